@@ -1,0 +1,136 @@
+import { type ParserState, dateByClock } from './header';
+import type { Layout } from './layout';
+import { LIMITS } from './limits';
+import { isAddress, readDuration, readInteger } from './numbers';
+import type { ReadOptions } from './options';
+import { type Problem, type ProblemCode, quoted } from './problem';
+import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from './time';
+import { Values } from './values';
+import { localToUtc } from './zone';
+
+/** The values of one line, and what they mean as numbers and a time. Reused from line to line. */
+export class Entry {
+  readonly values = new Values();
+  /** By field position; NaN where absent. A duration is in milliseconds. */
+  readonly numbers = new Float64Array(LIMITS.fields);
+  /** UTC milliseconds; NaN when the log does not say. */
+  timestamp = NaN;
+
+  private day = NaN;
+  private timeOfDay = NaN;
+  /** The last ten-byte date and its value: it rarely changes. */
+  private readonly lastDate = new Int32Array(3);
+  private lastDay = NaN;
+  private lastDateTime = '';
+  private lastMoment = NaN;
+  private readonly toUtc: ((wallClock: number) => number) | undefined;
+
+  constructor(
+    private readonly state: ParserState,
+    options: ReadOptions,
+  ) {
+    this.toUtc = options.localTimeZone ? localToUtc(options.localTimeZone) : undefined;
+  }
+
+  /** Reads the typed fields of values already split. Changes no state, so another reading can be tried after it. */
+  check(layout: Layout): Problem | undefined {
+    const { values, numbers } = this;
+    const { bytes, starts, ends } = values;
+    const { date, time, datetime, duration, integers } = layout;
+    this.day = this.timeOfDay = NaN;
+    if (date >= 0 && !values.isAbsent(date)) {
+      this.day = this.readDate(date);
+      if (Number.isNaN(this.day)) return this.badDate(layout, date);
+    }
+    if (time >= 0 && !values.isAbsent(time)) {
+      const clock = readClock(bytes, starts[time], ends[time]);
+      this.timeOfDay = clock >= 0 ? clock : parseTime(values.text(time));
+      if (Number.isNaN(this.timeOfDay)) return this.fault(layout, time, 'bad-time', 'is not a possible time');
+    }
+    if (datetime >= 0 && date < 0 && !values.isAbsent(datetime)) {
+      this.day = this.readDateTime(values.text(datetime));
+      this.timeOfDay = 0;
+      if (Number.isNaN(this.day)) return this.fault(layout, datetime, 'bad-date', 'is not a possible date and time');
+    }
+    for (let i = 0; i < integers.length; i++) {
+      const field = integers[i];
+      if (values.isAbsent(field)) numbers[field] = NaN;
+      else if (Number.isNaN((numbers[field] = readInteger(bytes, starts[field], ends[field])))) {
+        return this.badNumber(layout, field);
+      }
+    }
+    if (duration >= 0) {
+      if (values.isAbsent(duration)) numbers[duration] = NaN;
+      else if (Number.isNaN((numbers[duration] = readDuration(bytes, starts[duration], ends[duration], layout.unit)))) {
+        return this.badNumber(layout, duration);
+      }
+    }
+    return undefined;
+  }
+
+  /** Settles the time of an entry that passed `check`, and returns a warning about an odd value, if any. */
+  accept(layout: Layout): Problem | undefined {
+    const { values } = this;
+    const { client, duration } = layout;
+    let moment: number;
+    if (layout.date >= 0) moment = layout.time >= 0 ? this.day + this.timeOfDay : this.day;
+    else if (layout.datetime >= 0) moment = this.day;
+    else moment = Number.isNaN(this.timeOfDay) ? NaN : dateByClock(this.state, this.timeOfDay);
+    this.timestamp = layout.local && this.toUtc && !Number.isNaN(moment) ? this.toUtc(moment) : moment;
+
+    if (
+      client >= 0 &&
+      !values.isAbsent(client) &&
+      !isAddress(values.bytes, values.starts[client], values.ends[client])
+    ) {
+      return { ...this.fault(layout, client, 'odd-address', 'is not an IP address'), severity: 'warning' };
+    }
+    if (duration >= 0 && this.numbers[duration] < 0) {
+      return { ...this.fault(layout, duration, 'odd-value', 'is negative'), severity: 'warning' };
+    }
+    return undefined;
+  }
+
+  private readDate(field: number): number {
+    const { values, lastDate } = this;
+    const start = values.starts[field];
+    if (values.ends[field] - start !== 10) return parseDate(values.text(field), this.state.dayFirst === true);
+    const first = values.view.getInt32(start, true);
+    const second = values.view.getInt32(start + 4, true);
+    const third = values.view.getInt16(start + 8, true);
+    if (first !== lastDate[0] || second !== lastDate[1] || third !== lastDate[2]) {
+      lastDate.set([first, second, third]);
+      this.lastDay = parseDate(values.text(field), this.state.dayFirst === true);
+    }
+    return this.lastDay;
+  }
+
+  private readDateTime(text: string): number {
+    if (text !== this.lastDateTime) {
+      this.lastDateTime = text;
+      this.lastMoment = parseDateTime(text, this.state.dayFirst === true);
+    }
+    return this.lastMoment;
+  }
+
+  private badDate(layout: Layout, field: number): Problem {
+    const text = this.values.text(field);
+    const dayFirst = this.state.dayFirst === true;
+    const otherOrderFits = YEAR_LAST.test(text) && !Number.isNaN(parseDate(text, !dayFirst));
+    const hint = otherOrderFits ? ` with the ${dayFirst ? 'day' : 'month'} first; set the date order` : '';
+    return this.fault(layout, field, 'bad-date', `is not a possible date${hint}`);
+  }
+
+  private badNumber(layout: Layout, field: number): Problem {
+    const text = this.values.text(field);
+    let complaint = 'is not a number';
+    if (/^-?\d+$/.test(text)) complaint = 'is too large a number';
+    else if (/^-?\d+\.\d+$/.test(text)) complaint = 'is not a whole number';
+    return this.fault(layout, field, 'bad-number', complaint);
+  }
+
+  private fault(layout: Layout, field: number, code: ProblemCode, complaint: string): Problem {
+    const message = `${layout.fields[field].name} ${quoted(this.values.text(field))} ${complaint}`;
+    return { severity: 'error', code, message, field };
+  }
+}

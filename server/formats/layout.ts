@@ -1,0 +1,114 @@
+import { type Field, fieldNames, resolveFields } from './fields';
+import { type ReadOptions, type TimeUnit, UNIT_NAMES } from './options';
+import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from './producers';
+
+export type Syntax = 'w3c' | 'native' | 'ncsa';
+
+/** Everything in a header that decides how the entries under it are read. */
+export interface LayoutSource {
+  syntax: Syntax;
+  /** What follows `#Fields:`. */
+  fields?: string;
+  /** The name of the stock layout, when no header declared the fields. */
+  inferred?: string;
+  software?: string;
+  hasStartDate?: boolean;
+  localTime?: boolean;
+}
+
+export interface Layout {
+  syntax: Syntax;
+  fields: Field[];
+  producer: Producer;
+  inferred?: string;
+  /** The unit in which the duration field is written. */
+  unit: TimeUnit;
+  /** Whether times are local and carry no offset. */
+  local: boolean;
+  isRequestLog: boolean;
+  /** Positions of the fields that the parser reads itself; -1 when absent. */
+  date: number;
+  time: number;
+  datetime: number;
+  method: number;
+  client: number;
+  duration: number;
+  integers: number[];
+  /** What was assumed to read this layout, in words for the user. */
+  notices: string[];
+}
+
+export const NATIVE_FIELDS =
+  'c-ip cs-username date-local time-local s-sitename s-computername s-ip time-taken cs-bytes sc-bytes ' +
+  'sc-status sc-win32-status cs-method cs-uri-stem cs-uri-query';
+const NCSA_FIELDS =
+  'c-ip c-ident cs-username date-time cs-method cs-uri cs-version sc-status sc-bytes cs(Referer) cs(User-Agent) x-extra';
+
+const REQUEST_COLUMNS = ['cs_uri_stem', 'cs_uri', 'cs_method', 'sc_status'];
+
+export function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
+  const { syntax, inferred } = source;
+  const names = { w3c: source.fields ?? '', native: NATIVE_FIELDS, ncsa: NCSA_FIELDS }[syntax];
+  const fields = resolveFields(fieldNames(names));
+  const columns = new Set(fields.map((field) => field.column));
+  const at = (column: string): number => fields.findIndex((field) => field.column === column);
+  const producer = recogniseProducer(source, columns);
+  const duration = fields.findIndex((field) => field.kind === 'duration');
+  const statedUnit = fields[duration]?.unit ?? options.timeTakenUnit ?? producer.unit;
+  const layout: Layout = {
+    syntax,
+    fields,
+    producer,
+    inferred,
+    unit: statedUnit ?? 'ms',
+    local: source.localTime === true || (fields[at('time')] ?? fields[at('date')])?.local === true,
+    isRequestLog: REQUEST_COLUMNS.some((column) => columns.has(column)),
+    date: at('date'),
+    time: at('time'),
+    datetime: fields.findIndex((field) => field.kind === 'datetime'),
+    method: at('cs_method'),
+    // NCSA logs a host name here when the server resolves addresses.
+    client: syntax === 'ncsa' ? -1 : at('c_ip'),
+    duration,
+    integers: fields.flatMap((field, index) => (field.kind === 'integer' ? [index] : [])),
+    notices: [],
+  };
+  layout.notices = noticesOf(layout, statedUnit !== undefined, options);
+  return layout;
+}
+
+function recogniseProducer(source: LayoutSource, columns: ReadonlySet<string>): Producer {
+  if (source.syntax !== 'w3c') return source.syntax === 'native' ? IIS_NATIVE : NCSA;
+  const software = source.software ?? (source.inferred ? 'Internet Information Services' : '');
+  const producer = producerOf({ software, columns, hasStartDate: source.hasStartDate === true });
+  // Only IIS logs a Win32 status, so the unit is known even where #Software is missing.
+  return producer.unit === undefined && software === '' && columns.has('sc_win32_status') ? IIS : producer;
+}
+
+function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
+  const notices: string[] = [];
+  if (layout.inferred) {
+    const names = layout.fields.map((field) => field.name).join(' ');
+    notices.push(`No #Fields line: read as the ${layout.inferred} layout (${names}).`);
+  }
+  if (layout.duration >= 0 && !unitIsKnown) {
+    notices.push(
+      'The producer is unknown, so time-taken is read as milliseconds. Set the time-taken unit if it is not.',
+    );
+  } else if (layout.duration >= 0 && layout.unit !== 'ms') {
+    notices.push(`time-taken is logged in ${UNIT_NAMES[layout.unit]} and reported in milliseconds.`);
+  }
+  if (layout.local) {
+    notices.push(
+      options.localTimeZone
+        ? `Logged in local time, converted from ${options.localTimeZone} to UTC.`
+        : 'Logged in local time of an unknown zone, and shown as logged. Set the local time zone to get UTC.',
+    );
+  }
+  if (layout.time < 0 && layout.datetime < 0) {
+    notices.push(
+      layout.date < 0 ? 'Neither date nor time is logged.' : 'No time is logged: entries stand at midnight.',
+    );
+  }
+  return notices;
+}

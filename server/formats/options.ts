@@ -1,0 +1,21 @@
+export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
+
+/** What a log does not say about itself. Every option has a default that is named in a notice when it is used. */
+export interface ReadOptions {
+  /** Overrides the producer's unit of `time-taken`. */
+  timeTakenUnit?: TimeUnit;
+  /** The zone of times logged without an offset in local time. */
+  localTimeZone?: string;
+  dateOrder?: 'mdy' | 'dmy';
+  /** The encoding of lines that are not UTF-8. */
+  codePage?: string;
+}
+
+export const DEFAULT_CODE_PAGE = 'windows-1252';
+
+export const UNIT_NAMES: Record<TimeUnit, string> = {
+  s: 'seconds',
+  ms: 'milliseconds',
+  us: 'microseconds',
+  ns: 'nanoseconds',
+};

@@ -1,0 +1,51 @@
+import type { TimeUnit } from './options';
+
+/** A program that writes logs, and the habits that its logs do not state. */
+export interface Producer {
+  /** The value of the `producer` column. */
+  id: string;
+  name: string;
+  /** Of `time-taken`; absent when it is not known. */
+  unit?: TimeUnit;
+  /** Whether quotes group a value. Where they do not, they are data. */
+  quotes: boolean;
+}
+
+export interface Header {
+  software: string;
+  columns: ReadonlySet<string>;
+  hasStartDate: boolean;
+}
+
+export const IIS_FTP: Producer = { id: 'iis-ftp', name: 'IIS FTP', unit: 'ms', quotes: false };
+export const IIS_NATIVE: Producer = { id: 'iis-native', name: 'IIS native format', unit: 'ms', quotes: false };
+export const NCSA: Producer = { id: 'ncsa', name: 'NCSA format', quotes: true };
+export const IIS: Producer = { id: 'iis', name: 'IIS', unit: 'ms', quotes: false };
+const UNKNOWN: Producer = { id: 'w3c', name: 'W3C format', quotes: true };
+
+/** The first that matches wins. */
+export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): boolean })[] = [
+  { id: 'httperr', name: 'HTTPERR', unit: 'ms', quotes: false, matches: (h) => h.columns.has('s_reason') },
+  { id: 'cloudfront', name: 'CloudFront', unit: 's', quotes: false, matches: (h) => h.columns.has('x_edge_location') },
+  { ...IIS_FTP, matches: (h) => h.columns.has('x_session') && h.columns.has('x_fullpath') },
+  {
+    id: 'advanced-logging',
+    name: 'IIS Advanced Logging',
+    unit: 's',
+    quotes: true,
+    matches: (h) => /advanced logging/i.test(h.software),
+  },
+  { id: 'tomcat', name: 'Tomcat', unit: 's', quotes: true, matches: (h) => /tomcat/i.test(h.software) },
+  { ...IIS, matches: (h) => /internet information|microsoft http/i.test(h.software) },
+  {
+    id: 'w3clogger',
+    name: 'ASP.NET Core W3CLogger',
+    unit: 'ms',
+    quotes: false,
+    matches: (h) => h.software === '' && h.hasStartDate,
+  },
+];
+
+export function producerOf(header: Header): Producer {
+  return W3C_PRODUCERS.find((producer) => producer.matches(header)) ?? UNKNOWN;
+}

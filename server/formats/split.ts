@@ -1,0 +1,122 @@
+import { LIMITS } from './limits';
+import type { Values } from './values';
+
+export const TAB = 0x09;
+export const SPACE = 0x20;
+export const QUOTE = 0x22;
+export const COMMA = 0x2c;
+export const SEMICOLON = 0x3b;
+
+/** Bits returned by `splitOnBlanks`: signs that another reading of the line may be the right one. */
+export const SAW_QUOTE = 1;
+export const SAW_TAB = 2;
+export const SAW_SPACE = 4;
+
+/** Splits at runs of spaces and tabs, with quotes as data. Nearly every line is read this way, four bytes a step. */
+export function splitOnBlanks(values: Values, start: number, end: number): number {
+  const { bytes, view, starts, ends } = values;
+  const lastWord = end - 4;
+  let count = 0;
+  let saw = 0;
+  let at = start;
+  while (at < end) {
+    let byte = bytes[at];
+    if (byte === SPACE || byte === TAB) {
+      saw |= byte === TAB ? SAW_TAB : SAW_SPACE;
+      at++;
+      continue;
+    }
+    if (byte === QUOTE) saw |= SAW_QUOTE;
+    const from = at;
+    for (;;) {
+      if (at <= lastWord) {
+        const word = view.getInt32(at, true);
+        // The lowest set bit marks the first byte below 0x21.
+        const low = (word - 0x21212121) & ~word & 0x80808080;
+        if (low === 0) {
+          at += 4;
+          continue;
+        }
+        at += (31 - Math.clz32(low & -low)) >> 3;
+      } else if (at >= end) break;
+      byte = bytes[at];
+      if (byte === SPACE || byte === TAB) break;
+      at++;
+    }
+    if (count < LIMITS.fields) {
+      starts[count] = from;
+      ends[count] = at;
+    }
+    count++;
+    if (at < end) saw |= byte === TAB ? SAW_TAB : SAW_SPACE;
+    at++;
+  }
+  values.clear();
+  values.count = count;
+  return saw;
+}
+
+const isBlank = (byte: number): boolean => byte === SPACE || byte === TAB;
+
+/** Splits at runs of blanks outside quotes. */
+export function splitQuoted(values: Values, start: number, end: number): void {
+  const { bytes } = values;
+  values.clear();
+  for (let at = start; at < end; at++) {
+    if (isBlank(bytes[at])) continue;
+    const from = at;
+    at = bytes[at] === QUOTE ? pushQuoted(values, at, end, SPACE) : -1;
+    if (at >= 0) continue;
+    for (at = from; at < end && !isBlank(bytes[at]);) at++;
+    values.push(from, at);
+  }
+}
+
+/** Splits at each `separator` outside quotes, as a spreadsheet does. Spaces around a value are dropped. */
+export function splitOnSeparator(values: Values, start: number, end: number, separator: number): void {
+  const { bytes } = values;
+  values.clear();
+  for (let at = start; at <= end; at++) {
+    while (at < end && bytes[at] === SPACE) at++;
+    const from = at;
+    at = at < end && bytes[at] === QUOTE ? pushQuoted(values, at, end, separator) : -1;
+    if (at >= 0) continue;
+    for (at = from; at < end && bytes[at] !== separator;) at++;
+    let to = at;
+    while (to > from && bytes[to - 1] === SPACE) to--;
+    values.push(from, to);
+  }
+}
+
+/** Takes the quoted value that opens at `open` and returns where it ends, or -1 when the quote groups nothing. */
+function pushQuoted(values: Values, open: number, end: number, separator: number): number {
+  const { bytes } = values;
+  let escaped = false;
+  for (let at = open + 1; at < end; at++) {
+    if (bytes[at] !== QUOTE) continue;
+    const next = at + 1 < end ? bytes[at + 1] : separator;
+    if (next === QUOTE) {
+      escaped = true;
+      at++;
+      continue;
+    }
+    if (next !== separator && !(separator === SPACE && next === TAB)) return -1;
+    values.push(open + 1, at, escaped);
+    return at + 1;
+  }
+  return -1;
+}
+
+/** Splits an IIS native line at ", ", so that a comma inside a URL stays in it. */
+export function splitNative(values: Values, start: number, end: number): void {
+  const { bytes } = values;
+  if (bytes[end - 1] === COMMA) end--;
+  values.clear();
+  let from = start;
+  for (let at = start; at < end - 1; at++) {
+    if (bytes[at] !== COMMA || bytes[at + 1] !== SPACE) continue;
+    values.push(from, at);
+    from = at + 2;
+  }
+  values.push(from, end);
+}

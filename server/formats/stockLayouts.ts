@@ -1,0 +1,48 @@
+import type { Layout } from './layout';
+import { isAddress } from './numbers';
+import type { Values } from './values';
+
+const REQUEST = 'cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip';
+const STATUS = 'sc-status sc-substatus sc-win32-status';
+const HTTPERR = 'date time c-ip c-port s-ip s-port cs-version cs-method cs-uri';
+
+/** The field sets that Microsoft's servers write out of the box, for lines pasted without their header. */
+export const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
+  { name: 'IIS 8 to 10 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) cs(Referer) ${STATUS} time-taken` },
+  { name: 'IIS 7 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) ${STATUS} time-taken` },
+  { name: 'IIS 6 default', fields: `date time s-sitename s-ip ${REQUEST} cs(User-Agent) ${STATUS}` },
+  {
+    name: 'IIS default with byte counts',
+    fields: `date time s-ip ${REQUEST} cs(User-Agent) cs(Referer) ${STATUS} sc-bytes cs-bytes time-taken`,
+  },
+  {
+    name: 'Azure App Service',
+    fields: `date time s-sitename ${REQUEST} cs(User-Agent) cs(Cookie) cs(Referer) cs-host ${STATUS} sc-bytes cs-bytes time-taken`,
+  },
+  {
+    name: 'IIS all fields',
+    fields: `date time s-sitename s-computername s-ip ${REQUEST} cs-version cs(User-Agent) cs(Cookie) cs(Referer) cs-host ${STATUS} sc-bytes cs-bytes time-taken`,
+  },
+  { name: 'HTTPERR', fields: `${HTTPERR} sc-status s-siteid s-reason s-queuename` },
+  { name: 'HTTPERR with stream id', fields: `${HTTPERR} streamid sc-status s-siteid s-reason s-queuename` },
+  { name: 'early HTTPERR', fields: `${HTTPERR} sc-status s-siteid s-reason` },
+];
+
+const SHAPES: Record<string, RegExp> = {
+  cs_method: /^[A-Z_-]+$/,
+  cs_uri_stem: /^[/*]/,
+  cs_version: /^(HTTP\/|-$)/,
+  cs_referer: /^\D/,
+  sc_status: /^([1-5]\d\d|-)$/,
+  s_siteid: /^(\d+|-)$/,
+  s_reason: /^[A-Z]/,
+};
+
+/** Whether values that already parse under `layout` also look like what each field should hold. */
+export function clearlyFits(layout: Layout, values: Values): boolean {
+  return layout.fields.every(({ column }, index) => {
+    if (column === 'c_ip' || column === 's_ip')
+      return isAddress(values.bytes, values.starts[index], values.ends[index]);
+    return SHAPES[column]?.test(values.text(index)) ?? true;
+  });
+}

@@ -1,0 +1,52 @@
+import { LIMITS } from './limits';
+
+const DASH = 0x2d;
+
+/** Where the values of one line lie in its bytes. Reused from line to line, so that reading allocates nothing. */
+export class Values {
+  bytes: Buffer = Buffer.alloc(0);
+  view: DataView = new DataView(new ArrayBuffer(0));
+  count = 0;
+  /** Without any quotes around the value. */
+  readonly starts = new Int32Array(LIMITS.fields);
+  readonly ends = new Int32Array(LIMITS.fields);
+  /** Whether some value holds a quote written as `""` or `\"`. */
+  hasEscapes = false;
+  private readonly escaped = new Uint8Array(LIMITS.fields);
+
+  use(bytes: Buffer): void {
+    if (bytes === this.bytes) return;
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  clear(): void {
+    this.count = 0;
+    if (this.hasEscapes) this.escaped.fill(0);
+    this.hasEscapes = false;
+  }
+
+  /** Values past the field limit are counted but not kept. */
+  push(start: number, end: number, escaped = false): void {
+    if (this.count < LIMITS.fields) {
+      this.starts[this.count] = start;
+      this.ends[this.count] = end;
+      if (escaped) {
+        this.escaped[this.count] = 1;
+        this.hasEscapes = true;
+      }
+    }
+    this.count++;
+  }
+
+  isAbsent(index: number): boolean {
+    const start = this.starts[index];
+    const length = this.ends[index] - start;
+    return length === 0 || (length === 1 && this.bytes[start] === DASH);
+  }
+
+  text(index: number): string {
+    const text = this.bytes.toString('utf8', this.starts[index], this.ends[index]);
+    return this.escaped[index] ? text.replace(/["\\]"/g, '"') : text;
+  }
+}
