@@ -1,0 +1,78 @@
+import { build } from 'esbuild';
+import { randomUUID } from 'node:crypto';
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { dist, manifest, root } from './project.mjs';
+
+/** Bundled CommonJS packages call `require`, which an ES module lacks. */
+export const requireBanner =
+  "import { createRequire as createBundleRequire } from 'node:module';\n" +
+  'const require = createBundleRequire(import.meta.url);';
+
+export const constants = { IISLOG_VERSION: JSON.stringify(manifest.version) };
+
+const SHEBANG = '#!/usr/bin/env node\n';
+
+const builds = [
+  {
+    entryPoints: { extension: 'client/extension.ts' },
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    external: ['vscode'],
+  },
+  {
+    entryPoints: { iislog: 'server/cli/main.ts', server: 'server/main.ts', reader: 'server/store/readerThread.ts' },
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    // Each dynamic import becomes a chunk that is loaded only when needed.
+    splitting: true,
+    outExtension: { '.js': '.mjs' },
+    chunkNames: 'chunk-[hash]',
+    banner: { js: requireBanner },
+    external: ['@duckdb/node-bindings'],
+  },
+  {
+    entryPoints: { webview: 'webview/main.ts' },
+    platform: 'browser',
+    target: 'es2022',
+    format: 'iife',
+    minify: true,
+  },
+];
+
+/** Writes the extension, the server, the command line and the panel to dist/. Returns the bundled source files. */
+export async function bundle() {
+  const shared = {
+    absWorkingDir: root,
+    outdir: dist,
+    bundle: true,
+    define: constants,
+    metafile: true,
+    write: false,
+    logLevel: 'warning',
+  };
+  const results = await Promise.all(builds.map((options) => build({ ...shared, ...options })));
+  const outputs = results.flatMap((result) => result.outputFiles);
+  await mkdir(dist, { recursive: true });
+  await Promise.all(outputs.map(writeOutput));
+  await removeStaleChunks(new Set(outputs.map((output) => path.basename(output.path))));
+  return results.flatMap((result) => Object.keys(result.metafile.inputs));
+}
+
+/** Replaces a file in one step and only when it changed, as a test or an open window may be running it. */
+async function writeOutput({ path: file, text }) {
+  const isProgram = file === path.join(root, manifest.bin.iislog);
+  const content = isProgram && !text.startsWith('#!') ? SHEBANG + text : text;
+  if (content === (await readFile(file, 'utf8').catch(() => undefined))) return;
+  const partial = `${file}.${randomUUID()}.tmp`;
+  await writeFile(partial, content, { mode: isProgram ? 0o755 : 0o644 });
+  await rename(partial, file);
+}
+
+async function removeStaleChunks(current) {
+  for (const name of await readdir(dist)) {
+    if (name.endsWith('.mjs') && !current.has(name)) await rm(path.join(dist, name), { force: true });
+  }
+}

@@ -1,0 +1,21 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { dist, readJson, root } from './project.mjs';
+
+export const NOTICES = 'THIRD-PARTY-NOTICES.txt';
+
+/** Writes the licence of every package that has a file among `bundledFiles`. */
+export function writeNotices(bundledFiles) {
+  const folders = bundledFiles.map((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0]).filter(Boolean);
+  const notices = new Set([...new Set(folders)].map((folder) => noticeOf(path.resolve(root, folder))).sort());
+  const text = ['IIS Log contains the following software.', ...notices].join(`\n\n${'-'.repeat(80)}\n\n`);
+  writeFileSync(path.join(dist, NOTICES), `${text}\n`);
+}
+
+function noticeOf(folder) {
+  const { name, version, license } = readJson(folder, 'package.json');
+  const texts = readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
+    .map((entry) => readFileSync(path.join(folder, entry.name), 'utf8').trim());
+  return [`${name} ${version} (${license ?? 'licence below'})`, ...texts].join('\n\n');
+}

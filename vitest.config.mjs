@@ -1,0 +1,31 @@
+import { defineConfig } from 'vitest/config';
+import { manifest } from './scripts/project.mjs';
+
+const MINUTE = 60_000;
+
+function project(name, folders, options) {
+  return {
+    define: { IISLOG_VERSION: JSON.stringify(manifest.version) },
+    test: { name, include: folders.map((folder) => `test/${folder}/**/*.test.ts`), ...options },
+  };
+}
+
+// Timeouts only end a test that hangs. They leave room for a busy two-core machine.
+const quick = { testTimeout: 2 * MINUTE, hookTimeout: 5 * MINUTE, expect: { poll: { timeout: MINUTE / 2 } } };
+const heavy = {
+  fileParallelism: false,
+  testTimeout: 5 * MINUTE,
+  hookTimeout: 15 * MINUTE,
+  expect: { poll: { timeout: MINUTE, interval: 200 } },
+};
+
+export default defineConfig({
+  test: {
+    globalSetup: 'test/support/build.ts',
+    projects: [
+      project('unit', ['unit', 'lsp', 'cli', 'azure'], quick),
+      project('e2e', ['e2e', 'packaging'], heavy),
+      project('spark', ['spark'], heavy),
+    ],
+  },
+});
