@@ -22,6 +22,20 @@ export default defineConfig(
     },
   },
   {
+    files: ['server/**/*.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportExpression[source.value=/^(?!\\.|node:)/]',
+          message:
+            'In the split bundle, import() of a CommonJS package has no named exports. ' +
+            'import() a module of ours that imports the package.',
+        },
+      ],
+    },
+  },
+  {
     // The in-host suite runs inside VS Code, as the client does.
     ignores: ['client/**', 'test/host/**'],
     rules: {

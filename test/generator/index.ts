@@ -1,0 +1,11 @@
+export * from './benchmark';
+export * from './files';
+export type { Cause, Failure, Incident } from './incidents';
+export * from './random';
+export * from './request';
+export * from './samples';
+export * from './sites';
+export * from './telemetry';
+export * from './traffic';
+export { BOTS, BROWSERS, clientAddress } from './visitors';
+export * from './w3c';
