@@ -31,7 +31,7 @@ export const OUTAGE: Incident = {
   size: 0.95,
   cause: { field: 'resource', value: '/api/checkout' },
   // Customers try again.
-  extraPerMinute: 4,
+  extraPerMinute: 5,
   failures: [
     { status: 502, substatus: 3, win32Status: 12002 },
     { status: 502, substatus: 3, win32Status: 12002 },
