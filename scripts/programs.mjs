@@ -36,3 +36,13 @@ export function npm(args, options) {
   if (!program) throw new Error('npm is not on the PATH. It comes with Node.js.');
   return run(program, args, options);
 }
+
+/** Runs a script's work, and reports a failure by its message rather than by a stack trace. */
+export async function main(work) {
+  try {
+    await work();
+  } catch (error) {
+    console.error(error.message ?? error);
+    process.exitCode = 1;
+  }
+}
