@@ -24,7 +24,8 @@ export default defineConfig({
     globalSetup: 'test/support/build.ts',
     projects: [
       project('unit', ['unit', 'lsp', 'cli', 'azure'], quick),
-      project('e2e', ['e2e', 'packaging'], heavy),
+      // code-server does not run on Windows; `npm test` says so there.
+      project('e2e', process.platform === 'win32' ? ['packaging'] : ['e2e', 'packaging'], heavy),
       project('spark', ['spark'], heavy),
     ],
   },

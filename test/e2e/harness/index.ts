@@ -1,0 +1,3 @@
+export { runHostSuites } from './hostSuites';
+export { SAMPLES, type LaunchOptions } from './launch';
+export { openVsCode, type Theme, type VsCode } from './workbench';
