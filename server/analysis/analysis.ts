@@ -1,0 +1,119 @@
+import { type Backend, StaleFailure } from '../backends/backend';
+import type { ResultSet } from '../protocol/analysis';
+import type { Catalog, Work } from '../protocol/catalog';
+import type { ReportName, ReportParams, ReportResult } from '../protocol/reports';
+import { REPORTS } from '../reports';
+import type { ReportContext } from '../reports/context';
+import { averageTimeSql } from '../reports/latency';
+import { sessionsSql } from '../reports/sessions';
+import type { EngineSettings } from '../settings';
+import { Queue, RecentAnswers } from './recent';
+
+/** All that holds only for one version of the logs. */
+interface Loaded {
+  catalog: Catalog;
+  answers: RecentAnswers;
+  /** Apart from `answers`, because each is large. */
+  queryWindows: RecentAnswers;
+  kept?: { sql: string; table: string };
+  readyForQueries?: boolean;
+}
+
+export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
+  return rows.map((row) => Object.fromEntries(columns.map((column, index) => [column.name, row[index]])) as Row);
+}
+
+/** The logs of one scope, and the questions that can be asked of them. Shared by the panel and the command line. */
+export class Analysis {
+  private loaded: Loaded | undefined;
+  private readonly loading = new Queue();
+  private readonly keeping = new Queue();
+
+  constructor(
+    readonly backend: Backend,
+    readonly settings: EngineSettings,
+  ) {}
+
+  /** Picks up new and changed logs. */
+  load(work: Work = {}): Promise<Catalog> {
+    return this.loading.add(async () => (await this.loadNow(work)).catalog, work.signal);
+  }
+
+  /** Runs `task` on the last load, making a first one if need be, and again if the cache went from under it. */
+  async use<T>(work: Work, task: (context: ReportContext) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await task(this.contextOf(await this.current(work), work.signal));
+      } catch (error) {
+        if (!(error instanceof StaleFailure) || attempt === 3) throw error;
+        await this.load(work);
+      }
+    }
+  }
+
+  report<Name extends ReportName>(
+    name: Name,
+    params: ReportParams<Name>,
+    work: Work = {},
+  ): Promise<ReportResult<Name>> {
+    return this.use(work, async (context) => {
+      const compute = (): Promise<ReportResult<Name>> => REPORTS[name](context, params);
+      return name === 'places'
+        ? compute()
+        : (await this.current(work)).answers.get(name + JSON.stringify(params), compute);
+    });
+  }
+
+  /** Like `use`, with every table and view defined that a user's SQL may name. */
+  useForQueries<T>(work: Work, task: (context: ReportContext, windows: RecentAnswers) => Promise<T>): Promise<T> {
+    return this.use(work, async (context) => {
+      const loaded = await this.current(work);
+      const prepare = async (): Promise<void> => {
+        if (loaded.readyForQueries) return;
+        const sessions = sessionsSql(context, { filter: { conditions: [] }, gapMs: this.settings.gapMs });
+        await this.backend.prepareForQueries({ sessions, AverageTime: averageTimeSql(context) }, work.signal);
+        loaded.readyForQueries = true;
+      };
+      if (!loaded.readyForQueries) await this.loading.add(prepare, work.signal);
+      return task(context, loaded.queryWindows);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.backend.close();
+  }
+
+  private async current(work: Work): Promise<Loaded> {
+    return this.loaded ?? this.loading.add(async () => this.loaded ?? this.loadNow(work), work.signal);
+  }
+
+  private async loadNow(work: Work): Promise<Loaded> {
+    const catalog = await this.backend.load(work);
+    if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
+    else this.loaded = { catalog, answers: new RecentAnswers(200), queryWindows: new RecentAnswers(4) };
+    return this.loaded;
+  }
+
+  private contextOf(loaded: Loaded, signal?: AbortSignal): ReportContext {
+    const { backend } = this;
+    const rows = async <Row>(sql: string): Promise<Row[]> => {
+      const sets: Row[][] = [];
+      for await (const set of backend.run(sql, signal)) sets.push(rowObjects<Row>(set));
+      return sets.flat();
+    };
+    return {
+      dialect: backend.dialect,
+      catalog: loaded.catalog,
+      rows,
+      remembered: (sql) => loaded.answers.get(sql, () => rows(sql)),
+      kept: (sql, use) =>
+        this.keeping.add(async () => {
+          if (loaded.kept?.sql !== sql) {
+            loaded.kept = undefined;
+            loaded.kept = { sql, table: await backend.keep(sql, signal) };
+          }
+          return use(loaded.kept.table);
+        }, signal),
+    };
+  }
+}

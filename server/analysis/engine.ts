@@ -1,0 +1,110 @@
+import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../protocol/analysis';
+import type { Work } from '../protocol/catalog';
+import type { ReportName } from '../protocol/reports';
+import { REPORTS } from '../reports';
+import { readyQueries } from '../reports/readyQueries';
+import { engineSettingsOf } from '../settings';
+import { clearCache } from '../store/cacheFolder';
+import type { Threading } from '../store/readers';
+import type { Analysis } from './analysis';
+import { coverageOf, pageOf } from './coverage';
+import { exportBytes, exportLines, exportTable } from './exports';
+import { openAnalysis } from './open';
+import { queryPage } from './queries';
+
+type Handlers = {
+  [Method in EngineMethod]: (
+    analysis: Analysis,
+    params: EngineParams<Method>,
+    work: Work,
+  ) => Promise<EngineResult<Method>>;
+};
+
+const reportHandlers = Object.fromEntries(
+  (Object.keys(REPORTS) as ReportName[]).map((name) => [
+    name,
+    (analysis: Analysis, params: never, work: Work) => analysis.report(name, params, work),
+  ]),
+) as unknown as Pick<Handlers, ReportName>;
+
+const HANDLERS: Handlers = {
+  ...reportHandlers,
+  load: async (analysis, _, work) => coverageOf(await analysis.load(work), analysis.backend.name),
+  files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.files, page)),
+  leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.leftOut, page)),
+  query: queryPage,
+  schema: (analysis, _, work) =>
+    analysis.useForQueries(work, (_context, windows) =>
+      windows.get('schema', () => analysis.backend.schema(work.signal)),
+    ),
+  readyQueries: (analysis, _, work) => analysis.use(work, async (context) => readyQueries(context)),
+  exportLines,
+  exportTable: async (analysis, params, work) => (await exportTable(analysis, params, work), {}),
+  exportBytes: async (analysis, params, work) => (await exportBytes(analysis, params, work), {}),
+  clearCache: async (analysis) => ({ bytes: clearCache(analysis.settings.cacheRoot) }),
+};
+
+/** The panel's scope and the workspace's, and one to spare. */
+const MAX_OPEN = 3;
+
+interface OpenAnalysis {
+  analysis: Promise<Analysis>;
+  users: number;
+}
+
+/** Keeps an analysis open for each of the scopes asked about lately. */
+export class Engine {
+  private readonly open = new Map<string, OpenAnalysis>();
+
+  constructor(
+    private readonly currentSettings: () => Settings,
+    private readonly threading: Threading,
+  ) {}
+
+  call<Method extends EngineMethod>(
+    method: Method,
+    scope: Scope,
+    params: EngineParams<Method>,
+    work: Work,
+  ): Promise<EngineResult<Method>> {
+    return this.with(scope, (analysis) => HANDLERS[method](analysis, params, work));
+  }
+
+  has(name: string): name is EngineMethod {
+    return Object.hasOwn(HANDLERS, name);
+  }
+
+  /** The analysis stays open at least while `task` runs. */
+  async with<T>(scope: Scope, task: (analysis: Analysis) => Promise<T>): Promise<T> {
+    const settings = await engineSettingsOf(this.currentSettings(), this.threading);
+    const key = JSON.stringify([scope, settings]);
+    const entry = this.open.get(key) ?? { analysis: openAnalysis(scope, settings), users: 0 };
+    this.open.delete(key);
+    this.open.set(key, entry);
+    entry.users++;
+    try {
+      return await task(await entry.analysis);
+    } finally {
+      entry.users--;
+      await this.closeAllBut(MAX_OPEN);
+    }
+  }
+
+  /** The open analyses, the most recently used first. */
+  async recent(): Promise<Analysis[]> {
+    const results = await Promise.allSettled([...this.open.values()].reverse().map((entry) => entry.analysis));
+    return results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+  }
+
+  close(): Promise<void> {
+    return this.closeAllBut(0);
+  }
+
+  private async closeAllBut(count: number): Promise<void> {
+    for (const [key, entry] of this.open) {
+      if (this.open.size <= count || entry.users > 0) continue;
+      this.open.delete(key);
+      await entry.analysis.then((analysis) => analysis.close()).catch(() => undefined);
+    }
+  }
+}

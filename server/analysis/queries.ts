@@ -1,0 +1,93 @@
+import { QueryFailure } from '../backends/backend';
+import { Failure } from '../failure';
+import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import type { EngineParams, EngineResult, ResultSet } from '../protocol/analysis';
+import { SOURCES, type Work } from '../protocol/catalog';
+import { type ReportContext, limitClause, requestSources } from '../reports/context';
+import type { Analysis } from './analysis';
+import { codeOnly, splitStatements } from './statements';
+
+/** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
+const WINDOW_ROWS = 5000;
+
+/** Runs `task` with a user's statement once the backend has found it harmless. */
+export function withQuery<T>(
+  analysis: Analysis,
+  text: string,
+  work: Work,
+  task: (sql: string, notices: string[]) => Promise<T>,
+): Promise<T> {
+  return analysis.useForQueries(work, async (context) => {
+    const sql = await vetted(analysis, context, text, work);
+    return task(sql, noticesOf(context, sql));
+  });
+}
+
+async function vetted(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
+  const statements = splitStatements(text);
+  if (statements.length !== 1) throw new QueryFailure('Give exactly one SELECT statement.', statements[1]?.offset ?? 0);
+  const [{ sql, offset }] = statements;
+  try {
+    await analysis.backend.vet(sql, work.signal);
+  } catch (error) {
+    if (!(error instanceof QueryFailure)) throw error;
+    const failure = w3cNameIn(sql, context) ?? error;
+    throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
+  }
+  return sql;
+}
+
+/** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */
+function w3cNameIn(sql: string, { catalog }: ReportContext): QueryFailure | undefined {
+  const columns = new Set([...Object.keys(STANDARD_COLUMNS), ...Object.values(catalog.logged).flat()]);
+  for (const match of codeOnly(sql).matchAll(/\b(?:cs|sc|sr|rs)\([\w-]+\)|\b[a-z]\w*(?:-\w+)+/gi)) {
+    const column = columnOf(match[0]);
+    if (columns.has(column)) return new QueryFailure(`In SQL, ${match[0]} is the column ${column}.`, match.index);
+  }
+  return undefined;
+}
+
+function noticesOf({ catalog }: ReportContext, sql: string): string[] {
+  const sources = requestSources(catalog);
+  if (sources.length < 2 || !/\bfrom\s+requests\b/i.test(sql) || /\bsource\b/i.test(sql)) return [];
+  const names = sources.map((source) => SOURCES[source]).join(' and ');
+  return [
+    `requests holds ${names}, which may record the same traffic. To count it once, add: WHERE source = '${sources[0]}'`,
+  ];
+}
+
+export function queryPage(
+  analysis: Analysis,
+  { sql: text, page }: EngineParams<'query'>,
+  work: Work,
+): Promise<EngineResult<'query'>> {
+  const { offset = 0, limit = WINDOW_ROWS, sort } = page;
+  const start = offset - (offset % WINDOW_ROWS);
+  if (offset + limit > start + WINDOW_ROWS) throw new Failure(`A page cannot cross a multiple of ${WINDOW_ROWS} rows.`);
+  return analysis.useForQueries(work, async (context, windows) => {
+    const sql = await vetted(analysis, context, text, work);
+    const from = `FROM (\n${sql}\n) AS result`;
+    const order = sort
+      ? `\nORDER BY ${context.dialect.name(sort.column)}${sort.descending ? ' DESC' : ''} NULLS LAST`
+      : '';
+    const select = `SELECT * ${from}${order}${limitClause({ offset: start, limit: WINDOW_ROWS })}`;
+    const window = await windows.get(select, async () => {
+      const all: ResultSet = { columns: [], rows: [] };
+      for await (const { columns, rows } of analysis.backend.run(select, work.signal)) {
+        all.columns = columns;
+        all.rows.push(...rows);
+      }
+      return all;
+    });
+    const [{ total }] =
+      window.rows.length < WINDOW_ROWS
+        ? [{ total: start + window.rows.length }]
+        : await context.remembered<{ total: number }>(`SELECT count(*) AS total ${from}`);
+    return {
+      columns: window.columns,
+      rows: window.rows.slice(offset - start, offset - start + limit),
+      total,
+      notices: noticesOf(context, sql),
+    };
+  });
+}

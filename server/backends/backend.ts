@@ -1,0 +1,45 @@
+import { Failure } from '../failure';
+import type { ResultSet, SchemaRow } from '../protocol/analysis';
+import type { Catalog, Work } from '../protocol/catalog';
+import type { FoundLine } from '../store/logLines';
+import type { Dialect } from './dialect';
+
+/** Where the logs of one scope are read and SQL over them runs. */
+export interface Backend {
+  readonly name: string;
+  readonly dialect: Dialect;
+  /** Finds and reads the logs, and defines `requests` and `problems`. Called again to pick up changes. */
+  load(work: Work): Promise<Catalog>;
+  /** Gives at least one set, so that an empty result has columns too. An abort really stops the query. */
+  run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
+  /** Stores a result that is costly and will be paged through. Returns the name to select from; the last one goes. */
+  keep(sql: string, signal?: AbortSignal): Promise<string>;
+  /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */
+  prepareForQueries(views: Record<string, string>, signal?: AbortSignal): Promise<void>;
+  /** Throws a `QueryFailure` unless `sql` is one valid statement that only reads the loaded logs. */
+  vet(sql: string, signal?: AbortSignal): Promise<void>;
+  schema(signal?: AbortSignal): Promise<SchemaRow[]>;
+  /** Writes the result of vetted SQL to a local file. */
+  writeParquet(sql: string, path: string, signal?: AbortSignal): Promise<void>;
+  /** The original lines of a log, by its name in the `file` column. `lines` must ascend. */
+  visitLines(
+    file: string,
+    lines: Iterable<number>,
+    found: (line: FoundLine) => void | Promise<void>,
+    signal?: AbortSignal,
+  ): Promise<void>;
+  close(): Promise<void>;
+}
+
+export class QueryFailure extends Failure {
+  constructor(
+    message: string,
+    /** Where in the SQL the fault is, in UTF-16 units. */
+    readonly offset?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** What a query read has gone, for instance because another process cleared the cache. Loading again cures it. */
+export class StaleFailure extends Failure {}

@@ -1,0 +1,35 @@
+/** All that differs between the SQL of the backends, as far as reports go. Arguments named `sql` are expressions. */
+export interface Dialect {
+  /** A string literal. */
+  text(value: string): string;
+  /** A quoted identifier. */
+  name(identifier: string): string;
+  epochMs(sql: string): string;
+  fromEpochMs(sql: string): string;
+  /** Whole-number division. */
+  divide(sql: string, divisor: number): string;
+  /** Patterns keep to what RE2 and Java agree on. */
+  matches(sql: string, pattern: string): string;
+  /** `$1` in the replacement is the first group. */
+  replaceAll(sql: string, pattern: string, replacement: string): string;
+  /** A list of exact nearest-rank percentiles of unweighted values, where the engine has a fast way; indexed from 1. */
+  percentiles?(sql: string, fractions: number[]): string;
+}
+
+function duckText(value: string): string {
+  const literal = `'${value.toWellFormed().replaceAll("'", "''")}'`;
+  // The SQL travels as a C string, which a NUL would cut short.
+  return value.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
+}
+
+export const DUCKDB_DIALECT: Dialect = {
+  text: duckText,
+  name: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
+  epochMs: (sql) => `epoch_ms(${sql})`,
+  fromEpochMs: (sql) => `epoch_ms(${sql})`,
+  divide: (sql, divisor) => `(${sql} // ${divisor})`,
+  matches: (sql, pattern) => `regexp_matches(${sql}, ${duckText(pattern)})`,
+  replaceAll: (sql, pattern, replacement) =>
+    `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
+  percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
+};

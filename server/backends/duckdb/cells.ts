@@ -1,0 +1,56 @@
+import * as duckdb from '@duckdb/node-api';
+import type { Column, SchemaRow } from '../../protocol/analysis';
+import type { Cell } from '../../protocol/reports';
+
+const { DuckDBTypeId: Id } = duckdb;
+
+export function columnOf(name: string, type: duckdb.DuckDBType): Column {
+  const text = type.alias ?? type.toString();
+  if (/^(TIMESTAMP[\w ]*|DATE)$/.test(text)) return { name, type: text, kind: 'time' };
+  return {
+    name,
+    type: text,
+    kind: /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\))$/.test(text) ? 'number' : 'other',
+  };
+}
+
+export function toCell(value: duckdb.DuckDBValue): Cell {
+  if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
+  // JSON has no infinity, and a double cannot hold every 64-bit number; those stay text.
+  if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (value instanceof duckdb.DuckDBTimestampValue || value instanceof duckdb.DuckDBTimestampTZValue) {
+    return isoTime(value.micros / 1000n, value);
+  }
+  if (value instanceof duckdb.DuckDBTimestampMillisecondsValue) return isoTime(value.millis, value);
+  if (value instanceof duckdb.DuckDBTimestampSecondsValue) return isoTime(value.seconds * 1000n, value);
+  if (value instanceof duckdb.DuckDBTimestampNanosecondsValue) return isoTime(value.nanos / 1_000_000n, value);
+  if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();
+  if (value instanceof duckdb.DuckDBListValue || value instanceof duckdb.DuckDBArrayValue)
+    return value.items.map(toCell);
+  if (value instanceof duckdb.DuckDBStructValue) {
+    return Object.fromEntries(Object.entries(value.entries).map(([key, item]) => [key, toCell(item)]));
+  }
+  if (value instanceof duckdb.DuckDBMapValue) {
+    return Object.fromEntries(value.entries.map((entry) => [String(entry.key), toCell(entry.value)]));
+  }
+  return value.toString();
+}
+
+function isoTime(milliseconds: bigint, value: { toString(): string }): string {
+  const date = new Date(Number(milliseconds));
+  return Number.isNaN(date.getTime()) ? value.toString() : date.toISOString().replace('.000Z', 'Z');
+}
+
+/** A column, then everything nested in it. `[]` in a path marks a list. */
+export function schemaRows(table: string, column: string, type: duckdb.DuckDBType): SchemaRow[] {
+  let [inner, lists] = [type, ''];
+  while (inner.typeId === Id.LIST) [inner, lists] = [inner.valueType, `${lists}[]`];
+  if (inner.typeId !== Id.STRUCT) return [{ table, column, type: (inner.alias ?? inner.toString()) + lists }];
+  const { entryNames, entryTypes } = inner;
+  const step = (name: string): string => (/^\w+$/.test(name) ? name : `"${name.replaceAll('"', '""')}"`);
+  return [
+    { table, column, type: `STRUCT${lists}` },
+    ...entryNames.flatMap((name, index) => schemaRows(table, `${column}${lists}.${step(name)}`, entryTypes[index])),
+  ];
+}

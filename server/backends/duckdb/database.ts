@@ -1,0 +1,155 @@
+import { randomBytes } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { join, sep } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import type { ResultSet, SchemaRow } from '../../protocol/analysis';
+import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../store/cacheFolder';
+import { QueryFailure, StaleFailure } from '../backend';
+import { DUCKDB_DIALECT } from '../dialect';
+import { columnOf, schemaRows, toCell } from './cells';
+
+/** What does not fit goes to the scratch folder. */
+const MEMORY_LIMIT = '480MB';
+/** More threads would need more memory than that. */
+const MAX_THREADS = 8;
+
+const { text, name: quoted } = DUCKDB_DIALECT;
+
+/** An in-memory DuckDB that can reach the cache and nothing else. */
+export class Database {
+  private readonly running = new Set<DuckDBConnection>();
+  private locked = false;
+
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    readonly scratch: string,
+  ) {}
+
+  static async open(cacheRoot: string): Promise<Database> {
+    const scratches = join(cacheRoot, 'scratch');
+    for (const name of namesIn(scratches))
+      if (/^\d+-/.test(name) && ownerIsGone(name)) tryRemove(join(scratches, name));
+    const scratch = join(scratches, `${process.pid}-${randomBytes(5).toString('hex')}`);
+    makePrivateFolder(scratch);
+    const instance = await DuckDBInstance.create(':memory:', {
+      memory_limit: MEMORY_LIMIT,
+      threads: String(Math.min(MAX_THREADS, availableParallelism())),
+      temp_directory: join(scratch, 'spill'),
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      allow_community_extensions: 'false',
+      allow_persistent_secrets: 'false',
+      // The system keeps the segments in memory already.
+      enable_external_file_cache: 'false',
+    });
+    const database = new Database(instance, scratch);
+    const allowed = [storeFolder(cacheRoot), scratch].map((folder) => text(folder + sep));
+    await database.execute(
+      `SET allowed_directories = [${allowed.join(', ')}]; SET enable_external_access = false;
+       SET GLOBAL parquet_metadata_cache = true; CREATE SCHEMA kept`,
+    );
+    return database;
+  }
+
+  /** Put off until a user's SQL runs, because setting the zone loads ICU, which reports do not need. */
+  async lock(): Promise<void> {
+    if (this.locked) return;
+    await this.execute("SET GLOBAL TimeZone = 'UTC'; SET lock_configuration = true");
+    this.locked = true;
+  }
+
+  async execute(sql: string, signal?: AbortSignal): Promise<void> {
+    await this.withConnection(sql, signal, (connection) => connection.run(sql));
+  }
+
+  /** Binds the statement without running it. */
+  async prepare(sql: string, signal?: AbortSignal): Promise<void> {
+    await this.withConnection(sql, signal, async (connection) => (await connection.prepare(sql)).destroySync());
+  }
+
+  async describe(table: string, signal?: AbortSignal): Promise<SchemaRow[]> {
+    const sql = `SELECT * FROM ${quoted(table)} LIMIT 0`;
+    const result = await this.withConnection(sql, signal, (connection) => connection.run(sql));
+    return result.columnNames().flatMap((column, index) => schemaRows(table, column, result.columnType(index)));
+  }
+
+  async *run(sql: string, signal?: AbortSignal): AsyncGenerator<ResultSet> {
+    const { connection, release } = await this.connect(signal);
+    try {
+      const result = await connection.stream(sql);
+      const columns = result.deduplicatedColumnNames().map((name, index) => columnOf(name, result.columnType(index)));
+      let empty = true;
+      for await (const rows of result.yieldRows()) {
+        signal?.throwIfAborted();
+        empty = false;
+        yield { columns, rows: rows.map((row) => row.map(toCell)) };
+      }
+      signal?.throwIfAborted();
+      if (empty) yield { columns, rows: [] };
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw failureOf(error as Error, sql);
+    } finally {
+      release();
+    }
+  }
+
+  close(): void {
+    for (const connection of this.running) connection.interrupt();
+    this.instance.closeSync();
+    tryRemove(this.scratch);
+  }
+
+  private async withConnection<T>(
+    sql: string,
+    signal: AbortSignal | undefined,
+    use: (connection: DuckDBConnection) => Promise<T>,
+  ): Promise<T> {
+    const { connection, release } = await this.connect(signal);
+    try {
+      return await use(connection);
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw failureOf(error as Error, sql);
+    } finally {
+      release();
+    }
+  }
+
+  /** A connection for each query, since that is what can be interrupted. */
+  private async connect(signal?: AbortSignal): Promise<{ connection: DuckDBConnection; release(): void }> {
+    signal?.throwIfAborted();
+    const connection = await this.instance.connect();
+    this.running.add(connection);
+    let repeat: NodeJS.Timeout | undefined;
+    // An interrupt that comes before the query has started is forgotten, so it is repeated.
+    const interrupt = (): void => {
+      connection.interrupt();
+      repeat = setInterval(() => connection.interrupt(), 20);
+    };
+    if (signal?.aborted) interrupt();
+    else signal?.addEventListener('abort', interrupt, { once: true });
+    const release = (): void => {
+      signal?.removeEventListener('abort', interrupt);
+      clearInterval(repeat);
+      this.running.delete(connection);
+      connection.closeSync();
+    };
+    return { connection, release };
+  }
+}
+
+function failureOf(error: Error, sql: string): Error {
+  const message = error.message.replace(/^Failed to [\w ]+: /, '');
+  if (/store-v\d+.*\.parquet/.test(message.split('\n')[0])) {
+    return new StaleFailure('The cache changed while it was being read. Please try again.');
+  }
+  // DuckDB points at the fault with a caret under an excerpt of its line.
+  const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);
+  if (!pointer) return new QueryFailure(message);
+  const lines = sql.split('\n');
+  const index = Number(pointer[2]) - 1;
+  const lineStart = lines.slice(0, index).reduce((sum, line) => sum + line.length + 1, 0);
+  const column = Math.max(0, lines[index]?.indexOf(pointer[3]) ?? 0) + pointer[4].length - pointer[1].length;
+  return new QueryFailure(message.slice(0, pointer.index), lineStart + Math.max(0, column));
+}

@@ -1,0 +1,138 @@
+import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
+import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
+import type { LiveSegment, StoredTable } from '../../store/dataset';
+import { FAILED_COLUMN, PART_COLUMN, SITE_COLUMN, jsonColumn } from '../../store/records';
+import { DUCKDB_DIALECT } from '../dialect';
+import { forwardedForSql } from '../forwarded';
+
+const { text, name: quoted } = DUCKDB_DIALECT;
+
+/** The segments behind one branch of a view all have the same columns. */
+interface Branch {
+  source: string;
+  stored: string[];
+  /** The stored column, or a NULL of its type where these segments lack it. */
+  column(name: string, type: string): string;
+}
+
+type ViewColumn = [name: string, sql: (branch: Branch) => string];
+
+const stored = (name: string, type = 'VARCHAR'): ViewColumn => [name, (branch) => branch.column(name, type)];
+const LINE: ViewColumn = ['line', (branch) => `CAST(${branch.column('line', 'INTEGER')} AS BIGINT)`];
+const WEIGHT: ViewColumn = ['weight', (branch) => (branch.stored.includes('weight') ? 'weight' : 'CAST(1 AS BIGINT)')];
+const PLACE_AND_TIME = [stored('file'), LINE, stored('timestamp', 'TIMESTAMP')];
+const SQL_TYPES = { integer: 'BIGINT', duration: 'DOUBLE', text: 'VARCHAR', address: 'VARCHAR' };
+
+const REQUEST_COLUMNS: ViewColumn[] = [
+  ...PLACE_AND_TIME,
+  ['date', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS DATE)`],
+  ['time', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS TIME)`],
+  ...Object.entries(STANDARD_COLUMNS).map(([name, kind]) => stored(name, SQL_TYPES[kind])),
+  [
+    'is_error',
+    (branch) =>
+      branch.stored.includes(FAILED_COLUMN)
+        ? `${FAILED_COLUMN} = 1`
+        : `coalesce(${branch.column('sc_status', 'BIGINT')} >= 400, false)`,
+  ],
+  WEIGHT,
+  ['source', (branch) => text(branch.source)],
+  stored('producer'),
+  ['site', (branch) => `coalesce(${branch.column(SITE_COLUMN, 'VARCHAR')}, ${branch.column('s_sitename', 'VARCHAR')})`],
+  ['forwarded_for', (branch) => forwardedForSql(DUCKDB_DIALECT, branch.stored)],
+  ...TELEMETRY_COLUMNS.map((name) => stored(name)),
+];
+
+/** So that a query on the location binds, whatever was loaded. */
+const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
+
+const NO_TABLE: StoredTable = { segments: [], columns: new Set(), shapes: new Map() };
+
+export function requestsView(table = NO_TABLE): string {
+  const standard = new Set(REQUEST_COLUMNS.map(([name]) => name));
+  const custom = [...table.columns].filter((name) => !standard.has(name)).sort();
+  const shapes = new Map(table.shapes).set(
+    'context',
+    mergeShapes(MINIMAL_CONTEXT, table.shapes.get('context') ?? 'null'),
+  );
+  return viewOf(table, withTelemetryFields([...REQUEST_COLUMNS, ...custom.map((name) => stored(name))], shapes));
+}
+
+export function problemsView(table = NO_TABLE): string {
+  return viewOf(table, [stored('file'), LINE, stored('severity'), stored('code'), stored('message')]);
+}
+
+export function telemetryView(table: StoredTable): string {
+  return viewOf(table, withTelemetryFields([...PLACE_AND_TIME, WEIGHT], table.shapes));
+}
+
+function withTelemetryFields(columns: ViewColumn[], shapes: Map<string, Shape>): ViewColumn[] {
+  // SQL names ignore case, so fields that differ only in it share a column.
+  const fields = new Map<string, [string, Shape]>();
+  for (const [field, shape] of [...shapes].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    const [name, other] = fields.get(jsonColumn(field)) ?? [field, 'null'];
+    fields.set(jsonColumn(field), [name, mergeShapes(other, shape)]);
+  }
+  const taken = new Set(columns.map(([name]) => name));
+  const typed = [...fields].map(([column, [field, shape]]): ViewColumn => {
+    let name = field;
+    while (taken.has(name.toLowerCase())) name = `x_${name}`;
+    taken.add(name.toLowerCase());
+    const structure = text(JSON.stringify(structureOf(shape)));
+    return [
+      name,
+      (branch) => `json_transform(${branch.stored.includes(column) ? quoted(column) : "'null'"}, ${structure})`,
+    ];
+  });
+  return [...columns, ...typed];
+}
+
+const SCALAR_TYPES = {
+  null: 'VARCHAR',
+  boolean: 'BOOLEAN',
+  integer: 'BIGINT',
+  double: 'DOUBLE',
+  string: 'VARCHAR',
+  json: 'JSON',
+};
+
+/** A shape as `json_transform` wants it. An object whose keys cannot name struct fields stays JSON. */
+function structureOf(shape: Shape): unknown {
+  if (typeof shape === 'string') return SCALAR_TYPES[shape];
+  if ('items' in shape) return [structureOf(shape.items)];
+  const keys = [...shape.fields.keys()].sort();
+  const usable = new Set(
+    keys
+      .filter((key) => /^\P{Cc}+$/u.test(key) && key.isWellFormed() && key !== '__proto__')
+      .map((key) => key.toLowerCase()),
+  );
+  if (keys.length === 0 || usable.size < keys.length) return 'JSON';
+  return Object.fromEntries(keys.map((key) => [key, structureOf(shape.fields.get(key) ?? 'null')]));
+}
+
+function viewOf(table: StoredTable, columns: ViewColumn[]): string {
+  const groups = new Map<string, LiveSegment[]>();
+  for (const segment of table.segments) {
+    const key = segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path;
+    groups.set(key, [...(groups.get(key) ?? []), segment]);
+  }
+  const select = (source: string, names: string[]): string => {
+    const column = (name: string, type: string): string =>
+      names.includes(name) ? quoted(name) : `CAST(NULL AS ${type})`;
+    return `SELECT ${columns.map(([name, sql]) => `${sql({ source, stored: names, column })} AS ${quoted(name)}`).join(', ')}`;
+  };
+  const branches = [...groups.values()].map((segments) => {
+    const [first] = segments;
+    const paths = segments.map((segment) => text(segment.path.replace(/[[*?]/g, '[$&]')));
+    const from = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
+    return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;
+  });
+  return branches.join('\nUNION ALL\n') || `${select('logs', [])} WHERE false`;
+}
+
+function liveParts(parts: number[]): string {
+  const starts = parts.filter((part, index) => parts[index - 1] !== part - 1);
+  const ends = parts.filter((part, index) => parts[index + 1] !== part + 1);
+  if (starts.length > 8) return `${PART_COLUMN} IN (${parts.join(', ')})`;
+  return starts.map((start, index) => `${PART_COLUMN} BETWEEN ${start} AND ${ends[index]}`).join(' OR ');
+}

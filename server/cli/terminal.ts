@@ -1,0 +1,32 @@
+import { once } from 'node:events';
+import { TEXT_FORMATS, type TextFormat } from '../output/formats';
+import { printable } from '../output/plainText';
+import type { ResultSet } from '../protocol/analysis';
+import type { Progress } from '../protocol/catalog';
+
+const CLEAR_LINE = '\r\x1b[K';
+let progressShown = false;
+
+function clearProgress(): void {
+  if (progressShown) process.stderr.write(CLEAR_LINE);
+  progressShown = false;
+}
+
+export function showProgress({ message }: Progress): void {
+  if (!process.stderr.isTTY) return;
+  process.stderr.write(CLEAR_LINE + printable(message));
+  progressShown = true;
+}
+
+/** One line on standard error. */
+export function tell(message: string): void {
+  clearProgress();
+  process.stderr.write(`iislog: ${printable(message.trim().replace(/\s*\n\s*/g, ' '))}\n`);
+}
+
+export async function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: TextFormat): Promise<void> {
+  for await (const text of TEXT_FORMATS[format](sets)) {
+    clearProgress();
+    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  }
+}

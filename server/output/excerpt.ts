@@ -1,0 +1,37 @@
+import type { Layout } from '../formats/layout';
+import type { FoundLine } from '../store/logLines';
+
+const HOUR_MS = 3_600_000;
+
+/** Writes the headers that lines picked from logs need in order to be read as they were where they came from. */
+export class ExcerptHeaders {
+  private last: { key: string; timestamp: number } | undefined;
+
+  /** The directives to put above this line: none while the header written last still holds. */
+  before({ parser }: FoundLine): string[] {
+    const layout = parser?.layout;
+    // Telemetry, native and NCSA lines need no header.
+    if (!parser || layout?.syntax !== 'w3c') return [];
+    const { software, hasStartDate, localTime, fields, clock } = parser.snapshot();
+    const key = [software, hasStartDate, localTime, fields].join('\n');
+    const timestamp = datedByHeader(layout) ? (clock ?? NaN) : parser.entry.timestamp;
+    const { last } = this;
+    const sameHour = Math.floor(timestamp / HOUR_MS) === Math.floor((last?.timestamp ?? NaN) / HOUR_MS);
+    if (last?.key === key && (sameHour || !datedByHeader(layout) || Number.isNaN(timestamp))) return [];
+    this.last = { key, timestamp };
+    const date = Number.isNaN(timestamp)
+      ? []
+      : [`#${hasStartDate ? 'Start-' : ''}Date: ${new Date(timestamp).toISOString().slice(0, 19).replace('T', ' ')}`];
+    return [
+      ...(software === undefined ? [] : [`#Software: ${software}`]),
+      '#Version: 1.0',
+      ...(localTime ? ['#Time Format: Local'] : []),
+      ...date,
+      `#Fields: ${fields}`,
+    ];
+  }
+}
+
+function datedByHeader(layout: Layout): boolean {
+  return layout.date < 0 && layout.datetime < 0;
+}

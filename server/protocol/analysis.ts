@@ -1,0 +1,96 @@
+import type { LeftOut, LogFile, Progress, Source } from './catalog';
+import type { Filter } from './filter';
+import type { Cell, Page, Reports } from './reports';
+
+/** Which logs a request is about. */
+export interface Scope {
+  /** Files, folders, globs or storage addresses; with `spark`, paths that the cluster can read. */
+  paths: string[];
+  spark?: { url: string; token?: string };
+  /** For the storage addresses among `paths`: the secret, and the period outside which nothing is downloaded. */
+  azure?: { secret?: string; from?: string; to?: string };
+}
+
+export interface SourceCoverage {
+  source: Source;
+  files: number;
+  entries: number;
+  malformed: number;
+  /** The columns of `requests` that its logs fill. */
+  logged: string[];
+}
+
+export interface Coverage {
+  version: string;
+  engine: string;
+  /** Those with request logs first; the first is what reports read by default. */
+  sources: SourceCoverage[];
+  leftOut: number;
+  /** What was assumed while reading, each once, with the files it concerns. */
+  notices: { text: string; file: string; files: number }[];
+  warnings: string[];
+}
+
+export interface Column {
+  name: string;
+  type: string;
+  kind: 'number' | 'time' | 'other';
+}
+
+export interface ResultSet {
+  columns: Column[];
+  rows: Cell[][];
+}
+
+export interface SchemaRow {
+  table: string;
+  /** A nested column by its dotted path. */
+  column: string;
+  type: string;
+}
+
+export type ExportFormat = 'csv' | 'json' | 'parquet';
+
+/** Every request from the extension to the engine. Each goes by the name `iisLog/<method>`. */
+export interface EngineMethods extends Reports {
+  /** Looks for new and changed logs. The other methods answer from the last load. */
+  load: { params: object; result: Coverage };
+  files: { params: { page: Page }; result: { rows: LogFile[]; total: number } };
+  leftOut: { params: { page: Page }; result: { rows: LeftOut[]; total: number } };
+  query: { params: { sql: string; page: Page }; result: ResultSet & { total: number; notices: string[] } };
+  schema: { params: object; result: SchemaRow[] };
+  readyQueries: { params: object; result: { title: string; sql: string }[] };
+  exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };
+  exportTable: { params: { table: { sql: string } | ResultSet; format: ExportFormat; path: string }; result: object };
+  /** Writes what the panel made, with the same care as any export. */
+  exportBytes: { params: { base64: string; path: string }; result: object };
+  clearCache: { params: object; result: { bytes: number } };
+}
+
+export type EngineMethod = keyof EngineMethods;
+export type EngineParams<Method extends EngineMethod> = EngineMethods[Method]['params'];
+export type EngineResult<Method extends EngineMethod> = EngineMethods[Method]['result'];
+
+export interface EngineRequest<Method extends EngineMethod> {
+  scope: Scope;
+  params: EngineParams<Method>;
+  /** Names the request in its progress notifications. */
+  progressId?: number;
+}
+
+export const engineRequestName = (method: EngineMethod): string => `iisLog/${method}`;
+
+export const PROGRESS_NOTIFICATION = 'iisLog/progress';
+export type ProgressNotification = Progress & { progressId: number };
+
+/** The `iisLog` settings, as an editor hands them over. */
+export interface Settings {
+  sessions?: { gapMinutes?: number };
+  timeTakenUnit?: string;
+  localTimeZone?: string;
+  dateOrder?: string;
+  codePage?: string;
+  cache?: { maxSizeMB?: number };
+}
+
+export const DEFAULT_GAP_MINUTES = 30;

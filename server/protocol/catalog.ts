@@ -1,0 +1,58 @@
+import type { TimeUnit } from '../formats/options';
+
+/** Independent records of traffic. They often describe the same requests, so a report reads one at a time. */
+export const SOURCES = {
+  logs: 'Web server logs',
+  telemetry: 'Application Insights',
+  'app-service': 'App Service HTTP logs',
+} as const;
+export type Source = keyof typeof SOURCES;
+
+/** For a text log the last four add up to the first. A line of telemetry can hold several entries. */
+export interface LineCounts {
+  lines: number;
+  directives: number;
+  blanks: number;
+  entries: number;
+  malformed: number;
+}
+
+export interface LogFile extends LineCounts {
+  /** As in the `file` column. A member of a zip archive is `archive.zip!/member`. */
+  file: string;
+  /** Empty for a log of something other than requests, which only `check` looks at. */
+  sources: Source[];
+  producers: string[];
+  timeTakenUnit?: TimeUnit;
+  /** What was assumed in order to read it. */
+  notices: string[];
+}
+
+export interface LeftOut {
+  file: string;
+  reason: string;
+}
+
+/** What a load found. */
+export interface Catalog {
+  /** Changes whenever the rows do. */
+  version: string;
+  files: LogFile[];
+  leftOut: LeftOut[];
+  /** For each source that has request logs, the columns of `requests` that they fill. */
+  logged: Partial<Record<Source, string[]>>;
+  /** About the load itself, such as a cache that could not be saved. */
+  warnings: string[];
+}
+
+export interface Progress {
+  message: string;
+  /** From 0 to 1, when known. */
+  fraction?: number;
+}
+
+/** Passed to everything that can take long. */
+export interface Work {
+  signal?: AbortSignal;
+  progress?(progress: Progress): void;
+}

@@ -1,0 +1,89 @@
+import type { Source } from './catalog';
+
+export const OPERATORS = ['!=', '>=', '<=', '!~', '=', '>', '<', '~'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+export interface Condition {
+  /** One of `FILTER_FIELDS`, or a column of `requests` by its own or its W3C name. */
+  field: string;
+  operator: Operator;
+  /** Null is an absent value. */
+  value: string | null;
+}
+
+/** Conditions with `=` on one field are alternatives; all others must hold together. */
+export interface Filter {
+  /** ISO 8601; included. */
+  from?: string;
+  /** ISO 8601; excluded. */
+  to?: string;
+  /** By default the first of `SOURCES` that has requests. */
+  source?: Source | 'all';
+  conditions: Condition[];
+}
+
+/** Short names to filter by, with what they stand for. */
+export const FILTER_FIELDS = {
+  status: 'Status, such as 404 or 5xx',
+  substatus: 'Sub-status',
+  resource: 'Resource, as logged',
+  route: 'Route, such as /orders/{id}',
+  method: 'Method',
+  client: 'Client address',
+  agent: 'User agent',
+  user: 'User name or id',
+  site: 'Site folder or name',
+  server: 'Server address or name',
+  forwarded: 'Forwarded address, else client address',
+  'client+agent': 'Client address and user agent',
+  session: 'Telemetry session, else client address',
+  minute: 'Minute of the hour, 0 to 59',
+  error: 'Errors: true or false',
+  static: 'Static files: true or false',
+  bot: 'Bots: true or false',
+} as const;
+export type FilterField = keyof typeof FILTER_FIELDS;
+
+/** What makes two requests the same client, and the filter field that holds it. */
+export const SESSION_KEYS = {
+  ip: 'client',
+  'ip+agent': 'client+agent',
+  user: 'user',
+  forwarded: 'forwarded',
+  session: 'session',
+} as const satisfies Record<string, FilterField>;
+export type SessionKey = keyof typeof SESSION_KEYS;
+
+export function equals(field: string, value: string | number | boolean | null): Condition {
+  return { field, operator: '=', value: value === null ? null : String(value) };
+}
+
+/** `filter` cut down to the rows that also meet `conditions`: an `=` replaces the alternatives on its field. */
+export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>): Filter {
+  const isReplaced = (old: Condition): boolean =>
+    conditions.some(
+      ({ field, operator, value }) =>
+        field === old.field && operator === old.operator && (operator === '=' || value === old.value),
+    );
+  const pick = (choose: (...times: number[]) => number, ...times: (string | undefined)[]): string | undefined => {
+    const given = times.flatMap((time) => (time ? Date.parse(time) : []));
+    return given.length > 0 ? new Date(choose(...given)).toISOString() : undefined;
+  };
+  return {
+    source: filter.source,
+    from: pick(Math.max, filter.from, period?.from),
+    to: pick(Math.min, filter.to, period?.to),
+    conditions: [...filter.conditions.filter((old) => !isReplaced(old)), ...conditions],
+  };
+}
+
+/** The requests of one session among those of `filter`. */
+export function sessionFilter(
+  filter: Filter,
+  key: SessionKey,
+  { client, start, end }: { client: string; start: string | null; end: string | null },
+): Filter {
+  const sameClient = equals(SESSION_KEYS[key], client);
+  if (start === null || end === null) return narrowed(filter, [sameClient, equals('timestamp', null)]);
+  return narrowed(filter, [sameClient], { from: start, to: new Date(Date.parse(end) + 1).toISOString() });
+}

@@ -1,0 +1,27 @@
+import type { Filter } from '../protocol/filter';
+import { BUCKETS } from '../protocol/reports';
+import type { ReportContext } from './context';
+import { fromRequests, parseMoment } from './where';
+
+const MAX_BUCKETS = 300;
+
+/** The smallest bucket that keeps a chart readable. Conditions do not count, so filtering leaves the axis alone. */
+export async function autoBucketMs(context: ReportContext, filter: Filter): Promise<number> {
+  const from = fromRequests(context, { source: filter.source, conditions: [] });
+  const [{ first, last }] = await context.remembered<{ first: string | null; last: string | null }>(
+    `SELECT min(timestamp) AS first, max(timestamp) AS last ${from}`,
+  );
+  if (first === null || last === null) return BUCKETS['1m'];
+  const start = Math.max(Date.parse(first), filter.from ? parseMoment(filter.from) : -Infinity);
+  const end = Math.min(Date.parse(last), filter.to ? parseMoment(filter.to) : Infinity);
+  // Seconds are for zooming in; a log that is merely short still goes by the minute.
+  const smallest = filter.from && filter.to ? 0 : BUCKETS['1m'];
+  return (
+    Object.values(BUCKETS).find((size) => size >= smallest && (end - start) / size <= MAX_BUCKETS) ?? BUCKETS['1d']
+  );
+}
+
+/** The number of the bucket that a request falls in, counted from 1970. */
+export function bucketNumberSql({ dialect }: ReportContext, bucketMs: number): string {
+  return dialect.divide(dialect.epochMs('timestamp'), bucketMs);
+}

@@ -1,0 +1,70 @@
+import { Failure } from '../failure';
+import type { Filter } from '../protocol/filter';
+import type { Period, ReportParams, ReportResult, SlowerRow } from '../protocol/reports';
+import { type ReportContext, tableOf, timeTakenNotices, wholeNumber } from './context';
+import { errorGroups } from './errors';
+import { resourceSql } from './fields';
+import { timeStatsSql } from './timeStats';
+import { parseMoment, periodSql } from './where';
+
+/** A resource counts as slower from this rise in its mean, if the rise is also large enough to feel. */
+const MIN_RATIO = 1.2;
+const MIN_RISE_MS = 10;
+
+/** The periods take the place of the filter's own. */
+function periodsOf({ filter, before, after }: { filter: Filter; before: Period; after: Period }): {
+  filter: Filter;
+  before: string;
+  after: string;
+} {
+  const [[beforeFrom, beforeTo], [afterFrom, afterTo]] = [before, after].map(({ from, to }) => [
+    parseMoment(from),
+    parseMoment(to),
+  ]);
+  if (beforeFrom >= beforeTo || afterFrom >= afterTo) throw new Failure('Each period must end after it starts.');
+  if (beforeFrom < afterTo && afterFrom < beforeTo) throw new Failure('The two periods overlap.');
+  return {
+    filter: { ...filter, from: undefined, to: undefined },
+    before: periodSql(beforeFrom, beforeTo),
+    after: periodSql(afterFrom, afterTo),
+  };
+}
+
+/** Resources whose mean time rose, by the waiting that the rise adds up to. */
+export async function slower(context: ReportContext, params: ReportParams<'slower'>): Promise<ReportResult<'slower'>> {
+  const { filter, before, after } = periodsOf(params);
+  const keys = { resource: resourceSql(context.dialect, params.by) };
+  const stats = (period: string): string =>
+    timeStatsSql(context, { filter, keys, where: [period, 'time_taken IS NOT NULL'] });
+  const select = `SELECT a.resource, a.count AS before_count, b.count AS after_count,
+  a.mean_ms AS before_mean_ms, b.mean_ms AS after_mean_ms, a.p95_ms AS before_p95_ms, b.p95_ms AS after_p95_ms,
+  round(b.mean_ms / greatest(a.mean_ms, 1), 3) AS ratio, round((b.mean_ms - a.mean_ms) * b.count, 3) AS added_ms
+FROM (
+${stats(before)}
+) AS a JOIN (
+${stats(after)}
+) AS b ON a.resource = b.resource
+WHERE least(a.count, b.count) >= ${wholeNumber(params.minCount, 'The minimum count')}
+  AND b.mean_ms >= a.mean_ms * ${MIN_RATIO} AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
+  const table = await tableOf<SlowerRow>(
+    context,
+    `SELECT * FROM (\n${select}\n) AS compared`,
+    ['-added_ms', 'resource'],
+    params.page,
+  );
+  return { ...table, notices: timeTakenNotices(context, filter) };
+}
+
+/** Errors of the second period whose status and resource the first has not. */
+export function newErrors(
+  context: ReportContext,
+  params: ReportParams<'newErrors'>,
+): Promise<ReportResult<'newErrors'>> {
+  const { filter, before, after } = periodsOf(params);
+  const grouping = {
+    resource: resourceSql(context.dialect, params.by),
+    where: [`(${before} OR ${after})`],
+    having: `count(CASE WHEN ${before} THEN 1 END) = 0`,
+  };
+  return errorGroups(context, filter, grouping, params.page);
+}

@@ -1,0 +1,80 @@
+import type { Dialect } from '../backends/dialect';
+import { Failure } from '../failure';
+import { type Catalog, SOURCES, type Source } from '../protocol/catalog';
+import type { Filter } from '../protocol/filter';
+import type { Page, Sort, Table } from '../protocol/reports';
+
+/** All that a report may use. */
+export interface ReportContext {
+  readonly dialect: Dialect;
+  readonly catalog: Catalog;
+  rows<Row>(sql: string): Promise<Row[]>;
+  /** Like `rows`, for a question that many reports ask: it is answered once until the logs change. */
+  remembered<Row>(sql: string): Promise<Row[]>;
+  /** Stores the result of `sql` unless it already is, and runs `use` on the name to select it by. */
+  kept<T>(sql: string, use: (table: string) => Promise<T>): Promise<T>;
+}
+
+/** The sources that have request logs, in order of preference. */
+export function requestSources(catalog: Catalog): Source[] {
+  return (Object.keys(SOURCES) as Source[]).filter((source) => catalog.logged[source]);
+}
+
+export function chosenSources(catalog: Catalog, filter: Filter): Source[] {
+  if (filter.source === 'all') return Object.keys(SOURCES) as Source[];
+  return [filter.source ?? requestSources(catalog)[0] ?? catalog.files.flatMap((file) => file.sources)[0] ?? 'logs'];
+}
+
+export function isLogged({ catalog }: ReportContext, filter: Filter, column: string): boolean {
+  return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
+}
+
+export const NO_TIME_TAKEN =
+  'time-taken is not logged. To turn it on in IIS Manager: select the site, open Logging, choose the W3C format, ' +
+  'click Select Fields and tick Time Taken.';
+
+export function timeTakenNotices(context: ReportContext, filter: Filter): string[] {
+  return isLogged(context, filter, 'time_taken') ? [] : [NO_TIME_TAKEN];
+}
+
+/** Requests, and errors among them, with sampling weights honoured. */
+export const COUNT = 'CAST(coalesce(sum(weight), 0) AS BIGINT)';
+export const ERRORS = 'CAST(coalesce(sum(CASE WHEN is_error THEN weight END), 0) AS BIGINT)';
+
+export function wholeNumber(value: number, what: string): number {
+  if (!Number.isSafeInteger(value) || value < 0) throw new Failure(`${what} must be a whole number, not ${value}.`);
+  return value;
+}
+
+export function limitClause({ limit, offset }: Page): string {
+  if (limit === undefined) return '';
+  return `\nLIMIT ${wholeNumber(limit, 'A limit')}${offset ? ` OFFSET ${wholeNumber(offset, 'An offset')}` : ''}`;
+}
+
+/** The user's sort first; `usual` then makes the order total, so that pages never overlap. */
+export function orderClause(dialect: Dialect, usual: string[], sort?: Sort): string {
+  const terms = usual.map((term) => ({ column: term.replace(/^-/, ''), descending: term.startsWith('-') }));
+  const all = sort ? [sort, ...terms.filter((term) => term.column !== sort.column)] : terms;
+  return `\nORDER BY ${all.map(({ column, descending }) => `${dialect.name(column)}${descending ? ' DESC' : ''} NULLS LAST`).join(', ')}`;
+}
+
+/** One page of `select`. A `-` before a column in `usualOrder` sorts it descending. */
+export async function tableOf<Row>(
+  context: ReportContext,
+  select: string,
+  usualOrder: string[],
+  page: Page = {},
+): Promise<Table<Row>> {
+  const sql = select + orderClause(context.dialect, usualOrder, page.sort);
+  const rows = await context.rows<Row>(sql + limitClause(page));
+  const isLastPage = page.limit === undefined || (rows.length < page.limit && (rows.length > 0 || !page.offset));
+  if (isLastPage) return { rows, total: (page.offset ?? 0) + rows.length, sql, notices: [] };
+  const [{ total }] = await context.remembered<{ total: number }>(
+    `SELECT count(*) AS total FROM (${select}) AS counted`,
+  );
+  return { rows, total, sql, notices: [] };
+}
+
+export function wholeTable<Row>(rows: Row[], sql: string, notices: string[] = []): Table<Row> {
+  return { rows, total: rows.length, sql, notices };
+}

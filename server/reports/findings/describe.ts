@@ -1,0 +1,87 @@
+import { type Filter, equals, narrowed } from '../../protocol/filter';
+import { formatCount, formatDuration, formatShare } from '../../protocol/units';
+import type { ReportContext } from '../context';
+import { timeStatsSql } from '../timeStats';
+import type { Cause, Comparison } from './cause';
+import type { Anomaly } from './signals';
+
+interface Figures {
+  inside: boolean;
+  count: number;
+  errors: number;
+  p50_ms: number | null;
+  p95_ms: number | null;
+}
+
+/** A rise in time must be this large: busy hours are a little slower on any site. */
+const MIN_SLOWDOWN = 2;
+
+const PHRASES: Record<string, string> = {
+  server: 'on server',
+  s_computername: 'on server',
+  client: 'from client',
+  resource: 'for',
+  route: 'for route',
+  agent: 'from agent',
+  site: 'on site',
+  country: 'from',
+  status: 'answered with status',
+};
+
+/** An anomaly in a sentence with its numbers; undefined when these turn out too small to matter. */
+export async function describe(
+  context: ReportContext,
+  filter: Filter,
+  anomaly: Anomaly,
+  { inside, around }: Comparison,
+  { cause, status }: { cause?: Cause; status?: Cause },
+): Promise<string | undefined> {
+  const figuresOf = async (chosen: Filter): Promise<[Figures | undefined, Figures | undefined]> => {
+    const query = {
+      filter: chosen,
+      keys: { inside },
+      where: [`(${inside} OR ${around})`],
+      errors: true,
+      fewGroups: true,
+    };
+    const rows = await context.rows<Figures>(timeStatsSql(context, query));
+    return [rows.find((row) => !row.inside), rows.find((row) => row.inside)];
+  };
+  const [usual, during] = await figuresOf(filter);
+  if (!usual || !during) return undefined;
+  const because = (requests: string): string =>
+    cause
+      ? `${formatShare(cause.share)} of the ${requests} were ${PHRASES[cause.field]} ${cause.value}`
+      : 'no single resource, server, client or agent stands out';
+
+  if (anomaly.kind === 'error-burst') {
+    const mostly = status && status.share > 0.5 ? `, ${status.share === 1 ? 'all' : 'mostly'} ${status.value}` : '';
+    const isServerErrors = anomaly.affected !== 'is_error';
+    const rise = `errors rose from ${formatShare(usual.errors / usual.count)} to ${formatShare(during.errors / during.count)} of requests`;
+    return `${rise} (${formatCount(during.errors)} errors${mostly}); ${because(isServerErrors ? '5xx errors' : 'errors')}`;
+  }
+  if (anomaly.kind === 'traffic-surge') {
+    const rate = during.count / ((anomaly.to - anomaly.from) / 60_000);
+    const perMinute = (value: number): string => (value < 10 ? value.toFixed(1) : formatCount(value));
+    return `traffic rose from ${perMinute((rate * anomaly.expected) / anomaly.observed)} to ${perMinute(rate)} requests a minute; ${because('requests')}`;
+  }
+
+  const rise = (before: Figures | undefined, after: Figures | undefined, whose: string): string | undefined => {
+    const measure = (['p95_ms', 'p50_ms'] as const).find(
+      (key) => (after?.[key] ?? 0) >= Math.max(1, before?.[key] ?? Infinity) * MIN_SLOWDOWN,
+    );
+    if (!measure) return undefined;
+    return `${whose}${measure.slice(0, 3)} rose from ${formatDuration(before?.[measure] ?? 0)} to ${formatDuration(after?.[measure] ?? 0)}`;
+  };
+  const overall = rise(usual, during, '');
+  if (overall || !cause) return overall && `${overall}; ${because('slow requests')}`;
+  const [ownUsual, ownDuring] = await figuresOf(narrowed(filter, [equals(cause.field, cause.value)]));
+  const own = rise(ownUsual ?? usual, ownDuring, 'their ');
+  return own && `${because('slow requests')}; ${own}`;
+}
+
+/** "2024-03-01 14:10 to 14:30 UTC". */
+export function describePeriod({ from, to }: Anomaly): string {
+  const [start, end] = [from, to].map((time) => new Date(time).toISOString().slice(0, 16).replace('T', ' '));
+  return `${start} to ${end.startsWith(start.slice(0, 10)) ? end.slice(11) : end} UTC`;
+}

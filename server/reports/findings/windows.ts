@@ -1,0 +1,101 @@
+/** A run of buckets, `to` excluded, in which more was seen than expected. */
+export interface Window {
+  from: number;
+  to: number;
+  observed: number;
+  expected: number;
+  /** The log-likelihood ratio against the baseline, divided by the series' dispersion. */
+  evidence: number;
+}
+
+export interface Series {
+  observed: number[];
+  expected: number[];
+  /** How many times noisier than independent requests the series usually is. Visits come in clumps. */
+  dispersion: number;
+}
+
+export interface Thresholds {
+  evidence: number;
+  ratio: number;
+  excess: number;
+}
+
+const RATIOS = [2, 3, 5, 10, 30, 100];
+const MAX_WINDOWS = 60;
+/** The evidence that a stretch inside a window was normal, from which the window is two incidents. */
+const SPLIT_EVIDENCE = 12;
+const MIN_GAP_BUCKETS = 10;
+
+export function poissonEvidence(observed: number, expected: number): number {
+  return (observed > 0 ? observed * Math.log(observed / expected) : 0) - (observed - expected);
+}
+
+/** The stretches of a series that stand out from its baseline, in no order. */
+export function findWindows(series: Series, thresholds: Thresholds): Window[] {
+  const { observed, expected, dispersion } = series;
+  const measure = (from: number, to: number): Window => {
+    const window = { from, to, observed: 0, expected: 0, evidence: 0 };
+    for (let at = from; at < to; at++) {
+      window.observed += observed[at];
+      window.expected += expected[at];
+    }
+    if (window.observed > window.expected)
+      window.evidence = poissonEvidence(window.observed, window.expected) / dispersion;
+    return window;
+  };
+  /** The run that speaks most for (sign 1) or against (sign -1) a rate `ratio` times the baseline. */
+  const bestRun = (
+    from: number,
+    to: number,
+    ratio: number,
+    sign: 1 | -1,
+  ): { from: number; to: number; score: number } => {
+    const gain = Math.log(ratio);
+    let best = { from, to: from, score: 0 };
+    for (let at = from, start = from, score = 0; at < to; at++) {
+      score += sign * (observed[at] * gain - (ratio - 1) * expected[at]);
+      if (score <= 0) [start, score] = [at + 1, 0];
+      else if (score > best.score) best = { from: start, to: at + 1, score };
+    }
+    return best;
+  };
+
+  const windows: Window[] = [];
+  const pending: [number, number][] = [[0, observed.length]];
+  for (let range = pending.pop(); range && windows.length < MAX_WINDOWS * 4; range = pending.pop()) {
+    const [from, to] = range;
+    const fit = (ratio: number): Window => {
+      const run = bestRun(from, to, ratio, 1);
+      return measure(run.from, run.to);
+    };
+    let window = RATIOS.map(fit).reduce((a, b) => (b.evidence > a.evidence ? b : a));
+    if (window.evidence < thresholds.evidence) continue;
+    window = fit(window.observed / window.expected);
+    const ratio = window.observed / window.expected;
+    const gap = bestRun(window.from, window.to, ratio, -1);
+    const inGap = measure(gap.from, gap.to);
+    const isNormal = inGap.observed < inGap.expected * Math.sqrt(ratio);
+    if (gap.score / dispersion >= SPLIT_EVIDENCE && gap.to - gap.from >= MIN_GAP_BUCKETS && isNormal) {
+      const middle = (gap.from + gap.to) >> 1;
+      pending.push([from, middle], [middle, to]);
+      continue;
+    }
+    if (ratio >= thresholds.ratio && window.observed - window.expected >= thresholds.excess) windows.push(window);
+    pending.push([from, window.from], [window.to, to]);
+  }
+  return joinNeighbours(windows, measure)
+    .sort((a, b) => b.evidence - a.evidence)
+    .slice(0, MAX_WINDOWS);
+}
+
+/** An incident that peaks, or pauses briefly, is found in pieces. */
+function joinNeighbours(windows: Window[], measure: (from: number, to: number) => Window): Window[] {
+  const joined: Window[] = [];
+  for (const window of windows.sort((a, b) => a.from - b.from)) {
+    const last = joined.at(-1);
+    if (last && window.from - last.to < MIN_GAP_BUCKETS / 2) joined[joined.length - 1] = measure(last.from, window.to);
+    else joined.push(window);
+  }
+  return joined;
+}

@@ -1,0 +1,18 @@
+import type { LocationRow, ReportParams, ReportResult } from '../protocol/reports';
+import { type ReportContext, isLogged, tableOf } from './context';
+import { timeStatsSql } from './timeStats';
+
+export async function locations(
+  context: ReportContext,
+  { filter, by, page }: ReportParams<'locations'>,
+): Promise<ReportResult<'locations'>> {
+  const names = by === 'city' ? ['country', 'city'] : ['country'];
+  const keys = Object.fromEntries(names.map((name) => [name, name]));
+  const select = `SELECT ${names.join(', ')}, count, errors, mean_ms, p50_ms, p95_ms, p99_ms
+FROM (
+${timeStatsSql(context, { filter, keys, errors: true })}
+) AS places`;
+  const table = await tableOf<LocationRow>(context, select, ['-count', ...names], page);
+  const isKnown = isLogged(context, filter, 'country') || isLogged(context, filter, 'city');
+  return { ...table, notices: isKnown ? [] : ['Only Application Insights telemetry says where a request came from.'] };
+}

@@ -1,0 +1,39 @@
+import { SESSION_KEYS } from '../protocol/filter';
+import type { ReportParams, ReportResult, TotalsRow, TrafficRow } from '../protocol/reports';
+import { autoBucketMs, bucketNumberSql } from './buckets';
+import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
+import { fieldSql } from './fields';
+import { defaultSessionKey } from './sessions';
+import { timeStatsSql } from './timeStats';
+import { fromRequests } from './where';
+
+export async function totals(
+  context: ReportContext,
+  { filter }: ReportParams<'totals'>,
+): Promise<ReportResult<'totals'>> {
+  const client = fieldSql(context, SESSION_KEYS[defaultSessionKey(context, filter)]).sql;
+  const sql = `SELECT count AS requests, errors, p50_ms, p95_ms, clients, bytes
+FROM (
+${timeStatsSql(context, { filter, keys: {}, errors: true, fewGroups: true })}
+) AS times CROSS JOIN (
+SELECT count(client) AS clients, CAST(sum(bytes) AS BIGINT) AS bytes
+FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests(context, filter)} GROUP BY 1) AS per_client
+) AS traffic`;
+  return wholeTable(await context.rows<TotalsRow>(sql), sql, timeTakenNotices(context, filter));
+}
+
+export async function traffic(
+  context: ReportContext,
+  { filter }: ReportParams<'traffic'>,
+): Promise<ReportResult<'traffic'>> {
+  const { dialect } = context;
+  const bucketMs = await autoBucketMs(context, filter);
+  const sql = `SELECT ${dialect.fromEpochMs(`slot * ${bucketMs}`)} AS bucket, status_class, count
+FROM (
+SELECT ${bucketNumberSql(context, bucketMs)} AS slot, ${dialect.divide('sc_status', 100)} AS status_class, ${COUNT} AS count
+${fromRequests(context, filter, 'timestamp IS NOT NULL')}
+GROUP BY 1, 2
+) AS counted
+ORDER BY 1, 2 NULLS LAST`;
+  return { ...wholeTable(await context.rows<TrafficRow>(sql), sql), bucketMs };
+}

@@ -1,0 +1,16 @@
+import type { ProblemRow, ReportParams, ReportResult } from '../protocol/reports';
+import { type ReportContext, orderClause, tableOf } from './context';
+
+const SELECT = 'SELECT file, line, severity, code, message FROM problems';
+const IN_FILE_ORDER = ['file', 'line', 'message'];
+
+export function problemsSql({ dialect }: ReportContext): string {
+  return SELECT + orderClause(dialect, IN_FILE_ORDER);
+}
+
+export function problems(
+  context: ReportContext,
+  { page }: ReportParams<'problems'>,
+): Promise<ReportResult<'problems'>> {
+  return tableOf<ProblemRow>(context, SELECT, IN_FILE_ORDER, page);
+}

@@ -1,0 +1,39 @@
+import type { ReportParams, ReportResult, SlowestRow } from '../protocol/reports';
+import { type ReportContext, timeTakenNotices, wholeNumber, wholeTable } from './context';
+import { resourceSql, routeSql } from './fields';
+import { timeStatsSql } from './timeStats';
+import { fromRequests } from './where';
+
+const SORT_COLUMNS = { mean: 'mean_ms', p95: 'p95_ms', total: 'total_ms' };
+const HAS_TIME = ['time_taken IS NOT NULL', 'cs_uri_stem IS NOT NULL'];
+
+export async function slowest(
+  context: ReportContext,
+  params: ReportParams<'slowest'>,
+): Promise<ReportResult<'slowest'>> {
+  const { filter, by, sort } = params;
+  const resource = resourceSql(context.dialect, by);
+  const ranking = `WHERE count >= ${wholeNumber(params.minCount, 'The minimum count')}
+ORDER BY ${SORT_COLUMNS[sort]} DESC, resource
+LIMIT ${wholeNumber(params.top, 'The number of resources')}`;
+  const select = (
+    ...where: string[]
+  ): string => `SELECT resource, count, mean_ms, p50_ms, p95_ms, p99_ms, max_ms, total_ms
+FROM (
+${timeStatsSql(context, { filter, keys: { resource }, where: [...HAS_TIME, ...where] })}
+) AS resources
+${ranking}`;
+  const sql = select();
+  const notices = timeTakenNotices(context, filter);
+  if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<SlowestRow>(sql), sql, notices);
+
+  // Sums are cheap and percentiles are not, so the winners are picked first.
+  const winners = await context.rows<{ resource: string }>(`SELECT resource FROM (
+SELECT ${by === 'route' ? routeSql(context.dialect, 'path') : 'path'} AS resource, sum(n) AS count,
+  round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms
+FROM (SELECT cs_uri_stem AS path, sum(weight) AS n, sum(time_taken * weight) AS ms ${fromRequests(context, filter, ...HAS_TIME)} GROUP BY 1) AS paths
+GROUP BY 1) AS resources ${ranking}`);
+  if (winners.length === 0) return wholeTable([], sql, notices);
+  const names = winners.map((winner) => context.dialect.text(winner.resource));
+  return wholeTable(await context.rows<SlowestRow>(select(`${resource} IN (${names.join(', ')})`)), sql, notices);
+}

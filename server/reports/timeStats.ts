@@ -1,0 +1,62 @@
+import type { Filter } from '../protocol/filter';
+import { COUNT, ERRORS, type ReportContext, isLogged } from './context';
+import { fromRequests } from './where';
+
+const PERCENTILES = [50, 95, 99];
+/** The engine's own percentile holds every value in memory, and cannot spill. */
+const MAX_ENTRIES_IN_MEMORY = 12_000_000;
+
+export interface TimeStatsQuery {
+  filter: Filter;
+  /** Output column and expression of each key to group by. */
+  keys: Record<string, string>;
+  where?: string[];
+  /** Whether to count errors too, which means reading one more column. */
+  errors?: boolean;
+  /** With few groups, counting each distinct time is quicker than holding them all. */
+  fewGroups?: boolean;
+}
+
+/**
+ * A SELECT of the keys, `count`, `timed` (those with a time), `mean_ms`, `p50_ms`, `p95_ms`, `p99_ms`, `max_ms`
+ * and `total_ms`. Percentiles are exact, by nearest rank, and weighted.
+ */
+export function timeStatsSql(
+  context: ReportContext,
+  { filter, keys, where = [], errors, fewGroups }: TimeStatsQuery,
+): string {
+  const names = Object.keys(keys);
+  const list = (...items: (string | false | undefined)[]): string => items.filter(Boolean).join(', ');
+  const keyColumns = names.map((name) => `${keys[name]} AS ${name}`);
+  const groupBy = (count: number): string =>
+    count > 0 ? `\nGROUP BY ${Array.from({ length: count }, (_, index) => index + 1).join(', ')}` : '';
+  const from = fromRequests(context, filter, ...where);
+  const entries = context.catalog.files.reduce((sum, file) => sum + file.entries, 0);
+  const percentiles = context.dialect.percentiles?.(
+    'time_taken',
+    PERCENTILES.map((percent) => percent / 100),
+  );
+
+  if (percentiles && !fewGroups && !isLogged(context, filter, 'weight') && entries <= MAX_ENTRIES_IN_MEMORY) {
+    return `SELECT ${list(...keyColumns, 'count(*) AS count', errors && 'count(*) FILTER (WHERE is_error) AS errors')},
+  count(time_taken) AS timed, round(avg(time_taken), 6) AS mean_ms,
+  ${PERCENTILES.map((percent, index) => `${percentiles}[${index + 1}] AS p${percent}_ms`).join(',\n  ')},
+  max(time_taken) AS max_ms, round(sum(time_taken), 6) AS total_ms
+${from}${groupBy(names.length)}`;
+  }
+
+  const partition = names.length > 0 ? `PARTITION BY ${names.join(', ')}` : '';
+  const timed = 'CASE WHEN time_taken IS NOT NULL THEN n END';
+  return `SELECT ${list(...names, 'CAST(coalesce(sum(n), 0) AS BIGINT) AS count', errors && 'CAST(coalesce(sum(failed), 0) AS BIGINT) AS errors')},
+  CAST(coalesce(max(total), 0) AS BIGINT) AS timed, round(sum(time_taken * n) / max(total), 6) AS mean_ms,
+  ${PERCENTILES.map((percent) => `min(CASE WHEN up_to * 100 >= total * ${percent} THEN time_taken END) AS p${percent}_ms`).join(',\n  ')},
+  max(time_taken) AS max_ms, round(sum(time_taken * n), 6) AS total_ms
+FROM (
+  SELECT *, sum(${timed}) OVER (${partition} ORDER BY time_taken ROWS UNBOUNDED PRECEDING) AS up_to,
+    sum(${timed}) OVER (${partition}) AS total
+  FROM (
+    SELECT ${list(...keyColumns, 'time_taken', `${COUNT} AS n`, errors && `${ERRORS} AS failed`)}
+    ${from}${groupBy(names.length + 1)}
+  ) AS times
+) AS ranked${groupBy(names.length)}`;
+}

@@ -1,0 +1,52 @@
+import {
+  type CancellationToken,
+  type Connection,
+  LSPErrorCodes,
+  ResponseError,
+  type TextDocuments,
+} from 'vscode-languageserver/node';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Engine } from './analysis/engine';
+import { Failure } from './failure';
+import type { ReadOptions } from './formats/options';
+import { PROGRESS_NOTIFICATION, type ProgressNotification, type Scope, type Settings } from './protocol/analysis';
+import type { Work } from './protocol/catalog';
+
+/** What the features of the language server share. */
+export interface ServerContext {
+  readonly connection: Connection;
+  readonly documents: TextDocuments<TextDocument>;
+  settings(): Settings;
+  /** From the settings; the defaults while those are invalid. */
+  readOptions(): ReadOptions;
+  onSettingsChanged(listener: () => void): void;
+  /** Loaded on first use, so that editor features start quickly and work where it cannot load. */
+  engine(): Promise<Engine>;
+  /** The local workspace folders. */
+  workspaceScope(): Scope;
+}
+
+/** Runs a request's task with its cancellation as a signal, and turns a failure into an error that the editor shows. */
+export async function answer<T>(
+  connection: Connection,
+  token: CancellationToken,
+  progressId: number | undefined,
+  task: (work: Work) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  if (token.isCancellationRequested) controller.abort();
+  const subscription = token.onCancellationRequested(() => controller.abort());
+  const progress: Work['progress'] = (update) => {
+    if (progressId !== undefined)
+      void connection.sendNotification(PROGRESS_NOTIFICATION, { ...update, progressId } satisfies ProgressNotification);
+  };
+  try {
+    return await task({ signal: controller.signal, progress });
+  } catch (error) {
+    if (controller.signal.aborted) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled.');
+    if (!(error instanceof Failure)) connection.console.error((error as Error).stack ?? String(error));
+    throw new ResponseError(LSPErrorCodes.RequestFailed, (error as Error).message);
+  } finally {
+    subscription.dispose();
+  }
+}

@@ -1,0 +1,107 @@
+import { Readable, pipeline } from 'node:stream';
+import { promisify } from 'node:util';
+import { createGunzip } from 'node:zlib';
+import type { Entry, Options, ZipFile } from 'yauzl';
+import { Failure } from '../failure';
+import { LIMITS } from '../formats/limits';
+
+/** Starts a stream of bytes from its beginning, as often as it is called. */
+export type Bytes = () => AsyncIterable<Buffer>;
+
+export interface ZipMember {
+  name: string;
+  packedSize: number;
+  bytes: Bytes;
+}
+
+export const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
+export const isZip = (head: Buffer): boolean => head.toString('latin1', 0, 4) === 'PK\x03\x04';
+export const isTar = (head: Buffer): boolean => head.toString('latin1', 257, 262) === 'ustar';
+
+export function gunzipped(packed: Bytes, packedSize: number): Bytes {
+  async function* copies(): AsyncGenerator<Buffer> {
+    for await (const chunk of packed()) yield Buffer.from(chunk);
+  }
+  return () => {
+    const gunzip = createGunzip({ chunkSize: 256 * 1024 });
+    // A failure on the way in also destroys `gunzip`, and surfaces where that is read.
+    pipeline(Readable.from(copies(), { objectMode: false }), gunzip, () => undefined);
+    return guarded(gunzip, packedSize, 'gzip');
+  };
+}
+
+async function* guarded(unpacked: AsyncIterable<Buffer>, packedSize: number, kind: string): AsyncGenerator<Buffer> {
+  const limit = Math.max(LIMITS.archiveBytes, packedSize * LIMITS.archiveRatio);
+  let total = 0;
+  try {
+    for await (const chunk of unpacked) {
+      if ((total += chunk.length) > limit) throw expandsTooFar();
+      yield chunk;
+    }
+  } catch (error) {
+    throw corrupt(kind, error);
+  }
+}
+
+function expandsTooFar(): Failure {
+  return new Failure(
+    `it unpacks to more than ${LIMITS.archiveRatio} times its size; unpack it yourself if that is right`,
+  );
+}
+
+function corrupt(kind: string, error: unknown): unknown {
+  if (error instanceof Failure || (error as NodeJS.ErrnoException).syscall) return error;
+  return new Failure(`corrupt ${kind} data (${(error as Error).message})`);
+}
+
+/** The files in a zip archive. Nothing is unpacked to disk, so their names are only names. */
+export async function* zipMembers(path: string, size: number): AsyncGenerator<ZipMember> {
+  const { default: yauzl } = await import('yauzl');
+  const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
+  const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch((error: unknown) => {
+    throw corrupt('zip', error);
+  });
+  try {
+    if (zip.entryCount > LIMITS.archiveMembers) throw new Failure(`it holds more than ${LIMITS.archiveMembers} files`);
+    const entries = await new Promise<Entry[]>((resolve, reject) => {
+      const found: Entry[] = [];
+      zip.on('entry', (entry: Entry) => (found.push(entry), zip.readEntry()));
+      zip.on('end', () => resolve(found)).on('error', (error) => reject(corrupt('zip', error) as Error));
+      zip.readEntry();
+    });
+    // Stated sizes can be trusted: the library fails a member that outgrows its own.
+    const total = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
+    if (total > Math.max(LIMITS.archiveBytes, size * LIMITS.archiveRatio)) throw expandsTooFar();
+    const names = new Set<string>();
+    for (const entry of entries) {
+      const stated = yauzl.getFileNameLowLevel(
+        entry.generalPurposeBitFlag,
+        entry.fileNameRaw,
+        entry.extraFields,
+        false,
+      );
+      if (stated.endsWith('/') || stated.startsWith('__MACOSX/')) continue;
+      let name = stated;
+      for (let copy = 2; names.has(name); copy++) name = `${stated} (${copy})`;
+      names.add(name);
+      yield { name, packedSize: entry.compressedSize, bytes: () => guarded(memberBytes(zip, entry), size, 'zip') };
+    }
+  } finally {
+    zip.close();
+  }
+}
+
+async function* memberBytes(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
+  if (entry.isEncrypted()) throw new Failure('it is encrypted');
+  if (entry.compressionMethod !== 0 && entry.compressionMethod !== 8) {
+    throw new Failure(`zip compression method ${entry.compressionMethod} is not read; unpack the archive first`);
+  }
+  const { default: crc32 } = await import('crc-32');
+  const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
+  let checksum = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    checksum = crc32.buf(chunk, checksum);
+    yield chunk;
+  }
+  if (checksum >>> 0 !== entry.crc32) throw new Error('wrong checksum');
+}

@@ -1,0 +1,70 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { tryRemove } from './cacheFolder';
+import type { FileRecord, Segment, Stretch } from './records';
+
+export const INDEX_FILE = 'index';
+
+export interface CacheIndex {
+  /** By path. */
+  files: Map<string, FileRecord>;
+  /** By file name. */
+  segments: Map<string, Segment>;
+}
+
+interface StoredIndex {
+  files: [string, FileRecord][];
+  segments: [string, Segment][];
+  /** A stored stretch has a number in this list in place of its profile. */
+  profiles: string[];
+}
+
+const checksumOf = (body: Buffer): string => createHash('sha1').update(body).digest('hex');
+
+export function stretchesOf(record: FileRecord): Stretch[] {
+  return record.logs.flatMap((log) => log.stretches);
+}
+
+export function segmentsOf(record: FileRecord): string[] {
+  return stretchesOf(record).flatMap((stretch) => stretch.parts.map(([segment]) => segment));
+}
+
+/** A missing or damaged index is an empty one. */
+export function readIndex(folder: string): CacheIndex {
+  try {
+    const bytes = readFileSync(join(folder, INDEX_FILE));
+    const body = bytes.subarray(40);
+    if (bytes.toString('latin1', 0, 40) !== checksumOf(body)) throw new Error('damaged');
+    const { files, segments, profiles } = JSON.parse(body.toString()) as StoredIndex;
+    for (const [, record] of files) {
+      for (const log of record.logs)
+        for (const stretch of log.stretches) stretch.profile = profiles[Number(stretch.profile)];
+    }
+    return { files: new Map(files), segments: new Map(segments) };
+  } catch {
+    return { files: new Map(), segments: new Map() };
+  }
+}
+
+/** Replaces the index in one step. Of two processes that write at once, one loses its entries, and nothing else. */
+export function writeIndex(folder: string, index: CacheIndex): void {
+  const profiles = new Map<string, number>();
+  const numbered = (stretch: Stretch): Stretch => {
+    if (!profiles.has(stretch.profile)) profiles.set(stretch.profile, profiles.size);
+    return { ...stretch, profile: String(profiles.get(stretch.profile)) };
+  };
+  const files = [...index.files].map(([path, record]): [string, FileRecord] => [
+    path,
+    { ...record, logs: record.logs.map((log) => ({ ...log, stretches: log.stretches.map(numbered) })) },
+  ]);
+  const stored: StoredIndex = { files, segments: [...index.segments], profiles: [...profiles.keys()] };
+  const body = Buffer.from(JSON.stringify(stored));
+  const draft = join(folder, `${process.pid}-${randomUUID()}.tmp`);
+  try {
+    writeFileSync(draft, Buffer.concat([Buffer.from(checksumOf(body)), body]), { mode: 0o600 });
+    renameSync(draft, join(folder, INDEX_FILE));
+  } finally {
+    tryRemove(draft);
+  }
+}

@@ -1,0 +1,156 @@
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
+import type { Catalog, LeftOut, LogFile, Source } from '../protocol/catalog';
+import type { Cache } from './cache';
+import type { Candidate, Discovery } from './discover';
+import { type FileRecord, type LogRecord, type Profile, type Segment, noLines } from './records';
+
+export interface LiveSegment extends Segment {
+  path: string;
+  /** The parts that belong to the dataset, in order. The rest are of other files or of older content. */
+  live: number[];
+}
+
+export interface StoredTable {
+  segments: LiveSegment[];
+  /** Columns that logs name, or that telemetry requests fill. */
+  columns: Set<string>;
+  /** The top-level fields of telemetry records. */
+  shapes: Map<string, Shape>;
+}
+
+/** The rows of a set of files, as they lie in the cache. */
+export interface Dataset {
+  catalog: Catalog;
+  tables: Map<string, StoredTable>;
+  /** By the name in the `file` column. */
+  logs: Map<string, { path: string; record: LogRecord }>;
+  /** How much of the plain files this load had to read. */
+  bytesRead: number;
+}
+
+const NO_REQUESTS = 'it is no request log: it has no URI, method or status field';
+
+export function buildDataset(
+  found: Discovery,
+  records: Map<Candidate, FileRecord>,
+  cache: Cache,
+  bytesRead: number,
+): Dataset {
+  const builder = new DatasetBuilder(cache);
+  const leftOut = [...found.leftOut];
+  const isExport = ({ detection }: LogRecord): boolean => detection.format === 'text' && detection.isExport;
+  const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
+  for (const file of found.candidates) {
+    const record = records.get(file) as FileRecord;
+    leftOut.push(...record.leftOut);
+    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...whyNoLog(file));
+    for (const log of record.logs) {
+      if (hasOriginals && !file.named && isExport(log)) {
+        leftOut.push({
+          file: log.name,
+          reason: 'it is an export of lines from other logs; name it alone to report on it',
+        });
+      } else if (builder.add(file.path, log).sources.length === 0)
+        leftOut.push({ file: log.name, reason: NO_REQUESTS });
+    }
+  }
+  return builder.finish(leftOut, bytesRead);
+}
+
+/** A workspace is full of other files; only those that look like logs by name are worth a mention. */
+function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
+  if (!named && (stats.size === 0 || !/\.(log|blob)(\.gz)?$/i.test(name))) return [];
+  const reason =
+    stats.size === 0 ? 'it is empty' : 'it is no web log: it has no #Fields line, and its lines fit no known layout';
+  return [{ file: name, reason }];
+}
+
+class DatasetBuilder {
+  private readonly files: LogFile[] = [];
+  private readonly logs: Dataset['logs'] = new Map();
+  private readonly tables = new Map<string, StoredTable>();
+  private readonly segments = new Map<string, LiveSegment>();
+  private readonly profiles = new Map<string, Profile>();
+  private readonly logged = new Map<Source, Set<string>>();
+
+  constructor(private readonly cache: Cache) {}
+
+  add(path: string, record: LogRecord): LogFile {
+    const file: LogFile = { file: record.name, sources: [], producers: [], notices: [], ...noLines() };
+    // The header of a stretch without entries says nothing new, unless the log has no entry at all.
+    const telling = record.stretches.filter((stretch) => stretch.entries > 0);
+    for (const stretch of telling.length > 0 ? telling : record.stretches.slice(-1)) {
+      const { tables, producers, notices, timeTakenUnit } = this.profile(stretch.profile);
+      addMissing(
+        file.sources,
+        tables.map((table) => table.source),
+      );
+      addMissing(file.producers, producers);
+      addMissing(file.notices, notices);
+      file.timeTakenUnit = timeTakenUnit ?? file.timeTakenUnit;
+    }
+    for (const stretch of record.stretches) {
+      file.lines += stretch.lines;
+      file.directives += stretch.directives;
+      file.blanks += stretch.blanks;
+      file.entries += stretch.entries;
+      file.malformed += stretch.malformed;
+      for (const [segment, part] of stretch.parts) this.segment(segment).live.push(part);
+    }
+    // Without one line that says what it is, a log's malformed lines must still be counted somewhere.
+    if (file.producers.length === 0) file.sources.push(record.detection.format === 'text' ? 'logs' : 'telemetry');
+    this.files.push(file);
+    this.logs.set(record.name, { path, record });
+    return file;
+  }
+
+  finish(leftOut: LeftOut[], bytesRead: number): Dataset {
+    const { files, tables, logs } = this;
+    const version = createHash('sha1').update(JSON.stringify([files.length, leftOut]));
+    for (const [name, segment] of this.segments) version.update(`${name} ${segment.live.sort((a, b) => a - b).join()}`);
+    const logged = Object.fromEntries([...this.logged].map(([source, columns]) => [source, [...columns]]));
+    return {
+      catalog: { version: version.digest('hex'), files, leftOut, logged, warnings: [] },
+      tables,
+      logs,
+      bytesRead,
+    };
+  }
+
+  private table(name: string): StoredTable {
+    const table = this.tables.get(name) ?? { segments: [], columns: new Set(), shapes: new Map() };
+    this.tables.set(name, table);
+    return table;
+  }
+
+  private segment(name: string): LiveSegment {
+    let segment = this.segments.get(name);
+    if (!segment) {
+      segment = { ...this.cache.segment(name), path: join(this.cache.folder, name), live: [] };
+      this.segments.set(name, segment);
+      this.table(segment.table).segments.push(segment);
+    }
+    return segment;
+  }
+
+  private profile(text: string): Profile {
+    const known = this.profiles.get(text);
+    if (known) return known;
+    const profile = JSON.parse(text) as Profile;
+    this.profiles.set(text, profile);
+    for (const { table: name, source, columns, shapes } of profile.tables) {
+      const table = this.table(name);
+      for (const column of columns) table.columns.add(column);
+      for (const [field, shape] of shapes)
+        table.shapes.set(field, mergeShapes(table.shapes.get(field) ?? 'null', restoreShape(shape)));
+      if (name === 'requests') this.logged.set(source, new Set([...(this.logged.get(source) ?? []), ...columns]));
+    }
+    return profile;
+  }
+}
+
+function addMissing<T>(list: T[], items: T[]): void {
+  for (const item of items) if (!list.includes(item)) list.push(item);
+}

@@ -1,0 +1,105 @@
+import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { extname, resolve, sep } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { Failure, causeOf } from '../failure';
+import type { LeftOut, Work } from '../protocol/catalog';
+import { isCacheFolder } from './cacheFolder';
+
+/** A file on disk that may be a log. */
+export interface Candidate {
+  path: string;
+  /** What the `file` column says: the path, unless the file is a copy of one that lives elsewhere. */
+  name: string;
+  /** Whether the user named this very file, and so wants to hear if it is no log. */
+  named: boolean;
+  stats: Stats;
+}
+
+export interface Discovery {
+  candidates: Candidate[];
+  leftOut: LeftOut[];
+  /** The folders that were searched whole. */
+  folders: string[];
+}
+
+const SKIPPED_FOLDERS = new Set(['.git', '.hg', '.svn', 'node_modules']);
+
+/** Never logs, though documents and source code may quote one. Named directly, they are still read. */
+const SKIPPED_EXTENSIONS = new Set(
+  `md markdown rst html htm css scss js mjs cjs jsx ts mts tsx map snap cs vb fs cshtml aspx asp java kt scala py rb php go rs
+   c h cpp hpp ps1 psm1 sh cmd bat sql yml yaml toml ipynb xml config resx svg png jpg jpeg gif webp ico bmp mp3 mp4 mov ttf otf
+   woff woff2 pdf doc docx xls xlsx pptx odt ods exe dll pdb so dylib node o a lib class jar war pyc whl nupkg vsix apk tgz parquet`
+    .split(/\s+/)
+    .map((extension) => `.${extension}`),
+);
+
+/** Lists the files under the given files, folders and globs, each once, in order of path. */
+export async function discover(paths: readonly string[], cacheRoot: string, work: Work): Promise<Discovery> {
+  const byRealPath = new Map<string, Candidate>();
+  const visited = new Set<string>();
+  const leftOut: LeftOut[] = [];
+  const folders: string[] = [];
+  let nextPause = Date.now() + 10;
+
+  /** `real` is the path with links resolved, when the caller knows it. */
+  async function visit(path: string, real: string | undefined, named: boolean): Promise<void> {
+    if (Date.now() > nextPause) {
+      work.progress?.({ message: `Looking for logs: ${byRealPath.size} files` });
+      await setImmediate();
+      work.signal?.throwIfAborted();
+      nextPause = Date.now() + 10;
+    }
+    try {
+      const stats = statSync(path);
+      if (!stats.isDirectory() && !stats.isFile()) {
+        if (named) leftOut.push({ file: path, reason: 'it is not a regular file; save its content to one first' });
+        return;
+      }
+      real ??= realpathSync(path);
+      if (stats.isFile()) {
+        if (named || !byRealPath.has(real)) byRealPath.set(real, { path, name: path, named, stats });
+      } else if (!visited.has(real)) {
+        visited.add(real);
+        await visitFolder(path, real);
+      }
+    } catch (error) {
+      work.signal?.throwIfAborted();
+      leftOut.push({ file: path, reason: causeOf(error) });
+    }
+  }
+
+  async function visitFolder(path: string, real: string): Promise<void> {
+    const child = (parent: string, name: string): string =>
+      parent.endsWith(sep) ? parent + name : parent + sep + name;
+    for (const entry of readdirSync(path, { withFileTypes: true })) {
+      const { name } = entry;
+      if (SKIPPED_FOLDERS.has(name) || isCacheFolder(cacheRoot, path, name)) continue;
+      if (!entry.isDirectory() && SKIPPED_EXTENSIONS.has(extname(name).toLowerCase())) continue;
+      await visit(child(path, name), entry.isSymbolicLink() ? undefined : child(real, name), false);
+    }
+  }
+
+  for (const given of paths) {
+    // A name with brackets is a file first, and a pattern only if there is no such file.
+    const matches = existsSync(given) || !/[*?[{]/.test(given) ? undefined : await expand(given);
+    if (matches?.length === 0) leftOut.push({ file: given, reason: 'no file matches this pattern' });
+    for (const path of matches ?? [given]) await visit(resolve(path), undefined, !matches);
+    if (!matches) folders.push(resolve(given));
+  }
+  const candidates = [...byRealPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  return { candidates, leftOut, folders };
+}
+
+async function expand(pattern: string): Promise<string[]> {
+  const { glob } = await import('tinyglobby');
+  const options = {
+    absolute: true,
+    dot: true,
+    onlyFiles: false,
+    expandDirectories: false,
+    caseSensitiveMatch: sep === '/',
+  };
+  return glob(pattern.split(sep).join('/'), options).catch((error: unknown) => {
+    throw new Failure(`Cannot expand ${pattern}: ${causeOf(error)}`);
+  });
+}

@@ -1,0 +1,140 @@
+import { causeOf } from '../failure';
+import { type Detection, dateOrderNotice } from '../formats/detect';
+import { linesAsUtf8 } from '../formats/encoding';
+import { DEFAULT_CODE_PAGE, type ReadOptions } from '../formats/options';
+import type { Work } from '../protocol/catalog';
+import { CacheFailure } from './cacheFolder';
+import { DiskFile } from './diskFile';
+import { type LogStream, membersOf } from './logStream';
+import type { FileContent, LogRecord, Position, Stretch } from './records';
+import type { RowReader } from './rowReader';
+import type { SegmentSet } from './segmentSet';
+import { TelemetryRows } from './telemetryRows';
+import { TextRows } from './textRows';
+
+/** Also how far a jump into a large log has to read at most. */
+const STRETCH_BYTES = 16 * 1024 * 1024;
+
+export interface Job {
+  path: string;
+  name: string;
+  size: number;
+  /** What was read before. It is kept if the file still starts with the same bytes. */
+  previous?: { size: number; fingerprint: string; log: LogRecord };
+  /** Set when several readers share a large file: this one takes the lines that start in between. */
+  range?: { from: number; to: number };
+}
+
+export interface JobResult extends FileContent {
+  /** Whether the cause of a failure lies outside the file, so that the next load should try again. */
+  transient?: boolean;
+}
+
+/** Reads files into segments, on whichever thread it was made. */
+export class FileReader {
+  constructor(
+    private readonly segments: SegmentSet,
+    private readonly options: ReadOptions,
+    private readonly onBytes: (count: number) => void,
+    private readonly signal?: Work['signal'],
+  ) {}
+
+  /** A log that fails half-way is left out whole: rows that no stretch points to are never queried. */
+  async read(job: Job): Promise<JobResult> {
+    const result: JobResult = { fingerprint: '', logs: [], leftOut: [] };
+    const leaveOut = (name: string, error: unknown): void => {
+      if (error instanceof CacheFailure || this.signal?.aborted) throw error;
+      result.leftOut.push({ file: name, reason: causeOf(error) });
+      result.transient ||= (error as NodeJS.ErrnoException).syscall !== undefined;
+    };
+    let file: DiskFile | undefined;
+    try {
+      file = new DiskFile(job.path, job.size);
+      for await (const member of membersOf(file, job.name, this.options)) {
+        try {
+          const stream = await member.open();
+          const { detection } = stream;
+          if (!detection) continue;
+          const seekable = stream.seekable && !(detection.format === 'telemetry' && detection.framing === 'document');
+          if (!seekable && job.range && job.range.from > 0) break;
+          // Taken before reading: a rewrite during the read then shows at the next load.
+          result.fingerprint ||= file.fingerprint(job.size);
+          const log: LogRecord = { name: member.name, detection, seekable, stretches: [] };
+          await this.readLog(log, stream, file, job);
+          result.logs.push(log);
+        } catch (error) {
+          leaveOut(member.name, error);
+        }
+      }
+    } catch (error) {
+      leaveOut(job.name, error);
+    } finally {
+      file?.close();
+    }
+    return result;
+  }
+
+  private async readLog(log: LogRecord, stream: LogStream, file: DiskFile, job: Job): Promise<void> {
+    const { detection } = log;
+    const kept = log.seekable ? keptStretches(job, file, detection) : [];
+    const start: Position = kept.at(-1)?.end ?? {
+      offset: 0,
+      line: 0,
+      state: detection.format === 'text' ? detection.state : {},
+    };
+    const rows: RowReader =
+      detection.format === 'text'
+        ? new TextRows(log.name, start, this.options, this.segments)
+        : new TelemetryRows(detection.framing, start.line, this.segments);
+    const range = log.seekable ? job.range : undefined;
+    const lineAfter = async (offset: number): Promise<number> =>
+      Math.max(start.offset, await file.nextLineStart(offset));
+    const from = range && range.from > 0 ? await lineAfter(range.from) : start.offset;
+    const to = range ? await lineAfter(range.to) : file.size;
+    if (!range || range.from === 0) log.stretches.push(...kept);
+    if (from > start.offset) {
+      for await (const block of stream.blocks(start.offset, from))
+        rows.skip(linesAsUtf8(block.bytes, this.options.codePage));
+    }
+
+    let [stretchStart, offset, usedCodePage] = [from, from, false];
+    const endStretch = (open: boolean): void => {
+      const { counts, profile, state } = rows.endStretch();
+      const ambiguity = dateOrderNotice(state);
+      if (ambiguity) profile.notices.push(ambiguity);
+      if (usedCodePage) {
+        profile.notices.push(
+          `Lines that are not UTF-8 are read as ${this.options.codePage ?? DEFAULT_CODE_PAGE}. Set the code page if that is wrong.`,
+        );
+      }
+      const end = { offset, line: rows.line, state };
+      const parts = this.segments.endStretch();
+      log.stretches.push({ ...counts, end, profile: JSON.stringify(profile), parts, ...(open && { open }) });
+      [stretchStart, usedCodePage] = [offset, false];
+      this.segments.beginStretch(log.name);
+    };
+
+    this.segments.beginStretch(log.name);
+    let open = false;
+    for await (const block of stream.blocks(from, to)) {
+      this.signal?.throwIfAborted();
+      if (offset > stretchStart && (block.open || offset - stretchStart >= STRETCH_BYTES)) endStretch(false);
+      const bytes = linesAsUtf8(block.bytes, this.options.codePage);
+      usedCodePage ||= bytes !== block.bytes;
+      rows.read(bytes, (open = block.open));
+      this.segments.endBlock();
+      if (stream.seekable) this.onBytes(block.end - offset);
+      offset = block.end;
+    }
+    rows.finish();
+    if (offset > stretchStart) endStretch(open);
+  }
+}
+
+/** What still holds of an earlier read: everything but a last line that may since have been finished. */
+function keptStretches({ previous, size }: Job, file: DiskFile, detection: Detection): Stretch[] {
+  if (!previous?.log.seekable || previous.size > size) return [];
+  if (JSON.stringify(previous.log.detection) !== JSON.stringify(detection)) return [];
+  if (file.fingerprint(previous.size) !== previous.fingerprint) return [];
+  return previous.log.stretches.filter((stretch) => !stretch.open || previous.size === size);
+}

@@ -1,0 +1,114 @@
+import { randomBytes } from 'node:crypto';
+import { join, sep } from 'node:path';
+import { causeOf } from '../failure';
+import type { ReadOptions } from '../formats/options';
+import type { Work } from '../protocol/catalog';
+import { Cache } from './cache';
+import { makePrivateFolder, namesIn, tryRemove } from './cacheFolder';
+import { stretchesOf } from './cacheIndex';
+import { type Dataset, buildDataset } from './dataset';
+import type { Candidate, Discovery } from './discover';
+import type { Job } from './fileReader';
+import { type Threading, readJobs } from './readers';
+import { type FileRecord, type Stretch, stampOf } from './records';
+
+export interface StoreSettings {
+  read: ReadOptions;
+  cacheRoot: string;
+  maxCacheBytes: number;
+  threading: Threading;
+}
+
+/** File times can be this coarse (FAT), so a change within it may leave them as they were. */
+const CLOCK_TICK_MS = 2000;
+const SMALL_LOAD_BYTES = 16 * 1024 * 1024;
+/** With more small loads than this behind the rows, queries slow down, and their lines are read again as one. */
+const MAX_SMALL_LOADS = 16;
+
+/** Brings the cache up to date with the files found, reading only what it lacks. */
+export async function loadDataset(found: Discovery, settings: StoreSettings, work: Work): Promise<Dataset> {
+  const cache = new Cache(settings.cacheRoot);
+  const options = JSON.stringify(settings.read);
+  const keyOf = (file: Candidate): string => (file.name === file.path ? options : options + file.name);
+  const records = new Map<Candidate, FileRecord>();
+  for (const file of found.candidates) {
+    const record = await cache.record(file.path);
+    if (record?.key === keyOf(file)) records.set(file, record);
+  }
+
+  const changed = new Set(found.candidates.filter((file) => records.get(file)?.stamp !== stampOf(file.stats)));
+  const smallLoads = new Set([...records.values()].flatMap(smallTail).map((stretch) => stretch.smallLoad));
+  const merging = changed.size > 0 && smallLoads.size > MAX_SMALL_LOADS;
+  const stale = [...found.candidates].filter(
+    (file) => changed.has(file) || (merging && smallTail(records.get(file)).length > 0),
+  );
+
+  let bytesRead = 0;
+  if (stale.length > 0) {
+    makePrivateFolder(cache.folder);
+    const started = Date.now();
+    const prefix = `${process.pid}-${randomBytes(5).toString('hex')}`;
+    const jobs = stale.map((file) => jobFor(file, records.get(file), merging));
+    const outcome = await readJobs(
+      jobs,
+      { folder: cache.folder, prefix, options: settings.read },
+      settings.threading,
+      work,
+    ).catch((error: unknown) => {
+      for (const name of namesIn(cache.folder)) if (name.startsWith(prefix)) tryRemove(join(cache.folder, name));
+      throw error;
+    });
+    cache.addSegments(outcome.segments);
+    const sizes = Object.values(outcome.segments).reduce((sum, segment) => sum + segment.bytes, 0);
+    const isSmall = outcome.bytesRead < SMALL_LOAD_BYTES && sizes < SMALL_LOAD_BYTES / 8;
+    bytesRead = outcome.bytesRead;
+    for (const [index, { transient, ...content }] of outcome.results.entries()) {
+      const file = stale[index];
+      const { stats } = file;
+      const settled = Math.abs(started - Math.max(stats.mtimeMs, stats.ctimeMs)) > CLOCK_TICK_MS;
+      const stamp = settled ? stampOf(stats) : UNSETTLED + stampOf(stats);
+      const record = { ...content, key: keyOf(file), size: stats.size, stamp, used: started };
+      for (const stretch of stretchesOf(record)) {
+        if (isSmall && stretch.parts[0]?.[0].startsWith(prefix)) stretch.smallLoad = prefix;
+      }
+      records.set(file, record);
+      cache.set(file.path, transient ? { ...record, stamp: '' } : record);
+    }
+  }
+
+  const inUse = new Set(found.candidates.map((file) => file.path));
+  const searched = found.folders.map((folder) => (folder.endsWith(sep) ? folder : folder + sep));
+  for (const path of cache.paths()) {
+    if (!inUse.has(path) && searched.some((folder) => path.startsWith(folder))) cache.set(path, undefined);
+  }
+  const dataset = buildDataset(found, records, cache, bytesRead);
+  try {
+    cache.save(settings.maxCacheBytes, inUse);
+  } catch (error) {
+    dataset.catalog.warnings.push(
+      `The cache could not be saved (${causeOf(error)}), so these logs will be read again.`,
+    );
+  }
+  return dataset;
+}
+
+/** In front of the stamp of a file that changed just before it was read: its content is compared once more. */
+const UNSETTLED = '~';
+
+/** The stretches at the end of a file that small loads read. */
+function smallTail(record: FileRecord | undefined): Stretch[] {
+  const stretches = record ? stretchesOf(record) : [];
+  return stretches.slice(stretches.findLastIndex((stretch) => !stretch.smallLoad && stretch.parts.length > 0) + 1);
+}
+
+function jobFor(file: Candidate, record: FileRecord | undefined, merging: boolean): Job {
+  const { path, name, stats } = file;
+  const job = { path, name, size: stats.size };
+  if (record?.logs.length !== 1) return job;
+  // A file that changed and did not grow was rewritten, perhaps where no sample of a fingerprint falls.
+  const sameStamp = record.stamp === stampOf(stats) || record.stamp === UNSETTLED + stampOf(stats);
+  if (!sameStamp && (stats.size <= record.size || !record.stamp.endsWith(` ${stats.ino}`))) return job;
+  const [log] = record.logs;
+  const stretches = log.stretches.slice(0, log.stretches.length - (merging ? smallTail(record).length : 0));
+  return { ...job, previous: { size: record.size, fingerprint: record.fingerprint, log: { ...log, stretches } } };
+}

@@ -1,0 +1,96 @@
+import { Failure } from '../failure';
+import { type Detection, detect } from '../formats/detect';
+import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
+import { LIMITS } from '../formats/limits';
+import { type Block, LF, wholeLines } from '../formats/lines';
+import type { ReadOptions } from '../formats/options';
+import { type Bytes, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';
+import type { DiskFile } from './diskFile';
+
+/** Stands between an archive's name and that of a file in it. */
+export const MEMBER_SEPARATOR = '!/';
+
+const CR = 0x0d;
+
+/** The lines of one log, whatever it is packed or encoded in. Lines in a legacy code page are left as they are. */
+export interface LogStream {
+  /** Undefined when the content is no log. */
+  detection: Detection | undefined;
+  /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
+  seekable: boolean;
+  blocks(start?: number, end?: number): AsyncIterable<Block>;
+}
+
+export interface FileMember {
+  name: string;
+  open(): Promise<LogStream>;
+}
+
+/** The file itself, or each file in it when it is a zip archive. A member can be opened until the next is asked for. */
+export async function* membersOf(file: DiskFile, name: string, options: ReadOptions): AsyncGenerator<FileMember> {
+  const head = file.read(0, LIMITS.sniffBytes);
+  if (!isZip(head)) {
+    yield { name, open: () => openStream(() => file.chunks(), head, file.size, options, file) };
+    return;
+  }
+  for await (const member of zipMembers(file.path, file.size)) {
+    const open = async (): Promise<LogStream> =>
+      openStream(member.bytes, await headOf(member.bytes), member.packedSize, options);
+    yield { name: name + MEMBER_SEPARATOR + member.name, open };
+  }
+}
+
+async function openStream(
+  raw: Bytes,
+  head: Buffer,
+  size: number,
+  options: ReadOptions,
+  file?: DiskFile,
+): Promise<LogStream> {
+  let bytes = raw;
+  const unwrap = async (inner: Bytes): Promise<void> => {
+    bytes = inner;
+    head = await headOf(inner);
+  };
+  if (isGzip(head)) await unwrap(gunzipped(bytes, size));
+  if (isTar(head)) throw new Failure('tar archives are not read; unpack it first');
+  if (isGzip(head) || isZip(head)) throw new Failure('an archive inside an archive is not read; unpack it first');
+  const encoding = wideEncodingOf(head);
+  if (encoding) await unwrap(converted(bytes, () => wideToUtf8(encoding)));
+  if (!head.includes(LF) && head.subarray(0, -1).includes(CR))
+    await unwrap(converted(bytes, () => carriageReturnsToFeeds));
+
+  const seekable = file !== undefined && bytes === raw;
+  const tail = seekable && file.size > head.length ? file.read(file.size - 4096, 4096) : undefined;
+  // A character cut in two at the end of the sample must not make it look like another code page.
+  const sample = head.length < LIMITS.sniffBytes ? head : head.subarray(0, head.lastIndexOf(LF) + 1 || head.length);
+  const detection = detect(linesAsUtf8(sample, options.codePage), options, tail);
+  const lineLimit = detection?.format === 'telemetry' ? LIMITS.jsonBytes : LIMITS.lineBytes;
+  return {
+    detection,
+    seekable,
+    blocks: (start = 0, end) =>
+      seekable ? wholeLines(file.chunks(start, end), start, lineLimit) : wholeLines(bytes(), 0, lineLimit),
+  };
+}
+
+async function headOf(bytes: Bytes): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of bytes()) {
+    head = Buffer.concat([head, chunk.subarray(0, LIMITS.sniffBytes - head.length)]);
+    if (head.length === LIMITS.sniffBytes) break;
+  }
+  return head;
+}
+
+function converted(bytes: Bytes, newConverter: () => (chunk?: Buffer) => Buffer): Bytes {
+  return async function* () {
+    const convert = newConverter();
+    for await (const chunk of bytes()) yield convert(chunk);
+    yield convert();
+  };
+}
+
+function carriageReturnsToFeeds(chunk?: Buffer): Buffer {
+  return Buffer.from((chunk ?? Buffer.alloc(0)).map((byte) => (byte === CR ? LF : byte)));
+}

@@ -1,0 +1,204 @@
+export const ROWS_PER_GROUP = 131_072;
+
+export type NumberType = 'integer' | 'double' | 'timestamp';
+
+/** One column of the row group being filled: a dictionary, and for each row a number in it. 0 is NULL. */
+export abstract class DictionaryColumn {
+  readonly ids = new Int32Array(ROWS_PER_GROUP);
+  /** Entries in the dictionary. A value may stand in it twice, which Parquet allows. */
+  size = 0;
+
+  /** The entries in Parquet's plain encoding. */
+  abstract dictionary(): Uint8Array;
+
+  reset(rows: number): void {
+    this.ids.fill(0, 0, rows);
+    this.size = 0;
+  }
+}
+
+/** Past this many collisions a value is simply added again, so crafted input cannot make reading slow. */
+const MAX_PROBES = 24;
+
+/** Looks values up by their bytes, so that no string is ever made of them. */
+export class TextColumn extends DictionaryColumn {
+  /** Bytes of the dictionary in use. */
+  used = 0;
+  private bytes = Buffer.allocUnsafeSlow(1024);
+  private view = new DataView(this.bytes.buffer);
+  /** Pairs of hash and id. */
+  private slots = new Int32Array(128);
+  /** By id, where the entry's length and bytes start. */
+  private offsets = new Int32Array(64);
+  private readonly strings = new Map<string, number>();
+
+  setBytes(row: number, source: DataView, start: number, end: number): void {
+    const length = end - start;
+    const lastWord = end - 4;
+    let hash = length;
+    if (length >= 4) {
+      for (let at = start; at < lastWord; at += 4) {
+        hash = Math.imul(hash ^ source.getInt32(at, true), 0x9e3779b1);
+        hash ^= hash >>> 15;
+      }
+      hash ^= source.getInt32(lastWord, true);
+    } else for (let at = start; at < end; at++) hash = (hash << 8) | source.getUint8(at);
+    hash = Math.imul(hash, 0x85ebca6b);
+    hash ^= hash >>> 16;
+
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    for (let probes = 0; slots[slot + 1] !== 0 && probes < MAX_PROBES; probes++) {
+      if (slots[slot] === hash && this.holds(slots[slot + 1], source, start, length)) {
+        this.ids[row] = slots[slot + 1];
+        return;
+      }
+      slot = (slot + 2) & mask;
+    }
+    const to = this.append(length);
+    const { view } = this;
+    if (length >= 4) {
+      for (let at = 0; at < length - 4; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
+      view.setInt32(to + length - 4, source.getInt32(lastWord, true), true);
+    } else for (let at = 0; at < length; at++) view.setUint8(to + at, source.getUint8(start + at));
+    slots[slot] = hash;
+    this.ids[row] = slots[slot + 1] = this.size;
+    if (this.size * 4 > slots.length) this.growSlots();
+  }
+
+  setString(row: number, value: string): void {
+    this.ids[row] = this.idOf(value);
+  }
+
+  idOf(value: string): number {
+    let id = this.strings.get(value);
+    if (id === undefined) {
+      const to = this.append(Buffer.byteLength(value));
+      this.bytes.write(value, to);
+      id = this.size;
+      // Long values are mostly unique, and keeping them would double the memory.
+      if (value.length <= 512) this.strings.set(value, id);
+    }
+    return id;
+  }
+
+  dictionary(): Uint8Array {
+    return this.bytes.subarray(0, this.used);
+  }
+
+  override reset(rows: number): void {
+    super.reset(rows);
+    this.used = 0;
+    this.slots.fill(0);
+    this.strings.clear();
+  }
+
+  private holds(id: number, source: DataView, start: number, length: number): boolean {
+    const { view } = this;
+    const from = this.offsets[id] + 4;
+    if (view.getInt32(from - 4, true) !== length) return false;
+    // Up to four bytes, the hash tells values of one length apart.
+    if (length <= 4) return true;
+    const last = length - 4;
+    for (let at = 0; at < last; at += 4) {
+      if (view.getInt32(from + at, true) !== source.getInt32(start + at, true)) return false;
+    }
+    return view.getInt32(from + last, true) === source.getInt32(start + last, true);
+  }
+
+  /** Opens an entry and returns where its bytes go. */
+  private append(length: number): number {
+    const needed = this.used + 4 + length;
+    if (needed > this.bytes.length) {
+      const bytes = Buffer.allocUnsafeSlow(Math.max(needed, this.bytes.length * 2));
+      this.bytes.copy(bytes, 0, 0, this.used);
+      this.bytes = bytes;
+      this.view = new DataView(bytes.buffer);
+    }
+    if (++this.size === this.offsets.length) {
+      const offsets = new Int32Array(this.size * 2);
+      offsets.set(this.offsets);
+      this.offsets = offsets;
+    }
+    this.offsets[this.size] = this.used;
+    this.view.setInt32(this.used, length, true);
+    this.used = needed;
+    return needed - length;
+  }
+
+  private growSlots(): void {
+    const old = this.slots;
+    const slots = new Int32Array(old.length * 2);
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      for (let probes = 0; slots[slot + 1] !== 0 && probes < MAX_PROBES; probes++) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+    this.slots = slots;
+  }
+}
+
+const DIRECT_RANGE = 65_536;
+
+export class NumberColumn extends DictionaryColumn {
+  /** By id. */
+  readonly values = new Float64Array(ROWS_PER_GROUP + 1);
+  /** The ids of small whole numbers, by value. */
+  private readonly direct = new Int32Array(DIRECT_RANGE);
+  private readonly others = new Map<number, number>();
+  private lastId = 0;
+
+  constructor(readonly type: NumberType) {
+    super();
+  }
+
+  /** NaN leaves the row NULL. */
+  set(row: number, value: number): void {
+    const small = value & (DIRECT_RANGE - 1);
+    if (small === value) this.ids[row] = this.direct[small] ||= this.append(value);
+    else if (this.lastId !== 0 && this.values[this.lastId] === value) this.ids[row] = this.lastId;
+    else if (!Number.isNaN(value)) this.ids[row] = this.lastId = this.idOf(value);
+  }
+
+  idOf(value: number): number {
+    let id = this.others.get(value);
+    if (id === undefined) this.others.set(value, (id = this.append(value)));
+    return id;
+  }
+
+  dictionary(): Uint8Array {
+    const entries = this.values.subarray(1, this.size + 1);
+    if (this.type === 'double') return new Uint8Array(entries.buffer, 8, this.size * 8);
+    const words = new Int32Array(this.size * 2);
+    for (let index = 0; index < this.size; index++) {
+      words[index * 2] = entries[index] % 2 ** 32;
+      words[index * 2 + 1] = Math.floor(entries[index] / 2 ** 32);
+    }
+    return new Uint8Array(words.buffer);
+  }
+
+  range(): [min: number, max: number] {
+    let [min, max] = [Infinity, -Infinity];
+    for (let id = 1; id <= this.size; id++) {
+      min = Math.min(min, this.values[id]);
+      max = Math.max(max, this.values[id]);
+    }
+    return [min, max];
+  }
+
+  override reset(rows: number): void {
+    super.reset(rows);
+    this.direct.fill(0);
+    this.others.clear();
+    this.lastId = 0;
+  }
+
+  private append(value: number): number {
+    this.values[++this.size] = value;
+    return this.size;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Detection } from '../formats/detect';
+import type { ParserState } from '../formats/header';
+import type { TimeUnit } from '../formats/options';
+import type { StoredShape } from '../formats/telemetry/shape';
+import type { LeftOut, LineCounts, Source } from '../protocol/catalog';
+
+/** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
+export const CACHE_VERSION = 1;
+
+/** Stored columns that queries see only through the views. */
+export const PART_COLUMN = '_part';
+export const SITE_COLUMN = '_site';
+export const FAILED_COLUMN = '_failed';
+export const jsonColumn = (field: string): string => `_json_${field.toLowerCase()}`;
+
+/** A place between two lines from which reading can carry on. */
+export interface Position {
+  offset: number;
+  /** How many lines lie before it. */
+  line: number;
+  state: ParserState;
+}
+
+/** What kind of entries a stretch holds. Stored as JSON text, which most stretches share. */
+export interface Profile {
+  producers: string[];
+  timeTakenUnit?: TimeUnit;
+  notices: string[];
+  tables: { table: string; source: Source; columns: string[]; shapes: [field: string, shape: StoredShape][] }[];
+}
+
+/** Consecutive lines of a log, and where their rows are kept. The unit that is kept or read again. */
+export interface Stretch extends LineCounts {
+  end: Position;
+  /** A last line without a line feed: it is read again when the file grows. */
+  open?: boolean;
+  profile: string;
+  parts: [segment: string, part: number][];
+  /** The load that read it, if that load read so little that its segments are worth merging. */
+  smallLoad?: string;
+}
+
+export interface LogRecord {
+  name: string;
+  detection: Detection;
+  /** Whether offsets are those of the file on disk, so that reading can start in the middle. */
+  seekable: boolean;
+  stretches: Stretch[];
+}
+
+/** What reading one file on disk gave: no log, one, or several from an archive. */
+export interface FileContent {
+  /** Of the bytes that were read; tells an append from a rewrite. */
+  fingerprint: string;
+  logs: LogRecord[];
+  leftOut: LeftOut[];
+}
+
+export interface FileRecord extends FileContent {
+  /** The name and read options that the rows were made with. */
+  key: string;
+  size: number;
+  /** Size, times and inode. */
+  stamp: string;
+  used: number;
+}
+
+/** One immutable Parquet file: rows of one table, in numbered parts that each belong to a stretch. */
+export interface Segment {
+  table: string;
+  source: Source;
+  columns: string[];
+  parts: number;
+  rows: number;
+  bytes: number;
+  checksum: string;
+  /** The file's stamp, and the time, when the checksum was last known to hold. */
+  stamp: string;
+  verified: number;
+}
+
+export function stampOf(stats: { size: number; mtimeMs: number; ctimeMs: number; ino: number }): string {
+  return `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;
+}
+
+export function noLines(): LineCounts {
+  return { lines: 0, directives: 0, blanks: 0, entries: 0, malformed: 0 };
+}

@@ -1,0 +1,118 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Source } from '../protocol/catalog';
+import { cacheFailure } from './cacheFolder';
+import { type DictionaryColumn, NumberColumn, type NumberType, ROWS_PER_GROUP, TextColumn } from './parquet/columns';
+import { ParquetFile } from './parquet/file';
+import { PART_COLUMN, type Segment, stampOf } from './records';
+
+const MAX_GROUP_TEXT_BYTES = 24 * 1024 * 1024;
+
+/** Collects the rows of one segment. Values are set at `row`, then `endRow` moves on. */
+export class TableWriter {
+  row = 0;
+  rows = 0;
+  readonly columns = new Map<string, DictionaryColumn>();
+  private readonly lines = new Int32Array(ROWS_PER_GROUP);
+  private parts = 0;
+  private file: ParquetFile | undefined;
+  /** Columns that keep one value for many rows, and the row since which they have had it. */
+  private readonly held = new Map<string, { value: string | number | undefined; since: number }>();
+
+  constructor(
+    private readonly folder: string,
+    readonly name: string,
+    private readonly table: string,
+    private readonly source: Source,
+  ) {}
+
+  text(name: string): TextColumn {
+    if (!this.columns.has(name)) this.columns.set(name, new TextColumn());
+    return this.columns.get(name) as TextColumn;
+  }
+
+  number(name: string, type: NumberType): NumberColumn {
+    if (!this.columns.has(name)) this.columns.set(name, new NumberColumn(type));
+    return this.columns.get(name) as NumberColumn;
+  }
+
+  /** Gives this row and the following ones a value. */
+  hold(name: string, value: string | number | undefined): void {
+    if (this.held.get(name)?.value === value) return;
+    this.fillHeld(name);
+    this.held.set(name, { value, since: this.row });
+  }
+
+  /** Starts the rows of another stretch, and returns their part number. */
+  beginPart(file: string): number {
+    this.hold('file', file);
+    this.hold(PART_COLUMN, this.parts);
+    return this.parts++;
+  }
+
+  endRow(line: number): void {
+    this.lines[this.row] = line;
+    if (++this.row === ROWS_PER_GROUP) this.flush();
+  }
+
+  /** Keeps memory bounded where values are long. */
+  flushIfLarge(): void {
+    let bytes = 0;
+    for (const column of this.columns.values()) if (column instanceof TextColumn) bytes += column.used;
+    if (bytes > MAX_GROUP_TEXT_BYTES) this.flush();
+  }
+
+  close(): Segment {
+    this.flush();
+    const { table, source, parts, rows } = this;
+    try {
+      const { columns, checksum } = this.openFile().close();
+      this.file = undefined;
+      const stats = statSync(join(this.folder, this.name));
+      return {
+        table,
+        source,
+        columns,
+        parts,
+        rows,
+        checksum,
+        bytes: stats.size,
+        stamp: stampOf(stats),
+        verified: Date.now(),
+      };
+    } catch (error) {
+      throw cacheFailure(this.folder, error);
+    }
+  }
+
+  abandon(): void {
+    this.file?.abandon();
+  }
+
+  private openFile(): ParquetFile {
+    return (this.file ??= new ParquetFile(join(this.folder, this.name)));
+  }
+
+  private flush(): void {
+    if (this.row === 0) return;
+    for (const [name, held] of this.held) {
+      this.fillHeld(name);
+      held.since = 0;
+    }
+    try {
+      this.openFile().addGroup(this.lines.subarray(0, this.row), this.columns);
+    } catch (error) {
+      throw cacheFailure(this.folder, error);
+    }
+    for (const column of this.columns.values()) column.reset(this.row);
+    this.rows += this.row;
+    this.row = 0;
+  }
+
+  private fillHeld(name: string): void {
+    const { value, since = this.row } = this.held.get(name) ?? {};
+    if (value === undefined || since === this.row) return;
+    if (typeof value === 'string') this.text(name).ids.fill(this.text(name).idOf(value), since, this.row);
+    else this.number(name, 'integer').ids.fill(this.number(name, 'integer').idOf(value), since, this.row);
+  }
+}

@@ -1,0 +1,189 @@
+import type { Entry } from '../formats/entry';
+import type { Layout } from '../formats/layout';
+import { lineEnd } from '../formats/lines';
+import type { ReadOptions } from '../formats/options';
+import { LogParser } from '../formats/parser';
+import type { Producer } from '../formats/producers';
+import type { NumberColumn, TextColumn } from './parquet/columns';
+import { type Position, type Profile, SITE_COLUMN, noLines } from './records';
+import { HALF_WRITTEN, type RowReader, checkColumnCount } from './rowReader';
+import type { SegmentSet } from './segmentSet';
+import type { TableWriter } from './tableWriter';
+
+const QUESTION_MARK = 0x3f;
+const SITE_FOLDER = /[\\/]((?:W3SVC|FTPSVC|MSFTPSVC)\d+)[\\/][^\\/]*$/i;
+
+/** Which column each field of one layout goes to. */
+class RowPlan {
+  private readonly textFields: number[] = [];
+  private readonly textColumns: TextColumn[] = [];
+  private readonly numberFields: number[] = [];
+  private readonly numberColumns: NumberColumn[] = [];
+  private readonly timestamps: NumberColumn;
+  /** `cs-uri`, where it has to stand in for stem and query. */
+  private readonly target: number = -1;
+  /** A query field that is logged with its `?`. */
+  private readonly markedQuery: number = -1;
+
+  constructor(
+    readonly layout: Layout,
+    readonly producer: Producer,
+    readonly writer: TableWriter,
+  ) {
+    const has = (column: string): boolean => layout.fields.some((field) => field.column === column);
+    this.timestamps = writer.number('timestamp', 'timestamp');
+    for (const [index, { column, kind }] of layout.fields.entries()) {
+      if (kind === 'date' || kind === 'time' || kind === 'datetime') continue;
+      if (kind === 'uri' && !has('cs_uri_stem')) this.target = index;
+      if (column === 'cs_uri_query' && producer.id === 'w3clogger') this.markedQuery = index;
+      if (kind === 'integer' || kind === 'duration') {
+        this.numberFields.push(index);
+        this.numberColumns.push(writer.number(column, kind === 'integer' ? 'integer' : 'double'));
+      } else {
+        this.textFields.push(index);
+        this.textColumns.push(writer.text(column));
+      }
+    }
+  }
+
+  write(entry: Entry, line: number): void {
+    const { textFields, textColumns, numberFields, numberColumns, writer } = this;
+    const { values, numbers } = entry;
+    const { view, starts, ends } = values;
+    const { row } = writer;
+    if (this.markedQuery >= 0 && !values.isAbsent(this.markedQuery)) {
+      if (values.bytes[starts[this.markedQuery]] === QUESTION_MARK) starts[this.markedQuery]++;
+    }
+    if (this.target >= 0 && !values.isAbsent(this.target)) this.writeTarget(values.text(this.target));
+    for (let i = 0; i < textFields.length; i++) {
+      const field = textFields[i];
+      if (values.isAbsent(field)) continue;
+      if (values.hasEscapes) textColumns[i].setString(row, values.text(field));
+      else textColumns[i].setBytes(row, view, starts[field], ends[field]);
+    }
+    for (let i = 0; i < numberFields.length; i++) numberColumns[i].set(row, numbers[numberFields[i]]);
+    this.timestamps.set(row, entry.timestamp);
+    writer.endRow(line);
+  }
+
+  private writeTarget(target: string): void {
+    const { writer } = this;
+    const mark = target.indexOf('?');
+    writer.text('cs_uri_stem').setString(writer.row, mark < 0 ? target : target.slice(0, mark));
+    if (mark >= 0 && mark + 1 < target.length)
+      writer.text('cs_uri_query').setString(writer.row, target.slice(mark + 1));
+  }
+}
+
+export class TextRows implements RowReader {
+  line: number;
+  private readonly parser: LogParser;
+  private readonly site: string | undefined;
+  private counts = noLines();
+  private plan: RowPlan | undefined;
+  private profile = new TextProfile();
+  private readonly columnsOfFile = new Set<string>();
+
+  constructor(
+    name: string,
+    start: Position,
+    options: ReadOptions,
+    private readonly segments: SegmentSet,
+  ) {
+    this.line = start.line;
+    this.parser = new LogParser(options, start.state);
+    this.site = SITE_FOLDER.exec(name)?.[1].toUpperCase();
+  }
+
+  skip(bytes: Buffer): void {
+    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+      end = lineEnd(bytes, start);
+      this.parser.skip(bytes, start, end, ++this.line);
+    }
+  }
+
+  read(bytes: Buffer, open: boolean): void {
+    const { parser, counts } = this;
+    let { line } = this;
+    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+      end = lineEnd(bytes, start);
+      const kind = parser.parse(bytes, start, end, ++line);
+      if (kind === 'entry') {
+        counts.entries++;
+        const { plan } = this;
+        if (plan && plan.layout === parser.layout && plan.producer === parser.producer) plan.write(parser.entry, line);
+        else this.replan()?.write(parser.entry, line);
+      } else if (kind === 'directive') counts.directives++;
+      else if (kind === 'blank') counts.blanks++;
+      else counts.malformed++;
+      const { problem } = parser;
+      if (problem) {
+        this.segments.addProblem(
+          open && kind === 'malformed' ? { ...problem, message: problem.message + HALF_WRITTEN } : problem,
+          line,
+        );
+      }
+    }
+    counts.lines += line - this.line;
+    this.line = line;
+  }
+
+  finish(): void {}
+
+  endStretch(): ReturnType<RowReader['endStretch']> {
+    const { counts, parser } = this;
+    // A log with a header and no entry yet is still a log.
+    if (counts.entries === 0 && parser.layout) this.profile.add(parser.layout, parser.layout.producer);
+    const profile = this.profile.toProfile();
+    [this.counts, this.profile, this.plan] = [noLines(), new TextProfile(), undefined];
+    return { counts, profile, state: parser.snapshot() };
+  }
+
+  private replan(): RowPlan | undefined {
+    const { layout, producer } = this.parser;
+    if (!layout || !producer) return undefined;
+    this.profile.add(layout, producer);
+    if (!layout.isRequestLog) return undefined;
+    for (const field of layout.fields) this.columnsOfFile.add(field.column);
+    checkColumnCount(this.columnsOfFile.size);
+    const writer = this.segments.writer('requests', 'logs');
+    writer.hold('producer', producer.id);
+    writer.hold(SITE_COLUMN, this.site);
+    return (this.plan = new RowPlan(layout, producer, writer));
+  }
+}
+
+class TextProfile {
+  private last: Layout | undefined;
+  private readonly producers = new Set<string>();
+  private readonly notices = new Set<string>();
+  private readonly columns = new Set<string>();
+  private unit: Profile['timeTakenUnit'];
+
+  add(layout: Layout, producer: Producer): void {
+    this.producers.add(producer.name);
+    if (layout === this.last) return;
+    this.last = layout;
+    if (!layout.isRequestLog) {
+      this.notices.add('Entries without a URI, method or status field are no requests, and are left out of reports.');
+      return;
+    }
+    for (const notice of layout.notices) this.notices.add(notice);
+    if (layout.duration >= 0) this.unit = layout.unit;
+    for (const { column, kind } of layout.fields) {
+      this.columns.add(kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column);
+      if (kind === 'uri') this.columns.add('cs_uri_stem').add('cs_uri_query');
+    }
+  }
+
+  toProfile(): Profile {
+    const tables: Profile['tables'] = [{ table: 'requests', source: 'logs', columns: [...this.columns], shapes: [] }];
+    const { producers, notices, unit } = this;
+    return {
+      producers: [...producers],
+      timeTakenUnit: unit,
+      notices: [...notices],
+      tables: this.columns.size > 0 ? tables : [],
+    };
+  }
+}
