@@ -37,9 +37,8 @@ export function packagedFiles() {
 }
 
 /** Packages what is in dist/ now, with DuckDB for the target platform. Returns the file's path. */
-export async function writeVsix(target = thisTarget(), file = undefined) {
+export async function writeVsix(target = thisTarget(), file = vsixPath(target)) {
   if (!targets.includes(target)) throw new Error(`There is no DuckDB for ${target}. Targets: ${targets.join(', ')}.`);
-  const packagePath = file ?? path.join(dist, `${manifest.name}-${target}-${manifest.version}.vsix`);
   const scratch = mkdtempSync(path.join(tmpdir(), 'iislog-vsix-'));
   try {
     const stage = path.join(scratch, 'stage');
@@ -53,14 +52,14 @@ export async function writeVsix(target = thisTarget(), file = undefined) {
     writeFileSync(path.join(stage, '.vscodeignore'), '**/*.ts\ndist/node_modules/**/README.md\n');
     await createVSIX({
       cwd: stage,
-      packagePath,
+      packagePath: file,
       target,
       dependencies: false,
       // vsce can only turn the README's relative links into addresses when it knows the repository.
       allowMissingRepository: true,
       rewriteRelativeLinks: 'repository' in manifest,
     });
-    return packagePath;
+    return file;
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
@@ -82,4 +81,8 @@ function nativePackages(target, scratch) {
     folders[binding] = path.join(download, 'node_modules', binding);
   }
   return folders;
+}
+
+function vsixPath(target) {
+  return path.join(dist, `${manifest.name}-${target}-${manifest.version}.vsix`);
 }
