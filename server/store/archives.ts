@@ -1,7 +1,8 @@
 import { Readable, pipeline } from 'node:stream';
 import { promisify } from 'node:util';
 import { createGunzip } from 'node:zlib';
-import type { Entry, Options, ZipFile } from 'yauzl';
+import crc32 from 'crc-32';
+import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { Failure } from '../failure';
 import { LIMITS } from '../formats/limits';
 
@@ -56,7 +57,6 @@ function corrupt(kind: string, error: unknown): unknown {
 
 /** The files in a zip archive. Nothing is unpacked to disk, so their names are only names. */
 export async function* zipMembers(path: string, size: number): AsyncGenerator<ZipMember> {
-  const { default: yauzl } = await import('yauzl');
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
   const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch((error: unknown) => {
     throw corrupt('zip', error);
@@ -96,7 +96,6 @@ async function* memberBytes(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> 
   if (entry.compressionMethod !== 0 && entry.compressionMethod !== 8) {
     throw new Failure(`zip compression method ${entry.compressionMethod} is not read; unpack the archive first`);
   }
-  const { default: crc32 } = await import('crc-32');
   const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
   let checksum = 0;
   for await (const chunk of stream as AsyncIterable<Buffer>) {

@@ -1,6 +1,7 @@
 import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { extname, resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { glob } from 'tinyglobby';
 import { Failure, causeOf } from '../failure';
 import type { LeftOut, Work } from '../protocol/catalog';
 import { isCacheFolder } from './cacheFolder';
@@ -91,7 +92,6 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
 }
 
 async function expand(pattern: string): Promise<string[]> {
-  const { glob } = await import('tinyglobby');
   const options = {
     absolute: true,
     dot: true,

@@ -1,0 +1,65 @@
+import * as vscode from 'vscode';
+import type { Scope } from '../../server/protocol/analysis';
+import type { HostActions, PanelCall } from '../../server/protocol/panel';
+import type { LogNavigator } from '../editor/navigator';
+import { withProgress } from '../progress';
+import { openQuery } from '../queries';
+import { saveAs, saveLines } from '../saving';
+import type { CallOptions, Server } from '../server';
+
+export interface CallContext {
+  server: Server;
+  navigator: LogNavigator;
+  scope: Scope;
+  /** The editor group next to the panel. */
+  beside: vscode.ViewColumn;
+  options: CallOptions;
+  quiet: boolean;
+}
+
+/** The panel cannot name a command: it picks one of these. */
+const COMMANDS: Record<HostActions['runCommand']['params']['command'], [string, ...unknown[]]> = {
+  openSamples: ['iisLog.openSamples'],
+  newQuery: ['iisLog.newQuery'],
+  pickQuery: ['iisLog.pickQuery'],
+  openSettings: ['workbench.action.openSettings', 'iisLog'],
+};
+
+/** Does what the panel asks, itself or through the engine. */
+export async function answerCall(
+  call: PanelCall,
+  { server, navigator, scope, beside, options, quiet }: CallContext,
+): Promise<unknown> {
+  switch (call.method) {
+    case 'reveal':
+      return navigator.reveal(scope, call.params.place, beside, call.params.highlight);
+    case 'openAsLog':
+      return navigator.openAsLog(scope, call.params.filter, call.params.title, beside);
+    case 'openAsSql':
+      return openQuery(call.params.sql, beside);
+    case 'saveLines':
+      return saveLines(server, scope, call.params.filter, call.params.name);
+    case 'saveTable': {
+      const { table, format, name } = call.params;
+      return saveAs(
+        `${name}.${format}`,
+        async (path, saving) => void (await server.call('exportTable', scope, { table, format, path }, saving)),
+      );
+    }
+    case 'saveFile': {
+      const { base64, name } = call.params;
+      return saveAs(
+        name,
+        async (path, saving) => void (await server.call('exportBytes', scope, { base64, path }, saving)),
+      );
+    }
+    case 'runCommand':
+      return void (await vscode.commands.executeCommand(...COMMANDS[call.params.command]));
+    case 'load':
+      if (quiet) return server.call('load', scope, {}, options);
+      return withProgress('IIS Log', (loading) => server.call('load', scope, {}, loading), options);
+    default:
+      if (/^(export|clearCache)/.test(call.method)) throw new Error(`The panel may not call ${call.method}.`);
+      return server.call(call.method, scope, call.params, options);
+  }
+}

@@ -1,0 +1,143 @@
+import * as vscode from 'vscode';
+import { DEFAULT_GAP_MINUTES } from '../../server/protocol/analysis';
+import type { FromPanel, PanelRequest, Target, ToPanel } from '../../server/protocol/panel';
+import type { LogNavigator } from '../editor/navigator';
+import type { Scopes } from '../scopes';
+import type { CallOptions, Server } from '../server';
+import { answerCall } from './calls';
+import { panelPage } from './page';
+
+export const PANEL_TYPE = 'iisLog.panel';
+
+/** The one report panel. Its state lives in the webview, which VS Code restores after hiding and reloading. */
+export class Panel implements vscode.WebviewPanelSerializer {
+  /** What the panel last asked about; undefined while it is closed. */
+  target: Target | undefined;
+  private panel: vscode.WebviewPanel | undefined;
+  private ready = false;
+  private waiting: PanelRequest | undefined;
+  private readonly running = new Map<number, vscode.CancellationTokenSource>();
+
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly server: Server,
+    private readonly scopes: Scopes,
+    private readonly navigator: LogNavigator,
+  ) {}
+
+  /** With `beside`, the active editor stays in view and keeps the focus. */
+  show(request: PanelRequest, beside = false): void {
+    this.waiting = request;
+    this.target = request.target;
+    const viewColumn = beside ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
+    if (!this.panel)
+      this.adopt(vscode.window.createWebviewPanel(PANEL_TYPE, 'IIS Log', { viewColumn, preserveFocus: beside }));
+    else {
+      const coversEditor = beside && this.panel.viewColumn === vscode.window.tabGroups.activeTabGroup.viewColumn;
+      this.panel.reveal(coversEditor ? viewColumn : undefined, beside);
+    }
+    this.sendWaiting();
+  }
+
+  /** The editor group in which to open something so that the panel stays in view. */
+  get beside(): vscode.ViewColumn {
+    if (!this.panel) return vscode.ViewColumn.Active;
+    const other = vscode.window.tabGroups.all.find((group) => group.viewColumn !== this.panel?.viewColumn);
+    return other?.viewColumn ?? vscode.ViewColumn.Beside;
+  }
+
+  deserializeWebviewPanel(panel: vscode.WebviewPanel): Promise<void> {
+    if (this.panel) panel.dispose();
+    else this.adopt(panel);
+    return Promise.resolve();
+  }
+
+  private adopt(panel: vscode.WebviewPanel): void {
+    const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
+    this.panel = panel;
+    panel.iconPath = vscode.Uri.joinPath(this.extensionUri, 'client', 'media', 'icon.png');
+    panel.webview.options = { enableScripts: true, localResourceRoots: [dist] };
+    const subscriptions = [
+      panel.webview.onDidReceiveMessage((message: FromPanel) => this.receive(message)),
+      // A hidden panel's page is thrown away, and says "ready" again when it is back.
+      panel.onDidChangeViewState(() => (this.ready &&= panel.visible)),
+      vscode.workspace.onDidChangeConfiguration(
+        (change) => change.affectsConfiguration('iisLog') && this.sendSettings(),
+      ),
+    ];
+    panel.onDidDispose(() => {
+      vscode.Disposable.from(...subscriptions).dispose();
+      this.cancelAll();
+      this.panel = this.target = undefined;
+      this.ready = false;
+    });
+    panel.webview.html = panelPage(panel.webview, dist);
+  }
+
+  private receive(message: FromPanel): void {
+    if (message.type === 'call') void this.answer(message);
+    else if (message.type === 'cancel') this.running.get(message.id)?.cancel();
+    else {
+      // The page before this one can no longer take its answers.
+      this.cancelAll();
+      this.ready = true;
+      this.sendWaiting();
+      this.sendSettings();
+    }
+  }
+
+  private async answer(call: FromPanel & { type: 'call' }): Promise<void> {
+    const { id, target, quiet = false } = call;
+    const cancellation = new vscode.CancellationTokenSource();
+    const reply = (message: ToPanel): void => {
+      if (this.running.get(id) === cancellation) this.send(message);
+    };
+    this.running.set(id, cancellation);
+    this.target = target;
+    try {
+      const { server, navigator, beside } = this;
+      const options = {
+        token: cancellation.token,
+        onProgress: (progress) => reply({ type: 'progress', id, progress }),
+      } satisfies CallOptions;
+      const result = await answerCall(call, {
+        server,
+        navigator,
+        beside,
+        options,
+        quiet,
+        scope: await this.scopes.of(target),
+      });
+      reply({ type: 'result', id, result: result ?? {} });
+    } catch (error) {
+      reply({
+        type: 'error',
+        id,
+        message: error instanceof vscode.CancellationError ? 'Cancelled.' : (error as Error).message,
+      });
+    } finally {
+      if (this.running.get(id) === cancellation) this.running.delete(id);
+      cancellation.dispose();
+    }
+  }
+
+  private cancelAll(): void {
+    for (const cancellation of this.running.values()) cancellation.cancel();
+    this.running.clear();
+  }
+
+  private sendWaiting(): void {
+    if (!this.ready || !this.waiting) return;
+    this.send({ type: 'show', request: this.waiting });
+    this.waiting = undefined;
+  }
+
+  private sendSettings(): void {
+    const gapMinutes = vscode.workspace.getConfiguration('iisLog').get('sessions.gapMinutes', DEFAULT_GAP_MINUTES);
+    this.send({ type: 'settings', settings: { gapMinutes } });
+  }
+
+  private send(message: ToPanel): void {
+    void this.panel?.webview.postMessage(message);
+  }
+}

@@ -1,0 +1,68 @@
+import * as vscode from 'vscode';
+import type { CallOptions } from './server';
+
+/** Anything quicker would only flash. */
+const SHOW_AFTER_MS = 700;
+
+/** Runs `task`, with a notification that shows its progress and can cancel it once it takes long enough to notice. */
+export async function withProgress<T>(
+  title: string,
+  task: (options: CallOptions) => Promise<T>,
+  outer: CallOptions = {},
+): Promise<T> {
+  const cancellation = new vscode.CancellationTokenSource();
+  const subscription = outer.token?.onCancellationRequested(() => cancellation.cancel());
+  let notification: vscode.Progress<{ message: string; increment: number }> | undefined;
+  let shown = 0;
+  const running = task({
+    token: cancellation.token,
+    onProgress: (progress) => {
+      outer.onProgress?.(progress);
+      if (!notification) return;
+      const percent = Math.max(shown, (progress.fraction ?? 0) * 100);
+      notification.report({ message: withoutLinks(progress.message), increment: percent - shown });
+      shown = percent;
+    },
+  });
+  const timer = setTimeout(() => {
+    void vscode.window.withProgress(
+      { location: vscode.ProgressLocation.Notification, title, cancellable: true },
+      (progress, token) => {
+        notification = progress;
+        token.onCancellationRequested(() => cancellation.cancel());
+        return running.catch(() => undefined);
+      },
+    );
+  }, SHOW_AFTER_MS);
+  try {
+    return await running;
+  } catch (error) {
+    throw cancellation.token.isCancellationRequested ? new vscode.CancellationError() : error;
+  } finally {
+    clearTimeout(timer);
+    subscription?.dispose();
+    cancellation.dispose();
+  }
+}
+
+/** A notification makes a link of `[text](command:…)`, and a message may quote a stranger's file name or log line. */
+export function withoutLinks(message: string): string {
+  return message.replaceAll('](', '] (');
+}
+
+export function showFailure(error: unknown): void {
+  if (!(error instanceof vscode.CancellationError))
+    void vscode.window.showErrorMessage(`IIS Log: ${withoutLinks((error as Error).message)}`);
+}
+
+/** Registers `iisLog.<id>`, and shows what it fails with. */
+export function command<Args extends unknown[]>(id: string, run: (...args: Args) => unknown): vscode.Disposable {
+  return vscode.commands.registerCommand(`iisLog.${id}`, async (...args: Args) => {
+    try {
+      return await run(...args);
+    } catch (error) {
+      showFailure(error);
+      return undefined;
+    }
+  });
+}

@@ -1,0 +1,51 @@
+import * as vscode from 'vscode';
+import { equals } from '../server/protocol/filter';
+import type { ViewName } from '../server/protocol/panel';
+import { formatBytes } from '../server/protocol/units';
+import type { Panel } from './panel/panel';
+import { command, withProgress } from './progress';
+import { saveLines } from './saving';
+import { type Scopes, targetOf } from './scopes';
+import type { Server } from './server';
+
+const VIEW_COMMANDS: Record<string, ViewName> = {
+  showOverview: 'overview',
+  showErrors: 'errors',
+  showSlowest: 'slowest',
+  showLatency: 'latency',
+  showSessions: 'sessions',
+  showLocations: 'locations',
+  comparePeriods: 'compare',
+};
+
+export function reportCommands(
+  extensionUri: vscode.Uri,
+  server: Server,
+  scopes: Scopes,
+  panel: Panel,
+): vscode.Disposable[] {
+  async function exportErrors(clicked?: unknown, selected?: unknown): Promise<void> {
+    const scope = await scopes.of(targetOf(clicked, selected));
+    const filter = { conditions: [equals('error', true)] };
+    const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
+    if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
+    const { rows } = await server.call('summary', scope, { filter });
+    if (rows[0].errors === 0) void vscode.window.showInformationMessage('IIS Log: These logs hold no errors.');
+    else await saveLines(server, scope, filter, sources[0].source === 'logs' ? 'errors.log' : 'errors.json');
+  }
+
+  return [
+    ...Object.entries(VIEW_COMMANDS).map(([id, view]) =>
+      command(id, (clicked?: unknown, selected?: unknown) => panel.show({ target: targetOf(clicked, selected), view })),
+    ),
+    command('exportErrors', exportErrors),
+    command('openSamples', () => {
+      const paths = [vscode.Uri.joinPath(extensionUri, 'samples').fsPath];
+      panel.show({ target: { kind: 'paths', paths }, view: 'overview', filter: { conditions: [] } });
+    }),
+    command('clearCache', async () => {
+      const { bytes } = await server.call('clearCache', { paths: [] }, {});
+      void vscode.window.showInformationMessage(`IIS Log: The cache is cleared, which freed ${formatBytes(bytes)}.`);
+    }),
+  ];
+}

@@ -1,0 +1,35 @@
+import { homedir } from 'node:os';
+import { basename, extname } from 'node:path';
+import * as vscode from 'vscode';
+import type { Scope } from '../server/protocol/analysis';
+import type { Filter } from '../server/protocol/filter';
+import { counted } from '../server/protocol/units';
+import { withProgress, withoutLinks } from './progress';
+import type { CallOptions, Server } from './server';
+
+/** Asks where to save, has `write` do it, and says so. `write` may return what it saved, in words. */
+export async function saveAs(
+  name: string,
+  write: (path: string, options: CallOptions) => Promise<string | void>,
+): Promise<void> {
+  const folder =
+    vscode.workspace.workspaceFolders?.find(({ uri }) => uri.scheme === 'file')?.uri ?? vscode.Uri.file(homedir());
+  const extension = extname(name).slice(1);
+  const uri = await vscode.window.showSaveDialog({
+    defaultUri: vscode.Uri.joinPath(folder, basename(name)),
+    filters: { [extension.toUpperCase()]: [extension] },
+  });
+  if (!uri) return;
+  if (uri.scheme !== 'file') throw new Error('Choose a place on the machine that holds the logs.');
+  const what = await withProgress('IIS Log: Saving', (options) => write(uri.fsPath, options));
+  const message = withoutLinks(`Saved ${what ? `${what} to ` : ''}${basename(uri.fsPath)}.`);
+  void vscode.window.showInformationMessage(message, ...(extension === 'parquet' ? [] : ['Open'])).then((choice) => {
+    if (choice) void vscode.commands.executeCommand('vscode.open', uri);
+  });
+}
+
+export function saveLines(server: Server, scope: Scope, filter: Filter, name: string): Promise<void> {
+  return saveAs(name, async (path, options) =>
+    counted((await server.call('exportLines', scope, { filter, path }, options)).lines, 'line'),
+  );
+}

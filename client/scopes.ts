@@ -1,0 +1,28 @@
+import * as vscode from 'vscode';
+import type { Scope } from '../server/protocol/analysis';
+import type { Target } from '../server/protocol/panel';
+
+/** The target of a command: what was selected in the Explorer, else the workspace, else the open file. */
+export function targetOf(clicked?: unknown, selected?: unknown): Target {
+  const chosen = [Array.isArray(selected) && selected.length > 0 ? selected : clicked]
+    .flat()
+    .filter((item) => item instanceof vscode.Uri);
+  const open = vscode.window.activeTextEditor?.document;
+  if (chosen.length === 0 && !vscode.workspace.workspaceFolders?.length && open?.languageId === 'iislog')
+    chosen.push(open.uri);
+  if (chosen.length === 0) return { kind: 'workspace' };
+  if (chosen.some((uri) => uri.scheme !== 'file')) throw new Error('Reports need logs that are saved on a disk.');
+  return { kind: 'paths', paths: chosen.map((uri) => uri.fsPath) };
+}
+
+/** Turns what the user chose into what the engine needs. */
+export class Scopes {
+  async of(target: Target): Promise<Scope> {
+    if (target.kind === 'paths') return { paths: target.paths };
+    const folders = vscode.workspace.workspaceFolders ?? [];
+    const local = folders.filter((folder) => folder.uri.scheme === 'file');
+    if (local.length === 0 && folders.length > 0)
+      throw new Error('Reports need logs on a disk, and this workspace is virtual.');
+    return { paths: local.map((folder) => folder.uri.fsPath) };
+  }
+}

@@ -1,0 +1,74 @@
+import type { EngineMethods, ExportFormat, ResultSet } from './analysis';
+import type { Progress } from './catalog';
+import type { Filter } from './filter';
+import type { Place } from './reports';
+
+export type ViewName =
+  | 'overview'
+  | 'errors'
+  | 'slowest'
+  | 'resource'
+  | 'latency'
+  | 'sessions'
+  | 'locations'
+  | 'compare'
+  | 'requests'
+  | 'query'
+  | 'schema'
+  | 'files';
+
+/** Which logs the user chose. It holds no secret, so the panel can store it; the extension turns it into a `Scope`. */
+export type Target = { kind: 'workspace' } | { kind: 'paths'; paths: string[] } | { kind: 'azure'; address: string };
+
+/** What a command wants the panel to show. */
+export interface PanelRequest {
+  target: Target;
+  view: ViewName;
+  /** Without one, the panel keeps its filter as long as the target stays the same. */
+  filter?: Filter;
+  /** For the sessions view: selects the session of this request. */
+  sessionAt?: { client: string; timestamp: string | null };
+  /** For the query view. */
+  sql?: string;
+}
+
+interface Action<Params> {
+  params: Params;
+  result: object;
+}
+
+/** What the panel asks the extension itself to do. */
+export interface HostActions {
+  /** Opens a log beside the panel at a line; with `highlight`, marks all lines of those requests. */
+  reveal: Action<{ place: Place; highlight?: Filter }>;
+  openAsLog: Action<{ filter: Filter; title: string }>;
+  openAsSql: Action<{ sql: string }>;
+  saveLines: Action<{ filter: Filter; name: string }>;
+  saveTable: Action<{ table: { sql: string } | ResultSet; format: ExportFormat; name: string }>;
+  saveFile: Action<{ base64: string; name: string }>;
+  runCommand: Action<{ command: 'openSamples' | 'newQuery' | 'pickQuery' | 'openSettings' }>;
+}
+
+/** The engine's methods that only read. Whatever writes a file goes through a save dialog in `HostActions`. */
+export type PanelMethods = Omit<EngineMethods, `export${string}` | 'clearCache'> & HostActions;
+export type PanelMethod = keyof PanelMethods;
+
+export type PanelCall = {
+  [Method in PanelMethod]: { method: Method; params: PanelMethods[Method]['params'] };
+}[PanelMethod];
+
+export type FromPanel =
+  | { type: 'ready' }
+  | ({ type: 'call'; id: number; target: Target; /** Without a progress notification. */ quiet?: boolean } & PanelCall)
+  | { type: 'cancel'; id: number };
+
+export interface PanelSettings {
+  gapMinutes: number;
+}
+
+export type ToPanel =
+  | { type: 'settings'; settings: PanelSettings }
+  | { type: 'show'; request: PanelRequest }
+  | { type: 'progress'; id: number; progress: Progress }
+  | { type: 'result'; id: number; result: unknown }
+  | { type: 'error'; id: number; message: string };
