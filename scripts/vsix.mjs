@@ -30,10 +30,11 @@ export function packagedFiles() {
   const patterns = [
     'README.md',
     'LICENSE',
+    '.vscodeignore',
     'dist/*.{js,mjs,css,txt}',
     '{samples,syntaxes,client/media,docs/images}/**',
   ];
-  return globSync(patterns, { cwd: root, ignore: ['client/media/icon.svg'] }).sort();
+  return globSync(patterns, { cwd: root, dot: true }).sort();
 }
 
 /** Packages what is in dist/ now, with DuckDB for the target platform. Returns the file's path. */
@@ -49,7 +50,6 @@ export async function writeVsix(target = thisTarget(), file = vsixPath(target)) 
     }
     const { scripts, dependencies, devDependencies, ...published } = manifest;
     writeFileSync(path.join(stage, 'package.json'), JSON.stringify(published, null, 2));
-    writeFileSync(path.join(stage, '.vscodeignore'), '**/*.ts\ndist/node_modules/**/README.md\n');
     await createVSIX({
       cwd: stage,
       packagePath: file,

@@ -1,0 +1,26 @@
+const NOTES: Record<string, string> = {
+  requests: 'One row for each entry of every log and each request in telemetry.',
+  sessions: "One row for each session: a client's requests, split where they pause for longer than the gap.",
+  averagetime: 'Mean time taken by minute of the hour.',
+  problems: 'Malformed lines and warnings.',
+  file: 'The log that the row comes from. With `line` in a result, a click on the row opens it.',
+  line: 'The line in `file`, counted from 1.',
+  timestamp: 'The time of the request, in UTC.',
+  time_taken: 'Always milliseconds, whatever the log wrote.',
+  is_error: 'Status 400 or above; in Application Insights, a request that did not succeed.',
+  weight: 'How many requests the row stands for. Count with `sum(weight)` where telemetry is sampled.',
+  source: '`logs`, `telemetry` or `app-service`. They may record the same traffic.',
+  producer: 'The program that wrote the log.',
+  site: 'The `W3SVC` folder of the log, or else `s_sitename`.',
+  forwarded_for: 'The first address in X-Forwarded-For or a like field, without port or brackets.',
+  cs_uri_stem: 'The path requested, as logged.',
+  cs_uri_query: 'The query string, without `?`.',
+  c_ip: "The client's address. Behind a proxy it is the proxy's; telemetry masks it.",
+  context: 'The nested context of telemetry, such as `context.location.city`.',
+};
+
+/** What a table or column means, in Markdown, where its name does not say it. */
+export function noteOn(name: string): string | undefined {
+  const key = name.toLowerCase();
+  return Object.hasOwn(NOTES, key) ? NOTES[key] : undefined;
+}

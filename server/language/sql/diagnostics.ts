@@ -1,0 +1,27 @@
+import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Analysis } from '../../analysis/analysis';
+import { withQuery } from '../../analysis/queries';
+import { splitStatements } from '../../analysis/statements';
+import { QueryFailure } from '../../backends/backend';
+
+/** Each statement is parsed and bound, never run. */
+export async function checkQueries(
+  analysis: Analysis,
+  document: TextDocument,
+  signal: AbortSignal,
+): Promise<Diagnostic[]> {
+  const diagnostics: Diagnostic[] = [];
+  for (const { sql, offset } of splitStatements(document.getText())) {
+    try {
+      await withQuery(analysis, sql, { signal }, () => Promise.resolve());
+    } catch (error) {
+      if (!(error instanceof QueryFailure)) throw error;
+      const start = Math.min(error.offset ?? 0, sql.length - 1);
+      const length = /^(?:(?:cs|sc)\([\w-]+\)|[\w.-]+|"[^"\n]*"|'[^'\n]*')/i.exec(sql.slice(start))?.[0].length ?? 1;
+      const range = { start: document.positionAt(offset + start), end: document.positionAt(offset + start + length) };
+      diagnostics.push({ range, severity: DiagnosticSeverity.Error, source: 'iislog', message: error.message });
+    }
+  }
+  return diagnostics;
+}

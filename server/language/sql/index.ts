@@ -1,0 +1,64 @@
+import type { CodeLens, CompletionItem, Hover, Position } from 'vscode-languageserver/node';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { splitStatements } from '../../analysis/statements';
+import type { SchemaRow, Scope } from '../../protocol/analysis';
+import { QUERY_SCOPE_REQUEST, RUN_QUERY_COMMAND, SQL_LANGUAGE } from '../../protocol/queryEditor';
+import type { ServerContext } from '../../serverContext';
+import { completeSql } from './completion';
+import { hoverSql } from './hover';
+
+export interface SqlFeatures {
+  hover(document: TextDocument, position: Position): Promise<Hover | null>;
+  completion(document: TextDocument, position: Position): Promise<CompletionItem[]>;
+  codeLenses(document: TextDocument): Promise<CodeLens[]>;
+}
+
+const CHECK_AFTER_MS = 300;
+
+/** Editor support for query files. It publishes their diagnostics itself. */
+export function sqlFeatures(context: ServerContext): SqlFeatures {
+  const { connection, documents } = context;
+  const checks = new Map<string, AbortController>();
+
+  // Other editors do not know the request.
+  const scope = async (): Promise<Scope> =>
+    (await connection.sendRequest<Scope | null>(QUERY_SCOPE_REQUEST).catch(() => null)) ?? context.workspaceScope();
+  const schema = async (): Promise<SchemaRow[]> => (await context.engine()).call('schema', await scope(), {}, {});
+  const orNothing = (error: Error): SchemaRow[] => (connection.console.warn(error.message), []);
+
+  async function check(document: TextDocument, signal: AbortSignal): Promise<void> {
+    const [engine, { checkQueries }] = await Promise.all([context.engine(), import('./diagnostics')]);
+    const diagnostics = await engine.with(await scope(), async (analysis) => {
+      // Typing on must not cancel a long first load, only the check that waits for it.
+      await analysis.use({}, () => Promise.resolve());
+      return checkQueries(analysis, document, signal);
+    });
+    if (!signal.aborted) await connection.sendDiagnostics({ uri: document.uri, diagnostics });
+  }
+
+  documents.onDidChangeContent(({ document }) => {
+    if (document.languageId !== SQL_LANGUAGE) return;
+    const controller = new AbortController();
+    const { signal } = controller;
+    checks.get(document.uri)?.abort();
+    checks.set(document.uri, controller);
+    const start = (): void => void check(document, signal).catch((error: Error) => signal.aborted || orNothing(error));
+    setTimeout(() => signal.aborted || start(), CHECK_AFTER_MS);
+  });
+  documents.onDidClose(({ document: { uri } }) => {
+    checks.get(uri)?.abort();
+    if (checks.delete(uri)) void connection.sendDiagnostics({ uri, diagnostics: [] });
+  });
+
+  return {
+    hover: async (document, position) =>
+      hoverSql(await schema().catch(orNothing), document.getText(), document.offsetAt(position)),
+    completion: async (document, position) =>
+      completeSql(await schema().catch(orNothing), document.getText(), document.offsetAt(position)),
+    codeLenses: async (document) =>
+      splitStatements(document.getText()).map(({ sql, offset }) => ({
+        range: { start: document.positionAt(offset), end: document.positionAt(offset) },
+        command: { title: '$(play) Run', command: RUN_QUERY_COMMAND, arguments: [sql] },
+      })),
+  };
+}
