@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../server/protocol/analysis';
 import type { Target } from '../server/protocol/panel';
+import { AzureSources } from './remote/azureSources';
+import { sparkScope, usesSpark } from './remote/spark';
 
 /** The target of a command: what was selected in the Explorer, else the workspace, else the open file. */
 export function targetOf(clicked?: unknown, selected?: unknown): Target {
@@ -17,8 +19,12 @@ export function targetOf(clicked?: unknown, selected?: unknown): Target {
 
 /** Turns what the user chose into what the engine needs. */
 export class Scopes {
+  constructor(private readonly context: vscode.ExtensionContext) {}
+
   async of(target: Target): Promise<Scope> {
     if (target.kind === 'paths') return { paths: target.paths };
+    if (target.kind === 'azure') return new AzureSources(this.context).scope(target.address);
+    if (usesSpark()) return sparkScope(this.context.secrets);
     const folders = vscode.workspace.workspaceFolders ?? [];
     const local = folders.filter((folder) => folder.uri.scheme === 'file');
     if (local.length === 0 && folders.length > 0)

@@ -6,6 +6,7 @@ import { formatBytes } from '../protocol/units';
 import { clearCache, defaultCacheRoot } from '../store/cacheFolder';
 import { parseConditions, parseCount, parseGap } from './arguments';
 import * as commands from './commands';
+import { REMOTE_HELP } from './remote';
 import { type CommonOptions, type Needs, type Run, run } from './run';
 import { tell } from './terminal';
 
@@ -21,12 +22,14 @@ export function buildProgram(): Command {
 
   function overLogs(command: Command): Command {
     return command
-      .argument('[path...]', 'files, folders or globs (default: the current folder)')
+      .argument('[path...]', 'files, folders, globs or Azure Storage addresses (default: the current folder)')
       .addOption(choice('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'))
       .addOption(choice('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']))
       .option('--local-time-zone <zone>', 'the zone of logs written in local time, such as Europe/Berlin')
       .addOption(choice('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']))
-      .option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)');
+      .option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)')
+      .option('--spark <url>', 'run on a Spark Connect server, such as sc://host:15002, over paths that it can read')
+      .addHelpText('after', REMOTE_HELP);
   }
 
   function define<Options>(

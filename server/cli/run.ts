@@ -3,13 +3,14 @@ import { coverageOf } from '../analysis/coverage';
 import { openAnalysis } from '../analysis/open';
 import { Failure } from '../failure';
 import type { TextFormat } from '../output/formats';
-import type { Scope, Settings } from '../protocol/analysis';
+import type { Settings } from '../protocol/analysis';
 import { type Catalog, SOURCES, type Work } from '../protocol/catalog';
 import type { Condition, Filter } from '../protocol/filter';
 import { counted } from '../protocol/units';
 import { chosenSources, requestSources } from '../reports/context';
 import { parseMoment } from '../reports/where';
 import { engineSettingsOf } from '../settings';
+import { scopeOf, withoutSecret } from './remote';
 import { showProgress, tell } from './terminal';
 
 /** The options that all commands over logs share. */
@@ -44,7 +45,7 @@ export async function run(
 ): Promise<void> {
   const filter = filterOf(options);
   const settings = await engineSettingsOf(options, { script: new URL('./reader.mjs', import.meta.url) });
-  const analysis = await openAnalysis(scopeOf(paths, options), settings);
+  const analysis = await openAnalysis(scopeOf(paths, options.spark, filter), settings);
   const controller = new AbortController();
   const work = { signal: controller.signal, progress: showProgress };
   const interrupt = (): void => {
@@ -56,7 +57,7 @@ export async function run(
   process.stdout.on('error', () => controller.abort());
   try {
     const catalog = await analysis.load(work);
-    checkFound(catalog, paths, filter, needs);
+    checkFound(catalog, paths.map(withoutSecret), filter, needs);
     describeLoad(catalog, filter, needs);
     await command({ analysis, catalog, filter, work, format: options.format });
   } catch (error) {
@@ -67,10 +68,6 @@ export async function run(
     process.off('SIGINT', interrupt);
     await analysis.close();
   }
-}
-
-function scopeOf(paths: string[], _options: CommonOptions): Scope {
-  return { paths: paths.length > 0 ? paths : ['.'] };
 }
 
 function filterOf({ from, to, source, filter = [] }: CommonOptions): Filter {

@@ -1,0 +1,85 @@
+import * as vscode from 'vscode';
+import { DAY_MS, parseDate } from '../../server/formats/time';
+import { ADDRESS_EXAMPLES, checkedSecret, parseStorageAddress } from '../../server/store/azure/address';
+import type { Panel } from '../panel/panel';
+import { command, withProgress, withoutLinks } from '../progress';
+import type { Server } from '../server';
+import { ask } from './ask';
+import { type AzureSource, type AzureSources, type DownloadPeriod, scopeOfSource } from './azureSources';
+
+const title = 'Add Azure Storage Source';
+
+export function azureCommands(server: Server, sources: AzureSources, panel: Panel): vscode.Disposable[] {
+  const open = (address: string): void => panel.show({ target: { kind: 'azure', address }, view: 'overview' });
+
+  async function add(): Promise<void> {
+    const address = await ask({ title, prompt: `The container or folder: ${ADDRESS_EXAMPLES}` }, parseStorageAddress);
+    const secret =
+      address.sas ??
+      (await ask(
+        {
+          title,
+          prompt: 'A SAS token that can read and list, or a connection string. Empty for a public container.',
+          password: true,
+        },
+        (text) => (text.trim() ? checkedSecret(text) : undefined),
+      ));
+    const source = { address: address.shown, ...(await askPeriod()) };
+    // Tried first, so that a mistyped secret does not replace one that works.
+    await withProgress('IIS Log', (options) => server.call('load', scopeOfSource(source, secret), {}, options));
+    await sources.add(source, secret);
+    open(source.address);
+  }
+
+  async function pick(placeHolder: string): Promise<string> {
+    const items = sources.list().map((source) => ({ label: source.address, description: describePeriod(source) }));
+    return (await chosen(items, { placeHolder })).label;
+  }
+
+  async function remove(): Promise<void> {
+    if (sources.list().length === 0) throw new Error('There is no Azure Storage source to remove.');
+    const address = await pick('Pick the source to forget');
+    await sources.remove(address);
+    void vscode.window.showInformationMessage(
+      withoutLinks(`IIS Log: Removed ${address} and its secret. IIS Log: Clear Cache deletes the downloaded copies.`),
+    );
+  }
+
+  return [
+    command('addAzureSource', add),
+    command('openAzureSource', async () => (sources.list().length > 0 ? open(await pick('Pick a source')) : add())),
+    command('removeAzureSource', remove),
+  ];
+}
+
+async function chosen<Item extends vscode.QuickPickItem>(
+  items: Item[],
+  options: vscode.QuickPickOptions,
+): Promise<Item> {
+  const item = await vscode.window.showQuickPick(items, { ...options, ignoreFocusOut: true });
+  if (!item) throw new vscode.CancellationError();
+  return item;
+}
+
+async function askPeriod(): Promise<DownloadPeriod> {
+  const ready: DownloadPeriod[] = [{ lastDays: 7 }, { lastDays: 1 }, { lastDays: 30 }, {}];
+  const items = ready.map((period) => ({ label: describePeriod(period), period }));
+  const { period } = await chosen<vscode.QuickPickItem & { period?: DownloadPeriod }>(
+    [...items, { label: 'Between two dates' }],
+    { title, placeHolder: 'Which logs to download' },
+  );
+  return period ?? ask({ title, prompt: 'The first and the last day (UTC), such as 2024-03-01 2024-03-07' }, parseDays);
+}
+
+function parseDays(text: string): DownloadPeriod {
+  const days = (text.match(/\d{4}-\d\d?-\d\d?/g) ?? []).map((day) => parseDate(day, false));
+  const [first, last = first] = days;
+  if (days.length > 2 || !(first <= last)) throw new Error('Give two days in order, such as 2024-03-01 2024-03-07.');
+  return { from: new Date(first).toISOString(), to: new Date(last + DAY_MS).toISOString() };
+}
+
+function describePeriod({ lastDays, from, to }: Omit<AzureSource, 'address'>): string {
+  if (lastDays) return lastDays === 1 ? 'Since yesterday' : `The last ${lastDays} days`;
+  if (!from || !to) return 'Everything';
+  return `${from.slice(0, 10)} to ${new Date(Date.parse(to) - 1).toISOString().slice(0, 10)}`;
+}

@@ -1,0 +1,65 @@
+import type * as vscode from 'vscode';
+import { DAY_MS } from '../../server/formats/time';
+import type { Scope } from '../../server/protocol/analysis';
+
+/** Which blobs are downloaded: those of the last days, those between two times, or with neither, all. */
+export interface DownloadPeriod {
+  lastDays?: number;
+  from?: string;
+  to?: string;
+}
+
+export interface AzureSource extends DownloadPeriod {
+  /** Without a secret. */
+  address: string;
+}
+
+/** Users' data: a change of this form needs a new version, and code that still reads the old ones. */
+interface StoredSources {
+  version: number;
+  sources: AzureSource[];
+}
+
+const VERSION = 1;
+const LIST_KEY = 'azureSources';
+const secretKey = (address: string): string => `azure:${address}`;
+
+export function scopeOfSource({ address, lastDays, from, to }: AzureSource, secret: string | undefined): Scope {
+  // From a midnight, so that the scope stays the same all day.
+  if (lastDays) from = new Date((Math.floor(Date.now() / DAY_MS) - lastDays) * DAY_MS).toISOString();
+  return { paths: [address], azure: { secret, from, to } };
+}
+
+/** The storage sources that the user has added. Their secrets are in VS Code's secret storage. */
+export class AzureSources {
+  constructor(private readonly context: vscode.ExtensionContext) {}
+
+  list(): AzureSource[] {
+    const stored = this.context.globalState.get<StoredSources>(LIST_KEY);
+    if (stored && stored.version > VERSION)
+      throw new Error('A newer version of IIS Log saved the Azure Storage sources. Update the extension to use them.');
+    return stored?.sources ?? [];
+  }
+
+  async scope(address: string): Promise<Scope> {
+    const source = this.list().find((known) => known.address === address);
+    if (!source) throw new Error(`${address} is no longer a source. Add it with IIS Log: Add Azure Storage Source.`);
+    return scopeOfSource(source, await this.context.secrets.get(secretKey(address)));
+  }
+
+  /** Replaces a source of the same address. */
+  async add(source: AzureSource, secret: string | undefined): Promise<void> {
+    await this.replace(source.address, [source], secret);
+  }
+
+  async remove(address: string): Promise<void> {
+    await this.replace(address, [], undefined);
+  }
+
+  private async replace(address: string, added: AzureSource[], secret: string | undefined): Promise<void> {
+    const { secrets, globalState } = this.context;
+    const sources = [...added, ...this.list().filter((source) => source.address !== address)];
+    await (secret ? secrets.store(secretKey(address), secret) : secrets.delete(secretKey(address)));
+    await globalState.update(LIST_KEY, { version: VERSION, sources } satisfies StoredSources);
+  }
+}

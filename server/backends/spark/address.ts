@@ -1,0 +1,54 @@
+import { Failure } from '../../failure';
+import { isLoopback } from '../../store/azure/address';
+
+export interface SparkAddress {
+  /** `host:port`: what a stored token is bound to, and all that messages say of the address. */
+  server: string;
+  isLocal: boolean;
+  /** Unset when the address does not say. */
+  tls?: boolean;
+  token?: string;
+  user?: string;
+  /** Further parameters, which travel as request headers. */
+  headers: Record<string, string>;
+}
+
+const ADDRESS = /^sc:\/\/([\w.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?\/?(?:;(.*))?$/i;
+const DEFAULT_PORT = 15002;
+/** They tune other clients. A session of its own keeps this one from changing somebody else's. */
+const IGNORED = /^(session_id|user_agent|grpc_\w+)$/;
+
+/** Reads a Spark Connect address. It may hold a token, so no message quotes it. */
+export function parseSparkAddress(url: string): SparkAddress {
+  const match = ADDRESS.exec(url.trim());
+  const port = Number(match?.[2] ?? DEFAULT_PORT);
+  if (!match || port < 1 || port > 65535)
+    throw new Failure('Write the Spark address like sc://host:15002 or sc://host:443/;use_ssl=true.');
+  const host = match[1].toLowerCase();
+  const address: SparkAddress = { server: `${host}:${port}`, isLocal: isLoopback(host), headers: {} };
+  for (const parameter of (match[3] ?? '').split(';').filter(Boolean)) {
+    const [key, value] = readParameter(parameter);
+    if (key === 'token') address.token = value;
+    else if (key === 'authorization') address.token = value.replace(/^Bearer /i, '');
+    else if (key === 'user_id') address.user = value;
+    else if (key === 'use_ssl') {
+      if (!/^(true|false)$/i.test(value)) throw new Failure('use_ssl in the Spark address must be true or false.');
+      address.tls = value.toLowerCase() === 'true';
+    } else if (!IGNORED.test(key)) address.headers[key] = value;
+  }
+  return address;
+}
+
+function readParameter(parameter: string): [key: string, value: string] {
+  const [, key, encoded] = /^([\w.-]+)=([ -~]*)$/.exec(parameter) ?? [];
+  const value = encoded?.replace(/%([2-7][\da-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  if (!key) throw new Failure('Write each parameter of the Spark address as ;name=value.');
+  return [key.toLowerCase(), value];
+}
+
+/** A token leaves this machine over TLS only. */
+export function usesTls({ server, isLocal, tls }: SparkAddress, token: string | undefined): boolean {
+  if (!token || isLocal) return tls === true;
+  if (tls === false) throw new Failure(`The token is not sent to ${server} without TLS. Remove use_ssl=false.`);
+  return true;
+}

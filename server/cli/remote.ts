@@ -1,0 +1,25 @@
+import { Failure } from '../failure';
+import type { Scope } from '../protocol/analysis';
+import type { Filter } from '../protocol/filter';
+import { isStorageAddress, parseStorageAddress } from '../store/azure/address';
+
+export const REMOTE_HELP = `
+Environment:
+  IISLOG_AZURE_SECRET  the SAS token or connection string for storage addresses
+  IISLOG_SPARK_TOKEN   the token for --spark`;
+
+/** Secrets come from the environment, where other users of the machine cannot see them. */
+export function scopeOf(paths: string[], sparkUrl: string | undefined, { from, to }: Filter): Scope {
+  const { IISLOG_SPARK_TOKEN, IISLOG_AZURE_SECRET } = process.env;
+  if (sparkUrl !== undefined) {
+    if (paths.length === 0) throw new Failure('--spark needs a path that the cluster can read, such as hdfs:///logs.');
+    return { paths, spark: { url: sparkUrl, token: IISLOG_SPARK_TOKEN || undefined } };
+  }
+  if (paths.some(isStorageAddress)) return { paths, azure: { secret: IISLOG_AZURE_SECRET || undefined, from, to } };
+  return { paths: paths.length > 0 ? paths : ['.'] };
+}
+
+/** A path as a message may quote it. */
+export function withoutSecret(path: string): string {
+  return isStorageAddress(path) && path.includes('?') ? parseStorageAddress(path).shown : path;
+}
