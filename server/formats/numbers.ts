@@ -56,9 +56,27 @@ export function isAddress(bytes: Buffer, start: number, end: number): boolean {
       octet = -1;
     } else {
       if (end - start > 80) return false;
+      if (isPlainIpv6(bytes, start, end)) return true;
       const text = bytes.toString('latin1', start, end);
       return IPV6.test(text) || IPV4_WITH_PORT.test(text);
     }
   }
   return dots === 3 && octet >= 0 && octet <= 255;
+}
+
+const COLON = 0x3a;
+/** By byte: 1 for a hexadecimal digit, 2 for a colon. */
+const IPV6_BYTES = new Uint8Array(256);
+for (const char of '0123456789abcdefABCDEF') IPV6_BYTES[char.charCodeAt(0)] = 1;
+IPV6_BYTES[COLON] = 2;
+
+/** The common spelling, told without making a string. */
+function isPlainIpv6(bytes: Buffer, start: number, end: number): boolean {
+  let colons = 0;
+  for (let at = start; at < end; at++) {
+    const kind = IPV6_BYTES[bytes[at]];
+    if (kind === 0) return false;
+    colons += kind >> 1;
+  }
+  return colons >= 2;
 }

@@ -12,48 +12,55 @@ export const SAW_QUOTE = 1;
 export const SAW_TAB = 2;
 export const SAW_SPACE = 4;
 
-/** Splits at runs of spaces and tabs, with quotes as data. Nearly every line is read this way, four bytes a step. */
+/** Of the four bytes of a word, those up to 0x20, as four bits. */
+function lowBytes(word: number): number {
+  return Math.imul((~(((word & 0x7f7f7f7f) + 0x5f5f5f5f) | word) >>> 7) & 0x01010101, 0x10204080) >>> 28;
+}
+
+/** Of the 32 bytes from `at`, those that may be blanks, as bits. It takes no branch that depends on the text. */
+function possibleBlanks(view: DataView, at: number): number {
+  return (
+    lowBytes(view.getInt32(at, true)) |
+    (lowBytes(view.getInt32(at + 4, true)) << 4) |
+    (lowBytes(view.getInt32(at + 8, true)) << 8) |
+    (lowBytes(view.getInt32(at + 12, true)) << 12) |
+    (lowBytes(view.getInt32(at + 16, true)) << 16) |
+    (lowBytes(view.getInt32(at + 20, true)) << 20) |
+    (lowBytes(view.getInt32(at + 24, true)) << 24) |
+    (lowBytes(view.getInt32(at + 28, true)) << 28)
+  );
+}
+
+/** Splits at runs of spaces and tabs, with quotes as data. Nearly every line is read this way, 32 bytes a step. */
 export function splitOnBlanks(values: Values, start: number, end: number): number {
   const { bytes, view, starts, ends } = values;
-  const lastWord = end - 4;
+  const lastStep = bytes.length - 32;
   let count = 0;
   let saw = 0;
-  let at = start;
-  while (at < end) {
-    let byte = bytes[at];
-    if (byte === SPACE || byte === TAB) {
-      saw |= byte === TAB ? SAW_TAB : SAW_SPACE;
-      at++;
-      continue;
-    }
-    if (byte === QUOTE) saw |= SAW_QUOTE;
-    const from = at;
-    for (;;) {
-      if (at <= lastWord) {
-        const word = view.getInt32(at, true);
-        // The lowest set bit marks the first byte below 0x21.
-        const low = (word - 0x21212121) & ~word & 0x80808080;
-        if (low === 0) {
-          at += 4;
-          continue;
+  let from = start;
+  for (let step = start; step < end; step += 32) {
+    for (let bits = step <= lastStep ? possibleBlanks(view, step) : -1; bits !== 0; bits &= bits - 1) {
+      const at = step + 31 - Math.clz32(bits & -bits);
+      if (at >= end) break;
+      const byte = bytes[at];
+      if (byte === SPACE) saw |= SAW_SPACE;
+      else if (byte === TAB) saw |= SAW_TAB;
+      else continue;
+      if (at > from) {
+        if (bytes[from] === QUOTE) saw |= SAW_QUOTE;
+        if (count < LIMITS.fields) {
+          starts[count] = from;
+          ends[count] = at;
         }
-        at += (31 - Math.clz32(low & -low)) >> 3;
-      } else if (at >= end) break;
-      byte = bytes[at];
-      if (byte === SPACE || byte === TAB) break;
-      at++;
+        count++;
+      }
+      from = at + 1;
     }
-    if (count < LIMITS.fields) {
-      starts[count] = from;
-      ends[count] = at;
-    }
-    count++;
-    if (at < end) saw |= byte === TAB ? SAW_TAB : SAW_SPACE;
-    at++;
   }
   values.clear();
   values.count = count;
-  return saw;
+  if (from < end) values.push(from, end);
+  return from < end && bytes[from] === QUOTE ? saw | SAW_QUOTE : saw;
 }
 
 const isBlank = (byte: number): boolean => byte === SPACE || byte === TAB;

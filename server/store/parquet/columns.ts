@@ -20,6 +20,26 @@ export abstract class DictionaryColumn {
 /** Past this many collisions a value is simply added again, so crafted input cannot make reading slow. */
 const MAX_PROBES = 24;
 
+/** For values of one length up to four bytes, no two have the same hash. */
+function hashOf(source: DataView, start: number, end: number): number {
+  const length = end - start;
+  let hash = length;
+  if (length >= 8) {
+    // Two lanes, so that one multiplication need not wait for the other.
+    const last = end - 8;
+    let other = source.getInt32(last + 4, true);
+    hash ^= source.getInt32(last, true);
+    for (let at = start; at < last; at += 8) {
+      hash = Math.imul((hash << 13) | (hash >>> 19), 0x9e3779b1) ^ source.getInt32(at, true);
+      other = Math.imul((other << 13) | (other >>> 19), 0x9e3779b1) ^ source.getInt32(at + 4, true);
+    }
+    hash ^= Math.imul(other ^ (other >>> 15), 0xc2b2ae35);
+  } else if (length > 4) hash = Math.imul(source.getInt32(start, true), 0x9e3779b1) ^ source.getInt32(end - 4, true);
+  else for (let at = start; at < end; at++) hash = (hash << 8) | source.getUint8(at);
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  return hash ^ (hash >>> 15);
+}
+
 /** Looks values up by their bytes, so that no string is ever made of them. */
 export class TextColumn extends DictionaryColumn {
   /** Bytes of the dictionary in use. */
@@ -34,18 +54,7 @@ export class TextColumn extends DictionaryColumn {
 
   setBytes(row: number, source: DataView, start: number, end: number): void {
     const length = end - start;
-    const lastWord = end - 4;
-    let hash = length;
-    if (length >= 4) {
-      for (let at = start; at < lastWord; at += 4) {
-        hash = Math.imul(hash ^ source.getInt32(at, true), 0x9e3779b1);
-        hash ^= hash >>> 15;
-      }
-      hash ^= source.getInt32(lastWord, true);
-    } else for (let at = start; at < end; at++) hash = (hash << 8) | source.getUint8(at);
-    hash = Math.imul(hash, 0x85ebca6b);
-    hash ^= hash >>> 16;
-
+    const hash = hashOf(source, start, end);
     const { slots } = this;
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
@@ -56,12 +65,7 @@ export class TextColumn extends DictionaryColumn {
       }
       slot = (slot + 2) & mask;
     }
-    const to = this.append(length);
-    const { view } = this;
-    if (length >= 4) {
-      for (let at = 0; at < length - 4; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
-      view.setInt32(to + length - 4, source.getInt32(lastWord, true), true);
-    } else for (let at = 0; at < length; at++) view.setUint8(to + at, source.getUint8(start + at));
+    this.copy(source, start, length);
     slots[slot] = hash;
     this.ids[row] = slots[slot + 1] = this.size;
     if (this.size * 4 > slots.length) this.growSlots();
@@ -100,11 +104,28 @@ export class TextColumn extends DictionaryColumn {
     if (view.getInt32(from - 4, true) !== length) return false;
     // Up to four bytes, the hash tells values of one length apart.
     if (length <= 4) return true;
-    const last = length - 4;
-    for (let at = 0; at < last; at += 4) {
-      if (view.getInt32(from + at, true) !== source.getInt32(start + at, true)) return false;
+    if (length < 8) {
+      const last = length - 4;
+      return (
+        view.getInt32(from, true) === source.getInt32(start, true) &&
+        view.getInt32(from + last, true) === source.getInt32(start + last, true)
+      );
     }
-    return view.getInt32(from + last, true) === source.getInt32(start + last, true);
+    // Doubles compare eight bytes a step. Different bytes are equal only as 0 and -0, and -0 is no UTF-8;
+    // equal bytes differ only as NaN, which merely adds the value again.
+    const last = length - 8;
+    for (let at = 0; at < last; at += 8) {
+      if (view.getFloat64(from + at, true) !== source.getFloat64(start + at, true)) return false;
+    }
+    return view.getFloat64(from + last, true) === source.getFloat64(start + last, true);
+  }
+
+  private copy(source: DataView, start: number, length: number): void {
+    const to = this.append(length);
+    const { view } = this;
+    let at = 0;
+    for (; at + 4 <= length; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
+    for (; at < length; at++) view.setUint8(to + at, source.getUint8(start + at));
   }
 
   /** Opens an entry and returns where its bytes go. */
@@ -161,7 +182,9 @@ export class NumberColumn extends DictionaryColumn {
     const small = value & (DIRECT_RANGE - 1);
     if (small === value) this.ids[row] = this.direct[small] ||= this.append(value);
     else if (this.lastId !== 0 && this.values[this.lastId] === value) this.ids[row] = this.lastId;
-    else if (!Number.isNaN(value)) this.ids[row] = this.lastId = this.idOf(value);
+    // Times hardly recur once they have passed, so looking them up would cost more than it saves.
+    else if (!Number.isNaN(value))
+      this.ids[row] = this.lastId = this.type === 'timestamp' ? this.append(value) : this.idOf(value);
   }
 
   idOf(value: number): number {

@@ -18,7 +18,8 @@ const LINE: SchemaElement = { name: 'line', type: 'INT32', repetition_type: 'REQ
 
 /** Nearly every report scans these, so they stay uncompressed. */
 const HOT_COLUMNS = new Set(['cs_uri_stem', 'c_ip']);
-const COMPRESS_FROM_BYTES = 32 * 1024;
+/** A smaller dictionary is outweighed by its indexes, which do not shrink. */
+const COMPRESS_FROM_BYTES_PER_ROW = 3;
 
 /**
  * Writes row groups whose columns are dictionary-encoded already. Libraries take values and encode them
@@ -103,7 +104,7 @@ export class ParquetFile {
     const compress =
       element.type === 'BYTE_ARRAY' &&
       !HOT_COLUMNS.has(element.name) &&
-      (dictionary?.length ?? 0) >= COMPRESS_FROM_BYTES;
+      (dictionary?.length ?? 0) >= Math.max(1024, rows * COMPRESS_FROM_BYTES_PER_ROW);
     const start = this.offset;
     let plainBytes = 0;
     const writePage = (body: Uint8Array, header: Partial<PageHeader>, level: number): void => {
