@@ -1,1 +1,18 @@
-export {};
+import { App } from './app';
+import { listen } from './host';
+import { Shell } from './shell/shell';
+import './styles.css';
+
+const app = new App(() => shell.render());
+const shell: Shell = new Shell(app);
+let started = false;
+
+// A request, if there is one, comes before the first settings, and those then start the one load.
+listen((message) => {
+  if (message.type === 'show') app.show(message.request);
+  else {
+    app.settings = message.settings;
+    started = true;
+  }
+  if (started) void app.load();
+});

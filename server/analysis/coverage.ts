@@ -1,6 +1,5 @@
 import type { Coverage } from '../protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../protocol/catalog';
-import type { Page } from '../protocol/reports';
 import { requestSources } from '../reports/context';
 
 /** A catalog in a size that does not grow with the number of files. */
@@ -29,16 +28,4 @@ export function coverageOf(catalog: Catalog, engine: string): Coverage {
   }
   const { version, leftOut, warnings } = catalog;
   return { version, engine, sources, leftOut: leftOut.length, notices: [...notices.values()], warnings };
-}
-
-/** One page of a list that is in memory. */
-export function pageOf<Row extends object>(
-  all: Row[],
-  { sort, offset = 0, limit = Infinity }: Page,
-): { rows: Row[]; total: number } {
-  const compare = (a: Row, b: Row): number => {
-    const [x, y] = [a, b].map((row) => row[sort?.column as keyof Row] ?? '');
-    return (x < y ? -1 : x > y ? 1 : 0) * (sort?.descending ? -1 : 1);
-  };
-  return { rows: (sort ? all.toSorted(compare) : all).slice(offset, offset + limit), total: all.length };
 }

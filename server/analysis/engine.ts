@@ -7,9 +7,10 @@ import { engineSettingsOf } from '../settings';
 import { clearCache } from '../store/cacheFolder';
 import type { Threading } from '../store/readers';
 import type { Analysis } from './analysis';
-import { coverageOf, pageOf } from './coverage';
+import { coverageOf } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
+import { pageOf } from './paging';
 import { queryPage } from './queries';
 
 type Handlers = {

@@ -1,0 +1,205 @@
+import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../server/protocol/analysis';
+import type { Progress } from '../server/protocol/catalog';
+import { type Condition, type Filter, narrowed } from '../server/protocol/filter';
+import type {
+  HostActions,
+  PanelMethod,
+  PanelMethods,
+  PanelRequest,
+  PanelSettings,
+  ViewName,
+} from '../server/protocol/panel';
+import type { Page, Sort } from '../server/protocol/reports';
+import { callHost, vscode } from './host';
+import { type Options, type PanelState, type Spot, freshState, restoreState } from './state';
+
+const HISTORY_STEPS = 50;
+const LIVE_EVERY_MS = 2000;
+
+export interface Move {
+  view?: ViewName;
+  filter?: Filter;
+  options?: Partial<Options>;
+  pages?: Spot['pages'];
+}
+
+const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+/** The panel's state, and every way to change it. Each change ends in `onChange`, which draws what differs. */
+export class App {
+  state: PanelState = restoreState(vscode.getState());
+  settings: PanelSettings = { gapMinutes: DEFAULT_GAP_MINUTES };
+  coverage: Coverage | undefined;
+  loading: { progress?: Progress; cancel(): void } | undefined;
+  loadError: string | undefined;
+  /** Why the last action, such as a jump to a line, failed. */
+  actionError: string | undefined;
+  private liveTimer: number | undefined;
+
+  constructor(readonly onChange: () => void) {}
+
+  get here(): Spot {
+    return this.state.here;
+  }
+
+  get filter(): Filter {
+    return this.here.filter;
+  }
+
+  get options(): Options {
+    return this.here.options;
+  }
+
+  /** The sources that the filter chooses. */
+  get sources(): SourceCoverage[] {
+    const all = this.coverage?.sources ?? [];
+    return this.filter.source === 'all'
+      ? all
+      : all.filter(({ source }) => source === (this.filter.source ?? all[0].source));
+  }
+
+  isLogged(column: string): boolean {
+    return this.sources.some((source) => source.logged.includes(column));
+  }
+
+  call<Method extends PanelMethod>(
+    method: Method,
+    params: PanelMethods[Method]['params'],
+    signal?: AbortSignal,
+  ): Promise<PanelMethods[Method]['result']> {
+    return callHost(this.state.target, method, params, { signal });
+  }
+
+  act<Action extends keyof HostActions>(action: Action, params: HostActions[Action]['params']): void {
+    const settle = (error?: string): void => {
+      if (this.actionError === error) return;
+      this.actionError = error;
+      this.onChange();
+    };
+    this.call(action, params as never).then(
+      () => settle(),
+      (error: Error) => settle(error.message === 'Cancelled.' ? undefined : error.message),
+    );
+  }
+
+  /** Moves on, so that Back returns here. */
+  go(move: Move): void {
+    const from = this.here;
+    const { view = from.view, filter = from.filter } = move;
+    const refiltered = !same(filter, from.filter);
+    const newPeriod =
+      filter.from !== from.filter.from || filter.to !== from.filter.to || filter.source !== from.filter.source;
+    const options: Options = {
+      ...from.options,
+      ...(refiltered && { session: undefined }),
+      ...(newPeriod && { periods: undefined, bucket: 'auto' }),
+      ...(filter.source !== from.filter.source && { sessionKey: undefined }),
+      ...move.options,
+    };
+    const pages = { ...(refiltered ? firstPages(from.pages) : from.pages), ...move.pages };
+    const here = { view, filter, options, pages, scroll: view === from.view ? from.scroll : 0 };
+    if (same(here, from)) return;
+    this.set({ here, back: [...this.state.back, from].slice(-HISTORY_STEPS), forward: [] });
+  }
+
+  /** Goes to the requests behind a row. */
+  showRequests(conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>, sort?: Sort): void {
+    this.go({ view: 'requests', filter: narrowed(this.filter, conditions, period), pages: { requests: { sort } } });
+  }
+
+  narrow(...conditions: Condition[]): void {
+    this.go({ filter: narrowed(this.filter, conditions) });
+  }
+
+  /** Changes options in place; tables return to their first page. */
+  adjust(options: Partial<Options>): void {
+    this.set({ here: { ...this.here, options: { ...this.options, ...options }, pages: firstPages(this.here.pages) } });
+  }
+
+  turnPage(table: string, page: Page): void {
+    this.set({ here: { ...this.here, pages: { ...this.here.pages, [table]: page } } });
+  }
+
+  step(direction: 'back' | 'forward'): void {
+    const opposite = direction === 'back' ? 'forward' : 'back';
+    const here = this.state[direction].at(-1);
+    if (here)
+      this.set({
+        here,
+        [direction]: this.state[direction].slice(0, -1),
+        [opposite]: [...this.state[opposite], this.here],
+      });
+  }
+
+  set(changes: Partial<PanelState>): void {
+    this.state = { ...this.state, ...changes };
+    this.actionError = undefined;
+    vscode.setState(this.state);
+    this.onChange();
+  }
+
+  rememberScroll(scroll: number): void {
+    this.state = { ...this.state, here: { ...this.here, scroll } };
+    vscode.setState(this.state);
+  }
+
+  /** What a command asked for. */
+  show({ target, view, filter, sessionAt, sql }: PanelRequest): void {
+    if (!same(target, this.state.target) || !vscode.getState()) {
+      const fresh = freshState(target);
+      this.coverage = undefined;
+      this.state = { ...fresh, here: { ...fresh.here, view }, localTime: this.state.localTime };
+    }
+    const move: Move = { view, filter };
+    if (sessionAt)
+      [move.filter, move.options] = [{ conditions: [] }, { sessionAt, sessionKey: 'ip', search: sessionAt.client }];
+    if (sql !== undefined) [move.options, move.pages] = [{ sql, run: this.options.run + 1 }, { query: {} }];
+    this.go(move);
+    this.set({});
+  }
+
+  /** Looks for new and changed logs, and while Live is on, keeps doing so. */
+  async load(quiet = false): Promise<void> {
+    this.loading?.cancel();
+    window.clearTimeout(this.liveTimer);
+    const controller = new AbortController();
+    const loading: App['loading'] = { cancel: () => controller.abort() };
+    const started = Date.now();
+    this.loading = loading;
+    if (!quiet) {
+      this.loadError = undefined;
+      loading.progress = { message: 'Looking for logs' };
+      this.onChange();
+    }
+    const onProgress = (progress: Progress): void => {
+      loading.progress = progress;
+      this.onChange();
+    };
+    const outcome = await callHost(
+      this.state.target,
+      'load',
+      {},
+      { signal: controller.signal, quiet, onProgress },
+    ).catch((error: Error) => error);
+    if (this.loading !== loading) return;
+    this.loading = undefined;
+    this.loadError = outcome instanceof Error ? outcome.message : undefined;
+    if (!(outcome instanceof Error)) this.adopt(outcome);
+    // A slow look, as over a network, is repeated less often.
+    const pause = Math.max(LIVE_EVERY_MS, Math.min(60_000, (Date.now() - started) * 4));
+    this.liveTimer = window.setTimeout(() => this.state.live && void this.load(true), pause);
+    this.onChange();
+  }
+
+  private adopt(coverage: Coverage): void {
+    this.coverage = coverage;
+    const { source } = this.filter;
+    if (source && source !== 'all' && !coverage.sources.some((present) => present.source === source)) {
+      this.set({ here: { ...this.here, filter: { ...this.filter, source: undefined } } });
+    }
+  }
+}
+
+function firstPages(pages: Spot['pages']): Spot['pages'] {
+  return Object.fromEntries(Object.entries(pages).map(([table, { sort }]) => [table, { sort }]));
+}

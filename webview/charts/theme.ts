@@ -1,0 +1,16 @@
+import { color } from 'chart.js/helpers';
+
+/** A colour of the current theme, by its name without `--vscode-`. */
+export function themeColour(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--vscode-${name}`).trim();
+}
+
+export function faded(colour: string, opacity: number): string {
+  return color(colour).alpha(opacity).rgbString() ?? colour;
+}
+
+export type Hue = 'blue' | 'green' | 'yellow' | 'red' | 'purple' | 'grey';
+
+export function hue(name: Hue): string {
+  return name === 'grey' ? faded(themeColour('foreground'), 0.4) : themeColour(`charts-${name}`);
+}

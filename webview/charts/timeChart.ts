@@ -1,0 +1,179 @@
+import type { ChartDataset, Plugin } from 'chart.js';
+import type { Period } from '../../server/protocol/reports';
+import { formatCount, formatDuration } from '../../server/protocol/units';
+import { type Child, h } from '../dom';
+import type { Clock } from '../times';
+import { emptyState } from '../widgets/messages';
+import { countAxis, durationAxis, timeAxis } from './axes';
+import { type Config, chart } from './chart';
+import { type Hue, faded, hue } from './theme';
+
+/** Bars count requests, lines are durations. A null is a gap. */
+export interface Series {
+  label: string;
+  kind: 'bar' | 'line';
+  hue: Hue;
+  values: (number | null)[];
+  dashed?: boolean;
+}
+
+export interface Band extends Period {
+  hue: Hue;
+}
+
+export interface TimeChartSpec {
+  label: string;
+  height: number;
+  clock: Clock;
+  bucketMs: number;
+  /** The start of every bucket that has data, in order. */
+  starts: number[];
+  /** Widens the axis, so that an empty stretch at an end shows too. */
+  within?: Partial<Period>;
+  series: Series[];
+  bands?: Band[];
+  logScale?: boolean;
+  hint: string;
+  onPick(period: Period): void;
+  onZoom?(period: Period): void;
+}
+
+const MAX_BUCKETS = 20_000;
+
+/** `x` is where each value stands. */
+export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 'line', unknown[]>[] {
+  const hasLines = series.some(({ kind }) => kind === 'line');
+  return series.map(({ label, kind, values, dashed, hue: name }) => {
+    const data = values.map((y, index) => ({ x: x[index], y }));
+    const colour = hue(name);
+    if (kind === 'bar') {
+      return {
+        type: 'bar',
+        label,
+        data,
+        yAxisID: 'count',
+        order: 2,
+        barPercentage: 0.9,
+        categoryPercentage: 1,
+        backgroundColor: faded(colour, hasLines ? 0.18 : 0.8),
+      };
+    }
+    // A value between two gaps has no line to show it.
+    const pointRadius = values.map((_, index) =>
+      (values[index - 1] ?? null) === null && (values[index + 1] ?? null) === null ? 1.5 : 0,
+    );
+    const line = {
+      borderColor: colour,
+      backgroundColor: colour,
+      borderWidth: 1.5,
+      borderDash: dashed ? [4, 3] : [],
+      borderJoinStyle: 'round',
+    } as const;
+    return {
+      type: 'line',
+      label,
+      data,
+      yAxisID: 'time',
+      order: 1,
+      spanGaps: false,
+      pointRadius,
+      pointHoverRadius: 3,
+      ...line,
+      borderDash: [...line.borderDash],
+    };
+  });
+}
+
+/** The value axes and the tooltip's lines for such datasets. */
+export function seriesOptions(
+  series: Series[],
+  logScale: boolean | undefined,
+  title: (index: number) => string,
+): NonNullable<Config['options']> {
+  const hasLines = series.some(({ kind }) => kind === 'line');
+  const besideLines = { position: 'right', grid: { drawOnChartArea: false, drawTicks: false } } as const;
+  return {
+    scales: {
+      count: { ...countAxis(), stacked: true, ...(hasLines && besideLines) },
+      ...(hasLines && { time: durationAxis(logScale) }),
+    },
+    plugins: {
+      tooltip: {
+        callbacks: {
+          title: (items) => (items.length > 0 ? title(items[0].dataIndex) : ''),
+          label: ({ datasetIndex, dataIndex }) => {
+            const { label, kind, values } = series[datasetIndex];
+            const value = values[dataIndex];
+            return `${label}: ${kind === 'bar' ? formatCount(value ?? 0) : value === null ? 'none' : formatDuration(value)}`;
+          },
+        },
+      },
+    },
+  };
+}
+
+export function timeChart(spec: TimeChartSpec): Child {
+  const { clock, bucketMs, within, onZoom } = spec;
+  const bucketOf = (time: number): number => Math.floor(time / bucketMs) * bucketMs;
+  let [first, last] = [spec.starts[0], spec.starts[spec.starts.length - 1]];
+  if (within?.from && within.to && (Date.parse(within.to) - Date.parse(within.from)) / bucketMs < 2000) {
+    [first, last] = [bucketOf(Date.parse(within.from)), bucketOf(Date.parse(within.to) - 1)];
+  }
+  const count = (last - first) / bucketMs + 1;
+  if (count > MAX_BUCKETS)
+    return emptyState('Too many buckets to draw. Choose a shorter period or longer buckets.', 'info');
+
+  const starts = Array.from({ length: count }, (_, index) => first + index * bucketMs);
+  const known = new Map(spec.starts.map((start, index) => [start, index]));
+  const series = spec.series.map((one) => ({
+    ...one,
+    values: starts.map((start) => one.values[known.get(start) ?? -1] ?? null),
+  }));
+  const periodOf = (from: number, to: number): Period => ({
+    from: new Date(starts[from]).toISOString(),
+    to: new Date(starts[to] + bucketMs).toISOString(),
+  });
+  const options = seriesOptions(series, spec.logScale, (index) =>
+    clock.period(starts[index], starts[index] + bucketMs),
+  );
+  const config: Config = {
+    type: 'bar',
+    data: {
+      datasets: datasetsOf(
+        series,
+        starts.map((start) => start + bucketMs / 2),
+      ),
+    },
+    options: {
+      ...options,
+      scales: { ...options.scales, x: { ...timeAxis(clock, first, last + bucketMs), stacked: true } },
+    },
+    plugins: [bandsPlugin(spec.bands ?? [])],
+  };
+  const onRange = onZoom && ((from: number, to: number): void => onZoom(periodOf(from, to)));
+  return [
+    chart({
+      label: spec.label,
+      height: spec.height,
+      config,
+      onRange,
+      onPick: (index) => spec.onPick(periodOf(index, index)),
+    }),
+    h('p', { class: 'hint' }, spec.hint),
+  ];
+}
+
+function bandsPlugin(bands: Band[]): Plugin<'bar' | 'line'> {
+  return {
+    id: 'bands',
+    beforeDatasetsDraw({ ctx, chartArea, scales }) {
+      for (const band of bands) {
+        const [from, to] = [band.from, band.to].map((time) =>
+          Math.max(chartArea.left, Math.min(chartArea.right, scales.x.getPixelForValue(Date.parse(time)))),
+        );
+        ctx.fillStyle = faded(hue(band.hue), 0.16);
+        ctx.fillRect(from - 1, chartArea.top, to - from + 2, chartArea.height);
+      }
+    },
+  };
+}

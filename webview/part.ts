@@ -1,0 +1,49 @@
+import type { ExportFormat, ResultSet } from '../server/protocol/analysis';
+import type { PanelMethod, PanelMethods } from '../server/protocol/panel';
+import type { App } from './app';
+import type { Child } from './dom';
+import type { Clock } from './times';
+
+/** One section of a view: what it asks, and how it draws the answer. A view is a list of these. */
+export interface Part<Data = unknown> {
+  id: string;
+  title?: string;
+  /** Of the page's width; `full` by default. */
+  width?: 'half' | 'quarter';
+  controls?(): Child;
+  /** It loads again when this changes, or when the logs do. */
+  request: unknown;
+  load(signal: AbortSignal): Promise<Data>;
+  /** It is drawn again, from the same data, when this changes. */
+  shown?: unknown;
+  /** Takes the place of `title` once the data is there. */
+  heading?(data: Data): string;
+  render(data: Data): Child;
+  /** For the section's menu: the SQL behind it, and what to export if that is not the SQL's result. */
+  share?(data: Data): { sql?: string; rows?(): Promise<ResultSet>; formats?: ExportFormat[] };
+}
+
+export type View = (app: App, clock: Clock) => Part[];
+
+type Looks<Data> = Omit<Part<Data>, 'request' | 'load'>;
+
+/** A part that shows the answer to one call. A report's SQL goes into its menu. */
+export function partOf<Method extends PanelMethod>(
+  app: App,
+  method: Method,
+  params: PanelMethods[Method]['params'],
+  looks: Looks<PanelMethods[Method]['result']>,
+): Part {
+  const share = (data: object): { sql?: string } => ('sql' in data ? { sql: data.sql as string } : {});
+  return {
+    share,
+    ...looks,
+    request: [method, params],
+    load: (signal) => app.call(method, params, signal),
+  } satisfies Part<PanelMethods[Method]['result']>;
+}
+
+/** A part that needs no data. */
+export function plainPart(looks: Looks<undefined>): Part {
+  return { ...looks, request: undefined, load: () => Promise.resolve(undefined) };
+}

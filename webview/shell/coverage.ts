@@ -1,0 +1,83 @@
+import type { Target } from '../../server/protocol/panel';
+import { counted } from '../../server/protocol/units';
+import type { App } from '../app';
+import { type Child, h } from '../dom';
+import type { Clock } from '../times';
+import { fileName } from '../widgets/columns';
+import { notice } from '../widgets/messages';
+import { button, link } from '../widgets/toolkit';
+
+function nameOf(target: Target): string {
+  if (target.kind === 'workspace') return 'Workspace';
+  if (target.kind === 'azure') return target.address;
+  return target.paths.length === 1 ? fileName(target.paths[0]) : counted(target.paths.length, 'path');
+}
+
+/** What the figures cover, and what was assumed to get them. */
+export function coverageBar(app: App, clock: Clock): Child {
+  const { coverage } = app;
+  if (!coverage || coverage.sources.length === 0) return undefined;
+  // SQL and the list of files are about every source.
+  const sources = ['query', 'schema', 'files'].includes(app.here.view) ? coverage.sources : app.sources;
+  const total = (count: 'files' | 'entries' | 'malformed'): number =>
+    sources.reduce((sum, source) => sum + source[count], 0);
+  const toFiles = (): void => app.go({ view: 'files' });
+  const malformed = counted(total('malformed'), 'malformed line');
+  const items: Child[] = [
+    h('strong', {}, nameOf(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
+    link(counted(total('files'), 'file'), toFiles),
+    counted(total('entries'), 'entry', 'entries'),
+    total('malformed') > 0 ? link(malformed, toFiles) : malformed,
+    coverage.leftOut > 0 && link(`${counted(coverage.leftOut, 'file')} left out`, toFiles),
+    coverage.notices.length > 0 &&
+      link(counted(coverage.notices.length, 'note') + ' on reading', toFiles, {
+        title: coverage.notices.map(({ text }) => text).join('\n'),
+      }),
+    sources.some(({ logged }) => logged.includes('weight')) && 'sampled: figures are estimates',
+    `times in ${clock.zone}`,
+  ];
+  return items.filter(Boolean).map((item) => h('span', {}, item));
+}
+
+export function readingNotes(app: App): HTMLElement[] {
+  return (app.coverage?.notices ?? []).map(({ text, file, files }) =>
+    notice([
+      h('strong', { title: file }, fileName(file) + (files > 1 ? ` and ${counted(files - 1, 'other file')}` : '')),
+      ': ',
+      text,
+    ]),
+  );
+}
+
+/** The state of the load, where there is something to say about it. */
+export function loadMessages(app: App): Child {
+  const { coverage, loadError, actionError } = app;
+  const nothingFound = coverage?.sources.length === 0 && !loadError && app.here.view !== 'files';
+  return [
+    loadError &&
+      notice([h('span', { class: 'failure' }, loadError), ' ', link('Try again', () => void app.load())], 'warning'),
+    actionError && notice(actionError, 'warning'),
+    coverage?.warnings.map((warning) => notice(warning, 'warning')),
+    nothingFound &&
+      h(
+        'div',
+        { class: 'welcome' },
+        h('h2', {}, 'No logs found'),
+        h(
+          'p',
+          {},
+          'Open a folder that holds IIS, W3C or NCSA logs or an Application Insights export. Logs are found by their content, in all subfolders, also inside .gz and .zip files.',
+        ),
+        h('p', {}, 'IIS writes them to ', h('code', {}, '%SystemDrive%\\inetpub\\logs\\LogFiles'), '.'),
+        coverage.leftOut > 0 &&
+          h(
+            'p',
+            {},
+            link(`See why ${counted(coverage.leftOut, 'file was', 'files were')} left out`, () =>
+              app.go({ view: 'files' }),
+            ),
+          ),
+        button('Open Samples', () => app.act('runCommand', { command: 'openSamples' }), 'primary'),
+      ),
+  ];
+}

@@ -1,0 +1,170 @@
+import type { ExportFormat } from '../../server/protocol/analysis';
+import type { App } from '../app';
+import { destroyCharts, mountCharts } from '../charts/chart';
+import { h, refill } from '../dom';
+import type { Part } from '../part';
+import { pngOf } from '../share';
+import { type MenuItem, openMenu } from '../widgets/menu';
+import { notice } from '../widgets/messages';
+import { iconButton, link, spinner } from '../widgets/toolkit';
+
+/** A part on the page. Old content stays, dimmed, until new content is there; only the newest request can fill it. */
+export class Section {
+  private readonly heading = h('h2');
+  private readonly controls = h('div', { class: 'controls' });
+  private readonly status = h('div', { class: 'section-status' });
+  private readonly menu = h('div', { class: 'section-menu' });
+  private readonly header = h('header', {}, this.heading, this.status, this.controls, this.menu);
+  private readonly body = h('div', { class: 'section-body' });
+  readonly element = h('section', {}, this.header, this.body);
+
+  private requested: string | undefined;
+  private version: string | undefined;
+  private drawn: string | undefined;
+  private controlsFor: string | undefined;
+  private looks = '';
+  private data: { value: unknown } | undefined;
+  private running: AbortController | undefined;
+  private failed = false;
+
+  constructor(
+    private readonly app: App,
+    private part: Part,
+    private readonly onFilled: () => void,
+  ) {
+    this.element.dataset.part = part.id;
+    this.element.className = part.width ?? '';
+  }
+
+  get busy(): boolean {
+    return this.running !== undefined;
+  }
+
+  /** `looks` stands for all that changes how any data is drawn, such as the theme. */
+  update(part: Part, looks: string): void {
+    this.part = part;
+    this.looks = looks;
+    const controlsFor = JSON.stringify([this.app.options, this.app.filter, looks]);
+    const isTyping = this.controls.contains(document.activeElement) && document.activeElement?.matches('.field');
+    if (controlsFor !== this.controlsFor && !isTyping) refill(this.controls, part.controls?.());
+    this.controlsFor = controlsFor;
+
+    const request = JSON.stringify(part.request ?? null);
+    // While logs grow, a slow answer is left to finish, or there might never be one.
+    if (request !== this.requested) void this.load(false);
+    else if (this.running || this.failed) return;
+    else if (this.version !== this.app.coverage?.version) void this.load(true);
+    else if (this.drawn !== this.drawingKey()) this.draw();
+  }
+
+  dispose(): void {
+    this.running?.abort();
+    this.running = undefined;
+    destroyCharts(this.body);
+    this.element.remove();
+  }
+
+  private drawingKey(): string {
+    return JSON.stringify([this.looks, this.part.shown]);
+  }
+
+  private async load(refresh: boolean): Promise<void> {
+    this.running?.abort();
+    const controller = (this.running = new AbortController());
+    this.requested = JSON.stringify(this.part.request ?? null);
+    this.version = this.app.coverage?.version;
+    if (!this.data) this.setHeading(this.part.title);
+    if (!refresh) {
+      this.element.setAttribute('aria-busy', 'true');
+      refill(
+        this.status,
+        spinner(),
+        link('Cancel', () => controller.abort()),
+      );
+    }
+    const outcome = await this.part.load(controller.signal).then(
+      (value) => ({ value }),
+      (error: Error) => error,
+    );
+    if (this.running !== controller) return;
+    this.running = undefined;
+    this.element.removeAttribute('aria-busy');
+    refill(this.status);
+    this.failed = outcome instanceof Error;
+    this.data = outcome instanceof Error ? undefined : outcome;
+    if (outcome instanceof Error) this.showError(outcome.message);
+    else this.draw();
+    this.onFilled();
+  }
+
+  private setHeading(text: string | undefined): void {
+    this.heading.textContent = text ?? '';
+    this.heading.hidden = !text;
+    this.header.hidden = !text && !this.part.controls;
+    this.element.setAttribute('aria-label', text ?? this.part.id);
+  }
+
+  private showError(message: string): void {
+    destroyCharts(this.body);
+    this.setHeading(this.part.title);
+    refill(this.menu);
+    refill(
+      this.body,
+      notice(
+        [h('span', { class: 'failure' }, message), ' ', link('Try again', () => void this.load(false))],
+        'warning',
+      ),
+    );
+  }
+
+  private draw(): void {
+    if (!this.data) return;
+    const { part, body } = this;
+    const { value } = this.data;
+    const scrolled = body.querySelector('.table-scroll');
+    const [top, left] = [scrolled?.scrollTop ?? 0, scrolled?.scrollLeft ?? 0];
+    const { notices = [] } = (value ?? {}) as { notices?: string[] };
+    this.drawn = this.drawingKey();
+    this.setHeading(part.heading?.(value) ?? part.title);
+    destroyCharts(body);
+    refill(
+      body,
+      notices.map((text) => notice(text)),
+      part.render(value),
+    );
+    mountCharts(body);
+    body.querySelector('.table-scroll')?.scrollTo(left, top);
+
+    const items = this.menuItems(value);
+    const open = (event: MouseEvent): void => openMenu(event.currentTarget as HTMLElement, items);
+    refill(
+      this.menu,
+      items.length > 0 &&
+        iconButton('more', `Export or open as SQL: ${part.title ?? part.id}`, open, { 'aria-haspopup': 'menu' }),
+    );
+  }
+
+  private menuItems(value: unknown): MenuItem[] {
+    const { app, part } = this;
+    const { sql, rows, formats = ['csv', 'json'] } = part.share?.(value) ?? {};
+    const save = async (format: ExportFormat): Promise<void> =>
+      app.act('saveTable', { table: rows ? await rows() : { sql: sql ?? '' }, format, name });
+    const canvas = this.body.querySelector('canvas');
+    const name = part.id;
+    return [
+      ...(sql === undefined ? [] : [{ label: 'Open as SQL', run: () => app.act('openAsSql', { sql }) }]),
+      ...(rows || sql !== undefined ? formats : []).map((format) => ({
+        label: `Save as ${format === 'parquet' ? 'Parquet' : format.toUpperCase()}…`,
+        run: () => void save(format).catch((error: Error) => this.showError(error.message)),
+      })),
+      ...(canvas
+        ? [
+            {
+              label: 'Save chart as PNG…',
+              run: () => app.act('saveFile', { base64: pngOf(canvas), name: `${name}.png` }),
+            },
+          ]
+        : []),
+    ];
+  }
+}

@@ -1,0 +1,157 @@
+import type { ViewName } from '../../server/protocol/panel';
+import type { App } from '../app';
+import { type Child, h, refill } from '../dom';
+import { Clock } from '../times';
+import { VIEWS } from '../views';
+import { link } from '../widgets/toolkit';
+import { coverageBar, loadMessages } from './coverage';
+import { filterBar } from './filterBar';
+import { Section } from './section';
+import { tabBar, viewTitle } from './tabs';
+
+const UNFILTERED_VIEWS: ViewName[] = ['query', 'schema', 'files'];
+
+/** The frame around the views. It redraws only what changed, so that focus, open lists and scrolling stay. */
+export class Shell {
+  private readonly tabs = h('div', { class: 'tab-bar' });
+  private readonly filters = h('div', { class: 'filter-bar', role: 'group', 'aria-label': 'Filter' });
+  private readonly coverage = h('div', { class: 'coverage' });
+  private readonly progressBar = h('progress', { 'aria-label': 'Reading logs' });
+  private readonly progressText = h('span');
+  private readonly progress: HTMLElement;
+  private readonly messages = h('div', { class: 'messages' });
+  private readonly view = h('div', { id: 'view', role: 'tabpanel' });
+  private readonly main = h('main', {}, this.messages, this.view);
+
+  private readonly drawn = new Map<HTMLElement, string>();
+  private sections = new Map<string, Section>();
+  private shownView: ViewName | undefined;
+  private sites: { of: string; names: string[] } = { of: '', names: [] };
+  /** Where to scroll once the view has filled. */
+  private pendingScroll: number | undefined;
+  private theme = 0;
+
+  constructor(private readonly app: App) {
+    this.progress = h(
+      'div',
+      { class: 'progress', hidden: true },
+      this.progressBar,
+      this.progressText,
+      link('Cancel', () => app.loading?.cancel()),
+    );
+    document.body.append(
+      h('header', { class: 'top' }, this.tabs, this.filters),
+      this.main,
+      h('footer', {}, this.coverage, this.progress),
+    );
+    this.main.addEventListener(
+      'scroll',
+      () => this.pendingScroll === undefined && app.rememberScroll(this.main.scrollTop),
+    );
+    // Charts are painted, so they do not follow the theme by themselves.
+    new MutationObserver(() => (this.theme++, this.render())).observe(document.documentElement, {
+      attributeFilter: ['style'],
+    });
+    window.addEventListener(
+      'keydown',
+      (event) => {
+        const direction = { ArrowLeft: 'back', ArrowRight: 'forward' }[event.key] as 'back' | 'forward' | undefined;
+        if (!event.altKey || !direction || (event.target as Element).matches('.field')) return;
+        event.preventDefault();
+        // VS Code would also go back in its own history.
+        event.stopImmediatePropagation();
+        app.step(direction);
+      },
+      true,
+    );
+  }
+
+  render(): void {
+    const { app } = this;
+    const { coverage, state, filter, loading } = app;
+    const { view } = app.here;
+    const clock = new Clock(state.localTime);
+    const hasLogs = (coverage?.sources.length ?? 0) > 0;
+    const logged = coverage?.sources.map((source) => source.logged);
+    const history = [state.back.length > 0, state.forward.length > 0];
+    this.fill(this.tabs, [view, logged, state.live, state.localTime], () => tabBar(app));
+    this.filters.hidden = !hasLogs || UNFILTERED_VIEWS.includes(view);
+    this.fill(this.filters, [filter, logged, history, clock, this.sites.names], () =>
+      filterBar(app, clock, this.sites.names),
+    );
+    this.fill(this.coverage, [coverage, view, filter.source, clock], () => coverageBar(app, clock));
+    this.fill(
+      this.messages,
+      [app.loadError, app.actionError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, view],
+      () => loadMessages(app),
+    );
+
+    this.progress.hidden = !loading?.progress;
+    this.progress.classList.toggle('first', !coverage);
+    this.progressText.textContent = loading?.progress?.message ?? '';
+    if (loading?.progress?.fraction === undefined) this.progressBar.removeAttribute('value');
+    else this.progressBar.value = loading.progress.fraction;
+
+    if (hasLogs) this.findSites();
+    this.renderView(coverage && (hasLogs || view === 'files') ? view : undefined, clock);
+  }
+
+  private fill(element: HTMLElement, key: unknown, content: () => Child): void {
+    if (this.drawn.get(element) === JSON.stringify(key)) return;
+    this.drawn.set(element, JSON.stringify(key));
+    refill(element, content());
+  }
+
+  private renderView(view: ViewName | undefined, clock: Clock): void {
+    const parts = view ? VIEWS[view](this.app, clock) : [];
+    const isNewView = view !== this.shownView;
+    const hadFocus = this.view.contains(document.activeElement);
+    for (const [id, section] of this.sections) {
+      if (!isNewView && parts.some((part) => part.id === id)) continue;
+      section.dispose();
+      this.sections.delete(id);
+    }
+    if (isNewView) {
+      this.shownView = view;
+      this.pendingScroll = this.app.here.scroll;
+      this.view.setAttribute('aria-label', view ? viewTitle(view) : '');
+      // The row that led here is gone; the keyboard carries on from the top of the new view.
+      this.view.tabIndex = -1;
+      if (hadFocus && document.hasFocus()) this.view.focus({ preventScroll: true });
+    }
+    for (const [index, part] of parts.entries()) {
+      const section = this.sections.get(part.id) ?? new Section(this.app, part, () => this.afterFill());
+      this.sections.set(part.id, section);
+      if (this.view.children[index] !== section.element)
+        this.view.insertBefore(section.element, this.view.children[index] ?? null);
+      section.update(part, `${this.theme} ${clock.local}`);
+    }
+  }
+
+  private afterFill(): void {
+    if (this.pendingScroll !== undefined && [...this.sections.values()].every((section) => !section.busy)) {
+      if (this.pendingScroll > 0) this.main.scrollTop = this.pendingScroll;
+      this.pendingScroll = undefined;
+    }
+    // One part may show what another has found, and the logs may have grown meanwhile.
+    this.render();
+  }
+
+  private findSites(): void {
+    const { app } = this;
+    const { source } = app.filter;
+    const of = JSON.stringify([app.state.target, source, app.sources.map(({ files }) => files)]);
+    if (this.sites.of === of) return;
+    this.sites = { of, names: [] };
+    void app.call('values', { filter: { source, conditions: [] }, field: 'site', limit: 200 }).then(
+      ({ rows }) => {
+        if (this.sites.of !== of) return;
+        this.sites.names = rows
+          .flatMap((row) => row.value ?? [])
+          .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+        this.render();
+      },
+      () => undefined,
+    );
+  }
+}

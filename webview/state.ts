@@ -1,0 +1,70 @@
+import type { Filter, SessionKey } from '../server/protocol/filter';
+import type { PanelRequest, Target, ViewName } from '../server/protocol/panel';
+import type { Bucket, Grouping, Page, Period, SessionRow } from '../server/protocol/reports';
+
+/** The choices made inside views. */
+export interface Options {
+  by: Grouping;
+  rank: 'mean' | 'p95' | 'total';
+  top: number;
+  minCount: number;
+  bucket: Bucket;
+  logScale: boolean;
+  sessionKey?: SessionKey;
+  search: string;
+  session?: SessionRow & { key: SessionKey };
+  sessionAt?: PanelRequest['sessionAt'];
+  placesBy: 'country' | 'city';
+  periods?: { before: Period; after: Period };
+  sql?: string;
+  /** Counts runs, so that the same query can be run again. */
+  run: number;
+  drawAs: 'table' | 'line' | 'bar';
+}
+
+/** One step in the history. */
+export interface Spot {
+  view: ViewName;
+  filter: Filter;
+  options: Options;
+  /** Sort and offset, by table. */
+  pages: Record<string, Page>;
+  scroll: number;
+}
+
+/** What VS Code keeps for the panel while it is hidden and across a reload. */
+export interface PanelState {
+  format: 1;
+  target: Target;
+  here: Spot;
+  back: Spot[];
+  forward: Spot[];
+  localTime: boolean;
+  live: boolean;
+}
+
+const DEFAULT_OPTIONS: Options = {
+  by: 'path',
+  rank: 'mean',
+  top: 25,
+  minCount: 1,
+  bucket: 'auto',
+  logScale: false,
+  search: '',
+  placesBy: 'city',
+  run: 0,
+  drawAs: 'table',
+};
+
+export function freshState(target: Target): PanelState {
+  const here: Spot = { view: 'overview', filter: { conditions: [] }, options: DEFAULT_OPTIONS, pages: {}, scroll: 0 };
+  return { format: 1, target, here, back: [], forward: [], localTime: false, live: false };
+}
+
+/** Options that a stored state lacks take their defaults. */
+export function restoreState(stored: unknown): PanelState {
+  const state = stored as PanelState | undefined;
+  if (state?.format !== 1) return freshState({ kind: 'workspace' });
+  const complete = (spot: Spot): Spot => ({ ...spot, options: { ...DEFAULT_OPTIONS, ...spot.options } });
+  return { ...state, here: complete(state.here), back: state.back.map(complete), forward: state.forward.map(complete) };
+}

@@ -1,0 +1,134 @@
+import { printable } from '../../server/output/plainText';
+import type { LeftOut, LogFile } from '../../server/protocol/catalog';
+import type { ProblemRow } from '../../server/protocol/reports';
+import { resultSetOf } from '../../server/protocol/resultSet';
+import { counted, formatCount } from '../../server/protocol/units';
+import { h } from '../dom';
+import { type Part, type View, partOf, plainPart } from '../part';
+import { readingNotes } from '../shell/coverage';
+import { placeColumn } from '../widgets/columns';
+import { emptyState } from '../widgets/messages';
+import { type Column, pageOf, table } from '../widgets/table';
+import { link } from '../widgets/toolkit';
+
+/** The last folders tell files apart; the whole path is in the tooltip. */
+function fileColumn<Row extends { file: string }>(): Column<Row> {
+  const tail = (file: string): string =>
+    file
+      .split(/[\\/]/)
+      .slice(file.endsWith('.blob') ? -4 : -2)
+      .join('/');
+  return {
+    key: 'file',
+    label: 'File',
+    kind: 'text',
+    cell: ({ file }) => h('span', { title: file }, printable(tail(file))),
+  };
+}
+
+const FILE_COLUMNS: Column<LogFile>[] = [
+  fileColumn(),
+  { key: 'producers', label: 'Written by', optional: true, cell: ({ producers }) => producers.join(', ') },
+  { key: 'timeTakenUnit', label: 'time-taken in', optional: true },
+  { key: 'lines', label: 'Lines', kind: 'number', optional: true },
+  { key: 'entries', label: 'Entries', kind: 'number' },
+  {
+    key: 'malformed',
+    label: 'Malformed',
+    kind: 'number',
+    cell: ({ malformed }) => h('span', { class: malformed > 0 ? 'bad' : 'absent' }, formatCount(malformed)),
+  },
+];
+const PROBLEM_COLUMNS: Column<ProblemRow>[] = [
+  placeColumn(),
+  {
+    key: 'severity',
+    label: 'Kind',
+    cell: ({ severity }) =>
+      h('span', { class: severity === 'error' && 'bad' }, severity === 'error' ? 'Malformed' : 'Warning'),
+  },
+  { key: 'message', label: 'Cause', kind: 'prose' },
+];
+const LEFT_OUT_COLUMNS: Column<LeftOut>[] = [fileColumn(), { key: 'reason', label: 'Reason', kind: 'prose' }];
+
+export const files: View = (app) => {
+  const { notices = [], leftOut = 0, sources = [] } = app.coverage ?? {};
+  const notes = plainPart({
+    id: 'notes',
+    title: 'Notes on reading',
+    shown: notices,
+    controls: () => link('Settings', () => app.act('runCommand', { command: 'openSettings' })),
+    render: () => readingNotes(app),
+  });
+  const skipped = partOf(
+    app,
+    'leftOut',
+    { page: pageOf(app, 'left-out') },
+    {
+      id: 'left-out',
+      title: 'Left out',
+      heading: ({ total }) => `${counted(total, 'file')} left out`,
+      share: () => ({
+        rows: async () => resultSetOf((await app.call('leftOut', { page: {} })).rows, ['file', 'reason']),
+      }),
+      render: ({ rows, total }) =>
+        table(app, { id: 'left-out', label: 'Files left out', columns: LEFT_OUT_COLUMNS, rows, total }),
+    },
+  );
+  const problems = partOf(
+    app,
+    'problems',
+    { page: pageOf(app, 'problems') },
+    {
+      id: 'problems',
+      title: 'Malformed lines and warnings',
+      render: ({ rows, total }) =>
+        total === 0
+          ? emptyState('Every line was understood.', 'check')
+          : table(app, {
+              id: 'problems',
+              label: 'Malformed lines and warnings',
+              columns: PROBLEM_COLUMNS,
+              rows,
+              total,
+              open: { hint: 'Opens the line', run: ({ file, line }) => app.act('reveal', { place: { file, line } }) },
+            }),
+    },
+  );
+  const exported = [
+    'file',
+    'producers',
+    'timeTakenUnit',
+    'lines',
+    'directives',
+    'blanks',
+    'entries',
+    'malformed',
+  ] as const;
+  const read = partOf(
+    app,
+    'files',
+    { page: pageOf(app, 'files') },
+    {
+      id: 'files',
+      title: 'Files read',
+      heading: ({ total }) => `${counted(total, 'file')} read`,
+      share: () => ({ rows: async () => resultSetOf((await app.call('files', { page: {} })).rows, exported) }),
+      render: ({ rows, total }) =>
+        table(app, {
+          id: 'files',
+          label: 'Files read',
+          columns: FILE_COLUMNS,
+          rows,
+          total,
+          open: { hint: 'Opens the file', run: ({ file }) => app.act('reveal', { place: { file, line: 1 } }) },
+        }),
+    },
+  );
+  const when = (condition: boolean, ...parts: Part[]): Part[] => (condition ? parts : []);
+  return [
+    ...when(notices.length > 0, notes),
+    ...when(leftOut > 0, skipped),
+    ...when(sources.length > 0, problems, read),
+  ];
+};

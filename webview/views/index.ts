@@ -1,0 +1,29 @@
+import type { ViewName } from '../../server/protocol/panel';
+import type { View } from '../part';
+import { compare } from './compare';
+import { errors } from './errors';
+import { files } from './files';
+import { latency } from './latency';
+import { locations } from './locations';
+import { overview } from './overview';
+import { query } from './query';
+import { requests } from './requests';
+import { resource } from './resource';
+import { schema } from './schema';
+import { sessions } from './sessions';
+import { slowest } from './slowest';
+
+export const VIEWS: Record<ViewName, View> = {
+  overview,
+  errors,
+  slowest,
+  resource,
+  latency,
+  sessions,
+  requests,
+  locations,
+  compare,
+  query,
+  schema,
+  files,
+};

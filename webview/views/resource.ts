@@ -1,0 +1,120 @@
+import { printable } from '../../server/output/plainText';
+import type { Condition } from '../../server/protocol/filter';
+import type { HistogramRow } from '../../server/protocol/reports';
+import { formatCount, formatDuration, formatShare } from '../../server/protocol/units';
+import type { App } from '../app';
+import { countAxis } from '../charts/axes';
+import { type Config, chart } from '../charts/chart';
+import { faded, hue } from '../charts/theme';
+import type { Child } from '../dom';
+import { type View, partOf } from '../part';
+import { NO_MATCH, emptyState } from '../widgets/messages';
+import { pageOf } from '../widgets/table';
+import { tiles } from '../widgets/tiles';
+import { link } from '../widgets/toolkit';
+import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
+import { topValuesPart } from './topValues';
+
+function histogramChart(app: App, rows: HistogramRow[]): Child {
+  if (rows.length === 0) return emptyState('No request here has a time.');
+  const between = (first: number, last: number): Condition[] => [
+    { field: 'time_taken', operator: '>=', value: String(rows[first].from_ms) },
+    { field: 'time_taken', operator: '<', value: String(rows[last].to_ms) },
+  ];
+  const config: Config = {
+    type: 'bar',
+    data: {
+      labels: rows.map((row) => formatDuration(row.from_ms)),
+      datasets: [
+        {
+          label: 'Requests',
+          data: rows.map((row) => row.count),
+          backgroundColor: faded(hue('blue'), 0.8),
+          categoryPercentage: 1,
+          maxBarThickness: 60,
+        },
+      ],
+    },
+    options: {
+      scales: { x: { grid: { display: false }, ticks: { maxRotation: 0 } }, y: countAxis() },
+      plugins: {
+        legend: { display: false },
+        tooltip: {
+          callbacks: {
+            title: ([item]) => (item ? `${item.label} to under ${formatDuration(rows[item.dataIndex].to_ms)}` : ''),
+          },
+        },
+      },
+    },
+  };
+  const onPick = (index: number): void => app.showRequests(between(index, index), undefined, SLOWEST_FIRST);
+  return chart({
+    label: 'Requests by time taken',
+    height: 170,
+    config,
+    onPick,
+    onRange: (first, last) => app.narrow(...between(first, last)),
+  });
+}
+
+const namesResource = ({ field, operator }: Condition): boolean =>
+  (field === 'resource' || field === 'route') && operator === '=';
+
+/** The details of whatever the filter holds, which is usually one resource or route. */
+export const resource: View = (app, clock) => {
+  const { filter } = app;
+  const name = filter.conditions
+    .filter(namesResource)
+    .map(({ value }) => printable(value ?? '–'))
+    .join(', ');
+  const all = (): void =>
+    app.go({
+      view: 'slowest',
+      filter: { ...filter, conditions: filter.conditions.filter((condition) => !namesResource(condition)) },
+    });
+  const page = pageOf(app, 'slowest-requests');
+  const time = (ms: number | null): string => (ms === null ? '–' : formatDuration(ms));
+  return [
+    partOf(
+      app,
+      'totals',
+      { filter },
+      {
+        id: 'resource',
+        title: name || 'All resources',
+        controls: () => link('All resources', all),
+        render: ({ rows: [{ requests, errors, p50_ms, p95_ms, clients }] }) =>
+          requests === 0
+            ? emptyState(NO_MATCH)
+            : tiles([
+                { label: 'Requests', value: formatCount(requests), open: () => app.showRequests([]) },
+                { label: 'Error rate', value: formatShare(errors / requests), open: () => app.go({ view: 'errors' }) },
+                { label: 'p50', value: time(p50_ms) },
+                { label: 'p95', value: time(p95_ms) },
+                { label: 'Clients', value: formatCount(clients), open: () => app.go({ view: 'sessions' }) },
+              ]),
+      },
+    ),
+    partOf(
+      app,
+      'histogram',
+      { filter },
+      { id: 'histogram', title: 'Time taken', width: 'half', render: ({ rows }) => histogramChart(app, rows) },
+    ),
+    topValuesPart(app, 'status', 'Statuses', 'half'),
+    partOf(
+      app,
+      'latency',
+      { filter, bucket: 'auto' },
+      { id: 'latency', title: 'Over time', render: (result) => latencyChart(app, clock, result, 190) },
+    ),
+    requestsPart(
+      app,
+      clock,
+      'slowest-requests',
+      filter,
+      { ...page, sort: page.sort ?? SLOWEST_FIRST },
+      { title: 'Slowest requests' },
+    ),
+  ];
+};

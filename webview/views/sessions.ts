@@ -1,0 +1,172 @@
+import { printable } from '../../server/output/plainText';
+import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../server/protocol/filter';
+import type { SessionRow } from '../../server/protocol/reports';
+import { counted, formatCount, formatDuration } from '../../server/protocol/units';
+import type { App } from '../app';
+import { h } from '../dom';
+import { type Part, type View, partOf } from '../part';
+import type { Options } from '../state';
+import type { Clock } from '../times';
+import { timeColumn } from '../widgets/columns';
+import { emptyState } from '../widgets/messages';
+import { type Column, pageOf, table } from '../widgets/table';
+import { button, dropdown, iconButton, labelled, textField } from '../widgets/toolkit';
+import { requestsPart } from './sharedParts';
+import { sessionTimeline } from './sessionTimeline';
+
+const KEY_NAMES: Record<SessionKey, string> = {
+  ip: 'Address',
+  'ip+agent': 'Address and agent',
+  forwarded: 'Forwarded address',
+  user: 'User',
+  session: 'Telemetry session',
+};
+const SEARCH_AFTER_MS = 250;
+const TIMELINE_REQUESTS = 2000;
+
+const gapOf = (app: App): number => Math.round(app.settings.gapMinutes * 60_000);
+
+/** Lists the session's requests, and opens the log at its first line with all its lines marked. */
+function openSession(app: App, session: SessionRow, key: SessionKey): void {
+  const highlight = sessionFilter(app.filter, key, session);
+  app.go({ options: { session: { ...session, key }, sessionAt: undefined }, pages: { 'session-requests': {} } });
+  void app.call('places', { filter: highlight, limit: 1 }).then(
+    ({ rows: [first] }) => {
+      const stillChosen = app.options.session?.client === session.client && app.options.session.start === session.start;
+      if (first && stillChosen) app.act('reveal', { place: { file: first.file, line: first.line }, highlight });
+    },
+    // The list of requests below fails for the same reason, and says so.
+    () => undefined,
+  );
+}
+
+function searchField(app: App): HTMLElement {
+  let timer: number | undefined;
+  const field = textField('Search clients', app.options.search, {
+    placeholder: 'Search clients',
+    oninput: () => {
+      window.clearTimeout(timer);
+      timer = window.setTimeout(() => app.adjust({ search: field.value.trim() }), SEARCH_AFTER_MS);
+    },
+  });
+  return field;
+}
+
+function listPart(app: App, clock: Clock): Part {
+  const { search, sessionKey, session } = app.options;
+  const hasTelemetry = app.sources.some(({ source }) => source === 'telemetry');
+  const keys = (Object.entries(KEY_NAMES) as [SessionKey, string][]).filter(
+    ([key]) => key !== 'session' || hasTelemetry,
+  );
+  const setKey = (key: SessionKey): void => app.adjust({ sessionKey: key, session: undefined });
+  const columns = (key: SessionKey): Column<SessionRow>[] => [
+    { key: 'client', label: 'Client', kind: 'text', field: SESSION_KEYS[key] },
+    timeColumn(clock, 'start', 'Start'),
+    {
+      key: 'duration_s',
+      label: 'Length',
+      kind: 'number',
+      cell: ({ duration_s }) => (duration_s ? formatDuration(duration_s * 1000) : '0 s'),
+    },
+    { key: 'count', label: 'Requests', kind: 'number' },
+    {
+      key: 'errors',
+      label: 'Errors',
+      kind: 'number',
+      cell: ({ errors }) => h('span', { class: errors > 0 ? 'bad' : 'absent' }, formatCount(errors)),
+    },
+  ];
+  return partOf(
+    app,
+    'sessions',
+    { filter: app.filter, gapMs: gapOf(app), key: sessionKey, search, page: pageOf(app, 'sessions') },
+    {
+      id: 'sessions',
+      title: 'Sessions',
+      shown: session,
+      heading: ({ total }) => counted(total, 'session'),
+      controls: () => [
+        searchField(app),
+        labelled('Client is', dropdown('Client is', keys, sessionKey ?? (hasTelemetry ? 'session' : 'ip'), setKey)),
+      ],
+      render: ({ rows, total, key, suggestedKey }) => [
+        suggestedKey &&
+          h(
+            'p',
+            { class: 'actions' },
+            button(`Use ${KEY_NAMES[suggestedKey].toLowerCase()}`, () => setKey(suggestedKey)),
+          ),
+        total === 0
+          ? emptyState(search ? 'No client matches the search.' : 'No session matches the filter.')
+          : h(
+              'div',
+              { class: session && 'compact' },
+              table(app, {
+                id: 'sessions',
+                label: 'Sessions',
+                columns: columns(key),
+                rows,
+                total,
+                isSelected: (row) => row.client === session?.client && row.start === session.start,
+                open: { hint: 'Lists its requests and opens its log lines', run: (row) => openSession(app, row, key) },
+              }),
+            ),
+        !session &&
+          h('p', { class: 'hint' }, `A pause of more than ${app.settings.gapMinutes} minutes starts a new session.`),
+      ],
+    },
+  );
+}
+
+function detailParts(app: App, clock: Clock, session: NonNullable<Options['session']>): Part[] {
+  const filter = sessionFilter(app.filter, session.key, session);
+  const title = `Session of ${printable(session.client)}`;
+  return [
+    partOf(
+      app,
+      'requests',
+      { filter, page: { limit: TIMELINE_REQUESTS } },
+      {
+        id: 'session',
+        title,
+        controls: () => [
+          button('Open as log', () => app.act('openAsLog', { filter, title })),
+          iconButton('close', 'Close the session', () => app.go({ options: { session: undefined } })),
+        ],
+        render: (result) =>
+          sessionTimeline(clock, result, ({ file, line }) =>
+            app.act('reveal', { place: { file, line }, highlight: filter }),
+          ),
+      },
+    ),
+    requestsPart(app, clock, 'session-requests', filter, pageOf(app, 'session-requests'), { highlight: filter }),
+  ];
+}
+
+/** Finds the session of a line that the user chose in an editor, and then gives way to it. */
+function lookupPart(app: App, { client, timestamp }: NonNullable<Options['sessionAt']>): Part {
+  const filter: Filter = { conditions: [equals('client', client)] };
+  return {
+    id: 'session-lookup',
+    request: [client, timestamp],
+    async load(signal) {
+      const { rows } = await app.call('sessions', { filter, gapMs: gapOf(app), key: 'ip' }, signal);
+      const time = Date.parse(timestamp ?? '');
+      const found = rows.find(({ start, end }) =>
+        start === null || end === null ? timestamp === null : Date.parse(start) <= time && time <= Date.parse(end),
+      );
+      if (found) app.adjust({ sessionAt: undefined, session: { ...found, key: 'ip' } });
+    },
+    render: () =>
+      emptyState('That line is in none of the sessions of these logs. If you changed the file, save it first.', 'info'),
+  };
+}
+
+export const sessions: View = (app, clock) => {
+  const { session, sessionAt } = app.options;
+  return [
+    ...(sessionAt ? [lookupPart(app, sessionAt)] : []),
+    listPart(app, clock),
+    ...(session ? detailParts(app, clock, session) : []),
+  ];
+};

@@ -1,0 +1,159 @@
+import { type Condition, type Filter, narrowed } from '../../server/protocol/filter';
+import type { Grouping, LatencyRow, Page, Period, ReportResult, Sort } from '../../server/protocol/reports';
+import { counted } from '../../server/protocol/units';
+import type { App } from '../app';
+import type { Hue } from '../charts/theme';
+import { type Band, type Series, type TimeChartSpec, timeChart } from '../charts/timeChart';
+import type { Child } from '../dom';
+import { type Part, partOf } from '../part';
+import type { Clock } from '../times';
+import { requestColumns } from '../widgets/columns';
+import { NO_MATCH, emptyState } from '../widgets/messages';
+import { table } from '../widgets/table';
+import { dropdown, labelled } from '../widgets/toolkit';
+
+export const SLOWEST_FIRST: Sort = { column: 'time_taken', descending: true };
+const ZOOM_HINT = 'Drag to zoom. Click for the requests of that time.';
+
+export const groupingField = (by: Grouping): string => (by === 'route' ? 'route' : 'resource');
+
+export function groupingControl(app: App): HTMLElement {
+  return labelled(
+    'Group by',
+    dropdown(
+      'Group by',
+      [
+        ['path', 'Path'],
+        ['route', 'Route'],
+      ],
+      app.options.by,
+      (by) => app.adjust({ by }),
+    ),
+  );
+}
+
+const zoom = (app: App) => (period: Period) => app.go({ filter: narrowed(app.filter, [], period) });
+
+const STATUS_CLASSES: [label: string, hue: Hue, holds: (statusClass: number | null) => boolean][] = [
+  ['2xx', 'blue', (statusClass) => statusClass === 2],
+  ['3xx', 'purple', (statusClass) => statusClass === 3],
+  ['4xx', 'yellow', (statusClass) => statusClass === 4],
+  ['5xx', 'red', (statusClass) => statusClass === 5],
+  ['Other', 'grey', (statusClass) => statusClass === null || statusClass < 2 || statusClass > 5],
+];
+
+export function trafficPart(app: App, clock: Clock, title: string, conditions: Condition[], bands: Band[] = []): Part {
+  const { filter } = app;
+  const render = ({ rows, bucketMs }: ReportResult<'traffic'>): Child => {
+    if (rows.length === 0) return emptyState('Nothing to draw.');
+    const starts = [...new Set(rows.map((row) => Date.parse(row.bucket)))];
+    const series = STATUS_CLASSES.flatMap(([label, hue, holds]): Series[] => {
+      const counts = new Map<number, number>();
+      for (const { bucket, status_class, count } of rows) {
+        if (holds(status_class)) counts.set(Date.parse(bucket), (counts.get(Date.parse(bucket)) ?? 0) + count);
+      }
+      return counts.size > 0
+        ? [{ label, hue, kind: 'bar', values: starts.map((start) => counts.get(start) ?? 0) }]
+        : [];
+    });
+    const onPick = (period: Period): void => app.showRequests(conditions, period);
+    return timeChart({
+      label: `${title}, by status class`,
+      height: 190,
+      clock,
+      bucketMs,
+      starts,
+      within: filter,
+      series,
+      bands,
+      hint: ZOOM_HINT,
+      onPick,
+      onZoom: zoom(app),
+    });
+  };
+  return partOf(
+    app,
+    'traffic',
+    { filter: narrowed(filter, conditions) },
+    { id: 'traffic', title, shown: bands, render },
+  );
+}
+
+export function latencySeries(app: App, rows: (LatencyRow | undefined)[]): Series[] {
+  const line = (label: string, hue: Hue, key: keyof LatencyRow, dashed = false): Series => ({
+    label,
+    hue,
+    dashed,
+    kind: 'line',
+    values: rows.map((row) => (row?.[key] ?? null) as number | null),
+  });
+  const volume: Series = { label: 'Requests', hue: 'grey', kind: 'bar', values: rows.map((row) => row?.count ?? null) };
+  if (!app.isLogged('time_taken')) return [volume];
+  return [
+    line('p99', 'purple', 'p99_ms'),
+    line('p95', 'yellow', 'p95_ms'),
+    line('Mean', 'green', 'mean_ms', true),
+    line('p50', 'blue', 'p50_ms'),
+    volume,
+  ];
+}
+
+export function latencyChart(
+  app: App,
+  clock: Clock,
+  { rows, bucketMs }: ReportResult<'latency'>,
+  height: number,
+  overrides: Partial<TimeChartSpec> = {},
+): Child {
+  if (rows.length === 0) return emptyState(NO_MATCH);
+  return timeChart({
+    label: 'Mean and percentiles of time taken, with the number of requests, over time',
+    height,
+    clock,
+    bucketMs,
+    starts: rows.map((row) => Date.parse(row.bucket as string)),
+    within: app.filter,
+    series: latencySeries(app, rows),
+    logScale: app.options.logScale,
+    hint: ZOOM_HINT,
+    onPick: (period) => app.showRequests([], period, SLOWEST_FIRST),
+    onZoom: zoom(app),
+    ...overrides,
+  });
+}
+
+export function requestsPart(
+  app: App,
+  clock: Clock,
+  id: string,
+  filter: Filter,
+  page: Page,
+  looks: Pick<Part, 'title' | 'controls'> & { highlight?: Filter },
+): Part {
+  const { title, controls, highlight } = looks;
+  return partOf(
+    app,
+    'requests',
+    { filter, page },
+    {
+      id,
+      title: title ?? 'Requests',
+      controls,
+      heading: title ? undefined : ({ total }) => counted(total, 'entry', 'entries'),
+      render: ({ rows, total }) =>
+        total === 0
+          ? emptyState(NO_MATCH)
+          : table(app, {
+              id,
+              label: title ?? 'Requests',
+              columns: requestColumns(clock),
+              rows,
+              total,
+              open: {
+                hint: 'Opens its log line',
+                run: ({ file, line }) => app.act('reveal', { place: { file, line }, highlight }),
+              },
+            }),
+    },
+  );
+}

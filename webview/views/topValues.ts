@@ -1,0 +1,54 @@
+import { equals } from '../../server/protocol/filter';
+import type { ValueRow } from '../../server/protocol/reports';
+import { formatCount } from '../../server/protocol/units';
+import type { App } from '../app';
+import { h } from '../dom';
+import { type Part, partOf } from '../part';
+import { statusBadge } from '../widgets/columns';
+import { emptyState } from '../widgets/messages';
+import { type Column, table } from '../widgets/table';
+
+/** The commonest values of a field, each leading to its requests. */
+export function topValuesPart(app: App, field: string, title: string, width: Part['width']): Part {
+  const id = `top-${field}`;
+  return partOf(
+    app,
+    'values',
+    { filter: app.filter, field, limit: 6 },
+    {
+      id,
+      title,
+      width,
+      render: ({ rows }) => {
+        if (rows.length === 0) return emptyState('None.');
+        const badge = ({ value }: ValueRow): ReturnType<typeof statusBadge> =>
+          statusBadge(value === null ? null : Number(value));
+        const columns: Column<ValueRow>[] = [
+          {
+            key: 'value',
+            label: title,
+            kind: 'text',
+            field,
+            unsortable: true,
+            cell: field === 'status' ? badge : undefined,
+          },
+          {
+            key: 'count',
+            label: 'Requests',
+            kind: 'number',
+            unsortable: true,
+            cell: ({ count }) => [
+              formatCount(count),
+              h('progress', { class: 'share', value: count, max: rows[0].count, 'aria-hidden': 'true' }),
+            ],
+          },
+        ];
+        const open = {
+          hint: 'Lists its requests',
+          run: (row: ValueRow) => app.showRequests([equals(field, row.value)]),
+        };
+        return h('div', { class: 'headless' }, table(app, { id, label: title, columns, rows, open }));
+      },
+    },
+  );
+}

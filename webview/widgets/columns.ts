@@ -1,0 +1,75 @@
+import type { ErrorRow, Place, RequestRow, TimeStats } from '../../server/protocol/reports';
+import { formatDuration } from '../../server/protocol/units';
+import { type Child, h } from '../dom';
+import type { Clock } from '../times';
+import type { Column } from './table';
+
+const ABSENT = (): Child => h('span', { class: 'absent' }, '–');
+
+export function durationColumn<Row>(key: keyof Row & string, label: string, optional = false): Column<Row> {
+  return {
+    key,
+    label,
+    kind: 'number',
+    optional,
+    cell: (row) => (row[key] === null ? ABSENT() : formatDuration(row[key] as number)),
+  };
+}
+
+export function timeColumn<Row>(clock: Clock, key: keyof Row & string, label: string, optional = false): Column<Row> {
+  return { key, label, optional, cell: (row) => (row[key] === null ? ABSENT() : clock.full(row[key] as string)) };
+}
+
+export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {
+  return [
+    durationColumn('mean_ms', 'Mean'),
+    durationColumn('p50_ms', 'p50', true),
+    durationColumn('p95_ms', 'p95'),
+    durationColumn('p99_ms', 'p99', true),
+  ];
+}
+
+export function statusBadge(status: number | null, substatus?: number | null): Child {
+  if (status === null) return ABSENT();
+  return h(
+    'span',
+    { class: `status status-${Math.floor(status / 100)}` },
+    `${status}${substatus ? `.${substatus}` : ''}`,
+  );
+}
+
+export const fileName = (file: string): string =>
+  file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
+
+export function placeColumn<Row extends Place>(optional = false): Column<Row> {
+  return {
+    key: 'file',
+    label: 'Line',
+    optional,
+    cell: ({ file, line }) => h('span', { class: 'place', title: file }, `${fileName(file)}:${line}`),
+  };
+}
+
+export function requestColumns(clock: Clock): Column<RequestRow>[] {
+  return [
+    timeColumn(clock, 'timestamp', 'Time'),
+    { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
+    { key: 'method', label: 'Method', field: 'method', optional: true },
+    { key: 'resource', label: 'Resource', kind: 'text', field: 'resource' },
+    durationColumn('time_taken', 'Took'),
+    { key: 'client', label: 'Client', field: 'client', optional: true },
+    { key: 'server', label: 'Server', field: 'server', optional: true },
+    placeColumn(true),
+  ];
+}
+
+export function errorColumns(clock: Clock, resourceField: string): Column<ErrorRow>[] {
+  return [
+    { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
+    { key: 'resource', label: 'Resource', kind: 'text', field: resourceField },
+    { key: 'count', label: 'Count', kind: 'number' },
+    { key: 'meaning', label: 'Meaning', kind: 'prose', unsortable: true },
+    timeColumn(clock, 'first', 'First', true),
+    timeColumn(clock, 'last', 'Last', true),
+  ];
+}

@@ -1,0 +1,165 @@
+import { printable } from '../../server/output/plainText';
+import { type Condition, equals } from '../../server/protocol/filter';
+import type { Page } from '../../server/protocol/reports';
+import { formatCount } from '../../server/protocol/units';
+import type { App } from '../app';
+import { type Child, h, moveFocus } from '../dom';
+import { icon } from './icons';
+import { iconButton } from './toolkit';
+
+export const PAGE_ROWS = 50;
+
+export interface Column<Row> {
+  /** What it sorts by, and unless `cell` says otherwise, the property shown. */
+  key: string;
+  label: string;
+  cell?(row: Row): Child;
+  /** `text` shares the spare width and is cut short; `prose` shares it and wraps. */
+  kind?: 'number' | 'text' | 'prose';
+  /** Gives way in a narrow panel. */
+  optional?: boolean;
+  unsortable?: boolean;
+  /** The filter field that its value can be included in or excluded from. */
+  field?: string;
+}
+
+export interface TableSpec<Row> {
+  /** Names its sort and offset in the state. */
+  id: string;
+  label: string;
+  columns: Column<Row>[];
+  rows: Row[];
+  /** Of all pages, when there may be more than these rows. */
+  total?: number;
+  /** What a click or Enter on a row does, and how to say it. */
+  open?: { hint: string; run(row: Row): void };
+  isSelected?(row: Row): boolean;
+}
+
+export function pageOf(app: App, id: string): Page {
+  return { ...app.here.pages[id], limit: PAGE_ROWS };
+}
+
+const valueOf = <Row>(row: Row, key: string): string | number | null =>
+  (row as Record<string, string | number | null>)[key] ?? null;
+
+export function table<Row>(app: App, spec: TableSpec<Row>): HTMLElement {
+  const { id, columns, open } = spec;
+  const rows = spec.rows.map((row, index) => {
+    const run = (): void => open?.run(row);
+    return h(
+      'tr',
+      {
+        tabindex: index === 0 ? 0 : -1,
+        'data-focus': `row ${index}`,
+        'aria-current': spec.isSelected?.(row) && 'true',
+        'aria-description': open?.hint,
+        class: open && 'opens',
+        // Dragging over text to copy it is no click.
+        onclick: () => window.getSelection()?.isCollapsed !== false && run(),
+        onkeydown: (event) => event.key === 'Enter' && event.target === event.currentTarget && run(),
+      },
+      columns.map((column) => cellOf(app, column, row)),
+    );
+  });
+  // The table is one tab stop; arrows move in it, and the buttons of the row in focus join the tab order.
+  const enterRow = (event: FocusEvent): void => {
+    for (const row of rows) {
+      const stop = row.contains(event.target as Node) ? 0 : -1;
+      if (row.tabIndex !== stop || stop === 0)
+        for (const element of [row, ...row.querySelectorAll('button')]) element.tabIndex = stop;
+    }
+  };
+  const body = h(
+    'tbody',
+    { onkeydown: (event) => moveFocus(event, rows, 'ArrowUp', 'ArrowDown'), onfocusin: enterRow },
+    rows,
+  );
+  const head = h(
+    'thead',
+    {},
+    h(
+      'tr',
+      {},
+      columns.map((column) => headerOf(app, id, column)),
+    ),
+  );
+  return h(
+    'div',
+    { class: 'table' },
+    h('div', { class: 'table-scroll' }, h('table', { 'aria-label': spec.label }, head, body)),
+    pager(app, spec),
+  );
+}
+
+function classOf({ kind, optional }: Column<never>): string {
+  return [kind, optional && 'optional'].filter(Boolean).join(' ');
+}
+
+function headerOf<Row>(app: App, id: string, column: Column<Row>): HTMLElement {
+  const { key, label, kind } = column;
+  if (column.unsortable) return h('th', { scope: 'col', class: classOf(column) }, label);
+  const { sort } = app.here.pages[id] ?? {};
+  const descending = sort?.column === key ? sort.descending : undefined;
+  const onclick = (): void =>
+    app.turnPage(id, { sort: { column: key, descending: descending === undefined ? kind === 'number' : !descending } });
+  return h(
+    'th',
+    {
+      scope: 'col',
+      class: classOf(column),
+      'aria-sort': descending !== undefined && (descending ? 'descending' : 'ascending'),
+    },
+    h(
+      'button',
+      { type: 'button', class: 'sort', 'data-focus': `sort ${key}`, onclick },
+      label,
+      descending !== undefined && icon(descending ? 'down' : 'up'),
+    ),
+  );
+}
+
+function cellOf<Row>(app: App, column: Column<Row>, row: Row): HTMLElement {
+  const value = valueOf(row, column.key);
+  const text = value === null ? '–' : typeof value === 'number' ? formatCount(value) : printable(String(value));
+  const content = h(
+    'span',
+    { class: value === null && !column.cell ? 'value absent' : 'value' },
+    column.cell ? column.cell(row) : text,
+  );
+  if (column.kind === 'text') content.title = content.textContent ?? '';
+  const actions = column.field && valueActions(app, equals(column.field, value));
+  return h('td', { class: classOf(column) }, content, actions);
+}
+
+/** The two small buttons that include or exclude a value. */
+export function valueActions(app: App, condition: Condition): HTMLElement {
+  const name = `${condition.field} ${condition.value ?? 'absent'}`;
+  const apply = (operator: '=' | '!=') => (event: MouseEvent) => {
+    event.stopPropagation();
+    app.narrow({ ...condition, operator });
+  };
+  return h(
+    'span',
+    { class: 'value-actions' },
+    iconButton('plus', `Include only ${name}`, apply('='), { tabindex: -1, 'data-focus': false }),
+    iconButton('minus', `Exclude ${name}`, apply('!='), { tabindex: -1, 'data-focus': false }),
+  );
+}
+
+function pager<Row>(app: App, { id, rows, total = 0 }: TableSpec<Row>): Child {
+  const { sort, offset = 0 } = app.here.pages[id] ?? {};
+  if (total <= rows.length && offset === 0) return undefined;
+  const turn = (to: number) => () => app.turnPage(id, { sort, offset: to });
+  return h(
+    'div',
+    { class: 'pager' },
+    h(
+      'span',
+      { role: 'status' },
+      `${formatCount(Math.min(total, offset + 1))}–${formatCount(offset + rows.length)} of ${formatCount(total)}`,
+    ),
+    iconButton('previous', 'Previous page', turn(Math.max(0, offset - PAGE_ROWS)), { disabled: offset === 0 }),
+    iconButton('next', 'Next page', turn(offset + PAGE_ROWS), { disabled: offset + rows.length >= total }),
+  );
+}
