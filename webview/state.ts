@@ -49,7 +49,7 @@ const DEFAULT_OPTIONS: Options = {
   top: 25,
   minCount: 1,
   bucket: 'auto',
-  logScale: false,
+  logScale: true,
   search: '',
   placesBy: 'city',
   run: 0,

@@ -7,7 +7,7 @@ import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { parseMoment, periodSql } from './where';
 
-/** A resource counts as slower from this rise in its mean, if the rise is also large enough to feel. */
+/** The least rise in a mean that counts. Few requests need a larger one, as their mean varies by chance. */
 const MIN_RATIO = 1.2;
 const MIN_RISE_MS = 10;
 
@@ -45,7 +45,7 @@ ${stats(before)}
 ${stats(after)}
 ) AS b ON a.resource = b.resource
 WHERE least(a.count, b.count) >= ${wholeNumber(params.minCount, 'The minimum count')}
-  AND b.mean_ms >= a.mean_ms * ${MIN_RATIO} AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
+  AND b.mean_ms >= a.mean_ms * greatest(${MIN_RATIO}, 1 + 2 / sqrt(least(a.count, b.count))) AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
   const table = await tableOf<SlowerRow>(
     context,
     `SELECT * FROM (\n${select}\n) AS compared`,

@@ -14,7 +14,6 @@ export interface Series {
   kind: 'bar' | 'line';
   hue: Hue;
   values: (number | null)[];
-  dashed?: boolean;
 }
 
 export interface Band extends Period {
@@ -43,7 +42,7 @@ const MAX_BUCKETS = 20_000;
 /** `x` is where each value stands. */
 export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 'line', unknown[]>[] {
   const hasLines = series.some(({ kind }) => kind === 'line');
-  return series.map(({ label, kind, values, dashed, hue: name }) => {
+  return series.map(({ label, kind, values, hue: name }) => {
     const data = values.map((y, index) => ({ x: x[index], y }));
     const colour = hue(name);
     if (kind === 'bar') {
@@ -62,13 +61,7 @@ export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 
     const pointRadius = values.map((_, index) =>
       (values[index - 1] ?? null) === null && (values[index + 1] ?? null) === null ? 1.5 : 0,
     );
-    const line = {
-      borderColor: colour,
-      backgroundColor: colour,
-      borderWidth: 1.5,
-      borderDash: dashed ? [4, 3] : [],
-      borderJoinStyle: 'round',
-    } as const;
+    const line = { borderColor: colour, backgroundColor: colour, borderWidth: 1.5, borderJoinStyle: 'round' } as const;
     return {
       type: 'line',
       label,
@@ -79,7 +72,6 @@ export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 
       pointRadius,
       pointHoverRadius: 3,
       ...line,
-      borderDash: [...line.borderDash],
     };
   });
 }
@@ -91,7 +83,15 @@ export function seriesOptions(
   title: (index: number) => string,
 ): NonNullable<Config['options']> {
   const hasLines = series.some(({ kind }) => kind === 'line');
-  const besideLines = { position: 'right', grid: { drawOnChartArea: false, drawTicks: false } } as const;
+  // Beside lines, the bars keep to the lower part of the chart.
+  const busiest = series
+    .flatMap(({ kind, values }) => (kind === 'bar' ? values : []))
+    .reduce<number>((max, value) => Math.max(max, value ?? 0), 0);
+  const besideLines = {
+    position: 'right',
+    suggestedMax: busiest * 2.5,
+    grid: { drawOnChartArea: false, drawTicks: false },
+  } as const;
   return {
     scales: {
       count: { ...countAxis(), stacked: true, ...(hasLines && besideLines) },

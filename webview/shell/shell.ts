@@ -8,12 +8,14 @@ import { coverageBar, loadMessages } from './coverage';
 import { filterBar } from './filterBar';
 import { Section } from './section';
 import { tabBar, viewTitle } from './tabs';
+import { tools } from './tools';
 
 const UNFILTERED_VIEWS: ViewName[] = ['query', 'schema', 'files'];
 
 /** The frame around the views. It redraws only what changed, so that focus, open lists and scrolling stay. */
 export class Shell {
   private readonly tabs = h('div', { class: 'tab-bar' });
+  private readonly tools = h('div', { class: 'tools' });
   private readonly filters = h('div', { class: 'filter-bar', role: 'group', 'aria-label': 'Filter' });
   private readonly coverage = h('div', { class: 'coverage' });
   private readonly progressBar = h('progress', { 'aria-label': 'Reading logs' });
@@ -42,7 +44,7 @@ export class Shell {
     document.body.append(
       h('header', { class: 'top' }, this.tabs, this.filters),
       this.main,
-      h('footer', {}, this.coverage, this.progress),
+      h('footer', {}, this.coverage, this.progress, this.tools),
     );
     this.main.addEventListener(
       'scroll',
@@ -74,7 +76,8 @@ export class Shell {
     const hasLogs = (coverage?.sources.length ?? 0) > 0;
     const logged = coverage?.sources.map((source) => source.logged);
     const history = [state.back.length > 0, state.forward.length > 0];
-    this.fill(this.tabs, [view, logged, state.live, state.localTime], () => tabBar(app));
+    this.fill(this.tabs, [view, logged], () => tabBar(app));
+    this.fill(this.tools, [state.live, state.localTime], () => tools(app));
     this.filters.hidden = !hasLogs || UNFILTERED_VIEWS.includes(view);
     this.fill(this.filters, [filter, logged, history, clock, this.sites.names], () =>
       filterBar(app, clock, this.sites.names),

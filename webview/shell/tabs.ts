@@ -1,8 +1,6 @@
 import type { ViewName } from '../../server/protocol/panel';
 import type { App } from '../app';
 import { type Child, h, moveFocus } from '../dom';
-import { saveViewAsHtml } from '../share';
-import { checkbox, iconButton } from '../widgets/toolkit';
 
 const TABS: [ViewName, string][] = [
   ['overview', 'Overview'],
@@ -38,33 +36,6 @@ export function tabBar(app: App): Child {
     };
     return h('button', { ...attributes, 'data-focus': name, onclick: () => app.go({ view: name }) }, label);
   });
-  const setLive = (live: boolean): void => {
-    app.set({ live });
-    if (live) void app.load(true);
-  };
-  return [
-    h(
-      'div',
-      {
-        class: 'tabs',
-        role: 'tablist',
-        'aria-label': 'Reports',
-        onkeydown: (event) => moveFocus(event, tabs, 'ArrowLeft', 'ArrowRight'),
-      },
-      tabs,
-    ),
-    h(
-      'div',
-      { class: 'tools' },
-      checkbox(
-        'Local time',
-        app.state.localTime,
-        (localTime) => app.set({ localTime }),
-        "Show times in this computer's zone and not in UTC",
-      ),
-      checkbox('Live', app.state.live, setLive, 'Follow the logs as they grow'),
-      iconButton('refresh', 'Read new log lines', () => void app.load()),
-      iconButton('share', 'Save this view as HTML', () => saveViewAsHtml(app, viewTitle(view))),
-    ),
-  ];
+  const onkeydown = (event: KeyboardEvent): boolean => moveFocus(event, tabs, 'ArrowLeft', 'ArrowRight');
+  return h('div', { class: 'tabs', role: 'tablist', 'aria-label': 'Reports', onkeydown }, tabs);
 }

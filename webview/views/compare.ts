@@ -78,7 +78,7 @@ function totalsPart(app: App, clock: Clock, periods: Periods): Part {
   const filters = [periods.before, periods.after].map((period) => ({ ...app.filter, ...period }));
   const part: Part<TotalsRow[]> = {
     id: 'before-and-after',
-    title: `${clock.period(periods.before.from, periods.before.to)}, against ${clock.period(periods.after.from, periods.after.to)}`,
+    title: `After (${clock.period(periods.after.from, periods.after.to)}) against before (${clock.period(periods.before.from, periods.before.to)})`,
     request: filters,
     load: (signal) =>
       Promise.all(filters.map(async (filter) => (await app.call('totals', { filter }, signal)).rows[0])),
@@ -119,9 +119,9 @@ export const compare: View = (app, clock) => {
     },
     durationColumn('before_mean_ms', 'Mean before'),
     durationColumn('after_mean_ms', 'Mean after'),
-    durationColumn('before_p95_ms', 'p95 before', true),
-    durationColumn('after_p95_ms', 'p95 after', true),
-    { key: 'after_count', label: 'Requests after', kind: 'number', optional: true },
+    durationColumn('before_p95_ms', 'p95 before', 'medium'),
+    durationColumn('after_p95_ms', 'p95 after', 'medium'),
+    { key: 'after_count', label: 'Requests after', kind: 'number', needs: 'medium' },
   ];
   const openSlower = (row: SlowerRow): void =>
     app.go({
@@ -144,7 +144,7 @@ export const compare: View = (app, clock) => {
         render: ({ rows, total }) =>
           total === 0
             ? emptyState(
-                `No mean rose by a fifth and by 10 ms, among those with ${MIN_COUNT} requests in both periods.`,
+                `No mean rose by more than chance would explain, among those with ${MIN_COUNT} requests in both periods.`,
                 'check',
               )
             : table(app, {

@@ -28,9 +28,9 @@ function fileColumn<Row extends { file: string }>(): Column<Row> {
 
 const FILE_COLUMNS: Column<LogFile>[] = [
   fileColumn(),
-  { key: 'producers', label: 'Written by', optional: true, cell: ({ producers }) => producers.join(', ') },
-  { key: 'timeTakenUnit', label: 'time-taken in', optional: true },
-  { key: 'lines', label: 'Lines', kind: 'number', optional: true },
+  { key: 'producers', label: 'Written by', needs: 'medium', cell: ({ producers }) => producers.join(', ') },
+  { key: 'timeTakenUnit', label: 'time-taken in', needs: 'medium' },
+  { key: 'lines', label: 'Lines', kind: 'number', needs: 'medium' },
   { key: 'entries', label: 'Entries', kind: 'number' },
   {
     key: 'malformed',

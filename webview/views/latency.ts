@@ -1,3 +1,4 @@
+import type { Scale } from 'chart.js';
 import { equals } from '../../server/protocol/filter';
 import type { Bucket, LatencyRow } from '../../server/protocol/reports';
 import type { App } from '../app';
@@ -31,11 +32,9 @@ function foldedChart(app: App, rows: LatencyRow[]): Child {
     max: 59.5,
     offset: false,
     grid: { drawOnChartArea: false, offset: false },
-    ticks: {
-      stepSize: 5,
-      includeBounds: false,
-      callback: (minute: string | number) => `:${String(minute).padStart(2, '0')}`,
-    },
+    afterBuildTicks: (scale: Scale) =>
+      (scale.ticks = MINUTES.filter((minute) => minute % 5 === 0).map((value) => ({ value }))),
+    ticks: { callback: (minute: string | number) => `:${String(minute).padStart(2, '0')}` },
   } as const;
   const config: Config = {
     type: 'bar',

@@ -16,7 +16,9 @@ export const locations: View = (app) => {
     return [plainPart({ id: 'locations', title: 'Locations', render: () => emptyState(text, 'info') })];
   }
   const isChosen = app.sources.some(({ source }) => source === 'telemetry');
-  const filter = isChosen ? app.filter : { ...app.filter, source: 'telemetry' as const };
+  // Telemetry has other names for sites.
+  const conditions = app.filter.conditions.filter(({ field }) => field !== 'site');
+  const filter = isChosen ? app.filter : { ...app.filter, conditions, source: 'telemetry' as const };
   const open = ({ country, city = null }: LocationRow): void =>
     app.go({
       view: 'requests',
@@ -67,10 +69,7 @@ export const locations: View = (app) => {
             ),
           ),
         render: ({ rows, total }) => [
-          !isChosen &&
-            notice(
-              'Only Application Insights knows locations, so these figures come from it. Where it is sampled, they are estimates.',
-            ),
+          !isChosen && notice('Only Application Insights knows locations, so these figures come from it.'),
           total === 0
             ? emptyState(NO_MATCH)
             : table(app, {

@@ -111,7 +111,7 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
     {
       label: 'Sent',
       value: bytes === null ? '–' : formatBytes(bytes),
-      note: app.isLogged('sc_bytes') ? 'where sc-bytes is logged' : 'not logged',
+      note: app.isLogged('sc_bytes') ? 'where logged' : 'not logged',
       open: () => app.showRequests([]),
     },
   ]);

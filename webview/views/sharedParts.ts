@@ -80,10 +80,9 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
 }
 
 export function latencySeries(app: App, rows: (LatencyRow | undefined)[]): Series[] {
-  const line = (label: string, hue: Hue, key: keyof LatencyRow, dashed = false): Series => ({
+  const line = (label: string, hue: Hue, key: keyof LatencyRow): Series => ({
     label,
     hue,
-    dashed,
     kind: 'line',
     values: rows.map((row) => (row?.[key] ?? null) as number | null),
   });
@@ -92,7 +91,7 @@ export function latencySeries(app: App, rows: (LatencyRow | undefined)[]): Serie
   return [
     line('p99', 'purple', 'p99_ms'),
     line('p95', 'yellow', 'p95_ms'),
-    line('Mean', 'green', 'mean_ms', true),
+    line('Mean', 'green', 'mean_ms'),
     line('p50', 'blue', 'p50_ms'),
     volume,
   ];

@@ -16,6 +16,7 @@ import { dropdown, labelled } from '../widgets/toolkit';
 import { groupingControl, groupingField } from './sharedParts';
 
 const MEASURES = { mean: 'Mean', p95: 'p95', total: 'Total time' };
+/** That of the table's rows, so that each bar stands beside its own. */
 const ROW_PX = 25;
 
 function numberChoice(label: string, choices: number[], value: number, onChange: (value: number) => void): HTMLElement {
@@ -43,9 +44,10 @@ function barChart(app: App, rows: SlowestRow[], open: (row: SlowestRow) => void)
     },
     options: {
       indexAxis: 'y',
+      layout: { autoPadding: false },
       interaction: { axis: 'y' },
       scales: {
-        x: { ...durationAxis(), position: 'top' },
+        x: { ...durationAxis(), position: 'top', afterFit: (scale) => (scale.height = ROW_PX) },
         y: { grid: { display: false }, ticks: { autoSkip: false } },
       },
       plugins: {
@@ -61,7 +63,7 @@ function barChart(app: App, rows: SlowestRow[], open: (row: SlowestRow) => void)
   };
   return chart({
     label: `${MEASURES[rank]} of the slowest resources`,
-    height: 28 + rows.length * ROW_PX,
+    height: (rows.length + 1) * ROW_PX,
     config,
     onPick: (index) => open(rows[index]),
   });
@@ -76,7 +78,7 @@ export const slowest: View = (app) => {
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     { key: 'count', label: 'Count', kind: 'number' },
     ...timeStatsColumns<SlowestRow>(),
-    durationColumn('max_ms', 'Max', true),
+    durationColumn('max_ms', 'Max', 'medium'),
     durationColumn('total_ms', 'Total'),
   ];
   const { sort } = app.here.pages.slowest ?? {};

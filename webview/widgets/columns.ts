@@ -6,26 +6,31 @@ import type { Column } from './table';
 
 const ABSENT = (): Child => h('span', { class: 'absent' }, '–');
 
-export function durationColumn<Row>(key: keyof Row & string, label: string, optional = false): Column<Row> {
+export function durationColumn<Row>(key: keyof Row & string, label: string, needs?: Column<Row>['needs']): Column<Row> {
   return {
     key,
     label,
     kind: 'number',
-    optional,
+    needs,
     cell: (row) => (row[key] === null ? ABSENT() : formatDuration(row[key] as number)),
   };
 }
 
-export function timeColumn<Row>(clock: Clock, key: keyof Row & string, label: string, optional = false): Column<Row> {
-  return { key, label, optional, cell: (row) => (row[key] === null ? ABSENT() : clock.full(row[key] as string)) };
+export function timeColumn<Row>(
+  clock: Clock,
+  key: keyof Row & string,
+  label: string,
+  needs?: Column<Row>['needs'],
+): Column<Row> {
+  return { key, label, needs, cell: (row) => (row[key] === null ? ABSENT() : clock.full(row[key] as string)) };
 }
 
 export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {
   return [
     durationColumn('mean_ms', 'Mean'),
-    durationColumn('p50_ms', 'p50', true),
+    durationColumn('p50_ms', 'p50', 'medium'),
     durationColumn('p95_ms', 'p95'),
-    durationColumn('p99_ms', 'p99', true),
+    durationColumn('p99_ms', 'p99', 'medium'),
   ];
 }
 
@@ -41,11 +46,11 @@ export function statusBadge(status: number | null, substatus?: number | null): C
 export const fileName = (file: string): string =>
   file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 
-export function placeColumn<Row extends Place>(optional = false): Column<Row> {
+export function placeColumn<Row extends Place>(needs?: Column<Row>['needs']): Column<Row> {
   return {
     key: 'file',
     label: 'Line',
-    optional,
+    needs,
     cell: ({ file, line }) => h('span', { class: 'place', title: file }, `${fileName(file)}:${line}`),
   };
 }
@@ -54,12 +59,12 @@ export function requestColumns(clock: Clock): Column<RequestRow>[] {
   return [
     timeColumn(clock, 'timestamp', 'Time'),
     { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
-    { key: 'method', label: 'Method', field: 'method', optional: true },
+    { key: 'method', label: 'Method', field: 'method', needs: 'medium' },
     { key: 'resource', label: 'Resource', kind: 'text', field: 'resource' },
     durationColumn('time_taken', 'Took'),
-    { key: 'client', label: 'Client', field: 'client', optional: true },
-    { key: 'server', label: 'Server', field: 'server', optional: true },
-    placeColumn(true),
+    { key: 'client', label: 'Client', field: 'client', needs: 'medium' },
+    { key: 'server', label: 'Server', field: 'server', needs: 'wide' },
+    placeColumn('wide'),
   ];
 }
 
@@ -69,7 +74,7 @@ export function errorColumns(clock: Clock, resourceField: string): Column<ErrorR
     { key: 'resource', label: 'Resource', kind: 'text', field: resourceField },
     { key: 'count', label: 'Count', kind: 'number' },
     { key: 'meaning', label: 'Meaning', kind: 'prose', unsortable: true },
-    timeColumn(clock, 'first', 'First', true),
-    timeColumn(clock, 'last', 'Last', true),
+    timeColumn(clock, 'first', 'First', 'wide'),
+    timeColumn(clock, 'last', 'Last', 'wide'),
   ];
 }

@@ -16,8 +16,8 @@ export interface Column<Row> {
   cell?(row: Row): Child;
   /** `text` shares the spare width and is cut short; `prose` shares it and wraps. */
   kind?: 'number' | 'text' | 'prose';
-  /** Gives way in a narrow panel. */
-  optional?: boolean;
+  /** The width of table below which it gives way. */
+  needs?: 'medium' | 'wide';
   unsortable?: boolean;
   /** The filter field that its value can be included in or excluded from. */
   field?: string;
@@ -92,8 +92,8 @@ export function table<Row>(app: App, spec: TableSpec<Row>): HTMLElement {
   );
 }
 
-function classOf({ kind, optional }: Column<never>): string {
-  return [kind, optional && 'optional'].filter(Boolean).join(' ');
+function classOf({ kind, needs }: Column<never>): string {
+  return [kind, needs && `needs-${needs}`].filter(Boolean).join(' ');
 }
 
 function headerOf<Row>(app: App, id: string, column: Column<Row>): HTMLElement {
