@@ -11,6 +11,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import type { Engine } from './analysis/engine';
 import type { ReadOptions } from './formats/options';
+import { serveLanguages } from './language';
 import type { EngineMethod, EngineRequest, Settings } from './protocol/analysis';
 import { type ServerContext, answer } from './serverContext';
 import { readOptionsOf } from './settings';
@@ -39,6 +40,8 @@ export function startServer(connection: Connection): void {
     }),
   };
 
+  const negotiate = serveLanguages(context);
+
   async function applySettings(changed: Settings | undefined): Promise<void> {
     settings = changed ?? {};
     readOptions = await readOptionsOf(settings).catch((error: Error) => {
@@ -63,6 +66,7 @@ export function startServer(connection: Connection): void {
     return {
       serverInfo: { name: 'iislog', version: IISLOG_VERSION },
       capabilities: {
+        ...negotiate(capabilities),
         textDocumentSync: TextDocumentSyncKind.Incremental,
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
       },
@@ -81,7 +85,6 @@ export function startServer(connection: Connection): void {
     return answer(connection, token, progressId, (work) => loaded.call(method, scope, params, work));
   });
 
-  documents.listen(connection);
   connection.listen();
 }
 

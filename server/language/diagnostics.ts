@@ -1,0 +1,77 @@
+import { type Diagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver/node';
+import { dateOrderNotice } from '../formats/detect';
+import type { ProblemCode } from '../formats/problem';
+import { counted, formatCount } from '../protocol/units';
+import { HALF_WRITTEN } from '../store/rowReader';
+import type { LineProblem } from './document/digest';
+import type { DigestedChunk, LogDocument } from './document/logDocument';
+import { rangeOf } from './ranges';
+
+/** VS Code drops all past 1,000 in a file, and a flood of one kind must not hide another. */
+const SHOWN_PER_CODE = 100;
+const SOURCE = 'iislog';
+const NO_REQUESTS = 'Entries without a URI, method or status field are no requests, and are left out of reports.';
+
+/** The problems that `iislog check` reports, and what was assumed in order to read the log. */
+export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
+  const chunks = await document.digested();
+  const diagnostics: Diagnostic[] = [];
+  const tallies = new Map<ProblemCode, { count: number; firstHidden?: Diagnostic }>();
+  for (const { firstLine, digest } of chunks) {
+    for (const found of digest.problems) {
+      const tally = tallies.get(found.problem.code) ?? { count: 0 };
+      tallies.set(found.problem.code, tally);
+      if (++tally.count <= SHOWN_PER_CODE) diagnostics.push(diagnosticOf(document, found, firstLine));
+      else tally.firstHidden ??= diagnosticOf(document, found, firstLine);
+    }
+  }
+  for (const [code, { count, firstHidden }] of tallies) {
+    if (!firstHidden) continue;
+    const message =
+      `From here on, ${counted(count - SHOWN_PER_CODE, 'more line')} with the problem ${code} (${formatCount(count)} in all). ` +
+      `They are not marked: hover over one for its cause, or list them with "iislog check". This one: ${firstHidden.message}`;
+    diagnostics.push({ ...firstHidden, code: 'more-problems', message });
+  }
+  return [...diagnostics, ...notices(document, chunks)];
+}
+
+function diagnosticOf(document: LogDocument, found: LineProblem, firstLine: number): Diagnostic {
+  const { problem, fieldsLine } = found;
+  const line = firstLine + found.line;
+  const isError = problem.severity === 'error';
+  let { message } = problem;
+  const trueLine = fieldsLine && document.origin?.trueLine?.(fieldsLine);
+  if (trueLine && problem.code === 'field-count') message = message.replace(`line ${fieldsLine}`, `line ${trueLine}`);
+  if (isError && line === document.lineCount - 1 && !document.endsInLineFeed) message += HALF_WRITTEN;
+  const diagnostic: Diagnostic = {
+    range: rangeOf({ ...found, line }),
+    severity: isError ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning,
+    code: problem.code,
+    source: SOURCE,
+    message,
+  };
+  if (fieldsLine !== undefined && (problem.field !== undefined || problem.code === 'field-count')) {
+    const range = Range.create(fieldsLine - 1, 0, fieldsLine - 1, document.lineText(fieldsLine - 1).length);
+    diagnostic.relatedInformation = [{ location: { uri: document.uri, range }, message: 'The #Fields in force' }];
+  }
+  return diagnostic;
+}
+
+/** Each once, on the first value of the first entry that it concerns. */
+function notices(document: LogDocument, chunks: readonly DigestedChunk[]): Diagnostic[] {
+  const lines = new Map<string, number>();
+  const dateOrder = dateOrderNotice(document.initialState);
+  for (const { firstLine, digest } of chunks) {
+    for (const { line, layout } of digest.layouts) {
+      for (const notice of [...layout.notices, dateOrder, layout.isRequestLog ? undefined : NO_REQUESTS])
+        if (notice && !lines.has(notice)) lines.set(notice, firstLine + line);
+    }
+  }
+  return [...lines].map(([message, line]) => ({
+    range: rangeOf({ line, start: 0, end: /^\s*\S*/.exec(document.lineText(line))?.[0].length ?? 0 }),
+    severity: DiagnosticSeverity.Information,
+    code: 'notice',
+    source: SOURCE,
+    message,
+  }));
+}

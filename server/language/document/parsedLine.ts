@@ -1,0 +1,86 @@
+import type { Layout } from '../../formats/layout';
+import { LIMITS } from '../../formats/limits';
+import type { LogParser } from '../../formats/parser';
+import type { LineKind } from '../../formats/problem';
+import type { Span } from '../../protocol/editor';
+
+const CR = 0x0d;
+
+/** A line that the parser has just read, in an editor's units. It holds until that parser reads another. */
+export class ParsedLine {
+  private countedTo: number;
+  private units = 0;
+
+  constructor(
+    readonly parser: LogParser,
+    readonly kind: LineKind,
+    /** From 0. */
+    readonly line: number,
+    private readonly start: number,
+    private readonly end: number,
+    private readonly isAscii: boolean,
+  ) {
+    this.countedTo = start;
+  }
+
+  get text(): string {
+    return this.parser.entry.values.bytes.toString('utf8', this.start, this.textEnd);
+  }
+
+  get whole(): Span {
+    return { line: this.line, start: 0, end: this.characterOf(this.textEnd) };
+  }
+
+  /** Of a malformed line, as many as it was split into. */
+  get valueCount(): number {
+    return this.kind === 'directive' ? 0 : Math.min(this.parser.entry.values.count, LIMITS.fields);
+  }
+
+  /** The layout, where each value is sure to be the field at its position. */
+  get layout(): Layout | undefined {
+    const { layout } = this.parser;
+    return layout?.fields.length === this.valueCount ? layout : undefined;
+  }
+
+  /** The names in a `#Fields` line; none for any other line. */
+  get fieldNames(): Span[] {
+    if (this.kind !== 'directive' || this.parser.snapshot().fieldsLine !== this.line + 1) return [];
+    const { text, line } = this;
+    let end = text.indexOf(':');
+    return (this.parser.layout?.fields ?? []).map(({ name }) => {
+      const start = text.indexOf(name, end);
+      end = start + name.length;
+      return { line, start, end };
+    });
+  }
+
+  value(index: number): Span {
+    const { starts, ends } = this.parser.entry.values;
+    return { line: this.line, start: this.characterOf(starts[index]), end: this.characterOf(ends[index]) };
+  }
+
+  /** The position of the value that a character is in or directly after; -1 for none. */
+  valueAt(character: number): number {
+    for (let index = 0; index < this.valueCount; index++) {
+      const { start, end } = this.value(index);
+      if (start < end && start <= character && character <= end) return index;
+    }
+    return -1;
+  }
+
+  private get textEnd(): number {
+    return this.end > this.start && this.parser.entry.values.bytes[this.end - 1] === CR ? this.end - 1 : this.end;
+  }
+
+  /** Counts on from the last call, so that a pass over the values is one pass over the bytes. */
+  private characterOf(offset: number): number {
+    if (this.isAscii) return offset - this.start;
+    if (offset < this.countedTo) [this.countedTo, this.units] = [this.start, 0];
+    const { bytes } = this.parser.entry.values;
+    for (; this.countedTo < offset; this.countedTo++) {
+      const byte = bytes[this.countedTo];
+      if ((byte & 0xc0) !== 0x80) this.units += byte >= 0xf0 ? 2 : 1;
+    }
+    return this.units;
+  }
+}

@@ -1,0 +1,47 @@
+import type { CancellationToken } from 'vscode-languageserver/node';
+import { detect } from '../formats/detect';
+import type { Work } from '../protocol/catalog';
+import { type EditorMethod, type EditorParams, type EditorResult, editorRequestName } from '../protocol/editor';
+import { type ServerContext, answer } from '../serverContext';
+import { entryAt } from './entryAt';
+import { marksOf } from './marks';
+import type { OpenLogs } from './openLogs';
+import { findInDocument } from './search';
+import type { LogViews } from './views';
+
+type Handlers = {
+  [Method in EditorMethod]: (params: EditorParams<Method>, work: Work) => Promise<EditorResult<Method>>;
+};
+
+/** Answers what the extension asks beyond LSP. */
+export function serveEditorRequests(context: ServerContext, logs: OpenLogs): void {
+  let loading: Promise<LogViews> | undefined;
+  const views = (): Promise<LogViews> =>
+    (loading ??= import('./views').then(
+      ({ LogViews }) =>
+        new LogViews(
+          context,
+          () => logs.settings(),
+          (uri, origin) => logs.announce(uri, origin),
+        ),
+    ));
+  const handlers: Handlers = {
+    isLog: async ({ head }) => detect(Buffer.from(head), context.readOptions())?.format === 'text',
+    entryAt: ({ uri, line, character }) => entryAt(logs.require(uri), line, character),
+    marks: ({ uri, from, to }) => marksOf(logs.require(uri), from, to),
+    findInDocument: ({ uri, line, search }) => findInDocument(logs.require(uri), line, search),
+    logsIn: async (params, work) => (await views()).logsIn(params, work),
+    page: async (params, work) => (await views()).page(params, work),
+    findInLog: async (params, work) => (await views()).find(params, work),
+    excerpt: async (params, work) => (await views()).excerpt(params, work),
+  };
+  for (const method of Object.keys(handlers) as EditorMethod[]) {
+    context.connection.onRequest(
+      editorRequestName(method),
+      (params: { progressId?: number }, token: CancellationToken) =>
+        answer<unknown>(context.connection, token, params.progressId, (work) =>
+          handlers[method](params as never, work),
+        ),
+    );
+  }
+}

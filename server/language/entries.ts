@@ -1,0 +1,56 @@
+import type { Layout } from '../formats/layout';
+import type { LogParser } from '../formats/parser';
+import type { MarkKind } from '../protocol/editor';
+
+/** Questions about the entry that a parser has just read. */
+
+const POSITIONS = new WeakMap<Layout, Map<string, number>>();
+
+/** Where a column of `requests` stands in a layout; -1 when it is not logged. */
+export function positionOf(layout: Layout, column: string): number {
+  let positions = POSITIONS.get(layout);
+  if (!positions) POSITIONS.set(layout, (positions = new Map(layout.fields.map((field, at) => [field.column, at]))));
+  return positions.get(column) ?? -1;
+}
+
+export function textOf({ layout, entry: { values } }: LogParser, column: string): string | undefined {
+  const index = layout ? positionOf(layout, column) : -1;
+  return index < 0 || values.isAbsent(index) ? undefined : values.text(index);
+}
+
+/** NaN when absent. */
+export function numberOf({ layout, entry }: LogParser, column: string): number {
+  const index = layout ? positionOf(layout, column) : -1;
+  return index < 0 ? NaN : entry.numbers[index];
+}
+
+/** As in reports: the stem, or where none is logged, `cs-uri` up to its query. */
+export function resourceOf(parser: LogParser): string | undefined {
+  const hasStem = parser.layout !== undefined && positionOf(parser.layout, 'cs_uri_stem') >= 0;
+  return hasStem ? textOf(parser, 'cs_uri_stem') : textOf(parser, 'cs_uri')?.split('?', 1)[0];
+}
+
+/** The values that should stand out, with their positions. */
+export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKind; index: number }[] {
+  const { layout, entry } = parser;
+  const marks: { kind: MarkKind; index: number }[] = [];
+  if (!layout) return marks;
+  const index = positionOf(layout, 'sc_status');
+  const status = index < 0 ? NaN : entry.numbers[index];
+  if (status >= 400) marks.push({ kind: status >= 500 ? 'serverError' : 'clientError', index });
+  if (layout.duration >= 0 && entry.numbers[layout.duration] >= slowMs)
+    marks.push({ kind: 'slowRequest', index: layout.duration });
+  return marks;
+}
+
+export function isWanted(kind: MarkKind, wanted: 'error' | 'slow'): boolean {
+  return (kind === 'slowRequest') === (wanted === 'slow');
+}
+
+/** `2024-03-01 14:10:00`, with milliseconds only where there are any. */
+export function timeText(moment: number): string {
+  return new Date(moment)
+    .toISOString()
+    .replace('T', ' ')
+    .replace(/(\.000)?Z$/, '');
+}

@@ -1,0 +1,134 @@
+import { unescape } from 'node:querystring';
+import Bowser from 'bowser';
+import type { Field } from '../../formats/fields';
+import { explainReason } from '../../formats/meanings/reasons';
+import { explainStatus } from '../../formats/meanings/status';
+import { explainWin32 } from '../../formats/meanings/win32';
+import type { LogParser } from '../../formats/parser';
+import { IIS_FTP } from '../../formats/producers';
+import { counted, formatBytes, formatDuration } from '../../protocol/units';
+import type { DocumentSettings } from '../document/logDocument';
+import { numberOf, timeText } from '../entries';
+import { bold, inert, table } from './markdown';
+
+interface Value {
+  text: string;
+  number: number;
+  parser: LogParser;
+  settings: DocumentSettings;
+}
+
+/** Gives paragraphs of Markdown. */
+type Decoder = (value: Value) => string[];
+
+const LONGEST_AGENT = 512;
+
+function status({ parser }: Value): string[] {
+  const [code, substatus] = [numberOf(parser, 'sc_status'), numberOf(parser, 'sc_substatus')];
+  if (Number.isNaN(code)) return [];
+  const { name, cause } = explainStatus(code, substatus || null, parser.producer === IIS_FTP);
+  const windows = numberOf(parser, 'sc_win32_status');
+  const windowsCause = windows ? explainWin32(windows)?.meaning : undefined;
+  return [
+    bold(`${code}${substatus ? `.${substatus}` : ''} ${name}`) + (cause ? `: ${inert(cause)}` : ''),
+    ...(windowsCause ? [inert(`Win32 status ${windows}: ${windowsCause}`)] : []),
+  ];
+}
+
+function win32({ number }: Value): string[] {
+  const known = explainWin32(number);
+  if (known) return [`${bold(`${number} ${known.name}`)}: ${inert(known.meaning)}`];
+  const hexadecimal = (number >>> 0).toString(16).toUpperCase().padStart(8, '0');
+  return [`${bold(`0x${hexadecimal}`)}: on Windows, \`certutil -error ${number}\` describes it`];
+}
+
+function reason({ text }: Value): string[] {
+  const meaning = explainReason(text);
+  return meaning ? [`${bold(text)}: ${inert(meaning)}`] : [];
+}
+
+function moment({ parser: { entry, layout }, settings }: Value): string[] {
+  const { timestamp } = entry;
+  if (Number.isNaN(timestamp)) return [];
+  if (layout?.local && !settings.read.localTimeZone)
+    return [`${bold(timeText(timestamp))} in the local time of the server, whose zone is not set`];
+  const offset = -Math.round(new Date(timestamp).getTimezoneOffset());
+  const zone = `UTC${offset < 0 ? '-' : '+'}${timeText(Math.abs(offset) * 60_000).slice(11, 16)}`;
+  const local = `${bold(timeText(timestamp + offset * 60_000))} local time ${inert(`(${zone})`)}`;
+  return [bold(`${timeText(timestamp)} UTC`), offset === 0 ? 'Local time here is the same' : local];
+}
+
+function duration({ number, settings }: Value): string[] {
+  const slow = number >= settings.slowMs ? inert(`: slow (${formatDuration(settings.slowMs)} or more)`) : '';
+  return [bold(formatDuration(number)) + slow];
+}
+
+function bytes({ number }: Value): string[] {
+  return [bold(formatBytes(number)) + (number >= 1024 ? ` ${inert(`(${counted(number, 'byte')})`)}` : '')];
+}
+
+function pairs(text: string, separator: RegExp): [string, string][] {
+  return text
+    .split(separator)
+    .filter((pair) => pair !== '')
+    .map((pair) => {
+      const [name, ...value] = pair.split('=');
+      return [unescape(name), unescape(value.join('='))];
+    });
+}
+
+function query({ text }: Value): string[] {
+  return [table(['Parameter', 'Value'], pairs(text.replace(/^\?/, '').replaceAll('+', ' '), /&/))];
+}
+
+function cookies({ text }: Value): string[] {
+  return [table(['Cookie', 'Value'], pairs(text, /;(?:[+ ]|%20)*/))];
+}
+
+function address(value: Value): string[] {
+  const [path, ...rest] = value.text.split('?');
+  const decoded = unescape(path);
+  return [
+    ...(decoded === path ? [] : [`Decoded: ${inert(decoded)}`]),
+    ...(rest.join('') === '' ? [] : query({ ...value, text: rest.join('?') })),
+  ];
+}
+
+function agent({ text }: Value): string[] {
+  const spaced = unescape(text.slice(0, LONGEST_AGENT).replaceAll('+', ' '));
+  const { browser, os, platform } = Bowser.parse(spaced);
+  const program = [browser.name, browser.version?.split('.')[0]].filter(Boolean).join(' ');
+  const system = [os.name, os.name === 'Windows' ? (os.versionName ?? os.version) : os.version].filter(Boolean);
+  // Windows 11 calls itself Windows 10.
+  const on = system.length > 0 ? ` on ${system.join(' ').replace(/^Windows 10$/, 'Windows 10 or 11')}` : '';
+  const summary = program.trim() ? [bold(program + on) + (platform.type ? inert(`, ${platform.type}`) : '')] : [];
+  return [...summary, inert(spaced)];
+}
+
+const BY_COLUMN = new Map<string, Decoder>(
+  Object.entries({
+    date: moment,
+    time: moment,
+    date_time: moment,
+    sc_status: status,
+    sc_substatus: status,
+    sc_win32_status: win32,
+    s_reason: reason,
+    time_taken: duration,
+    sc_bytes: bytes,
+    cs_bytes: bytes,
+    cs_uri_query: query,
+    cs_cookie: cookies,
+    cs_uri: address,
+    cs_uri_stem: address,
+    cs_referer: address,
+    cs_user_agent: agent,
+  }),
+);
+
+/** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
+export function decode(field: Field, index: number, parser: LogParser, settings: DocumentSettings): string[] {
+  const { values, numbers } = parser.entry;
+  if (values.isAbsent(index)) return ['No value was logged'];
+  return BY_COLUMN.get(field.column)?.({ text: values.text(index), number: numbers[index], parser, settings }) ?? [];
+}

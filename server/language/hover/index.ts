@@ -1,0 +1,53 @@
+import { type Hover, MarkupKind, type Position } from 'vscode-languageserver/node';
+import type { Field } from '../../formats/fields';
+import type { Layout } from '../../formats/layout';
+import type { Span } from '../../protocol/editor';
+import type { DocumentSettings, LogDocument } from '../document/logDocument';
+import type { ParsedLine } from '../document/parsedLine';
+import { meaningOf } from '../fieldMeanings';
+import { rangeOf } from '../ranges';
+import { decode } from './decoding';
+import { bold, inert } from './markdown';
+
+export async function hover(document: LogDocument, { line, character }: Position): Promise<Hover | null> {
+  const describe = (parsed: ParsedLine): Hover | undefined =>
+    parsed.kind === 'directive' ? overName(parsed, character) : overValue(parsed, character, document.settings);
+  return (await document.at(line, describe)) ?? null;
+}
+
+function overName(parsed: ParsedLine, character: number): Hover | undefined {
+  const { layout } = parsed.parser;
+  const names = parsed.fieldNames;
+  const index = names.findIndex(({ start, end }) => start <= character && character <= end);
+  if (!layout || index < 0) return undefined;
+  const field = layout.fields[index];
+  const column = ['date', 'time', 'datetime'].includes(field.kind) ? 'timestamp' : field.column;
+  // A column's name is made of letters, digits and underscores only.
+  const inQueries = layout.isRequestLog ? `; in queries, \`${column}\`` : '';
+  return hoverOf(names[index], [
+    heading(field, layout),
+    `Field ${index + 1} of ${names.length}, read as ${inert(layout.producer.name)}${inQueries}`,
+  ]);
+}
+
+function overValue(parsed: ParsedLine, character: number, settings: DocumentSettings): Hover | undefined {
+  const { parser, kind } = parsed;
+  const { layout, problem } = parser;
+  const index = parsed.valueAt(character);
+  const field = layout?.fields[index];
+  if (kind === 'entry' && layout && field)
+    return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, index, parser, settings)]);
+  if (!problem) return undefined;
+  const cause = `Left out of reports: ${inert(problem.message.replace(/ on line \d+ names/, ' names'))}`;
+  if (!layout || !field) return hoverOf(parsed.whole, [cause]);
+  // Where values are missing or too many, the position is only a hint.
+  return hoverOf(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);
+}
+
+function heading(field: Field, layout: Layout): string {
+  return `${bold(field.name)}: ${inert(meaningOf(field, layout))}`;
+}
+
+function hoverOf(span: Span, paragraphs: string[]): Hover {
+  return { range: rangeOf(span), contents: { kind: MarkupKind.Markdown, value: paragraphs.join('\n\n') } };
+}

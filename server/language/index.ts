@@ -1,0 +1,90 @@
+import {
+  type ClientCapabilities,
+  CodeActionKind,
+  type ServerCapabilities,
+  type TextDocumentIdentifier,
+} from 'vscode-languageserver/node';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { SQL_LANGUAGE } from '../protocol/queryEditor';
+import { type ServerContext, answer } from '../serverContext';
+import { codeLenses } from './codeLens';
+import { completeFields } from './completion';
+import type { LogDocument } from './document/logDocument';
+import { routeDocuments } from './document/routing';
+import { serveEditorRequests } from './editorRequests';
+import { headerFixes } from './headerFix';
+import { hover } from './hover';
+import { inlayHints } from './inlayHints';
+import { OpenLogs } from './openLogs';
+import { documentSymbols, foldingRanges } from './outline';
+import { references } from './references';
+import { TOKEN_LEGEND, semanticTokens } from './semanticTokens';
+import { sqlFeatures } from './sql';
+
+const CAPABILITIES: ServerCapabilities = {
+  // By range only: the tokens of a whole log would be tens of megabytes.
+  semanticTokensProvider: { legend: TOKEN_LEGEND, range: true },
+  hoverProvider: true,
+  completionProvider: { triggerCharacters: ['.'] },
+  codeLensProvider: {},
+  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  documentSymbolProvider: true,
+  foldingRangeProvider: true,
+  inlayHintProvider: true,
+  referencesProvider: true,
+};
+
+/**
+ * Wires up every editor feature. A document in any language but that of queries is a log.
+ * Returns the function that takes the editor's capabilities and gives the server's.
+ */
+export function serveLanguages(context: ServerContext): (client: ClientCapabilities) => ServerCapabilities {
+  const { connection, documents: queries } = context;
+  const logs = new OpenLogs(context);
+  const sql = sqlFeatures(context);
+  routeDocuments(connection, SQL_LANGUAGE, queries, logs.documents);
+  serveEditorRequests(context, logs);
+
+  function route<T>(
+    { textDocument: { uri } }: { textDocument: TextDocumentIdentifier },
+    forLog: (log: LogDocument) => T | Promise<T>,
+    forQuery?: (query: TextDocument) => Promise<T>,
+  ): T | Promise<T> | null {
+    const [log, query] = [logs.documents.get(uri), queries.get(uri)];
+    if (log) return forLog(log);
+    return query && forQuery ? forQuery(query) : null;
+  }
+
+  connection.onHover((params) =>
+    route(
+      params,
+      (log) => hover(log, params.position),
+      (query) => sql.hover(query, params.position),
+    ),
+  );
+  connection.onCompletion((params) =>
+    route(
+      params,
+      (log) => completeFields(log, params.position),
+      (query) => sql.completion(query, params.position),
+    ),
+  );
+  connection.onCodeLens((params) => route(params, codeLenses, (query) => sql.codeLenses(query)));
+  connection.onCodeAction((params) => route(params, (log) => headerFixes(log, params)));
+  connection.onDocumentSymbol((params) => route(params, documentSymbols));
+  connection.onFoldingRanges((params) => route(params, foldingRanges));
+  connection.onReferences((params, token) =>
+    route(params, (log) =>
+      answer(connection, token, undefined, (work) => references(context, log, params.position, work)),
+    ),
+  );
+  connection.languages.inlayHint.on((params) => route(params, (log) => inlayHints(log, params.range)));
+  connection.languages.semanticTokens.onRange(
+    (params) => route(params, (log) => semanticTokens(log, params.range)) ?? { data: [] },
+  );
+
+  return (client) => {
+    logs.capabilities = client;
+    return CAPABILITIES;
+  };
+}

@@ -1,0 +1,6 @@
+import { Range } from 'vscode-languageserver/node';
+import type { Span } from '../protocol/editor';
+
+export function rangeOf({ line, start, end }: Span): Range {
+  return Range.create(line, start, line, end);
+}

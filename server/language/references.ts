@@ -1,0 +1,103 @@
+import { type Location, MessageType, type Position, ShowMessageNotification } from 'vscode-languageserver/node';
+import { URI } from 'vscode-uri';
+import { forwardingColumns } from '../backends/forwarded';
+import type { Work } from '../protocol/catalog';
+import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../protocol/editor';
+import { equals } from '../protocol/filter';
+import { formatCount } from '../protocol/units';
+import type { ServerContext } from '../serverContext';
+import type { LogDocument } from './document/logDocument';
+import type { ParsedLine } from './document/parsedLine';
+import { positionOf, resourceOf, textOf } from './entries';
+import { rangeOf } from './ranges';
+
+/** Of the open document, and again of the other logs. An editor's list gets slow beyond that. */
+const MOST_REFERENCES = 5000;
+const SEARCHABLE = ['c_ip', 's_ip', 'cs_uri_stem', 'cs_username', 'cs_referer', 'cs_host'];
+
+interface Wanted {
+  column: string;
+  value: string;
+}
+
+interface Found {
+  locations: Location[];
+  total: number;
+}
+
+/** The lines with the same address, URL or user: in the document as it is edited, and in the workspace's logs. */
+export async function references(
+  context: ServerContext,
+  document: LogDocument,
+  { line, character }: Position,
+  work: Work,
+): Promise<Location[]> {
+  const wanted = await document.at(line, (parsed) => wantedAt(parsed, character));
+  if (!wanted) return [];
+  const tell = (type: MessageType, message: string): void =>
+    void context.connection.sendNotification(ShowMessageNotification.type, { type, message: `IIS Log: ${message}` });
+  const others = await inWorkspace(context, document, wanted, work).catch((error: Error): Found => {
+    work.signal?.throwIfAborted();
+    context.connection.console.warn(error.message);
+    tell(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
+    return { locations: [], total: 0 };
+  });
+  // The lines of a view are among those of the workspace, if they are found there at all.
+  const own = document.origin && others.total > 0 ? { locations: [], total: 0 } : await inDocument(document, wanted);
+  const locations = [...own.locations, ...others.locations];
+  const total = own.total + others.total;
+  if (total > locations.length) {
+    const listed = `${formatCount(locations.length)} of ${formatCount(total)} lines are listed.`;
+    tell(MessageType.Info, `${listed} Filter by the value in the panel to see all.`);
+  }
+  return locations;
+}
+
+function wantedAt(parsed: ParsedLine, character: number): Wanted | undefined {
+  const field = parsed.kind === 'entry' ? parsed.layout?.fields[parsed.valueAt(character)] : undefined;
+  const column = field?.column === 'cs_uri' ? 'cs_uri_stem' : field?.column;
+  if (!column || (!SEARCHABLE.includes(column) && forwardingColumns([column]).length === 0)) return undefined;
+  const value = valueOf(parsed, column);
+  return value === undefined ? undefined : { column, value };
+}
+
+function valueOf({ parser }: ParsedLine, column: string): string | undefined {
+  return column === 'cs_uri_stem' ? resourceOf(parser) : textOf(parser, column);
+}
+
+async function inDocument(document: LogDocument, { column, value }: Wanted): Promise<Found> {
+  const found: Found = { locations: [], total: 0 };
+  const visit = (parsed: ParsedLine): void => {
+    const { layout } = parsed;
+    if (parsed.kind !== 'entry' || !layout || valueOf(parsed, column) !== value) return;
+    if (++found.total > MOST_REFERENCES) return;
+    const index = positionOf(layout, column);
+    const span = parsed.value(index < 0 ? positionOf(layout, 'cs_uri') : index);
+    found.locations.push({ uri: document.uri, range: rangeOf(span) });
+  };
+  // A quote may be escaped in the text.
+  await document.read(0, Infinity, visit, value.split('"')[0]);
+  return found;
+}
+
+async function inWorkspace(context: ServerContext, document: LogDocument, wanted: Wanted, work: Work): Promise<Found> {
+  const scope = context.workspaceScope();
+  if (scope.paths.length === 0) return { locations: [], total: 0 };
+  const uri = URI.parse(document.uri);
+  const conditions = [equals(wanted.column, wanted.value)];
+  if (uri.scheme === 'file') conditions.push({ field: 'file', operator: '!=', value: uri.fsPath });
+  const found = await (
+    await context.engine()
+  ).with(scope, async (analysis) => {
+    const { logged } = await analysis.load(work);
+    if (!logged.logs?.includes(wanted.column)) return { rows: [], total: 0 };
+    return analysis.report('places', { filter: { source: 'logs', conditions }, limit: MOST_REFERENCES }, work);
+  });
+  const places = found.rows.map(({ file, line }) => ({ file, line }));
+  // The extension shows large and packed logs in pages. Other editors do not know the request.
+  const lines = await context.connection
+    .sendRequest<DocumentLine[]>(LOCATE_REQUEST, { places } satisfies PlacesToLocate)
+    .catch(() => places.map(({ file, line }) => ({ uri: URI.file(file).toString(), line: line - 1 })));
+  const locations = lines.map(({ uri, line }) => ({ uri, range: rangeOf({ line, start: 0, end: 0 }) }));
+  return { locations, total: found.total };
+}

@@ -1,0 +1,65 @@
+import type { Layout } from '../formats/layout';
+import { counted } from '../protocol/units';
+import type { Counts } from './document/digest';
+import type { LogDocument } from './document/logDocument';
+
+export interface Section extends Counts {
+  first: number;
+  last: number;
+}
+
+export interface HourSection extends Section {
+  hour: number;
+}
+
+/** A header and the entries under it. */
+export interface Block extends Section {
+  fieldsLine?: number;
+  layout?: Layout;
+  hours: HourSection[];
+}
+
+const NONE: Counts = { entries: 0, errors: 0, malformed: 0 };
+
+/** A new block starts with each header that has a `#Fields` line. A remark among entries starts none. */
+export async function blocksOf(document: LogDocument): Promise<Block[]> {
+  const blocks: Block[] = [];
+  let headerStart: number | undefined;
+  for (const { firstLine, digest } of await document.digested()) {
+    for (const run of digest.runs) {
+      const line = firstLine + run.line;
+      if (run.kind === 'directives') {
+        headerStart ??= line;
+        continue;
+      }
+      if (run.kind === 'fields' || blocks.length === 0) {
+        const fieldsLine = run.kind === 'fields' ? line : undefined;
+        blocks.push({ ...NONE, first: headerStart ?? line, last: line, fieldsLine, hours: [] });
+      }
+      headerStart = undefined;
+      const block = blocks[blocks.length - 1];
+      block.layout ??= run.layout;
+      // A late entry stays with the hour it was written in.
+      if (run.hour > (block.hours.at(-1)?.hour ?? -Infinity))
+        block.hours.push({ ...NONE, first: line, last: line, hour: run.hour });
+      for (const section of [block, ...block.hours.slice(-1)]) Object.assign(section, sumOf([section, run]));
+    }
+  }
+  endEachAtNext(blocks, document.lineCount - 1);
+  for (const block of blocks) endEachAtNext(block.hours, block.last);
+  return blocks;
+}
+
+export function sumOf(all: Counts[]): Counts {
+  const sum = (key: keyof Counts): number => all.reduce((total, counts) => total + counts[key], 0);
+  return { entries: sum('entries'), errors: sum('errors'), malformed: sum('malformed') };
+}
+
+export function describeCounts({ entries, errors, malformed }: Counts): string {
+  const parts = [counted(entries, 'entry', 'entries'), counted(errors, 'error')];
+  return [...parts, ...(malformed > 0 ? [counted(malformed, 'malformed line')] : [])].join(', ');
+}
+
+function endEachAtNext(sections: Section[], last: number): void {
+  sections.forEach((section, index) => (section.last = (sections[index + 1]?.first ?? last + 1) - 1));
+}

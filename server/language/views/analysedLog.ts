@@ -1,0 +1,54 @@
+import type { Analysis } from '../../analysis/analysis';
+import { Failure } from '../../failure';
+import type { Work } from '../../protocol/catalog';
+import type { Search } from '../../protocol/editor';
+import { timeSql } from '../../reports/where';
+import type { FoundLine } from '../../store/logLines';
+import { momentOf } from '../search';
+import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
+
+/** A log as an analysis has it. That is the only way to one on a cluster or in storage, and into telemetry records. */
+export class AnalysedLog implements PagedLog {
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly file: string,
+    private readonly slowMs: number,
+    private readonly work: Work,
+  ) {}
+
+  visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts> {
+    const { analysis, file, work } = this;
+    return analysis.use(work, async ({ catalog }) => {
+      const log = catalog.files.find((candidate) => candidate.file === file);
+      if (!log) throw new Failure(`${file} is not among the loaded logs.`);
+      const facts: LogFacts = { format: 'text', state: {}, totalLines: log.lines };
+      const count = Math.max(0, Math.min(last, log.lines) - first + 1);
+      const lines = Array.from({ length: count }, (_, offset) => first + offset);
+      const visit = (line: FoundLine): void => {
+        if (line.parser) facts.state = dateOrderOf(line.parser.snapshot());
+        else facts.format = 'telemetry';
+        found(line);
+      };
+      if (count > 0) await analysis.backend.visitLines(file, lines, visit, work.signal);
+      return facts;
+    });
+  }
+
+  find(line: number, search: Search): Promise<number | null> {
+    return this.analysis.use(this.work, async ({ dialect, rows }) => {
+      const ask = async <Value>(aggregate: string, condition: string): Promise<Value | null> => {
+        const sql = `SELECT ${aggregate} AS found FROM requests WHERE file = ${dialect.text(this.file)} AND ${condition}`;
+        return (await rows<{ found: Value | null }>(sql))[0].found;
+      };
+      if (search.for === 'time') {
+        const firstMoment = async (): Promise<number> =>
+          Date.parse((await ask<string>('min(timestamp)', 'true')) ?? '');
+        const moment = await momentOf(search, firstMoment);
+        return Number.isNaN(moment) ? null : ask<number>('min(line)', `timestamp >= ${timeSql(moment)}`);
+      }
+      const wanted = search.for === 'error' ? 'is_error' : `time_taken >= ${Number(this.slowMs)}`;
+      const [aggregate, side] = search.backwards ? ['max(line)', '<'] : ['min(line)', '>'];
+      return ask<number>(aggregate, `${wanted} AND line ${side} ${Number(line)}`);
+    });
+  }
+}

@@ -1,0 +1,129 @@
+import { linesAsUtf8 } from '../../formats/encoding';
+import { lineEnd } from '../../formats/lines';
+import { LogParser } from '../../formats/parser';
+import type { LineKind } from '../../formats/problem';
+import type { Work } from '../../protocol/catalog';
+import type { Search } from '../../protocol/editor';
+import { formatCount } from '../../protocol/units';
+import { type FoundLine, type LogLocation, withLog } from '../../store/logLines';
+import type { DocumentSettings } from '../document/logDocument';
+import { isWanted, markedValues } from '../entries';
+import { momentOf } from '../search';
+import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
+import type { SeekIndex, SeekIndexes } from './seekIndex';
+
+const PROGRESS_EVERY_MS = 200;
+
+/** Is given a line as UTF-8, and returns whether to go on. */
+type Visitor = (line: number, kind: LineKind, parser: LogParser | undefined, bytes: () => Buffer) => boolean;
+
+/** A log on this machine, read by the parser alone: it needs no analysis, and gains from one. */
+export class DiskLog implements PagedLog {
+  private index: SeekIndex | undefined;
+
+  constructor(
+    private readonly location: LogLocation,
+    private readonly indexes: SeekIndexes,
+    private readonly settings: DocumentSettings,
+    private readonly work: Work,
+  ) {}
+
+  visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts> {
+    // It takes one line more to tell whether the log ends at `last`.
+    return this.scan(first, (line, _kind, parser, bytes) => {
+      if (line <= last) found({ line, bytes: bytes(), parser });
+      return line <= last;
+    });
+  }
+
+  facts(): Promise<LogFacts> {
+    return this.scan(1, () => false);
+  }
+
+  async find(line: number, search: Search): Promise<number | null> {
+    if (search.for === 'time') return this.findTime(await momentOf(search, () => this.momentFrom(1)));
+    const matches = (parser: LogParser): boolean =>
+      markedValues(parser, this.settings.slowMs).some(({ kind }) => isWanted(kind, search.for));
+    return search.backwards ? this.lastBefore(line, matches) : this.firstFrom(line + 1, matches);
+  }
+
+  private async firstFrom(first: number, matches: (parser: LogParser) => boolean): Promise<number | null> {
+    let found: number | null = null;
+    await this.scan(first, (line, kind, parser) => {
+      if (kind === 'entry' && parser && matches(parser)) found = line;
+      return found === null;
+    });
+    return found;
+  }
+
+  /** Reads forwards from one position after another, going up. */
+  private async lastBefore(limit: number, matches: (parser: LogParser) => boolean): Promise<number | null> {
+    let found: number | null = null;
+    await this.facts();
+    while (found === null && limit > 1) {
+      const first = (this.index?.before(limit - 1)?.line ?? 0) + 1;
+      await this.scan(first, (line, kind, parser) => {
+        if (line < limit && kind === 'entry' && parser && matches(parser)) found = line;
+        return line < limit;
+      });
+      limit = first;
+    }
+    return found;
+  }
+
+  /** Halves the known positions first, taking the log to be in time order from one to the next. */
+  private async findTime(moment: number): Promise<number | null> {
+    await this.facts();
+    const starts = [1, ...(this.index?.positions ?? []).map(({ line }) => line + 1)];
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((await this.momentFrom(starts[middle])) < moment) low = middle;
+      else high = middle - 1;
+    }
+    return this.firstFrom(starts[low], (parser) => parser.entry.timestamp >= moment);
+  }
+
+  private async momentFrom(first: number): Promise<number> {
+    let moment = NaN;
+    await this.firstFrom(first, (parser) => ((moment = parser.entry.timestamp), true));
+    return moment;
+  }
+
+  private scan(first: number, visit: Visitor): Promise<LogFacts> {
+    const { location, work } = this;
+    const options = this.settings.read;
+    return withLog(location, options, async (stream, detection) => {
+      const index = (this.index ??= this.indexes.of(location.name, location.path, options));
+      const state = detection.format === 'text' ? detection.state : {};
+      const from = (stream.seekable && index.before(first)) || { offset: 0, line: 0, state };
+      const parser = detection.format === 'text' ? new LogParser(options, from.state) : undefined;
+      const facts = (totalLines?: number): LogFacts => ({
+        format: detection.format,
+        state: dateOrderOf(state),
+        totalLines,
+      });
+      let { line } = from;
+      let nextProgress = Date.now() + PROGRESS_EVERY_MS;
+      for await (const block of stream.blocks(from.offset)) {
+        work.signal?.throwIfAborted();
+        const bytes = linesAsUtf8(block.bytes, options.codePage);
+        let [start, end] = [0, 0];
+        const current = (): Buffer => bytes.subarray(start, end);
+        for (; start < bytes.length; start = end + 1) {
+          end = lineEnd(bytes, start);
+          if (++line < first) parser?.skip(bytes, start, end, line);
+          else if (!visit(line, parser?.parse(bytes, start, end, line) ?? 'entry', parser, current))
+            return facts(line <= (index.totalLines ?? 0) ? index.totalLines : undefined);
+        }
+        if (stream.seekable && !block.open)
+          index.passed(block.end, () => ({ offset: block.end, line, state: parser?.snapshot() ?? {} }));
+        if (Date.now() < nextProgress) continue;
+        nextProgress = Date.now() + PROGRESS_EVERY_MS;
+        const fraction = stream.seekable ? block.end / index.version.size : undefined;
+        work.progress?.({ message: `Reading line ${formatCount(line)}`, fraction });
+      }
+      return facts((index.totalLines = line));
+    });
+  }
+}

@@ -1,0 +1,83 @@
+import type { Analysis } from '../../analysis/analysis';
+import { Failure } from '../../failure';
+import type { ParserState } from '../../formats/header';
+import { ExcerptHeaders } from '../../output/excerpt';
+import type { Work } from '../../protocol/catalog';
+import type { Excerpt } from '../../protocol/editor';
+import type { Filter } from '../../protocol/filter';
+import { counted, formatCount } from '../../protocol/units';
+import type { FoundLine } from '../../store/logLines';
+import type { ViewOrigin } from '../document/logDocument';
+import { dateOrderOf } from './pagedLog';
+import { ShownLines } from './shownLines';
+
+const MOST_REQUESTS = 10_000;
+
+interface PickedLine {
+  text: string;
+  header: string[];
+  /** Equal for lines that can stand under one header. */
+  headerKey: string;
+}
+
+/** The lines of the filtered requests, merged by time, each under the header it needs. */
+export async function readExcerpt(
+  analysis: Analysis,
+  filter: Filter,
+  work: Work,
+): Promise<{ excerpt: Excerpt; origin: ViewOrigin }> {
+  const { rows, total } = await analysis.report('places', { filter, limit: MOST_REQUESTS }, work);
+  if (rows.length === 0) throw new Failure('No request matches, so there are no lines to show.');
+  const wanted = new Map<string, Set<number>>();
+  for (const { file, line } of rows) wanted.set(file, (wanted.get(file) ?? new Set<number>()).add(line));
+  const files = [...wanted.keys()];
+  const indexes = new Map(files.map((file, index) => [file, index]));
+
+  const shown = new ShownLines(analysis.settings.read);
+  const picked = new Map<string, PickedLine>();
+  let state: ParserState | undefined;
+  for (const [index, [file, lines]] of [...wanted].entries()) {
+    work.progress?.({ message: `Reading file ${index + 1} of ${files.length}`, fraction: index / files.length });
+    const pick = (found: FoundLine): void => {
+      if (found.parser && state?.dayFirst === undefined) state = dateOrderOf(found.parser.snapshot());
+      picked.set(`${index} ${found.line}`, { text: shown.textOf(found.bytes), ...headerOf(found) });
+    };
+    await analysis.backend.visitLines(
+      file,
+      [...lines].sort((a, b) => a - b),
+      pick,
+      work.signal,
+    );
+  }
+
+  const requests = `${total > rows.length ? `The first ${formatCount(rows.length)} of ` : ''}${counted(total, 'request')}`;
+  const lines = state ? [`#Remark: ${requests} from ${counted(files.length, 'file')}, in time order`] : [];
+  const origins: Excerpt['origins'] = lines.map(() => null);
+  let headerKey = '';
+  for (const { file, line } of rows) {
+    const index = indexes.get(file) as number;
+    const found = picked.get(`${index} ${line}`);
+    // One line of telemetry can hold several requests.
+    if (!found || !picked.delete(`${index} ${line}`)) continue;
+    const header = found.headerKey === headerKey || found.header.length === 0 ? [] : found.header;
+    if (header.length > 0) headerKey = found.headerKey;
+    lines.push(...header.map((directive) => shown.textOf(Buffer.from(directive))), found.text);
+    origins.push(...header.map(() => null), [index, line]);
+  }
+  const text = `${lines.join('\n')}\n`;
+  const format = state ? 'text' : 'telemetry';
+  return {
+    excerpt: { text, format, files, origins, shown: rows.length, total, shortened: shown.shortened },
+    origin: { state: state ?? {} },
+  };
+}
+
+/** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
+function headerOf(found: FoundLine): Omit<PickedLine, 'text'> {
+  const header = new ExcerptHeaders().before(found);
+  const layout = found.parser?.layout;
+  const isDated = layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
+  // Without a date column the header dates the lines, and holds for its hour.
+  const headerKey = header.join('\n').replace(/^(#(?:Start-)?Date: )(.{13}).*$/m, isDated ? '$1' : '$1$2');
+  return { header, headerKey };
+}

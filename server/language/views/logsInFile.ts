@@ -1,0 +1,28 @@
+import { statSync } from 'node:fs';
+import { causeOf } from '../../failure';
+import type { ReadOptions } from '../../formats/options';
+import type { Work } from '../../protocol/catalog';
+import type { EditorResult } from '../../protocol/editor';
+import { DiskFile } from '../../store/diskFile';
+import { membersOf } from '../../store/logStream';
+
+/** Looks only at the start of the file, or of each member of an archive. */
+export async function logsIn(path: string, options: ReadOptions, work: Work): Promise<EditorResult<'logsIn'>> {
+  const result: EditorResult<'logsIn'> = { files: [], unreadable: [] };
+  let file: DiskFile | undefined;
+  try {
+    file = new DiskFile(path, statSync(path).size);
+    for await (const member of membersOf(file, path, options)) {
+      if (work.signal?.aborted) break;
+      await member.open().then(
+        ({ detection }) => detection && result.files.push(member.name),
+        (error: unknown) => result.unreadable.push(`${member.name}: ${causeOf(error)}`),
+      );
+    }
+  } catch (error) {
+    result.unreadable.push(`${path}: ${causeOf(error)}`);
+  } finally {
+    file?.close();
+  }
+  return result;
+}

@@ -1,0 +1,37 @@
+import type { ReadOptions } from '../../formats/options';
+import { ExcerptHeaders } from '../../output/excerpt';
+import { type LogPage, PAGE_LINES, headerLinesOf, pageStartOf } from '../../protocol/editor';
+import { formatCount } from '../../protocol/units';
+import type { ViewOrigin } from '../document/logDocument';
+import type { PagedLog } from './pagedLog';
+import { ShownLines } from './shownLines';
+
+/** The page that holds `line`, or the last one, under the header that governs its first line. */
+export async function readPage(
+  log: PagedLog,
+  line: number,
+  options: ReadOptions,
+): Promise<{ page: LogPage; origin: ViewOrigin }> {
+  const first = pageStartOf(line);
+  const shown = new ShownLines(options);
+  const lines: string[] = [];
+  let header: string[] = [];
+  let fieldsLine: number | undefined;
+  const { format, state, totalLines } = await log.visit(first, first + PAGE_LINES - 1, (found) => {
+    if (found.line === first && first > 1) {
+      header = new ExcerptHeaders().before(found).map((directive) => shown.textOf(Buffer.from(directive)));
+      fieldsLine = found.parser?.snapshot().fieldsLine;
+    }
+    lines[found.line - first] = shown.textOf(found.bytes);
+  });
+  if (lines.length === 0 && first > 1) return readPage(log, Math.max(1, Math.min(totalLines ?? 1, first - 1)), options);
+
+  const last = first + lines.length - 1;
+  const headerLines = headerLinesOf(first);
+  const remark = `#Remark: Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that governs them' : ''}`;
+  const above = [...Array<string>(headerLines).fill(''), format === 'text' ? remark : '', ...header];
+  const text = [...above.slice(above.length - headerLines), ...lines, ''].join('\n');
+  const trueLine = (inPage: number): number =>
+    inPage > headerLines ? first + inPage - headerLines - 1 : (fieldsLine ?? inPage);
+  return { page: { text, format, first, last, totalLines, shortened: shown.shortened }, origin: { state, trueLine } };
+}

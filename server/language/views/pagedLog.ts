@@ -1,0 +1,21 @@
+import type { ParserState } from '../../formats/header';
+import type { LogFormat, Search } from '../../protocol/editor';
+import type { FoundLine } from '../../store/logLines';
+
+export interface LogFacts {
+  format: LogFormat;
+  /** How its dates are read. */
+  state: ParserState;
+  totalLines?: number;
+}
+
+/** A log that is never held whole. Its lines count from 1. */
+export interface PagedLog {
+  /** Passes on the lines from `first` to `last` that exist. If the log ends before `last`, the total is known. */
+  visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts>;
+  find(line: number, search: Search): Promise<number | null>;
+}
+
+export function dateOrderOf({ dayFirst, dateOrderAssumed }: ParserState): ParserState {
+  return { dayFirst, dateOrderAssumed };
+}

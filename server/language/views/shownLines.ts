@@ -1,0 +1,29 @@
+import { linesAsUtf8 } from '../../formats/encoding';
+import type { ReadOptions } from '../../formats/options';
+
+/** Well below the 50 MB past which VS Code would keep a view from the extension. */
+const BUDGET_CHARACTERS = 16 * 1024 * 1024;
+const SHORT_CHARACTERS = 1000;
+
+/** Turns lines of logs into lines of one view, in bounded memory. */
+export class ShownLines {
+  /** How many lines had to be cut. */
+  shortened = 0;
+  private characters = 0;
+
+  constructor(private readonly options: ReadOptions) {}
+
+  textOf(bytes: Buffer): string {
+    let utf8 = linesAsUtf8(bytes, this.options.codePage);
+    const isTooLong = utf8.length > SHORT_CHARACTERS && this.characters + utf8.length > BUDGET_CHARACTERS;
+    if (isTooLong) utf8 = utf8.subarray(0, SHORT_CHARACTERS);
+    // A carriage return inside a line would start another in the editor, and shift every number below.
+    const text = utf8
+      .toString()
+      .replace(/^\ufeff|\r$/g, '')
+      .replaceAll('\r', '␍');
+    this.characters += text.length;
+    if (isTooLong) this.shortened++;
+    return isTooLong ? `${text}…` : text;
+  }
+}
