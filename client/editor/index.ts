@@ -1,13 +1,62 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
+import { LOCATE_REQUEST, LOG_LANGUAGE, type PlacesToLocate } from '../../server/protocol/editor';
 import type { PanelRequest } from '../../server/protocol/panel';
+import { command } from '../progress';
 import type { Server } from '../server';
+import { LanguageDetection } from './detection';
+import { Highlights } from './highlights';
+import { offerPagedView } from './largeLogs';
+import { showLineLabels } from './lineLabels';
+import { showMarks } from './marks';
+import { moveCommands } from './moveCommands';
 import { LogNavigator } from './navigator';
+import { leadToOriginals } from './originals';
+import { panelCommands } from './panelCommands';
+import { showStatus } from './statusBar';
+import { Views } from './views';
 
-/** Turns on all that the extension adds to editors of logs. */
+/** Turns on all that the extension adds to editors of logs. Nothing here starts the server until a log is open. */
 export function activateEditor(
-  _context: vscode.ExtensionContext,
-  _server: Server,
-  _showPanel: (request: PanelRequest) => void,
+  context: vscode.ExtensionContext,
+  server: Server,
+  showPanel: (request: PanelRequest) => void,
 ): LogNavigator {
-  return new LogNavigator();
+  const views = new Views(server);
+  const highlights = new Highlights(views);
+  const navigator = new LogNavigator(server, views, highlights);
+  context.subscriptions.push(
+    views,
+    highlights,
+    new LanguageDetection(server, context.workspaceState),
+    showMarks(server),
+    showLineLabels(views),
+    showStatus(server, views),
+    offerPagedView(server, navigator),
+    locateForServer(server, navigator),
+    ...moveCommands(server, views, navigator),
+    ...panelCommands(server, views, showPanel),
+    ...leadToOriginals(views, navigator),
+    command('clearHighlight', () => navigator.clearHighlight()),
+    command('toggleFieldLabels', toggleFieldLabels),
+  );
+  return navigator;
+}
+
+/** Lets Find References lead into the paged view. */
+function locateForServer(server: Server, navigator: LogNavigator): vscode.Disposable {
+  const listen = ({ languageId }: vscode.TextDocument): void => {
+    if (languageId !== LOG_LANGUAGE) return;
+    server.client().then(
+      (client) => client.onRequest(LOCATE_REQUEST, ({ places }: PlacesToLocate) => navigator.locate(places)),
+      () => undefined,
+    );
+  };
+  vscode.workspace.textDocuments.forEach(listen);
+  return vscode.workspace.onDidOpenTextDocument(listen);
+}
+
+async function toggleFieldLabels(): Promise<void> {
+  const settings = vscode.workspace.getConfiguration('iisLog.editor');
+  const isSetInWorkspace = settings.inspect('inlayHints')?.workspaceValue !== undefined;
+  await settings.update('inlayHints', !settings.get('inlayHints'), !isSetInWorkspace);
 }

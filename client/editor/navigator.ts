@@ -1,22 +1,121 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../../server/protocol/analysis';
+import type { DocumentLine, LogPage } from '../../server/protocol/editor';
 import type { Filter } from '../../server/protocol/filter';
 import type { Place } from '../../server/protocol/reports';
+import { counted, formatCount } from '../../server/protocol/units';
+import type { Server } from '../server';
+import { needsPages, pageAddressOf, pageUri } from './addresses';
+import type { Highlights } from './highlights';
+import { type Views, lineInPage } from './views';
+
+const MOST_HIGHLIGHTED = 50_000;
+
+export interface Placement {
+  viewColumn?: vscode.ViewColumn;
+  preserveFocus?: boolean;
+}
 
 /** Takes the user from a report to log lines. */
 export class LogNavigator {
+  /** Counts the jumps, so that a slow one gives way to the next. */
+  private jumps = 0;
+  private highlightings = 0;
+
+  constructor(
+    private readonly server: Server,
+    private readonly views: Views,
+    private readonly highlights: Highlights,
+  ) {}
+
   /** Opens a log in `column` at a line, leaving the focus where it is. `highlight` marks all lines of those requests. */
-  async reveal(_scope: Scope, place: Place, column: vscode.ViewColumn, _highlight?: Filter): Promise<void> {
-    const selection = new vscode.Range(place.line - 1, 0, place.line - 1, 0);
-    await vscode.commands.executeCommand('vscode.open', vscode.Uri.file(place.file), {
-      selection,
-      viewColumn: column,
-      preserveFocus: true,
-    });
+  async reveal(scope: Scope, place: Place, column: vscode.ViewColumn, highlight?: Filter): Promise<void> {
+    // Stepping through the highlighted requests leaves them highlighted.
+    if (!this.highlights.has(place)) this.clearHighlight();
+    const showing = this.show(place, { viewColumn: column, preserveFocus: true }, scope);
+    await Promise.all([showing, highlight && this.highlight(scope, highlight)]);
   }
 
   /** Shows just the lines of the filtered requests, merged by time. */
-  async openAsLog(_scope: Scope, _filter: Filter, _title: string, _column: vscode.ViewColumn): Promise<void> {
-    throw new Error('Open as log is not available.');
+  async openAsLog(scope: Scope, filter: Filter, title: string, column: vscode.ViewColumn): Promise<void> {
+    const document = await this.views.openExcerpt(scope, filter, title);
+    await vscode.window.showTextDocument(document, { viewColumn: column, preview: false });
+    const view = this.views.of(document);
+    if (view?.kind !== 'excerpt' || view.shown === view.total) return;
+    void vscode.window.showInformationMessage(
+      `IIS Log: These are the first ${formatCount(view.shown)} of ${counted(view.total, 'request')}. Narrow the filter, or export the lines to get all.`,
+    );
   }
+
+  clearHighlight(): void {
+    this.highlightings++;
+    this.highlights.set([]);
+  }
+
+  /** Opens a place in an ordinary editor where one can show it, else in the paged view. */
+  async show(place: Place, placement: Placement, scope?: Scope): Promise<void> {
+    const jump = ++this.jumps;
+    if (scope) this.views.rememberScope(place.file, scope);
+    const document = scope?.spark || (await needsPages(place.file)) ? undefined : await openIfText(place.file);
+    if (jump !== this.jumps) return;
+    if (document) await showLine(document, place.line - 1, placement);
+    else await this.showInPages(place, placement);
+  }
+
+  /** A line past the end shows the last one. Returns the page, unless a later jump took over. */
+  async showInPages({ file, line }: Place, placement: Placement = {}): Promise<LogPage | undefined> {
+    const jump = ++this.jumps;
+    const { document, page } = await this.views.openPage(file, line);
+    if (jump !== this.jumps) return undefined;
+    const editor = await showLine(document, lineInPage(Math.max(1, Math.min(line, page.last))), placement);
+    await closeOtherPages(editor, file);
+    return page;
+  }
+
+  /** Where each place can be shown, without opening any. */
+  async locate(places: Place[]): Promise<DocumentLine[]> {
+    const paged = new Set<string>();
+    for (const file of new Set(places.map((place) => place.file))) if (await needsPages(file)) paged.add(file);
+    return places.map(({ file, line }) =>
+      paged.has(file)
+        ? { uri: pageUri(file, line).toString(), line: lineInPage(line) }
+        : { uri: vscode.Uri.file(file).toString(), line: line - 1 },
+    );
+  }
+
+  private async highlight(scope: Scope, filter: Filter): Promise<void> {
+    const highlighting = ++this.highlightings;
+    const { rows, total } = await this.server.call('places', scope, { filter, limit: MOST_HIGHLIGHTED });
+    if (highlighting !== this.highlightings) return;
+    this.highlights.set(rows);
+    if (total === rows.length) return;
+    const message = `IIS Log: The first ${formatCount(rows.length)} of ${counted(total, 'line')} are highlighted.`;
+    vscode.window.setStatusBarMessage(message, 10_000);
+  }
+}
+
+/** VS Code refuses a file that it takes for binary, such as an archive under another name. */
+async function openIfText(file: string): Promise<vscode.TextDocument | undefined> {
+  return vscode.workspace.openTextDocument(vscode.Uri.file(file)).then(undefined, () => undefined);
+}
+
+async function showLine(document: vscode.TextDocument, line: number, placement: Placement): Promise<vscode.TextEditor> {
+  const selection = new vscode.Range(line, 0, line, 0);
+  const editor = await vscode.window.showTextDocument(document, { ...placement, selection, preview: true });
+  editor.revealRange(selection, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+  return editor;
+}
+
+/** Each page is a document of its own, but a log should keep to one tab even where previews are off. */
+async function closeOtherPages({ document, viewColumn }: vscode.TextEditor, file: string): Promise<void> {
+  const tabs = vscode.window.tabGroups.all.find((group) => group.viewColumn === viewColumn)?.tabs ?? [];
+  const others = tabs.filter(
+    ({ input, isPinned }) =>
+      input instanceof vscode.TabInputText &&
+      !isPinned &&
+      pageAddressOf(input.uri)?.file === file &&
+      input.uri.toString() !== document.uri.toString(),
+  );
+  // A preview tab may be gone already.
+  if (others.length > 0) await vscode.window.tabGroups.close(others, true).then(undefined, () => undefined);
 }

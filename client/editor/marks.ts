@@ -1,0 +1,60 @@
+import * as vscode from 'vscode';
+import { LOG_LANGUAGE, MARK_KINDS, type Mark, type MarkKind } from '../../server/protocol/editor';
+import type { Server } from '../server';
+import { ask } from './requests';
+import { covers, visibleLines, whileVisible } from './visibleLines';
+
+const MARGIN_LINES = 300;
+const DRAW_AFTER_MS = 100;
+
+function decorationOf(kind: MarkKind): vscode.TextEditorDecorationType {
+  const color = new vscode.ThemeColor(`iisLog.${kind}`);
+  return vscode.window.createTextEditorDecorationType({
+    color,
+    fontWeight: 'bold',
+    outline: '1px solid',
+    outlineColor: color,
+    borderRadius: '2px',
+    overviewRulerColor: color,
+    overviewRulerLane: kind === 'slowRequest' ? vscode.OverviewRulerLane.Right : vscode.OverviewRulerLane.Center,
+    rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
+  });
+}
+
+/** Makes error statuses and slow times stand out, in the text and in the overview ruler. */
+export function showMarks(server: Server): vscode.Disposable {
+  // Of two marks on one spot of the ruler, the type made last is on top.
+  const decorations = new Map(MARK_KINDS.toReversed().map((kind) => [kind, decorationOf(kind)]));
+  const drawn = new WeakMap<vscode.TextEditor, [number, number]>();
+  const waiting = new WeakSet<vscode.TextEditor>();
+
+  function apply(editor: vscode.TextEditor, marks: Mark[]): void {
+    for (const [kind, decoration] of decorations) {
+      const ranges = marks
+        .filter((mark) => mark.kind === kind)
+        .map(({ line, start, end }) => new vscode.Range(line, start, line, end));
+      editor.setDecorations(decoration, ranges);
+    }
+  }
+
+  async function draw(editor: vscode.TextEditor): Promise<void> {
+    waiting.delete(editor);
+    const { uri, version } = editor.document;
+    const [from, to] = visibleLines(editor, MARGIN_LINES);
+    const { marks, thinned } = await ask(server, 'marks', { uri: uri.toString(), from, to });
+    if (editor.document.version !== version || editor.document.languageId !== LOG_LANGUAGE) return;
+    apply(editor, marks);
+    drawn.set(editor, thinned ? [from, to] : [0, Infinity]);
+  }
+
+  const watching = whileVisible((editor, onlyScrolled) => {
+    if (editor.document.languageId !== LOG_LANGUAGE) {
+      if (drawn.delete(editor)) apply(editor, []);
+    } else if (!waiting.has(editor) && !(onlyScrolled && covers(drawn.get(editor), editor))) {
+      waiting.add(editor);
+      // It fails when the document was closed in the meantime.
+      setTimeout(() => void draw(editor).catch(() => undefined), DRAW_AFTER_MS);
+    }
+  });
+  return vscode.Disposable.from(watching, ...decorations.values());
+}

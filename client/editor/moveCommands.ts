@@ -1,0 +1,127 @@
+import * as vscode from 'vscode';
+import type { Search, Span } from '../../server/protocol/editor';
+import { counted } from '../../server/protocol/units';
+import { command, withProgress } from '../progress';
+import type { Server } from '../server';
+import { entryAtCursor, logEditor } from './cursor';
+import type { LogNavigator } from './navigator';
+import { ask } from './requests';
+import { type View, type Views, lineInPage } from './views';
+
+type PageView = View & { kind: 'page' };
+
+const tell = (message: string): void => void vscode.window.setStatusBarMessage(`IIS Log: ${message}`, 5000);
+
+/** The commands that move through a log. In the paged view they cover the whole log, not the page. */
+export function moveCommands(server: Server, views: Views, navigator: LogNavigator): vscode.Disposable[] {
+  function activePage(): PageView {
+    const view = views.of(logEditor(views).document);
+    if (view?.kind !== 'page') throw new Error('This command works in the paged view.');
+    return view;
+  }
+
+  async function findInDocument(editor: vscode.TextEditor, search: Search): Promise<boolean> {
+    const uri = editor.document.uri.toString();
+    const span = await ask(server, 'findInDocument', { uri, line: editor.selection.active.line, search });
+    if (span) moveTo(editor, span);
+    return span !== null;
+  }
+
+  async function findInLog(editor: vscode.TextEditor, view: PageView, search: Search): Promise<boolean> {
+    const cursor = editor.selection.active.line;
+    const outside = cursor < lineInPage(view.first) ? view.first - 1 : view.last + 1;
+    const params = {
+      ...views.addressOf(view.file),
+      line: views.placeAt(editor.document, cursor)?.line ?? outside,
+      search,
+    };
+    const line = await withProgress('IIS Log', (options) => ask(server, 'findInLog', params, options));
+    if (line === null) return false;
+    if (line >= view.first && line <= view.last) moveTo(editor, { line: lineInPage(line), start: 0, end: 0 });
+    else await navigator.showInPages({ file: view.file, line });
+    return true;
+  }
+
+  async function find(search: Search, otherwise: string): Promise<void> {
+    const editor = logEditor(views);
+    const view = views.of(editor.document);
+    const isOnPage = search.for !== 'time' && view?.format === 'text';
+    if (view?.kind !== 'page' || isOnPage) {
+      if (await findInDocument(editor, search)) return;
+    }
+    if (view?.kind !== 'page' || !(await findInLog(editor, view, search))) return tell(otherwise);
+    // On the new page, go on to the value itself.
+    const arrived = vscode.window.activeTextEditor;
+    if (!isOnPage || !arrived) return;
+    const params = { uri: arrived.document.uri.toString(), line: arrived.selection.active.line - 1 };
+    const span = await ask(server, 'findInDocument', { ...params, search: { ...search, backwards: false } }).catch(
+      () => null,
+    );
+    if (span?.line === arrived.selection.active.line) moveTo(arrived, span);
+  }
+
+  const step = (what: 'error' | 'slow', backwards: boolean) => () =>
+    find(
+      { for: what, backwards },
+      `No ${what === 'error' ? 'error' : 'slow request'} ${backwards ? 'above' : 'below'} this line.`,
+    );
+
+  async function goToTime(given?: unknown): Promise<void> {
+    const { timestamp } = await entryAtCursor(server, logEditor(views));
+    const prompt = 'A time in UTC, such as 14:10 or 2024-03-01 14:10:30';
+    const time = typeof given === 'string' ? given : await vscode.window.showInputBox({ title: 'Go to Time', prompt });
+    if (time) await find({ for: 'time', time, near: timestamp }, 'No entry at or after that time.');
+  }
+
+  async function goToLine(given?: unknown): Promise<void> {
+    const { file, totalLines } = activePage();
+    const text =
+      typeof given === 'number'
+        ? String(given)
+        : await vscode.window.showInputBox({
+            title: 'Go to Line',
+            prompt: `A line of the log, or "end"${totalLines === undefined ? '' : `. It has ${counted(totalLines, 'line')}`}`,
+            validateInput: (typed) => (typed === '' || lineOf(typed) ? undefined : 'Type a number from 1, or "end".'),
+          });
+    const line = text && lineOf(text);
+    if (!line) return;
+    const page = await navigator.showInPages({ file, line });
+    if (page && page.last < line && line < Number.MAX_SAFE_INTEGER)
+      tell(`The log has only ${counted(page.last, 'line')}.`);
+  }
+
+  async function nextPage(): Promise<void> {
+    const { file, last } = activePage();
+    // Asked even at the end, as the log may have grown.
+    const page = await navigator.showInPages({ file, line: last + 1 });
+    if (page?.last === last) tell('This is the end of the log.');
+  }
+
+  async function previousPage(): Promise<void> {
+    const { file, first } = activePage();
+    if (first === 1) tell('This is the first page.');
+    else await navigator.showInPages({ file, line: first - 1 });
+  }
+
+  return [
+    command('nextError', step('error', false)),
+    command('previousError', step('error', true)),
+    command('nextSlowRequest', step('slow', false)),
+    command('previousSlowRequest', step('slow', true)),
+    command('goToTime', goToTime),
+    command('goToLine', goToLine),
+    command('nextPage', nextPage),
+    command('previousPage', previousPage),
+  ];
+}
+
+function lineOf(text: string): number | undefined {
+  if (/^\s*end\s*$/i.test(text)) return Number.MAX_SAFE_INTEGER;
+  const digits = text.replace(/[\s,]/g, '');
+  return /^\d{1,15}$/.test(digits) ? Number(digits) || undefined : undefined;
+}
+
+function moveTo(editor: vscode.TextEditor, { line, start, end }: Span): void {
+  editor.selection = new vscode.Selection(line, start, line, start);
+  editor.revealRange(new vscode.Range(line, start, line, end), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+}
