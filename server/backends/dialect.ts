@@ -33,3 +33,24 @@ export const DUCKDB_DIALECT: Dialect = {
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
   percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
 };
+
+/** Escapes go by number: `''` and `\'` do not mean the same to every version of Spark and every SQL scanner. */
+function sparkText(value: string): string {
+  const escape = (char: string): string =>
+    char === '\\' ? '\\\\' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `'${value.toWellFormed().replace(/['\\\p{Cc}]|\$(?=\{)/gu, escape)}'`;
+}
+
+/** With `(?d)`, Java takes only a line feed for the end of a line, as RE2 does. */
+const javaPattern = (pattern: string): string => sparkText(`(?d)${pattern}`);
+
+export const SPARK_DIALECT: Dialect = {
+  text: sparkText,
+  name: (identifier) => `\`${identifier.replaceAll('`', '``')}\``,
+  epochMs: (sql) => `unix_millis(${sql})`,
+  fromEpochMs: (sql) => `timestamp_millis(${sql})`,
+  divide: (sql, divisor) => `(${sql} div ${divisor})`,
+  matches: (sql, pattern) => `regexp_like(${sql}, ${javaPattern(pattern)})`,
+  replaceAll: (sql, pattern, replacement) =>
+    `regexp_replace(${sql}, ${javaPattern(pattern)}, ${sparkText(replacement)})`,
+};

@@ -1,0 +1,161 @@
+import type { Layout } from '../../formats/layout';
+import type { ReadOptions } from '../../formats/options';
+import type { Work } from '../../protocol/catalog';
+import { formatBytes } from '../../protocol/units';
+import { StaleFailure } from '../backend';
+import type { Cluster } from './cluster';
+import { type DescribedLog, countTelemetry, countText } from './counts';
+import { type ClusterFile, FileLines } from './files';
+import { NO_LOG, type Outline, outlineOf } from './outline';
+import { telemetryRowsSql } from './parsing/telemetry';
+import { type Section, loggedColumns, w3cRowsSql } from './parsing/w3c';
+import { surveyFiles } from './survey';
+import type { SparkWork } from './transport';
+
+export interface OutlinedFile {
+  file: ClusterFile;
+  outline: Outline;
+}
+
+/** Files that were read together, and the tables on the cluster that hold their rows. */
+export interface Batch {
+  /** Of every file, also those left out, by name. */
+  stamps: Map<string, string>;
+  logs: Map<string, OutlinedFile & DescribedLog>;
+  leftOut: Map<string, string>;
+  lines: FileLines;
+  text?: { table: string; columns: string[] };
+  telemetry?: { table: string };
+  /** All that has to be dropped with it. */
+  views: string[];
+}
+
+const ARCHIVE = /\.(zip|7z|rar|tar|tgz|bz2|xz|zst|lz4|snappy|deflate)$/i;
+const SITE_FOLDER = /\/((?:W3SVC|FTPSVC|MSFTPSVC)\d+)\/[^/]*$/i;
+/** Small files share a partition up to this size, or every report would start a task for each. */
+const PARTITION_BYTES = 32 * 1024 * 1024;
+
+/** Reads files in two passes: one for their headers and line counts, and one that parses them into cached rows. */
+export async function readBatch(
+  cluster: Cluster,
+  files: ClusterFile[],
+  options: ReadOptions,
+  work: Work,
+): Promise<Batch> {
+  const size = formatBytes(files.reduce((sum, file) => sum + file.size, 0));
+  const step = (message: string, from: number, to: number): SparkWork => {
+    const onProgress = (done: number): void =>
+      work.progress?.({ message: `${message} on Spark: ${size}`, fraction: from + done * (to - from) });
+    onProgress(0);
+    return { signal: work.signal, onProgress };
+  };
+  const views: string[] = [];
+  try {
+    const leftOut = new Map<string, string>(
+      files.flatMap(({ name }) =>
+        ARCHIVE.test(name) ? [[name, 'Spark reads plain and .gz files only'] as const] : [],
+      ),
+    );
+    const readable = files.filter(({ name }) => !leftOut.has(name));
+    const lines = await FileLines.open(cluster, readable, work, views);
+    const outlined: OutlinedFile[] = [];
+    for (const [file, survey] of await surveyFiles(cluster, lines, readable, step('Finding headers', 0, 0.2))) {
+      const outline = typeof survey === 'string' ? survey : outlineOf(survey, options);
+      if (typeof outline !== 'string') outlined.push({ file, outline });
+      else if (outline !== NO_LOG || file.named || /\.(log|blob)(\.gz)?$/i.test(file.name))
+        leftOut.set(file.name, outline);
+    }
+
+    const batch: Batch = {
+      stamps: new Map(files.map(({ name, stamp }) => [name, stamp])),
+      logs: new Map(),
+      leftOut,
+      lines,
+      views,
+    };
+    const cache = async (logs: OutlinedFile[], rows: (lines: string) => string): Promise<string> => {
+      const table = await cluster.cache(
+        `SELECT /*+ COALESCE(${partitionsFor(logs)}) */ * FROM (${rows(lines.sql(logs.map(({ file }) => file)))})`,
+        work,
+      );
+      views.push(table);
+      return table;
+    };
+    const [text, telemetry] = ['text', 'telemetry'].map((format) =>
+      outlined.filter(({ outline }) => outline.format === format),
+    );
+    const middle = 0.2 + (0.8 * text.length) / (outlined.length || 1);
+    const described: (OutlinedFile & DescribedLog)[] = [];
+    if (text.length > 0) {
+      const { sections, layouts } = sectionsOf(text);
+      const table = await cache(text, (sql) => w3cRowsSql(sql, sections, layouts, options));
+      batch.text = { table, columns: loggedColumns(layouts) };
+      for (const log of await countText(cluster, table, text, layouts, step('Reading logs', 0.2, middle)))
+        described.push(log);
+    }
+    if (telemetry.length > 0) {
+      const splits = telemetry.flatMap(({ file, outline }) =>
+        outline.splits.map((split) => ({ ...split, uri: file.uri, file: file.name, open: outline.open })),
+      );
+      batch.telemetry = { table: await cache(telemetry, (sql) => telemetryRowsSql(sql, splits, options)) };
+      for (const log of await countTelemetry(
+        cluster,
+        batch.telemetry.table,
+        telemetry,
+        step('Reading telemetry', middle, 1),
+      ))
+        described.push(log);
+    }
+    for (const log of described) {
+      if (!log.isWhole) throw new StaleFailure(`${log.file.name} changed while Spark read it. Please try again.`);
+      batch.logs.set(log.file.name, log);
+    }
+    return batch;
+  } catch (error) {
+    await cluster.drop(views);
+    throw error;
+  }
+}
+
+function partitionsFor(logs: OutlinedFile[]): number {
+  const ofLargeFiles = logs.reduce(
+    (sum, { outline }) => sum + (outline.splits.length > 1 ? outline.splits.length : 0),
+    0,
+  );
+  const unpacked = ({ file, outline }: OutlinedFile): number =>
+    outline.splits.length > 1 ? 0 : file.size * (file.name.endsWith('.gz') ? 10 : 1);
+  return ofLargeFiles + Math.ceil(logs.reduce((sum, log) => sum + unpacked(log), 0) / PARTITION_BYTES) || 1;
+}
+
+/** Cuts the runs at the splits, and joins neighbours that differ only in the line of their header. */
+function sectionsOf(logs: OutlinedFile[]): { sections: Section[]; layouts: Layout[] } {
+  const layouts: Layout[] = [];
+  const numbers = new Map<string, number>();
+  const numberOf = (layout: Layout): number => {
+    const key = JSON.stringify(layout);
+    if (!numbers.has(key)) numbers.set(key, layouts.push(layout) - 1);
+    return numbers.get(key) as number;
+  };
+  const sections: Section[] = [];
+  for (const { file, outline } of logs) {
+    const { runs, splits, lines, open } = outline;
+    const shared = { uri: file.uri, file: file.name, folder: SITE_FOLDER.exec(file.name)?.[1].toUpperCase(), open };
+    for (const [index, run] of runs.entries()) {
+      const layout = numberOf(run.layout);
+      const headers = run.state.fieldsLine === undefined ? [] : [run.state.fieldsLine];
+      const end = (runs[index + 1]?.from ?? lines + 1) - 1;
+      for (const { start, before, count } of splits) {
+        const [from, to] = [Math.max(run.from, before + 1), Math.min(end, before + count)];
+        if (from > to) continue;
+        const last = sections.at(-1);
+        if (last?.uri !== file.uri || last.start !== start || last.layout !== layout)
+          sections.push({ ...shared, start, before, from, to, layout, headers: [...headers] });
+        else {
+          last.to = to;
+          last.headers.push(...headers);
+        }
+      }
+    }
+  }
+  return { sections, layouts };
+}

@@ -1,0 +1,120 @@
+import type { Layout } from '../../formats/layout';
+import { IIS_FTP } from '../../formats/producers';
+import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
+import type { LineCounts, LogFile, Source } from '../../protocol/catalog';
+import type { OutlinedFile } from './batch';
+import type { Cluster } from './cluster';
+import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
+import type { SparkWork } from './transport';
+
+/** What a log's rows turned out to be. The query that finds out also fills the cache. */
+export interface DescribedLog {
+  summary: LogFile;
+  /** The columns of `requests` that it fills. */
+  logged: [Source, string[]][];
+  /** Its telemetry tables. */
+  tables: string[];
+  /** Whether the second pass met the lines that the first had counted. */
+  isWhole: boolean;
+}
+
+type Described = OutlinedFile & DescribedLog;
+
+const distinct = <T>(items: T[]): T[] => [...new Set(items)];
+
+/** The groups of each file, in the order of their first lines. */
+async function groupsByFile<Group>(
+  cluster: Cluster,
+  table: string,
+  keys: string,
+  figures: string,
+  work: SparkWork,
+): Promise<Map<string, Group[]>> {
+  const sql = `SELECT file, ${keys}, ${figures}, min(line) AS first FROM ${table} GROUP BY file, ${keys}`;
+  const groups = new Map<string, Group[]>();
+  const rows = await cluster.rows<Group & { file: string; first: number }>(sql, work);
+  for (const row of rows.sort((a, b) => a.first - b.first))
+    groups.set(row.file, [...(groups.get(row.file) ?? []), row]);
+  return groups;
+}
+
+export async function countText(
+  cluster: Cluster,
+  table: string,
+  logs: OutlinedFile[],
+  layouts: Layout[],
+  work: SparkWork,
+): Promise<Described[]> {
+  type Group = { layout: number; producer: string; is_entry: boolean; count: number };
+  const all = await groupsByFile<Group>(cluster, table, 'layout, producer, is_entry', 'count(*) AS count', work);
+  return logs.map(({ file, outline }) => {
+    const groups = all.get(file.name) ?? [];
+    const counts: LineCounts = { ...outline.settled, lines: outline.lines };
+    for (const { is_entry, count } of groups) counts[is_entry ? 'entries' : 'malformed'] += count;
+    const used = groups.flatMap(({ is_entry, layout, producer }) =>
+      is_entry ? { ...layouts[layout], ...(producer === IIS_FTP.id && { producer: IIS_FTP }) } : [],
+    );
+    // A log with a header and no entry yet is still a log.
+    if (used.length === 0 && outline.layout) used.push(outline.layout);
+    const ofRequests = used.filter((layout) => layout.isRequestLog);
+    const summary: LogFile = {
+      file: file.name,
+      sources: ofRequests.length > 0 || used.length === 0 ? ['logs'] : [],
+      producers: distinct(used.map((layout) => layout.producer.name)),
+      timeTakenUnit: ofRequests.findLast((layout) => layout.duration >= 0)?.unit,
+      notices: distinct(used.flatMap((layout) => (layout.isRequestLog ? layout.notices : NO_REQUESTS))),
+      ...counts,
+    };
+    const isWhole = counts.directives + counts.blanks + counts.entries + counts.malformed === counts.lines;
+    const logged = ofRequests.map((layout): [Source, string[]] => ['logs', columnsOf(layout)]);
+    return { file, outline, summary, logged, tables: [], isWhole };
+  });
+}
+
+const NO_REQUESTS = 'Entries without a URI, method or status field are no requests, and are left out of reports.';
+
+function columnsOf({ fields }: Layout): string[] {
+  return fields.flatMap(({ column, kind }) => {
+    if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
+    return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
+  });
+}
+
+export async function countTelemetry(
+  cluster: Cluster,
+  table: string,
+  logs: OutlinedFile[],
+  work: SparkWork,
+): Promise<Described[]> {
+  interface Group {
+    kind: keyof LineCounts;
+    table_name: string;
+    source: Source;
+    producer: keyof typeof TELEMETRY_PRODUCERS;
+    count: number;
+    last: number;
+    filled: string[];
+  }
+  const filled = Object.keys(REQUEST_COLUMNS).map((column) => `IF(count(${column}) > 0, '${column}', NULL)`);
+  const figures = `count(*) AS count, max(line) AS last,
+  array_compact(array('timestamp', IF(max(weight) > 1, 'weight', NULL), ${filled.join(', ')})) AS filled`;
+  const all = await groupsByFile<Group>(cluster, table, 'kind, table_name, source, producer', figures, work);
+  return logs.map(({ file, outline }) => {
+    const groups = all.get(file.name) ?? [];
+    const counts: LineCounts = { ...outline.settled, lines: outline.lines };
+    for (const { kind, count } of groups) counts[kind] += count;
+    const entries = groups.filter(({ kind }) => kind === 'entries');
+    const summary: LogFile = {
+      file: file.name,
+      sources: entries.length > 0 ? distinct(entries.map(({ source }) => source)) : ['telemetry'],
+      producers: distinct(entries.map(({ producer }) => TELEMETRY_PRODUCERS[producer])),
+      notices: [],
+      ...counts,
+    };
+    const logged = entries
+      .filter((group) => group.table_name === 'requests')
+      .map((group): [Source, string[]] => [group.source, group.filled]);
+    const tables = distinct(entries.map((group) => group.table_name));
+    return { file, outline, summary, logged, tables, isWhole: groups.some(({ last }) => last === outline.lines) };
+  });
+}

@@ -1,0 +1,61 @@
+import { createHash } from 'node:crypto';
+import { DEFAULT_CODE_PAGE, type ReadOptions } from '../../formats/options';
+import type { Catalog, Source, Work } from '../../protocol/catalog';
+import { type Batch, readBatch } from './batch';
+import type { Cluster } from './cluster';
+import type { ClusterFile } from './files';
+
+/** The rows of a set of files, as they lie on the cluster. */
+export interface ClusterDataset {
+  catalog: Catalog;
+  batches: Batch[];
+  /** For each log that counts, the batch that has its present content. */
+  owners: Map<string, Batch>;
+}
+
+export function versionOf(cluster: Cluster, files: ClusterFile[]): string {
+  const hash = createHash('sha1').update(cluster.id);
+  for (const { name, stamp } of files) hash.update(`${name}\n${stamp}\n`);
+  return hash.digest('hex');
+}
+
+/** What has changed since the last full read is read as a second batch, until that would be most of the logs. */
+export async function readDataset(
+  cluster: Cluster,
+  files: ClusterFile[],
+  previous: ClusterDataset | undefined,
+  options: ReadOptions,
+  work: Work,
+): Promise<ClusterDataset> {
+  const base = previous?.batches[0];
+  const changed = files.filter(({ name, stamp }) => base?.stamps.get(name) !== stamp);
+  const sizeOf = (some: ClusterFile[]): number => some.reduce((sum, file) => sum + file.size, 0);
+  const keepsBase = base !== undefined && sizeOf(changed) * 2 < sizeOf(files);
+  const latest = await readBatch(cluster, keepsBase ? changed : files, options, work);
+  const batches = keepsBase ? [base, latest] : [latest];
+
+  const catalog: Catalog = { version: versionOf(cluster, files), files: [], leftOut: [], logged: {}, warnings: [] };
+  const owners = new Map<string, Batch>();
+  const logged = new Map<Source, Set<string>>();
+  const ownerOf = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);
+  const hasOriginals = files.some(({ name }) => ownerOf(name).logs.get(name)?.outline.isExport === false);
+  for (const { name, named } of files) {
+    const batch = ownerOf(name);
+    const log = batch.logs.get(name);
+    const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
+    if (!log) leaveOut(batch.leftOut.get(name));
+    else if (log.outline.isExport && hasOriginals && !named)
+      leaveOut('it is an export of lines from other logs; name it alone to report on it');
+    else {
+      const { summary, outline } = log;
+      if (summary.sources.length === 0) leaveOut('it is no request log: it has no URI, method or status field');
+      const codePage = `Lines that are not UTF-8 are read as ${options.codePage ?? DEFAULT_CODE_PAGE}. Set the code page if that is wrong.`;
+      catalog.files.push(outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePage] } : summary);
+      owners.set(name, batch);
+      for (const [source, columns] of log.logged)
+        logged.set(source, new Set([...(logged.get(source) ?? []), ...columns]));
+    }
+  }
+  for (const [source, columns] of logged) catalog.logged[source] = [...columns];
+  return { catalog, batches, owners };
+}

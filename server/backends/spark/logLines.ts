@@ -1,0 +1,68 @@
+import { Failure } from '../../failure';
+import { linesAsUtf8 } from '../../formats/encoding';
+import type { ReadOptions } from '../../formats/options';
+import { LogParser } from '../../formats/parser';
+import type { FoundLine } from '../../store/logLines';
+import type { Batch, OutlinedFile } from './batch';
+import type { Cluster } from './cluster';
+import type { Run } from './outline';
+
+/** Each fetch is a job over the file, so many lines go together. */
+const LINES_PER_FETCH = 50_000;
+
+/** The original bytes of some lines of a log, each with a parser that has just read it under its header. */
+export async function* linesOf(
+  cluster: Cluster,
+  batch: Batch,
+  log: OutlinedFile,
+  lines: Iterable<number>,
+  options: ReadOptions,
+  signal?: AbortSignal,
+): AsyncGenerator<FoundLine> {
+  const { format, runs } = log.outline;
+  let parser: LogParser | undefined;
+  let [runsBefore, lastLine] = [0, 0];
+  let lastRun: Run | undefined;
+  for (const wanted of chunksOf(lines)) {
+    const fetched = await fetchLines(cluster, batch, log, wanted, signal);
+    for (const line of wanted) {
+      const bytes = fetched.get(line);
+      if (!bytes) throw new Failure(`${log.file.name} has no line ${line} any more: it changed since it was read`);
+      while (runs[runsBefore]?.from <= line) runsBefore++;
+      const run: Run | undefined = runs[runsBefore - 1];
+      if (format === 'text' && (!parser || run !== lastRun || (line !== lastLine + 1 && parser.snapshot().inHeader)))
+        parser = new LogParser(options, run?.state);
+      [lastRun, lastLine] = [run, line];
+      const utf8 = linesAsUtf8(bytes, options.codePage);
+      parser?.parse(utf8, 0, utf8.length, line);
+      yield { line, bytes, parser };
+    }
+  }
+}
+
+function* chunksOf(lines: Iterable<number>): Generator<number[]> {
+  const chunk: number[] = [];
+  for (const line of lines) if (chunk.push(line) === LINES_PER_FETCH) yield chunk.splice(0);
+  if (chunk.length > 0) yield chunk;
+}
+
+async function fetchLines(
+  cluster: Cluster,
+  batch: Batch,
+  { file, outline }: OutlinedFile,
+  wanted: number[],
+  signal?: AbortSignal,
+): Promise<Map<number, Buffer>> {
+  const conditions = outline.splits.flatMap(({ start, before, count }) => {
+    const places = wanted.filter((line) => line > before && line <= before + count).map((line) => line - before - 1);
+    if (places.length === 0) return [];
+    const [first, last] = [places[0], places[places.length - 1]];
+    const test = last - first === places.length - 1 ? `BETWEEN ${first} AND ${last}` : `IN (${places.join('L, ')}L)`;
+    return `WHEN start = ${start} AND place ${test} THEN ${before + 1} + place`;
+  });
+  if (conditions.length === 0) return new Map();
+  const sql = `SELECT line, hex(value) AS hex
+FROM (SELECT CASE ${conditions.join(' ')} END AS line, value FROM (${batch.lines.sql([file])})) WHERE line IS NOT NULL`;
+  const rows = await cluster.rows<{ line: number; hex: string }>(sql, { signal });
+  return new Map(rows.map(({ line, hex }) => [line, Buffer.from(hex, 'hex')]));
+}

@@ -1,0 +1,26 @@
+import { LIMITS } from '../../../formats/limits';
+import { DEFAULT_CODE_PAGE, type ReadOptions } from '../../../formats/options';
+import { like, text } from './sql';
+
+/** What the column `value`, a line's bytes without the line feed, is to the parser. */
+
+export function decoded({ codePage = DEFAULT_CODE_PAGE }: ReadOptions): string {
+  return `IF(is_valid_utf8(value), value, decode(CAST(value AS BINARY), ${text(codePage)}))`;
+}
+
+const PADDING = String.raw`[\r \x00\x1a]`;
+
+/** Nearly all lines start with a digit and end in a value, with or without a carriage return. */
+export function withoutPadding(sql: string): string {
+  const last = (count: number): string => `substr(CAST(${sql} AS BINARY), -${count}, 1)`;
+  const padding = String.raw`^${PADDING}*+\uFEFF?|(?<!${PADDING})${PADDING}++\z`;
+  return `CASE WHEN ${STARTS_WITH_DIGIT} AND ${last(1)} > X'20' THEN ${sql}
+    WHEN ${STARTS_WITH_DIGIT} AND ${last(1)} = X'0D' AND ${last(2)} > X'20' THEN CAST(substr(CAST(${sql} AS BINARY), 1, octet_length(${sql}) - 1) AS STRING)
+    ELSE regexp_replace(${sql}, ${text(padding)}, '') END`;
+}
+
+const STARTS_WITH_DIGIT = "left(value, 1) BETWEEN '0' AND '9'";
+const FILLER = String.raw`^${PADDING}*+\uFEFF?[\t ,;"]*+`;
+
+export const IS_DIRECTIVE_OR_BLANK = `(NOT ${STARTS_WITH_DIGIT} AND octet_length(value) <= ${LIMITS.lineBytes}
+  AND ${like('value', String.raw`${FILLER}(?:#|${PADDING}*+\z)`)})`;

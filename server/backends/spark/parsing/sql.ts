@@ -1,0 +1,34 @@
+import { SPARK_DIALECT } from '../../dialect';
+
+export const { text, name: quoted } = SPARK_DIALECT;
+
+/** Patterns here are Java's own: `\z` is the very end. */
+export const like = (sql: string, pattern: string): string => `regexp_like(${sql}, ${text(pattern)})`;
+export const group = (sql: string, pattern: string, index: number): string =>
+  `regexp_extract(${sql}, ${text(pattern)}, ${index})`;
+
+/** `CASE` with the first condition that holds, else `otherwise`. */
+export function first(branches: [condition: string, value: string][], otherwise = 'NULL'): string {
+  return `CASE ${branches.map(([condition, value]) => `WHEN ${condition} THEN ${value}`).join(' ')} ELSE ${otherwise} END`;
+}
+
+export function selectList(columns: Record<string, string>): string {
+  return Object.entries(columns)
+    .map(([name, sql]) => `${sql} AS ${quoted(name)}`)
+    .join(',\n  ');
+}
+
+/** Adds columns step by step, so that each is worked out once and the later steps can name it. */
+export function withColumns(select: string, ...steps: Record<string, string>[]): string {
+  return steps.reduce((inner, columns) => `SELECT *, ${selectList(columns)}\nFROM (${inner})`, select);
+}
+
+/** Rows of the client's as a table. One JSON text is parsed much faster than as many `VALUES`. */
+export function tableOfRows(rows: object[], types: Record<string, string>): string {
+  const fields = Object.entries(types).map(([name, type]) => `${quoted(name)}: ${type}`);
+  return `SELECT inline(from_json(${text(JSON.stringify(rows))}, ${text(`ARRAY<STRUCT<${fields.join(', ')}>>`)}))`;
+}
+
+/** A value as a message quotes it. */
+export const quotedValue = (sql: string): string =>
+  `concat('"', left(${sql}, 60), IF(length(${sql}) > 60, '…', ''), '"')`;

@@ -1,0 +1,176 @@
+import { STANDARD_COLUMNS } from '../../../formats/fields';
+import type { Layout } from '../../../formats/layout';
+import { LIMITS } from '../../../formats/limits';
+import type { ReadOptions } from '../../../formats/options';
+import { IIS_FTP } from '../../../formats/producers';
+import { HALF_WRITTEN } from '../../../store/rowReader';
+import { IS_DIRECTIVE_OR_BLANK, decoded, withoutPadding } from './lines';
+import { BLANKS_FIRST, BY_BLANKS, bestReading } from './readings';
+import { first, like, selectList, tableOfRows, text, withColumns } from './sql';
+import {
+  INTEGER_COLUMNS,
+  MOMENT_PARTS,
+  complaintAbout,
+  durationMs,
+  faultComplaint,
+  faultIn,
+  isAddress,
+  positionName,
+  positionOf,
+  unlessAbsent,
+  valueOf,
+} from './values';
+
+/** Consecutive lines of one split that have one layout. */
+export interface Section {
+  uri: string;
+  start: number;
+  /** How many lines of the file lie before the split. */
+  before: number;
+  from: number;
+  to: number;
+  /** Its place in the list of layouts. */
+  layout: number;
+  /** The lines of the `#Fields` directives that govern it. */
+  headers: number[];
+  file: string;
+  folder?: string;
+  /** A last line without a line feed. */
+  open?: number;
+}
+
+const SECTION_TYPES: Record<keyof Section, string> = {
+  ...{ uri: 'STRING', start: 'BIGINT', before: 'BIGINT', from: 'BIGINT', to: 'BIGINT', layout: 'INT' },
+  ...{ headers: 'ARRAY<BIGINT>', file: 'STRING', folder: 'STRING', open: 'BIGINT' },
+};
+const EXPONENTS = { s: 'E3', ms: '', us: 'E-3', ns: 'E-6' };
+const OTHER_SYNTAX = String.raw`^\S+ \S+ [^\[]+ \[\d+/\w+/\d+:[^\]]*\] "|^[\da-fA-F.:]+, [^,]*, \d+[/.-]\d+[/.-]\d+, \d+:\d\d`;
+
+/** The columns of `requests` that these layouts fill: the standard ones, then any others. */
+export function loggedColumns(layouts: Layout[]): string[] {
+  const own = layouts.flatMap(({ fields, isRequestLog }) => (isRequestLog ? fields.map(({ column }) => column) : []));
+  return [...new Set([...Object.keys(STANDARD_COLUMNS), ...own])].filter(
+    (column) => !Object.hasOwn(MOMENT_PARTS, column),
+  );
+}
+
+/**
+ * One row for each entry and malformed line of the sections. `lines` gives `uri`, `start`, `place` and `value`.
+ * The layout is data and not code, so one pass reads all layouts.
+ */
+export function w3cRowsSql(lines: string, sections: Section[], layouts: Layout[], options: ReadOptions): string {
+  const dayFirst = options.dateOrder === 'dmy';
+  const columns = loggedColumns(layouts);
+  const moments = Object.keys(MOMENT_PARTS).filter((part) => layouts.some((layout) => positionsOf(layout)[part] >= 0));
+  const fault = (values: string): string => faultIn(values, moments, dayFirst);
+
+  const placed = `SELECT /*+ BROADCAST(sections) */ sections.*, before + place + 1 AS line, value, ${decoded(options)} AS decoded
+FROM (${lines}) AS lines JOIN (
+  SELECT * FROM (${tableOfRows(sections, SECTION_TYPES)}) JOIN (${layoutsSql(layouts, columns)}) USING (layout)
+) AS sections ON lines.uri = sections.uri AND lines.start = sections.start AND before + place + 1 BETWEEN \`from\` AND \`to\`
+WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
+  const read = withColumns(
+    placed,
+    { content: withoutPadding('decoded') },
+    { too_long: `octet_length(content) > ${LIMITS.lineBytes}`, by_blanks: BY_BLANKS },
+    { plain: `too_long OR (size(by_blanks) = wanted AND ${BLANKS_FIRST} AND ${fault('by_blanks')} IS NULL)` },
+    { items: `IF(plain, by_blanks, ${bestReading('by_blanks', fault)})` },
+    { fault: `IF(plain OR size(items) <> wanted, NULL, ${fault('items')})` },
+    { is_entry: 'NOT too_long AND size(items) = wanted AND fault IS NULL' },
+    { problem: problemSql(dayFirst), fields: 'IF(is_entry, items, NULL)' },
+  );
+  return `SELECT file, line, layout, folder, is_entry, is_request, problem.*, ${selectList({
+    timestamp: timestampSql(moments, dayFirst),
+    producer: `IF(${like(valueOf('fields', 'cs_method'), String.raw`^\[\d+\]`)}, '${IIS_FTP.id}', producer)`,
+    ...Object.fromEntries(columns.map((column) => [storedName(column), columnSql(column)])),
+  })}\nFROM (${read})`;
+}
+
+/** Keeps a custom field apart from the other columns of the rows. */
+export const storedName = (column: string): string => `logged_${column}`;
+
+function positionsOf(layout: Layout): Record<string, number> {
+  const positions = Object.fromEntries(layout.fields.map(({ column }, index) => [column, index]));
+  const target = layout.fields.findIndex(({ kind }) => kind === 'uri');
+  return {
+    ...positions,
+    date_time: layout.date < 0 ? layout.datetime : -1,
+    _target: 'cs_uri_stem' in positions ? -1 : target,
+  };
+}
+
+function layoutsSql(layouts: Layout[], columns: string[]): string {
+  const rows = layouts.map((layout, index) => ({
+    layout: index,
+    wanted: layout.fields.length,
+    names: layout.fields.map(({ name }) => name),
+    inferred: layout.inferred,
+    producer: layout.producer.id,
+    quotes: layout.producer.quotes,
+    is_request: layout.isRequestLog,
+    exponent: EXPONENTS[layout.unit],
+    ...Object.fromEntries(
+      Object.entries(positionsOf(layout)).flatMap(([column, at]) => (at < 0 ? [] : [[positionName(column), at]])),
+    ),
+  }));
+  return tableOfRows(rows, {
+    ...{ layout: 'INT', wanted: 'INT', names: 'ARRAY<STRING>', inferred: 'STRING', producer: 'STRING' },
+    ...{ quotes: 'BOOLEAN', is_request: 'BOOLEAN', exponent: 'STRING' },
+    ...Object.fromEntries(
+      [...columns, ...Object.keys(MOMENT_PARTS), '_target'].map((column) => [positionName(column), 'INT']),
+    ),
+  });
+}
+
+function timestampSql(moments: string[], dayFirst: boolean): string {
+  const part = (column: string): string =>
+    moments.includes(column) ? MOMENT_PARTS[column](valueOf('fields', column), dayFirst) : 'CAST(NULL AS BIGINT)';
+  const byDate = `${part('date')} + IF(${positionOf('time')} IS NULL, 0, ${part('time')})`;
+  return `timestamp_millis(IF(${positionOf('date')} IS NULL, ${part('date_time')}, ${byDate}))`;
+}
+
+function columnSql(column: string): string {
+  const value = valueOf('fields', column);
+  const target = unlessAbsent(valueOf('fields', '_target'));
+  if (INTEGER_COLUMNS.includes(column)) return `try_cast(${unlessAbsent(value)} AS BIGINT)`;
+  if (column === 'time_taken') return durationMs(unlessAbsent(value));
+  if (column === 'cs_uri_stem') return `coalesce(${unlessAbsent(value)}, substring_index(${target}, '?', 1))`;
+  if (column !== 'cs_uri_query') return unlessAbsent(value);
+  const unmarked = `IF(producer = 'w3clogger' AND startswith(${value}, '?'), substr(${value}, 2), ${value})`;
+  return `coalesce(${unlessAbsent(unmarked)}, nullif(regexp_extract(${target}, ${text(String.raw`(?s)\?(.*)`)}), ''))`;
+}
+
+function problemSql(dayFirst: boolean): string {
+  const problem = (severity: string, code: string, message: string): string =>
+    `named_struct('severity', '${severity}', 'code', ${code}, 'message', ${message})`;
+  const error = (code: string, message: string): string =>
+    problem('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
+  const header = 'array_max(filter(headers, header -> header < line))';
+  const authority = `IF(inferred IS NULL, concat('#Fields on line ', ${header}, ' names'), concat('the ', inferred, ' layout has'))`;
+  const count = `concat(size(items), IF(size(items) = 1, ' value', ' values'), ', but ', ${authority}, ' ', wanted)`;
+  const faultCode = first(
+    [
+      [`fault IN (${positionOf('date')}, ${positionOf('date_time')})`, "'bad-date'"],
+      [`fault = ${positionOf('time')}`, "'bad-time'"],
+    ],
+    "'bad-number'",
+  );
+  const [client, duration] = ['c_ip', 'time_taken'].map((column) => valueOf('items', column));
+  return first([
+    ['too_long', error("'line-too-long'", "'The line is longer than the limit of 1 MiB'")],
+    [
+      `NOT is_entry AND ${like('content', OTHER_SYNTAX)}`,
+      error("'bad-line'", "'An NCSA or IIS native line, which Spark does not read'"),
+    ],
+    ['size(items) <> wanted', error("'field-count'", count)],
+    ['NOT is_entry', error(faultCode, faultComplaint(dayFirst))],
+    [
+      `${client} NOT IN ('-', '') AND NOT ${isAddress(client)}`,
+      problem('warning', "'odd-address'", complaintAbout(positionOf('c_ip'), "'is not an IP address'")),
+    ],
+    [
+      `startswith(${duration}, '-') AND ${durationMs(duration)} < 0`,
+      problem('warning', "'odd-value'", complaintAbout(positionOf('time_taken'), "'is negative'")),
+    ],
+  ]);
+}

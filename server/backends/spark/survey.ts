@@ -1,0 +1,98 @@
+import { Failure } from '../../failure';
+import { LIMITS } from '../../formats/limits';
+import type { Cluster } from './cluster';
+import type { ClusterFile, FileLines } from './files';
+import { IS_DIRECTIVE_OR_BLANK } from './parsing/lines';
+import { SparkFailure, type SparkWork } from './transport';
+
+export interface Split {
+  start: number;
+  /** How many lines of the file lie before it. */
+  before: number;
+  count: number;
+}
+
+/** What the first pass over a file brings to the client. */
+export interface Survey {
+  splits: Split[];
+  lines: number;
+  /** The first few lines, and every directive and blank line, in order. */
+  marks: { line: number; bytes: Buffer }[];
+  /** The number of the last line, when it has no line feed. */
+  open?: number;
+  usesCodePage: boolean;
+}
+
+interface SplitRow {
+  uri: string;
+  start: number;
+  first: number;
+  count: number;
+  bytes: number;
+  legacy: boolean;
+  marks: { place: number; hex: string }[];
+}
+
+/** Enough to tell what a file is. Of JSON, whose lines are long, two are. */
+const HEAD_LINES = 12;
+const MAX_MARKS_PER_SPLIT = 200_000;
+const MAX_UNREADABLE = 20;
+
+/** Counts the lines of each split, all splits at once. A file that cannot be read gets the reason in place of a survey. */
+export async function surveyFiles(
+  cluster: Cluster,
+  lines: FileLines,
+  files: ClusterFile[],
+  work: SparkWork,
+): Promise<Map<ClusterFile, Survey | string>> {
+  const results = new Map<ClusterFile, Survey | string>();
+  for (let rest = files; rest.length > 0; rest = rest.filter((file) => !results.has(file))) {
+    try {
+      const splits = new Map(rest.map((file) => [file.uri, [] as SplitRow[]]));
+      for (const row of await cluster.rows<SplitRow>(surveySql(lines.sql(rest)), work)) splits.get(row.uri)?.push(row);
+      for (const file of rest) results.set(file, surveyOf(file, splits.get(file.uri) ?? []));
+    } catch (error) {
+      const unreadable = results.size < MAX_UNREADABLE && unreadableFile(error, rest);
+      if (!unreadable) throw error;
+      results.set(unreadable, 'Spark cannot read it: it is corrupt, or the cluster has no permission');
+    }
+  }
+  return results;
+}
+
+function surveySql(lines: string): string {
+  const inHead = `start = 0 AND place < IF(startswith(value, '{'), 2, ${HEAD_LINES})`;
+  const mark = (limit: number): string =>
+    `named_struct('place', place, 'hex', hex(substr(CAST(value AS BINARY), 1, ${limit})))`;
+  const marks = `collect_list(CASE WHEN ${IS_DIRECTIVE_OR_BLANK} THEN ${mark(LIMITS.lineBytes)} WHEN ${inHead} THEN ${mark(LIMITS.sniffBytes)} END)`;
+  return `SELECT uri, start, min(place) AS first, count(*) AS count, sum(octet_length(value) + 1) AS bytes,
+  bool_or(NOT is_valid_utf8(value)) AS legacy, slice(${marks}, 1, ${MAX_MARKS_PER_SPLIT}) AS marks
+FROM (${lines})
+GROUP BY uri, start`;
+}
+
+function unreadableFile(error: unknown, files: ClusterFile[]): ClusterFile | undefined {
+  if (!(error instanceof SparkFailure) || error.condition !== 'FAILED_READ_FILE.NO_HINT') return undefined;
+  const path = /while reading file \w+:\/*(\S+)\.\s/.exec(error.message)?.[1];
+  return files.find(({ uri }) => uri.replace(/^\w+:\/*/, '') === path);
+}
+
+function surveyOf(file: ClusterFile, rows: SplitRow[]): Survey | string {
+  if (rows.some((row) => row.first !== 0))
+    throw new Failure(
+      'The cluster packs several files into one task, so lines cannot be numbered. Unset spark.sql.files.maxPartitionNum.',
+    );
+  if (rows.some((row) => row.marks.length === MAX_MARKS_PER_SPLIT))
+    return 'it has too many directives and blank lines to be read on Spark';
+  const survey: Survey = { splits: [], lines: 0, marks: [], usesCodePage: rows.some((row) => row.legacy) };
+  for (const { start, count, marks } of rows.sort((a, b) => a.start - b.start)) {
+    survey.splits.push({ start, before: survey.lines, count });
+    for (const { place, hex } of marks.sort((a, b) => a.place - b.place))
+      survey.marks.push({ line: survey.lines + place + 1, bytes: Buffer.from(hex, 'hex') });
+    survey.lines += count;
+  }
+  // Each line was counted with a line feed. Spark drops the three bytes of a byte-order mark.
+  const surplus = rows.reduce((sum, row) => sum + row.bytes, 0) - file.size;
+  if (surplus === 1 || surplus === -2) survey.open = survey.lines;
+  return survey;
+}

@@ -1,0 +1,148 @@
+import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
+import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
+import { SPARK_DIALECT } from '../dialect';
+import { forwardedForSql } from '../forwarded';
+import type { Batch } from './batch';
+import type { ClusterDataset } from './dataset';
+import { quoted, tableOfRows, text } from './parsing/sql';
+import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
+import { storedName } from './parsing/w3c';
+import { typeOfShape } from './types';
+
+/** The type of each column of a view, in order. */
+type Types = Map<string, string>;
+/** SQL for the columns that one branch of a view has, and the rows that it has them from. */
+type Branch = [columns: Record<string, string>, from: string];
+/** The top-level fields of a table's records. */
+export type Fields = Map<string, Shape>;
+
+const SQL_TYPES = { integer: 'BIGINT', duration: 'DOUBLE', text: 'STRING', address: 'STRING' };
+const texts = (names: readonly string[]): [string, string][] => names.map((name) => [name, 'STRING']);
+const asStored = (names: Iterable<string>): Record<string, string> =>
+  Object.fromEntries([...names].map((name) => [name, name]));
+
+const PLACE: [string, string][] = [
+  ['file', 'STRING'],
+  ['line', 'BIGINT'],
+];
+const REQUEST_TYPES: Types = new Map([
+  ...PLACE,
+  ['timestamp', 'TIMESTAMP'],
+  ['date', 'DATE'],
+  ['time', 'STRING'],
+  ...Object.entries(STANDARD_COLUMNS).map(([name, kind]): [string, string] => [name, SQL_TYPES[kind]]),
+  ['is_error', 'BOOLEAN'],
+  ['weight', 'BIGINT'],
+  ...texts(['source', 'producer', 'site', 'forwarded_for', ...TELEMETRY_COLUMNS]),
+]);
+const OF_ANY_REQUEST = {
+  ...asStored(['file', 'line', 'timestamp', 'producer']),
+  date: 'CAST(timestamp AS DATE)',
+  // Spark has no type for a time of day.
+  time: 'substr(CAST(timestamp AS STRING), 12)',
+};
+
+/** So that a query on the location binds, whatever was loaded. */
+const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
+
+/** `FROM` the rows of a batch's table that still count. */
+function rowsOf({ owners }: ClusterDataset, batch: Batch, table: string, condition: string): string {
+  const gone = [...batch.logs.keys()].filter((name) => owners.get(name) !== batch);
+  return `FROM ${table} WHERE ${condition}${gone.length > 0 ? ` AND file NOT IN (${gone.map(text).join(', ')})` : ''}`;
+}
+
+/** `FROM` the telemetry of each batch. */
+export function telemetryRows(dataset: ClusterDataset, condition: string): string[] {
+  return dataset.batches.flatMap((batch) =>
+    batch.telemetry ? rowsOf(dataset, batch, batch.telemetry.table, condition) : [],
+  );
+}
+
+/** Reports need none of the records' own `fields`, which take a pass over the telemetry to find. */
+export function requestsView(dataset: ClusterDataset, fields: Fields = new Map()): string {
+  const custom = (dataset.catalog.logged.logs ?? []).filter((name) => !REQUEST_TYPES.has(name)).sort();
+  const types = new Map([...REQUEST_TYPES, ...texts(custom)]);
+  const context = mergeShapes(MINIMAL_CONTEXT, fields.get('context') ?? 'null');
+  const ofTelemetry = {
+    ...OF_ANY_REQUEST,
+    ...asStored([...Object.keys(REQUEST_COLUMNS), 'is_error', 'weight', 'source']),
+    site: 's_sitename',
+    ...addFields(types, new Map(fields).set('context', context)),
+  };
+  const ofText = dataset.batches.flatMap((batch): Branch[] => {
+    if (!batch.text) return [];
+    const { table, columns } = batch.text;
+    const renamed = columns.map((name) => `${quoted(storedName(name))} AS ${quoted(name)}`);
+    const from = `FROM (SELECT file, line, timestamp, producer, folder AS _folder, ${renamed.join(', ')} ${rowsOf(dataset, batch, table, 'is_entry AND is_request')})`;
+    const own = {
+      ...Object.fromEntries(columns.map((name) => [name, quoted(name)])),
+      ...OF_ANY_REQUEST,
+      is_error: 'coalesce(sc_status >= 400, false)',
+      weight: '1L',
+      source: "'logs'",
+      site: 'coalesce(_folder, s_sitename)',
+      forwarded_for: forwardedForSql(SPARK_DIALECT, columns),
+    };
+    return [[own, from]];
+  });
+  return viewOf(types, [
+    ...ofText,
+    ...telemetryRows(dataset, "table_name = 'requests'").map((from): Branch => [ofTelemetry, from]),
+  ]);
+}
+
+export function problemsView(dataset: ClusterDataset): string {
+  const types = new Map([...PLACE, ...texts(['severity', 'code', 'message'])]);
+  const settled = [...dataset.owners].flatMap(
+    ([file, batch]) => batch.logs.get(file)?.outline.problems.map((problem) => ({ file, ...problem })) ?? [],
+  );
+  const found = dataset.batches.flatMap((batch) =>
+    [batch.text, batch.telemetry].flatMap((rows) =>
+      rows ? rowsOf(dataset, batch, rows.table, 'code IS NOT NULL') : [],
+    ),
+  );
+  const sources = [...found, `FROM (${tableOfRows(settled, Object.fromEntries(types))})`];
+  return viewOf(
+    types,
+    sources.map((from) => [asStored(types.keys()), from]),
+  );
+}
+
+export function telemetryView(dataset: ClusterDataset, table: string, fields: Fields): string {
+  const types = new Map([...PLACE, ['timestamp', 'TIMESTAMP'], ['weight', 'BIGINT']]);
+  const columns = { ...asStored(types.keys()), ...addFields(types, fields) };
+  return viewOf(
+    types,
+    telemetryRows(dataset, `table_name = ${text(table)}`).map((from) => [columns, from]),
+  );
+}
+
+/** Gives each field a column in `types`, and returns their SQL. Fields that differ only in letter case share one. */
+function addFields(types: Types, fields: Fields): Record<string, string> {
+  const spellings = new Map<string, string[]>();
+  for (const field of [...fields.keys()].sort())
+    spellings.set(field.toLowerCase(), [...(spellings.get(field.toLowerCase()) ?? []), field]);
+  const taken = new Set(types.keys());
+  const columns = [...spellings.values()].map((keys) => {
+    let name = keys[0].replace(/\p{Cc}/gu, '_') || '_';
+    while (taken.has(name.toLowerCase())) name = `x_${name}`;
+    taken.add(name.toLowerCase());
+    const type = typeOfShape(keys.map((key) => fields.get(key) ?? 'null').reduce(mergeShapes));
+    types.set(name, type);
+    return [
+      name,
+      `try_cast(coalesce(${keys.map((key) => `try_element_at(members, ${text(key)})`).join(', ')}) AS ${type})`,
+    ];
+  });
+  return Object.fromEntries(columns) as Record<string, string>;
+}
+
+function viewOf(types: Types, branches: Branch[]): string {
+  const select = ([columns, from]: Branch): string => {
+    const list = [...types].map(
+      ([name, type]) => `${Object.hasOwn(columns, name) ? columns[name] : `CAST(NULL AS ${type})`} AS ${quoted(name)}`,
+    );
+    return `SELECT ${list.join(', ')} ${from}`;
+  };
+  return branches.map(select).join('\nUNION ALL\n') || select([{}, 'WHERE false']);
+}
