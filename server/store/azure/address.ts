@@ -74,7 +74,7 @@ function unreadable(): Failure {
 }
 
 export function isConnectionString(secret: string): boolean {
-  return /(^|;)\s*(AccountKey|SharedAccessSignature|UseDevelopmentStorage)=/i.test(secret);
+  return /(^|;)\s*(AccountKey|SharedAccessSignature)=/i.test(secret);
 }
 
 /** Throws unless `secret` is a connection string, a SAS token, or an address that ends in one. Returns the bare secret. */

@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import { StaleFailure } from '../../backends/backend';
+import { LocalBackend } from '../../backends/duckdb/localBackend';
+import type { Scope } from '../../protocol/analysis';
+import type { Catalog, Work } from '../../protocol/catalog';
+import { type Discovery, discover } from '../discover';
+import type { StoreSettings } from '../load';
+import { isStorageAddress } from './address';
+import { trimCopies } from './copies';
+
+/** Local files, and copies of blobs where the paths name any. Keeps the copies under the cache's cap. */
+export class MirroringBackend extends LocalBackend {
+  private warnings: string[] = [];
+  private copies = new Set<string>();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly store: StoreSettings,
+  ) {
+    super((work) => this.find(work), store);
+  }
+
+  override async load(work: Work): Promise<Catalog> {
+    const before = this.dataset?.catalog.version;
+    const catalog = await super.load(work);
+    catalog.warnings.push(...this.warnings);
+    if (catalog.version !== before) this.trim(this.copies);
+    return catalog;
+  }
+
+  override async visitLines(...visit: Parameters<LocalBackend['visitLines']>): Promise<void> {
+    const path = this.locate(visit[0])?.path ?? '';
+    if (this.copies.has(path) && !existsSync(path))
+      throw new StaleFailure('The downloaded copy has left the cache. Please try again.');
+    await super.visitLines(...visit);
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    if (this.scope.paths.some(isStorageAddress)) this.trim(new Set());
+  }
+
+  private async find(work: Work): Promise<Discovery> {
+    const { paths, azure = {} } = this.scope;
+    const { cacheRoot } = this.store;
+    const local = await discover(
+      paths.filter((path) => !isStorageAddress(path)),
+      cacheRoot,
+      work,
+    );
+    if (!paths.some(isStorageAddress)) return local;
+    const { mirrorBlobs } = await import('./mirror');
+    const { candidates, leftOut, warnings } = await mirrorBlobs(paths.filter(isStorageAddress), azure, cacheRoot, work);
+    this.warnings = warnings;
+    this.copies = new Set(candidates.map(({ path }) => path));
+    return { ...local, candidates: [...local.candidates, ...candidates], leftOut: [...local.leftOut, ...leftOut] };
+  }
+
+  private trim(inUse: ReadonlySet<string>): void {
+    trimCopies(this.store.cacheRoot, this.store.maxCacheBytes, inUse);
+  }
+}

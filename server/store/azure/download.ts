@@ -1,0 +1,136 @@
+import { type Stats, createReadStream, renameSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { RestError } from '@azure/storage-blob';
+import { cacheFailure, tryRemove } from '../cacheFolder';
+import { DiskFile } from '../diskFile';
+import { unlessSilent } from './container';
+import { draftPath, readCopy, stampOfCopy, writeReceipt } from './copies';
+import { type ListedBlob, bareEtag } from './listing';
+
+/** Fetched again with an append, to see that the blob goes on from where the copy ends. */
+const OVERLAP_BYTES = 4096;
+const ATTEMPTS = 3;
+
+export interface Transfer {
+  cacheRoot: string;
+  signal: AbortSignal;
+  onBytes(count: number): void;
+}
+
+/** How much of the blob the copy at `path` still has right, as far as can be told without the blob. */
+export function bytesKept(blob: ListedBlob, copy: ReturnType<typeof readCopy>): number {
+  const isSameLog = blob.appendedSince !== undefined && copy?.receipt.appendedSince === blob.appendedSince;
+  return isSameLog && copy.stats.size < blob.size ? copy.stats.size : 0;
+}
+
+/** Brings the copy at `path` up to date. It changes only once all that it lacks is on this machine. */
+export async function download(blob: ListedBlob, path: string, transfer: Transfer): Promise<Stats> {
+  let kept = bytesKept(blob, readCopy(path));
+  for (let attempt = 1; ; attempt++) {
+    const draft = draftPath(transfer.cacheRoot);
+    try {
+      const offset = Math.max(0, kept - OVERLAP_BYTES);
+      const etag = await fetchInto(draft, blob, offset, transfer);
+      const stats = await onDisk(path, async () => {
+        if (kept > 0) return continues(draft, path, offset, kept) ? append(draft, path, offset) : undefined;
+        const whole = statSync(draft);
+        renameSync(draft, path);
+        return whole;
+      });
+      if (!stats) {
+        kept = 0;
+        continue;
+      }
+      await onDisk(path, () =>
+        writeReceipt(path, { etag, appendedSince: blob.appendedSince, stamp: stampOfCopy(stats) }),
+      );
+      return stats;
+    } catch (error) {
+      // The library has repeated the request itself. What is left is a body that broke off, or a blob that changed.
+      const { statusCode } = error as RestError;
+      const mayPass = error instanceof BrokenOff || statusCode === 416;
+      if (!mayPass || attempt >= ATTEMPTS || transfer.signal.aborted) throw error;
+      if (statusCode === 416) kept = 0;
+    } finally {
+      tryRemove(draft);
+    }
+  }
+}
+
+class BrokenOff extends Error {
+  readonly code = 'ECONNRESET';
+}
+
+async function onDisk<T>(path: string, change: () => T | Promise<T>): Promise<T> {
+  try {
+    return await change();
+  } catch (error) {
+    throw cacheFailure(dirname(path), error);
+  }
+}
+
+/** Returns the ETag of what was fetched, which may be newer than the listing. */
+function fetchInto(
+  draft: string,
+  { container, name }: ListedBlob,
+  offset: number,
+  { signal, onBytes }: Transfer,
+): Promise<string> {
+  return unlessSilent(signal, async (abortSignal, alive) => {
+    const file = await onDisk(draft, () => open(draft, 'wx', 0o600));
+    try {
+      const response = await container.client
+        .getBlobClient(name)
+        .download(offset, undefined, { abortSignal, maxRetryRequests: 5 });
+      const body = (response.readableStreamBody as NodeJS.ReadableStream)[Symbol.asyncIterator]();
+      let size = 0;
+      try {
+        const next = (): Promise<IteratorResult<unknown>> =>
+          body.next().catch(() => ({ done: true, value: undefined }));
+        for (let part = await next(); !part.done; part = await next()) {
+          const chunk = part.value as Buffer;
+          alive();
+          await onDisk(draft, () => file.writeFile(chunk));
+          size += chunk.length;
+          onBytes(chunk.length);
+        }
+      } finally {
+        await body.return?.();
+      }
+      if (size !== response.contentLength) throw new BrokenOff();
+      await onDisk(draft, () => file.datasync());
+      return bareEtag(response.etag);
+    } finally {
+      await file.close();
+    }
+  });
+}
+
+function continues(draft: string, path: string, offset: number, kept: number): boolean {
+  const read = (from: string, start: number): Buffer => {
+    const file = new DiskFile(from, Infinity);
+    try {
+      return file.read(start, kept - offset);
+    } finally {
+      file.close();
+    }
+  };
+  return statSync(path, { throwIfNoEntry: false })?.size === kept && read(draft, 0).equals(read(path, offset));
+}
+
+/** In place, so that the store sees a file that grew. By position, so that two processes write the same bytes. */
+async function append(draft: string, path: string, offset: number): Promise<Stats> {
+  const file = await open(path, 'r+');
+  try {
+    for await (const chunk of createReadStream(draft) as AsyncIterable<Buffer>) {
+      for (let done = 0; done < chunk.length;)
+        done += (await file.write(chunk, done, chunk.length - done, offset + done)).bytesWritten;
+      offset += chunk.length;
+    }
+    await file.datasync();
+    return await file.stat();
+  } finally {
+    await file.close();
+  }
+}

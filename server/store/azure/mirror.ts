@@ -1,0 +1,124 @@
+import { setMaxListeners } from 'node:events';
+import type { Scope } from '../../protocol/analysis';
+import type { LeftOut, Work } from '../../protocol/catalog';
+import { counted, formatBytes } from '../../protocol/units';
+import { makePrivateFolder } from '../cacheFolder';
+import type { Candidate } from '../discover';
+import { parseStorageAddress } from './address';
+import { Container, errorCodeOf } from './container';
+import { copyPath, downloadFolder, readCopy } from './copies';
+import { bytesKept, download } from './download';
+import { type ListedBlob, listBlobs } from './listing';
+import { mayHoldPeriod } from './period';
+
+/** The blobs under some addresses, as files that the store can read. */
+export interface Mirror {
+  candidates: Candidate[];
+  leftOut: LeftOut[];
+  warnings: string[];
+}
+
+const AT_ONCE = 8;
+/** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
+const LOG_NAME = /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|\.log\.[^/]*|(^|\/)[^./]*)$/i;
+
+function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
+  if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
+  // In an address these would lead to another blob.
+  if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
+  return named || LOG_NAME.test(blob.name)
+    ? undefined
+    : 'its name is not that of a log; give its own address to read it';
+}
+
+/** Lists the addresses, and downloads what the cache lacks of the blobs that may hold the period. */
+export async function mirrorBlobs(
+  addresses: string[],
+  access: NonNullable<Scope['azure']>,
+  cacheRoot: string,
+  work: Work,
+): Promise<Mirror> {
+  const mirror: Mirror = { candidates: [], leftOut: [], warnings: [] };
+  const seen = new Set<string>();
+  const lacking: Lacking[] = [];
+  let outside = 0;
+  for (const address of addresses.map(parseStorageAddress)) {
+    const container = new Container(address, access.secret);
+    const blobs = await listBlobs(container, work).catch((error: unknown) => {
+      work.signal?.throwIfAborted();
+      throw container.failureOf(error);
+    });
+    if (blobs.length === 0) mirror.leftOut.push({ file: address.shown, reason: 'it holds no blob' });
+    const outsideBefore = outside;
+    for (const blob of blobs) {
+      const path = copyPath(cacheRoot, `${container.url}/${blob.name}`);
+      if (seen.has(path)) continue;
+      seen.add(path);
+      const file = { path, name: `${address.base}/${blob.name}`, named: blob.name === address.prefix };
+      const reason = whyNotFetched(blob, file.named);
+      if (!mayHoldPeriod(blob, access)) outside++;
+      else if (reason) mirror.leftOut.push({ file: file.name, reason });
+      else {
+        const copy = readCopy(path);
+        if (copy?.receipt.etag === blob.etag && copy.stats.size === blob.size)
+          mirror.candidates.push({ ...file, stats: copy.stats });
+        else lacking.push({ blob, file, bytes: blob.size - bytesKept(blob, copy) });
+      }
+    }
+    if (blobs.length > 0 && outside - outsideBefore === blobs.length)
+      mirror.leftOut.push({ file: address.shown, reason: 'all its blobs lie outside the period' });
+  }
+  if (outside > 0)
+    mirror.warnings.push(`Not downloaded: ${counted(outside, 'blob')} outside the period ${describePeriod(access)}.`);
+  if (lacking.length > 0) await downloadAll(lacking, mirror, cacheRoot, work);
+  mirror.candidates.sort((a, b) => (a.name < b.name ? -1 : 1));
+  mirror.leftOut.sort((a, b) => (a.file < b.file ? -1 : 1));
+  return mirror;
+}
+
+function describePeriod({ from, to }: { from?: string; to?: string }): string {
+  const shown = (time: string): string => time.slice(0, 16).replace('T', ' ');
+  return `${[from && `from ${shown(from)}`, to && `up to ${shown(to)}`].filter(Boolean).join(' ')} UTC`;
+}
+
+interface Lacking {
+  blob: ListedBlob;
+  file: Omit<Candidate, 'stats'>;
+  bytes: number;
+}
+
+/** One blob that cannot be fetched fails the load: figures without it would look whole and be wrong. */
+async function downloadAll(lacking: Lacking[], mirror: Mirror, cacheRoot: string, work: Work): Promise<void> {
+  makePrivateFolder(downloadFolder(cacheRoot));
+  const failed = new AbortController();
+  const signal = AbortSignal.any([failed.signal, ...(work.signal ? [work.signal] : [])]);
+  setMaxListeners(AT_ONCE + 1, signal);
+  const total = lacking.reduce((sum, { bytes }) => sum + bytes, 0);
+  let [done, shownAt] = [0, 0];
+  const onBytes = (count: number): void => {
+    done = Math.min(total, done + count);
+    if (Date.now() - shownAt < 100) return;
+    shownAt = Date.now();
+    work.progress?.({
+      message: `Downloading ${counted(lacking.length, 'blob')}: ${formatBytes(done)} of ${formatBytes(total)}`,
+      fraction: done / total,
+    });
+  };
+  const queue = lacking.values();
+  const fetchInTurn = async (): Promise<void> => {
+    for (const { blob, file } of queue) {
+      if (signal.aborted) return;
+      try {
+        const stats = await download(blob, file.path, { cacheRoot, signal, onBytes });
+        mirror.candidates.push({ ...file, stats });
+      } catch (error) {
+        if (errorCodeOf(error) === 'BlobNotFound')
+          mirror.leftOut.push({ file: file.name, reason: 'it was deleted a moment ago' });
+        else failed.abort(blob.container.failureOf(error));
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, fetchInTurn));
+  work.signal?.throwIfAborted();
+  failed.signal.throwIfAborted();
+}
