@@ -44,8 +44,12 @@ export function isArchive(file: string): boolean {
 export async function needsPages(file: string): Promise<boolean> {
   if (isRemoteName(file) || isArchive(file)) return true;
   // The paged view names the cause when the file cannot be read.
-  return vscode.workspace.fs.stat(vscode.Uri.file(file)).then(
-    ({ size }) => size > LARGEST_DOCUMENT,
-    () => true,
+  return ((await sizeOf(file)) ?? Infinity) > LARGEST_DOCUMENT;
+}
+
+export async function sizeOf(path: string): Promise<number | undefined> {
+  return vscode.workspace.fs.stat(vscode.Uri.file(path)).then(
+    ({ size }) => size,
+    () => undefined,
   );
 }

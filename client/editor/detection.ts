@@ -6,7 +6,7 @@ import { ask } from './requests';
 
 /** What VS Code gives a file that no language claims. */
 const UNCLAIMED = ['log', 'plaintext'];
-/** Others, such as Git's and the output panel's, hold copies and messages. */
+/** The output panel, VS Code's own input boxes, and the views, which get their language when they are made. */
 const IGNORED_SCHEMES = /^(output|vscode-(?!remote|vfs|userdata).*|iislog-.*)$/;
 const REFUSED_KEY = 'editor.notLogs';
 const MOST_REFUSED = 200;

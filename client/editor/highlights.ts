@@ -13,7 +13,7 @@ export class Highlights implements vscode.Disposable {
     borderStyle: 'solid',
     borderWidth: '0 0 0 3px',
     overviewRulerColor: new vscode.ThemeColor('iisLog.highlight'),
-    overviewRulerLane: vscode.OverviewRulerLane.Left,
+    overviewRulerLane: vscode.OverviewRulerLane.Full,
   });
   private readonly subscription = vscode.window.onDidChangeVisibleTextEditors(() => this.draw());
 

@@ -11,6 +11,7 @@ import { showMarks } from './marks';
 import { moveCommands } from './moveCommands';
 import { LogNavigator } from './navigator';
 import { leadToOriginals } from './originals';
+import { showPageLinks } from './pageLinks';
 import { panelCommands } from './panelCommands';
 import { showStatus } from './statusBar';
 import { Views } from './views';
@@ -32,6 +33,7 @@ export function activateEditor(
     showLineLabels(views),
     showStatus(server, views),
     offerPagedView(server, navigator),
+    showPageLinks(views),
     locateForServer(server, navigator),
     ...moveCommands(server, views, navigator),
     ...panelCommands(server, views, showPanel),

@@ -3,7 +3,7 @@ import { LOG_LANGUAGE } from '../../server/protocol/editor';
 import { formatBytes } from '../../server/protocol/units';
 import { command, showFailure, withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { LARGEST_DOCUMENT, baseName, isArchive } from './addresses';
+import { LARGEST_DOCUMENT, baseName, isArchive, sizeOf } from './addresses';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';
 
@@ -14,73 +14,85 @@ const FULL_FEATURE_LINES = 300_000;
 const OPEN = 'Open Paged View';
 const NEVER = "Don't Offer Again";
 
-/** Offers the paged view for a log that an ordinary editor serves badly. */
+/** Offers the paged view for a log that an ordinary editor serves badly: once in a message, then in the status bar. */
 export function offerPagedView(server: Server, navigator: LogNavigator): vscode.Disposable {
-  const settings = (): vscode.WorkspaceConfiguration => vscode.workspace.getConfiguration('iisLog.editor');
-  /** The files whose tabs were looked at, for as long as they stay open. */
+  const statusItem = vscode.window.createStatusBarItem('pagedView', vscode.StatusBarAlignment.Right, 103);
+  Object.assign(statusItem, { name: 'IIS Log Paged View', text: `$(book) ${OPEN}`, command: 'iisLog.openPagedView' });
+  /** By URI: the files whose tabs were looked at, and why each of them is better read in pages. */
   const examined = new Set<string>();
+  const reasons = new Map<string, string>();
 
-  async function open(uri: vscode.Uri, known?: string[]): Promise<void> {
+  async function open(uri: vscode.Uri): Promise<void> {
     if (uri.scheme !== 'file') throw new Error('The paged view needs a log that is saved on a disk.');
     const path = uri.fsPath;
-    const { files, unreadable } = known
-      ? { files: known, unreadable: [] }
-      : await withProgress('IIS Log', (options) => ask(server, 'logsIn', { path }, options));
-    if (files.length === 0)
-      throw new Error(unreadable[0] ? `Cannot read ${unreadable[0]}.` : `${baseName(path)} holds no web log.`);
-    const items = files.map((file) => ({ label: file.slice(path.length + 2), file }));
+    const { files, unreadable } = await withProgress('IIS Log', (options) => ask(server, 'logsIn', { path }, options));
+    const cause =
+      unreadable.length > 0 &&
+      `Cannot read ${unreadable[0]}${unreadable.length > 1 ? `, nor ${unreadable.length - 1} more` : ''}.`;
+    if (files.length === 0) throw new Error(cause || `${baseName(path)} holds no web log.`);
+    if (cause) void vscode.window.showWarningMessage(withoutLinks(`IIS Log: ${cause}`));
+    const items = files.map((file) => ({ label: file.slice(path.length + '!/'.length), file }));
     const chosen = files.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Log to open' });
     const editor = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
     if (chosen) await navigator.showInPages({ file: chosen.file, line: (editor?.selection.active.line ?? 0) + 1 });
   }
 
-  async function offer(uri: vscode.Uri, reason: string, files?: string[]): Promise<void> {
-    const message = withoutLinks(`IIS Log: ${baseName(uri.fsPath)} ${reason}`);
-    const choice = await vscode.window.showInformationMessage(message, OPEN, NEVER);
-    if (choice === OPEN) await open(uri, files);
-    else if (choice === NEVER) await settings().update('offerPagedView', false, vscode.ConfigurationTarget.Global);
+  async function offer(uri: vscode.Uri, reason: string): Promise<void> {
+    const message = `${baseName(uri.fsPath)} ${reason}`;
+    reasons.set(uri.toString(), message);
+    look();
+    const settings = vscode.workspace.getConfiguration('iisLog.editor');
+    if (!settings.get('offerPagedView', true)) return;
+    const choice = await vscode.window.showInformationMessage(withoutLinks(`IIS Log: ${message}`), OPEN, NEVER);
+    if (choice === OPEN) await open(uri);
+    else if (choice === NEVER) await settings.update('offerPagedView', false, vscode.ConfigurationTarget.Global);
   }
 
   async function examine(uri: vscode.Uri): Promise<void> {
-    const size = await vscode.workspace.fs.stat(uri).then(
-      (stats) => stats.size,
-      () => 0,
-    );
-    if (size <= LARGEST_DOCUMENT && !isArchive(uri.fsPath)) return;
-    const { files } = await ask(server, 'logsIn', { path: uri.fsPath });
-    const reason = isArchive(uri.fsPath)
+    const path = uri.fsPath;
+    const size = await sizeOf(path);
+    if (size === undefined || (size <= LARGEST_DOCUMENT && !isArchive(path))) return;
+    const { files } = await ask(server, 'logsIn', { path });
+    const reason = isArchive(path)
       ? `holds ${files.length === 1 ? 'a log' : 'logs'}. The paged view needs no unpacking.`
       : `is ${formatBytes(size)}, and above 50 MB VS Code keeps a file from extensions. The paged view has colours, hover and navigation.`;
-    if (files.length > 0) await offer(uri, reason, files);
+    if (files.length > 0 && !reasons.has(uri.toString())) await offer(uri, reason);
   }
 
-  function isNew(key: string): boolean {
-    return settings().get('offerPagedView', true) && !examined.has(key) && Boolean(examined.add(key));
-  }
-
-  /** Tabs, as such a file never becomes a `TextDocument`. */
+  /** At the active tab, as such a file may never become a `TextDocument`. */
   function look(): void {
     const uri = activeFile();
+    statusItem.tooltip = uri && reasons.get(uri.toString());
+    if (statusItem.tooltip) return statusItem.show();
+    statusItem.hide();
     if (!uri) return;
-    if (isNew(`size ${uri.toString()}`)) examine(uri).catch(showFailure);
     const document = vscode.window.activeTextEditor?.document;
-    if (document?.uri.toString() !== uri.toString() || !losesFeatures(document) || !isNew(uri.toString())) return;
-    const reason = 'is so large that VS Code turns off its pinned header and folding. The paged view has both.';
-    offer(uri, reason).catch(showFailure);
+    if (document?.uri.toString() === uri.toString() && losesFeatures(document)) {
+      const reason = 'is so large that VS Code turns off its pinned header and folding. The paged view has both.';
+      offer(uri, reason).catch(showFailure);
+    } else if (!examined.has(uri.toString())) {
+      examined.add(uri.toString());
+      examine(uri).catch(showFailure);
+    }
   }
 
   look();
   return vscode.Disposable.from(
+    statusItem,
     vscode.window.tabGroups.onDidChangeTabs(({ closed }) => {
-      for (const { input } of closed)
-        if (input instanceof vscode.TabInputText) examined.delete(`size ${input.uri.toString()}`);
+      for (const { input } of closed) {
+        if (!(input instanceof vscode.TabInputText)) continue;
+        examined.delete(input.uri.toString());
+        reasons.delete(input.uri.toString());
+      }
       look();
     }),
+    vscode.window.tabGroups.onDidChangeTabGroups(look),
     vscode.window.onDidChangeActiveTextEditor(look),
     vscode.workspace.onDidOpenTextDocument(look),
-    command('openPagedView', (clicked?: unknown) => {
-      const uri = clicked instanceof vscode.Uri ? clicked : activeFile();
-      return uri ? open(uri) : pickFile().then((picked) => picked && open(picked));
+    command('openPagedView', async (clicked?: unknown) => {
+      const uri = clicked instanceof vscode.Uri ? clicked : (activeFile() ?? (await pickFile()));
+      if (uri) await open(uri);
     }),
   );
 }

@@ -7,6 +7,13 @@ import { covers, visibleLines, whileVisible } from './visibleLines';
 const MARGIN_LINES = 300;
 const DRAW_AFTER_MS = 100;
 
+/** A lane each, so that many of one kind hide none of another. */
+const LANES: Record<MarkKind, vscode.OverviewRulerLane> = {
+  clientError: vscode.OverviewRulerLane.Left,
+  serverError: vscode.OverviewRulerLane.Center,
+  slowRequest: vscode.OverviewRulerLane.Right,
+};
+
 function decorationOf(kind: MarkKind): vscode.TextEditorDecorationType {
   const color = new vscode.ThemeColor(`iisLog.${kind}`);
   return vscode.window.createTextEditorDecorationType({
@@ -16,15 +23,14 @@ function decorationOf(kind: MarkKind): vscode.TextEditorDecorationType {
     outlineColor: color,
     borderRadius: '2px',
     overviewRulerColor: color,
-    overviewRulerLane: kind === 'slowRequest' ? vscode.OverviewRulerLane.Right : vscode.OverviewRulerLane.Center,
+    overviewRulerLane: LANES[kind],
     rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
   });
 }
 
 /** Makes error statuses and slow times stand out, in the text and in the overview ruler. */
 export function showMarks(server: Server): vscode.Disposable {
-  // Of two marks on one spot of the ruler, the type made last is on top.
-  const decorations = new Map(MARK_KINDS.toReversed().map((kind) => [kind, decorationOf(kind)]));
+  const decorations = new Map(MARK_KINDS.map((kind) => [kind, decorationOf(kind)]));
   const drawn = new WeakMap<vscode.TextEditor, [number, number]>();
   const waiting = new WeakSet<vscode.TextEditor>();
 

@@ -17,7 +17,7 @@ import { ask } from './requests';
 
 export type View = ({ kind: 'page'; file: string } & LogPage) | ({ kind: 'excerpt'; scope: Scope } & Excerpt);
 
-const GONE = '#Remark: These lines were not kept when the window closed. Open them again from the IIS Log panel.\n';
+const GONE = '#Remark: These lines were not kept when their editor closed. Open them again from the IIS Log panel.\n';
 
 /** The read-only documents: pages of one log, and excerpts of several. It knows where each of their lines is from. */
 export class Views implements vscode.TextDocumentContentProvider, vscode.Disposable {
@@ -27,7 +27,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   /** In memory only, as a scope may hold a secret. */
   private readonly scopes = new Map<string, Scope>();
   /** Those that were given their language; the user may change it afterwards. */
-  private readonly named = new WeakSet<vscode.TextDocument>();
+  private readonly named = new WeakMap<vscode.TextDocument, Thenable<unknown>>();
   private readonly subscriptions: vscode.Disposable;
 
   constructor(private readonly server: Server) {
@@ -99,7 +99,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     return this.open(uri, { kind: 'excerpt', scope, ...excerpt });
   }
 
-  /** VS Code also asks for a page unprompted: for a restored tab, Go Back, or a list of references. */
+  /** VS Code also asks for a page unprompted: for Go Back, or a list of references. */
   async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
     const known = this.views.get(uri.toString());
     const address = pageAddressOf(uri);
@@ -121,6 +121,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     const old = this.views.get(uri.toString());
     this.views.set(uri.toString(), view);
     const document = await vscode.workspace.openTextDocument(uri);
+    await this.named.get(document);
     if (old && old.text !== view.text && document.getText() !== view.text) await this.refresh(document);
     return document;
   }
@@ -138,8 +139,8 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   private setLanguage(document: vscode.TextDocument): void {
     const view = this.of(document);
     if (!view || this.named.has(document)) return;
-    this.named.add(document);
-    void vscode.languages.setTextDocumentLanguage(document, view.format === 'text' ? LOG_LANGUAGE : 'jsonl');
+    const language = view.format === 'text' ? LOG_LANGUAGE : 'jsonl';
+    this.named.set(document, vscode.languages.setTextDocumentLanguage(document, language));
   }
 }
 

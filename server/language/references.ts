@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { type Location, MessageType, type Position, ShowMessageNotification } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
 import { forwardingColumns } from '../backends/forwarded';
@@ -42,7 +43,7 @@ export async function references(
     tell(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
     return { locations: [], total: 0 };
   });
-  // The lines of a view are among those of the workspace, if they are found there at all.
+  // The lines of a view are among those of the logs, unless these are remote.
   const own = document.origin && others.total > 0 ? { locations: [], total: 0 } : await inDocument(document, wanted);
   const locations = [...own.locations, ...others.locations];
   const total = own.total + others.total;
@@ -82,6 +83,8 @@ async function inDocument(document: LogDocument, { column, value }: Wanted): Pro
 
 async function inWorkspace(context: ServerContext, document: LogDocument, wanted: Wanted, work: Work): Promise<Found> {
   const scope = context.workspaceScope();
+  const paged = document.origin?.path;
+  if (paged && !scope.paths.some((folder) => paged.startsWith(folder + sep))) scope.paths.push(paged);
   if (scope.paths.length === 0) return { locations: [], total: 0 };
   const uri = URI.parse(document.uri);
   const conditions = [equals(wanted.column, wanted.value)];

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import type { Location } from 'vscode-languageserver/node';
 import { ZipFile } from 'yazl';
 import { root } from '../../scripts/project.mjs';
 import { type LogPage, type Search, headerLinesOf } from '../../server/protocol/editor';
@@ -59,6 +60,16 @@ describe('a large log', () => {
     appendFileSync(copy, 'half-writ');
     const page = await client.editor('page', { file: copy, line: END });
     expect([page.totalLines, bodyOf(page).at(-1)]).toEqual([all.length + 3, 'half-writ']);
+  });
+
+  test('lists the references of a value from all its pages, also outside a workspace', async () => {
+    const uri = 'iislog-page:/references';
+    await client.open((await client.editor('page', { file, line: 1, uri })).text, { uri });
+    const resource = all[4].split(' ')[4];
+    const position = { line: 4, character: all[4].indexOf(resource) };
+    const found = await client.ask<Location[]>('references', uri, { position, context: {} });
+    const expected = all.flatMap((line, index) => (line.split(' ')[4] === resource ? index : []));
+    expect(found.map(({ range }) => range.start.line)).toEqual(expected);
   });
 
   test('is searched by time', async () => {

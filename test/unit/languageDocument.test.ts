@@ -91,6 +91,13 @@ test.each([
   expect((await marksOf(document, 0, 0)).marks).toMatchObject([{ line }]);
 });
 
+test('a new line above a flood of problems reads one chunk again', async () => {
+  const document = open(BLOCK.replaceAll(' 200', ''));
+  const before = new Set((await document.digested()).map(({ digest }) => digest));
+  document.update([{ range: range(1), text: '\n' }], 2);
+  expect((await document.digested()).filter(({ digest }) => !before.has(digest))).toHaveLength(1);
+});
+
 test('an edit during the first reading is not missed', async () => {
   const document = open(BLOCK.repeat(10));
   const diagnosing = diagnose(document);

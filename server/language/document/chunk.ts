@@ -83,17 +83,22 @@ export class Chunk {
   }
 
   digest(options: ReadOptions, slowMs: number): Digest {
-    const position = `${this.firstLine} ${this.start.fieldsLine}`;
     const known = this.current();
-    if (known?.digest && (!known.digest.citesLines || known.wordedAt === position)) return known.digest;
+    if (known?.digest && known.wordedAt === this.citedBy(known.digest)) return known.digest;
     const writer = new DigestWriter(this.firstLine, slowMs);
     const reading = this.remember(this.read(options, 0, Infinity, (line) => writer.add(line)));
-    reading.wordedAt = position;
+    reading.wordedAt = this.citedBy(writer.digest);
     return (reading.digest = writer.digest);
   }
 
   forget(): void {
     this.reading = undefined;
+  }
+
+  /** Only problems hold absolute line numbers: those of the `#Fields` above and within the chunk. */
+  private citedBy({ problems, runs }: Digest): string {
+    if (problems.length === 0) return '';
+    return `${this.start.fieldsLine} ${runs.some((run) => run.kind === 'fields') && this.firstLine}`;
   }
 
   private current(): Reading | undefined {

@@ -4,7 +4,7 @@ import type { Mark, Span } from '../../protocol/editor';
 import { markedValues } from '../entries';
 import type { ParsedLine } from './parsedLine';
 
-export const HOUR_MS = 3_600_000;
+const HOUR_MS = 3_600_000;
 
 export interface Counts {
   entries: number;
@@ -36,12 +36,10 @@ export interface Digest {
   /** The first line that was read with each layout. */
   layouts: { line: number; layout: Layout }[];
   latest: number;
-  /** Whether it holds absolute line numbers, which an edit above makes wrong. */
-  citesLines: boolean;
 }
 
 export class DigestWriter {
-  readonly digest: Digest = { runs: [], marks: [], problems: [], layouts: [], latest: -Infinity, citesLines: false };
+  readonly digest: Digest = { runs: [], marks: [], problems: [], layouts: [], latest: -Infinity };
 
   constructor(
     private readonly firstLine: number,
@@ -56,7 +54,6 @@ export class DigestWriter {
     if (problem) {
       const { fieldsLine } = parser.snapshot();
       digest.problems.push({ ...faultySpan(parsed, problem), line, problem, fieldsLine });
-      digest.citesLines = true;
     }
     if (kind === 'blank') return;
     const runKind = kind !== 'directive' ? 'entries' : parsed.fieldNames.length > 0 ? 'fields' : 'directives';

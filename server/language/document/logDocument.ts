@@ -24,6 +24,8 @@ export interface ViewOrigin {
   state: ParserState;
   /** The number in the log of a line of the document, both from 1. */
   trueLine?(line: number): number;
+  /** The file on disk that a page is from. */
+  path?: string;
 }
 
 export interface DigestedChunk {
@@ -98,11 +100,10 @@ export class LogDocument {
   async read(first: number, last: number, visit: (line: ParsedLine) => void, containing?: string): Promise<void> {
     await this.inSlices(() => this.started <= this.chunkAt(last) && this.startNext());
     const chunks = this.chunks.slice(this.chunkAt(first), this.chunkAt(last) + 1);
-    const { version } = this;
     await this.inSlices(() => {
-      const chunk = this.version === version && chunks.shift();
-      if (chunk && chunk.text.includes(containing ?? '')) chunk.read(this.settings.read, first, last, visit);
-      return Boolean(chunk) && chunks.length > 0;
+      const chunk = chunks.shift();
+      if (chunk?.text.includes(containing ?? '')) chunk.read(this.settings.read, first, last, visit);
+      return chunks.length > 0;
     });
   }
 

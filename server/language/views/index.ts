@@ -13,6 +13,8 @@ import { readPage } from './page';
 import type { PagedLog } from './pagedLog';
 import { SeekIndexes } from './seekIndex';
 
+const isOnDisk = ({ file, scope }: LogAddress): boolean => !scope?.spark && !isRemoteName(file);
+
 /** Serves the read-only views: a page of one log, and an excerpt of several. */
 export class LogViews {
   private readonly indexes = new SeekIndexes();
@@ -30,6 +32,7 @@ export class LogViews {
   async page({ uri, line, ...address }: EditorParams<'page'>, work: Work): Promise<EditorResult<'page'>> {
     if (!Number.isSafeInteger(line) || line < 1) throw new Failure(`Lines count from 1; there is no line ${line}.`);
     const { page, origin } = await this.withLog(address, work, (log) => readPage(log, line, this.settings().read));
+    if (isOnDisk(address)) origin.path = locateOnDisk(address.file).path;
     if (uri) this.announce(uri, origin);
     return page;
   }
@@ -52,8 +55,7 @@ export class LogViews {
   }
 
   private withLog<T>({ file, scope }: LogAddress, work: Work, use: (log: PagedLog) => Promise<T>): Promise<T> {
-    if (!scope?.spark && !isRemoteName(file))
-      return use(new DiskLog(locateOnDisk(file), this.indexes, this.settings(), work));
+    if (isOnDisk({ file, scope })) return use(new DiskLog(locateOnDisk(file), this.indexes, this.settings(), work));
     if (!scope) throw new Failure(`${file} is not on this machine. Open it again from the IIS Log panel.`);
     return this.withAnalysed(file, scope, work, use);
   }
