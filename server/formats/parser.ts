@@ -126,8 +126,10 @@ export class LogParser {
     if (line.includes('] "') && fits({ syntax: 'ncsa' }) && !Number.isNaN(entry.numbers[7]) && !values.isAbsent(3)) {
       return { syntax: 'ncsa' };
     }
-    const comma = line.indexOf(COMMA);
-    if (comma > 0 && isAddress(line, 0, comma) && fits({ syntax: 'native' })) return { syntax: 'native' };
+    const startsWithAddress = /^"?[\da-f.:%]{3,50}"? *[,;\t]/i.test(line.toString('latin1', 0, 60));
+    if (startsWithAddress && fits({ syntax: 'native' }) && isAddress(values.bytes, values.starts[0], values.ends[0])) {
+      return { syntax: 'native' };
+    }
     if (this.inForce || line[0] < 0x30 || line[0] > 0x39) return undefined;
     return STOCK_LAYOUTS.map(({ name, fields }): LayoutSource => ({ syntax: 'w3c', fields, inferred: name })).find(
       (source) => fits(source) && clearlyFits(this.layoutOf(source), values),

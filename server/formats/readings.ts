@@ -35,7 +35,8 @@ export function readEntry(
       message: 'Not an NCSA line: host ident user [time] "request" status bytes',
     };
   }
-  if (layout.syntax === 'native') return bestReading(entry, layout, start, end, [split.splitNative, byCommas]);
+  if (layout.syntax === 'native')
+    return bestReading(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
 
   const saw = split.splitOnBlanks(values, start, end);
   const quotesFirst = layout.producer.quotes && (saw & split.SAW_QUOTE) !== 0;

@@ -1,8 +1,9 @@
 import { LIMITS } from '../formats/limits';
 import { lineEnd } from '../formats/lines';
-import type { Problem } from '../formats/problem';
+import { type Problem, quoted } from '../formats/problem';
 import type { JsonFraming } from '../formats/telemetry/detect';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from '../formats/telemetry/framing';
+import { asText } from '../formats/telemetry/json';
 import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from '../formats/telemetry/records';
 import { type Shape, storeShape, widen } from '../formats/telemetry/shape';
 import type { Source } from '../protocol/catalog';
@@ -108,6 +109,10 @@ export class TelemetryRows implements RowReader, JsonSink {
     writer.hold('producer', producer);
     writer.number('timestamp', 'timestamp').set(row, timestamp);
     writer.number('weight', 'integer').set(row, weight);
+    if (request?.oddDuration !== undefined) {
+      const message = `The duration ${quoted(asText(request.oddDuration) ?? JSON.stringify(request.oddDuration))} is not a number`;
+      this.segments.addProblem({ severity: 'warning', code: 'odd-value', message }, line);
+    }
     if (weight > 1) seen.columns.add('weight');
     if (request) writer.number(FAILED_COLUMN, 'integer').set(row, request.failed ? 1 : 0);
     for (const column in request?.columns) {

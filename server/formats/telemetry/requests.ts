@@ -4,6 +4,8 @@ import { type JsonObject, asInteger, asNumber, asText, dig, isObject } from './j
 export interface RequestValues {
   columns: Record<string, string | number | undefined>;
   failed: boolean;
+  /** A duration that is there but is no number. */
+  oddDuration?: unknown;
 }
 
 const TICKS_PER_MS = 10_000;
@@ -16,6 +18,7 @@ export function continuousRequest(item: unknown, record: JsonObject): RequestVal
   const target = targetOf(asText(dig(item, 'url')) ?? asText(dig(item, 'urlData', 'base')), asText(dig(item, 'name')));
   return {
     failed: hasFailed(dig(item, 'success'), status),
+    oddDuration: ifNoNumber(dig(item, 'durationMetric', 'value')),
     columns: {
       ...target,
       cs_host: target.cs_host ?? asText(dig(item, 'urlData', 'host')),
@@ -40,6 +43,7 @@ export function appRequest(record: JsonObject): RequestValues {
   const target = targetOf(path, asText(record.Name));
   return {
     failed: hasFailed(record.Success, status),
+    oddDuration: ifNoNumber(record.DurationMs),
     columns: {
       ...target,
       cs_method: target.cs_method ?? asText(dig(record.Properties, 'HttpMethod')),
@@ -63,6 +67,7 @@ export function appServiceRequest(record: JsonObject): RequestValues {
   const status = asInteger(logged.ScStatus);
   return {
     failed: hasFailed(undefined, status),
+    oddDuration: ifNoNumber(logged.TimeTaken),
     columns: {
       s_sitename: asText(record.resourceId ?? record._ResourceId)
         ?.split('/')
@@ -86,6 +91,10 @@ export function appServiceRequest(record: JsonObject): RequestValues {
       time_taken: asNumber(logged.TimeTaken),
     },
   };
+}
+
+function ifNoNumber(value: unknown): unknown {
+  return value === null || value === '' || value === '-' || asNumber(value) !== undefined ? undefined : value;
 }
 
 function hasFailed(success: unknown, status: number | undefined): boolean {

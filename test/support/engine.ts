@@ -1,0 +1,46 @@
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type Analysis, rowObjects } from '../../server/analysis/analysis';
+import { openAnalysis } from '../../server/analysis/open';
+import { withQuery } from '../../server/analysis/queries';
+import type { Settings } from '../../server/protocol/analysis';
+import { engineSettingsOf } from '../../server/settings';
+import { type Contents, ROOT, workspace } from './workspace';
+
+export const EVERYTHING = { conditions: [] };
+export const HALF_HOUR = 1_800_000;
+
+export function sqlOn(analysis: Analysis, text: string, signal?: AbortSignal): Promise<any[]> {
+  return withQuery(analysis, text, { signal }, async (sql) => {
+    const rows = [];
+    for await (const set of analysis.backend.run(sql, signal)) rows.push(...rowObjects(set));
+    return rows;
+  });
+}
+
+/** Runs `use` on the real engine, as one run of the program would. */
+export async function analyse<T>(
+  paths: string[],
+  cacheRoot: string,
+  use: (analysis: Analysis) => Promise<T>,
+  settings: Settings = {},
+) {
+  const script = pathToFileURL(path.join(ROOT, 'dist/reader.mjs'));
+  const analysis = await openAnalysis({ paths }, { ...(await engineSettingsOf(settings, { script })), cacheRoot });
+  try {
+    return await use(analysis);
+  } finally {
+    await analysis.close();
+  }
+}
+
+export function analyseFiles<T>(contents: Contents, use: (analysis: Analysis) => Promise<T>, settings: Settings = {}) {
+  const { folder, cache } = workspace(contents);
+  return analyse([folder], cache, use, settings);
+}
+
+/** Some columns of every request, as arrays in the order of the lines. */
+export async function columnsOf(content: string | Buffer, columns: string, settings: Settings = {}) {
+  const sql = `SELECT ${columns} FROM requests ORDER BY file, line`;
+  return (await analyseFiles({ 'a.log': content }, (analysis) => sqlOn(analysis, sql), settings)).map(Object.values);
+}
