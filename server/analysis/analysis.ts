@@ -88,7 +88,10 @@ export class Analysis {
   }
 
   private async loadNow(work: Work): Promise<Loaded> {
-    const catalog = await this.backend.load(work);
+    const catalog = await this.backend.load(work).catch((error: unknown) => {
+      if (error instanceof StaleFailure) return this.backend.load(work);
+      throw error;
+    });
     if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
     else this.loaded = { catalog, answers: new RecentAnswers(200), queryWindows: new RecentAnswers(4) };
     return this.loaded;

@@ -8,7 +8,7 @@ import { counted } from '../protocol/units';
 import { problemsSql } from '../reports/problems';
 import { sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Run } from './run';
-import { print, tell } from './terminal';
+import { print, remark } from './terminal';
 
 type RowOf<Name extends ReportName> = ReportResult<Name>['rows'][number];
 
@@ -19,7 +19,7 @@ async function printReport<Name extends ReportName>(
   columns: readonly (keyof RowOf<Name> & string)[],
 ): Promise<void> {
   const { rows, notices } = await analysis.report(name, params, work);
-  notices.forEach(tell);
+  notices.forEach(remark);
   await print([resultSetOf<RowOf<Name>>(rows, columns)], format);
 }
 
@@ -43,7 +43,7 @@ export async function errors(run: Run, { save }: { save?: string }): Promise<voi
       { filter: narrowed(run.filter, [equals('error', true)]), path: save },
       run.work,
     );
-    tell(`Saved ${counted(lines, 'line')} to ${save}.`);
+    remark(`Saved ${counted(lines, 'line')} to ${save}.`);
   }
   await printReport(run, 'errors', { filter: run.filter }, ['status', 'substatus', 'resource', 'count', 'meaning']);
 }
@@ -77,8 +77,8 @@ export function sessions(
   const options = { filter, key, gapMs: gap ?? analysis.settings.gapMs };
   return analysis.use(work, async (context) => {
     const { notices, suggestedKey } = await sessionAdvice(context, options);
-    notices.forEach(tell);
-    if (suggestedKey) tell(`Try --key ${suggestedKey}.`);
+    notices.forEach(remark);
+    if (suggestedKey) remark(`Try --key ${suggestedKey}.`);
     const sets = analysis.backend.run(sessionListSql(context, options, top, hits === true), work.signal);
     // A table has no place for a list, so there each request is a row.
     await print(hits && format === 'json' ? withHitLists(sets) : sets, format);
@@ -170,7 +170,7 @@ export async function compare(
 
 export function query({ analysis, work, format }: Run, text: string): Promise<void> {
   return withQuery(analysis, text, work, (sql, notices) => {
-    notices.forEach(tell);
+    notices.forEach(remark);
     return print(analysis.backend.run(sql, work.signal), format);
   });
 }

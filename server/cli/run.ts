@@ -11,7 +11,7 @@ import { chosenSources, requestSources } from '../reports/context';
 import { parseMoment } from '../reports/where';
 import { engineSettingsOf } from '../settings';
 import { scopeOf, withoutSecret } from './remote';
-import { showProgress, tell } from './terminal';
+import { remark, showProgress } from './terminal';
 
 /** The options that all commands over logs share. */
 export interface CommonOptions extends Settings {
@@ -94,27 +94,27 @@ function describeLoad(catalog: Catalog, filter: Filter, needs: Needs): void {
   const coverage = coverageOf(catalog, '');
   const read = new Set(catalog.files.map(({ file }) => file));
   const leftOut = catalog.leftOut.filter(({ file }) => needs !== 'lines' || !read.has(file));
-  for (const { file, reason } of leftOut.slice(0, MAX_LISTED)) tell(`Left out ${file}: ${reason}.`);
+  for (const { file, reason } of leftOut.slice(0, MAX_LISTED)) remark(`Left out ${file}: ${reason}.`);
   if (leftOut.length > MAX_LISTED)
-    tell(`Left out ${counted(leftOut.length - MAX_LISTED, 'more file')}; "iislog files" lists all.`);
+    remark(`Left out ${counted(leftOut.length - MAX_LISTED, 'more file')}; "iislog files" lists all.`);
   for (const { text, file, files } of coverage.notices)
-    tell(`${file}${files > 1 ? ` and ${counted(files - 1, 'other file')}` : ''}: ${text}`);
-  for (const warning of coverage.warnings) tell(warning);
+    remark(`${file}${files > 1 ? ` and ${counted(files - 1, 'other file')}` : ''}: ${text}`);
+  for (const warning of coverage.warnings) remark(warning);
   if (needs === 'lines') return;
 
   const chosen = needs === 'requests' ? chosenSources(catalog, filter) : coverage.sources.map(({ source }) => source);
   const covered = catalog.files.filter((file) => file.sources.some((source) => chosen.includes(source)));
   const malformed = covered.reduce((sum, file) => sum + file.malformed, 0);
-  if (malformed > 0) tell(`${counted(malformed, 'malformed line')} left out; "iislog check" lists them.`);
+  if (malformed > 0) remark(`${counted(malformed, 'malformed line')} left out; "iislog check" lists them.`);
   if (needs !== 'requests') return;
   const others = requestSources(catalog).filter((source) => !chosen.includes(source));
   if (others.length > 0 && !filter.source) {
     const choices = others.map((source) => `--source ${source}`).join(' or ');
-    tell(
+    remark(
       `Reporting on: ${SOURCES[chosen[0]]}. Other records here may be of the same traffic; ${choices} reports on those.`,
     );
   }
-  if (requestSources(catalog).length === 0) tell('These files hold no requests; "iislog schema" lists their tables.');
+  if (requestSources(catalog).length === 0) remark('These files hold no requests; "iislog schema" lists their tables.');
   if (chosen.some((source) => catalog.logged[source]?.includes('weight')))
-    tell('The telemetry is sampled, so the figures are estimates.');
+    remark('The telemetry is sampled, so the figures are estimates.');
 }

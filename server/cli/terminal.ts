@@ -24,8 +24,16 @@ export function tell(message: string): void {
   process.stderr.write(`iislog: ${printable(message.trim().replace(/\s*\n\s*/g, ' '))}\n`);
 }
 
+const remarks: string[] = [];
+
+/** Told just before the rows. If the command fails first, its cause is the only line. */
+export function remark(message: string): void {
+  remarks.push(message);
+}
+
 export async function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: TextFormat): Promise<void> {
   for await (const text of TEXT_FORMATS[format](sets)) {
+    remarks.splice(0).forEach(tell);
     clearProgress();
     if (!process.stdout.write(text)) await once(process.stdout, 'drain');
   }

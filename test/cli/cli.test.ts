@@ -193,7 +193,7 @@ describe('figures stay right', () => {
 });
 
 test('a long result streams, and ends quietly when its reader leaves', async () => {
-  const { cache, folder } = workspace({ 'a.log': log('cs-uri-stem', '/') });
+  const { cache, folder } = workspace({ 'a.log': LOG.replace('broken', '') });
   const child = startCli(cache, ['query', 'SELECT * FROM range(100000000000)', folder, '--format', 'csv']);
   const result = finished(child);
   await once(child.stdout, 'data');

@@ -97,7 +97,7 @@ test('values arrive as JSON has them, with times in UTC', () =>
 test('a failure late in a long result is an error, not a short result', () =>
   analyseFiles(FILES, async (analysis) => {
     const sql = "SELECT CASE WHEN i < 3000000 THEN i ELSE error('late') END FROM range(3000001) t(i) WHERE i % 20 = 0";
-    await expect(sqlOn(analysis, sql)).rejects.toThrow('late');
+    await expect(sqlOn(analysis, sql).then((rows) => rows.length)).rejects.toThrow('late');
   }));
 
 test('a cancelled query really stops', () =>

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
 import type { ResultSet, SchemaRow } from '../../protocol/analysis';
 import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../store/cacheFolder';
 import { QueryFailure, StaleFailure } from '../backend';
@@ -85,6 +85,11 @@ export class Database {
         yield { columns, rows: rows.map((row) => row.map(toCell)) };
       }
       signal?.throwIfAborted();
+      // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.
+      if (result.returnType === ResultReturnType.INVALID) {
+        await connection.run(`SELECT max(hash(COLUMNS(*))) FROM (\n${sql}\n)`);
+        throw new Error('The query failed before its last row.');
+      }
       if (empty) yield { columns, rows: [] };
     } catch (error) {
       signal?.throwIfAborted();

@@ -123,7 +123,7 @@ function viewOf(table: StoredTable, columns: ViewColumn[]): string {
   };
   const branches = [...groups.values()].map((segments) => {
     const [first] = segments;
-    const paths = segments.map((segment) => text(segment.path.replace(/[[*?]/g, '[$&]')));
+    const paths = segments.map((segment) => text(segment.path));
     const from = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
     return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;
   });

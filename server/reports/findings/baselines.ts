@@ -29,15 +29,20 @@ const SLICES = 48;
 
 /** For errors and slow requests: their median share over slices of the log, applied to each bucket's traffic. */
 export function shareSeries(observed: number[], requests: number[]): Series {
-  const total = sum(requests);
-  const running = [0];
-  for (const count of requests) running.push(running[running.length - 1] + count);
-  const slices = blocksOf(requests.length, (from, to) => running[to] - running[from] >= total / SLICES).map(
-    ([from, to]) => ({
-      observed: sum(observed.slice(from, to)),
-      requests: running[to] - running[from],
-    }),
+  // Slices hold equal traffic, but a surge must not take most of them.
+  const busy = quantile(
+    requests.filter((count) => count > 0),
+    0.8,
   );
+  const running = [0];
+  for (const count of requests) running.push(running[running.length - 1] + Math.min(count, busy));
+  const total = running[requests.length];
+  const slices = blocksOf(requests.length, (from, to) => running[to] - running[from] >= total / SLICES)
+    .map(([from, to]) => ({
+      observed: sum(observed.slice(from, to)),
+      requests: sum(requests.slice(from, to)),
+    }))
+    .filter((slice) => slice.requests > 0);
   const median = quantile(
     slices.map((slice) => slice.observed / slice.requests),
     0.5,

@@ -17,6 +17,14 @@ export interface Comparison {
   around: string;
 }
 
+export interface Explanation {
+  cause?: Cause;
+  /** The commonest status of the affected requests. */
+  status?: Cause;
+  /** The share of requests that were affected in the period, and around it. */
+  affected: { shareInside: number; shareAround: number };
+}
+
 /** Each with the columns of which it needs one. Of two that explain equally well, the earlier is named. */
 const SUSPECTS: [field: string, columns: string[]][] = [
   ['server', ['s_ip', 's_computername']],
@@ -40,12 +48,13 @@ interface Counts {
   value: string | null;
   affected_inside: number;
   affected_around: number;
+  all_inside: number;
   all_around: number;
 }
 
 /**
  * The field value whose requests account for the rise: splitting the affected requests into those with and those
- * without it must fit much better than one common rise. `status` is the commonest status among them.
+ * without it must fit much better than one common rise.
  */
 export async function findCause(
   context: ReportContext,
@@ -53,20 +62,21 @@ export async function findCause(
   scan: Scan,
   anomaly: Anomaly,
   { inside, around }: Comparison,
-): Promise<{ cause?: Cause; status?: Cause }> {
+): Promise<Explanation | undefined> {
   const suspects = SUSPECTS.filter(([, columns]) => columns.some((column) => isLogged(context, filter, column))).map(
     ([field]) => field,
   );
   const counts = (field: string, sql: string): string => `(
 SELECT '${field}' AS field, CAST(${sql} AS STRING) AS value, count(CASE WHEN inside AND affected THEN 1 END) AS affected_inside,
-  count(CASE WHEN affected AND NOT inside THEN 1 END) AS affected_around, count(CASE WHEN NOT inside THEN 1 END) AS all_around
+  count(CASE WHEN affected AND NOT inside THEN 1 END) AS affected_around,
+  count(CASE WHEN inside THEN 1 END) AS all_inside, count(CASE WHEN NOT inside THEN 1 END) AS all_around
 FROM compared GROUP BY 2 ORDER BY 3 DESC, 2 NULLS LAST LIMIT 8)`;
   const rows = await context.rows<Counts>(`WITH compared AS (
 SELECT ${suspects.map((field, index) => `${fieldSql(context, field).sql} AS suspect${index}, `).join('')}${inside} AS inside, ${anomaly.affected} AS affected
 ${scan.from(`(${inside} OR ${around})`)})
 ${[counts('', "'all'"), ...suspects.map((field, index) => counts(field, `suspect${index}`))].join(' UNION ALL ')}`);
   const all = rows.find((row) => row.field === '');
-  if (!all) return {};
+  if (!all || all.all_around === 0) return undefined;
 
   const causeOf = ({ field, value, affected_inside }: Counts): Cause => ({
     field,
@@ -85,7 +95,11 @@ ${[counts('', "'all'"), ...suspects.map((field, index) => counts(field, `suspect
   const [status] = rows
     .filter((row) => row.field === 'status' && row.value !== null)
     .sort((a, b) => b.affected_inside - a.affected_inside);
-  return { cause: best.cause, status: status && causeOf(status) };
+  const affected = {
+    shareInside: all.affected_inside / all.all_inside,
+    shareAround: all.affected_around / all.all_around,
+  };
+  return { cause: best.cause, status: status && causeOf(status), affected };
 }
 
 function gainOf(row: Counts, all: Counts, { expected }: Anomaly): number {

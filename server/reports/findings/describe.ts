@@ -2,19 +2,18 @@ import { type Filter, equals, narrowed } from '../../protocol/filter';
 import { formatCount, formatDuration, formatShare } from '../../protocol/units';
 import type { ReportContext } from '../context';
 import { timeStatsSql } from '../timeStats';
-import type { Cause, Comparison } from './cause';
+import type { Comparison, Explanation } from './cause';
 import type { Anomaly } from './signals';
 
 interface Figures {
   inside: boolean;
   count: number;
-  errors: number;
   p50_ms: number | null;
   p95_ms: number | null;
 }
 
-/** A rise in time must be this large: busy hours are a little slower on any site. */
-const MIN_SLOWDOWN = 2;
+/** Against the hours around. Any site is a little slower, and fails a little more, in some hours than in others. */
+const MIN_RISE = 2;
 
 const PHRASES: Record<string, string> = {
   server: 'on server',
@@ -34,14 +33,14 @@ export async function describe(
   filter: Filter,
   anomaly: Anomaly,
   { inside, around }: Comparison,
-  { cause, status }: { cause?: Cause; status?: Cause },
+  { cause, status, affected }: Explanation,
 ): Promise<string | undefined> {
   const figuresOf = async (chosen: Filter): Promise<[Figures | undefined, Figures | undefined]> => {
     const query = {
       filter: chosen,
       keys: { inside },
       where: [`(${inside} OR ${around})`],
-      errors: true,
+
       fewGroups: true,
     };
     const rows = await context.rows<Figures>(timeStatsSql(context, query));
@@ -56,9 +55,11 @@ export async function describe(
 
   if (anomaly.kind === 'error-burst') {
     const mostly = status && status.share > 0.5 ? `, ${status.share === 1 ? 'all' : 'mostly'} ${status.value}` : '';
-    const isServerErrors = anomaly.affected !== 'is_error';
-    const rise = `errors rose from ${formatShare(usual.errors / usual.count)} to ${formatShare(during.errors / during.count)} of requests`;
-    return `${rise} (${formatCount(during.errors)} errors${mostly}); ${because(isServerErrors ? '5xx errors' : 'errors')}`;
+    const { shareAround, shareInside } = affected;
+    if (shareInside < shareAround * MIN_RISE) return undefined;
+    const errors = anomaly.affected === 'is_error' ? 'errors' : '5xx errors';
+    const rise = `${errors} rose from ${formatShare(shareAround)} to ${formatShare(shareInside)} of requests`;
+    return `${rise} (${formatCount(during.count * shareInside)} errors${mostly}); ${because('errors')}`;
   }
   if (anomaly.kind === 'traffic-surge') {
     const rate = during.count / ((anomaly.to - anomaly.from) / 60_000);
@@ -68,7 +69,7 @@ export async function describe(
 
   const rise = (before: Figures | undefined, after: Figures | undefined, whose: string): string | undefined => {
     const measure = (['p95_ms', 'p50_ms'] as const).find(
-      (key) => (after?.[key] ?? 0) >= Math.max(1, before?.[key] ?? Infinity) * MIN_SLOWDOWN,
+      (key) => (after?.[key] ?? 0) >= Math.max(1, before?.[key] ?? Infinity) * MIN_RISE,
     );
     if (!measure) return undefined;
     return `${whose}${measure.slice(0, 3)} rose from ${formatDuration(before?.[measure] ?? 0)} to ${formatDuration(after?.[measure] ?? 0)}`;

@@ -44,10 +44,10 @@ export async function findings(
     }
     const comparison = comparisonFor(anomaly, anomalies);
     const causes = await findCause(context, filter, scanned, anomaly, comparison);
-    let detail = await describe(context, filter, anomaly, comparison, causes);
+    let detail = causes && (await describe(context, filter, anomaly, comparison, causes));
     const hourly = hourlyRepeats(anomaly, anomalies);
     for (const repeat of hourly) repeats.add(repeat);
-    if (!detail) continue;
+    if (!causes || !detail) continue;
     if (hourly.length > 0) detail += `. It recurs at this minute in ${hourly.length} other hours, like a scheduled job`;
     const cause =
       causes.cause ?? (anomaly.kind === 'error-burst' && (causes.status?.share ?? 0) > 0.5 ? causes.status : undefined);
