@@ -15,13 +15,16 @@ export function showLineLabels(views: Views): vscode.Disposable {
   });
   const drawn = new WeakMap<vscode.TextEditor, [number, number]>();
   const labellers = new WeakMap<View, (place: Place | undefined) => string>();
+  let hasHiddenNumbers = false;
 
   const watching = whileVisible((editor, onlyScrolled) => {
     const { document } = editor;
     const view = views.of(document);
+    if (!view && hasHiddenNumbers && !onlyScrolled) restoreLineNumbers(editor);
     if (!view || (onlyScrolled && covers(drawn.get(editor), editor))) return;
     if (editor.options.lineNumbers !== vscode.TextEditorLineNumbersStyle.Off)
       editor.options = { lineNumbers: vscode.TextEditorLineNumbersStyle.Off };
+    hasHiddenNumbers = true;
     const label = labellers.get(view) ?? labellerOf(view);
     labellers.set(view, label);
 
@@ -45,6 +48,16 @@ export function showLineLabels(views: Views): vscode.Disposable {
     else drawn.delete(editor);
   });
   return vscode.Disposable.from(watching, decoration);
+}
+
+/** A group shows all that is not a file in one widget, which keeps its options from one document to the next. */
+function restoreLineNumbers(editor: vscode.TextEditor): void {
+  const { On, Off, Relative, Interval } = vscode.TextEditorLineNumbersStyle;
+  if (editor.viewColumn === undefined || editor.document.uri.scheme === 'file' || editor.options.lineNumbers !== Off)
+    return;
+  const setting = vscode.workspace.getConfiguration('editor', editor.document).get('lineNumbers', 'on');
+  const lineNumbers = { on: On, relative: Relative, interval: Interval }[setting];
+  if (lineNumbers) editor.options = { lineNumbers };
 }
 
 /** All labels of a view have one width. */

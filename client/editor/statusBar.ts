@@ -24,8 +24,9 @@ export function showStatus(server: Server, views: Views): vscode.Disposable {
     if (!view) return placeItem.hide();
     const place = views.placeAt(editor.document, editor.selection.active.line);
     if (view.kind === 'page') {
+      const isBelow = editor.selection.active.line === editor.document.lineCount - 1;
       const total = view.totalLines === undefined ? '' : ` of ${formatCount(view.totalLines)}`;
-      placeItem.text = `Log line ${formatCount(place?.line ?? view.first)}${total}`;
+      placeItem.text = `Log line ${formatCount(place?.line ?? (isBelow ? view.last : view.first))}${total}`;
       placeItem.tooltip = 'Go to a line of the whole log';
       placeItem.command = 'iisLog.goToLine';
     } else {

@@ -17,12 +17,12 @@ export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
   const chunks = await document.digested();
   const diagnostics: Diagnostic[] = [];
   const tallies = new Map<ProblemCode, { count: number; firstHidden?: Diagnostic }>();
-  for (const { firstLine, digest } of chunks) {
-    for (const found of digest.problems) {
+  for (const chunk of chunks) {
+    for (const found of chunk.digest.problems) {
       const tally = tallies.get(found.problem.code) ?? { count: 0 };
       tallies.set(found.problem.code, tally);
-      if (++tally.count <= SHOWN_PER_CODE) diagnostics.push(diagnosticOf(document, found, firstLine));
-      else tally.firstHidden ??= diagnosticOf(document, found, firstLine);
+      if (++tally.count <= SHOWN_PER_CODE) diagnostics.push(diagnosticOf(document, found, chunk));
+      else tally.firstHidden ??= diagnosticOf(document, found, chunk);
     }
   }
   for (const [code, { count, firstHidden }] of tallies) {
@@ -35,13 +35,19 @@ export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
   return [...diagnostics, ...notices(document, chunks)];
 }
 
-function diagnosticOf(document: LogDocument, found: LineProblem, firstLine: number): Diagnostic {
-  const { problem, fieldsLine } = found;
+function diagnosticOf(
+  document: LogDocument,
+  found: LineProblem,
+  { firstLine, fieldsAbove }: DigestedChunk,
+): Diagnostic {
+  const { problem, fields } = found;
+  const fieldsLine = typeof fields === 'number' ? firstLine + fields + 1 : fields && fieldsAbove;
   const line = firstLine + found.line;
   const isError = problem.severity === 'error';
   let { message } = problem;
-  const trueLine = fieldsLine && document.origin?.trueLine?.(fieldsLine);
-  if (trueLine && problem.code === 'field-count') message = message.replace(`line ${fieldsLine}`, `line ${trueLine}`);
+  // The header may have moved since, and in a page it stands for one further up in the log.
+  if (fieldsLine !== undefined && problem.code === 'field-count')
+    message = message.replace(/line \d+/, `line ${document.origin?.trueLine?.(fieldsLine) ?? fieldsLine}`);
   if (isError && line === document.lineCount - 1 && !document.endsInLineFeed) message += HALF_WRITTEN;
   const diagnostic: Diagnostic = {
     range: rangeOf({ ...found, line }),

@@ -13,6 +13,11 @@ export function positionOf(layout: Layout, column: string): number {
   return positions.get(column) ?? -1;
 }
 
+/** Without a date field, entries are dated by their header. */
+export function hasDates(layout: Layout | undefined): boolean {
+  return layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
+}
+
 export function textOf({ layout, entry: { values } }: LogParser, column: string): string | undefined {
   const index = layout ? positionOf(layout, column) : -1;
   return index < 0 || values.isAbsent(index) ? undefined : values.text(index);

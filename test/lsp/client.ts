@@ -15,7 +15,7 @@ import {
   type SemanticTokens,
   type SemanticTokensOptions,
   createMessageConnection,
-} from 'vscode-languageserver/node';
+} from 'vscode-languageserver/node.js';
 import { URI } from 'vscode-uri';
 import { root } from '../../scripts/project.mjs';
 import {

@@ -69,7 +69,8 @@ describe('a large log', () => {
     const position = { line: 4, character: all[4].indexOf(resource) };
     const found = await client.ask<Location[]>('references', uri, { position, context: {} });
     const expected = all.flatMap((line, index) => (line.split(' ')[4] === resource ? index : []));
-    expect(found.map(({ range }) => range.start.line)).toEqual(expected);
+    expect(found.map(({ range }) => range.start.line)).toEqual(expected.slice(0, 5000));
+    expect(client.messages.at(-1)).toContain(`5,000 of ${expected.length.toLocaleString('en-US')} lines are listed`);
   });
 
   test('is searched by time', async () => {

@@ -92,7 +92,7 @@ test.each([
 });
 
 test('a new line above a flood of problems reads one chunk again', async () => {
-  const document = open(BLOCK.replaceAll(' 200', ''));
+  const document = open(BLOCK.replaceAll(' 200', '').repeat(2));
   const before = new Set((await document.digested()).map(({ digest }) => digest));
   document.update([{ range: range(1), text: '\n' }], 2);
   expect((await document.digested()).filter(({ digest }) => !before.has(digest))).toHaveLength(1);

@@ -2,11 +2,24 @@ import type { ParserState } from '../../formats/header';
 import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
 import { LogParser } from '../../formats/parser';
+import { hasDates } from '../entries';
 import { type Digest, DigestWriter } from './digest';
 import { ParsedLine } from './parsedLine';
 
 /** About 500 lines: read in under a millisecond. */
 const CHUNK_CHARACTERS = 128 * 1024;
+
+const MOST_TURNS = 100;
+const NO_BYTES = Buffer.alloc(0);
+
+/** A line that may change the parser's state. Under a date field, all but the first of a run of entries cannot. */
+interface Turn {
+  offset: number;
+  /** From the chunk's first. */
+  line: number;
+  /** Whether it starts with a digit, and stands for all such lines up to the next turn. */
+  startsRun: boolean;
+}
 
 /** What a chunk gave when it was read from one state. Line numbers are relative, so it survives edits above. */
 interface Reading {
@@ -15,8 +28,6 @@ interface Reading {
   /** The offset of the chunk's own last `#Fields`, or `inherited` where it has none. */
   fields: number | 'inherited' | undefined;
   digest?: Digest;
-  /** The line numbers that the digest's messages were worded with. */
-  wordedAt?: string;
 }
 
 /** Consecutive lines of a document: the unit that an edit replaces, and that is read again. */
@@ -27,13 +38,17 @@ export class Chunk {
   firstLine = 0;
   /** The parser's state above the first line. */
   start: ParserState = {};
-  private readonly onlyDigitLines: boolean = true;
+  private readonly turns: Turn[] = [];
   private reading: Reading | undefined;
 
   constructor(readonly text: string) {
-    for (let at = 0; at < text.length; at = text.indexOf('\n', at) + 1 || text.length) {
-      const first = text.charCodeAt(at);
-      if (first < 0x30 || first > 0x39) this.onlyDigitLines = false;
+    let inRun = false;
+    for (let offset = 0; offset < text.length; offset = text.indexOf('\n', offset) + 1 || text.length) {
+      const first = text.charCodeAt(offset);
+      const isDigit = first >= 0x30 && first <= 0x39;
+      if (!(isDigit && inRun) && this.turns.length <= MOST_TURNS)
+        this.turns.push({ offset, line: this.lineCount, startsRun: isDigit });
+      inRun = isDigit;
       this.lineCount++;
     }
   }
@@ -73,10 +88,25 @@ export class Chunk {
     return parser;
   }
 
-  /** The parser's state below the last line. `isDated` says that the layout above has a date field. */
-  endState(options: ReadOptions, isDated: (state: ParserState) => boolean): ParserState {
-    // The shortcut of `LogParser.skip`, for all lines at once.
-    if (this.onlyDigitLines && isDated(this.start)) return { ...this.start, inHeader: false };
+  /**
+   * Takes a parser from above the chunk to below it by the turns alone: the shortcut of `LogParser.skip`, for whole
+   * runs of lines. Where that does not apply it returns false, and the parser is of no more use.
+   */
+  hurry(parser: LogParser): boolean {
+    if (this.turns.length > MOST_TURNS) return false;
+    for (const { offset, line, startsRun } of this.turns) {
+      // After a blank line, `layout` is the one in force and not that of a stray line in another format.
+      parser.parse(NO_BYTES, 0, 0, 0);
+      if (startsRun && !hasDates(parser.layout)) return false;
+      const end = startsRun ? offset + 1 : this.text.indexOf('\n', offset);
+      const bytes = Buffer.from(this.text.slice(offset, end < 0 ? undefined : end));
+      parser.skip(bytes, 0, bytes.length, this.firstLine + line + 1);
+    }
+    return true;
+  }
+
+  /** The parser's state below the last line. */
+  endState(options: ReadOptions): ParserState {
     const { end, fields } = this.current() ?? this.remember(this.read(options, Infinity, Infinity, () => undefined));
     if (fields === 'inherited') return { ...end, fieldsLine: this.start.fieldsLine };
     return { ...end, fieldsLine: fields === undefined ? undefined : this.firstLine + fields };
@@ -84,21 +114,14 @@ export class Chunk {
 
   digest(options: ReadOptions, slowMs: number): Digest {
     const known = this.current();
-    if (known?.digest && known.wordedAt === this.citedBy(known.digest)) return known.digest;
+    if (known?.digest) return known.digest;
     const writer = new DigestWriter(this.firstLine, slowMs);
     const reading = this.remember(this.read(options, 0, Infinity, (line) => writer.add(line)));
-    reading.wordedAt = this.citedBy(writer.digest);
     return (reading.digest = writer.digest);
   }
 
   forget(): void {
     this.reading = undefined;
-  }
-
-  /** Only problems hold absolute line numbers: those of the `#Fields` above and within the chunk. */
-  private citedBy({ problems, runs }: Digest): string {
-    if (problems.length === 0) return '';
-    return `${this.start.fieldsLine} ${runs.some((run) => run.kind === 'fields') && this.firstLine}`;
   }
 
   private current(): Reading | undefined {

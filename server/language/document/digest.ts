@@ -24,8 +24,8 @@ export interface Run extends Counts {
 
 export interface LineProblem extends Span {
   problem: Problem;
-  /** From 1, as of when the chunk was read. */
-  fieldsLine: number | undefined;
+  /** The line of the `#Fields` in force. The number in the message is as of when the chunk was read. */
+  fields: number | 'above' | undefined;
 }
 
 /** What the features that span a whole document need of one chunk. Lines count from the chunk's first. */
@@ -53,7 +53,9 @@ export class DigestWriter {
     const line = parsed.line - this.firstLine;
     if (problem) {
       const { fieldsLine } = parser.snapshot();
-      digest.problems.push({ ...faultySpan(parsed, problem), line, problem, fieldsLine });
+      const offset = fieldsLine === undefined ? undefined : fieldsLine - 1 - this.firstLine;
+      const fields = offset !== undefined && offset < 0 ? 'above' : offset;
+      digest.problems.push({ ...faultySpan(parsed, problem), line, problem, fields });
     }
     if (kind === 'blank') return;
     const runKind = kind !== 'directive' ? 'entries' : parsed.fieldNames.length > 0 ? 'fields' : 'directives';

@@ -11,7 +11,7 @@ import type { Digest } from './digest';
 import type { ParsedLine } from './parsedLine';
 
 /** How long background reading may keep a hover waiting. */
-const SLICE_MS = 2;
+const SLICE_MS = 1;
 const TAIL_BYTES = 4096;
 
 export interface DocumentSettings extends EditorSettings {
@@ -30,6 +30,8 @@ export interface ViewOrigin {
 
 export interface DigestedChunk {
   firstLine: number;
+  /** The `#Fields` in force above it, from 1. */
+  fieldsAbove: number | undefined;
   digest: Digest;
 }
 
@@ -40,7 +42,8 @@ export class LogDocument {
   private started = 0;
   private digests: DigestedChunk[] = [];
   private digesting: Promise<void> | undefined;
-  private lastLayout = { fields: '', isDated: false };
+  /** Stands above the last chunk that was started. One parser for all saves building each layout again. */
+  private runner: LogParser | undefined;
 
   constructor(
     readonly uri: string,
@@ -138,7 +141,9 @@ export class LogDocument {
 
   private startNext(): true {
     const above = this.chunks[this.started - 1];
-    this.chunks[this.started++].start = above.endState(this.settings.read, (state) => this.isDated(state));
+    this.runner ??= new LogParser(this.settings.read, above.start);
+    if (!above.hurry(this.runner)) this.runner = undefined;
+    this.chunks[this.started++].start = this.runner?.snapshot() ?? above.endState(this.settings.read);
     return true;
   }
 
@@ -146,17 +151,9 @@ export class LogDocument {
     const chunk = this.chunks.at(this.digests.length);
     if (!chunk) return false;
     if (this.started <= this.digests.length) this.startNext();
-    this.digests.push({ firstLine: chunk.firstLine, digest: chunk.digest(this.settings.read, this.settings.slowMs) });
+    const digest = chunk.digest(this.settings.read, this.settings.slowMs);
+    this.digests.push({ firstLine: chunk.firstLine, fieldsAbove: chunk.start.fieldsLine, digest });
     return true;
-  }
-
-  private isDated(state: ParserState): boolean {
-    const fields = `${state.syntax} ${state.fields}`;
-    if (fields !== this.lastLayout.fields) {
-      const { layout } = new LogParser({}, state);
-      this.lastLayout = { fields, isDated: layout !== undefined && (layout.date >= 0 || layout.datetime >= 0) };
-    }
-    return this.lastLayout.isDated;
   }
 
   private replace({ start, end }: Range, text: string): void {
@@ -179,6 +176,7 @@ export class LogDocument {
       index = 0;
     }
     this.started = Math.max(1, Math.min(this.started, index));
+    this.runner = undefined;
     this.digests = this.digests.slice(0, index);
   }
 

@@ -8,6 +8,7 @@ import type { Filter } from '../../protocol/filter';
 import { counted, formatCount } from '../../protocol/units';
 import type { FoundLine } from '../../store/logLines';
 import type { ViewOrigin } from '../document/logDocument';
+import { hasDates } from '../entries';
 import { dateOrderOf } from './pagedLog';
 import { ShownLines } from './shownLines';
 
@@ -75,9 +76,9 @@ export async function readExcerpt(
 /** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
 function headerOf(found: FoundLine): Omit<PickedLine, 'text'> {
   const header = new ExcerptHeaders().before(found);
-  const layout = found.parser?.layout;
-  const isDated = layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
   // Without a date column the header dates the lines, and holds for its hour.
-  const headerKey = header.join('\n').replace(/^(#(?:Start-)?Date: )(.{13}).*$/m, isDated ? '$1' : '$1$2');
+  const headerKey = header
+    .join('\n')
+    .replace(/^(#(?:Start-)?Date: )(.{13}).*$/m, hasDates(found.parser?.layout) ? '$1' : '$1$2');
   return { header, headerKey };
 }
