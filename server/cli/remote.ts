@@ -15,6 +15,8 @@ export function scopeOf(paths: string[], sparkUrl: string | undefined, { from, t
     if (paths.length === 0) throw new Failure('--spark needs a path that the cluster can read, such as hdfs:///logs.');
     return { paths, spark: { url: sparkUrl, token: IISLOG_SPARK_TOKEN || undefined } };
   }
+  const scheme = paths.map((path) => /^(hdfs|s3a?|gs):\/\//i.exec(path)?.[0]).find(Boolean);
+  if (scheme) throw new Failure(`Only a cluster can read ${scheme} paths. Add --spark sc://host:15002.`);
   if (paths.some(isStorageAddress)) return { paths, azure: { secret: IISLOG_AZURE_SECRET || undefined, from, to } };
   return { paths: paths.length > 0 ? paths : ['.'] };
 }

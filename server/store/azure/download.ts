@@ -2,6 +2,7 @@ import { type Stats, createReadStream, renameSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { RestError } from '@azure/storage-blob';
+import { Failure } from '../../failure';
 import { cacheFailure, tryRemove } from '../cacheFolder';
 import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';
@@ -34,11 +35,13 @@ export async function download(blob: ListedBlob, path: string, transfer: Transfe
       const etag = await fetchInto(draft, blob, offset, transfer);
       const stats = await onDisk(path, async () => {
         if (kept > 0) return continues(draft, path, offset, kept) ? append(draft, path, offset) : undefined;
-        const whole = statSync(draft);
+        const stamp = stampOfCopy(statSync(draft));
         renameSync(draft, path);
-        return whole;
+        // Another process may have put its own download there since.
+        return [statSync(path)].find((now) => stampOfCopy(now) === stamp);
       });
       if (!stats) {
+        if (attempt > ATTEMPTS) throw new Failure(`The copy of ${blob.name} keeps changing. Please try again.`);
         kept = 0;
         continue;
       }
