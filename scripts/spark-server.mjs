@@ -42,10 +42,10 @@ export function installSpark() {
   return path.join(folder, library, 'site-packages', 'pyspark');
 }
 
-function findJava() {
-  const java = process.env.JAVA_HOME ? path.join(process.env.JAVA_HOME, 'bin', 'java') : findProgram('java');
-  if (!java) throw new Error('Spark needs Java 17 or newer on the PATH or in JAVA_HOME.');
-  return java;
+export function javaProgram(name) {
+  const program = process.env.JAVA_HOME ? path.join(process.env.JAVA_HOME, 'bin', name) : findProgram(name);
+  if (!program) throw new Error('Spark needs Java 17 or newer on the PATH or in JAVA_HOME.');
+  return program;
 }
 
 /**
@@ -65,7 +65,7 @@ export async function startSparkProgram(args, ready) {
     SPARK_WORKER_DIR: cwd,
   };
   const launcher = ['-cp', path.join(home, 'jars', '*'), 'org.apache.spark.launcher.Main', ...args];
-  const command = run(findJava(), launcher, { env, stdio: 'pipe' });
+  const command = run(javaProgram('java'), launcher, { env, stdio: 'pipe' });
   // For Windows the launcher prints a batch line; elsewhere, words that each end in a NUL.
   const [program, ...words] = command
     .slice(command.indexOf('\0\n') + 2)

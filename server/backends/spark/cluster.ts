@@ -16,10 +16,14 @@ const SETTINGS = {
   // Else `${env:NAME}` in a query would be replaced on the server.
   'spark.sql.variable.substitute': 'false',
   [FILES_AS_TABLES]: 'false',
+  // A user's query is judged by its plan, which must not be cut short.
+  'spark.sql.maxPlanStringLength': '2147483632',
   // A view then keeps the list of files that it was made with.
   'spark.sql.legacy.storeAnalyzedPlanForView': 'true',
   // Gives each split a partition of its own, so that a row's place in the one is its place in the other.
   'spark.sql.files.openCostInBytes': String(2 ** 36),
+  // Spark would skip every name that starts with an underscore. Older versions lack the setting, and do.
+  'spark.sql.files.ignoredPathSegmentRegex': '^(\\.|_(temporary|SUCCESS)$)',
   'spark.sql.files.ignoreCorruptFiles': 'false',
   'spark.sql.files.ignoreMissingFiles': 'false',
   // Every code page, and a stand-in for the bytes that it lacks.

@@ -12,8 +12,6 @@ export interface DescribedLog {
   summary: LogFile;
   /** The columns of `requests` that it fills. */
   logged: [Source, string[]][];
-  /** Its telemetry tables. */
-  tables: string[];
   /** Whether the second pass met the lines that the first had counted. */
   isWhole: boolean;
 }
@@ -67,7 +65,7 @@ export async function countText(
     };
     const isWhole = counts.directives + counts.blanks + counts.entries + counts.malformed === counts.lines;
     const logged = ofRequests.map((layout): [Source, string[]] => ['logs', columnsOf(layout)]);
-    return { file, outline, summary, logged, tables: [], isWhole };
+    return { file, outline, summary, logged, isWhole };
   });
 }
 
@@ -114,7 +112,6 @@ export async function countTelemetry(
     const logged = entries
       .filter((group) => group.table_name === 'requests')
       .map((group): [Source, string[]] => [group.source, group.filled]);
-    const tables = distinct(entries.map((group) => group.table_name));
-    return { file, outline, summary, logged, tables, isWhole: groups.some(({ last }) => last === outline.lines) };
+    return { file, outline, summary, logged, isWhole: groups.some(({ last }) => last === outline.lines) };
   });
 }

@@ -43,8 +43,10 @@ export async function listFiles(cluster: Cluster, paths: readonly string[], work
 FROM ${tableOf('binaryFile', root)}`;
     const found = await cluster
       .readingFiles<{ uri: string; size: number; modified: number }>(sql, work)
-      .catch((error: unknown) => {
-        throw error instanceof SparkFailure ? listingFailure(root, error) : error;
+      .catch(async (error: unknown) => {
+        throw error instanceof SparkFailure
+          ? listingFailure(root, (await plainerCause(cluster, root, work)) ?? error)
+          : error;
       });
     for (const { uri, size, modified } of found) {
       const name = withSlashes(decodeURIComponent(uri));
@@ -53,6 +55,16 @@ FROM ${tableOf('binaryFile', root)}`;
     }
   }
   return [...files.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** A query on files hides why the storage refused. Making a view of them does not. */
+async function plainerCause(cluster: Cluster, path: string, work: SparkWork): Promise<SparkFailure | undefined> {
+  const view = cluster.newView();
+  const outcome = await cluster
+    .rows(`CREATE TEMPORARY VIEW ${view} USING binaryFile OPTIONS (path ${text(path)})`, work)
+    .catch((error: unknown) => error);
+  await cluster.drop([view]);
+  return outcome instanceof SparkFailure ? outcome : undefined;
 }
 
 function listingFailure(path: string, { condition, message }: SparkFailure): Failure {

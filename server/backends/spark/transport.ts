@@ -1,3 +1,4 @@
+import { rowObjects } from '../../analysis/analysis';
 import type { ResultSet } from '../../protocol/analysis';
 import type { Work } from '../../protocol/catalog';
 import { QueryFailure, StaleFailure } from '../backend';
@@ -28,9 +29,7 @@ export class SparkFailure extends QueryFailure {
 export class SessionLost extends StaleFailure {}
 
 export async function rowsOf<Row>(session: SparkSession, sql: string, work?: SparkWork): Promise<Row[]> {
-  const all: Row[] = [];
-  for await (const { columns, rows } of session.run(sql, work)) {
-    for (const row of rows) all.push(Object.fromEntries(columns.map(({ name }, index) => [name, row[index]])) as Row);
-  }
-  return all;
+  const sets: Row[][] = [];
+  for await (const set of session.run(sql, work)) sets.push(rowObjects<Row>(set));
+  return sets.flat();
 }
