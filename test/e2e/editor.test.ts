@@ -1,0 +1,184 @@
+import {
+  appendFileSync,
+  cpSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { joinLines, writeBenchmarkLogs } from '../generator';
+import { SAMPLES, type VsCode, openVsCode } from './harness';
+
+const MB = 1024 * 1024;
+const VISITOR = '203.0.113.250';
+const folder = realpathSync(mkdtempSync(path.join(tmpdir(), 'iislog-editor-')));
+let vscode: VsCode;
+
+const entry = (time: string, resource: string, outcome: string) =>
+  `${time} 10.0.0.1 GET ${resource} - 443 - ${VISITOR} curl/8 - ${outcome}`;
+
+/** Returns the file, and how many lines it has. */
+function largeLog(name: string, lines: number, day: number, lastLines: string[]): [string, number] {
+  const [file] = writeBenchmarkLogs(path.join(folder, name), { lines, files: 1, start: Date.UTC(2024, 3, day) }).files;
+  appendFileSync(file, joinLines(lastLines));
+  return [file, 4 + lines + lastLines.length];
+}
+
+const [medium, mediumLines] = largeLog('medium', 130_000, 1, [
+  entry('2024-04-01 23:59:59', '/config', '500 19 13 4000'),
+  '2024-04-01 23:59:59 cut',
+]);
+const [large, largeLines] = largeLog('large', 325_000, 3, [
+  entry('2024-04-03 23:59:58', '/first', '200 0 0 7'),
+  entry('2024-04-03 23:59:59', '/second', '502 3 12002 8'),
+]);
+
+beforeAll(async () => {
+  cpSync(path.join(SAMPLES, 'W3SVC1', 'u_ex240302.log'), path.join(folder, 'site.log'));
+  const header = readFileSync(medium, 'latin1').split('\r\n', 4);
+  writeFileSync(
+    path.join(folder, 'next.log.gz'),
+    gzipSync(joinLines([...header, entry('2024-04-04 00:00:05', '/third', '200 0 0 9')])),
+  );
+  // Wide enough for whole lines. VS Code asks before it opens more than 10 MB over a remote connection, as here.
+  const settings = { 'workbench.editorLargeFileConfirmation': 50 };
+  vscode = await openVsCode({ folder, settings, viewport: { width: 1920, height: 800 } });
+});
+beforeEach(async () => {
+  await vscode.runCommand('View: Close All Editors');
+  await vscode.runCommand('Notifications: Clear All Notifications');
+});
+afterAll(async () => {
+  await vscode?.close();
+  rmSync(folder, { recursive: true, force: true });
+});
+
+const press = (key: string) => vscode.page.keyboard.press(key);
+const statusBar = () => vscode.page.locator('.part.statusbar').innerText();
+const spaced = (texts: string[]) => texts.join('\n').replaceAll('\u00a0', ' ');
+const pinnedHeader = async () => spaced(await vscode.editor().locator('.sticky-line-content').allTextContents());
+const lineWith = (text: string) => vscode.page.locator('.editor-instance .view-line').filter({ hasText: text }).last();
+
+/** The colour of each value in the line that holds `text`. */
+const coloursOf = (text: string) =>
+  lineWith(text).evaluate((line) =>
+    [...line.querySelectorAll('span > span')].flatMap((span) =>
+      span
+        .textContent!.split(/\s/)
+        .filter(Boolean)
+        .map(() => getComputedStyle(span).color),
+    ),
+  );
+
+async function expectColumnsApart(text: string) {
+  const alike = async () => {
+    const colours = await coloursOf(text);
+    return colours.length < 15 ? colours : colours.filter((colour, index) => colour === colours[index + 1]);
+  };
+  await expect.poll(alike).toEqual([]);
+}
+
+/** What stands in place of the line number before the line that holds `text`. */
+const labelOf = (text: string) =>
+  lineWith(text).evaluate((line) =>
+    getComputedStyle(line.querySelector('span > span')!, '::before').content.replace(/["\s]/g, ''),
+  );
+
+async function expectHover(text: string) {
+  const hover = async () => {
+    await press('Escape');
+    await press('ControlOrMeta+K');
+    await press('ControlOrMeta+I');
+    const shown = vscode.editor().locator('.monaco-hover:visible').filter({ hasText: text });
+    return shown.waitFor({ timeout: 3000 }).then(
+      () => true,
+      () => false,
+    );
+  };
+  await expect.poll(hover).toBe(true);
+  await press('Escape');
+}
+
+test('a log has its figures on top, its header pinned, and columns apart in every theme', async () => {
+  await vscode.openFile('site.log');
+  await expect.poll(() => vscode.language()).toBe('IIS Log');
+  await vscode
+    .editor()
+    .getByText(/^[\d,]+.entries,.\d+.errors/)
+    .first()
+    .waitFor();
+
+  await vscode.runCommand('IIS Log: Go to Time');
+  await vscode.answer('14:15');
+  await expect.poll(pinnedHeader).toMatch(/^#Fields: date time/);
+  await press('F7');
+  await expect.poll(statusBar).toContain('sc-status');
+
+  await press('ControlOrMeta+Home');
+  for (const theme of ['light', 'high contrast', 'high contrast light', 'dark'] as const) {
+    await vscode.setTheme(theme);
+    await expectColumnsApart('#Fields');
+  }
+});
+
+test('a 30 MB log keeps its colours, marks, hover and diagnostics', async () => {
+  expect(statSync(medium).size / MB).toBeGreaterThan(30);
+  await vscode.openFile(medium);
+  await expect.poll(statusBar).toContain('Open Paged View');
+  await vscode.runCommand('Notifications: Clear All Notifications');
+  await vscode.runCommand('View: Focus Active Editor Group');
+  await press('ControlOrMeta+End');
+  await expectColumnsApart('/config');
+  const isMarked = (value: string) =>
+    lineWith('/config')
+      .getByText(value, { exact: true })
+      .evaluate((span) => getComputedStyle(span).fontWeight === '700');
+  await expect.poll(() => Promise.all(['500', '19', '4000'].map(isMarked))).toEqual([true, false, true]);
+
+  await press('Shift+F7');
+  await expect.poll(() => vscode.cursorLine()).toBe(mediumLines - 1);
+  await expectHover('500.19');
+  await press('ArrowDown');
+  await expectHover('3 values, but #Fields on line 4 names 15');
+});
+
+test('a 75 MB log is offered in pages, and the panel leads into them', async () => {
+  expect(statSync(large).size / MB).toBeGreaterThan(75);
+  await vscode.openFile(large);
+  await vscode.page.locator('.notification-list-item').getByRole('button', { name: 'Open Paged View' }).click();
+  await expect.poll(statusBar).toContain('Log line 1');
+  await vscode.runCommand('IIS Log: Go to Line of Log');
+  await vscode.answer('end');
+  await expect.poll(statusBar).toContain('Log line 325,006 of 325,006');
+  await expect.poll(() => labelOf('/second')).toBe(String(largeLines));
+  await expect.poll(pinnedHeader).toMatch(/^#Fields: date time/);
+  await expectColumnsApart('/first');
+  await press('ArrowUp');
+  await press('F7');
+  await expect.poll(statusBar).toContain('sc-status');
+  await expectHover('502.3');
+
+  // The session goes on in the archive.
+  await vscode.runCommand('IIS Log: Show This Session');
+  await vscode.panel().getByText('/third', { exact: true }).click();
+  await expect.poll(() => vscode.visibleTabs()).toEqual(['next.log.gz from line 1', 'IIS Log']);
+  const highlighted = () =>
+    vscode.page.locator('.editor-instance .view-overlays [class*="TextEditorDecorationType"]').count();
+  await expect.poll(highlighted).toBe(1);
+  await vscode.panel().getByText('/first', { exact: true }).click();
+  await expect.poll(() => vscode.visibleTabs()).toEqual(['u_ex240403.log from line 324,001', 'IIS Log']);
+  await expect.poll(highlighted).toBe(2);
+
+  await vscode.panel().getByText('Open as log').click();
+  await expect.poll(() => labelOf('/third')).toBe('next.log.gz:5');
+  await expect.poll(() => labelOf('/first')).toBe(`u_ex240403.log:${largeLines - 1}`);
+  await lineWith('/first').getByText('23:59:58').click();
+  await press('Enter');
+  await expect.poll(statusBar).toContain('Log line 325,005 of 325,006');
+});
