@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { splitStatements } from '../server/analysis/statements';
 import type { Target } from '../server/protocol/panel';
-import { SQL_LANGUAGE } from '../server/protocol/queryEditor';
+import { SQL_LANGUAGE, type StatementAddress } from '../server/protocol/queryEditor';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { type Scopes, targetOf } from './scopes';
@@ -31,6 +31,13 @@ function statementInEditor(): string {
   return statement.sql;
 }
 
+function statementAt({ uri, index }: StatementAddress): string {
+  const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri);
+  const statement = splitStatements(document?.getText() ?? '')[index];
+  if (!statement) throw new Error('There is no statement to run.');
+  return statement.sql;
+}
+
 /** Queries are about the logs that the panel shows, or while it is closed, about the workspace. */
 export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vscode.Disposable[] {
   const target = (): Target => panel.target ?? targetOf();
@@ -49,7 +56,9 @@ export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vsc
 
   return [
     command('newQuery', () => openQuery(NEW_QUERY, panel.beside)),
-    command('runQuery', (sql?: unknown) => run(typeof sql === 'string' ? sql : statementInEditor())),
+    command('runQuery', (from?: StatementAddress | vscode.Uri) =>
+      run(from && 'index' in from ? statementAt(from) : statementInEditor()),
+    ),
     command('pickQuery', pickQuery),
     command('showSchema', () =>
       panel.show(

@@ -27,11 +27,15 @@ export function saveViewAsHtml(app: App, title: string): void {
     h('h1', {}, `IIS Log: ${title}`),
     originals.map((element) => element.cloneNode(true)),
   );
+  // Charts become pictures of their present size.
+  main.style.maxWidth = `${document.body.clientWidth}px`;
+  // In a document without a window, which loads no picture.
+  document.implementation.createHTMLDocument().body.append(main);
   const canvases = document.querySelectorAll<HTMLCanvasElement>('#view canvas');
   main.querySelectorAll('canvas').forEach((copy, index) => {
-    copy.replaceWith(
-      h('img', { src: `data:image/png;base64,${pngOf(canvases[index])}`, alt: copy.getAttribute('aria-label') ?? '' }),
-    );
+    const picture = h('img', { alt: copy.getAttribute('aria-label') ?? '' });
+    copy.replaceWith(picture);
+    picture.src = `data:image/png;base64,${pngOf(canvases[index])}`;
   });
   for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   for (const element of main.querySelectorAll('button')) element.disabled = true;

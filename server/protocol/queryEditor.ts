@@ -3,5 +3,9 @@ export const SQL_LANGUAGE = 'iislog-sql';
 /** Asked by the server: the logs that queries in the editor are about. The result is a `Scope`. */
 export const QUERY_SCOPE_REQUEST = 'iisLog/queryScope';
 
-/** What the CodeLens above a statement runs, with the statement as its argument. */
+/** What the CodeLens above a statement runs. It names the statement by number, as its text may have changed since. */
 export const RUN_QUERY_COMMAND = 'iisLog.runQuery';
+export interface StatementAddress {
+  uri: string;
+  index: number;
+}

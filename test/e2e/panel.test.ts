@@ -54,10 +54,10 @@ async function writeQuery(sql: string) {
 }
 
 async function saved(name: string, start: () => Promise<void>) {
-  const file = path.join(home, name);
+  const file = path.join(folder, name);
   await start();
-  await vscode.page.getByRole('button', { name: 'OK', exact: true }).waitFor();
-  await vscode.answer(file);
+  await expect.poll(() => vscode.page.locator('.quick-input-box input').inputValue()).toBe(file);
+  await vscode.page.getByRole('button', { name: 'OK', exact: true }).click();
   await expect.poll(() => existsSync(file)).toBe(true);
   return readFileSync(file);
 }
@@ -210,6 +210,9 @@ test('telemetry has locations and a schema, and says that it is sampled', async 
   await expect.poll(async () => (await vscode.visibleTabs())[1]).toMatch(/\.blob$/);
   await vscode.runCommand('IIS Log: Show Schema');
   await part('schema')
+    .locator('summary', { hasText: /^requests/ })
+    .click();
+  await part('schema')
     .locator('summary', { hasText: /^context/ })
     .first()
     .click();
@@ -238,7 +241,7 @@ test('lines, tables, charts and the whole view can be saved', async () => {
   expect((await saved('errors.csv', fromMenu('errors', 'CSV'))).toString()).toMatch(
     /^status,substatus,resource,count,first,last,meaning\n502,3,\/api\/checkout,59,/,
   );
-  expect((await saved('chart.png', fromMenu('traffic', 'PNG'))).toString('latin1', 1, 4)).toBe('PNG');
+  expect((await saved('traffic.png', fromMenu('traffic', 'PNG'))).toString('latin1', 1, 4)).toBe('PNG');
   const html = (await saved('errors.html', () => button('Save this view as HTML').click())).toString();
   for (const text of ['230 errors in 7,267 entries', '&lt;script&gt;alert(1)', '<img src="data:image/png'])
     expect(html).toContain(text);

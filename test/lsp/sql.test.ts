@@ -48,7 +48,7 @@ test('each statement has its Run lens, and its errors in place', async () => {
   );
   const lenses = await client.ask<CodeLens[]>('codeLens', uri);
   expect(lenses.map((lens) => lens.range.start.line)).toEqual([0, 2, 4, 5]);
-  expect(lenses[0].command).toMatchObject({ command: 'iisLog.runQuery', arguments: ['SELECT 1'] });
+  expect(lenses[0].command).toMatchObject({ command: 'iisLog.runQuery', arguments: [{ uri, index: 0 }] });
   expect(
     (await client.diagnostics(uri)).map(({ range, message }) => [
       range.start.line,

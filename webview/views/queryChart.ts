@@ -22,8 +22,8 @@ export function queryChart(
   const numeric = columns.flatMap((column, index) => (index > 0 && column.kind === 'number' ? index : []));
   if (numeric.length === 0)
     return emptyState('A chart needs a first column to run along, and at least one more column of numbers.', 'info');
-  // Bars stand side by side; a line needs true distances.
-  const isScaled = type === 'line' && along.kind !== 'other';
+  // Bars of numbers, such as statuses, stand side by side; times and lines need true distances.
+  const isScaled = along.kind === 'time' || (type === 'line' && along.kind === 'number');
   const position = (row: Cell[]): number =>
     along.kind === 'time' ? Date.parse(row[0] as string) : Number(row[0] ?? NaN);
   const rows = isScaled
@@ -53,7 +53,11 @@ export function queryChart(
     },
     options: {
       scales: {
-        x: { ...(isScaled ? scaled : { grid: { display: false } }), title: { display: true, text: along.name } },
+        x: {
+          ...(isScaled ? scaled : { grid: { display: false } }),
+          offset: type === 'bar',
+          title: { display: true, text: along.name },
+        },
         y: { beginAtZero: true, border: { display: false } },
       },
       plugins: { tooltip: { callbacks: { title: ([item]) => (item ? labels[item.dataIndex] : '') } } },

@@ -7,7 +7,7 @@ import { type View, partOf } from '../part';
 import { button } from '../widgets/toolkit';
 
 /** Which branches are open, so that a redraw does not fold them. */
-const expanded = new Set(['requests']);
+const expanded = new Set<string>();
 
 function branch(id: string, name: string, type: string, children: Child): HTMLElement {
   const details = h(

@@ -2,7 +2,12 @@ import type { CodeLens, CompletionItem, Hover, Position } from 'vscode-languages
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { splitStatements } from '../../analysis/statements';
 import type { SchemaRow, Scope } from '../../protocol/analysis';
-import { QUERY_SCOPE_REQUEST, RUN_QUERY_COMMAND, SQL_LANGUAGE } from '../../protocol/queryEditor';
+import {
+  QUERY_SCOPE_REQUEST,
+  RUN_QUERY_COMMAND,
+  SQL_LANGUAGE,
+  type StatementAddress,
+} from '../../protocol/queryEditor';
 import type { ServerContext } from '../../serverContext';
 import { completeSql } from './completion';
 import { hoverSql } from './hover';
@@ -56,9 +61,13 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
     completion: async (document, position) =>
       completeSql(await schema().catch(orNothing), document.getText(), document.offsetAt(position)),
     codeLenses: async (document) =>
-      splitStatements(document.getText()).map(({ sql, offset }) => ({
+      splitStatements(document.getText()).map(({ offset }, index) => ({
         range: { start: document.positionAt(offset), end: document.positionAt(offset) },
-        command: { title: '$(play) Run', command: RUN_QUERY_COMMAND, arguments: [sql] },
+        command: {
+          title: '$(play) Run',
+          command: RUN_QUERY_COMMAND,
+          arguments: [{ uri: document.uri, index } satisfies StatementAddress],
+        },
       })),
   };
 }
