@@ -97,7 +97,8 @@ class ConnectSession implements SparkSession {
         if (batch) yield* resultSetsOf(batch.data);
         const sum = (count: 'tasks' | 'completed'): number =>
           progress?.stages.reduce((total, stage) => total + (stage[count] ?? 0), 0) ?? 0;
-        if (sum('tasks') > 0) onProgress?.(sum('completed') / sum('tasks'));
+        // Between two stages every known task is done, and the job is not.
+        if (sum('completed') < sum('tasks')) onProgress?.(sum('completed') / sum('tasks'));
       }
       running = false;
     } catch (error) {
