@@ -11,6 +11,7 @@ import {
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import type { Locator } from 'playwright-core';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { joinLines, writeBenchmarkLogs } from '../generator';
 import { SAMPLES, type VsCode, openVsCode } from './harness';
@@ -90,16 +91,19 @@ const labelOf = (text: string) =>
     getComputedStyle(line.querySelector('span > span')!, '::before').content.replace(/["\s]/g, ''),
   );
 
+/** For steps that are tried again, as a busy VS Code can miss a key. */
+const appears = (locator: Locator) =>
+  locator.waitFor({ timeout: 3000 }).then(
+    () => true,
+    () => false,
+  );
+
 async function expectHover(text: string) {
   const hover = async () => {
     await press('Escape');
     await press('ControlOrMeta+K');
     await press('ControlOrMeta+I');
-    const shown = vscode.editor().locator('.monaco-hover:visible').filter({ hasText: text });
-    return shown.waitFor({ timeout: 3000 }).then(
-      () => true,
-      () => false,
-    );
+    return appears(vscode.editor().locator('.monaco-hover:visible').filter({ hasText: text }));
   };
   await expect.poll(hover).toBe(true);
   await press('Escape');
@@ -132,8 +136,13 @@ test('a 30 MB log keeps its colours, marks, hover and diagnostics', async () => 
   await vscode.openFile(medium);
   await expect.poll(statusBar).toContain('Open Paged View');
   await vscode.runCommand('Notifications: Clear All Notifications');
-  await vscode.runCommand('View: Focus Active Editor Group');
-  await press('ControlOrMeta+End');
+  // The palette takes a moment to give the focus back.
+  const goToEnd = async () => {
+    await vscode.editor().click({ position: { x: 300, y: 100 } });
+    await press('ControlOrMeta+End');
+    return appears(lineWith('/config'));
+  };
+  await expect.poll(goToEnd).toBe(true);
   await expectColumnsApart('/config');
   const isMarked = (value: string) =>
     lineWith('/config')
