@@ -22,6 +22,11 @@ export default defineConfig(
     },
   },
   {
+    // Tests take rows of JSON as they come.
+    files: ['test/**/*.ts'],
+    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+  },
+  {
     files: ['server/**/*.ts'],
     rules: {
       'no-restricted-syntax': [

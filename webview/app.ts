@@ -34,6 +34,8 @@ export class App {
   loadError: string | undefined;
   /** Why the last action, such as a jump to a line, failed. */
   actionError: string | undefined;
+  /** The questions that sections are waiting on. */
+  private readonly underWay = new Set<Promise<unknown>>();
   private liveTimer: number | undefined;
 
   constructor(readonly onChange: () => void) {}
@@ -67,7 +69,16 @@ export class App {
     params: PanelMethods[Method]['params'],
     signal?: AbortSignal,
   ): Promise<PanelMethods[Method]['result']> {
-    return callHost(this.state.target, method, params, { signal });
+    const answer = callHost(this.state.target, method, params, { signal });
+    const settled: Promise<unknown> = answer.catch(() => undefined).finally(() => this.underWay.delete(settled));
+    if (signal) this.underWay.add(settled);
+    return answer;
+  }
+
+  /** Waits for the questions that the other sections ask in this same redraw. */
+  async othersAnswered(): Promise<void> {
+    await Promise.resolve();
+    await Promise.all(this.underWay);
   }
 
   act<Action extends keyof HostActions>(action: Action, params: HostActions[Action]['params']): void {

@@ -43,6 +43,11 @@ export function partOf<Method extends PanelMethod>(
   } satisfies Part<PanelMethods[Method]['result']>;
 }
 
+/** `part`, asked only once the rest of its view is answered, so that on large logs it does not hold that up. */
+export function afterTheRest(app: App, part: Part): Part {
+  return { ...part, load: (signal) => app.othersAnswered().then(() => part.load(signal)) };
+}
+
 /** A part that needs no data. */
 export function plainPart(looks: Looks<undefined>): Part {
   return { ...looks, request: undefined, load: () => Promise.resolve(undefined) };

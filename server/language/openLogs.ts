@@ -30,7 +30,7 @@ export class OpenLogs {
   }
 
   settings(): DocumentSettings {
-    const { editor } = this.context.settings() as { editor?: Partial<EditorSettings> };
+    const { editor } = this.context.settings();
     const slowMs = Number(editor?.slowMs) > 0 ? Number(editor?.slowMs) : DEFAULT_EDITOR_SETTINGS.slowMs;
     return { slowMs, inlayHints: editor?.inlayHints === true, read: this.context.readOptions() };
   }

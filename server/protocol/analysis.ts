@@ -1,4 +1,5 @@
 import type { LeftOut, LogFile, Progress, Source } from './catalog';
+import type { EditorSettings } from './editor';
 import type { Filter } from './filter';
 import type { Cell, Page, Reports } from './reports';
 
@@ -91,6 +92,7 @@ export interface Settings {
   dateOrder?: string;
   codePage?: string;
   cache?: { maxSizeMB?: number };
+  editor?: Partial<EditorSettings>;
 }
 
 export const DEFAULT_GAP_MINUTES = 30;

@@ -5,20 +5,23 @@ import { fromRequests, parseMoment } from './where';
 
 const MAX_BUCKETS = 300;
 
-/** The smallest bucket that keeps a chart readable. Conditions do not count, so filtering leaves the axis alone. */
-export async function autoBucketMs(context: ReportContext, filter: Filter): Promise<number> {
+/** How long the filter's period is, within that of the logs. Conditions do not count. */
+export async function spanMs(context: ReportContext, filter: Filter): Promise<number> {
   const from = fromRequests(context, { source: filter.source, conditions: [] });
   const [{ first, last }] = await context.remembered<{ first: string | null; last: string | null }>(
     `SELECT min(timestamp) AS first, max(timestamp) AS last ${from}`,
   );
-  if (first === null || last === null) return BUCKETS['1m'];
+  if (first === null || last === null) return 0;
   const start = Math.max(Date.parse(first), filter.from ? parseMoment(filter.from) : -Infinity);
-  const end = Math.min(Date.parse(last), filter.to ? parseMoment(filter.to) : Infinity);
+  return Math.min(Date.parse(last), filter.to ? parseMoment(filter.to) : Infinity) - start;
+}
+
+/** The smallest bucket that keeps a chart readable. Filtering by anything but time leaves it alone. */
+export async function autoBucketMs(context: ReportContext, filter: Filter): Promise<number> {
+  const span = await spanMs(context, filter);
   // Seconds are for zooming in; a log that is merely short still goes by the minute.
   const smallest = filter.from && filter.to ? 0 : BUCKETS['1m'];
-  return (
-    Object.values(BUCKETS).find((size) => size >= smallest && (end - start) / size <= MAX_BUCKETS) ?? BUCKETS['1d']
-  );
+  return Object.values(BUCKETS).find((size) => size >= smallest && span / size <= MAX_BUCKETS) ?? BUCKETS['1d'];
 }
 
 /** The number of the bucket that a request falls in, counted from 1970. */

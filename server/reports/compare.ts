@@ -1,7 +1,7 @@
 import { Failure } from '../failure';
 import type { Filter } from '../protocol/filter';
 import type { Period, ReportParams, ReportResult, SlowerRow } from '../protocol/reports';
-import { type ReportContext, tableOf, timeTakenNotices, wholeNumber } from './context';
+import { type ReportContext, groupedTableOf, timeTakenNotices, wholeNumber } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
@@ -46,7 +46,7 @@ ${stats(after)}
 ) AS b ON a.resource = b.resource
 WHERE least(a.count, b.count) >= ${wholeNumber(params.minCount, 'The minimum count')}
   AND b.mean_ms >= a.mean_ms * greatest(${MIN_RATIO}, 1 + 2 / sqrt(least(a.count, b.count))) AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
-  const table = await tableOf<SlowerRow>(
+  const table = await groupedTableOf<SlowerRow>(
     context,
     `SELECT * FROM (\n${select}\n) AS compared`,
     ['-added_ms', 'resource'],
@@ -64,7 +64,7 @@ export function newErrors(
   const grouping = {
     resource: resourceSql(context.dialect, params.by),
     where: [`(${before} OR ${after})`],
-    having: `count(CASE WHEN ${before} THEN 1 END) = 0`,
+    having: `count(*) FILTER (WHERE ${before}) = 0`,
   };
   return errorGroups(context, filter, grouping, params.page);
 }

@@ -39,7 +39,7 @@ export function timeTakenNotices(context: ReportContext, filter: Filter): string
 
 /** Requests, and errors among them, with sampling weights honoured. */
 export const COUNT = 'CAST(coalesce(sum(weight), 0) AS BIGINT)';
-export const ERRORS = 'CAST(coalesce(sum(CASE WHEN is_error THEN weight END), 0) AS BIGINT)';
+export const ERRORS = 'CAST(coalesce(sum(weight) FILTER (WHERE is_error), 0) AS BIGINT)';
 
 export function wholeNumber(value: number, what: string): number {
   if (!Number.isSafeInteger(value) || value < 0) throw new Failure(`${what} must be a whole number, not ${value}.`);
@@ -73,6 +73,23 @@ export async function tableOf<Row>(
     `SELECT count(*) AS total FROM (${select}) AS counted`,
   );
   return { rows, total, sql, notices: [] };
+}
+
+/** The same for groups: they are all made anyway, so they are counted in the same pass. */
+export async function groupedTableOf<Row>(
+  context: ReportContext,
+  select: string,
+  usualOrder: string[],
+  page: Page = {},
+): Promise<Table<Row>> {
+  const order = orderClause(context.dialect, usualOrder, page.sort);
+  const counted = await context.rows<Row & { all_groups?: number }>(
+    `SELECT *, count(*) OVER () AS all_groups FROM (\n${select}\n) AS grouped${order}${limitClause(page)}`,
+  );
+  if (counted.length === 0 && page.offset) return tableOf(context, select, usualOrder, page);
+  const total = counted[0]?.all_groups ?? 0;
+  for (const row of counted) delete row.all_groups;
+  return { rows: counted, total, sql: select + order, notices: [] };
 }
 
 export function wholeTable<Row>(rows: Row[], sql: string, notices: string[] = []): Table<Row> {

@@ -4,7 +4,7 @@ import { explainWin32 } from '../formats/meanings/win32';
 import { IIS_FTP } from '../formats/producers';
 import type { Filter } from '../protocol/filter';
 import type { ErrorRow, Page, ReportParams, ReportResult, Table } from '../protocol/reports';
-import { COUNT, type ReportContext, isLogged, tableOf } from './context';
+import { COUNT, type ReportContext, isLogged, groupedTableOf } from './context';
 import { fromRequests } from './where';
 
 interface Group extends Omit<ErrorRow, 'meaning'> {
@@ -39,7 +39,7 @@ export async function errorGroups(
   ${sole('s_reason')} AS reason${hasFtp ? `,\n  max(producer = '${IIS_FTP.id}') AS ftp` : ''}
 ${fromRequests(context, filter, 'is_error', ...where)}
 GROUP BY 1, 2, 3${having ? `\nHAVING ${having}` : ''}`;
-  const table = await tableOf<Group>(context, select, ['-count', 'status', 'substatus', 'resource'], page);
+  const table = await groupedTableOf<Group>(context, select, ['-count', 'status', 'substatus', 'resource'], page);
   const rows = table.rows.map((group): ErrorRow => {
     const { status, substatus, count, first, last } = group;
     return { status, substatus, resource: group.resource, count, meaning: meaningOf(group), first, last };

@@ -15,7 +15,7 @@ export async function latency(
   const slot = folded ? minuteSql(dialect) : bucketNumberSql(context, bucketMs);
   const sql = `SELECT ${folded ? 'slot' : dialect.fromEpochMs(`slot * ${bucketMs}`)} AS bucket, count, errors, mean_ms, p50_ms, p95_ms, p99_ms
 FROM (
-${timeStatsSql(context, { filter, keys: { slot }, where: ['timestamp IS NOT NULL'], errors: true })}
+${timeStatsSql(context, { filter, keys: { slot }, where: ['timestamp IS NOT NULL'], errors: true, fewGroups: true })}
 ) AS slots
 ORDER BY 1`;
   const rows = await context.rows<LatencyRow>(sql);

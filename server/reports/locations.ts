@@ -1,5 +1,5 @@
 import type { LocationRow, ReportParams, ReportResult } from '../protocol/reports';
-import { type ReportContext, isLogged, tableOf } from './context';
+import { type ReportContext, isLogged, groupedTableOf } from './context';
 import { timeStatsSql } from './timeStats';
 
 export async function locations(
@@ -12,7 +12,7 @@ export async function locations(
 FROM (
 ${timeStatsSql(context, { filter, keys, errors: true })}
 ) AS places`;
-  const table = await tableOf<LocationRow>(context, select, ['-count', ...names], page);
+  const table = await groupedTableOf<LocationRow>(context, select, ['-count', ...names], page);
   const isKnown = isLogged(context, filter, 'country') || isLogged(context, filter, 'city');
   return { ...table, notices: isKnown ? [] : ['Only Application Insights telemetry says where a request came from.'] };
 }

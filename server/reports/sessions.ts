@@ -134,7 +134,7 @@ async function keyBehindProxy(context: ReportContext, { source }: Filter): Promi
   >(
     `SELECT count(*) AS entries, count(DISTINCT c_ip) AS addresses, count(DISTINCT coalesce(forwarded_for, c_ip)) AS forwarded,
   count(DISTINCT cs_user_agent) AS agents, count(DISTINCT cs_username) AS users, count(cs_username) AS named,
-  count(CASE WHEN ${context.dialect.matches('c_ip', PRIVATE_ADDRESS)} THEN 1 END) AS inside
+  count(*) FILTER (WHERE ${context.dialect.matches('c_ip', PRIVATE_ADDRESS)}) AS inside
 FROM (SELECT c_ip, forwarded_for, cs_user_agent, cs_username ${fromRequests(context, everything)} LIMIT 20000) AS head`,
   );
   const hasHeader = forwardingColumns(Object.values(context.catalog.logged).flat()).some((column) =>

@@ -1,5 +1,5 @@
 import type { ReportParams, ReportResult, SlowestRow } from '../protocol/reports';
-import { type ReportContext, timeTakenNotices, wholeNumber, wholeTable } from './context';
+import { type ReportContext, isLogged, timeTakenNotices, wholeNumber, wholeTable } from './context';
 import { resourceSql, routeSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
@@ -28,10 +28,14 @@ ${ranking}`;
   if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<SlowestRow>(sql), sql, notices);
 
   // Sums are cheap and percentiles are not, so the winners are picked first.
+  const sums = isLogged(context, filter, 'weight')
+    ? 'sum(weight) FILTER (WHERE time_taken IS NOT NULL) AS n, sum(time_taken * weight) AS ms'
+    : 'count(time_taken) AS n, sum(time_taken) AS ms';
   const winners = await context.rows<{ resource: string }>(`SELECT resource FROM (
 SELECT ${by === 'route' ? routeSql(context.dialect, 'path') : 'path'} AS resource, sum(n) AS count,
   round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms
-FROM (SELECT cs_uri_stem AS path, sum(weight) AS n, sum(time_taken * weight) AS ms ${fromRequests(context, filter, ...HAS_TIME)} GROUP BY 1) AS paths
+FROM (SELECT cs_uri_stem AS path, ${sums} ${fromRequests(context, filter)} GROUP BY 1) AS paths
+WHERE n > 0 AND path IS NOT NULL
 GROUP BY 1) AS resources ${ranking}`);
   if (winners.length === 0) return wholeTable([], sql, notices);
   const names = winners.map((winner) => context.dialect.text(winner.resource));

@@ -1,6 +1,6 @@
 import { Failure } from '../failure';
 import { parseDate, parseDateTime } from '../formats/time';
-import type { Condition, Filter } from '../protocol/filter';
+import { type Condition, type Filter, OPERATORS } from '../protocol/filter';
 import { type ReportContext, chosenSources, requestSources } from './context';
 import { type FieldSql, fieldSql } from './fields';
 
@@ -64,14 +64,12 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
     return operator === '~' ? match : negated(match);
   }
   const statusClass = sql === 'sc_status' ? /^(\d)xx$/i.exec(value)?.[1] : undefined;
-  if (operator === '=' || operator === '!=') {
-    const match = statusClass
-      ? `${sql} BETWEEN ${statusClass}00 AND ${statusClass}99`
-      : `${sql} = ${literal(context, field, condition.field, value)}`;
+  if (statusClass && (operator === '=' || operator === '!=')) {
+    const match = `${sql} BETWEEN ${statusClass}00 AND ${statusClass}99`;
     return operator === '=' ? match : negated(match);
   }
-  if (!['<', '<=', '>', '>='].includes(operator)) throw new Failure(`"${operator}" is no operator.`);
-  return `${sql} ${operator} ${literal(context, field, condition.field, value)}`;
+  if (!OPERATORS.includes(operator)) throw new Failure(`"${operator}" is no operator.`);
+  return `${sql} ${operator === '!=' ? 'IS DISTINCT FROM' : operator} ${literal(context, field, condition.field, value)}`;
 }
 
 function literal({ dialect }: Context, { type }: FieldSql, name: string, value: string): string {

@@ -122,7 +122,7 @@ export class FileReader {
       const bytes = linesAsUtf8(block.bytes, this.options.codePage);
       usedCodePage ||= bytes !== block.bytes;
       rows.read(bytes, (open = block.open));
-      this.segments.endBlock();
+      this.segments.endBlock(bytes.length);
       if (stream.seekable) this.onBytes(block.end - offset);
       offset = block.end;
     }

@@ -57,8 +57,8 @@ export class SegmentSet {
     writer.endRow(line);
   }
 
-  endBlock(): void {
-    for (const writer of this.partsOfStretch.keys()) writer.flushIfLarge();
+  endBlock(bytes: number): void {
+    for (const writer of this.partsOfStretch.keys()) writer.endBlock(bytes);
   }
 
   endStretch(): Stretch['parts'] {

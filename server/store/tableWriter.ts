@@ -8,6 +8,9 @@ import { PART_COLUMN, type Segment, stampOf } from './records';
 
 const MAX_GROUP_TEXT_BYTES = 24 * 1024 * 1024;
 
+/** Text is compressed, which takes time, only where it would be more than this share of the lines it came from. */
+const MAX_PLAIN_SHARE = 0.07;
+
 /** Collects the rows of one segment. Values are set at `row`, then `endRow` moves on. */
 export class TableWriter {
   row = 0;
@@ -15,6 +18,8 @@ export class TableWriter {
   readonly columns = new Map<string, DictionaryColumn>();
   private readonly lines = new Int32Array(ROWS_PER_GROUP);
   private parts = 0;
+  /** The size of the lines behind the rows of this group, roughly. */
+  private sourceBytes = 0;
   private file: ParquetFile | undefined;
   /** Columns that keep one value for many rows, and the row since which they have had it. */
   private readonly held = new Map<string, { value: string | number | undefined; since: number }>();
@@ -55,11 +60,10 @@ export class TableWriter {
     if (++this.row === ROWS_PER_GROUP) this.flush();
   }
 
-  /** Keeps memory bounded where values are long. */
-  flushIfLarge(): void {
-    let bytes = 0;
-    for (const column of this.columns.values()) if (column instanceof TextColumn) bytes += column.used;
-    if (bytes > MAX_GROUP_TEXT_BYTES) this.flush();
+  /** Called after each block of lines. Keeps memory bounded where values are long. */
+  endBlock(bytes: number): void {
+    this.sourceBytes += bytes;
+    if (this.textBytes() > MAX_GROUP_TEXT_BYTES) this.flush();
   }
 
   close(): Segment {
@@ -89,6 +93,12 @@ export class TableWriter {
     this.file?.abandon();
   }
 
+  private textBytes(): number {
+    let bytes = 0;
+    for (const column of this.columns.values()) if (column instanceof TextColumn) bytes += column.used;
+    return bytes;
+  }
+
   private openFile(): ParquetFile {
     return (this.file ??= new ParquetFile(join(this.folder, this.name)));
   }
@@ -100,13 +110,17 @@ export class TableWriter {
       held.since = 0;
     }
     try {
-      this.openFile().addGroup(this.lines.subarray(0, this.row), this.columns);
+      this.openFile().addGroup(
+        this.lines.subarray(0, this.row),
+        this.columns,
+        this.textBytes() > this.sourceBytes * MAX_PLAIN_SHARE,
+      );
     } catch (error) {
       throw cacheFailure(this.folder, error);
     }
     for (const column of this.columns.values()) column.reset(this.row);
     this.rows += this.row;
-    this.row = 0;
+    this.row = this.sourceBytes = 0;
   }
 
   private fillHeld(name: string): void {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { appendFileSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { CancellationTokenSource } from 'vscode-languageserver/node';
+import { CancellationTokenSource } from 'vscode-languageserver/node.js';
 import { type Filter, equals } from '../../server/protocol/filter';
 import { writeBenchmarkLogs } from '../generator';
 import { type LspClient, startLanguageServer } from '../lsp/client';

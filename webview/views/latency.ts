@@ -5,7 +5,7 @@ import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { datasetsOf, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { type View, partOf } from '../part';
+import { type View, afterTheRest, partOf } from '../part';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { checkbox, dropdown, labelled } from '../widgets/toolkit';
 import { SLOWEST_FIRST, latencyChart, latencySeries } from './sharedParts';
@@ -84,5 +84,5 @@ export const latency: View = (app, clock) => {
       render: ({ rows }) => foldedChart(app, rows),
     },
   );
-  return app.isLogged('time_taken') ? [overTime, folded] : [overTime];
+  return app.isLogged('time_taken') ? [overTime, afterTheRest(app, folded)] : [overTime];
 };

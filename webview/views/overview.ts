@@ -7,7 +7,7 @@ import type { App } from '../app';
 import type { Hue } from '../charts/theme';
 import type { Band } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { type Part, type View, partOf } from '../part';
+import { type Part, type View, afterTheRest, partOf } from '../part';
 import { readingNotes } from '../shell/coverage';
 import type { Clock } from '../times';
 import { fileName } from '../widgets/columns';
@@ -146,7 +146,7 @@ function filesPart(app: App): Part {
 }
 
 export const overview: View = (app, clock) => [
-  findingsPart(app, clock),
+  afterTheRest(app, findingsPart(app, clock)),
   partOf(
     app,
     'totals',
@@ -154,11 +154,11 @@ export const overview: View = (app, clock) => [
     { id: 'totals', title: 'Totals', render: (result) => totalsTiles(app, result) },
   ),
   trafficPart(app, clock, 'Traffic', [], shaded.filter === JSON.stringify(app.filter) ? shaded.bands : []),
-  topValuesPart(app, 'resource', 'Resources', 'quarter'),
-  topValuesPart(app, 'status', 'Statuses', 'quarter'),
-  app.isLogged('country')
-    ? topValuesPart(app, 'country', 'Countries', 'quarter')
-    : topValuesPart(app, 'client', 'Clients', 'quarter'),
-  topValuesPart(app, 'server', 'Servers', 'quarter'),
+  ...Object.entries({
+    resource: 'Resources',
+    status: 'Statuses',
+    ...(app.isLogged('country') ? { country: 'Countries' } : { client: 'Clients' }),
+    server: 'Servers',
+  }).map(([field, title]) => afterTheRest(app, topValuesPart(app, field, title, 'quarter'))),
   filesPart(app),
 ];

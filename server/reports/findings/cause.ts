@@ -67,9 +67,9 @@ export async function findCause(
     ([field]) => field,
   );
   const counts = (field: string, sql: string): string => `(
-SELECT '${field}' AS field, CAST(${sql} AS STRING) AS value, count(CASE WHEN inside AND affected THEN 1 END) AS affected_inside,
-  count(CASE WHEN affected AND NOT inside THEN 1 END) AS affected_around,
-  count(CASE WHEN inside THEN 1 END) AS all_inside, count(CASE WHEN NOT inside THEN 1 END) AS all_around
+SELECT '${field}' AS field, CAST(${sql} AS STRING) AS value, count(*) FILTER (WHERE inside AND affected) AS affected_inside,
+  count(*) FILTER (WHERE affected AND NOT inside) AS affected_around,
+  count(*) FILTER (WHERE inside) AS all_inside, count(*) FILTER (WHERE NOT inside) AS all_around
 FROM compared GROUP BY 2 ORDER BY 3 DESC, 2 NULLS LAST LIMIT 8)`;
   const rows = await context.rows<Counts>(`WITH compared AS (
 SELECT ${suspects.map((field, index) => `${fieldSql(context, field).sql} AS suspect${index}, `).join('')}${inside} AS inside, ${anomaly.affected} AS affected

@@ -1,6 +1,6 @@
 import type { Filter } from '../../protocol/filter';
 import { BUCKETS, type FindingKind } from '../../protocol/reports';
-import { bucketNumberSql } from '../buckets';
+import { bucketNumberSql, spanMs } from '../buckets';
 import { type ReportContext, isLogged } from '../context';
 import { timeStatsSql } from '../timeStats';
 import { fromRequests } from '../where';
@@ -39,7 +39,6 @@ const MAX_SILENCE_MS = 3 * 3_600_000;
 
 /** Counts the requests of each kind per bucket, and finds where a count leaves its baseline. */
 export async function scan(context: ReportContext, filter: Filter): Promise<Scan> {
-  const plain = fromRequests(context, filter, 'timestamp IS NOT NULL');
   const signals: [FindingKind, string][] = [
     ['traffic-surge', 'true'],
     ['error-burst', 'is_error'],
@@ -63,12 +62,9 @@ ${fromRequests(context, filter, 'time_taken IS NOT NULL')} GROUP BY 1 HAVING cou
   const from = (...where: string[]): string =>
     fromRequests(context, filter, ...where).replace('FROM requests', () => `FROM requests${join}`);
 
-  const [{ days }] = await context.rows<{ days: number }>(
-    `SELECT count(DISTINCT ${bucketNumberSql(context, BUCKETS['1d'])}) AS days ${plain}`,
-  );
-  const bucketMs = BUCKETS[days <= 16 ? '1m' : days <= 100 ? '5m' : '1h'];
+  const bucketMs = await scanBucketMs(context, filter);
   const sql = `SELECT ${bucketNumberSql(context, bucketMs)} AS slot,
-  ${signals.map(([, affected], index) => `count(CASE WHEN ${affected} THEN 1 END) AS signal${index}`).join(',\n  ')}
+  ${signals.map(([, affected], index) => `count(*) FILTER (WHERE ${affected}) AS signal${index}`).join(',\n  ')}
 ${from('timestamp IS NOT NULL')}
 GROUP BY 1
 ORDER BY 1`;
@@ -88,6 +84,16 @@ ORDER BY 1`;
     }));
   });
   return { anomalies, from, sql };
+}
+
+/** By the days that have requests: one stray line from years ago must not coarsen the rest. */
+async function scanBucketMs(context: ReportContext, filter: Filter): Promise<number> {
+  if ((await spanMs(context, filter)) <= 15 * BUCKETS['1d']) return BUCKETS['1m'];
+  const day = bucketNumberSql(context, BUCKETS['1d']);
+  const [{ days }] = await context.rows<{ days: number }>(
+    `SELECT count(DISTINCT ${day}) AS days ${fromRequests(context, filter)}`,
+  );
+  return BUCKETS[days <= 16 ? '1m' : days <= 100 ? '5m' : '1h'];
 }
 
 function withQuietBuckets(rows: Record<string, number>[], maxSilence: number): Record<string, number>[] {

@@ -5,7 +5,7 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { deltaBinaryPack } from 'hyparquet-writer/src/delta.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import { type DictionaryColumn, NumberColumn } from './columns';
+import { type DictionaryColumn, NumberColumn, TextColumn } from './columns';
 import { encodeDataPage } from './dataPage';
 
 type Metadata = Parameters<typeof writeMetadata>[1];
@@ -38,7 +38,8 @@ export class ParquetFile {
     this.append(MAGIC);
   }
 
-  addGroup(lines: Int32Array, columns: ReadonlyMap<string, DictionaryColumn>): void {
+  /** With `compress`, the large dictionaries of text are stored with gzip. */
+  addGroup(lines: Int32Array, columns: ReadonlyMap<string, DictionaryColumn>, compress: boolean): void {
     const rows = lines.length;
     const deltas = new ByteWriter();
     deltaBinaryPack(deltas, lines, 'INT32');
@@ -49,7 +50,15 @@ export class ParquetFile {
       const element = schemaOf(name, column);
       this.schema.set(name, element);
       const { bytes, nulls } = encodeDataPage(column.ids, rows, column.size);
-      const chunk = this.writeChunk(element, rows, 'RLE_DICTIONARY', bytes, column);
+      const isLarge = column instanceof TextColumn && column.used >= Math.max(1024, rows * COMPRESS_FROM_BYTES_PER_ROW);
+      const chunk = this.writeChunk(
+        element,
+        rows,
+        'RLE_DICTIONARY',
+        bytes,
+        column,
+        compress && isLarge && !HOT_COLUMNS.has(name),
+      );
       chunk.statistics = { null_count: BigInt(nulls), ...boundsOf(column) };
       chunks.set(name, chunk);
     }
@@ -99,12 +108,9 @@ export class ParquetFile {
     encoding: Chunk['encodings'][number],
     data: Uint8Array,
     column?: DictionaryColumn,
+    compress = false,
   ): Chunk {
     const dictionary = column?.dictionary();
-    const compress =
-      element.type === 'BYTE_ARRAY' &&
-      !HOT_COLUMNS.has(element.name) &&
-      (dictionary?.length ?? 0) >= Math.max(1024, rows * COMPRESS_FROM_BYTES_PER_ROW);
     const start = this.offset;
     let plainBytes = 0;
     const writePage = (body: Uint8Array, header: Partial<PageHeader>, level: number): void => {
