@@ -191,6 +191,7 @@ const RECORDS: unknown[] = [
       { category: 'AppServiceConsoleLogs', time: TIME, line: 1 },
     ],
   },
+  { Type: 'AppRequests', time: TIME, Name: 'odd', DurationMs: 'soon' },
   { records: [] },
   { hello: 'world' },
   null,

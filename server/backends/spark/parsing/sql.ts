@@ -32,3 +32,7 @@ export function tableOfRows(rows: object[], types: Record<string, string>): stri
 /** A value as a message quotes it. */
 export const quotedValue = (sql: string): string =>
   `concat('"', left(${sql}, 60), IF(length(${sql}) > 60, '…', ''), '"')`;
+
+/** A row of `problems`, without its place. `code` and `message` are SQL. */
+export const problemOf = (severity: 'error' | 'warning', code: string, message: string): string =>
+  `named_struct('severity', '${severity}', 'code', ${code}, 'message', ${message})`;

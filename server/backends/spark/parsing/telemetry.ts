@@ -6,7 +6,7 @@ import type { Problem } from '../../../formats/problem';
 import { HALF_WRITTEN } from '../../../store/rowReader';
 import { anyText, asNumber, asText, eitherAt, itemsAt, jsonAt, membersAt, parseJson } from './json';
 import { decoded } from './lines';
-import { first, like, quotedValue, selectList, tableOfRows, text, withColumns } from './sql';
+import { first, like, problemOf, quotedValue, selectList, tableOfRows, text, withColumns } from './sql';
 import { HAS_FAILED, REQUEST_COLUMNS, REQUEST_PARTS } from './telemetryRequests';
 import { dateTimeMs } from './times';
 
@@ -93,8 +93,9 @@ FROM (${parsed})`;
       )}, NULL)`,
     },
     REQUEST_PARTS,
+    { complaint: `coalesce(problem, ${oddDurationSql()})` },
   );
-  return `SELECT file, line, kind, table_name, problem.*, ${selectList({
+  return `SELECT file, line, kind, table_name, complaint.*, ${selectList({
     source: "IF(type = 'AppServiceHTTPLogs', 'app-service', 'telemetry')",
     producer: "IF(type IS NULL, 'continuous-export', 'diagnostic-export')",
     timestamp: 'timestamp_millis(moment)',
@@ -106,8 +107,7 @@ FROM (${parsed})`;
 }
 
 function problemSql(): string {
-  const problem = (code: string, message: string): string =>
-    `named_struct('severity', 'error', 'code', '${code}', 'message', ${message})`;
+  const problem = (code: string, message: string): string => problemOf('error', text(code), message);
   const isUnknown = `type IS NULL AND list IS NULL AND ${jsonAt('record.context.data.eventTime')} IS NULL`;
   return first([
     ['is_blank OR record_number IS NULL', 'NULL'],
@@ -119,6 +119,12 @@ function problemSql(): string {
       problem('bad-date', `concat(${quotedValue('stated_time')}, ' is not a possible date and time')`),
     ],
   ]);
+}
+
+function oddDurationSql(): string {
+  const value = anyText('duration');
+  const message = `concat('The duration ', ${quotedValue(value)}, ' is not a number')`;
+  return `IF(${value} NOT IN ('', '-') AND ${asNumber('duration')} IS NULL, ${problemOf('warning', "'odd-value'", message)}, NULL)`;
 }
 
 function tableSql(): string {

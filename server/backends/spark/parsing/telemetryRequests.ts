@@ -1,4 +1,4 @@
-import { asInteger, asNumber, asText } from './json';
+import { asInteger, asNumber, asText, jsonAt } from './json';
 import { first, group } from './sql';
 
 /** How each export's record gives the columns of `requests`, from the VARIANT columns `record`, `item` and `properties`. */
@@ -15,15 +15,17 @@ const PARTS: Record<Export, Columns> = {
     url: `coalesce(${asText('item.url')}, ${asText('item.urlData.base')})`,
     operation: asText('item.name'),
     status: asInteger('item.responseCode'),
+    duration: jsonAt('item.durationMetric.value'),
     success: asText('item.success'),
   },
   flat: {
     url: `coalesce(${asText('record.Url')}, ${asText('properties.HttpPath')})`,
     operation: asText('record.Name'),
     status: asInteger('record.ResultCode'),
+    duration: jsonAt('record.DurationMs'),
     success: asText('record.Success'),
   },
-  'app-service': { status: asInteger('properties.ScStatus') },
+  'app-service': { status: asInteger('properties.ScStatus'), duration: jsonAt('properties.TimeTaken') },
 };
 
 const filled = (sql: string): string => `nullif(${sql}, '')`;
@@ -40,7 +42,7 @@ const COLUMNS: Record<Export, Columns> = {
     ...TARGET,
     cs_method: namePart(1),
     cs_host: `coalesce(${urlPart(1)}, ${asText('item.urlData.host')})`,
-    time_taken: `${asNumber('item.durationMetric.value')} / 10000`,
+    time_taken: `${asNumber('duration')} / 10000`,
     ...texts('record.context', {
       c_ip: 'location.clientip',
       s_sitename: 'device.roleName',
@@ -57,7 +59,7 @@ const COLUMNS: Record<Export, Columns> = {
     ...TARGET,
     cs_method: `coalesce(${namePart(1)}, ${asText('properties.HttpMethod')})`,
     cs_host: urlPart(1),
-    time_taken: asNumber('record.DurationMs'),
+    time_taken: asNumber('duration'),
     ...texts('record', {
       c_ip: 'ClientIP',
       s_sitename: 'AppRoleName',
@@ -77,7 +79,7 @@ const COLUMNS: Record<Export, Columns> = {
     sc_win32_status: asInteger('properties.ScWin32Status'),
     sc_bytes: asInteger('properties.ScBytes'),
     cs_bytes: asInteger('properties.CsBytes'),
-    time_taken: asNumber('properties.TimeTaken'),
+    time_taken: asNumber('duration'),
     ...texts('properties', {
       s_computername: 'ComputerName',
       cs_method: 'CsMethod',

@@ -6,7 +6,7 @@ import { IIS_FTP } from '../../../formats/producers';
 import { HALF_WRITTEN } from '../../../store/rowReader';
 import { IS_DIRECTIVE_OR_BLANK, decoded, withoutPadding } from './lines';
 import { BLANKS_FIRST, BY_BLANKS, bestReading } from './readings';
-import { first, like, selectList, tableOfRows, text, withColumns } from './sql';
+import { first, like, problemOf, selectList, tableOfRows, text, withColumns } from './sql';
 import {
   INTEGER_COLUMNS,
   MOMENT_PARTS,
@@ -44,7 +44,7 @@ const SECTION_TYPES: Record<keyof Section, string> = {
   ...{ headers: 'ARRAY<BIGINT>', file: 'STRING', folder: 'STRING', open: 'BIGINT' },
 };
 const EXPONENTS = { s: 'E3', ms: '', us: 'E-3', ns: 'E-6' };
-const OTHER_SYNTAX = String.raw`^\S+ \S+ [^\[]+ \[\d+/\w+/\d+:[^\]]*\] "|^[\da-fA-F.:]+, [^,]*, \d+[/.-]\d+[/.-]\d+, \d+:\d\d`;
+const OTHER_SYNTAX = String.raw`^\S+ \S+ [^\[]+ \[\d+/\w+/\d+:[^\]]*\] "|^"?[\da-fA-F.:%]+"?([,;\t])[^,;\t]*\1[ "]*\d+[/.-]\d+[/.-]\d+"?\1[ "]*\d+:\d\d`;
 
 /** The columns of `requests` that these layouts fill: the standard ones, then any others. */
 export function loggedColumns(layouts: Layout[]): string[] {
@@ -141,10 +141,8 @@ function columnSql(column: string): string {
 }
 
 function problemSql(dayFirst: boolean): string {
-  const problem = (severity: string, code: string, message: string): string =>
-    `named_struct('severity', '${severity}', 'code', ${code}, 'message', ${message})`;
   const error = (code: string, message: string): string =>
-    problem('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
+    problemOf('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
   const header = 'array_max(filter(headers, header -> header < line))';
   const authority = `IF(inferred IS NULL, concat('#Fields on line ', ${header}, ' names'), concat('the ', inferred, ' layout has'))`;
   const count = `concat(size(items), IF(size(items) = 1, ' value', ' values'), ', but ', ${authority}, ' ', wanted)`;
@@ -166,11 +164,11 @@ function problemSql(dayFirst: boolean): string {
     ['NOT is_entry', error(faultCode, faultComplaint(dayFirst))],
     [
       `${client} NOT IN ('-', '') AND NOT ${isAddress(client)}`,
-      problem('warning', "'odd-address'", complaintAbout(positionOf('c_ip'), "'is not an IP address'")),
+      problemOf('warning', "'odd-address'", complaintAbout(positionOf('c_ip'), "'is not an IP address'")),
     ],
     [
       `startswith(${duration}, '-') AND ${durationMs(duration)} < 0`,
-      problem('warning', "'odd-value'", complaintAbout(positionOf('time_taken'), "'is negative'")),
+      problemOf('warning', "'odd-value'", complaintAbout(positionOf('time_taken'), "'is negative'")),
     ],
   ]);
 }
