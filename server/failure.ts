@@ -13,6 +13,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ELOOP: 'its symbolic links form a loop',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would be too large',
   EROFS: 'the disk is read-only',
   EIO: 'the disk reported an error',
 };

@@ -32,6 +32,8 @@ export class App {
   coverage: Coverage | undefined;
   loading: { progress?: Progress; cancel(): void } | undefined;
   loadError: string | undefined;
+  /** Counts the loads that the user asked for. */
+  loads = 0;
   /** Why the last action, such as a jump to a line, failed. */
   actionError: string | undefined;
   /** The questions that sections are waiting on. */
@@ -178,6 +180,7 @@ export class App {
     const started = Date.now();
     this.loading = loading;
     if (!quiet) {
+      this.loads++;
       this.loadError = undefined;
       loading.progress = { message: 'Looking for logs' };
       this.onChange();

@@ -1,3 +1,4 @@
+import { UNKNOWN_ZONE_NOTICE } from '../protocol/catalog';
 import { type Field, fieldNames, resolveFields } from './fields';
 import { type ReadOptions, type TimeUnit, UNIT_NAMES } from './options';
 import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from './producers';
@@ -102,7 +103,7 @@ function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): 
     notices.push(
       options.localTimeZone
         ? `Logged in local time, converted from ${options.localTimeZone} to UTC.`
-        : 'Logged in local time of an unknown zone, and shown as logged. Set the local time zone to get UTC.',
+        : UNKNOWN_ZONE_NOTICE,
     );
   }
   if (layout.time < 0 && layout.datetime < 0) {

@@ -28,6 +28,10 @@ export interface LogFile extends LineCounts {
   notices: string[];
 }
 
+/** Where this is among the notices, not every time is UTC. */
+export const UNKNOWN_ZONE_NOTICE =
+  'Logged in local time of an unknown zone, and shown as logged. Set the local time zone to get UTC.';
+
 export interface LeftOut {
   file: string;
   reason: string;

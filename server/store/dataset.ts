@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
 import type { Catalog, LeftOut, LogFile, Source } from '../protocol/catalog';
 import type { Cache } from './cache';
@@ -30,6 +30,8 @@ export interface Dataset {
   bytesRead: number;
 }
 
+/** Shorter logs are equal in size by chance. */
+const MIN_COPY_LINES = 50;
 const NO_REQUESTS = 'it is no request log: it has no URI, method or status field';
 
 export function buildDataset(
@@ -112,7 +114,7 @@ class DatasetBuilder {
     for (const [name, segment] of this.segments) version.update(`${name} ${segment.live.sort((a, b) => a - b).join()}`);
     const logged = Object.fromEntries([...this.logged].map(([source, columns]) => [source, [...columns]]));
     return {
-      catalog: { version: version.digest('hex'), files, leftOut, logged, warnings: [] },
+      catalog: { version: version.digest('hex'), files, leftOut, logged, warnings: copyWarnings(logs) },
       tables,
       logs,
       bytesRead,
@@ -149,6 +151,22 @@ class DatasetBuilder {
     }
     return profile;
   }
+}
+
+/** A log kept beside its archive would double its figures. The servers of a farm share names, but not sizes. */
+function copyWarnings(logs: Dataset['logs']): string[] {
+  const seen = new Map<string, string>();
+  const copies: [string, string][] = [];
+  for (const [name, { record }] of logs) {
+    const { offset = 0, line = 0 } = record.stretches.at(-1)?.end ?? {};
+    const key = `${basename(name).replace(/\.gz$/i, '')} ${offset} ${line}`;
+    const twin = seen.get(key);
+    if (twin && line >= MIN_COPY_LINES && record.detection.format === 'text') copies.push([name, twin]);
+    else seen.set(key, name);
+  }
+  if (copies.length === 0) return [];
+  const more = copies.length > 1 ? ` So do ${copies.length - 1} more pairs.` : '';
+  return [`${copies[0].join(' and ')} look like copies of one log, and both are counted.${more}`];
 }
 
 function addMissing<T>(list: T[], items: T[]): void {

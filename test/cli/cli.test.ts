@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, linkSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
@@ -5,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { storeFolder } from '../../server/store/cacheFolder';
 import { writeBenchmarkLogs } from '../generator';
-import { cli, cliRows, finished, startCli } from '../support/cli';
+import { PROGRAM, cli, cliRows, finished, startCli } from '../support/cli';
 import { SAMPLES, log, workspace } from '../support/workspace';
 
 const FIELDS = 'date time c-ip cs-uri-stem sc-status sc-substatus time-taken';
@@ -180,6 +181,31 @@ describe('figures stay right', () => {
     for (const rows of [...results, await cliRows(cache, 'summary', folder)])
       expect(rows).toMatchObject([{ entries, errors }]);
     expect(readdirSync(storeFolder(cache)).filter((name) => name.startsWith(`${killed.pid}-`))).toEqual([]);
+  });
+
+  test.skipIf(process.platform === 'win32')('when the disk fills up half-way', async () => {
+    const { folder, cache, home } = workspace();
+    const { entries } = writeBenchmarkLogs(folder, { lines: 100_000, files: 2 });
+    // A limit on file size fails a write half-way, as a full disk does.
+    const limited = (...args: string[]) =>
+      finished(
+        spawn('sh', ['-c', 'ulimit -f 100 && exec "$@"', 'sh', process.execPath, PROGRAM, ...args], {
+          env: { ...process.env, IISLOG_CACHE_DIR: cache },
+        }),
+      );
+    expect(await limited('summary', folder)).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.stringContaining('Cannot write the cache'),
+    });
+    expect(await cliRows(cache, 'summary', folder)).toMatchObject([{ entries }]);
+    const saved = path.join(home, 'errors.log');
+    writeFileSync(saved, 'Before');
+    expect(await limited('errors', folder, '--save', saved)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('Cannot write'),
+    });
+    expect([readFileSync(saved, 'utf8'), readdirSync(home)]).toEqual(['Before', ['cache', 'errors.log', 'logs']]);
   });
 
   test('when the cache cannot be written: the run fails with the cause', async () => {

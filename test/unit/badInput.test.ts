@@ -104,3 +104,10 @@ test('logs are found by content in every folder, each once, and other files are 
     expect(leftOut).toEqual([{ file: at('gone.log'), reason: 'no such file or folder' }]);
   });
 });
+
+test('a log beside its own archive is named as counted twice', () =>
+  analyseFiles({ 'a.log': MANY, 'old/a.log.gz': gzipSync(MANY), 'other/a.log': `${MANY}/ 200\n` }, async (analysis) => {
+    expect((await analysis.load()).warnings).toEqual([
+      expect.stringMatching(/a\.log\.gz and .*a\.log look like copies of one log, and both are counted\.$/),
+    ]);
+  }));

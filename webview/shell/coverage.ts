@@ -1,3 +1,4 @@
+import { UNKNOWN_ZONE_NOTICE } from '../../server/protocol/catalog';
 import type { Target } from '../../server/protocol/panel';
 import { counted } from '../../server/protocol/units';
 import type { App } from '../app';
@@ -40,7 +41,7 @@ export function coverageBar(app: App, clock: Clock): Child {
         title: coverage.notices.map(({ text }) => text).join('\n'),
       }),
     sources.some(({ logged }) => logged.includes('weight')) && 'sampled: figures are estimates',
-    `times in ${clock.zone}`,
+    `times in ${clock.zone}${coverage.notices.some(({ text }) => text === UNKNOWN_ZONE_NOTICE) ? ', except in logs of local time' : ''}`,
   ];
   return items.filter(Boolean).map((item) => h('span', {}, item));
 }

@@ -25,7 +25,8 @@ export class Section {
   private looks = '';
   private data: { value: unknown } | undefined;
   private running: AbortController | undefined;
-  private failed = false;
+  /** A failure stays until the user has the logs read again. */
+  private failedAfterLoad: number | undefined;
 
   constructor(
     private readonly app: App,
@@ -52,8 +53,10 @@ export class Section {
     const request = JSON.stringify(part.request ?? null);
     // While logs grow, a slow answer is left to finish, or there might never be one.
     if (request !== this.requested) void this.load(false);
-    else if (this.running || this.failed) return;
-    else if (this.version !== this.app.coverage?.version) void this.load(true);
+    else if (this.running) return;
+    else if (this.failedAfterLoad !== undefined) {
+      if (this.failedAfterLoad !== this.app.loads) void this.load(false);
+    } else if (this.version !== this.app.coverage?.version) void this.load(true);
     else if (this.drawn !== this.drawingKey()) this.draw();
   }
 
@@ -90,7 +93,7 @@ export class Section {
     this.running = undefined;
     this.element.removeAttribute('aria-busy');
     refill(this.status);
-    this.failed = outcome instanceof Error;
+    this.failedAfterLoad = outcome instanceof Error ? this.app.loads : undefined;
     this.data = outcome instanceof Error ? undefined : outcome;
     if (outcome instanceof Error) this.showError(outcome.message);
     else this.draw();

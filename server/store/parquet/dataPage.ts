@@ -14,40 +14,46 @@ export function encodeDataPage(
   rows: number,
   dictionarySize: number,
 ): { bytes: Buffer; nulls: number } {
-  let count = 0;
-  let runs = 0;
-  let previous = 0;
-  for (let row = 0; row < rows; row++) {
-    const id = ids[row];
-    if (id === 0) continue;
-    if (id !== previous) runs++;
-    previous = id;
-    present[count++] = id - 1;
-  }
-
-  let at = 4;
-  if (count === 0 || count === rows) {
-    at = writeVarint(at, rows << 1);
-    page[at++] = count === 0 ? 0 : 1;
-  } else {
-    const groups = (rows + 7) >> 3;
-    at = writeVarint(at, (groups << 1) | 1);
-    page.fill(0, at, at + groups);
-    for (let row = 0; row < rows; row++) page[at + (row >> 3)] |= (-ids[row] >>> 31) << (row & 7);
-    at += groups;
-  }
+  const count = gatherPresent(ids, rows);
+  let at = count === 0 || count === rows ? writeUniformLevels(4, rows, count) : writeLevels(4, ids, rows);
   page.writeInt32LE(at - 4, 0);
-
   if (count > 0) {
     const width = Math.max(1, 32 - Math.clz32(dictionarySize - 1));
     page[at++] = width;
     // Runs must be much smaller to be worth it: they are slower to read.
-    at =
-      runs * (((width + 7) >> 3) + 1) * 16 < count * width
-        ? writeRuns(at, count, width)
-        : writePacked(at, count, width);
+    const maxRuns = (count * width) / 16 / (((width + 7) >> 3) + 1);
+    at = hasFewerRuns(count, Math.ceil(maxRuns)) ? writeRuns(at, count, width) : writePacked(at, count, width);
   }
   return { bytes: page.subarray(0, at), nulls: rows - count };
+}
+
+/** Takes no branch on a row, as NULLs come at random. */
+function gatherPresent(ids: Int32Array, rows: number): number {
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    present[count] = ids[row] - 1;
+    count += (0 - ids[row]) >>> 31;
+  }
+  return count;
+}
+
+function hasFewerRuns(count: number, limit: number): boolean {
+  for (let index = 1; index < count && limit > 0; index++) if (present[index] !== present[index - 1]) limit--;
+  return limit > 0;
+}
+
+function writeUniformLevels(at: number, rows: number, count: number): number {
+  at = writeVarint(at, rows << 1);
+  page[at] = count === 0 ? 0 : 1;
+  return at + 1;
+}
+
+function writeLevels(at: number, ids: Int32Array, rows: number): number {
+  const groups = (rows + 7) >> 3;
+  at = writeVarint(at, (groups << 1) | 1);
+  page.fill(0, at, at + groups);
+  for (let row = 0; row < rows; row++) page[at + (row >> 3)] |= ((0 - ids[row]) >>> 31) << (row & 7);
+  return at + groups;
 }
 
 function writeVarint(at: number, value: number): number {
