@@ -91,6 +91,13 @@ test('quiet logs, flat or with a daily rhythm, have no finding', { timeout: 30 *
   expect(alarms).toEqual([]);
 });
 
+test('the step with which an office opens is no surge', async () => {
+  const night = generateRequests({ seed: 1, start: START, minutes: 360, rate: 20 });
+  const day = generateRequests({ seed: 2, start: START + 3 * HOUR, minutes: 180, rate: 200 });
+  const files = { 'a.log': w3cLog(night), 'b.log': w3cLog(day) };
+  expect((await analyseFiles(files, (analysis) => analysis.report('findings', { filter: EVERYTHING }))).rows).toEqual([]);
+});
+
 test('two incidents are two findings, the graver first', async () => {
   const errors = (hour: number, value: string, minutes: number): Incident => ({
     kind: 'errors',

@@ -73,12 +73,14 @@ export function trafficSeries(requests: number[], bucketMs: number): Series {
   const busy = rates.filter((rate) => rate > 0);
   // At night a single visit is many times the median, and still no surge.
   const floor = quantile(busy, 0.5) / 2;
-  const usual = rates.map((_, at) => {
+  const medians = rates.map((_, at) => {
     const around = rates.slice(Math.max(0, at - reach), at + reach + 1).filter((rate) => rate > 0);
     return Math.max(floor, quantile(around, 0.5));
   });
+  // Where traffic steps up, as when an office opens, the median follows a block late.
+  const usual = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));
   const compared = rates.flatMap((rate, at) =>
-    rate > 0 && usual[at] > floor ? { observed: rate * size, expected: usual[at] * size } : [],
+    rate > 0 && medians[at] > floor ? { observed: rate * size, expected: medians[at] * size } : [],
   );
   return {
     observed: requests,
