@@ -31,7 +31,7 @@ export function packagedFiles() {
     'README.md',
     'LICENSE',
     '.vscodeignore',
-    'dist/*.{js,mjs,css,txt}',
+    'dist/*.{js,mjs,txt}',
     '{samples,syntaxes,client/media,docs/images}/**',
   ];
   return globSync(patterns, { cwd: root, dot: true }).sort();

@@ -30,7 +30,7 @@ export class App {
   state: PanelState = restoreState(vscode.getState());
   settings: PanelSettings = { gapMinutes: DEFAULT_GAP_MINUTES };
   coverage: Coverage | undefined;
-  loading: { progress?: Progress; cancel(): void } | undefined;
+  loading: { progress?: Progress; again?: boolean; cancel(): void } | undefined;
   loadError: string | undefined;
   /** Counts the loads that the user asked for. */
   loads = 0;
@@ -160,7 +160,8 @@ export class App {
   show({ target, view, filter, sessionAt, sql }: PanelRequest): void {
     if (!same(target, this.state.target) || !vscode.getState()) {
       const fresh = freshState(target);
-      this.coverage = undefined;
+      this.loading?.cancel();
+      this.loading = this.coverage = undefined;
       this.state = { ...fresh, here: { ...fresh.here, view }, localTime: this.state.localTime };
     }
     const move: Move = { view, filter };
@@ -173,7 +174,11 @@ export class App {
 
   /** Looks for new and changed logs, and while Live is on, keeps doing so. */
   async load(quiet = false): Promise<void> {
-    this.loading?.cancel();
+    // Starting over would throw away what a long load has read.
+    if (this.loading) {
+      this.loading.again ||= !quiet;
+      return;
+    }
     window.clearTimeout(this.liveTimer);
     const controller = new AbortController();
     const loading: App['loading'] = { cancel: () => controller.abort() };
@@ -199,6 +204,7 @@ export class App {
     this.loading = undefined;
     this.loadError = outcome instanceof Error ? outcome.message : undefined;
     if (!(outcome instanceof Error)) this.adopt(outcome);
+    if (loading.again && !(outcome instanceof Error)) return this.load();
     // A slow look, as over a network, is repeated less often.
     const pause = Math.max(LIVE_EVERY_MS, Math.min(60_000, (Date.now() - started) * 4));
     this.liveTimer = window.setTimeout(() => this.state.live && void this.load(true), pause);

@@ -1,8 +1,9 @@
 import { App } from './app';
 import { listen } from './host';
 import { Shell } from './shell/shell';
-import './styles.css';
+import { applyStyles } from './styles';
 
+applyStyles();
 const app = new App(() => shell.render());
 const shell: Shell = new Shell(app);
 let started = false;

@@ -1,7 +1,7 @@
 import type { App } from './app';
 import { themeColour } from './charts/theme';
 import { h } from './dom';
-import styles from './styles.css' with { type: 'text' };
+import { STYLES } from './styles';
 
 /** A chart on the theme's background, in base64. */
 export function pngOf(canvas: HTMLCanvasElement): string {
@@ -29,6 +29,7 @@ export function saveViewAsHtml(app: App, title: string): void {
   );
   // Charts become pictures of their present size.
   main.style.maxWidth = `${document.body.clientWidth}px`;
+  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   // In a document without a window, which loads no picture.
   document.implementation.createHTMLDocument().body.append(main);
   const canvases = document.querySelectorAll<HTMLCanvasElement>('#view canvas');
@@ -37,11 +38,10 @@ export function saveViewAsHtml(app: App, title: string): void {
     copy.replaceWith(picture);
     picture.src = `data:image/png;base64,${pngOf(canvases[index])}`;
   });
-  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   for (const element of main.querySelectorAll('button')) element.disabled = true;
 
   const computed = getComputedStyle(document.documentElement);
-  const variables = [...new Set(styles.match(/--vscode-[\w-]+/g))].flatMap((name) => {
+  const variables = [...new Set(STYLES.match(/--vscode-[\w-]+/g))].flatMap((name) => {
     const value = computed.getPropertyValue(name).replace(/[<>]/g, '');
     return value ? `${name}: ${value};` : [];
   });
@@ -52,7 +52,7 @@ export function saveViewAsHtml(app: App, title: string): void {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>IIS Log: ${title}</title>
-<style>:root { ${variables.join(' ')} }\n${styles}</style>
+<style>:root { ${variables.join(' ')} }\n${STYLES}</style>
 </head>
 <body>${main.outerHTML}</body>
 </html>

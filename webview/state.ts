@@ -32,7 +32,7 @@ export interface Spot {
   scroll: number;
 }
 
-/** What VS Code keeps for the panel while it is hidden and across a reload. */
+/** What VS Code keeps for the panel across a reload. */
 export interface PanelState {
   format: 1;
   target: Target;

@@ -4,8 +4,8 @@ import * as vscode from 'vscode';
 /** The panel's empty page. Only the bundled script may run, and nothing can be fetched. */
 export function panelPage(webview: vscode.Webview, dist: vscode.Uri): string {
   const [nonce, styleNonce] = [16, 16].map((bytes) => randomBytes(bytes).toString('base64'));
-  const address = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
-  const policy = `default-src 'none'; script-src 'nonce-${nonce}'; style-src ${webview.cspSource} 'nonce-${styleNonce}'; base-uri 'none'; form-action 'none'`;
+  const script = webview.asWebviewUri(vscode.Uri.joinPath(dist, 'webview.js')).toString();
+  const policy = `default-src 'none'; script-src 'nonce-${nonce}'; style-src 'nonce-${styleNonce}'; base-uri 'none'; form-action 'none'`;
   return `<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -13,9 +13,8 @@ export function panelPage(webview: vscode.Webview, dist: vscode.Uri): string {
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <meta property="csp-nonce" content="${styleNonce}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="stylesheet" href="${address('webview.css')}">
 <title>IIS Log</title>
 </head>
-<body><script nonce="${nonce}" src="${address('webview.js')}"></script></body>
+<body><script nonce="${nonce}" src="${script}"></script></body>
 </html>`;
 }

@@ -9,7 +9,10 @@ import { panelPage } from './page';
 
 export const PANEL_TYPE = 'iisLog.panel';
 
-/** The one report panel. Its state lives in the webview, which VS Code restores after hiding and reloading. */
+/** A long load or query must go on while the user looks at another tab. */
+const KEEP_ALIVE = { retainContextWhenHidden: true };
+
+/** The one report panel. Its state lives in the webview, which VS Code restores after a reload. */
 export class Panel implements vscode.WebviewPanelSerializer {
   /** What the panel last asked about; undefined while it is closed. */
   target: Target | undefined;
@@ -31,7 +34,9 @@ export class Panel implements vscode.WebviewPanelSerializer {
     this.target = request.target;
     const viewColumn = beside ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
     if (!this.panel)
-      this.adopt(vscode.window.createWebviewPanel(PANEL_TYPE, 'IIS Log', { viewColumn, preserveFocus: beside }));
+      this.adopt(
+        vscode.window.createWebviewPanel(PANEL_TYPE, 'IIS Log', { viewColumn, preserveFocus: beside }, KEEP_ALIVE),
+      );
     else {
       const coversEditor = beside && this.panel.viewColumn === vscode.window.tabGroups.activeTabGroup.viewColumn;
       this.panel.reveal(coversEditor ? viewColumn : undefined, beside);
@@ -59,8 +64,6 @@ export class Panel implements vscode.WebviewPanelSerializer {
     panel.webview.options = { enableScripts: true, localResourceRoots: [dist] };
     const subscriptions = [
       panel.webview.onDidReceiveMessage((message: FromPanel) => this.receive(message)),
-      // A hidden panel's page is thrown away, and says "ready" again when it is back.
-      panel.onDidChangeViewState(() => (this.ready &&= panel.visible)),
       vscode.workspace.onDidChangeConfiguration(
         (change) => change.affectsConfiguration('iisLog') && this.sendSettings(),
       ),

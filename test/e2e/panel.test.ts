@@ -243,7 +243,7 @@ test('lines, tables, charts and the whole view can be saved', async () => {
   );
   expect((await saved('traffic.png', fromMenu('traffic', 'PNG'))).toString('latin1', 1, 4)).toBe('PNG');
   const html = (await saved('errors.html', () => button('Save this view as HTML').click())).toString();
-  for (const text of ['230 errors in 7,267 entries', '&lt;script&gt;alert(1)', '<img src="data:image/png'])
+  for (const text of ['230 errors in 7,267 entries', '&lt;script&gt;alert(1)', ' src="data:image/png'])
     expect(html).toContain(text);
   expect(html).not.toMatch(/<script|(src|href)="(?!data:)/);
 
