@@ -47,7 +47,30 @@ const NCSA_FIELDS =
 
 const REQUEST_COLUMNS = ['cs_uri_stem', 'cs_uri', 'cs_method', 'sc_status'];
 
-export function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
+const MAX_KNOWN_LAYOUTS = 256;
+const knownLayouts = new Map<string, Layout>();
+
+/** A header that recurs gives the same object, so readers can tell a real change by identity. */
+export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
+  const { syntax, fields, inferred, software, hasStartDate, localTime } = source;
+  const key = `${syntax}\n${fields}\n${inferred}\n${software}\n${hasStartDate}\n${localTime}\n${options.timeTakenUnit}\n${options.localTimeZone}`;
+  let layout = knownLayouts.get(key);
+  if (!layout) {
+    if (knownLayouts.size >= MAX_KNOWN_LAYOUTS) knownLayouts.clear();
+    knownLayouts.set(key, (layout = buildLayout(source, options)));
+  }
+  return layout;
+}
+
+/** The columns of `requests` that entries of this layout fill. */
+export function filledColumns({ fields }: Layout): string[] {
+  return fields.flatMap(({ column, kind }) => {
+    if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
+    return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
+  });
+}
+
+function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
   const { syntax, inferred } = source;
   const names = { w3c: source.fields ?? '', native: NATIVE_FIELDS, ncsa: NCSA_FIELDS }[syntax];
   const fields = resolveFields(fieldNames(names));
@@ -87,6 +110,8 @@ function recogniseProducer(source: LayoutSource, columns: ReadonlySet<string>): 
 }
 
 function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
+  if (!layout.isRequestLog)
+    return ['Entries without a URI, method or status field are no requests, and are left out of reports.'];
   const notices: string[] = [];
   if (layout.inferred) {
     const names = layout.fields.map((field) => field.name).join(' ');

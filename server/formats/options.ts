@@ -13,6 +13,10 @@ export interface ReadOptions {
 
 export const DEFAULT_CODE_PAGE = 'windows-1252';
 
+export function codePageNotice({ codePage = DEFAULT_CODE_PAGE }: ReadOptions): string {
+  return `Lines that are not UTF-8 are read as ${codePage}. Set the code page if that is wrong.`;
+}
+
 export const UNIT_NAMES: Record<TimeUnit, string> = {
   s: 'seconds',
   ms: 'milliseconds',

@@ -1,6 +1,6 @@
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
-import { type Layout, type LayoutSource, buildLayout } from './layout';
+import { type Layout, type LayoutSource, layoutFor } from './layout';
 import { LIMITS } from './limits';
 import { isAddress } from './numbers';
 import type { ReadOptions } from './options';
@@ -30,7 +30,6 @@ export class LogParser {
 
   private readonly state: ParserState;
   private inForce: Layout | undefined;
-  private readonly layouts = new Map<string, Layout>();
 
   constructor(
     private readonly options: ReadOptions = {},
@@ -149,17 +148,8 @@ export class LogParser {
     return this.state.syntax ? this.layoutOf(this.state as LayoutSource) : undefined;
   }
 
-  /** A header that recurs gives the same object, so readers can tell a real change by identity. */
   private layoutOf(source: LayoutSource): Layout {
-    const { syntax, fields, inferred, software, hasStartDate, localTime } = source;
-    const key = `${syntax}\n${fields}\n${inferred}\n${software}\n${hasStartDate}\n${localTime}`;
-    let layout = this.layouts.get(key);
-    if (!layout) {
-      if (this.layouts.size >= 64) this.layouts.clear();
-      layout = buildLayout(source, this.options);
-      this.layouts.set(key, layout);
-    }
-    return layout;
+    return layoutFor(source, this.options);
   }
 }
 

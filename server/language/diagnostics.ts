@@ -10,7 +10,6 @@ import { rangeOf } from './ranges';
 /** VS Code drops all past 1,000 in a file, and a flood of one kind must not hide another. */
 const SHOWN_PER_CODE = 100;
 const SOURCE = 'iislog';
-const NO_REQUESTS = 'Entries without a URI, method or status field are no requests, and are left out of reports.';
 
 /** The problems that `iislog check` reports, and what was assumed in order to read the log. */
 export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
@@ -69,7 +68,7 @@ function notices(document: LogDocument, chunks: readonly DigestedChunk[]): Diagn
   const dateOrder = dateOrderNotice(document.initialState);
   for (const { firstLine, digest } of chunks) {
     for (const { line, layout } of digest.layouts) {
-      for (const notice of [...layout.notices, dateOrder, layout.isRequestLog ? undefined : NO_REQUESTS])
+      for (const notice of [...layout.notices, dateOrder])
         if (notice && !lines.has(notice)) lines.set(notice, firstLine + line);
     }
   }

@@ -4,6 +4,8 @@ import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shap
 import type { Catalog, LeftOut, LogFile, Source } from '../protocol/catalog';
 import type { Cache } from './cache';
 import type { Candidate, Discovery } from './discover';
+import { isNamedLikeLog } from './fileNames';
+import { REASONS } from './reasons';
 import { type FileRecord, type LogRecord, type Profile, type Segment, noLines } from './records';
 
 export interface LiveSegment extends Segment {
@@ -32,7 +34,6 @@ export interface Dataset {
 
 /** Shorter logs are equal in size by chance. */
 const MIN_COPY_LINES = 50;
-const NO_REQUESTS = 'it is no request log: it has no URI, method or status field';
 
 export function buildDataset(
   found: Discovery,
@@ -52,20 +53,18 @@ export function buildDataset(
       if (hasOriginals && !file.named && isExport(log)) {
         leftOut.push({
           file: log.name,
-          reason: 'it is an export of lines from other logs; name it alone to report on it',
+          reason: REASONS.export,
         });
       } else if (builder.add(file.path, log).sources.length === 0)
-        leftOut.push({ file: log.name, reason: NO_REQUESTS });
+        leftOut.push({ file: log.name, reason: REASONS.noRequests });
     }
   }
   return builder.finish(leftOut, bytesRead);
 }
 
-/** A workspace is full of other files; only those that look like logs by name are worth a mention. */
 function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
-  if (!named && (stats.size === 0 || !/\.(log|blob)(\.gz)?$/i.test(name))) return [];
-  const reason =
-    stats.size === 0 ? 'it is empty' : 'it is no web log: it has no #Fields line, and its lines fit no known layout';
+  if (!named && (stats.size === 0 || !isNamedLikeLog(name))) return [];
+  const reason = stats.size === 0 ? REASONS.empty : REASONS.noLog;
   return [{ file: name, reason }];
 }
 

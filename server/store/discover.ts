@@ -1,10 +1,11 @@
 import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { extname, resolve, sep } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
 import { Failure, causeOf } from '../failure';
 import type { LeftOut, Work } from '../protocol/catalog';
 import { isCacheFolder } from './cacheFolder';
+import { isNeverLog, isSkippedFolder } from './fileNames';
 
 /** A file on disk that may be a log. */
 export interface Candidate {
@@ -22,17 +23,6 @@ export interface Discovery {
   /** The folders that were searched whole. */
   folders: string[];
 }
-
-const SKIPPED_FOLDERS = new Set(['.git', '.hg', '.svn', 'node_modules']);
-
-/** Never logs, though documents and source code may quote one. Named directly, they are still read. */
-const SKIPPED_EXTENSIONS = new Set(
-  `md markdown rst html htm css scss js mjs cjs jsx ts mts tsx map snap cs vb fs cshtml aspx asp java kt scala py rb php go rs
-   c h cpp hpp ps1 psm1 sh cmd bat sql yml yaml toml ipynb xml config resx svg png jpg jpeg gif webp ico bmp mp3 mp4 mov ttf otf
-   woff woff2 pdf doc docx xls xlsx pptx odt ods exe dll pdb so dylib node o a lib class jar war pyc whl nupkg vsix apk tgz parquet`
-    .split(/\s+/)
-    .map((extension) => `.${extension}`),
-);
 
 /** Lists the files under the given files, folders and globs, each once, in order of path. */
 export async function discover(paths: readonly string[], cacheRoot: string, work: Work): Promise<Discovery> {
@@ -74,8 +64,8 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
       parent.endsWith(sep) ? parent + name : parent + sep + name;
     for (const entry of readdirSync(path, { withFileTypes: true })) {
       const { name } = entry;
-      if (SKIPPED_FOLDERS.has(name) || isCacheFolder(cacheRoot, path, name)) continue;
-      if (!entry.isDirectory() && SKIPPED_EXTENSIONS.has(extname(name).toLowerCase())) continue;
+      if (isSkippedFolder(name) || isCacheFolder(cacheRoot, path, name)) continue;
+      if (!entry.isDirectory() && isNeverLog(name)) continue;
       await visit(child(path, name), entry.isSymbolicLink() ? undefined : child(real, name), false);
     }
   }

@@ -1,7 +1,7 @@
 import { causeOf } from '../failure';
 import { type Detection, dateOrderNotice } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
-import { DEFAULT_CODE_PAGE, type ReadOptions } from '../formats/options';
+import { type ReadOptions, codePageNotice } from '../formats/options';
 import type { Work } from '../protocol/catalog';
 import { CacheFailure } from './cacheFolder';
 import { DiskFile } from './diskFile';
@@ -102,11 +102,7 @@ export class FileReader {
       const { counts, profile, state } = rows.endStretch();
       const ambiguity = dateOrderNotice(state);
       if (ambiguity) profile.notices.push(ambiguity);
-      if (usedCodePage) {
-        profile.notices.push(
-          `Lines that are not UTF-8 are read as ${this.options.codePage ?? DEFAULT_CODE_PAGE}. Set the code page if that is wrong.`,
-        );
-      }
+      if (usedCodePage) profile.notices.push(codePageNotice(this.options));
       const end = { offset, line: rows.line, state };
       const parts = this.segments.endStretch();
       log.stretches.push({ ...counts, end, profile: JSON.stringify(profile), parts, ...(open && { open }) });

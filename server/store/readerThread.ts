@@ -1,18 +1,14 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { Failure } from '../failure';
-import { FileReader, type JobResult } from './fileReader';
-import type { FromReader, ReaderSetup, ToReader } from './readers';
-import { SegmentSet } from './segmentSet';
+import { type Reader, localReader } from './localReader';
+import type { FromReader, ToReader } from './threadReader';
 
-const { folder, prefix, options, bytesRead } = workerData as ReaderSetup;
-const segments = new SegmentSet(folder, prefix);
-const reader = new FileReader(segments, options, (count) => Atomics.add(bytesRead, 0, BigInt(count)));
+let reader: Reader;
 
 async function answer(request: ToReader): Promise<FromReader> {
-  if (request === 'finish') return { segments: segments.finish() };
-  const results: JobResult[] = [];
-  for (const job of request) results.push(await reader.read(job));
-  return { results };
+  if (request === 'finish') return { segments: await reader.finish() };
+  if (request.setup) reader = localReader(request.setup);
+  return { results: await reader.read(request.jobs) };
 }
 
 parentPort?.on('message', (request: ToReader) => {

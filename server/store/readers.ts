@@ -1,11 +1,9 @@
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { Failure } from '../failure';
-import type { ReadOptions } from '../formats/options';
 import type { Work } from '../protocol/catalog';
 import type { Job, JobResult } from './fileReader';
+import type { Reader, ReaderSetup } from './localReader';
 import type { Segment } from './records';
+import { threadReader } from './threadReader';
 
 const MIB = 1024 * 1024;
 /** Each takes about 100 MB. */
@@ -16,26 +14,11 @@ const BATCH_BYTES = 2 * MIB;
 /** Opening a file costs about as much as reading this many bytes. */
 const BYTES_PER_FILE = 16 * 1024;
 
-export interface ReaderSetup {
-  folder: string;
-  prefix: string;
-  options: ReadOptions;
-  bytesRead: BigInt64Array;
-}
-export type ToReader = Job[] | 'finish';
-export type FromReader = { results: JobResult[] } | { segments: Record<string, Segment> } | { failure: string };
-
 export interface Threading {
   /** The built `readerThread`. Without it, all reading happens on the calling thread. */
   script?: URL;
-  /** Whether even small reads must stay off the calling thread. */
+  /** For a server: even small reads stay off the calling thread, and one thread waits for the next load. */
   always?: boolean;
-}
-
-interface Reader {
-  read(jobs: Job[]): Promise<JobResult[]>;
-  finish(): Promise<Record<string, Segment>>;
-  stop(): Promise<void>;
 }
 
 export interface ReadOutcome {
@@ -80,7 +63,9 @@ export async function readJobs(
   try {
     for (let index = 0; index < threads; index++) {
       const own = { ...setup, prefix: `${setup.prefix}-${index}`, bytesRead };
-      readers.push(script ? threadReader(script, own, work.signal) : await inlineReader(own, work.signal));
+      if (script) readers.push(threadReader(script, own, threading.always === true, work.signal));
+      // Loaded on demand: a run that finds everything in the cache needs no parser.
+      else readers.push((await import('./localReader')).localReader(own, work.signal));
     }
     const segments = await Promise.all(
       readers.map(async (reader) => {
@@ -144,38 +129,4 @@ function joinResults([first, ...rest]: JobResult[]): JobResult {
     };
   for (const result of rest) first.logs[0].stretches.push(...result.logs[0].stretches);
   return first;
-}
-
-function threadReader(script: URL, setup: ReaderSetup, signal?: AbortSignal): Reader {
-  const worker = new Worker(script, { workerData: setup });
-  const ask = async (request: ToReader): Promise<FromReader> => {
-    worker.postMessage(request);
-    const [reply] = (await once(worker, 'message', { signal })) as [FromReader];
-    if ('failure' in reply) throw new Failure(reply.failure);
-    return reply;
-  };
-  return {
-    read: async (jobs) => ((await ask(jobs)) as { results: JobResult[] }).results,
-    finish: async () => ((await ask('finish')) as { segments: Record<string, Segment> }).segments,
-    stop: async () => void (await worker.terminate()),
-  };
-}
-
-async function inlineReader(
-  { folder, prefix, options, bytesRead }: ReaderSetup,
-  signal?: AbortSignal,
-): Promise<Reader> {
-  // Loaded on demand: a run that finds everything in the cache needs no parser.
-  const [{ FileReader }, { SegmentSet }] = await Promise.all([import('./fileReader'), import('./segmentSet')]);
-  const segments = new SegmentSet(folder, prefix);
-  const reader = new FileReader(segments, options, (count) => (bytesRead[0] += BigInt(count)), signal);
-  return {
-    async read(jobs) {
-      const results: JobResult[] = [];
-      for (const job of jobs) results.push(await reader.read(job));
-      return results;
-    },
-    finish: () => Promise.resolve(segments.finish()),
-    stop: () => Promise.resolve(segments.abandon()),
-  };
 }

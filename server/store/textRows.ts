@@ -1,9 +1,10 @@
 import type { Entry } from '../formats/entry';
-import type { Layout } from '../formats/layout';
+import { type Layout, filledColumns } from '../formats/layout';
 import { lineEnd } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
 import { LogParser } from '../formats/parser';
 import type { Producer } from '../formats/producers';
+import { siteFolderOf } from './fileNames';
 import type { NumberColumn, TextColumn } from './parquet/columns';
 import { type Position, type Profile, SITE_COLUMN, noLines } from './records';
 import { HALF_WRITTEN, type RowReader, checkColumnCount } from './rowReader';
@@ -11,7 +12,6 @@ import type { SegmentSet } from './segmentSet';
 import type { TableWriter } from './tableWriter';
 
 const QUESTION_MARK = 0x3f;
-const SITE_FOLDER = /[\\/]((?:W3SVC|FTPSVC|MSFTPSVC)\d+)[\\/][^\\/]*$/i;
 
 /** Which column each field of one layout goes to. */
 class RowPlan {
@@ -92,7 +92,7 @@ export class TextRows implements RowReader {
   ) {
     this.line = start.line;
     this.parser = new LogParser(options, start.state);
-    this.site = SITE_FOLDER.exec(name)?.[1].toUpperCase();
+    this.site = siteFolderOf(name);
   }
 
   skip(bytes: Buffer): void {
@@ -164,16 +164,10 @@ class TextProfile {
     this.producers.add(producer.name);
     if (layout === this.last) return;
     this.last = layout;
-    if (!layout.isRequestLog) {
-      this.notices.add('Entries without a URI, method or status field are no requests, and are left out of reports.');
-      return;
-    }
     for (const notice of layout.notices) this.notices.add(notice);
+    if (!layout.isRequestLog) return;
     if (layout.duration >= 0) this.unit = layout.unit;
-    for (const { column, kind } of layout.fields) {
-      this.columns.add(kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column);
-      if (kind === 'uri') this.columns.add('cs_uri_stem').add('cs_uri_query');
-    }
+    for (const column of filledColumns(layout)) this.columns.add(column);
   }
 
   toProfile(): Profile {

@@ -2,11 +2,13 @@ import type { Layout } from '../../formats/layout';
 import type { ReadOptions } from '../../formats/options';
 import type { Work } from '../../protocol/catalog';
 import { formatBytes } from '../../protocol/units';
+import { isNamedLikeLog, siteFolderOf } from '../../store/fileNames';
+import { REASONS } from '../../store/reasons';
 import { StaleFailure } from '../backend';
 import type { Cluster } from './cluster';
 import { type DescribedLog, countTelemetry, countText } from './counts';
 import { type ClusterFile, FileLines } from './files';
-import { NO_LOG, type Outline, outlineOf } from './outline';
+import { type Outline, outlineOf } from './outline';
 import { telemetryRowsSql } from './parsing/telemetry';
 import { type Section, loggedColumns, w3cRowsSql } from './parsing/w3c';
 import { surveyFiles } from './survey';
@@ -31,7 +33,6 @@ export interface Batch {
 }
 
 const ARCHIVE = /\.(zip|7z|rar|tar|tgz|bz2|xz|zst|lz4|snappy|deflate)$/i;
-const SITE_FOLDER = /\/((?:W3SVC|FTPSVC|MSFTPSVC)\d+)\/[^/]*$/i;
 /** Small files share a partition up to this size, or every report would start a task for each. */
 const PARTITION_BYTES = 32 * 1024 * 1024;
 
@@ -62,8 +63,7 @@ export async function readBatch(
     for (const [file, survey] of await surveyFiles(cluster, lines, readable, step('Finding headers', 0, 0.2))) {
       const outline = typeof survey === 'string' ? survey : outlineOf(survey, options);
       if (typeof outline !== 'string') outlined.push({ file, outline });
-      else if (outline !== NO_LOG || file.named || /\.(log|blob)(\.gz)?$/i.test(file.name))
-        leftOut.set(file.name, outline);
+      else if (outline !== REASONS.noLog || file.named || isNamedLikeLog(file.name)) leftOut.set(file.name, outline);
     }
 
     const batch: Batch = {
@@ -139,7 +139,7 @@ function sectionsOf(logs: OutlinedFile[]): { sections: Section[]; layouts: Layou
   const sections: Section[] = [];
   for (const { file, outline } of logs) {
     const { runs, splits, lines, open } = outline;
-    const shared = { uri: file.uri, file: file.name, folder: SITE_FOLDER.exec(file.name)?.[1].toUpperCase(), open };
+    const shared = { uri: file.uri, file: file.name, folder: siteFolderOf(file.name), open };
     for (const [index, run] of runs.entries()) {
       const layout = numberOf(run.layout);
       const headers = run.state.fieldsLine === undefined ? [] : [run.state.fieldsLine];

@@ -1,4 +1,4 @@
-import type { Layout } from '../../formats/layout';
+import { type Layout, filledColumns } from '../../formats/layout';
 import { IIS_FTP } from '../../formats/producers';
 import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
 import type { LineCounts, LogFile, Source } from '../../protocol/catalog';
@@ -60,21 +60,12 @@ export async function countText(
       sources: ofRequests.length > 0 || used.length === 0 ? ['logs'] : [],
       producers: distinct(used.map((layout) => layout.producer.name)),
       timeTakenUnit: ofRequests.findLast((layout) => layout.duration >= 0)?.unit,
-      notices: distinct(used.flatMap((layout) => (layout.isRequestLog ? layout.notices : NO_REQUESTS))),
+      notices: distinct(used.flatMap((layout) => layout.notices)),
       ...counts,
     };
     const isWhole = counts.directives + counts.blanks + counts.entries + counts.malformed === counts.lines;
-    const logged = ofRequests.map((layout): [Source, string[]] => ['logs', columnsOf(layout)]);
+    const logged = ofRequests.map((layout): [Source, string[]] => ['logs', filledColumns(layout)]);
     return { file, outline, summary, logged, isWhole };
-  });
-}
-
-const NO_REQUESTS = 'Entries without a URI, method or status field are no requests, and are left out of reports.';
-
-function columnsOf({ fields }: Layout): string[] {
-  return fields.flatMap(({ column, kind }) => {
-    if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
-    return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
   });
 }
 

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { DEFAULT_CODE_PAGE, type ReadOptions } from '../../formats/options';
+import { type ReadOptions, codePageNotice } from '../../formats/options';
 import type { Catalog, Source, Work } from '../../protocol/catalog';
+import { REASONS } from '../../store/reasons';
 import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';
 import type { ClusterFile } from './files';
@@ -44,13 +45,13 @@ export async function readDataset(
     const log = batch.logs.get(name);
     const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
     if (!log) leaveOut(batch.leftOut.get(name));
-    else if (log.outline.isExport && hasOriginals && !named)
-      leaveOut('it is an export of lines from other logs; name it alone to report on it');
+    else if (log.outline.isExport && hasOriginals && !named) leaveOut(REASONS.export);
     else {
       const { summary, outline } = log;
-      if (summary.sources.length === 0) leaveOut('it is no request log: it has no URI, method or status field');
-      const codePage = `Lines that are not UTF-8 are read as ${options.codePage ?? DEFAULT_CODE_PAGE}. Set the code page if that is wrong.`;
-      catalog.files.push(outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePage] } : summary);
+      if (summary.sources.length === 0) leaveOut(REASONS.noRequests);
+      catalog.files.push(
+        outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePageNotice(options)] } : summary,
+      );
       owners.set(name, batch);
       for (const [source, columns] of log.logged)
         logged.set(source, new Set([...(logged.get(source) ?? []), ...columns]));

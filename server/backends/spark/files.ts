@@ -1,4 +1,5 @@
 import { Failure } from '../../failure';
+import { isNeverLog } from '../../store/fileNames';
 import type { Cluster } from './cluster';
 import { quoted, text } from './parsing/sql';
 import { SparkFailure, type SparkWork } from './transport';
@@ -51,7 +52,8 @@ FROM ${tableOf('binaryFile', root)}`;
     for (const { uri, size, modified } of found) {
       const name = withSlashes(decodeURIComponent(uri));
       const named = name.endsWith(withSlashes(root));
-      if (named || !files.has(name)) files.set(name, { uri, name, size, stamp: `${size} ${modified}`, root, named });
+      if (named || !(files.has(name) || isNeverLog(name)))
+        files.set(name, { uri, name, size, stamp: `${size} ${modified}`, root, named });
     }
   }
   return [...files.values()].sort((a, b) => (a.name < b.name ? -1 : 1));

@@ -9,6 +9,7 @@ import type { LineCounts } from '../../protocol/catalog';
 import type { ProblemRow } from '../../protocol/reports';
 import { isGzip, isTar, isZip } from '../../store/archives';
 import { noLines } from '../../store/records';
+import { REASONS } from '../../store/reasons';
 import type { Survey } from './survey';
 
 /** The lines from `from` up to the next run, which one header governs. */
@@ -30,8 +31,6 @@ export interface Outline extends Omit<Survey, 'marks'> {
   layout?: Layout;
 }
 
-export const NO_LOG = 'it is no web log: it has no #Fields line, and its lines fit no known layout';
-
 const notRead = (what: string): string => `Spark does not read ${what}`;
 const [LINE_FEED, SOME_DATA] = [Buffer.from('\n'), Buffer.from('0')];
 
@@ -51,7 +50,8 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
     return detection.framing === 'lines'
       ? { ...outline, format: 'telemetry' }
       : notRead('JSON records that span lines');
-  if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40)))) return NO_LOG;
+  if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))
+    return REASONS.noLog;
 
   const refusal = followHeaders(outline, marks, options, detection?.state);
   if (refusal) return refusal;

@@ -50,6 +50,7 @@ export function parseRecords(json: string): unknown[] | Problem {
 
 /** Judged on the text, because parsing millions of brackets would take the memory that the limit protects. */
 function isTooDeep(json: string): boolean {
+  if (countUpToLimit(json, '{') + countUpToLimit(json, '[') <= LIMITS.jsonDepth) return false;
   let depth = 0;
   for (let at = 0; at < json.length; at++) {
     const code = json.charCodeAt(at);
@@ -60,4 +61,10 @@ function isTooDeep(json: string): boolean {
     } else if (code === 0x5d || code === 0x7d) depth--;
   }
   return false;
+}
+
+function countUpToLimit(text: string, char: string): number {
+  let count = 0;
+  for (let at = text.indexOf(char); at >= 0 && count <= LIMITS.jsonDepth; at = text.indexOf(char, at + 1)) count++;
+  return count;
 }

@@ -1,6 +1,6 @@
 import { type JsonObject, asInteger, asNumber, asText, dig, isObject } from './json';
 
-/** A request in the columns of the `requests` table. */
+/** A request in the columns of the `requests` table. They are listed out, as spreading them in is slow. */
 export interface RequestValues {
   columns: Record<string, string | number | undefined>;
   failed: boolean;
@@ -20,7 +20,9 @@ export function continuousRequest(item: unknown, record: JsonObject): RequestVal
     failed: hasFailed(dig(item, 'success'), status),
     oddDuration: ifNoNumber(dig(item, 'durationMetric', 'value')),
     columns: {
-      ...target,
+      cs_method: target.cs_method,
+      cs_uri_stem: target.cs_uri_stem,
+      cs_uri_query: target.cs_uri_query,
       cs_host: target.cs_host ?? asText(dig(item, 'urlData', 'host')),
       sc_status: status,
       time_taken: ticks === undefined ? undefined : ticks / TICKS_PER_MS,
@@ -45,7 +47,9 @@ export function appRequest(record: JsonObject): RequestValues {
     failed: hasFailed(record.Success, status),
     oddDuration: ifNoNumber(record.DurationMs),
     columns: {
-      ...target,
+      cs_host: target.cs_host,
+      cs_uri_stem: target.cs_uri_stem,
+      cs_uri_query: target.cs_uri_query,
       cs_method: target.cs_method ?? asText(dig(record.Properties, 'HttpMethod')),
       sc_status: status,
       time_taken: asNumber(record.DurationMs),

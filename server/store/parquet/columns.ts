@@ -76,13 +76,14 @@ export class TextColumn extends DictionaryColumn {
   }
 
   idOf(value: string): number {
-    let id = this.strings.get(value);
+    // Long values are mostly unique, and looking them up would cost time and memory for nothing.
+    const isShort = value.length <= 160;
+    let id = isShort ? this.strings.get(value) : undefined;
     if (id === undefined) {
       const to = this.append(Buffer.byteLength(value));
       this.bytes.write(value, to);
       id = this.size;
-      // Long values are mostly unique, and keeping them would double the memory.
-      if (value.length <= 512) this.strings.set(value, id);
+      if (isShort) this.strings.set(value, id);
     }
     return id;
   }

@@ -129,7 +129,7 @@ export class ParquetFile {
       writePage(
         dictionary,
         { type: 'DICTIONARY_PAGE', dictionary_page_header: { num_values: column.size, encoding: 'PLAIN' } },
-        1,
+        3,
       );
     }
     const dataOffset = this.offset;

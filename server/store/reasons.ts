@@ -1,0 +1,7 @@
+/** Why a file is left out, worded alike by every backend. */
+export const REASONS = {
+  empty: 'it is empty',
+  noLog: 'it is no web log: it has no #Fields line, and its lines fit no known layout',
+  noRequests: 'it is no request log: it has no URI, method or status field',
+  export: 'it is an export of lines from other logs; name it alone to report on it',
+};
