@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { StaleFailure } from '../backends/backend';
+import { Failure } from '../failure';
 import { TEXT_FORMATS, type TextFormat } from '../output/formats';
 import { printable } from '../output/plainText';
 import type { ResultSet } from '../protocol/analysis';
@@ -32,9 +34,16 @@ export function remark(message: string): void {
 }
 
 export async function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: TextFormat): Promise<void> {
-  for await (const text of TEXT_FORMATS[format](sets)) {
-    remarks.splice(0).forEach(tell);
-    clearProgress();
-    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  let started = false;
+  try {
+    for await (const text of TEXT_FORMATS[format](sets)) {
+      started = true;
+      remarks.splice(0).forEach(tell);
+      clearProgress();
+      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    }
+  } catch (error) {
+    // The caller would run the query again, and print its first rows twice.
+    throw started && error instanceof StaleFailure ? new Failure(error.message) : error;
   }
 }

@@ -57,14 +57,14 @@ export function againstLogTools(folder: string, logs: BenchmarkLogs): void {
       report,
     ];
     const result = race({ ours, goaccess: () => timed('goaccess', [...logs.files, ...format, ...options]) }, runs);
-    // It lists 404s and static files apart, so its ranking is compared with ours without them.
+    // It lists only its most requested pages, without 404s, so each of those is compared with ours.
     const { general, requests } = JSON.parse(readFileSync(report, 'utf8'));
-    const same = JSON.parse(iislog('slowest', folder, '--filter', 'status!=404 static=false').stdout);
+    const all = JSON.parse(iislog('slowest', folder, '--top', '5000', '--filter', 'status!=404').stdout);
+    const figures = new Map(all.map((found: any) => [found.resource, [found.count, found.total_ms]]));
     assert.equal(general.valid_requests, logs.entries);
-    assert.deepEqual(
-      requests.data.slice(0, 25).map((found: any) => [found.data, found.hits.count, found.cumts / 1000]),
-      same.map((found: any) => [found.resource, found.count, found.total_ms]),
-    );
+    assert.ok(requests.data.length >= 25);
+    for (const found of requests.data)
+      assert.deepEqual(figures.get(found.data), [found.hits.count, found.cumts / 1000]);
     ratioRow('First `slowest`, empty cache', result.ours, 'GoAccess', result.goaccess, 1 / 10);
   }
 }
