@@ -95,7 +95,14 @@ test('the step with which an office opens is no surge', async () => {
   const night = generateRequests({ seed: 1, start: START, minutes: 360, rate: 20 });
   const day = generateRequests({ seed: 2, start: START + 3 * HOUR, minutes: 180, rate: 200 });
   const files = { 'a.log': w3cLog(night), 'b.log': w3cLog(day) };
-  expect((await analyseFiles(files, (analysis) => analysis.report('findings', { filter: EVERYTHING }))).rows).toEqual([]);
+  expect((await analyseFiles(files, (analysis) => analysis.report('findings', { filter: EVERYTHING }))).rows).toEqual(
+    [],
+  );
+});
+
+test.each([1046, 1076, 1100])('a surge that fills a quarter of the log is one finding (seed %i)', async (seed) => {
+  const { options, incident } = planted(seed);
+  expect(await findingsOf(options)).toMatchObject([{ kind: 'traffic-surge', ...incident.cause }]);
 });
 
 test('two incidents are two findings, the graver first', async () => {
@@ -140,6 +147,6 @@ test('the samples name their outage, then their slow server', () =>
     });
     expect(Date.parse(outage.start)).toBe(OUTAGE.start);
     expect(slow.message).toMatch(
-      /^2024-03-01 11:10 to 11:50 UTC: p95 rose from \d+ ms to [\d.]+ s; 9\d% of the slow requests were on server 10\.0\.0\.2$/,
+      /^2024-03-01 11:10 to 11:50 UTC: p95 rose from \d+ ms to [\d.]+ s; (9\d|100)% of the slow requests were on server 10\.0\.0\.2$/,
     );
   }));

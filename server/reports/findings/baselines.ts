@@ -17,12 +17,14 @@ function blocksOf(length: number, isFull: (from: number, to: number) => boolean)
   return blocks;
 }
 
-/** From the spread between the quartiles, which incidents do not reach. */
+/** From the median deviation, which incidents do not reach. */
 function dispersionOf(blocks: { observed: number; expected: number }[]): number {
   const residuals = blocks.map(
     ({ observed, expected }) => 2 * (Math.sqrt(observed + 0.375) - Math.sqrt(expected + 0.375)),
   );
-  return Math.max(1, ((quantile(residuals, 0.75) - quantile(residuals, 0.25)) / 1.349) ** 2);
+  const centre = quantile(residuals, 0.5);
+  const deviations = residuals.map((residual) => Math.abs(residual - centre));
+  return Math.max(1, (quantile(deviations, 0.5) * 1.4826) ** 2);
 }
 
 const SLICES = 48;
@@ -30,10 +32,12 @@ const SLICES = 48;
 /** For errors and slow requests: their median share over slices of the log, applied to each bucket's traffic. */
 export function shareSeries(observed: number[], requests: number[]): Series {
   // Slices hold equal traffic, but a surge must not take most of them.
-  const busy = quantile(
-    requests.filter((count) => count > 0),
-    0.8,
-  );
+  const busy =
+    1.5 *
+    quantile(
+      requests.filter((count) => count > 0),
+      0.5,
+    );
   const running = [0];
   for (const count of requests) running.push(running[running.length - 1] + Math.min(count, busy));
   const total = running[requests.length];
@@ -49,7 +53,13 @@ export function shareSeries(observed: number[], requests: number[]): Series {
   );
   // Where events are rare the median is 0, so the share is pooled over the slices that agree with it.
   const usual = slices.filter((slice) => slice.observed <= median * slice.requests * 2 + 3);
-  const share = (sum(usual.map((slice) => slice.observed)) + 1) / (sum(usual.map((slice) => slice.requests)) + 1);
+  // Each counts alike, however many requests a surge put in it.
+  const typical = quantile(
+    usual.map((slice) => slice.requests),
+    0.5,
+  );
+  const share =
+    (sum(usual.map((slice) => (slice.observed / slice.requests) * typical)) + 1) / (usual.length * typical + 1);
   return {
     observed,
     expected: requests.map((count) => count * share),
