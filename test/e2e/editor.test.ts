@@ -177,12 +177,10 @@ test('a 75 MB log is offered in pages, and the panel leads into them', async () 
   await vscode.runCommand('IIS Log: Show This Session');
   await vscode.panel().getByText('/third', { exact: true }).click();
   await expect.poll(() => vscode.visibleTabs()).toEqual(['next.log.gz from line 1', 'IIS Log']);
-  const highlighted = () =>
-    vscode.page.locator('.editor-instance .view-overlays [class*="TextEditorDecorationType"]').count();
-  await expect.poll(highlighted).toBe(1);
+  await expect.poll(() => vscode.highlightedLines()).toBe(1);
   await vscode.panel().getByText('/first', { exact: true }).click();
   await expect.poll(() => vscode.visibleTabs()).toEqual(['u_ex240403.log from line 324,001', 'IIS Log']);
-  await expect.poll(highlighted).toBe(2);
+  await expect.poll(() => vscode.highlightedLines()).toBe(2);
 
   await vscode.panel().getByText('Open as log').click();
   await expect.poll(() => labelOf('/third')).toBe('next.log.gz:5');

@@ -105,13 +105,9 @@ test('one click on a session opens its first line, marks its lines and lists its
       .split('\n')
       .findIndex((line) => line.includes(' 203.0.113.250 ')) + 1;
   await expect.poll(() => vscode.cursorLine()).toBe(first);
-  const marked = () =>
-    vscode.page
-      .locator('.view-overlays [class*="TextEditorDecorationType"]')
-      .evaluateAll((all) => all.filter((one) => getComputedStyle(one).borderLeftWidth === '3px').length);
   const allInViewMarked = async () => {
     const inView = await vscode.page.locator('.view-lines .view-line', { hasText: '203.0.113.250' }).count();
-    return inView > 0 && inView === (await marked());
+    return inView > 0 && inView === (await vscode.highlightedLines());
   };
   await expect.poll(allInViewMarked).toBe(true);
   await expect.poll(() => rows('session-requests').count()).toBe(7);

@@ -12,7 +12,7 @@ import {
 import { EVERYTHING, analyse, analyseFiles } from '../support/engine';
 import { SAMPLES, workspace } from '../support/workspace';
 
-/** FINDINGS_TRIALS=200 gives the figures in docs/findings.md. */
+/** docs/findings.md names the values that give its figures. */
 const TRIALS = Number(process.env.FINDINGS_TRIALS ?? 30);
 const FIRST_SEED = Number(process.env.FINDINGS_SEED ?? 1);
 const START = Date.UTC(2024, 2, 1);

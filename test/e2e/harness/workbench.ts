@@ -102,6 +102,13 @@ export class VsCode {
     return this.statusItem('status.editor.mode');
   }
 
+  /** How many lines in view are marked as a session's. Their left border tells them from the boxes around values. */
+  highlightedLines(): Promise<number> {
+    return this.page
+      .locator('.editor-instance .view-overlays [class*="TextEditorDecorationType"]')
+      .evaluateAll((all) => all.filter((one) => getComputedStyle(one).borderLeftWidth === '3px').length);
+  }
+
   notifications(): Promise<string[]> {
     return this.page.locator('.notification-list-item-message').allTextContents();
   }
