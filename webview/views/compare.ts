@@ -1,6 +1,6 @@
 import { equals, narrowed } from '../../server/protocol/filter';
 import type { Period, ReportResult, SlowerRow, TotalsRow } from '../../server/protocol/reports';
-import { counted, formatCount, formatDuration, formatShare } from '../../server/protocol/units';
+import { counted, formatCount, formatShare } from '../../server/protocol/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, partOf } from '../part';
@@ -10,7 +10,7 @@ import type { Clock } from '../times';
 import { durationColumn, errorColumns } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
-import { tiles } from '../widgets/tiles';
+import { durationOrDash, tiles } from '../widgets/tiles';
 import { labelled, textField } from '../widgets/toolkit';
 import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './sharedParts';
 import { errorConditions } from './errors';
@@ -91,12 +91,11 @@ function totalsPart(app: App, clock: Clock, periods: Periods): Part {
         value: text(both[1]),
         note: `was ${text(both[0])}`,
       });
-      const time = (ms: number | null): string => (ms === null ? '–' : formatDuration(ms));
       return tiles([
         tile('Requests', ({ requests }) => formatCount(requests)),
         tile('Error rate', ({ errors, requests }) => (requests > 0 ? formatShare(errors / requests) : '–')),
-        tile('p50', ({ p50_ms }) => time(p50_ms)),
-        tile('p95', ({ p95_ms }) => time(p95_ms)),
+        tile('p50', ({ p50_ms }) => durationOrDash(p50_ms)),
+        tile('p95', ({ p95_ms }) => durationOrDash(p95_ms)),
       ]);
     },
   };

@@ -2,7 +2,7 @@ import { printable } from '../../server/output/plainText';
 import { equals } from '../../server/protocol/filter';
 import type { Finding, FindingKind, ReportResult } from '../../server/protocol/reports';
 import { resultSetOf } from '../../server/protocol/resultSet';
-import { counted, formatBytes, formatCount, formatDuration, formatShare } from '../../server/protocol/units';
+import { counted, formatBytes, formatCount, formatShare } from '../../server/protocol/units';
 import type { App } from '../app';
 import type { Hue } from '../charts/theme';
 import type { Band } from '../charts/timeChart';
@@ -13,7 +13,7 @@ import type { Clock } from '../times';
 import { fileName } from '../widgets/columns';
 import { icon } from '../widgets/icons';
 import { emptyState, notice } from '../widgets/messages';
-import { tiles } from '../widgets/tiles';
+import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
 import { SLOWEST_FIRST, trafficPart } from './sharedParts';
 import { topValuesPart } from './topValues';
@@ -95,7 +95,6 @@ function findingsPart(app: App, clock: Clock): Part {
 
 function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Child {
   const { requests, errors, p50_ms, p95_ms, clients, bytes } = totals;
-  const time = (ms: number | null): string => (ms === null ? '–' : formatDuration(ms));
   const timeNote = (note: string): string => (app.isLogged('time_taken') ? note : 'not logged');
   return tiles([
     { label: 'Requests', value: formatCount(requests), open: () => app.showRequests([]) },
@@ -105,8 +104,18 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
       note: counted(errors, 'error'),
       open: () => app.go({ view: 'errors' }),
     },
-    { label: 'p50', value: time(p50_ms), note: timeNote('half are quicker'), open: () => app.go({ view: 'latency' }) },
-    { label: 'p95', value: time(p95_ms), note: timeNote('1 in 20 is slower'), open: () => app.go({ view: 'slowest' }) },
+    {
+      label: 'p50',
+      value: durationOrDash(p50_ms),
+      note: timeNote('half are quicker'),
+      open: () => app.go({ view: 'latency' }),
+    },
+    {
+      label: 'p95',
+      value: durationOrDash(p95_ms),
+      note: timeNote('1 in 20 is slower'),
+      open: () => app.go({ view: 'slowest' }),
+    },
     { label: 'Clients', value: formatCount(clients), open: () => app.go({ view: 'sessions' }) },
     {
       label: 'Sent',

@@ -10,7 +10,7 @@ import type { Child } from '../dom';
 import { type View, partOf } from '../part';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { pageOf } from '../widgets/table';
-import { tiles } from '../widgets/tiles';
+import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
 import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
 import { topValuesPart } from './topValues';
@@ -73,7 +73,6 @@ export const resource: View = (app, clock) => {
       filter: { ...filter, conditions: filter.conditions.filter((condition) => !namesResource(condition)) },
     });
   const page = pageOf(app, 'slowest-requests');
-  const time = (ms: number | null): string => (ms === null ? '–' : formatDuration(ms));
   return [
     partOf(
       app,
@@ -89,8 +88,8 @@ export const resource: View = (app, clock) => {
             : tiles([
                 { label: 'Requests', value: formatCount(requests), open: () => app.showRequests([]) },
                 { label: 'Error rate', value: formatShare(errors / requests), open: () => app.go({ view: 'errors' }) },
-                { label: 'p50', value: time(p50_ms) },
-                { label: 'p95', value: time(p95_ms) },
+                { label: 'p50', value: durationOrDash(p50_ms) },
+                { label: 'p95', value: durationOrDash(p95_ms) },
                 { label: 'Clients', value: formatCount(clients), open: () => app.go({ view: 'sessions' }) },
               ]),
       },

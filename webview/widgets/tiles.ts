@@ -1,3 +1,4 @@
+import { formatDuration } from '../../server/protocol/units';
 import { type Child, h } from '../dom';
 
 export interface Tile {
@@ -7,6 +8,8 @@ export interface Tile {
   /** Leads to what is behind the figure. */
   open?(): void;
 }
+
+export const durationOrDash = (ms: number | null): string => (ms === null ? '–' : formatDuration(ms));
 
 export function tiles(items: Tile[]): HTMLElement {
   return h(
