@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { splitStatements } from '../server/analysis/statements';
-import type { Target } from '../server/protocol/panel';
-import { SQL_LANGUAGE, type StatementAddress } from '../server/protocol/queryEditor';
+import type { Target } from '../common/protocol/panel';
+import { SQL_LANGUAGE, type StatementAddress } from '../common/protocol/queryEditor';
+import { splitStatements } from '../common/statements';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { type Scopes, targetOf } from './scopes';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { equals } from '../server/protocol/filter';
-import type { ViewName } from '../server/protocol/panel';
-import { formatBytes } from '../server/protocol/units';
+import { equals } from '../common/protocol/filter';
+import type { ViewName } from '../common/protocol/panel';
+import { formatBytes } from '../common/units';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { saveLines } from './saving';

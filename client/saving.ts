@@ -1,9 +1,9 @@
 import { homedir } from 'node:os';
 import { basename, extname } from 'node:path';
 import * as vscode from 'vscode';
-import type { Scope } from '../server/protocol/analysis';
-import type { Filter } from '../server/protocol/filter';
-import { counted } from '../server/protocol/units';
+import type { Scope } from '../common/protocol/analysis';
+import type { Filter } from '../common/protocol/filter';
+import { counted } from '../common/units';
 import { withProgress, withoutLinks } from './progress';
 import type { CallOptions, Server } from './server';
 

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { Scope } from '../server/protocol/analysis';
-import type { Target } from '../server/protocol/panel';
+import type { Scope } from '../common/protocol/analysis';
+import type { Target } from '../common/protocol/panel';
 import { AzureSources } from './remote/azureSources';
 import { sparkScope, usesSpark } from './remote/spark';
 

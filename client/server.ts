@@ -9,9 +9,9 @@ import {
   type ProgressNotification,
   type Scope,
   engineRequestName,
-} from '../server/protocol/analysis';
-import type { Progress } from '../server/protocol/catalog';
-import { QUERY_SCOPE_REQUEST, SQL_LANGUAGE } from '../server/protocol/queryEditor';
+} from '../common/protocol/analysis';
+import type { Progress } from '../common/protocol/catalog';
+import { QUERY_SCOPE_REQUEST, SQL_LANGUAGE } from '../common/protocol/queryEditor';
 
 export interface CallOptions {
   token?: vscode.CancellationToken;

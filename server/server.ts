@@ -9,10 +9,10 @@ import {
 } from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
+import type { EngineMethod, EngineRequest, Settings } from '../common/protocol/analysis';
 import type { Engine } from './analysis/engine';
 import type { ReadOptions } from './formats/options';
 import { serveLanguages } from './language';
-import type { EngineMethod, EngineRequest, Settings } from './protocol/analysis';
 import { type ServerContext, answer } from './serverContext';
 import { readOptionsOf } from './settings';
 

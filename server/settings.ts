@@ -1,6 +1,6 @@
-import { Failure } from './failure';
+import { Failure } from '../common/failure';
+import { DEFAULT_GAP_MINUTES, type Settings } from '../common/protocol/analysis';
 import type { ReadOptions } from './formats/options';
-import { DEFAULT_GAP_MINUTES, type Settings } from './protocol/analysis';
 import { DEFAULT_CACHE_MB, defaultCacheRoot } from './store/cacheFolder';
 import type { StoreSettings } from './store/load';
 import type { Threading } from './store/readers';

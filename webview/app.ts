@@ -1,6 +1,6 @@
-import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../server/protocol/analysis';
-import type { Progress } from '../server/protocol/catalog';
-import { type Condition, type Filter, narrowed } from '../server/protocol/filter';
+import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../common/protocol/analysis';
+import type { Progress } from '../common/protocol/catalog';
+import { type Condition, type Filter, narrowed } from '../common/protocol/filter';
 import type {
   HostActions,
   PanelMethod,
@@ -8,8 +8,8 @@ import type {
   PanelRequest,
   PanelSettings,
   ViewName,
-} from '../server/protocol/panel';
-import type { Page, Sort } from '../server/protocol/reports';
+} from '../common/protocol/panel';
+import type { Page, Sort } from '../common/protocol/reports';
 import { callHost, vscode } from './host';
 import { type Options, type PanelState, type Spot, freshState, restoreState } from './state';
 

@@ -1,5 +1,5 @@
-import type { Progress } from '../server/protocol/catalog';
-import type { FromPanel, PanelCall, PanelMethod, PanelMethods, Target, ToPanel } from '../server/protocol/panel';
+import type { Progress } from '../common/protocol/catalog';
+import type { FromPanel, PanelCall, PanelMethod, PanelMethods, Target, ToPanel } from '../common/protocol/panel';
 
 declare function acquireVsCodeApi(): {
   postMessage(message: FromPanel): void;

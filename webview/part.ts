@@ -1,5 +1,5 @@
-import type { ExportFormat, ResultSet } from '../server/protocol/analysis';
-import type { PanelMethod, PanelMethods } from '../server/protocol/panel';
+import type { ExportFormat, ResultSet } from '../common/protocol/analysis';
+import type { PanelMethod, PanelMethods } from '../common/protocol/panel';
 import type { App } from './app';
 import type { Child } from './dom';
 import type { Clock } from './times';

@@ -1,6 +1,6 @@
-import type { Filter, SessionKey } from '../server/protocol/filter';
-import type { PanelRequest, Target, ViewName } from '../server/protocol/panel';
-import type { Bucket, Grouping, Page, Period, SessionRow } from '../server/protocol/reports';
+import type { Filter, SessionKey } from '../common/protocol/filter';
+import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
+import type { Bucket, Grouping, Page, Period, SessionRow } from '../common/protocol/reports';
 
 /** The choices made inside views. */
 export interface Options {

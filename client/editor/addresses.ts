@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { isRemoteName, pageStartOf } from '../../server/protocol/editor';
-import { formatCount } from '../../server/protocol/units';
+import { isRemoteName, pageStartOf } from '../../common/protocol/editor';
+import { formatCount } from '../../common/units';
 
 export const PAGE_SCHEME = 'iislog-page';
 export const EXCERPT_SCHEME = 'iislog-excerpt';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { type EntryInfo, LOG_LANGUAGE } from '../../server/protocol/editor';
+import { type EntryInfo, LOG_LANGUAGE } from '../../common/protocol/editor';
 import type { Server } from '../server';
 import { ask } from './requests';
 import type { Views } from './views';

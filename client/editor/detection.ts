@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { LIMITS } from '../../server/formats/limits';
-import { LOG_LANGUAGE } from '../../server/protocol/editor';
+import { LIMITS } from '../../common/limits';
+import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import type { Server } from '../server';
 import { ask } from './requests';
 

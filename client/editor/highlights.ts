@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Place } from '../../server/protocol/reports';
+import type { Place } from '../../common/protocol/reports';
 import { fileKey } from './addresses';
 import type { Views } from './views';
 

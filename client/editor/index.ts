@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { LOCATE_REQUEST, LOG_LANGUAGE, type PlacesToLocate } from '../../server/protocol/editor';
-import type { PanelRequest } from '../../server/protocol/panel';
+import { LOCATE_REQUEST, LOG_LANGUAGE, type PlacesToLocate } from '../../common/protocol/editor';
+import type { PanelRequest } from '../../common/protocol/panel';
 import { command } from '../progress';
 import type { Server } from '../server';
 import { LanguageDetection } from './detection';

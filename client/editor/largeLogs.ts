@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { LOG_LANGUAGE } from '../../server/protocol/editor';
-import { formatBytes } from '../../server/protocol/units';
+import { LOG_LANGUAGE } from '../../common/protocol/editor';
+import { formatBytes } from '../../common/units';
 import { command, showFailure, withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
 import { LARGEST_DOCUMENT, baseName, isArchive, sizeOf } from './addresses';

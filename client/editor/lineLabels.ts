@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Place } from '../../server/protocol/reports';
+import type { Place } from '../../common/protocol/reports';
 import { baseName } from './addresses';
 import type { View, Views } from './views';
 import { covers, visibleLines, whileVisible } from './visibleLines';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { LOG_LANGUAGE, MARK_KINDS, type Mark, type MarkKind } from '../../server/protocol/editor';
+import { LOG_LANGUAGE, MARK_KINDS, type Mark, type MarkKind } from '../../common/protocol/editor';
 import type { Server } from '../server';
 import { ask } from './requests';
 import { covers, visibleLines, whileVisible } from './visibleLines';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { Search, Span } from '../../server/protocol/editor';
-import { counted } from '../../server/protocol/units';
+import type { Search, Span } from '../../common/protocol/editor';
+import { counted } from '../../common/units';
 import { command, withProgress } from '../progress';
 import type { Server } from '../server';
 import { entryAtCursor, logEditor } from './cursor';

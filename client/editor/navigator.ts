@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
-import type { Scope } from '../../server/protocol/analysis';
-import type { DocumentLine, LogPage } from '../../server/protocol/editor';
-import type { Filter } from '../../server/protocol/filter';
-import type { Place } from '../../server/protocol/reports';
-import { counted, formatCount } from '../../server/protocol/units';
+import type { Scope } from '../../common/protocol/analysis';
+import type { DocumentLine, LogPage } from '../../common/protocol/editor';
+import type { Filter } from '../../common/protocol/filter';
+import type { Place } from '../../common/protocol/reports';
+import { counted, formatCount } from '../../common/units';
 import type { Server } from '../server';
 import { needsPages, pageAddressOf, pageUri } from './addresses';
 import type { Highlights } from './highlights';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { formatCount } from '../../server/protocol/units';
+import { formatCount } from '../../common/units';
 import { PAGE_SCHEME } from './addresses';
 import type { Views } from './views';
 

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { type EntryInfo, SHOW_REPORT_COMMAND } from '../../server/protocol/editor';
-import { equals } from '../../server/protocol/filter';
-import type { PanelRequest, Target, ViewName } from '../../server/protocol/panel';
+import { type EntryInfo, SHOW_REPORT_COMMAND } from '../../common/protocol/editor';
+import { equals } from '../../common/protocol/filter';
+import type { PanelRequest, Target, ViewName } from '../../common/protocol/panel';
 import { command } from '../progress';
 import type { Server } from '../server';
 import { entryAtCursor, logEditor } from './cursor';

@@ -3,7 +3,7 @@ import {
   type EditorParams,
   type EditorResult,
   editorRequestName,
-} from '../../server/protocol/editor';
+} from '../../common/protocol/editor';
 import type { CallOptions, Server } from '../server';
 
 export function ask<Method extends EditorMethod>(

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { EntryInfo } from '../../server/protocol/editor';
-import { counted, formatCount } from '../../server/protocol/units';
+import type { EntryInfo } from '../../common/protocol/editor';
+import { counted, formatCount } from '../../common/units';
 import type { Server } from '../server';
 import { baseName } from './addresses';
 import { entryAtCursor } from './cursor';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Scope } from '../../server/protocol/analysis';
+import type { Scope } from '../../common/protocol/analysis';
 import {
   type Excerpt,
   LOG_LANGUAGE,
@@ -7,9 +7,9 @@ import {
   type LogPage,
   headerLinesOf,
   pageStartOf,
-} from '../../server/protocol/editor';
-import type { Filter } from '../../server/protocol/filter';
-import type { Place } from '../../server/protocol/reports';
+} from '../../common/protocol/editor';
+import type { Filter } from '../../common/protocol/filter';
+import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
 import { EXCERPT_SCHEME, PAGE_SCHEME, baseName, fileKey, pageAddressOf, pageUri } from './addresses';

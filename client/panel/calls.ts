@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { Scope } from '../../server/protocol/analysis';
-import type { HostActions, PanelCall } from '../../server/protocol/panel';
+import type { Scope } from '../../common/protocol/analysis';
+import type { HostActions, PanelCall } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import { withProgress } from '../progress';
 import { openQuery } from '../queries';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { DEFAULT_GAP_MINUTES } from '../../server/protocol/analysis';
-import type { FromPanel, PanelRequest, Target, ToPanel } from '../../server/protocol/panel';
+import { DEFAULT_GAP_MINUTES } from '../../common/protocol/analysis';
+import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import type { Scopes } from '../scopes';
 import type { CallOptions, Server } from '../server';

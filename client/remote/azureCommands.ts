@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { DAY_MS, parseDate } from '../../server/formats/time';
-import { ADDRESS_EXAMPLES, checkedSecret, parseStorageAddress } from '../../server/store/azure/address';
+import { ADDRESS_EXAMPLES, checkedSecret, parseStorageAddress } from '../../common/storageAddress';
+import { DAY_MS, parseDate } from '../../common/time';
 import type { Panel } from '../panel/panel';
 import { command, withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';

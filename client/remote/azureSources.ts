@@ -1,6 +1,6 @@
 import type * as vscode from 'vscode';
-import { DAY_MS } from '../../server/formats/time';
-import type { Scope } from '../../server/protocol/analysis';
+import type { Scope } from '../../common/protocol/analysis';
+import { DAY_MS } from '../../common/time';
 
 /** Which blobs are downloaded: those of the last days, those between two times, or with neither, all. */
 export interface DownloadPeriod {

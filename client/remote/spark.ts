@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { parseSparkAddress } from '../../server/backends/spark/address';
-import type { Scope } from '../../server/protocol/analysis';
+import type { Scope } from '../../common/protocol/analysis';
+import { parseSparkAddress } from '../../common/sparkAddress';
 import { command } from '../progress';
 import { ask } from './ask';
 

@@ -1,13 +1,14 @@
+import type { Catalog, Work } from '../../common/protocol/catalog';
+import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
+import { Queue } from '../../common/queue';
+import { rowObjects } from '../../common/resultSet';
 import { type Backend, StaleFailure } from '../backends/backend';
-import type { ResultSet } from '../protocol/analysis';
-import type { Catalog, Work } from '../protocol/catalog';
-import type { ReportName, ReportParams, ReportResult } from '../protocol/reports';
 import { REPORTS } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessions';
 import type { EngineSettings } from '../settings';
-import { Queue, RecentAnswers } from './recent';
+import { RecentAnswers } from './recent';
 
 /** All that holds only for one version of the logs. */
 interface Loaded {
@@ -17,10 +18,6 @@ interface Loaded {
   queryWindows: RecentAnswers;
   kept?: { sql: string; table: string };
   readyForQueries?: boolean;
-}
-
-export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
-  return rows.map((row) => Object.fromEntries(columns.map((column, index) => [column.name, row[index]])) as Row);
 }
 
 /** The logs of one scope, and the questions that can be asked of them. Shared by the panel and the command line. */

@@ -1,5 +1,5 @@
-import type { Coverage } from '../protocol/analysis';
-import { type Catalog, SOURCES, type Source } from '../protocol/catalog';
+import type { Coverage } from '../../common/protocol/analysis';
+import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import { requestSources } from '../reports/context';
 
 /** A catalog in a size that does not grow with the number of files. */

@@ -1,6 +1,7 @@
-import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../protocol/analysis';
-import type { Work } from '../protocol/catalog';
-import type { ReportName } from '../protocol/reports';
+import { pageOf } from '../../common/paging';
+import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../../common/protocol/analysis';
+import type { Work } from '../../common/protocol/catalog';
+import type { ReportName } from '../../common/protocol/reports';
 import { REPORTS } from '../reports';
 import { readyQueries } from '../reports/readyQueries';
 import { engineSettingsOf } from '../settings';
@@ -10,7 +11,6 @@ import type { Analysis } from './analysis';
 import { coverageOf } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
-import { pageOf } from './paging';
 import { queryPage } from './queries';
 
 type Handlers = {

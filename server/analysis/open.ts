@@ -1,4 +1,4 @@
-import type { Scope } from '../protocol/analysis';
+import type { Scope } from '../../common/protocol/analysis';
 import type { EngineSettings } from '../settings';
 import { MirroringBackend } from '../store/azure/backend';
 import { Analysis } from './analysis';

@@ -1,11 +1,11 @@
+import { Failure } from '../../common/failure';
+import type { EngineParams, EngineResult, ResultSet } from '../../common/protocol/analysis';
+import { SOURCES, type Work } from '../../common/protocol/catalog';
+import { codeOnly, splitStatements } from '../../common/statements';
 import { QueryFailure } from '../backends/backend';
-import { Failure } from '../failure';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
-import type { EngineParams, EngineResult, ResultSet } from '../protocol/analysis';
-import { SOURCES, type Work } from '../protocol/catalog';
 import { type ReportContext, limitClause, requestSources } from '../reports/context';
 import type { Analysis } from './analysis';
-import { codeOnly, splitStatements } from './statements';
 
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
 const WINDOW_ROWS = 5000;

@@ -1,6 +1,6 @@
-import { Failure } from '../failure';
-import type { ResultSet, SchemaRow } from '../protocol/analysis';
-import type { Catalog, Work } from '../protocol/catalog';
+import { Failure } from '../../common/failure';
+import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
+import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { FoundLine } from '../store/logLines';
 import type { Dialect } from './dialect';
 

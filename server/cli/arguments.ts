@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { type Condition, OPERATORS, type Operator } from '../protocol/filter';
+import { type Condition, OPERATORS, type Operator } from '../../common/protocol/filter';
 
 export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');

@@ -1,10 +1,17 @@
-import { rowObjects } from '../analysis/analysis';
+import type { ResultSet } from '../../common/protocol/analysis';
+import { type SessionKey, equals, narrowed } from '../../common/protocol/filter';
+import type {
+  Bucket,
+  Cell,
+  Grouping,
+  ReportName,
+  ReportParams,
+  ReportResult,
+  SessionRow,
+} from '../../common/protocol/reports';
+import { resultSetOf, rowObjects } from '../../common/resultSet';
+import { counted } from '../../common/units';
 import { withQuery } from '../analysis/queries';
-import type { ResultSet } from '../protocol/analysis';
-import { type SessionKey, equals, narrowed } from '../protocol/filter';
-import type { Bucket, Cell, Grouping, ReportName, ReportParams, ReportResult, SessionRow } from '../protocol/reports';
-import { resultSetOf } from '../protocol/resultSet';
-import { counted } from '../protocol/units';
 import { problemsSql } from '../reports/problems';
 import { sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Run } from './run';

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { Failure, causeOf } from '../failure';
+import { Failure, causeOf } from '../../common/failure';
 import { buildProgram } from './program';
 import { tell } from './terminal';
 

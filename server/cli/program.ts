@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
-import { SOURCES } from '../protocol/catalog';
-import { SESSION_KEYS } from '../protocol/filter';
-import { BUCKETS } from '../protocol/reports';
-import { formatBytes } from '../protocol/units';
+import { SOURCES } from '../../common/protocol/catalog';
+import { SESSION_KEYS } from '../../common/protocol/filter';
+import { BUCKETS } from '../../common/protocol/reports';
+import { formatBytes } from '../../common/units';
 import { clearCache, defaultCacheRoot } from '../store/cacheFolder';
 import { parseConditions, parseCount, parseGap } from './arguments';
 import * as commands from './commands';

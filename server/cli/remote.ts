@@ -1,7 +1,7 @@
-import { Failure } from '../failure';
-import type { Scope } from '../protocol/analysis';
-import type { Filter } from '../protocol/filter';
-import { isStorageAddress, parseStorageAddress } from '../store/azure/address';
+import { Failure } from '../../common/failure';
+import type { Scope } from '../../common/protocol/analysis';
+import type { Filter } from '../../common/protocol/filter';
+import { isStorageAddress, parseStorageAddress } from '../../common/storageAddress';
 
 export const REMOTE_HELP = `
 Environment:

@@ -1,12 +1,12 @@
+import { Failure } from '../../common/failure';
+import type { Settings } from '../../common/protocol/analysis';
+import { type Catalog, SOURCES, type Work } from '../../common/protocol/catalog';
+import type { Condition, Filter } from '../../common/protocol/filter';
+import { counted } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
 import { coverageOf } from '../analysis/coverage';
 import { openAnalysis } from '../analysis/open';
-import { Failure } from '../failure';
 import type { TextFormat } from '../output/formats';
-import type { Settings } from '../protocol/analysis';
-import { type Catalog, SOURCES, type Work } from '../protocol/catalog';
-import type { Condition, Filter } from '../protocol/filter';
-import { counted } from '../protocol/units';
 import { chosenSources, requestSources } from '../reports/context';
 import { parseMoment } from '../reports/where';
 import { engineSettingsOf } from '../settings';

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
+import { Failure } from '../../common/failure';
+import { printable } from '../../common/plainText';
+import type { ResultSet } from '../../common/protocol/analysis';
+import type { Progress } from '../../common/protocol/catalog';
 import { StaleFailure } from '../backends/backend';
-import { Failure } from '../failure';
 import { TEXT_FORMATS, type TextFormat } from '../output/formats';
-import { printable } from '../output/plainText';
-import type { ResultSet } from '../protocol/analysis';
-import type { Progress } from '../protocol/catalog';
 
 const CLEAR_LINE = '\r\x1b[K';
 let progressShown = false;

@@ -1,10 +1,10 @@
+import { LIMITS } from '../../common/limits';
+import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../common/time';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
-import { LIMITS } from './limits';
 import { isAddress, readDuration, readInteger } from './numbers';
 import type { ReadOptions } from './options';
 import { type Problem, type ProblemCode, quoted } from './problem';
-import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from './time';
 import { Values } from './values';
 import { localToUtc } from './zone';
 

@@ -1,4 +1,4 @@
-import type { TimeUnit } from './options';
+import type { TimeUnit } from '../../common/time';
 
 export type FieldKind = 'date' | 'time' | 'datetime' | 'integer' | 'duration' | 'address' | 'uri' | 'text';
 

@@ -1,6 +1,7 @@
-import { UNKNOWN_ZONE_NOTICE } from '../protocol/catalog';
+import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
+import type { TimeUnit } from '../../common/time';
 import { type Field, fieldNames, resolveFields } from './fields';
-import { type ReadOptions, type TimeUnit, UNIT_NAMES } from './options';
+import { type ReadOptions, UNIT_NAMES } from './options';
 import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from './producers';
 
 export type Syntax = 'w3c' | 'native' | 'ncsa';

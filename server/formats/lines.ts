@@ -1,4 +1,4 @@
-import { LIMITS } from './limits';
+import { LIMITS } from '../../common/limits';
 
 export const LF = 0x0a;
 

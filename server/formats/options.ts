@@ -1,4 +1,4 @@
-export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
+import type { TimeUnit } from '../../common/time';
 
 /** What a log does not say about itself. Every option has a default that is named in a notice when it is used. */
 export interface ReadOptions {

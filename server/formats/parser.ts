@@ -1,7 +1,7 @@
+import { LIMITS } from '../../common/limits';
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
 import { type Layout, type LayoutSource, layoutFor } from './layout';
-import { LIMITS } from './limits';
 import { isAddress } from './numbers';
 import type { ReadOptions } from './options';
 import type { LineKind, Problem } from './problem';

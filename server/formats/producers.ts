@@ -1,4 +1,4 @@
-import type { TimeUnit } from './options';
+import type { TimeUnit } from '../../common/time';
 
 /** A program that writes logs, and the habits that its logs do not state. */
 export interface Producer {

@@ -1,6 +1,6 @@
 import { type CodeLens, Range } from 'vscode-languageserver/node';
-import { SHOW_REPORT_COMMAND } from '../protocol/editor';
-import type { ViewName } from '../protocol/panel';
+import { SHOW_REPORT_COMMAND } from '../../common/protocol/editor';
+import type { ViewName } from '../../common/protocol/panel';
 import type { LogDocument } from './document/logDocument';
 import { blocksOf, describeCounts, sumOf } from './sections';
 

@@ -1,7 +1,7 @@
 import { type Diagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver/node';
+import { counted, formatCount } from '../../common/units';
 import { dateOrderNotice } from '../formats/detect';
 import type { ProblemCode } from '../formats/problem';
-import { counted, formatCount } from '../protocol/units';
 import { HALF_WRITTEN } from '../store/rowReader';
 import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';

@@ -1,7 +1,12 @@
 import type { CancellationToken } from 'vscode-languageserver/node';
+import type { Work } from '../../common/protocol/catalog';
+import {
+  type EditorMethod,
+  type EditorParams,
+  type EditorResult,
+  editorRequestName,
+} from '../../common/protocol/editor';
 import { detect } from '../formats/detect';
-import type { Work } from '../protocol/catalog';
-import { type EditorMethod, type EditorParams, type EditorResult, editorRequestName } from '../protocol/editor';
 import { type ServerContext, answer } from '../serverContext';
 import { entryAt } from './entryAt';
 import { marksOf } from './marks';

@@ -1,4 +1,4 @@
-import type { EntryInfo } from '../protocol/editor';
+import type { EntryInfo } from '../../common/protocol/editor';
 import type { LogDocument } from './document/logDocument';
 import { resourceOf, textOf } from './entries';
 import { meaningOf } from './fieldMeanings';

@@ -5,7 +5,7 @@ import {
   type TextDocumentIdentifier,
 } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { SQL_LANGUAGE } from '../protocol/queryEditor';
+import { SQL_LANGUAGE } from '../../common/protocol/queryEditor';
 import { type ServerContext, answer } from '../serverContext';
 import { codeLenses } from './codeLens';
 import { completeFields } from './completion';

@@ -1,4 +1,4 @@
-import type { EditorResult, Mark, MarkKind } from '../protocol/editor';
+import type { EditorResult, Mark, MarkKind } from '../../common/protocol/editor';
 import type { LogDocument } from './document/logDocument';
 
 /** More than an overview ruler has pixels. */

@@ -1,6 +1,6 @@
 import { type ClientCapabilities, TextDocuments } from 'vscode-languageserver/node';
-import { Failure } from '../failure';
-import { DEFAULT_EDITOR_SETTINGS } from '../protocol/editor';
+import { Failure } from '../../common/failure';
+import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
 import type { ServerContext } from '../serverContext';
 import { diagnose } from './diagnostics';
 import { type DocumentSettings, LogDocument, type ViewOrigin } from './document/logDocument';

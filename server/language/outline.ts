@@ -1,5 +1,5 @@
 import { type DocumentSymbol, type FoldingRange, Range, SymbolKind } from 'vscode-languageserver/node';
-import { counted } from '../protocol/units';
+import { counted } from '../../common/units';
 import type { LogDocument } from './document/logDocument';
 import { timeText } from './entries';
 import { type Block, type Section, blocksOf, describeCounts } from './sections';

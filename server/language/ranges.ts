@@ -1,5 +1,5 @@
 import { Range } from 'vscode-languageserver/node';
-import type { Span } from '../protocol/editor';
+import type { Span } from '../../common/protocol/editor';
 
 export function rangeOf({ line, start, end }: Span): Range {
   return Range.create(line, start, line, end);

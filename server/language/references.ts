@@ -1,11 +1,11 @@
 import { sep } from 'node:path';
 import { type Location, MessageType, type Position, ShowMessageNotification } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
+import type { Work } from '../../common/protocol/catalog';
+import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../../common/protocol/editor';
+import { equals } from '../../common/protocol/filter';
+import { formatCount } from '../../common/units';
 import { forwardingColumns } from '../backends/forwarded';
-import type { Work } from '../protocol/catalog';
-import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../protocol/editor';
-import { equals } from '../protocol/filter';
-import { formatCount } from '../protocol/units';
 import type { ServerContext } from '../serverContext';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';

@@ -1,6 +1,6 @@
-import { Failure } from '../failure';
-import { DAY_MS, parseDate, parseDateTime, parseTime } from '../formats/time';
-import type { Search, Span } from '../protocol/editor';
+import { Failure } from '../../common/failure';
+import type { Search, Span } from '../../common/protocol/editor';
+import { DAY_MS, parseDate, parseDateTime, parseTime } from '../../common/time';
 import type { LogDocument } from './document/logDocument';
 import { isWanted } from './entries';
 

@@ -1,5 +1,5 @@
+import { counted } from '../../common/units';
 import type { Layout } from '../formats/layout';
-import { counted } from '../protocol/units';
 import type { Counts } from './document/digest';
 import type { LogDocument } from './document/logDocument';
 

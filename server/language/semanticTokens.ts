@@ -4,7 +4,7 @@ import {
   SemanticTokensBuilder,
   type SemanticTokensLegend,
 } from 'vscode-languageserver/node';
-import { MARK_KINDS, type Span } from '../protocol/editor';
+import { MARK_KINDS, type Span } from '../../common/protocol/editor';
 import type { LogDocument } from './document/logDocument';
 import { markedValues } from './entries';
 

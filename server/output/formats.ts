@@ -1,6 +1,6 @@
-import type { ResultSet } from '../protocol/analysis';
-import type { Cell } from '../protocol/reports';
-import { printable } from './plainText';
+import { printable } from '../../common/plainText';
+import type { ResultSet } from '../../common/protocol/analysis';
+import type { Cell } from '../../common/protocol/reports';
 
 export type TextFormat = 'table' | 'json' | 'csv';
 type Sets = AsyncIterable<ResultSet> | Iterable<ResultSet>;

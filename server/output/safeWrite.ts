@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Failure, causeOf } from '../failure';
-import type { Catalog } from '../protocol/catalog';
+import { Failure, causeOf } from '../../common/failure';
+import type { Catalog } from '../../common/protocol/catalog';
 import { DiskFile } from '../store/diskFile';
 import { membersOf } from '../store/logStream';
 

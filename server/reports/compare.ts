@@ -1,6 +1,6 @@
-import { Failure } from '../failure';
-import type { Filter } from '../protocol/filter';
-import type { Period, ReportParams, ReportResult, SlowerRow } from '../protocol/reports';
+import { Failure } from '../../common/failure';
+import type { Filter } from '../../common/protocol/filter';
+import type { Period, ReportParams, ReportResult, SlowerRow } from '../../common/protocol/reports';
 import { type ReportContext, groupedTableOf, timeTakenNotices, wholeNumber } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';

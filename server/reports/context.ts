@@ -1,8 +1,8 @@
+import { Failure } from '../../common/failure';
+import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
+import type { Filter } from '../../common/protocol/filter';
+import type { Page, Sort, Table } from '../../common/protocol/reports';
 import type { Dialect } from '../backends/dialect';
-import { Failure } from '../failure';
-import { type Catalog, SOURCES, type Source } from '../protocol/catalog';
-import type { Filter } from '../protocol/filter';
-import type { Page, Sort, Table } from '../protocol/reports';
 
 /** All that a report may use. */
 export interface ReportContext {

@@ -1,4 +1,4 @@
-import type { HistogramRow, ReportParams, ReportResult, ValueRow } from '../protocol/reports';
+import type { HistogramRow, ReportParams, ReportResult, ValueRow } from '../../common/protocol/reports';
 import { COUNT, type ReportContext, limitClause, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { fromRequests } from './where';

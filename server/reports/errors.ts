@@ -1,9 +1,9 @@
+import type { Filter } from '../../common/protocol/filter';
+import type { ErrorRow, Page, ReportParams, ReportResult, Table } from '../../common/protocol/reports';
 import { explainReason } from '../formats/meanings/reasons';
 import { explainStatus } from '../formats/meanings/status';
 import { explainWin32 } from '../formats/meanings/win32';
 import { IIS_FTP } from '../formats/producers';
-import type { Filter } from '../protocol/filter';
-import type { ErrorRow, Page, ReportParams, ReportResult, Table } from '../protocol/reports';
 import { COUNT, type ReportContext, isLogged, groupedTableOf } from './context';
 import { fromRequests } from './where';
 

@@ -1,8 +1,8 @@
+import { Failure } from '../../common/failure';
+import { FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
+import type { Grouping } from '../../common/protocol/reports';
 import type { Dialect } from '../backends/dialect';
-import { Failure } from '../failure';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
-import { FILTER_FIELDS, type FilterField } from '../protocol/filter';
-import type { Grouping } from '../protocol/reports';
 import type { ReportContext } from './context';
 
 export interface FieldSql {

@@ -1,4 +1,4 @@
-import type { ReportName, ReportParams, ReportResult } from '../protocol/reports';
+import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { newErrors, slower } from './compare';
 import type { ReportContext } from './context';
 import { histogram, values } from './distribution';

@@ -1,4 +1,4 @@
-import { BUCKETS, type LatencyRow, type ReportParams, type ReportResult } from '../protocol/reports';
+import { BUCKETS, type LatencyRow, type ReportParams, type ReportResult } from '../../common/protocol/reports';
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { minuteSql } from './fields';

@@ -1,4 +1,4 @@
-import type { LocationRow, ReportParams, ReportResult } from '../protocol/reports';
+import type { LocationRow, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { type ReportContext, isLogged, groupedTableOf } from './context';
 import { timeStatsSql } from './timeStats';
 

@@ -1,5 +1,5 @@
-import { SESSION_KEYS } from '../protocol/filter';
-import type { ReportParams, ReportResult, TotalsRow, TrafficRow } from '../protocol/reports';
+import { SESSION_KEYS } from '../../common/protocol/filter';
+import type { ReportParams, ReportResult, TotalsRow, TrafficRow } from '../../common/protocol/reports';
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';

@@ -1,4 +1,4 @@
-import type { ProblemRow, ReportParams, ReportResult } from '../protocol/reports';
+import type { ProblemRow, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { type ReportContext, orderClause, tableOf } from './context';
 
 const SELECT = 'SELECT file, line, severity, code, message FROM problems';

@@ -1,4 +1,4 @@
-import type { Place, ReportParams, ReportResult, RequestRow } from '../protocol/reports';
+import type { Place, ReportParams, ReportResult, RequestRow } from '../../common/protocol/reports';
 import { type ReportContext, tableOf } from './context';
 import { fieldSql } from './fields';
 import { fromRequests } from './where';

@@ -1,4 +1,4 @@
-import type { ReportParams, ReportResult, SlowestRow } from '../protocol/reports';
+import type { ReportParams, ReportResult, SlowestRow } from '../../common/protocol/reports';
 import { type ReportContext, isLogged, timeTakenNotices, wholeNumber, wholeTable } from './context';
 import { resourceSql, routeSql } from './fields';
 import { timeStatsSql } from './timeStats';

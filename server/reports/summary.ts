@@ -1,4 +1,4 @@
-import type { ReportParams, ReportResult, SummaryRow } from '../protocol/reports';
+import type { ReportParams, ReportResult, SummaryRow } from '../../common/protocol/reports';
 import { COUNT, ERRORS, type ReportContext, chosenSources, wholeTable } from './context';
 import { fromRequests } from './where';
 

@@ -1,4 +1,4 @@
-import type { Filter } from '../protocol/filter';
+import type { Filter } from '../../common/protocol/filter';
 import { COUNT, ERRORS, type ReportContext, isLogged } from './context';
 import { fromRequests } from './where';
 

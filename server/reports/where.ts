@@ -1,6 +1,6 @@
-import { Failure } from '../failure';
-import { parseDate, parseDateTime } from '../formats/time';
-import { type Condition, type Filter, OPERATORS } from '../protocol/filter';
+import { Failure } from '../../common/failure';
+import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
+import { parseDate, parseDateTime } from '../../common/time';
 import { type ReportContext, chosenSources, requestSources } from './context';
 import { type FieldSql, fieldSql } from './fields';
 

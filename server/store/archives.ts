@@ -3,8 +3,8 @@ import { promisify } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import crc32 from 'crc-32';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import { Failure } from '../failure';
-import { LIMITS } from '../formats/limits';
+import { Failure } from '../../common/failure';
+import { LIMITS } from '../../common/limits';
 
 /** Starts a stream of bytes from its beginning, as often as it is called. */
 export type Bytes = () => AsyncIterable<Buffer>;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
-import { DAY_MS } from '../formats/time';
+import { DAY_MS } from '../../common/time';
 import { ageOf, namesIn, ownerIsGone, removeOldStores, storeFolder, tryRemove } from './cacheFolder';
 import { type CacheIndex, INDEX_FILE, readIndex, segmentsOf, writeIndex } from './cacheIndex';
 import { type FileRecord, type Segment, stampOf } from './records';

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import envPaths from 'env-paths';
-import { Failure, causeOf } from '../failure';
+import { Failure, causeOf } from '../../common/failure';
 import { CACHE_VERSION } from './records';
 
 export const DEFAULT_CACHE_MB = 4096;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
+import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
-import type { Catalog, LeftOut, LogFile, Source } from '../protocol/catalog';
 import type { Cache } from './cache';
 import type { Candidate, Discovery } from './discover';
 import { isNamedLikeLog } from './fileNames';

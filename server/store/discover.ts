@@ -2,8 +2,8 @@ import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'nod
 import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
-import { Failure, causeOf } from '../failure';
-import type { LeftOut, Work } from '../protocol/catalog';
+import { Failure, causeOf } from '../../common/failure';
+import type { LeftOut, Work } from '../../common/protocol/catalog';
 import { isCacheFolder } from './cacheFolder';
 import { isNeverLog, isSkippedFolder } from './fileNames';
 

@@ -1,8 +1,8 @@
-import { causeOf } from '../failure';
+import { causeOf } from '../../common/failure';
+import type { Work } from '../../common/protocol/catalog';
 import { type Detection, dateOrderNotice } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
-import type { Work } from '../protocol/catalog';
 import { CacheFailure } from './cacheFolder';
 import { DiskFile } from './diskFile';
 import { type LogStream, membersOf } from './logStream';

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { join, sep } from 'node:path';
-import { causeOf } from '../failure';
+import { causeOf } from '../../common/failure';
+import type { Work } from '../../common/protocol/catalog';
 import type { ReadOptions } from '../formats/options';
-import type { Work } from '../protocol/catalog';
 import { Cache } from './cache';
 import { makePrivateFolder, namesIn, tryRemove } from './cacheFolder';
 import { stretchesOf } from './cacheIndex';

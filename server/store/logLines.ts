@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { Failure, causeOf } from '../failure';
+import { Failure, causeOf } from '../../common/failure';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { lineEnd } from '../formats/lines';

@@ -1,7 +1,7 @@
-import { Failure } from '../failure';
+import { Failure } from '../../common/failure';
+import { LIMITS } from '../../common/limits';
 import { type Detection, detect } from '../formats/detect';
 import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
-import { LIMITS } from '../formats/limits';
 import { type Block, LF, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
 import { type Bytes, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';

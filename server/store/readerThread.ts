@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { Failure } from '../failure';
+import { Failure } from '../../common/failure';
 import { type Reader, localReader } from './localReader';
 import type { FromReader, ToReader } from './threadReader';
 

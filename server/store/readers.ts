@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { Work } from '../protocol/catalog';
+import type { Work } from '../../common/protocol/catalog';
 import type { Job, JobResult } from './fileReader';
 import type { Reader, ReaderSetup } from './localReader';
 import type { Segment } from './records';

@@ -1,7 +1,7 @@
-import { Failure } from '../failure';
+import { Failure } from '../../common/failure';
+import { LIMITS } from '../../common/limits';
+import type { LineCounts } from '../../common/protocol/catalog';
 import type { ParserState } from '../formats/header';
-import { LIMITS } from '../formats/limits';
-import type { LineCounts } from '../protocol/catalog';
 import type { Profile } from './records';
 
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */

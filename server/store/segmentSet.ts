@@ -1,7 +1,7 @@
-import { Failure } from '../failure';
-import { LIMITS } from '../formats/limits';
+import { Failure } from '../../common/failure';
+import { LIMITS } from '../../common/limits';
+import type { Source } from '../../common/protocol/catalog';
 import type { Problem } from '../formats/problem';
-import type { Source } from '../protocol/catalog';
 import type { Segment, Stretch } from './records';
 import { TableWriter } from './tableWriter';
 

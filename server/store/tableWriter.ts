@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Source } from '../protocol/catalog';
+import type { Source } from '../../common/protocol/catalog';
 import { cacheFailure } from './cacheFolder';
 import { type DictionaryColumn, NumberColumn, type NumberType, ROWS_PER_GROUP, TextColumn } from './parquet/columns';
 import { ParquetFile } from './parquet/file';

@@ -1,4 +1,5 @@
-import { LIMITS } from '../formats/limits';
+import { LIMITS } from '../../common/limits';
+import type { Source } from '../../common/protocol/catalog';
 import { lineEnd } from '../formats/lines';
 import { type Problem, quoted } from '../formats/problem';
 import type { JsonFraming } from '../formats/telemetry/detect';
@@ -6,7 +7,6 @@ import { DocumentFramer, type JsonSink, TOO_LARGE } from '../formats/telemetry/f
 import { asText } from '../formats/telemetry/json';
 import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from '../formats/telemetry/records';
 import { type Shape, storeShape, widen } from '../formats/telemetry/shape';
-import type { Source } from '../protocol/catalog';
 import { FAILED_COLUMN, jsonColumn, noLines } from './records';
 import { HALF_WRITTEN, type RowReader, checkColumnCount } from './rowReader';
 import type { SegmentSet } from './segmentSet';

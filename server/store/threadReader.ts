@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { Failure } from '../failure';
+import { Failure } from '../../common/failure';
 import type { Job, JobResult } from './fileReader';
 import type { Reader, ReaderSetup } from './localReader';
 import type { Segment } from './records';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { parseSparkAddress, usesTls } from '../../server/backends/spark/address';
+import { parseSparkAddress, usesTls } from '../../common/sparkAddress';
+import { checkedSecret, parseStorageAddress } from '../../common/storageAddress';
 import { checkPaths } from '../../server/backends/spark/files';
-import { checkedSecret, parseStorageAddress } from '../../server/store/azure/address';
 import { mayHoldPeriod } from '../../server/store/azure/period';
 
 // Only text is read here: nothing is looked up or contacted.

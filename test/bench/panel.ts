@@ -3,7 +3,7 @@ import { appendFileSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { CancellationTokenSource } from 'vscode-languageserver/node.js';
-import { type Filter, equals } from '../../server/protocol/filter';
+import { type Filter, equals } from '../../common/protocol/filter';
 import { writeBenchmarkLogs } from '../generator';
 import { type LspClient, startLanguageServer } from '../lsp/client';
 import { RUNS, WORK, budgetRow, letFilesAge, median, row, stopwatch, time } from './measure';

@@ -17,20 +17,20 @@ import {
   createMessageConnection,
 } from 'vscode-languageserver/node.js';
 import { URI } from 'vscode-uri';
-import { root } from '../../scripts/project.mjs';
 import {
   type EngineMethod,
   type EngineParams,
   type EngineResult,
   type Scope,
   engineRequestName,
-} from '../../server/protocol/analysis';
+} from '../../common/protocol/analysis';
 import {
   type EditorMethod,
   type EditorParams,
   type EditorResult,
   editorRequestName,
-} from '../../server/protocol/editor';
+} from '../../common/protocol/editor';
+import { root } from '../../scripts/project.mjs';
 
 export interface ClientOptions {
   /** The workspace folder. */

@@ -10,8 +10,8 @@ import type {
   InlayHint,
   Location,
 } from 'vscode-languageserver/node';
+import type { Search } from '../../common/protocol/editor';
 import { root } from '../../scripts/project.mjs';
-import type { Search } from '../../server/protocol/editor';
 import { type LspClient, startLanguageServer, uriOf } from './client';
 import { lines, problemsOf, range, textAt } from './logText';
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { PAGE_HEADER_LINES, type Search, isRemoteName } from '../../common/protocol/editor';
 import { root } from '../../scripts/project.mjs';
-import { PAGE_HEADER_LINES, type Search, isRemoteName } from '../../server/protocol/editor';
 import { startAzurite, upload } from '../azure/azurite';
 import { startLanguageServer } from './client';
 

@@ -3,11 +3,12 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, expect } from 'vitest';
-import { type Analysis, rowObjects } from '../../server/analysis/analysis';
+import type { Scope } from '../../common/protocol/analysis';
+import { rowObjects } from '../../common/resultSet';
+import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
 import { withQuery } from '../../server/analysis/queries';
 import type { ReadOptions } from '../../server/formats/options';
-import type { Scope } from '../../server/protocol/analysis';
 
 /** Small, so that a log of a few thousand lines is read in several splits. */
 export const SPLIT_BYTES = 256 * 1024;

@@ -1,13 +1,13 @@
 import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import type { Filter } from '../../common/protocol/filter';
+import type { ReportName, ReportParams } from '../../common/protocol/reports';
 import { root } from '../../scripts/project.mjs';
 import { startSpark } from '../../scripts/spark-server.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { exportLines } from '../../server/analysis/exports';
 import { parseConditions } from '../../server/cli/arguments';
-import type { Filter } from '../../server/protocol/filter';
-import type { ReportName, ReportParams } from '../../server/protocol/reports';
 import { REPORTS } from '../../server/reports';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { sessionListSql } from '../../server/reports/sessions';

@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type Analysis, rowObjects } from '../../server/analysis/analysis';
+import type { Settings } from '../../common/protocol/analysis';
+import { rowObjects } from '../../common/resultSet';
+import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
 import { withQuery } from '../../server/analysis/queries';
-import type { Settings } from '../../server/protocol/analysis';
 import { engineSettingsOf } from '../../server/settings';
 import { type Contents, ROOT, workspace } from './workspace';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { sessionFilter } from '../../common/protocol/filter';
 import { parseConditions } from '../../server/cli/arguments';
-import { sessionFilter } from '../../server/protocol/filter';
 import { REPORTS } from '../../server/reports';
 import { continuousExport, generateRequests, w3cLog, w3cTime } from '../generator';
 import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn } from '../support/engine';

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { splitStatements } from '../../common/statements';
 import { exportTable } from '../../server/analysis/exports';
 import { queryPage } from '../../server/analysis/queries';
-import { splitStatements } from '../../server/analysis/statements';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { storeFolder } from '../../server/store/cacheFolder';
 import { analyse, analyseFiles, sqlOn } from '../support/engine';

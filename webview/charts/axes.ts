@@ -1,5 +1,5 @@
 import type { Scale, ScaleOptions } from 'chart.js';
-import { formatCount, formatDuration } from '../../server/protocol/units';
+import { formatCount, formatDuration } from '../../common/units';
 import type { Clock } from '../times';
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];

@@ -1,6 +1,6 @@
 import type { ChartDataset, Plugin } from 'chart.js';
-import type { Period } from '../../server/protocol/reports';
-import { formatCount, formatDuration } from '../../server/protocol/units';
+import type { Period } from '../../common/protocol/reports';
+import { formatCount, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { emptyState } from '../widgets/messages';

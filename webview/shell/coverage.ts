@@ -1,6 +1,6 @@
-import { UNKNOWN_ZONE_NOTICE } from '../../server/protocol/catalog';
-import type { Target } from '../../server/protocol/panel';
-import { counted } from '../../server/protocol/units';
+import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
+import type { Target } from '../../common/protocol/panel';
+import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';

@@ -1,6 +1,6 @@
-import { printable } from '../../server/output/plainText';
-import { SOURCES, type Source } from '../../server/protocol/catalog';
-import { type Condition, type Filter, type Operator, equals } from '../../server/protocol/filter';
+import { printable } from '../../common/plainText';
+import { SOURCES, type Source } from '../../common/protocol/catalog';
+import { type Condition, type Filter, type Operator, equals } from '../../common/protocol/filter';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';

@@ -1,6 +1,6 @@
-import { printable } from '../../server/output/plainText';
-import { type Condition, FILTER_FIELDS, type Operator } from '../../server/protocol/filter';
-import { formatCount } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import { type Condition, FILTER_FIELDS, type Operator } from '../../common/protocol/filter';
+import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
 import type { Clock } from '../times';

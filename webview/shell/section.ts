@@ -1,4 +1,4 @@
-import type { ExportFormat } from '../../server/protocol/analysis';
+import type { ExportFormat } from '../../common/protocol/analysis';
 import type { App } from '../app';
 import { destroyCharts, mountCharts } from '../charts/chart';
 import { h, refill } from '../dom';

@@ -1,4 +1,4 @@
-import type { ViewName } from '../../server/protocol/panel';
+import type { ViewName } from '../../common/protocol/panel';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
 import { Clock } from '../times';

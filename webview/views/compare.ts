@@ -1,6 +1,6 @@
-import { equals, narrowed } from '../../server/protocol/filter';
-import type { Period, ReportResult, SlowerRow, TotalsRow } from '../../server/protocol/reports';
-import { counted, formatCount, formatShare } from '../../server/protocol/units';
+import { equals, narrowed } from '../../common/protocol/filter';
+import type { Period, ReportResult, SlowerRow, TotalsRow } from '../../common/protocol/reports';
+import { counted, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, partOf } from '../part';
@@ -12,8 +12,8 @@ import { emptyState } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { labelled, textField } from '../widgets/toolkit';
-import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './sharedParts';
 import { errorConditions } from './errors';
+import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './sharedParts';
 
 type Periods = NonNullable<Options['periods']>;
 

@@ -1,7 +1,7 @@
-import { type Condition, equals, narrowed } from '../../server/protocol/filter';
-import type { ErrorRow, ReportResult, SummaryRow } from '../../server/protocol/reports';
-import { resultSetOf } from '../../server/protocol/resultSet';
-import { counted } from '../../server/protocol/units';
+import { type Condition, equals, narrowed } from '../../common/protocol/filter';
+import type { ErrorRow, ReportResult, SummaryRow } from '../../common/protocol/reports';
+import { resultSetOf } from '../../common/resultSet';
+import { counted } from '../../common/units';
 import type { Part, View } from '../part';
 import { errorColumns } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';

@@ -1,8 +1,8 @@
-import { printable } from '../../server/output/plainText';
-import type { LeftOut, LogFile } from '../../server/protocol/catalog';
-import type { ProblemRow } from '../../server/protocol/reports';
-import { resultSetOf } from '../../server/protocol/resultSet';
-import { counted, formatCount } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import type { LeftOut, LogFile } from '../../common/protocol/catalog';
+import type { ProblemRow } from '../../common/protocol/reports';
+import { resultSetOf } from '../../common/resultSet';
+import { counted, formatCount } from '../../common/units';
 import { h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';
 import { readingNotes } from '../shell/coverage';

@@ -1,4 +1,4 @@
-import type { ViewName } from '../../server/protocol/panel';
+import type { ViewName } from '../../common/protocol/panel';
 import type { View } from '../part';
 import { compare } from './compare';
 import { errors } from './errors';

@@ -1,6 +1,6 @@
 import type { Scale } from 'chart.js';
-import { equals } from '../../server/protocol/filter';
-import type { Bucket, LatencyRow } from '../../server/protocol/reports';
+import { equals } from '../../common/protocol/filter';
+import type { Bucket, LatencyRow } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { datasetsOf, seriesOptions } from '../charts/timeChart';

@@ -1,6 +1,6 @@
-import { equals, narrowed } from '../../server/protocol/filter';
-import type { LocationRow } from '../../server/protocol/reports';
-import { formatCount, formatShare } from '../../server/protocol/units';
+import { equals, narrowed } from '../../common/protocol/filter';
+import type { LocationRow } from '../../common/protocol/reports';
+import { formatCount, formatShare } from '../../common/units';
 import { h } from '../dom';
 import { type View, partOf, plainPart } from '../part';
 import { timeStatsColumns } from '../widgets/columns';

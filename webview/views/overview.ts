@@ -1,8 +1,8 @@
-import { printable } from '../../server/output/plainText';
-import { equals } from '../../server/protocol/filter';
-import type { Finding, FindingKind, ReportResult } from '../../server/protocol/reports';
-import { resultSetOf } from '../../server/protocol/resultSet';
-import { counted, formatBytes, formatCount, formatShare } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import { equals } from '../../common/protocol/filter';
+import type { Finding, FindingKind, ReportResult } from '../../common/protocol/reports';
+import { resultSetOf } from '../../common/resultSet';
+import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import type { Hue } from '../charts/theme';
 import type { Band } from '../charts/timeChart';

@@ -1,7 +1,7 @@
-import { printable } from '../../server/output/plainText';
-import type { Column as ResultColumn, EngineResult } from '../../server/protocol/analysis';
-import type { Cell } from '../../server/protocol/reports';
-import { counted } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import type { Column as ResultColumn, EngineResult } from '../../common/protocol/analysis';
+import type { Cell } from '../../common/protocol/reports';
+import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';

@@ -1,6 +1,6 @@
-import type { Column, EngineResult } from '../../server/protocol/analysis';
-import type { Cell } from '../../server/protocol/reports';
-import { formatCount } from '../../server/protocol/units';
+import type { Column, EngineResult } from '../../common/protocol/analysis';
+import type { Cell } from '../../common/protocol/reports';
+import { formatCount } from '../../common/units';
 import { timeAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { type Hue, faded, hue } from '../charts/theme';

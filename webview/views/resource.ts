@@ -1,7 +1,7 @@
-import { printable } from '../../server/output/plainText';
-import type { Condition } from '../../server/protocol/filter';
-import type { HistogramRow } from '../../server/protocol/reports';
-import { formatCount, formatDuration, formatShare } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import type { Condition } from '../../common/protocol/filter';
+import type { HistogramRow } from '../../common/protocol/reports';
+import { formatCount, formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { countAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';

@@ -1,7 +1,7 @@
-import { printable } from '../../server/output/plainText';
-import type { SchemaRow } from '../../server/protocol/analysis';
-import { resultSetOf } from '../../server/protocol/resultSet';
-import { counted } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import type { SchemaRow } from '../../common/protocol/analysis';
+import { resultSetOf } from '../../common/resultSet';
+import { counted } from '../../common/units';
 import { type Child, h } from '../dom';
 import { type View, partOf } from '../part';
 import { button } from '../widgets/toolkit';

@@ -1,6 +1,6 @@
-import { printable } from '../../server/output/plainText';
-import type { ReportResult, RequestRow } from '../../server/protocol/reports';
-import { formatCount, formatDuration } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import type { ReportResult, RequestRow } from '../../common/protocol/reports';
+import { formatCount, formatDuration } from '../../common/units';
 import { durationAxis, timeAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { hue } from '../charts/theme';

@@ -1,7 +1,7 @@
-import { printable } from '../../server/output/plainText';
-import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../server/protocol/filter';
-import type { SessionRow } from '../../server/protocol/reports';
-import { counted, formatCount, formatDuration } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../common/protocol/filter';
+import type { SessionRow } from '../../common/protocol/reports';
+import { counted, formatCount, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, type View, partOf } from '../part';
@@ -11,8 +11,8 @@ import { timeColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { button, dropdown, iconButton, labelled, textField } from '../widgets/toolkit';
-import { requestsPart } from './sharedParts';
 import { sessionTimeline } from './sessionTimeline';
+import { requestsPart } from './sharedParts';
 
 const KEY_NAMES: Record<SessionKey, string> = {
   ip: 'Address',

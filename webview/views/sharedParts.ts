@@ -1,6 +1,6 @@
-import { type Condition, type Filter, narrowed } from '../../server/protocol/filter';
-import type { Grouping, LatencyRow, Page, Period, ReportResult, Sort } from '../../server/protocol/reports';
-import { counted } from '../../server/protocol/units';
+import { type Condition, type Filter, narrowed } from '../../common/protocol/filter';
+import type { Grouping, LatencyRow, Page, Period, ReportResult, Sort } from '../../common/protocol/reports';
+import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Hue } from '../charts/theme';
 import { type Band, type Series, type TimeChartSpec, timeChart } from '../charts/timeChart';

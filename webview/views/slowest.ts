@@ -1,8 +1,8 @@
-import { pageOf as sortedPage } from '../../server/analysis/paging';
-import { printable } from '../../server/output/plainText';
-import { equals, narrowed } from '../../server/protocol/filter';
-import type { SlowestRow } from '../../server/protocol/reports';
-import { formatDuration } from '../../server/protocol/units';
+import { pageOf as sortedPage } from '../../common/paging';
+import { printable } from '../../common/plainText';
+import { equals, narrowed } from '../../common/protocol/filter';
+import type { SlowestRow } from '../../common/protocol/reports';
+import { formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { durationAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';

@@ -1,6 +1,6 @@
-import { equals } from '../../server/protocol/filter';
-import type { ValueRow } from '../../server/protocol/reports';
-import { formatCount } from '../../server/protocol/units';
+import { equals } from '../../common/protocol/filter';
+import type { ValueRow } from '../../common/protocol/reports';
+import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, partOf } from '../part';

@@ -1,5 +1,5 @@
-import type { ErrorRow, Place, RequestRow, TimeStats } from '../../server/protocol/reports';
-import { formatDuration } from '../../server/protocol/units';
+import type { ErrorRow, Place, RequestRow, TimeStats } from '../../common/protocol/reports';
+import { formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import type { Column } from './table';

@@ -1,7 +1,7 @@
-import { printable } from '../../server/output/plainText';
-import { type Condition, equals } from '../../server/protocol/filter';
-import type { Page } from '../../server/protocol/reports';
-import { formatCount } from '../../server/protocol/units';
+import { printable } from '../../common/plainText';
+import { type Condition, equals } from '../../common/protocol/filter';
+import type { Page } from '../../common/protocol/reports';
+import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h, moveFocus } from '../dom';
 import { icon } from './icons';

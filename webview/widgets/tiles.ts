@@ -1,4 +1,4 @@
-import { formatDuration } from '../../server/protocol/units';
+import { formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 
 export interface Tile {

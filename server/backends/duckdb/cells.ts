@@ -1,6 +1,6 @@
 import * as duckdb from '@duckdb/node-api';
-import type { Column, SchemaRow } from '../../protocol/analysis';
-import type { Cell } from '../../protocol/reports';
+import type { Column, SchemaRow } from '../../../common/protocol/analysis';
+import type { Cell } from '../../../common/protocol/reports';
 
 const { DuckDBTypeId: Id } = duckdb;
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
-import type { ResultSet, SchemaRow } from '../../protocol/analysis';
+import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../store/cacheFolder';
 import { QueryFailure, StaleFailure } from '../backend';
 import { DUCKDB_DIALECT } from '../dialect';

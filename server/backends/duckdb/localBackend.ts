@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { copyFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Failure, causeOf } from '../../failure';
-import type { ResultSet, SchemaRow } from '../../protocol/analysis';
-import type { Catalog, Work } from '../../protocol/catalog';
+import { Failure, causeOf } from '../../../common/failure';
+import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
+import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { Cache } from '../../store/cache';
 import type { Dataset } from '../../store/dataset';
 import type { Discovery } from '../../store/discover';

@@ -1,7 +1,7 @@
+import type { Work } from '../../../common/protocol/catalog';
+import { formatBytes } from '../../../common/units';
 import type { Layout } from '../../formats/layout';
 import type { ReadOptions } from '../../formats/options';
-import type { Work } from '../../protocol/catalog';
-import { formatBytes } from '../../protocol/units';
 import { isNamedLikeLog, siteFolderOf } from '../../store/fileNames';
 import { REASONS } from '../../store/reasons';
 import { StaleFailure } from '../backend';

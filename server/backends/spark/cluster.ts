@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { Queue } from '../../analysis/recent';
-import { Failure } from '../../failure';
+import { Failure } from '../../../common/failure';
+import { Queue } from '../../../common/queue';
 import { type OpenSession, type SparkSession, type SparkWork, rowsOf } from './transport';
 
 const FILES_AS_TABLES = 'spark.sql.runSQLOnFiles';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import type { Catalog, Source, Work } from '../../../common/protocol/catalog';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
-import type { Catalog, Source, Work } from '../../protocol/catalog';
 import { REASONS } from '../../store/reasons';
 import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';

@@ -1,4 +1,4 @@
-import { Failure } from '../../failure';
+import { Failure } from '../../../common/failure';
 import { isNeverLog } from '../../store/fileNames';
 import type { Cluster } from './cluster';
 import { quoted, text } from './parsing/sql';

@@ -1,4 +1,4 @@
-import { Failure } from '../../failure';
+import { Failure } from '../../../common/failure';
 import { linesAsUtf8 } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
 import { LogParser } from '../../formats/parser';

@@ -1,7 +1,7 @@
-import { Failure } from '../../failure';
+import { Failure } from '../../../common/failure';
+import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
+import type { Catalog, Work } from '../../../common/protocol/catalog';
 import type { ReadOptions } from '../../formats/options';
-import type { ResultSet, SchemaRow } from '../../protocol/analysis';
-import type { Catalog, Work } from '../../protocol/catalog';
 import type { FoundLine } from '../../store/logLines';
 import { type Backend, StaleFailure } from '../backend';
 import { SPARK_DIALECT } from '../dialect';

@@ -1,5 +1,5 @@
-import { Failure } from '../../failure';
-import { LIMITS } from '../../formats/limits';
+import { Failure } from '../../../common/failure';
+import { LIMITS } from '../../../common/limits';
 import type { Cluster } from './cluster';
 import type { ClusterFile, FileLines } from './files';
 import { IS_DIRECTIVE_OR_BLANK } from './parsing/lines';

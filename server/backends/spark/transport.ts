@@ -1,6 +1,6 @@
-import { rowObjects } from '../../analysis/analysis';
-import type { ResultSet } from '../../protocol/analysis';
-import type { Work } from '../../protocol/catalog';
+import type { ResultSet } from '../../../common/protocol/analysis';
+import type { Work } from '../../../common/protocol/catalog';
+import { rowObjects } from '../../../common/resultSet';
 import { QueryFailure, StaleFailure } from '../backend';
 
 /** One SQL session on a cluster. Everything else in this folder needs no more than this of a protocol. */

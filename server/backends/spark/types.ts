@@ -1,6 +1,6 @@
-import { LIMITS } from '../../formats/limits';
+import { LIMITS } from '../../../common/limits';
+import type { SchemaRow } from '../../../common/protocol/analysis';
 import type { Shape } from '../../formats/telemetry/shape';
-import type { SchemaRow } from '../../protocol/analysis';
 import { quoted } from './parsing/sql';
 
 /** The shape of the JSON values that `schema_of_variant_agg` has summed up, such as `OBJECT<ids: ARRAY<BIGINT>>`. */

@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../../../common/limits';
 import type { Problem } from '../problem';
 
 /** Receives each JSON text with the line it starts on, or the reason why there is none. */

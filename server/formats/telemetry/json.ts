@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../../../common/limits';
 import type { Problem } from '../problem';
 
 export type JsonObject = Record<string, unknown>;

@@ -1,5 +1,5 @@
+import { parseDateTime } from '../../../common/time';
 import { type Problem, quoted } from '../problem';
-import { parseDateTime } from '../time';
 import { type JsonObject, asNumber, asText, dig, isObject, parseRecords } from './json';
 import { type RequestValues, appRequest, appServiceRequest, continuousRequest } from './requests';
 

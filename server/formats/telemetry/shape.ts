@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../../../common/limits';
 
 /** The type of every value seen at one place in the records. `json` stands for values that share no type. */
 export type Shape = Scalar | { items: Shape } | { fields: Map<string, Shape> };

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Range, TextDocumentContentChangeEvent } from 'vscode-languageserver/node';
+import { LIMITS } from '../../../common/limits';
+import type { EditorSettings } from '../../../common/protocol/editor';
 import { detect } from '../../formats/detect';
 import type { ParserState } from '../../formats/header';
-import { LIMITS } from '../../formats/limits';
 import type { ReadOptions } from '../../formats/options';
 import { LogParser } from '../../formats/parser';
-import type { EditorSettings } from '../../protocol/editor';
 import { Chunk } from './chunk';
 import type { Digest } from './digest';
 import type { ParsedLine } from './parsedLine';

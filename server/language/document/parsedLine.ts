@@ -1,8 +1,8 @@
+import { LIMITS } from '../../../common/limits';
+import type { Span } from '../../../common/protocol/editor';
 import type { Layout } from '../../formats/layout';
-import { LIMITS } from '../../formats/limits';
 import type { LogParser } from '../../formats/parser';
 import type { LineKind } from '../../formats/problem';
-import type { Span } from '../../protocol/editor';
 
 const CR = 0x0d;
 

@@ -1,12 +1,12 @@
 import { unescape } from 'node:querystring';
 import Bowser from 'bowser';
+import { counted, formatBytes, formatDuration } from '../../../common/units';
 import type { Field } from '../../formats/fields';
 import { explainReason } from '../../formats/meanings/reasons';
 import { explainStatus } from '../../formats/meanings/status';
 import { explainWin32 } from '../../formats/meanings/win32';
 import type { LogParser } from '../../formats/parser';
 import { IIS_FTP } from '../../formats/producers';
-import { counted, formatBytes, formatDuration } from '../../protocol/units';
 import type { DocumentSettings } from '../document/logDocument';
 import { numberOf, timeText } from '../entries';
 import { bold, inert, table } from './markdown';

@@ -1,5 +1,5 @@
-import { printable } from '../../output/plainText';
-import { counted } from '../../protocol/units';
+import { printable } from '../../../common/plainText';
+import { counted } from '../../../common/units';
 
 const LONGEST_TEXT = 400;
 const MOST_ROWS = 40;

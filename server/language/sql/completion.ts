@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind, MarkupKind } from 'vscode-languageserver/node';
+import type { SchemaRow } from '../../../common/protocol/analysis';
 import { DUCKDB_DIALECT } from '../../backends/dialect';
-import type { SchemaRow } from '../../protocol/analysis';
 import { noteOn } from './columnNotes';
 import { columnsInReach, pathBefore, readingsOf } from './names';
 

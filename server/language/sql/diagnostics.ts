@@ -1,8 +1,8 @@
 import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { splitStatements } from '../../../common/statements';
 import type { Analysis } from '../../analysis/analysis';
 import { withQuery } from '../../analysis/queries';
-import { splitStatements } from '../../analysis/statements';
 import { QueryFailure } from '../../backends/backend';
 
 /** Each statement is parsed and bound, never run. */

@@ -1,6 +1,6 @@
 import { type Hover, MarkupKind } from 'vscode-languageserver/node';
-import type { SchemaRow } from '../../protocol/analysis';
-import { counted } from '../../protocol/units';
+import type { SchemaRow } from '../../../common/protocol/analysis';
+import { counted } from '../../../common/units';
 import { noteOn } from './columnNotes';
 import { columnsInReach, pathBefore, readingsOf } from './names';
 

@@ -1,13 +1,13 @@
 import type { CodeLens, CompletionItem, Hover, Position } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { splitStatements } from '../../analysis/statements';
-import type { SchemaRow, Scope } from '../../protocol/analysis';
+import type { SchemaRow, Scope } from '../../../common/protocol/analysis';
 import {
   QUERY_SCOPE_REQUEST,
   RUN_QUERY_COMMAND,
   SQL_LANGUAGE,
   type StatementAddress,
-} from '../../protocol/queryEditor';
+} from '../../../common/protocol/queryEditor';
+import { splitStatements } from '../../../common/statements';
 import type { ServerContext } from '../../serverContext';
 import { completeSql } from './completion';
 import { hoverSql } from './hover';

@@ -1,5 +1,5 @@
-import { codeOnly, splitStatements } from '../../analysis/statements';
-import type { SchemaRow } from '../../protocol/analysis';
+import type { SchemaRow } from '../../../common/protocol/analysis';
+import { codeOnly, splitStatements } from '../../../common/statements';
 
 /** The columns of the tables that the statement at `offset` names; of `requests` while it names none. */
 export function columnsInReach(schema: SchemaRow[], text: string, offset: number): SchemaRow[] {

@@ -1,7 +1,7 @@
+import { Failure } from '../../../common/failure';
+import type { Work } from '../../../common/protocol/catalog';
+import type { Search } from '../../../common/protocol/editor';
 import type { Analysis } from '../../analysis/analysis';
-import { Failure } from '../../failure';
-import type { Work } from '../../protocol/catalog';
-import type { Search } from '../../protocol/editor';
 import { timeSql } from '../../reports/where';
 import type { FoundLine } from '../../store/logLines';
 import { momentOf } from '../search';

@@ -1,10 +1,10 @@
+import type { Work } from '../../../common/protocol/catalog';
+import type { Search } from '../../../common/protocol/editor';
+import { formatCount } from '../../../common/units';
 import { linesAsUtf8 } from '../../formats/encoding';
 import { lineEnd } from '../../formats/lines';
 import { LogParser } from '../../formats/parser';
 import type { LineKind } from '../../formats/problem';
-import type { Work } from '../../protocol/catalog';
-import type { Search } from '../../protocol/editor';
-import { formatCount } from '../../protocol/units';
 import { type FoundLine, type LogLocation, withLog } from '../../store/logLines';
 import type { DocumentSettings } from '../document/logDocument';
 import { isWanted, markedValues } from '../entries';

@@ -1,11 +1,11 @@
+import { Failure } from '../../../common/failure';
+import type { Work } from '../../../common/protocol/catalog';
+import type { Excerpt } from '../../../common/protocol/editor';
+import type { Filter } from '../../../common/protocol/filter';
+import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
-import { Failure } from '../../failure';
 import type { ParserState } from '../../formats/header';
 import { ExcerptHeaders } from '../../output/excerpt';
-import type { Work } from '../../protocol/catalog';
-import type { Excerpt } from '../../protocol/editor';
-import type { Filter } from '../../protocol/filter';
-import { counted, formatCount } from '../../protocol/units';
 import type { FoundLine } from '../../store/logLines';
 import type { ViewOrigin } from '../document/logDocument';
 import { hasDates } from '../entries';

@@ -1,7 +1,7 @@
-import { Failure } from '../../failure';
-import type { Scope } from '../../protocol/analysis';
-import type { Work } from '../../protocol/catalog';
-import { type EditorParams, type EditorResult, type LogAddress, isRemoteName } from '../../protocol/editor';
+import { Failure } from '../../../common/failure';
+import type { Scope } from '../../../common/protocol/analysis';
+import type { Work } from '../../../common/protocol/catalog';
+import { type EditorParams, type EditorResult, type LogAddress, isRemoteName } from '../../../common/protocol/editor';
 import type { ServerContext } from '../../serverContext';
 import { locateOnDisk } from '../../store/logLines';
 import type { DocumentSettings, ViewOrigin } from '../document/logDocument';

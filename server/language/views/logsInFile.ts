@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
-import { causeOf } from '../../failure';
+import { causeOf } from '../../../common/failure';
+import type { Work } from '../../../common/protocol/catalog';
+import type { EditorResult } from '../../../common/protocol/editor';
 import type { ReadOptions } from '../../formats/options';
-import type { Work } from '../../protocol/catalog';
-import type { EditorResult } from '../../protocol/editor';
 import { DiskFile } from '../../store/diskFile';
 import { membersOf } from '../../store/logStream';
 

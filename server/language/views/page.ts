@@ -1,7 +1,7 @@
+import { type LogPage, PAGE_LINES, headerLinesOf, pageStartOf } from '../../../common/protocol/editor';
+import { formatCount } from '../../../common/units';
 import type { ReadOptions } from '../../formats/options';
 import { ExcerptHeaders } from '../../output/excerpt';
-import { type LogPage, PAGE_LINES, headerLinesOf, pageStartOf } from '../../protocol/editor';
-import { formatCount } from '../../protocol/units';
 import type { ViewOrigin } from '../document/logDocument';
 import type { PagedLog } from './pagedLog';
 import { ShownLines } from './shownLines';

@@ -1,5 +1,5 @@
+import type { LogFormat, Search } from '../../../common/protocol/editor';
 import type { ParserState } from '../../formats/header';
-import type { LogFormat, Search } from '../../protocol/editor';
 import type { FoundLine } from '../../store/logLines';
 
 export interface LogFacts {

@@ -1,4 +1,4 @@
-import type { Filter } from '../../protocol/filter';
+import type { Filter } from '../../../common/protocol/filter';
 import { type ReportContext, isLogged } from '../context';
 import { fieldSql } from '../fields';
 import type { Anomaly, Scan } from './signals';

@@ -1,5 +1,5 @@
-import { type Filter, equals, narrowed } from '../../protocol/filter';
-import { formatCount, formatDuration, formatShare } from '../../protocol/units';
+import { type Filter, equals, narrowed } from '../../../common/protocol/filter';
+import { formatCount, formatDuration, formatShare } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { timeStatsSql } from '../timeStats';
 import type { Comparison, Explanation } from './cause';

@@ -1,4 +1,4 @@
-import type { Finding, FindingKind, ReportParams, ReportResult } from '../../protocol/reports';
+import type { Finding, FindingKind, ReportParams, ReportResult } from '../../../common/protocol/reports';
 import { type ReportContext, wholeTable } from '../context';
 import { periodSql } from '../where';
 import { type Cause, type Comparison, findCause } from './cause';

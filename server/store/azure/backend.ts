@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
+import type { Scope } from '../../../common/protocol/analysis';
+import type { Catalog, Work } from '../../../common/protocol/catalog';
+import { isStorageAddress } from '../../../common/storageAddress';
 import { StaleFailure } from '../../backends/backend';
 import { LocalBackend } from '../../backends/duckdb/localBackend';
-import type { Scope } from '../../protocol/analysis';
-import type { Catalog, Work } from '../../protocol/catalog';
 import { type Discovery, discover } from '../discover';
 import type { StoreSettings } from '../load';
-import { isStorageAddress } from './address';
 import { trimCopies } from './copies';
 
 /** Local files, and copies of blobs where the paths name any. Keeps the copies under the cache's cap. */

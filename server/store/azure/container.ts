@@ -5,8 +5,8 @@ import {
   type RestError,
   StorageSharedKeyCredential,
 } from '@azure/storage-blob';
-import { Failure } from '../../failure';
-import { type StorageAddress, checkedSecret, isConnectionString, isLoopback } from './address';
+import { Failure } from '../../../common/failure';
+import { type StorageAddress, checkedSecret, isConnectionString, isLoopback } from '../../../common/storageAddress';
 
 const RETRIES = { maxTries: 4, retryDelayInMs: 500, maxRetryDelayInMs: 5000 };
 export const SILENCE_MS = 60_000;

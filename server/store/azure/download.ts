@@ -2,7 +2,7 @@ import { type Stats, createReadStream, renameSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { RestError } from '@azure/storage-blob';
-import { Failure } from '../../failure';
+import { Failure } from '../../../common/failure';
 import { cacheFailure, tryRemove } from '../cacheFolder';
 import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';

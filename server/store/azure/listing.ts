@@ -1,6 +1,6 @@
 import type { BlobProperties } from '@azure/storage-blob';
-import type { Work } from '../../protocol/catalog';
-import { counted } from '../../protocol/units';
+import type { Work } from '../../../common/protocol/catalog';
+import { counted } from '../../../common/units';
 import { type Container, unlessSilent } from './container';
 
 export interface ListedBlob {

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import type { Scope } from '../../protocol/analysis';
-import type { LeftOut, Work } from '../../protocol/catalog';
-import { counted, formatBytes } from '../../protocol/units';
+import type { Scope } from '../../../common/protocol/analysis';
+import type { LeftOut, Work } from '../../../common/protocol/catalog';
+import { parseStorageAddress } from '../../../common/storageAddress';
+import { counted, formatBytes } from '../../../common/units';
 import { makePrivateFolder } from '../cacheFolder';
 import type { Candidate } from '../discover';
-import { parseStorageAddress } from './address';
 import { Container, errorCodeOf } from './container';
 import { copyPath, downloadFolder, readCopy } from './copies';
 import { bytesKept, download } from './download';

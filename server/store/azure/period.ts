@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../formats/time';
+import { DAY_MS } from '../../../common/time';
 
 const HOUR_MS = 3_600_000;
 /** A name may be in local time. */

@@ -1,6 +1,6 @@
 import { DataType, type Field, RecordBatchReader, type Vector, makeVector } from 'apache-arrow';
-import type { Column, ResultSet } from '../../../protocol/analysis';
-import type { Cell } from '../../../protocol/reports';
+import type { Column, ResultSet } from '../../../../common/protocol/analysis';
+import type { Cell } from '../../../../common/protocol/reports';
 
 /** Each batch of Spark Connect is an Arrow stream of its own. */
 export function* resultSetsOf(data: Uint8Array): Generator<ResultSet> {

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Client, Metadata, type ServiceError, credentials, status } from '@grpc/grpc-js';
-import { Failure } from '../../../failure';
-import type { ResultSet } from '../../../protocol/analysis';
-import { type SparkAddress, parseSparkAddress, usesTls } from '../address';
+import { Failure } from '../../../../common/failure';
+import type { ResultSet } from '../../../../common/protocol/analysis';
+import { type SparkAddress, parseSparkAddress, usesTls } from '../../../../common/sparkAddress';
 import { type OpenSession, SessionLost, SparkFailure, type SparkSession, type SparkWork } from '../transport';
 import { resultSetsOf } from './arrow';
 import { INTERRUPT_ONE_OPERATION, type Responses, method } from './messages';

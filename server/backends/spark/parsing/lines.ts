@@ -1,4 +1,4 @@
-import { LIMITS } from '../../../formats/limits';
+import { LIMITS } from '../../../../common/limits';
 import { DEFAULT_CODE_PAGE, type ReadOptions } from '../../../formats/options';
 import { like, text } from './sql';
 

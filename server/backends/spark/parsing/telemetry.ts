@@ -1,8 +1,8 @@
-import { LIMITS } from '../../../formats/limits';
+import { LIMITS } from '../../../../common/limits';
 import type { ReadOptions } from '../../../formats/options';
+import type { Problem } from '../../../formats/problem';
 import { TOO_LARGE } from '../../../formats/telemetry/framing';
 import { TELEMETRY_TABLES, readTelemetry } from '../../../formats/telemetry/records';
-import type { Problem } from '../../../formats/problem';
 import { HALF_WRITTEN } from '../../../store/rowReader';
 import { anyText, asNumber, asText, eitherAt, itemsAt, jsonAt, membersAt, parseJson } from './json';
 import { decoded } from './lines';

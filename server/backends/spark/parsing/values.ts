@@ -1,5 +1,5 @@
+import { YEAR_LAST } from '../../../../common/time';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
-import { YEAR_LAST } from '../../../formats/time';
 import { first, group, like, quoted, quotedValue } from './sql';
 import { dateMs, dateTimeMs, timeMs } from './times';
 

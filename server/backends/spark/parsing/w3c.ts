@@ -1,6 +1,6 @@
+import { LIMITS } from '../../../../common/limits';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
 import type { Layout } from '../../../formats/layout';
-import { LIMITS } from '../../../formats/limits';
 import type { ReadOptions } from '../../../formats/options';
 import { IIS_FTP } from '../../../formats/producers';
 import { HALF_WRITTEN } from '../../../store/rowReader';

@@ -1,4 +1,4 @@
-import type { Page } from '../protocol/reports';
+import type { Page } from './protocol/reports';
 
 /** One page of a list that is in memory. */
 export function pageOf<Row extends object>(

@@ -1,4 +1,4 @@
-import { Failure } from '../../failure';
+import { Failure } from './failure';
 
 /** A container, or a place in one. */
 export interface StorageAddress {

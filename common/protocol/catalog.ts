@@ -1,4 +1,4 @@
-import type { TimeUnit } from '../formats/options';
+import type { TimeUnit } from '../time';
 
 /** Independent records of traffic. They often describe the same requests, so a report reads one at a time. */
 export const SOURCES = {

@@ -1,3 +1,5 @@
+export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
+
 export const DAY_MS = 86_400_000;
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];

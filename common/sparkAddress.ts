@@ -1,5 +1,5 @@
-import { Failure } from '../../failure';
-import { isLoopback } from '../../store/azure/address';
+import { Failure } from './failure';
+import { isLoopback } from './storageAddress';
 
 export interface SparkAddress {
   /** `host:port`: what a stored token is bound to, and all that messages say of the address. */
