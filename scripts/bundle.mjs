@@ -22,7 +22,7 @@ const builds = [
     external: ['vscode'],
   },
   {
-    entryPoints: { iislog: 'server/cli/main.ts', server: 'server/main.ts', reader: 'server/store/readerThread.ts' },
+    entryPoints: { iislog: 'server/cli/main.ts', server: 'server/main.ts', reader: 'server/ingest/threads/main.ts' },
     platform: 'node',
     target: 'node20',
     format: 'esm',

@@ -11,10 +11,10 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import type { EngineMethod, EngineRequest, Settings } from '../common/protocol/analysis';
 import type { Engine } from './analysis/engine';
+import { readOptionsOf } from './analysis/settings';
 import type { ReadOptions } from './formats/options';
 import { serveLanguages } from './language';
-import { type ServerContext, answer } from './serverContext';
-import { readOptionsOf } from './settings';
+import { type ServerContext, answer } from './language/serverContext';
 
 /** Serves editor features and the analysis engine on one connection. */
 export function startServer(connection: Connection): void {

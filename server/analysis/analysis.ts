@@ -7,8 +7,8 @@ import { REPORTS } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessions';
-import type { EngineSettings } from '../settings';
 import { RecentAnswers } from './recent';
+import type { EngineSettings } from './settings';
 
 /** All that holds only for one version of the logs. */
 interface Loaded {

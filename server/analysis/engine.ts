@@ -2,16 +2,16 @@ import { pageOf } from '../../common/paging';
 import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
 import type { ReportName } from '../../common/protocol/reports';
+import { clearCache } from '../cache/cacheFolder';
+import type { Threading } from '../ingest/threads/schedule';
 import { REPORTS } from '../reports';
 import { readyQueries } from '../reports/readyQueries';
-import { engineSettingsOf } from '../settings';
-import { clearCache } from '../store/cacheFolder';
-import type { Threading } from '../store/readers';
 import type { Analysis } from './analysis';
 import { coverageOf } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
 import { queryPage } from './queries';
+import { engineSettingsOf } from './settings';
 
 type Handlers = {
   [Method in EngineMethod]: (

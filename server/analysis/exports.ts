@@ -12,7 +12,7 @@ import { TEXT_FORMATS } from '../output/formats';
 import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromRequests } from '../reports/where';
-import type { FoundLine } from '../store/logLines';
+import type { FoundLine } from '../sources/logLines';
 import type { Analysis } from './analysis';
 import { withQuery } from './queries';
 

@@ -1,7 +1,7 @@
 import type { Scope } from '../../common/protocol/analysis';
-import type { EngineSettings } from '../settings';
-import { MirroringBackend } from '../store/azure/backend';
+import { MirroringBackend } from '../backends/duckdb/mirroringBackend';
 import { Analysis } from './analysis';
+import type { EngineSettings } from './settings';
 
 /** Picks the backend for a scope. Nothing is read until the analysis is asked something. */
 export async function openAnalysis(scope: Scope, settings: EngineSettings): Promise<Analysis> {

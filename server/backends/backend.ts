@@ -1,8 +1,8 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
-import type { FoundLine } from '../store/logLines';
-import type { Dialect } from './dialect';
+import type { FoundLine } from '../sources/logLines';
+import type { Dialect } from '../sql/dialect';
 
 /** Where the logs of one scope are read and SQL over them runs. */
 export interface Backend {

@@ -3,7 +3,7 @@ import { SOURCES } from '../../common/protocol/catalog';
 import { SESSION_KEYS } from '../../common/protocol/filter';
 import { BUCKETS } from '../../common/protocol/reports';
 import { formatBytes } from '../../common/units';
-import { clearCache, defaultCacheRoot } from '../store/cacheFolder';
+import { clearCache, defaultCacheRoot } from '../cache/cacheFolder';
 import { parseConditions, parseCount, parseGap } from './arguments';
 import * as commands from './commands';
 import { REMOTE_HELP } from './remote';

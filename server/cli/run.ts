@@ -6,10 +6,10 @@ import { counted } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
 import { coverageOf } from '../analysis/coverage';
 import { openAnalysis } from '../analysis/open';
+import { engineSettingsOf } from '../analysis/settings';
 import type { TextFormat } from '../output/formats';
 import { chosenSources, requestSources } from '../reports/context';
 import { parseMoment } from '../reports/where';
-import { engineSettingsOf } from '../settings';
 import { scopeOf, withoutSecret } from './remote';
 import { remark, showProgress } from './terminal';
 

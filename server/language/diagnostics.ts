@@ -2,7 +2,7 @@ import { type Diagnostic, DiagnosticSeverity, Range } from 'vscode-languageserve
 import { counted, formatCount } from '../../common/units';
 import { dateOrderNotice } from '../formats/detect';
 import type { ProblemCode } from '../formats/problem';
-import { HALF_WRITTEN } from '../store/rowReader';
+import { HALF_WRITTEN } from '../ingest/rows/rowMaker';
 import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';
 import { rangeOf } from './ranges';

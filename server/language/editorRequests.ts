@@ -7,11 +7,11 @@ import {
   editorRequestName,
 } from '../../common/protocol/editor';
 import { detect } from '../formats/detect';
-import { type ServerContext, answer } from '../serverContext';
 import { entryAt } from './entryAt';
 import { marksOf } from './marks';
 import type { OpenLogs } from './openLogs';
 import { findInDocument } from './search';
+import { type ServerContext, answer } from './serverContext';
 import type { LogViews } from './views';
 
 type Handlers = {

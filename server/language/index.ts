@@ -6,7 +6,6 @@ import {
 } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { SQL_LANGUAGE } from '../../common/protocol/queryEditor';
-import { type ServerContext, answer } from '../serverContext';
 import { codeLenses } from './codeLens';
 import { completeFields } from './completion';
 import type { LogDocument } from './document/logDocument';
@@ -19,6 +18,7 @@ import { OpenLogs } from './openLogs';
 import { documentSymbols, foldingRanges } from './outline';
 import { references } from './references';
 import { TOKEN_LEGEND, semanticTokens } from './semanticTokens';
+import { type ServerContext, answer } from './serverContext';
 import { sqlFeatures } from './sql';
 
 const CAPABILITIES: ServerCapabilities = {

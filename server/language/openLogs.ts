@@ -1,9 +1,9 @@
 import { type ClientCapabilities, TextDocuments } from 'vscode-languageserver/node';
 import { Failure } from '../../common/failure';
 import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
-import type { ServerContext } from '../serverContext';
 import { diagnose } from './diagnostics';
 import { type DocumentSettings, LogDocument, type ViewOrigin } from './document/logDocument';
+import type { ServerContext } from './serverContext';
 
 const DIAGNOSE_AFTER_MS = 150;
 /** An origin is announced before its document opens, and some never do. */

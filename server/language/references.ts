@@ -5,12 +5,12 @@ import type { Work } from '../../common/protocol/catalog';
 import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../../common/protocol/editor';
 import { equals } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
-import { forwardingColumns } from '../backends/forwarded';
-import type { ServerContext } from '../serverContext';
+import { forwardingColumns } from '../sql/forwarded';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';
 import { positionOf, resourceOf, textOf } from './entries';
 import { rangeOf } from './ranges';
+import type { ServerContext } from './serverContext';
 
 /** Of the open document, and again of the other logs. An editor's list gets slow beyond that. */
 const MOST_REFERENCES = 5000;

@@ -1,5 +1,5 @@
 import type { Layout } from '../formats/layout';
-import type { FoundLine } from '../store/logLines';
+import type { FoundLine } from '../sources/logLines';
 
 const HOUR_MS = 3_600_000;
 

@@ -4,8 +4,8 @@ import { rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Failure, causeOf } from '../../common/failure';
 import type { Catalog } from '../../common/protocol/catalog';
-import { DiskFile } from '../store/diskFile';
-import { membersOf } from '../store/logStream';
+import { DiskFile } from '../sources/diskFile';
+import { membersOf } from '../sources/logStream';
 
 /** Has `write` fill a draft beside `path`, which then takes its place whole or not at all. Never replaces a log. */
 export async function writeSafely(

@@ -2,7 +2,7 @@ import { Failure } from '../../common/failure';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
-import type { Dialect } from '../backends/dialect';
+import type { Dialect } from '../sql/dialect';
 
 /** All that a report may use. */
 export interface ReportContext {

@@ -1,8 +1,8 @@
 import { Failure } from '../../common/failure';
 import { FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
 import type { Grouping } from '../../common/protocol/reports';
-import type { Dialect } from '../backends/dialect';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import type { Dialect } from '../sql/dialect';
 import type { ReportContext } from './context';
 
 export interface FieldSql {

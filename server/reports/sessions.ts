@@ -1,6 +1,6 @@
 import { type Filter, SESSION_KEYS, type SessionKey } from '../../common/protocol/filter';
 import type { ReportParams, ReportResult, SessionOptions, SessionRow } from '../../common/protocol/reports';
-import { forwardingColumns } from '../backends/forwarded';
+import { forwardingColumns } from '../sql/forwarded';
 import { bucketNumberSql } from './buckets';
 import {
   COUNT,

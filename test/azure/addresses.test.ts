@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseSparkAddress, usesTls } from '../../common/sparkAddress';
 import { checkedSecret, parseStorageAddress } from '../../common/storageAddress';
 import { checkPaths } from '../../server/backends/spark/files';
-import { mayHoldPeriod } from '../../server/store/azure/period';
+import { mayHoldPeriod } from '../../server/sources/azure/period';
 
 // Only text is read here: nothing is looked up or contacted.
 const BLOB = 'https://shop.blob.core.windows.net';

@@ -8,7 +8,7 @@ import type { Progress } from '../../common/protocol/catalog';
 import { root } from '../../scripts/project.mjs';
 import { openAnalysis } from '../../server/analysis/open';
 import type { LocalBackend } from '../../server/backends/duckdb/localBackend';
-import { PAGE_SIZE } from '../../server/store/azure/listing';
+import { PAGE_SIZE } from '../../server/sources/azure/listing';
 import { ACCOUNT, type Azurite, filesIn, startAzurite, upload, uploadFolder } from './azurite';
 import { iislog } from './cli';
 import { startRelay } from './relay';

@@ -4,7 +4,7 @@ import { existsSync, linkSync, readFileSync, readdirSync, writeFileSync } from '
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { storeFolder } from '../../server/store/cacheFolder';
+import { storeFolder } from '../../server/cache/cacheFolder';
 import { writeBenchmarkLogs } from '../generator';
 import { PROGRAM, cli, cliRows, finished, startCli } from '../support/cli';
 import { SAMPLES, log, workspace } from '../support/workspace';

@@ -7,7 +7,7 @@ import { dist } from '../../scripts/project.mjs';
 import { startSpark, startSparkProgram } from '../../scripts/spark-server.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
-import { engineSettingsOf } from '../../server/settings';
+import { engineSettingsOf } from '../../server/analysis/settings';
 import { writeBenchmarkLogs } from '../generator';
 
 const filter = { conditions: [] };

@@ -5,7 +5,7 @@ import { rowObjects } from '../../common/resultSet';
 import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
 import { withQuery } from '../../server/analysis/queries';
-import { engineSettingsOf } from '../../server/settings';
+import { engineSettingsOf } from '../../server/analysis/settings';
 import { type Contents, ROOT, workspace } from './workspace';
 
 export const EVERYTHING = { conditions: [] };

@@ -13,7 +13,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import type { Analysis } from '../../server/analysis/analysis';
 import type { LocalBackend } from '../../server/backends/duckdb/localBackend';
-import { clearCache, storeFolder } from '../../server/store/cacheFolder';
+import { clearCache, storeFolder } from '../../server/cache/cacheFolder';
 import { Random, STOCK_FIELDS, continuousExport, generateRequests, w3cLog, writeBenchmarkLogs } from '../generator';
 import { EVERYTHING, analyse, sqlOn } from '../support/engine';
 import { log, workspace } from '../support/workspace';

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { splitStatements } from '../../common/statements';
 import { exportTable } from '../../server/analysis/exports';
 import { queryPage } from '../../server/analysis/queries';
+import { storeFolder } from '../../server/cache/cacheFolder';
 import { readyQueries } from '../../server/reports/readyQueries';
-import { storeFolder } from '../../server/store/cacheFolder';
 import { analyse, analyseFiles, sqlOn } from '../support/engine';
 import { SAMPLES, log, workspace } from '../support/workspace';
 

@@ -3,9 +3,9 @@ import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
-import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../store/cacheFolder';
+import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../cache/cacheFolder';
+import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { QueryFailure, StaleFailure } from '../backend';
-import { DUCKDB_DIALECT } from '../dialect';
 import { columnOf, schemaRows, toCell } from './cells';
 
 /** What does not fit goes to the scratch folder. */

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { Failure, causeOf } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
-import { Cache } from '../../store/cache';
-import type { Dataset } from '../../store/dataset';
-import type { Discovery } from '../../store/discover';
-import { type StoreSettings, loadDataset } from '../../store/load';
-import type { FoundLine, LogLocation } from '../../store/logLines';
+import { Cache } from '../../cache/cache';
+import type { Dataset } from '../../ingest/dataset';
+import { type StoreSettings, loadDataset } from '../../ingest/load';
+import type { Discovery } from '../../sources/discover';
+import type { FoundLine, LogLocation } from '../../sources/logLines';
+import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Backend } from '../backend';
-import { DUCKDB_DIALECT } from '../dialect';
 import type { Database } from './database';
 import { vetStatement } from './sandbox';
 import { problemsView, requestsView, telemetryView } from './views';
@@ -112,7 +112,7 @@ export class LocalBackend implements Backend {
   ): Promise<void> {
     const location = this.locate(file);
     if (!location) throw new Failure(`${file} is not among the loaded logs.`);
-    const { visitLines } = await import('../../store/logLines');
+    const { visitLines } = await import('../../sources/logLines');
     await visitLines(location, lines, this.settings.read, (line) => (signal?.throwIfAborted(), found(line)));
   }
 

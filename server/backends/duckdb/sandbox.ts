@@ -1,5 +1,5 @@
+import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { QueryFailure } from '../backend';
-import { DUCKDB_DIALECT } from '../dialect';
 import type { Database } from './database';
 
 /** The table functions that touch nothing but their arguments. */

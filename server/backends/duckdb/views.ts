@@ -1,9 +1,9 @@
+import { FAILED_COLUMN, PART_COLUMN, SITE_COLUMN, jsonColumn } from '../../cache/records';
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
-import type { LiveSegment, StoredTable } from '../../store/dataset';
-import { FAILED_COLUMN, PART_COLUMN, SITE_COLUMN, jsonColumn } from '../../store/records';
-import { DUCKDB_DIALECT } from '../dialect';
-import { forwardedForSql } from '../forwarded';
+import type { LiveSegment, StoredTable } from '../../ingest/dataset';
+import { DUCKDB_DIALECT } from '../../sql/dialect';
+import { forwardedForSql } from '../../sql/forwarded';
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Catalog, Source, Work } from '../../../common/protocol/catalog';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
-import { REASONS } from '../../store/reasons';
+import { REASONS } from '../../sources/reasons';
 import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';
 import type { ClusterFile } from './files';

@@ -1,5 +1,5 @@
 import { Failure } from '../../../common/failure';
-import { isNeverLog } from '../../store/fileNames';
+import { isNeverLog } from '../../sources/fileNames';
 import type { Cluster } from './cluster';
 import { quoted, text } from './parsing/sql';
 import { SparkFailure, type SparkWork } from './transport';

@@ -2,7 +2,7 @@ import { Failure } from '../../../common/failure';
 import { linesAsUtf8 } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
 import { LogParser } from '../../formats/parser';
-import type { FoundLine } from '../../store/logLines';
+import type { FoundLine } from '../../sources/logLines';
 import type { Batch, OutlinedFile } from './batch';
 import type { Cluster } from './cluster';
 import type { Run } from './outline';

@@ -1,15 +1,15 @@
 import { LIMITS } from '../../../common/limits';
 import type { LineCounts } from '../../../common/protocol/catalog';
 import type { ProblemRow } from '../../../common/protocol/reports';
+import { noLines } from '../../cache/records';
 import { detect } from '../../formats/detect';
 import { linesAsUtf8, wideEncodingOf } from '../../formats/encoding';
 import type { ParserState } from '../../formats/header';
 import type { Layout } from '../../formats/layout';
 import type { ReadOptions } from '../../formats/options';
 import { LogParser } from '../../formats/parser';
-import { isGzip, isTar, isZip } from '../../store/archives';
-import { REASONS } from '../../store/reasons';
-import { noLines } from '../../store/records';
+import { isGzip, isTar, isZip } from '../../sources/archives';
+import { REASONS } from '../../sources/reasons';
 import type { Survey } from './survey';
 
 /** The lines from `from` up to the next run, which one header governs. */

@@ -1,7 +1,7 @@
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
-import { SPARK_DIALECT } from '../dialect';
-import { forwardedForSql } from '../forwarded';
+import { SPARK_DIALECT } from '../../sql/dialect';
+import { forwardedForSql } from '../../sql/forwarded';
 import type { Batch } from './batch';
 import type { ClusterDataset } from './dataset';
 import { quoted, tableOfRows, text } from './parsing/sql';

@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind, MarkupKind } from 'vscode-languageserver/node';
 import type { SchemaRow } from '../../../common/protocol/analysis';
-import { DUCKDB_DIALECT } from '../../backends/dialect';
+import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { noteOn } from './columnNotes';
 import { columnsInReach, pathBefore, readingsOf } from './names';
 

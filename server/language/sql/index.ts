@@ -8,7 +8,7 @@ import {
   type StatementAddress,
 } from '../../../common/protocol/queryEditor';
 import { splitStatements } from '../../../common/statements';
-import type { ServerContext } from '../../serverContext';
+import type { ServerContext } from '../serverContext';
 import { completeSql } from './completion';
 import { hoverSql } from './hover';
 

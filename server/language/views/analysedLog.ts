@@ -3,7 +3,7 @@ import type { Work } from '../../../common/protocol/catalog';
 import type { Search } from '../../../common/protocol/editor';
 import type { Analysis } from '../../analysis/analysis';
 import { timeSql } from '../../reports/where';
-import type { FoundLine } from '../../store/logLines';
+import type { FoundLine } from '../../sources/logLines';
 import { momentOf } from '../search';
 import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
 

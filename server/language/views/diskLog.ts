@@ -5,7 +5,7 @@ import { linesAsUtf8 } from '../../formats/encoding';
 import { lineEnd } from '../../formats/lines';
 import { LogParser } from '../../formats/parser';
 import type { LineKind } from '../../formats/problem';
-import { type FoundLine, type LogLocation, withLog } from '../../store/logLines';
+import { type FoundLine, type LogLocation, withLog } from '../../sources/logLines';
 import type { DocumentSettings } from '../document/logDocument';
 import { isWanted, markedValues } from '../entries';
 import { momentOf } from '../search';

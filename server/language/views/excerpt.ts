@@ -6,7 +6,7 @@ import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
 import type { ParserState } from '../../formats/header';
 import { ExcerptHeaders } from '../../output/excerpt';
-import type { FoundLine } from '../../store/logLines';
+import type { FoundLine } from '../../sources/logLines';
 import type { ViewOrigin } from '../document/logDocument';
 import { hasDates } from '../entries';
 import { dateOrderOf } from './pagedLog';

@@ -3,8 +3,8 @@ import { causeOf } from '../../../common/failure';
 import type { Work } from '../../../common/protocol/catalog';
 import type { EditorResult } from '../../../common/protocol/editor';
 import type { ReadOptions } from '../../formats/options';
-import { DiskFile } from '../../store/diskFile';
-import { membersOf } from '../../store/logStream';
+import { DiskFile } from '../../sources/diskFile';
+import { membersOf } from '../../sources/logStream';
 
 /** Looks only at the start of the file, or of each member of an archive. */
 export async function logsIn(path: string, options: ReadOptions, work: Work): Promise<EditorResult<'logsIn'>> {

@@ -1,6 +1,6 @@
 import type { LogFormat, Search } from '../../../common/protocol/editor';
 import type { ParserState } from '../../formats/header';
-import type { FoundLine } from '../../store/logLines';
+import type { FoundLine } from '../../sources/logLines';
 
 export interface LogFacts {
   format: LogFormat;

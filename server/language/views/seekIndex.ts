@@ -1,9 +1,9 @@
 import { type Stats, statSync } from 'node:fs';
+import { defaultCacheRoot, storeFolder } from '../../cache/cacheFolder';
+import { readIndex } from '../../cache/cacheIndex';
+import { type Position, stampOf } from '../../cache/records';
 import type { ReadOptions } from '../../formats/options';
-import { defaultCacheRoot, storeFolder } from '../../store/cacheFolder';
-import { readIndex } from '../../store/cacheIndex';
-import { DiskFile } from '../../store/diskFile';
-import { type Position, stampOf } from '../../store/records';
+import { DiskFile } from '../../sources/diskFile';
 
 /** How far a jump into a part that was passed before has to read. */
 const STEP_BYTES = 4 * 1024 * 1024;

@@ -1,4 +1,4 @@
-import { SPARK_DIALECT } from '../../dialect';
+import { SPARK_DIALECT } from '../../../sql/dialect';
 
 export const { text, name: quoted } = SPARK_DIALECT;
 

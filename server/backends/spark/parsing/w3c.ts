@@ -3,7 +3,7 @@ import { STANDARD_COLUMNS } from '../../../formats/fields';
 import type { Layout } from '../../../formats/layout';
 import type { ReadOptions } from '../../../formats/options';
 import { IIS_FTP } from '../../../formats/producers';
-import { HALF_WRITTEN } from '../../../store/rowReader';
+import { HALF_WRITTEN } from '../../../ingest/rows/rowMaker';
 import { IS_DIRECTIVE_OR_BLANK, decoded, withoutPadding } from './lines';
 import { BLANKS_FIRST, BY_BLANKS, bestReading } from './readings';
 import { first, like, problemOf, selectList, tableOfRows, text, withColumns } from './sql';

@@ -3,7 +3,7 @@ import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { RestError } from '@azure/storage-blob';
 import { Failure } from '../../../common/failure';
-import { cacheFailure, tryRemove } from '../cacheFolder';
+import { cacheFailure, tryRemove } from '../../cache/cacheFolder';
 import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';
 import { draftPath, readCopy, stampOfCopy, writeReceipt } from './copies';

@@ -6,16 +6,16 @@ import {
   type TextDocuments,
 } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { Failure } from '../common/failure';
+import { Failure } from '../../common/failure';
 import {
   PROGRESS_NOTIFICATION,
   type ProgressNotification,
   type Scope,
   type Settings,
-} from '../common/protocol/analysis';
-import type { Work } from '../common/protocol/catalog';
-import type { Engine } from './analysis/engine';
-import type { ReadOptions } from './formats/options';
+} from '../../common/protocol/analysis';
+import type { Work } from '../../common/protocol/catalog';
+import type { Engine } from '../analysis/engine';
+import type { ReadOptions } from '../formats/options';
 
 /** What the features of the language server share. */
 export interface ServerContext {

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
 import { Failure, causeOf } from '../../common/failure';
 import type { LeftOut, Work } from '../../common/protocol/catalog';
-import { isCacheFolder } from './cacheFolder';
+import { isCacheFolder } from '../cache/cacheFolder';
 import { isNeverLog, isSkippedFolder } from './fileNames';
 
 /** A file on disk that may be a log. */

@@ -3,7 +3,7 @@ import type { Scope } from '../../../common/protocol/analysis';
 import type { LeftOut, Work } from '../../../common/protocol/catalog';
 import { parseStorageAddress } from '../../../common/storageAddress';
 import { counted, formatBytes } from '../../../common/units';
-import { makePrivateFolder } from '../cacheFolder';
+import { makePrivateFolder } from '../../cache/cacheFolder';
 import type { Candidate } from '../discover';
 import { Container, errorCodeOf } from './container';
 import { copyPath, downloadFolder, readCopy } from './copies';

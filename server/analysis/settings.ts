@@ -1,9 +1,9 @@
-import { Failure } from '../common/failure';
-import { DEFAULT_GAP_MINUTES, type Settings } from '../common/protocol/analysis';
-import type { ReadOptions } from './formats/options';
-import { DEFAULT_CACHE_MB, defaultCacheRoot } from './store/cacheFolder';
-import type { StoreSettings } from './store/load';
-import type { Threading } from './store/readers';
+import { Failure } from '../../common/failure';
+import { DEFAULT_GAP_MINUTES, type Settings } from '../../common/protocol/analysis';
+import { DEFAULT_CACHE_MB, defaultCacheRoot } from '../cache/cacheFolder';
+import type { ReadOptions } from '../formats/options';
+import type { StoreSettings } from '../ingest/load';
+import type { Threading } from '../ingest/threads/schedule';
 
 export interface EngineSettings extends StoreSettings {
   gapMs: number;
@@ -18,12 +18,12 @@ function oneOf<T extends string>(value: string | undefined, choices: readonly T[
 /** Checks the settings that say how logs are read. The libraries that know zones and code pages load only if needed. */
 export async function readOptionsOf(settings: Settings): Promise<ReadOptions> {
   const localTimeZone = settings.localTimeZone || undefined;
-  if (localTimeZone && !(await import('./formats/zone')).isTimeZone(localTimeZone)) {
+  if (localTimeZone && !(await import('../formats/zone')).isTimeZone(localTimeZone)) {
     throw new Failure(`"${localTimeZone}" is not a time zone. Write it like Europe/Berlin or UTC-5.`);
   }
   // The default is left unset, so that the editor and the command line share cached rows.
   const codePage = settings.codePage && settings.codePage !== 'windows-1252' ? settings.codePage : undefined;
-  if (codePage && !(await import('./formats/encoding')).isCodePage(codePage)) {
+  if (codePage && !(await import('../formats/encoding')).isCodePage(codePage)) {
     throw new Failure(`"${codePage}" is not a known code page. Write it like windows-1251 or shift_jis.`);
   }
   return {

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { Failure, causeOf } from '../../common/failure';
+import type { Position } from '../cache/records';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { lineEnd } from '../formats/lines';
@@ -7,7 +8,6 @@ import type { ReadOptions } from '../formats/options';
 import { LogParser } from '../formats/parser';
 import { DiskFile } from './diskFile';
 import { type LogStream, MEMBER_SEPARATOR, membersOf } from './logStream';
-import type { Position } from './records';
 
 /** Where the log of a name in the `file` column is on disk. */
 export interface LogLocation {

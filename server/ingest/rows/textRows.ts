@@ -1,15 +1,15 @@
-import type { Entry } from '../formats/entry';
-import { type Layout, filledColumns } from '../formats/layout';
-import { lineEnd } from '../formats/lines';
-import type { ReadOptions } from '../formats/options';
-import { LogParser } from '../formats/parser';
-import type { Producer } from '../formats/producers';
-import { siteFolderOf } from './fileNames';
-import type { NumberColumn, TextColumn } from './parquet/columns';
-import { type Position, type Profile, SITE_COLUMN, noLines } from './records';
-import { HALF_WRITTEN, type RowReader, checkColumnCount } from './rowReader';
-import type { SegmentSet } from './segmentSet';
-import type { TableWriter } from './tableWriter';
+import type { NumberColumn, TextColumn } from '../../cache/parquet/columns';
+import { type Position, type Profile, SITE_COLUMN, noLines } from '../../cache/records';
+import type { SegmentSet } from '../../cache/segmentSet';
+import type { TableWriter } from '../../cache/tableWriter';
+import type { Entry } from '../../formats/entry';
+import { type Layout, filledColumns } from '../../formats/layout';
+import { lineEnd } from '../../formats/lines';
+import type { ReadOptions } from '../../formats/options';
+import { LogParser } from '../../formats/parser';
+import type { Producer } from '../../formats/producers';
+import { siteFolderOf } from '../../sources/fileNames';
+import { HALF_WRITTEN, type RowMaker, checkColumnCount } from './rowMaker';
 
 const QUESTION_MARK = 0x3f;
 
@@ -75,7 +75,7 @@ class RowPlan {
   }
 }
 
-export class TextRows implements RowReader {
+export class TextRows implements RowMaker {
   line: number;
   private readonly parser: LogParser;
   private readonly site: string | undefined;
@@ -130,7 +130,7 @@ export class TextRows implements RowReader {
 
   finish(): void {}
 
-  endStretch(): ReturnType<RowReader['endStretch']> {
+  endStretch(): ReturnType<RowMaker['endStretch']> {
     const { counts, parser } = this;
     // A log with a header and no entry yet is still a log.
     if (counts.entries === 0 && parser.layout) this.profile.add(parser.layout, parser.layout.producer);

@@ -1,11 +1,11 @@
-import { Failure } from '../../common/failure';
-import { LIMITS } from '../../common/limits';
-import type { LineCounts } from '../../common/protocol/catalog';
-import type { ParserState } from '../formats/header';
-import type { Profile } from './records';
+import { Failure } from '../../../common/failure';
+import { LIMITS } from '../../../common/limits';
+import type { LineCounts } from '../../../common/protocol/catalog';
+import type { Profile } from '../../cache/records';
+import type { ParserState } from '../../formats/header';
 
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
-export interface RowReader {
+export interface RowMaker {
   /** How many lines it has passed. */
   readonly line: number;
   /** Passes lines without making rows. */

@@ -1,15 +1,15 @@
-import { LIMITS } from '../../common/limits';
-import type { Source } from '../../common/protocol/catalog';
-import { lineEnd } from '../formats/lines';
-import { type Problem, quoted } from '../formats/problem';
-import type { JsonFraming } from '../formats/telemetry/detect';
-import { DocumentFramer, type JsonSink, TOO_LARGE } from '../formats/telemetry/framing';
-import { asText } from '../formats/telemetry/json';
-import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from '../formats/telemetry/records';
-import { type Shape, storeShape, widen } from '../formats/telemetry/shape';
-import { FAILED_COLUMN, jsonColumn, noLines } from './records';
-import { HALF_WRITTEN, type RowReader, checkColumnCount } from './rowReader';
-import type { SegmentSet } from './segmentSet';
+import { LIMITS } from '../../../common/limits';
+import type { Source } from '../../../common/protocol/catalog';
+import { FAILED_COLUMN, jsonColumn, noLines } from '../../cache/records';
+import type { SegmentSet } from '../../cache/segmentSet';
+import { lineEnd } from '../../formats/lines';
+import { type Problem, quoted } from '../../formats/problem';
+import type { JsonFraming } from '../../formats/telemetry/detect';
+import { DocumentFramer, type JsonSink, TOO_LARGE } from '../../formats/telemetry/framing';
+import { asText } from '../../formats/telemetry/json';
+import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from '../../formats/telemetry/records';
+import { type Shape, storeShape, widen } from '../../formats/telemetry/shape';
+import { HALF_WRITTEN, type RowMaker, checkColumnCount } from './rowMaker';
 
 interface TableSeen {
   table: string;
@@ -19,7 +19,7 @@ interface TableSeen {
 }
 
 /** Each top-level field of a record is kept as JSON text; the views give it the type that fits all its values. */
-export class TelemetryRows implements RowReader, JsonSink {
+export class TelemetryRows implements RowMaker, JsonSink {
   private counts = noLines();
   private readonly tables = new Map<string, TableSeen>();
   private readonly producers = new Set<string>();
@@ -75,7 +75,7 @@ export class TelemetryRows implements RowReader, JsonSink {
     this.segments.addProblem(halfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
   }
 
-  endStretch(): ReturnType<RowReader['endStretch']> {
+  endStretch(): ReturnType<RowMaker['endStretch']> {
     const { counts } = this;
     const tables = [...this.tables.values()].map(({ table, source, columns, shapes }) => ({
       table,

@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
-import { Failure } from '../../common/failure';
-import { type Reader, localReader } from './localReader';
-import type { FromReader, ToReader } from './threadReader';
+import { Failure } from '../../../common/failure';
+import type { FromReader, ToReader } from './pool';
+import { type Reader, localReader } from './reader';
 
 let reader: Reader;
 

@@ -2,15 +2,15 @@ import { randomBytes } from 'node:crypto';
 import { join, sep } from 'node:path';
 import { causeOf } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
+import { Cache } from '../cache/cache';
+import { makePrivateFolder, namesIn, tryRemove } from '../cache/cacheFolder';
+import { stretchesOf } from '../cache/cacheIndex';
+import { type FileRecord, type Stretch, stampOf } from '../cache/records';
 import type { ReadOptions } from '../formats/options';
-import { Cache } from './cache';
-import { makePrivateFolder, namesIn, tryRemove } from './cacheFolder';
-import { stretchesOf } from './cacheIndex';
+import type { Candidate, Discovery } from '../sources/discover';
 import { type Dataset, buildDataset } from './dataset';
-import type { Candidate, Discovery } from './discover';
-import type { Job } from './fileReader';
-import { type Threading, readJobs } from './readers';
-import { type FileRecord, type Stretch, stampOf } from './records';
+import type { Job } from './fileJobs';
+import { type Threading, readJobs } from './threads/schedule';
 
 export interface StoreSettings {
   read: ReadOptions;

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
-import type { Work } from '../../common/protocol/catalog';
-import type { Job, JobResult } from './fileReader';
-import type { Reader, ReaderSetup } from './localReader';
-import type { Segment } from './records';
-import { threadReader } from './threadReader';
+import type { Work } from '../../../common/protocol/catalog';
+import type { Segment } from '../../cache/records';
+import type { Job, JobResult } from '../fileJobs';
+import { threadReader } from './pool';
+import type { Reader, ReaderSetup } from './reader';
 
 const MIB = 1024 * 1024;
 /** Each takes about 100 MB. */
@@ -15,7 +15,7 @@ const BATCH_BYTES = 2 * MIB;
 const BYTES_PER_FILE = 16 * 1024;
 
 export interface Threading {
-  /** The built `readerThread`. Without it, all reading happens on the calling thread. */
+  /** The built `threads/main.ts`. Without it, all reading happens on the calling thread. */
   script?: URL;
   /** For a server: even small reads stay off the calling thread, and one thread waits for the next load. */
   always?: boolean;
@@ -65,7 +65,7 @@ export async function readJobs(
       const own = { ...setup, prefix: `${setup.prefix}-${index}`, bytesRead };
       if (script) readers.push(threadReader(script, own, threading.always === true, work.signal));
       // Loaded on demand: a run that finds everything in the cache needs no parser.
-      else readers.push((await import('./localReader')).localReader(own, work.signal));
+      else readers.push((await import('./reader')).localReader(own, work.signal));
     }
     const segments = await Promise.all(
       readers.map(async (reader) => {

@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import type { Scope } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { isStorageAddress } from '../../../common/storageAddress';
-import { StaleFailure } from '../../backends/backend';
-import { LocalBackend } from '../../backends/duckdb/localBackend';
-import { type Discovery, discover } from '../discover';
-import type { StoreSettings } from '../load';
-import { trimCopies } from './copies';
+import type { StoreSettings } from '../../ingest/load';
+import { trimCopies } from '../../sources/azure/copies';
+import { type Discovery, discover } from '../../sources/discover';
+import { StaleFailure } from '../backend';
+import { LocalBackend } from './localBackend';
 
 /** Local files, and copies of blobs where the paths name any. Keeps the copies under the cache's cap. */
 export class MirroringBackend extends LocalBackend {
@@ -49,7 +49,7 @@ export class MirroringBackend extends LocalBackend {
       work,
     );
     if (!paths.some(isStorageAddress)) return local;
-    const { mirrorBlobs } = await import('./mirror');
+    const { mirrorBlobs } = await import('../../sources/azure/mirror');
     const { candidates, leftOut, warnings } = await mirrorBlobs(paths.filter(isStorageAddress), azure, cacheRoot, work);
     this.warnings = warnings;
     this.copies = new Set(candidates.map(({ path }) => path));

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
+import type { Cache } from '../cache/cache';
+import { type FileRecord, type LogRecord, type Profile, type Segment, noLines } from '../cache/records';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
-import type { Cache } from './cache';
-import type { Candidate, Discovery } from './discover';
-import { isNamedLikeLog } from './fileNames';
-import { REASONS } from './reasons';
-import { type FileRecord, type LogRecord, type Profile, type Segment, noLines } from './records';
+import type { Candidate, Discovery } from '../sources/discover';
+import { isNamedLikeLog } from '../sources/fileNames';
+import { REASONS } from '../sources/reasons';
 
 export interface LiveSegment extends Segment {
   path: string;

@@ -1,7 +1,7 @@
-import type { ReadOptions } from '../formats/options';
-import { FileReader, type Job, type JobResult } from './fileReader';
-import type { Segment } from './records';
-import { SegmentSet } from './segmentSet';
+import type { Segment } from '../../cache/records';
+import { SegmentSet } from '../../cache/segmentSet';
+import type { ReadOptions } from '../../formats/options';
+import { FileJobs, type Job, type JobResult } from '../fileJobs';
 
 export interface ReaderSetup {
   folder: string;
@@ -23,7 +23,7 @@ export interface Reader {
 /** Reads on the calling thread. */
 export function localReader({ folder, prefix, options, bytesRead }: ReaderSetup, signal?: AbortSignal): Reader {
   const segments = new SegmentSet(folder, prefix);
-  const reader = new FileReader(segments, options, (count) => Atomics.add(bytesRead, 0, BigInt(count)), signal);
+  const reader = new FileJobs(segments, options, (count) => Atomics.add(bytesRead, 0, BigInt(count)), signal);
   return {
     async read(jobs) {
       const results: JobResult[] = [];

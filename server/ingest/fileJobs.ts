@@ -1,16 +1,16 @@
 import { causeOf } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
+import { CacheFailure } from '../cache/cacheFolder';
+import type { FileContent, LogRecord, Position, Stretch } from '../cache/records';
+import type { SegmentSet } from '../cache/segmentSet';
 import { type Detection, dateOrderNotice } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
-import { CacheFailure } from './cacheFolder';
-import { DiskFile } from './diskFile';
-import { type LogStream, membersOf } from './logStream';
-import type { FileContent, LogRecord, Position, Stretch } from './records';
-import type { RowReader } from './rowReader';
-import type { SegmentSet } from './segmentSet';
-import { TelemetryRows } from './telemetryRows';
-import { TextRows } from './textRows';
+import { DiskFile } from '../sources/diskFile';
+import { type LogStream, membersOf } from '../sources/logStream';
+import type { RowMaker } from './rows/rowMaker';
+import { TelemetryRows } from './rows/telemetryRows';
+import { TextRows } from './rows/textRows';
 
 /** Also how far a jump into a large log has to read at most. */
 const STRETCH_BYTES = 16 * 1024 * 1024;
@@ -31,7 +31,7 @@ export interface JobResult extends FileContent {
 }
 
 /** Reads files into segments, on whichever thread it was made. */
-export class FileReader {
+export class FileJobs {
   constructor(
     private readonly segments: SegmentSet,
     private readonly options: ReadOptions,
@@ -82,7 +82,7 @@ export class FileReader {
       line: 0,
       state: detection.format === 'text' ? detection.state : {},
     };
-    const rows: RowReader =
+    const rows: RowMaker =
       detection.format === 'text'
         ? new TextRows(log.name, start, this.options, this.segments)
         : new TelemetryRows(detection.framing, start.line, this.segments);

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { Failure } from '../../common/failure';
-import type { Job, JobResult } from './fileReader';
-import type { Reader, ReaderSetup } from './localReader';
-import type { Segment } from './records';
+import { Failure } from '../../../common/failure';
+import type { Segment } from '../../cache/records';
+import type { Job, JobResult } from '../fileJobs';
+import type { Reader, ReaderSetup } from './reader';
 
 /** The first batch of a load brings the setup. */
 export type ToReader = { setup?: ReaderSetup; jobs: Job[] } | 'finish';
