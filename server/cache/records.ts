@@ -1,8 +1,8 @@
 import type { LeftOut, LineCounts, Source } from '../../common/protocol/catalog';
 import type { TimeUnit } from '../../common/time';
 import type { Detection } from '../formats/detect';
-import type { ParserState } from '../formats/header';
 import type { StoredShape } from '../formats/telemetry/shape';
+import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
 export const CACHE_VERSION = 1;

@@ -1,8 +1,8 @@
-import type { ParserState } from './header';
 import { lineEnd } from './lines';
 import type { ReadOptions } from './options';
-import { LogParser } from './parser';
 import { type JsonFraming, detectTelemetry } from './telemetry/detect';
+import type { ParserState } from './text/header';
+import { LogParser } from './text/parser';
 
 /** The first line of an export. A folder's report leaves such a file out, or its lines would count twice. */
 export const EXPORT_MARK = '#Remark: Lines exported by IIS Log';

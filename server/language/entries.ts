@@ -1,6 +1,6 @@
 import type { MarkKind } from '../../common/protocol/editor';
-import type { Layout } from '../formats/layout';
-import type { LogParser } from '../formats/parser';
+import type { Layout } from '../formats/text/layout';
+import type { LogParser } from '../formats/text/parser';
 
 /** Questions about the entry that a parser has just read. */
 

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../common/limits';
 import { parseDate, parseTime } from '../../common/time';
-import { isAddress } from '../formats/numbers';
+import { isAddress } from '../formats/text/numbers';
 
 /** Says whether a value can be a field, given the name of the value before it. */
 type Rule = [name: string, fits: (value: string, previous: string | undefined) => boolean];

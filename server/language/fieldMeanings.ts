@@ -1,6 +1,6 @@
 import { type Field, columnOf } from '../formats/fields';
-import type { Layout } from '../formats/layout';
 import { UNIT_NAMES } from '../formats/options';
+import type { Layout } from '../formats/text/layout';
 
 /** By their usual spelling: first those of IIS, in the order it writes them. */
 export const KNOWN_FIELDS: Record<string, string> = {

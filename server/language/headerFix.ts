@@ -1,5 +1,5 @@
 import { type CodeAction, CodeActionKind, type CodeActionParams, TextEdit } from 'vscode-languageserver/node';
-import { LogParser } from '../formats/parser';
+import { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { guessFields } from './fieldGuess';
 

@@ -1,5 +1,5 @@
 import { counted } from '../../common/units';
-import type { Layout } from '../formats/layout';
+import type { Layout } from '../formats/text/layout';
 import type { Counts } from './document/digest';
 import type { LogDocument } from './document/logDocument';
 

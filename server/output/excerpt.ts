@@ -1,4 +1,4 @@
-import type { Layout } from '../formats/layout';
+import type { Layout } from '../formats/text/layout';
 import type { FoundLine } from '../sources/logLines';
 
 const HOUR_MS = 3_600_000;

@@ -5,7 +5,7 @@ import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { lineEnd } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
-import { LogParser } from '../formats/parser';
+import { LogParser } from '../formats/text/parser';
 import { DiskFile } from './diskFile';
 import { type LogStream, MEMBER_SEPARATOR, membersOf } from './logStream';
 

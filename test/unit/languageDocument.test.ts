@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { LogParser } from '../../server/formats/parser';
+import { LogParser } from '../../server/formats/text/parser';
 import { diagnose } from '../../server/language/diagnostics';
 import { LogDocument } from '../../server/language/document/logDocument';
 import { marksOf } from '../../server/language/marks';

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { detect } from '../../server/formats/detect';
 import { linesAsUtf8 } from '../../server/formats/encoding';
-import { LogParser } from '../../server/formats/parser';
-import { splitOnBlanks } from '../../server/formats/split';
 import { DocumentFramer } from '../../server/formats/telemetry/framing';
 import { readTelemetry } from '../../server/formats/telemetry/records';
-import { Values } from '../../server/formats/values';
+import { LogParser } from '../../server/formats/text/parser';
+import { splitOnBlanks } from '../../server/formats/text/split';
+import { Values } from '../../server/formats/text/values';
 
 const SEEDED = { seed: 1, numRuns: 500 };
 const FIELDS = '#Fields: date time c-ip cs-uri-stem sc-status time-taken';

@@ -1,7 +1,7 @@
 import type { Work } from '../../../common/protocol/catalog';
 import { formatBytes } from '../../../common/units';
-import type { Layout } from '../../formats/layout';
 import type { ReadOptions } from '../../formats/options';
+import type { Layout } from '../../formats/text/layout';
 import { isNamedLikeLog, siteFolderOf } from '../../sources/fileNames';
 import { REASONS } from '../../sources/reasons';
 import { StaleFailure } from '../backend';

@@ -1,7 +1,7 @@
 import type { LineCounts, LogFile, Source } from '../../../common/protocol/catalog';
-import { type Layout, filledColumns } from '../../formats/layout';
 import { IIS_FTP } from '../../formats/producers';
 import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
+import { type Layout, filledColumns } from '../../formats/text/layout';
 import type { OutlinedFile } from './batch';
 import type { Cluster } from './cluster';
 import { REQUEST_COLUMNS } from './parsing/telemetryRequests';

@@ -1,7 +1,7 @@
 import { Failure } from '../../../common/failure';
 import { linesAsUtf8 } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
-import { LogParser } from '../../formats/parser';
+import { LogParser } from '../../formats/text/parser';
 import type { FoundLine } from '../../sources/logLines';
 import type { Batch, OutlinedFile } from './batch';
 import type { Cluster } from './cluster';

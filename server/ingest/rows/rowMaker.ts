@@ -2,7 +2,7 @@ import { Failure } from '../../../common/failure';
 import { LIMITS } from '../../../common/limits';
 import type { LineCounts } from '../../../common/protocol/catalog';
 import type { Profile } from '../../cache/records';
-import type { ParserState } from '../../formats/header';
+import type { ParserState } from '../../formats/text/header';
 
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
 export interface RowMaker {

@@ -2,12 +2,12 @@ import type { NumberColumn, TextColumn } from '../../cache/parquet/columns';
 import { type Position, type Profile, SITE_COLUMN, noLines } from '../../cache/records';
 import type { SegmentSet } from '../../cache/segmentSet';
 import type { TableWriter } from '../../cache/tableWriter';
-import type { Entry } from '../../formats/entry';
-import { type Layout, filledColumns } from '../../formats/layout';
 import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
-import { LogParser } from '../../formats/parser';
 import type { Producer } from '../../formats/producers';
+import type { Entry } from '../../formats/text/entry';
+import { type Layout, filledColumns } from '../../formats/text/layout';
+import { LogParser } from '../../formats/text/parser';
 import { siteFolderOf } from '../../sources/fileNames';
 import { HALF_WRITTEN, type RowMaker, checkColumnCount } from './rowMaker';
 

@@ -1,7 +1,7 @@
-import type { ParserState } from '../../formats/header';
 import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
-import { LogParser } from '../../formats/parser';
+import type { ParserState } from '../../formats/text/header';
+import { LogParser } from '../../formats/text/parser';
 import { hasDates } from '../entries';
 import { type Digest, DigestWriter } from './digest';
 import { ParsedLine } from './parsedLine';

@@ -1,6 +1,6 @@
 import type { Mark, Span } from '../../../common/protocol/editor';
-import type { Layout } from '../../formats/layout';
 import type { Problem } from '../../formats/problem';
+import type { Layout } from '../../formats/text/layout';
 import { markedValues } from '../entries';
 import type { ParsedLine } from './parsedLine';
 

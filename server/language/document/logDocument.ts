@@ -3,9 +3,9 @@ import { type Range, TextDocumentContentChangeEvent } from 'vscode-languageserve
 import { LIMITS } from '../../../common/limits';
 import type { EditorSettings } from '../../../common/protocol/editor';
 import { detect } from '../../formats/detect';
-import type { ParserState } from '../../formats/header';
 import type { ReadOptions } from '../../formats/options';
-import { LogParser } from '../../formats/parser';
+import type { ParserState } from '../../formats/text/header';
+import { LogParser } from '../../formats/text/parser';
 import { Chunk } from './chunk';
 import type { Digest } from './digest';
 import type { ParsedLine } from './parsedLine';

@@ -1,8 +1,8 @@
 import { LIMITS } from '../../../common/limits';
 import type { Span } from '../../../common/protocol/editor';
-import type { Layout } from '../../formats/layout';
-import type { LogParser } from '../../formats/parser';
 import type { LineKind } from '../../formats/problem';
+import type { Layout } from '../../formats/text/layout';
+import type { LogParser } from '../../formats/text/parser';
 
 const CR = 0x0d;
 

@@ -1,7 +1,7 @@
 import { type Hover, MarkupKind, type Position } from 'vscode-languageserver/node';
 import type { Span } from '../../../common/protocol/editor';
 import type { Field } from '../../formats/fields';
-import type { Layout } from '../../formats/layout';
+import type { Layout } from '../../formats/text/layout';
 import type { DocumentSettings, LogDocument } from '../document/logDocument';
 import type { ParsedLine } from '../document/parsedLine';
 import { meaningOf } from '../fieldMeanings';

@@ -4,7 +4,7 @@ import type { Excerpt } from '../../../common/protocol/editor';
 import type { Filter } from '../../../common/protocol/filter';
 import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
-import type { ParserState } from '../../formats/header';
+import type { ParserState } from '../../formats/text/header';
 import { ExcerptHeaders } from '../../output/excerpt';
 import type { FoundLine } from '../../sources/logLines';
 import type { ViewOrigin } from '../document/logDocument';

@@ -1,5 +1,5 @@
 import type { LogFormat, Search } from '../../../common/protocol/editor';
-import type { ParserState } from '../../formats/header';
+import type { ParserState } from '../../formats/text/header';
 import type { FoundLine } from '../../sources/logLines';
 
 export interface LogFacts {

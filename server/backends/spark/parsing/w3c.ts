@@ -1,8 +1,8 @@
 import { LIMITS } from '../../../../common/limits';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
-import type { Layout } from '../../../formats/layout';
 import type { ReadOptions } from '../../../formats/options';
 import { IIS_FTP } from '../../../formats/producers';
+import type { Layout } from '../../../formats/text/layout';
 import { HALF_WRITTEN } from '../../../ingest/rows/rowMaker';
 import { IS_DIRECTIVE_OR_BLANK, decoded, withoutPadding } from './lines';
 import { BLANKS_FIRST, BY_BLANKS, bestReading } from './readings';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../../common/limits';
+import { LIMITS } from '../../../common/limits';
 import type { Values } from './values';
 
 export const TAB = 0x09;

@@ -1,7 +1,7 @@
 import type { Entry } from './entry';
 import type { Layout } from './layout';
 import { splitNcsa } from './ncsa';
-import type { Problem } from './problem';
+import type { Problem } from '../problem';
 import * as split from './split';
 import type { Values } from './values';
 

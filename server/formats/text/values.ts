@@ -1,4 +1,4 @@
-import { LIMITS } from '../../common/limits';
+import { LIMITS } from '../../../common/limits';
 
 const DASH = 0x2d;
 

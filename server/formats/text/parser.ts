@@ -1,11 +1,11 @@
-import { LIMITS } from '../../common/limits';
+import { LIMITS } from '../../../common/limits';
+import type { ReadOptions } from '../options';
+import type { LineKind, Problem } from '../problem';
+import { IIS_FTP, type Producer } from '../producers';
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
 import { type Layout, type LayoutSource, layoutFor } from './layout';
 import { isAddress } from './numbers';
-import type { ReadOptions } from './options';
-import type { LineKind, Problem } from './problem';
-import { IIS_FTP, type Producer } from './producers';
 import { readEntry } from './readings';
 import { COMMA, QUOTE, SEMICOLON, SPACE, TAB } from './split';
 import { STOCK_LAYOUTS, clearlyFits } from './stockLayouts';

@@ -1,4 +1,4 @@
-import type { TimeUnit } from '../../common/time';
+import type { TimeUnit } from '../../../common/time';
 
 const ZERO = 0x30;
 const MINUS = 0x2d;

@@ -1,12 +1,12 @@
-import { LIMITS } from '../../common/limits';
-import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../common/time';
+import { LIMITS } from '../../../common/limits';
+import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../../common/time';
+import type { ReadOptions } from '../options';
+import { type Problem, type ProblemCode, quoted } from '../problem';
+import { localToUtc } from '../zone';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
 import { isAddress, readDuration, readInteger } from './numbers';
-import type { ReadOptions } from './options';
-import { type Problem, type ProblemCode, quoted } from './problem';
 import { Values } from './values';
-import { localToUtc } from './zone';
 
 /** The values of one line, and what they mean as numbers and a time. Reused from line to line. */
 export class Entry {

@@ -1,8 +1,8 @@
-import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
-import type { TimeUnit } from '../../common/time';
-import { type Field, fieldNames, resolveFields } from './fields';
-import { type ReadOptions, UNIT_NAMES } from './options';
-import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from './producers';
+import { UNKNOWN_ZONE_NOTICE } from '../../../common/protocol/catalog';
+import type { TimeUnit } from '../../../common/time';
+import { type Field, fieldNames, resolveFields } from '../fields';
+import { type ReadOptions, UNIT_NAMES } from '../options';
+import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from '../producers';
 
 export type Syntax = 'w3c' | 'native' | 'ncsa';
 

@@ -1,8 +1,8 @@
-import { LIMITS } from '../../common/limits';
-import { DAY_MS, parseDate, parseDateTime } from '../../common/time';
-import { fieldNames } from './fields';
+import { LIMITS } from '../../../common/limits';
+import { DAY_MS, parseDate, parseDateTime } from '../../../common/time';
+import { fieldNames } from '../fields';
+import { type Problem, quoted } from '../problem';
 import type { LayoutSource, Syntax } from './layout';
-import { type Problem, quoted } from './problem';
 
 /** All that the lines read so far say about the next one. Plain data: reading can resume from a stored copy. */
 export interface ParserState extends Omit<LayoutSource, 'syntax'> {
