@@ -1,7 +1,38 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
+import importX, { createNodeResolver } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+
+/** Each may import those before it. docs/architecture.md says what they are for. */
+const SERVER_LAYERS = [
+  'formats',
+  'sql',
+  'cache',
+  'sources',
+  'ingest',
+  'output',
+  'backends',
+  'reports',
+  'analysis',
+  'language',
+  'server.ts',
+  'cli',
+].map((name) => `server/${name}`);
+const PROGRAMS = ['client', 'server', 'webview'];
+
+const forbiddenImports = [
+  ...['common', ...PROGRAMS].map((folder) => ({
+    target: folder,
+    from: [...PROGRAMS.filter((other) => other !== folder), 'scripts', 'test'],
+    message: 'Programs share code through common/ only.',
+  })),
+  ...SERVER_LAYERS.slice(0, -1).map((layer, index) => ({
+    target: layer,
+    from: SERVER_LAYERS.slice(index + 1),
+    message: 'A layer imports only those below it.',
+  })),
+];
 
 export default defineConfig(
   globalIgnores(['dist/', '.tools/', '.scratch/']),
@@ -14,9 +45,12 @@ export default defineConfig(
     },
   },
   {
-    files: ['{client,server,webview}/**/*.ts'],
+    files: ['{client,common,server,webview}/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { 'import-x': importX },
+    settings: { 'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts'] })] },
     rules: {
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones: forbiddenImports }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
     },

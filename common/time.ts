@@ -2,6 +2,12 @@ export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
 export const DAY_MS = 86_400_000;
 
+/** ISO 8601 in UTC, with milliseconds only where there are some. */
+export const isoTime = (moment: number): string => new Date(moment).toISOString().replace('.000Z', 'Z');
+
+/** The same as logs and SQL spell it: `2024-03-01 14:10:00`. */
+export const plainTime = (moment: number): string => isoTime(moment).replace('T', ' ').slice(0, -1);
+
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const YEAR_FIRST = /^(\d{4})([-/.])(\d{1,2})\2(\d{1,2})$/;
 const NAMED_MONTH = /^(\d{1,2})[-/ ]([a-z]{3})[-/ ](\d{4}|\d{2})$/i;

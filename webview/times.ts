@@ -1,3 +1,5 @@
+import { plainTime } from '../common/time';
+
 const pad = (value: number): string => String(value).padStart(2, '0');
 
 /** Reads and writes times in UTC, or in this machine's zone. */
@@ -16,7 +18,7 @@ export class Clock {
   /** `2024-03-01 14:10:00`. */
   full(time: string | number): string {
     const moment = new Date(time).getTime();
-    return new Date(moment + this.offset(moment)).toISOString().slice(0, 19).replace('T', ' ');
+    return plainTime(moment + this.offset(moment)).slice(0, 19);
   }
 
   /** Without seconds that are zero. */

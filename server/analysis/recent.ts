@@ -1,14 +1,16 @@
+import { LRUCache } from 'lru-cache';
+
 /** Remembers the latest answers. One that failed or was cancelled is not remembered. */
 export class RecentAnswers {
-  private readonly answers = new Map<string, unknown>();
+  private readonly answers: LRUCache<string, object>;
 
-  constructor(private readonly capacity: number) {}
+  constructor(capacity: number) {
+    this.answers = new LRUCache({ max: capacity });
+  }
 
-  async get<T>(key: string, compute: () => Promise<T>): Promise<T> {
-    const answer = this.answers.has(key) ? (this.answers.get(key) as T) : await compute();
-    this.answers.delete(key);
+  async get<T extends object>(key: string, compute: () => Promise<T>): Promise<T> {
+    const answer = (this.answers.get(key) as T | undefined) ?? (await compute());
     this.answers.set(key, answer);
-    if (this.answers.size > this.capacity) this.answers.delete(this.answers.keys().next().value as string);
     return answer;
   }
 }

@@ -51,11 +51,3 @@ export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKin
 export function isWanted(kind: MarkKind, wanted: 'error' | 'slow'): boolean {
   return (kind === 'slowRequest') === (wanted === 'slow');
 }
-
-/** `2024-03-01 14:10:00`, with milliseconds only where there are any. */
-export function timeText(moment: number): string {
-  return new Date(moment)
-    .toISOString()
-    .replace('T', ' ')
-    .replace(/(\.000)?Z$/, '');
-}

@@ -1,7 +1,7 @@
 import { type DocumentSymbol, type FoldingRange, Range, SymbolKind } from 'vscode-languageserver/node';
+import { plainTime } from '../../common/time';
 import { counted } from '../../common/units';
 import type { LogDocument } from './document/logDocument';
-import { timeText } from './entries';
 import { type Block, type Section, blocksOf, describeCounts } from './sections';
 
 /** The largest character that LSP allows: it stands for the end of a line. */
@@ -19,7 +19,7 @@ export async function documentSymbols(document: LogDocument): Promise<DocumentSy
   return (await blocksOf(document)).flatMap((block) => {
     const zone = block.layout?.local && !document.settings.read.localTimeZone ? 'local time' : 'UTC';
     const children = block.hours.map((hour) =>
-      symbol(hour, `${timeText(hour.hour).slice(0, 16)} ${zone}`, SymbolKind.Event, hour.first),
+      symbol(hour, `${plainTime(hour.hour).slice(0, 16)} ${zone}`, SymbolKind.Event, hour.first),
     );
     if (block.fieldsLine === undefined) return children;
     return { ...symbol(block, nameOf(block), SymbolKind.Namespace, block.fieldsLine), children };

@@ -1,3 +1,4 @@
+import { plainTime } from '../../common/time';
 import type { Layout } from '../formats/text/layout';
 import type { FoundLine } from '../sources/logLines';
 
@@ -21,7 +22,7 @@ export class ExcerptHeaders {
     this.last = { key, timestamp };
     const date = Number.isNaN(timestamp)
       ? []
-      : [`#${hasStartDate ? 'Start-' : ''}Date: ${new Date(timestamp).toISOString().slice(0, 19).replace('T', ' ')}`];
+      : [`#${hasStartDate ? 'Start-' : ''}Date: ${plainTime(timestamp).slice(0, 19)}`];
     return [
       ...(software === undefined ? [] : [`#Software: ${software}`]),
       '#Version: 1.0',

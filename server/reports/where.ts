@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
-import { parseDate, parseDateTime } from '../../common/time';
+import { parseDate, parseDateTime, plainTime } from '../../common/time';
 import { type ReportContext, chosenSources, requestSources } from './context';
 import { type FieldSql, fieldSql } from './fields';
 
@@ -15,8 +15,7 @@ export function parseMoment(text: string): number {
 }
 
 export function timeSql(moment: string | number): string {
-  const iso = new Date(typeof moment === 'string' ? parseMoment(moment) : moment).toISOString();
-  return `TIMESTAMP '${iso.replace('T', ' ').replace(/(\.000)?Z$/, '')}'`;
+  return `TIMESTAMP '${plainTime(typeof moment === 'string' ? parseMoment(moment) : moment)}'`;
 }
 
 export function periodSql(from: string | number, to: string | number): string {

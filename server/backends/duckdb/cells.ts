@@ -1,6 +1,7 @@
 import * as duckdb from '@duckdb/node-api';
 import type { Column, SchemaRow } from '../../../common/protocol/analysis';
 import type { Cell } from '../../../common/protocol/reports';
+import { isoTime } from '../../../common/time';
 
 const { DuckDBTypeId: Id } = duckdb;
 
@@ -20,11 +21,11 @@ export function toCell(value: duckdb.DuckDBValue): Cell {
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (value instanceof duckdb.DuckDBTimestampValue || value instanceof duckdb.DuckDBTimestampTZValue) {
-    return isoTime(value.micros / 1000n, value);
+    return timeCell(value.micros / 1000n, value);
   }
-  if (value instanceof duckdb.DuckDBTimestampMillisecondsValue) return isoTime(value.millis, value);
-  if (value instanceof duckdb.DuckDBTimestampSecondsValue) return isoTime(value.seconds * 1000n, value);
-  if (value instanceof duckdb.DuckDBTimestampNanosecondsValue) return isoTime(value.nanos / 1_000_000n, value);
+  if (value instanceof duckdb.DuckDBTimestampMillisecondsValue) return timeCell(value.millis, value);
+  if (value instanceof duckdb.DuckDBTimestampSecondsValue) return timeCell(value.seconds * 1000n, value);
+  if (value instanceof duckdb.DuckDBTimestampNanosecondsValue) return timeCell(value.nanos / 1_000_000n, value);
   if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();
   if (value instanceof duckdb.DuckDBListValue || value instanceof duckdb.DuckDBArrayValue)
     return value.items.map(toCell);
@@ -37,9 +38,9 @@ export function toCell(value: duckdb.DuckDBValue): Cell {
   return value.toString();
 }
 
-function isoTime(milliseconds: bigint, value: { toString(): string }): string {
-  const date = new Date(Number(milliseconds));
-  return Number.isNaN(date.getTime()) ? value.toString() : date.toISOString().replace('.000Z', 'Z');
+function timeCell(milliseconds: bigint, value: { toString(): string }): string {
+  const moment = new Date(Number(milliseconds)).getTime();
+  return Number.isNaN(moment) ? value.toString() : isoTime(moment);
 }
 
 /** A column, then everything nested in it. `[]` in a path marks a list. */

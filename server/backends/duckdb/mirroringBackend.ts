@@ -8,7 +8,7 @@ import { type Discovery, discover } from '../../sources/discover';
 import { StaleFailure } from '../backend';
 import { LocalBackend } from './localBackend';
 
-/** Local files, and copies of blobs where the paths name any. Keeps the copies under the cache's cap. */
+/** Copies of blobs, and any local files named beside them. Keeps the copies under the cache's cap. */
 export class MirroringBackend extends LocalBackend {
   private warnings: string[] = [];
   private copies = new Set<string>();
@@ -37,7 +37,7 @@ export class MirroringBackend extends LocalBackend {
 
   override async close(): Promise<void> {
     await super.close();
-    if (this.scope.paths.some(isStorageAddress)) this.trim(new Set());
+    this.trim(new Set());
   }
 
   private async find(work: Work): Promise<Discovery> {
@@ -48,7 +48,6 @@ export class MirroringBackend extends LocalBackend {
       cacheRoot,
       work,
     );
-    if (!paths.some(isStorageAddress)) return local;
     const { mirrorBlobs } = await import('../../sources/azure/mirror');
     const { candidates, leftOut, warnings } = await mirrorBlobs(paths.filter(isStorageAddress), azure, cacheRoot, work);
     this.warnings = warnings;

@@ -1,5 +1,6 @@
 import { unescape } from 'node:querystring';
 import Bowser from 'bowser';
+import { plainTime } from '../../../common/time';
 import { counted, formatBytes, formatDuration } from '../../../common/units';
 import type { Field } from '../../formats/fields';
 import { explainReason } from '../../formats/meanings/reasons';
@@ -8,7 +9,7 @@ import { explainWin32 } from '../../formats/meanings/win32';
 import { IIS_FTP } from '../../formats/producers';
 import type { LogParser } from '../../formats/text/parser';
 import type { DocumentSettings } from '../document/logDocument';
-import { numberOf, timeText } from '../entries';
+import { numberOf } from '../entries';
 import { bold, inert, table } from './markdown';
 
 interface Value {
@@ -51,11 +52,11 @@ function moment({ parser: { entry, layout }, settings }: Value): string[] {
   const { timestamp } = entry;
   if (Number.isNaN(timestamp)) return [];
   if (layout?.local && !settings.read.localTimeZone)
-    return [`${bold(timeText(timestamp))} in the local time of the server, whose zone is not set`];
+    return [`${bold(plainTime(timestamp))} in the local time of the server, whose zone is not set`];
   const offset = -Math.round(new Date(timestamp).getTimezoneOffset());
-  const zone = `UTC${offset < 0 ? '-' : '+'}${timeText(Math.abs(offset) * 60_000).slice(11, 16)}`;
-  const local = `${bold(timeText(timestamp + offset * 60_000))} local time ${inert(`(${zone})`)}`;
-  return [bold(`${timeText(timestamp)} UTC`), offset === 0 ? 'Local time here is the same' : local];
+  const zone = `UTC${offset < 0 ? '-' : '+'}${plainTime(Math.abs(offset) * 60_000).slice(11, 16)}`;
+  const local = `${bold(plainTime(timestamp + offset * 60_000))} local time ${inert(`(${zone})`)}`;
+  return [bold(`${plainTime(timestamp)} UTC`), offset === 0 ? 'Local time here is the same' : local];
 }
 
 function duration({ number, settings }: Value): string[] {

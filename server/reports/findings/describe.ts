@@ -1,4 +1,5 @@
 import { type Filter, equals, narrowed } from '../../../common/protocol/filter';
+import { plainTime } from '../../../common/time';
 import { formatCount, formatDuration, formatShare } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { timeStatsSql } from '../timeStats';
@@ -83,6 +84,6 @@ export async function describe(
 
 /** "2024-03-01 14:10 to 14:30 UTC". */
 export function describePeriod({ from, to }: Anomaly): string {
-  const [start, end] = [from, to].map((time) => new Date(time).toISOString().slice(0, 16).replace('T', ' '));
+  const [start, end] = [from, to].map((time) => plainTime(time).slice(0, 16));
   return `${start} to ${end.startsWith(start.slice(0, 10)) ? end.slice(11) : end} UTC`;
 }

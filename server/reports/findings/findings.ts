@@ -1,4 +1,5 @@
 import type { Finding, FindingKind, ReportParams, ReportResult } from '../../../common/protocol/reports';
+import { isoTime } from '../../../common/time';
 import { type ReportContext, wholeTable } from '../context';
 import { periodSql } from '../where';
 import { type Cause, type Comparison, findCause } from './cause';
@@ -24,7 +25,6 @@ interface Incident {
 
 const importance = (anomaly: Anomaly): number => (anomaly.observed - anomaly.expected) * GRAVITY[anomaly.kind];
 const overlap = (a: Anomaly, b: Anomaly): boolean => a.from < b.to && b.from < a.to;
-const isoTime = (time: number): string => new Date(time).toISOString().replace('.000Z', 'Z');
 
 export async function findings(
   context: ReportContext,

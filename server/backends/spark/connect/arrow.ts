@@ -1,6 +1,7 @@
 import { DataType, type Field, RecordBatchReader, type Vector, makeVector } from 'apache-arrow';
 import type { Column, ResultSet } from '../../../../common/protocol/analysis';
 import type { Cell } from '../../../../common/protocol/reports';
+import { isoTime } from '../../../../common/time';
 
 /** Each batch of Spark Connect is an Arrow stream of its own. */
 export function* resultSetsOf(data: Uint8Array): Generator<ResultSet> {
@@ -52,8 +53,7 @@ function cellsOf(vector: Vector): Cell[] {
         : Object.fromEntries((own as { key: string; value: Cell }[]).map(({ key, value }) => [key, value]));
     });
   }
-  if (DataType.isTimestamp(type))
-    return each((time: number) => new Date(Math.floor(time)).toISOString().replace('.000Z', 'Z'));
+  if (DataType.isTimestamp(type)) return each((time: number) => isoTime(Math.floor(time)));
   if (DataType.isDate(type)) return each((time: number) => new Date(time).toISOString().replace(/T.*/, ''));
   if (DataType.isDecimal(type)) return each((digits: object) => Number(`${String(digits)}e-${type.scale}`));
   if (DataType.isDuration(type)) return each((microseconds: bigint) => `${Number(microseconds) / 1e6} seconds`);
