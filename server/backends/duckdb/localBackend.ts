@@ -5,6 +5,7 @@ import { Failure, causeOf } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { Cache } from '../../cache/cache';
+import { trimCopies } from '../../cache/downloads';
 import type { Dataset } from '../../ingest/dataset';
 import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
@@ -41,6 +42,8 @@ export class LocalBackend implements Backend {
         requests: requestsView(dataset.tables.get('requests')),
         problems: problemsView(dataset.tables.get('problems')),
       });
+      const inUse = new Set(found.candidates.map(({ path }) => path));
+      trimCopies(this.settings.cacheRoot, this.settings.maxCacheBytes, inUse);
     }
     this.dataset = dataset;
     return dataset.catalog;

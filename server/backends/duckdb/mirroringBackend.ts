@@ -2,13 +2,13 @@ import { existsSync } from 'node:fs';
 import type { Scope } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { isStorageAddress } from '../../../common/storageAddress';
+import { trimCopies } from '../../cache/downloads';
 import type { StoreSettings } from '../../ingest/load';
-import { trimCopies } from '../../sources/azure/copies';
 import { type Discovery, discover } from '../../sources/discover';
 import { StaleFailure } from '../backend';
 import { LocalBackend } from './localBackend';
 
-/** Copies of blobs, and any local files named beside them. Keeps the copies under the cache's cap. */
+/** Copies of blobs, and any local files named beside them. */
 export class MirroringBackend extends LocalBackend {
   private warnings: string[] = [];
   private copies = new Set<string>();
@@ -21,10 +21,8 @@ export class MirroringBackend extends LocalBackend {
   }
 
   override async load(work: Work): Promise<Catalog> {
-    const before = this.dataset?.catalog.version;
     const catalog = await super.load(work);
     catalog.warnings.push(...this.warnings);
-    if (catalog.version !== before) this.trim(this.copies);
     return catalog;
   }
 
@@ -37,7 +35,7 @@ export class MirroringBackend extends LocalBackend {
 
   override async close(): Promise<void> {
     await super.close();
-    this.trim(new Set());
+    trimCopies(this.store.cacheRoot, this.store.maxCacheBytes, new Set());
   }
 
   private async find(work: Work): Promise<Discovery> {
@@ -53,9 +51,5 @@ export class MirroringBackend extends LocalBackend {
     this.warnings = warnings;
     this.copies = new Set(candidates.map(({ path }) => path));
     return { ...local, candidates: [...local.candidates, ...candidates], leftOut: [...local.leftOut, ...leftOut] };
-  }
-
-  private trim(inUse: ReadonlySet<string>): void {
-    trimCopies(this.store.cacheRoot, this.store.maxCacheBytes, inUse);
   }
 }

@@ -4,9 +4,9 @@ import { dirname } from 'node:path';
 import type { RestError } from '@azure/storage-blob';
 import { Failure } from '../../../common/failure';
 import { cacheFailure, tryRemove } from '../../cache/cacheFolder';
+import { draftPath, readCopy, stampOfCopy, writeReceipt } from '../../cache/downloads';
 import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';
-import { draftPath, readCopy, stampOfCopy, writeReceipt } from './copies';
 import { type ListedBlob, bareEtag } from './listing';
 
 /** Fetched again with an append, to see that the blob goes on from where the copy ends. */

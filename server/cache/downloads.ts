@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { type Stats, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DAY_MS } from '../../../common/time';
-import { ageOf, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../cache/cacheFolder';
+import { DAY_MS } from '../../common/time';
+import { ageOf, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
 
 /** What a copy is a copy of. It is written last, and holds only while the copy is as it was then. */
 export interface Receipt {
