@@ -25,7 +25,10 @@ export default defineConfig({
     projects: [
       project('unit', ['unit', 'lsp', 'cli', 'azure'], quick),
       // code-server does not run on Windows; `npm test` says so there.
-      project('e2e', process.platform === 'win32' ? ['packaging'] : ['e2e', 'packaging'], heavy),
+      project('e2e', process.platform === 'win32' ? ['packaging'] : ['e2e', 'packaging'], {
+        ...heavy,
+        globalSetup: 'test/e2e/harness/setUp.ts',
+      }),
       project('spark', ['spark'], heavy),
     ],
   },

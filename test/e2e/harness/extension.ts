@@ -11,7 +11,8 @@ const FOLDER_NAME = `${manifest.publisher}.${manifest.name}-${manifest.version}`
  * With IISLOG_E2E_UNPACKED=1 there is none: the checkout is linked in its place, which is quicker.
  */
 export async function provideExtension(home: string): Promise<string | undefined> {
-  if (process.env.IISLOG_E2E_UNPACKED !== '1') return currentVsix();
+  const vsix = await currentVsix();
+  if (vsix) return vsix;
   mkdirSync(path.join(home, 'extensions'), { recursive: true });
   symlinkSync(root, path.join(home, 'extensions', FOLDER_NAME));
   return undefined;
@@ -25,7 +26,8 @@ export function installedFolder(home: string): string {
 }
 
 /** Named by its content, so that the test files of a run share one. */
-async function currentVsix(): Promise<string> {
+export async function currentVsix(): Promise<string | undefined> {
+  if (process.env.IISLOG_E2E_UNPACKED === '1') return undefined;
   const hash = createHash('sha256');
   for (const name of [...packagedFiles(), 'package.json', 'package-lock.json', 'scripts/vsix.mjs']) {
     hash.update(name).update(readFileSync(path.join(root, name)));
