@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Search, Span } from '../../common/protocol/editor';
+import { LOG_LANGUAGE, type Search, type Span } from '../../common/protocol/editor';
 import { counted } from '../../common/units';
 import { command, withProgress } from '../progress';
 import type { Server } from '../server';
@@ -45,7 +45,7 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
   async function find(search: Search, otherwise: string): Promise<void> {
     const editor = logEditor(views);
     const view = views.of(editor.document);
-    const isOnPage = search.for !== 'time' && view?.format === 'text';
+    const isOnPage = search.for !== 'time' && view?.language === LOG_LANGUAGE;
     if (view?.kind !== 'page' || isOnPage) {
       if (await findInDocument(editor, search)) return;
     }

@@ -1,13 +1,6 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../../common/protocol/analysis';
-import {
-  type Excerpt,
-  LOG_LANGUAGE,
-  type LogAddress,
-  type LogPage,
-  headerLinesOf,
-  pageStartOf,
-} from '../../common/protocol/editor';
+import { type Excerpt, type LogAddress, type LogPage, headerLinesOf, pageStartOf } from '../../common/protocol/editor';
 import type { Filter } from '../../common/protocol/filter';
 import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
@@ -139,8 +132,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   private setLanguage(document: vscode.TextDocument): void {
     const view = this.of(document);
     if (!view || this.named.has(document)) return;
-    const language = view.format === 'text' ? LOG_LANGUAGE : 'jsonl';
-    this.named.set(document, vscode.languages.setTextDocumentLanguage(document, language));
+    this.named.set(document, vscode.languages.setTextDocumentLanguage(document, view.language));
   }
 }
 

@@ -55,11 +55,10 @@ export interface LogAddress {
 /** Whether a name in the `file` column is an address such as `hdfs://…`, and no path. */
 export const isRemoteName = (file: string): boolean => /^[a-z][a-z\d+.-]+:\//i.test(file);
 
-export type LogFormat = 'text' | 'telemetry';
-
 export interface LogPage {
   text: string;
-  format: LogFormat;
+  /** The editor's language for `text`. */
+  language: string;
   /** Lines of the log, counted from 1. */
   first: number;
   last: number;
@@ -71,7 +70,8 @@ export interface LogPage {
 
 export interface Excerpt {
   text: string;
-  format: LogFormat;
+  /** The editor's language for `text`. */
+  language: string;
   files: string[];
   /** For each line of `text`: the index in `files` and the line there, or null for a header. */
   origins: ([file: number, line: number] | null)[];

@@ -5,14 +5,12 @@ import { Failure } from '../../common/failure';
 import type { EngineParams, ResultSet } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
-import { EXPORT_MARK } from '../formats/detect';
-import { readTelemetry } from '../formats/telemetry/records';
-import { ExcerptHeaders } from '../output/excerpt';
+import type { FoundLine, Headers } from '../formats/format';
+import { EXPORT_MARK } from '../formats/text/detect';
 import { TEXT_FORMATS } from '../output/formats';
 import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromRequests } from '../reports/where';
-import type { FoundLine } from '../sources/logLines';
 import type { Analysis } from './analysis';
 import { withQuery } from './queries';
 
@@ -34,7 +32,7 @@ export function exportLines(
     await writeSafely(path, context.catalog, async (draft) => {
       const output = await open(draft, 'wx');
       try {
-        const headers = new ExcerptHeaders();
+        let headers: Headers | undefined;
         const pending: Buffer[] = [];
         let pendingBytes = 0;
         const flush = async (): Promise<void> => {
@@ -46,10 +44,14 @@ export function exportLines(
             file,
             lines,
             async (found) => {
-              const directives = [...(count === 0 && found.parser ? [EXPORT_MARK] : []), ...headers.before(found)];
+              headers ??= found.format.newHeaders?.();
+              const directives = [
+                ...(count === 0 && found.format.remark ? [EXPORT_MARK] : []),
+                ...(headers?.before(found) ?? []),
+              ];
               const lineEnd = found.bytes.at(-1) === 0x0d ? '\r\n' : '\n';
               if (directives.length > 0) pending.push(Buffer.from(directives.join(lineEnd) + lineEnd));
-              if (!found.parser) checkIsOneRecord(found, file);
+              checkStandsAlone(found, file);
               pending.push(Buffer.concat([found.bytes, Buffer.from('\n')]));
               pendingBytes += found.bytes.length;
               count++;
@@ -69,12 +71,11 @@ export function exportLines(
   });
 }
 
-/** A line that holds several records would bring the others along, and part of a record is no JSON. */
-function checkIsOneRecord({ bytes, line }: FoundLine, file: string): void {
-  const rows = readTelemetry(bytes.toString().trim());
-  if (rows.length === 1 && 'table' in rows[0]) return;
+function checkStandsAlone({ format, bytes, line }: FoundLine, file: string): void {
+  const why = format.whyNotAlone?.(bytes);
+  if (!why) return;
   throw new Failure(
-    `Line ${line} of ${file} is part of a records envelope, so it cannot be exported by itself. Export the requests as JSON or CSV instead.`,
+    `Line ${line} of ${file} ${why}, so it cannot be exported by itself. Export the requests as JSON or CSV instead.`,
   );
 }
 

@@ -1,17 +1,13 @@
 import type { LeftOut, LineCounts, Source } from '../../common/protocol/catalog';
-import type { TimeUnit } from '../../common/time';
 import type { Detection } from '../formats/detect';
-import type { StoredShape } from '../formats/telemetry/shape';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 1;
+export const CACHE_VERSION = 2;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
-export const SITE_COLUMN = '_site';
-export const FAILED_COLUMN = '_failed';
-export const jsonColumn = (field: string): string => `_json_${field.toLowerCase()}`;
+export { FAILED_COLUMN, SITE_COLUMN, jsonColumn } from '../formats/rows';
 
 /** A place between two lines from which reading can carry on. */
 export interface Position {
@@ -19,14 +15,6 @@ export interface Position {
   /** How many lines lie before it. */
   line: number;
   state: ParserState;
-}
-
-/** What kind of entries a stretch holds. Stored as JSON text, which most stretches share. */
-export interface Profile {
-  producers: string[];
-  timeTakenUnit?: TimeUnit;
-  notices: string[];
-  tables: { table: string; source: Source; columns: string[]; shapes: [field: string, shape: StoredShape][] }[];
 }
 
 /** Consecutive lines of a log, and where their rows are kept. The unit that is kept or read again. */
@@ -81,8 +69,4 @@ export interface Segment {
 
 export function stampOf(stats: { size: number; mtimeMs: number; ctimeMs: number; ino: number }): string {
   return `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;
-}
-
-export function noLines(): LineCounts {
-  return { lines: 0, directives: 0, blanks: 0, entries: 0, malformed: 0 };
 }

@@ -2,13 +2,14 @@ import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
 import type { Source } from '../../common/protocol/catalog';
 import type { Problem } from '../formats/problem';
+import type { RowSink } from '../formats/rows';
 import type { Segment, Stretch } from './records';
 import { TableWriter } from './tableWriter';
 
 const ROWS_PER_SEGMENT = 1_000_000;
 
 /** The segments that one reader is filling. Small files share them, because many tiny Parquet files are slow. */
-export class SegmentSet {
+export class SegmentSet implements RowSink {
   private readonly writers = new Map<string, TableWriter>();
   private readonly finished: Record<string, Segment> = {};
   private created = 0;
@@ -32,7 +33,6 @@ export class SegmentSet {
     }
   }
 
-  /** Valid until the stretch ends. Ask for it only with a row at hand. */
   writer(table: string, source: Source): TableWriter {
     const key = `${source} ${table}`;
     let writer = this.writers.get(key);

@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Source } from '../../common/protocol/catalog';
+import type { NumberType, RowWriter } from '../formats/rows';
 import { cacheFailure } from './cacheFolder';
-import { type DictionaryColumn, NumberColumn, type NumberType, ROWS_PER_GROUP, TextColumn } from './parquet/columns';
+import { type DictionaryColumn, NumberColumn, ROWS_PER_GROUP, TextColumn } from './parquet/columns';
 import { ParquetFile } from './parquet/file';
 import { PART_COLUMN, type Segment, stampOf } from './records';
 
@@ -11,8 +12,8 @@ const MAX_GROUP_TEXT_BYTES = 24 * 1024 * 1024;
 /** Text is compressed, which takes time, only where it would be more than this share of the lines it came from. */
 const MAX_PLAIN_SHARE = 0.07;
 
-/** Collects the rows of one segment. Values are set at `row`, then `endRow` moves on. */
-export class TableWriter {
+/** Collects the rows of one segment. */
+export class TableWriter implements RowWriter {
   row = 0;
   rows = 0;
   readonly columns = new Map<string, DictionaryColumn>();
@@ -41,7 +42,6 @@ export class TableWriter {
     return this.columns.get(name) as NumberColumn;
   }
 
-  /** Gives this row and the following ones a value. */
   hold(name: string, value: string | number | undefined): void {
     if (this.held.get(name)?.value === value) return;
     this.fillHeld(name);

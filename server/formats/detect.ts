@@ -1,68 +1,16 @@
-import { lineEnd } from './lines';
+import type { Traits } from './format';
+import { FORMATS, type FormatId } from './index';
 import type { ReadOptions } from './options';
-import { type JsonFraming, detectTelemetry } from './telemetry/detect';
-import type { ParserState } from './text/header';
-import { LogParser } from './text/parser';
 
-/** The first line of an export. A folder's report leaves such a file out, or its lines would count twice. */
-export const EXPORT_MARK = '#Remark: Lines exported by IIS Log';
+export interface Detection extends Traits {
+  format: FormatId;
+}
 
-export type Detection =
-  | { format: 'text'; /** What a parser of this file starts from. */ state: ParserState; isExport: boolean }
-  | { format: 'telemetry'; framing: JsonFraming };
-
-/**
- * Tells from the start of a file, as UTF-8, whether it is a log. `tail`, its end, helps to tell the order
- * of day and month.
- */
+/** Tells from the start of a file, as UTF-8, whether it is a log. `tail` is its end. */
 export function detect(head: Buffer, options: ReadOptions, tail?: Buffer): Detection | undefined {
-  const framing = detectTelemetry(head);
-  if (framing) return { format: 'telemetry', framing };
-  const state = dateOrderOf(head, tail, options);
-  const parser = new LogParser(options, state);
-  let [entries, others] = [0, 0];
-  let isLog = false;
-  for (let start = 0, line = 1; start < head.length && !isLog; line++) {
-    const end = lineEnd(head, start);
-    const kind = parser.parse(head, start, end, line);
-    if (kind === 'entry') entries++;
-    else if (kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
-    else if (kind === 'directive') {
-      const { fieldsLine, software = '' } = parser.snapshot();
-      isLog =
-        fieldsLine !== undefined ||
-        parser.problem?.code === 'bad-fields' ||
-        /^Microsoft (Internet|HTTP)/i.test(software);
-    }
-    isLog ||= entries >= 5;
-    start = end + 1;
+  for (const format of Object.keys(FORMATS) as FormatId[]) {
+    const traits = FORMATS[format].detect(head, options, tail);
+    if (traits) return { format, ...traits };
   }
-  if (!isLog && (entries === 0 || others > entries + 3)) return undefined;
-  return { format: 'text', state, isExport: head.subarray(0, EXPORT_MARK.length + 3).includes(EXPORT_MARK) };
-}
-
-/** A year-last date followed by a time, near the start of a line: a URL further on must not count. */
-const YEAR_LAST_DATE =
-  /^(?:[^\s,;]{1,64}[ \t,;]+){0,3}?"?(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d\d)[ \t,;"]+\d{1,2}:\d\d/gm;
-
-function dateOrderOf(head: Buffer, tail: Buffer | undefined, options: ReadOptions): ParserState {
-  if (options.dateOrder) return { dayFirst: options.dateOrder === 'dmy' };
-  if (head.toString('latin1', 0, 4096).search(YEAR_LAST_DATE) < 0) return {};
-  const sample = `${head.toString('latin1')}\n${tail?.toString('latin1') ?? ''}`;
-  let [dayFirst, monthFirst, dotted, ambiguous] = [0, 0, false, false];
-  for (const [, first, separator, second] of sample.matchAll(YEAR_LAST_DATE)) {
-    if (Number(first) > 12) dayFirst++;
-    if (Number(second) > 12) monthFirst++;
-    dotted ||= separator === '.';
-    ambiguous ||= Number(first) !== Number(second);
-  }
-  if (dayFirst !== monthFirst) return { dayFirst: dayFirst > monthFirst };
-  return { dayFirst: dotted, dateOrderAssumed: ambiguous };
-}
-
-/** What to tell the user when `state` rests on a guess about day and month. */
-export function dateOrderNotice(state: ParserState): string | undefined {
-  if (!state.dateOrderAssumed) return undefined;
-  const order = state.dayFirst ? 'day/month/year' : 'month/day/year';
-  return `The order of day and month is ambiguous: dates are read as ${order}. Set the date order if that is wrong.`;
+  return undefined;
 }

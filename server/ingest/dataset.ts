@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
 import type { Cache } from '../cache/cache';
-import { type FileRecord, type LogRecord, type Profile, type Segment, noLines } from '../cache/records';
+import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
+import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
 import type { Candidate, Discovery } from '../sources/discover';
 import { isNamedLikeLog } from '../sources/fileNames';
@@ -43,7 +44,7 @@ export function buildDataset(
 ): Dataset {
   const builder = new DatasetBuilder(cache);
   const leftOut = [...found.leftOut];
-  const isExport = ({ detection }: LogRecord): boolean => detection.format === 'text' && detection.isExport;
+  const isExport = ({ detection }: LogRecord): boolean => detection.isExport === true;
   const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
@@ -101,7 +102,7 @@ class DatasetBuilder {
       for (const [segment, part] of stretch.parts) this.segment(segment).live.push(part);
     }
     // Without one line that says what it is, a log's malformed lines must still be counted somewhere.
-    if (file.producers.length === 0) file.sources.push(record.detection.format === 'text' ? 'logs' : 'telemetry');
+    if (file.producers.length === 0) file.sources.push(record.detection.source);
     this.files.push(file);
     this.logs.set(record.name, { path, record });
     return file;
@@ -160,7 +161,7 @@ function copyWarnings(logs: Dataset['logs']): string[] {
     const { offset = 0, line = 0 } = record.stretches.at(-1)?.end ?? {};
     const key = `${basename(name).replace(/\.gz$/i, '')} ${offset} ${line}`;
     const twin = seen.get(key);
-    if (twin && line >= MIN_COPY_LINES && record.detection.format === 'text') copies.push([name, twin]);
+    if (twin && line >= MIN_COPY_LINES && record.detection.source === 'logs') copies.push([name, twin]);
     else seen.set(key, name);
   }
   if (copies.length === 0) return [];

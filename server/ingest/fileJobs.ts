@@ -3,14 +3,13 @@ import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
 import type { FileContent, LogRecord, Position, Stretch } from '../cache/records';
 import type { SegmentSet } from '../cache/segmentSet';
-import { type Detection, dateOrderNotice } from '../formats/detect';
+import { FORMATS } from '../formats';
+import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
 import { DiskFile } from '../sources/diskFile';
+import { siteFolderOf } from '../sources/fileNames';
 import { type LogStream, membersOf } from '../sources/logStream';
-import type { RowMaker } from './rows/rowMaker';
-import { TelemetryRows } from './rows/telemetryRows';
-import { TextRows } from './rows/textRows';
 
 /** Also how far a jump into a large log has to read at most. */
 const STRETCH_BYTES = 16 * 1024 * 1024;
@@ -55,7 +54,7 @@ export class FileJobs {
           const stream = await member.open();
           const { detection } = stream;
           if (!detection) continue;
-          const seekable = stream.seekable && !(detection.format === 'telemetry' && detection.framing === 'document');
+          const seekable = stream.seekable && !detection.spansLines;
           if (!seekable && job.range && job.range.from > 0) break;
           // Taken before reading: a rewrite during the read then shows at the next load.
           result.fingerprint ||= file.fingerprint(job.size);
@@ -77,15 +76,11 @@ export class FileJobs {
   private async readLog(log: LogRecord, stream: LogStream, file: DiskFile, job: Job): Promise<void> {
     const { detection } = log;
     const kept = log.seekable ? keptStretches(job, file, detection) : [];
-    const start: Position = kept.at(-1)?.end ?? {
-      offset: 0,
-      line: 0,
-      state: detection.format === 'text' ? detection.state : {},
-    };
-    const rows: RowMaker =
-      detection.format === 'text'
-        ? new TextRows(log.name, start, this.options, this.segments)
-        : new TelemetryRows(detection.framing, start.line, this.segments);
+    const start: Position = kept.at(-1)?.end ?? { offset: 0, line: 0, state: detection.state };
+    const rows = FORMATS[detection.format].newRows(
+      { ...start, spansLines: detection.spansLines, site: siteFolderOf(log.name), options: this.options },
+      this.segments,
+    );
     const range = log.seekable ? job.range : undefined;
     const lineAfter = async (offset: number): Promise<number> =>
       Math.max(start.offset, await file.nextLineStart(offset));
@@ -100,8 +95,6 @@ export class FileJobs {
     let [stretchStart, offset, usedCodePage] = [from, from, false];
     const endStretch = (open: boolean): void => {
       const { counts, profile, state } = rows.endStretch();
-      const ambiguity = dateOrderNotice(state);
-      if (ambiguity) profile.notices.push(ambiguity);
       if (usedCodePage) profile.notices.push(codePageNotice(this.options));
       const end = { offset, line: rows.line, state };
       const parts = this.segments.endStretch();

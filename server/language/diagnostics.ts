@@ -1,8 +1,8 @@
 import { type Diagnostic, DiagnosticSeverity, Range } from 'vscode-languageserver/node';
 import { counted, formatCount } from '../../common/units';
-import { dateOrderNotice } from '../formats/detect';
 import type { ProblemCode } from '../formats/problem';
-import { HALF_WRITTEN } from '../ingest/rows/rowMaker';
+import { HALF_WRITTEN } from '../formats/rows';
+import { dateOrderNotice } from '../formats/text/detect';
 import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';
 import { rangeOf } from './ranges';

@@ -4,8 +4,10 @@ import {
   type EditorMethod,
   type EditorParams,
   type EditorResult,
+  LOG_LANGUAGE,
   editorRequestName,
 } from '../../common/protocol/editor';
+import { FORMATS } from '../formats';
 import { detect } from '../formats/detect';
 import { entryAt } from './entryAt';
 import { marksOf } from './marks';
@@ -31,7 +33,10 @@ export function serveEditorRequests(context: ServerContext, logs: OpenLogs): voi
         ),
     ));
   const handlers: Handlers = {
-    isLog: async ({ head }) => detect(Buffer.from(head), context.readOptions())?.format === 'text',
+    isLog: async ({ head }) => {
+      const detection = detect(Buffer.from(head), context.readOptions());
+      return detection !== undefined && FORMATS[detection.format].language === LOG_LANGUAGE;
+    },
     entryAt: ({ uri, line, character }) => entryAt(logs.require(uri), line, character),
     marks: ({ uri, from, to }) => marksOf(logs.require(uri), from, to),
     findInDocument: ({ uri, line, search }) => findInDocument(logs.require(uri), line, search),

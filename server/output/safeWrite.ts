@@ -51,7 +51,7 @@ async function contentOf(path: string, size: number): Promise<'log' | 'export' |
   try {
     for await (const member of membersOf(file, '', {})) {
       const { detection } = await member.open();
-      if (detection) return detection.format === 'text' && detection.isExport ? 'export' : 'log';
+      if (detection) return detection.isExport ? 'export' : 'log';
     }
     return 'other';
   } catch {

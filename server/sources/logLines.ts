@@ -1,13 +1,17 @@
 import { statSync } from 'node:fs';
 import { Failure, causeOf } from '../../common/failure';
 import type { Position } from '../cache/records';
+import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
+import type { FoundLine } from '../formats/format';
 import { lineEnd } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
-import { LogParser } from '../formats/text/parser';
+import type { LogParser } from '../formats/text/parser';
 import { DiskFile } from './diskFile';
 import { type LogStream, MEMBER_SEPARATOR, membersOf } from './logStream';
+
+export type { FoundLine };
 
 /** Where the log of a name in the `file` column is on disk. */
 export interface LogLocation {
@@ -53,14 +57,6 @@ export async function withLog<T>(
   }
 }
 
-export interface FoundLine {
-  line: number;
-  /** As in the file, without the line feed; only UTF-16 and UTF-32 have become UTF-8. */
-  bytes: Buffer;
-  /** Has just parsed the line. Undefined for telemetry. */
-  parser: LogParser | undefined;
-}
-
 /** Calls `found` for each of `lines`, which must ascend. What it is given is valid only during the call. */
 export async function visitLines(
   location: LogLocation,
@@ -69,7 +65,8 @@ export async function visitLines(
   found: (line: FoundLine) => void | Promise<void>,
 ): Promise<void> {
   await withLog(location, options, async (stream, detection) => {
-    const begin: Position = { offset: 0, line: 0, state: detection.format === 'text' ? detection.state : {} };
+    const begin: Position = { offset: 0, line: 0, state: detection.state };
+    const format = FORMATS[detection.format];
     let blocks: ReturnType<ReturnType<LogStream['blocks']>[typeof Symbol.asyncIterator]> | undefined;
     let parser: LogParser | undefined;
     let [raw, text]: Buffer[] = [Buffer.alloc(0), Buffer.alloc(0)];
@@ -80,7 +77,7 @@ export async function visitLines(
         if (!blocks || nearest.line > line) {
           await blocks?.return?.();
           blocks = stream.blocks(nearest.offset)[Symbol.asyncIterator]();
-          parser = detection.format === 'text' ? new LogParser(options, nearest.state) : undefined;
+          parser = format.newParser?.(options, nearest.state);
           [line, rawAt] = [nearest.line, raw.length];
         }
         while (line < wanted) {
@@ -96,7 +93,7 @@ export async function visitLines(
           if (++line < wanted) parser?.skip(text, textAt, textEnd, line);
           else {
             parser?.parse(text, textAt, textEnd, line);
-            await found({ line, bytes: raw.subarray(rawAt, rawEnd), parser });
+            await found({ line, bytes: raw.subarray(rawAt, rawEnd), format, parser });
           }
           [rawAt, textAt] = [rawEnd + 1, textEnd + 1];
         }

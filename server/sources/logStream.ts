@@ -1,5 +1,6 @@
 import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
+import { FORMATS } from '../formats';
 import { type Detection, detect } from '../formats/detect';
 import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
 import { type Block, LF, wholeLines } from '../formats/lines';
@@ -65,7 +66,7 @@ async function openStream(
   // A character cut in two at the end of the sample must not make it look like another code page.
   const sample = head.length < LIMITS.sniffBytes ? head : head.subarray(0, head.lastIndexOf(LF) + 1 || head.length);
   const detection = detect(linesAsUtf8(sample, options.codePage), options, tail);
-  const lineLimit = detection?.format === 'telemetry' ? LIMITS.jsonBytes : LIMITS.lineBytes;
+  const lineLimit = detection && FORMATS[detection.format].lineBytes;
   return {
     detection,
     seekable,

@@ -103,7 +103,7 @@ describe('a page', () => {
   async function expectSecondPage(file: string) {
     const uri = `iislog-page:/${Math.random()}`;
     const page = await client.editor('page', { file, line: 2002, uri });
-    expect(page).toMatchObject({ first: 2001, last: 2006, totalLines: 2006, format: 'text' });
+    expect(page).toMatchObject({ first: 2001, last: 2006, totalLines: 2006, language: 'iislog' });
     expect(page.text.split('\n').slice(4, 6)).toEqual(['#Fields: time cs-uri sc-status', '00:30:00 /é 404']);
     expect(bodyOf(page).at(-1)).toBe('00:32:00 /a␍b 200');
     await client.open(page.text, { uri });
@@ -160,7 +160,7 @@ test('telemetry is paged, and searched through its analysis', async () => {
   const file = path.join(root, 'samples/telemetry/Requests/2024-03-02/14/b1_20240302_140000.blob');
   const all = readFileSync(file, 'utf8').trimEnd().split(/\r?\n/);
   const page = await client.editor('page', { file, line: 1 });
-  expect([page.format, bodyOf(page)]).toEqual(['telemetry', all]);
+  expect([page.language, bodyOf(page)]).toEqual(['jsonl', all]);
   expect(await client.editor('findInLog', { file, line: 0, search: { for: 'error', backwards: false } })).toBe(
     all.findIndex((line) => line.includes('"success":false')) + 1,
   );

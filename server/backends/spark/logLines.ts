@@ -1,8 +1,9 @@
 import { Failure } from '../../../common/failure';
+import { FORMATS } from '../../formats';
 import { linesAsUtf8 } from '../../formats/encoding';
+import type { FoundLine } from '../../formats/format';
 import type { ReadOptions } from '../../formats/options';
-import { LogParser } from '../../formats/text/parser';
-import type { FoundLine } from '../../sources/logLines';
+import type { LogParser } from '../../formats/text/parser';
 import type { Batch, OutlinedFile } from './batch';
 import type { Cluster } from './cluster';
 import type { Run } from './outline';
@@ -19,7 +20,8 @@ export async function* linesOf(
   options: ReadOptions,
   signal?: AbortSignal,
 ): AsyncGenerator<FoundLine> {
-  const { format, runs } = log.outline;
+  const { runs } = log.outline;
+  const format = FORMATS[log.outline.format];
   let parser: LogParser | undefined;
   let [runsBefore, lastLine] = [0, 0];
   let lastRun: Run | undefined;
@@ -30,12 +32,12 @@ export async function* linesOf(
       if (!bytes) throw new Failure(`${log.file.name} has no line ${line} any more: it changed since it was read`);
       while (runs[runsBefore]?.from <= line) runsBefore++;
       const run: Run | undefined = runs[runsBefore - 1];
-      if (format === 'text' && (!parser || run !== lastRun || (line !== lastLine + 1 && parser.snapshot().inHeader)))
-        parser = new LogParser(options, run?.state);
+      if (!parser || run !== lastRun || (line !== lastLine + 1 && parser.snapshot().inHeader))
+        parser = format.newParser?.(options, run?.state ?? {});
       [lastRun, lastLine] = [run, line];
       const utf8 = linesAsUtf8(bytes, options.codePage);
       parser?.parse(utf8, 0, utf8.length, line);
-      yield { line, bytes, parser };
+      yield { line, bytes, format, parser };
     }
   }
 }

@@ -1,10 +1,11 @@
 import { LIMITS } from '../../../common/limits';
 import type { LineCounts } from '../../../common/protocol/catalog';
 import type { ProblemRow } from '../../../common/protocol/reports';
-import { noLines } from '../../cache/records';
+import { FORMATS, type FormatId } from '../../formats';
 import { detect } from '../../formats/detect';
 import { linesAsUtf8, wideEncodingOf } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
+import { noLines } from '../../formats/rows';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
 import { LogParser } from '../../formats/text/parser';
@@ -21,7 +22,7 @@ export interface Run {
 
 /** What the parser makes of a survey: how the cluster is to read each line. */
 export interface Outline extends Omit<Survey, 'marks'> {
-  format: 'text' | 'telemetry';
+  format: FormatId;
   isExport: boolean;
   runs: Run[];
   /** The lines that the parser has judged itself, and their problems. */
@@ -30,6 +31,9 @@ export interface Outline extends Omit<Survey, 'marks'> {
   /** In force at the end. */
   layout?: Layout;
 }
+
+/** The formats that have a twin in `parsing/`. */
+const TWINNED: FormatId[] = ['text', 'telemetry'];
 
 const notRead = (what: string): string => `Spark does not read ${what}`;
 const [LINE_FEED, SOME_DATA] = [Buffer.from('\n'), Buffer.from('0')];
@@ -46,10 +50,9 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
 
   const detection = detect(linesAsUtf8(head, options.codePage), options);
   const outline: Outline = { ...survey, format: 'text', isExport: false, runs: [], settled: noLines(), problems: [] };
-  if (detection?.format === 'telemetry')
-    return detection.framing === 'lines'
-      ? { ...outline, format: 'telemetry' }
-      : notRead('JSON records that span lines');
+  if (detection && !TWINNED.includes(detection.format)) return notRead(FORMATS[detection.format].name);
+  if (detection?.spansLines) return notRead('JSON records that span lines');
+  if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))
     return REASONS.noLog;
 

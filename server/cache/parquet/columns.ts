@@ -1,6 +1,5 @@
+import type { NumberType } from '../../formats/rows';
 export const ROWS_PER_GROUP = 131_072;
-
-export type NumberType = 'integer' | 'double' | 'timestamp';
 
 /** One column of the row group being filled: a dictionary, and for each row a number in it. 0 is NULL. */
 export abstract class DictionaryColumn {

@@ -1,5 +1,4 @@
-/** `lines`: each line is a JSON text. `document`: JSON texts spread over lines. */
-export type JsonFraming = 'lines' | 'document';
+import type { Traits } from '../format';
 
 const CONTINUOUS = /"eventTime"\s*:/;
 const CONTINUOUS_CONTEXT = /"context"\s*:\s*\{/;
@@ -9,13 +8,14 @@ const FLAT_TIME = /"(time|TimeGenerated)"\s*:\s*"/;
 const CONTINUOUS_START = /^\{"(basicException|remoteDependency)":\[\{/;
 
 /** Looks for the marks of an Application Insights or Azure export, so that other JSON is left alone. */
-export function detectTelemetry(head: Buffer): JsonFraming | undefined {
+export function detectTelemetry(head: Buffer): Traits | undefined {
   const start = head.toString('utf8', 0, 4096).trimStart();
   if (!/^[{[]/.test(start) && (start.startsWith('#') || !/^\{"/m.test(start))) return undefined;
   const text = head.toString('utf8').trimStart();
   const isContinuous = (CONTINUOUS.test(text) && CONTINUOUS_CONTEXT.test(text)) || CONTINUOUS_START.test(text);
   if (!isContinuous && !(FLAT_TYPE.test(text) && FLAT_TIME.test(text))) return undefined;
   // An envelope or array that is still open at the end of the first line goes on below.
-  if (/^(\[|\{\s*("records"\s*:\s*\[?)?[ \t]*\r?\n)/.test(text)) return 'document';
-  return /^\{\s*"records"\s*:[^\n]*,\r?\n/.test(text) ? 'document' : 'lines';
+  const spansLines =
+    /^(\[|\{\s*("records"\s*:\s*\[?)?[ \t]*\r?\n)/.test(text) || /^\{\s*"records"\s*:[^\n]*,\r?\n/.test(text);
+  return { source: 'telemetry', state: {}, spansLines };
 }

@@ -190,8 +190,7 @@ export class LogDocument {
       head = head.subarray(0, head.lastIndexOf('\n', LIMITS.sniffBytes - 1) + 1 || LIMITS.sniffBytes);
       tail = Buffer.from(this.lastChunk.text.slice(-TAIL_BYTES)).subarray(-TAIL_BYTES);
     }
-    const detection = detect(head, this.settings.read, tail);
-    return detection?.format === 'text' ? detection.state : {};
+    return detect(head, this.settings.read, tail)?.state ?? {};
   }
 
   private chunkAt(line: number): number {

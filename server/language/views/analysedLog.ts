@@ -2,6 +2,7 @@ import { Failure } from '../../../common/failure';
 import type { Work } from '../../../common/protocol/catalog';
 import type { Search } from '../../../common/protocol/editor';
 import type { Analysis } from '../../analysis/analysis';
+import { FORMATS } from '../../formats';
 import { timeSql } from '../../reports/where';
 import type { FoundLine } from '../../sources/logLines';
 import { momentOf } from '../search';
@@ -21,12 +22,12 @@ export class AnalysedLog implements PagedLog {
     return analysis.use(work, async ({ catalog }) => {
       const log = catalog.files.find((candidate) => candidate.file === file);
       if (!log) throw new Failure(`${file} is not among the loaded logs.`);
-      const facts: LogFacts = { format: 'text', state: {}, totalLines: log.lines };
+      const facts: LogFacts = { format: FORMATS.text, state: {}, totalLines: log.lines };
       const count = Math.max(0, Math.min(last, log.lines) - first + 1);
       const lines = Array.from({ length: count }, (_, offset) => first + offset);
       const visit = (line: FoundLine): void => {
         if (line.parser) facts.state = dateOrderOf(line.parser.snapshot());
-        else facts.format = 'telemetry';
+        facts.format = line.format;
         found(line);
       };
       if (count > 0) await analysis.backend.visitLines(file, lines, visit, work.signal);

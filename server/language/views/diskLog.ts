@@ -1,10 +1,12 @@
 import type { Work } from '../../../common/protocol/catalog';
 import type { Search } from '../../../common/protocol/editor';
 import { formatCount } from '../../../common/units';
+import { FORMATS } from '../../formats';
 import { linesAsUtf8 } from '../../formats/encoding';
+import type { Format } from '../../formats/format';
 import { lineEnd } from '../../formats/lines';
 import type { LineKind } from '../../formats/problem';
-import { LogParser } from '../../formats/text/parser';
+import type { LogParser } from '../../formats/text/parser';
 import { type FoundLine, type LogLocation, withLog } from '../../sources/logLines';
 import type { DocumentSettings } from '../document/logDocument';
 import { isWanted, markedValues } from '../entries';
@@ -15,7 +17,13 @@ import type { SeekIndex, SeekIndexes } from './seekIndex';
 const PROGRESS_EVERY_MS = 200;
 
 /** Is given a line as UTF-8, and returns whether to go on. */
-type Visitor = (line: number, kind: LineKind, parser: LogParser | undefined, bytes: () => Buffer) => boolean;
+type Visitor = (
+  line: number,
+  kind: LineKind,
+  parser: LogParser | undefined,
+  bytes: () => Buffer,
+  format: Format,
+) => boolean;
 
 /** A log on this machine, read by the parser alone: it needs no analysis, and gains from one. */
 export class DiskLog implements PagedLog {
@@ -30,8 +38,8 @@ export class DiskLog implements PagedLog {
 
   visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts> {
     // It takes one line more to tell whether the log ends at `last`.
-    return this.scan(first, (line, _kind, parser, bytes) => {
-      if (line <= last) found({ line, bytes: bytes(), parser });
+    return this.scan(first, (line, _kind, parser, bytes, format) => {
+      if (line <= last) found({ line, bytes: bytes(), format, parser });
       return line <= last;
     });
   }
@@ -95,14 +103,11 @@ export class DiskLog implements PagedLog {
     const options = this.settings.read;
     return withLog(location, options, async (stream, detection) => {
       const index = (this.index ??= this.indexes.of(location.name, location.path, options));
-      const state = detection.format === 'text' ? detection.state : {};
+      const { state } = detection;
+      const format = FORMATS[detection.format];
       const from = (stream.seekable && index.before(first)) || { offset: 0, line: 0, state };
-      const parser = detection.format === 'text' ? new LogParser(options, from.state) : undefined;
-      const facts = (totalLines?: number): LogFacts => ({
-        format: detection.format,
-        state: dateOrderOf(state),
-        totalLines,
-      });
+      const parser = format.newParser?.(options, from.state);
+      const facts = (totalLines?: number): LogFacts => ({ format, state: dateOrderOf(state), totalLines });
       let { line } = from;
       let nextProgress = Date.now() + PROGRESS_EVERY_MS;
       for await (const block of stream.blocks(from.offset)) {
@@ -113,7 +118,7 @@ export class DiskLog implements PagedLog {
         for (; start < bytes.length; start = end + 1) {
           end = lineEnd(bytes, start);
           if (++line < first) parser?.skip(bytes, start, end, line);
-          else if (!visit(line, parser?.parse(bytes, start, end, line) ?? 'entry', parser, current))
+          else if (!visit(line, parser?.parse(bytes, start, end, line) ?? 'entry', parser, current, format))
             return facts(line <= (index.totalLines ?? 0) ? index.totalLines : undefined);
         }
         if (stream.seekable && !block.open)

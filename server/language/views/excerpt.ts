@@ -4,12 +4,12 @@ import type { Excerpt } from '../../../common/protocol/editor';
 import type { Filter } from '../../../common/protocol/filter';
 import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
+import { FORMATS } from '../../formats';
 import type { ParserState } from '../../formats/text/header';
-import { ExcerptHeaders } from '../../output/excerpt';
 import type { FoundLine } from '../../sources/logLines';
 import type { ViewOrigin } from '../document/logDocument';
 import { hasDates } from '../entries';
-import { dateOrderOf } from './pagedLog';
+import { dateOrderOf, headerAbove } from './pagedLog';
 import { ShownLines } from './shownLines';
 
 const MOST_REQUESTS = 10_000;
@@ -36,10 +36,13 @@ export async function readExcerpt(
 
   const shown = new ShownLines(analysis.settings.read);
   const picked = new Map<string, PickedLine>();
+  let format = FORMATS.text;
   let state: ParserState | undefined;
   for (const [index, [file, lines]] of [...wanted].entries()) {
     work.progress?.({ message: `Reading file ${index + 1} of ${files.length}`, fraction: index / files.length });
     const pick = (found: FoundLine): void => {
+      // Among several formats, one that the editor can parse decides.
+      if (found.parser || !state) format = found.format;
       if (found.parser && state?.dayFirst === undefined) state = dateOrderOf(found.parser.snapshot());
       picked.set(`${index} ${found.line}`, { text: shown.textOf(found.bytes), ...headerOf(found) });
     };
@@ -52,7 +55,9 @@ export async function readExcerpt(
   }
 
   const requests = `${total > rows.length ? `The first ${formatCount(rows.length)} of ` : ''}${counted(total, 'request')}`;
-  const lines = state ? [`#Remark: ${requests} from ${counted(files.length, 'file')}, in time order`] : [];
+  const lines = format.remark
+    ? [format.remark(`${requests} from ${counted(files.length, 'file')}, in time order`)]
+    : [];
   const origins: Excerpt['origins'] = lines.map(() => null);
   let headerKey = '';
   for (const { file, line } of rows) {
@@ -66,16 +71,15 @@ export async function readExcerpt(
     origins.push(...header.map(() => null), [index, line]);
   }
   const text = `${lines.join('\n')}\n`;
-  const format = state ? 'text' : 'telemetry';
   return {
-    excerpt: { text, format, files, origins, shown: rows.length, total, shortened: shown.shortened },
+    excerpt: { text, language: format.language, files, origins, shown: rows.length, total, shortened: shown.shortened },
     origin: { state: state ?? {} },
   };
 }
 
 /** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
 function headerOf(found: FoundLine): Omit<PickedLine, 'text'> {
-  const header = new ExcerptHeaders().before(found);
+  const header = headerAbove(found);
   // Without a date column the header dates the lines, and holds for its hour.
   const headerKey = header
     .join('\n')

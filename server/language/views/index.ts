@@ -39,7 +39,7 @@ export class LogViews {
 
   find({ line, search, ...address }: EditorParams<'findInLog'>, work: Work): Promise<EditorResult<'findInLog'>> {
     return this.withLog(address, work, async (log) => {
-      if (!(log instanceof DiskLog) || (await log.facts()).format === 'text') return log.find(line, search);
+      if (!(log instanceof DiskLog) || (await log.facts()).format.newParser) return log.find(line, search);
       const location = locateOnDisk(address.file);
       return this.withAnalysed(address.file, address.scope ?? { paths: [location.path] }, work, (analysed) =>
         analysed.find(line, search),

@@ -1,9 +1,8 @@
 import { type LogPage, PAGE_LINES, headerLinesOf, pageStartOf } from '../../../common/protocol/editor';
 import { formatCount } from '../../../common/units';
 import type { ReadOptions } from '../../formats/options';
-import { ExcerptHeaders } from '../../output/excerpt';
 import type { ViewOrigin } from '../document/logDocument';
-import type { PagedLog } from './pagedLog';
+import { type PagedLog, headerAbove } from './pagedLog';
 import { ShownLines } from './shownLines';
 
 /** The page that holds `line`, or the last one, under the header that governs its first line. */
@@ -19,7 +18,7 @@ export async function readPage(
   let fieldsLine: number | undefined;
   const { format, state, totalLines } = await log.visit(first, first + PAGE_LINES - 1, (found) => {
     if (found.line === first && first > 1) {
-      header = new ExcerptHeaders().before(found).map((directive) => shown.textOf(Buffer.from(directive)));
+      header = headerAbove(found).map((directive) => shown.textOf(Buffer.from(directive)));
       fieldsLine = found.parser?.snapshot().fieldsLine;
     }
     lines[found.line - first] = shown.textOf(found.bytes);
@@ -28,10 +27,13 @@ export async function readPage(
 
   const last = first + lines.length - 1;
   const headerLines = headerLinesOf(first);
-  const remark = `#Remark: Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that governs them' : ''}`;
-  const above = [...Array<string>(headerLines).fill(''), format === 'text' ? remark : '', ...header];
+  const remark = `Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that governs them' : ''}`;
+  const above = [...Array<string>(headerLines).fill(''), format.remark?.(remark) ?? '', ...header];
   const text = [...above.slice(above.length - headerLines), ...lines, ''].join('\n');
   const trueLine = (inPage: number): number =>
     inPage > headerLines ? first + inPage - headerLines - 1 : (fieldsLine ?? inPage);
-  return { page: { text, format, first, last, totalLines, shortened: shown.shortened }, origin: { state, trueLine } };
+  return {
+    page: { text, language: format.language, first, last, totalLines, shortened: shown.shortened },
+    origin: { state, trueLine },
+  };
 }

@@ -1,9 +1,10 @@
-import type { LogFormat, Search } from '../../../common/protocol/editor';
+import type { Search } from '../../../common/protocol/editor';
+import type { Format } from '../../formats/format';
 import type { ParserState } from '../../formats/text/header';
 import type { FoundLine } from '../../sources/logLines';
 
 export interface LogFacts {
-  format: LogFormat;
+  format: Format;
   /** How its dates are read. */
   state: ParserState;
   totalLines?: number;
@@ -18,4 +19,9 @@ export interface PagedLog {
 
 export function dateOrderOf({ dayFirst, dateOrderAssumed }: ParserState): ParserState {
   return { dayFirst, dateOrderAssumed };
+}
+
+/** The whole header that a line needs when it is the first of a view. */
+export function headerAbove(found: FoundLine): string[] {
+  return found.format.newHeaders?.().before(found) ?? [];
 }

@@ -1,9 +1,9 @@
 import { LIMITS } from '../../../../common/limits';
 import type { ReadOptions } from '../../../formats/options';
 import type { Problem } from '../../../formats/problem';
+import { HALF_WRITTEN } from '../../../formats/rows';
 import { TOO_LARGE } from '../../../formats/telemetry/framing';
 import { TELEMETRY_TABLES, readTelemetry } from '../../../formats/telemetry/records';
-import { HALF_WRITTEN } from '../../../ingest/rows/rowMaker';
 import { anyText, asNumber, asText, eitherAt, itemsAt, jsonAt, membersAt, parseJson } from './json';
 import { decoded } from './lines';
 import { first, like, problemOf, quotedValue, selectList, tableOfRows, text, withColumns } from './sql';

@@ -1,15 +1,21 @@
 import { LIMITS } from '../../../common/limits';
 import type { Source } from '../../../common/protocol/catalog';
-import { FAILED_COLUMN, jsonColumn, noLines } from '../../cache/records';
-import type { SegmentSet } from '../../cache/segmentSet';
-import { lineEnd } from '../../formats/lines';
-import { type Problem, quoted } from '../../formats/problem';
-import type { JsonFraming } from '../../formats/telemetry/detect';
-import { DocumentFramer, type JsonSink, TOO_LARGE } from '../../formats/telemetry/framing';
-import { asText } from '../../formats/telemetry/json';
-import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from '../../formats/telemetry/records';
-import { type Shape, storeShape, widen } from '../../formats/telemetry/shape';
-import { HALF_WRITTEN, type RowMaker, checkColumnCount } from './rowMaker';
+import { lineEnd } from '../lines';
+import { type Problem, quoted } from '../problem';
+import {
+  FAILED_COLUMN,
+  HALF_WRITTEN,
+  type RowMaker,
+  type RowSink,
+  type RowsStart,
+  checkColumnCount,
+  jsonColumn,
+  noLines,
+} from '../rows';
+import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
+import { asText } from './json';
+import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from './records';
+import { type Shape, storeShape, widen } from './shape';
 
 interface TableSeen {
   table: string;
@@ -20,6 +26,7 @@ interface TableSeen {
 
 /** Each top-level field of a record is kept as JSON text; the views give it the type that fits all its values. */
 export class TelemetryRows implements RowMaker, JsonSink {
+  line: number;
   private counts = noLines();
   private readonly tables = new Map<string, TableSeen>();
   private readonly producers = new Set<string>();
@@ -27,11 +34,11 @@ export class TelemetryRows implements RowMaker, JsonSink {
   private open = false;
 
   constructor(
-    framing: JsonFraming,
-    public line: number,
-    private readonly segments: SegmentSet,
+    start: RowsStart,
+    private readonly sink: RowSink,
   ) {
-    this.framer = framing === 'document' ? new DocumentFramer(this) : undefined;
+    this.line = start.line;
+    this.framer = start.spansLines ? new DocumentFramer(this) : undefined;
   }
 
   skip(bytes: Buffer): void {
@@ -72,7 +79,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   problem(problem: Problem, line: number): void {
     this.counts.malformed++;
     const halfWritten = this.open && problem.code === 'bad-json';
-    this.segments.addProblem(halfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
+    this.sink.addProblem(halfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
   }
 
   endStretch(): ReturnType<RowMaker['endStretch']> {
@@ -93,7 +100,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   private write({ table, source, producer, timestamp, weight, request, fields }: TelemetryRow, line: number): void {
-    const writer = this.segments.writer(table, source);
+    const writer = this.sink.writer(table, source);
     const { row } = writer;
     const key = `${source} ${table}`;
     const seen = this.tables.get(key) ?? {
@@ -111,7 +118,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
     writer.number('weight', 'integer').set(row, weight);
     if (request?.oddDuration !== undefined) {
       const message = `The duration ${quoted(asText(request.oddDuration) ?? JSON.stringify(request.oddDuration))} is not a number`;
-      this.segments.addProblem({ severity: 'warning', code: 'odd-value', message }, line);
+      this.sink.addProblem({ severity: 'warning', code: 'odd-value', message }, line);
     }
     if (weight > 1) seen.columns.add('weight');
     if (request) writer.number(FAILED_COLUMN, 'integer').set(row, request.failed ? 1 : 0);

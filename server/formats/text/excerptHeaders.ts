@@ -1,17 +1,16 @@
-import { plainTime } from '../../common/time';
-import type { Layout } from '../formats/text/layout';
-import type { FoundLine } from '../sources/logLines';
+import { plainTime } from '../../../common/time';
+import type { FoundLine, Headers } from '../format';
+import type { Layout } from './layout';
 
 const HOUR_MS = 3_600_000;
 
 /** Writes the headers that lines picked from logs need in order to be read as they were where they came from. */
-export class ExcerptHeaders {
+export class ExcerptHeaders implements Headers {
   private last: { key: string; timestamp: number } | undefined;
 
-  /** The directives to put above this line: none while the header written last still holds. */
   before({ parser }: FoundLine): string[] {
     const layout = parser?.layout;
-    // Telemetry, native and NCSA lines need no header.
+    // Native and NCSA lines need no header.
     if (!parser || layout?.syntax !== 'w3c') return [];
     const { software, hasStartDate, localTime, fields, clock } = parser.snapshot();
     const key = [software, hasStartDate, localTime, fields].join('\n');

@@ -1,25 +1,32 @@
-import type { NumberColumn, TextColumn } from '../../cache/parquet/columns';
-import { type Position, type Profile, SITE_COLUMN, noLines } from '../../cache/records';
-import type { SegmentSet } from '../../cache/segmentSet';
-import type { TableWriter } from '../../cache/tableWriter';
-import { lineEnd } from '../../formats/lines';
-import type { ReadOptions } from '../../formats/options';
-import type { Producer } from '../../formats/producers';
-import type { Entry } from '../../formats/text/entry';
-import { type Layout, filledColumns } from '../../formats/text/layout';
-import { LogParser } from '../../formats/text/parser';
-import { siteFolderOf } from '../../sources/fileNames';
-import { HALF_WRITTEN, type RowMaker, checkColumnCount } from './rowMaker';
+import { lineEnd } from '../lines';
+import type { Producer } from '../producers';
+import {
+  HALF_WRITTEN,
+  type NumberCells,
+  type Profile,
+  type RowMaker,
+  type RowSink,
+  type RowWriter,
+  type RowsStart,
+  SITE_COLUMN,
+  type TextCells,
+  checkColumnCount,
+  noLines,
+} from '../rows';
+import { dateOrderNotice } from './detect';
+import type { Entry } from './entry';
+import { type Layout, filledColumns } from './layout';
+import { LogParser } from './parser';
 
 const QUESTION_MARK = 0x3f;
 
 /** Which column each field of one layout goes to. */
 class RowPlan {
   private readonly textFields: number[] = [];
-  private readonly textColumns: TextColumn[] = [];
+  private readonly textColumns: TextCells[] = [];
   private readonly numberFields: number[] = [];
-  private readonly numberColumns: NumberColumn[] = [];
-  private readonly timestamps: NumberColumn;
+  private readonly numberColumns: NumberCells[] = [];
+  private readonly timestamps: NumberCells;
   /** `cs-uri`, where it has to stand in for stem and query. */
   private readonly target: number = -1;
   /** A query field that is logged with its `?`. */
@@ -28,7 +35,7 @@ class RowPlan {
   constructor(
     readonly layout: Layout,
     readonly producer: Producer,
-    readonly writer: TableWriter,
+    readonly writer: RowWriter,
   ) {
     const has = (column: string): boolean => layout.fields.some((field) => field.column === column);
     this.timestamps = writer.number('timestamp', 'timestamp');
@@ -85,14 +92,12 @@ export class TextRows implements RowMaker {
   private readonly columnsOfFile = new Set<string>();
 
   constructor(
-    name: string,
-    start: Position,
-    options: ReadOptions,
-    private readonly segments: SegmentSet,
+    start: RowsStart,
+    private readonly sink: RowSink,
   ) {
     this.line = start.line;
-    this.parser = new LogParser(options, start.state);
-    this.site = siteFolderOf(name);
+    this.parser = new LogParser(start.options, start.state);
+    this.site = start.site;
   }
 
   skip(bytes: Buffer): void {
@@ -118,7 +123,7 @@ export class TextRows implements RowMaker {
       else counts.malformed++;
       const { problem } = parser;
       if (problem) {
-        this.segments.addProblem(
+        this.sink.addProblem(
           open && kind === 'malformed' ? { ...problem, message: problem.message + HALF_WRITTEN } : problem,
           line,
         );
@@ -135,8 +140,11 @@ export class TextRows implements RowMaker {
     // A log with a header and no entry yet is still a log.
     if (counts.entries === 0 && parser.layout) this.profile.add(parser.layout, parser.layout.producer);
     const profile = this.profile.toProfile();
+    const state = parser.snapshot();
+    const ambiguity = dateOrderNotice(state);
+    if (ambiguity) profile.notices.push(ambiguity);
     [this.counts, this.profile, this.plan] = [noLines(), new TextProfile(), undefined];
-    return { counts, profile, state: parser.snapshot() };
+    return { counts, profile, state };
   }
 
   private replan(): RowPlan | undefined {
@@ -146,7 +154,7 @@ export class TextRows implements RowMaker {
     if (!layout.isRequestLog) return undefined;
     for (const field of layout.fields) this.columnsOfFile.add(field.column);
     checkColumnCount(this.columnsOfFile.size);
-    const writer = this.segments.writer('requests', 'logs');
+    const writer = this.sink.writer('requests', 'logs');
     writer.hold('producer', producer.id);
     writer.hold(SITE_COLUMN, this.site);
     return (this.plan = new RowPlan(layout, producer, writer));

@@ -1,0 +1,84 @@
+import { Failure } from '../../common/failure';
+import { LIMITS } from '../../common/limits';
+import type { LineCounts, Source } from '../../common/protocol/catalog';
+import type { TimeUnit } from '../../common/time';
+import type { ReadOptions } from './options';
+import type { Problem } from './problem';
+import type { StoredShape } from './telemetry/shape';
+import type { ParserState } from './text/header';
+
+/** Columns that row makers fill, and that queries see only through the views. */
+export const SITE_COLUMN = '_site';
+export const FAILED_COLUMN = '_failed';
+export const jsonColumn = (field: string): string => `_json_${field.toLowerCase()}`;
+
+export type NumberType = 'integer' | 'double' | 'timestamp';
+
+export interface TextCells {
+  setString(row: number, value: string): void;
+  setBytes(row: number, view: DataView, start: number, end: number): void;
+}
+
+export interface NumberCells {
+  set(row: number, value: number): void;
+}
+
+/** Takes the rows of one table. Values are set at `row`, then `endRow` moves on. */
+export interface RowWriter {
+  readonly row: number;
+  text(column: string): TextCells;
+  number(column: string, type: NumberType): NumberCells;
+  /** Gives this row and the following ones a value. */
+  hold(column: string, value: string | number | undefined): void;
+  endRow(line: number): void;
+}
+
+/** Where the rows and problems of a log go. */
+export interface RowSink {
+  /** Valid until the stretch ends. Ask for it only with a row at hand. */
+  writer(table: string, source: Source): RowWriter;
+  addProblem(problem: Problem, line: number): void;
+}
+
+/** Where in which log a row maker starts. */
+export interface RowsStart {
+  /** How many lines lie before it. */
+  line: number;
+  state: ParserState;
+  spansLines: boolean;
+  /** The site that the log's folder is named after. */
+  site: string | undefined;
+  options: ReadOptions;
+}
+
+/** What kind of entries a stretch holds. Stored as JSON text, which most stretches share. */
+export interface Profile {
+  producers: string[];
+  timeTakenUnit?: TimeUnit;
+  notices: string[];
+  tables: { table: string; source: Source; columns: string[]; shapes: [field: string, shape: StoredShape][] }[];
+}
+
+/** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
+export interface RowMaker {
+  /** How many lines it has passed. */
+  readonly line: number;
+  /** Passes lines without making rows. */
+  skip(bytes: Buffer): void;
+  /** `open` marks a last line without a line feed. */
+  read(bytes: Buffer, open: boolean): void;
+  /** Called after the last block of the log. */
+  finish(): void;
+  /** Returns what was read since the last call. */
+  endStretch(): { counts: LineCounts; profile: Profile; state: ParserState };
+}
+
+export const HALF_WRITTEN = '. The line has no end yet, so it may be half-written';
+
+export function checkColumnCount(count: number): void {
+  if (count > LIMITS.columnsPerFile) throw new Failure(`it has more than ${LIMITS.columnsPerFile} different fields`);
+}
+
+export function noLines(): LineCounts {
+  return { lines: 0, directives: 0, blanks: 0, entries: 0, malformed: 0 };
+}
