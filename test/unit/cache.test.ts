@@ -9,6 +9,7 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import type { Analysis } from '../../server/analysis/analysis';
@@ -157,7 +158,8 @@ test('the cache is private, keeps to its cap, and works in a folder with an odd 
   if (process.platform !== 'win32') expect(statSync(storeFolder(cache)).mode & 0o077).toBe(0);
 });
 
-test('a file shared between threads gives the rows that a plain reading does', async () => {
+test('a file shared between threads gives the rows that a plain reading does', async ({ skip }) => {
+  skip(availableParallelism() < 2, 'NOT TESTED: one processor never splits a file');
   const { folder, cache } = workspace();
   const made = writeBenchmarkLogs(folder, { lines: 300_000, files: 1, headerEvery: 1000, malformedShare: 0.01 });
   const lines = readFileSync(made.files[0], 'latin1').split('\r\n');
@@ -175,6 +177,8 @@ test('a file shared between threads gives the rows that a plain reading does', a
     expect(new Set(rows.map((row) => row.line)).size).toBe(made.entries);
     expect(rows.filter((row) => row.text !== lines[row.line - 1])).toEqual([]);
   });
+  // A segment is named after its process, load and thread.
+  expect(new Set(segmentsIn(cache).map((file) => path.basename(file).split('-')[2])).size).toBeGreaterThan(1);
   expect(segmentsIn(cache).reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThan(made.bytes * 0.15);
 });
 
