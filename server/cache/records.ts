@@ -44,12 +44,17 @@ export interface FileContent {
   leftOut: LeftOut[];
 }
 
-export interface FileRecord extends FileContent {
-  /** The name and read options that the rows were made with. */
-  key: string;
+/** What a file was like when it was read. */
+export interface FileVersion {
   size: number;
   /** Size, times and inode. */
   stamp: string;
+  fingerprint: string;
+}
+
+export interface FileRecord extends FileContent, FileVersion {
+  /** The name and read options that the rows were made with. */
+  key: string;
   used: number;
 }
 

@@ -1,7 +1,7 @@
 import { causeOf } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
-import type { FileContent, LogRecord, Position, Stretch } from '../cache/records';
+import type { FileContent, FileVersion, LogRecord, Position, Stretch } from '../cache/records';
 import type { SegmentSet } from '../cache/segmentSet';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
@@ -9,6 +9,7 @@ import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
 import { DiskFile } from '../sources/diskFile';
 import { siteFolderOf } from '../sources/fileNames';
+import { startsAsBefore } from '../sources/fileVersion';
 import { type LogStream, membersOf } from '../sources/logStream';
 
 /** Also how far a jump into a large log has to read at most. */
@@ -19,7 +20,7 @@ export interface Job {
   name: string;
   size: number;
   /** What was read before. It is kept if the file still starts with the same bytes. */
-  previous?: { size: number; fingerprint: string; log: LogRecord };
+  previous?: FileVersion & { log: LogRecord };
   /** Set when several readers share a large file: this one takes the lines that start in between. */
   range?: { from: number; to: number };
 }
@@ -122,8 +123,8 @@ export class FileJobs {
 
 /** What still holds of an earlier read: everything but a last line that may since have been finished. */
 function keptStretches({ previous, size }: Job, file: DiskFile, detection: Detection): Stretch[] {
-  if (!previous?.log.seekable || previous.size > size) return [];
+  if (!previous?.log.seekable) return [];
   if (JSON.stringify(previous.log.detection) !== JSON.stringify(detection)) return [];
-  if (file.fingerprint(previous.size) !== previous.fingerprint) return [];
+  if (!startsAsBefore(previous, file)) return [];
   return previous.log.stretches.filter((stretch) => !stretch.open || previous.size === size);
 }

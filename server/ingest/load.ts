@@ -8,6 +8,7 @@ import { stretchesOf } from '../cache/cacheIndex';
 import { type FileRecord, type Stretch, stampOf } from '../cache/records';
 import type { ReadOptions } from '../formats/options';
 import type { Candidate, Discovery } from '../sources/discover';
+import { mayHaveOnlyGrown, stampWhenRead } from '../sources/fileVersion';
 import { type Dataset, buildDataset } from './dataset';
 import type { Job } from './fileJobs';
 import { type Threading, readJobs } from './threads/schedule';
@@ -19,9 +20,10 @@ export interface StoreSettings {
   threading: Threading;
 }
 
-/** File times can be this coarse (FAT), so a change within it may leave them as they were. */
-const CLOCK_TICK_MS = 2000;
+/** A load that reads less than one full stretch leaves segments that are worth merging. */
 const SMALL_LOAD_BYTES = 16 * 1024 * 1024;
+/** About what that much log takes as segments. It tells a small load of packed files, whose bytes are not counted. */
+const SMALL_SEGMENT_BYTES = 2 * 1024 * 1024;
 /** With more small loads than this behind the rows, queries slow down, and their lines are read again as one. */
 const MAX_SMALL_LOADS = 16;
 
@@ -60,13 +62,12 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
     });
     cache.addSegments(outcome.segments);
     const sizes = Object.values(outcome.segments).reduce((sum, segment) => sum + segment.bytes, 0);
-    const isSmall = outcome.bytesRead < SMALL_LOAD_BYTES && sizes < SMALL_LOAD_BYTES / 8;
+    const isSmall = outcome.bytesRead < SMALL_LOAD_BYTES && sizes < SMALL_SEGMENT_BYTES;
     bytesRead = outcome.bytesRead;
     for (const [index, { transient, ...content }] of outcome.results.entries()) {
       const file = stale[index];
       const { stats } = file;
-      const settled = Math.abs(started - Math.max(stats.mtimeMs, stats.ctimeMs)) > CLOCK_TICK_MS;
-      const stamp = settled ? stampOf(stats) : UNSETTLED + stampOf(stats);
+      const stamp = stampWhenRead(stats, started);
       const record = { ...content, key: keyOf(file), size: stats.size, stamp, used: started };
       for (const stretch of stretchesOf(record)) {
         if (isSmall && stretch.parts[0]?.[0].startsWith(prefix)) stretch.smallLoad = prefix;
@@ -92,9 +93,6 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
   return dataset;
 }
 
-/** In front of the stamp of a file that changed just before it was read: its content is compared once more. */
-const UNSETTLED = '~';
-
 /** The stretches at the end of a file that small loads read. */
 function smallTail(record: FileRecord | undefined): Stretch[] {
   const stretches = record ? stretchesOf(record) : [];
@@ -104,11 +102,9 @@ function smallTail(record: FileRecord | undefined): Stretch[] {
 function jobFor(file: Candidate, record: FileRecord | undefined, merging: boolean): Job {
   const { path, name, stats } = file;
   const job = { path, name, size: stats.size };
-  if (record?.logs.length !== 1) return job;
-  // A file that changed and did not grow was rewritten, perhaps where no sample of a fingerprint falls.
-  const sameStamp = record.stamp === stampOf(stats) || record.stamp === UNSETTLED + stampOf(stats);
-  if (!sameStamp && (stats.size <= record.size || !record.stamp.endsWith(` ${stats.ino}`))) return job;
+  if (record?.logs.length !== 1 || !mayHaveOnlyGrown(record, stats)) return job;
+  const { size, stamp, fingerprint } = record;
   const [log] = record.logs;
   const stretches = log.stretches.slice(0, log.stretches.length - (merging ? smallTail(record).length : 0));
-  return { ...job, previous: { size: record.size, fingerprint: record.fingerprint, log: { ...log, stretches } } };
+  return { ...job, previous: { size, stamp, fingerprint, log: { ...log, stretches } } };
 }

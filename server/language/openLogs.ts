@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { type ClientCapabilities, TextDocuments } from 'vscode-languageserver/node';
 import { Failure } from '../../common/failure';
 import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
@@ -17,7 +18,7 @@ export class OpenLogs {
     update: (document, changes, version) => document.update(changes, version),
   });
   capabilities: ClientCapabilities = {};
-  private readonly origins = new Map<string, ViewOrigin>();
+  private readonly origins = new LRUCache<string, ViewOrigin>({ max: MOST_ORIGINS });
   private readonly waiting = new Set<LogDocument>();
 
   constructor(private readonly context: ServerContext) {
@@ -42,9 +43,7 @@ export class OpenLogs {
   }
 
   announce(uri: string, origin: ViewOrigin): void {
-    this.origins.delete(uri);
     this.origins.set(uri, origin);
-    if (this.origins.size > MOST_ORIGINS) this.origins.delete(this.origins.keys().next().value as string);
     const open = this.documents.get(uri);
     if (open) open.origin = origin;
   }

@@ -1,4 +1,5 @@
 import type { NumberType } from '../../formats/rows';
+
 export const ROWS_PER_GROUP = 131_072;
 
 /** One column of the row group being filled: a dictionary, and for each row a number in it. 0 is NULL. */

@@ -10,9 +10,22 @@ const MIB = 1024 * 1024;
 const MAX_THREADS = 6;
 /** Below this, starting a thread takes longer than the reading. */
 const BYTES_PER_THREAD = 16 * MIB;
+/** Small files go to a thread together: enough to outweigh the message, and little enough to end evenly. */
 const BATCH_BYTES = 2 * MIB;
 /** Opening a file costs about as much as reading this many bytes. */
 const BYTES_PER_FILE = 16 * 1024;
+/** Packed logs grow about tenfold. */
+const UNPACKED_RATIO = 10;
+/** A later piece skims all lines before it, so a split pays only for a file that is most of one thread's share. */
+const SPLIT_FROM_SHARE = 0.6;
+/** Each of two pieces has to be worth its thread. */
+const SPLIT_FROM_BYTES = 2 * BYTES_PER_THREAD;
+/** Added before rounding up, so that a file of nearly one share is cut in two and no thread ends long after the rest. */
+const SPARE_PIECE = 0.3;
+/** Just under one, so that a file of many shares gets no spare piece: each further one skims more. */
+const PIECES_PER_SHARE = 0.95;
+/** Often enough for a progress bar to move smoothly. */
+const PROGRESS_EVERY_MS = 100;
 
 export interface Threading {
   /** The built `threads/main.ts`. Without it, all reading happens on the calling thread. */
@@ -30,8 +43,8 @@ export interface ReadOutcome {
 
 const resumeOffset = (job: Job): number => job.previous?.log.stretches.at(-1)?.end.offset ?? 0;
 const newBytes = (job: Job): number => Math.max(0, job.size - (job.previous?.log.seekable ? resumeOffset(job) : 0));
-/** Packed files grow about tenfold. */
-const costOf = (job: Job): number => newBytes(job) * (/\.(gz|zip)$/i.test(job.path) ? 10 : 1) + BYTES_PER_FILE;
+const costOf = (job: Job): number =>
+  newBytes(job) * (/\.(gz|zip)$/i.test(job.path) ? UNPACKED_RATIO : 1) + BYTES_PER_FILE;
 
 /** Reads the jobs on as many threads as pay off. */
 export async function readJobs(
@@ -58,7 +71,7 @@ export async function readJobs(
       message: `Reading logs: ${Math.round(done / MIB)} of ${Math.round(total / MIB)} MB`,
       fraction: done / (total || 1),
     });
-  }, 100);
+  }, PROGRESS_EVERY_MS);
   const readers: Reader[] = [];
   try {
     for (let index = 0; index < threads; index++) {
@@ -89,10 +102,11 @@ export async function readJobs(
   }
 }
 
-/** A later piece has to skim all lines before it, so only a file that would leave threads idle is split. */
+/** Splits a file that would leave threads idle. `share` is what one thread has to read. */
 function splitJob(job: Job, share: number): Job[] {
   const bytes = newBytes(job);
-  const count = bytes > share * 0.6 && bytes > 2 * BYTES_PER_THREAD ? Math.ceil((bytes / share) * 0.95 + 0.3) : 1;
+  const isWorthIt = bytes > share * SPLIT_FROM_SHARE && bytes > SPLIT_FROM_BYTES;
+  const count = isWorthIt ? Math.ceil((bytes / share) * PIECES_PER_SHARE + SPARE_PIECE) : 1;
   const pieces = Math.min(count, MAX_THREADS, availableParallelism());
   if (pieces <= 1) return [job];
   const cut = (index: number): number => Math.floor(job.size - bytes + (bytes * index) / pieces);

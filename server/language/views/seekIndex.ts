@@ -1,21 +1,20 @@
-import { type Stats, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
+import { LRUCache } from 'lru-cache';
 import { defaultCacheRoot, storeFolder } from '../../cache/cacheFolder';
 import { readIndex } from '../../cache/cacheIndex';
-import { type Position, stampOf } from '../../cache/records';
+import { type FileVersion, type Position, stampOf } from '../../cache/records';
 import type { ReadOptions } from '../../formats/options';
 import { DiskFile } from '../../sources/diskFile';
+import { onlyGrew } from '../../sources/fileVersion';
 
 /** How far a jump into a part that was passed before has to read. */
 const STEP_BYTES = 4 * 1024 * 1024;
+/** More than a user keeps open in pages; an index that leaves is only built again. */
 const MOST_FILES = 50;
 
-/** What a file was like when something was learnt about it. */
-interface Version {
+interface Version extends FileVersion {
   /** The read options, as JSON. */
   key: string;
-  size: number;
-  stamp: string;
-  fingerprint: string;
 }
 
 /** The places in one log from which reading can start. */
@@ -40,34 +39,26 @@ export class SeekIndex {
 
 /** Keeps what paging learns, and takes over what an analysis left in the cache, while a file only grows. */
 export class SeekIndexes {
-  private readonly known = new Map<string, SeekIndex>();
+  private readonly known = new LRUCache<string, SeekIndex>({ max: MOST_FILES });
 
   of(name: string, path: string, options: ReadOptions): SeekIndex {
     const stats = statSync(path);
     const file = new DiskFile(path, stats.size);
     try {
       const key = JSON.stringify(options);
-      const holds = (version: Version): boolean => version.key === key && isStartOf(version, file, stats);
+      const holds = (version: Version): boolean => version.key === key && onlyGrew(version, stats, file);
       let index = this.known.get(name);
       if (index?.version.stamp !== stampOf(stats) || index.version.key !== key) {
         const version = { key, size: stats.size, stamp: stampOf(stats), fingerprint: file.fingerprint(stats.size) };
         index = new SeekIndex(version, index && holds(index.version) ? [...index.positions] : []);
       }
       if (index.totalLines === undefined && stats.size > STEP_BYTES) adoptAnalysis(index, name, path, holds);
-      this.known.delete(name);
       this.known.set(name, index);
-      if (this.known.size > MOST_FILES) this.known.delete(this.known.keys().next().value as string);
       return index;
     } finally {
       file.close();
     }
   }
-}
-
-/** Whether the file is unchanged or was appended to. */
-function isStartOf(old: Version, file: DiskFile, stats: Stats): boolean {
-  const grew = stats.size > old.size && old.stamp.endsWith(` ${stats.ino}`);
-  return (grew || old.stamp.endsWith(stampOf(stats))) && file.fingerprint(old.size) === old.fingerprint;
 }
 
 function adoptAnalysis(index: SeekIndex, name: string, path: string, holds: (version: Version) => boolean): void {
