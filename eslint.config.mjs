@@ -32,6 +32,12 @@ const forbiddenImports = [
     from: SERVER_LAYERS.slice(index + 1),
     message: 'A layer imports only those below it.',
   })),
+  {
+    target: ['webview/widgets', 'webview/charts', 'webview/dom.ts', 'webview/times.ts'],
+    from: 'webview',
+    except: ['widgets', 'charts', 'dom.ts', 'times.ts'],
+    message: 'Tables and charts draw without the panel.',
+  },
 ];
 
 export default defineConfig(

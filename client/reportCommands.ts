@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { equals } from '../common/protocol/filter';
-import type { ViewName } from '../common/protocol/panel';
+import { type ViewName, linesFileName } from '../common/protocol/panel';
 import { formatBytes } from '../common/units';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
@@ -31,7 +31,7 @@ export function reportCommands(
     if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
     const { rows } = await server.call('summary', scope, { filter });
     if (rows[0].errors === 0) void vscode.window.showInformationMessage('IIS Log: These logs hold no errors.');
-    else await saveLines(server, scope, filter, sources[0].source === 'logs' ? 'errors.log' : 'errors.json');
+    else await saveLines(server, scope, filter, linesFileName('errors', sources[0].source));
   }
 
   return [

@@ -1,5 +1,6 @@
 import type { ResultSet } from './protocol/analysis';
-import type { Cell } from './protocol/reports';
+import { REPORTS } from './protocol/declarations';
+import type { Cell, ReportName, RowOf } from './protocol/reports';
 
 /** The named properties of rows, as a result. */
 export function resultSetOf<Row>(rows: Row[], names: readonly (keyof Row & string)[]): ResultSet {
@@ -11,4 +12,9 @@ export function resultSetOf<Row>(rows: Row[], names: readonly (keyof Row & strin
 
 export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
   return rows.map((row) => Object.fromEntries(columns.map((column, index) => [column.name, row[index]])) as Row);
+}
+
+/** A report's declared columns, as they are printed and saved. */
+export function reportResultSet<Name extends ReportName>(name: Name, rows: RowOf<Name>[]): ResultSet {
+  return resultSetOf<Record<string, unknown>>(rows, Object.keys(REPORTS[name].columns));
 }

@@ -10,8 +10,9 @@ import type {
   ViewName,
 } from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
-import { callHost, vscode } from './host';
+import { Cancelled, callHost, vscode } from './host';
 import { type Options, type PanelState, type Spot, freshState, restoreState } from './state';
+import type { TableHost } from './widgets/table';
 
 const HISTORY_STEPS = 50;
 const LIVE_EVERY_MS = 2000;
@@ -26,7 +27,7 @@ export interface Move {
 const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 /** The panel's state, and every way to change it. Each change ends in `onChange`, which draws what differs. */
-export class App {
+export class App implements TableHost {
   state: PanelState = restoreState(vscode.getState());
   settings: PanelSettings = { gapMinutes: DEFAULT_GAP_MINUTES };
   coverage: Coverage | undefined;
@@ -48,6 +49,10 @@ export class App {
 
   get filter(): Filter {
     return this.here.filter;
+  }
+
+  get pages(): Spot['pages'] {
+    return this.here.pages;
   }
 
   get options(): Options {
@@ -91,7 +96,7 @@ export class App {
     };
     this.call(action, params as never).then(
       () => settle(),
-      (error: Error) => settle(error.message === 'Cancelled.' ? undefined : error.message),
+      (error: Error) => settle(error instanceof Cancelled ? undefined : error.message),
     );
   }
 

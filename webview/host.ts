@@ -9,6 +9,12 @@ declare function acquireVsCodeApi(): {
 
 export const vscode = acquireVsCodeApi();
 
+export class Cancelled extends Error {
+  constructor() {
+    super('Cancelled.');
+  }
+}
+
 export interface CallOptions {
   signal?: AbortSignal;
   quiet?: boolean;
@@ -40,7 +46,7 @@ export function callHost<Method extends PanelMethod>(
     const cancel = (): void => {
       waiting.delete(id);
       vscode.postMessage({ type: 'cancel', id });
-      reject(new Error('Cancelled.'));
+      reject(new Cancelled());
     };
     signal?.addEventListener('abort', cancel, { once: true });
     waiting.set(id, (message) => {
@@ -48,6 +54,7 @@ export function callHost<Method extends PanelMethod>(
       waiting.delete(id);
       signal?.removeEventListener('abort', cancel);
       if (message.type === 'result') resolve(message.result as PanelMethods[Method]['result']);
+      else if (message.type === 'cancelled') reject(new Cancelled());
       else if (message.type === 'error') reject(new Error(message.message));
     });
     vscode.postMessage({ type: 'call', id, target, quiet, ...({ method, params } as PanelCall) });

@@ -1,6 +1,7 @@
+import type { Bucket, Grouping } from '../common/protocol/declarations';
 import type { Filter, SessionKey } from '../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
-import type { Bucket, Grouping, Page, Period, SessionRow } from '../common/protocol/reports';
+import type { Page, Period, RowOf } from '../common/protocol/reports';
 
 /** The choices made inside views. */
 export interface Options {
@@ -12,7 +13,7 @@ export interface Options {
   logScale: boolean;
   sessionKey?: SessionKey;
   search: string;
-  session?: SessionRow & { key: SessionKey };
+  session?: RowOf<'sessions'> & { key: SessionKey };
   sessionAt?: PanelRequest['sessionAt'];
   placesBy: 'country' | 'city';
   periods?: { before: Period; after: Period };

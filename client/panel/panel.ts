@@ -113,11 +113,8 @@ export class Panel implements vscode.WebviewPanelSerializer {
       });
       reply({ type: 'result', id, result: result ?? {} });
     } catch (error) {
-      reply({
-        type: 'error',
-        id,
-        message: error instanceof vscode.CancellationError ? 'Cancelled.' : (error as Error).message,
-      });
+      if (error instanceof vscode.CancellationError) reply({ type: 'cancelled', id });
+      else reply({ type: 'error', id, message: (error as Error).message });
     } finally {
       if (this.running.get(id) === cancellation) this.running.delete(id);
       cancellation.dispose();

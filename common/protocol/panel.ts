@@ -1,5 +1,5 @@
 import type { EngineMethods, ExportFormat, ResultSet } from './analysis';
-import type { Progress } from './catalog';
+import type { Progress, Source } from './catalog';
 import type { Filter } from './filter';
 import type { Place } from './reports';
 
@@ -71,4 +71,9 @@ export type ToPanel =
   | { type: 'show'; request: PanelRequest }
   | { type: 'progress'; id: number; progress: Progress }
   | { type: 'result'; id: number; result: unknown }
+  | { type: 'cancelled'; id: number }
   | { type: 'error'; id: number; message: string };
+
+/** The name offered for exported lines. Telemetry is JSON. */
+export const linesFileName = (stem: string, source: Source | undefined): string =>
+  `${stem}.${source === 'logs' ? 'log' : 'json'}`;

@@ -1,9 +1,10 @@
+import type { ResultSet } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { rowObjects } from '../../common/resultSet';
 import { type Backend, StaleFailure } from '../backends/backend';
-import { REPORTS } from '../reports';
+import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessions';
@@ -54,7 +55,7 @@ export class Analysis {
     work: Work = {},
   ): Promise<ReportResult<Name>> {
     return this.use(work, async (context) => {
-      const compute = (): Promise<ReportResult<Name>> => REPORTS[name](context, params);
+      const compute = (): Promise<ReportResult<Name>> => runReport(context, name, params);
       return name === 'places'
         ? compute()
         : (await this.current(work)).answers.get(name + JSON.stringify(params), compute);
@@ -67,7 +68,7 @@ export class Analysis {
       const loaded = await this.current(work);
       const prepare = async (): Promise<void> => {
         if (loaded.readyForQueries) return;
-        const sessions = sessionsSql(context, { filter: { conditions: [] }, gapMs: this.settings.gapMs });
+        const sessions = sessionsSql(context, { filter: { conditions: [] } });
         await this.backend.prepareForQueries({ sessions, AverageTime: averageTimeSql(context) }, work.signal);
         loaded.readyForQueries = true;
       };
@@ -96,14 +97,17 @@ export class Analysis {
 
   private contextOf(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
+    const run = (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal);
     const rows = async <Row>(sql: string): Promise<Row[]> => {
       const sets: Row[][] = [];
-      for await (const set of backend.run(sql, signal)) sets.push(rowObjects<Row>(set));
+      for await (const set of run(sql)) sets.push(rowObjects<Row>(set));
       return sets.flat();
     };
     return {
       dialect: backend.dialect,
       catalog: loaded.catalog,
+      gapMs: this.settings.gapMs,
+      run,
       rows,
       remembered: (sql) => loaded.answers.get(sql, () => rows(sql)),
       kept: (sql, use) =>

@@ -1,17 +1,33 @@
 import { Command, Option } from 'commander';
+import { choiceFlag, flagsOf } from './flags';
+import type { Declaration } from '../../common/protocol/vocabulary';
+import type { ReportName } from '../../common/protocol/reports';
+import { REPORTS } from '../../common/protocol/declarations';
 import { SOURCES } from '../../common/protocol/catalog';
-import { SESSION_KEYS } from '../../common/protocol/filter';
-import { BUCKETS } from '../../common/protocol/reports';
 import { formatBytes } from '../../common/units';
 import { clearCache, defaultCacheRoot } from '../cache/cacheFolder';
-import { parseConditions, parseCount, parseGap } from './arguments';
+import { parseConditions, parseCount } from './arguments';
 import * as commands from './commands';
 import { REMOTE_HELP } from './remote';
 import { type CommonOptions, type Needs, type Run, run } from './run';
 import { tell } from './terminal';
 
-const choice = (flags: string, description: string, choices: string[], preset?: string): Option =>
-  new Option(flags, description).choices(choices).default(preset);
+/** The commands that do more than print their report. */
+const BEYOND_THE_REPORT: {
+  [Name in ReportName]?: { action(run: Run, options: object): Promise<void>; flags: Option[] };
+} = {
+  errors: {
+    action: commands.errors,
+    flags: [new Option('--save <file>', 'also write their lines, unchanged, as a log')],
+  },
+  sessions: {
+    action: commands.sessions,
+    flags: [
+      new Option('--hits', "include each session's requests"),
+      new Option('--top <count>', 'how many (default: all)').argParser(parseCount),
+    ],
+  },
+};
 
 export function buildProgram(): Command {
   const program = new Command('iislog')
@@ -23,11 +39,14 @@ export function buildProgram(): Command {
   function overLogs(command: Command): Command {
     return command
       .argument('[path...]', 'files, folders, globs or Azure Storage addresses (default: the current folder)')
-      .addOption(choice('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'))
-      .addOption(choice('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']))
+      .addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'))
+      .addOption(
+        choiceFlag('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']),
+      )
       .option('--local-time-zone <zone>', 'the zone of logs written in local time, such as Europe/Berlin')
-      .addOption(choice('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']))
+      .addOption(choiceFlag('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']))
       .option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)')
+      .option('--count-copies', 'count a log even if it is a copy of another')
       .option('--spark <url>', 'run on a Spark Connect server, such as sc://host:15002, over paths that it can read')
       .addHelpText('after', REMOTE_HELP);
   }
@@ -37,7 +56,8 @@ export function buildProgram(): Command {
     description: string,
     needs: Needs,
     action: (run: Run, options: Options) => Promise<void>,
-  ): Command {
+    flags: Option[] = [],
+  ): void {
     const command = overLogs(program.command(name).description(description));
     if (needs === 'requests') {
       command
@@ -49,52 +69,29 @@ export function buildProgram(): Command {
           parseConditions,
         )
         .addOption(
-          choice('--source <source>', 'which records to report on, where there are several kinds', [
+          choiceFlag('--source <source>', 'which records to report on, where there are several kinds', [
             ...Object.keys(SOURCES),
             'all',
           ]),
         );
     }
-    return command.action((paths: string[], options: CommonOptions & Options) =>
+    for (const flag of flags) command.addOption(flag);
+    command.action((paths: string[], options: CommonOptions & Options) =>
       run(paths, options, needs, (loaded) => action(loaded, options)),
     );
   }
 
-  const grouping = (): Option =>
-    choice('--by <grouping>', 'resources as logged, or with ids folded', ['path', 'route'], 'path');
-  define('summary', 'count files, entries, errors and malformed lines', 'requests', commands.summary);
-  define(
-    'findings',
-    'name latency spikes, error bursts and traffic surges, with their causes',
-    'requests',
-    commands.findings,
-  );
-  define('errors', 'count errors by status, sub-status and resource', 'requests', commands.errors).option(
-    '--save <file>',
-    'also write their lines, unchanged, as a log',
-  );
-  define('slowest', 'rank resources by time taken', 'requests', commands.slowest)
-    .option('--top <n>', 'how many', parseCount, 25)
-    .addOption(grouping())
-    .addOption(choice('--sort <measure>', 'what to rank by', ['mean', 'p95', 'total'], 'mean'))
-    .option('--min-count <n>', 'leave out resources with fewer requests', parseCount, 1);
-  define('latency', 'mean and percentiles of time taken, over time', 'requests', commands.latency).addOption(
-    choice('--bucket <size>', 'the length of a bucket', ['auto', ...Object.keys(BUCKETS), 'minute-of-hour'], 'auto'),
-  );
-  define('sessions', 'list sessions, those with most requests first', 'requests', commands.sessions)
-    .option('--gap <length>', 'a longer pause starts a new session (default: 30m)', parseGap)
-    .addOption(
-      choice('--key <key>', 'what tells clients apart (default: ip; session for telemetry)', Object.keys(SESSION_KEYS)),
-    )
-    .option('--hits', "include each session's requests")
-    .option('--top <n>', 'how many (default: all)', parseCount);
-  define('compare', 'compare the requests before a time with those from it on', 'requests', commands.compare)
-    .requiredOption('--at <time>', 'the time of the change')
-    .addOption(
-      choice('--show <what>', 'resources that got slower, or errors that are new', ['slower', 'errors'], 'slower'),
-    )
-    .addOption(grouping())
-    .option('--min-count <n>', 'leave out resources with fewer requests in either period', parseCount, 5);
+  for (const [name, declaration] of Object.entries(REPORTS) as [ReportName, Declaration][]) {
+    if (!declaration.command) continue;
+    const { action, flags = [] } = BEYOND_THE_REPORT[name] ?? {};
+    const print = (run: Run, options: object): Promise<void> => commands.printReport(run, name, options);
+    define(name, declaration.description, 'requests', action ?? print, [...flagsOf(declaration), ...flags]);
+  }
+  define('compare', 'compare the requests before a time with those from it on', 'requests', commands.compare, [
+    new Option('--at <time>', 'the time of the change').makeOptionMandatory(),
+    choiceFlag('--show <what>', 'resources that got slower, or errors that are new', ['slower', 'errors'], 'slower'),
+    ...flagsOf(REPORTS.slower),
+  ]);
   define('check', 'list malformed lines and warnings; exits with 1 if a line is malformed', 'lines', commands.check);
   define('files', 'list the files read and left out, with their line counts', 'lines', commands.files);
   overLogs(

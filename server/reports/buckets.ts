@@ -1,5 +1,5 @@
+import { BUCKETS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
-import { BUCKETS } from '../../common/protocol/reports';
 import type { ReportContext } from './context';
 import { fromRequests, parseMoment } from './where';
 

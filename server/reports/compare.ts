@@ -1,7 +1,7 @@
 import { Failure } from '../../common/failure';
 import type { Filter } from '../../common/protocol/filter';
-import type { Period, ReportParams, ReportResult, SlowerRow } from '../../common/protocol/reports';
-import { type ReportContext, groupedTableOf, timeTakenNotices, wholeNumber } from './context';
+import type { Period, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { type ReportContext, groupedTableOf, timeTakenNotices } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
@@ -31,7 +31,10 @@ function periodsOf({ filter, before, after }: { filter: Filter; before: Period; 
 }
 
 /** Resources whose mean time rose, by the waiting that the rise adds up to. */
-export async function slower(context: ReportContext, params: ReportParams<'slower'>): Promise<ReportResult<'slower'>> {
+export async function slower(
+  context: ReportContext,
+  params: ReportArguments<'slower'>,
+): Promise<ReportResult<'slower'>> {
   const { filter, before, after } = periodsOf(params);
   const keys = { resource: resourceSql(context.dialect, params.by) };
   const stats = (period: string): string =>
@@ -44,9 +47,9 @@ ${stats(before)}
 ) AS a JOIN (
 ${stats(after)}
 ) AS b ON a.resource = b.resource
-WHERE least(a.count, b.count) >= ${wholeNumber(params.minCount, 'The minimum count')}
+WHERE least(a.count, b.count) >= ${params.minCount}
   AND b.mean_ms >= a.mean_ms * greatest(${MIN_RATIO}, 1 + 2 / sqrt(least(a.count, b.count))) AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
-  const table = await groupedTableOf<SlowerRow>(
+  const table = await groupedTableOf<RowOf<'slower'>>(
     context,
     `SELECT * FROM (\n${select}\n) AS compared`,
     ['-added_ms', 'resource'],
@@ -58,7 +61,7 @@ WHERE least(a.count, b.count) >= ${wholeNumber(params.minCount, 'The minimum cou
 /** Errors of the second period whose status and resource the first has not. */
 export function newErrors(
   context: ReportContext,
-  params: ReportParams<'newErrors'>,
+  params: ReportArguments<'newErrors'>,
 ): Promise<ReportResult<'newErrors'>> {
   const { filter, before, after } = periodsOf(params);
   const grouping = {

@@ -1,4 +1,5 @@
 import { Failure } from '../../common/failure';
+import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
@@ -8,6 +9,10 @@ import type { Dialect } from '../sql/dialect';
 export interface ReportContext {
   readonly dialect: Dialect;
   readonly catalog: Catalog;
+  /** The session gap of the settings. */
+  readonly gapMs: number;
+  /** Streams a result. */
+  run(sql: string): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;
   /** Like `rows`, for a question that many reports ask: it is answered once until the logs change. */
   remembered<Row>(sql: string): Promise<Row[]>;

@@ -1,4 +1,4 @@
-import type { HistogramRow, ReportParams, ReportResult, ValueRow } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { COUNT, type ReportContext, limitClause, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { fromRequests } from './where';
@@ -16,14 +16,14 @@ const EDGES = [
 
 export async function histogram(
   context: ReportContext,
-  { filter }: ReportParams<'histogram'>,
+  { filter }: ReportArguments<'histogram'>,
 ): Promise<ReportResult<'histogram'>> {
   const steps = EDGES.slice(1).map((edge, index) => `WHEN time_taken < ${edge} THEN ${EDGES[index]}`);
   const sql = `SELECT CASE ${steps.join(' ')} ELSE ${EDGES.at(-1)} END AS from_ms, ${COUNT} AS count
 FROM (SELECT time_taken, sum(weight) AS weight ${fromRequests(context, filter, 'time_taken IS NOT NULL')} GROUP BY 1) AS times
 GROUP BY 1
 ORDER BY 1`;
-  const found = await context.rows<HistogramRow>(sql);
+  const found = await context.rows<RowOf<'histogram'>>(sql);
   const counts = new Map(found.map((row) => [row.from_ms, row.count]));
   const rows = EDGES.map((edge, index) => ({
     from_ms: edge,
@@ -39,10 +39,10 @@ ORDER BY 1`;
 /** The commonest values of a field. */
 export async function values(
   context: ReportContext,
-  { filter, field, limit }: ReportParams<'values'>,
+  { filter, field, limit }: ReportArguments<'values'>,
 ): Promise<ReportResult<'values'>> {
   const sql = `SELECT CAST(logged AS STRING) AS value, count
 FROM (SELECT ${fieldSql(context, field).sql} AS logged, ${COUNT} AS count ${fromRequests(context, filter)} GROUP BY 1) AS counted
 ORDER BY 2 DESC, 1 NULLS LAST`;
-  return wholeTable(await context.rows<ValueRow>(sql + limitClause({ limit })), sql);
+  return wholeTable(await context.rows<RowOf<'values'>>(sql + limitClause({ limit })), sql);
 }

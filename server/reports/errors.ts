@@ -1,5 +1,5 @@
 import type { Filter } from '../../common/protocol/filter';
-import type { ErrorRow, Page, ReportParams, ReportResult, Table } from '../../common/protocol/reports';
+import type { Page, ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
 import { explainReason } from '../formats/meanings/reasons';
 import { explainStatus } from '../formats/meanings/status';
 import { explainWin32 } from '../formats/meanings/win32';
@@ -7,7 +7,7 @@ import { IIS_FTP } from '../formats/producers';
 import { COUNT, type ReportContext, isLogged, groupedTableOf } from './context';
 import { fromRequests } from './where';
 
-interface Group extends Omit<ErrorRow, 'meaning'> {
+interface Group extends Omit<RowOf<'errors'>, 'meaning'> {
   win32: number | null;
   reason: string | null;
   ftp: boolean;
@@ -18,7 +18,7 @@ const sole = (column: string): string => `CASE WHEN min(${column}) = max(${colum
 
 export async function errors(
   context: ReportContext,
-  { filter, page }: ReportParams<'errors'>,
+  { filter, page }: ReportArguments<'errors'>,
 ): Promise<ReportResult<'errors'>> {
   const table = await errorGroups(context, filter, { resource: 'cs_uri_stem' }, page);
   const canTell = isLogged(context, filter, 'sc_status') || filter.source === 'telemetry' || table.total > 0;
@@ -31,7 +31,7 @@ export async function errorGroups(
   filter: Filter,
   { resource, where = [], having }: { resource: string; where?: string[]; having?: string },
   page?: Page,
-): Promise<Table<ErrorRow>> {
+): Promise<Table<RowOf<'errors'>>> {
   const hasFtp = context.catalog.files.some((file) => file.producers.includes(IIS_FTP.name));
   const select = `SELECT sc_status AS status, sc_substatus AS substatus, ${resource} AS resource,
   ${COUNT} AS count, min(timestamp) AS first, max(timestamp) AS last,
@@ -40,7 +40,7 @@ export async function errorGroups(
 ${fromRequests(context, filter, 'is_error', ...where)}
 GROUP BY 1, 2, 3${having ? `\nHAVING ${having}` : ''}`;
   const table = await groupedTableOf<Group>(context, select, ['-count', 'status', 'substatus', 'resource'], page);
-  const rows = table.rows.map((group): ErrorRow => {
+  const rows = table.rows.map((group): RowOf<'errors'> => {
     const { status, substatus, count, first, last } = group;
     return { status, substatus, resource: group.resource, count, meaning: meaningOf(group), first, last };
   });

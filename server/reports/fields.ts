@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
+import type { Grouping } from '../../common/protocol/declarations';
 import { FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
-import type { Grouping } from '../../common/protocol/reports';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import type { ReportContext } from './context';

@@ -1,6 +1,9 @@
-import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
+import { Failure } from '../../common/failure';
+import { REPORTS } from '../../common/protocol/declarations';
+import type { ReportArguments, ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
+import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
 import { newErrors, slower } from './compare';
-import type { ReportContext } from './context';
+import { type ReportContext, wholeNumber } from './context';
 import { histogram, values } from './distribution';
 import { errors } from './errors';
 import { findings } from './findings/findings';
@@ -13,9 +16,11 @@ import { sessions } from './sessions';
 import { slowest } from './slowest';
 import { summary } from './summary';
 
-export const REPORTS: {
-  [Name in ReportName]: (context: ReportContext, params: ReportParams<Name>) => Promise<ReportResult<Name>>;
-} = {
+type Implementations = {
+  [Name in ReportName]: (context: ReportContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
+};
+
+const IMPLEMENTATIONS: Implementations = {
   summary,
   totals,
   traffic,
@@ -33,3 +38,29 @@ export const REPORTS: {
   newErrors,
   problems,
 };
+
+/** Checks the parameters against the report's declaration, fills in its defaults, and runs it. */
+export function runReport<Name extends ReportName>(
+  context: ReportContext,
+  name: Name,
+  params: ReportParams<Name>,
+): Promise<ReportResult<Name>> {
+  const { parameters }: Declaration = REPORTS[name];
+  const complete = Object.entries(parameters).map(([key, parameter]) => [
+    key,
+    checked(key, parameter, (params as Record<string, unknown>)[key] ?? parameter.default),
+  ]);
+  return IMPLEMENTATIONS[name](context, Object.fromEntries(complete) as ReportArguments<Name>);
+}
+
+function checked(name: string, parameter: Parameter, value: unknown): unknown {
+  const { kind, choices } = parameter;
+  if (value === undefined) {
+    if ('optional' in parameter) return value;
+    throw new Failure(`The report needs ${name}: ${parameter.description}.`);
+  }
+  if (choices && !choices.includes(value as string)) throw new Failure(`${name} must be one of ${choices.join(', ')}.`);
+  return kind === 'count' || kind === 'length' ? wholeNumber(value as number, name) : value;
+}
+
+export { REPORTS };

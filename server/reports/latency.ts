@@ -1,4 +1,5 @@
-import { BUCKETS, type LatencyRow, type ReportParams, type ReportResult } from '../../common/protocol/reports';
+import { BUCKETS } from '../../common/protocol/declarations';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { minuteSql } from './fields';
@@ -7,7 +8,7 @@ import { fromRequests } from './where';
 
 export async function latency(
   context: ReportContext,
-  { filter, bucket }: ReportParams<'latency'>,
+  { filter, bucket }: ReportArguments<'latency'>,
 ): Promise<ReportResult<'latency'>> {
   const { dialect } = context;
   const folded = bucket === 'minute-of-hour';
@@ -18,7 +19,7 @@ FROM (
 ${timeStatsSql(context, { filter, keys: { slot }, where: ['timestamp IS NOT NULL'], errors: true, fewGroups: true })}
 ) AS slots
 ORDER BY 1`;
-  const rows = await context.rows<LatencyRow>(sql);
+  const rows = await context.rows<RowOf<'latency'>>(sql);
   const [{ untimed }] = await context.remembered<{ untimed: number }>(
     `SELECT count(*) AS untimed ${fromRequests(context, { source: filter.source, conditions: [] }, 'timestamp IS NULL')}`,
   );

@@ -1,10 +1,10 @@
-import type { LocationRow, ReportParams, ReportResult } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { type ReportContext, isLogged, groupedTableOf } from './context';
 import { timeStatsSql } from './timeStats';
 
 export async function locations(
   context: ReportContext,
-  { filter, by, page }: ReportParams<'locations'>,
+  { filter, by, page }: ReportArguments<'locations'>,
 ): Promise<ReportResult<'locations'>> {
   const names = by === 'city' ? ['country', 'city'] : ['country'];
   const keys = Object.fromEntries(names.map((name) => [name, name]));
@@ -12,7 +12,7 @@ export async function locations(
 FROM (
 ${timeStatsSql(context, { filter, keys, errors: true })}
 ) AS places`;
-  const table = await groupedTableOf<LocationRow>(context, select, ['-count', ...names], page);
+  const table = await groupedTableOf<RowOf<'locations'>>(context, select, ['-count', ...names], page);
   const isKnown = isLogged(context, filter, 'country') || isLogged(context, filter, 'city');
   return { ...table, notices: isKnown ? [] : ['Only Application Insights telemetry says where a request came from.'] };
 }

@@ -1,5 +1,5 @@
 import { SESSION_KEYS } from '../../common/protocol/filter';
-import type { ReportParams, ReportResult, TotalsRow, TrafficRow } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
@@ -9,7 +9,7 @@ import { fromRequests } from './where';
 
 export async function totals(
   context: ReportContext,
-  { filter }: ReportParams<'totals'>,
+  { filter }: ReportArguments<'totals'>,
 ): Promise<ReportResult<'totals'>> {
   const client = fieldSql(context, SESSION_KEYS[defaultSessionKey(context, filter)]).sql;
   const sql = `SELECT count AS requests, errors, p50_ms, p95_ms, clients, bytes
@@ -19,12 +19,12 @@ ${timeStatsSql(context, { filter, keys: {}, errors: true, fewGroups: true })}
 SELECT count(client) AS clients, CAST(sum(bytes) AS BIGINT) AS bytes
 FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests(context, filter)} GROUP BY 1) AS per_client
 ) AS traffic`;
-  return wholeTable(await context.rows<TotalsRow>(sql), sql, timeTakenNotices(context, filter));
+  return wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, timeTakenNotices(context, filter));
 }
 
 export async function traffic(
   context: ReportContext,
-  { filter }: ReportParams<'traffic'>,
+  { filter }: ReportArguments<'traffic'>,
 ): Promise<ReportResult<'traffic'>> {
   const { dialect } = context;
   const bucketMs = await autoBucketMs(context, filter);
@@ -35,5 +35,5 @@ ${fromRequests(context, filter, 'timestamp IS NOT NULL')}
 GROUP BY 1, 2
 ) AS counted
 ORDER BY 1, 2 NULLS LAST`;
-  return { ...wholeTable(await context.rows<TrafficRow>(sql), sql), bucketMs };
+  return { ...wholeTable(await context.rows<RowOf<'traffic'>>(sql), sql), bucketMs };
 }

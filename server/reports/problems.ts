@@ -1,4 +1,4 @@
-import type { ProblemRow, ReportParams, ReportResult } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { type ReportContext, orderClause, tableOf } from './context';
 
 const SELECT = 'SELECT file, line, severity, code, message FROM problems';
@@ -10,7 +10,7 @@ export function problemsSql({ dialect }: ReportContext): string {
 
 export function problems(
   context: ReportContext,
-  { page }: ReportParams<'problems'>,
+  { page }: ReportArguments<'problems'>,
 ): Promise<ReportResult<'problems'>> {
-  return tableOf<ProblemRow>(context, SELECT, IN_FILE_ORDER, page);
+  return tableOf<RowOf<'problems'>>(context, SELECT, IN_FILE_ORDER, page);
 }

@@ -1,5 +1,5 @@
 import { type Filter, SESSION_KEYS, type SessionKey } from '../../common/protocol/filter';
-import type { ReportParams, ReportResult, SessionOptions, SessionRow } from '../../common/protocol/reports';
+import type { ReportArguments, ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
 import { forwardingColumns } from '../sql/forwarded';
 import { bucketNumberSql } from './buckets';
 import {
@@ -16,6 +16,8 @@ import {
 import { fieldSql } from './fields';
 import { fromRequests } from './where';
 
+export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key'>;
+
 const USUAL_ORDER = ['-count', 'start', 'client'];
 
 /** Telemetry masks addresses, so its clients go by their ids. */
@@ -30,7 +32,7 @@ function clientSql(context: ReportContext, { filter, key }: SessionOptions): str
 /** All sessions, in no order. Also the `sessions` view. */
 export function sessionsSql(context: ReportContext, options: SessionOptions): string {
   const { epochMs, name } = context.dialect;
-  const gap = wholeNumber(options.gapMs, 'The gap');
+  const gap = wholeNumber(options.gapMs ?? context.gapMs, 'The gap');
   const client = clientSql(context, options);
   const inOrder = 'PARTITION BY client ORDER BY first_at NULLS LAST';
   // Requests in one slot as long as the gap cannot be further apart than it, so only those bursts need sorting.
@@ -73,13 +75,13 @@ ${orderClause(dialect, [...USUAL_ORDER, 'timestamp', 'file', 'line'])}`;
 
 export async function sessions(
   context: ReportContext,
-  params: ReportParams<'sessions'>,
+  params: ReportArguments<'sessions'>,
 ): Promise<ReportResult<'sessions'>> {
   const { dialect } = context;
   const all = sessionsSql(context, params);
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
   const table = await context.kept(all, (kept) =>
-    tableOf<SessionRow>(context, `SELECT * FROM ${kept}${where}`, USUAL_ORDER, params.page),
+    tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, USUAL_ORDER, params.page),
   );
   const sql =
     (where ? `SELECT * FROM (\n${all}\n) AS sessions${where}` : all) +
@@ -99,7 +101,7 @@ const KEY_NAMES: Record<SessionKey, string> = {
 export async function sessionAdvice(
   context: ReportContext,
   options: SessionOptions,
-): Promise<{ key: SessionKey; suggestedKey?: SessionKey; notices: string[] }> {
+): Promise<Pick<ReportResult<'sessions'>, 'key' | 'suggestedKey' | 'notices'>> {
   const { filter } = options;
   const usualKey = defaultSessionKey(context, filter);
   const key = options.key ?? usualKey;
@@ -110,7 +112,7 @@ export async function sessionAdvice(
     keyless > 0
       ? [`${keyless} ${keyless === 1 ? 'entry has' : 'entries have'} no ${KEY_NAMES[key]}, and no session.`]
       : [];
-  if (key !== 'ip') return { key, notices };
+  if (key !== 'ip') return { key, suggestedKey: undefined, notices };
   if (usualKey === 'session')
     return {
       key,

@@ -1,5 +1,5 @@
-import type { ReportParams, ReportResult, SlowestRow } from '../../common/protocol/reports';
-import { type ReportContext, isLogged, timeTakenNotices, wholeNumber, wholeTable } from './context';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { type ReportContext, isLogged, timeTakenNotices, wholeTable } from './context';
 import { resourceSql, routeSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
@@ -9,13 +9,13 @@ const HAS_TIME = ['time_taken IS NOT NULL', 'cs_uri_stem IS NOT NULL'];
 
 export async function slowest(
   context: ReportContext,
-  params: ReportParams<'slowest'>,
+  params: ReportArguments<'slowest'>,
 ): Promise<ReportResult<'slowest'>> {
   const { filter, by, sort } = params;
   const resource = resourceSql(context.dialect, by);
-  const ranking = `WHERE count >= ${wholeNumber(params.minCount, 'The minimum count')}
+  const ranking = `WHERE count >= ${params.minCount}
 ORDER BY ${SORT_COLUMNS[sort]} DESC, resource
-LIMIT ${wholeNumber(params.top, 'The number of resources')}`;
+LIMIT ${params.top}`;
   const select = (
     ...where: string[]
   ): string => `SELECT resource, count, mean_ms, p50_ms, p95_ms, p99_ms, max_ms, total_ms
@@ -25,7 +25,7 @@ ${timeStatsSql(context, { filter, keys: { resource }, where: [...HAS_TIME, ...wh
 ${ranking}`;
   const sql = select();
   const notices = timeTakenNotices(context, filter);
-  if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<SlowestRow>(sql), sql, notices);
+  if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
 
   // Sums are cheap and percentiles are not, so the winners are picked first.
   const sums = isLogged(context, filter, 'weight')
@@ -39,5 +39,5 @@ WHERE n > 0 AND path IS NOT NULL
 GROUP BY 1) AS resources ${ranking}`);
   if (winners.length === 0) return wholeTable([], sql, notices);
   const names = winners.map((winner) => context.dialect.text(winner.resource));
-  return wholeTable(await context.rows<SlowestRow>(select(`${resource} IN (${names.join(', ')})`)), sql, notices);
+  return wholeTable(await context.rows<RowOf<'slowest'>>(select(`${resource} IN (${names.join(', ')})`)), sql, notices);
 }

@@ -1,10 +1,10 @@
-import type { ReportParams, ReportResult, SummaryRow } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { COUNT, ERRORS, type ReportContext, chosenSources, wholeTable } from './context';
 import { fromRequests } from './where';
 
 export async function summary(
   context: ReportContext,
-  { filter }: ReportParams<'summary'>,
+  { filter }: ReportArguments<'summary'>,
 ): Promise<ReportResult<'summary'>> {
   const sources = chosenSources(context.catalog, filter);
   const files = context.catalog.files.filter((file) => file.sources.some((source) => sources.includes(source)));
@@ -13,5 +13,5 @@ export async function summary(
   ${ERRORS} AS errors,
   ${files.reduce((sum, file) => sum + file.malformed, 0)} AS malformed, min(timestamp) AS first, max(timestamp) AS last
 ${fromRequests(context, filter)}`;
-  return wholeTable(await context.rows<SummaryRow>(sql), sql);
+  return wholeTable(await context.rows<RowOf<'summary'>>(sql), sql);
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { REPORTS } from '../../common/protocol/declarations';
 import { sessionFilter } from '../../common/protocol/filter';
 import { parseConditions } from '../../server/cli/arguments';
-import { REPORTS } from '../../server/reports';
 import { continuousExport, generateRequests, w3cLog, w3cTime } from '../generator';
 import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn } from '../support/engine';
 import { SAMPLES, log, workspace } from '../support/workspace';
@@ -253,9 +253,24 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
         const own = { ...params, filter: { source, conditions: [] }, ...(name === 'locations' && { by: 'city' }) };
         const { sql, rows } = await analysis.report(name, own as never);
         const result = await sqlOn(analysis, sql);
-        // These two finish their rows after the query.
-        if (['findings', 'histogram'].includes(name)) expect(result.length, name).toBeGreaterThan(0);
+        const [{ requests }] = (await analysis.report('summary', own)).rows;
+        // These two finish their rows after the query: findings from counts by the minute, the histogram with empty steps.
+        if (name === 'findings') expect(result.reduce((sum, row) => sum + row.signal0, 0)).toBeCloseTo(requests, -5);
+        else if (name === 'histogram') expect(rows.filter((row: any) => row.count > 0)).toMatchObject(result);
         else expect(result, name).toMatchObject(rows.map(({ meaning, ...row }: any) => row));
+        if (name !== 'newErrors' && name !== 'slower') expect(result.length, name).toBeGreaterThan(0);
       }
     }
+  }));
+
+test('a report takes its defaults from its declaration, and refuses what that does not allow', () =>
+  analyseFiles({ 'a.log': log('cs-uri-stem time-taken', '/A/1 10', '/a/2 30') }, async (analysis) => {
+    expect((await analysis.report('slowest', { filter })).rows).toMatchObject([
+      { resource: '/a/2' },
+      { resource: '/A/1' },
+    ]);
+    const refusal = (params: object) => expect(analysis.report('slowest', params as never)).rejects;
+    await refusal({ filter, sort: '1; --' }).toThrow('sort must be one of mean, p95, total');
+    await refusal({ filter, top: 1.5 }).toThrow('top must be a whole number');
+    await refusal({}).toThrow('needs filter');
   }));

@@ -1,5 +1,5 @@
 import { equals, narrowed } from '../../common/protocol/filter';
-import type { Period, ReportResult, SlowerRow, TotalsRow } from '../../common/protocol/reports';
+import type { Period, ReportResult, RowOf } from '../../common/protocol/reports';
 import { counted, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
@@ -76,7 +76,7 @@ function periodsPart(app: App, clock: Clock): Part {
 
 function totalsPart(app: App, clock: Clock, periods: Periods): Part {
   const filters = [periods.before, periods.after].map((period) => ({ ...app.filter, ...period }));
-  const part: Part<TotalsRow[]> = {
+  const part: Part<RowOf<'totals'>[]> = {
     id: 'before-and-after',
     title: `After (${clock.period(periods.after.from, periods.after.to)}) against before (${clock.period(periods.before.from, periods.before.to)})`,
     request: filters,
@@ -85,7 +85,7 @@ function totalsPart(app: App, clock: Clock, periods: Periods): Part {
     render: (both) => {
       const tile = (
         label: string,
-        text: (totals: TotalsRow) => string,
+        text: (totals: RowOf<'totals'>) => string,
       ): { label: string; value: string; note: string } => ({
         label,
         value: text(both[1]),
@@ -108,7 +108,7 @@ export const compare: View = (app, clock) => {
   const field = groupingField(by);
   const comparison = { filter: app.filter, by, ...periods };
   const inAfter = { ...app.filter, ...periods.after };
-  const slowerColumns: Column<SlowerRow>[] = [
+  const slowerColumns: Column<RowOf<'slower'>>[] = [
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     {
       key: 'ratio',
@@ -122,7 +122,7 @@ export const compare: View = (app, clock) => {
     durationColumn('after_p95_ms', 'p95 after', 'medium'),
     { key: 'after_count', label: 'Requests after', kind: 'number', needs: 'medium' },
   ];
-  const openSlower = (row: SlowerRow): void =>
+  const openSlower = (row: RowOf<'slower'>): void =>
     app.go({
       view: 'requests',
       filter: narrowed(inAfter, [equals(field, row.resource)]),

@@ -1,5 +1,6 @@
 import { type Condition, equals, narrowed } from '../../common/protocol/filter';
-import type { ErrorRow, ReportResult, SummaryRow } from '../../common/protocol/reports';
+import { linesFileName } from '../../common/protocol/panel';
+import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { resultSetOf } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { Part, View } from '../part';
@@ -12,11 +13,11 @@ import { trafficPart } from './sharedParts';
 const ERRORS_ONLY = [equals('error', true)];
 
 /** What picks out the requests of one row. */
-export function errorConditions({ status, substatus, resource }: ErrorRow, resourceField: string): Condition[] {
+export function errorConditions({ status, substatus, resource }: RowOf<'errors'>, resourceField: string): Condition[] {
   return [...ERRORS_ONLY, equals('status', status), equals('substatus', substatus), equals(resourceField, resource)];
 }
 
-function headline({ errors, entries, requests }: SummaryRow): string {
+function headline({ errors, entries, requests }: RowOf<'summary'>): string {
   if (requests === entries) return `${counted(errors, 'error')} in ${counted(entries, 'entry', 'entries')}`;
   return `About ${counted(errors, 'error')} in ${counted(requests, 'request')}, from ${counted(entries, 'sampled entry', 'sampled entries')}`;
 }
@@ -24,8 +25,8 @@ function headline({ errors, entries, requests }: SummaryRow): string {
 export const errors: View = (app, clock) => {
   const { filter } = app;
   const page = pageOf(app, 'errors');
-  const name = app.sources[0]?.source === 'logs' ? 'errors.log' : 'errors.json';
-  const list: Part<ReportResult<'errors'> & { summary: SummaryRow }> = {
+  const name = linesFileName('errors', app.sources[0]?.source);
+  const list: Part<ReportResult<'errors'> & { summary: RowOf<'summary'> }> = {
     id: 'errors',
     title: 'Errors',
     request: [filter, page],

@@ -1,6 +1,6 @@
 import { printable } from '../../common/plainText';
 import type { LeftOut, LogFile } from '../../common/protocol/catalog';
-import type { ProblemRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { resultSetOf } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import { h } from '../dom';
@@ -39,7 +39,7 @@ const FILE_COLUMNS: Column<LogFile>[] = [
     cell: ({ malformed }) => h('span', { class: malformed > 0 ? 'bad' : 'absent' }, formatCount(malformed)),
   },
 ];
-const PROBLEM_COLUMNS: Column<ProblemRow>[] = [
+const PROBLEM_COLUMNS: Column<RowOf<'problems'>>[] = [
   placeColumn(),
   {
     key: 'severity',

@@ -1,6 +1,7 @@
 import type { Scale } from 'chart.js';
+import type { Bucket } from '../../common/protocol/declarations';
 import { equals } from '../../common/protocol/filter';
-import type { Bucket, LatencyRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { datasetsOf, seriesOptions } from '../charts/timeChart';
@@ -19,7 +20,7 @@ const BUCKET_NAMES: [Bucket, string][] = [
 ];
 const MINUTES = Array.from({ length: 60 }, (_, minute) => minute);
 
-function foldedChart(app: App, rows: LatencyRow[]): Child {
+function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
   if (rows.length === 0) return emptyState(NO_MATCH);
   const series = latencySeries(
     app,

@@ -1,5 +1,5 @@
 import { equals, narrowed } from '../../common/protocol/filter';
-import type { LocationRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
 import { h } from '../dom';
 import { type View, partOf, plainPart } from '../part';
@@ -19,12 +19,12 @@ export const locations: View = (app) => {
   // Telemetry has other names for sites.
   const conditions = app.filter.conditions.filter(({ field }) => field !== 'site');
   const filter = isChosen ? app.filter : { ...app.filter, conditions, source: 'telemetry' as const };
-  const open = ({ country, city = null }: LocationRow): void =>
+  const open = ({ country, city = null }: RowOf<'locations'>): void =>
     app.go({
       view: 'requests',
       filter: narrowed(filter, [equals('country', country), ...(by === 'city' ? [equals('city', city)] : [])]),
     });
-  const columns = (most: number): Column<LocationRow>[] => [
+  const columns = (most: number): Column<RowOf<'locations'>>[] => [
     { key: 'country', label: 'Country', kind: 'text', field: isChosen ? 'country' : undefined },
     ...(by === 'city'
       ? [{ key: 'city', label: 'City', kind: 'text', field: isChosen ? 'city' : undefined } as const]
@@ -44,7 +44,7 @@ export const locations: View = (app) => {
       kind: 'number',
       cell: ({ errors, count }) => (errors > 0 ? `${formatCount(errors)} (${formatShare(errors / count)})` : '0'),
     },
-    ...timeStatsColumns<LocationRow>(),
+    ...timeStatsColumns<RowOf<'locations'>>(),
   ];
   return [
     partOf(

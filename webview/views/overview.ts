@@ -1,7 +1,8 @@
 import { printable } from '../../common/plainText';
+import type { FindingKind } from '../../common/protocol/declarations';
 import { equals } from '../../common/protocol/filter';
-import type { Finding, FindingKind, ReportResult } from '../../common/protocol/reports';
-import { resultSetOf } from '../../common/resultSet';
+import type { ReportResult, RowOf } from '../../common/protocol/reports';
+import { reportResultSet } from '../../common/resultSet';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import type { Hue } from '../charts/theme';
@@ -27,7 +28,7 @@ const KINDS: Record<FindingKind, { name: string; hue: Hue }> = {
 /** The periods of the findings last shown, for the traffic chart to shade. */
 let shaded: { filter: string; bands: Band[] } = { filter: '', bands: [] };
 
-function findingCard(app: App, clock: Clock, finding: Finding): HTMLElement {
+function findingCard(app: App, clock: Clock, finding: RowOf<'findings'>): HTMLElement {
   const { kind, start, end, field, value, detail } = finding;
   const conditions = [
     ...(field === null ? [] : [equals(field, value)]),
@@ -71,7 +72,7 @@ function findingsPart(app: App, clock: Clock): Part {
       title: 'Findings',
       share: ({ rows, sql }) => ({
         sql,
-        rows: async () => resultSetOf(rows, ['kind', 'start', 'end', 'field', 'value', 'message']),
+        rows: async () => reportResultSet('findings', rows),
       }),
       render: ({ rows }) => {
         shaded = {

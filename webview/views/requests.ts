@@ -1,3 +1,4 @@
+import { linesFileName } from '../../common/protocol/panel';
 import type { View } from '../part';
 import { pageOf } from '../widgets/table';
 import { button } from '../widgets/toolkit';
@@ -5,7 +6,7 @@ import { requestsPart } from './sharedParts';
 
 export const requests: View = (app, clock) => {
   const { filter } = app;
-  const name = app.sources[0]?.source === 'logs' ? 'requests.log' : 'requests.json';
+  const name = linesFileName('requests', app.sources[0]?.source);
   const isFiltered = filter.conditions.length > 0 || filter.from !== undefined || filter.to !== undefined;
   return [
     requestsPart(app, clock, 'requests', filter, pageOf(app, 'requests'), {

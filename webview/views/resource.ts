@@ -1,6 +1,6 @@
 import { printable } from '../../common/plainText';
 import type { Condition } from '../../common/protocol/filter';
-import type { HistogramRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { countAxis } from '../charts/axes';
@@ -15,7 +15,7 @@ import { link } from '../widgets/toolkit';
 import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
 import { topValuesPart } from './topValues';
 
-function histogramChart(app: App, rows: HistogramRow[]): Child {
+function histogramChart(app: App, rows: RowOf<'histogram'>[]): Child {
   if (rows.length === 0) return emptyState('No request here has a time.');
   const between = (first: number, last: number): Condition[] => [
     { field: 'time_taken', operator: '>=', value: String(rows[first].from_ms) },

@@ -1,5 +1,5 @@
 import { printable } from '../../common/plainText';
-import type { ReportResult, RequestRow } from '../../common/protocol/reports';
+import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatCount, formatDuration } from '../../common/units';
 import { durationAxis, timeAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
@@ -12,13 +12,13 @@ import { emptyState } from '../widgets/messages';
 export function sessionTimeline(
   clock: Clock,
   { rows: all, total }: ReportResult<'requests'>,
-  open: (row: RequestRow) => void,
+  open: (row: RowOf<'requests'>) => void,
 ): Child {
   const rows = all.filter((row) => row.timestamp !== null);
   if (rows.length === 0) return emptyState('These requests have no time.');
   const times = rows.map((row) => Date.parse(row.timestamp ?? ''));
   const margin = Math.max(1000, (times[times.length - 1] - times[0]) / 40);
-  const describe = ({ method, resource, status, time_taken }: RequestRow): string =>
+  const describe = ({ method, resource, status, time_taken }: RowOf<'requests'>): string =>
     printable([method, resource, status, time_taken !== null && formatDuration(time_taken)].filter(Boolean).join('  '));
   const colours = rows.map((row) => hue(row.is_error ? 'red' : 'blue'));
   const config: Config = {

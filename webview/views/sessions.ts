@@ -1,6 +1,6 @@
 import { printable } from '../../common/plainText';
 import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../common/protocol/filter';
-import type { SessionRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { counted, formatCount, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
@@ -27,7 +27,7 @@ const TIMELINE_REQUESTS = 2000;
 const gapOf = (app: App): number => Math.round(app.settings.gapMinutes * 60_000);
 
 /** Lists the session's requests, and opens the log at its first line with all its lines marked. */
-function openSession(app: App, session: SessionRow, key: SessionKey): void {
+function openSession(app: App, session: RowOf<'sessions'>, key: SessionKey): void {
   const highlight = sessionFilter(app.filter, key, session);
   app.go({ options: { session: { ...session, key }, sessionAt: undefined }, pages: { 'session-requests': {} } });
   void app.call('places', { filter: highlight, limit: 1 }).then(
@@ -59,7 +59,7 @@ function listPart(app: App, clock: Clock): Part {
     ([key]) => key !== 'session' || hasTelemetry,
   );
   const setKey = (key: SessionKey): void => app.adjust({ sessionKey: key, session: undefined });
-  const columns = (key: SessionKey): Column<SessionRow>[] => [
+  const columns = (key: SessionKey): Column<RowOf<'sessions'>>[] => [
     { key: 'client', label: 'Client', kind: 'text', field: SESSION_KEYS[key] },
     timeColumn(clock, 'start', 'Start'),
     {

@@ -1,5 +1,6 @@
+import type { Grouping } from '../../common/protocol/declarations';
 import { type Condition, type Filter, narrowed } from '../../common/protocol/filter';
-import type { Grouping, LatencyRow, Page, Period, ReportResult, Sort } from '../../common/protocol/reports';
+import type { Page, Period, ReportResult, RowOf, Sort } from '../../common/protocol/reports';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Hue } from '../charts/theme';
@@ -79,8 +80,8 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
   );
 }
 
-export function latencySeries(app: App, rows: (LatencyRow | undefined)[]): Series[] {
-  const line = (label: string, hue: Hue, key: keyof LatencyRow): Series => ({
+export function latencySeries(app: App, rows: (RowOf<'latency'> | undefined)[]): Series[] {
+  const line = (label: string, hue: Hue, key: keyof RowOf<'latency'>): Series => ({
     label,
     hue,
     kind: 'line',

@@ -1,7 +1,7 @@
 import { pageOf as sortedPage } from '../../common/paging';
 import { printable } from '../../common/plainText';
 import { equals, narrowed } from '../../common/protocol/filter';
-import type { SlowestRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { durationAxis } from '../charts/axes';
@@ -31,7 +31,7 @@ function numberChoice(label: string, choices: number[], value: number, onChange:
   );
 }
 
-function barChart(app: App, rows: SlowestRow[], open: (row: SlowestRow) => void): Child {
+function barChart(app: App, rows: RowOf<'slowest'>[], open: (row: RowOf<'slowest'>) => void): Child {
   const { rank } = app.options;
   const values = rows.map((row) => row[`${rank}_ms`] ?? 0);
   const shortened = (text: string): string =>
@@ -72,12 +72,12 @@ function barChart(app: App, rows: SlowestRow[], open: (row: SlowestRow) => void)
 export const slowest: View = (app) => {
   const { by, rank, top, minCount } = app.options;
   const field = groupingField(by);
-  const open = (row: SlowestRow): void =>
+  const open = (row: RowOf<'slowest'>): void =>
     app.go({ view: 'resource', filter: narrowed(app.filter, [equals(field, row.resource)]) });
-  const columns: Column<SlowestRow>[] = [
+  const columns: Column<RowOf<'slowest'>>[] = [
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     { key: 'count', label: 'Count', kind: 'number' },
-    ...timeStatsColumns<SlowestRow>(),
+    ...timeStatsColumns<RowOf<'slowest'>>(),
     durationColumn('max_ms', 'Max', 'medium'),
     durationColumn('total_ms', 'Total'),
   ];

@@ -1,5 +1,5 @@
 import { equals } from '../../common/protocol/filter';
-import type { ValueRow } from '../../common/protocol/reports';
+import type { RowOf } from '../../common/protocol/reports';
 import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
@@ -21,9 +21,9 @@ export function topValuesPart(app: App, field: string, title: string, width: Par
       width,
       render: ({ rows }) => {
         if (rows.length === 0) return emptyState('None.');
-        const badge = ({ value }: ValueRow): ReturnType<typeof statusBadge> =>
+        const badge = ({ value }: RowOf<'values'>): ReturnType<typeof statusBadge> =>
           statusBadge(value === null ? null : Number(value));
-        const columns: Column<ValueRow>[] = [
+        const columns: Column<RowOf<'values'>>[] = [
           {
             key: 'value',
             label: title,
@@ -45,7 +45,7 @@ export function topValuesPart(app: App, field: string, title: string, width: Par
         ];
         const open = {
           hint: 'Lists its requests',
-          run: (row: ValueRow) => app.showRequests([equals(field, row.value)]),
+          run: (row: RowOf<'values'>) => app.showRequests([equals(field, row.value)]),
         };
         return h('div', { class: 'headless' }, table(app, { id, label: title, columns, rows, open }));
       },

@@ -1,4 +1,5 @@
-import type { ErrorRow, Place, RequestRow, TimeStats } from '../../common/protocol/reports';
+import type { TimeStats } from '../../common/protocol/declarations';
+import type { Place, RowOf } from '../../common/protocol/reports';
 import { formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
@@ -55,7 +56,7 @@ export function placeColumn<Row extends Place>(needs?: Column<Row>['needs']): Co
   };
 }
 
-export function requestColumns(clock: Clock): Column<RequestRow>[] {
+export function requestColumns(clock: Clock): Column<RowOf<'requests'>>[] {
   return [
     timeColumn(clock, 'timestamp', 'Time'),
     { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
@@ -68,7 +69,7 @@ export function requestColumns(clock: Clock): Column<RequestRow>[] {
   ];
 }
 
-export function errorColumns(clock: Clock, resourceField: string): Column<ErrorRow>[] {
+export function errorColumns(clock: Clock, resourceField: string): Column<RowOf<'errors'>>[] {
   return [
     { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
     { key: 'resource', label: 'Resource', kind: 'text', field: resourceField },

@@ -2,7 +2,6 @@ import { printable } from '../../common/plainText';
 import { type Condition, equals } from '../../common/protocol/filter';
 import type { Page } from '../../common/protocol/reports';
 import { formatCount } from '../../common/units';
-import type { App } from '../app';
 import { type Child, h, moveFocus } from '../dom';
 import { icon } from './icons';
 import { iconButton } from './toolkit';
@@ -36,14 +35,23 @@ export interface TableSpec<Row> {
   isSelected?(row: Row): boolean;
 }
 
-export function pageOf(app: App, id: string): Page {
-  return { ...app.here.pages[id], limit: PAGE_ROWS };
+/** Where a table keeps its sort and offset, and whom it tells of a chosen value. */
+export interface TableHost {
+  /** By the table's id. */
+  readonly pages: Record<string, Page>;
+  turnPage(table: string, page: Page): void;
+  /** Without it, values have no buttons to include or exclude them. */
+  narrow?(condition: Condition): void;
+}
+
+export function pageOf(host: TableHost, id: string): Page {
+  return { ...host.pages[id], limit: PAGE_ROWS };
 }
 
 const valueOf = <Row>(row: Row, key: string): string | number | null =>
   (row as Record<string, string | number | null>)[key] ?? null;
 
-export function table<Row>(app: App, spec: TableSpec<Row>): HTMLElement {
+export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
   const { id, columns, open } = spec;
   const rows = spec.rows.map((row, index) => {
     const run = (): void => open?.run(row);
@@ -59,7 +67,7 @@ export function table<Row>(app: App, spec: TableSpec<Row>): HTMLElement {
         onclick: () => window.getSelection()?.isCollapsed !== false && run(),
         onkeydown: (event) => event.key === 'Enter' && event.target === event.currentTarget && run(),
       },
-      columns.map((column) => cellOf(app, column, row)),
+      columns.map((column) => cellOf(host, column, row)),
     );
   });
   // The table is one tab stop; arrows move in it, and the buttons of the row in focus join the tab order.
@@ -81,14 +89,14 @@ export function table<Row>(app: App, spec: TableSpec<Row>): HTMLElement {
     h(
       'tr',
       {},
-      columns.map((column) => headerOf(app, id, column)),
+      columns.map((column) => headerOf(host, id, column)),
     ),
   );
   return h(
     'div',
     { class: 'table' },
     h('div', { class: 'table-scroll' }, h('table', { 'aria-label': spec.label }, head, body)),
-    pager(app, spec),
+    pager(host, spec),
   );
 }
 
@@ -96,13 +104,15 @@ function classOf({ kind, needs }: Column<never>): string {
   return [kind, needs && `needs-${needs}`].filter(Boolean).join(' ');
 }
 
-function headerOf<Row>(app: App, id: string, column: Column<Row>): HTMLElement {
+function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLElement {
   const { key, label, kind } = column;
   if (column.unsortable) return h('th', { scope: 'col', class: classOf(column) }, label);
-  const { sort } = app.here.pages[id] ?? {};
+  const { sort } = host.pages[id] ?? {};
   const descending = sort?.column === key ? sort.descending : undefined;
   const onclick = (): void =>
-    app.turnPage(id, { sort: { column: key, descending: descending === undefined ? kind === 'number' : !descending } });
+    host.turnPage(id, {
+      sort: { column: key, descending: descending === undefined ? kind === 'number' : !descending },
+    });
   return h(
     'th',
     {
@@ -119,7 +129,7 @@ function headerOf<Row>(app: App, id: string, column: Column<Row>): HTMLElement {
   );
 }
 
-function cellOf<Row>(app: App, column: Column<Row>, row: Row): HTMLElement {
+function cellOf<Row>(host: TableHost, column: Column<Row>, row: Row): HTMLElement {
   const value = valueOf(row, column.key);
   const text = value === null ? '–' : typeof value === 'number' ? formatCount(value) : printable(String(value));
   const content = h(
@@ -128,16 +138,16 @@ function cellOf<Row>(app: App, column: Column<Row>, row: Row): HTMLElement {
     column.cell ? column.cell(row) : text,
   );
   if (column.kind === 'text') content.title = content.textContent ?? '';
-  const actions = column.field && valueActions(app, equals(column.field, value));
+  const actions = column.field && host.narrow && valueActions(host, equals(column.field, value));
   return h('td', { class: classOf(column) }, content, actions);
 }
 
 /** The two small buttons that include or exclude a value. */
-export function valueActions(app: App, condition: Condition): HTMLElement {
+export function valueActions(host: TableHost, condition: Condition): HTMLElement {
   const name = `${condition.field} ${condition.value ?? 'absent'}`;
   const apply = (operator: '=' | '!=') => (event: MouseEvent) => {
     event.stopPropagation();
-    app.narrow({ ...condition, operator });
+    host.narrow?.({ ...condition, operator });
   };
   return h(
     'span',
@@ -147,10 +157,10 @@ export function valueActions(app: App, condition: Condition): HTMLElement {
   );
 }
 
-function pager<Row>(app: App, { id, rows, total = 0 }: TableSpec<Row>): Child {
-  const { sort, offset = 0 } = app.here.pages[id] ?? {};
+function pager<Row>(host: TableHost, { id, rows, total = 0 }: TableSpec<Row>): Child {
+  const { sort, offset = 0 } = host.pages[id] ?? {};
   if (total <= rows.length && offset === 0) return undefined;
-  const turn = (to: number) => () => app.turnPage(id, { sort, offset: to });
+  const turn = (to: number) => () => host.turnPage(id, { sort, offset: to });
   return h(
     'div',
     { class: 'pager' },

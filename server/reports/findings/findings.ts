@@ -1,4 +1,5 @@
-import type { Finding, FindingKind, ReportParams, ReportResult } from '../../../common/protocol/reports';
+import type { FindingKind } from '../../../common/protocol/declarations';
+import type { ReportArguments, ReportResult, RowOf } from '../../../common/protocol/reports';
 import { isoTime } from '../../../common/time';
 import { type ReportContext, wholeTable } from '../context';
 import { periodSql } from '../where';
@@ -28,7 +29,7 @@ const overlap = (a: Anomaly, b: Anomaly): boolean => a.from < b.to && b.from < a
 
 export async function findings(
   context: ReportContext,
-  { filter }: ReportParams<'findings'>,
+  { filter }: ReportArguments<'findings'>,
 ): Promise<ReportResult<'findings'>> {
   const scanned = await scan(context, filter);
   const anomalies = distinctAnomalies(scanned.anomalies);
@@ -93,7 +94,7 @@ function comparisonFor(anomaly: Anomaly, anomalies: Anomaly[]): Comparison {
   return { inside: periodSql(anomaly.from, anomaly.to), around: `(${terms.join(' AND ')})` };
 }
 
-function findingOf({ anomaly, cause, detail, also }: Incident): Finding {
+function findingOf({ anomaly, cause, detail, also }: Incident): RowOf<'findings'> {
   const whole = also.size > 0 ? `${detail}. At the same time, ${[...also].join(' and ')} rose` : detail;
   return {
     kind: anomaly.kind,

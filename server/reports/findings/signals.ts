@@ -1,5 +1,5 @@
+import { BUCKETS, type FindingKind } from '../../../common/protocol/declarations';
 import type { Filter } from '../../../common/protocol/filter';
-import { BUCKETS, type FindingKind } from '../../../common/protocol/reports';
 import { bucketNumberSql, spanMs } from '../buckets';
 import { type ReportContext, isLogged } from '../context';
 import { timeStatsSql } from '../timeStats';

@@ -1,0 +1,229 @@
+import { type Filter, SESSION_KEYS, type SessionKey } from './filter';
+import type { Page, Period } from './reports';
+import {
+  BOOLEAN,
+  type Declaration,
+  NUMBER,
+  type Parameter,
+  TEXT,
+  TIME,
+  type ValuesOf,
+  choice,
+  count,
+  optional,
+  orNull,
+  structure,
+  typed,
+} from './vocabulary';
+
+export const BUCKETS = {
+  '1s': 1000,
+  '10s': 10_000,
+  '1m': 60_000,
+  '5m': 300_000,
+  '15m': 900_000,
+  '1h': 3_600_000,
+  '6h': 21_600_000,
+  '1d': 86_400_000,
+} as const;
+export type Bucket = keyof typeof BUCKETS | 'auto' | 'minute-of-hour';
+
+export type Grouping = 'path' | 'route';
+export type FindingKind = 'latency-spike' | 'error-burst' | 'traffic-surge';
+
+const FILTER = structure<Filter>('which requests');
+const PAGE = optional(structure<Page>('which rows, in which order'));
+const GROUPING = choice('resources as logged, or with ids folded', ['path', 'route'], 'path');
+const COMPARISON = {
+  filter: FILTER,
+  before: structure<Period>('the first period'),
+  after: structure<Period>('the second period'),
+  by: GROUPING,
+  page: PAGE,
+};
+const GAP: Parameter<number> = {
+  kind: 'length',
+  flag: 'gap',
+  description: 'a longer pause starts a new session (default: 30m)',
+};
+
+const PLACE = { file: TEXT, line: NUMBER };
+const FAULT = { status: orNull(NUMBER), substatus: orNull(NUMBER), resource: orNull(TEXT), count: NUMBER };
+const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: orNull(NUMBER), p99_ms: orNull(NUMBER) };
+
+export type TimeStats = ValuesOf<typeof TIME_STATS>;
+
+/** Every report. Its types, the server's dispatch and the command line's commands and flags follow from here. */
+export const REPORTS = {
+  summary: {
+    description: 'count files, entries, errors and malformed lines',
+    command: true,
+    parameters: { filter: FILTER },
+    columns: {
+      files: NUMBER,
+      entries: NUMBER,
+      requests: NUMBER,
+      errors: NUMBER,
+      malformed: NUMBER,
+      first: orNull(TIME),
+      last: orNull(TIME),
+    },
+  },
+  findings: {
+    description: 'name latency spikes, error bursts and traffic surges, with their causes',
+    command: true,
+    parameters: { filter: FILTER },
+    // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
+    columns: {
+      kind: typed<FindingKind>('text'),
+      start: TIME,
+      end: TIME,
+      field: orNull(TEXT),
+      value: orNull(TEXT),
+      message: TEXT,
+    },
+    // `message` without its period.
+    details: { detail: TEXT },
+  },
+  errors: {
+    description: 'count errors by status, sub-status and resource',
+    command: true,
+    parameters: { filter: FILTER, page: PAGE },
+    columns: { ...FAULT, meaning: TEXT },
+    details: { first: orNull(TIME), last: orNull(TIME) },
+  },
+  slowest: {
+    description: 'rank resources by time taken',
+    command: true,
+    parameters: {
+      filter: FILTER,
+      top: count('how many', 25),
+      by: GROUPING,
+      sort: choice('what to rank by', ['mean', 'p95', 'total'], 'mean'),
+      minCount: count('leave out resources with fewer requests', 1),
+    },
+    columns: { resource: TEXT, count: NUMBER, ...TIME_STATS, max_ms: NUMBER, total_ms: NUMBER },
+  },
+  latency: {
+    description: 'mean and percentiles of time taken, over time',
+    command: true,
+    parameters: {
+      filter: FILTER,
+      bucket: choice('the length of a bucket', ['auto', ...Object.keys(BUCKETS), 'minute-of-hour'] as Bucket[], 'auto'),
+    },
+    // A bucket is its start, or the minute of the hour.
+    columns: { bucket: typed<string | number>('time'), count: NUMBER, errors: NUMBER, ...TIME_STATS },
+    about: { bucketMs: NUMBER },
+  },
+  sessions: {
+    description: 'list sessions, those with most requests first',
+    command: true,
+    parameters: {
+      filter: FILTER,
+      gapMs: optional(GAP),
+      key: optional(
+        choice(
+          'what tells clients apart (default: ip; session for telemetry)',
+          Object.keys(SESSION_KEYS) as SessionKey[],
+          'ip',
+        ),
+      ),
+      search: optional(structure<string>("a part of the client's name")),
+      page: PAGE,
+    },
+    columns: {
+      client: TEXT,
+      start: orNull(TIME),
+      end: orNull(TIME),
+      count: NUMBER,
+      errors: NUMBER,
+      duration_s: orNull(NUMBER),
+    },
+    about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text') },
+  },
+  totals: {
+    description: 'the headline figures',
+    parameters: { filter: FILTER },
+    columns: {
+      requests: NUMBER,
+      errors: NUMBER,
+      p50_ms: orNull(NUMBER),
+      p95_ms: orNull(NUMBER),
+      clients: NUMBER,
+      bytes: orNull(NUMBER),
+    },
+  },
+  traffic: {
+    description: 'count requests over time, by status class (2 for 2xx)',
+    parameters: { filter: FILTER },
+    columns: { bucket: TIME, status_class: orNull(NUMBER), count: NUMBER },
+    about: { bucketMs: NUMBER },
+  },
+  histogram: {
+    description: 'count requests by time taken',
+    parameters: { filter: FILTER },
+    columns: { from_ms: NUMBER, to_ms: NUMBER, count: NUMBER },
+  },
+  values: {
+    description: 'the commonest values of a field',
+    parameters: { filter: FILTER, field: structure<string>('a filter field'), limit: count('how many', 25) },
+    columns: { value: orNull(TEXT), count: NUMBER },
+  },
+  requests: {
+    description: 'list entries, in time order',
+    parameters: { filter: FILTER, page: PAGE },
+    columns: {
+      timestamp: orNull(TIME),
+      method: orNull(TEXT),
+      resource: orNull(TEXT),
+      status: orNull(NUMBER),
+      substatus: orNull(NUMBER),
+      is_error: BOOLEAN,
+      time_taken: orNull(NUMBER),
+      client: orNull(TEXT),
+      server: orNull(TEXT),
+      ...PLACE,
+    },
+  },
+  places: {
+    description: 'say where entries are logged, in time order',
+    parameters: { filter: FILTER, limit: count('how many', 1) },
+    columns: PLACE,
+  },
+  locations: {
+    description: 'count requests by where they came from',
+    parameters: { filter: FILTER, by: choice('how finely', ['country', 'city'], 'country'), page: PAGE },
+    columns: {
+      country: orNull(TEXT),
+      city: typed<string | null | undefined>('text'),
+      count: NUMBER,
+      errors: NUMBER,
+      ...TIME_STATS,
+    },
+  },
+  slower: {
+    description: 'list the resources that got slower from one period to another',
+    parameters: { ...COMPARISON, minCount: count('leave out resources with fewer requests in either period', 5) },
+    columns: {
+      resource: TEXT,
+      before_count: NUMBER,
+      after_count: NUMBER,
+      before_mean_ms: NUMBER,
+      after_mean_ms: NUMBER,
+      before_p95_ms: NUMBER,
+      after_p95_ms: NUMBER,
+      ratio: NUMBER,
+    },
+  },
+  newErrors: {
+    description: 'list the errors of one period that another has not',
+    parameters: COMPARISON,
+    columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
+    details: { last: orNull(TIME) },
+  },
+  problems: {
+    description: 'list malformed lines and warnings',
+    parameters: { page: PAGE },
+    columns: { ...PLACE, severity: typed<'error' | 'warning'>('text'), code: TEXT, message: TEXT },
+  },
+} satisfies Record<string, Declaration>;
