@@ -22,7 +22,12 @@ const builds = [
     external: ['vscode'],
   },
   {
-    entryPoints: { iislog: 'server/cli/main.ts', server: 'server/main.ts', reader: 'server/ingest/threads/main.ts' },
+    entryPoints: {
+      iislog: 'server/cli/main.ts',
+      server: 'server/main.ts',
+      reader: 'server/ingest/threads/main.ts',
+      queries: 'server/backends/duckdb/queryMain.ts',
+    },
     platform: 'node',
     target: 'node20',
     format: 'esm',

@@ -84,7 +84,12 @@ export class Engine {
     this.open.set(key, entry);
     entry.users++;
     try {
-      return await task(await entry.analysis);
+      const analysis = await entry.analysis.catch((error: unknown) => {
+        // Its cause may be gone by the next call.
+        this.open.delete(key);
+        throw error;
+      });
+      return await task(analysis);
     } finally {
       entry.users--;
       await this.closeAllBut(MAX_OPEN);

@@ -3,6 +3,7 @@ import type { EngineParams, EngineResult, ResultSet } from '../../common/protoco
 import { SOURCES, type Work } from '../../common/protocol/catalog';
 import { codeOnly, splitStatements } from '../../common/statements';
 import { QueryFailure } from '../backends/backend';
+import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import { type ReportContext, limitClause, requestSources } from '../reports/context';
 import type { Analysis } from './analysis';
@@ -34,7 +35,7 @@ async function vetted(analysis: Analysis, context: ReportContext, text: string, 
     const failure = w3cNameIn(sql, context) ?? error;
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
-  return sql;
+  return asUserSql(sql);
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */
@@ -73,7 +74,9 @@ export function queryPage(
     const select = `SELECT * ${from}${order}${limitClause({ offset: start, limit: WINDOW_ROWS })}`;
     const window = await windows.get(select, async () => {
       const all: ResultSet = { columns: [], rows: [] };
+      let size = 0;
       for await (const { columns, rows } of analysis.backend.run(select, work.signal)) {
+        checkSizeOfRows((size += JSON.stringify(rows).length));
         all.columns = columns;
         all.rows.push(...rows);
       }

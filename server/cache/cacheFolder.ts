@@ -1,14 +1,13 @@
-import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { type Dirent, mkdirSync, readdirSync, rmSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { randomBytes } from 'node:crypto';
 import envPaths from 'env-paths';
 import { Failure, causeOf } from '../../common/failure';
+import { DAY_MS } from '../../common/time';
+import { isOwn } from './ownFiles';
 import { CACHE_VERSION } from './records';
 
 export const DEFAULT_CACHE_MB = 4096;
-
-/** Only folders of these names are ever deleted: the cache may have been pointed at one that holds other things. */
-const STORE_FOLDER = /^store-v\d+$/;
-const OWN_FOLDER = /^(store-v\d+|downloads-v\d+|scratch)$/;
 
 export function defaultCacheRoot(): string {
   return resolve(process.env.IISLOG_CACHE_DIR || envPaths('iislog', { suffix: '' }).cache);
@@ -18,9 +17,7 @@ export function storeFolder(root: string): string {
   return join(root, `store-v${CACHE_VERSION}`);
 }
 
-export function isCacheFolder(root: string, parent: string, name: string): boolean {
-  return parent === root && OWN_FOLDER.test(name);
-}
+const scratchFolder = (root: string): string => join(root, 'scratch');
 
 export class CacheFailure extends Failure {}
 
@@ -36,18 +33,40 @@ export function makePrivateFolder(folder: string): void {
   }
 }
 
-export function namesIn(folder: string): string[] {
+function entriesOf(folder: string): Dirent[] {
   try {
-    return readdirSync(folder);
+    return readdirSync(folder, { withFileTypes: true });
   } catch {
     return [];
+  }
+}
+
+/** Only what the product made there, so that no sweep can reach a user's file. */
+export function namesIn(folder: string): string[] {
+  return entriesOf(folder).flatMap((entry) => (isOwn(folder, entry) ? entry.name : []));
+}
+
+/** Removes a file, or what the product made in a folder, and the folder if that was all. Returns the bytes freed. */
+function remove(path: string): number {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return (rmSync(path, { force: true }), stats?.size ?? 0);
+  const bytes = namesIn(path).reduce((sum, name) => sum + remove(join(path, name)), 0);
+  removeIfEmpty(path);
+  return bytes;
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch {
+    return;
   }
 }
 
 /** On Windows a file that another process reads cannot go yet; a later sweep gets it. */
 export function tryRemove(path: string): void {
   try {
-    rmSync(path, { recursive: true, force: true });
+    remove(path);
   } catch {
     return;
   }
@@ -66,26 +85,62 @@ export function ownerIsGone(name: string): boolean {
   }
 }
 
+/** A new name for a database's folder, or for the file that says that a load is under way. */
+export function scratchPath(root: string, kind: 'work' | 'load'): string {
+  return join(scratchFolder(root), `${process.pid}-${randomBytes(5).toString('hex')}.${kind}`);
+}
+
+export function sweepScratch(root: string): void {
+  for (const name of namesIn(scratchFolder(root)).filter(ownerIsGone)) tryRemove(join(scratchFolder(root), name));
+}
+
+/** Until `load` ends, clearing the cache spares what it writes. */
+export async function whileLoading<T>(root: string, load: () => Promise<T>): Promise<T> {
+  const sign = scratchPath(root, 'load');
+  makePrivateFolder(scratchFolder(root));
+  try {
+    writeFileSync(sign, '');
+  } catch (error) {
+    throw cacheFailure(root, error);
+  }
+  return load().finally(() => tryRemove(sign));
+}
+
+/** A sign that is a day old was left by a killed process, whose id another one now has. */
+function loadingProcesses(root: string): number[] {
+  return namesIn(scratchFolder(root))
+    .filter((name) => name.endsWith('.load') && !ownerIsGone(name) && ageOf(join(scratchFolder(root), name)) < DAY_MS)
+    .map((name) => Number.parseInt(name, 10));
+}
+
+function versionedFolders(root: string, kind: 'store' | 'downloads'): string[] {
+  return entriesOf(root).flatMap(({ name }) => (new RegExp(`^${kind}-v\\d+$`).test(name) ? join(root, name) : []));
+}
+
 /** Removes what other versions left, once none of them has used it for `maxAge`. */
 export function removeOldStores(root: string, maxAge: number): void {
-  for (const path of namesIn(root).flatMap((name) => (STORE_FOLDER.test(name) ? join(root, name) : []))) {
+  for (const path of versionedFolders(root, 'store')) {
     if (path !== storeFolder(root) && ageOf(path) > maxAge) tryRemove(path);
   }
 }
 
-/** Returns the bytes freed. Scratch space in use stays. */
+/** Returns the bytes freed. Scratch space in use stays, and so do the segments and downloads of a load under way. */
 export function clearCache(root: string): number {
+  sweepScratch(root);
   let bytes = 0;
-  for (const name of namesIn(root).filter((entry) => OWN_FOLDER.test(entry) && entry !== 'scratch')) {
-    for (const file of readdirSync(join(root, name), { recursive: true, encoding: 'utf8' })) {
-      const stats = statSync(join(root, name, file), { throwIfNoEntry: false });
-      if (stats?.isFile()) bytes += stats.size;
+  try {
+    for (const folder of versionedFolders(root, 'store')) {
+      // Listed first, so that a load which has written one of them is seen.
+      const names = namesIn(folder);
+      const loading = loadingProcesses(root);
+      for (const name of names) if (!loading.includes(Number.parseInt(name, 10))) bytes += remove(join(folder, name));
+      if (loadingProcesses(root).length === 0) removeIfEmpty(folder);
     }
-    try {
-      rmSync(join(root, name), { recursive: true, force: true });
-    } catch (error) {
-      throw new Failure(`Cannot clear the cache in ${root}: ${causeOf(error)}.`);
+    for (const folder of versionedFolders(root, 'downloads')) {
+      if (loadingProcesses(root).length === 0) bytes += remove(folder);
     }
+  } catch (error) {
+    throw new Failure(`Cannot clear the cache in ${root}: ${causeOf(error)}.`);
   }
   return bytes;
 }

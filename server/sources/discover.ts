@@ -1,11 +1,14 @@
 import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { glob } from 'tinyglobby';
-import { Failure, causeOf } from '../../common/failure';
+import { causeOf } from '../../common/failure';
 import type { LeftOut, Work } from '../../common/protocol/catalog';
-import { isCacheFolder } from '../cache/cacheFolder';
+import { isCacheEntry } from '../cache/ownFiles';
 import { isNeverLog, isSkippedFolder } from './fileNames';
+import { expand, isPattern } from './patterns';
+
+/** Windows reads `"C:\my logs\"` as a path that holds a quote, and the rest of the line. */
+const QUOTE_HINT = 'no such file or folder; it holds a ", so leave out the backslash before the closing quote';
 
 /** A file on disk that may be a log. */
 export interface Candidate {
@@ -46,11 +49,12 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
         if (named) leftOut.push({ file: path, reason: 'it is not a regular file; save its content to one first' });
         return;
       }
-      real ??= realpathSync(path);
+      real ??= realPathOf(path);
+      const key = keyOf(real);
       if (stats.isFile()) {
-        if (named || !byRealPath.has(real)) byRealPath.set(real, { path, name: path, named, stats });
-      } else if (!visited.has(real)) {
-        visited.add(real);
+        if (named || !byRealPath.has(key)) byRealPath.set(key, { path, name: path, named, stats });
+      } else if (!visited.has(key)) {
+        visited.add(key);
         await visitFolder(path, real);
       }
     } catch (error) {
@@ -64,15 +68,18 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
       parent.endsWith(sep) ? parent + name : parent + sep + name;
     for (const entry of readdirSync(path, { withFileTypes: true })) {
       const { name } = entry;
-      if (isSkippedFolder(name) || isCacheFolder(cacheRoot, path, name)) continue;
+      if (isSkippedFolder(name) || isCacheEntry(cacheRoot, path, entry)) continue;
       if (!entry.isDirectory() && isNeverLog(name)) continue;
       await visit(child(path, name), entry.isSymbolicLink() ? undefined : child(real, name), false);
     }
   }
 
   for (const given of paths) {
-    // A name with brackets is a file first, and a pattern only if there is no such file.
-    const matches = existsSync(given) || !/[*?[{]/.test(given) ? undefined : await expand(given);
+    if (given.includes('"') && !existsSync(given)) {
+      leftOut.push({ file: given, reason: QUOTE_HINT });
+      continue;
+    }
+    const matches = isPattern(given) ? await expand(given, work.signal) : undefined;
     if (matches?.length === 0) leftOut.push({ file: given, reason: 'no file matches this pattern' });
     for (const path of matches ?? [given]) await visit(resolve(path), undefined, !matches);
     if (!matches) folders.push(resolve(given));
@@ -81,15 +88,9 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
   return { candidates, leftOut, folders };
 }
 
-async function expand(pattern: string): Promise<string[]> {
-  const options = {
-    absolute: true,
-    dot: true,
-    onlyFiles: false,
-    expandDirectories: false,
-    caseSensitiveMatch: sep === '/',
-  };
-  return glob(pattern.split(sep).join('/'), options).catch((error: unknown) => {
-    throw new Failure(`Cannot expand ${pattern}: ${causeOf(error)}`);
-  });
+/** One name for a file however it was reached. The system's own call also settles the letter case on macOS. */
+function realPathOf(path: string): string {
+  return sep === '/' ? realpathSync.native(path) : realpathSync(path);
 }
+
+const keyOf = (real: string): string => (sep === '/' ? real : real.toLowerCase());

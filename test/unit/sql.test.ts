@@ -3,7 +3,8 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { splitStatements } from '../../common/statements';
 import { exportTable } from '../../server/analysis/exports';
-import { queryPage } from '../../server/analysis/queries';
+import { queryPage, withQuery } from '../../server/analysis/queries';
+import { asUserSql } from '../../server/backends/duckdb/userSql';
 import { storeFolder } from '../../server/cache/cacheFolder';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { analyse, analyseFiles, sqlOn } from '../support/engine';
@@ -35,6 +36,11 @@ test('a query reads the loaded logs only, and changes nothing', async () => {
       `SUMMARIZE '${segment}'`,
       `SELECT * FROM query('FROM ''${segment}''')`,
       `SELECT * FROM histogram('${segment}', cs_uri_stem)`,
+      `SELECT json_serialize_plan('FROM read_parquet(''${segment}'')')`,
+      `SELECT ('FROM ''${segment}''').JSON_SERIALIZE_PLAN()`,
+      `SELECT list_transform(['FROM ''${segment}'''], s -> system.main."json_serialize_plan"(s))`,
+      "SELECT json_deserialize_sql(json_serialize_sql('SELECT 1'))",
+      "FROM json_execute_serialized_sql('{}')",
       `SELECT * FROM glob('${cache}/**')`,
       `COPY requests TO '${output}'`,
       `COPY (SELECT 1) TO '${segment}'`,
@@ -52,6 +58,9 @@ test('a query reads the loaded logs only, and changes nothing', async () => {
     ];
     for (const sql of refused)
       await expect(sqlOn(analysis, sql), sql).rejects.toThrow(/not allowed|Only SELECT|exactly one/);
+    // A function that the check does not know could still open no other log's rows.
+    const unchecked = analysis.backend.run(asUserSql(`FROM read_parquet('${segment}')`))[Symbol.asyncIterator]();
+    await expect(unchecked.next()).rejects.toThrow('Permission Error');
     expect(
       await sqlOn(
         analysis,
@@ -107,6 +116,50 @@ test('a cancelled query really stops', () =>
     await expect(endless).rejects.toThrow(/abort/i);
     expect(await sqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 2 }]);
   }));
+
+// Evaluating any of these would take the query over its memory limit, which is a failure.
+test.each([
+  "SELECT len(repeat('x', 900000000))",
+  "SELECT 30000 * 30000 AS n, len(lpad('x', n, 'y') || rpad('x', n, 'y'))",
+  "FROM range(len(repeat(repeat('x', 60000), 60000)))",
+  'SELECT len(range(900000000)), len(generate_series(1, 900000000)), len(range(1, 900000000, 2))',
+  "SELECT len(list_resize([1], 900000000)), len(array_resize([1], 900000000, 0)), len(bitstring('1', 2000000000)::TEXT)",
+  "SELECT len(printf('%2000000000d', 1)), len(format('{:2000000000}{}', 1, 2))",
+  "SELECT range(1, 3) AS r, len(r), range('2024-03-01', timestamp, INTERVAL 1 HOUR), bitstring('0101', 8) FROM requests",
+  "SELECT string_agg(lpad(line::TEXT, 3, '0'), repeat('-', 3)), printf('%d %s', 1, 'a') FROM requests, repeat(1, 2)",
+])('checking %j does not evaluate it', (sql) =>
+  analyseFiles(FILES, (analysis) => expect(withQuery(analysis, sql, {}, async () => 'valid')).resolves.toBe('valid')),
+);
+
+test('a query that outgrows its memory is stopped, and the next one runs', () =>
+  analyseFiles(FILES, async (analysis) => {
+    for (const sql of [
+      "SELECT len(repeat('x', 900000000))",
+      "SELECT max(len(repeat('x', 2000000 + i))) FROM range(2000) t(i)",
+    ]) {
+      await expect(sqlOn(analysis, sql), sql).rejects.toThrow('more than 1 GB of memory');
+    }
+    await expect(sqlOn(analysis, "SELECT repeat('x', 40000000)")).rejects.toThrow('rows are too large');
+    const wide = { sql: "SELECT repeat('x', 10000) FROM range(5000)", page: {} };
+    await expect(queryPage(analysis, wide, {})).rejects.toThrow('rows are too large');
+    expect(await sqlOn(analysis, "SELECT len(repeat('x', 5000)) AS n")).toEqual([{ n: 5000 }]);
+  }));
+
+test('a query sees the logs of the last load, while an earlier one runs to its end', async () => {
+  const { folder, cache, write } = workspace(FILES);
+  await analyse([folder], cache, (analysis) =>
+    withQuery(analysis, 'FROM range(10000)', {}, async (sql) => {
+      let count = 0;
+      for await (const { rows } of analysis.backend.run(sql)) {
+        count += rows.length;
+        write('b.log', FILES['a.log']);
+        await analysis.load();
+        expect(await sqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 4 }]);
+      }
+      expect(count).toBe(10_000);
+    }),
+  );
+});
 
 test('the grid pages and sorts a result of any length', () =>
   analyseFiles(FILES, async (analysis) => {

@@ -1,12 +1,14 @@
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
+import { copyFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
-import { makePrivateFolder, namesIn, ownerIsGone, storeFolder, tryRemove } from '../../cache/cacheFolder';
+import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
-import { QueryFailure, StaleFailure } from '../backend';
+import { QueryFailure } from '../backend';
 import { columnOf, schemaRows, toCell } from './cells';
+import { DEFINE_STAND_INS } from './standIns';
 
 /** What does not fit goes to the scratch folder. */
 const MEMORY_LIMIT = '480MB';
@@ -18,18 +20,16 @@ const { text, name: quoted } = DUCKDB_DIALECT;
 /** An in-memory DuckDB that can reach the cache and nothing else. */
 export class Database {
   private readonly running = new Set<DuckDBConnection>();
-  private locked = false;
 
   private constructor(
     private readonly instance: DuckDBInstance,
-    readonly scratch: string,
+    private readonly scratch: string,
   ) {}
 
-  static async open(cacheRoot: string): Promise<Database> {
-    const scratches = join(cacheRoot, 'scratch');
-    for (const name of namesIn(scratches))
-      if (/^\d+-/.test(name) && ownerIsGone(name)) tryRemove(join(scratches, name));
-    const scratch = join(scratches, `${process.pid}-${randomBytes(5).toString('hex')}`);
+  /** Given `segments`, it can read no others. */
+  static async open(cacheRoot: string, segments?: string[]): Promise<Database> {
+    sweepScratch(cacheRoot);
+    const scratch = scratchPath(cacheRoot, 'work');
     makePrivateFolder(scratch);
     const instance = await DuckDBInstance.create(':memory:', {
       memory_limit: MEMORY_LIMIT,
@@ -43,28 +43,48 @@ export class Database {
       enable_external_file_cache: 'false',
     });
     const database = new Database(instance, scratch);
-    const allowed = [storeFolder(cacheRoot), scratch].map((folder) => text(folder + sep));
+    const folders = (segments ? [scratch] : [scratch, storeFolder(cacheRoot)]).map((folder) => text(folder + sep));
     await database.execute(
-      `SET allowed_directories = [${allowed.join(', ')}]; SET enable_external_access = false;
-       SET GLOBAL parquet_metadata_cache = true; CREATE SCHEMA kept`,
+      `SET allowed_directories = [${folders.join(', ')}]; SET allowed_paths = [${(segments ?? []).map(text).join(', ')}];
+       SET enable_external_access = false; SET GLOBAL parquet_metadata_cache = true; CREATE SCHEMA kept`,
     );
     return database;
   }
 
-  /** Put off until a user's SQL runs, because setting the zone loads ICU, which reports do not need. */
+  /** Only for users' SQL, because setting the zone loads ICU, which reports do not need. */
   async lock(): Promise<void> {
-    if (this.locked) return;
     await this.execute("SET GLOBAL TimeZone = 'UTC'; SET lock_configuration = true");
-    this.locked = true;
   }
 
   async execute(sql: string, signal?: AbortSignal): Promise<void> {
     await this.withConnection(sql, signal, (connection) => connection.run(sql));
   }
 
+  async define(views: Record<string, string>): Promise<void> {
+    const statements = Object.entries(views).map(([name, sql]) => `CREATE OR REPLACE VIEW ${quoted(name)} AS ${sql}`);
+    await this.execute(statements.join(';\n'));
+  }
+
   /** Binds the statement without running it. */
   async prepare(sql: string, signal?: AbortSignal): Promise<void> {
-    await this.withConnection(sql, signal, async (connection) => (await connection.prepare(sql)).destroySync());
+    await this.withConnection(sql, signal, async (connection) => {
+      await connection.run(DEFINE_STAND_INS);
+      (await connection.prepare(sql)).destroySync();
+    });
+  }
+
+  async writeParquet(sql: string, path: string, signal?: AbortSignal): Promise<void> {
+    // The database may write nowhere but in its scratch folder.
+    const draft = join(this.scratch, `${randomUUID()}.parquet`);
+    try {
+      await this.execute(
+        `COPY (SELECT * FROM (\n${sql}\n)) TO ${text(draft)} (FORMAT parquet, COMPRESSION zstd)`,
+        signal,
+      );
+      await copyFile(draft, path);
+    } finally {
+      tryRemove(draft);
+    }
   }
 
   async describe(table: string, signal?: AbortSignal): Promise<SchemaRow[]> {
@@ -124,6 +144,8 @@ export class Database {
   /** A connection for each query, since that is what can be interrupted. */
   private async connect(signal?: AbortSignal): Promise<{ connection: DuckDBConnection; release(): void }> {
     signal?.throwIfAborted();
+    // Each time, since anyone may delete a cache.
+    makePrivateFolder(this.scratch);
     const connection = await this.instance.connect();
     this.running.add(connection);
     let repeat: NodeJS.Timeout | undefined;
@@ -146,9 +168,6 @@ export class Database {
 
 function failureOf(error: Error, sql: string): Error {
   const message = error.message.replace(/^Failed to [\w ]+: /, '');
-  if (/store-v\d+.*\.parquet/.test(message.split('\n')[0])) {
-    return new StaleFailure('The cache changed while it was being read. Please try again.');
-  }
   // DuckDB points at the fault with a caret under an excerpt of its line.
   const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);
   if (!pointer) return new QueryFailure(message);

@@ -1,22 +1,23 @@
-import { randomUUID } from 'node:crypto';
-import { copyFile, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
 import { Failure, causeOf } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { Cache } from '../../cache/cache';
+import { whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
-import type { Dataset } from '../../ingest/dataset';
+import { stampOf } from '../../cache/records';
+import type { Dataset, LiveSegment } from '../../ingest/dataset';
 import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
 import type { FoundLine, LogLocation } from '../../sources/logLines';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
-import type { Backend } from '../backend';
+import { type Backend, QueryFailure, StaleFailure } from '../backend';
 import type { Database } from './database';
-import { vetStatement } from './sandbox';
+import { QueryProcess, type Task } from './queryProcess';
+import { holdsUserSql } from './userSql';
 import { problemsView, requestsView, telemetryView } from './views';
 
-const { text, name: quoted } = DUCKDB_DIALECT;
+const { name: quoted } = DUCKDB_DIALECT;
 
 /** Files on this machine, read into the cache and queried by embedded DuckDB. */
 export class LocalBackend implements Backend {
@@ -24,7 +25,9 @@ export class LocalBackend implements Backend {
   readonly dialect = DUCKDB_DIALECT;
   dataset: Dataset | undefined;
   private opening: Promise<Database> | undefined;
-  private queryTables: string[] = [];
+  private reportViews: Record<string, string> = {};
+  private queryViews: Record<string, string> = {};
+  private queries: QueryProcess | undefined;
   private kept = 0;
 
   constructor(
@@ -32,71 +35,74 @@ export class LocalBackend implements Backend {
     private readonly settings: StoreSettings,
   ) {}
 
-  async load(work: Work): Promise<Catalog> {
-    const found = await this.findFiles(work);
-    // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
-    this.database().catch(() => undefined);
-    const dataset = await loadDataset(found, this.settings, work);
-    if (dataset.catalog.version !== this.dataset?.catalog.version) {
-      await this.define({
-        requests: requestsView(dataset.tables.get('requests')),
-        problems: problemsView(dataset.tables.get('problems')),
-      });
-      const inUse = new Set(found.candidates.map(({ path }) => path));
-      trimCopies(this.settings.cacheRoot, this.settings.maxCacheBytes, inUse);
-    }
-    this.dataset = dataset;
-    return dataset.catalog;
+  load(work: Work): Promise<Catalog> {
+    return whileLoading(this.settings.cacheRoot, async () => {
+      const found = await this.findFiles(work);
+      // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
+      this.database().catch(() => undefined);
+      const dataset = await loadDataset(found, this.settings, work);
+      if (dataset.catalog.version !== this.dataset?.catalog.version) {
+        const views = {
+          requests: requestsView(dataset.tables.get('requests')),
+          problems: problemsView(dataset.tables.get('problems')),
+        };
+        await this.use((database) => database.define(views), dataset);
+        this.reportViews = views;
+        const inUse = new Set(found.candidates.map(({ path }) => path));
+        trimCopies(this.settings.cacheRoot, this.settings.maxCacheBytes, inUse);
+      }
+      this.dataset = dataset;
+      return dataset.catalog;
+    });
   }
 
   async *run(sql: string, signal?: AbortSignal): AsyncGenerator<ResultSet> {
-    yield* (await this.database()).run(sql, signal);
+    const { dataset } = this;
+    try {
+      if (holdsUserSql(sql)) yield* this.perform({ kind: 'run', sql }, signal);
+      else yield* (await this.database()).run(sql, signal);
+    } catch (error) {
+      throw staleOr(error, dataset);
+    }
   }
 
-  async keep(sql: string, signal?: AbortSignal): Promise<string> {
-    const database = await this.database();
-    const number = ++this.kept;
-    await database.execute(`DROP TABLE IF EXISTS kept.result${number - 1}`);
-    await database.execute(`CREATE TABLE kept.result${number} AS ${sql}`, signal);
-    return `kept.result${number}`;
+  keep(sql: string, signal?: AbortSignal): Promise<string> {
+    return this.use(async (database) => {
+      const number = ++this.kept;
+      await database.execute(`DROP TABLE IF EXISTS kept.result${number - 1}`);
+      await database.execute(`CREATE TABLE kept.result${number} AS ${sql}`, signal);
+      return `kept.result${number}`;
+    });
   }
 
-  async prepareForQueries(views: Record<string, string>): Promise<void> {
-    const database = await this.database();
-    await database.lock();
-    const telemetry = [...(this.dataset?.tables ?? [])].filter(([name]) => name !== 'requests' && name !== 'problems');
+  prepareForQueries(views: Record<string, string>): Promise<void> {
+    const telemetry = [...(this.dataset?.tables ?? [])].filter(([name]) => !(name in this.reportViews));
     const all = { ...Object.fromEntries(telemetry.map(([name, table]) => [name, telemetryView(table)])), ...views };
-    for (const gone of this.queryTables.filter((name) => !(name in all)))
-      await database.execute(`DROP VIEW IF EXISTS ${quoted(gone)}`);
-    await this.define(all);
-    this.queryTables = Object.keys(all);
+    return this.use(async (database) => {
+      for (const gone of Object.keys(this.queryViews).filter((name) => !(name in all)))
+        await database.execute(`DROP VIEW IF EXISTS ${quoted(gone)}`);
+      await database.define(all);
+      this.queryViews = all;
+      void this.queries?.retire();
+      this.queries = undefined;
+    });
   }
 
   async vet(sql: string, signal?: AbortSignal): Promise<void> {
-    await vetStatement(await this.database(), sql, signal);
+    await this.use(() => this.perform({ kind: 'vet', sql }, signal).next());
   }
 
-  async schema(signal?: AbortSignal): Promise<SchemaRow[]> {
-    const database = await this.database();
-    const rows: SchemaRow[] = [];
-    for (const table of ['requests', ...this.queryTables, 'problems'])
-      rows.push(...(await database.describe(table, signal)));
-    return rows;
+  schema(signal?: AbortSignal): Promise<SchemaRow[]> {
+    return this.use(async (database) => {
+      const rows: SchemaRow[] = [];
+      for (const table of ['requests', ...Object.keys(this.queryViews), 'problems'])
+        rows.push(...(await database.describe(table, signal)));
+      return rows;
+    });
   }
 
   async writeParquet(sql: string, path: string, signal?: AbortSignal): Promise<void> {
-    const database = await this.database();
-    // The database may write nowhere but in its scratch folder.
-    const draft = join(database.scratch, `${randomUUID()}.parquet`);
-    try {
-      await database.execute(
-        `COPY (SELECT * FROM (\n${sql}\n)) TO ${text(draft)} (FORMAT parquet, COMPRESSION zstd)`,
-        signal,
-      );
-      await copyFile(draft, path);
-    } finally {
-      await rm(draft, { force: true });
-    }
+    await this.use(() => this.perform({ kind: 'writeParquet', sql, path }, signal).next());
   }
 
   /** Undefined for a log that this backend has not loaded. */
@@ -120,28 +126,63 @@ export class LocalBackend implements Backend {
   }
 
   async close(): Promise<void> {
+    await this.queries?.close();
     (await this.opening?.catch(() => undefined))?.close();
     const { cacheRoot, maxCacheBytes } = this.settings;
-    const segments = [...(this.dataset?.tables.values() ?? [])].flatMap((table) => table.segments);
     // Logs in use may take the cache over its cap, but no longer than they are in use.
-    if (segments.reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
+    if (segmentsOf(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
       new Cache(cacheRoot).save(maxCacheBytes, new Set());
   }
 
-  private async define(views: Record<string, string>): Promise<void> {
-    const statements = Object.entries(views).map(([name, sql]) => `CREATE OR REPLACE VIEW ${quoted(name)} AS ${sql}`);
-    await (await this.database()).execute(statements.join(';\n'));
+  private perform(task: Task, signal?: AbortSignal): AsyncGenerator<ResultSet> {
+    if (!this.queries || this.queries.hasEnded) {
+      const { cacheRoot, threading } = this.settings;
+      this.queries = new QueryProcess(new URL('queries.mjs', threading.script ?? import.meta.url), {
+        cacheRoot,
+        segments: segmentsOf(this.dataset).map(({ path }) => path),
+        views: { ...this.reportViews, ...this.queryViews },
+      });
+    }
+    return this.queries.perform(task, signal);
   }
 
-  private database(): Promise<Database> {
-    return (this.opening ??= import('./database').then(
-      ({ Database }) => Database.open(this.settings.cacheRoot),
-      (error: unknown) => {
-        const cause = causeOf(error).split('\n')[0];
-        throw new Failure(
-          `DuckDB cannot load on ${process.platform}-${process.arch}, so reports are unavailable: ${cause}`,
-        );
-      },
-    ));
+  private async use<T>(task: (database: Database) => Promise<T>, dataset = this.dataset): Promise<T> {
+    try {
+      return await task(await this.database());
+    } catch (error) {
+      throw staleOr(error, dataset);
+    }
   }
+
+  /** A failure is not remembered: its cause may be gone by the next call. */
+  private database(): Promise<Database> {
+    return (this.opening ??= openDatabase(this.settings.cacheRoot).catch((error: unknown) => {
+      this.opening = undefined;
+      throw error;
+    }));
+  }
+}
+
+async function openDatabase(cacheRoot: string): Promise<Database> {
+  const { Database } = await import('./database').catch((error: unknown) => {
+    const cause = causeOf(error).split('\n')[0];
+    throw new Failure(
+      `DuckDB cannot load on ${process.platform}-${process.arch}, so reports are unavailable: ${cause}`,
+    );
+  });
+  return Database.open(cacheRoot);
+}
+
+function segmentsOf(dataset: Dataset | undefined): LiveSegment[] {
+  return [...(dataset?.tables.values() ?? [])].flatMap((table) => table.segments);
+}
+
+/** SQL that failed is not to blame if a segment has gone or changed since it was loaded. */
+function staleOr(error: unknown, dataset: Dataset | undefined): unknown {
+  const isIntact = ({ path, stamp }: LiveSegment): boolean => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats !== undefined && stampOf(stats) === stamp;
+  };
+  if (!(error instanceof QueryFailure) || segmentsOf(dataset).every(isIntact)) return error;
+  return new StaleFailure('The cache changed while it was being read. Please try again.');
 }

@@ -5,6 +5,9 @@ import type { Database } from './database';
 /** The table functions that touch nothing but their arguments. */
 const PURE_TABLE_FUNCTIONS = new Set(['range', 'generate_series', 'unnest', 'json_each', 'json_tree', 'repeat']);
 
+/** DuckDB names the functions that take or give SQL as text after it, such as `json_serialize_plan`. */
+const ABOUT_SQL = /(^|_)(sql|plan|query|statement|execute|eval)(_|$)/i;
+
 interface Parsed {
   error: boolean;
   error_type?: string;
@@ -17,12 +20,13 @@ interface TreeNode {
   table_name?: string;
   schema_name?: string;
   catalog_name?: string;
+  function_name?: string;
   function?: { function_name?: string };
 }
 
 /**
- * The database already keeps SQL inside the cache folder. Within it a statement could still write, or read the
- * rows of other logs, so only one SELECT over named tables is let through, judged by DuckDB's own parser.
+ * The database already keeps SQL to the loaded logs' segments. A statement could still write, or read the rows of
+ * other logs that share a segment, so only one SELECT over named tables is let through, judged by DuckDB's own parser.
  */
 export async function vetStatement(database: Database, sql: string, signal?: AbortSignal): Promise<void> {
   if (sql.includes('\0')) throw new QueryFailure('The query holds a NUL character.', sql.indexOf('\0'));
@@ -39,6 +43,9 @@ export async function vetStatement(database: Database, sql: string, signal?: Abo
     const name = node.function?.function_name ?? '';
     if (node.type === 'TABLE_FUNCTION' && !PURE_TABLE_FUNCTIONS.has(name.toLowerCase())) {
       throw new QueryFailure(`${name}() is not allowed: a query reads the loaded logs only.`, offsetOf(node));
+    }
+    if (ABOUT_SQL.test(node.function_name ?? '')) {
+      throw new QueryFailure(`${node.function_name}() is not allowed: it handles SQL as text.`, offsetOf(node));
     }
     const namesFile = /[/\\.]/.test(`${node.catalog_name}${node.schema_name}${node.table_name}`);
     if (node.type === 'BASE_TABLE' && namesFile) {

@@ -1,0 +1,71 @@
+// The program of a `QueryProcess`.
+import { Worker } from 'node:worker_threads';
+import { causeOf } from '../../../common/failure';
+import type { ResultSet } from '../../../common/protocol/analysis';
+import { QueryFailure } from '../backend';
+import { Database } from './database';
+import type { FromQueries, QuerySetup, Task, ToQueries } from './queryProcess';
+import { vetStatement } from './sandbox';
+import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
+
+/** A function fills some tens of megabytes in this time. */
+const WATCH_EVERY_MS = 10;
+
+/** On a thread of its own, as the main one may be busy making a huge value into a cell. */
+const MEMORY_GUARD = `setInterval(() => {
+  if (process.memoryUsage.rss() < ${QUERY_MEMORY_GB * 2 ** 30}) return;
+  require('node:fs').writeSync(1, 'out of memory');
+  process.kill(process.pid, 'SIGKILL');
+}, ${WATCH_EVERY_MS})`;
+
+const tasks = new Map<number, { sets: AsyncGenerator<ResultSet>; controller: AbortController }>();
+let setup: QuerySetup;
+let opening: Promise<Database> | undefined;
+
+async function open({ cacheRoot, segments, views }: QuerySetup): Promise<Database> {
+  const database = await Database.open(cacheRoot, segments);
+  await database.lock();
+  await database.define(views);
+  return database;
+}
+
+async function* perform(task: Task, signal: AbortSignal): AsyncGenerator<ResultSet> {
+  const database = await (opening ??= open(setup)).catch((error: unknown) => {
+    opening = undefined;
+    throw error;
+  });
+  if (task.kind === 'writeParquet') await database.writeParquet(task.sql, task.path, signal);
+  else if (task.kind === 'vet') await vetStatement(database, task.sql, signal);
+  else yield* database.run(task.sql, signal);
+}
+
+async function answer(id: number, task: Task): Promise<FromQueries> {
+  const controller = new AbortController();
+  const running = tasks.get(id) ?? { sets: perform(task, controller.signal), controller };
+  tasks.set(id, running);
+  try {
+    const next = await running.sets.next();
+    if (next.done) return { id };
+    const set = JSON.stringify(next.value);
+    checkSizeOfRows(set.length);
+    return { id, set };
+  } catch (error) {
+    const inQuery = error instanceof QueryFailure;
+    return { id, failure: { message: causeOf(error), offset: inQuery ? error.offset : undefined, inQuery } };
+  }
+}
+
+function stop(id: number): void {
+  tasks.get(id)?.controller.abort();
+  void tasks.get(id)?.sets.return(undefined);
+  tasks.delete(id);
+}
+
+new Worker(MEMORY_GUARD, { eval: true });
+process.on('message', (message: ToQueries) => {
+  if ('setup' in message) setup = message.setup;
+  else if ('stop' in message) stop(message.id);
+  else void answer(message.id, message.task).then((reply) => process.send?.(reply));
+});
+// An orderly exit would wait for a running query.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

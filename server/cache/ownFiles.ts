@@ -1,0 +1,51 @@
+import { type Dirent, closeSync, openSync, readSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+
+const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
+/** The id of a process, and a random part. */
+const OWNER = '\\d+-[0-9a-f]{10}';
+
+const oneOf = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);
+
+/**
+ * All that the product makes in the cache, as `folder/name`. The cache may have been pointed at a folder that holds
+ * other things, so nothing else is ever deleted. Names that older versions used must stay here.
+ */
+const OWN_FOLDER = oneOf(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
+const OWN_FILE = oneOf(
+  `store-v\\d+/(index|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
+  'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
+  `scratch/${OWNER}\\.load`,
+  `${OWNER}\\.work/(tmp_)?${UUID}\\.parquet`,
+  'spill/duckdb_temp_.*',
+);
+
+/** Anyone may call a file `index`. Ours starts with a checksum and its JSON. */
+const INDEX_START = /^[0-9a-f]{40}\{"/;
+
+function startsLikeIndex(path: string): boolean {
+  const start = Buffer.alloc(42);
+  try {
+    const file = openSync(path, 'r');
+    try {
+      readSync(file, start);
+    } finally {
+      closeSync(file);
+    }
+  } catch {
+    return false;
+  }
+  return INDEX_START.test(start.toString('latin1'));
+}
+
+/** `folder` is one of the cache's. */
+export function isOwn(folder: string, entry: Dirent): boolean {
+  const place = `${basename(folder)}/${entry.name}`;
+  if (!entry.isFile()) return OWN_FOLDER.test(place);
+  return OWN_FILE.test(place) && (entry.name !== 'index' || startsLikeIndex(join(folder, entry.name)));
+}
+
+/** Whether a search for logs has come upon the cache's own data. */
+export function isCacheEntry(root: string, folder: string, entry: Dirent): boolean {
+  return isOwn(folder, entry) && relative(root, dirname(folder)) === '';
+}

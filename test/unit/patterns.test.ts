@@ -1,0 +1,49 @@
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { discover } from '../../server/sources/discover';
+import { workspace } from '../support/workspace';
+
+const FILES = [
+  'W3SVC1/a.log',
+  'W3SVC1/a.txt',
+  'W3SVC2/b.log',
+  'W3SVC2/[old]/c.log',
+  'W3SVC2/o/d.log',
+  'Program Files (x86)/{app}/!e (2).log',
+];
+const [A, TEXT, B, C, D, E] = FILES;
+
+async function found(from: string, given: string) {
+  const { folder, cache, at } = workspace(Object.fromEntries(FILES.map((name) => [name, ''])));
+  const before = process.cwd();
+  process.chdir(at(from));
+  onTestFinished(() => process.chdir(before));
+  const { candidates, leftOut } = await discover([given.replace('ROOT', folder)], cache, {});
+  return [
+    ...candidates.map((file) => path.relative(folder, file.path).replaceAll(path.sep, '/')),
+    ...leftOut.map(({ reason }) => reason),
+  ];
+}
+
+test.each([
+  ['W3SVC1', '../*/*.log', [A, B]],
+  ['W3SVC1', 'ROOT/*/*.log', [A, B]],
+  ['W3SVC2/o', '../../**/*.log', [E, A, C, B, D]],
+  ['W3SVC1', '../W3SVC[1]', [A, TEXT]],
+  ['.', 'Program Files (x86)/*/*.log', [E]],
+  ['.', 'Program*(x86)/{app}/!e (?).log', [E]],
+  ['Program Files (x86)/{app}', '*.log', [E]],
+  ['.', 'W3SVC2/[old]/*.log', [C]],
+  ['.', '*/[old]/*.log', [C]],
+  ['.', 'W3SVC2/[a-z]/*.log', [D]],
+  ['.', '{W3SVC1,W3SVC2/o}/*.log', [A, D]],
+  ['.', 'W3SVC1/*.@(log|txt)', [A, TEXT]],
+  ['.', 'W3SVC2/**', [C, B, D]],
+  ['.', 'W3SVC1/*/*.log', ['no file matches this pattern']],
+])('from %s, %s finds its files', async (from, pattern, files) => {
+  expect(await found(from, pattern)).toEqual(files);
+});
+
+test.each(['W3SVC1"', 'W3SVC1" --format json', 'W3SVC*"'])('%s, as cmd leaves it, gets a hint', async (given) => {
+  expect(await found('.', given)).toEqual([expect.stringContaining('backslash before the closing quote')]);
+});
