@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tryRemove } from './cacheFolder';
 import type { FileRecord, Segment, Stretch } from './records';
+import { renamePatiently } from './rename';
 
 export const INDEX_FILE = 'index';
 
@@ -63,7 +64,7 @@ export function writeIndex(folder: string, index: CacheIndex): void {
   const draft = join(folder, `${process.pid}-${randomUUID()}.tmp`);
   try {
     writeFileSync(draft, Buffer.concat([Buffer.from(checksumOf(body)), body]), { mode: 0o600 });
-    renameSync(draft, join(folder, INDEX_FILE));
+    renamePatiently(draft, join(folder, INDEX_FILE));
   } finally {
     tryRemove(draft);
   }

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Failure, causeOf } from '../../common/failure';
 import type { Catalog } from '../../common/protocol/catalog';
+import { renamePatiently } from '../cache/rename';
 import { DiskFile } from '../sources/diskFile';
 import { membersOf } from '../sources/logStream';
 
@@ -18,7 +19,7 @@ export async function writeSafely(
   try {
     await refuseLogs(target, catalog);
     await write(draft);
-    await rename(draft, target);
+    renamePatiently(draft, target);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${causeOf(error)}.`);
     throw error;

@@ -1,10 +1,11 @@
-import { type Stats, createReadStream, renameSync, statSync } from 'node:fs';
+import { type Stats, createReadStream, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { RestError } from '@azure/storage-blob';
 import { Failure } from '../../../common/failure';
 import { cacheFailure, tryRemove } from '../../cache/cacheFolder';
 import { draftPath, readCopy, stampOfCopy, writeReceipt } from '../../cache/downloads';
+import { renamePatiently } from '../../cache/rename';
 import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';
 import { type ListedBlob, bareEtag } from './listing';
@@ -36,7 +37,7 @@ export async function download(blob: ListedBlob, path: string, transfer: Transfe
       const stats = await onDisk(path, async () => {
         if (kept > 0) return continues(draft, path, offset, kept) ? append(draft, path, offset) : undefined;
         const stamp = stampOfCopy(statSync(draft));
-        renameSync(draft, path);
+        renamePatiently(draft, path);
         // Another process may have put its own download there since.
         return [statSync(path)].find((now) => stampOfCopy(now) === stamp);
       });
