@@ -3,7 +3,7 @@ import type { Detection } from '../formats/detect';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 2;
+export const CACHE_VERSION = 3;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';

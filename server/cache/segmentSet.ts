@@ -1,4 +1,3 @@
-import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
 import type { Source } from '../../common/protocol/catalog';
 import type { Problem } from '../formats/problem';
@@ -40,12 +39,7 @@ export class SegmentSet implements RowSink {
       writer = new TableWriter(this.folder, `${this.prefix}-${this.created++}.parquet`, table, source);
       this.writers.set(key, writer);
     }
-    if (!this.partsOfStretch.has(writer)) {
-      if (this.partsOfStretch.size >= LIMITS.tablesPerFile) {
-        throw new Failure(`it has more than ${LIMITS.tablesPerFile} types of record`);
-      }
-      this.partsOfStretch.set(writer, writer.beginPart(this.file));
-    }
+    if (!this.partsOfStretch.has(writer)) this.partsOfStretch.set(writer, writer.beginPart(this.file));
     return writer;
   }
 

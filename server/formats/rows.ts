@@ -1,5 +1,3 @@
-import { Failure } from '../../common/failure';
-import { LIMITS } from '../../common/limits';
 import type { LineCounts, Source } from '../../common/protocol/catalog';
 import type { TimeUnit } from '../../common/time';
 import type { ReadOptions } from './options';
@@ -56,7 +54,14 @@ export interface Profile {
   producers: string[];
   timeTakenUnit?: TimeUnit;
   notices: string[];
-  tables: { table: string; source: Source; columns: string[]; shapes: [field: string, shape: StoredShape][] }[];
+  tables: {
+    table: string;
+    source: Source;
+    columns: string[];
+    /** What the entries name, which counts towards the limit of a file. */
+    fields: string[];
+    shapes: [field: string, shape: StoredShape][];
+  }[];
 }
 
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
@@ -74,10 +79,6 @@ export interface RowMaker {
 }
 
 export const HALF_WRITTEN = '. The line has no end yet, so it may be half-written';
-
-export function checkColumnCount(count: number): void {
-  if (count > LIMITS.columnsPerFile) throw new Failure(`it has more than ${LIMITS.columnsPerFile} different fields`);
-}
 
 export function noLines(): LineCounts {
   return { lines: 0, directives: 0, blanks: 0, entries: 0, malformed: 0 };

@@ -5,8 +5,10 @@ import type { Work } from '../../common/protocol/catalog';
 import { Cache } from '../cache/cache';
 import { makePrivateFolder, namesIn, tryRemove } from '../cache/cacheFolder';
 import { stretchesOf } from '../cache/cacheIndex';
-import { type FileRecord, type Stretch, stampOf } from '../cache/records';
+import { type FileContent, type FileRecord, type Stretch, stampOf } from '../cache/records';
 import type { ReadOptions } from '../formats/options';
+import type { Profile } from '../formats/rows';
+import { checkVariety } from '../formats/variety';
 import type { Candidate, Discovery } from '../sources/discover';
 import { mayHaveOnlyGrown, stampWhenRead } from '../sources/fileVersion';
 import { type Dataset, buildDataset } from './dataset';
@@ -68,7 +70,7 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
       const file = stale[index];
       const { stats } = file;
       const stamp = stampWhenRead(stats, started);
-      const record = { ...content, key: keyOf(file), size: stats.size, stamp, used: started };
+      const record = { ...withinLimits(content), key: keyOf(file), size: stats.size, stamp, used: started };
       for (const stretch of stretchesOf(record)) {
         if (isSmall && stretch.parts[0]?.[0].startsWith(prefix)) stretch.smallLoad = prefix;
       }
@@ -91,6 +93,21 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
     );
   }
   return dataset;
+}
+
+/** Leaves out the logs whose stretches are too varied when taken together. */
+function withinLimits({ logs, leftOut, fingerprint }: FileContent): FileContent {
+  const content: FileContent = { fingerprint, logs: [], leftOut: [...leftOut] };
+  for (const log of logs) {
+    try {
+      const profiles = new Set(log.stretches.map((stretch) => stretch.profile));
+      checkVariety([...profiles].map((profile) => JSON.parse(profile) as Profile));
+      content.logs.push(log);
+    } catch (error) {
+      content.leftOut.push({ file: log.name, reason: causeOf(error) });
+    }
+  }
+  return content;
 }
 
 /** The stretches at the end of a file that small loads read. */

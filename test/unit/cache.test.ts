@@ -79,6 +79,29 @@ test.each([1, 2, 3])('cached equals fresh after any appends, rewrites and deleti
   });
 });
 
+const record = (fields: object) =>
+  `${JSON.stringify({ time: '2024-03-01T10:00:00Z', Type: 'AppTraces', ...fields })}\n`;
+
+test.each<[string, (index: number) => string, number, RegExp]>([
+  ['fields of a text log', (index) => log(`cs-uri-stem f${index}`, '/ x'), 300, /512 different fields/],
+  ['fields of telemetry', (index) => record({ [`f${index}`]: 1 }), 300, /512 different fields/],
+  ['types of record', (index) => record({ Type: `AppType${index}` }), 40, /64 types/],
+])('a log that grows past the limit of %s is left out, cached or fresh', async (_, part, count, reason) => {
+  const parts = Array.from({ length: 2 * count }, (_, index) => part(index));
+  const { folder, cache, home, at } = workspace({ 'a.log': parts.slice(0, count).join('') });
+  expect((await analyse([folder], cache, everything)).leftOut).toEqual([]);
+  appendFileSync(at('a.log'), parts.slice(count).join(''));
+  const fresh = await analyse([folder], path.join(home, 'fresh'), everything);
+  expect(fresh.leftOut).toMatchObject([{ reason: expect.stringMatching(reason) }]);
+  expect(await analyse([folder], cache, everything)).toEqual(fresh);
+});
+
+test('problems are no type of record', async () => {
+  const types = Array.from({ length: 64 }, (_, index) => record({ Type: `AppType${index}` }));
+  const { folder, cache } = workspace({ 'a.json': `${types.join('')}{"cut\n` });
+  expect((await analyse([folder], cache, everything)).files).toMatchObject([{ entries: 64, malformed: 1 }]);
+});
+
 test('unchanged files are not read again, and of a grown file only the new bytes are', async () => {
   const { folder, cache, at } = workspace({ 'a.log': siteLog(1), 'b.log': `${log('cs-uri-stem time-taken')}/half 12` });
   const load = (paths = [folder]) =>

@@ -2,16 +2,8 @@ import { LIMITS } from '../../../common/limits';
 import type { Source } from '../../../common/protocol/catalog';
 import { lineEnd } from '../lines';
 import { type Problem, quoted } from '../problem';
-import {
-  FAILED_COLUMN,
-  HALF_WRITTEN,
-  type RowMaker,
-  type RowSink,
-  type RowsStart,
-  checkColumnCount,
-  jsonColumn,
-  noLines,
-} from '../rows';
+import { FAILED_COLUMN, HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, jsonColumn, noLines } from '../rows';
+import { checkFieldCount, checkTableCount } from '../variety';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
 import { asText } from './json';
 import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from './records';
@@ -88,6 +80,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
       table,
       source,
       columns: [...columns].sort(),
+      fields: [...shapes.keys()].sort(),
       shapes: [...shapes.keys()]
         .sort()
         .map((field): [string, ReturnType<typeof storeShape>] => [field, storeShape(shapes.get(field) ?? 'null')]),
@@ -100,8 +93,6 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   private write({ table, source, producer, timestamp, weight, request, fields }: TelemetryRow, line: number): void {
-    const writer = this.sink.writer(table, source);
-    const { row } = writer;
     const key = `${source} ${table}`;
     const seen = this.tables.get(key) ?? {
       table,
@@ -109,7 +100,9 @@ export class TelemetryRows implements RowMaker, JsonSink {
       columns: new Set(['timestamp']),
       shapes: new Map<string, Shape>(),
     };
-    this.tables.set(key, seen);
+    checkTableCount(this.tables.set(key, seen).size);
+    const writer = this.sink.writer(table, source);
+    const { row } = writer;
     this.producers.add(TELEMETRY_PRODUCERS[producer]);
     this.counts.entries++;
 
@@ -136,7 +129,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
         if (value === null || value === undefined) continue;
         const field = name.toWellFormed().replace(/\p{Cc}/gu, '_') || '_';
         seen.shapes.set(field, widen(seen.shapes.get(field) ?? 'null', value));
-        checkColumnCount(seen.shapes.size);
+        checkFieldCount(seen.shapes.size);
         writer.text(jsonColumn(field)).setString(row, wellFormedJson(value));
       }
     } finally {

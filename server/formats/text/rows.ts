@@ -10,9 +10,9 @@ import {
   type RowsStart,
   SITE_COLUMN,
   type TextCells,
-  checkColumnCount,
   noLines,
 } from '../rows';
+import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './detect';
 import type { Entry } from './entry';
 import { type Layout, filledColumns } from './layout';
@@ -89,7 +89,6 @@ export class TextRows implements RowMaker {
   private counts = noLines();
   private plan: RowPlan | undefined;
   private profile = new TextProfile();
-  private readonly columnsOfFile = new Set<string>();
 
   constructor(
     start: RowsStart,
@@ -152,8 +151,8 @@ export class TextRows implements RowMaker {
     if (!layout || !producer) return undefined;
     this.profile.add(layout, producer);
     if (!layout.isRequestLog) return undefined;
-    for (const field of layout.fields) this.columnsOfFile.add(field.column);
-    checkColumnCount(this.columnsOfFile.size);
+    for (const field of layout.fields) this.profile.fields.add(field.column);
+    checkFieldCount(this.profile.fields.size);
     const writer = this.sink.writer('requests', 'logs');
     writer.hold('producer', producer.id);
     writer.hold(SITE_COLUMN, this.site);
@@ -162,6 +161,7 @@ export class TextRows implements RowMaker {
 }
 
 class TextProfile {
+  readonly fields = new Set<string>();
   private last: Layout | undefined;
   private readonly producers = new Set<string>();
   private readonly notices = new Set<string>();
@@ -179,7 +179,9 @@ class TextProfile {
   }
 
   toProfile(): Profile {
-    const tables: Profile['tables'] = [{ table: 'requests', source: 'logs', columns: [...this.columns], shapes: [] }];
+    const tables: Profile['tables'] = [
+      { table: 'requests', source: 'logs', columns: [...this.columns], fields: [...this.fields], shapes: [] },
+    ];
     const { producers, notices, unit } = this;
     return {
       producers: [...producers],
