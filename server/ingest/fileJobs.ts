@@ -7,6 +7,7 @@ import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
+import { ArchiveFailure } from '../sources/archives';
 import { DiskFile } from '../sources/diskFile';
 import { siteFolderOf } from '../sources/fileNames';
 import { startsAsBefore } from '../sources/fileVersion';
@@ -63,10 +64,12 @@ export class FileJobs {
           await this.readLog(log, stream, file, job);
           result.logs.push(log);
         } catch (error) {
+          if (error instanceof ArchiveFailure) throw error;
           leaveOut(member.name, error);
         }
       }
     } catch (error) {
+      [result.logs, result.leftOut] = [[], []];
       leaveOut(job.name, error);
     } finally {
       file?.close();

@@ -9,9 +9,27 @@ import { LIMITS } from '../../common/limits';
 /** Starts a stream of bytes from its beginning, as often as it is called. */
 export type Bytes = () => AsyncIterable<Buffer>;
 
+/** A fault of a whole archive, whichever of its members shows it. */
+export class ArchiveFailure extends Failure {}
+
+/** How much one archive may unpack to, with all that is packed inside it. */
+export class ExpansionBudget {
+  private left: number;
+
+  constructor(packedSize: number) {
+    this.left = Math.max(LIMITS.archiveBytes, packedSize * LIMITS.archiveRatio);
+  }
+
+  spend(bytes: number): void {
+    if ((this.left -= bytes) >= 0) return;
+    throw new ArchiveFailure(
+      `it unpacks to more than ${LIMITS.archiveRatio} times its size; unpack it yourself if that is right`,
+    );
+  }
+}
+
 export interface ZipMember {
   name: string;
-  packedSize: number;
   bytes: Bytes;
 }
 
@@ -19,35 +37,32 @@ export const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] ===
 export const isZip = (head: Buffer): boolean => head.toString('latin1', 0, 4) === 'PK\x03\x04';
 export const isTar = (head: Buffer): boolean => head.toString('latin1', 257, 262) === 'ustar';
 
-export function gunzipped(packed: Bytes, packedSize: number): Bytes {
+export function gunzipped(packed: Bytes, budget: ExpansionBudget): Bytes {
   async function* copies(): AsyncGenerator<Buffer> {
     for await (const chunk of packed()) yield Buffer.from(chunk);
   }
-  return () => {
+  // Bytes that are read again are paid for once.
+  let paid = 0;
+  return async function* () {
     const gunzip = createGunzip({ chunkSize: 256 * 1024 });
     // A failure on the way in also destroys `gunzip`, and surfaces where that is read.
     pipeline(Readable.from(copies(), { objectMode: false }), gunzip, () => undefined);
-    return guarded(gunzip, packedSize, 'gzip');
+    let total = 0;
+    for await (const chunk of namingCorruption(gunzip, 'gzip')) {
+      total += chunk.length;
+      budget.spend(Math.max(0, total - paid));
+      paid = Math.max(paid, total);
+      yield chunk;
+    }
   };
 }
 
-async function* guarded(unpacked: AsyncIterable<Buffer>, packedSize: number, kind: string): AsyncGenerator<Buffer> {
-  const limit = Math.max(LIMITS.archiveBytes, packedSize * LIMITS.archiveRatio);
-  let total = 0;
+async function* namingCorruption(unpacked: AsyncIterable<Buffer>, kind: string): AsyncGenerator<Buffer> {
   try {
-    for await (const chunk of unpacked) {
-      if ((total += chunk.length) > limit) throw expandsTooFar();
-      yield chunk;
-    }
+    yield* unpacked;
   } catch (error) {
     throw corrupt(kind, error);
   }
-}
-
-function expandsTooFar(): Failure {
-  return new Failure(
-    `it unpacks to more than ${LIMITS.archiveRatio} times its size; unpack it yourself if that is right`,
-  );
 }
 
 function corrupt(kind: string, error: unknown): unknown {
@@ -56,7 +71,7 @@ function corrupt(kind: string, error: unknown): unknown {
 }
 
 /** The files in a zip archive. Nothing is unpacked to disk, so their names are only names. */
-export async function* zipMembers(path: string, size: number): AsyncGenerator<ZipMember> {
+export async function* zipMembers(path: string, budget: ExpansionBudget): AsyncGenerator<ZipMember> {
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
   const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch((error: unknown) => {
     throw corrupt('zip', error);
@@ -70,8 +85,7 @@ export async function* zipMembers(path: string, size: number): AsyncGenerator<Zi
       zip.readEntry();
     });
     // Stated sizes can be trusted: the library fails a member that outgrows its own.
-    const total = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
-    if (total > Math.max(LIMITS.archiveBytes, size * LIMITS.archiveRatio)) throw expandsTooFar();
+    budget.spend(entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0));
     const names = new Set<string>();
     for (const entry of entries) {
       const stated = yauzl.getFileNameLowLevel(
@@ -84,7 +98,7 @@ export async function* zipMembers(path: string, size: number): AsyncGenerator<Zi
       let name = stated;
       for (let copy = 2; names.has(name); copy++) name = `${stated} (${copy})`;
       names.add(name);
-      yield { name, packedSize: entry.compressedSize, bytes: () => guarded(memberBytes(zip, entry), size, 'zip') };
+      yield { name, bytes: () => namingCorruption(memberBytes(zip, entry), 'zip') };
     }
   } finally {
     zip.close();

@@ -5,7 +5,7 @@ import { type Detection, detect } from '../formats/detect';
 import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
 import { type Block, LF, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
-import { type Bytes, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';
+import { type Bytes, ExpansionBudget, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';
 import type { DiskFile } from './diskFile';
 
 /** Stands between an archive's name and that of a file in it. */
@@ -30,13 +30,13 @@ export interface FileMember {
 /** The file itself, or each file in it when it is a zip archive. A member can be opened until the next is asked for. */
 export async function* membersOf(file: DiskFile, name: string, options: ReadOptions): AsyncGenerator<FileMember> {
   const head = file.read(0, LIMITS.sniffBytes);
+  const budget = new ExpansionBudget(file.size);
   if (!isZip(head)) {
-    yield { name, open: () => openStream(() => file.chunks(), head, file.size, options, file) };
+    yield { name, open: () => openStream(() => file.chunks(), head, budget, options, file) };
     return;
   }
-  for await (const member of zipMembers(file.path, file.size)) {
-    const open = async (): Promise<LogStream> =>
-      openStream(member.bytes, await headOf(member.bytes), member.packedSize, options);
+  for await (const member of zipMembers(file.path, budget)) {
+    const open = async (): Promise<LogStream> => openStream(member.bytes, await headOf(member.bytes), budget, options);
     yield { name: name + MEMBER_SEPARATOR + member.name, open };
   }
 }
@@ -44,7 +44,7 @@ export async function* membersOf(file: DiskFile, name: string, options: ReadOpti
 async function openStream(
   raw: Bytes,
   head: Buffer,
-  size: number,
+  budget: ExpansionBudget,
   options: ReadOptions,
   file?: DiskFile,
 ): Promise<LogStream> {
@@ -53,7 +53,7 @@ async function openStream(
     bytes = inner;
     head = await headOf(inner);
   };
-  if (isGzip(head)) await unwrap(gunzipped(bytes, size));
+  if (isGzip(head)) await unwrap(gunzipped(bytes, budget));
   if (isTar(head)) throw new Failure('tar archives are not read; unpack it first');
   if (isGzip(head) || isZip(head)) throw new Failure('an archive inside an archive is not read; unpack it first');
   const encoding = wideEncodingOf(head);
