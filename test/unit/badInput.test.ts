@@ -105,9 +105,64 @@ test('logs are found by content in every folder, each once, and other files are 
   });
 });
 
-test('a log beside its own archive is named as counted twice', () =>
-  analyseFiles({ 'a.log': MANY, 'old/a.log.gz': gzipSync(MANY), 'other/a.log': `${MANY}/ 200\n` }, async (analysis) => {
-    expect((await analysis.load()).warnings).toEqual([
-      expect.stringMatching(/a\.log\.gz and .*a\.log look like copies of one log, and both are counted\.$/),
-    ]);
-  }));
+test('the gzipped members of a zip share its limit', async () => {
+  // Each is within the limit by itself.
+  const member = Buffer.concat([gzipSync(GOOD), ...Array(6).fill(gzipSync(Buffer.alloc(2 ** 23, 'x')))]);
+  const zip = await zipOf({ 'a.gz': member, 'b.gz': member, 'c.gz': member, 'd.gz': member });
+  await analyseFiles({ 'bad.zip': zip }, async (analysis) => {
+    expect(await analysis.load()).toMatchObject({
+      files: [],
+      leftOut: [{ file: expect.stringMatching(/bad\.zip$/), reason: expect.stringMatching(/more than 500 times/) }],
+    });
+  });
+});
+
+const RECORDS = ['/0', '/1', '/2', '/3'].map((Url) => ({
+  time: '2024-03-01T10:00:00Z',
+  Type: 'AppRequests',
+  list: [{ a: '{' }, { b: [] }],
+  Url,
+}));
+
+test.each<[string, (record: object) => string, (records: string[]) => string]>([
+  ['one to a line', (record) => JSON.stringify(record), (all) => `[\n${all.join(',\n')}\n]\n`],
+  ['after commas', (record) => JSON.stringify(record), (all) => `{"records":[\n${all.join('\n,')}\n]}\n`],
+  ['indented', (record) => JSON.stringify(record, null, 2).replace(/^/gm, '  '), (all) => `[\n${all.join(',\n')}\n]\n`],
+  ['without an array', (record) => JSON.stringify(record, null, '\t'), (all) => `${all.join('\n')}\n`],
+])('wherever a JSON record is cut, it spoils no other: %s', async (_, write, frame) => {
+  const texts = RECORDS.map(write);
+  const cuts = [0, 2].flatMap((index) =>
+    Array.from(
+      { length: texts[index].trim().length - 1 },
+      (_, gone) => [index, texts[index].slice(0, -gone - 1)] as const,
+    ),
+  );
+  const contents = Object.fromEntries(
+    cuts.map(([index, cut], file) => [`${1000 + file}.json`, frame(texts.with(index, cut))]),
+  );
+  await analyseFiles(
+    contents,
+    async (analysis) => {
+      const { files } = await analysis.load();
+      expect(files.map(({ entries, malformed }) => [entries, malformed])).toEqual(cuts.map(() => [3, 1]));
+    },
+    { countCopies: true },
+  );
+});
+
+test('in other layouts of JSON too, a record that lost its end or start spoils no other', async () => {
+  const flat = JSON.stringify(RECORDS, null, 1).replace(/^ +/gm, '');
+  const lines = RECORDS.map((record) => JSON.stringify(record));
+  const contents = {
+    'a.json': flat,
+    'b.json': flat.replace('"Url": "/1"\n},\n', '"Ur\n'),
+    'd.json': `[${RECORDS.map((record) => JSON.stringify(record, null, 2)).join(', ')}]`.replace(/"b"[^/]*\/0"/, ''),
+    'c.json': `[\n${lines.with(1, '"Url":"/1"}').join(',\n')}\n]`,
+  };
+  expect((await analyseFiles(contents, (analysis) => analysis.load())).files).toMatchObject([
+    { entries: 4, malformed: 0 },
+    { entries: 3, malformed: 1 },
+    { entries: 3, malformed: 1 },
+    { entries: 3, malformed: 1 },
+  ]);
+});

@@ -13,24 +13,38 @@ export const TOO_LARGE: Problem = {
   message: 'The JSON record is larger than the limit of 32 MiB',
 };
 
+const NO_START: Problem = {
+  severity: 'error',
+  code: 'bad-json',
+  message: 'Broken JSON: a record ends here that has no start',
+};
+
 const WRAPPER = /^(\[|\{"records":\[)$/;
 
 /**
  * Cuts JSON that is spread over lines into its records, without holding more than one. The records may stand in
- * a `records` envelope, in an array, or one after another.
+ * a `records` envelope, in an array, or one after another. One that is cut short ends where the next begins.
  */
 export class DocumentFramer {
   private depth = 0;
+  /** The bracket that opened each depth, as deep as a record may go. */
+  private readonly brackets: string[] = [];
   /** The depth at which records stand: above 0 inside a wrapper. */
   private base = 0;
   private record = '';
   private recordLine = 0;
+  private recordIndent = 0;
   private overflowed = false;
+  /** Whether the lines inside a record have all stood further in than its first, so that indentation tells. */
+  private isIndented = true;
+  private afterColon = false;
+  private hasStrayText = false;
 
   constructor(private readonly sink: JsonSink) {}
 
-  /** Returns whether a record starts on this line. */
-  push(text: string, line: number): boolean {
+  /** `text` is trimmed, and stood `indent` characters in. Returns whether a record starts on this line. */
+  push(text: string, indent: number, line: number): boolean {
+    if (this.depth > this.base) this.endIfCut(text, indent);
     let from = this.depth > this.base ? 0 : -1;
     let started = false;
     // A JSON string cannot span lines, so a broken one spoils one record only.
@@ -40,28 +54,46 @@ export class DocumentFramer {
       if (inString) {
         if (char === '\\') at++;
         else if (char === '"') inString = false;
-      } else if (char === '"') inString = true;
-      else if (char === '{' || char === '[') {
-        if (this.depth++ === this.base) [from, this.recordLine, started] = [at, line, true];
+      } else if (char === '"') {
+        inString = true;
+        this.hasStrayText ||= this.depth === this.base;
+      } else if (char === '{' || char === '[') {
+        if (this.depth === this.base) [from, this.recordLine, this.recordIndent, started] = [at, line, indent, true];
+        if (++this.depth <= LIMITS.jsonDepth) this.brackets[this.depth] = char;
         if (char === '[' && this.base === 0 && this.opensWrapper(text, from, at)) {
           [this.base, this.record, from, started] = [this.depth, '', -1, false];
+          [this.isIndented, this.hasStrayText] = [true, false];
         }
-      } else if ((char === '}' || char === ']') && this.depth > 0) {
-        this.depth--;
-        if (this.depth === this.base && from >= 0) {
-          this.emit(text.slice(from, at + 1));
-          from = -1;
-        }
+      } else if ((char === '}' || char === ']') && this.depth > this.base) {
+        if (--this.depth > this.base) continue;
+        this.emit(text.slice(from, at + 1));
+        from = -1;
+      } else if (char === ']') {
         // The wrapper has closed; an envelope's last brace is passed over.
-        if (this.depth < this.base) this.depth = this.base = 0;
+        this.depth = this.base = 0;
+      } else if (char === '}' && this.base > 0 && this.hasStrayText) {
+        this.sink.problem(NO_START, line);
+        [this.hasStrayText, started] = [false, true];
       }
     }
     if (from >= 0) this.hold(`${text.slice(from)}\n`);
+    this.afterColon = text.endsWith(':');
     return started;
   }
 
   end(): void {
     if (this.depth > this.base) this.emit('');
+    this.depth = this.base;
+  }
+
+  /** Ends the open record if this line begins another: by its indentation, or because no object can stand here. */
+  private endIfCut(text: string, indent: number): void {
+    const isOutdented = indent <= this.recordIndent;
+    if (isOutdented && text[0] === '"') this.isIndented = false;
+    const isOutside = isOutdented && this.isIndented;
+    if (/^,?\s*\{/.test(text)) {
+      if (isOutside || (this.brackets[this.depth] === '{' && !this.afterColon)) this.end();
+    } else if (isOutside && /^\},\s*\{/.test(text) && this.record.startsWith('{\n')) this.depth = this.base + 1;
   }
 
   private opensWrapper(text: string, from: number, at: number): boolean {

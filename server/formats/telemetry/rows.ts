@@ -47,11 +47,12 @@ export class TelemetryRows implements RowMaker, JsonSink {
         this.problem(TOO_LARGE, this.line);
         continue;
       }
-      const text = bytes.toString('utf8', start, end).replaceAll('\0', '').trim();
+      const whole = bytes.toString('utf8', start, end).replaceAll('\0', '');
+      const text = whole.trim();
       if (text === '') this.counts.blanks++;
       else if (!this.framer) this.text(text, this.line);
       // The lines that only continue a record or frame the records count as directives.
-      else if (!this.framer.push(text, this.line)) this.counts.directives++;
+      else if (!this.framer.push(text, whole.search(/\S/), this.line)) this.counts.directives++;
     }
   }
 
