@@ -3,25 +3,33 @@ import { open, writeFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { Failure } from '../../common/failure';
 import type { EngineParams, ResultSet } from '../../common/protocol/analysis';
-import type { Work } from '../../common/protocol/catalog';
+import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
-import type { FoundLine, Headers } from '../formats/format';
-import { EXPORT_MARK } from '../formats/text/detect';
 import { TEXT_FORMATS } from '../output/formats';
+import { LinesFile } from '../output/linesFile';
 import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromRequests } from '../reports/where';
 import type { Analysis } from './analysis';
 import { withQuery } from './queries';
 
-const FLUSH_BYTES = 1024 * 1024;
+function save(
+  analysis: Analysis,
+  catalog: Catalog,
+  path: string,
+  write: (draft: string) => Promise<void>,
+): Promise<void> {
+  return writeSafely(path, { ...catalog, cacheRoot: analysis.settings.cacheRoot }, write);
+}
 
 /** Writes the lines of the filtered requests, unchanged and under their headers, as a log. */
-export function exportLines(
+export async function exportLines(
   analysis: Analysis,
   { filter, path }: EngineParams<'exportLines'>,
   work: Work,
 ): Promise<{ lines: number }> {
+  // The line numbers of an earlier load may be those of a log that has been rewritten since.
+  await analysis.load(work);
   return analysis.use(work, async (context) => {
     const sources = chosenSources(context.catalog, filter).filter((source) =>
       requestSources(context.catalog).includes(source),
@@ -29,54 +37,21 @@ export function exportLines(
     if (sources.includes('logs') && sources.length > 1)
       throw new Failure('Logs and telemetry cannot share one file. Export one source at a time.');
     let count = 0;
-    await writeSafely(path, context.catalog, async (draft) => {
+    await save(analysis, context.catalog, path, async (draft) => {
       const output = await open(draft, 'wx');
       try {
-        let headers: Headers | undefined;
-        const pending: Buffer[] = [];
-        let pendingBytes = 0;
-        const flush = async (): Promise<void> => {
-          await output.writeFile(Buffer.concat(pending.splice(0)));
-          pendingBytes = 0;
-        };
-        for await (const [file, lines] of linesByFile(analysis, context, filter, work)) {
-          await analysis.backend.visitLines(
-            file,
-            lines,
-            async (found) => {
-              headers ??= found.format.newHeaders?.();
-              const directives = [
-                ...(count === 0 && found.format.remark ? [EXPORT_MARK] : []),
-                ...(headers?.before(found) ?? []),
-              ];
-              const lineEnd = found.bytes.at(-1) === 0x0d ? '\r\n' : '\n';
-              if (directives.length > 0) pending.push(Buffer.from(directives.join(lineEnd) + lineEnd));
-              checkStandsAlone(found, file);
-              pending.push(Buffer.concat([found.bytes, Buffer.from('\n')]));
-              pendingBytes += found.bytes.length;
-              count++;
-              if (pendingBytes > FLUSH_BYTES) await flush();
-            },
-            work.signal,
-          );
-        }
-        if (count === 0 && sources.includes('logs'))
-          pending.push(Buffer.from(`${EXPORT_MARK}\n#Version: 1.0\n#Fields: date time cs-uri-stem sc-status\n`));
-        await flush();
+        const written = new LinesFile(output);
+        for await (const [file, lines] of linesByFile(analysis, context, filter, work))
+          await analysis.backend.visitLines(file, lines, (found) => written.add(found, file), work.signal);
+        count = written.entries;
+        if (count === 0 && sources.includes('logs')) await written.addBareHeader();
+        await written.finish();
       } finally {
         await output.close();
       }
     });
     return { lines: count };
   });
-}
-
-function checkStandsAlone({ format, bytes, line }: FoundLine, file: string): void {
-  const why = format.whyNotAlone?.(bytes);
-  if (!why) return;
-  throw new Failure(
-    `Line ${line} of ${file} ${why}, so it cannot be exported by itself. Export the requests as JSON or CSV instead.`,
-  );
 }
 
 async function* linesByFile(
@@ -105,7 +80,7 @@ export function exportTable(
   work: Work,
 ): Promise<void> {
   const write = (fill: (draft: string) => Promise<void>): Promise<void> =>
-    analysis.use(work, ({ catalog }) => writeSafely(path, catalog, fill));
+    analysis.use(work, ({ catalog }) => save(analysis, catalog, path, fill));
   const writeText = (sets: AsyncIterable<ResultSet> | ResultSet[]): Promise<void> =>
     write((draft) =>
       pipeline(TEXT_FORMATS[format === 'csv' ? 'csv' : 'json'](sets), createWriteStream(draft, { flags: 'wx' })),
@@ -128,6 +103,6 @@ export function exportBytes(
   work: Work,
 ): Promise<void> {
   return analysis.use(work, ({ catalog }) =>
-    writeSafely(path, catalog, (draft) => writeFile(draft, base64, { encoding: 'base64', flag: 'wx' })),
+    save(analysis, catalog, path, (draft) => writeFile(draft, base64, { encoding: 'base64', flag: 'wx' })),
   );
 }

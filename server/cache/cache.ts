@@ -1,11 +1,12 @@
-import { createHash } from 'node:crypto';
-import { createReadStream, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
 import { ageOf, namesIn, ownerIsGone, removeOldStores, storeFolder, tryRemove } from './cacheFolder';
 import { type CacheIndex, INDEX_FILE, readIndex, segmentsOf, writeIndex } from './cacheIndex';
+import { checksumOfFile } from './checksum';
 import { type FileRecord, type Segment, stampOf } from './records';
+import { SAVED_FILES } from './savedFiles';
 
 const UNUSED_FOR_MS = 30 * DAY_MS;
 const TOUCH_AFTER_MS = 600_000;
@@ -70,7 +71,7 @@ export class Cache {
     evict(latest, maxBytes, inUse);
     writeIndex(this.folder, latest);
     for (const name of namesIn(this.folder)) {
-      if (name === INDEX_FILE || latest.segments.has(name)) continue;
+      if (name === INDEX_FILE || name === SAVED_FILES || latest.segments.has(name)) continue;
       // Anything else may be what another process is writing or has just begun to query.
       const path = join(this.folder, name);
       if (this.index.segments.has(name) || ownerIsGone(name) || ageOf(path) > DAY_MS) tryRemove(path);
@@ -86,9 +87,7 @@ export class Cache {
     try {
       const stamp = stampOf(statSync(path));
       if (stamp === segment.stamp && segment.verified > Date.now() - uptime() * 1000) return true;
-      const hash = createHash('sha1');
-      for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) hash.update(chunk as Buffer);
-      if (hash.digest('hex') !== segment.checksum) return false;
+      if ((await checksumOfFile(path)) !== segment.checksum) return false;
       this.changedSegments.set(name, { ...segment, stamp, verified: Date.now() });
       return true;
     } catch {

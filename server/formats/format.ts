@@ -12,7 +12,8 @@ export interface Traits {
   state: ParserState;
   /** Whether a record can go on over several lines, so that reading cannot start in the middle. */
   spansLines: boolean;
-  isExport?: boolean;
+  /** Set if it begins as an export of ours does. */
+  exportMark?: { lines?: number; checksum?: string };
 }
 
 /** One line of a log. */

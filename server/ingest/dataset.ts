@@ -5,9 +5,10 @@ import type { Cache } from '../cache/cache';
 import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
+import { isOnlyExport } from '../formats/text/exportMark';
 import type { Candidate, Discovery } from '../sources/discover';
 import { isNamedLikeLog } from '../sources/fileNames';
-import { REASONS } from '../sources/reasons';
+import { REASONS, beginsAsExport } from '../sources/reasons';
 
 export interface LiveSegment extends Segment {
   path: string;
@@ -44,7 +45,7 @@ export function buildDataset(
 ): Dataset {
   const builder = new DatasetBuilder(cache);
   const leftOut = [...found.leftOut];
-  const isExport = ({ detection }: LogRecord): boolean => detection.isExport === true;
+  const warnings: string[] = [];
   const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
@@ -52,15 +53,19 @@ export function buildDataset(
     if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...whyNoLog(file));
     for (const log of record.logs) {
       if (hasOriginals && !file.named && isExport(log)) {
-        leftOut.push({
-          file: log.name,
-          reason: REASONS.export,
-        });
-      } else if (builder.add(file.path, log).sources.length === 0)
+        leftOut.push({ file: log.name, reason: REASONS.export });
+        continue;
+      }
+      if (log.detection.exportMark && !isExport(log) && records.size > 1) warnings.push(beginsAsExport(log.name));
+      if (builder.add(file.path, log).sources.length === 0)
         leftOut.push({ file: log.name, reason: REASONS.noRequests });
     }
   }
-  return builder.finish(leftOut, bytesRead);
+  return builder.finish(leftOut, warnings, bytesRead);
+}
+
+function isExport({ detection, stretches }: LogRecord): boolean {
+  return isOnlyExport(detection.exportMark, stretches.at(-1)?.end ?? { line: 0, state: {} });
 }
 
 function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
@@ -108,13 +113,19 @@ class DatasetBuilder {
     return file;
   }
 
-  finish(leftOut: LeftOut[], bytesRead: number): Dataset {
+  finish(leftOut: LeftOut[], warnings: string[], bytesRead: number): Dataset {
     const { files, tables, logs } = this;
     const version = createHash('sha1').update(JSON.stringify([files.length, leftOut]));
     for (const [name, segment] of this.segments) version.update(`${name} ${segment.live.sort((a, b) => a - b).join()}`);
     const logged = Object.fromEntries([...this.logged].map(([source, columns]) => [source, [...columns]]));
     return {
-      catalog: { version: version.digest('hex'), files, leftOut, logged, warnings: copyWarnings(logs) },
+      catalog: {
+        version: version.digest('hex'),
+        files,
+        leftOut,
+        logged,
+        warnings: [...warnings, ...copyWarnings(logs)],
+      },
       tables,
       logs,
       bytesRead,

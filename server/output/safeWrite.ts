@@ -1,25 +1,41 @@
 import { randomBytes } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { type Stats, createReadStream, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { Failure, causeOf } from '../../common/failure';
-import type { Catalog } from '../../common/protocol/catalog';
+import type { LeftOut, LogFile } from '../../common/protocol/catalog';
+import { checksumOfFile } from '../cache/checksum';
 import { renamePatiently } from '../cache/rename';
-import { DiskFile } from '../sources/diskFile';
-import { membersOf } from '../sources/logStream';
+import { rememberSaved, wasSaved } from '../cache/savedFiles';
+import { MARK_BYTES, readExportMark } from '../formats/text/exportMark';
 
-/** Has `write` fill a draft beside `path`, which then takes its place whole or not at all. Never replaces a log. */
+/** The files of the report that is saved, and the cache that knows what was saved before. */
+export interface Surroundings {
+  files: LogFile[];
+  leftOut: LeftOut[];
+  cacheRoot: string;
+}
+
+/**
+ * Has `write` fill a draft beside `path`, which then takes its place whole or not at all. It replaces nothing but an
+ * empty file, or an export of ours that is still as it was written.
+ */
 export async function writeSafely(
   path: string,
-  catalog: Catalog,
+  surroundings: Surroundings,
   write: (draft: string) => Promise<void>,
 ): Promise<void> {
   const target = resolve(path);
   const draft = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.tmp`);
   try {
-    await refuseLogs(target, catalog);
+    await checkReplaceable(target, surroundings);
     await write(draft);
+    const checksum = await checksumOfFile(draft);
+    // Again, since writing may have taken minutes.
+    await checkReplaceable(target, surroundings);
     renamePatiently(draft, target);
+    rememberSaved(surroundings.cacheRoot, target, checksum);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${causeOf(error)}.`);
     throw error;
@@ -28,37 +44,33 @@ export async function writeSafely(
   }
 }
 
-/** Judged by content too, so that no link, other spelling or log outside the scope gets past. */
-async function refuseLogs(target: string, catalog: Catalog): Promise<void> {
+async function checkReplaceable(target: string, { files, leftOut, cacheRoot }: Surroundings): Promise<void> {
   const stats = statSync(target, { throwIfNoEntry: false });
   if (!stats) return;
-  if (!stats.isFile()) throw new Failure(`Cannot write ${target}: it is not a regular file.`);
-  const isTarget = ({ file }: { file: string }): boolean => {
-    try {
-      const other = statSync(file);
-      return other.ino === stats.ino && other.dev === stats.dev && other.size === stats.size;
-    } catch {
-      return false;
-    }
-  };
-  const content = await contentOf(target, stats.size);
-  if (content === 'log' || catalog.files.some(isTarget) || (content === 'other' && catalog.leftOut.some(isTarget))) {
-    throw new Failure(`${target} is a log or an input of this report, and is never overwritten. Choose another name.`);
+  const refusal = (why: string): Failure =>
+    new Failure(`Cannot write ${target}: ${why}, so it is never overwritten. Choose another name.`);
+  if (!stats.isFile()) throw refusal('it is not a regular file');
+  // An empty file among the inputs is a log that has yet to be written.
+  const inputs = stats.size === 0 ? leftOut : files;
+  if (inputs.some(({ file }) => isSameFile(file, stats))) throw refusal('it is an input of this report');
+  if (stats.size > 0 && !(await isOwnExport(target, cacheRoot)))
+    throw refusal('it exists, and is not known as an unchanged export of IIS Log');
+}
+
+/** By identity, so that no link or other spelling gets past. */
+function isSameFile(path: string, stats: Stats): boolean {
+  try {
+    const other = statSync(path);
+    return other.ino === stats.ino && other.dev === stats.dev && other.size === stats.size;
+  } catch {
+    return false;
   }
 }
 
-async function contentOf(path: string, size: number): Promise<'log' | 'export' | 'other'> {
-  const file = new DiskFile(path, size);
-  try {
-    for await (const member of membersOf(file, '', {})) {
-      const { detection } = await member.open();
-      if (detection) return detection.isExport ? 'export' : 'log';
-    }
-    return 'other';
-  } catch {
-    // A damaged archive may be all that is left of a log.
-    return 'log';
-  } finally {
-    file.close();
-  }
+/** Judged on the bytes as they lie on disk, so an archive never is. */
+async function isOwnExport(path: string, cacheRoot: string): Promise<boolean> {
+  const head = await buffer(createReadStream(path, { end: MARK_BYTES - 1 }));
+  const checksum = readExportMark(head)?.checksum;
+  if (checksum) return checksum === (await checksumOfFile(path, MARK_BYTES));
+  return wasSaved(cacheRoot, path, await checksumOfFile(path));
 }

@@ -5,3 +5,7 @@ export const REASONS = {
   noRequests: 'it is no request log: it has no URI, method or status field',
   export: 'it is an export of lines from other logs; name it alone to report on it',
 };
+
+/** For a log that is counted although it has the mark of an export. */
+export const beginsAsExport = (file: string): string =>
+  `${file} begins with exported lines and goes on with others. It is read as a log, so lines that other logs here hold too are counted twice.`;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Catalog, Source, Work } from '../../../common/protocol/catalog';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
-import { REASONS } from '../../sources/reasons';
+import { REASONS, beginsAsExport } from '../../sources/reasons';
 import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';
 import type { ClusterFile } from './files';
@@ -39,15 +39,19 @@ export async function readDataset(
   const owners = new Map<string, Batch>();
   const logged = new Map<Source, Set<string>>();
   const ownerOf = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);
-  const hasOriginals = files.some(({ name }) => ownerOf(name).logs.get(name)?.outline.isExport === false);
+  const hasOriginals = files.some(({ name }) => {
+    const log = ownerOf(name).logs.get(name);
+    return log && log.outline.exported !== 'wholly';
+  });
   for (const { name, named } of files) {
     const batch = ownerOf(name);
     const log = batch.logs.get(name);
     const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
     if (!log) leaveOut(batch.leftOut.get(name));
-    else if (log.outline.isExport && hasOriginals && !named) leaveOut(REASONS.export);
+    else if (log.outline.exported === 'wholly' && hasOriginals && !named) leaveOut(REASONS.export);
     else {
       const { summary, outline } = log;
+      if (outline.exported === 'partly' && files.length > 1) catalog.warnings.push(beginsAsExport(name));
       if (summary.sources.length === 0) leaveOut(REASONS.noRequests);
       catalog.files.push(
         outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePageNotice(options)] } : summary,

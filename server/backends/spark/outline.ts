@@ -6,6 +6,7 @@ import { detect } from '../../formats/detect';
 import { linesAsUtf8, wideEncodingOf } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
 import { noLines } from '../../formats/rows';
+import { isOnlyExport } from '../../formats/text/exportMark';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
 import { LogParser } from '../../formats/text/parser';
@@ -23,7 +24,8 @@ export interface Run {
 /** What the parser makes of a survey: how the cluster is to read each line. */
 export interface Outline extends Omit<Survey, 'marks'> {
   format: FormatId;
-  isExport: boolean;
+  /** `partly` if other lines follow the exported ones. */
+  exported?: 'wholly' | 'partly';
   runs: Run[];
   /** The lines that the parser has judged itself, and their problems. */
   settled: LineCounts;
@@ -49,7 +51,7 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
     return notRead('lines that end in a carriage return alone');
 
   const detection = detect(linesAsUtf8(head, options.codePage), options);
-  const outline: Outline = { ...survey, format: 'text', isExport: false, runs: [], settled: noLines(), problems: [] };
+  const outline: Outline = { ...survey, format: 'text', runs: [], settled: noLines(), problems: [] };
   if (detection && !TWINNED.includes(detection.format)) return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
@@ -61,7 +63,9 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
   // The few lines at hand are too few to tell the order of day and month.
   if (detection?.state.dayFirst !== undefined && !options.dateOrder)
     return 'its dates end in the year; set the date order to read it on Spark';
-  return { ...outline, isExport: detection?.isExport ?? false };
+  if (!detection?.exportMark) return outline;
+  const end = { line: outline.lines, state: outline.runs.at(-1)?.state ?? {} };
+  return { ...outline, exported: isOnlyExport(detection.exportMark, end) ? 'wholly' : 'partly' };
 }
 
 function followHeaders(

@@ -1,11 +1,9 @@
 import type { Traits } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
+import { readExportMark } from './exportMark';
 import type { ParserState } from './header';
 import { LogParser } from './parser';
-
-/** The first line of an export. A folder's report leaves such a file out, or its lines would count twice. */
-export const EXPORT_MARK = '#Remark: Lines exported by IIS Log';
 
 /** Looks for a header, or for lines of a known layout. `tail` helps to tell the order of day and month. */
 export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
@@ -33,7 +31,7 @@ export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): T
     source: 'logs',
     state,
     spansLines: false,
-    isExport: head.subarray(0, EXPORT_MARK.length + 3).includes(EXPORT_MARK),
+    exportMark: readExportMark(head),
   };
 }
 

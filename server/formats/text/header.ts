@@ -10,6 +10,8 @@ export interface ParserState extends Omit<LayoutSource, 'syntax'> {
   syntax?: Syntax;
   /** The line of the `#Fields` in force; unset when the layout was inferred. */
   fieldsLine?: number;
+  /** Whether a `#Fields` has only repeated the one in force. Not set without dates, where each hour needs a header. */
+  repeatedFields?: boolean;
   /** Whether the last line that was not blank was a directive. */
   inHeader?: boolean;
   /** Whether `software` stems from an earlier header block. */
@@ -79,6 +81,7 @@ function setClock(state: ParserState, value: string): Problem | undefined {
 function setFields(state: ParserState, value: string, line: number): Problem | undefined {
   const count = fieldNames(value).length;
   const usable = count > 0 && count <= LIMITS.fields;
+  if (value === state.fields && /\bdate/i.test(value)) state.repeatedFields = true;
   state.syntax = usable ? 'w3c' : undefined;
   state.fields = usable ? value : undefined;
   state.fieldsLine = usable ? line : undefined;

@@ -27,6 +27,8 @@ export async function readExcerpt(
   filter: Filter,
   work: Work,
 ): Promise<{ excerpt: Excerpt; origin: ViewOrigin }> {
+  // The line numbers of an earlier load may be those of a log that has been rewritten since.
+  await analysis.load(work);
   const { rows, total } = await analysis.report('places', { filter, limit: MOST_REQUESTS }, work);
   if (rows.length === 0) throw new Failure('No request matches, so there are no lines to show.');
   const wanted = new Map<string, Set<number>>();

@@ -1,0 +1,29 @@
+import type { Traits } from '../format';
+import type { ParserState } from './header';
+
+const MARK = '#Remark: Lines exported by IIS Log';
+const MARKED = new RegExp(`^\ufeff?${MARK}(?: \\((\\d+) lines with this one; SHA-1 of the rest (\\w+)\\))?`);
+/** The mark is written last, into room that was left for it. */
+export const MARK_BYTES = 136;
+
+/** The first line of an export, with its line end. It tells later whether the file is still that export and no more. */
+export function exportMark(lines: number, checksum: string, lineEnd: string): string {
+  const mark = `${MARK} (${lines} lines with this one; SHA-1 of the rest ${checksum})`;
+  return mark.padEnd(MARK_BYTES - lineEnd.length) + lineEnd;
+}
+
+/** What the mark at the start of a file says. That of the first release says neither. */
+export function readExportMark(head: Buffer): Traits['exportMark'] {
+  const match = MARKED.exec(head.toString('utf8', 0, MARK_BYTES));
+  if (!match) return undefined;
+  return match[1] ? { lines: Number(match[1]), checksum: match[2] } : {};
+}
+
+/**
+ * Whether a log holds exported lines and no others, by its mark and its end. An export that a user has shortened
+ * still does. Where the mark has no count, a header that repeats gives an appended log away: no export has one.
+ */
+export function isOnlyExport(mark: Traits['exportMark'], end: { line: number; state: ParserState }): boolean {
+  if (!mark) return false;
+  return mark.lines === undefined ? !end.state.repeatedFields : end.line <= mark.lines;
+}

@@ -1,0 +1,75 @@
+import { createHash } from 'node:crypto';
+import type { FileHandle } from 'node:fs/promises';
+import { Failure } from '../../common/failure';
+import type { FoundLine, Headers } from '../formats/format';
+import { MARK_BYTES, exportMark } from '../formats/text/exportMark';
+
+/** Few enough writes to be fast, in little memory. */
+const FLUSH_BYTES = 1024 * 1024;
+const CR = 0x0d;
+const LINE_FEED = Buffer.from('\n');
+/** Makes an export without entries a log all the same. */
+const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'];
+
+/** Writes lines picked from logs, unchanged and under their headers, as a log. */
+export class LinesFile {
+  entries = 0;
+  private lines = 0;
+  private headers: Headers | undefined;
+  /** Set if the file gets the mark of an export, which takes a format that has remarks. */
+  private markLineEnd: string | undefined;
+  private readonly hash = createHash('sha1');
+  private readonly pending: Buffer[] = [];
+  private pendingBytes = 0;
+
+  constructor(private readonly output: FileHandle) {}
+
+  async add(found: FoundLine, file: string): Promise<void> {
+    const { format, bytes, line } = found;
+    const why = format.whyNotAlone?.(bytes);
+    if (why) {
+      throw new Failure(
+        `Line ${line} of ${file} ${why}, so it cannot be exported by itself. Export the requests as JSON or CSV instead.`,
+      );
+    }
+    const cr = bytes.at(-1) === CR ? '\r' : '';
+    if (this.entries++ === 0) {
+      this.headers = format.newHeaders?.();
+      if (format.remark) await this.leaveRoomForMark(`${cr}\n`);
+    }
+    for (const header of this.headers?.before(found) ?? []) this.push(header + cr);
+    this.push(bytes);
+    if (this.pendingBytes > FLUSH_BYTES) await this.flush();
+  }
+
+  /** In place of any line, for web server logs. */
+  async addBareHeader(): Promise<void> {
+    await this.leaveRoomForMark('\n');
+    for (const directive of BARE_HEADER) this.push(directive);
+  }
+
+  async finish(): Promise<void> {
+    await this.flush();
+    if (this.markLineEnd) await this.output.write(exportMark(this.lines, this.hash.digest('hex'), this.markLineEnd), 0);
+  }
+
+  private leaveRoomForMark(lineEnd: string): Promise<void> {
+    this.markLineEnd = lineEnd;
+    this.lines++;
+    return this.output.writeFile(Buffer.alloc(MARK_BYTES));
+  }
+
+  /** Copies the line, whose bytes may be overwritten. */
+  private push(line: Buffer | string): void {
+    this.pending.push(Buffer.from(line), LINE_FEED);
+    this.pendingBytes += line.length;
+    this.lines++;
+  }
+
+  private flush(): Promise<void> {
+    const bytes = Buffer.concat(this.pending.splice(0));
+    this.pendingBytes = 0;
+    this.hash.update(bytes);
+    return this.output.writeFile(bytes);
+  }
+}
