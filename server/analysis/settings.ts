@@ -45,6 +45,7 @@ export async function engineSettingsOf(settings: Settings, threading: Threading)
     cacheRoot: defaultCacheRoot(),
     maxCacheBytes: maxSizeMB * 1024 * 1024,
     gapMs: Math.round(gapMinutes * 60_000),
+    countCopies: settings.countCopies === true,
     threading,
   };
 }

@@ -1,9 +1,10 @@
 import type { LeftOut, LineCounts, Source } from '../../common/protocol/catalog';
 import type { Detection } from '../formats/detect';
+import type { ExportedHours } from '../formats/rows';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 3;
+export const CACHE_VERSION = 4;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
@@ -23,9 +24,20 @@ export interface Stretch extends LineCounts {
   /** A last line without a line feed: it is read again when the file grows. */
   open?: boolean;
   profile: string;
+  hours?: ExportedHours;
   parts: [segment: string, part: number][];
   /** The load that read it, if that load read so little that its segments are worth merging. */
   smallLoad?: string;
+}
+
+/** The bytes of a log once unpacked, as far as they are needed to tell a copy. */
+export interface LogBytes {
+  length: number;
+  packed: boolean;
+  /** Checksums of ever longer pieces of its start. A copy has the first few of its original's. */
+  opening: number[];
+  /** Hashes of its first so many bytes, made only when another log opens alike. They hold while it only grows. */
+  digests: Record<number, string>;
 }
 
 export interface LogRecord {
@@ -34,6 +46,7 @@ export interface LogRecord {
   /** Whether offsets are those of the file on disk, so that reading can start in the middle. */
   seekable: boolean;
   stretches: Stretch[];
+  bytes: LogBytes;
 }
 
 /** What reading one file on disk gave: no log, one, or several from an archive. */

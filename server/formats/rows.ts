@@ -64,6 +64,9 @@ export interface Profile {
   }[];
 }
 
+/** For each kind of Application Insights export, the hours since 1970 in which it has requests. */
+export type ExportedHours = Record<string, number[]>;
+
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
 export interface RowMaker {
   /** How many lines it has passed. */
@@ -75,7 +78,7 @@ export interface RowMaker {
   /** Called after the last block of the log. */
   finish(): void;
   /** Returns what was read since the last call. */
-  endStretch(): { counts: LineCounts; profile: Profile; state: ParserState };
+  endStretch(): { counts: LineCounts; profile: Profile; state: ParserState; hours?: ExportedHours };
 }
 
 export const HALF_WRITTEN = '. The line has no end yet, so it may be half-written';

@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
 import type { Cache } from '../cache/cache';
-import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
+import { type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
-import { isOnlyExport } from '../formats/text/exportMark';
-import type { Candidate, Discovery } from '../sources/discover';
-import { isNamedLikeLog } from '../sources/fileNames';
-import { REASONS, beginsAsExport } from '../sources/reasons';
+import { REASONS } from '../sources/reasons';
+import { sameHoursWarnings } from './copies/sameHours';
+import type { Selection } from './selection';
 
 export interface LiveSegment extends Segment {
   path: string;
@@ -30,48 +29,21 @@ export interface Dataset {
   tables: Map<string, StoredTable>;
   /** By the name in the `file` column. */
   logs: Map<string, { path: string; record: LogRecord }>;
-  /** How much of the plain files this load had to read. */
+  /** How much this load had to read: of plain files for their rows, and of any log to compare it. */
   bytesRead: number;
 }
 
-/** Shorter logs are equal in size by chance. */
-const MIN_COPY_LINES = 50;
-
-export function buildDataset(
-  found: Discovery,
-  records: Map<Candidate, FileRecord>,
-  cache: Cache,
-  bytesRead: number,
-): Dataset {
+export function buildDataset({ logs, leftOut, warnings }: Selection, cache: Cache, bytesRead: number): Dataset {
   const builder = new DatasetBuilder(cache);
-  const leftOut = [...found.leftOut];
-  const warnings: string[] = [];
-  const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
-  for (const file of found.candidates) {
-    const record = records.get(file) as FileRecord;
-    leftOut.push(...record.leftOut);
-    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...whyNoLog(file));
-    for (const log of record.logs) {
-      if (hasOriginals && !file.named && isExport(log)) {
-        leftOut.push({ file: log.name, reason: REASONS.export });
-        continue;
-      }
-      if (log.detection.exportMark && !isExport(log) && records.size > 1) warnings.push(beginsAsExport(log.name));
-      if (builder.add(file.path, log).sources.length === 0)
-        leftOut.push({ file: log.name, reason: REASONS.noRequests });
-    }
-  }
-  return builder.finish(leftOut, warnings, bytesRead);
-}
-
-function isExport({ detection, stretches }: LogRecord): boolean {
-  return isOnlyExport(detection.exportMark, stretches.at(-1)?.end ?? { line: 0, state: {} });
-}
-
-function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
-  if (!named && (stats.size === 0 || !isNamedLikeLog(name))) return [];
-  const reason = stats.size === 0 ? REASONS.empty : REASONS.noLog;
-  return [{ file: name, reason }];
+  const ofNoRequests = [...logs]
+    .map(([log, path]) => builder.add(path, log))
+    .filter(({ sources }) => sources.length === 0);
+  const hours = [...logs.keys()].flatMap((log) => log.stretches.map((stretch) => stretch.hours ?? {}));
+  return builder.finish(
+    [...leftOut, ...ofNoRequests.map(({ file }) => ({ file, reason: REASONS.noRequests }))],
+    [...warnings, ...sameHoursWarnings(hours)],
+    bytesRead,
+  );
 }
 
 class DatasetBuilder {
@@ -124,7 +96,7 @@ class DatasetBuilder {
         files,
         leftOut,
         logged,
-        warnings: [...warnings, ...copyWarnings(logs)],
+        warnings,
       },
       tables,
       logs,
@@ -162,22 +134,6 @@ class DatasetBuilder {
     }
     return profile;
   }
-}
-
-/** A log kept beside its archive would double its figures. The servers of a farm share names, but not sizes. */
-function copyWarnings(logs: Dataset['logs']): string[] {
-  const seen = new Map<string, string>();
-  const copies: [string, string][] = [];
-  for (const [name, { record }] of logs) {
-    const { offset = 0, line = 0 } = record.stretches.at(-1)?.end ?? {};
-    const key = `${basename(name).replace(/\.gz$/i, '')} ${offset} ${line}`;
-    const twin = seen.get(key);
-    if (twin && line >= MIN_COPY_LINES && record.detection.source === 'logs') copies.push([name, twin]);
-    else seen.set(key, name);
-  }
-  if (copies.length === 0) return [];
-  const more = copies.length > 1 ? ` So do ${copies.length - 1} more pairs.` : '';
-  return [`${copies[0].join(' and ')} look like copies of one log, and both are counted.${more}`];
 }
 
 function addMissing<T>(list: T[], items: T[]): void {

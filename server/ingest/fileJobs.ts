@@ -1,7 +1,7 @@
 import { causeOf } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
-import type { FileContent, FileVersion, LogRecord, Position, Stretch } from '../cache/records';
+import type { FileContent, FileVersion, LogRecord, Position } from '../cache/records';
 import type { SegmentSet } from '../cache/segmentSet';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
@@ -12,6 +12,7 @@ import { DiskFile } from '../sources/diskFile';
 import { siteFolderOf } from '../sources/fileNames';
 import { startsAsBefore } from '../sources/fileVersion';
 import { type LogStream, membersOf } from '../sources/logStream';
+import { openingOf } from './copies/opening';
 
 /** Also how far a jump into a large log has to read at most. */
 const STRETCH_BYTES = 16 * 1024 * 1024;
@@ -60,9 +61,12 @@ export class FileJobs {
           if (!seekable && job.range && job.range.from > 0) break;
           // Taken before reading: a rewrite during the read then shows at the next load.
           result.fingerprint ||= file.fingerprint(job.size);
-          const log: LogRecord = { name: member.name, detection, seekable, stretches: [] };
-          await this.readLog(log, stream, file, job);
-          result.logs.push(log);
+          const previous = seekable ? stillValid(job, file, detection) : undefined;
+          const log = { name: member.name, detection, seekable, stretches: [] };
+          await this.readLog(log, stream, file, job, previous);
+          const { length, packed, head } = stream.unpacked;
+          const digests = previous?.log.bytes.digests ?? {};
+          result.logs.push({ ...log, bytes: { length, packed, opening: openingOf(head), digests } });
         } catch (error) {
           if (error instanceof ArchiveFailure) throw error;
           leaveOut(member.name, error);
@@ -77,9 +81,16 @@ export class FileJobs {
     return result;
   }
 
-  private async readLog(log: LogRecord, stream: LogStream, file: DiskFile, job: Job): Promise<void> {
+  private async readLog(
+    log: Omit<LogRecord, 'bytes'>,
+    stream: LogStream,
+    file: DiskFile,
+    job: Job,
+    previous: Job['previous'],
+  ): Promise<void> {
     const { detection } = log;
-    const kept = log.seekable ? keptStretches(job, file, detection) : [];
+    // A last line without a line feed may since have been finished.
+    const kept = previous?.log.stretches.filter((stretch) => !stretch.open || previous.size === job.size) ?? [];
     const start: Position = kept.at(-1)?.end ?? { offset: 0, line: 0, state: detection.state };
     const rows = FORMATS[detection.format].newRows(
       { ...start, spansLines: detection.spansLines, site: siteFolderOf(log.name), options: this.options },
@@ -98,11 +109,11 @@ export class FileJobs {
 
     let [stretchStart, offset, usedCodePage] = [from, from, false];
     const endStretch = (open: boolean): void => {
-      const { counts, profile, state } = rows.endStretch();
+      const { counts, profile, state, hours } = rows.endStretch();
       if (usedCodePage) profile.notices.push(codePageNotice(this.options));
       const end = { offset, line: rows.line, state };
       const parts = this.segments.endStretch();
-      log.stretches.push({ ...counts, end, profile: JSON.stringify(profile), parts, ...(open && { open }) });
+      log.stretches.push({ ...counts, end, profile: JSON.stringify(profile), hours, parts, ...(open && { open }) });
       [stretchStart, usedCodePage] = [offset, false];
       this.segments.beginStretch(log.name);
     };
@@ -124,10 +135,8 @@ export class FileJobs {
   }
 }
 
-/** What still holds of an earlier read: everything but a last line that may since have been finished. */
-function keptStretches({ previous, size }: Job, file: DiskFile, detection: Detection): Stretch[] {
-  if (!previous?.log.seekable) return [];
-  if (JSON.stringify(previous.log.detection) !== JSON.stringify(detection)) return [];
-  if (!startsAsBefore(previous, file)) return [];
-  return previous.log.stretches.filter((stretch) => !stretch.open || previous.size === size);
+/** The earlier read, if the file has only grown since and is still told to be the same. */
+function stillValid({ previous }: Job, file: DiskFile, detection: Detection): Job['previous'] {
+  const isAlike = previous?.log.seekable && JSON.stringify(previous.log.detection) === JSON.stringify(detection);
+  return isAlike && startsAsBefore(previous, file) ? previous : undefined;
 }

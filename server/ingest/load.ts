@@ -11,8 +11,10 @@ import type { Profile } from '../formats/rows';
 import { checkVariety } from '../formats/variety';
 import type { Candidate, Discovery } from '../sources/discover';
 import { mayHaveOnlyGrown, stampWhenRead } from '../sources/fileVersion';
+import { leaveOutCopies } from './copies';
 import { type Dataset, buildDataset } from './dataset';
 import type { Job } from './fileJobs';
+import { selectLogs } from './selection';
 import { type Threading, readJobs } from './threads/schedule';
 
 export interface StoreSettings {
@@ -20,6 +22,7 @@ export interface StoreSettings {
   cacheRoot: string;
   maxCacheBytes: number;
   threading: Threading;
+  countCopies?: boolean;
 }
 
 /** A load that reads less than one full stretch leaves segments that are worth merging. */
@@ -69,13 +72,13 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
     for (const [index, { transient, ...content }] of outcome.results.entries()) {
       const file = stale[index];
       const { stats } = file;
-      const stamp = stampWhenRead(stats, started);
+      const stamp = transient ? '' : stampWhenRead(stats, started);
       const record = { ...withinLimits(content), key: keyOf(file), size: stats.size, stamp, used: started };
       for (const stretch of stretchesOf(record)) {
         if (isSmall && stretch.parts[0]?.[0].startsWith(prefix)) stretch.smallLoad = prefix;
       }
       records.set(file, record);
-      cache.set(file.path, transient ? { ...record, stamp: '' } : record);
+      cache.set(file.path, record);
     }
   }
 
@@ -84,7 +87,9 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
   for (const path of cache.paths()) {
     if (!inUse.has(path) && searched.some((folder) => path.startsWith(folder))) cache.set(path, undefined);
   }
-  const dataset = buildDataset(found, records, cache, bytesRead);
+  const selection = selectLogs(found, records);
+  if (!settings.countCopies) bytesRead += await leaveOutCopies(selection, records, cache, settings.read, work);
+  const dataset = buildDataset(selection, cache, bytesRead);
   try {
     cache.save(settings.maxCacheBytes, inUse);
   } catch (error) {

@@ -20,6 +20,17 @@ export interface LogStream {
   /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
   seekable: boolean;
   blocks(start?: number, end?: number): AsyncIterable<Block>;
+  unpacked: Unpacked;
+}
+
+/** A log's own bytes: out of any archive, and in their own encoding. */
+export interface Unpacked {
+  packed: boolean;
+  head: Buffer;
+  /** Of a packed log, known once it was read to its end. */
+  length: number;
+  /** A packed log always gives everything. */
+  chunks(start?: number, end?: number): AsyncIterable<Buffer>;
 }
 
 export interface FileMember {
@@ -56,6 +67,8 @@ async function openStream(
   if (isGzip(head)) await unwrap(gunzipped(bytes, budget));
   if (isTar(head)) throw new Failure('tar archives are not read; unpack it first');
   if (isGzip(head) || isZip(head)) throw new Failure('an archive inside an archive is not read; unpack it first');
+  const unpacked = file && bytes === raw ? plain(file, head) : measured(bytes, head);
+  if (unpacked.packed) bytes = unpacked.chunks;
   const encoding = wideEncodingOf(head);
   if (encoding) await unwrap(converted(bytes, () => wideToUtf8(encoding)));
   if (!head.includes(LF) && head.subarray(0, -1).includes(CR))
@@ -70,9 +83,27 @@ async function openStream(
   return {
     detection,
     seekable,
+    unpacked,
     blocks: (start = 0, end) =>
       seekable ? wholeLines(file.chunks(start, end), start, lineLimit) : wholeLines(bytes(), 0, lineLimit),
   };
+}
+
+function plain(file: DiskFile, head: Buffer): Unpacked {
+  return { packed: false, head, length: file.size, chunks: (start, end) => file.chunks(start, end) };
+}
+
+function measured(bytes: Bytes, head: Buffer): Unpacked {
+  const unpacked = { packed: true, head, length: 0, chunks };
+  async function* chunks(): AsyncGenerator<Buffer> {
+    let length = 0;
+    for await (const chunk of bytes()) {
+      length += chunk.length;
+      yield chunk;
+    }
+    unpacked.length = length;
+  }
+  return unpacked;
 }
 
 async function headOf(bytes: Bytes): Promise<Buffer> {

@@ -1,5 +1,6 @@
 import type { LineCounts, LogFile, Source } from '../../../common/protocol/catalog';
 import { IIS_FTP } from '../../formats/producers';
+import type { ExportedHours } from '../../formats/rows';
 import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
 import { type Layout, filledColumns } from '../../formats/text/layout';
 import type { OutlinedFile } from './batch';
@@ -12,6 +13,7 @@ export interface DescribedLog {
   summary: LogFile;
   /** The columns of `requests` that it fills. */
   logged: [Source, string[]][];
+  hours?: ExportedHours[];
   /** Whether the second pass met the lines that the first had counted. */
   isWhole: boolean;
 }
@@ -83,9 +85,11 @@ export async function countTelemetry(
     count: number;
     last: number;
     filled: string[];
+    hours: number[];
   }
   const filled = Object.keys(REQUEST_COLUMNS).map((column) => `IF(count(${column}) > 0, '${column}', NULL)`);
   const figures = `count(*) AS count, max(line) AS last,
+  collect_set(CAST(floor(unix_seconds(timestamp) / 3600) AS INT)) AS hours,
   array_compact(array('timestamp', IF(max(weight) > 1, 'weight', NULL), ${filled.join(', ')})) AS filled`;
   const all = await groupsByFile<Group>(cluster, table, 'kind, table_name, source, producer', figures, work);
   return logs.map(({ file, outline }) => {
@@ -103,6 +107,9 @@ export async function countTelemetry(
     const logged = entries
       .filter((group) => group.table_name === 'requests')
       .map((group): [Source, string[]] => [group.source, group.filled]);
-    return { file, outline, summary, logged, isWhole: groups.some(({ last }) => last === outline.lines) };
+    const hours = entries
+      .filter((group) => group.table_name === 'requests' && group.source === 'telemetry')
+      .map((group) => ({ [group.producer]: group.hours }));
+    return { file, outline, summary, logged, hours, isWhole: groups.some(({ last }) => last === outline.lines) };
   });
 }

@@ -1,9 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Catalog, Source, Work } from '../../../common/protocol/catalog';
+import { counted } from '../../../common/units';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
+import { sameHoursWarnings } from '../../ingest/copies/sameHours';
 import { REASONS, beginsAsExport } from '../../sources/reasons';
-import { type Batch, readBatch } from './batch';
+import { type Batch, type OutlinedFile, readBatch } from './batch';
 import type { Cluster } from './cluster';
+import type { DescribedLog } from './counts';
 import type { ClusterFile } from './files';
 
 /** The rows of a set of files, as they lie on the cluster. */
@@ -62,5 +65,21 @@ export async function readDataset(
     }
   }
   for (const [source, columns] of logged) catalog.logged[source] = [...columns];
+  const counting = [...owners].flatMap(([name, batch]) => batch.logs.get(name) ?? []);
+  catalog.warnings.push(...copyWarnings(counting), ...sameHoursWarnings(counting.flatMap((log) => log.hours ?? [])));
   return { catalog, batches, owners };
+}
+
+/** Only the first lines of a log come to this machine, so a copy can be suspected but not told. */
+function copyWarnings(logs: (OutlinedFile & DescribedLog)[]): string[] {
+  const seen = new Map<string, string>();
+  const pairs: string[] = [];
+  for (const { file, outline } of logs.filter(({ summary }) => summary.entries > 0)) {
+    const twin = seen.get(outline.opening);
+    if (twin) pairs.push(`${twin} and ${file.name}`);
+    else seen.set(outline.opening, file.name);
+  }
+  if (pairs.length === 0) return [];
+  const more = pairs.length > 1 ? ` (and ${counted(pairs.length - 1, 'more pair')})` : '';
+  return [`${pairs[0]}${more} begin alike, so one may be a copy. Spark cannot tell, and counts both.`];
 }

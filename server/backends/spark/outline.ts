@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { LIMITS } from '../../../common/limits';
 import type { LineCounts } from '../../../common/protocol/catalog';
 import type { ProblemRow } from '../../../common/protocol/reports';
@@ -26,6 +27,8 @@ export interface Outline extends Omit<Survey, 'marks'> {
   format: FormatId;
   /** `partly` if other lines follow the exported ones. */
   exported?: 'wholly' | 'partly';
+  /** A hash of its lines up to the first that is no directive. A copy has the same. */
+  opening: string;
   runs: Run[];
   /** The lines that the parser has judged itself, and their problems. */
   settled: LineCounts;
@@ -51,7 +54,9 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
     return notRead('lines that end in a carriage return alone');
 
   const detection = detect(linesAsUtf8(head, options.codePage), options);
-  const outline: Outline = { ...survey, format: 'text', runs: [], settled: noLines(), problems: [] };
+  const start = /^(?:#[^\n]*\n)*[^\n]*/.exec(head.toString('latin1'))?.[0] ?? '';
+  const opening = createHash('sha1').update(start).digest('base64');
+  const outline: Outline = { ...survey, opening, format: 'text', runs: [], settled: noLines(), problems: [] };
   if (detection && !TWINNED.includes(detection.format)) return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };

@@ -9,6 +9,8 @@ import { asText } from './json';
 import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from './records';
 import { type Shape, storeShape, widen } from './shape';
 
+const HOUR_MS = 3_600_000;
+
 interface TableSeen {
   table: string;
   source: Source;
@@ -22,6 +24,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   private counts = noLines();
   private readonly tables = new Map<string, TableSeen>();
   private readonly producers = new Set<string>();
+  private readonly hours = new Map<string, Set<number>>();
   private readonly framer: DocumentFramer | undefined;
   private open = false;
 
@@ -87,10 +90,12 @@ export class TelemetryRows implements RowMaker, JsonSink {
         .map((field): [string, ReturnType<typeof storeShape>] => [field, storeShape(shapes.get(field) ?? 'null')]),
     }));
     const profile = { producers: [...this.producers], notices: [], tables };
+    const hours = Object.fromEntries([...this.hours].map(([producer, own]) => [producer, [...own]]));
     this.counts = noLines();
+    this.hours.clear();
     this.tables.clear();
     this.producers.clear();
-    return { counts, profile, state: {} };
+    return { counts, profile, state: {}, hours };
   }
 
   private write({ table, source, producer, timestamp, weight, request, fields }: TelemetryRow, line: number): void {
@@ -106,6 +111,8 @@ export class TelemetryRows implements RowMaker, JsonSink {
     const { row } = writer;
     this.producers.add(TELEMETRY_PRODUCERS[producer]);
     this.counts.entries++;
+    if (request && source === 'telemetry' && !Number.isNaN(timestamp))
+      this.hours.set(producer, (this.hours.get(producer) ?? new Set<number>()).add(Math.floor(timestamp / HOUR_MS)));
 
     writer.hold('producer', producer);
     writer.number('timestamp', 'timestamp').set(row, timestamp);

@@ -1,5 +1,5 @@
 import { Failure } from '../../../common/failure';
-import type { Work } from '../../../common/protocol/catalog';
+import type { Catalog, LogFile, Work } from '../../../common/protocol/catalog';
 import type { Search } from '../../../common/protocol/editor';
 import type { Analysis } from '../../analysis/analysis';
 import { FORMATS } from '../../formats';
@@ -20,8 +20,7 @@ export class AnalysedLog implements PagedLog {
   visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts> {
     const { analysis, file, work } = this;
     return analysis.use(work, async ({ catalog }) => {
-      const log = catalog.files.find((candidate) => candidate.file === file);
-      if (!log) throw new Failure(`${file} is not among the loaded logs.`);
+      const log = this.logIn(catalog);
       const facts: LogFacts = { format: FORMATS.text, state: {}, totalLines: log.lines };
       const count = Math.max(0, Math.min(last, log.lines) - first + 1);
       const lines = Array.from({ length: count }, (_, offset) => first + offset);
@@ -36,7 +35,8 @@ export class AnalysedLog implements PagedLog {
   }
 
   find(line: number, search: Search): Promise<number | null> {
-    return this.analysis.use(this.work, async ({ dialect, rows }) => {
+    return this.analysis.use(this.work, async ({ catalog, dialect, rows }) => {
+      this.logIn(catalog);
       const ask = async <Value>(aggregate: string, condition: string): Promise<Value | null> => {
         const sql = `SELECT ${aggregate} AS found FROM requests WHERE file = ${dialect.text(this.file)} AND ${condition}`;
         return (await rows<{ found: Value | null }>(sql))[0].found;
@@ -51,5 +51,12 @@ export class AnalysedLog implements PagedLog {
       const [aggregate, side] = search.backwards ? ['max(line)', '<'] : ['min(line)', '>'];
       return ask<number>(aggregate, `${wanted} AND line ${side} ${Number(line)}`);
     });
+  }
+
+  private logIn({ files, leftOut }: Catalog): LogFile {
+    const log = files.find(({ file }) => file === this.file);
+    if (log) return log;
+    const reason = leftOut.find(({ file }) => file === this.file)?.reason;
+    throw new Failure(`${this.file} is not among the loaded logs${reason ? `: ${reason}` : ''}.`);
   }
 }

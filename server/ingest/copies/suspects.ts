@@ -1,0 +1,67 @@
+import { basename } from 'node:path';
+import type { LogRecord } from '../../cache/records';
+import { siteFolderOf } from '../../sources/fileNames';
+
+/** Logs that open alike. Each of `maybeCopies` may be a copy of one that stands before it in `logs`. */
+export interface Suspects {
+  logs: LogRecord[];
+  maybeCopies: LogRecord[];
+}
+
+/** Reads nothing, and in a folder without copies mostly finds nothing. */
+export function suspectsAmong(logs: LogRecord[]): Suspects[] {
+  const groups = new Map<string, Suspects>();
+  for (const log of inOrderOfKeeping(logs.filter(({ stretches }) => stretches.some(({ entries }) => entries > 0)))) {
+    const { opening } = log.bytes;
+    for (const [piece, checksum] of opening.entries()) {
+      const key = `${piece} ${checksum}`;
+      const group = groups.get(key) ?? { logs: [], maybeCopies: [] };
+      groups.set(key, group);
+      if (piece === opening.length - 1 && group.logs.length > 0) group.maybeCopies.push(log);
+      group.logs.push(log);
+    }
+  }
+  return [...groups.values()].filter((group) => group.maybeCopies.length > 0);
+}
+
+/** The longest first, and among equals the one that looks most like what the server wrote. */
+function inOrderOfKeeping(logs: LogRecord[]): LogRecord[] {
+  const faults = ({ name, bytes }: LogRecord): number[] => [
+    -bytes.length,
+    Number(bytes.packed),
+    // The site of its rows may come from that folder alone.
+    Number(!siteFolderOf(name)),
+    name.match(/copy|backup|\b(bak|old)\b/gi)?.length ?? 0,
+    Number(!/\d{6}/.test(basename(name))),
+    name.length,
+  ];
+  return logs
+    .map((log) => ({ log, faults: faults(log) }))
+    .sort((a, b) => a.faults.reduce((order, fault, index) => order || fault - b.faults[index], 0))
+    .map(({ log }) => log);
+}
+
+/** The lengths at which each log has to be compared. */
+export function lengthsToCompare(groups: Suspects[]): Map<LogRecord, Set<number>> {
+  const wanted = new Map<LogRecord, Set<number>>();
+  for (const { logs, maybeCopies } of groups) {
+    for (const length of new Set(maybeCopies.map(({ bytes }) => bytes.length))) {
+      for (const log of logs)
+        if (log.bytes.length >= length) wanted.set(log, (wanted.get(log) ?? new Set<number>()).add(length));
+    }
+  }
+  return wanted;
+}
+
+/** Each copy with its original, by the digests that the logs have. The first log that fits is no copy itself. */
+export function originalsOf(groups: Suspects[]): Map<LogRecord, LogRecord> {
+  const originals = new Map<LogRecord, LogRecord>();
+  for (const { logs, maybeCopies } of groups) {
+    for (const log of maybeCopies) {
+      const { length, digests } = log.bytes;
+      const first = digests[length] && logs.find(({ bytes }) => bytes.digests[length] === digests[length]);
+      if (first && first !== log) originals.set(log, first);
+    }
+  }
+  return originals;
+}

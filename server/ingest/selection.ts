@@ -1,0 +1,43 @@
+import type { LeftOut } from '../../common/protocol/catalog';
+import type { FileRecord, LogRecord } from '../cache/records';
+import { isOnlyExport } from '../formats/text/exportMark';
+import type { Candidate, Discovery } from '../sources/discover';
+import { isNamedLikeLog } from '../sources/fileNames';
+import { REASONS, beginsAsExport } from '../sources/reasons';
+
+/** Which of the logs that were read count, and what the user is told about the rest. */
+export interface Selection {
+  /** Each with the path of its file. */
+  logs: Map<LogRecord, string>;
+  leftOut: LeftOut[];
+  warnings: string[];
+}
+
+export function selectLogs(found: Discovery, records: Map<Candidate, FileRecord>): Selection {
+  const selection: Selection = { logs: new Map(), leftOut: [...found.leftOut], warnings: [] };
+  const { logs, leftOut, warnings } = selection;
+  const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
+  for (const file of found.candidates) {
+    const record = records.get(file) as FileRecord;
+    leftOut.push(...record.leftOut);
+    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...whyNoLog(file));
+    for (const log of record.logs) {
+      if (hasOriginals && !file.named && isExport(log)) leftOut.push({ file: log.name, reason: REASONS.export });
+      else logs.set(log, file.path);
+    }
+  }
+  for (const log of logs.keys()) {
+    if (log.detection.exportMark && !isExport(log) && logs.size > 1) warnings.push(beginsAsExport(log.name));
+  }
+  return selection;
+}
+
+function isExport({ detection, stretches }: LogRecord): boolean {
+  return isOnlyExport(detection.exportMark, stretches.at(-1)?.end ?? { line: 0, state: {} });
+}
+
+function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
+  if (!named && (stats.size === 0 || !isNamedLikeLog(name))) return [];
+  const reason = stats.size === 0 ? REASONS.empty : REASONS.noLog;
+  return [{ file: name, reason }];
+}
