@@ -33,7 +33,7 @@ export function selectLogs(found: Discovery, records: Map<Candidate, FileRecord>
 }
 
 function isExport({ detection, stretches }: LogRecord): boolean {
-  return isOnlyExport(detection.exportMark, stretches.at(-1)?.end ?? { line: 0, state: {} });
+  return isOnlyExport(detection.exportMark, stretches, stretches.at(-1)?.end.state);
 }
 
 function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {

@@ -96,6 +96,8 @@ test.each([
       warnings: [expect.stringMatching(/errors\.log.*twice/)],
     });
     expect(await resources(analysis)).toEqual(['/failed', '/failed', '/more', '/ok', '/other']);
+    write('errors.log', exported + log('cs-uri-stem sc-status', '/other-fields 200', 'cut'));
+    expect((await analysis.load()).leftOut).toEqual([]);
   });
 });
 

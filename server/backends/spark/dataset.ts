@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Catalog, Source, Work } from '../../../common/protocol/catalog';
 import { counted } from '../../../common/units';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
+import { isOnlyExport } from '../../formats/text/exportMark';
 import { sameHoursWarnings } from '../../ingest/copies/sameHours';
 import { REASONS, beginsAsExport } from '../../sources/reasons';
 import { type Batch, type OutlinedFile, readBatch } from './batch';
@@ -44,17 +45,17 @@ export async function readDataset(
   const ownerOf = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);
   const hasOriginals = files.some(({ name }) => {
     const log = ownerOf(name).logs.get(name);
-    return log && log.outline.exported !== 'wholly';
+    return log && !isExport(log);
   });
   for (const { name, named } of files) {
     const batch = ownerOf(name);
     const log = batch.logs.get(name);
     const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
     if (!log) leaveOut(batch.leftOut.get(name));
-    else if (log.outline.exported === 'wholly' && hasOriginals && !named) leaveOut(REASONS.export);
+    else if (isExport(log) && hasOriginals && !named) leaveOut(REASONS.export);
     else {
       const { summary, outline } = log;
-      if (outline.exported === 'partly' && files.length > 1) catalog.warnings.push(beginsAsExport(name));
+      if (outline.exportMark && !isExport(log) && files.length > 1) catalog.warnings.push(beginsAsExport(name));
       if (summary.sources.length === 0) leaveOut(REASONS.noRequests);
       catalog.files.push(
         outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePageNotice(options)] } : summary,
@@ -68,6 +69,10 @@ export async function readDataset(
   const counting = [...owners].flatMap(([name, batch]) => batch.logs.get(name) ?? []);
   catalog.warnings.push(...copyWarnings(counting), ...sameHoursWarnings(counting.flatMap((log) => log.hours ?? [])));
   return { catalog, batches, owners };
+}
+
+function isExport({ outline, summary }: OutlinedFile & DescribedLog): boolean {
+  return isOnlyExport(outline.exportMark, [summary], outline.runs.at(-1)?.state);
 }
 
 /** Only the first lines of a log come to this machine, so a copy can be suspected but not told. */

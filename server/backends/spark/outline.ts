@@ -3,11 +3,10 @@ import { LIMITS } from '../../../common/limits';
 import type { LineCounts } from '../../../common/protocol/catalog';
 import type { ProblemRow } from '../../../common/protocol/reports';
 import { FORMATS, type FormatId } from '../../formats';
-import { detect } from '../../formats/detect';
+import { type Detection, detect } from '../../formats/detect';
 import { linesAsUtf8, wideEncodingOf } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
 import { noLines } from '../../formats/rows';
-import { isOnlyExport } from '../../formats/text/exportMark';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
 import { LogParser } from '../../formats/text/parser';
@@ -25,8 +24,7 @@ export interface Run {
 /** What the parser makes of a survey: how the cluster is to read each line. */
 export interface Outline extends Omit<Survey, 'marks'> {
   format: FormatId;
-  /** `partly` if other lines follow the exported ones. */
-  exported?: 'wholly' | 'partly';
+  exportMark?: Detection['exportMark'];
   /** A hash of its lines up to the first that is no directive. A copy has the same. */
   opening: string;
   runs: Run[];
@@ -68,9 +66,7 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
   // The few lines at hand are too few to tell the order of day and month.
   if (detection?.state.dayFirst !== undefined && !options.dateOrder)
     return 'its dates end in the year; set the date order to read it on Spark';
-  if (!detection?.exportMark) return outline;
-  const end = { line: outline.lines, state: outline.runs.at(-1)?.state ?? {} };
-  return { ...outline, exported: isOnlyExport(detection.exportMark, end) ? 'wholly' : 'partly' };
+  return { ...outline, exportMark: detection?.exportMark };
 }
 
 function followHeaders(

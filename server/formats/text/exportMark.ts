@@ -1,3 +1,4 @@
+import type { LineCounts } from '../../../common/protocol/catalog';
 import type { Traits } from '../format';
 import type { ParserState } from './header';
 
@@ -20,10 +21,11 @@ export function readExportMark(head: Buffer): Traits['exportMark'] {
 }
 
 /**
- * Whether a log holds exported lines and no others, by its mark and its end. An export that a user has shortened
- * still does. Where the mark has no count, a header that repeats gives an appended log away: no export has one.
+ * Whether a log holds exported lines and no others. An export that a user has shortened still does. Where the mark
+ * has no count, an appended log shows only by what no export has: a header twice, a blank or a malformed line.
  */
-export function isOnlyExport(mark: Traits['exportMark'], end: { line: number; state: ParserState }): boolean {
+export function isOnlyExport(mark: Traits['exportMark'], parts: LineCounts[], end: ParserState = {}): boolean {
   if (!mark) return false;
-  return mark.lines === undefined ? !end.state.repeatedFields : end.line <= mark.lines;
+  if (mark.lines !== undefined) return parts.reduce((sum, { lines }) => sum + lines, 0) <= mark.lines;
+  return !end.repeatedFields && parts.every(({ blanks, malformed }) => blanks + malformed === 0);
 }
