@@ -30,6 +30,7 @@ export default defineConfig({
         globalSetup: 'test/e2e/harness/setUp.ts',
       }),
       project('spark', ['spark'], heavy),
+      project('windows', ['windows'], heavy),
     ],
   },
 });
