@@ -13,18 +13,18 @@ const oneOf = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$
  */
 const OWN_FOLDER = oneOf(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
 const OWN_FILE = oneOf(
-  `store-v\\d+/(index|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
+  `store-v\\d+/(index|saved|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
   'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
   `scratch/${OWNER}\\.load`,
   `${OWNER}\\.work/(tmp_)?${UUID}\\.parquet`,
   'spill/duckdb_temp_.*',
 );
 
-/** Anyone may call a file `index`. Ours starts with a checksum and its JSON. */
-const INDEX_START = /^[0-9a-f]{40}\{"/;
+/** Anyone may give a file one of these names. Ours start with a checksum. */
+const COMMON_NAMES = ['index', 'saved'];
 
-function startsLikeIndex(path: string): boolean {
-  const start = Buffer.alloc(42);
+function startsWithChecksum(path: string): boolean {
+  const start = Buffer.alloc(40);
   try {
     const file = openSync(path, 'r');
     try {
@@ -35,14 +35,14 @@ function startsLikeIndex(path: string): boolean {
   } catch {
     return false;
   }
-  return INDEX_START.test(start.toString('latin1'));
+  return /^[0-9a-f]{40}/.test(start.toString('latin1'));
 }
 
 /** `folder` is one of the cache's. */
 export function isOwn(folder: string, entry: Dirent): boolean {
   const place = `${basename(folder)}/${entry.name}`;
   if (!entry.isFile()) return OWN_FOLDER.test(place);
-  return OWN_FILE.test(place) && (entry.name !== 'index' || startsLikeIndex(join(folder, entry.name)));
+  return OWN_FILE.test(place) && (!COMMON_NAMES.includes(entry.name) || startsWithChecksum(join(folder, entry.name)));
 }
 
 /** Whether a search for logs has come upon the cache's own data. */

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { exportTable } from '../../server/analysis/exports';
 import { clearCache, storeFolder } from '../../server/cache/cacheFolder';
 import { copyPath, downloadFolder, draftPath, writeReceipt } from '../../server/cache/downloads';
+import { rememberSaved } from '../../server/cache/savedFiles';
 import { writeBenchmarkLogs } from '../generator/benchmark';
 import { cli, cliRows } from '../support/cli';
 import { EVERYTHING, analyse, sqlOn } from '../support/engine';
@@ -33,6 +34,7 @@ test("a user's files in a cache folder survive reports and clear-cache", async (
     `${store}/20240301-incident/u_ex.log`,
     `${store}/2024-03.parquet`,
     'store-v0/index',
+    'store-v0/saved',
     'store-v999/orders.csv',
     'downloads-v1/u_ex.log',
     'downloads-v1/letter.draft',
@@ -59,6 +61,7 @@ test('all that the product made goes, also what a killed run or another version 
   expect([readdirSync(path.join(cache, 'scratch')), existsSync(path.dirname(old))]).toEqual([[], false]);
   writeReceipt(plant(copyPath(cache, 'a.gz')), { etag: '', stamp: '' });
   plant(draftPath(cache));
+  rememberSaved(cache, 'a.csv', 'its checksum');
   expect(readdirSync(downloadFolder(cache))).toHaveLength(3);
   await cli(cache, 'clear-cache');
   expect(readdirSync(cache, { recursive: true })).toEqual(['scratch']);
