@@ -152,7 +152,7 @@ test('a query sees the logs of the last load, while an earlier one runs to its e
       let count = 0;
       for await (const { rows } of analysis.backend.run(sql)) {
         count += rows.length;
-        write('b.log', FILES['a.log']);
+        write('b.log', log('cs-uri-stem', '/c', '/d'));
         await analysis.load();
         expect(await sqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 4 }]);
       }
