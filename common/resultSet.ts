@@ -18,3 +18,9 @@ export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
 export function reportResultSet<Name extends ReportName>(name: Name, rows: RowOf<Name>[]): ResultSet {
   return resultSetOf<Record<string, unknown>>(rows, Object.keys(REPORTS[name].columns));
 }
+
+export async function allRows<Row>(sets: AsyncIterable<ResultSet>): Promise<Row[]> {
+  const rows: Row[][] = [];
+  for await (const set of sets) rows.push(rowObjects<Row>(set));
+  return rows.flat();
+}

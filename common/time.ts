@@ -1,5 +1,7 @@
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 
 /** ISO 8601 in UTC, with milliseconds only where there are some. */

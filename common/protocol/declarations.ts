@@ -1,4 +1,4 @@
-import { type Filter, SESSION_KEYS, type SessionKey } from './filter';
+import { type Condition, type Filter, SESSION_KEYS, type SessionKey } from './filter';
 import type { Page, Period } from './reports';
 import {
   BOOLEAN,
@@ -29,7 +29,14 @@ export const BUCKETS = {
 export type Bucket = keyof typeof BUCKETS | 'auto' | 'minute-of-hour';
 
 export type Grouping = 'path' | 'route';
-export type FindingKind = 'latency-spike' | 'error-burst' | 'traffic-surge';
+export type FindingKind =
+  'outage' | 'error-burst' | 'latency-spike' | 'slowdown' | 'failing' | 'cold-start' | 'scan' | 'traffic-surge';
+
+/** How many findings the Overview shows unfolded. */
+export const FINDINGS_SHOWN = 5;
+
+/** Who a session is of, in the order of listing. */
+export const VISITORS = ['person', 'crawler', 'monitor', 'scanner'] as const;
 
 const FILTER = structure<Filter>('which requests');
 const PAGE = optional(structure<Page>('which rows, in which order'));
@@ -70,7 +77,7 @@ export const REPORTS = {
     },
   },
   findings: {
-    description: 'name latency spikes, error bursts and traffic surges, with their causes',
+    description: 'name outages, failures and slowness with their causes, the most harmful first',
     command: true,
     parameters: { filter: FILTER },
     // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
@@ -82,15 +89,20 @@ export const REPORTS = {
       value: orNull(TEXT),
       message: TEXT,
     },
-    // `message` without its period.
-    details: { detail: TEXT },
+    // `detail` is `message` without its period. `period` and `conditions` pick out its lines.
+    details: { detail: TEXT, period: typed<Period>('structure'), conditions: typed<Condition[]>('structure') },
   },
   errors: {
     description: 'count errors by status, sub-status and resource',
     command: true,
-    parameters: { filter: FILTER, page: PAGE },
+    parameters: {
+      filter: FILTER,
+      by: GROUPING,
+      page: PAGE,
+      referers: optional(structure<boolean>('whether to find the page that links to each')),
+    },
     columns: { ...FAULT, meaning: TEXT },
-    details: { first: orNull(TIME), last: orNull(TIME) },
+    details: { first: orNull(TIME), last: orNull(TIME), referer: orNull(TEXT) },
   },
   slowest: {
     description: 'rank resources by time taken',
@@ -103,6 +115,8 @@ export const REPORTS = {
       minCount: count('leave out resources with fewer requests', 1),
     },
     columns: { resource: TEXT, count: NUMBER, ...TIME_STATS, max_ms: NUMBER, total_ms: NUMBER },
+    // The time of all resources together, when they are ranked by their total.
+    about: { all_ms: orNull(NUMBER) },
   },
   latency: {
     description: 'mean and percentiles of time taken, over time',
@@ -129,6 +143,7 @@ export const REPORTS = {
         ),
       ),
       search: optional(structure<string>("a part of the client's name")),
+      peopleFirst: optional(structure<boolean>('whether to say who each client is, and list people first')),
       page: PAGE,
     },
     columns: {
@@ -139,6 +154,8 @@ export const REPORTS = {
       errors: NUMBER,
       duration_s: orNull(NUMBER),
     },
+    // An index into `VISITORS`.
+    details: { visitor: typed<number | undefined>('number') },
     about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text') },
   },
   totals: {

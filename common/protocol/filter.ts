@@ -9,9 +9,11 @@ export interface Condition {
   operator: Operator;
   /** Null is an absent value. */
   value: string | null;
+  /** Set by a drill-down, which must never become an alternative to what was there. */
+  step?: number;
 }
 
-/** Conditions with `=` on one field are alternatives; all others must hold together. */
+/** Conditions with `=` on one field and of one `step` are alternatives; all others must hold together. */
 export interface Filter {
   /** ISO 8601; included. */
   from?: string;
@@ -41,8 +43,15 @@ export const FILTER_FIELDS = {
   error: 'Errors: true or false',
   static: 'Static files: true or false',
   bot: 'Bots: true or false',
+  handshake: '401s that only ask to sign in: true or false',
+  monitor: 'Monitors and health probes: true or false',
+  scanner: 'Clients that try many resources in vain: true or false',
+  failure: 'The kind of error: server, missing, refused, unasked, probe or handshake',
 } as const;
 export type FilterField = keyof typeof FILTER_FIELDS;
+
+/** The values of the field `failure`. */
+export type FailureKind = 'server' | 'missing' | 'refused' | 'unasked' | 'probe' | 'handshake';
 
 /** What makes two requests the same client, and the filter field that holds it. */
 export const SESSION_KEYS = {
@@ -58,13 +67,19 @@ export function equals(field: string, value: string | number | boolean | null): 
   return { field, operator: '=', value: value === null ? null : String(value) };
 }
 
-/** `filter` cut down to the rows that also meet `conditions`: an `=` replaces the alternatives on its field. */
+/** `filter` cut down to the rows that also meet `conditions`. */
 export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>): Filter {
-  const isReplaced = (old: Condition): boolean =>
-    conditions.some(
-      ({ field, operator, value }) =>
-        field === old.field && operator === old.operator && (operator === '=' || value === old.value),
-    );
+  const isSame = (a: Condition, b: Condition): boolean =>
+    a.field === b.field && a.operator === b.operator && a.value === b.value;
+  const areAlternatives = (a: Condition, b: Condition): boolean =>
+    a === b || (a.operator === '=' && b.operator === '=' && a.field === b.field && a.step === b.step);
+  // Alternatives say nothing more once one of them is chosen.
+  const chosen = filter.conditions.filter((old) => conditions.some((added) => isSame(old, added)));
+  const isImplied = (old: Condition): boolean =>
+    conditions.every((added) => added.field !== old.field || chosen.some((one) => isSame(one, added))) &&
+    chosen.some((one) => areAlternatives(old, one));
+  const kept = filter.conditions.filter((old) => !isImplied(old));
+  const step = Math.max(-1, ...kept.map((old) => (old.operator === '=' ? (old.step ?? 0) : -1))) + 1;
   const pick = (choose: (...times: number[]) => number, ...times: (string | undefined)[]): string | undefined => {
     const given = times.flatMap((time) => (time ? Date.parse(time) : []));
     return given.length > 0 ? new Date(choose(...given)).toISOString() : undefined;
@@ -73,8 +88,14 @@ export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<
     source: filter.source,
     from: pick(Math.max, filter.from, period?.from),
     to: pick(Math.min, filter.to, period?.to),
-    conditions: [...filter.conditions.filter((old) => !isReplaced(old)), ...conditions],
+    conditions: [...kept, ...conditions.map((added) => (step > 0 ? { ...added, step } : added))],
   };
+}
+
+/** `filter` with a condition that the user wrote. With `=`, it is an alternative to the last such one on its field. */
+export function extended(filter: Filter, condition: Condition): Filter {
+  const step = filter.conditions.findLast(({ field, operator }) => field === condition.field && operator === '=')?.step;
+  return { ...filter, conditions: [...filter.conditions, step ? { ...condition, step } : condition] };
 }
 
 /** The requests of one session among those of `filter`. */

@@ -2,12 +2,14 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
-import { rowObjects } from '../../common/resultSet';
+import { allRows } from '../../common/resultSet';
 import { type Backend, StaleFailure } from '../backends/backend';
 import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
+import { BEARERS } from '../reports/labelling';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessions';
+import { type Label, type Labelled, labelsNamedIn } from '../sql/labels';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
 
@@ -17,6 +19,7 @@ interface Loaded {
   answers: RecentAnswers;
   /** Apart from `answers`, because each is large. */
   queryWindows: RecentAnswers;
+  labels: Set<Label>;
   kept?: { sql: string; table: string };
   readyForQueries?: boolean;
 }
@@ -24,6 +27,8 @@ interface Loaded {
 /** The logs of one scope, and the questions that can be asked of them. Shared by the panel and the command line. */
 export class Analysis {
   private loaded: Loaded | undefined;
+  /** Kept across loads, so that a report under way while the logs grow still has them. */
+  private labelled: Labelled = {};
   private readonly loading = new Queue();
   private readonly keeping = new Queue();
 
@@ -91,19 +96,37 @@ export class Analysis {
       throw error;
     });
     if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
-    else this.loaded = { catalog, answers: new RecentAnswers(200), queryWindows: new RecentAnswers(4) };
+    else
+      this.loaded = { catalog, answers: new RecentAnswers(200), queryWindows: new RecentAnswers(4), labels: new Set() };
     return this.loaded;
+  }
+
+  /** In the queue of loads, as each of those defines `requests` anew. */
+  private async label(loaded: Loaded, labels: Label[], signal?: AbortSignal): Promise<void> {
+    const lacking = (): Label[] => labels.filter((label) => !loaded.labels.has(label));
+    if (lacking().length === 0) return;
+    const { backend } = this;
+    const run = (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal);
+    const context = { dialect: backend.dialect, run, rows: <Row>(sql: string) => allRows<Row>(run(sql)) };
+    await this.loading.add(async () => {
+      for (const label of lacking()) {
+        this.labelled = { ...this.labelled, [label]: await BEARERS[label](context) };
+        await backend.label(this.labelled);
+        loaded.labels.add(label);
+      }
+    }, signal);
   }
 
   private contextOf(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
-    const run = (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal);
-    const rows = async <Row>(sql: string): Promise<Row[]> => {
-      const sets: Row[][] = [];
-      for await (const set of run(sql)) sets.push(rowObjects<Row>(set));
-      return sets.flat();
-    };
+    const label = (labels: Label[]): Promise<void> => this.label(loaded, labels, signal);
+    async function* run(sql: string): AsyncGenerator<ResultSet> {
+      await label(labelsNamedIn(sql));
+      yield* backend.run(sql, signal);
+    }
+    const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql));
     return {
+      label,
       dialect: backend.dialect,
       catalog: loaded.catalog,
       gapMs: this.settings.gapMs,
@@ -114,6 +137,7 @@ export class Analysis {
         this.keeping.add(async () => {
           if (loaded.kept?.sql !== sql) {
             loaded.kept = undefined;
+            await label(labelsNamedIn(sql));
             loaded.kept = { sql, table: await backend.keep(sql, signal) };
           }
           return use(loaded.kept.table);

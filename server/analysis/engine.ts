@@ -1,10 +1,10 @@
 import { pageOf } from '../../common/paging';
 import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
+import { REPORTS } from '../../common/protocol/declarations';
 import type { ReportName } from '../../common/protocol/reports';
 import { clearCache } from '../cache/cacheFolder';
 import type { Threading } from '../ingest/threads/schedule';
-import { REPORTS } from '../reports';
 import { readyQueries } from '../reports/readyQueries';
 import type { Analysis } from './analysis';
 import { coverageOf } from './coverage';

@@ -9,7 +9,7 @@ import { TEXT_FORMATS } from '../output/formats';
 import { LinesFile } from '../output/linesFile';
 import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
-import { fromRequests } from '../reports/where';
+import { fromEntries } from '../reports/where';
 import type { Analysis } from './analysis';
 import { withQuery } from './queries';
 
@@ -41,7 +41,7 @@ export async function exportLines(
       const output = await open(draft, 'wx');
       try {
         const written = new LinesFile(output);
-        for await (const [file, lines] of linesByFile(analysis, context, filter, work))
+        for await (const [file, lines] of linesByFile(context, filter))
           await analysis.backend.visitLines(file, lines, (found) => written.add(found, file), work.signal);
         count = written.entries;
         if (count === 0 && sources.includes('logs')) await written.addBareHeader();
@@ -54,16 +54,10 @@ export async function exportLines(
   });
 }
 
-async function* linesByFile(
-  analysis: Analysis,
-  context: ReportContext,
-  filter: Filter,
-  work: Work,
-): AsyncGenerator<[string, number[]]> {
+async function* linesByFile(context: ReportContext, filter: Filter): AsyncGenerator<[string, number[]]> {
   let current: [string, number[]] | undefined;
-  for await (const { rows } of analysis.backend.run(
-    `SELECT DISTINCT file, line ${fromRequests(context, filter)} ORDER BY 1, 2`,
-    work.signal,
+  for await (const { rows } of context.run(
+    `SELECT DISTINCT file, line ${fromEntries(context, filter)} ORDER BY 1, 2`,
   )) {
     for (const [file, line] of rows as [string, number][]) {
       if (current && current[0] !== file) yield current;

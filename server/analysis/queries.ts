@@ -6,6 +6,7 @@ import { QueryFailure } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import { type ReportContext, limitClause, requestSources } from '../reports/context';
+import { LABELS, labelsNamedIn } from '../sql/labels';
 import type { Analysis } from './analysis';
 
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
@@ -19,9 +20,23 @@ export function withQuery<T>(
   task: (sql: string, notices: string[]) => Promise<T>,
 ): Promise<T> {
   return analysis.useForQueries(work, async (context) => {
-    const sql = await vetted(analysis, context, text, work);
+    const sql = await readyToRun(analysis, context, text, work);
     return task(sql, noticesOf(context, sql));
   });
+}
+
+/** Throws what is wrong with a statement, and works nothing out for it. */
+export function checkQuery(analysis: Analysis, text: string, work: Work): Promise<string> {
+  return analysis.useForQueries(work, (context) => vetted(analysis, context, text, work));
+}
+
+/** How a statement can show every column, without naming one. */
+const ALL_COLUMNS = /(\bselect|\bdistinct|\ball|[,.)])\s*\*|\bcolumns\b|(^|\()\s*(from|table|summarize|unpivot)\b/i;
+
+async function readyToRun(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
+  const code = codeOnly(text);
+  await context.label(ALL_COLUMNS.test(code) && /\brequests\b/i.test(code) ? [...LABELS] : labelsNamedIn(code));
+  return vetted(analysis, context, text, work);
 }
 
 async function vetted(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
@@ -66,7 +81,7 @@ export function queryPage(
   const start = offset - (offset % WINDOW_ROWS);
   if (offset + limit > start + WINDOW_ROWS) throw new Failure(`A page cannot cross a multiple of ${WINDOW_ROWS} rows.`);
   return analysis.useForQueries(work, async (context, windows) => {
-    const sql = await vetted(analysis, context, text, work);
+    const sql = await readyToRun(analysis, context, text, work);
     const from = `FROM (\n${sql}\n) AS result`;
     const order = sort
       ? `\nORDER BY ${context.dialect.name(sort.column)}${sort.descending ? ' DESC' : ''} NULLS LAST`

@@ -3,6 +3,7 @@ import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { FoundLine } from '../sources/logLines';
 import type { Dialect } from '../sql/dialect';
+import type { Labelled } from '../sql/labels';
 
 /** Where the logs of one scope are read and SQL over them runs. */
 export interface Backend {
@@ -14,6 +15,8 @@ export interface Backend {
   run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
   /** Stores a result that is costly and will be paged through. Returns the name to select from; the last one goes. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
+  /** Defines `requests` with these labels from now on. */
+  label(labelled: Labelled): Promise<void>;
   /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */
   prepareForQueries(views: Record<string, string>, signal?: AbortSignal): Promise<void>;
   /** Throws a `QueryFailure` unless `sql` is one valid statement that only reads the loaded logs. */

@@ -4,11 +4,10 @@ import type { ExportedHours } from '../formats/rows';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 4;
+export const CACHE_VERSION = 5;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
-export { FAILED_COLUMN, SITE_COLUMN, jsonColumn } from '../formats/rows';
 
 /** A place between two lines from which reading can carry on. */
 export interface Position {

@@ -20,6 +20,8 @@ export interface Problem {
   severity: 'error' | 'warning';
   code: ProblemCode;
   message: string;
+  /** `message` without the number of another line, for a view whose numbers are not the log's. */
+  unnumbered?: string;
   /** The position of the value at fault, when it is one value. */
   field?: number;
 }

@@ -21,11 +21,13 @@ export const IIS_FTP: Producer = { id: 'iis-ftp', name: 'IIS FTP', unit: 'ms', q
 export const IIS_NATIVE: Producer = { id: 'iis-native', name: 'IIS native format', unit: 'ms', quotes: false };
 export const NCSA: Producer = { id: 'ncsa', name: 'NCSA format', quotes: true };
 export const IIS: Producer = { id: 'iis', name: 'IIS', unit: 'ms', quotes: false };
+export const HTTPERR: Producer = { id: 'httperr', name: 'HTTPERR', unit: 'ms', quotes: false };
+export const W3CLOGGER: Producer = { id: 'w3clogger', name: 'ASP.NET Core W3CLogger', unit: 'ms', quotes: false };
 const UNKNOWN: Producer = { id: 'w3c', name: 'W3C format', quotes: true };
 
 /** The first that matches wins. */
 export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): boolean })[] = [
-  { id: 'httperr', name: 'HTTPERR', unit: 'ms', quotes: false, matches: (h) => h.columns.has('s_reason') },
+  { ...HTTPERR, matches: (h) => h.columns.has('s_reason') },
   { id: 'cloudfront', name: 'CloudFront', unit: 's', quotes: false, matches: (h) => h.columns.has('x_edge_location') },
   { ...IIS_FTP, matches: (h) => h.columns.has('x_session') && h.columns.has('x_fullpath') },
   {
@@ -37,15 +39,14 @@ export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): bool
   },
   { id: 'tomcat', name: 'Tomcat', unit: 's', quotes: true, matches: (h) => /tomcat/i.test(h.software) },
   { ...IIS, matches: (h) => /internet information|microsoft http/i.test(h.software) },
-  {
-    id: 'w3clogger',
-    name: 'ASP.NET Core W3CLogger',
-    unit: 'ms',
-    quotes: false,
-    matches: (h) => h.software === '' && h.hasStartDate,
-  },
+  { ...W3CLOGGER, matches: (h) => h.software === '' && h.hasStartDate },
 ];
 
 export function producerOf(header: Header): Producer {
   return W3C_PRODUCERS.find((producer) => producer.matches(header)) ?? UNKNOWN;
+}
+
+/** Whether a producer's requests went through IIS, so that talk of pools and modules fits them. */
+export function isIis(producerId: string | null | undefined): boolean {
+  return [IIS.id, IIS_NATIVE.id, HTTPERR.id, 'advanced-logging'].includes(producerId ?? '');
 }

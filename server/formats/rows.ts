@@ -7,6 +7,8 @@ import type { ParserState } from './text/header';
 
 /** Columns that row makers fill, and that queries see only through the views. */
 export const SITE_COLUMN = '_site';
+/** Set where the header has no status field, so that an absent status says nothing. */
+export const NO_STATUS_FIELD_COLUMN = '_no_status_field';
 export const FAILED_COLUMN = '_failed';
 export const jsonColumn = (field: string): string => `_json_${field.toLowerCase()}`;
 

@@ -1,4 +1,6 @@
 import type { MarkKind } from '../../common/protocol/editor';
+import { isClientsDoing } from '../formats/meanings/reasons';
+import { HTTPERR, W3CLOGGER } from '../formats/producers';
 import type { Layout } from '../formats/text/layout';
 import type { LogParser } from '../formats/text/parser';
 
@@ -35,6 +37,14 @@ export function resourceOf(parser: LogParser): string | undefined {
   return hasStem ? textOf(parser, 'cs_uri_stem') : textOf(parser, 'cs_uri')?.split('?', 1)[0];
 }
 
+/** A request that was logged without a status, which is an error. The editor's twin of `sql/meaning.ts`. */
+export function isUnanswered(parser: LogParser): boolean {
+  const { layout, producer } = parser;
+  if (!layout || positionOf(layout, 'sc_status') < 0 || !Number.isNaN(numberOf(parser, 'sc_status'))) return false;
+  if (producer?.id === HTTPERR.id) return (textOf(parser, 'cs_method') ?? resourceOf(parser)) !== undefined;
+  return producer?.id === W3CLOGGER.id;
+}
+
 /** The values that should stand out, with their positions. */
 export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKind; index: number }[] {
   const { layout, entry } = parser;
@@ -43,7 +53,9 @@ export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKin
   const index = positionOf(layout, 'sc_status');
   const status = index < 0 ? NaN : entry.numbers[index];
   if (status >= 400) marks.push({ kind: status >= 500 ? 'serverError' : 'clientError', index });
-  if (layout.duration >= 0 && entry.numbers[layout.duration] >= slowMs)
+  else if (isUnanswered(parser))
+    marks.push({ kind: isClientsDoing(textOf(parser, 's_reason')) ? 'clientError' : 'serverError', index });
+  if (status !== 101 && layout.duration >= 0 && entry.numbers[layout.duration] >= slowMs)
     marks.push({ kind: 'slowRequest', index: layout.duration });
   return marks;
 }

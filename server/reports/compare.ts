@@ -1,6 +1,7 @@
 import { Failure } from '../../common/failure';
 import type { Filter } from '../../common/protocol/filter';
 import type { Period, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { HAS_LATENCY } from '../sql/meaning';
 import { type ReportContext, groupedTableOf, timeTakenNotices } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
@@ -37,8 +38,7 @@ export async function slower(
 ): Promise<ReportResult<'slower'>> {
   const { filter, before, after } = periodsOf(params);
   const keys = { resource: resourceSql(context.dialect, params.by) };
-  const stats = (period: string): string =>
-    timeStatsSql(context, { filter, keys, where: [period, 'time_taken IS NOT NULL'] });
+  const stats = (period: string): string => timeStatsSql(context, { filter, keys, where: [period, HAS_LATENCY] });
   const select = `SELECT a.resource, a.count AS before_count, b.count AS after_count,
   a.mean_ms AS before_mean_ms, b.mean_ms AS after_mean_ms, a.p95_ms AS before_p95_ms, b.p95_ms AS after_p95_ms,
   round(b.mean_ms / greatest(a.mean_ms, 1), 3) AS ratio, round((b.mean_ms - a.mean_ms) * b.count, 3) AS added_ms

@@ -4,6 +4,7 @@ import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalo
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
 import type { Dialect } from '../sql/dialect';
+import type { Label } from '../sql/labels';
 
 /** All that a report may use. */
 export interface ReportContext {
@@ -11,6 +12,8 @@ export interface ReportContext {
   readonly catalog: Catalog;
   /** The session gap of the settings. */
   readonly gapMs: number;
+  /** Works out labels. `run`, `rows` and `kept` do so for those that their SQL names. */
+  label(labels: Label[]): Promise<void>;
   /** Streams a result. */
   run(sql: string): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;
@@ -30,7 +33,7 @@ export function chosenSources(catalog: Catalog, filter: Filter): Source[] {
   return [filter.source ?? requestSources(catalog)[0] ?? catalog.files.flatMap((file) => file.sources)[0] ?? 'logs'];
 }
 
-export function isLogged({ catalog }: ReportContext, filter: Filter, column: string): boolean {
+export function isLogged({ catalog }: Pick<ReportContext, 'catalog'>, filter: Filter, column: string): boolean {
   return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
 }
 

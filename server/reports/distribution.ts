@@ -1,4 +1,5 @@
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { HAS_LATENCY } from '../sql/meaning';
 import { COUNT, type ReportContext, limitClause, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { fromRequests } from './where';
@@ -20,7 +21,7 @@ export async function histogram(
 ): Promise<ReportResult<'histogram'>> {
   const steps = EDGES.slice(1).map((edge, index) => `WHEN time_taken < ${edge} THEN ${EDGES[index]}`);
   const sql = `SELECT CASE ${steps.join(' ')} ELSE ${EDGES.at(-1)} END AS from_ms, ${COUNT} AS count
-FROM (SELECT time_taken, sum(weight) AS weight ${fromRequests(context, filter, 'time_taken IS NOT NULL')} GROUP BY 1) AS times
+FROM (SELECT time_taken, sum(weight) AS weight ${fromRequests(context, filter, HAS_LATENCY)} GROUP BY 1) AS times
 GROUP BY 1
 ORDER BY 1`;
   const found = await context.rows<RowOf<'histogram'>>(sql);

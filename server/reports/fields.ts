@@ -1,19 +1,18 @@
 import { Failure } from '../../common/failure';
 import type { Grouping } from '../../common/protocol/declarations';
-import { FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
+import { FILTER_FIELDS, type FailureKind, type FilterField } from '../../common/protocol/filter';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
+import { type Label, labelColumn } from '../sql/labels';
+import { CLIENT, SERVER_FAULT, isStaticSql, isUnaskedSql } from '../sql/meaning';
 import type { ReportContext } from './context';
 
 export interface FieldSql {
   sql: string;
-  type: 'text' | 'number' | 'boolean' | 'time';
+  type: 'text' | 'number' | 'boolean' | 'moment' | 'date' | 'time';
 }
 
 const ID_SEGMENT = '/(?:[0-9]+|\\{?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\\}?|[0-9a-f]{32})(/|$)';
-const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|woff2?|ttf|otf|eot|mp3|mp4|webm)$';
-const BOT_AGENT =
-  '(?i)bot\\b|bot[+/_;-]|crawl|spider|slurp|scan|monitor|probe|uptime|pingdom|alwayson|headless|curl/|wget|python|go-http-client|facebookexternalhit';
 
 export function routeSql(dialect: Dialect, resource: string): string {
   // A match takes the slash after it, so of two ids in a row the second needs another pass.
@@ -25,10 +24,33 @@ export function resourceSql(dialect: Dialect, by: Grouping): string {
   return by === 'route' ? routeSql(dialect, 'cs_uri_stem') : 'cs_uri_stem';
 }
 
-export const botSql = (dialect: Dialect): string => `coalesce(${dialect.matches('cs_user_agent', BOT_AGENT)}, false)`;
 export const minuteSql = (dialect: Dialect): string => `${dialect.divide(dialect.epochMs('timestamp'), 60_000)} % 60`;
 
-function shortField(dialect: Dialect, field: FilterField): FieldSql {
+type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
+
+const loggedColumns = ({ catalog }: Context): string[] => Object.values(catalog.logged).flat();
+
+/** The column of `requests` that holds a label. */
+export const labelSql = (context: Context, label: Label | 'handshake'): string =>
+  labelColumn(label, loggedColumns(context));
+
+function failureSql(context: Context): string {
+  const kinds: [FailureKind, string][] = [
+    ['server', SERVER_FAULT],
+    ['handshake', labelSql(context, 'handshake')],
+    ['probe', labelSql(context, 'scanner')],
+    ['unasked', `sc_status = 404 AND ${isUnaskedSql(context.dialect)}`],
+    ['missing', 'sc_status IN (404, 410)'],
+  ];
+  return `CASE WHEN NOT is_error THEN NULL ${kinds.map(([kind, sql]) => `WHEN ${sql} THEN '${kind}' `).join('')}ELSE 'refused' END`;
+}
+
+/** Short names that give way to a logged field of the same name, which filters may already mean. */
+const GIVING_WAY: string[] = ['handshake', 'monitor', 'scanner', 'failure'] satisfies FilterField[];
+
+function shortField(context: Context, field: FilterField): FieldSql {
+  const { dialect } = context;
+  const label = (name: Label | 'handshake'): FieldSql => ({ sql: labelSql(context, name), type: 'boolean' });
   const text = (sql: string): FieldSql => ({ sql, type: 'text' });
   const fields: Record<FilterField, FieldSql> = {
     status: { sql: 'sc_status', type: 'number' },
@@ -41,13 +63,17 @@ function shortField(dialect: Dialect, field: FilterField): FieldSql {
     user: text('coalesce(cs_username, user_id)'),
     site: text('site'),
     server: text('coalesce(s_ip, s_computername)'),
-    forwarded: text('coalesce(forwarded_for, c_ip)'),
+    forwarded: text(CLIENT),
     'client+agent': text("(c_ip || ' ' || coalesce(cs_user_agent, '-'))"),
     session: text("CASE WHEN source = 'telemetry' THEN coalesce(session_id, user_id, cs_username) ELSE c_ip END"),
     minute: { sql: minuteSql(dialect), type: 'number' },
     error: { sql: 'is_error', type: 'boolean' },
-    static: { sql: `coalesce(${dialect.matches('cs_uri_stem', STATIC_FILE)}, false)`, type: 'boolean' },
-    bot: { sql: botSql(dialect), type: 'boolean' },
+    static: { sql: isStaticSql(dialect), type: 'boolean' },
+    bot: label('bot'),
+    handshake: label('handshake'),
+    monitor: label('monitor'),
+    scanner: label('scanner'),
+    failure: text(failureSql(context)),
   };
   return fields[field];
 }
@@ -62,18 +88,21 @@ const COLUMN_TYPES: Record<string, FieldSql['type'] | undefined> = {
   line: 'number',
   weight: 'number',
   is_error: 'boolean',
-  timestamp: 'time',
+  timestamp: 'moment',
+  date: 'date',
+  time: 'time',
 };
 
 /** A short name, a column, or a W3C field name, as an expression over `requests`. */
-export function fieldSql({ dialect, catalog }: Pick<ReportContext, 'dialect' | 'catalog'>, field: string): FieldSql {
+export function fieldSql(context: Context, field: string): FieldSql {
   const short = field.toLowerCase();
-  if (Object.hasOwn(FILTER_FIELDS, short)) return shortField(dialect, short as FilterField);
-  const column = columnOf(field);
+  const logged = loggedColumns(context);
+  if (Object.hasOwn(FILTER_FIELDS, short) && !(GIVING_WAY.includes(short) && logged.includes(short)))
+    return shortField(context, short as FilterField);
+  const column = columnOf(field) === 'date_time' ? 'timestamp' : columnOf(field);
   const type = Object.hasOwn(COLUMN_TYPES, column) ? COLUMN_TYPES[column] : undefined;
   if (type || (RESERVED_COLUMNS.has(column) && column !== 'context')) return { sql: column, type: type ?? 'text' };
-  if (Object.values(catalog.logged).some((columns) => columns.includes(column)))
-    return { sql: dialect.name(column), type: 'text' };
+  if (logged.includes(column)) return { sql: context.dialect.name(column), type: 'text' };
   throw new Failure(
     `No field "${field}" to filter by. Use a logged field, or one of: ${Object.keys(FILTER_FIELDS).join(', ')}.`,
   );

@@ -62,5 +62,3 @@ function checked(name: string, parameter: Parameter, value: unknown): unknown {
   if (choices && !choices.includes(value as string)) throw new Failure(`${name} must be one of ${choices.join(', ')}.`);
   return kind === 'count' || kind === 'length' ? wholeNumber(value as number, name) : value;
 }
-
-export { REPORTS };

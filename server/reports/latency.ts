@@ -1,5 +1,6 @@
 import { BUCKETS } from '../../common/protocol/declarations';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { HAS_LATENCY } from '../sql/meaning';
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { minuteSql } from './fields';
@@ -31,7 +32,7 @@ ORDER BY 1`;
 /** The `AverageTime` view. */
 export function averageTimeSql(context: ReportContext): string {
   return `SELECT ${minuteSql(context.dialect)} AS Minutes, round(sum(time_taken * weight) / sum(weight), 6) AS ${context.dialect.name('Time')}
-${fromRequests(context, { conditions: [] }, 'timestamp IS NOT NULL', 'time_taken IS NOT NULL')}
+${fromRequests(context, { conditions: [] }, 'timestamp IS NOT NULL', HAS_LATENCY)}
 GROUP BY 1
 ORDER BY 1`;
 }

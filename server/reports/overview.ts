@@ -4,6 +4,7 @@ import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { defaultSessionKey } from './sessions';
+import { closedConnectionNotices } from './summary';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
 
@@ -19,7 +20,10 @@ ${timeStatsSql(context, { filter, keys: {}, errors: true, fewGroups: true })}
 SELECT count(client) AS clients, CAST(sum(bytes) AS BIGINT) AS bytes
 FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests(context, filter)} GROUP BY 1) AS per_client
 ) AS traffic`;
-  return wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, timeTakenNotices(context, filter));
+  return wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, [
+    ...timeTakenNotices(context, filter),
+    ...(await closedConnectionNotices(context, filter)),
+  ]);
 }
 
 export async function traffic(

@@ -1,5 +1,6 @@
+import { HAS_LATENCY, LATENCY } from '../sql/meaning';
 import type { ReportContext } from './context';
-import { botSql } from './fields';
+import { labelSql } from './fields';
 import { fromRequests } from './where';
 
 /** What administrators ask, written for the logs at hand: where sources overlap, each query reads one. */
@@ -23,11 +24,11 @@ export function readyQueries(context: ReportContext): { title: string; sql: stri
     'Broken links by referer': `SELECT cs_referer, cs_uri_stem, ${hits}\n${from('sc_status = 404', 'cs_referer IS NOT NULL')}\nGROUP BY 1, 2\nORDER BY hits DESC`,
     'Win32 errors': `SELECT sc_win32_status, sc_status, ${hits}\n${from('sc_win32_status <> 0')}\nGROUP BY 1, 2\nORDER BY hits DESC`,
     'Failed logons': `SELECT c_ip, cs_username, sum(weight) AS attempts, min(timestamp) AS first, max(timestamp) AS last
-${from('sc_status = 401', 'sc_substatus = 1', 'coalesce(sc_win32_status, 0) <> 2148074254 -- a normal step of NTLM')}\nGROUP BY 1, 2\nORDER BY attempts DESC`,
-    Bots: `SELECT cs_user_agent, ${hits}, count(DISTINCT c_ip) AS addresses\n${from(botSql(context.dialect))}\nGROUP BY 1\nORDER BY hits DESC`,
-    'Slowest requests': `SELECT timestamp, cs_uri_stem, time_taken, sc_status, c_ip, file, line\n${from('time_taken IS NOT NULL')}\nORDER BY time_taken DESC\nLIMIT 100`,
+${from('sc_status = 401', 'sc_substatus = 1', `NOT ${labelSql(context, 'handshake')}`)}\nGROUP BY 1, 2\nORDER BY attempts DESC`,
+    Bots: `SELECT cs_user_agent, ${hits}, count(DISTINCT c_ip) AS addresses\n${from(labelSql(context, 'bot'))}\nGROUP BY 1\nORDER BY hits DESC`,
+    'Slowest requests': `SELECT timestamp, cs_uri_stem, time_taken, sc_status, c_ip, file, line\n${from(HAS_LATENCY)}\nORDER BY time_taken DESC\nLIMIT 100`,
     'Load by server': `SELECT coalesce(s_ip, s_computername) AS server, ${hits},
-  round(sum(time_taken * weight) / sum(CASE WHEN time_taken IS NOT NULL THEN weight END), 1) AS mean_ms\n${from()}\nGROUP BY 1\nORDER BY hits DESC`,
+  round(sum(${LATENCY} * weight) / sum(CASE WHEN ${LATENCY} IS NOT NULL THEN weight END), 1) AS mean_ms\n${from()}\nGROUP BY 1\nORDER BY hits DESC`,
     'Signed-in users': `SELECT cs_username, ${hits}, max(timestamp) AS last_seen\n${from('cs_username IS NOT NULL')}\nGROUP BY 1\nORDER BY hits DESC`,
     'Longest sessions': 'SELECT *\nFROM sessions\nORDER BY duration_s DESC\nLIMIT 50',
   };

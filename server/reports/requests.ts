@@ -1,7 +1,7 @@
 import type { Place, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { type ReportContext, tableOf } from './context';
 import { fieldSql } from './fields';
-import { fromRequests } from './where';
+import { fromEntries } from './where';
 
 const IN_TIME_ORDER = ['timestamp', 'file', 'line'];
 
@@ -11,7 +11,7 @@ export function requests(
 ): Promise<ReportResult<'requests'>> {
   const select = `SELECT timestamp, cs_method AS method, cs_uri_stem AS resource, sc_status AS status, sc_substatus AS substatus,
   is_error, time_taken, c_ip AS client, ${fieldSql(context, 'server').sql} AS server, file, line
-${fromRequests(context, filter)}`;
+${fromEntries(context, filter)}`;
   return tableOf<RowOf<'requests'>>(context, select, IN_TIME_ORDER, page);
 }
 
@@ -19,7 +19,7 @@ export function places(
   context: ReportContext,
   { filter, limit }: ReportArguments<'places'>,
 ): Promise<ReportResult<'places'>> {
-  return tableOf<Place>(context, `SELECT timestamp, file, line ${fromRequests(context, filter)}`, IN_TIME_ORDER, {
+  return tableOf<Place>(context, `SELECT timestamp, file, line ${fromEntries(context, filter)}`, IN_TIME_ORDER, {
     limit,
   });
 }

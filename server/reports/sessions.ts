@@ -1,6 +1,8 @@
+import { VISITORS } from '../../common/protocol/declarations';
 import { type Filter, SESSION_KEYS, type SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
 import { forwardingColumns } from '../sql/forwarded';
+import type { Label } from '../sql/labels';
 import { bucketNumberSql } from './buckets';
 import {
   COUNT,
@@ -13,10 +15,10 @@ import {
   tableOf,
   wholeNumber,
 } from './context';
-import { fieldSql } from './fields';
+import { fieldSql, labelSql } from './fields';
 import { fromRequests } from './where';
 
-export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key'>;
+export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'>;
 
 const USUAL_ORDER = ['-count', 'start', 'client'];
 
@@ -29,23 +31,31 @@ function clientSql(context: ReportContext, { filter, key }: SessionOptions): str
   return fieldSql(context, SESSION_KEYS[key ?? defaultSessionKey(context, filter)]).sql;
 }
 
+function visitorSql(context: ReportContext): string {
+  const when = (label: Label, visitor: (typeof VISITORS)[number]): string =>
+    `WHEN ${labelSql(context, label)} THEN ${VISITORS.indexOf(visitor)}`;
+  return `CASE ${when('scanner', 'scanner')} ${when('monitor', 'monitor')} ${when('bot', 'crawler')} ELSE 0 END`;
+}
+
 /** All sessions, in no order. Also the `sessions` view. */
 export function sessionsSql(context: ReportContext, options: SessionOptions): string {
   const { epochMs, name } = context.dialect;
   const gap = wholeNumber(options.gapMs ?? context.gapMs, 'The gap');
   const client = clientSql(context, options);
   const inOrder = 'PARTITION BY client ORDER BY first_at NULLS LAST';
+  // Where a person and a bot share an address, it is the person's session.
+  const visitor = (sql: string): string => (options.peopleFirst ? `, min(${sql}) AS visitor` : '');
   // Requests in one slot as long as the gap cannot be further apart than it, so only those bursts need sorting.
   return `SELECT client, min(first_at) AS start, max(last_at) AS ${name('end')},
   CAST(sum(n) AS BIGINT) AS count, CAST(sum(failed) AS BIGINT) AS errors,
-  (${epochMs('max(last_at)')} - ${epochMs('min(first_at)')}) / 1000 AS duration_s
+  (${epochMs('max(last_at)')} - ${epochMs('min(first_at)')}) / 1000 AS duration_s${visitor('visitor')}
 FROM (
   SELECT *, sum(opens) OVER (${inOrder} ROWS UNBOUNDED PRECEDING) AS visit
   FROM (
     SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${gap} THEN 0 ELSE 1 END AS opens
     FROM (
       SELECT ${client} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
-        ${COUNT} AS n, ${ERRORS} AS failed
+        ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
       ${fromRequests(context, options.filter, `${client} IS NOT NULL`)}
       GROUP BY 1, ${bucketNumberSql(context, Math.max(1, gap))}
     ) AS bursts
@@ -79,13 +89,13 @@ export async function sessions(
 ): Promise<ReportResult<'sessions'>> {
   const { dialect } = context;
   const all = sessionsSql(context, params);
+  const order = params.peopleFirst ? ['visitor', ...USUAL_ORDER] : USUAL_ORDER;
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
   const table = await context.kept(all, (kept) =>
-    tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, USUAL_ORDER, params.page),
+    tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
   );
   const sql =
-    (where ? `SELECT * FROM (\n${all}\n) AS sessions${where}` : all) +
-    orderClause(dialect, USUAL_ORDER, params.page?.sort);
+    (where ? `SELECT * FROM (\n${all}\n) AS sessions${where}` : all) + orderClause(dialect, order, params.page?.sort);
   return { ...table, sql, ...(await sessionAdvice(context, params)) };
 }
 

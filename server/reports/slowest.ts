@@ -1,19 +1,29 @@
-import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import type { ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
+import { HAS_LATENCY, LATENCY } from '../sql/meaning';
 import { type ReportContext, isLogged, timeTakenNotices, wholeTable } from './context';
 import { resourceSql, routeSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
 
 const SORT_COLUMNS = { mean: 'mean_ms', p95: 'p95_ms', total: 'total_ms' };
-const HAS_TIME = ['time_taken IS NOT NULL', 'cs_uri_stem IS NOT NULL'];
+const HAS_TIME = [HAS_LATENCY, 'cs_uri_stem IS NOT NULL'];
 
 export async function slowest(
   context: ReportContext,
   params: ReportArguments<'slowest'>,
 ): Promise<ReportResult<'slowest'>> {
+  const table = await ranking(context, params);
+  if (params.sort !== 'total') return { ...table, all_ms: null };
+  const [{ all_ms }] = await context.remembered<{ all_ms: number | null }>(
+    `SELECT round(sum(time_taken * weight), 3) AS all_ms ${fromRequests(context, params.filter, ...HAS_TIME)}`,
+  );
+  return { ...table, all_ms };
+}
+
+async function ranking(context: ReportContext, params: ReportArguments<'slowest'>): Promise<Table<RowOf<'slowest'>>> {
   const { filter, by, sort } = params;
   const resource = resourceSql(context.dialect, by);
-  const ranking = `WHERE count >= ${params.minCount}
+  const order = `WHERE count >= ${params.minCount}
 ORDER BY ${SORT_COLUMNS[sort]} DESC, resource
 LIMIT ${params.top}`;
   const select = (
@@ -22,21 +32,21 @@ LIMIT ${params.top}`;
 FROM (
 ${timeStatsSql(context, { filter, keys: { resource }, where: [...HAS_TIME, ...where] })}
 ) AS resources
-${ranking}`;
+${order}`;
   const sql = select();
   const notices = timeTakenNotices(context, filter);
   if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
 
   // Sums are cheap and percentiles are not, so the winners are picked first.
   const sums = isLogged(context, filter, 'weight')
-    ? 'sum(weight) FILTER (WHERE time_taken IS NOT NULL) AS n, sum(time_taken * weight) AS ms'
-    : 'count(time_taken) AS n, sum(time_taken) AS ms';
+    ? `sum(weight) FILTER (WHERE ${HAS_LATENCY}) AS n, sum(${LATENCY} * weight) AS ms`
+    : `count(${LATENCY}) AS n, sum(${LATENCY}) AS ms`;
   const winners = await context.rows<{ resource: string }>(`SELECT resource FROM (
 SELECT ${by === 'route' ? routeSql(context.dialect, 'path') : 'path'} AS resource, sum(n) AS count,
   round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms
 FROM (SELECT cs_uri_stem AS path, ${sums} ${fromRequests(context, filter)} GROUP BY 1) AS paths
 WHERE n > 0 AND path IS NOT NULL
-GROUP BY 1) AS resources ${ranking}`);
+GROUP BY 1) AS resources ${order}`);
   if (winners.length === 0) return wholeTable([], sql, notices);
   const names = winners.map((winner) => context.dialect.text(winner.resource));
   return wholeTable(await context.rows<RowOf<'slowest'>>(select(`${resource} IN (${names.join(', ')})`)), sql, notices);

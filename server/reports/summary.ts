@@ -1,6 +1,8 @@
+import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { COUNT, ERRORS, type ReportContext, chosenSources, wholeTable } from './context';
-import { fromRequests } from './where';
+import { counted } from '../../common/units';
+import { COUNT, ERRORS, type ReportContext, chosenSources, isLogged, wholeTable } from './context';
+import { fromEntries } from './where';
 
 export async function summary(
   context: ReportContext,
@@ -12,6 +14,21 @@ export async function summary(
   const sql = `SELECT ${files.length} AS files, count(*) AS entries, ${COUNT} AS requests,
   ${ERRORS} AS errors,
   ${files.reduce((sum, file) => sum + file.malformed, 0)} AS malformed, min(timestamp) AS first, max(timestamp) AS last
-${fromRequests(context, filter)}`;
-  return wholeTable(await context.rows<RowOf<'summary'>>(sql), sql);
+${fromEntries(context, filter)}`;
+  const rows = await context.rows<RowOf<'summary'>>(sql);
+  return wholeTable(rows, sql, await closedConnectionNotices(context, filter));
+}
+
+/** Says why there are fewer requests than entries. */
+export async function closedConnectionNotices(context: ReportContext, filter: Filter): Promise<string[]> {
+  if (!isLogged(context, filter, 's_reason')) return [];
+  const [{ closed }] = await context.remembered<{ closed: number }>(
+    `SELECT count(*) FILTER (WHERE weight = 0) AS closed ${fromEntries(context, filter)}`,
+  );
+  const what = closed === 1 ? 'is a connection' : 'are connections';
+  return closed > 0
+    ? [
+        `${counted(closed, 'HTTPERR entry', 'HTTPERR entries')} ${what} closed without a request, and not counted as one.`,
+      ]
+    : [];
 }

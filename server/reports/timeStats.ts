@@ -1,4 +1,5 @@
 import type { Filter } from '../../common/protocol/filter';
+import { LATENCY } from '../sql/meaning';
 import { COUNT, ERRORS, type ReportContext, isLogged } from './context';
 import { fromRequests } from './where';
 
@@ -33,15 +34,15 @@ export function timeStatsSql(
   const from = fromRequests(context, filter, ...where);
   const entries = context.catalog.files.reduce((sum, file) => sum + file.entries, 0);
   const percentiles = context.dialect.percentiles?.(
-    'time_taken',
+    LATENCY,
     PERCENTILES.map((percent) => percent / 100),
   );
 
   if (percentiles && !fewGroups && !isLogged(context, filter, 'weight') && entries <= MAX_ENTRIES_IN_MEMORY) {
     return `SELECT ${list(...keyColumns, 'count(*) AS count', errors && 'count(*) FILTER (WHERE is_error) AS errors')},
-  count(time_taken) AS timed, round(avg(time_taken), 6) AS mean_ms,
+  count(${LATENCY}) AS timed, round(avg(${LATENCY}), 6) AS mean_ms,
   ${PERCENTILES.map((percent, index) => `${percentiles}[${index + 1}] AS p${percent}_ms`).join(',\n  ')},
-  max(time_taken) AS max_ms, round(sum(time_taken), 6) AS total_ms
+  max(${LATENCY}) AS max_ms, round(sum(${LATENCY}), 6) AS total_ms
 ${from}${groupBy(names.length)}`;
   }
 
@@ -55,7 +56,7 @@ FROM (
   SELECT *, sum(${timed}) OVER (${partition} ORDER BY time_taken ROWS UNBOUNDED PRECEDING) AS up_to,
     sum(${timed}) OVER (${partition}) AS total
   FROM (
-    SELECT ${list(...keyColumns, 'time_taken', `${COUNT} AS n`, errors && `${ERRORS} AS failed`)}
+    SELECT ${list(...keyColumns, `${LATENCY} AS time_taken`, `${COUNT} AS n`, errors && `${ERRORS} AS failed`)}
     ${from}${groupBy(names.length + 1)}
   ) AS times
 ) AS ranked${groupBy(names.length)}`;

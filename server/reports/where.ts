@@ -1,7 +1,7 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
-import { parseDate, parseDateTime, plainTime } from '../../common/time';
-import { type ReportContext, chosenSources, requestSources } from './context';
+import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
+import { type ReportContext, chosenSources, isLogged, requestSources } from './context';
 import { type FieldSql, fieldSql } from './fields';
 
 type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
@@ -24,9 +24,20 @@ export function periodSql(from: string | number, to: string | number): string {
 
 /** `FROM requests WHERE …` for a filter and any further conditions. */
 export function fromRequests(context: Context, filter: Filter, ...further: string[]): string {
-  const terms = [...filterTerms(context, filter), ...further];
-  return `FROM requests${terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : ''}`;
+  return `FROM requests${whereRequests(context, filter, ...further)}`;
 }
+
+export function whereRequests(context: Context, filter: Filter, ...further: string[]): string {
+  const isRequest = isLogged(context, filter, 's_reason') ? ['weight > 0'] : [];
+  return whereOf([...filterTerms(context, filter), ...isRequest, ...further]);
+}
+
+/** The same with the entries that are no requests: the connections that HTTPERR logs as closed. */
+export function fromEntries(context: Context, filter: Filter): string {
+  return `FROM requests${whereOf(filterTerms(context, filter))}`;
+}
+
+const whereOf = (terms: string[]): string => (terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : '');
 
 function filterTerms(context: Context, filter: Filter): string[] {
   const terms: string[] = [];
@@ -40,7 +51,8 @@ function filterTerms(context: Context, filter: Filter): string[] {
   for (const condition of filter.conditions) {
     const field = fieldSql(context, condition.field);
     const sql = conditionSql(context, field, condition);
-    if (condition.operator === '=') alternatives.set(field.sql, [...(alternatives.get(field.sql) ?? []), sql]);
+    const group = `${condition.step ?? 0} ${field.sql}`;
+    if (condition.operator === '=') alternatives.set(group, [...(alternatives.get(group) ?? []), sql]);
     else terms.push(sql);
   }
   for (const options of alternatives.values())
@@ -73,7 +85,19 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
 
 function literal({ dialect }: Context, { type }: FieldSql, name: string, value: string): string {
   if (type === 'text') return dialect.text(value);
-  if (type === 'time') return timeSql(value);
+  if (type === 'moment') return timeSql(value);
+  if (type === 'date') {
+    if (value.length > 10) throw new Failure(`${name} takes a day such as 2024-03-01, not "${value}".`);
+    return `DATE '${plainTime(parseMoment(value)).slice(0, 10)}'`;
+  }
+  if (type === 'time') {
+    const sinceMidnight = parseTime(value);
+    if (Number.isNaN(sinceMidnight)) throw new Failure(`${name} takes a time of day such as 14:10, not "${value}".`);
+    // As text, which DuckDB casts and Spark compares. Spark writes no zeros at the end of a fraction.
+    return `'${plainTime(sinceMidnight)
+      .slice(11)
+      .replace(/(\.\d+?)0+$/, '$1')}'`;
+  }
   if (type === 'boolean' ? /^(true|false)$/i.test(value) : /^-?\d{1,18}(\.\d+)?$/.test(value))
     return value.toLowerCase();
   throw new Failure(`${name} takes ${type === 'boolean' ? 'true or false' : 'a number'}, not "${value}".`);

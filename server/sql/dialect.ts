@@ -10,6 +10,8 @@ export interface Dialect {
   divide(sql: string, divisor: number): string;
   /** Patterns keep to what RE2 and Java agree on, and match at least one character. */
   matches(sql: string, pattern: string): string;
+  /** Whether text is one of many values, at no cost where a view offers this and a query does not use it. */
+  isOneOf(sql: string, values: string[]): string;
   /** `$1` in the replacement is the first group. */
   replaceAll(sql: string, pattern: string, replacement: string): string;
   /** A list of exact nearest-rank percentiles of unweighted values, where the engine has a fast way; indexed from 1. */
@@ -22,6 +24,17 @@ function duckText(value: string): string {
   return value.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
 }
 
+/** Well below the size at which RE2 refuses a pattern. */
+const MAX_PATTERN_LENGTH = 150_000;
+
+/** Not `IN`, which becomes a join that stays in the plan. A pattern is four times faster than a cast, where it fits. */
+function duckIsOneOf(sql: string, values: string[]): string {
+  const pattern = values.map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|');
+  if (pattern.length <= MAX_PATTERN_LENGTH) return DUCKDB_DIALECT.matches(sql, `^(?:${pattern})$`);
+  const members = values.filter((value) => !value.includes('\0')).map(duckText);
+  return `(TRY_CAST(${sql} AS ENUM(${members.join(', ')})) IS NOT NULL)`;
+}
+
 export const DUCKDB_DIALECT: Dialect = {
   text: duckText,
   name: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
@@ -30,6 +43,7 @@ export const DUCKDB_DIALECT: Dialect = {
   divide: (sql, divisor) => `(${sql} // ${divisor})`,
   // Unlike regexp_matches, this runs once for each distinct value, which is twenty times faster.
   matches: (sql, pattern) => `(regexp_extract(${sql}, ${duckText(pattern)}) <> '')`,
+  isOneOf: duckIsOneOf,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
   percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
@@ -52,6 +66,7 @@ export const SPARK_DIALECT: Dialect = {
   fromEpochMs: (sql) => `timestamp_millis(${sql})`,
   divide: (sql, divisor) => `(${sql} div ${divisor})`,
   matches: (sql, pattern) => `regexp_like(${sql}, ${javaPattern(pattern)})`,
+  isOneOf: (sql, values) => `(${sql} IN (${values.map(sparkText).join(', ')}))`,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${javaPattern(pattern)}, ${sparkText(replacement)})`,
 };

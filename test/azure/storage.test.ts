@@ -42,7 +42,11 @@ async function container() {
   const { client, address: direct, sas } = await azurite.container(`logs${++containers}`);
   const address = relay.via(direct);
   const run = (args: string[], env = {}) =>
-    iislog([...args, '--format=json'], { IISLOG_CACHE_DIR: cache(), IISLOG_AZURE_SECRET: sas, ...env });
+    iislog([...args, '--format=json', '--count-copies'], {
+      IISLOG_CACHE_DIR: cache(),
+      IISLOG_AZURE_SECRET: sas,
+      ...env,
+    });
   const rows = async (...args: string[]) => {
     const { stdout, stderr, code } = await run(args);
     expect(code, stderr).toBeLessThan(2);

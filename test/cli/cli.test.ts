@@ -43,13 +43,22 @@ test('each command prints its rows as JSON', async () => {
   expect(await rows('check')).toEqual([
     { file, line: 5, severity: 'error', code: 'field-count', message: '1 value, but #Fields on line 2 names 7' },
   ]);
-  expect(await rows('findings', '--filter', 'status=200')).toEqual([]);
   expect(await rows('compare', '--at', '2024-03-02', '--show', 'errors')).toMatchObject([{ resource: '/b' }]);
   expect(await rows('files')).toMatchObject([
     { file, producer: 'IIS', time_taken_unit: 'ms', lines: 5, directives: 2, entries: 2, malformed: 1 },
   ]);
   expect(await rows('query', 'SELECT max(timestamp)::TIMESTAMPTZ AS t FROM requests')).toEqual([{ t: last }]);
   expect(await rows('schema')).toContainEqual({ table: 'requests', column: 'time_taken', type: 'DOUBLE' });
+});
+
+test('findings prints the incidents that the filter leaves', async () => {
+  const { cache } = workspace();
+  const [first, second] = await cliRows(cache, 'findings', SAMPLES);
+  expect(Object.keys(first)).toEqual(['kind', 'start', 'end', 'field', 'value', 'message']);
+  expect(first).toMatchObject({ kind: 'error-burst', value: '/api/checkout' });
+  expect(await cliRows(cache, 'findings', SAMPLES, '--filter', 'status=200')).toMatchObject([
+    { kind: second.kind, start: second.start },
+  ]);
 });
 
 test('check exits with 1 for a malformed line and with 0 for a warning', async () => {
@@ -200,12 +209,13 @@ describe('figures stay right', () => {
     });
     expect(await cliRows(cache, 'summary', folder)).toMatchObject([{ entries }]);
     const saved = path.join(home, 'errors.log');
-    writeFileSync(saved, 'Before');
+    await cliRows(cache, 'errors', folder, '--filter', 'status=0', '--save', saved);
+    const before = readFileSync(saved, 'utf8');
     expect(await limited('errors', folder, '--save', saved)).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining('Cannot write'),
+      stderr: expect.stringContaining('the file would be too large'),
     });
-    expect([readFileSync(saved, 'utf8'), readdirSync(home)]).toEqual(['Before', ['cache', 'errors.log', 'logs']]);
+    expect([readFileSync(saved, 'utf8'), readdirSync(home)]).toEqual([before, ['cache', 'errors.log', 'logs']]);
   });
 
   test('when the cache cannot be written: the run fails with the cause', async () => {

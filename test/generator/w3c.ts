@@ -67,3 +67,13 @@ export function w3cLog(
   const lines = all.map((request) => w3cLine(request, options.fields));
   return joinLines([...w3cHeader(all[0]?.time ?? 0, options.fields), ...lines], options.newline);
 }
+
+/** A file for each day that has requests, named as IIS does. */
+export function dailyLogs(requests: Request[], folder = ''): Record<string, string> {
+  const days = new Map<string, Request[]>();
+  for (const request of requests) {
+    const name = `${folder}u_ex${w3cTime(request.time).slice(2, 10).replaceAll('-', '')}.log`;
+    (days.get(name) ?? days.set(name, []).get(name)!).push(request);
+  }
+  return Object.fromEntries([...days].map(([name, own]) => [name, w3cLog(own)]));
+}

@@ -12,6 +12,7 @@ import type {
 } from 'vscode-languageserver/node';
 import type { Search } from '../../common/protocol/editor';
 import { root } from '../../scripts/project.mjs';
+import { HTTPERR_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { type LspClient, startLanguageServer, uriOf } from './client';
 import { lines, problemsOf, range, textAt } from './logText';
 
@@ -193,6 +194,14 @@ test('a flood of marks is whole near the screen, and thinned but not cut elsewhe
   expect(marks.filter(({ line }) => line >= 1000 && line < 1100)).toHaveLength(100);
   expect(marks.length).toBeLessThan(1700);
   expect(marks.at(-1)!.line).toBeGreaterThan(29_900);
+});
+
+test.each([
+  [HTTPERR_LOG, ['2 serverError', '3 clientError', '4 serverError']],
+  [W3CLOGGER_LOG, ['4 serverError', '5 serverError']],
+])('a request without a status is marked, and a closed connection or a WebSocket is not', async (text, expected) => {
+  const { marks } = await client.editor('marks', { uri: await client.open(text), from: 0, to: 9 });
+  expect(marks.map(({ line, kind }) => `${line} ${kind}`)).toEqual(expected);
 });
 
 describe('references', () => {

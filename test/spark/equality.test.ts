@@ -1,6 +1,7 @@
 import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { REPORTS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { ReportName, ReportParams } from '../../common/protocol/reports';
 import { root } from '../../scripts/project.mjs';
@@ -8,10 +9,10 @@ import { startSpark } from '../../scripts/spark-server.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { exportLines } from '../../server/analysis/exports';
 import { parseConditions } from '../../server/cli/arguments';
-import { REPORTS } from '../../server/reports';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { sessionListSql } from '../../server/reports/sessions';
-import { writeBenchmarkLogs } from '../generator';
+import { HOUR, Random, START, dailyLogs, livedInSite, plant, writeBenchmarkLogs } from '../generator';
+import { HTTPERR_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { Engines, SPLIT_BYTES, query, rowsOf, scratchFolder } from './engines';
 import { writeOddLogs, writeUnreadLogs } from './oddLogs';
 
@@ -60,12 +61,12 @@ function callsOf(filter: Filter, change: string): { [Name in ReportName]: Report
     totals: { filter },
     traffic: { filter },
     findings: { filter },
-    errors: { filter },
+    errors: { filter, referers: true },
     slowest: { filter, top: 25, by: 'route', sort: 'mean', minCount: 1 },
     latency: { filter, bucket: 'auto' },
     histogram: { filter },
     values: { filter, field: 'status', limit: 10 },
-    sessions: { filter, gapMs: 1_800_000, page },
+    sessions: { filter, gapMs: 1_800_000, page, peopleFirst: true },
     requests: { filter, page: { ...page, sort: { column: 'time_taken', descending: true } } },
     places: { filter, limit: 100 },
     locations: { filter, by: 'city' },
@@ -123,6 +124,39 @@ function testTables(engines: () => Engines): void {
   });
 }
 
+describe('a site with monitors, scanners and incidents', () => {
+  const engines = enginesOn(() => {
+    const random = new Random(1);
+    const site = livedInSite({ seed: 1, days: 1, rate: 5 });
+    const silent = plant(site, 'silence', START + 10 * HOUR, random).requests;
+    const files = {
+      ...dailyLogs(plant(silent, 'step', START + 16 * HOUR, random).requests),
+      'httperr1.log': HTTPERR_LOG,
+      'w3clog.txt': W3CLOGGER_LOG,
+    };
+    const folder = scratchFolder();
+    for (const [name, content] of Object.entries(files)) writeFileSync(path.join(folder, name), content);
+    return folder;
+  });
+
+  test('each line means the same', async () => {
+    const sql =
+      'SELECT is_error, weight, site, handshake, bot, monitor, scanner, count(*) AS n FROM requests GROUP BY ALL ORDER BY ALL';
+    expect(await engines().expectEqual((analysis) => query(analysis, sql))).toEqual(
+      expect.arrayContaining(
+        [{ weight: 0 }, { bot: true }, { monitor: true }, { scanner: true }].map((row) => expect.objectContaining(row)),
+      ),
+    );
+  });
+
+  test('the findings are the same', async () => {
+    const { rows } = await engines().expectEqual((analysis) =>
+      report(analysis, 'findings', { filter: { conditions: [] } }),
+    );
+    expect(rows.map(({ kind }) => kind)).toEqual(expect.arrayContaining(['outage', 'slowdown', 'scan']));
+  });
+});
+
 describe('the samples', () => {
   const engines = enginesOn(() => path.join(root, 'samples'));
   testTables(engines);
@@ -137,6 +171,7 @@ describe('the samples', () => {
 
   test.each([
     'status=5xx status=404 method!=POST',
+    'date=2024-03-02 time>=14:10 time<14:20:00.5 failure=server',
     'resource~/API/ static=false bot=false',
     'route=/orders/{id} time-taken>=100.5',
     'user!=- agent!~firefox minute<30',

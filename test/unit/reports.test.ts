@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { equals, narrowed } from '../../common/protocol/filter';
 import { REPORTS } from '../../common/protocol/declarations';
 import { sessionFilter } from '../../common/protocol/filter';
 import { parseConditions } from '../../server/cli/arguments';
@@ -190,10 +191,27 @@ describe('a filter', () => {
     ['tenant=red', [10]],
     ['static=false bot=false', [10, 13]],
     ['error=true', [11, 12]],
+    ['failure=server failure=missing', [11, 12]],
+    ['date=2024-03-01 time>=11:00 time<13:00:00', [11, 12]],
+    ['date>2024-03-01', []],
+    ['time=12:00', [12]],
   ])('%s', async (text, hours) => {
     const { rows } = await analyseFiles(files, (analysis) =>
       analysis.report('requests', { filter: { conditions: parseConditions(text) }, page: {} }),
     );
+    expect(rows.map((row) => Number(row.timestamp!.slice(11, 13)))).toEqual(hours);
+  });
+
+  test.each([
+    ['sc_status=5xx', equals('status', 404), []],
+    ['sc_status=5xx sc_status=4xx', equals('status', 404), [11]],
+    ['status=404 status=200', equals('status', 200), [10]],
+    ['status=404', equals('status', 200), []],
+    ['is_error=false', equals('error', true), []],
+    ['error=false', equals('error', true), []],
+  ])('%s is only ever narrowed by a drill-down to %j', async (text, condition, hours) => {
+    const chosen = narrowed({ conditions: parseConditions(text) }, [condition]);
+    const { rows } = await analyseFiles(files, (analysis) => analysis.report('requests', { filter: chosen }));
     expect(rows.map((row) => Number(row.timestamp!.slice(11, 13)))).toEqual(hours);
   });
 
@@ -255,9 +273,9 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
         const result = await sqlOn(analysis, sql);
         const [{ requests }] = (await analysis.report('summary', own)).rows;
         // These two finish their rows after the query: findings from counts by the minute, the histogram with empty steps.
-        if (name === 'findings') expect(result.reduce((sum, row) => sum + row.signal0, 0)).toBeCloseTo(requests, -5);
+        if (name === 'findings') expect(result.reduce((sum, row) => sum + row.requests, 0)).toBe(requests);
         else if (name === 'histogram') expect(rows.filter((row: any) => row.count > 0)).toMatchObject(result);
-        else expect(result, name).toMatchObject(rows.map(({ meaning, ...row }: any) => row));
+        else expect(result, name).toMatchObject(rows.map(({ meaning, referer, ...row }: any) => row));
         if (name !== 'newErrors' && name !== 'slower') expect(result.length, name).toBeGreaterThan(0);
       }
     }

@@ -11,6 +11,7 @@ import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
 import type { FoundLine, LogLocation } from '../../sources/logLines';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
+import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
 import type { Database } from './database';
 import { QueryProcess, type Task } from './queryProcess';
@@ -29,6 +30,7 @@ export class LocalBackend implements Backend {
   private queryViews: Record<string, string> = {};
   private queries: QueryProcess | undefined;
   private kept = 0;
+  private labelled: Labelled = {};
 
   constructor(
     private readonly findFiles: (work: Work) => Promise<Discovery>,
@@ -43,7 +45,7 @@ export class LocalBackend implements Backend {
       const dataset = await loadDataset(found, this.settings, work);
       if (dataset.catalog.version !== this.dataset?.catalog.version) {
         const views = {
-          requests: requestsView(dataset.tables.get('requests')),
+          requests: requestsView(dataset.tables.get('requests'), this.labelled),
           problems: problemsView(dataset.tables.get('problems')),
         };
         await this.use((database) => database.define(views), dataset);
@@ -75,6 +77,13 @@ export class LocalBackend implements Backend {
     });
   }
 
+  async label(labelled: Labelled): Promise<void> {
+    const requests = requestsView(this.dataset?.tables.get('requests'), labelled);
+    await this.use((database) => database.define({ requests }));
+    [this.labelled, this.reportViews] = [labelled, { ...this.reportViews, requests }];
+    this.retireQueries();
+  }
+
   prepareForQueries(views: Record<string, string>): Promise<void> {
     const telemetry = [...(this.dataset?.tables ?? [])].filter(([name]) => !(name in this.reportViews));
     const all = { ...Object.fromEntries(telemetry.map(([name, table]) => [name, telemetryView(table)])), ...views };
@@ -83,8 +92,7 @@ export class LocalBackend implements Backend {
         await database.execute(`DROP VIEW IF EXISTS ${quoted(gone)}`);
       await database.define(all);
       this.queryViews = all;
-      void this.queries?.retire();
-      this.queries = undefined;
+      this.retireQueries();
     });
   }
 
@@ -132,6 +140,12 @@ export class LocalBackend implements Backend {
     // Logs in use may take the cache over its cap, but no longer than they are in use.
     if (segmentsOf(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
       new Cache(cacheRoot).save(maxCacheBytes, new Set());
+  }
+
+  /** The process has the views as they were when it started. */
+  private retireQueries(): void {
+    void this.queries?.retire();
+    this.queries = undefined;
   }
 
   private perform(task: Task, signal?: AbortSignal): AsyncGenerator<ResultSet> {

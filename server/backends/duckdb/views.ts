@@ -1,9 +1,12 @@
-import { FAILED_COLUMN, PART_COLUMN, SITE_COLUMN, jsonColumn } from '../../cache/records';
+import { PART_COLUMN } from '../../cache/records';
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
+import { FAILED_COLUMN, NO_STATUS_FIELD_COLUMN, SITE_COLUMN, jsonColumn } from '../../formats/rows';
 import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
 import type { LiveSegment, StoredTable } from '../../ingest/dataset';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
+import { type Labelled, withLabels } from '../../sql/labels';
+import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -23,22 +26,26 @@ const WEIGHT: ViewColumn = ['weight', (branch) => (branch.stored.includes('weigh
 const PLACE_AND_TIME = [stored('file'), LINE, stored('timestamp', 'TIMESTAMP')];
 const SQL_TYPES = { integer: 'BIGINT', duration: 'DOUBLE', text: 'VARCHAR', address: 'VARCHAR' };
 
+function meaningOf(branch: Branch): ReturnType<typeof meaningOfEntry> {
+  const logged = (name: string): string => branch.column(name, name === 'sc_status' ? 'BIGINT' : 'VARCHAR');
+  const ofEntry = meaningOfEntry(logged, branch.stored, {
+    siteFolder: logged(SITE_COLUMN),
+    hasStatusField: `${logged(NO_STATUS_FIELD_COLUMN)} IS NULL`,
+  });
+  if (!branch.stored.includes(FAILED_COLUMN)) return ofEntry;
+  return { ...ofEntry, is_error: telemetryErrorSql(`${FAILED_COLUMN} = 1`, logged('sc_status')), weight: 'weight' };
+}
+
 const REQUEST_COLUMNS: ViewColumn[] = [
   ...PLACE_AND_TIME,
   ['date', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS DATE)`],
   ['time', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS TIME)`],
   ...Object.entries(STANDARD_COLUMNS).map(([name, kind]) => stored(name, SQL_TYPES[kind])),
-  [
-    'is_error',
-    (branch) =>
-      branch.stored.includes(FAILED_COLUMN)
-        ? `${FAILED_COLUMN} = 1`
-        : `coalesce(${branch.column('sc_status', 'BIGINT')} >= 400, false)`,
-  ],
-  WEIGHT,
+  ['is_error', (branch) => meaningOf(branch).is_error],
+  ['weight', (branch) => meaningOf(branch).weight],
   ['source', (branch) => text(branch.source)],
   stored('producer'),
-  ['site', (branch) => `coalesce(${branch.column(SITE_COLUMN, 'VARCHAR')}, ${branch.column('s_sitename', 'VARCHAR')})`],
+  ['site', (branch) => meaningOf(branch).site],
   ['forwarded_for', (branch) => forwardedForSql(DUCKDB_DIALECT, branch.stored)],
   ...TELEMETRY_COLUMNS.map((name) => stored(name)),
 ];
@@ -48,14 +55,15 @@ const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', coun
 
 const NO_TABLE: StoredTable = { segments: [], columns: new Set(), shapes: new Map() };
 
-export function requestsView(table = NO_TABLE): string {
+export function requestsView(table = NO_TABLE, labelled: Labelled = {}): string {
   const standard = new Set(REQUEST_COLUMNS.map(([name]) => name));
   const custom = [...table.columns].filter((name) => !standard.has(name)).sort();
   const shapes = new Map(table.shapes).set(
     'context',
     mergeShapes(MINIMAL_CONTEXT, table.shapes.get('context') ?? 'null'),
   );
-  return viewOf(table, withTelemetryFields([...REQUEST_COLUMNS, ...custom.map((name) => stored(name))], shapes));
+  const columns = withTelemetryFields([...REQUEST_COLUMNS, ...custom.map((name) => stored(name))], shapes);
+  return withLabels(DUCKDB_DIALECT, viewOf(table, columns), custom, labelled);
 }
 
 export function problemsView(table = NO_TABLE): string {

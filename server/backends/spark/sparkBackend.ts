@@ -4,6 +4,7 @@ import type { Catalog, Work } from '../../../common/protocol/catalog';
 import type { ReadOptions } from '../../formats/options';
 import type { FoundLine } from '../../sources/logLines';
 import { SPARK_DIALECT } from '../../sql/dialect';
+import type { Labelled } from '../../sql/labels';
 import { type Backend, StaleFailure } from '../backend';
 import { Cluster } from './cluster';
 import { type ClusterDataset, readDataset, versionOf } from './dataset';
@@ -20,6 +21,8 @@ interface Connected {
   cluster: Cluster;
   dataset?: ClusterDataset;
   kept?: string;
+  /** Those of the telemetry's requests, once a query has needed them. */
+  fields?: Fields;
   queryTables: string[];
 }
 
@@ -30,6 +33,7 @@ export class SparkBackend implements Backend {
   readonly name = 'Spark';
   readonly dialect = SPARK_DIALECT;
   private connected: Connected | undefined;
+  private labelled: Labelled = {};
 
   constructor(
     private readonly openSession: OpenSession,
@@ -77,6 +81,13 @@ export class SparkBackend implements Backend {
     });
   }
 
+  label(labelled: Labelled): Promise<void> {
+    return this.using(async (loaded) => {
+      this.labelled = labelled;
+      await define(loaded.cluster, { requests: requestsView(loaded.dataset, labelled, loaded.fields) });
+    });
+  }
+
   prepareForQueries(views: Record<string, string>, signal?: AbortSignal): Promise<void> {
     return this.using(async (loaded) => {
       const { cluster, dataset } = loaded;
@@ -87,7 +98,8 @@ export class SparkBackend implements Backend {
       const all = { ...Object.fromEntries(telemetry), ...views };
       for (const gone of loaded.queryTables.filter((name) => !(name in all)))
         await cluster.rows(`DROP VIEW IF EXISTS ${quoted(gone)}`);
-      await define(cluster, { requests: requestsView(dataset, fields.get('requests')), ...all });
+      loaded.fields = fields.get('requests');
+      await define(cluster, { requests: requestsView(dataset, this.labelled, loaded.fields), ...all });
       loaded.queryTables = Object.keys(all);
     });
   }
@@ -137,8 +149,8 @@ export class SparkBackend implements Backend {
     const files = await listFiles(cluster, this.paths, work);
     if (previous?.catalog.version === versionOf(cluster, files)) return previous.catalog;
     const dataset = await readDataset(cluster, files, previous, this.options, work);
-    await define(cluster, { requests: requestsView(dataset), problems: problemsView(dataset) });
-    connected.dataset = dataset;
+    await define(cluster, { requests: requestsView(dataset, this.labelled), problems: problemsView(dataset) });
+    [connected.dataset, connected.fields] = [dataset, undefined];
     await cluster.drop(
       previous?.batches.flatMap((batch) => (dataset.batches.includes(batch) ? [] : batch.views)) ?? [],
     );

@@ -2,6 +2,8 @@ import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
 import { SPARK_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
+import { type Labelled, withLabels } from '../../sql/labels';
+import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 import type { Batch } from './batch';
 import type { ClusterDataset } from './dataset';
 import { quoted, tableOfRows, text } from './parsing/sql';
@@ -59,13 +61,14 @@ export function telemetryRows(dataset: ClusterDataset, condition: string): strin
 }
 
 /** Reports need none of the records' own `fields`, which take a pass over the telemetry to find. */
-export function requestsView(dataset: ClusterDataset, fields: Fields = new Map()): string {
+export function requestsView(dataset: ClusterDataset, labelled: Labelled = {}, fields: Fields = new Map()): string {
   const custom = (dataset.catalog.logged.logs ?? []).filter((name) => !REQUEST_TYPES.has(name)).sort();
   const types = new Map([...REQUEST_TYPES, ...texts(custom)]);
   const context = mergeShapes(MINIMAL_CONTEXT, fields.get('context') ?? 'null');
   const ofTelemetry = {
     ...OF_ANY_REQUEST,
-    ...asStored([...Object.keys(REQUEST_COLUMNS), 'is_error', 'weight', 'source']),
+    ...asStored([...Object.keys(REQUEST_COLUMNS), 'weight', 'source']),
+    is_error: telemetryErrorSql('is_error', 'sc_status'),
     site: 's_sitename',
     ...addFields(types, new Map(fields).set('context', context)),
   };
@@ -73,22 +76,21 @@ export function requestsView(dataset: ClusterDataset, fields: Fields = new Map()
     if (!batch.text) return [];
     const { table, columns } = batch.text;
     const renamed = columns.map((name) => `${quoted(storedName(name))} AS ${quoted(name)}`);
-    const from = `FROM (SELECT file, line, timestamp, producer, folder AS _folder, ${renamed.join(', ')} ${rowsOf(dataset, batch, table, 'is_entry AND is_request')})`;
+    const from = `FROM (SELECT file, line, timestamp, producer, folder AS _folder, has_status AS _has_status, ${renamed.join(', ')} ${rowsOf(dataset, batch, table, 'is_entry AND is_request')})`;
     const own = {
       ...Object.fromEntries(columns.map((name) => [name, quoted(name)])),
       ...OF_ANY_REQUEST,
-      is_error: 'coalesce(sc_status >= 400, false)',
-      weight: '1L',
+      ...meaningOfEntry(quoted, columns, { siteFolder: '_folder', hasStatusField: '_has_status' }),
       source: "'logs'",
-      site: 'coalesce(_folder, s_sitename)',
       forwarded_for: forwardedForSql(SPARK_DIALECT, columns),
     };
     return [[own, from]];
   });
-  return viewOf(types, [
+  const branches = [
     ...ofText,
     ...telemetryRows(dataset, "table_name = 'requests'").map((from): Branch => [ofTelemetry, from]),
-  ]);
+  ];
+  return withLabels(SPARK_DIALECT, viewOf(types, branches), custom, labelled);
 }
 
 export function problemsView(dataset: ClusterDataset): string {

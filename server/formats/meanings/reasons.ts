@@ -9,7 +9,7 @@ const REASONS = new Map<string, string>(
     ConnLimit: 'The site reached its connection limit',
     Disabled: 'An administrator stopped the application',
     QueueFull: "The application pool's queue is full",
-    'N/A': 'HTTP.sys failed internally, for instance for lack of memory',
+    'N/A': 'HTTP.sys had nobody to hand the request to, or failed internally',
     Internal: 'HTTP.sys had an internal error',
     'N/I': 'The request needs something not implemented, such as an unknown transfer encoding',
     'Version_N/S': 'The HTTP version is not supported',
@@ -28,6 +28,7 @@ const REASONS = new Map<string, string>(
     RequestLength: 'The request line and headers are over MaxRequestBytes',
     URL_Length: 'The URL is too long',
     Client_Reset: 'The client closed the connection before a worker took the request',
+    Request_Cancelled: 'The application or a rewrite rule aborted the request',
     Connection_Dropped: 'The connection closed before the last of the response was sent',
     Connection_Dropped_List_Full: 'Too many dropped connections are waiting to be logged',
     Connections_Refused: 'Kernel memory is so low that new connections are refused',
@@ -48,3 +49,15 @@ const REASONS = new Map<string, string>(
 export function explainReason(reason: string): string | undefined {
   return REASONS.get(reason.toLowerCase());
 }
+
+/** What HTTP.sys logs without a status when it was the client that gave up. */
+export const CLIENT_GAVE_UP = [
+  'Client_Reset',
+  'Connection_Dropped',
+  'Request_Cancelled',
+  'Timer_EntityBody',
+  'Timer_HeaderWait',
+  'Timer_MinBytesPerSecond',
+];
+
+export const isClientsDoing = (reason: string | undefined): boolean => CLIENT_GAVE_UP.includes(reason ?? '');

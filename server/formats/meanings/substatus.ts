@@ -82,6 +82,7 @@ export const SUBSTATUSES: Record<number, Record<number, string> | undefined> = {
     20: 'The URL has too many segments',
     ...IP_RESTRICTIONS,
   },
+  413: { 1: 'Request filtering found the upload over maxAllowedContentLength' },
   500: {
     11: 'The application is shutting down',
     12: 'The application is restarting',

@@ -8,15 +8,21 @@ const WIN32: Record<number, [name: string, meaning: string] | undefined> = {
   13: ['INVALID_DATA', 'Some data is invalid, often a configuration file'],
   22: ['BAD_COMMAND', 'The connection no longer took the response'],
   32: ['SHARING_VIOLATION', 'Another process holds the file'],
+  33: ['LOCK_VIOLATION', 'Something is locked, often a configuration section that web.config may not override'],
   50: ['NOT_SUPPORTED', 'The request is not supported'],
   64: ['NETNAME_DELETED', 'The client disconnected before it had the whole response'],
   87: ['INVALID_PARAMETER', 'A parameter is invalid'],
+  109: ['BROKEN_PIPE', 'The process behind IIS closed its pipe, often by crashing'],
   121: ['SEM_TIMEOUT', 'Sending the response timed out'],
   123: ['INVALID_NAME', 'The path is not a valid file name'],
   183: ['ALREADY_EXISTS', 'Something exists twice, often an entry in web.config'],
+  193: ['BAD_EXE_FORMAT', "A DLL or program did not load; its bitness may not match the pool's"],
+  258: ['WAIT_TIMEOUT', 'Waiting timed out, often for a FastCGI process'],
+  574: ['APP_INIT_FAILURE', 'The application failed to start'],
   995: ['OPERATION_ABORTED', 'The request was cancelled'],
   1229: ['CONNECTION_INVALID', 'The connection was already gone'],
   1236: ['CONNECTION_ABORTED', 'The server closed the connection, often on a timeout'],
+  1255: ['SERVER_SHUTDOWN_IN_PROGRESS', 'The application was shutting down, as in a recycle'],
   1326: ['LOGON_FAILURE', 'Wrong user name or password'],
   1330: ['PASSWORD_EXPIRED', 'The password has expired'],
   1331: ['ACCOUNT_DISABLED', 'The account is disabled'],
@@ -31,10 +37,16 @@ const WIN32: Record<number, [name: string, meaning: string] | undefined> = {
   2148074248: ['SEC_E_INVALID_TOKEN', 'The authentication token is invalid'],
   2148074252: ['SEC_E_LOGON_DENIED', 'The logon was denied'],
   2148074254: ['SEC_E_NO_CREDENTIALS', 'No credentials yet: a normal step of an NTLM handshake'],
+  2148204809: ['CERT_E_UNTRUSTEDROOT', "The certificate's root is not trusted"],
+  3221225581: ['STATUS_LOGON_FAILURE', 'Wrong user name or password'],
 };
+
+/** The upper half of an HRESULT that only wraps a Win32 code. */
+const WRAPPED = 0x8007;
 
 /** Some writers log the high codes as signed numbers. */
 export function explainWin32(code: number): { name: string; meaning: string } | undefined {
-  const known = WIN32[code < 0 ? code + 2 ** 32 : code];
+  const unsigned = code < 0 ? code + 2 ** 32 : code;
+  const known = WIN32[Math.floor(unsigned / 0x10000) === WRAPPED ? unsigned % 0x10000 : unsigned];
   return known && { name: known[0], meaning: known[1] };
 }

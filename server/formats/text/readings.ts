@@ -78,10 +78,17 @@ function bestReading(
   }
   attempt(closest);
   if (values.count === wanted) return entry.check(layout);
-  const authority =
-    fieldsLine === undefined
-      ? `the ${layout.inferred ? `${layout.inferred} layout` : layout.producer.name} has`
-      : `#Fields on line ${fieldsLine} names`;
-  const message = `${values.count} ${values.count === 1 ? 'value' : 'values'}, but ${authority} ${wanted}`;
-  return { severity: 'error', code: 'field-count', message };
+  const against = (authority: string): string =>
+    `${values.count} ${values.count === 1 ? 'value' : 'values'}, but ${authority} ${wanted}`;
+  const problem = { severity: 'error', code: 'field-count' } as const;
+  if (fieldsLine !== undefined)
+    return {
+      ...problem,
+      message: against(`#Fields on line ${fieldsLine} names`),
+      unnumbered: against('#Fields names'),
+    };
+  return {
+    ...problem,
+    message: against(`the ${layout.inferred ? `${layout.inferred} layout` : layout.producer.name} has`),
+  };
 }

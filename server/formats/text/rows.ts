@@ -2,6 +2,7 @@ import { lineEnd } from '../lines';
 import type { Producer } from '../producers';
 import {
   HALF_WRITTEN,
+  NO_STATUS_FIELD_COLUMN,
   type NumberCells,
   type Profile,
   type RowMaker,
@@ -156,6 +157,7 @@ export class TextRows implements RowMaker {
     const writer = this.sink.writer('requests', 'logs');
     writer.hold('producer', producer.id);
     writer.hold(SITE_COLUMN, this.site);
+    writer.hold(NO_STATUS_FIELD_COLUMN, layout.fields.some(({ column }) => column === 'sc_status') ? undefined : 1);
     return (this.plan = new RowPlan(layout, producer, writer));
   }
 }

@@ -1,15 +1,16 @@
 import { unescape } from 'node:querystring';
-import Bowser from 'bowser';
 import { plainTime } from '../../../common/time';
 import { counted, formatBytes, formatDuration } from '../../../common/units';
 import type { Field } from '../../formats/fields';
+import { agentText, describeAgent } from '../../formats/meanings/agents';
+import { explainError } from '../../formats/meanings/errors';
 import { explainReason } from '../../formats/meanings/reasons';
 import { explainStatus } from '../../formats/meanings/status';
 import { explainWin32 } from '../../formats/meanings/win32';
-import { IIS_FTP } from '../../formats/producers';
+import { HTTPERR } from '../../formats/producers';
 import type { LogParser } from '../../formats/text/parser';
 import type { DocumentSettings } from '../document/logDocument';
-import { numberOf } from '../entries';
+import { isUnanswered, numberOf, textOf } from '../entries';
 import { bold, inert, table } from './markdown';
 
 interface Value {
@@ -22,18 +23,25 @@ interface Value {
 /** Gives paragraphs of Markdown. */
 type Decoder = (value: Value) => string[];
 
-const LONGEST_AGENT = 512;
-
 function status({ parser }: Value): string[] {
   const [code, substatus] = [numberOf(parser, 'sc_status'), numberOf(parser, 'sc_substatus')];
   if (Number.isNaN(code)) return [];
-  const { name, cause } = explainStatus(code, substatus || null, parser.producer === IIS_FTP);
+  const { name, cause } = explainStatus(code, substatus || null, parser.producer?.id);
   const windows = numberOf(parser, 'sc_win32_status');
   const windowsCause = windows ? explainWin32(windows)?.meaning : undefined;
   return [
     bold(`${code}${substatus ? `.${substatus}` : ''} ${name}`) + (cause ? `: ${inert(cause)}` : ''),
     ...(windowsCause ? [inert(`Win32 status ${windows}: ${windowsCause}`)] : []),
   ];
+}
+
+function withoutStatus(parser: LogParser): string[] {
+  const [reason = null, producer = null] = [textOf(parser, 's_reason'), parser.producer?.id];
+  if (isUnanswered(parser))
+    return [
+      `${bold('An error')}: ${inert(explainError({ status: null, substatus: null, win32: null, reason, producer }))}`,
+    ];
+  return producer === HTTPERR.id ? [inert('A connection was closed. It is no request, and no error')] : [];
 }
 
 function win32({ number }: Value): string[] {
@@ -59,7 +67,9 @@ function moment({ parser: { entry, layout }, settings }: Value): string[] {
   return [bold(`${plainTime(timestamp)} UTC`), offset === 0 ? 'Local time here is the same' : local];
 }
 
-function duration({ number, settings }: Value): string[] {
+function duration({ number, parser, settings }: Value): string[] {
+  if (numberOf(parser, 'sc_status') === 101)
+    return [bold(formatDuration(number)) + inert(': how long the connection lived, which is no latency')];
   const slow = number >= settings.slowMs ? inert(`: slow (${formatDuration(settings.slowMs)} or more)`) : '';
   return [bold(formatDuration(number)) + slow];
 }
@@ -96,14 +106,9 @@ function address(value: Value): string[] {
 }
 
 function agent({ text }: Value): string[] {
-  const spaced = unescape(text.slice(0, LONGEST_AGENT).replaceAll('+', ' '));
-  const { browser, os, platform } = Bowser.parse(spaced);
-  const program = [browser.name, browser.version?.split('.')[0]].filter(Boolean).join(' ');
-  const system = [os.name, os.name === 'Windows' ? (os.versionName ?? os.version) : os.version].filter(Boolean);
-  // Windows 11 calls itself Windows 10.
-  const on = system.length > 0 ? ` on ${system.join(' ').replace(/^Windows 10$/, 'Windows 10 or 11')}` : '';
-  const summary = program.trim() ? [bold(program + on) + (platform.type ? inert(`, ${platform.type}`) : '')] : [];
-  return [...summary, inert(spaced)];
+  const known = describeAgent(text);
+  const summary = known ? [bold(known.name) + (known.device ? inert(`, ${known.device}`) : '')] : [];
+  return [...summary, inert(agentText(text))];
 }
 
 const BY_COLUMN = new Map<string, Decoder>(
@@ -130,6 +135,7 @@ const BY_COLUMN = new Map<string, Decoder>(
 /** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
 export function decode(field: Field, index: number, parser: LogParser, settings: DocumentSettings): string[] {
   const { values, numbers } = parser.entry;
-  if (values.isAbsent(index)) return ['No value was logged'];
+  if (values.isAbsent(index))
+    return ['No value was logged', ...(field.column === 'sc_status' ? withoutStatus(parser) : [])];
   return BY_COLUMN.get(field.column)?.({ text: values.text(index), number: numbers[index], parser, settings }) ?? [];
 }

@@ -38,7 +38,7 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   if (kind === 'entry' && layout && field)
     return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, index, parser, settings)]);
   if (!problem) return undefined;
-  const cause = `Left out of reports: ${inert(problem.message.replace(/ on line \d+ names/, ' names'))}`;
+  const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;
   if (!layout || !field) return hoverOf(parsed.whole, [cause]);
   // Where values are missing or too many, the position is only a hint.
   return hoverOf(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);

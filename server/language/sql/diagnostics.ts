@@ -2,7 +2,7 @@ import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node'
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { splitStatements } from '../../../common/statements';
 import type { Analysis } from '../../analysis/analysis';
-import { withQuery } from '../../analysis/queries';
+import { checkQuery } from '../../analysis/queries';
 import { QueryFailure } from '../../backends/backend';
 
 /** Each statement is parsed and bound, never run. */
@@ -14,7 +14,7 @@ export async function checkQueries(
   const diagnostics: Diagnostic[] = [];
   for (const { sql, offset } of splitStatements(document.getText())) {
     try {
-      await withQuery(analysis, sql, { signal }, () => Promise.resolve());
+      await checkQuery(analysis, sql, { signal });
     } catch (error) {
       if (!(error instanceof QueryFailure)) throw error;
       const start = Math.min(error.offset ?? 0, sql.length - 1);

@@ -1,10 +1,7 @@
-import type { Series } from './windows';
+import { median, sum as sumOf } from './numbers';
+import type { Counts } from './windows';
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-
-function quantile(values: number[], fraction: number): number {
-  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)] ?? 0;
-}
+const sum = (values: number[]): number => sumOf(values, (value) => value);
 
 /** Sums over consecutive buckets, a new block starting wherever `isFull` says so. */
 function blocksOf(length: number, isFull: (from: number, to: number) => boolean): [number, number][] {
@@ -22,22 +19,17 @@ function dispersionOf(blocks: { observed: number; expected: number }[]): number 
   const residuals = blocks.map(
     ({ observed, expected }) => 2 * (Math.sqrt(observed + 0.375) - Math.sqrt(expected + 0.375)),
   );
-  const centre = quantile(residuals, 0.5);
+  const centre = median(residuals);
   const deviations = residuals.map((residual) => Math.abs(residual - centre));
-  return Math.max(1, (quantile(deviations, 0.5) * 1.4826) ** 2);
+  return Math.max(1, (median(deviations) * 1.4826) ** 2);
 }
 
 const SLICES = 48;
 
-/** For errors and slow requests: their median share over slices of the log, applied to each bucket's traffic. */
-export function shareSeries(observed: number[], requests: number[]): Series {
+/** For errors and slow requests: their median share over slices of the log. */
+export function usualShare(observed: number[], requests: number[]): { share: number; dispersion: number } {
   // Slices hold equal traffic, but a surge must not take most of them.
-  const busy =
-    1.5 *
-    quantile(
-      requests.filter((count) => count > 0),
-      0.5,
-    );
+  const busy = 1.5 * median(requests.filter((count) => count > 0));
   const running = [0];
   for (const count of requests) running.push(running[running.length - 1] + Math.min(count, busy));
   const total = running[requests.length];
@@ -47,22 +39,15 @@ export function shareSeries(observed: number[], requests: number[]): Series {
       requests: sum(requests.slice(from, to)),
     }))
     .filter((slice) => slice.requests > 0);
-  const median = quantile(
-    slices.map((slice) => slice.observed / slice.requests),
-    0.5,
-  );
+  const middle = median(slices.map((slice) => slice.observed / slice.requests));
   // Where events are rare the median is 0, so the share is pooled over the slices that agree with it.
-  const usual = slices.filter((slice) => slice.observed <= median * slice.requests * 2 + 3);
+  const usual = slices.filter((slice) => slice.observed <= middle * slice.requests * 2 + 3);
   // Each counts alike, however many requests a surge put in it.
-  const typical = quantile(
-    usual.map((slice) => slice.requests),
-    0.5,
-  );
+  const typical = median(usual.map((slice) => slice.requests));
   const share =
     (sum(usual.map((slice) => (slice.observed / slice.requests) * typical)) + 1) / (usual.length * typical + 1);
   return {
-    observed,
-    expected: requests.map((count) => count * share),
+    share,
     dispersion: dispersionOf(usual.map((slice) => ({ observed: slice.observed, expected: slice.requests * share }))),
   };
 }
@@ -71,7 +56,7 @@ const REACH_MS = 3 * 3_600_000;
 const REQUESTS_PER_BLOCK = 40;
 
 /** For traffic: the median of the hours around each bucket, which follows a daily rhythm but not a surge. */
-export function trafficSeries(requests: number[], bucketMs: number): Series {
+export function trafficSeries(requests: number[], bucketMs: number): Counts {
   const mean = sum(requests) / requests.length;
   const size = Math.max(
     1,
@@ -82,10 +67,10 @@ export function trafficSeries(requests: number[], bucketMs: number): Series {
   const reach = Math.max(3, Math.round(REACH_MS / bucketMs / size));
   const busy = rates.filter((rate) => rate > 0);
   // At night a single visit is many times the median, and still no surge.
-  const floor = quantile(busy, 0.5) / 2;
+  const floor = median(busy) / 2;
   const medians = rates.map((_, at) => {
     const around = rates.slice(Math.max(0, at - reach), at + reach + 1).filter((rate) => rate > 0);
-    return Math.max(floor, quantile(around, 0.5));
+    return Math.max(floor, median(around));
   });
   // Where traffic steps up, as when an office opens, the median follows a block late.
   const usual = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));

@@ -1,108 +1,104 @@
-import type { FindingKind } from '../../../common/protocol/declarations';
-import type { ReportArguments, ReportResult, RowOf } from '../../../common/protocol/reports';
-import { isoTime } from '../../../common/time';
+import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
+import { counted } from '../../../common/units';
 import { type ReportContext, wholeTable } from '../context';
-import { periodSql } from '../where';
-import { type Cause, type Comparison, findCause } from './cause';
-import { describe, describePeriod } from './describe';
-import { type Anomaly, scan } from './signals';
+import { AROUND_MS, type Burst } from './bursts';
+import { coldStartsIn, explainColdStarts } from './coldStarts';
+import { failingIn } from './failing';
+import { type Incident, type Span, isWithin, overlap } from './incident';
+import { explainSilence } from './outages';
+import { ranked, rowOf } from './ranking';
+import { scanOf } from './scans';
+import { type Series, routeSeries, siteBucketMs, siteSeries, siteSeriesSql } from './series';
+import { silencesIn } from './silences';
+import { type Subject, withSubject } from './subject';
+import { explainSurge, surgesIn } from './surges';
+import { burstsAmong, slowdownsAmong } from './troubles';
 
-const HOUR_MS = 3_600_000;
-const MAX_FINDINGS = 12;
-/** How much one request too many of each kind matters. */
-const GRAVITY: Record<FindingKind, number> = { 'error-burst': 4, 'latency-spike': 1.5, 'traffic-surge': 1 };
-const ALSO: Record<FindingKind, string> = {
-  'error-burst': 'errors',
-  'latency-spike': 'latency',
-  'traffic-surge': 'traffic',
-};
-
-interface Incident {
-  anomaly: Anomaly;
-  cause?: Cause;
-  detail: string;
-  also: Set<string>;
-}
-
-const importance = (anomaly: Anomaly): number => (anomaly.observed - anomaly.expected) * GRAVITY[anomaly.kind];
-const overlap = (a: Anomaly, b: Anomaly): boolean => a.from < b.to && b.from < a.to;
+/** Of silences and of surges, the largest are examined. */
+const MAX_EXAMINED = 12;
+/** A burst that reaches this little beyond an outage or a cold start is part of it. */
+const MARGIN_MS = 3 * 60_000;
 
 export async function findings(
   context: ReportContext,
   { filter }: ReportArguments<'findings'>,
 ): Promise<ReportResult<'findings'>> {
-  const scanned = await scan(context, filter);
-  const anomalies = distinctAnomalies(scanned.anomalies);
-  const incidents: Incident[] = [];
-  const repeats = new Set<Anomaly>();
+  return withSubject(context, filter, async (subject, inline) => {
+    const bucketMs = await siteBucketMs(subject);
+    const { incidents, unexamined } = await incidentsIn(subject, await siteSeries(subject, bucketMs));
+    const notices =
+      unexamined > 0
+        ? [
+            `Not examined: ${counted(unexamined, 'fainter anomaly', 'fainter anomalies')}. Narrow the period to see more.`,
+          ]
+        : [];
+    return wholeTable(ranked(incidents).map(rowOf), siteSeriesSql(inline, bucketMs), notices);
+  });
+}
+
+async function incidentsIn(subject: Subject, sites: Series[]): Promise<{ incidents: Incident[]; unexamined: number }> {
   let unexamined = 0;
-  for (const anomaly of anomalies.toSorted((a, b) => importance(b) - importance(a))) {
-    if (repeats.has(anomaly)) continue;
-    const sameTime = incidents.find((incident) => overlap(incident.anomaly, anomaly));
-    if (incidents.length >= MAX_FINDINGS) {
-      if (!sameTime) unexamined++;
-      continue;
-    }
-    const comparison = comparisonFor(anomaly, anomalies);
-    const causes = await findCause(context, filter, scanned, anomaly, comparison);
-    let detail = causes && (await describe(context, filter, anomaly, comparison, causes));
-    const hourly = hourlyRepeats(anomaly, anomalies);
-    for (const repeat of hourly) repeats.add(repeat);
-    if (!causes || !detail) continue;
-    if (hourly.length > 0) detail += `. It recurs at this minute in ${hourly.length} other hours, like a scheduled job`;
-    const cause =
-      causes.cause ?? (anomaly.kind === 'error-burst' && (causes.status?.share ?? 0) > 0.5 ? causes.status : undefined);
-    // Two things at once are one incident, unless their causes rule that out.
-    const isApart = cause && sameTime?.cause?.field === cause.field && sameTime.cause.value !== cause.value;
-    if (sameTime && !isApart) sameTime.also.add(ALSO[anomaly.kind]);
-    else incidents.push({ anomaly, cause, detail, also: new Set() });
+  async function explained<Item>(
+    items: Item[],
+    explain: (item: Item) => Promise<Incident | undefined>,
+  ): Promise<Incident[]> {
+    const found: Incident[] = [];
+    for (const item of items.slice(0, MAX_EXAMINED)) found.push(...[await explain(item)].flatMap((one) => one ?? []));
+    unexamined += Math.max(0, items.length - MAX_EXAMINED);
+    return found;
   }
-  const notices =
-    unexamined > 0 ? [`${unexamined} smaller anomalies are not listed. Narrow the period to see them.`] : [];
-  return wholeTable(incidents.map(findingOf), scanned.sql, notices);
-}
 
-/** Several signals of one kind see the same incident; the clearest view of it is kept. */
-function distinctAnomalies(anomalies: Anomaly[]): Anomaly[] {
-  const kept: Anomaly[] = [];
-  for (const anomaly of anomalies.toSorted((a, b) => b.evidence - a.evidence)) {
-    if (!kept.some((other) => other.kind === anomaly.kind && overlap(other, anomaly))) kept.push(anomaly);
-  }
-  return kept;
-}
-
-function hourlyRepeats(anomaly: Anomaly, anomalies: Anomaly[]): Anomaly[] {
-  const isBrief = ({ from, to }: Anomaly): boolean => to - from <= HOUR_MS / 4;
-  const minutesApart = (other: Anomaly): number =>
-    Math.abs(((Math.abs(other.from - anomaly.from) + HOUR_MS / 2) % HOUR_MS) - HOUR_MS / 2) / 60_000;
-  const repeats = anomalies.filter(
-    (other) => other !== anomaly && other.kind === anomaly.kind && isBrief(other) && minutesApart(other) <= 1,
+  // Under a filter on values, a silence only says that those values did not occur.
+  const isWhole = subject.filter.conditions.every(
+    ({ field, value }) => ['site', 'server'].includes(field) || value === 'false',
   );
-  const alike = repeats.filter((other) => importance(other) * 5 >= importance(anomaly));
-  return isBrief(anomaly) && alike.length >= 3 ? repeats : [];
-}
+  const silences = isWhole ? sites.flatMap(silencesIn).sort((a, b) => b.due - a.due) : [];
+  const outages = await explained(silences, (silence) => explainSilence(subject, silence));
 
-/** The hours on both sides, without the other anomalies in them. */
-function comparisonFor(anomaly: Anomaly, anomalies: Anomaly[]): Comparison {
-  const reach = Math.max(3 * HOUR_MS, 2 * (anomaly.to - anomaly.from));
-  const surroundings = { ...anomaly, from: anomaly.from - reach, to: anomaly.to + reach };
-  const others = anomalies.filter((other) => overlap(other, surroundings) && !overlap(other, anomaly));
-  const terms = [
-    periodSql(surroundings.from, surroundings.to),
-    ...others.map((other) => `NOT ${periodSql(other.from, other.to)}`),
-  ];
-  return { inside: periodSql(anomaly.from, anomaly.to), around: `(${terms.join(' AND ')})` };
-}
+  const coldStarts: Incident[] = [];
+  const coldMinutes: (Span & { site: string | null })[] = [];
+  for (const series of sites) {
+    const cold = await coldStartsIn(subject, series);
+    if (cold.length > 0) coldStarts.push(await explainColdStarts(subject, series, cold));
+    coldMinutes.push(...cold.map(({ from, to }) => ({ from, to, site: series.site })));
+  }
 
-function findingOf({ anomaly, cause, detail, also }: Incident): RowOf<'findings'> {
-  const whole = also.size > 0 ? `${detail}. At the same time, ${[...also].join(' and ')} rose` : detail;
+  const series = [...sites, ...(await routeSeries(subject))];
+  const slowdowns = await slowdownsAmong(subject, series);
+  const isTold = (burst: Burst): boolean => {
+    const isPartOf = (other: Span & { site: string | null }): boolean =>
+      other.site === burst.site && isWithin(burst, { from: other.from - MARGIN_MS, to: other.to + MARGIN_MS });
+    if (burst.signal !== 'slow') return outages.some(isPartOf);
+    return (
+      coldMinutes.some(isPartOf) ||
+      slowdowns.some(
+        (other) => other.site === burst.site && overlap(other, burst) && burst.from <= other.from + AROUND_MS,
+      )
+    );
+  };
+  const bursts = await burstsAmong(subject, series, isTold);
+
+  const mayMatter = sites
+    .flatMap(surgesIn)
+    .filter((surge) => surge.isFlood || bursts.incidents.some((other) => overlap(other, surge)));
+  const surges = await explained(
+    mayMatter.sort((a, b) => b.requests - b.expected - (a.requests - a.expected)),
+    (surge) => explainSurge(subject, surge, bursts.incidents),
+  );
+  const failing = await failingIn(subject, [
+    ...outages,
+    ...bursts.incidents.filter(({ kind }) => kind === 'error-burst'),
+  ]);
   return {
-    kind: anomaly.kind,
-    start: isoTime(anomaly.from),
-    end: isoTime(anomaly.to),
-    field: cause?.field ?? null,
-    value: cause?.value ?? null,
-    message: `${describePeriod(anomaly)}: ${whole}`,
-    detail: whole,
+    incidents: [
+      ...outages,
+      ...bursts.incidents,
+      ...slowdowns,
+      ...failing,
+      ...coldStarts,
+      ...surges,
+      ...(await scanOf(subject)),
+    ],
+    unexamined: unexamined + bursts.unexamined,
   };
 }

@@ -1,3 +1,5 @@
+import { poissonEvidence } from './numbers';
+
 /** A run of buckets, `to` excluded, in which more was seen than expected. */
 export interface Window {
   from: number;
@@ -8,7 +10,7 @@ export interface Window {
   evidence: number;
 }
 
-export interface Series {
+export interface Counts {
   observed: number[];
   expected: number[];
   /** How many times noisier than independent requests the series usually is. Visits come in clumps. */
@@ -27,12 +29,25 @@ const MAX_WINDOWS = 60;
 const SPLIT_EVIDENCE = 12;
 const MIN_GAP_BUCKETS = 10;
 
-export function poissonEvidence(observed: number, expected: number): number {
-  return (observed > 0 ? observed * Math.log(observed / expected) : 0) - (observed - expected);
+interface Run {
+  from: number;
+  to: number;
+  score: number;
+}
+
+/** The consecutive places whose scores add up to most. */
+export function bestRun(from: number, to: number, scoreAt: (at: number) => number): Run {
+  let best = { from, to: from, score: 0 };
+  for (let at = from, start = from, score = 0; at < to; at++) {
+    score += scoreAt(at);
+    if (score <= 0) [start, score] = [at + 1, 0];
+    else if (score > best.score) best = { from: start, to: at + 1, score };
+  }
+  return best;
 }
 
 /** The stretches of a series that stand out from its baseline, in no order. */
-export function findWindows(series: Series, thresholds: Thresholds): Window[] {
+export function findWindows(series: Counts, thresholds: Thresholds): Window[] {
   const { observed, expected, dispersion } = series;
   const measure = (from: number, to: number): Window => {
     const window = { from, to, observed: 0, expected: 0, evidence: 0 };
@@ -45,20 +60,9 @@ export function findWindows(series: Series, thresholds: Thresholds): Window[] {
     return window;
   };
   /** The run that speaks most for (sign 1) or against (sign -1) a rate `ratio` times the baseline. */
-  const bestRun = (
-    from: number,
-    to: number,
-    ratio: number,
-    sign: 1 | -1,
-  ): { from: number; to: number; score: number } => {
+  const runFor = (from: number, to: number, ratio: number, sign: 1 | -1): Run => {
     const gain = Math.log(ratio);
-    let best = { from, to: from, score: 0 };
-    for (let at = from, start = from, score = 0; at < to; at++) {
-      score += sign * (observed[at] * gain - (ratio - 1) * expected[at]);
-      if (score <= 0) [start, score] = [at + 1, 0];
-      else if (score > best.score) best = { from: start, to: at + 1, score };
-    }
-    return best;
+    return bestRun(from, to, (at) => sign * (observed[at] * gain - (ratio - 1) * expected[at]));
   };
 
   const windows: Window[] = [];
@@ -66,14 +70,14 @@ export function findWindows(series: Series, thresholds: Thresholds): Window[] {
   for (let range = pending.pop(); range && windows.length < MAX_WINDOWS * 4; range = pending.pop()) {
     const [from, to] = range;
     const fit = (ratio: number): Window => {
-      const run = bestRun(from, to, ratio, 1);
+      const run = runFor(from, to, ratio, 1);
       return measure(run.from, run.to);
     };
     let window = RATIOS.map(fit).reduce((a, b) => (b.evidence > a.evidence ? b : a));
     if (window.evidence < thresholds.evidence) continue;
     window = fit(window.observed / window.expected);
     const ratio = window.observed / window.expected;
-    const gap = bestRun(window.from, window.to, ratio, -1);
+    const gap = runFor(window.from, window.to, ratio, -1);
     const inGap = measure(gap.from, gap.to);
     const isNormal = inGap.observed < inGap.expected * Math.sqrt(ratio);
     if (gap.score / dispersion >= SPLIT_EVIDENCE && gap.to - gap.from >= MIN_GAP_BUCKETS && isNormal) {

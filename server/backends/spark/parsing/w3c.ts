@@ -81,6 +81,7 @@ WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
   );
   return `SELECT file, line, layout, folder, is_entry, is_request, problem.*, ${selectList({
     timestamp: timestampSql(moments, dayFirst),
+    has_status: `${positionOf('sc_status')} IS NOT NULL`,
     producer: `IF(${like(valueOf('fields', 'cs_method'), String.raw`^\[\d+\]`)}, '${IIS_FTP.id}', producer)`,
     ...Object.fromEntries(columns.map((column) => [storedName(column), columnSql(column)])),
   })}\nFROM (${read})`;

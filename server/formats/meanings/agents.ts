@@ -1,0 +1,42 @@
+import { unescape } from 'node:querystring';
+import Bowser from 'bowser';
+import { createIsbotFromList, list } from 'isbot';
+
+/** Enough for any real agent, and it bounds the time that patterns take on a stranger's text. */
+const LONGEST_AGENT = 512;
+
+/** The list also takes any plain "Product/1.0" for a bot, which is how phones, mail clients and apps sign. */
+const PLAIN_PRODUCTS = ['App', 'App/1', 'App/1.0', 'App/1.0 (x)', 'x'.repeat(50)];
+const isListed = createIsbotFromList(
+  list.filter((pattern) => !PLAIN_PRODUCTS.some((product) => new RegExp(pattern, 'i').test(product))),
+);
+
+/** IIS logs a space as `+`, and other servers as `%20`. */
+export const agentText = (logged: string): string => unescape(logged.slice(0, LONGEST_AGENT).replaceAll('+', ' '));
+
+export const isBot = (logged: string): boolean => isListed(agentText(logged));
+
+/** "Googlebot", or "Chrome 122 on Android 10". Undefined for what is neither a bot nor a browser. */
+export function describeAgent(logged: string): { name: string; device?: string } | undefined {
+  const text = agentText(logged);
+  if (isListed(text)) return { name: botName(text) };
+  const { browser, os, platform } = Bowser.parse(text || '-');
+  const program = [browser.name, browser.version?.split('.')[0]].filter(Boolean).join(' ');
+  const system = [os.name, os.name === 'Windows' ? (os.versionName ?? os.version) : os.version].filter(Boolean);
+  // Windows 11 calls itself Windows 10.
+  const on = system.length > 0 ? ` on ${system.join(' ').replace(/^Windows 10$/, 'Windows 10 or 11')}` : '';
+  return program.trim() ? { name: program + on, device: platform.type } : undefined;
+}
+
+const BROWSER_PRODUCT =
+  /^(mozilla|compatible|msie|windows|linux|x11|macintosh|iphone|android|applewebkit|khtml|like|chrome|safari|mobile|version|gecko|firefox|u$)/i;
+
+/** Bots sign among the parts of a browser's agent, and add the address of their owner. */
+function botName(text: string): string {
+  const products = text
+    .replace(/(https?:|www\.)[^\s;)]+|\S+@\S+/gi, '')
+    .split(/[;(),]|\/v?[\d.]+\S*?(?=[\s;),]|$)/)
+    .map((part) => part.trim())
+    .filter((part) => /^\p{L}/u.test(part));
+  return products.find(isListed) ?? products.find((part) => !BROWSER_PRODUCT.test(part)) ?? text;
+}

@@ -1,0 +1,38 @@
+export const sum = <Item>(items: readonly Item[], value: (item: Item) => number): number =>
+  items.reduce((total, item) => total + value(item), 0);
+
+export function quantile(values: readonly number[], fraction: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)] ?? 0;
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
+
+export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+/** Cuts a list wherever `isApart` holds of two neighbours. */
+export function splitWhere<Item>(items: readonly Item[], isApart: (before: Item, after: Item) => boolean): Item[][] {
+  const runs: Item[][] = [];
+  for (const [index, item] of items.entries()) {
+    if (index === 0 || isApart(items[index - 1], item)) runs.push([]);
+    runs[runs.length - 1].push(item);
+  }
+  return runs;
+}
+
+/** The log-likelihood ratio of a count against what was expected. */
+export function poissonEvidence(observed: number, expected: number): number {
+  return (observed > 0 ? observed * Math.log(observed / expected) : 0) - (observed - expected);
+}
+
+/** The same for `hit` of `all`, which is the stronger where nearly all are hit. */
+export function shareEvidence(hit: number, all: number, usualShare: number): number {
+  return poissonEvidence(hit, all * usualShare) + poissonEvidence(all - hit, all * (1 - usualShare));
+}

@@ -1,0 +1,77 @@
+import type { Label } from '../sql/labels';
+import { CLIENT, HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import type { ReportContext } from './context';
+
+/** A browser that misses a few pictures is no scanner; the smallest real scans try about this many addresses. */
+const MIN_TRIED = 10;
+/** A scanner also finds the home page, and now and then a real one. */
+const MIN_SHARE_IN_VAIN = 0.85;
+
+const MIN_POLLS = 20;
+const MAX_POLLED_RESOURCES = 5;
+/** Times are logged to the second, so anything quicker looks steady. */
+const MIN_BEAT_MS = 3000;
+const MIN_SHARE_ON_BEAT = 0.8;
+
+type Context = Pick<ReportContext, 'dialect' | 'rows' | 'run'>;
+
+const valuesOf = async ({ rows }: Context, sql: string): Promise<string[]> =>
+  (await rows<{ client: string }>(`${sql}\nORDER BY 1`)).map(({ client }) => client);
+
+/** The list of bots is no pattern that SQL could run, so each distinct agent is looked at here. */
+async function botAgents({ run }: Context): Promise<string[]> {
+  const { isBot } = await import('../formats/meanings/agents');
+  const agents: string[] = [];
+  for await (const { rows } of run('SELECT DISTINCT cs_user_agent FROM requests WHERE cs_user_agent IS NOT NULL'))
+    agents.push(...rows.map(([agent]) => agent as string).filter(isBot));
+  return agents.sort();
+}
+
+function scanners(context: Context): Promise<string[]> {
+  const refused = `sc_status BETWEEN 400 AND 499 AND NOT ${HANDSHAKE}`;
+  // A redirect, as to HTTPS, is neither a find nor in vain.
+  return valuesOf(
+    context,
+    `SELECT client FROM (
+  SELECT ${CLIENT} AS client, max(CASE WHEN ${refused} THEN 1 ELSE 0 END) AS refused,
+    max(CASE WHEN sc_status < 300 OR sc_status = 304 THEN 1 ELSE 0 END) AS found
+  FROM requests
+  WHERE ${CLIENT} IN (SELECT ${CLIENT} FROM requests WHERE ${refused} GROUP BY 1 HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED})
+    AND NOT ${isUnaskedSql(context.dialect)}
+  GROUP BY 1, cs_uri_stem
+) AS tried
+GROUP BY 1
+HAVING sum(refused * (1 - found)) >= greatest(${MIN_TRIED}, ${MIN_SHARE_IN_VAIN} * sum(greatest(refused, found)))`,
+  );
+}
+
+function monitors(context: Context): Promise<string[]> {
+  const inOrder = 'OVER (PARTITION BY client, resource ORDER BY at_ms)';
+  // Two checks on one resource take turns, so a pause may also equal the last but one.
+  const isAsLong = (back: number): string => `abs(pause - lag(pause, ${back}) ${inOrder}) <= 1000 + pause / 10`;
+  return valuesOf(
+    context,
+    `SELECT client FROM (
+  SELECT client, resource, CASE WHEN pause >= ${MIN_BEAT_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_beat
+  FROM (
+    SELECT *, at_ms - lag(at_ms) ${inOrder} AS pause
+    FROM (
+      SELECT ${CLIENT} AS client, cs_uri_stem AS resource, ${context.dialect.epochMs('timestamp')} AS at_ms
+      FROM requests
+      WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${CLIENT} IN (
+        SELECT ${CLIENT} FROM requests GROUP BY 1
+        HAVING count(*) >= ${MIN_POLLS} AND approx_count_distinct(cs_uri_stem) <= ${2 * MAX_POLLED_RESOURCES})
+    ) AS polls
+  ) AS paused
+) AS beats
+GROUP BY 1
+HAVING count(*) >= ${MIN_POLLS} AND count(DISTINCT resource) <= ${MAX_POLLED_RESOURCES} AND avg(on_beat) >= ${MIN_SHARE_ON_BEAT}`,
+  );
+}
+
+/** Who bears each label. It is judged on all the logs, so that no filter changes what a client is. */
+export const BEARERS: Record<Label, (context: Context) => Promise<string[]>> = {
+  bot: botAgents,
+  monitor: monitors,
+  scanner: scanners,
+};

@@ -1,0 +1,43 @@
+import type { Dialect } from './dialect';
+import { CLIENT, HANDSHAKE } from './meaning';
+
+/** True-or-false columns of `requests` that take a look at all the logs, and so are worked out on first use. */
+export const LABELS = ['bot', 'monitor', 'scanner'] as const;
+export type Label = (typeof LABELS)[number];
+
+/** For each label that is worked out: the agents (bot) or the clients that bear it. */
+export type Labelled = Partial<Record<Label, string[]>>;
+
+const MONITOR_AGENT =
+  '(?i)monitor|health.?(check|probe)|kube-probe|uptime|pingdom|always.?on|availability.?test|appinsights|check_http|nagios|icinga|zabbix|prtg|statuscake|site24x7|synthetic|blackbox.exporter|load.balancer|traffic.manager';
+
+/** A logged field of the same name keeps it. */
+export function labelColumn(label: Label | 'handshake', loggedColumns: readonly string[]): string {
+  return loggedColumns.includes(label) ? `is_${label}` : label;
+}
+
+export function labelsNamedIn(sql: string): Label[] {
+  return LABELS.filter((label) => new RegExp(`\\b(is_)?${label}\\b`, 'i').test(sql));
+}
+
+/** `requests` with its labels. One that is not worked out yet is NULL. */
+export function withLabels(
+  dialect: Dialect,
+  requests: string,
+  loggedColumns: readonly string[],
+  labelled: Labelled,
+): string {
+  const among = (sql: string, label: Label): string => {
+    const values = labelled[label];
+    if (!values) return 'CAST(NULL AS BOOLEAN)';
+    return values.length > 0 ? `coalesce(${dialect.isOneOf(sql, values)}, false)` : 'false';
+  };
+  const columns = {
+    handshake: HANDSHAKE,
+    bot: among('cs_user_agent', 'bot'),
+    monitor: `(coalesce(${dialect.matches('cs_user_agent', MONITOR_AGENT)}, false) OR ${among(CLIENT, 'monitor')})`,
+    scanner: among(CLIENT, 'scanner'),
+  };
+  const list = Object.entries(columns).map(([label, sql]) => `${sql} AS ${labelColumn(label as Label, loggedColumns)}`);
+  return `SELECT *, ${list.join(', ')} FROM (\n${requests}\n) AS logged`;
+}

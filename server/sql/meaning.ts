@@ -1,0 +1,65 @@
+import { CLIENT_GAVE_UP } from '../formats/meanings/reasons';
+import { HTTPERR, W3CLOGGER } from '../formats/producers';
+import type { Dialect } from './dialect';
+
+/** What a row of `requests` stands for. Both backends and all reports take it from here. */
+
+/** SQL for a column of the logs at hand, which is NULL where they lack it. */
+export type Logged = (column: string) => string;
+
+/** HTTP.sys also logs connections that it closed while no request was on them. */
+function isClosedConnection(logged: Logged): string {
+  const absent = ['cs_method', 'cs_uri_stem', 'sc_status'].map((column) => `${logged(column)} IS NULL`);
+  return `(${logged('producer')} = '${HTTPERR.id}' AND ${absent.join(' AND ')})`;
+}
+
+/** The columns of a web log's entry that are not logged but follow from what is. */
+export function meaningOfEntry(
+  logged: Logged,
+  columns: readonly string[],
+  { siteFolder, hasStatusField }: Record<'siteFolder' | 'hasStatusField', string>,
+): Record<'is_error' | 'weight' | 'site', string> {
+  const hasHttpErr = columns.includes('s_reason');
+  const closed = hasHttpErr ? isClosedConnection(logged) : 'false';
+  // These two log no status for a request that the application never answered.
+  const unanswered = `${logged('producer')} IN ('${HTTPERR.id}', '${W3CLOGGER.id}') AND ${hasStatusField} AND NOT ${closed}`;
+  const siteOfHttpErr = columns.includes('s_siteid') ? `, 'W3SVC' || ${logged('s_siteid')}` : '';
+  return {
+    is_error: `coalesce(${logged('sc_status')} >= 400, ${unanswered}, false)`,
+    weight: `CAST(${hasHttpErr ? `CASE WHEN ${closed} THEN 0 ELSE 1 END` : 1} AS BIGINT)`,
+    site: `coalesce(${siteFolder}, ${logged('s_sitename')}${siteOfHttpErr})`,
+  };
+}
+
+/** Azure Functions marks a request as a success when its code returned, also with a 500. */
+export const telemetryErrorSql = (failed: string, status: string): string =>
+  `(${failed} OR coalesce(${status} >= 500, false))`;
+
+/** How long a request took. With status 101, `time_taken` is how long a connection lived. */
+export const LATENCY = 'CASE WHEN sc_status = 101 THEN NULL ELSE time_taken END';
+export const HAS_LATENCY = 'time_taken IS NOT NULL AND sc_status IS DISTINCT FROM 101';
+
+/** SEC_E_NO_CREDENTIALS, which some writers log as a signed number. */
+const NO_CREDENTIALS = [2148074254, 2148074254 - 2 ** 32];
+
+/** A 401 that only asks the client to sign in. A wrong password has another Win32 status. */
+export const HANDSHAKE = `coalesce(sc_status = 401 AND cs_username IS NULL AND (sc_substatus = 2 AND sc_win32_status = 5 OR sc_substatus = 1 AND sc_win32_status IN (${NO_CREDENTIALS.join(', ')})), false)`;
+
+/** Who asked, as far as addresses tell. */
+export const CLIENT = 'coalesce(forwarded_for, c_ip)';
+
+/** An error that lies with the server. */
+export const SERVER_FAULT = `(is_error AND coalesce(sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}), true))`;
+
+const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|woff2?|ttf|otf|eot|mp3|mp4|webm)$';
+const TRIED_UNASKED =
+  '(?i)(/favicon[^/]*|/apple-touch-icon[^/]*|^/(robots|ads|app-ads|humans|security)\\.txt|^/(sitemap[^/]*|browserconfig|crossdomain|clientaccesspolicy)\\.xml(\\.gz)?|^/(\\.well-known|autodiscover|_vti_bin|msoffice)/.*|^/apple-app-site-association|^/wpad\\.dat|\\.(js|css)\\.map)$';
+
+const resourceMatches =
+  (pattern: string) =>
+  (dialect: Dialect): string =>
+    `coalesce(${dialect.matches('cs_uri_stem', pattern)}, false)`;
+
+export const isStaticSql = resourceMatches(STATIC_FILE);
+/** Files that browsers and crawlers try by themselves, so that nobody misses them. */
+export const isUnaskedSql = resourceMatches(TRIED_UNASKED);

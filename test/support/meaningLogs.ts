@@ -1,0 +1,23 @@
+/** Logs whose lines mean more than their status says. The editor, DuckDB and Spark must agree on them. */
+
+export const HTTPERR_LOG = [
+  '#Software: Microsoft HTTP API 2.0',
+  '#Fields: date time c-ip cs-method cs-uri sc-status s-siteid s-reason',
+  '2024-03-01 10:00:00 192.0.2.1 GET /crash - 1 Connection_Abandoned_By_ReqQueue',
+  '2024-03-01 10:00:01 192.0.2.1 POST /upload - 1 Timer_EntityBody',
+  '2024-03-01 10:00:02 192.0.2.1 GET /shop 503 1 Disabled',
+  '2024-03-01 10:00:03 192.0.2.1 - - - - Timer_ConnectionIdle',
+  '2024-03-01 10:00:04 192.0.2.2 - - - - Timer_ConnectionIdle',
+  '',
+].join('\n');
+
+export const W3CLOGGER_LOG = [
+  '#Version: 1.0',
+  '#Start-Date: 2024-03-01 10:00:00',
+  '#Fields: date time cs-method cs-uri-stem sc-status time-taken',
+  '2024-03-01 10:00:00 GET /ok 200 12.5',
+  '2024-03-01 10:00:01 GET /boom - -',
+  '2024-03-01 10:00:02 GET /boom - -',
+  '2024-03-01 10:00:03 GET /hub 101 600000',
+  '',
+].join('\n');
