@@ -8,7 +8,8 @@ export interface Options {
   by: Grouping;
   rank: 'mean' | 'p95' | 'total';
   top: number;
-  minCount: number;
+  /** Without one, it is raised where one-off requests would fill the list. */
+  minCount?: number;
   bucket: Bucket;
   logScale: boolean;
   sessionKey?: SessionKey;
@@ -21,6 +22,8 @@ export interface Options {
   /** Counts runs, so that the same query can be run again. */
   run: number;
   drawAs: 'table' | 'line' | 'bar';
+  /** What is folded at first, and was opened. */
+  unfolded: string[];
 }
 
 /** One step in the history. */
@@ -48,13 +51,13 @@ const DEFAULT_OPTIONS: Options = {
   by: 'path',
   rank: 'mean',
   top: 25,
-  minCount: 1,
   bucket: 'auto',
   logScale: true,
   search: '',
   placesBy: 'city',
   run: 0,
   drawAs: 'table',
+  unfolded: [],
 };
 
 export function freshState(target: Target): PanelState {

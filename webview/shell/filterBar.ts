@@ -22,6 +22,13 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
   'error = true': 'errors only',
   'static = false': 'no static files',
   'bot = false': 'no bots',
+  'monitor = false': 'no monitors',
+  'scanner = false': 'no scanners',
+  'scanner = true': 'scanners only',
+  'handshake = false': 'no handshakes',
+  'failure = server': 'server faults',
+  'failure = missing': 'broken links',
+  'failure = probe': "scanners' probes",
 };
 
 function describe({ field, operator, value }: Condition): string {
@@ -95,6 +102,8 @@ export function filterBar(app: App, clock: Clock, sites: string[]): Child {
       link([icon('plus'), 'Filter'], () => openConditionDialog(app), { class: 'tool', 'data-focus': 'filter' }),
       includes('static', 'Static files'),
       includes('bot', 'Bots'),
+      includes('monitor', 'Monitors'),
+      includes('scanner', 'Scanners'),
     ),
     chips.length > 0 &&
       h(

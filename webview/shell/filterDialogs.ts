@@ -1,5 +1,5 @@
 import { printable } from '../../common/plainText';
-import { type Condition, FILTER_FIELDS, type Operator } from '../../common/protocol/filter';
+import { type Condition, FILTER_FIELDS, type Operator, extended } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
@@ -137,10 +137,7 @@ export function openConditionDialog(app: App): void {
   );
   openDialog('Add a filter', [form, suggestions], async () => {
     if (value.value === '') throw new Error('Give a value.');
-    const changed = {
-      ...filter,
-      conditions: [...filter.conditions, { ...condition, value: value.value === '-' ? null : value.value }],
-    };
+    const changed = extended(filter, { ...condition, value: value.value === '-' ? null : value.value });
     // The engine says what is wrong with a value, such as text for a number.
     await app.call('summary', { filter: changed });
     app.go({ filter: changed });

@@ -175,7 +175,11 @@ export const compare: View = (app, clock) => {
                 total,
                 open: {
                   hint: 'Lists its requests',
-                  run: (row) => app.go({ view: 'requests', filter: narrowed(inAfter, errorConditions(row, field)) }),
+                  run: (row) =>
+                    app.go({
+                      view: 'requests',
+                      filter: narrowed(inAfter, [equals('error', true), ...errorConditions(row, field)]),
+                    }),
                 },
               }),
       },

@@ -1,50 +1,84 @@
-import { type Condition, equals, narrowed } from '../../common/protocol/filter';
+import { type Condition, type FailureKind, equals, narrowed } from '../../common/protocol/filter';
 import { linesFileName } from '../../common/protocol/panel';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { resultSetOf } from '../../common/resultSet';
-import { counted } from '../../common/units';
-import type { Part, View } from '../part';
+import { counted, formatCount } from '../../common/units';
+import type { App } from '../app';
+import { h } from '../dom';
+import { type Part, type View, partOf, plainPart } from '../part';
+import type { Clock } from '../times';
 import { errorColumns } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
-import { pageOf, table } from '../widgets/table';
+import { type Column, pageOf, table } from '../widgets/table';
 import { button } from '../widgets/toolkit';
-import { trafficPart } from './sharedParts';
+import { foldLink, groupingControl, groupingField, isUnfolded, trafficPart } from './sharedParts';
 
 const ERRORS_ONLY = [equals('error', true)];
+/** Short, so that the next kind is in sight. */
+const ROWS = 15;
+
+/** In the order of what an operator has to act on. */
+const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
+  server: { title: 'Server faults' },
+  missing: { title: 'Broken links' },
+  refused: { title: 'Refused or given up' },
+  unasked: {
+    title: 'Tried unasked',
+    folded: 'icons, robots.txt and the like, which browsers and crawlers try by themselves',
+  },
+  probe: { title: "Scanners' probes", folded: 'from clients that try many resources in vain' },
+  handshake: { title: 'Handshakes', folded: '401s that only ask the client to sign in' },
+};
 
 /** What picks out the requests of one row. */
-export function errorConditions({ status, substatus, resource }: RowOf<'errors'>, resourceField: string): Condition[] {
-  return [...ERRORS_ONLY, equals('status', status), equals('substatus', substatus), equals(resourceField, resource)];
+export function errorConditions(
+  { status, substatus, resource }: RowOf<'newErrors'>,
+  resourceField: string,
+): Condition[] {
+  return [equals('status', status), equals('substatus', substatus), equals(resourceField, resource)];
 }
 
-function headline({ errors, entries, requests }: RowOf<'summary'>): string {
-  if (requests === entries) return `${counted(errors, 'error')} in ${counted(entries, 'entry', 'entries')}`;
-  return `About ${counted(errors, 'error')} in ${counted(requests, 'request')}, from ${counted(entries, 'sampled entry', 'sampled entries')}`;
+function headline(app: App, { errors, entries, requests }: RowOf<'summary'>): string {
+  if (app.isLogged('weight'))
+    return `About ${counted(errors, 'error')} in ${counted(requests, 'request')}, from ${counted(entries, 'sampled entry', 'sampled entries')}`;
+  return `${counted(errors, 'error')} in ${counted(requests, 'request')}`;
 }
 
-export const errors: View = (app, clock) => {
+/** The number of errors of each kind, as last shown. The parts below the headline are made from it. */
+let counts: { filter: string; kinds: RowOf<'values'>[] } = { filter: '', kinds: [] };
+
+function headlinePart(app: App): Part {
   const { filter } = app;
-  const page = pageOf(app, 'errors');
+  const { by } = app.options;
+  const errorsOnly = narrowed(filter, ERRORS_ONLY);
   const name = linesFileName('errors', app.sources[0]?.source);
-  const list: Part<ReportResult<'errors'> & { summary: RowOf<'summary'> }> = {
+  const part: Part<ReportResult<'errors'> & { summary: RowOf<'summary'>; kinds: RowOf<'values'>[] }> = {
     id: 'errors',
     title: 'Errors',
-    request: [filter, page],
+    request: [filter, by],
     async load(signal) {
-      const [groups, summary] = await Promise.all([
-        app.call('errors', { filter, page }, signal),
+      const [groups, summary, kinds] = await Promise.all([
+        app.call('errors', { filter, by, page: { limit: 1 } }, signal),
         app.call('summary', { filter }, signal),
+        app.call('values', { filter: errorsOnly, field: 'failure' }, signal),
       ]);
-      return { ...groups, summary: summary.rows[0] };
+      return {
+        ...groups,
+        notices: [...groups.notices, ...summary.notices],
+        summary: summary.rows[0],
+        kinds: kinds.rows,
+      };
     },
-    controls: () =>
-      button('Export lines…', () => app.act('saveLines', { filter: narrowed(filter, ERRORS_ONLY), name })),
-    heading: ({ summary }) => headline(summary),
+    controls: () => [
+      groupingControl(app),
+      button('Export lines…', () => app.act('saveLines', { filter: errorsOnly, name })),
+    ],
+    heading: ({ summary }) => headline(app, summary),
     // The meanings are not in the SQL's result.
     share: ({ sql }) => ({
       sql,
       rows: async () =>
-        resultSetOf((await app.call('errors', { filter, page: { sort: page.sort } })).rows, [
+        resultSetOf((await app.call('errors', { filter, by })).rows, [
           'status',
           'substatus',
           'resource',
@@ -54,17 +88,67 @@ export const errors: View = (app, clock) => {
           'meaning',
         ]),
     }),
-    render: ({ rows, total }) =>
-      total === 0
-        ? emptyState('No errors.', 'check')
-        : table(app, {
-            id: 'errors',
-            label: 'Errors by status and resource',
-            columns: errorColumns(clock, 'resource'),
-            rows,
-            total,
-            open: { hint: 'Lists its requests', run: (row) => app.showRequests(errorConditions(row, 'resource')) },
-          }),
+    render: ({ kinds }) => {
+      counts = { filter: JSON.stringify(filter), kinds };
+      if (kinds.length === 0) return emptyState('No errors.', 'check');
+      return !kinds.some(({ value }) => value === 'server') && emptyState('None is a server fault.', 'check');
+    },
   };
-  return [trafficPart(app, clock, 'Errors over time', ERRORS_ONLY), list];
+  return part;
+}
+
+function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Part {
+  const { title, folded } = KINDS[kind];
+  const id = `errors-${kind}`;
+  const fold = (): HTMLElement =>
+    foldLink(app, id, [h('strong', {}, `${title}: ${formatCount(count)}`), h('span', { class: 'muted' }, folded)]);
+  if (folded && !isUnfolded(app, id)) return plainPart({ id, shown: count, render: fold });
+
+  const { by } = app.options;
+  const field = groupingField(by);
+  const ofKind = equals('failure', kind);
+  const referers = kind === 'missing' && app.isLogged('cs_referer');
+  const columns = errorColumns(clock, field).map((column): Column<RowOf<'errors'>> =>
+    referers && column.key === 'meaning'
+      ? { key: 'referer', label: 'Linked from', kind: 'text', unsortable: true }
+      : column,
+  );
+  const page = pageOf(app, id, ROWS);
+  return partOf(
+    app,
+    'errors',
+    { filter: narrowed(app.filter, [ofKind]), by, page, referers },
+    {
+      id,
+      shown: count,
+      title: folded ? undefined : `${title}: ${formatCount(count)}`,
+      render: ({ rows, total }) => [
+        folded && fold(),
+        table(app, {
+          id,
+          label: title,
+          columns,
+          rows,
+          total,
+          pageRows: ROWS,
+          open: {
+            hint: 'Lists its requests',
+            run: (row) => app.showRequests([ofKind, ...errorConditions(row, field)]),
+          },
+        }),
+      ],
+    },
+  );
+}
+
+export const errors: View = (app, clock) => {
+  const kinds = counts.filter === JSON.stringify(app.filter) ? counts.kinds : [];
+  return [
+    trafficPart(app, clock, 'Errors over time', ERRORS_ONLY),
+    headlinePart(app),
+    ...(Object.keys(KINDS) as FailureKind[]).flatMap((kind) => {
+      const count = kinds.find(({ value }) => value === kind)?.count;
+      return count ? kindPart(app, clock, kind, count) : [];
+    }),
+  ];
 };

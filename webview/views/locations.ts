@@ -1,9 +1,8 @@
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
-import { h } from '../dom';
 import { type View, partOf, plainPart } from '../part';
-import { timeStatsColumns } from '../widgets/columns';
+import { shareBar, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { dropdown, labelled } from '../widgets/toolkit';
@@ -33,10 +32,7 @@ export const locations: View = (app) => {
       key: 'count',
       label: 'Requests',
       kind: 'number',
-      cell: ({ count }) => [
-        formatCount(count),
-        h('progress', { class: 'share', value: count, max: most, 'aria-hidden': 'true' }),
-      ],
+      cell: ({ count }) => [formatCount(count), shareBar(count, most)],
     },
     {
       key: 'errors',

@@ -1,98 +1,16 @@
-import { printable } from '../../common/plainText';
-import type { FindingKind } from '../../common/protocol/declarations';
-import { equals } from '../../common/protocol/filter';
-import type { ReportResult, RowOf } from '../../common/protocol/reports';
-import { reportResultSet } from '../../common/resultSet';
+import type { ReportResult } from '../../common/protocol/reports';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
-import type { Hue } from '../charts/theme';
-import type { Band } from '../charts/timeChart';
 import { type Child, h } from '../dom';
 import { type Part, type View, afterTheRest, partOf } from '../part';
 import { readingNotes } from '../shell/coverage';
-import type { Clock } from '../times';
 import { fileName } from '../widgets/columns';
-import { icon } from '../widgets/icons';
-import { emptyState, notice } from '../widgets/messages';
+import { notice } from '../widgets/messages';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
-import { SLOWEST_FIRST, trafficPart } from './sharedParts';
+import { findingBands, findingsPart } from './findings';
+import { trafficPart } from './sharedParts';
 import { topValuesPart } from './topValues';
-
-const KINDS: Record<FindingKind, { name: string; hue: Hue }> = {
-  'error-burst': { name: 'Error burst', hue: 'red' },
-  'latency-spike': { name: 'Latency spike', hue: 'yellow' },
-  'traffic-surge': { name: 'Traffic surge', hue: 'blue' },
-};
-
-/** The periods of the findings last shown, for the traffic chart to shade. */
-let shaded: { filter: string; bands: Band[] } = { filter: '', bands: [] };
-
-function findingCard(app: App, clock: Clock, finding: RowOf<'findings'>): HTMLElement {
-  const { kind, start, end, field, value, detail } = finding;
-  const conditions = [
-    ...(field === null ? [] : [equals(field, value)]),
-    ...(kind === 'error-burst' ? [equals('error', true)] : []),
-  ];
-  const onclick = (): void =>
-    app.showRequests(conditions, { from: start, to: end }, kind === 'latency-spike' ? SLOWEST_FIRST : undefined);
-  return h(
-    'button',
-    {
-      type: 'button',
-      class: `finding ${kind}`,
-      'data-focus': `${kind} ${start}`,
-      title: 'Filter by this and list the requests',
-      onclick,
-    },
-    icon(kind),
-    h(
-      'span',
-      { class: 'finding-head' },
-      h('strong', {}, KINDS[kind].name),
-      h('span', { class: 'muted' }, clock.period(start, end)),
-    ),
-    h(
-      'span',
-      { class: 'finding-text' },
-      `${printable(detail.replace(/^(?!p\d)./, (letter) => letter.toUpperCase()))}.`,
-    ),
-    icon('next'),
-  );
-}
-
-function findingsPart(app: App, clock: Clock): Part {
-  const { filter } = app;
-  return partOf(
-    app,
-    'findings',
-    { filter },
-    {
-      id: 'findings',
-      title: 'Findings',
-      share: ({ rows, sql }) => ({
-        sql,
-        rows: async () => reportResultSet('findings', rows),
-      }),
-      render: ({ rows }) => {
-        shaded = {
-          filter: JSON.stringify(filter),
-          bands: rows.map(({ start, end, kind }) => ({ from: start, to: end, hue: KINDS[kind].hue })),
-        };
-        if (rows.length === 0)
-          return emptyState(
-            'No latency spike, error burst or traffic surge stands out from the rest of these requests.',
-            'check',
-          );
-        return h(
-          'div',
-          { class: 'findings' },
-          rows.map((finding) => findingCard(app, clock, finding)),
-        );
-      },
-    },
-  );
-}
 
 function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Child {
   const { requests, errors, p50_ms, p95_ms, clients, bytes } = totals;
@@ -163,7 +81,7 @@ export const overview: View = (app, clock) => [
     { filter: app.filter },
     { id: 'totals', title: 'Totals', render: (result) => totalsTiles(app, result) },
   ),
-  trafficPart(app, clock, 'Traffic', [], shaded.filter === JSON.stringify(app.filter) ? shaded.bands : []),
+  trafficPart(app, clock, 'Traffic', [], findingBands(app)),
   ...Object.entries({
     resource: 'Resources',
     status: 'Statuses',

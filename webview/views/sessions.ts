@@ -1,4 +1,5 @@
 import { printable } from '../../common/plainText';
+import { VISITORS } from '../../common/protocol/declarations';
 import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { counted, formatCount, formatDuration } from '../../common/units';
@@ -61,6 +62,11 @@ function listPart(app: App, clock: Clock): Part {
   const setKey = (key: SessionKey): void => app.adjust({ sessionKey: key, session: undefined });
   const columns = (key: SessionKey): Column<RowOf<'sessions'>>[] => [
     { key: 'client', label: 'Client', kind: 'text', field: SESSION_KEYS[key] },
+    {
+      key: 'visitor',
+      label: 'Who',
+      cell: ({ visitor = 0 }) => h('span', { class: visitor > 0 ? 'tag' : 'absent' }, VISITORS[visitor]),
+    },
     timeColumn(clock, 'start', 'Start'),
     {
       key: 'duration_s',
@@ -79,7 +85,14 @@ function listPart(app: App, clock: Clock): Part {
   return partOf(
     app,
     'sessions',
-    { filter: app.filter, gapMs: gapOf(app), key: sessionKey, search, page: pageOf(app, 'sessions') },
+    {
+      filter: app.filter,
+      gapMs: gapOf(app),
+      key: sessionKey,
+      search,
+      peopleFirst: true,
+      page: pageOf(app, 'sessions'),
+    },
     {
       id: 'sessions',
       title: 'Sessions',
@@ -112,7 +125,11 @@ function listPart(app: App, clock: Clock): Part {
               }),
             ),
         !session &&
-          h('p', { class: 'hint' }, `A pause of more than ${app.settings.gapMinutes} minutes starts a new session.`),
+          h(
+            'p',
+            { class: 'hint' },
+            `People are listed first. A pause of more than ${app.settings.gapMinutes} minutes starts a new session.`,
+          ),
       ],
     },
   );

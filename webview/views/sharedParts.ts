@@ -9,9 +9,10 @@ import type { Child } from '../dom';
 import { type Part, partOf } from '../part';
 import type { Clock } from '../times';
 import { requestColumns } from '../widgets/columns';
+import { icon } from '../widgets/icons';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { table } from '../widgets/table';
-import { dropdown, labelled } from '../widgets/toolkit';
+import { dropdown, labelled, link } from '../widgets/toolkit';
 
 export const SLOWEST_FIRST: Sort = { column: 'time_taken', descending: true };
 const ZOOM_HINT = 'Drag to zoom. Click for the requests of that time.';
@@ -30,6 +31,23 @@ export function groupingControl(app: App): HTMLElement {
       app.options.by,
       (by) => app.adjust({ by }),
     ),
+  );
+}
+
+export const isUnfolded = (app: App, id: string): boolean => app.options.unfolded.includes(id);
+
+/** Says what is folded away, and shows or hides it. */
+export function foldLink(app: App, id: string, label: Child): HTMLElement {
+  const isOpen = isUnfolded(app, id);
+  const others = app.options.unfolded.filter((other) => other !== id);
+  return link(
+    [icon(isOpen ? 'down' : 'next'), label],
+    () => app.adjust({ unfolded: isOpen ? others : [...others, id] }),
+    {
+      class: 'link fold',
+      'aria-expanded': String(isOpen),
+      'data-focus': `fold ${id}`,
+    },
   );
 }
 

@@ -1,120 +1,142 @@
 import { pageOf as sortedPage } from '../../common/paging';
-import { printable } from '../../common/plainText';
+import type { Grouping } from '../../common/protocol/declarations';
 import { equals, narrowed } from '../../common/protocol/filter';
-import type { RowOf } from '../../common/protocol/reports';
-import { formatDuration } from '../../common/units';
+import type { ReportResult, RowOf } from '../../common/protocol/reports';
+import { formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
-import { durationAxis } from '../charts/axes';
-import { type Config, chart } from '../charts/chart';
-import { faded, hue } from '../charts/theme';
-import { type Child, h } from '../dom';
-import { type View, partOf } from '../part';
-import { durationColumn, timeStatsColumns } from '../widgets/columns';
-import { NO_MATCH, emptyState } from '../widgets/messages';
+import type { Child } from '../dom';
+import { type Part, type View, afterTheRest, partOf } from '../part';
+import type { Options } from '../state';
+import { durationColumn, shareBar, timeStatsColumns } from '../widgets/columns';
+import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
-import { dropdown, labelled } from '../widgets/toolkit';
+import { dropdown, labelled, link } from '../widgets/toolkit';
 import { groupingControl, groupingField } from './sharedParts';
 
+type Row = RowOf<'slowest'>;
+
 const MEASURES = { mean: 'Mean', p95: 'p95', total: 'Total time' };
-/** That of the table's rows, so that each bar stands beside its own. */
-const ROW_PX = 25;
+const MIN_COUNTS = ['1', '2', '5', '10', '100', '1000'];
+/** The mean of fewer requests is one client's connection. */
+const ONE_OFF = 5;
+/** Tried in turn, until enough resources are left. */
+const RAISED_COUNTS = [100, 10, ONE_OFF];
+const ENOUGH_ROWS = 10;
+const COSTLIEST = 10;
 
-function numberChoice(label: string, choices: number[], value: number, onChange: (value: number) => void): HTMLElement {
-  return labelled(
-    label,
-    dropdown(
-      label,
-      choices.map((choice) => [String(choice), String(choice)]),
-      String(value),
-      (text) => onChange(Number(text)),
+function choiceOf(
+  label: string,
+  choices: [string, string][],
+  value: string,
+  onChange: (value: string) => void,
+): HTMLElement {
+  return labelled(label, dropdown(label, choices, value, onChange));
+}
+
+function controls(app: App): Child {
+  const { rank, top, minCount } = app.options;
+  const asItIs = (text: string): [string, string] => [text, text];
+  return [
+    groupingControl(app),
+    choiceOf('Rank by', Object.entries(MEASURES), rank, (measure) => app.adjust({ rank: measure as Options['rank'] })),
+    choiceOf('Min. count', [['', 'Automatic'], ...MIN_COUNTS.map(asItIs)], String(minCount ?? ''), (count) =>
+      app.adjust({ minCount: Number(count) || undefined }),
     ),
-  );
+    choiceOf('Top', ['10', '25', '50', '100'].map(asItIs), String(top), (count) => app.adjust({ top: Number(count) })),
+  ];
 }
 
-function barChart(app: App, rows: RowOf<'slowest'>[], open: (row: RowOf<'slowest'>) => void): Child {
-  const { rank } = app.options;
-  const values = rows.map((row) => row[`${rank}_ms`] ?? 0);
-  const shortened = (text: string): string =>
-    printable(text.length > 28 ? `${text.slice(0, 12)}…${text.slice(-15)}` : text);
-  const config: Config = {
-    type: 'bar',
-    data: {
-      labels: rows.map((row) => shortened(row.resource)),
-      datasets: [{ data: values, backgroundColor: faded(hue('blue'), 0.8), maxBarThickness: 14 }],
-    },
-    options: {
-      indexAxis: 'y',
-      layout: { autoPadding: false },
-      interaction: { axis: 'y' },
-      scales: {
-        x: { ...durationAxis(), position: 'top', afterFit: (scale) => (scale.height = ROW_PX) },
-        y: { grid: { display: false }, ticks: { autoSkip: false } },
-      },
-      plugins: {
-        legend: { display: false },
-        tooltip: {
-          callbacks: {
-            title: ([item]) => (item ? printable(rows[item.dataIndex].resource) : ''),
-            label: ({ dataIndex }) => `${MEASURES[rank]}: ${formatDuration(values[dataIndex])}`,
-          },
-        },
-      },
-    },
-  };
-  return chart({
-    label: `${MEASURES[rank]} of the slowest resources`,
-    height: (rows.length + 1) * ROW_PX,
-    config,
-    onPick: (index) => open(rows[index]),
-  });
-}
-
-export const slowest: View = (app) => {
-  const { by, rank, top, minCount } = app.options;
+/** The measure that it is ranked by has a bar, and `note` beside its figure. */
+function ranking(
+  app: App,
+  id: string,
+  label: string,
+  by: Grouping,
+  rank: Options['rank'],
+  rows: Row[],
+  note?: (row: Row) => string,
+): Child {
   const field = groupingField(by);
-  const open = (row: RowOf<'slowest'>): void =>
-    app.go({ view: 'resource', filter: narrowed(app.filter, [equals(field, row.resource)]) });
-  const columns: Column<RowOf<'slowest'>>[] = [
+  const key = `${rank}_ms` as const;
+  const most = Math.max(...rows.map((row) => row[key] ?? 0));
+  const cell = (row: Row): Child => [
+    formatDuration(row[key] ?? 0) + (note?.(row) ?? ''),
+    shareBar(row[key] ?? 0, most, true),
+  ];
+  const columns: Column<Row>[] = [
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     { key: 'count', label: 'Count', kind: 'number' },
-    ...timeStatsColumns<RowOf<'slowest'>>(),
+    ...timeStatsColumns<Row>(),
     durationColumn('max_ms', 'Max', 'medium'),
     durationColumn('total_ms', 'Total'),
   ];
-  const { sort } = app.here.pages.slowest ?? {};
-  return [
-    partOf(
-      app,
-      'slowest',
-      { filter: app.filter, by, sort: rank, top, minCount },
-      {
-        id: 'slowest',
-        title: 'Slowest resources',
-        shown: sort,
-        controls: () => [
-          groupingControl(app),
-          labelled(
-            'Rank by',
-            dropdown('Rank by', Object.entries(MEASURES) as [typeof rank, string][], rank, (measure) =>
-              app.adjust({ rank: measure }),
+  const run = (row: Row): void =>
+    app.go({ view: 'resource', filter: narrowed(app.filter, [equals(field, row.resource)]) });
+  return table(app, {
+    id,
+    label,
+    columns: columns.map((column) => (column.key === key ? { ...column, cell } : column)),
+    rows: sortedPage(rows, { sort: app.pages[id]?.sort }).rows,
+    open: { hint: 'Opens its details', run },
+  });
+}
+
+function slowestPart(app: App): Part {
+  const { by, rank, top, minCount } = app.options;
+  const params = { filter: app.filter, by, sort: rank, top, minCount };
+  const part: Part<ReportResult<'slowest'> & { raisedTo?: number }> = {
+    id: 'slowest',
+    title: 'Slowest resources',
+    request: params,
+    async load(signal) {
+      const plain = await app.call('slowest', params, signal);
+      const oneOffs = plain.rows.filter(({ count }) => count < ONE_OFF).length;
+      if (minCount !== undefined || plain.rows.length < top || oneOffs * 2 < top) return plain;
+      for (const raisedTo of RAISED_COUNTS) {
+        const raised = await app.call('slowest', { ...params, minCount: raisedTo }, signal);
+        if (raised.rows.length >= (raisedTo === ONE_OFF ? 1 : ENOUGH_ROWS)) return { ...raised, raisedTo };
+      }
+      return plain;
+    },
+    shown: app.pages.slowest?.sort,
+    controls: () => controls(app),
+    share: ({ sql }) => ({ sql }),
+    render: ({ rows, notices, raisedTo }) => {
+      if (rows.length === 0) return notices.length === 0 && emptyState(NO_MATCH);
+      return [
+        raisedTo !== undefined &&
+          notice([
+            `Resources with fewer than ${raisedTo} requests are left out, as one-off requests would fill the list. `,
+            link('Show them', () => app.adjust({ minCount: 1 })),
+          ]),
+        ranking(app, 'slowest', 'Slowest resources', by, rank, rows),
+      ];
+    },
+  };
+  return part;
+}
+
+function costliestPart(app: App): Part {
+  const [id, title] = ['costliest', 'Where the time goes'];
+  return partOf(
+    app,
+    'slowest',
+    { filter: app.filter, by: 'route', sort: 'total', top: COSTLIEST },
+    {
+      id,
+      title,
+      shown: app.pages[id]?.sort,
+      render: ({ rows, all_ms }) =>
+        rows.length === 0
+          ? emptyState(NO_MATCH)
+          : ranking(app, id, title, 'route', 'total', rows, ({ total_ms }) =>
+              all_ms ? ` (${formatShare(total_ms / all_ms)})` : '',
             ),
-          ),
-          numberChoice('Min. count', [1, 2, 5, 10, 100, 1000], minCount, (count) => app.adjust({ minCount: count })),
-          numberChoice('Top', [10, 25, 50, 100], top, (count) => app.adjust({ top: count })),
-        ],
-        render: (result) => {
-          if (result.rows.length === 0) return result.notices.length === 0 && emptyState(NO_MATCH);
-          const { rows } = sortedPage(result.rows, { sort });
-          const list = table(app, {
-            id: 'slowest',
-            label: 'Slowest resources',
-            columns,
-            rows,
-            open: { hint: 'Opens its details', run: open },
-          });
-          return h('div', { class: 'table-and-chart' }, list, barChart(app, rows, open));
-        },
-      },
-    ),
-  ];
-};
+    },
+  );
+}
+
+export const slowest: View = (app) => [
+  slowestPart(app),
+  ...(app.isLogged('time_taken') ? [afterTheRest(app, costliestPart(app))] : []),
+];

@@ -4,7 +4,7 @@ import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, partOf } from '../part';
-import { statusBadge } from '../widgets/columns';
+import { shareBar, statusBadge } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 
@@ -37,10 +37,7 @@ export function topValuesPart(app: App, field: string, title: string, width: Par
             label: 'Requests',
             kind: 'number',
             unsortable: true,
-            cell: ({ count }) => [
-              formatCount(count),
-              h('progress', { class: 'share', value: count, max: rows[0].count, 'aria-hidden': 'true' }),
-            ],
+            cell: ({ count }) => [formatCount(count), shareBar(count, rows[0].count)],
           },
         ];
         const open = {

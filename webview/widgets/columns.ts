@@ -35,6 +35,11 @@ export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {
   ];
 }
 
+/** A bar for a figure's share of the largest in its column. */
+export function shareBar(value: number, most: number, wide = false): HTMLElement {
+  return h('progress', { class: wide ? 'share wide' : 'share', value, max: most || 1, 'aria-hidden': 'true' });
+}
+
 export function statusBadge(status: number | null, substatus?: number | null): Child {
   if (status === null) return ABSENT();
   return h(
@@ -69,7 +74,7 @@ export function requestColumns(clock: Clock): Column<RowOf<'requests'>>[] {
   ];
 }
 
-export function errorColumns(clock: Clock, resourceField: string): Column<RowOf<'errors'>>[] {
+export function errorColumns(clock: Clock, resourceField: string): Column<RowOf<'newErrors'>>[] {
   return [
     { key: 'status', label: 'Status', field: 'status', cell: (row) => statusBadge(row.status, row.substatus) },
     { key: 'resource', label: 'Resource', kind: 'text', field: resourceField },

@@ -18,6 +18,11 @@ const PATHS = {
   'error-burst': 'M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2zM5.8 5.8l4.4 4.4m0-4.4-4.4 4.4',
   'latency-spike': 'M1.5 11h3l2.5-8 2.5 10.5L11 11h3.5',
   'traffic-surge': 'M3 13.5V10m3.3 3.5V8.5m3.4 5V2.5m3.3 11V6',
+  outage: 'M8 2v5.5M5 4.2a5 5 0 1 0 6 0',
+  slowdown: 'M1.5 12h6V4.5h7',
+  failing: 'M6.5 5 8 3.5a3.2 3.2 0 0 1 4.5 4.5L11 9.5M9.5 11 8 12.5A3.2 3.2 0 0 1 3.5 8L5 6.5M3 3l1.5 1.5m7 7L13 13',
+  'cold-start': 'M8 1.5v13M2.4 4.8l11.2 6.4m0-6.4L2.4 11.2',
+  scan: 'M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9zm3.3 7.8L14 14',
   check: 'M3 8.5 6.5 12 13 4.5',
 };
 export type IconName = keyof typeof PATHS;

@@ -30,6 +30,7 @@ export interface TableSpec<Row> {
   rows: Row[];
   /** Of all pages, when there may be more than these rows. */
   total?: number;
+  pageRows?: number;
   /** What a click or Enter on a row does, and how to say it. */
   open?: { hint: string; run(row: Row): void };
   isSelected?(row: Row): boolean;
@@ -44,8 +45,8 @@ export interface TableHost {
   narrow?(condition: Condition): void;
 }
 
-export function pageOf(host: TableHost, id: string): Page {
-  return { ...host.pages[id], limit: PAGE_ROWS };
+export function pageOf(host: TableHost, id: string, limit = PAGE_ROWS): Page {
+  return { ...host.pages[id], limit };
 }
 
 const valueOf = <Row>(row: Row, key: string): string | number | null =>
@@ -157,7 +158,7 @@ export function valueActions(host: TableHost, condition: Condition): HTMLElement
   );
 }
 
-function pager<Row>(host: TableHost, { id, rows, total = 0 }: TableSpec<Row>): Child {
+function pager<Row>(host: TableHost, { id, rows, total = 0, pageRows = PAGE_ROWS }: TableSpec<Row>): Child {
   const { sort, offset = 0 } = host.pages[id] ?? {};
   if (total <= rows.length && offset === 0) return undefined;
   const turn = (to: number) => () => host.turnPage(id, { sort, offset: to });
@@ -169,7 +170,7 @@ function pager<Row>(host: TableHost, { id, rows, total = 0 }: TableSpec<Row>): C
       { role: 'status' },
       `${formatCount(Math.min(total, offset + 1))}–${formatCount(offset + rows.length)} of ${formatCount(total)}`,
     ),
-    iconButton('previous', 'Previous page', turn(Math.max(0, offset - PAGE_ROWS)), { disabled: offset === 0 }),
-    iconButton('next', 'Next page', turn(offset + PAGE_ROWS), { disabled: offset + rows.length >= total }),
+    iconButton('previous', 'Previous page', turn(Math.max(0, offset - pageRows)), { disabled: offset === 0 }),
+    iconButton('next', 'Next page', turn(offset + pageRows), { disabled: offset + rows.length >= total }),
   );
 }
