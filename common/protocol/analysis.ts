@@ -91,6 +91,7 @@ export interface Settings {
   localTimeZone?: string;
   dateOrder?: string;
   codePage?: string;
+  logFormat?: string;
   countCopies?: boolean;
   cache?: { maxSizeMB?: number };
   editor?: Partial<EditorSettings>;

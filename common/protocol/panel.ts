@@ -28,6 +28,8 @@ export interface PanelRequest {
   filter?: Filter;
   /** For the sessions view: selects the session of this request. */
   sessionAt?: { client: string; timestamp: string | null };
+  /** For the requests view: scrolls to the entry on or after this line, and selects it. */
+  entryAt?: Place;
   /** For the query view. */
   sql?: string;
 }

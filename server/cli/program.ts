@@ -46,6 +46,7 @@ export function buildProgram(): Command {
       .option('--local-time-zone <zone>', 'the zone of logs written in local time, such as Europe/Berlin')
       .addOption(choiceFlag('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']))
       .option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)')
+      .option('--log-format <text>', "the text of nginx's log_format or Apache's LogFormat")
       .option('--count-copies', 'count a log even if it is a copy of another')
       .option('--spark <url>', 'run on a Spark Connect server, such as sc://host:15002, over paths that it can read')
       .addHelpText('after', REMOTE_HELP);
