@@ -13,6 +13,8 @@ export const constants = { IISLOG_VERSION: JSON.stringify(manifest.version) };
 
 const SHEBANG = '#!/usr/bin/env node\n';
 
+const COUNTRIES = 'node_modules/@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-country.mmdb';
+
 const builds = [
   {
     entryPoints: { extension: 'client/extension.ts' },
@@ -47,7 +49,7 @@ const builds = [
   },
 ];
 
-/** Writes the extension, the server, the command line and the panel to dist/. Returns the bundled source files. */
+/** Writes the programs and the table of countries to dist/. Returns the files that they were made from. */
 export async function bundle() {
   const shared = {
     absWorkingDir: root,
@@ -60,17 +62,18 @@ export async function bundle() {
   };
   const results = await Promise.all(builds.map((options) => build({ ...shared, ...options })));
   const outputs = results.flatMap((result) => result.outputFiles);
+  outputs.push({ path: path.join(dist, 'countries.mmdb'), contents: await readFile(path.join(root, COUNTRIES)) });
   await mkdir(dist, { recursive: true });
   await Promise.all(outputs.map(writeOutput));
   await removeStaleChunks(new Set(outputs.map((output) => path.basename(output.path))));
-  return results.flatMap((result) => Object.keys(result.metafile.inputs));
+  return [COUNTRIES, ...results.flatMap((result) => Object.keys(result.metafile.inputs))];
 }
 
 /** Replaces a file in one step and only when it changed, as a test or an open window may be running it. */
-async function writeOutput({ path: file, text }) {
+async function writeOutput({ path: file, contents, text }) {
   const isProgram = file === path.join(root, manifest.bin.iislog);
-  const content = isProgram && !text.startsWith('#!') ? SHEBANG + text : text;
-  if (content === (await readFile(file, 'utf8').catch(() => undefined))) return;
+  const content = isProgram && !text.startsWith('#!') ? Buffer.from(SHEBANG + text) : contents;
+  if ((await readFile(file).catch(() => undefined))?.equals(content)) return;
   const partial = `${file}.${randomUUID()}.tmp`;
   await writeFile(partial, content, { mode: isProgram ? 0o755 : 0o644 });
   await rename(partial, file);

@@ -8,14 +8,14 @@ export const NOTICES = 'THIRD-PARTY-NOTICES.txt';
 export function writeNotices(bundledFiles) {
   const folders = bundledFiles.map((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0]).filter(Boolean);
   const notices = new Set([...new Set(folders)].map((folder) => noticeOf(path.resolve(root, folder))).sort());
-  const text = ['IIS Log contains the following software.', ...notices].join(`\n\n${'-'.repeat(80)}\n\n`);
+  const text = ['IIS Log contains the following software and data.', ...notices].join(`\n\n${'-'.repeat(80)}\n\n`);
   writeFileSync(path.join(dist, NOTICES), `${text}\n`);
 }
 
 function noticeOf(folder) {
   const { name, version, license } = readJson(folder, 'package.json');
   const texts = readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|notice)/i.test(entry.name))
+    .filter((entry) => entry.isFile() && /^(\w+_)?(licen[cs]e|copying|notice)/i.test(entry.name))
     .map((entry) => readFileSync(path.join(folder, entry.name), 'utf8').trim());
   return [`${name} ${version} (${license ?? 'licence below'})`, ...texts].join('\n\n');
 }

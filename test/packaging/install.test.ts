@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -35,7 +35,8 @@ function expectWorkingInstall(name: string, source: string) {
   const documents = /^(LICENSE|README\.md|package\.json|node_modules)$/;
   expect(readdirSync(installed).filter((entry) => !documents.test(entry))).toEqual(['dist']);
   const others = readdirSync(path.join(installed, 'dist')).filter((entry) => !entry.endsWith('.mjs'));
-  expect(others).toEqual(['THIRD-PARTY-NOTICES.txt']);
+  expect(others).toEqual(['THIRD-PARTY-NOTICES.txt', 'countries.mmdb']);
+  expect(readFileSync(path.join(installed, 'dist', others[0]), 'utf8')).toContain('attribution to nro.net');
 }
 
 test('iislog runs when installed from npm pack', () => {
