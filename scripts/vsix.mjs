@@ -1,5 +1,5 @@
 import { createVSIX } from '@vscode/vsce';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { globSync } from 'tinyglobby';
@@ -31,7 +31,7 @@ export function packagedFiles() {
     'README.md',
     'LICENSE',
     '.vscodeignore',
-    'dist/*.{js,mjs,txt}',
+    'dist/*.{js,mjs,mmdb,txt}',
     '{samples,syntaxes,client/media,docs/images}/**',
   ];
   return globSync(patterns, { cwd: root, dot: true }).sort();
@@ -44,6 +44,9 @@ export async function writeVsix(target = thisTarget(), file = vsixPath(target)) 
   try {
     const stage = path.join(scratch, 'stage');
     for (const name of packagedFiles()) cpSync(path.join(root, name), path.join(stage, name));
+    // vsce can only turn the README's relative links into addresses when it knows the repository.
+    const hasRepository = 'repository' in manifest;
+    if (!hasRepository) embedPictures(path.join(stage, 'README.md'));
     // Beside the bundles, where Node finds them and vsce does not leave them out.
     for (const [name, folder] of Object.entries(nativePackages(target, scratch))) {
       cpSync(folder, path.join(stage, 'dist/node_modules', name), { recursive: true, dereference: true });
@@ -55,14 +58,21 @@ export async function writeVsix(target = thisTarget(), file = vsixPath(target)) 
       packagePath: file,
       target,
       dependencies: false,
-      // vsce can only turn the README's relative links into addresses when it knows the repository.
       allowMissingRepository: true,
-      rewriteRelativeLinks: 'repository' in manifest,
+      rewriteRelativeLinks: hasRepository,
     });
     return file;
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
+}
+
+/** An extension's page loads no picture from the extension's folder. Up to VS Code 1.102 it takes them as data. */
+function embedPictures(readme) {
+  const picture = /(?<=!\[[^\]]*\]\(<?|<img\b[^>]*\bsrc=["']|^\[[^\]]+\]: +)(?:\.\/)?docs\/images\/[^\n"')>]+?\.png/gm;
+  const asData = (name) =>
+    `data:image/png;base64,${readFileSync(path.join(path.dirname(readme), decodeURI(name)), 'base64')}`;
+  writeFileSync(readme, readFileSync(readme, 'utf8').replace(picture, asData));
 }
 
 /** The folders of DuckDB's loader, what that needs, and the target's binding, which is fetched if not installed. */
