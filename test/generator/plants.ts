@@ -21,7 +21,7 @@ export function plant(requests: Request[], what: Plant, start: number, random: R
     requests.map((request) => (isInside(request) && isHit(request) ? { ...request, ...how(request) } : request));
   const isOfResource = (request: Request) => request.resource === resource;
   const flood = () => {
-    const inside = requests.filter(isInside);
+    const inside = requests.filter((request) => isInside(request) && request.status < 500);
     const added = Array.from({ length: Math.max(1200, 10 * inside.length) }, () => ({
       ...random.pick(inside),
       client: FLOODER,
@@ -32,7 +32,11 @@ export function plant(requests: Request[], what: Plant, start: number, random: R
   const planted = {
     fail: () => change(isOfResource, () => ({ status: 500 })),
     slow: () => change(isOfResource, ({ timeTaken }) => ({ timeTaken: timeTaken * 20 })),
-    step: () => change(() => true, ({ timeTaken }) => ({ timeTaken: timeTaken * 5 })),
+    step: () =>
+      change(
+        () => true,
+        ({ timeTaken }) => ({ timeTaken: timeTaken * 5 }),
+      ),
     silence: () => requests.filter((request) => !isInside(request)),
     flood,
   }[what]();

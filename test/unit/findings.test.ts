@@ -1,8 +1,26 @@
 import { describe, expect, test } from 'vitest';
 import { narrowed } from '../../common/protocol/filter';
 import {
-  DAY, HOUR, type Incident, LARGEST_SCANNER, MINUTE, OUTAGE, PLANTS, type Plant, Random, type Request, START,
-  byTime, continuousExport, dailyLogs, generateRequests, livedInSite, plant, w3cHeader, w3cLine, w3cTime,
+  DAY,
+  HOUR,
+  type Incident,
+  LARGEST_SCANNER,
+  MINUTE,
+  OUTAGE,
+  PLANTS,
+  type Plant,
+  Random,
+  type Request,
+  START,
+  byTime,
+  continuousExport,
+  dailyLogs,
+  generateRequests,
+  livedInSite,
+  plant,
+  w3cHeader,
+  w3cLine,
+  w3cTime,
 } from '../generator';
 import { EVERYTHING, analyse, analyseFiles } from '../support/engine';
 import { type Contents, SAMPLES, workspace } from '../support/workspace';
@@ -25,38 +43,66 @@ function findingsIn(files: Contents) {
 }
 
 /** The generated shop has broken links and scanners all the time. */
-const passing = async (files: Contents) => (await findingsIn(files)).filter(({ kind }) => kind !== 'failing' && kind !== 'scan');
+const passing = async (files: Contents) =>
+  (await findingsIn(files)).filter(({ kind }) => kind !== 'failing' && kind !== 'scan');
 const incidentsOf = (requests: Iterable<Request>) => passing(dailyLogs([...requests]));
 const at = (hours: number, minutes = 0) => START + hours * HOUR + minutes * MINUTE;
 const iso = (time: number) => `${w3cTime(time).replace(' ', 'T')}Z`;
 const between = (from: number, to: number) => (request: Request) => request.time >= from && request.time < to;
-const tidy = (seed: number, rate: number, minutes: number, incidents: Incident[] = []) => [...generateRequests({ seed, rate, minutes, incidents })];
+const tidy = (seed: number, rate: number, minutes: number, incidents: Incident[] = []) => [
+  ...generateRequests({ seed, rate, minutes, incidents }),
+];
 
 describe('on a site with monitors, crawlers, scanners, bursts, long tails and holes', { timeout: 60 * MINUTE }, () => {
   const siteOf = (seed: number) => livedInSite({ seed, days: 4, rate: new Random(seed).pick([8, 12]), holes: [1] });
 
-  test.each(Object.keys(PLANTS) as Plant[])('a planted %s is the one incident, with its time and cause', async (what) => {
-    const missed = [];
-    for (const seed of SEEDS) {
-      const random = new Random(seed * 7919);
-      // In the hours when the site has visitors to be affected.
-      const { requests, start, end, kind, value } = plant(siteOf(seed), what, at(48 + 10, random.int(0, 480)), random);
-      const found = await incidentsOf(requests);
-      const isNear = (time: string, moment: number) => Math.abs(Date.parse(time) - moment) <= 8 * MINUTE;
-      const isRight = found.length === 1 && found[0].kind === kind && found[0].value === value && isNear(found[0].start, start) && isNear(found[0].end, end);
-      if (!isRight) missed.push(`seed ${seed}, ${iso(start)}, ${value}: ${found.map(({ message }) => message).join(' | ')}`);
-    }
-    if (process.env.FINDINGS_TRIALS) console.log(`${what}: ${TRIALS - missed.length} of ${TRIALS}\n${missed.join('\n')}`);
-    expect(missed.length, missed.join('\n')).toBeLessThanOrEqual(TRIALS / 10);
-  });
+  test.each(Object.keys(PLANTS) as Plant[])(
+    'a planted %s is the one incident, with its time and cause',
+    async (what) => {
+      const missed = [];
+      for (const seed of SEEDS) {
+        const random = new Random(seed * 7919);
+        // In the hours when the site has visitors to be affected.
+        const { requests, start, end, kind, value } = plant(
+          siteOf(seed),
+          what,
+          at(48 + 10, random.int(0, 480)),
+          random,
+        );
+        const found = await incidentsOf(requests);
+        const isNear = (time: string, moment: number) => Math.abs(Date.parse(time) - moment) <= 8 * MINUTE;
+        const isRight =
+          found.length === 1 &&
+          found[0].kind === kind &&
+          found[0].value === value &&
+          isNear(found[0].start, start) &&
+          isNear(found[0].end, end);
+        if (!isRight)
+          missed.push(`seed ${seed}, ${iso(start)}, ${value}: ${found.map(({ message }) => message).join(' | ')}`);
+      }
+      if (process.env.FINDINGS_TRIALS)
+        console.log(`${what}: ${TRIALS - missed.length} of ${TRIALS}\n${missed.join('\n')}`);
+      expect(missed.length, missed.join('\n')).toBeLessThanOrEqual(TRIALS / 10);
+    },
+  );
 
   test('without one, only broken links and the scanners are told', async () => {
     for (const seed of SEEDS) {
       const found = await findingsIn(dailyLogs(siteOf(seed)));
-      expect(found.filter(({ kind }) => kind !== 'failing'), `seed ${seed}`).toMatchObject([
-        { kind: 'scan', value: LARGEST_SCANNER, detail: expect.stringContaining('tried 300 paths on 2024-03-01, all in vain') },
+      expect(
+        found.filter(({ kind }) => kind !== 'failing'),
+        `seed ${seed}`,
+      ).toMatchObject([
+        {
+          kind: 'scan',
+          value: LARGEST_SCANNER,
+          detail: expect.stringContaining('tried 300 paths on 2024-03-01, all in vain'),
+        },
       ]);
-      expect(found[0]).toMatchObject({ kind: 'failing', detail: expect.stringMatching(/links to it, most often https:..shop/) });
+      expect(found[0]).toMatchObject({
+        kind: 'failing',
+        detail: expect.stringMatching(/links to it, most often https:..shop/),
+      });
       expect(found.map(({ value }) => value)).not.toContain('/favicon.ico');
     }
   });
@@ -87,37 +133,72 @@ describe('an outage', () => {
   test('is one finding with the reason from HTTPERR, on the site that had it', async () => {
     const isDown = between(at(3), at(3, 10));
     const [shop, api] = [tidy(5, 20, 400), tidy(6, 200, 400)];
-    const rejected = shop.filter(isDown).map(({ time, client, resource }) => `${w3cTime(time)} ${client} GET ${resource} - 1 Connection_Abandoned_By_ReqQueue`);
+    const rejected = shop
+      .filter(isDown)
+      .map(
+        ({ time, client, resource }) =>
+          `${w3cTime(time)} ${client} GET ${resource} - 1 Connection_Abandoned_By_ReqQueue`,
+      );
     const fields = 'date time c-ip cs-method cs-uri sc-status s-siteid s-reason'.split(' ');
     const files = {
-      ...dailyLogs(shop.filter((request) => !isDown(request)), 'W3SVC1/'),
+      ...dailyLogs(
+        shop.filter((request) => !isDown(request)),
+        'W3SVC1/',
+      ),
       ...dailyLogs(api, 'W3SVC2/'),
       'HTTPERR/httperr1.log': [...w3cHeader(START, fields, 'Microsoft HTTP API 2.0'), ...rejected, ''].join('\n'),
     };
     expect(await passing(files)).toMatchObject([
-      { kind: 'outage', start: iso(at(3)), field: 'site', value: 'W3SVC1', detail: expect.stringContaining('worker process crashed') },
+      {
+        kind: 'outage',
+        start: iso(at(3)),
+        field: 'site',
+        value: 'W3SVC1',
+        detail: expect.stringContaining('worker process crashed'),
+      },
     ]);
   });
 });
 
 describe('a burst', () => {
-  const errors = (start: number, minutes: number, field: 'resource' | 'server', value: string): Incident => ({ kind: 'errors', start, minutes, size: 1, cause: { field, value } });
+  const errors = (start: number, minutes: number, field: 'resource' | 'server', value: string): Incident => ({
+    kind: 'errors',
+    start,
+    minutes,
+    size: 1,
+    cause: { field, value },
+  });
 
   test('of half an hour is as sharp in a year of logs, on a small share of the traffic', async () => {
     const year = [...generateRequests({ seed: 7, rate: 0.2, minutes: 365 * 1440 })];
-    const day = generateRequests({ seed: 8, rate: 60, start: at(200 * 24), incidents: [errors(at(200 * 24 + 9, 10), 30, 'resource', '/api/checkout')] });
+    const day = generateRequests({
+      seed: 8,
+      rate: 60,
+      start: at(200 * 24),
+      incidents: [errors(at(200 * 24 + 9, 10), 30, 'resource', '/api/checkout')],
+    });
     const [first] = await incidentsOf([...year, ...day].sort(byTime));
-    expect(first).toMatchObject({ kind: 'error-burst', value: '/api/checkout', start: iso(at(200 * 24 + 9, 10)), end: iso(at(200 * 24 + 9, 40)) });
+    expect(first).toMatchObject({
+      kind: 'error-burst',
+      value: '/api/checkout',
+      start: iso(at(200 * 24 + 9, 10)),
+      end: iso(at(200 * 24 + 9, 40)),
+    });
   });
 
   test('spans no hole in the logs', async () => {
     const requests = tidy(9, 30, 3 * 1440, [errors(at(23, 30), 25 * 60, 'resource', '/products')]);
     const found = await incidentsOf(requests.filter((request) => !between(at(24), at(48))(request)));
-    expect(found.map(({ start, end }) => Date.parse(end) - Date.parse(start) <= HOUR / 2)).toEqual([true, true]);
+    expect(found.map(({ start, end }) => [start, end]).sort()).toEqual([
+      [iso(at(23, 30)), iso(at(24))],
+      [iso(at(48)), iso(at(48, 30))],
+    ]);
   });
 
   test('names a failing server, and of two bursts the graver comes first', async () => {
-    const found = await incidentsOf(tidy(4, 60, 720, [errors(at(3), 15, 'resource', '/search'), errors(at(8), 30, 'server', '10.0.0.2')]));
+    const found = await incidentsOf(
+      tidy(4, 60, 720, [errors(at(3), 15, 'resource', '/search'), errors(at(8), 30, 'server', '10.0.0.2')]),
+    );
     expect(found).toMatchObject([{ field: 'server', value: '10.0.0.2', start: iso(at(8)) }, { value: '/search' }]);
   });
 
@@ -129,22 +210,51 @@ describe('a burst', () => {
   test('is not made of handshakes, nor of the lifetimes of WebSockets', async () => {
     const requests = tidy(10, 30, 600).flatMap((request) =>
       between(at(4), at(5))(request)
-        ? [{ ...request, status: 401, substatus: 2, win32Status: 5, user: undefined }, request, { ...request, status: 101, timeTaken: HOUR }]
+        ? [
+            { ...request, status: 401, substatus: 2, win32Status: 5, user: undefined },
+            request,
+            { ...request, status: 101, timeTaken: HOUR },
+          ]
         : request,
     );
     expect(await incidentsOf(requests)).toEqual([]);
   });
 
   test('that comes every hour is one finding', async () => {
-    const job = (hour: number): Incident => ({ kind: 'latency', start: at(hour, 15), minutes: 3, size: 30, cause: { field: 'server', value: '10.0.0.1' } });
-    const found = await incidentsOf(tidy(5, 100, 720, Array.from({ length: 12 }, (_, hour) => job(hour))));
+    const job = (hour: number): Incident => ({
+      kind: 'latency',
+      start: at(hour, 15),
+      minutes: 3,
+      size: 30,
+      cause: { field: 'server', value: '10.0.0.1' },
+    });
+    const found = await incidentsOf(
+      tidy(
+        5,
+        100,
+        720,
+        Array.from({ length: 12 }, (_, hour) => job(hour)),
+      ),
+    );
     expect(found).toMatchObject([{ value: '10.0.0.1', message: expect.stringContaining('like a scheduled job') }]);
   });
 });
 
 test("one client's slow connection is nothing, and one page that stays slow is a slowdown", async () => {
-  const client: Incident = { kind: 'latency', start: at(3), minutes: 30, size: 40, cause: { field: 'client', value: '198.51.100.251' } };
-  const page: Incident = { kind: 'latency', start: at(8), minutes: 1440, size: 8, cause: { field: 'resource', value: '/search' } };
+  const client: Incident = {
+    kind: 'latency',
+    start: at(3),
+    minutes: 30,
+    size: 40,
+    cause: { field: 'client', value: '198.51.100.251' },
+  };
+  const page: Incident = {
+    kind: 'latency',
+    start: at(8),
+    minutes: 1440,
+    size: 8,
+    cause: { field: 'resource', value: '/search' },
+  };
   const found = await incidentsOf(tidy(11, 30, 1440, [client, page]));
   expect(found).toMatchObject([{ kind: 'slowdown', value: '/search' }]);
   expect(Math.abs(Date.parse(found[0].start) - at(8))).toBeLessThanOrEqual(5 * MINUTE);
@@ -157,20 +267,37 @@ test('slow first requests after a pause or a new header are one finding', async 
   });
   const restart = visits.findIndex(({ time }) => time >= at(6, 15));
   visits[restart] = { ...visits[restart], resource: '/', status: 200, timeTaken: 33_000 };
-  const lines = visits.flatMap((request, index) => [...(index === 0 || index === restart ? w3cHeader(request.time) : []), w3cLine(request)]);
+  const lines = visits.flatMap((request, index) => [
+    ...(index === 0 || index === restart ? w3cHeader(request.time) : []),
+    w3cLine(request),
+  ]);
   expect(await passing({ 'a.log': lines.join('\n') })).toMatchObject([
-    { kind: 'cold-start', detail: expect.stringMatching(/slow 5 times, typically 33 s: 00:00 \(30 s\), 02:00 .* 06:15 \(33 s\) UTC/) },
+    {
+      kind: 'cold-start',
+      detail: expect.stringMatching(/slow 5 times, typically 33 s: 00:00 \(30 s\), 02:00 .* 06:15 \(33 s\) UTC/),
+    },
   ]);
 });
 
 describe('a surge', () => {
-  const surge = (hour: number, size: number, cause: Incident['cause']): Incident => ({ kind: 'surge', start: at(hour), minutes: 20, size, cause });
-  const scraper = { field: 'agent', value: 'Mozilla/5.0 (compatible; ExampleBot/2.1; +https://example.com/bot)' } as const;
+  const surge = (hour: number, size: number, cause: Incident['cause']): Incident => ({
+    kind: 'surge',
+    start: at(hour),
+    minutes: 20,
+    size,
+    cause,
+  });
+  const scraper = {
+    field: 'agent',
+    value: 'Mozilla/5.0 (compatible; ExampleBot/2.1; +https://example.com/bot)',
+  } as const;
 
   test('that is no flood is told only if it did harm', async () => {
     const requests = tidy(12, 60, 600, [surge(5, 3, scraper)]);
     expect(await incidentsOf(requests)).toEqual([]);
-    const slowed = requests.map((request) => (between(at(5), at(5, 20))(request) ? { ...request, timeTaken: request.timeTaken * 20 } : request));
+    const slowed = requests.map((request) =>
+      between(at(5), at(5, 20))(request) ? { ...request, timeTaken: request.timeTaken * 20 } : request,
+    );
     expect(await incidentsOf(slowed)).toMatchObject([
       { kind: 'latency-spike', field: null, detail: expect.stringMatching(/^everything got slower/) },
       { kind: 'traffic-surge', detail: expect.stringMatching(/were from ExampleBot\. With it, times rose$/) },
@@ -178,16 +305,23 @@ describe('a surge', () => {
   });
 
   test('stands once among the first five, and names the others', async () => {
-    const floods = [2, 6, 10].map((hour) => surge(hour, 8 + hour, { field: 'client', value: `198.51.100.${240 + hour}` }));
+    const floods = [2, 6, 10].map((hour) =>
+      surge(hour, 8 + hour, { field: 'client', value: `198.51.100.${240 + hour}` }),
+    );
     const found = await findingsIn(dailyLogs(tidy(13, 15, 840, floods)));
-    expect(found.slice(0, 5).filter(({ kind }) => kind === 'traffic-surge')).toMatchObject([{ value: '198.51.100.250' }]);
+    expect(found.slice(0, 5).filter(({ kind }) => kind === 'traffic-surge')).toMatchObject([
+      { value: '198.51.100.250' },
+    ]);
     expect(found.map(({ message }) => message).join()).toMatch(/06:00.*02:00/);
   });
 
   test('is found in telemetry that samples it away', async () => {
     const requests = tidy(14, 20, 600);
     const isInside = between(at(5), at(5, 20));
-    const raised = continuousExport(requests.filter(isInside).flatMap((request) => Array(20).fill(request)), { weight: 20 });
+    const raised = continuousExport(
+      requests.filter(isInside).flatMap((request) => Array(20).fill(request)),
+      { weight: 20 },
+    );
     const files = {
       ...continuousExport(requests.filter((request) => !isInside(request))),
       ...Object.fromEntries(Object.entries(raised).map(([name, content]) => [`sampled/${name}`, content])),
@@ -199,13 +333,25 @@ describe('a surge', () => {
     const day = generateRequests({ seed: 2, start: at(3), minutes: 180, rate: 200 });
     const night = tidy(1, 20, 360);
     expect(await incidentsOf([...night, ...day].sort(byTime))).toEqual([]);
-    const probes = Array.from({ length: 1440 }, (_, beat) => ({ ...night[0], time: at(2) + beat * 5000, client: '10.0.9.9', resource: '/health', status: 200 }));
+    const probes = Array.from({ length: 1440 }, (_, beat) => ({
+      ...night[0],
+      time: at(2) + beat * 5000,
+      client: '10.0.9.9',
+      resource: '/health',
+      status: 200,
+    }));
     expect(await incidentsOf([...tidy(1, 2, DAY / MINUTE), ...probes].sort(byTime))).toEqual([]);
   });
 });
 
 test('a page that fails all day keeps failing, and is no burst', async () => {
-  const broken: Incident = { kind: 'errors', start: START, minutes: 1440, size: 0.6, cause: { field: 'resource', value: '/api/checkout' } };
+  const broken: Incident = {
+    kind: 'errors',
+    start: START,
+    minutes: 1440,
+    size: 0.6,
+    cause: { field: 'resource', value: '/api/checkout' },
+  };
   const found = await findingsIn(dailyLogs(tidy(15, 20, 1440, [broken])));
   expect(found.filter(({ value }) => value === '/api/checkout')).toMatchObject([{ kind: 'failing' }]);
   expect(found[0].detail).toMatch(/^\/api\/checkout failed on [\d,]+ of [\d,]+ requests from \d+ clients. All 500/);
@@ -214,6 +360,14 @@ test('a page that fails all day keeps failing, and is no burst', async () => {
 test('the samples name their outage, then their slow server', () =>
   analyse([SAMPLES], workspace().cache, async (analysis) => {
     const [outage, slow] = (await analysis.report('findings', { filter: EVERYTHING })).rows;
-    expect(outage).toMatchObject({ kind: 'error-burst', start: iso(OUTAGE.start), end: '2024-03-02T14:30:00Z', field: 'resource', value: '/api/checkout' });
-    expect(slow.message).toMatch(/^2024-03-01 11:10 to 11:50 UTC: on W3SVC1, requests on server 10\.0\.0\.2 got slower: the median went from \d+ ms to [\d.]+ s/);
+    expect(outage).toMatchObject({
+      kind: 'error-burst',
+      start: iso(OUTAGE.start),
+      end: '2024-03-02T14:30:00Z',
+      field: 'resource',
+      value: '/api/checkout',
+    });
+    expect(slow.message).toMatch(
+      /^2024-03-01 11:10 to 11:50 UTC: on W3SVC1, requests on server 10\.0\.0\.2 got slower: the median went from \d+ ms to [\d.]+ s/,
+    );
   }));

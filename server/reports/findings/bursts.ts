@@ -4,7 +4,7 @@ import { type Span, overlap } from './incident';
 import { groupBy, median, shareEvidence, splitWhere, sum } from './numbers';
 import type { Bucket, Series } from './series';
 import type { Signal, Subject } from './subject';
-import { findWindows } from './windows';
+import { bestRun, findWindows } from './windows';
 
 /** A period in which too many requests of a site or route went wrong in one way. Not yet a finding. */
 export interface Burst extends Span {
@@ -25,6 +25,7 @@ const MIN_RISE = 2.5;
 export const AROUND_MS = 3 * HOUR_MS;
 /** A route with few requests can be mostly incident, so it is also searched against this share. */
 const HEALTHY_SHARE = 0.05;
+const CORE_SHARE = 0.95;
 /** A burst ends where nothing goes wrong for this long, and for many times its own usual pause. */
 const MIN_LULL_MS = 15 * MINUTE_MS;
 const LULL_TIMES_USUAL = 8;
@@ -44,6 +45,11 @@ export function burstsIn(subject: Subject, series: Series): Burst[] {
 
 const baseOf = (bucket: Bucket, signal: Signal): number => (signal === 'slow' ? bucket.timed : bucket.requests);
 
+const countsOf = (buckets: Bucket[], signal: Signal): [hit: number, all: number] => [
+  sum(buckets, (bucket) => bucket[signal]),
+  sum(buckets, (bucket) => baseOf(bucket, signal)),
+];
+
 /** How many requests an entry stands for. Evidence goes by entries, as a sample knows no more than it holds. */
 export const meanWeight = (buckets: Bucket[]): number =>
   sum(buckets, ({ requests }) => requests) / sum(buckets, ({ entries }) => entries);
@@ -59,12 +65,23 @@ function windowsOf(series: Series, signal: Signal): Bucket[][] {
   const noise = Math.max(meanWeight(buckets), signal === 'slow' ? 1 : dispersion);
   const against = (usual: number): Bucket[][] =>
     findWindows({ observed, expected: base.map((count) => count * usual), dispersion: noise }, thresholds).flatMap(
-      ({ from, to }) => withoutLulls(buckets.slice(from, to), signal),
+      ({ from, to }) => withoutLulls(core(buckets.slice(from, to), signal, usual), signal),
     );
   const isShortAndBad = (run: Bucket[]): boolean =>
     run[run.length - 1].to - run[0].from <= AROUND_MS &&
     sum(run, (bucket) => 2 * bucket[signal] - baseOf(bucket, signal)) > 0;
   return [...against(share), ...(share > 2 * HEALTHY_SHARE ? against(HEALTHY_SHARE).filter(isShortAndBad) : [])];
+}
+
+/** Where nearly all requests are hit, each one that is not speaks against a period, which sharpens its ends. */
+function core(buckets: Bucket[], signal: Signal, usual: number): Bucket[] {
+  const { from, to } = bestRun(0, buckets.length, (at) => {
+    const [hit, all] = countsOf([buckets[at]], signal);
+    return hit * Math.log(CORE_SHARE / usual) + (all - hit) * Math.log((1 - CORE_SHARE) / (1 - usual));
+  });
+  const evidenceOf = (some: Bucket[]): number => shareEvidence(...countsOf(some, signal), usual);
+  const inner = buckets.slice(from, to);
+  return usual < CORE_SHARE && evidenceOf(inner) > evidenceOf(buckets) ? inner : buckets;
 }
 
 function withoutLulls(buckets: Bucket[], signal: Signal): Bucket[][] {
@@ -79,18 +96,14 @@ function withoutLulls(buckets: Bucket[], signal: Signal): Bucket[][] {
 function judged({ crowds }: Subject, series: Series, signal: Signal, inside: Bucket[]): Burst | undefined {
   const { site, route, buckets } = series;
   const span = { from: inside[0].from, to: inside[inside.length - 1].to };
-  const counts = (some: Bucket[]): [number, number] => [
-    sum(some, (bucket) => bucket[signal]),
-    sum(some, (bucket) => baseOf(bucket, signal)),
-  ];
-  const [hit, all] = counts(inside);
+  const [hit, all] = countsOf(inside, signal);
   const weight = meanWeight(inside);
   if (hit < LIMITS[signal].hit) return undefined;
 
   const others = buckets.filter((bucket) => !overlap(bucket, span));
   const around = others.filter((bucket) => overlap(bucket, { from: span.from - AROUND_MS, to: span.to + AROUND_MS }));
   const shareOf = (some: Bucket[], prior: number): number => {
-    const [hitThere, allThere] = counts(some);
+    const [hitThere, allThere] = countsOf(some, signal);
     return (hitThere + 20 * weight * prior) / (allThere + 20 * weight);
   };
   const usual = shareOf(others, HEALTHY_SHARE / 2);
@@ -101,7 +114,8 @@ function judged({ crowds }: Subject, series: Series, signal: Signal, inside: Buc
   if (signal === 'slow') {
     const byClient = [...groupBy(inside, (bucket) => bucket.slow_client)];
     const isPersonal = byClient.some(
-      ([client, own]) => client !== null && !crowds.get(site)?.has(client) && counts(own)[0] >= PERSONAL_SHARE * hit,
+      ([client, own]) =>
+        client !== null && !crowds.get(site)?.has(client) && countsOf(own, signal)[0] >= PERSONAL_SHARE * hit,
     );
     if (isPersonal) return undefined;
   }

@@ -17,6 +17,9 @@ const MIN_ROUTE_RISE = 3;
 const CLIENT_ALLOWANCE = 0.8;
 /** About ten people who each wait half a second longer. */
 const MIN_HARM = 5;
+/** A few clients on bad connections share a browser or a country by chance. */
+const OF_THE_CLIENTS = ['agent', 'country'];
+const MIN_CLIENTS_ALIKE = 5;
 const MIN_USUAL_REQUESTS = 10;
 
 /** Undefined where the figures turn out too small to matter, or are one client's connection. */
@@ -61,6 +64,7 @@ export async function explainSlowness(
   const { usual, now, conditions } = risen;
   const typical = await typicalClient(narrowedTo(subject, conditions), inside, onSite(subject, site), compared);
   const harm = harmOfWaiting(now.p50_ms - usual.p50_ms, now.count, typical.clients);
+  if (cause && OF_THE_CLIENTS.includes(cause.field) && typical.clients < MIN_CLIENTS_ALIKE) return undefined;
   if (typical.rise < Math.log(minRise) * CLIENT_ALLOWANCE || harm < MIN_HARM) return undefined;
 
   const change = (key: 'p50_ms' | 'p95_ms'): string =>

@@ -1,13 +1,14 @@
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import { counted } from '../../../common/units';
 import { type ReportContext, wholeTable } from '../context';
-import { AROUND_MS, type Burst } from './bursts';
+import type { Burst } from './bursts';
 import { coldStartsIn, explainColdStarts } from './coldStarts';
 import { failingIn } from './failing';
 import { type Incident, type Span, isWithin, overlap } from './incident';
 import { explainSilence } from './outages';
 import { ranked, rowOf } from './ranking';
 import { scanOf } from './scans';
+import { reachAround } from './scene';
 import { type Series, routeSeries, siteBucketMs, siteSeries, siteSeriesSql } from './series';
 import { silencesIn } from './silences';
 import { type Subject, withSubject } from './subject';
@@ -72,7 +73,7 @@ async function incidentsIn(subject: Subject, sites: Series[]): Promise<{ inciden
     return (
       coldMinutes.some(isPartOf) ||
       slowdowns.some(
-        (other) => other.site === burst.site && overlap(other, burst) && burst.from <= other.from + AROUND_MS,
+        (other) => other.site === burst.site && overlap(other, burst) && burst.from - reachAround(burst) < other.from,
       )
     );
   };

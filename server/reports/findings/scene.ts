@@ -15,9 +15,11 @@ export interface Scene extends Span {
   compared: string;
 }
 
+export const reachAround = ({ from, to }: Span): number => Math.max(AROUND_MS, 2 * (to - from));
+
 /** The hours on both sides of a burst, without the other bursts in them. */
 export function sceneOf(burst: Burst, others: Span[]): Scene {
-  const reach = Math.max(AROUND_MS, 2 * (burst.to - burst.from));
+  const reach = reachAround(burst);
   const near = { from: burst.from - reach, to: burst.to + reach };
   const apart = others.filter(
     ({ from, to }) => (to <= burst.from && to > near.from) || (from >= burst.to && from < near.to),

@@ -32,10 +32,7 @@ export function silencesIn({ site, buckets }: Series): Silence[] {
     const length = pause.to - pause.from;
     if (length < MIN_SILENCE_MS || length > MAX_SILENCE_MS) return [];
     const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
-    const needed = Math.max(MIN_STEADY_MS, Math.min(AROUND_MS, 2 * length) * 0.9);
-    const isSteady = ({ lengthMs, endsWithLogs }: Run): boolean =>
-      lengthMs >= (endsWithLogs ? Math.min(needed, MIN_STEADY_MS) : needed);
-    if (!sides.every(isSteady) || isUsualAtThisHour(pause, alive, pauses)) return [];
+    if (!areSteady(sides, length) || isUsualAtThisHour(pause, alive, pauses)) return [];
     const due = Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * length;
     const served = sum(
       buckets.filter((bucket) => overlap(bucket, pause)),
@@ -72,13 +69,23 @@ interface Run {
   lengthMs: number;
   served: number;
   pauseMs: number;
+  silences: number;
   endsWithLogs: boolean;
+}
+
+function areSteady(sides: Run[], silenceMs: number): boolean {
+  const needed = Math.max(MIN_STEADY_MS, Math.min(AROUND_MS, 2 * silenceMs));
+  return (
+    sides.every(({ lengthMs, endsWithLogs }) => lengthMs >= (endsWithLogs ? MIN_STEADY_MS : needed)) &&
+    sum(sides, ({ lengthMs }) => lengthMs) >= needed &&
+    sum(sides, ({ silences }) => silences) <= 1
+  );
 }
 
 /** Walks away from a silence while no pause comes near its length. One other silence is stepped over. */
 function steadyRun(alive: Bucket[], start: number, direction: 1 | -1, silenceMs: number): Run {
-  const run = { lengthMs: 0, served: 0, pauseMs: 0, endsWithLogs: false };
-  for (let at = start, others = 0; run.lengthMs < AROUND_MS; at += direction) {
+  const run = { lengthMs: 0, served: 0, pauseMs: 0, silences: 0, endsWithLogs: false };
+  for (let at = start; run.lengthMs < AROUND_MS; at += direction) {
     const [bucket, next] = [alive[at], alive[at + direction] as Bucket | undefined];
     run.lengthMs += bucket.to - bucket.from;
     run.served += bucket.served;
@@ -86,8 +93,9 @@ function steadyRun(alive: Bucket[], start: number, direction: 1 | -1, silenceMs:
     if (pause > MAX_SILENCE_MS) return { ...run, endsWithLogs: true };
     // Two requests are up to a bucket further apart than their buckets.
     const isLong = (pause + (pause > 0 ? MINUTE_MS : 0)) * TIMES_USUAL_PAUSE > silenceMs;
-    if (isLong && (++others > 1 || run.pauseMs * 2 * TIMES_USUAL_PAUSE > pause)) break;
     if (!isLong) [run.lengthMs, run.pauseMs] = [run.lengthMs + pause, Math.max(run.pauseMs, pause)];
+    else if (run.silences === 0 && pause >= 2 * TIMES_USUAL_PAUSE * run.pauseMs) run.silences++;
+    else break;
   }
   return run;
 }

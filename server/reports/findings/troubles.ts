@@ -68,17 +68,19 @@ export async function burstsAmong(
       ? explainSlowness(subject, scene, 'latency-spike')
       : explainErrors(subject, scene, signal));
     if (!incident) continue;
+    const named = ['resource', 'route'].includes(incident.cause?.field ?? '')
+      ? (route ?? incident.cause?.value.toLowerCase())
+      : undefined;
+    // The route's own series has the sharper view of it.
+    if (route === undefined && named && [...pending].some((other) => other.route === named && isSame(other, burst)))
+      continue;
     const repeats = hourlyRepeats(burst, alike);
     if (repeats.length > 0)
       incident.detail += `. It recurs at this minute in ${repeats.length} other hours, like a scheduled job`;
-    const namesRoute = ['resource', 'route'].includes(incident.cause?.field ?? '');
-    const covers = (other: Burst): boolean =>
-      !namesRoute ||
-      other.route === undefined ||
-      other.route === route ||
-      other.route === incident.cause?.value.toLowerCase();
-    for (const other of pending)
-      if (covers(other) && [burst, ...repeats].some((told) => isSame(told, other))) pending.delete(other);
+    const isCovered = (other: Burst): boolean =>
+      (!named || other.route === undefined || other.route === named) &&
+      [burst, ...repeats].some((told) => isSame(told, other));
+    for (const other of pending) if (isCovered(other)) pending.delete(other);
     incidents.push(incident);
   }
   return { incidents, unexamined };
