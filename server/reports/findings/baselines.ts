@@ -1,5 +1,4 @@
 import { median, sum as sumOf } from './numbers';
-import type { Counts } from './windows';
 
 const sum = (values: number[]): number => sumOf(values, (value) => value);
 
@@ -56,7 +55,7 @@ const REACH_MS = 3 * 3_600_000;
 const REQUESTS_PER_BLOCK = 40;
 
 /** For traffic: the median of the hours around each bucket, which follows a daily rhythm but not a surge. */
-export function trafficSeries(requests: number[], bucketMs: number): Counts {
+export function usualTraffic(requests: number[], bucketMs: number): number[] {
   const mean = sum(requests) / requests.length;
   const size = Math.max(
     1,
@@ -74,12 +73,5 @@ export function trafficSeries(requests: number[], bucketMs: number): Counts {
   });
   // Where traffic steps up, as when an office opens, the median follows a block late.
   const usual = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));
-  const compared = rates.flatMap((rate, at) =>
-    rate > 0 && medians[at] > floor ? { observed: rate * size, expected: medians[at] * size } : [],
-  );
-  return {
-    observed: requests,
-    expected: requests.map((_, at) => usual[Math.floor(at / size)]),
-    dispersion: dispersionOf(compared),
-  };
+  return requests.map((_, at) => usual[Math.floor(at / size)]);
 }

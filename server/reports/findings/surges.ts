@@ -1,6 +1,6 @@
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { formatCount, formatShare } from '../../../common/units';
-import { trafficSeries } from './baselines';
+import { usualTraffic } from './baselines';
 import { AROUND_MS, meanWeight } from './bursts';
 import { describeCause, isClient, tally } from './cause';
 import { conditionsOf, during } from './evidence';
@@ -36,12 +36,9 @@ export function surgesIn({ site, buckets }: Series): Surge[] {
     Array.from({ length: (run[run.length - 1].to - run[0].from) / size }, (_, step) => run[0].from + step * size),
   );
   if (starts.length < 10) return [];
-  const counts = trafficSeries(
-    starts.map((start) => known.get(start) ?? 0),
-    size,
-  );
-  const dispersion = Math.max(counts.dispersion, meanWeight(buckets));
-  return findWindows({ ...counts, dispersion }, THRESHOLDS).flatMap((window) => {
+  const requestsAt = starts.map((start) => known.get(start) ?? 0);
+  const counts = { observed: requestsAt, expected: usualTraffic(requestsAt, size), dispersion: meanWeight(buckets) };
+  return findWindows(counts, THRESHOLDS).flatMap((window) => {
     const [from, to] = tightened(counts.observed, window.from, window.to);
     const span = { from: starts[from], to: starts[to - 1] + size };
     if (span.to - span.from > (to - from) * size) return [];
