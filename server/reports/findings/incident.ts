@@ -31,7 +31,7 @@ export const overlap = (a: Span, b: Span): boolean => a.from < b.to && b.from < 
 export const isWithin = (inner: Span, outer: Span): boolean => inner.from >= outer.from && inner.to <= outer.to;
 
 /** What one request that is hit costs its sender, against an answer that is merely slow. */
-const GRAVITY = { lost: 12, failed: 8, refused: 2, faulty: 2, slow: 1, broken: 0.1, flooded: 0.005, probed: 0.001 };
+const GRAVITY = { lost: 12, failed: 8, refused: 2, faulty: 2, slow: 1, broken: 0.1, flooded: 0.1, probed: 0.05 };
 
 /** Of as many requests, those of many clients weigh more: one client's retries are one person's trouble. */
 export function harmOf(how: keyof typeof GRAVITY, requests: number, clients: number): number {

@@ -49,7 +49,7 @@ FROM (
         scanners === 1
           ? `a scanner, ${client}, ${tried}`
           : `${counted(scanners, 'scanner')} sent ${counted(all_requests, 'request')}. The largest, ${client}, ${tried}`,
-      harm: harmOf('probed', all_requests, all_requests),
+      harm: harmOf('probed', all_requests, 1),
     },
   ];
 }

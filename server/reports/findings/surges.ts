@@ -22,7 +22,7 @@ const THRESHOLDS = { evidence: 25, ratio: 1.8, excess: 100 };
 /** A longer silence is a hole in the logs and not quiet traffic. */
 const HOLE_MS = 3 * HOUR_MS;
 /** A flood is many times the usual traffic. It is more even than a person who leafs through pictures, or far larger. */
-const FLOOD = { ratio: 4, excess: 1000, perMinute: 40, lengthMs: 10 * MINUTE_MS, evenness: 0.7, excessAtOnce: 10_000 };
+const FLOOD = { ratio: 4, excess: 1000, perMinute: 40, lengthMs: 15 * MINUTE_MS, evenness: 0.7, excessAtOnce: 10_000 };
 /** A source has this much of the excess, and twice its usual share of the traffic. */
 const SOURCE_SHARE = 0.6;
 /** One without a single source is a rush of visitors, and has to be larger. */
@@ -109,6 +109,6 @@ export async function explainSurge(
     ...{ from, to, site, cause },
     conditions: conditionsOf(cause),
     detail: `traffic rose from ${perMinute(expected)} to ${perMinute(requests)} requests a minute${who}${effects.length > 0 ? `. With it, ${effects.join(' and ')} rose` : ''}`,
-    harm: harmOf('flooded', requests - expected, requests - expected) + sum(harmed, ({ harm }) => harm) / 2,
+    harm: harmOf('flooded', requests - expected, 1) + sum(harmed, ({ harm }) => harm) / 2,
   };
 }
