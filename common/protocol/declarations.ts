@@ -1,5 +1,6 @@
+import type { Source } from './catalog';
 import { type Condition, type Filter, SESSION_KEYS, type SessionKey } from './filter';
-import type { Page, Period } from './reports';
+import type { Cell, EntryKey, Explanation, Page, Period, Place } from './reports';
 import {
   BOOLEAN,
   type Declaration,
@@ -54,6 +55,23 @@ const GAP: Parameter<number> = {
   description: 'a longer pause starts a new session (default: 30m)',
 };
 
+const SESSION_KEY = optional(
+  choice(
+    'what tells clients apart (default: ip; session for telemetry)',
+    Object.keys(SESSION_KEYS) as SessionKey[],
+    'ip',
+  ),
+);
+const ENTRY = structure<EntryKey>('which entry');
+
+const SESSION = {
+  client: TEXT,
+  start: orNull(TIME),
+  end: orNull(TIME),
+  count: NUMBER,
+  errors: NUMBER,
+  duration_s: orNull(NUMBER),
+};
 const PLACE = { file: TEXT, line: NUMBER };
 const FAULT = { status: orNull(NUMBER), substatus: orNull(NUMBER), resource: orNull(TEXT), count: NUMBER };
 const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: orNull(NUMBER), p99_ms: orNull(NUMBER) };
@@ -135,25 +153,12 @@ export const REPORTS = {
     parameters: {
       filter: FILTER,
       gapMs: optional(GAP),
-      key: optional(
-        choice(
-          'what tells clients apart (default: ip; session for telemetry)',
-          Object.keys(SESSION_KEYS) as SessionKey[],
-          'ip',
-        ),
-      ),
+      key: SESSION_KEY,
       search: optional(structure<string>("a part of the client's name")),
       peopleFirst: optional(structure<boolean>('whether to say who each client is, and list people first')),
       page: PAGE,
     },
-    columns: {
-      client: TEXT,
-      start: orNull(TIME),
-      end: orNull(TIME),
-      count: NUMBER,
-      errors: NUMBER,
-      duration_s: orNull(NUMBER),
-    },
+    columns: SESSION,
     // An index into `VISITORS`.
     details: { visitor: typed<number | undefined>('number') },
     about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text') },
@@ -188,7 +193,11 @@ export const REPORTS = {
   },
   requests: {
     description: 'list entries, in time order',
-    parameters: { filter: FILTER, page: PAGE },
+    parameters: {
+      filter: FILTER,
+      fields: optional(structure<string[]>('further filter fields, which the rows then have by name')),
+      page: PAGE,
+    },
     columns: {
       timestamp: orNull(TIME),
       method: orNull(TEXT),
@@ -206,6 +215,42 @@ export const REPORTS = {
     description: 'say where entries are logged, in time order',
     parameters: { filter: FILTER, limit: count('how many', 1) },
     columns: PLACE,
+  },
+  position: {
+    description: 'find the entry at a line, and count those before it in time order',
+    parameters: { filter: FILTER, at: structure<Place | EntryKey>('a line or an entry') },
+    columns: { ...PLACE, timestamp: orNull(TIME), resource: orNull(TEXT), earlier: NUMBER },
+  },
+  entry: {
+    description: 'list the fields of one entry, with what their values mean',
+    parameters: { entry: ENTRY, slowMs: optional(structure<number>('from when a request is called slow')) },
+    columns: { field: TEXT, value: typed<string | number | null>('text') },
+    details: { explanations: typed<Explanation[]>('structure') },
+    about: { source: typed<Source>('text') },
+  },
+  entrySession: {
+    description: 'find the session that an entry belongs to',
+    parameters: { filter: FILTER, entry: ENTRY, gapMs: optional(GAP), key: SESSION_KEY },
+    columns: SESSION,
+    about: { key: typed<SessionKey>('text') },
+  },
+  record: {
+    description: 'the fields of the telemetry record behind an entry',
+    parameters: { entry: ENTRY },
+    columns: { name: TEXT, value: typed<Cell>('structure') },
+  },
+  operation: {
+    description: "list an operation's requests, dependencies, exceptions and traces, in time order",
+    parameters: { id: structure<string>("the operation's id") },
+    columns: {
+      kind: typed<'request' | 'dependency' | 'exception' | 'trace'>('text'),
+      timestamp: orNull(TIME),
+      duration_ms: orNull(NUMBER),
+      name: TEXT,
+      detail: TEXT,
+      failed: BOOLEAN,
+      ...PLACE,
+    },
   },
   locations: {
     description: 'count requests by where they came from',

@@ -47,8 +47,27 @@ export const FILTER_FIELDS = {
   monitor: 'Monitors and health probes: true or false',
   scanner: 'Clients that try many resources in vain: true or false',
   failure: 'The kind of error: server, missing, refused, unasked, probe or handshake',
+  text: 'Any logged field, with ~ or !~',
 } as const;
 export type FilterField = keyof typeof FILTER_FIELDS;
+
+/** Stands for every logged field, as `text` does unless a logged field has that name. */
+export const ALL_TEXT = '*';
+
+/** The columns of `requests` that have a short name. */
+export const SHORT_NAMES = new Map<string, FilterField>([
+  ['sc_status', 'status'],
+  ['sc_substatus', 'substatus'],
+  ['cs_uri_stem', 'resource'],
+  ['cs_method', 'method'],
+  ['c_ip', 'client'],
+  ['cs_user_agent', 'agent'],
+]);
+
+/** The field for a logged column. One that is spelled like a short name gets a `_`, which finds the column. */
+export function fieldOfColumn(column: string): string {
+  return SHORT_NAMES.get(column) ?? (Object.hasOwn(FILTER_FIELDS, column) ? `${column}_` : column);
+}
 
 /** The values of the field `failure`. */
 export type FailureKind = 'server' | 'missing' | 'refused' | 'unasked' | 'probe' | 'handshake';

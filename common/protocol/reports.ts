@@ -31,6 +31,15 @@ export interface Place {
   line: number;
 }
 
+/** Tells an entry from all others, also from those on the same line of telemetry. */
+export interface EntryKey extends Place {
+  timestamp: string | null;
+  resource: string | null;
+}
+
+/** What a value means: a sentence that may open with a `lead` that stands out, or a table of names and values. */
+export type Explanation = { lead?: string; text?: string } | { headings: [string, string]; pairs: [string, string][] };
+
 export interface Period {
   from: string;
   to: string;

@@ -1,4 +1,4 @@
-import type { ResultSet } from '../../common/protocol/analysis';
+import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
@@ -60,7 +60,8 @@ export class Analysis {
     work: Work = {},
   ): Promise<ReportResult<Name>> {
     return this.use(work, async (context) => {
-      const compute = (): Promise<ReportResult<Name>> => runReport(context, name, params);
+      const compute = (): Promise<ReportResult<Name>> =>
+        runReport({ ...context, schema: () => this.schema(work) }, name, params);
       return name === 'places'
         ? compute()
         : (await this.current(work)).answers.get(name + JSON.stringify(params), compute);
@@ -80,6 +81,10 @@ export class Analysis {
       if (!loaded.readyForQueries) await this.loading.add(prepare, work.signal);
       return task(context, loaded.queryWindows);
     });
+  }
+
+  schema(work: Work): Promise<SchemaRow[]> {
+    return this.useForQueries(work, (_, windows) => windows.get('schema', () => this.backend.schema(work.signal)));
   }
 
   close(): Promise<void> {

@@ -34,10 +34,7 @@ const HANDLERS: Handlers = {
   files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.files, page)),
   leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.leftOut, page)),
   query: queryPage,
-  schema: (analysis, _, work) =>
-    analysis.useForQueries(work, (_context, windows) =>
-      windows.get('schema', () => analysis.backend.schema(work.signal)),
-    ),
+  schema: (analysis, _, work) => analysis.schema(work),
   readyQueries: (analysis, _, work) => analysis.use(work, async (context) => readyQueries(context)),
   exportLines,
   exportTable: async (analysis, params, work) => (await exportTable(analysis, params, work), {}),

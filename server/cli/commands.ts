@@ -113,6 +113,6 @@ export function query({ analysis, work, format }: Run, text: string): Promise<vo
 }
 
 export async function schema({ analysis, work, format }: Run): Promise<void> {
-  const rows = await analysis.useForQueries(work, () => analysis.backend.schema(work.signal));
+  const rows = await analysis.schema(work);
   await print([resultSetOf(rows, ['table', 'column', 'type'])], format);
 }

@@ -66,7 +66,7 @@ export function buildProgram(): Command {
         .option('--to <time>', 'only requests before this time')
         .option(
           '--filter <conditions>',
-          'such as "status=5xx resource~/api static=false"; may be repeated',
+          'such as "status=5xx resource~/api static=false", or text~word for any field; may be repeated',
           parseConditions,
         )
         .addOption(

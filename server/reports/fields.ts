@@ -1,6 +1,7 @@
 import { Failure } from '../../common/failure';
+import type { Source } from '../../common/protocol/catalog';
 import type { Grouping } from '../../common/protocol/declarations';
-import { FILTER_FIELDS, type FailureKind, type FilterField } from '../../common/protocol/filter';
+import { ALL_TEXT, FILTER_FIELDS, type FailureKind, type FilterField } from '../../common/protocol/filter';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
@@ -46,13 +47,24 @@ function failureSql(context: Context): string {
 }
 
 /** Short names that give way to a logged field of the same name, which filters may already mean. */
-const GIVING_WAY: string[] = ['handshake', 'monitor', 'scanner', 'failure'] satisfies FilterField[];
+const GIVING_WAY: string[] = ['handshake', 'monitor', 'scanner', 'failure', 'text'] satisfies FilterField[];
 
-function shortField(context: Context, field: FilterField): FieldSql {
+function shortName(context: Context, field: string): FilterField | undefined {
+  const short = field.toLowerCase();
+  const givesWay = GIVING_WAY.includes(short) && loggedColumns(context).includes(short);
+  return Object.hasOwn(FILTER_FIELDS, short) && !givesWay ? (short as FilterField) : undefined;
+}
+
+export const isAllText = (context: Context, field: string): boolean =>
+  field === ALL_TEXT || shortName(context, field) === 'text';
+
+type OneValue = Exclude<FilterField, 'text'>;
+
+function shortField(context: Context, field: OneValue): FieldSql {
   const { dialect } = context;
   const label = (name: Label | 'handshake'): FieldSql => ({ sql: labelSql(context, name), type: 'boolean' });
   const text = (sql: string): FieldSql => ({ sql, type: 'text' });
-  const fields: Record<FilterField, FieldSql> = {
+  const fields: Record<OneValue, FieldSql> = {
     status: { sql: 'sc_status', type: 'number' },
     substatus: { sql: 'sc_substatus', type: 'number' },
     resource: text('cs_uri_stem'),
@@ -78,6 +90,7 @@ function shortField(context: Context, field: FilterField): FieldSql {
   return fields[field];
 }
 
+/** Any other column holds text. */
 const COLUMN_TYPES: Record<string, FieldSql['type'] | undefined> = {
   ...Object.fromEntries(
     Object.entries(STANDARD_COLUMNS).map(([column, kind]) => [
@@ -93,17 +106,25 @@ const COLUMN_TYPES: Record<string, FieldSql['type'] | undefined> = {
   time: 'time',
 };
 
+const typeOf = (column: string): FieldSql['type'] | undefined =>
+  Object.hasOwn(COLUMN_TYPES, column) ? COLUMN_TYPES[column] : undefined;
+
 /** A short name, a column, or a W3C field name, as an expression over `requests`. */
 export function fieldSql(context: Context, field: string): FieldSql {
-  const short = field.toLowerCase();
-  const logged = loggedColumns(context);
-  if (Object.hasOwn(FILTER_FIELDS, short) && !(GIVING_WAY.includes(short) && logged.includes(short)))
-    return shortField(context, short as FilterField);
+  if (isAllText(context, field)) throw new Failure(`${field} is for searching: write ${field}~word or ${field}!~word.`);
+  const short = shortName(context, field);
+  if (short) return shortField(context, short as OneValue);
   const column = columnOf(field) === 'date_time' ? 'timestamp' : columnOf(field);
-  const type = Object.hasOwn(COLUMN_TYPES, column) ? COLUMN_TYPES[column] : undefined;
+  const type = typeOf(column);
   if (type || (RESERVED_COLUMNS.has(column) && column !== 'context')) return { sql: column, type: type ?? 'text' };
-  if (logged.includes(column)) return { sql: context.dialect.name(column), type: 'text' };
+  if (loggedColumns(context).includes(column)) return { sql: context.dialect.name(column), type: 'text' };
   throw new Failure(
     `No field "${field}" to filter by. Use a logged field, or one of: ${Object.keys(FILTER_FIELDS).join(', ')}.`,
   );
+}
+
+/** The logged columns of these sources, each once. */
+export function columnsOf({ catalog, dialect }: Context, sources: Source[]): (FieldSql & { column: string })[] {
+  const columns = new Set(sources.flatMap((source) => catalog.logged[source] ?? []));
+  return [...columns].map((column) => ({ column, sql: dialect.name(column), type: typeOf(column) ?? 'text' }));
 }

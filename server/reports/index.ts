@@ -3,21 +3,24 @@ import { REPORTS } from '../../common/protocol/declarations';
 import type { ReportArguments, ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
 import { newErrors, slower } from './compare';
-import { type ReportContext, wholeNumber } from './context';
+import { wholeNumber } from './context';
 import { histogram, values } from './distribution';
+import { entry, entrySession } from './entry';
 import { errors } from './errors';
 import { findings } from './findings/findings';
 import { latency } from './latency';
 import { locations } from './locations';
+import { operation } from './operation';
 import { totals, traffic } from './overview';
 import { problems } from './problems';
-import { places, requests } from './requests';
+import { type TelemetryContext, record } from './record';
+import { places, position, requests } from './requests';
 import { sessions } from './sessions';
 import { slowest } from './slowest';
 import { summary } from './summary';
 
 type Implementations = {
-  [Name in ReportName]: (context: ReportContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
+  [Name in ReportName]: (context: TelemetryContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
 };
 
 const IMPLEMENTATIONS: Implementations = {
@@ -33,6 +36,11 @@ const IMPLEMENTATIONS: Implementations = {
   sessions,
   requests,
   places,
+  position,
+  entry,
+  entrySession,
+  record,
+  operation,
   locations,
   slower,
   newErrors,
@@ -41,7 +49,7 @@ const IMPLEMENTATIONS: Implementations = {
 
 /** Checks the parameters against the report's declaration, fills in its defaults, and runs it. */
 export function runReport<Name extends ReportName>(
-  context: ReportContext,
+  context: TelemetryContext,
   name: Name,
   params: ReportParams<Name>,
 ): Promise<ReportResult<Name>> {

@@ -1,18 +1,43 @@
-import type { Place, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, tableOf } from './context';
+import type { EntryKey, Place, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { type ReportContext, limitClause, orderClause, tableOf, wholeNumber, wholeTable } from './context';
 import { fieldSql } from './fields';
-import { fromEntries } from './where';
+import { seek } from './seeking';
+import { fromEntries, timeSql } from './where';
 
 const IN_TIME_ORDER = ['timestamp', 'file', 'line'];
+const USUAL_FIELDS = [
+  'timestamp',
+  'method',
+  'resource',
+  'status',
+  'substatus',
+  'is_error',
+  'time_taken',
+  'client',
+  'server',
+];
 
-export function requests(
+export async function requests(
   context: ReportContext,
-  { filter, page }: ReportArguments<'requests'>,
+  { filter, fields = [], page = {} }: ReportArguments<'requests'>,
 ): Promise<ReportResult<'requests'>> {
-  const select = `SELECT timestamp, cs_method AS method, cs_uri_stem AS resource, sc_status AS status, sc_substatus AS substatus,
-  is_error, time_taken, c_ip AS client, ${fieldSql(context, 'server').sql} AS server, file, line
-${fromEntries(context, filter)}`;
-  return tableOf<RowOf<'requests'>>(context, select, IN_TIME_ORDER, page);
+  const { dialect } = context;
+  const { sort, offset = 0, limit } = page;
+  const names = new Set([...USUAL_FIELDS, ...fields, ...(sort ? [sort.column] : []), 'file', 'line']);
+  const list = [...names].map((name) => `${fieldSql(context, name).sql} AS ${dialect.name(name)}`);
+  const isNewestFirst = sort?.column === 'timestamp' && sort.descending;
+  // One line of telemetry can hold several entries.
+  const usualOrder = [...IN_TIME_ORDER, 'resource'].map((column) => (isNewestFirst ? `-${column}` : column));
+  const select = (...where: string[]): string =>
+    `SELECT ${list.join(', ')}\n${fromEntries(context, filter, ...where)}${orderClause(dialect, usualOrder, sort)}`;
+  if (limit === undefined) return wholeTable(await context.rows<RowOf<'requests'>>(select()), select());
+
+  const wanted = { offset: wholeNumber(offset, 'An offset'), limit: wholeNumber(limit, 'A limit') };
+  const { pieces, total } = await seek(context, filter, sort, wanted);
+  const rows = await Promise.all(
+    pieces.map((piece) => context.rows<RowOf<'requests'>>(select(...piece.where) + limitClause(piece))),
+  );
+  return { rows: rows.flat(), total, sql: select(), notices: [] };
 }
 
 export function places(
@@ -22,4 +47,48 @@ export function places(
   return tableOf<Place>(context, `SELECT timestamp, file, line ${fromEntries(context, filter)}`, IN_TIME_ORDER, {
     limit,
   });
+}
+
+/** The condition that picks out one entry. */
+export function entrySql({ dialect }: ReportContext, { file, line, timestamp, resource }: EntryKey): string {
+  return [
+    `file = ${dialect.text(file)} AND line = ${wholeNumber(line, 'A line')}`,
+    timestamp === null ? 'timestamp IS NULL' : `timestamp = ${timeSql(timestamp)}`,
+    resource === null ? 'cs_uri_stem IS NULL' : `cs_uri_stem = ${dialect.text(resource)}`,
+  ].join(' AND ');
+}
+
+/** The entry on or after a line, else the last before it. Given the whole key of an entry, that one. */
+async function entryNear(
+  context: ReportContext,
+  { filter, at }: ReportArguments<'position'>,
+): Promise<EntryKey | undefined> {
+  if ('timestamp' in at) return at;
+  const nearest = async (operator: string, direction: string): Promise<EntryKey | undefined> => {
+    const where = `file = ${context.dialect.text(at.file)} AND line ${operator} ${wholeNumber(at.line, 'A line')}`;
+    const [entry] = await context.rows<EntryKey>(
+      `SELECT file, line, timestamp, cs_uri_stem AS resource ${fromEntries(context, filter, where)}
+ORDER BY line ${direction}, timestamp NULLS LAST, resource NULLS LAST LIMIT 1`,
+    );
+    return entry;
+  };
+  return (await nearest('>=', 'ASC')) ?? nearest('<', 'DESC');
+}
+
+export async function position(
+  context: ReportContext,
+  params: ReportArguments<'position'>,
+): Promise<ReportResult<'position'>> {
+  const entry = await entryNear(context, params);
+  if (!entry) return wholeTable([], '');
+  const { file, line, timestamp, resource } = entry;
+  const name = context.dialect.text(file);
+  const above = `(file < ${name} OR file = ${name} AND line < ${wholeNumber(line, 'A line')})`;
+  const earlier =
+    timestamp === null
+      ? `(timestamp IS NOT NULL OR ${above})`
+      : `timestamp <= ${timeSql(timestamp)} AND (timestamp < ${timeSql(timestamp)} OR ${above})`;
+  const sql = `SELECT count(*) AS earlier ${fromEntries(context, params.filter, earlier)}`;
+  const [counted] = await context.rows<{ earlier: number }>(sql);
+  return wholeTable([{ file, line, timestamp, resource, ...counted }], sql);
 }

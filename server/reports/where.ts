@@ -2,7 +2,8 @@ import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
 import { type ReportContext, chosenSources, isLogged, requestSources } from './context';
-import { type FieldSql, fieldSql } from './fields';
+import { type FieldSql, fieldSql, isAllText } from './fields';
+import { anyFieldHas, containsSql } from './textSearch';
 
 type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
 
@@ -33,8 +34,8 @@ export function whereRequests(context: Context, filter: Filter, ...further: stri
 }
 
 /** The same with the entries that are no requests: the connections that HTTPERR logs as closed. */
-export function fromEntries(context: Context, filter: Filter): string {
-  return `FROM requests${whereOf(filterTerms(context, filter))}`;
+export function fromEntries(context: Context, filter: Filter, ...further: string[]): string {
+  return `FROM requests${whereOf([...filterTerms(context, filter), ...further])}`;
 }
 
 const whereOf = (terms: string[]): string => (terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : '');
@@ -49,10 +50,16 @@ function filterTerms(context: Context, filter: Filter): string[] {
   if (filter.to) terms.push(`timestamp < ${timeSql(filter.to)}`);
   const alternatives = new Map<string, string[]>();
   for (const condition of filter.conditions) {
+    const { operator, value } = condition;
+    if (isAllText(context, condition.field) && value !== null && (operator === '~' || operator === '!~')) {
+      const match = anyFieldHas(context, filter, value);
+      terms.push(operator === '~' ? match : `NOT coalesce(${match}, false)`);
+      continue;
+    }
     const field = fieldSql(context, condition.field);
     const sql = conditionSql(context, field, condition);
     const group = `${condition.step ?? 0} ${field.sql}`;
-    if (condition.operator === '=') alternatives.set(group, [...(alternatives.get(group) ?? []), sql]);
+    if (operator === '=') alternatives.set(group, [...(alternatives.get(group) ?? []), sql]);
     else terms.push(sql);
   }
   for (const options of alternatives.values())
@@ -71,7 +78,7 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
   }
   if (operator === '~' || operator === '!~') {
     const text = field.type === 'text' ? sql : `CAST(${sql} AS STRING)`;
-    const match = `contains(lower(${text}), lower(${context.dialect.text(value)}))`;
+    const match = containsSql(context, text, value);
     return operator === '~' ? match : negated(match);
   }
   const statusClass = sql === 'sc_status' ? /^(\d)xx$/i.exec(value)?.[1] : undefined;

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { equals, narrowed } from '../../common/protocol/filter';
 import { REPORTS } from '../../common/protocol/declarations';
-import { sessionFilter } from '../../common/protocol/filter';
+import { equals, narrowed, sessionFilter } from '../../common/protocol/filter';
 import { parseConditions } from '../../server/cli/arguments';
 import { continuousExport, generateRequests, w3cLog, w3cTime } from '../generator';
 import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn } from '../support/engine';
@@ -267,6 +266,8 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
       page: {},
     };
     for (const name of Object.keys(REPORTS) as (keyof typeof REPORTS)[]) {
+      // These are about one request, and the panel offers no SQL for them.
+      if (['position', 'entry', 'entrySession', 'record', 'operation'].includes(name)) continue;
       for (const source of ['logs', 'telemetry'] as const) {
         const own = { ...params, filter: { source, conditions: [] }, ...(name === 'locations' && { by: 'city' }) };
         const { sql, rows } = await analysis.report(name, own as never);
