@@ -1,5 +1,6 @@
 import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../common/protocol/analysis';
 import type { Progress } from '../common/protocol/catalog';
+import { DEFAULT_EDITOR_SETTINGS } from '../common/protocol/editor';
 import { type Condition, type Filter, narrowed } from '../common/protocol/filter';
 import type {
   HostActions,
@@ -29,7 +30,7 @@ const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.str
 /** The panel's state, and every way to change it. Each change ends in `onChange`, which draws what differs. */
 export class App implements TableHost {
   state: PanelState = restoreState(vscode.getState());
-  settings: PanelSettings = { gapMinutes: DEFAULT_GAP_MINUTES };
+  settings: PanelSettings = { gapMinutes: DEFAULT_GAP_MINUTES, slowMs: DEFAULT_EDITOR_SETTINGS.slowMs };
   coverage: Coverage | undefined;
   loading: { progress?: Progress; again?: boolean; cancel(): void } | undefined;
   loadError: string | undefined;
@@ -89,15 +90,17 @@ export class App implements TableHost {
   }
 
   act<Action extends keyof HostActions>(action: Action, params: HostActions[Action]['params']): void {
-    const settle = (error?: string): void => {
-      if (this.actionError === error) return;
-      this.actionError = error;
-      this.onChange();
-    };
     this.call(action, params as never).then(
-      () => settle(),
-      (error: Error) => settle(error instanceof Cancelled ? undefined : error.message),
+      () => this.fail(undefined),
+      (error: Error) => this.fail(error instanceof Cancelled ? undefined : error.message),
     );
+  }
+
+  /** Says why an action failed, or with no reason takes that back. */
+  fail(reason: string | undefined): void {
+    if (this.actionError === reason) return;
+    this.actionError = reason;
+    this.onChange();
   }
 
   /** Moves on, so that Back returns here. */
@@ -110,6 +113,7 @@ export class App implements TableHost {
     const options: Options = {
       ...from.options,
       ...(refiltered && { session: undefined }),
+      ...((view !== from.view || filter.source !== from.filter.source) && { entry: undefined }),
       ...(newPeriod && { periods: undefined, bucket: 'auto' }),
       ...(filter.source !== from.filter.source && { sessionKey: undefined }),
       ...move.options,
@@ -131,11 +135,11 @@ export class App implements TableHost {
 
   /** Changes options in place; tables return to their first page. */
   adjust(options: Partial<Options>): void {
-    this.set({ here: { ...this.here, options: { ...this.options, ...options }, pages: firstPages(this.here.pages) } });
+    this.choose(options, firstPages(this.pages));
   }
 
   turnPage(table: string, page: Page): void {
-    this.set({ here: { ...this.here, pages: { ...this.here.pages, [table]: page } } });
+    this.choose({}, { [table]: page });
   }
 
   step(direction: 'back' | 'forward'): void {
@@ -156,13 +160,19 @@ export class App implements TableHost {
     this.onChange();
   }
 
-  rememberScroll(scroll: number): void {
-    this.state = { ...this.state, here: { ...this.here, scroll } };
+  /** Notes what is on the screen already, so nothing is drawn. */
+  remember(changes: Partial<Spot>): void {
+    this.state = { ...this.state, here: { ...this.here, ...changes } };
     vscode.setState(this.state);
   }
 
+  /** Changes options in place; tables stay where they are. */
+  choose(options: Partial<Options>, pages?: Spot['pages']): void {
+    this.set({ here: { ...this.here, options: { ...this.options, ...options }, pages: { ...this.pages, ...pages } } });
+  }
+
   /** What a command asked for. */
-  show({ target, view, filter, sessionAt, sql }: PanelRequest): void {
+  show({ target, view, filter, sessionAt, entryAt, sql }: PanelRequest): void {
     if (!same(target, this.state.target) || !vscode.getState()) {
       const fresh = freshState(target);
       this.loading?.cancel();
@@ -172,6 +182,7 @@ export class App implements TableHost {
     const move: Move = { view, filter };
     if (sessionAt)
       [move.filter, move.options] = [{ conditions: [] }, { sessionAt, sessionKey: 'ip', search: sessionAt.client }];
+    if (entryAt) [move.filter, move.options] = [filter ?? { conditions: [] }, { entryAt }];
     if (sql !== undefined) [move.options, move.pages] = [{ sql, run: this.options.run + 1 }, { query: {} }];
     this.go(move);
     this.set({});

@@ -30,7 +30,10 @@ export function refill(parent: HTMLElement, ...children: Child[]): void {
   const focused = parent.contains(document.activeElement)
     ? document.activeElement?.closest<HTMLElement>('[data-focus]')
     : undefined;
-  parent.replaceChildren(...nodesOf(children));
+  const nodes = nodesOf(children);
+  // An element that is put in again loses its scroll position.
+  if (nodes.length === parent.childNodes.length && nodes.every((node, at) => node === parent.childNodes[at])) return;
+  parent.replaceChildren(...nodes);
   if (!focused || !document.hasFocus()) return;
   const twin = [...parent.querySelectorAll<HTMLElement>('[data-focus]')].find(
     (element) => element.dataset.focus === focused.dataset.focus,

@@ -19,6 +19,8 @@ export interface Part<Data = unknown> {
   /** Takes the place of `title` once the data is there. */
   heading?(data: Data): string;
   render(data: Data): Child;
+  /** For Escape anywhere in the view. */
+  onEscape?(): void;
   /** For the section's menu: the SQL behind it, and what to export if that is not the SQL's result. */
   share?(data: Data): { sql?: string; rows?(): Promise<ResultSet>; formats?: ExportFormat[] };
 }

@@ -1,7 +1,7 @@
 import type { Bucket, Grouping } from '../common/protocol/declarations';
 import type { Filter, SessionKey } from '../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
-import type { Page, Period, RowOf } from '../common/protocol/reports';
+import type { EntryKey, Page, Period, RowOf } from '../common/protocol/reports';
 
 /** The choices made inside views. */
 export interface Options {
@@ -16,6 +16,10 @@ export interface Options {
   search: string;
   session?: RowOf<'sessions'> & { key: SessionKey };
   sessionAt?: PanelRequest['sessionAt'];
+  /** The request whose details are open. */
+  entry?: EntryKey;
+  entryAt?: PanelRequest['entryAt'];
+  detailsTab: 'fields' | 'record' | 'operation' | 'session' | 'neighbours';
   placesBy: 'country' | 'city';
   periods?: { before: Period; after: Period };
   sql?: string;
@@ -54,6 +58,7 @@ const DEFAULT_OPTIONS: Options = {
   bucket: 'auto',
   logScale: true,
   search: '',
+  detailsTab: 'fields',
   placesBy: 'city',
   run: 0,
   drawAs: 'table',

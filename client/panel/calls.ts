@@ -53,6 +53,8 @@ export async function answerCall(
         async (path, saving) => void (await server.call('exportBytes', scope, { base64, path }, saving)),
       );
     }
+    case 'copy':
+      return vscode.env.clipboard.writeText(call.params.text);
     case 'runCommand':
       return void (await vscode.commands.executeCommand(...COMMANDS[call.params.command]));
     case 'load':

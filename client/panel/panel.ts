@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { DEFAULT_GAP_MINUTES } from '../../common/protocol/analysis';
+import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
 import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import type { Scopes } from '../scopes';
@@ -133,8 +134,10 @@ export class Panel implements vscode.WebviewPanelSerializer {
   }
 
   private sendSettings(): void {
-    const gapMinutes = vscode.workspace.getConfiguration('iisLog').get('sessions.gapMinutes', DEFAULT_GAP_MINUTES);
-    this.send({ type: 'settings', settings: { gapMinutes } });
+    const configured = vscode.workspace.getConfiguration('iisLog');
+    const gapMinutes = configured.get('sessions.gapMinutes', DEFAULT_GAP_MINUTES);
+    const slowMs = configured.get('editor.slowMs', DEFAULT_EDITOR_SETTINGS.slowMs);
+    this.send({ type: 'settings', settings: { gapMinutes, slowMs } });
   }
 
   private send(message: ToPanel): void {

@@ -48,6 +48,7 @@ export interface HostActions {
   saveLines: Action<{ filter: Filter; name: string }>;
   saveTable: Action<{ table: { sql: string } | ResultSet; format: ExportFormat; name: string }>;
   saveFile: Action<{ base64: string; name: string }>;
+  copy: Action<{ text: string }>;
   runCommand: Action<{ command: 'openSamples' | 'newQuery' | 'pickQuery' | 'openSettings' }>;
 }
 
@@ -66,6 +67,7 @@ export type FromPanel =
 
 export interface PanelSettings {
   gapMinutes: number;
+  slowMs: number;
 }
 
 export type ToPanel =

@@ -3,7 +3,9 @@ import { appendFileSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { CancellationTokenSource } from 'vscode-languageserver/node.js';
+import { parseFilter } from '../../common/filterSyntax';
 import { type Filter, equals } from '../../common/protocol/filter';
+import { BLOCK_ROWS } from '../../webview/widgets/grid/rowCache';
 import { writeBenchmarkLogs } from '../generator';
 import { type LspClient, startLanguageServer } from '../lsp/client';
 import { RUNS, WORK, budgetRow, letFilesAge, median, row, stopwatch, time } from './measure';
@@ -18,6 +20,9 @@ async function withServer<T>(use: (client: LspClient) => Promise<T>): Promise<T>
 }
 
 const PAGE = { limit: 50 };
+/** What the table of requests asks for. */
+const BLOCK = { limit: BLOCK_ROWS };
+const FIELDS = ['cs_uri_query', 'agent'];
 const EVERYTHING = { conditions: [] };
 
 /** The requests that each tab makes together. */
@@ -33,7 +38,7 @@ const TABS: Record<string, (filter: Filter) => [string, object][]> = {
   ],
   Slowest: (filter) => [['slowest', { filter, top: 25, by: 'path', sort: 'mean', minCount: 1 }]],
   Latency: (filter) => [['latency', { filter, bucket: 'auto' }]],
-  Requests: (filter) => [['requests', { filter, page: PAGE }]],
+  Requests: (filter) => [['requests', { filter, fields: FIELDS, page: BLOCK }]],
   'Overview (findings, which follow)': (filter) => [['findings', { filter }]],
 };
 
@@ -43,15 +48,47 @@ const FILTERS: Record<string, (run: number) => Filter> = {
   'one day': (run) => ({ conditions: [], from: `2024-03-02T00:0${run}:00Z`, to: `2024-03-03T00:0${run}:00Z` }),
 };
 
+async function repeated(task: (run: number) => Promise<unknown>) {
+  const times: number[] = [];
+  for (let run = 0; run < RUNS; run++) times.push(await stopwatch(() => task(run)));
+  return median(times);
+}
+
+async function requestsTable(client: LspClient, scope: { paths: string[] }): Promise<void> {
+  const list = (filter: Filter, page: object) =>
+    client.call('requests', scope, { filter, fields: FIELDS, page: { ...BLOCK, ...page } });
+  const { total, rows } = await list(EVERYTHING, {});
+  for (const column of ['timestamp', 'status', 'time_taken', 'resource', 'client']) {
+    const sort = { column, descending: column === 'time_taken' };
+    const offsetOf = (run: number) => Math.floor(total * (0.5 + run / (4 * RUNS)));
+    const first = await repeated((run) => list(FILTERS['nearly all rows'](run), { sort }));
+    budgetRow(`Panel: Requests, sorted by ${column}`, first, 200);
+    await list(EVERYTHING, { sort });
+    const jump = await repeated((run) => list(EVERYTHING, { sort, offset: offsetOf(run) }));
+    budgetRow(`Panel: Requests, a jump to the middle by ${column}`, jump, 200);
+  }
+  for (const [name, textOf] of Object.entries({
+    'a word in any field': (run: number) => `products/${run + 1}`,
+    'two conditions': (run: number) => `status=5xx time_taken>${run + 1}`,
+  })) {
+    const search = await repeated((run) => list({ conditions: parseFilter(textOf(run), true) }, {}));
+    budgetRow(`Panel: Requests, a search for ${name}`, search, 200);
+  }
+  const completion = await repeated((run) =>
+    client.call('values', scope, { filter: { conditions: parseFilter(`resource~${run}`) }, field: 'resource' }),
+  );
+  budgetRow('Panel: completing a value', completion, 200);
+  budgetRow(
+    "Panel: a request's fields",
+    await repeated((run) => client.call('entry', scope, { entry: rows[run] })),
+    200,
+  );
+}
+
 export function panel(folder: string): Promise<void> {
   const scope = { paths: [folder] };
   return withServer(async (client) => {
     await client.call('load', scope, {});
-    const repeated = async (task: (run: number) => Promise<unknown>) => {
-      const times: number[] = [];
-      for (let run = 0; run < RUNS; run++) times.push(await stopwatch(() => task(run)));
-      return median(times);
-    };
     for (const [tab, callsOf] of Object.entries(TABS)) {
       const times: number[] = [];
       for (const filterOf of Object.values(FILTERS)) {
@@ -65,6 +102,7 @@ export function panel(folder: string): Promise<void> {
       }
       budgetRow(`Panel: ${tab}`, times[0], 200, `${time(times[1])} for one day of the four`);
     }
+    await requestsTable(client, scope);
     const sessions = (gapMs: number, page: object) =>
       client.call('sessions', scope, { filter: EVERYTHING, gapMs, page: { ...PAGE, ...page } });
     budgetRow('Panel: Sessions, first time', await repeated((run) => sessions(1_800_000 + RUNS - 1 - run, {})), 1500);

@@ -1,12 +1,13 @@
 import { printable } from '../../common/plainText';
 import { SOURCES, type Source } from '../../common/protocol/catalog';
-import { type Condition, type Filter, type Operator, equals } from '../../common/protocol/filter';
+import { ALL_TEXT, type Condition, type Filter, type Operator, equals } from '../../common/protocol/filter';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { icon } from '../widgets/icons';
-import { checkbox, dropdown, iconButton, link } from '../widgets/toolkit';
-import { openConditionDialog, openPeriodDialog } from './filterDialogs';
+import { type MenuItem, menuButton } from '../widgets/menu';
+import { dropdown, iconButton, link } from '../widgets/toolkit';
+import { openPeriodDialog } from './periodDialog';
 
 const OPERATOR_SIGNS: Record<Operator, string> = {
   '=': '=',
@@ -31,8 +32,10 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
   'failure = probe': "scanners' probes",
 };
 
+const HIDEABLE = { static: 'Static files', bot: 'Bots', monitor: 'Monitors', scanner: 'Scanners' };
+
 function describe({ field, operator, value }: Condition): string {
-  const text = `${field} ${OPERATOR_SIGNS[operator]} ${value === null ? 'absent' : printable(value)}`;
+  const text = `${field === ALL_TEXT ? 'any field' : field} ${OPERATOR_SIGNS[operator]} ${value === null ? 'absent' : printable(value)}`;
   return PLAIN_WORDS[text] ?? text;
 }
 
@@ -50,69 +53,61 @@ function chip(text: string, remove: () => void): HTMLElement {
   );
 }
 
-/** `sites` are those of the chosen source, whatever the rest of the filter says. */
-export function filterBar(app: App, clock: Clock, sites: string[]): Child {
-  const { filter } = app;
-  const withConditions = (conditions: Condition[]): void => app.go({ filter: { ...filter, conditions } });
-  const others = (field: string): Condition[] => filter.conditions.filter((condition) => condition.field !== field);
-  const includes = (field: string, label: string): HTMLElement => {
-    const excluded = filter.conditions.some((condition) => condition.field === field && condition.value === 'false');
-    return checkbox(
-      label,
-      !excluded,
-      (include) => withConditions(include ? others(field) : [...others(field), equals(field, false)]),
-      `Include ${label.toLowerCase()}`,
-    );
-  };
+export function historyButtons(app: App): Child {
+  const { back, forward } = app.state;
+  return [
+    iconButton('back', 'Back (Alt+Left)', () => app.step('back'), { disabled: back.length === 0 }),
+    iconButton('forward', 'Forward (Alt+Right)', () => app.step('forward'), { disabled: forward.length === 0 }),
+  ];
+}
 
+const others = (app: App, field: string): Condition[] => app.filter.conditions.filter((one) => one.field !== field);
+const setConditions = (app: App, conditions: Condition[]): void => app.go({ filter: { ...app.filter, conditions } });
+
+function hideItem(app: App, field: string, label: string): MenuItem {
+  const isHidden = (): boolean =>
+    app.filter.conditions.some((one) => one.field === field && one.operator === '=' && one.value === 'false');
+  const run = (): void => setConditions(app, [...others(app, field), ...(isHidden() ? [] : [equals(field, false)])]);
+  return { label, checked: isHidden(), run };
+}
+
+/** `sites` are those of the chosen source, whatever the rest of the filter says. */
+export function filterControls(app: App, clock: Clock, sites: string[]): Child {
+  const { filter } = app;
   const sources = (app.coverage?.sources ?? [])
     .filter(({ logged }) => logged.length > 0)
     .map(({ source }): [Source | 'all', string] => [source, SOURCES[source]]);
   const site =
     filter.conditions.find((condition) => condition.field === 'site' && condition.operator === '=')?.value ?? '';
+  return [
+    sources.length > 1 &&
+      dropdown('Source', [...sources, ['all', 'All (may count twice)']], filter.source ?? sources[0][0], (source) =>
+        app.go({ filter: { ...filter, source, conditions: others(app, 'site') } }),
+      ),
+    sites.length > 1 &&
+      dropdown('Site', [['', 'All sites'], ...sites.map((name): [string, string] => [name, name])], site, (name) =>
+        setConditions(app, [...others(app, 'site'), ...(name ? [equals('site', name)] : [])]),
+      ),
+    link([icon('clock'), 'Period'], () => openPeriodDialog(app, clock), { class: 'tool', 'data-focus': 'period' }),
+    menuButton('Hide', () => Object.entries(HIDEABLE).map(([field, label]) => hideItem(app, field, label))),
+  ];
+}
+
+export function filterChips(app: App, clock: Clock): Child {
+  const { filter } = app;
   const period = describePeriod(filter, clock);
   const chips = [
-    period && chip(period, () => app.go({ filter: { ...filter, from: undefined, to: undefined } })),
-    ...filter.conditions.map((condition) =>
-      chip(describe(condition), () => withConditions(filter.conditions.filter((other) => other !== condition))),
+    period && chip(period, () => app.go({ filter: { ...app.filter, from: undefined, to: undefined } })),
+    ...filter.conditions.map((condition, at) =>
+      chip(describe(condition), () => setConditions(app, filter.conditions.toSpliced(at, 1))),
     ),
   ].filter(Boolean);
-
-  return [
-    h(
-      'div',
-      { class: 'filter-controls' },
-      h(
-        'span',
-        { class: 'history' },
-        iconButton('back', 'Back (Alt+Left)', () => app.step('back'), { disabled: app.state.back.length === 0 }),
-        iconButton('forward', 'Forward (Alt+Right)', () => app.step('forward'), {
-          disabled: app.state.forward.length === 0,
-        }),
-      ),
-      sources.length > 1 &&
-        dropdown('Source', [...sources, ['all', 'All (may count twice)']], filter.source ?? sources[0][0], (source) =>
-          app.go({ filter: { ...filter, source, conditions: others('site') } }),
-        ),
-      sites.length > 1 &&
-        dropdown('Site', [['', 'All sites'], ...sites.map((name): [string, string] => [name, name])], site, (name) =>
-          withConditions(name ? [...others('site'), equals('site', name)] : others('site')),
-        ),
-      link([icon('clock'), 'Period'], () => openPeriodDialog(app, clock), { class: 'tool', 'data-focus': 'period' }),
-      link([icon('plus'), 'Filter'], () => openConditionDialog(app), { class: 'tool', 'data-focus': 'filter' }),
-      includes('static', 'Static files'),
-      includes('bot', 'Bots'),
-      includes('monitor', 'Monitors'),
-      includes('scanner', 'Scanners'),
-    ),
-    chips.length > 0 &&
-      h(
-        'div',
-        { class: 'chips' },
-        h('span', { class: 'chip-list', role: 'list', 'aria-label': 'Active filters' }, chips),
-        link('Clear', () => app.go({ filter: { source: filter.source, conditions: [] } }), {
-          'aria-label': 'Clear all filters',
-        }),
-      ),
-  ];
+  return (
+    chips.length > 0 && [
+      h('span', { class: 'chip-list', role: 'list', 'aria-label': 'Active filters' }, chips),
+      link('Clear', () => app.go({ filter: { source: filter.source, conditions: [] } }), {
+        'aria-label': 'Clear all filters',
+      }),
+    ]
+  );
 }

@@ -8,6 +8,9 @@ import { type MenuItem, openMenu } from '../widgets/menu';
 import { notice } from '../widgets/messages';
 import { iconButton, link, spinner } from '../widgets/toolkit';
 
+/** What keeps its scroll position when it is drawn again, as long as its `data-scroll` stays the same. */
+const SCROLLED = '.table-scroll, [data-scroll]';
+
 /** A part on the page. Old content stays, dimmed, until new content is there; only the newest request can fill it. */
 export class Section {
   private readonly heading = h('h2');
@@ -124,7 +127,7 @@ export class Section {
     if (!this.data) return;
     const { part, body } = this;
     const { value } = this.data;
-    const scrolled = body.querySelector('.table-scroll');
+    const scrolled = body.querySelector<HTMLElement>(SCROLLED);
     const [top, left] = [scrolled?.scrollTop ?? 0, scrolled?.scrollLeft ?? 0];
     const { notices = [] } = (value ?? {}) as { notices?: string[] };
     this.drawn = this.drawingKey();
@@ -136,7 +139,8 @@ export class Section {
       part.render(value),
     );
     mountCharts(body);
-    body.querySelector('.table-scroll')?.scrollTo(left, top);
+    const successor = body.querySelector<HTMLElement>(SCROLLED);
+    if (successor?.dataset.scroll === scrolled?.dataset.scroll) successor?.scrollTo(left, top);
 
     const items = this.menuItems(value);
     const open = (event: MouseEvent): void => openMenu(event.currentTarget as HTMLElement, items);

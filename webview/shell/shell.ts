@@ -5,7 +5,8 @@ import { Clock } from '../times';
 import { VIEWS } from '../views';
 import { link } from '../widgets/toolkit';
 import { coverageBar, loadMessages } from './coverage';
-import { filterBar } from './filterBar';
+import { filterChips, filterControls, historyButtons } from './filterBar';
+import { SearchBox } from './searchBox';
 import { Section } from './section';
 import { tabBar, viewTitle } from './tabs';
 import { tools } from './tools';
@@ -17,6 +18,9 @@ export class Shell {
   private readonly tabs = h('div', { class: 'tab-bar' });
   private readonly tools = h('div', { class: 'tools' });
   private readonly filters = h('div', { class: 'filter-bar', role: 'group', 'aria-label': 'Filter' });
+  private readonly history = h('span', { class: 'history' });
+  private readonly filterControls = h('div', { class: 'filter-controls' });
+  private readonly chips = h('div', { class: 'chips' });
   private readonly coverage = h('div', { class: 'coverage' });
   private readonly progressBar = h('progress', { 'aria-label': 'Reading logs' });
   private readonly progressText = h('span');
@@ -41,6 +45,8 @@ export class Shell {
       this.progressText,
       link('Cancel', () => app.loading?.cancel()),
     );
+    const search = new SearchBox(app);
+    this.filters.append(this.history, search.element, this.filterControls, this.chips);
     document.body.append(
       h('header', { class: 'top' }, this.tabs, this.filters),
       this.main,
@@ -48,7 +54,7 @@ export class Shell {
     );
     this.main.addEventListener(
       'scroll',
-      () => this.pendingScroll === undefined && app.rememberScroll(this.main.scrollTop),
+      () => this.pendingScroll === undefined && app.remember({ scroll: this.main.scrollTop }),
     );
     // Charts are painted, so they do not follow the theme by themselves.
     new MutationObserver(() => (this.theme++, this.render())).observe(document.documentElement, {
@@ -58,11 +64,13 @@ export class Shell {
       'keydown',
       (event) => {
         const direction = { ArrowLeft: 'back', ArrowRight: 'forward' }[event.key] as 'back' | 'forward' | undefined;
-        if (!event.altKey || !direction || (event.target as Element).matches('.field')) return;
+        const isFind = event.key === 'f' && (event.ctrlKey || event.metaKey) && !event.shiftKey && !event.altKey;
+        if (isFind) search.focus();
+        else if (event.altKey && direction && !(event.target as Element).matches('.field')) app.step(direction);
+        else return;
         event.preventDefault();
-        // VS Code would also go back in its own history.
+        // VS Code would also act on the key.
         event.stopImmediatePropagation();
-        app.step(direction);
       },
       true,
     );
@@ -79,9 +87,11 @@ export class Shell {
     this.fill(this.tabs, [view, logged], () => tabBar(app));
     this.fill(this.tools, [state.live, state.localTime], () => tools(app));
     this.filters.hidden = !hasLogs || UNFILTERED_VIEWS.includes(view);
-    this.fill(this.filters, [filter, logged, history, clock, this.sites.names], () =>
-      filterBar(app, clock, this.sites.names),
+    this.fill(this.history, history, () => historyButtons(app));
+    this.fill(this.filterControls, [filter, logged, clock, this.sites.names], () =>
+      filterControls(app, clock, this.sites.names),
     );
+    this.fill(this.chips, [filter, clock], () => filterChips(app, clock));
     this.fill(this.coverage, [coverage, view, filter.source, clock], () => coverageBar(app, clock));
     this.fill(
       this.messages,
@@ -108,6 +118,7 @@ export class Shell {
   private renderView(view: ViewName | undefined, clock: Clock): void {
     const parts = view ? VIEWS[view](this.app, clock) : [];
     const isNewView = view !== this.shownView;
+    this.view.onkeydown = ({ key }) => void (key === 'Escape' && parts.forEach((part) => part.onEscape?.()));
     const hadFocus = this.view.contains(document.activeElement);
     for (const [id, section] of this.sections) {
       if (!isNewView && parts.some((part) => part.id === id)) continue;

@@ -1,6 +1,7 @@
 import type { ViewName } from '../../common/protocol/panel';
 import type { App } from '../app';
-import { type Child, h, moveFocus } from '../dom';
+import type { Child } from '../dom';
+import { tabList } from '../widgets/tabList';
 
 const TABS: [ViewName, string][] = [
   ['overview', 'Overview'],
@@ -25,17 +26,6 @@ export function viewTitle(view: ViewName): string {
 export function tabBar(app: App): Child {
   const { view } = app.here;
   const hasPlaces = app.coverage?.sources.some(({ logged }) => logged.includes('country') || logged.includes('city'));
-  const tabs = TABS.filter(([name]) => name !== 'locations' || hasPlaces || view === name).map(([name, label]) => {
-    const selected = name === (PARENTS[view] ?? view);
-    const attributes = {
-      role: 'tab',
-      type: 'button',
-      'aria-selected': String(selected),
-      'aria-controls': 'view',
-      tabindex: selected ? 0 : -1,
-    };
-    return h('button', { ...attributes, 'data-focus': name, onclick: () => app.go({ view: name }) }, label);
-  });
-  const onkeydown = (event: KeyboardEvent): boolean => moveFocus(event, tabs, 'ArrowLeft', 'ArrowRight');
-  return h('div', { class: 'tabs', role: 'tablist', 'aria-label': 'Reports', onkeydown }, tabs);
+  const tabs = TABS.filter(([name]) => name !== 'locations' || hasPlaces || view === name);
+  return tabList('Reports', 'view', tabs, PARENTS[view] ?? view, (name) => app.go({ view: name }));
 }

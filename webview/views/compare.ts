@@ -4,7 +4,7 @@ import { counted, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, partOf } from '../part';
-import { readTime } from '../shell/filterDialogs';
+import { readTime } from '../shell/periodDialog';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { durationColumn, errorColumns } from '../widgets/columns';

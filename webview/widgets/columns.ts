@@ -5,7 +5,7 @@ import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import type { Column } from './table';
 
-const ABSENT = (): Child => h('span', { class: 'absent' }, '–');
+export const ABSENT = (): Child => h('span', { class: 'absent' }, '–');
 
 export function durationColumn<Row>(key: keyof Row & string, label: string, needs?: Column<Row>['needs']): Column<Row> {
   return {
@@ -52,12 +52,15 @@ export function statusBadge(status: number | null, substatus?: number | null): C
 export const fileName = (file: string): string =>
   file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 
+export const placeLabel = ({ file, line }: Place): HTMLElement =>
+  h('span', { class: 'place', title: file }, `${fileName(file)}:${line}`);
+
 export function placeColumn<Row extends Place>(needs?: Column<Row>['needs']): Column<Row> {
   return {
     key: 'file',
     label: 'Line',
     needs,
-    cell: ({ file, line }) => h('span', { class: 'place', title: file }, `${fileName(file)}:${line}`),
+    cell: placeLabel,
   };
 }
 

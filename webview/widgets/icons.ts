@@ -23,6 +23,8 @@ const PATHS = {
   failing: 'M6.5 5 8 3.5a3.2 3.2 0 0 1 4.5 4.5L11 9.5M9.5 11 8 12.5A3.2 3.2 0 0 1 3.5 8L5 6.5M3 3l1.5 1.5m7 7L13 13',
   'cold-start': 'M8 1.5v13M2.4 4.8l11.2 6.4m0-6.4L2.4 11.2',
   scan: 'M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9zm3.3 7.8L14 14',
+  copy: 'M5.5 5.5h8v8h-8zM3.5 10.5h-1v-8h8v1',
+  line: 'M9 2.5h4.5V7m0-4.5L7.5 8.5M6 3.5H2.5v10h10V10',
   check: 'M3 8.5 6.5 12 13 4.5',
 };
 export type IconName = keyof typeof PATHS;

@@ -71,19 +71,6 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
       columns.map((column) => cellOf(host, column, row)),
     );
   });
-  // The table is one tab stop; arrows move in it, and the buttons of the row in focus join the tab order.
-  const enterRow = (event: FocusEvent): void => {
-    for (const row of rows) {
-      const stop = row.contains(event.target as Node) ? 0 : -1;
-      if (row.tabIndex !== stop || stop === 0)
-        for (const element of [row, ...row.querySelectorAll('button')]) element.tabIndex = stop;
-    }
-  };
-  const body = h(
-    'tbody',
-    { onkeydown: (event) => moveFocus(event, rows, 'ArrowUp', 'ArrowDown'), onfocusin: enterRow },
-    rows,
-  );
   const head = h(
     'thead',
     {},
@@ -96,8 +83,24 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
   return h(
     'div',
     { class: 'table' },
-    h('div', { class: 'table-scroll' }, h('table', { 'aria-label': spec.label }, head, body)),
+    h('div', { class: 'table-scroll' }, h('table', { 'aria-label': spec.label }, head, tableBody(rows))),
     pager(host, spec),
+  );
+}
+
+/** It is one tab stop; arrows move in it, and the buttons of the row in focus join the tab order. */
+export function tableBody(rows: HTMLElement[]): HTMLElement {
+  const enterRow = (event: FocusEvent): void => {
+    for (const row of rows) {
+      const stop = row.contains(event.target as Node) ? 0 : -1;
+      if (row.tabIndex !== stop || stop === 0)
+        for (const element of [row, ...row.querySelectorAll('button')]) element.tabIndex = stop;
+    }
+  };
+  return h(
+    'tbody',
+    { onkeydown: (event) => moveFocus(event, rows, 'ArrowUp', 'ArrowDown'), onfocusin: enterRow },
+    rows,
   );
 }
 

@@ -1,0 +1,70 @@
+import { printable } from '../../common/plainText';
+import type { EntryKey, ReportResult } from '../../common/protocol/reports';
+import type { App } from '../app';
+import { type Child, h } from '../dom';
+import type { Part } from '../part';
+import type { Options } from '../state';
+import type { Clock } from '../times';
+import { placeLabel } from '../widgets/columns';
+import { tabList } from '../widgets/tabList';
+import { iconButton, link } from '../widgets/toolkit';
+import { revealEntry } from './entries';
+import { fieldsTab } from './fieldsTab';
+import { grid } from './list';
+import { neighboursTab, sessionTab } from './nearbyTabs';
+import { operationTab } from './operationTab';
+import { recordTab } from './recordTab';
+import type { Subject, Tab } from './tab';
+
+type TabName = Options['detailsTab'];
+
+const TABS: Record<TabName, { label: string; load: Tab; isForTelemetry?: true }> = {
+  fields: { label: 'Fields', load: fieldsTab },
+  operation: { label: 'Operation', load: operationTab, isForTelemetry: true },
+  record: { label: 'Record', load: recordTab, isForTelemetry: true },
+  session: { label: 'Session', load: sessionTab },
+  neighbours: { label: 'Neighbours', load: neighboursTab },
+};
+
+function tabsFor({ source }: ReportResult<'entry'>): [TabName, string][] {
+  const names = (Object.keys(TABS) as TabName[]).filter((name) => source !== 'logs' || !TABS[name].isForTelemetry);
+  return names.map((name) => [name, TABS[name].label]);
+}
+
+function closeDetails(app: App): void {
+  app.choose({ entry: undefined });
+  grid.focus();
+}
+
+export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
+  const { detailsTab, sessionKey } = app.options;
+  const part: Part<Subject & { tab: TabName; draw(clock: Clock): Child }> = {
+    id: 'details',
+    title: 'Details',
+    request: [entry, detailsTab, sessionKey, app.settings],
+    async load(signal) {
+      const fields = await app.call('entry', { entry, slowMs: app.settings.slowMs }, signal);
+      const tab = tabsFor(fields).some(([name]) => name === detailsTab) ? detailsTab : 'fields';
+      return { entry, fields, tab, draw: await TABS[tab].load(app, { entry, fields }, signal) };
+    },
+    heading({ fields }) {
+      const method = fields.rows.find(({ field }) => field === 'method')?.value;
+      return printable([method, entry.resource].filter(Boolean).join(' ')) || 'Entry';
+    },
+    controls: () => iconButton('close', 'Close the details (Escape)', () => closeDetails(app)),
+    onEscape: () => closeDetails(app),
+    render: ({ fields, tab, draw }) => [
+      h(
+        'div',
+        { class: 'details-bar' },
+        tabList('Details', 'details', tabsFor(fields), tab, (name) => app.choose({ detailsTab: name })),
+        link(placeLabel(entry), () => revealEntry(app, entry), {
+          'aria-description': 'Opens its log line',
+          'data-focus': 'line',
+        }),
+      ),
+      h('div', { id: 'details', role: 'tabpanel', 'aria-label': TABS[tab].label, 'data-scroll': tab }, draw(clock)),
+    ],
+  };
+  return part;
+}

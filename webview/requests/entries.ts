@@ -1,0 +1,38 @@
+import { printable } from '../../common/plainText';
+import type { EntryKey, RowOf } from '../../common/protocol/reports';
+import { formatBytes, formatDuration } from '../../common/units';
+import type { App } from '../app';
+import { type Child, h } from '../dom';
+import type { Clock } from '../times';
+import { ABSENT, placeLabel, statusBadge } from '../widgets/columns';
+
+export type Value = string | number | boolean | null;
+/** With the fields that were asked for. */
+export type Entry = RowOf<'requests'> & Record<string, Value>;
+
+export const keyOf = ({ file, line, timestamp, resource }: EntryKey): EntryKey => ({ file, line, timestamp, resource });
+
+export const isSameEntry = (a: EntryKey, b: EntryKey): boolean =>
+  a.line === b.line && a.file === b.file && a.timestamp === b.timestamp && a.resource === b.resource;
+
+/** Opens its log line, with all lines of the filter marked. */
+export function revealEntry(app: App, { file, line }: EntryKey): void {
+  const { filter } = app;
+  const isFiltered = filter.conditions.length > 0 || filter.from !== undefined || filter.to !== undefined;
+  app.act('reveal', { place: { file, line }, highlight: isFiltered ? filter : undefined });
+}
+
+export function cellOf(clock: Clock, entry: Entry, field: string): Child {
+  const value = entry[field];
+  // Telemetry can fail with any status, and HTTP.sys with none.
+  if (field === 'status' && entry.is_error && (entry.status ?? 0) < 400)
+    return h('span', { class: 'status status-5', title: 'Failed' }, String(entry.status ?? 'failed'));
+  if (value === null) return ABSENT();
+  if (field === 'status') return statusBadge(entry.status, entry.substatus);
+  if (field === 'timestamp') return clock.full(value as string);
+  if (field === 'time_taken') return formatDuration(value as number);
+  if (field === 'sc_bytes' || field === 'cs_bytes') return formatBytes(value as number);
+  if (field === 'file') return placeLabel(entry);
+  const text = printable(String(value));
+  return h('span', { title: text }, text);
+}

@@ -1,0 +1,60 @@
+import { printable } from '../../common/plainText';
+import { equals } from '../../common/protocol/filter';
+import type { Explanation, RowOf } from '../../common/protocol/reports';
+import type { App } from '../app';
+import { type Child, h } from '../dom';
+import { ABSENT } from '../widgets/columns';
+import { tableBody, valueActions } from '../widgets/table';
+import { iconButton } from '../widgets/toolkit';
+import { copyValue } from './copying';
+import { inUsualOrder, lookOf } from './fieldLooks';
+import type { Tab } from './tab';
+
+function explained(explanation: Explanation): Child {
+  if ('pairs' in explanation) {
+    const pairs = explanation.pairs.map(([name, value]) => [
+      h('dt', {}, printable(name)),
+      h('dd', {}, printable(value)),
+    ]);
+    return h('dl', { 'aria-label': explanation.headings.join(' and ') }, pairs);
+  }
+  const { lead, text = '' } = explanation;
+  return h('p', {}, lead && h('strong', {}, printable(lead)), printable(text));
+}
+
+/** Says nothing twice. */
+function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child {
+  // The dash stands for the first explanation, which says that there is no value.
+  if (value === null) return [ABSENT(), explanations.slice(1).map(explained)];
+  const logged = h('code', {}, printable(String(value)));
+  // Its meaning stands beside the status.
+  if (field === 'substatus') return logged;
+  const isRestated =
+    field === 'timestamp' ||
+    field === 'agent' ||
+    explanations.some((one) => 'lead' in one && one.lead?.startsWith(String(value)));
+  return [!isRestated && logged, explanations.map(explained)];
+}
+
+function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
+  const { field, value } = row;
+  const { label } = lookOf(field);
+  const actions = valueActions(app, equals(field, value));
+  if (value !== null)
+    actions.append(
+      iconButton('copy', `Copy ${label}`, () => copyValue(app, value), { tabindex: -1, 'data-focus': false }),
+    );
+  return h(
+    'tr',
+    { tabindex: index === 0 ? 0 : -1, 'data-focus': `field ${field}` },
+    h('th', { scope: 'row', title: field }, label),
+    h('td', {}, actions, valueWithMeaning(row)),
+  );
+}
+
+export const fieldsTab: Tab =
+  async (app, { fields }) =>
+  () => {
+    const rows = inUsualOrder(fields.rows, ({ field }) => field).map((row, index) => fieldRow(app, row, index));
+    return h('table', { class: 'fields', 'aria-label': 'Fields' }, tableBody(rows));
+  };

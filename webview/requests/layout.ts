@@ -1,0 +1,69 @@
+import { fieldOfColumn } from '../../common/protocol/filter';
+import type { App } from '../app';
+import type { MenuItem } from '../widgets/menu';
+import { inUsualOrder, lookOf } from './fieldLooks';
+
+/** The user's columns. They outlast the panel, whose state VS Code drops when it is closed. */
+interface Layout {
+  fields: string[];
+  widths: [field: string, width: number][];
+}
+
+const STORAGE_KEY = 'requests.columns';
+const USUAL: Layout = {
+  fields: ['timestamp', 'status', 'time_taken', 'method', 'resource', 'cs_uri_query', 'client', 'agent'],
+  widths: [],
+};
+
+function stored(): Layout {
+  try {
+    return { ...USUAL, ...(JSON.parse(localStorage.getItem(STORAGE_KEY) ?? '{}') as Layout) };
+  } catch {
+    return USUAL;
+  }
+}
+
+let layout = stored();
+
+function change(app: App, changes: Partial<Layout>): void {
+  layout = { ...layout, ...changes };
+  app.onChange();
+  localStorage.setItem(STORAGE_KEY, JSON.stringify(layout));
+}
+
+function offeredFields(app: App): string[] {
+  const logged = app.sources.flatMap((source) => source.logged.map(fieldOfColumn));
+  return inUsualOrder([...new Set([...logged, 'site', 'file'])], (field) => field);
+}
+
+/** A column that these logs lack stays chosen for others. */
+export function shownFields(app: App): string[] {
+  const fields = offeredFields(app).filter((field) => layout.fields.includes(field));
+  return fields.length > 0 ? fields : ['file'];
+}
+
+export const chosenWidth = (field: string): number | undefined => new Map(layout.widths).get(field);
+
+export function setWidth(app: App, field: string, width?: number): void {
+  const others = layout.widths.filter(([other]) => other !== field);
+  change(app, { widths: width ? [...others, [field, width]] : others });
+}
+
+export function columnItems(app: App): MenuItem[] {
+  const toggle = (field: string): void => {
+    const { fields } = layout;
+    change(app, { fields: fields.includes(field) ? fields.filter((other) => other !== field) : [...fields, field] });
+  };
+  return [
+    ...offeredFields(app).map((field) => {
+      const { label } = lookOf(field);
+      return {
+        label,
+        note: label === field ? undefined : field,
+        checked: layout.fields.includes(field),
+        run: () => toggle(field),
+      };
+    }),
+    { label: 'Reset columns', run: () => change(app, USUAL) },
+  ];
+}

@@ -1,0 +1,71 @@
+import { printable } from '../../common/plainText';
+import type { RowOf } from '../../common/protocol/reports';
+import { formatDuration } from '../../common/units';
+import { type Child, h } from '../dom';
+import { emptyState, notice } from '../widgets/messages';
+import { type Column, table } from '../widgets/table';
+import type { Tab } from './tab';
+
+type Item = RowOf<'operation'>;
+
+const KINDS: Record<Item['kind'], [usual: string, failed: string]> = {
+  request: ['Request', 'Failed request'],
+  dependency: ['Dependency', 'Failed dependency'],
+  exception: ['Exception', 'Exception'],
+  trace: ['Trace', 'Error trace'],
+};
+
+const startOf = ({ timestamp }: Item): number => Date.parse(timestamp ?? '');
+
+function described({ kind, name, detail, failed }: Item): Child {
+  const label = KINDS[kind][failed ? 1 : 0];
+  return [
+    printable(name),
+    h('div', { class: 'muted' }, h('span', { class: failed && 'bad' }, label), detail && ` · ${printable(detail)}`),
+  ];
+}
+
+function timeline(items: Item[]): Column<Item>[] {
+  const timed = items.filter((item) => item.timestamp !== null);
+  const start = Math.min(...timed.map(startOf));
+  const length = Math.max(1, ...timed.map((item) => startOf(item) + (item.duration_ms ?? 0) - start));
+  const bar = (item: Item): Child => {
+    if (item.timestamp === null) return undefined;
+    const shape = item.duration_ms === null ? 'moment' : 'stretch';
+    const mark = h('span', { class: `${shape} ${item.failed ? 'failed' : item.kind}` });
+    mark.style.left = `${((startOf(item) - start) / length) * 100}%`;
+    if (item.duration_ms !== null) mark.style.width = `${(item.duration_ms / length) * 100}%`;
+    const took = item.duration_ms === null ? '' : `, took ${formatDuration(item.duration_ms)}`;
+    return [
+      h('div', { class: 'timeline' }, mark),
+      h('div', { class: 'muted' }, `at ${formatDuration(startOf(item) - start)}${took}`),
+    ];
+  };
+  return [
+    { key: 'name', label: 'What', kind: 'prose', unsortable: true, cell: described },
+    {
+      key: 'timestamp',
+      label: timed.length > 0 ? `0 to ${formatDuration(length)}` : 'When',
+      unsortable: true,
+      cell: bar,
+    },
+  ];
+}
+
+export const operationTab: Tab = async (app, { fields }, signal) => {
+  const id = fields.rows.find(({ field }) => field === 'operation_id')?.value;
+  if (typeof id !== 'string') return () => emptyState('It has no operation id, by which to find what belongs to it.');
+  const { rows, notices } = await app.call('operation', { id }, signal);
+  return () => [
+    notices.map((text) => notice(text)),
+    table(app, {
+      id: 'operation',
+      label: 'The operation on a timeline',
+      columns: timeline(rows),
+      rows,
+      open: { hint: 'Opens its log line', run: ({ file, line }) => app.act('reveal', { place: { file, line } }) },
+    }),
+    rows.every(({ kind }) => kind === 'request') &&
+      h('p', { class: 'muted' }, 'The loaded logs hold no dependency, exception or trace of this operation.'),
+  ];
+};

@@ -1,0 +1,134 @@
+import { parseFilter, unfinishedTerm } from '../../common/filterSyntax';
+import { extended } from '../../common/protocol/filter';
+import type { App } from '../app';
+import { h, refill } from '../dom';
+import { icon } from '../widgets/icons';
+import { type Completion, fieldCompletions, valueCompletions } from './completions';
+
+const HINT = 'Words search all text, and -word excludes. Operators: = != ~ !~ > >= < <=';
+/** In it no row is read, so that the engine only checks the conditions. */
+const EMPTY_PERIOD = { from: '2000-01-01', to: '2000-01-01' };
+
+/** Takes words and conditions, completes them, and on Enter adds them to the filter. */
+export class SearchBox {
+  private readonly input = h('input', {
+    class: 'field',
+    role: 'combobox',
+    placeholder: 'Search, or status=5xx time_taken>1000',
+    spellcheck: 'false',
+    autocomplete: 'off',
+    'aria-label': 'Search and filter',
+    'aria-autocomplete': 'list',
+    'aria-controls': 'completions',
+    'aria-expanded': 'false',
+    oninput: () => void this.suggest(),
+    onclick: () => void this.suggest(),
+    onblur: () => this.close(),
+    onkeydown: (event) => this.onKey(event),
+  });
+  private readonly list = h('div', { id: 'completions', role: 'listbox', 'aria-label': 'Completions', tabindex: -1 });
+  private readonly complaint = h('p', { class: 'complaint', role: 'alert' });
+  private readonly popup = h(
+    'div',
+    { class: 'completions', hidden: true, onmousedown: (event) => event.preventDefault() },
+    this.list,
+    this.complaint,
+    h('p', { class: 'hint' }, HINT),
+  );
+  readonly element = h('div', { class: 'search', role: 'search' }, icon('scan'), this.input, this.popup);
+
+  private offered: Completion[] = [];
+  /** -1 while Enter takes the text as it is. */
+  private chosen = -1;
+  private asking = new AbortController();
+
+  constructor(private readonly app: App) {}
+
+  focus(): void {
+    this.input.focus();
+  }
+
+  private get beforeCaret(): string {
+    return this.input.value.slice(0, this.input.selectionStart ?? undefined);
+  }
+
+  private async suggest(): Promise<void> {
+    const { field, typed, start } = unfinishedTerm(this.beforeCaret);
+    this.offer(field ? [] : fieldCompletions(this.app, typed));
+    if (!field) return;
+    const { signal } = this.asking;
+    // What is wrong with a field is said on Enter, not while its name is typed.
+    const values = await valueCompletions(this.app, { field, typed, start }, signal).catch(() => []);
+    if (!signal.aborted) this.offer(values);
+  }
+
+  private offer(completions: Completion[], complaint = ''): void {
+    this.asking.abort();
+    this.asking = new AbortController();
+    this.offered = completions;
+    this.complaint.textContent = complaint;
+    this.popup.hidden = false;
+    this.input.ariaExpanded = String(completions.length > 0);
+    const option = (completion: Completion, at: number): HTMLElement =>
+      h(
+        'div',
+        { id: `completion-${at}`, role: 'option', onclick: () => this.accept(completion, true) },
+        h('span', {}, completion.label),
+        h('span', { class: 'menu-note' }, completion.note),
+      );
+    refill(this.list, completions.map(option));
+    this.choose(-1);
+  }
+
+  private close(): void {
+    this.offer([]);
+    this.popup.hidden = true;
+  }
+
+  private choose(chosen: number): void {
+    this.chosen = chosen;
+    [...this.list.children].forEach((option, at) => (option.ariaSelected = String(at === chosen)));
+    this.input.setAttribute('aria-activedescendant', this.list.children[chosen]?.id ?? '');
+    this.list.children[chosen]?.scrollIntoView({ block: 'nearest' });
+  }
+
+  /** With `isFinal`, a value is applied at once. */
+  private accept({ text }: Completion, isFinal: boolean): void {
+    const { field, start } = unfinishedTerm(this.beforeCaret);
+    this.input.setRangeText(text, start, this.beforeCaret.length, 'end');
+    void (field && isFinal ? this.apply() : this.suggest());
+  }
+
+  private async apply(): Promise<void> {
+    const { app, input } = this;
+    const text = input.value;
+    this.close();
+    if (text.trim() === '') return;
+    try {
+      const conditions = parseFilter(text, true);
+      // Emptied at once, so that the next words can be typed while the engine checks these.
+      input.value = '';
+      await app.call('summary', { filter: { source: app.filter.source, conditions, ...EMPTY_PERIOD } });
+      app.go({ filter: conditions.reduce(extended, app.filter) });
+    } catch (error) {
+      if (input.value !== text) input.value = text + (input.value && ` ${input.value}`);
+      this.offer([], (error as Error).message);
+    }
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    const { key } = event;
+    const { offered, chosen } = this;
+    if (event.isComposing) return;
+    if (key === 'Enter') void (chosen < 0 ? this.apply() : this.accept(offered[chosen], true));
+    else if (key === 'Tab' && !event.shiftKey && offered.length > 0 && (chosen >= 0 || /\S$/.test(this.beforeCaret)))
+      this.accept(offered[Math.max(0, chosen)], false);
+    else if (key === 'ArrowDown' && this.popup.hidden) void this.suggest();
+    else if (key === 'ArrowDown') this.choose(Math.min(offered.length - 1, chosen + 1));
+    else if (key === 'ArrowUp') this.choose(Math.max(-1, chosen - 1));
+    else if (key === 'Escape' && this.popup.hidden) this.input.value = '';
+    else if (key === 'Escape') this.close();
+    else return;
+    event.preventDefault();
+  }
+}

@@ -1,0 +1,236 @@
+import { h, refill } from '../../dom';
+import { notice } from '../messages';
+import { iconButton, link } from '../toolkit';
+import { type GridColumn, type HeaderSpec, headerCell, widthsOf } from './header';
+import type { RowCache } from './rowCache';
+import { ROW_PX, Scroller } from './scroller';
+import { type Selection, moved, rangeOf } from './selection';
+
+/** Of the button that leads each row. */
+const LEAD_PX = 26;
+
+export interface GridSpec<Row> extends HeaderSpec {
+  label: string;
+  columns: GridColumn<Row>[];
+  rows: RowCache<Row>;
+  /** The first row in view. */
+  offset: number;
+  onScroll(offset: number): void;
+  /** The row that the owner has open. The selection starts there. */
+  current?: { is(row: Row): boolean; id: string };
+  /** A click or Space picks a row; other keys only move on to it. */
+  onSelect(row: Row, isPicked: boolean): void;
+  /** What Enter and the row's button do. */
+  open: { hint: string; run(row: Row): void };
+  onCopy(selection: Selection, wholeRows: boolean): void;
+  onMenu(selection: Selection, anchor: HTMLElement, at: DOMRect): void;
+}
+
+/** A table of any length that holds only the rows in view. It is one tab stop, with a cursor on one cell. */
+export class Grid<Row> {
+  private readonly head = h('tr', { 'aria-rowindex': 1 });
+  private readonly body = h('tbody', {
+    onmousedown: (event) => this.onPointer(event),
+    oncontextmenu: (event) => this.openMenu(event, new DOMRect(event.clientX, event.clientY)),
+  });
+  private readonly table: HTMLElement = h(
+    'table',
+    {
+      role: 'grid',
+      tabindex: 0,
+      'aria-multiselectable': 'true',
+      'data-focus': 'grid',
+      onkeydown: (event) => event.target === this.table && !event.altKey && this.onKey(event),
+      oncontextmenu: (event) => event.target === this.table && this.openMenu(event),
+    },
+    h('thead', {}, this.head),
+    this.body,
+  );
+  private readonly scroller = new Scroller(this.table, () => this.draw());
+  private readonly failure = h('div');
+  readonly element = h('div', { class: 'long-grid' }, this.failure, this.scroller.element);
+
+  private spec!: GridSpec<Row>;
+  private selection: Selection | undefined;
+  /** Set while the row that the cursor moved to has not been announced, as it may be yet to arrive. */
+  private pending: 'moved' | 'picked' | undefined;
+  private drawn = new Map<number, HTMLElement>();
+  private looks = '';
+  private wasCursorInView = false;
+
+  constructor() {
+    new ResizeObserver(() => this.onResize()).observe(this.scroller.element);
+  }
+
+  /** `list` names the rows and their order, and `looks` all else that changes how they are drawn. */
+  show(spec: GridSpec<Row>, list: string, looks: string): void {
+    const before = this.spec as GridSpec<Row> | undefined;
+    const row = this.selection && spec.rows.at(this.selection.row);
+    const mayHaveMoved = spec.current?.id !== before?.current?.id || spec.rows !== before?.rows;
+    const isCurrentElsewhere = spec.current && mayHaveMoved && !(row && spec.current.is(row));
+    if (list !== this.element.dataset.list || isCurrentElsewhere) this.selection = undefined;
+    if (this.selection) this.selection.column = Math.min(this.selection.column, spec.columns.length - 1);
+    if (spec.rows !== before?.rows || looks !== this.looks) this.drawn.clear();
+    [this.spec, this.looks, this.element.dataset.list] = [spec, looks, list];
+    if (spec.offset !== Math.floor(this.scroller.top / ROW_PX)) this.scroller.top = spec.offset * ROW_PX;
+    this.table.ariaLabel = spec.label;
+    this.table.ariaRowCount = String(spec.rows.total + 1);
+    const lead = h('th', {}, h('span', { class: 'hidden-label' }, spec.open.hint));
+    refill(
+      this.head,
+      lead,
+      spec.columns.map((column) => headerCell(column, spec)),
+    );
+    refill(this.failure);
+    const isNew = !this.element.isConnected;
+    // By then its owner has put it on the page.
+    queueMicrotask(() => {
+      this.layOut();
+      // What led here is gone, and the focus rests on something around the table.
+      if (isNew && document.hasFocus() && document.activeElement?.contains(this.element)) this.focus();
+    });
+  }
+
+  focus(): void {
+    this.table.focus({ preventScroll: true });
+  }
+
+  private layOut(): void {
+    if (!this.element.isConnected) return;
+    this.scroller.fit(this.spec.rows.total);
+    const widths = [LEAD_PX, ...widthsOf(this.spec.columns, this.scroller.element.clientWidth - LEAD_PX)];
+    widths.forEach((width, at) => ((this.head.children[at] as HTMLElement).style.width = `${width}px`));
+    this.table.style.width = `${widths.reduce((sum, width) => sum + width)}px`;
+  }
+
+  private onResize(): void {
+    const { wasCursorInView } = this;
+    this.layOut();
+    if (this.element.isConnected && this.selection && wasCursorInView) this.scroller.bringIntoView(this.selection.row);
+  }
+
+  private draw(): void {
+    if (!this.element.isConnected) return;
+    const { rows, current } = this.spec;
+    const { top, height } = this.scroller;
+    const [first, last] = [Math.floor(top / ROW_PX), Math.min(rows.total, Math.ceil((top + height) / ROW_PX)) - 1];
+    const indexes = Array.from({ length: last - first + 1 }, (_, at) => first + at);
+    const found = indexes.find((index) => rows.at(index) && current?.is(rows.at(index) as Row));
+    if (found !== undefined) this.selection ??= { row: found, anchor: found, column: 0 };
+
+    const before = this.drawn;
+    this.drawn = new Map();
+    const elements = indexes.map((index) => {
+      const row = rows.at(index);
+      const element = (row && before.get(index)) ?? this.rowOf(index, row);
+      if (row) this.drawn.set(index, element);
+      return element;
+    });
+    refill(this.body, elements);
+    this.body.style.translate = `0 ${Math.round(first * ROW_PX - top)}px`;
+    this.markSelection(first, last);
+    this.spec.onScroll(first);
+    this.announce();
+    rows.want(first, last, () => this.draw()).catch((error: Error) => rows === this.spec.rows && this.fail(error));
+  }
+
+  private fail({ message }: Error): void {
+    const retry = link('Try again', () => (refill(this.failure), this.draw()));
+    refill(this.failure, notice([message, ' ', retry], 'warning'));
+  }
+
+  private rowOf(index: number, row: Row | undefined): HTMLElement {
+    const { columns, open } = this.spec;
+    return h(
+      'tr',
+      { 'aria-rowindex': index + 2, 'aria-busy': !row && 'true', 'data-row': index },
+      h(
+        'td',
+        {},
+        row && iconButton('line', open.hint, () => this.spec.open.run(row), { tabindex: -1, 'data-focus': false }),
+      ),
+      columns.map(({ cell, isNumber }, column) =>
+        h(
+          'td',
+          { id: `cell-${index}-${column}`, class: isNumber && 'number', 'data-column': column },
+          row && cell(row),
+        ),
+      ),
+    );
+  }
+
+  private markSelection(firstInView: number, lastInView: number): void {
+    const { selection } = this;
+    const [first, last] = selection ? rangeOf(selection) : [-1, -1];
+    for (const [index, element] of this.drawn) element.ariaSelected = String(first <= index && index <= last);
+    this.cursor?.classList.remove('cursor');
+    const cell = selection && this.body.querySelector(`#cell-${selection.row}-${selection.column}`);
+    cell?.classList.add('cursor');
+    this.table.setAttribute('aria-activedescendant', cell?.id ?? '');
+    this.wasCursorInView = selection !== undefined && firstInView <= selection.row && selection.row <= lastInView;
+  }
+
+  private get cursor(): HTMLElement | null {
+    return this.body.querySelector('.cursor');
+  }
+
+  private withRow(use: (row: Row) => void): void {
+    const row = this.selection && this.spec.rows.at(this.selection.row);
+    if (row) use(row);
+  }
+
+  private announce(): void {
+    const { pending } = this;
+    if (pending) this.withRow((row) => ((this.pending = undefined), this.spec.onSelect(row, pending === 'picked')));
+  }
+
+  private select(selection: Selection, how: 'moved' | 'picked'): void {
+    [this.selection, this.pending] = [selection, how];
+    this.scroller.bringIntoView(selection.row);
+  }
+
+  private onPointer(event: MouseEvent): void {
+    const { column } = (event.target as Element).closest('td')?.dataset ?? {};
+    const row = Number((event.target as Element).closest('tr')?.dataset.row);
+    event.preventDefault();
+    this.focus();
+    if (Number.isNaN(row)) return;
+    const [first, last] = this.selection ? rangeOf(this.selection) : [-1, -1];
+    const keepsRange = event.button !== 0 && first <= row && row <= last && first < last;
+    if (keepsRange) return;
+    const anchor = event.shiftKey ? (this.selection?.anchor ?? row) : row;
+    const isPicked = event.button === 0 && !event.shiftKey && column !== undefined;
+    this.select({ row, anchor, column: Number(column ?? 0) }, isPicked ? 'picked' : 'moved');
+  }
+
+  private openMenu(event: Event, at = this.cursor?.getBoundingClientRect()): void {
+    event.preventDefault();
+    if (this.selection && at) this.spec.onMenu(this.selection, this.table, at);
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    const { spec, selection, scroller } = this;
+    const first = Math.ceil(scroller.top / ROW_PX);
+    const here = selection ?? { row: first, anchor: first, column: 0 };
+    const size = {
+      rows: spec.rows.total,
+      columns: spec.columns.length,
+      pageRows: Math.floor(scroller.height / ROW_PX),
+    };
+    const next = moved(here, event, size);
+    if (next) {
+      // The first arrow key only brings the cursor out.
+      this.select(!selection && event.key.startsWith('Arrow') ? here : next, 'moved');
+      if (next.column !== here.column)
+        this.head.children[next.column + 1].scrollIntoView({ block: 'nearest', inline: 'nearest' });
+    } else if (event.key === ' ') this.select(here, 'picked');
+    else if (event.key === 'Enter') this.withRow(spec.open.run);
+    else if (event.key === 'F10' && event.shiftKey) this.openMenu(event);
+    else if (event.key.toLowerCase() === 'c' && (event.ctrlKey || event.metaKey) && selection)
+      spec.onCopy(selection, event.shiftKey || selection.row !== selection.anchor);
+    else return;
+    event.preventDefault();
+    // VS Code would also act on the key.
+    event.stopPropagation();
+  }
+}

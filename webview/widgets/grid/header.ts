@@ -1,0 +1,80 @@
+import type { Sort } from '../../../common/protocol/reports';
+import { type Child, h } from '../../dom';
+import { icon } from '../icons';
+
+export interface GridColumn<Row> {
+  key: string;
+  label: string;
+  width: number;
+  /** Whether it takes a share of the spare width. */
+  grows?: boolean;
+  isNumber?: boolean;
+  cell(row: Row): Child;
+}
+
+export interface HeaderSpec {
+  sort: Sort;
+  onSort(sort: Sort): void;
+  /** Without a width, back to the usual one. */
+  onResize(key: string, width?: number): void;
+}
+
+const NARROWEST_PX = 36;
+const KEY_STEP_PX = 16;
+
+/** Each column's width, with what is spare of `available` shared out. */
+export function widthsOf(columns: GridColumn<never>[], available: number): number[] {
+  const spare = Math.max(0, available - columns.reduce((sum, { width }) => sum + width, 0));
+  const growing = columns.reduce((sum, { width, grows }) => sum + (grows ? width : 0), 0);
+  return columns.map(({ width, grows }) => width + (grows ? Math.floor((spare * width) / growing) : 0));
+}
+
+export function headerCell(
+  { key, label, isNumber }: GridColumn<never>,
+  { sort, onSort, onResize }: HeaderSpec,
+): HTMLElement {
+  const descending = sort.column === key ? sort.descending : undefined;
+  const resize = (width: number): void => onResize(key, Math.max(NARROWEST_PX, Math.round(width)));
+  const onclick = (): void =>
+    onSort({ column: key, descending: descending === undefined ? Boolean(isNumber) : !descending });
+  const onkeydown = (event: KeyboardEvent): void => {
+    const step = { ArrowLeft: -KEY_STEP_PX, ArrowRight: KEY_STEP_PX }[event.key];
+    if (!step || !event.shiftKey) return;
+    event.preventDefault();
+    resize(cell.offsetWidth + step);
+  };
+  // The window listens, because each new width draws the header anew.
+  const drag = (down: PointerEvent): void => {
+    const [width, ended] = [cell.offsetWidth, new AbortController()];
+    down.preventDefault();
+    window.addEventListener(
+      'pointermove',
+      (move) => (move.buttons ? resize(width + move.clientX - down.clientX) : ended.abort()),
+      ended,
+    );
+    window.addEventListener('pointerup', () => ended.abort(), ended);
+  };
+  const cell = h(
+    'th',
+    {
+      scope: 'col',
+      class: isNumber && 'number',
+      'aria-sort': descending !== undefined && (descending ? 'descending' : 'ascending'),
+    },
+    h(
+      'button',
+      {
+        type: 'button',
+        class: 'sort',
+        title: `Sort by ${key}. Shift+Left and Shift+Right resize.`,
+        'data-focus': `sort ${key}`,
+        onclick,
+        onkeydown,
+      },
+      h('span', {}, label),
+      descending !== undefined && icon(descending ? 'down' : 'up'),
+    ),
+    h('span', { class: 'resizer', onpointerdown: drag, ondblclick: () => onResize(key) }),
+  );
+  return cell;
+}

@@ -1,0 +1,47 @@
+/** Several screens, for hardly more time than one takes. */
+export const BLOCK_ROWS = 200;
+const BLOCKS_KEPT = 50;
+
+export const blockStart = (index: number): number => index - (index % BLOCK_ROWS);
+
+/** The rows of one list, fetched in blocks as they come into view. */
+export class RowCache<Row> {
+  private readonly blocks = new Map<number, Row[]>();
+  private wanted: number[] = [];
+  private isFetching = false;
+
+  /** It starts with the block at `offset`. */
+  constructor(
+    readonly total: number,
+    readonly fetch: (offset: number, limit: number) => Promise<Row[]>,
+    offset: number,
+    rows: Row[],
+  ) {
+    this.blocks.set(offset, rows);
+  }
+
+  at(index: number): Row | undefined {
+    return this.blocks.get(blockStart(index))?.[index % BLOCK_ROWS];
+  }
+
+  /** Fetches these rows and then those around them, a block at a time, so that what is scrolled past is never asked for. */
+  async want(first: number, last: number, onArrival: () => void): Promise<void> {
+    const around = [first, last, last + BLOCK_ROWS / 2, first - BLOCK_ROWS / 2];
+    this.wanted = around.filter((index) => index >= 0 && index < this.total).map(blockStart);
+    if (this.isFetching) return;
+    this.isFetching = true;
+    try {
+      for (let start = this.nextLacking(); start !== undefined; start = this.nextLacking()) {
+        this.blocks.set(start, await this.fetch(start, BLOCK_ROWS));
+        if (this.blocks.size > BLOCKS_KEPT) this.blocks.delete([...this.blocks.keys()][0]);
+        onArrival();
+      }
+    } finally {
+      this.isFetching = false;
+    }
+  }
+
+  private nextLacking(): number | undefined {
+    return this.wanted.find((start) => !this.blocks.has(start));
+  }
+}
