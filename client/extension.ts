@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
 import { activateEditor } from './editor';
+import { showSites } from './explorer';
 import { PANEL_TYPE, Panel } from './panel/panel';
 import { queryCommands } from './queries';
 import { remoteCommands } from './remote';
+import { AzureSources } from './remote/azureSources';
 import { reportCommands } from './reportCommands';
 import { Scopes } from './scopes';
 import { Server } from './server';
@@ -12,14 +14,16 @@ let server: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const { extensionUri } = context;
   server = new Server(extensionUri);
-  const scopes = new Scopes(context);
-  const navigator = activateEditor(context, server, (request) => panel.show(request, true));
+  const sources = new AzureSources(context);
+  const scopes = new Scopes(context.secrets, sources);
+  const navigator = activateEditor(context, server, (request, beside) => panel.show(request, beside));
   const panel: Panel = new Panel(extensionUri, server, scopes, navigator);
   context.subscriptions.push(
     vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, panel),
     ...reportCommands(extensionUri, server, scopes, panel),
     ...queryCommands(server, scopes, panel),
-    ...remoteCommands(context, server, panel),
+    ...remoteCommands(context.secrets, server, sources, panel),
+    showSites(context, sources),
   );
 }
 

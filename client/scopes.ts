@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../common/protocol/analysis';
 import type { Target } from '../common/protocol/panel';
-import { AzureSources } from './remote/azureSources';
+import type { AzureSources } from './remote/azureSources';
 import { sparkScope, usesSpark } from './remote/spark';
 
 /** The target of a command: what was selected in the Explorer, else the workspace, else the open file. */
@@ -19,12 +19,15 @@ export function targetOf(clicked?: unknown, selected?: unknown): Target {
 
 /** Turns what the user chose into what the engine needs. */
 export class Scopes {
-  constructor(private readonly context: vscode.ExtensionContext) {}
+  constructor(
+    private readonly secrets: vscode.SecretStorage,
+    private readonly sources: AzureSources,
+  ) {}
 
   async of(target: Target): Promise<Scope> {
     if (target.kind === 'paths') return { paths: target.paths };
-    if (target.kind === 'azure') return new AzureSources(this.context).scope(target.address);
-    if (usesSpark()) return sparkScope(this.context.secrets);
+    if (target.kind === 'azure') return this.sources.scope(target.address);
+    if (usesSpark()) return sparkScope(this.secrets);
     const folders = vscode.workspace.workspaceFolders ?? [];
     const local = folders.filter((folder) => folder.uri.scheme === 'file');
     if (local.length === 0 && folders.length > 0)

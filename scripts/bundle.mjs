@@ -17,7 +17,7 @@ const COUNTRIES = 'node_modules/@ip-location-db/geo-whois-asn-country-mmdb/geo-w
 
 const builds = [
   {
-    entryPoints: { extension: 'client/extension.ts' },
+    entryPoints: { extension: 'client/extension.ts', sites: 'server/language/sites/main.ts' },
     platform: 'node',
     target: 'node20',
     format: 'cjs',

@@ -20,7 +20,7 @@ import { Views } from './views';
 export function activateEditor(
   context: vscode.ExtensionContext,
   server: Server,
-  showPanel: (request: PanelRequest) => void,
+  showPanel: (request: PanelRequest, beside: boolean) => void,
 ): LogNavigator {
   const views = new Views(server);
   const highlights = new Highlights(views);
@@ -30,7 +30,7 @@ export function activateEditor(
     highlights,
     new LanguageDetection(server, context.workspaceState),
     showMarks(server),
-    showLineLabels(views),
+    showLineLabels(server, views),
     showStatus(server, views),
     offerPagedView(server, navigator),
     showPageLinks(views),

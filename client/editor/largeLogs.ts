@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
 import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import { formatBytes } from '../../common/units';
-import { command, showFailure, withProgress, withoutLinks } from '../progress';
+import { command, showFailure, withoutLinks } from '../progress';
 import type { Server } from '../server';
 import { LARGEST_DOCUMENT, baseName, isArchive, sizeOf } from './addresses';
+import { activeFile, pickFile, placeInFile } from './chosenLog';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';
 
@@ -24,22 +25,15 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
 
   async function open(uri: vscode.Uri): Promise<void> {
     if (uri.scheme !== 'file') throw new Error('The paged view needs a log that is saved on a disk.');
-    const path = uri.fsPath;
-    const { files, unreadable } = await withProgress('IIS Log', (options) => ask(server, 'logsIn', { path }, options));
-    const cause =
-      unreadable.length > 0 &&
-      `Cannot read ${unreadable[0]}${unreadable.length > 1 ? `, nor ${unreadable.length - 1} more` : ''}.`;
-    if (files.length === 0) throw new Error(cause || `${baseName(path)} holds no web log.`);
-    if (cause) void vscode.window.showWarningMessage(withoutLinks(`IIS Log: ${cause}`));
-    const items = files.map((file) => ({ label: file.slice(path.length + '!/'.length), file }));
-    const chosen = files.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Log to open' });
-    const editor = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
-    if (chosen) await navigator.showInPages({ file: chosen.file, line: (editor?.selection.active.line ?? 0) + 1 });
+    await navigator.showInPages(await placeInFile(server, uri));
   }
 
   async function offer(uri: vscode.Uri, reason: string): Promise<void> {
     const message = `${baseName(uri.fsPath)} ${reason}`;
     reasons.set(uri.toString(), message);
+    // Such a file may have no language that says it is a log. A remote window knows it by `path`, a local one by `fsPath`.
+    const paths = [...reasons.keys()].map((key) => vscode.Uri.parse(key)).flatMap(({ path, fsPath }) => [path, fsPath]);
+    void vscode.commands.executeCommand('setContext', 'iisLog.largeLogs', paths);
     look();
     const settings = vscode.workspace.getConfiguration('iisLog.editor');
     if (!settings.get('offerPagedView', true)) return;
@@ -91,19 +85,11 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
     vscode.window.onDidChangeActiveTextEditor(look),
     vscode.workspace.onDidOpenTextDocument(look),
     command('openPagedView', async (clicked?: unknown) => {
-      const uri = clicked instanceof vscode.Uri ? clicked : (activeFile() ?? (await pickFile()));
-      if (uri) await open(uri);
+      const uri =
+        clicked instanceof vscode.Uri ? clicked : (activeFile() ?? (await pickFile('Log or archive to page through')));
+      await open(uri);
     }),
   );
-}
-
-function activeFile(): vscode.Uri | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
-  return input instanceof vscode.TabInputText && input.uri.scheme === 'file' ? input.uri : undefined;
-}
-
-async function pickFile(): Promise<vscode.Uri | undefined> {
-  return (await vscode.window.showOpenDialog({ title: 'Log or archive to page through' }))?.[0];
 }
 
 function losesFeatures(document: vscode.TextDocument): boolean {

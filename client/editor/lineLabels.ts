@@ -1,53 +1,112 @@
 import * as vscode from 'vscode';
-import type { Place } from '../../common/protocol/reports';
-import { baseName } from './addresses';
-import type { View, Views } from './views';
+import { type EditorResult, LOG_LANGUAGE, type LineRange } from '../../common/protocol/editor';
+import type { Server } from '../server';
+import { type Label, durationLabel, statusLabel } from './outcomeLabels';
+import { placeLabeller } from './placeLabels';
+import { ask } from './requests';
+import type { Views } from './views';
 import { covers, visibleLines, whileVisible } from './visibleLines';
 
-const MARGIN_LINES = 80;
-const LONGEST_NAME = 28;
+/** Labelled beyond the screen. More are drawn when half is used up, so that scrolling meets no bare line. */
+const MARGIN_LINES = 160;
+/** Lets the server hear of an edit or a change of language first. */
+const DRAW_AFTER_MS = 20;
+/** In characters, with room to spare. */
+const WIDEST_LABELS = 100;
 const NO_BREAK_SPACE = '\u00a0';
 
-/** In a view, replaces the editor's line numbers, which cannot be set, with the true ones. */
-export function showLineLabels(views: Views): vscode.Disposable {
-  const decoration = vscode.window.createTextEditorDecorationType({
-    before: { color: new vscode.ThemeColor('editorLineNumber.foreground'), margin: '0 2ch 0 0' },
-  });
-  const drawn = new WeakMap<vscode.TextEditor, [number, number]>();
-  const labellers = new WeakMap<View, (place: Place | undefined) => string>();
+/**
+ * Puts columns before the lines of a log: status and duration, and in a view the true place, as the editor's own line
+ * numbers cannot be set. They are decorations, so they are no part of the text.
+ */
+export function showLineLabels(server: Server, views: Views): vscode.Disposable {
+  // VS Code orders decorations at one position by their keys, as text.
+  const types = [0, 1, 2]
+    .map(() => vscode.window.createTextEditorDecorationType({ before: { margin: '0 1ch 0 0' } }))
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
+  const drawn = new WeakMap<vscode.TextEditor, LineRange>();
+  const drawings = new WeakMap<vscode.TextEditor, Promise<void>>();
+  const waiting = new WeakSet<vscode.TextEditor>();
+  /** A column comes once a line has a value for it, and stays, so that the text does not shift to and fro. */
+  const logged = new WeakMap<vscode.TextDocument, { status?: boolean; duration?: boolean }>();
   let hasHiddenNumbers = false;
 
-  const watching = whileVisible((editor, onlyScrolled) => {
+  async function draw(editor: vscode.TextEditor): Promise<void> {
+    waiting.delete(editor);
     const { document } = editor;
     const view = views.of(document);
-    if (!view && hasHiddenNumbers && !onlyScrolled) restoreLineNumbers(editor);
-    if (!view || (onlyScrolled && covers(drawn.get(editor), editor))) return;
-    if (editor.options.lineNumbers !== vscode.TextEditorLineNumbersStyle.Off)
-      editor.options = { lineNumbers: vscode.TextEditorLineNumbersStyle.Off };
-    hasHiddenNumbers = true;
-    const label = labellers.get(view) ?? labellerOf(view);
-    labellers.set(view, label);
-
     const [first, last] = visibleLines(editor, MARGIN_LINES);
-    const lines = new Set<number>();
-    for (const { start, end } of editor.visibleRanges) {
-      const to = Math.min(last, end.line + MARGIN_LINES);
-      for (let line = Math.max(first, start.line - MARGIN_LINES); line <= to; line++) lines.add(line);
-    }
+    const ranges = editor.visibleRanges.map(({ start, end }, index, { length }): LineRange => [
+      index === 0 ? first : start.line,
+      index === length - 1 ? last : end.line,
+    ]);
+    const { outcomes, fieldsLine }: EditorResult<'outcomes'> =
+      document.languageId === LOG_LANGUAGE
+        ? await ask(server, 'outcomes', { uri: document.uri.toString(), ranges })
+        : { outcomes: [] };
+    const has = logged.get(document) ?? {};
+    logged.set(document, has);
+    has.status ||= outcomes.some(([, { status }]) => status !== undefined);
+    has.duration ||= outcomes.some(([, { latencyMs }]) => latencyMs !== undefined);
+
+    const lines = new Set(ranges.flatMap(([from, to]) => Array.from({ length: to - from + 1 }, (_, at) => from + at)));
     // The pinned header must be indented like the lines under it.
-    lines.add(fieldsLineAbove(document, first));
-    editor.setDecorations(
-      decoration,
-      [...lines].map((line) => ({
-        range: new vscode.Range(line, 0, line, 0),
-        renderOptions: { before: { contentText: label(views.placeAt(document, line)) } },
-      })),
-    );
+    if (fieldsLine !== undefined) lines.add(fieldsLine);
+    const outcomeAt = new Map(outcomes);
+    const place = view && placeLabeller(view);
+    const isOn = showsOutcomes(document);
+    const columns = [
+      place && ((line: number) => ({ text: `${place(views.placeAt(document, line))} ` })),
+      isOn && has.status && ((line: number) => statusLabel(outcomeAt.get(line))),
+      isOn && has.duration && ((line: number) => durationLabel(outcomeAt.get(line))),
+    ];
+    for (const [index, label] of columns.entries()) {
+      const color = index === 0 ? 'editorLineNumber.foreground' : 'iisLog.outcome';
+      editor.setDecorations(types[index], label ? [...lines].map((line) => decoration(line, label(line), color)) : []);
+    }
+    if (!view && !isOn) drawn.delete(editor);
     // Unfolding shows lines in between that have no label yet.
-    if (editor.visibleRanges.length === 1) drawn.set(editor, [first, last]);
-    else drawn.delete(editor);
+    else drawn.set(editor, ranges.length === 1 ? [first, last] : [0, -1]);
+  }
+
+  const watching = whileVisible((editor, onlyScrolled) => {
+    const view = views.of(editor.document);
+    if (!view && hasHiddenNumbers && !onlyScrolled) restoreLineNumbers(editor);
+    if (view && editor.options.lineNumbers !== vscode.TextEditorLineNumbersStyle.Off)
+      editor.options = { lineNumbers: vscode.TextEditorLineNumbersStyle.Off };
+    hasHiddenNumbers ||= view !== undefined;
+    if (!view && !showsOutcomes(editor.document) && !drawn.has(editor)) return;
+    if (waiting.has(editor) || (onlyScrolled && covers(drawn.get(editor), editor, MARGIN_LINES / 2))) return;
+    waiting.add(editor);
+    const pause = new Promise((resolve) => setTimeout(resolve, onlyScrolled ? 0 : DRAW_AFTER_MS));
+    const drawing = Promise.all([drawings.get(editor), pause]).then(() => draw(editor));
+    // It fails when the document was closed in the meantime.
+    drawings.set(
+      editor,
+      drawing.catch(() => undefined),
+    );
   });
-  return vscode.Disposable.from(watching, decoration);
+  // Home scrolls only as far as the first character, which would leave the labels out of sight.
+  const homing = vscode.window.onDidChangeTextEditorSelection(({ textEditor, selections: [{ active }], kind }) => {
+    if (kind === vscode.TextEditorSelectionChangeKind.Keyboard && active.character === 0 && drawn.has(textEditor))
+      void vscode.commands.executeCommand('editorScroll', { to: 'left', by: 'column', value: WIDEST_LABELS });
+  });
+  return vscode.Disposable.from(watching, homing, ...types);
+}
+
+function showsOutcomes({ languageId }: vscode.TextDocument): boolean {
+  return (
+    languageId === LOG_LANGUAGE && vscode.workspace.getConfiguration('iisLog.editor').get('statusAndDuration', true)
+  );
+}
+
+function decoration(line: number, { text, mark }: Label, plainColor: string): vscode.DecorationOptions {
+  const before = {
+    contentText: text.replaceAll(' ', NO_BREAK_SPACE),
+    color: new vscode.ThemeColor(mark ? `iisLog.${mark}` : plainColor),
+    ...(mark && { fontWeight: 'bold' }),
+  };
+  return { range: new vscode.Range(line, 0, line, 0), renderOptions: { before } };
 }
 
 /** A group shows all that is not a file in one widget, which keeps its options from one document to the next. */
@@ -58,36 +117,4 @@ function restoreLineNumbers(editor: vscode.TextEditor): void {
   const setting = vscode.workspace.getConfiguration('editor', editor.document).get('lineNumbers', 'on');
   const lineNumbers = { on: On, relative: Relative, interval: Interval }[setting];
   if (lineNumbers) editor.options = { lineNumbers };
-}
-
-/** All labels of a view have one width. */
-function labellerOf(view: View): (place: Place | undefined) => string {
-  if (view.kind === 'page')
-    return (place) => String(place?.line ?? '').padStart(String(view.last).length, NO_BREAK_SPACE);
-  const names = shortNames(view.files);
-  const nameWidth = Math.max(...[...names.values()].map((name) => name.length));
-  const lineWidth = String(view.origins.reduce((most, origin) => Math.max(most, origin?.[1] ?? 0), 0)).length;
-  return (place) =>
-    (place ? `${names.get(place.file)}:${String(place.line).padEnd(lineWidth)}` : '')
-      .padStart(nameWidth + 1 + lineWidth)
-      .replaceAll(' ', NO_BREAK_SPACE);
-}
-
-/** With the folder where names repeat, as they do between sites. */
-function shortNames(files: string[]): Map<string, string> {
-  const repeats = new Set(files.map(baseName)).size < files.length;
-  return new Map(
-    files.map((file) => {
-      const name = file
-        .split(/[\\/]/)
-        .slice(repeats ? -2 : -1)
-        .join('/');
-      return [file, name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name];
-    }),
-  );
-}
-
-function fieldsLineAbove(document: vscode.TextDocument, line: number): number {
-  while (line > 0 && !/^#fields/i.test(document.lineAt(line).text)) line--;
-  return line;
 }

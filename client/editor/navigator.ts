@@ -102,7 +102,11 @@ async function openIfText(file: string): Promise<vscode.TextDocument | undefined
 async function showLine(document: vscode.TextDocument, line: number, placement: Placement): Promise<vscode.TextEditor> {
   const selection = new vscode.Range(line, 0, line, 0);
   const editor = await vscode.window.showTextDocument(document, { ...placement, selection, preview: true });
-  editor.revealRange(selection, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+  // For a range of two lines, VS Code scrolls all the way left, where the labels are.
+  editor.revealRange(
+    selection.with({ end: selection.end.translate(1) }),
+    vscode.TextEditorRevealType.InCenterIfOutsideViewport,
+  );
   return editor;
 }
 

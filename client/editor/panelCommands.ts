@@ -2,16 +2,18 @@ import * as vscode from 'vscode';
 import { type EntryInfo, SHOW_REPORT_COMMAND } from '../../common/protocol/editor';
 import { equals } from '../../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../../common/protocol/panel';
+import type { Place } from '../../common/protocol/reports';
 import { command } from '../progress';
 import type { Server } from '../server';
+import { activeFile, editorOf, pickFile, placeInFile } from './chosenLog';
 import { entryAtCursor, logEditor } from './cursor';
-import type { Views } from './views';
+import type { View, Views } from './views';
 
 /** The commands that lead from a log to the panel. */
 export function panelCommands(
   server: Server,
   views: Views,
-  show: (request: PanelRequest) => void,
+  show: (request: PanelRequest, beside: boolean) => void,
 ): vscode.Disposable[] {
   async function atCursor(): Promise<EntryInfo & { target: Target }> {
     const editor = logEditor(views);
@@ -21,31 +23,66 @@ export function panelCommands(
     const entry = await entryAtCursor(server, editor);
     const file = views.placeAt(document, selection.active.line)?.file;
     if (file === undefined) return { target: { kind: 'workspace' } };
+    return { ...entry, target: remoteTarget(view, file) ?? targetOfFile(file) };
+  }
+
+  function remoteTarget(view: View | undefined, file: string): Target | undefined {
     const scope = view?.kind === 'excerpt' ? view.scope : view && views.addressOf(file).scope;
-    if (scope?.azure) return { ...entry, target: { kind: 'azure', address: scope.paths[0] } };
-    return { ...entry, target: scope?.spark ? { kind: 'workspace' } : targetOfFile(file) };
+    if (scope?.azure) return { kind: 'azure', address: scope.paths[0] };
+    return scope?.spark ? { kind: 'workspace' } : undefined;
+  }
+
+  /** On a header that the view has added, the next line of a log; below the last one, that. */
+  function placeInView({ document, selection }: vscode.TextEditor): Place {
+    const lines = [...Array(document.lineCount).keys()];
+    const hasPlace = (line: number): boolean => views.placeAt(document, line) !== undefined;
+    const line = lines.slice(selection.active.line).find(hasPlace) ?? lines.findLast(hasPlace);
+    const place = line !== undefined && views.placeAt(document, line);
+    if (!place) throw new Error('This view shows no line of a log.');
+    return place;
+  }
+
+  async function openAsTable(clicked?: unknown): Promise<void> {
+    const uri =
+      clicked instanceof vscode.Uri
+        ? clicked
+        : (activeFile() ?? vscode.window.activeTextEditor?.document.uri ?? (await pickFile('Log to open as a table')));
+    const editor = editorOf(uri);
+    const view = editor && views.of(editor.document);
+    if (!view && uri.scheme !== 'file') throw new Error('The table needs a log that is saved on a disk.');
+    const entryAt = view ? placeInView(editor) : await placeInFile(server, uri);
+    const target = remoteTarget(view, entryAt.file) ?? { kind: 'paths', paths: [pathOf(entryAt.file)] };
+    // A table needs the width, and the keys.
+    show({ target, view: 'requests', filter: { conditions: [] }, entryAt }, false);
   }
 
   return [
+    command('openAsTable', openAsTable),
     command('showThisSession', async () => {
       const { target, client, timestamp = null } = await atCursor();
       if (client === undefined) throw new Error('This line is no entry with a client address (c-ip).');
-      show({ target, view: 'sessions', sessionAt: { client, timestamp } });
+      show({ target, view: 'sessions', sessionAt: { client, timestamp } }, true);
     }),
     command('showThisResource', async () => {
       const { target, resource } = await atCursor();
       if (resource === undefined) throw new Error('This line is no entry with a resource (cs-uri-stem).');
-      show({ target, view: 'resource', filter: { conditions: [equals('resource', resource)] } });
+      show({ target, view: 'resource', filter: { conditions: [equals('resource', resource)] } }, true);
     }),
     vscode.commands.registerCommand(SHOW_REPORT_COMMAND, (uri: string, view: ViewName) =>
       // The figures of the CodeLens are those of this file, so the panel gets no more and no filter.
-      show({ target: { kind: 'paths', paths: [vscode.Uri.parse(uri).fsPath] }, view, filter: { conditions: [] } }),
+      show(
+        { target: { kind: 'paths', paths: [vscode.Uri.parse(uri).fsPath] }, view, filter: { conditions: [] } },
+        true,
+      ),
     ),
   ];
 }
 
+/** Of a log in a zip archive, the archive. */
+const pathOf = (file: string): string => file.replace(/(\.zip)!\/.*$/is, '$1');
+
 function targetOfFile(file: string): Target {
-  const path = file.replace(/(\.zip)!\/.*$/is, '$1');
+  const path = pathOf(file);
   return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))
     ? { kind: 'workspace' }
     : { kind: 'paths', paths: [path] };

@@ -1,22 +1,56 @@
 import * as vscode from 'vscode';
+import { printable } from '../../common/plainText';
 import type { EntryInfo } from '../../common/protocol/editor';
-import { counted, formatCount } from '../../common/units';
+import { plainTime } from '../../common/time';
+import { counted, formatCount, formatDuration } from '../../common/units';
 import type { Server } from '../server';
 import { baseName } from './addresses';
 import { entryAtCursor } from './cursor';
+import { errorOf, statusText } from './outcomeLabels';
 import type { Views } from './views';
 
+const LONGEST_TEXT = 60;
+
 /** In the status bar `$(name)` is an icon, and these texts come from logs. */
-const withoutIcons = (text: string): string => text.slice(0, 60).replaceAll('$(', '\\$(');
+const withoutIcons = (text: string): string =>
+  (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text).replaceAll('$(', '\\$(');
 
 function statusItem(id: string, name: string, priority: number): vscode.StatusBarItem {
   return Object.assign(vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Right, priority), { name });
 }
 
-/** Names the field under the cursor and, in a view, the true place of the cursor's line. */
+/** Such as `500.19 · 4 s · GET /config`. What matters most is first, as a narrow window cuts the end off. */
+function showSummary(item: vscode.StatusBarItem, entry: EntryInfo): void {
+  const { outcome, substatus, meaning, method, resource, client, timestamp } = entry;
+  if (!outcome) return item.hide();
+  const { latencyMs, lifetimeMs, marks } = outcome;
+  const joined = (parts: (string | false | undefined)[], by: string): string => parts.filter(Boolean).join(by);
+  const status = statusText(outcome) + (substatus ? `.${substatus}` : '');
+  const duration = joined(
+    [
+      latencyMs !== undefined && formatDuration(latencyMs),
+      marks.includes('slowRequest') && '(slow)',
+      lifetimeMs !== undefined && `open for ${formatDuration(lifetimeMs)}`,
+    ],
+    ' ',
+  );
+  const request = printable(joined([method, resource], ' '));
+  const summary = joined([status, duration, request], ' · ');
+  if (!summary) return item.hide();
+  const icon = errorOf(outcome) ? '$(error) ' : marks.length > 0 ? '$(watch) ' : '';
+  const origin = joined([timestamp && plainTime(Date.parse(timestamp)), client && `from ${printable(client)}`], ' ');
+  item.text = icon + withoutIcons(summary);
+  item.tooltip = joined([request, joined([status, meaning], ' '), origin, 'Click to open as a table'], '\n');
+  item.show();
+}
+
+/** Sums up the cursor's line, and names the field under the cursor and, in a view, the line's true place. */
 export function showStatus(server: Server, views: Views): vscode.Disposable {
   const fieldItem = statusItem('field', 'IIS Log Field', 102);
   const placeItem = statusItem('place', 'IIS Log Line', 101);
+  // On the left, where its changing length moves nothing else.
+  const summaryItem = vscode.window.createStatusBarItem('summary', vscode.StatusBarAlignment.Left, -1);
+  Object.assign(summaryItem, { name: 'IIS Log Request', command: 'iisLog.openAsTable' });
   let updates = 0;
 
   function showPlace(editor: vscode.TextEditor | undefined): void {
@@ -42,8 +76,10 @@ export function showStatus(server: Server, views: Views): vscode.Disposable {
     const editor = vscode.window.activeTextEditor;
     const current = ++updates;
     showPlace(editor);
-    const { field }: EntryInfo = editor ? await entryAtCursor(server, editor).catch(() => ({})) : {};
+    const entry: EntryInfo = editor ? await entryAtCursor(server, editor).catch(() => ({})) : {};
     if (current !== updates) return;
+    showSummary(summaryItem, entry);
+    const { field } = entry;
     if (!field) return fieldItem.hide();
     fieldItem.text = `$(symbol-field) ${withoutIcons(field.name)}`;
     fieldItem.tooltip = `Field ${field.position} of ${field.of}. ${field.meaning}.`;
@@ -55,6 +91,7 @@ export function showStatus(server: Server, views: Views): vscode.Disposable {
   return vscode.Disposable.from(
     fieldItem,
     placeItem,
+    summaryItem,
     vscode.window.onDidChangeActiveTextEditor(refresh),
     vscode.window.onDidChangeTextEditorSelection(refresh),
     // The server hears of a change of language after this listener does.

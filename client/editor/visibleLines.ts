@@ -7,8 +7,8 @@ export function visibleLines({ visibleRanges, document }: vscode.TextEditor, mar
   return [Math.max(0, first - margin), Math.min(document.lineCount - 1, last + margin)];
 }
 
-export function covers(drawn: [number, number] | undefined, editor: vscode.TextEditor): boolean {
-  const [first, last] = visibleLines(editor, 0);
+export function covers(drawn: [number, number] | undefined, editor: vscode.TextEditor, margin = 0): boolean {
+  const [first, last] = visibleLines(editor, margin);
   return drawn !== undefined && drawn[0] <= first && last <= drawn[1];
 }
 

@@ -47,7 +47,11 @@ export function azureCommands(server: Server, sources: AzureSources, panel: Pane
 
   return [
     command('addAzureSource', add),
-    command('openAzureSource', async () => (sources.list().length > 0 ? open(await pick('Pick a source')) : add())),
+    command('openAzureSource', async (address?: unknown) => {
+      if (typeof address === 'string') open(address);
+      else if (sources.list().length > 0) open(await pick('Pick a source'));
+      else await add();
+    }),
     command('removeAzureSource', remove),
   ];
 }
@@ -78,7 +82,7 @@ function parseDays(text: string): DownloadPeriod {
   return { from: new Date(first).toISOString(), to: new Date(last + DAY_MS).toISOString() };
 }
 
-function describePeriod({ lastDays, from, to }: Omit<AzureSource, 'address'>): string {
+export function describePeriod({ lastDays, from, to }: Omit<AzureSource, 'address'>): string {
   if (lastDays) return lastDays === 1 ? 'Since yesterday' : `The last ${lastDays} days`;
   if (!from || !to) return 'Everything';
   return `${from.slice(0, 10)} to ${new Date(Date.parse(to) - 1).toISOString().slice(0, 10)}`;

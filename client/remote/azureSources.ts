@@ -1,4 +1,4 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import type { Scope } from '../../common/protocol/analysis';
 import { DAY_MS } from '../../common/time';
 
@@ -32,6 +32,9 @@ export function scopeOfSource({ address, lastDays, from, to }: AzureSource, secr
 
 /** The storage sources that the user has added. Their secrets are in VS Code's secret storage. */
 export class AzureSources {
+  private readonly changes = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changes.event;
+
   constructor(private readonly context: vscode.ExtensionContext) {}
 
   list(): AzureSource[] {
@@ -61,5 +64,6 @@ export class AzureSources {
     const sources = [...added, ...this.list().filter((source) => source.address !== address)];
     await (secret ? secrets.store(secretKey(address), secret) : secrets.delete(secretKey(address)));
     await globalState.update(LIST_KEY, { version: VERSION, sources } satisfies StoredSources);
+    this.changes.fire();
   }
 }

@@ -31,12 +31,30 @@ export type Search =
   /** A time without a date is taken on the day of `near`. */
   | { for: 'time'; time: string; near?: string };
 
+/** The first and the last line, from 0. */
+export type LineRange = [number, number];
+
+/** How a request ended. What is not logged is left out. */
+export interface Outcome {
+  /** Null for an error that has none. */
+  status?: number | null;
+  latencyMs?: number;
+  /** With status 101, the time taken is how long the connection lived. */
+  lifetimeMs?: number;
+  marks: MarkKind[];
+}
+
 /** What stands at a position of a document. */
 export interface EntryInfo {
   field?: { name: string; meaning?: string; position: number; of: number };
   client?: string;
   resource?: string;
   timestamp?: string;
+  method?: string;
+  outcome?: Outcome;
+  substatus?: number;
+  /** The status in words; of an error, all its codes. */
+  meaning?: string;
 }
 
 /** Pages are cut at fixed lines, and all but the first begin with as many header lines, so a place has an address. */
@@ -88,6 +106,11 @@ export interface EditorMethods {
   entryAt: { params: { uri: string; line: number; character: number }; result: EntryInfo };
   /** All marks between two lines. Elsewhere a flood is `thinned` to what an overview ruler can show. */
   marks: { params: { uri: string; from: number; to: number }; result: { marks: Mark[]; thinned: boolean } };
+  /** Of each entry in these ranges, by line. `fieldsLine` is the header in force at the first. */
+  outcomes: {
+    params: { uri: string; ranges: LineRange[] };
+    result: { outcomes: [number, Outcome][]; fieldsLine?: number };
+  };
   /** Starts beside `line`, which counts from 0. */
   findInDocument: { params: { uri: string; line: number; search: Search }; result: Span | null };
   /** The logs in a file on disk: itself, or the members of an archive. */
@@ -118,3 +141,25 @@ export interface DocumentLine {
 
 /** What the CodeLens on a header runs, with the document's URI and the name of a view. */
 export const SHOW_REPORT_COMMAND = 'iisLog.showReportOfLog';
+
+/** A row of the Explorer's view: a folder of logs, with the date folders under it. */
+export interface Site {
+  folder: string;
+  /** What its Overview reads: the folder, or of an export of telemetry, the folder of each kind of record. */
+  paths: string[];
+  isTelemetry: boolean;
+}
+
+/** What the thread that searches the workspace sends, at first and whenever it changes. */
+export interface WorkspaceContents {
+  sites: Site[];
+  queries: string[];
+  /** False if the search gave up. */
+  isComplete: boolean;
+}
+
+/** What that thread is told. A folder that came or went stands for all in it. */
+export interface FileEvents {
+  cameOrWent: string[];
+  changed: string[];
+}

@@ -1,4 +1,5 @@
 export const SQL_LANGUAGE = 'iislog-sql';
+export const QUERY_FILE_ENDING = '.iislog.sql';
 
 /** Asked by the server: the logs that queries in the editor are about. The result is a `Scope`. */
 export const QUERY_SCOPE_REQUEST = 'iisLog/queryScope';

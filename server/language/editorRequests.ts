@@ -12,6 +12,7 @@ import { detect } from '../formats/detect';
 import { entryAt } from './entryAt';
 import { marksOf } from './marks';
 import type { OpenLogs } from './openLogs';
+import { outcomesOf } from './outcomes';
 import { findInDocument } from './search';
 import { type ServerContext, answer } from './serverContext';
 import type { LogViews } from './views';
@@ -39,6 +40,7 @@ export function serveEditorRequests(context: ServerContext, logs: OpenLogs): voi
     },
     entryAt: ({ uri, line, character }) => entryAt(logs.require(uri), line, character),
     marks: ({ uri, from, to }) => marksOf(logs.require(uri), from, to),
+    outcomes: ({ uri, ranges }) => outcomesOf(logs.require(uri), ranges),
     findInDocument: ({ uri, line, search }) => findInDocument(logs.require(uri), line, search),
     logsIn: async (params, work) => (await views()).logsIn(params, work),
     page: async (params, work) => (await views()).page(params, work),

@@ -1,7 +1,11 @@
-import type { EntryInfo } from '../../common/protocol/editor';
+import type { EntryInfo, Outcome } from '../../common/protocol/editor';
+import { explainError } from '../formats/meanings/errors';
+import { explainStatus } from '../formats/meanings/status';
+import type { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
-import { resourceOf, textOf } from './entries';
+import { numberOf, resourceOf, textOf } from './entries';
 import { meaningOf } from './fieldMeanings';
+import { outcomeOf } from './outcomes';
 
 export async function entryAt(document: LogDocument, line: number, character: number): Promise<EntryInfo> {
   const found = await document.at(line, (parsed) => {
@@ -14,12 +18,25 @@ export async function entryAt(document: LogDocument, line: number, character: nu
     }
     if (parsed.kind !== 'entry') return info;
     const { timestamp } = parser.entry;
+    const outcome = outcomeOf(parser, document.settings.slowMs);
     return {
       ...info,
       client: textOf(parser, 'c_ip'),
       resource: resourceOf(parser),
       timestamp: Number.isNaN(timestamp) ? undefined : new Date(timestamp).toISOString(),
+      method: textOf(parser, 'cs_method'),
+      outcome,
+      substatus: numberOf(parser, 'sc_substatus') || undefined,
+      meaning: inWords(outcome, parser),
     };
   });
   return found ?? {};
+}
+
+function inWords({ status }: Outcome, parser: LogParser): string | undefined {
+  if (status === undefined) return undefined;
+  const [substatus, win32] = ['sc_substatus', 'sc_win32_status'].map((column) => numberOf(parser, column) || null);
+  const producer = parser.producer?.id ?? null;
+  if (status !== null && status < 400) return explainStatus(status, substatus, producer).name;
+  return explainError({ status, substatus, win32, reason: textOf(parser, 's_reason') ?? null, producer });
 }

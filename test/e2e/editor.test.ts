@@ -40,9 +40,16 @@ const [large, largeLines] = largeLog('large', 325_000, 3, [
   entry('2024-04-03 23:59:59', '/second', '502 3 12002 8'),
 ]);
 
+const SHORT = [
+  entry('2024-05-01 10:00:00', '/fine', '200 0 0 7'),
+  entry('2024-05-01 10:00:01', '/down$(bug)', '500 19 13 4000').replace('curl/8', 'wide'.repeat(80)),
+  entry('2024-05-01 10:00:02', '/hub', '101 0 0 600000'),
+];
+
 beforeAll(async () => {
   cpSync(path.join(SAMPLES, 'W3SVC1', 'u_ex240302.log'), path.join(folder, 'site.log'));
   const header = readFileSync(medium, 'latin1').split('\r\n', 4);
+  writeFileSync(path.join(folder, 'short.log'), joinLines([...header, ...SHORT]));
   writeFileSync(
     path.join(folder, 'next.log.gz'),
     gzipSync(joinLines([...header, entry('2024-04-04 00:00:05', '/third', '200 0 0 9')])),
@@ -85,11 +92,27 @@ async function expectColumnsApart(text: string) {
   await expect.poll(alike).toEqual([]);
 }
 
-/** What stands in place of the line number before the line that holds `text`. */
+/** What stands before the line that holds `text`, from left to right. */
 const labelOf = (text: string) =>
   lineWith(text).evaluate((line) =>
-    getComputedStyle(line.querySelector('span > span')!, '::before').content.replace(/["\s]/g, ''),
+    [...line.querySelectorAll('span > span')]
+      .map((span) => getComputedStyle(span, '::before').content.replace(/^none$|["\s]/g, ''))
+      .filter(Boolean)
+      .join(' '),
   );
+
+/** Where the text of each line on screen starts, from the left edge of what can be seen. */
+const indents = () =>
+  vscode.editor().evaluate((editor) => {
+    const edge = editor.querySelector('.editor-scrollable')!.getBoundingClientRect().left;
+    const starts = [...editor.querySelectorAll('.view-line')].flatMap((line) => {
+      const first = [...line.querySelectorAll('span > span')].find((span) => span.textContent);
+      return first ? Math.round(first.getBoundingClientRect().left - edge) : [];
+    });
+    return [...new Set(starts)];
+  });
+
+const openAsTable = () => vscode.page.locator('.editor-actions').getByRole('button', { name: 'Open as Table' }).click();
 
 /** For steps that are tried again, as a busy VS Code can miss a key. */
 const appears = (locator: Locator) =>
@@ -131,6 +154,49 @@ test('a log has its figures on top, its header pinned, and columns apart in ever
   }
 });
 
+test('status and duration stand before the lines, and in the status bar, but not in what is copied', async () => {
+  await vscode.openFile('short.log');
+  await expect.poll(() => labelOf('/down')).toBe('500 4s');
+  expect([await labelOf('/fine'), await labelOf('/hub')]).toEqual(['200 7ms', '101']);
+  const aligned = await indents();
+  expect(aligned).toEqual([expect.toSatisfy((indent: number) => indent > 80)]);
+
+  await lineWith('/down').getByText('10:00:01').click();
+  await expect.poll(statusBar).toContain('500.19 · 4 s (slow) · GET /down$(bug)');
+  await press('End');
+  await expect.poll(indents).not.toEqual(aligned);
+  await press('Home');
+  await expect.poll(indents).toEqual(aligned);
+  await press('Shift+End');
+  await press('ControlOrMeta+C');
+  expect(await vscode.page.evaluate(() => navigator.clipboard.readText())).toBe(SHORT[1]);
+  await press('Home');
+
+  await vscode.configure({ 'iisLog.editor.statusAndDuration': false });
+  await expect.poll(indents).toEqual([0]);
+  await vscode.configure({ 'iisLog.editor.statusAndDuration': true });
+  await expect.poll(indents).toEqual(aligned);
+});
+
+test('an archive, a page and a log too large for extensions open as a table of that file', async () => {
+  const expectTable = async (resource: string) => {
+    await vscode.panel().getByRole('tab', { name: 'Requests', selected: true }).waitFor();
+    await vscode.panel().getByText(resource, { exact: true }).first().waitFor();
+  };
+  await vscode.openFile('next.log.gz');
+  await openAsTable();
+  await expectTable('/third');
+  await vscode.openFile('short.log');
+  await vscode.runCommand('IIS Log: Open Paged View');
+  await expect.poll(statusBar).toContain('Log line');
+  await openAsTable();
+  await expectTable('/fine');
+  expect(await vscode.panel().getByText('/third').count()).toBe(0);
+  await vscode.openFile(large);
+  await openAsTable();
+  await vscode.panel().getByText('325,002').first().waitFor();
+});
+
 test('a 30 MB log keeps its colours, marks, hover and diagnostics', async () => {
   expect(statSync(medium).size / MB).toBeGreaterThan(30);
   await vscode.openFile(medium);
@@ -165,7 +231,7 @@ test('a 75 MB log is offered in pages, and the panel leads into them', async () 
   await vscode.runCommand('IIS Log: Go to Line of Log');
   await vscode.answer('end');
   await expect.poll(statusBar).toContain('Log line 325,006 of 325,006');
-  await expect.poll(() => labelOf('/second')).toBe(String(largeLines));
+  await expect.poll(() => labelOf('/second')).toBe(`${largeLines} 502 8ms`);
   await expect.poll(pinnedHeader).toMatch(/^#Fields: date time/);
   await expectColumnsApart('/first');
   await press('ArrowUp');
@@ -183,8 +249,8 @@ test('a 75 MB log is offered in pages, and the panel leads into them', async () 
   await expect.poll(() => vscode.highlightedLines()).toBe(2);
 
   await vscode.panel().getByText('Open as log').click();
-  await expect.poll(() => labelOf('/third')).toBe('next.log.gz:5');
-  await expect.poll(() => labelOf('/first')).toBe(`u_ex240403.log:${largeLines - 1}`);
+  await expect.poll(() => labelOf('/third')).toBe('next.log.gz:5 200 9ms');
+  await expect.poll(() => labelOf('/first')).toBe(`u_ex240403.log:${largeLines - 1} 200 7ms`);
   await lineWith('/first').getByText('23:59:58').click();
   await press('Enter');
   await expect.poll(statusBar).toContain('Log line 325,005 of 325,006');

@@ -10,7 +10,7 @@ import type {
   InlayHint,
   Location,
 } from 'vscode-languageserver/node';
-import type { Search } from '../../common/protocol/editor';
+import type { LineRange, Search } from '../../common/protocol/editor';
 import { root } from '../../scripts/project.mjs';
 import { HTTPERR_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { type LspClient, startLanguageServer, uriOf } from './client';
@@ -185,6 +185,31 @@ test('the entry at a position has its field, client, resource and time', async (
     timestamp: '2024-03-01T10:30:00.000Z',
   });
   expect((await client.editor('entryAt', { uri, line: 9, character: 0 })).resource).toBe('/c');
+});
+
+test('outcomes are those of the entries in the ranges, under the header in force', async () => {
+  const ranges: LineRange[] = [
+    [3, 5],
+    [9, 10],
+  ];
+  expect(await client.editor('outcomes', { uri: await client.open(LOG), ranges })).toEqual({
+    fieldsLine: 1,
+    outcomes: [
+      [3, { status: 404, latencyMs: 999, marks: ['clientError'] }],
+      [5, { status: 503, latencyMs: 1000, marks: ['serverError', 'slowRequest'] }],
+      [9, { status: 500, marks: ['serverError'] }],
+    ],
+  });
+});
+
+test.each([
+  [HTTPERR_LOG, 2, { status: null, marks: ['serverError'] }, /worker process/i],
+  [HTTPERR_LOG, 5, { marks: [] }, /^$/],
+  [W3CLOGGER_LOG, 6, { status: 101, lifetimeMs: 600_000, marks: [] }, /Switching/],
+])('the outcome of a line means more than its status says (%#)', async (text, line, outcome, meaning) => {
+  const entry = await client.editor('entryAt', { uri: await client.open(text), line, character: 0 });
+  expect(entry.outcome).toEqual(outcome);
+  expect(entry.meaning ?? '').toMatch(meaning);
 });
 
 test('a flood of marks is whole near the screen, and thinned but not cut elsewhere', async () => {

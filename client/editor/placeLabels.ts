@@ -1,0 +1,31 @@
+import type { Place } from '../../common/protocol/reports';
+import { baseName } from './addresses';
+import type { View } from './views';
+
+const LONGEST_NAME = 28;
+
+/** Words the true place of a view's line. All labels of a view have one width. */
+export function placeLabeller(view: View): (place: Place | undefined) => string {
+  if (view.kind === 'page') return (place) => String(place?.line ?? '').padStart(String(view.last).length);
+  const names = shortNames(view.files);
+  const nameWidth = Math.max(...[...names.values()].map((name) => name.length));
+  const lineWidth = String(view.origins.reduce((most, origin) => Math.max(most, origin?.[1] ?? 0), 0)).length;
+  return (place) =>
+    (place ? `${names.get(place.file)}:${String(place.line).padEnd(lineWidth)}` : '').padStart(
+      nameWidth + 1 + lineWidth,
+    );
+}
+
+/** With the folder where names repeat, as they do between sites. */
+function shortNames(files: string[]): Map<string, string> {
+  const repeats = new Set(files.map(baseName)).size < files.length;
+  return new Map(
+    files.map((file) => {
+      const name = file
+        .split(/[\\/]/)
+        .slice(repeats ? -2 : -1)
+        .join('/');
+      return [file, name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name];
+    }),
+  );
+}

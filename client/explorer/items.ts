@@ -1,0 +1,59 @@
+import { basename, dirname } from 'node:path';
+import * as vscode from 'vscode';
+import type { Site, WorkspaceContents } from '../../common/protocol/editor';
+import { QUERY_FILE_ENDING } from '../../common/protocol/queryEditor';
+import { describePeriod } from '../remote/azureCommands';
+import type { AzureSource } from '../remote/azureSources';
+
+/** So that W3SVC2 stands before W3SVC10. */
+const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+
+/** The rows of the view: sites, storage sources, queries. */
+export function itemsOf({ sites, queries }: WorkspaceContents, sources: AzureSource[]): vscode.TreeItem[] {
+  return [
+    ...sites.toSorted((a, b) => byName(a.folder, b.folder)).map(siteItem),
+    ...sources.map(sourceItem),
+    ...queries.toSorted(byName).map(queryItem),
+  ];
+}
+
+function siteItem({ folder, paths, isTelemetry }: Site): vscode.TreeItem {
+  const uris = paths.map((path) => vscode.Uri.file(path));
+  return {
+    id: folder,
+    label: basename(folder) || folder,
+    description: whereIs(folder),
+    tooltip: `Show the Overview of ${folder}`,
+    iconPath: new vscode.ThemeIcon(isTelemetry ? 'pulse' : 'globe'),
+    command: { title: 'Show Overview', command: 'iisLog.showOverview', arguments: [uris[0], uris] },
+  };
+}
+
+function sourceItem(source: AzureSource): vscode.TreeItem {
+  const { address } = source;
+  return {
+    id: address,
+    label: address.replace(/^\w+:\/\//, ''),
+    description: describePeriod(source),
+    tooltip: `Show the Overview of ${address}`,
+    iconPath: new vscode.ThemeIcon('cloud'),
+    command: { title: 'Show Overview', command: 'iisLog.openAzureSource', arguments: [address] },
+  };
+}
+
+function queryItem(file: string): vscode.TreeItem {
+  return {
+    id: file,
+    label: basename(file).slice(0, -QUERY_FILE_ENDING.length) || basename(file),
+    description: whereIs(file),
+    tooltip: `Open the query ${file}`,
+    iconPath: new vscode.ThemeIcon('database'),
+    command: { title: 'Open Query', command: 'vscode.open', arguments: [vscode.Uri.file(file)] },
+  };
+}
+
+/** The folder above, which tells apart the W3SVC1 of two servers. Nothing at the top of the workspace. */
+function whereIs(path: string): string | undefined {
+  const above = dirname(vscode.workspace.asRelativePath(path));
+  return above === '.' || above === dirname(path) ? undefined : above;
+}

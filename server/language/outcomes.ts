@@ -1,0 +1,28 @@
+import type { EditorResult, LineRange, Outcome } from '../../common/protocol/editor';
+import type { LogParser } from '../formats/text/parser';
+import type { LogDocument } from './document/logDocument';
+import { isUnanswered, markedValues, numberOf } from './entries';
+
+/** How the request ended that `parser` has just read. */
+export function outcomeOf(parser: LogParser, slowMs: number): Outcome {
+  const { layout, entry } = parser;
+  const status = numberOf(parser, 'sc_status');
+  const taken = layout && layout.duration >= 0 ? entry.numbers[layout.duration] : NaN;
+  const outcome: Outcome = { marks: markedValues(parser, slowMs).map(({ kind }) => kind) };
+  if (!Number.isNaN(status)) outcome.status = status;
+  else if (isUnanswered(parser)) outcome.status = null;
+  if (!Number.isNaN(taken)) outcome[status === 101 ? 'lifetimeMs' : 'latencyMs'] = taken;
+  return outcome;
+}
+
+export async function outcomesOf(document: LogDocument, ranges: LineRange[]): Promise<EditorResult<'outcomes'>> {
+  const result: EditorResult<'outcomes'> = { outcomes: [] };
+  for (const [from, to] of ranges) {
+    await document.read(from, to, ({ kind, line, parser }) => {
+      if (kind === 'entry') result.outcomes.push([line, outcomeOf(parser, document.settings.slowMs)]);
+      const fieldsLine = line === ranges[0][0] && parser.snapshot().fieldsLine;
+      if (fieldsLine) result.fieldsLine = fieldsLine - 1;
+    });
+  }
+  return result;
+}

@@ -1,0 +1,68 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Source } from '../../../common/protocol/catalog';
+import type { ReadOptions } from '../../formats/options';
+import { DiskFile } from '../../sources/diskFile';
+import { isNamedLikeLog, isNeverLog } from '../../sources/fileNames';
+import { membersOf } from '../../sources/logStream';
+
+/** Files whose names differ only in digits come from one program, so a few of them speak for all. */
+const MOST_OF_A_SERIES = 3;
+/** In one folder or archive. It bounds the cost of thousands of data files. */
+const MOST_TRIED = 50;
+
+/** What a search may still spend on files that prove to be no logs. */
+export interface Budget {
+  misses: number;
+}
+
+export interface FoundLog {
+  file: string;
+  source: Source;
+}
+
+/** One log among the files of a folder, told by its content. With the budget spent, only those named like one are tried. */
+export async function anyLogAmong(
+  files: string[],
+  options: ReadOptions,
+  budget: Budget,
+): Promise<FoundLog | undefined> {
+  const likeliestFirst = files
+    .filter((file) => !isNeverLog(file))
+    .sort((a, b) => Number(isNamedLikeLog(b)) - Number(isNamedLikeLog(a)));
+  const triedOf = new Map<string, number>();
+  let tried = 0;
+  for (const file of likeliestFirst) {
+    if (budget.misses <= 0 && !isNamedLikeLog(file)) break;
+    const series = basename(file).replace(/\d+/g, '0');
+    const count = triedOf.get(series) ?? 0;
+    if (count === MOST_OF_A_SERIES) continue;
+    try {
+      const stats = statSync(file);
+      if (!stats.isFile() || stats.size === 0) continue;
+      const source = await sourceOf(file, stats.size, options);
+      if (source) return { file, source };
+    } catch {
+      // A report on the folder names what cannot be read.
+    }
+    budget.misses--;
+    triedOf.set(series, count + 1);
+    if (++tried === MOST_TRIED) break;
+  }
+  return undefined;
+}
+
+async function sourceOf(path: string, size: number, options: ReadOptions): Promise<Source | undefined> {
+  const file = new DiskFile(path, size);
+  let tried = 0;
+  try {
+    for await (const member of membersOf(file, path, options)) {
+      if (isNeverLog(member.name)) continue;
+      const stream = await member.open().catch(() => undefined);
+      if (stream?.detection || ++tried === MOST_TRIED) return stream?.detection?.source;
+    }
+    return undefined;
+  } finally {
+    file.close();
+  }
+}

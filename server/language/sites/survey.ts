@@ -1,0 +1,123 @@
+import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import type { FileEvents, WorkspaceContents } from '../../../common/protocol/editor';
+import { QUERY_FILE_ENDING } from '../../../common/protocol/queryEditor';
+import { defaultCacheRoot } from '../../cache/cacheFolder';
+import { downloadFolder } from '../../cache/downloads';
+import type { ReadOptions } from '../../formats/options';
+import { isSkippedFolder } from '../../sources/fileNames';
+import { sitesOf } from './grouping';
+import { type Budget, type FoundLog, anyLogAmong } from './sampling';
+
+/**
+ * Of one search, as someone who opens a large project did not ask for it. A year of hourly folders is 8,760, and a file
+ * that is no log takes a millisecond or two.
+ */
+const SEARCH_LIMITS = { folders: 20_000, misses: 1000 };
+
+const isQuery = (file: string): boolean => file.toLowerCase().endsWith(QUERY_FILE_ENDING);
+const isWithin = (path: string, folder: string): boolean =>
+  path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+
+/** Knows which folders of a workspace hold logs, from the start of a few files in each. */
+export class Survey {
+  /** By folder, the one log that shows that it holds any. */
+  private readonly logs = new Map<string, FoundLog>();
+  private readonly queries = new Set<string>();
+  private readonly downloads = downloadFolder(defaultCacheRoot());
+  private readonly budget: Budget = { misses: 0 };
+  private isComplete = true;
+
+  constructor(
+    private readonly roots: string[],
+    private readonly options: ReadOptions,
+    private readonly limits = SEARCH_LIMITS,
+  ) {}
+
+  async follow({ cameOrWent, changed }: FileEvents): Promise<WorkspaceContents> {
+    this.budget.misses = this.limits.misses;
+    const moved = new Set(cameOrWent.filter((path) => this.isSearched(path)));
+    // A folder changes with each file in it, and that file has an event of its own.
+    const files = [...new Set([...moved, ...changed])].filter((path) => this.isSearched(path) && !isFolder(path));
+    const bereft = this.forget(new Set([...moved, ...files]));
+    await this.search([...moved].filter(isFolder), true);
+    const byFolder = new Map<string, string[]>();
+    for (const file of files.filter(existsSync)) {
+      const siblings = byFolder.get(dirname(file)) ?? [];
+      siblings.push(file);
+      byFolder.set(dirname(file), siblings);
+    }
+    for (const [folder, siblings] of byFolder) await this.examine(folder, siblings);
+    await this.search(
+      bereft.filter((folder) => !this.logs.has(folder)),
+      false,
+    );
+    this.isComplete &&= this.budget.misses > 0;
+    const sites = sitesOf([...this.logs.values()], (path) => this.rootOf(path) ?? path);
+    return { sites, queries: [...this.queries], isComplete: this.isComplete };
+  }
+
+  /** Drops what is known at or under these paths. Returns the folders that lost their log by it, and may have another. */
+  private forget(gone: Set<string>): string[] {
+    const isGone = (path: string): boolean => gone.has(path) || (dirname(path) !== path && isGone(dirname(path)));
+    for (const query of this.queries) if (isGone(query)) this.queries.delete(query);
+    const lost = [...this.logs].filter(([, { file }]) => isGone(file));
+    for (const [folder] of lost) this.logs.delete(folder);
+    return lost.filter(([folder]) => !isGone(folder)).map(([folder]) => folder);
+  }
+
+  /** Level by level, so that what the limit cuts off is deepest. */
+  private async search(starts: string[], isDeep: boolean): Promise<void> {
+    const waiting = [...starts];
+    const seen = new Set<string>();
+    for (const folder of waiting) {
+      if (seen.size === this.limits.folders) {
+        this.isComplete = false;
+        return;
+      }
+      const files: string[] = [];
+      for (const entry of entriesOf(folder, seen)) {
+        const path = join(folder, entry.name);
+        if (!(entry.isSymbolicLink() ? isFolder(path) : entry.isDirectory())) files.push(path);
+        else if (isDeep && this.isSearched(path)) waiting.push(path);
+      }
+      await this.examine(folder, files);
+    }
+  }
+
+  private async examine(folder: string, files: string[]): Promise<void> {
+    for (const file of files.filter(isQuery)) this.queries.add(file);
+    const log = this.logs.get(folder) ?? (await anyLogAmong(files, this.options, this.budget));
+    if (log) this.logs.set(folder, log);
+  }
+
+  private rootOf(path: string): string | undefined {
+    return this.roots.find((root) => isWithin(path, root));
+  }
+
+  private isSearched(path: string): boolean {
+    const root = this.rootOf(path);
+    if (root === undefined || isWithin(path, this.downloads)) return false;
+    return !relative(root, path).split(sep).some(isSkippedFolder);
+  }
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** None of a folder that cannot be read, or that a link leads to once more. */
+function entriesOf(folder: string, seen: Set<string>): Dirent[] {
+  try {
+    const real = realpathSync(folder);
+    if (seen.has(real)) return [];
+    seen.add(real);
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
