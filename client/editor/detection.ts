@@ -1,22 +1,25 @@
 import * as vscode from 'vscode';
+import { MAY_BE_HEADING } from '../../common/headings';
 import { LIMITS } from '../../common/limits';
 import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import type { Server } from '../server';
 import { ask } from './requests';
 
-/** What VS Code gives a file that no language claims. */
-const UNCLAIMED = ['log', 'plaintext'];
+/** What VS Code gives a file that no language claims, and what extensions give any table. */
+const UNCLAIMED = ['log', 'plaintext', 'csv', 'tsv', 'csv (semicolon)'];
 /** The output panel, VS Code's own input boxes, and the views, which get their language when they are made. */
 const IGNORED_SCHEMES = /^(output|vscode-(?!remote|vfs|userdata).*|iislog-.*)$/;
 const REFUSED_KEY = 'editor.notLogs';
 const MOST_REFUSED = 200;
 const AFTER_EDIT_MS = 300;
+/** A title and a few directives may stand above a heading row. */
+const HEADING_LINES = 8;
 
 const HEADER = /^\W{0,4}#\s*(fields\s*:|software\s*:\s*microsoft)/im;
 const ADDRESS = String.raw`[\da-f.:%]{3,60}`;
 /** How an entry without a header starts: W3C, IIS native, NCSA. */
 const ENTRY = new RegExp(
-  String.raw`^(\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+(\S+\s+){0,2}(${ADDRESS}|[A-Z]+\s+/\S*)\s|${ADDRESS}, ?[^,]*, ?\d+[/.-]|\S+ \S+ [^[\n]{1,200} \[[^\]\n]{10,40}\] ")`,
+  String.raw`^(\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+(\S+\s+){0,2}(${ADDRESS}|[A-Z]+\s+/\S*)\s|${ADDRESS}, ?[^,]*, ?\d+[/.-]|.{1,400} \[\d[^\]\n]{10,40}\] .{0,200}")`,
   'm',
 );
 
@@ -66,7 +69,9 @@ export class LanguageDetection implements vscode.Disposable {
     if (!this.isUndecided(document)) return;
     const head = headOf(document);
     // The server is only started for what may well be a log; it has the last word.
-    if (!HEADER.test(head) && !ENTRY.test(head)) return;
+    const isTable = /[,;\t]|cs-/.test(head) && MAY_BE_HEADING.test(head.split('\n', HEADING_LINES).join());
+    const hasFormat = vscode.workspace.getConfiguration('iisLog').get('logFormat', '') !== '';
+    if (!HEADER.test(head) && !ENTRY.test(head) && !isTable && !hasFormat) return;
     ask(this.server, 'isLog', { head })
       .then(async (isLog) => {
         if (isLog && this.isUndecided(document)) await vscode.languages.setTextDocumentLanguage(document, LOG_LANGUAGE);

@@ -5,6 +5,9 @@ export const SOURCES = {
   logs: 'Web server logs',
   telemetry: 'Application Insights',
   'app-service': 'App Service HTTP logs',
+  'app-gateway': 'Application Gateway',
+  'front-door': 'Front Door',
+  exchange: 'Exchange HttpProxy',
 } as const;
 export type Source = keyof typeof SOURCES;
 

@@ -26,11 +26,14 @@ export async function readOptionsOf(settings: Settings): Promise<ReadOptions> {
   if (codePage && !(await import('../formats/encoding')).isCodePage(codePage)) {
     throw new Failure(`"${codePage}" is not a known code page. Write it like windows-1251 or shift_jis.`);
   }
+  const logFormat = settings.logFormat?.trim() || undefined;
+  if (logFormat) (await import('../formats/text/logFormat')).logFormatOf(logFormat);
   return {
     timeTakenUnit: oneOf(settings.timeTakenUnit, ['s', 'ms', 'us'], 'unit of time-taken'),
     localTimeZone,
     dateOrder: oneOf(settings.dateOrder, ['mdy', 'dmy'], 'date order'),
     codePage,
+    logFormat,
   };
 }
 

@@ -2,14 +2,15 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makePrivateFolder, storeFolder } from './cacheFolder';
+import { checksumOfFile } from './checksum';
 
-/** In the store: a line for each export, by which a file that can bear no mark is known again. */
+/** In the store: two lines for each export, by which a file that can bear no mark is known again. */
 export const SAVED_FILES = 'saved';
-/** More than anyone comes back to, in 41 KB. */
+/** More than anyone comes back to, in 82 KB. */
 const MOST_REMEMBERED = 1000;
 
-const keyOf = (path: string, checksum: string): string =>
-  createHash('sha1').update(`${path}\n${checksum}`).digest('hex');
+const keyOf = (path: string, trait: string | number): string =>
+  createHash('sha1').update(`${path}\n${trait}`).digest('hex');
 
 function savedKeys(cacheRoot: string): string[] {
   try {
@@ -23,9 +24,20 @@ export function wasSaved(cacheRoot: string, path: string, checksum: string): boo
   return savedKeys(cacheRoot).includes(keyOf(path, checksum));
 }
 
+/** Which of these files are still as they were saved. Only one with the path and size of an export is read for that. */
+export async function savedAmong(cacheRoot: string, files: { path: string; size: number }[]): Promise<Set<string>> {
+  const keys = new Set(files.length > 0 ? savedKeys(cacheRoot) : []);
+  const saved = new Set<string>();
+  for (const { path, size } of keys.size > 0 ? files : []) {
+    if (keys.has(keyOf(path, size)) && keys.has(keyOf(path, await checksumOfFile(path).catch(() => ''))))
+      saved.add(path);
+  }
+  return saved;
+}
+
 /** Never fails: a file that is forgotten is only refused as the target of a later export. */
-export function rememberSaved(cacheRoot: string, path: string, checksum: string): void {
-  const keys = [...savedKeys(cacheRoot), keyOf(path, checksum)].slice(-MOST_REMEMBERED);
+export function rememberSaved(cacheRoot: string, path: string, checksum: string, size: number): void {
+  const keys = [...savedKeys(cacheRoot), keyOf(path, checksum), keyOf(path, size)].slice(-2 * MOST_REMEMBERED);
   try {
     makePrivateFolder(storeFolder(cacheRoot));
     writeFileSync(join(storeFolder(cacheRoot), SAVED_FILES), keys.join('\n'), { mode: 0o600 });

@@ -78,6 +78,7 @@ const MEANINGS = new Map<string, Meaning>([
   ['win32status', standard('sc_win32_status')],
 ]);
 const PRIORITY = [...MEANINGS.keys()];
+export const W3C_MEANINGS: ReadonlyMap<string, Meaning> = MEANINGS;
 
 /** `cs(User-Agent)` becomes `cs_user_agent`. */
 export function snakeCase(name: string): string {
@@ -92,9 +93,33 @@ export function columnOf(name: string): string {
   return MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
 }
 
-/** The names in a `#Fields` directive, whichever way they are separated. */
+const isW3cName = (name: string): boolean => MEANINGS.has(snakeCase(name)) || /^(c|s|r|x|cs|sc|sr|rs)[-(]/i.test(name);
+
+/** The names in a `#Fields` directive, whichever way they are separated. Between tabs, a name may hold spaces. */
 export function fieldNames(text: string): string[] {
-  return text.split(/[\s,;"]+/).filter((name) => name !== '');
+  const split = (names: string): string[] => names.split(/[\s,;"]+/).filter((name) => name !== '');
+  if (!text.includes('\t')) return split(text);
+  return text.split('\t').flatMap((cell) => {
+    const words = split(cell);
+    const isSeveral =
+      words.length < 2 || words.every(isW3cName) || words.slice(1).some((word) => /^\w\w?[-(]/.test(word));
+    return isSeveral
+      ? words
+      : cell
+          .replace(/^[\s"]+/, '')
+          .replace(/"$/, '')
+          .trimEnd();
+  });
+}
+
+/** The column of a field that has no meaning, or whose meaning another has. It is added to `taken`. */
+export function customColumn(name: string, taken: Set<string>): string {
+  const key = snakeCase(name).slice(0, 128) || 'field';
+  const base = RESERVED_COLUMNS.has(key) ? `x_${key}` : key;
+  let column = base;
+  for (let copy = 2; taken.has(column); copy++) column = `${base}_${copy}`;
+  taken.add(column);
+  return column;
 }
 
 /** Gives every name a column of its own, so that a repeated or aliased field loses no value. */
@@ -109,13 +134,7 @@ export function resolveFields(names: readonly string[]): Field[] {
     taken.add(meaning.column);
     fields[index] = { name: names[index], ...meaning };
   }
-  return fields.map((field, index) => {
-    if (field) return field;
-    const key = keys[index].slice(0, 128) || 'field';
-    const base = RESERVED_COLUMNS.has(key) ? `x_${key}` : key;
-    let column = base;
-    for (let copy = 2; taken.has(column); copy++) column = `${base}_${copy}`;
-    taken.add(column);
-    return { name: names[index], column, kind: 'text' };
-  });
+  return fields.map(
+    (field, index) => field ?? { name: names[index], column: customColumn(names[index], taken), kind: 'text' },
+  );
 }

@@ -1,4 +1,5 @@
 import type { Source } from '../../common/protocol/catalog';
+import type { Block } from './lines';
 import type { ReadOptions } from './options';
 import type { RowMaker, RowSink, RowsStart } from './rows';
 import type { ParserState } from './text/header';
@@ -14,6 +15,8 @@ export interface Traits {
   spansLines: boolean;
   /** Set if it begins as an export of ours does. */
   exportMark?: { lines?: number; checksum?: string };
+  /** Whether its columns are named as in the result of one of our queries. */
+  isQueryResult?: boolean;
 }
 
 /** One line of a log. */
@@ -21,6 +24,8 @@ export interface FoundLine {
   line: number;
   /** As in the file, without the line feed; only UTF-16 and UTF-32 have become UTF-8. */
   bytes: Buffer;
+  /** Set where the entry goes on below: all its lines, in the same form. */
+  entryBytes?: Buffer;
   format: Format;
   /** Has just parsed the line, if the format has a parser of lines. */
   parser: LogParser | undefined;
@@ -40,6 +45,8 @@ export interface Format {
 
   /** The longest line that is read. */
   lineBytes: number;
+  /** Moves the ends of blocks out of entries that span lines, where the parser has to see such an entry whole. */
+  regroup?(blocks: AsyncIterable<Block>): AsyncIterable<Block>;
   newRows(start: RowsStart, sink: RowSink): RowMaker;
 
   /** The editor's language for a view of its lines. */

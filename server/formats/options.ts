@@ -1,3 +1,4 @@
+import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
 import type { TimeUnit } from '../../common/time';
 
 /** What a log does not say about itself. Every option has a default that is named in a notice when it is used. */
@@ -9,6 +10,8 @@ export interface ReadOptions {
   dateOrder?: 'mdy' | 'dmy';
   /** The encoding of lines that are not UTF-8. */
   codePage?: string;
+  /** The text of nginx's `log_format` or Apache's `LogFormat`. */
+  logFormat?: string;
 }
 
 export const DEFAULT_CODE_PAGE = 'windows-1252';
@@ -23,3 +26,10 @@ export const UNIT_NAMES: Record<TimeUnit, string> = {
   us: 'microseconds',
   ns: 'nanoseconds',
 };
+
+export const unitNotice = (unit: TimeUnit): string =>
+  `time-taken is logged in ${UNIT_NAMES[unit]} and reported in milliseconds.`;
+
+/** For times that are logged without a zone. */
+export const zoneNotice = ({ localTimeZone }: ReadOptions): string =>
+  localTimeZone ? `Logged in local time, converted from ${localTimeZone} to UTC.` : UNKNOWN_ZONE_NOTICE;

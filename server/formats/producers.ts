@@ -23,21 +23,20 @@ export const NCSA: Producer = { id: 'ncsa', name: 'NCSA format', quotes: true };
 export const IIS: Producer = { id: 'iis', name: 'IIS', unit: 'ms', quotes: false };
 export const HTTPERR: Producer = { id: 'httperr', name: 'HTTPERR', unit: 'ms', quotes: false };
 export const W3CLOGGER: Producer = { id: 'w3clogger', name: 'ASP.NET Core W3CLogger', unit: 'ms', quotes: false };
+export const CLOUDFRONT: Producer = { id: 'cloudfront', name: 'CloudFront', unit: 's', quotes: false };
+export const TOMCAT: Producer = { id: 'tomcat', name: 'Tomcat', unit: 's', quotes: true };
+export const IIS_TABLE: Producer = { id: 'iis-table', name: 'IIS log saved as a table', unit: 'ms', quotes: true };
+export const W3CIISLOG: Producer = { id: 'w3ciislog', name: 'W3CIISLog of Azure Monitor', unit: 'ms', quotes: true };
+const ADVANCED_LOGGING: Producer = { id: 'advanced-logging', name: 'IIS Advanced Logging', unit: 'ms', quotes: true };
 const UNKNOWN: Producer = { id: 'w3c', name: 'W3C format', quotes: true };
 
 /** The first that matches wins. */
 export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): boolean })[] = [
   { ...HTTPERR, matches: (h) => h.columns.has('s_reason') },
-  { id: 'cloudfront', name: 'CloudFront', unit: 's', quotes: false, matches: (h) => h.columns.has('x_edge_location') },
+  { ...CLOUDFRONT, matches: (h) => h.columns.has('x_edge_location') },
   { ...IIS_FTP, matches: (h) => h.columns.has('x_session') && h.columns.has('x_fullpath') },
-  {
-    id: 'advanced-logging',
-    name: 'IIS Advanced Logging',
-    unit: 's',
-    quotes: true,
-    matches: (h) => /advanced logging/i.test(h.software),
-  },
-  { id: 'tomcat', name: 'Tomcat', unit: 's', quotes: true, matches: (h) => /tomcat/i.test(h.software) },
+  { ...ADVANCED_LOGGING, matches: (h) => /advanced logging/i.test(h.software) },
+  { ...TOMCAT, matches: (h) => /tomcat/i.test(h.software) },
   { ...IIS, matches: (h) => /internet information|microsoft http/i.test(h.software) },
   { ...W3CLOGGER, matches: (h) => h.software === '' && h.hasStartDate },
 ];
@@ -48,5 +47,5 @@ export function producerOf(header: Header): Producer {
 
 /** Whether a producer's requests went through IIS, so that talk of pools and modules fits them. */
 export function isIis(producerId: string | null | undefined): boolean {
-  return [IIS.id, IIS_NATIVE.id, HTTPERR.id, 'advanced-logging'].includes(producerId ?? '');
+  return [IIS, IIS_NATIVE, HTTPERR, ADVANCED_LOGGING, IIS_TABLE, W3CIISLOG].some(({ id }) => id === producerId);
 }

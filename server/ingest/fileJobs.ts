@@ -56,7 +56,11 @@ export class FileJobs {
         try {
           const stream = await member.open();
           const { detection } = stream;
-          if (!detection) continue;
+          if (!detection) {
+            const reason = stream.whyUnread();
+            if (reason) result.leftOut.push({ file: member.name, reason });
+            continue;
+          }
           const seekable = stream.seekable && !detection.spansLines;
           if (!seekable && job.range && job.range.from > 0) break;
           // Taken before reading: a rewrite during the read then shows at the next load.

@@ -87,7 +87,7 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
   for (const path of cache.paths()) {
     if (!inUse.has(path) && searched.some((folder) => path.startsWith(folder))) cache.set(path, undefined);
   }
-  const selection = selectLogs(found, records);
+  const selection = await selectLogs(found, records, settings.cacheRoot);
   if (!settings.countCopies) bytesRead += await leaveOutCopies(selection, records, cache, settings.read, work);
   const dataset = buildDataset(selection, cache, bytesRead);
   try {

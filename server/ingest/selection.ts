@@ -1,5 +1,6 @@
 import type { LeftOut } from '../../common/protocol/catalog';
 import type { FileRecord, LogRecord } from '../cache/records';
+import { savedAmong } from '../cache/savedFiles';
 import { isOnlyExport } from '../formats/text/exportMark';
 import type { Candidate, Discovery } from '../sources/discover';
 import { isNamedLikeLog } from '../sources/fileNames';
@@ -13,9 +14,15 @@ export interface Selection {
   warnings: string[];
 }
 
-export function selectLogs(found: Discovery, records: Map<Candidate, FileRecord>): Selection {
+export async function selectLogs(
+  found: Discovery,
+  records: Map<Candidate, FileRecord>,
+  cacheRoot: string,
+): Promise<Selection> {
   const selection: Selection = { logs: new Map(), leftOut: [...found.leftOut], warnings: [] };
   const { logs, leftOut, warnings } = selection;
+  const saved = await savedLogs(records, cacheRoot);
+  const isExport = (log: LogRecord): boolean => saved.has(log) || showsAsExport(log);
   const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
@@ -32,8 +39,18 @@ export function selectLogs(found: Discovery, records: Map<Candidate, FileRecord>
   return selection;
 }
 
-function isExport({ detection, stretches }: LogRecord): boolean {
-  return isOnlyExport(detection.exportMark, stretches, stretches.at(-1)?.end.state);
+/** Tables and JSON can bear no mark, but the cache remembers having saved them. */
+async function savedLogs(records: Map<Candidate, FileRecord>, cacheRoot: string): Promise<Set<LogRecord>> {
+  const unmarked = [...records].filter(([, { logs }]) => logs.length === 1 && logs[0].detection.format !== 'text');
+  const saved = await savedAmong(
+    cacheRoot,
+    unmarked.map(([{ path }, { size }]) => ({ path, size })),
+  );
+  return new Set(unmarked.flatMap(([{ path }, { logs }]) => (saved.has(path) ? logs : [])));
+}
+
+function showsAsExport({ detection, stretches }: LogRecord): boolean {
+  return detection.isQueryResult || isOnlyExport(detection.exportMark, stretches, stretches.at(-1)?.end.state);
 }
 
 function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {

@@ -2,7 +2,7 @@ import { type Diagnostic, DiagnosticSeverity, Range } from 'vscode-languageserve
 import { counted, formatCount } from '../../common/units';
 import type { ProblemCode } from '../formats/problem';
 import { HALF_WRITTEN } from '../formats/rows';
-import { dateOrderNotice } from '../formats/text/detect';
+import { dateOrderNotice } from '../formats/text/dateOrder';
 import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';
 import { rangeOf } from './ranges';
@@ -57,7 +57,12 @@ function diagnosticOf(
   };
   if (fieldsLine !== undefined && (problem.field !== undefined || problem.code === 'field-count')) {
     const range = Range.create(fieldsLine - 1, 0, fieldsLine - 1, document.lineText(fieldsLine - 1).length);
-    diagnostic.relatedInformation = [{ location: { uri: document.uri, range }, message: 'The #Fields in force' }];
+    diagnostic.relatedInformation = [
+      {
+        location: { uri: document.uri, range },
+        message: `The ${document.lineText(fieldsLine - 1).includes('#') ? '#Fields' : 'heading'} in force`,
+      },
+    ];
   }
   return diagnostic;
 }

@@ -20,20 +20,22 @@ export function hasDates(layout: Layout | undefined): boolean {
   return layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
 }
 
-export function textOf({ layout, entry: { values } }: LogParser, column: string): string | undefined {
+export function textOf({ layout, row, entry: { values } }: LogParser, column: string): string | undefined {
+  if (row) return row.request?.columns[column]?.toString();
   const index = layout ? positionOf(layout, column) : -1;
   return index < 0 || values.isAbsent(index) ? undefined : values.text(index);
 }
 
 /** NaN when absent. */
-export function numberOf({ layout, entry }: LogParser, column: string): number {
+export function numberOf({ layout, row, entry }: LogParser, column: string): number {
+  if (row) return Number(row.request?.columns[column]);
   const index = layout ? positionOf(layout, column) : -1;
   return index < 0 ? NaN : entry.numbers[index];
 }
 
 /** As in reports: the stem, or where none is logged, `cs-uri` up to its query. */
 export function resourceOf(parser: LogParser): string | undefined {
-  const hasStem = parser.layout !== undefined && positionOf(parser.layout, 'cs_uri_stem') >= 0;
+  const hasStem = parser.row ?? (parser.layout && positionOf(parser.layout, 'cs_uri_stem') >= 0);
   return hasStem ? textOf(parser, 'cs_uri_stem') : textOf(parser, 'cs_uri')?.split('?', 1)[0];
 }
 
@@ -50,13 +52,18 @@ export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKin
   const { layout, entry } = parser;
   const marks: { kind: MarkKind; index: number }[] = [];
   if (!layout) return marks;
-  const index = positionOf(layout, 'sc_status');
-  const status = index < 0 ? NaN : entry.numbers[index];
-  if (status >= 400) marks.push({ kind: status >= 500 ? 'serverError' : 'clientError', index });
+  // A table may have several columns for one value, of which a row fills one.
+  const filled = (role: string): number | undefined =>
+    layout.table?.heading.places[role]?.find((at) => !entry.values.isAbsent(at));
+  const index = filled('sc_status') ?? filled('success') ?? positionOf(layout, 'sc_status');
+  const duration = filled('time_taken') ?? layout.duration;
+  const status = numberOf(parser, 'sc_status');
+  const isError = status >= 500 || (parser.row?.request?.failed ?? status >= 400);
+  if (isError) marks.push({ kind: status >= 400 && status < 500 ? 'clientError' : 'serverError', index });
   else if (isUnanswered(parser))
     marks.push({ kind: isClientsDoing(textOf(parser, 's_reason')) ? 'clientError' : 'serverError', index });
-  if (status !== 101 && layout.duration >= 0 && entry.numbers[layout.duration] >= slowMs)
-    marks.push({ kind: 'slowRequest', index: layout.duration });
+  if (status !== 101 && duration >= 0 && entry.numbers[duration] >= slowMs)
+    marks.push({ kind: 'slowRequest', index: duration });
   return marks;
 }
 

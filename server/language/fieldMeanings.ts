@@ -50,6 +50,22 @@ export const KNOWN_FIELDS: Record<string, string> = {
 
 const BY_COLUMN = new Map(Object.entries(KNOWN_FIELDS).map(([name, meaning]) => [columnOf(name), meaning]));
 
+/** By their role in a table, for columns that W3C logs do not have. */
+const BY_ROLE: Record<string, string | undefined> = {
+  name: 'The name of the operation; it stands for the resource where there is no URL',
+  success: 'Whether the application counted the request as a success',
+  weight: 'How many requests the row stands for, as the others were sampled out',
+  type: 'What kind of record the row is',
+  dimensions: 'What the application added to the record, as JSON',
+  resource: 'The Azure resource that wrote the record',
+  country: 'The country of the client',
+  province: 'The state or province of the client',
+  city: 'The city of the client',
+  session_id: 'The session of the visitor',
+  user_id: 'The anonymous id of the visitor',
+  operation_id: 'The id that all records of one operation share',
+};
+
 /** What the W3C format says of any field by its prefix. */
 const PREFIXES: [RegExp, string][] = [
   [/^cs\(/i, 'A header of the request'],
@@ -62,7 +78,10 @@ const PREFIXES: [RegExp, string][] = [
 
 /** What a field holds, with its unit or zone under this layout. */
 export function meaningOf({ name, column, kind }: Field, layout: Layout): string {
-  const meaning = BY_COLUMN.get(column) ?? PREFIXES.find(([prefix]) => prefix.test(name))?.[1] ?? 'A custom field';
+  const heading = layout.table?.heading;
+  const ofRole = BY_ROLE[heading?.roles[heading.names.indexOf(name)] ?? ''];
+  const meaning =
+    ofRole ?? BY_COLUMN.get(column) ?? PREFIXES.find(([prefix]) => prefix.test(name))?.[1] ?? 'A custom field';
   if (kind === 'date' || kind === 'time') {
     return `${layout.isRequestLog ? meaning : `The ${kind} of the entry`}, in ${layout.local ? 'local time' : 'UTC'}`;
   }

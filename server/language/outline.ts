@@ -37,5 +37,5 @@ export async function foldingRanges(document: LogDocument): Promise<FoldingRange
 }
 
 function nameOf({ layout }: Block): string {
-  return `#Fields (${counted(layout?.fields.length ?? 0, 'field')})`;
+  return `${layout?.table ? 'Heading' : '#Fields'} (${counted(layout?.fields.length ?? 0, 'field')})`;
 }

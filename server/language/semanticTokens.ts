@@ -20,15 +20,23 @@ export async function semanticTokens(document: LogDocument, range: Range): Promi
     if (end > start) builder.push(line, start, end - start, type, 0);
   };
   await document.read(range.start.line, range.end.line, (parsed) => {
-    if (parsed.kind === 'directive') {
+    const { parser } = parsed;
+    if (parsed.kind === 'directive' && !parser.continues) {
       const names = parsed.fieldNames;
       add({ ...parsed.whole, ...(names.length > 0 && { end: names[0].start }) }, TYPES.indexOf('comment'));
       names.forEach((name, index) => add(name, index % COLUMN_TYPES.length));
     }
-    const marks = parsed.kind === 'entry' ? markedValues(parsed.parser, document.settings.slowMs) : [];
-    for (let index = 0; index < parsed.valueCount; index++) {
-      const mark = marks.find((marked) => marked.index === index);
-      add(parsed.value(index), mark ? TYPES.indexOf(mark.kind) : index % COLUMN_TYPES.length);
+    const marks = parsed.kind === 'entry' || parser.row ? markedValues(parser, document.settings.slowMs) : [];
+    const values = Array.from({ length: parsed.valueCount }, (_, index) => ({ ...parsed.value(index), index }));
+    // In an NCSA line, values stand in any order, and one may hold others.
+    let reached = 0;
+    for (const value of values.sort((a, b) => a.start - b.start || a.index - b.index)) {
+      if (value.start < reached || value.start === value.end) continue;
+      const holdsOthers = values.some(({ start, end }) => start < end && start > value.start && start < value.end);
+      if (holdsOthers) continue;
+      const mark = marks.find((marked) => marked.index === value.index);
+      add(value, mark ? TYPES.indexOf(mark.kind) : value.index % COLUMN_TYPES.length);
+      reached = value.end;
     }
   });
   return { data: builder.build().data };

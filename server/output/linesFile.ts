@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
 import { Failure } from '../../common/failure';
-import type { FoundLine, Headers } from '../formats/format';
+import type { Format, FoundLine, Headers } from '../formats/format';
 import { MARK_BYTES, exportMark } from '../formats/text/exportMark';
 
 /** Few enough writes to be fast, in little memory. */
@@ -15,6 +15,7 @@ const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'
 export class LinesFile {
   entries = 0;
   private lines = 0;
+  private format: Format | undefined;
   private headers: Headers | undefined;
   /** Set if the file gets the mark of an export, which takes a format that has remarks. */
   private markLineEnd: string | undefined;
@@ -25,7 +26,13 @@ export class LinesFile {
   constructor(private readonly output: FileHandle) {}
 
   async add(found: FoundLine, file: string): Promise<void> {
-    const { format, bytes, line } = found;
+    const { format, line, bytes: first, entryBytes: bytes = first } = found;
+    // JSON records stand side by side whatever they are of.
+    if ((this.format ??= format).newRows !== format.newRows || this.format.remark !== format.remark) {
+      throw new Failure(
+        `${file} cannot share one file with the logs before it: ${format.name} and ${this.format.name} do not mix. Filter by producer, or export the requests as JSON or CSV.`,
+      );
+    }
     const why = format.whyNotAlone?.(bytes);
     if (why) {
       throw new Failure(

@@ -35,7 +35,7 @@ export async function writeSafely(
     // Again, since writing may have taken minutes.
     await checkReplaceable(target, surroundings);
     renamePatiently(draft, target);
-    rememberSaved(surroundings.cacheRoot, target, checksum);
+    rememberSaved(surroundings.cacheRoot, target, checksum, statSync(target).size);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${causeOf(error)}.`);
     throw error;

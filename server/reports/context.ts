@@ -3,6 +3,7 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
+import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
 import type { Label } from '../sql/labels';
 
@@ -37,12 +38,30 @@ export function isLogged({ catalog }: Pick<ReportContext, 'catalog'>, filter: Fi
   return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
 }
 
-export const NO_TIME_TAKEN =
-  'time-taken is not logged. To turn it on in IIS Manager: select the site, open Logging, choose the W3C format, ' +
-  'click Select Fields and tick Time Taken.';
+const IN_IIS =
+  'To turn it on in IIS Manager: select the site, open Logging, choose the W3C format, click Select Fields and tick Time Taken.';
+const IN_EXPORT = 'Export the table again with its duration column.';
+/** By the name of the producer. */
+const HOW_TO_LOG_TIME: Record<string, string | undefined> = {
+  [NCSA.name]:
+    "In nginx, add rt=$request_time to the log_format. In Apache, add %D to the LogFormat, and give that text as IIS Log's log format. IIS logs it only in the W3C format.",
+  [TOMCAT.name]: "Add time-taken to the pattern of Tomcat's ExtendedAccessLogValve.",
+  [W3CLOGGER.name]: 'Add W3CLoggingFields.TimeTaken to the LoggingFields of the application.',
+  [CLOUDFRONT.name]: "Add it to the fields of the distribution's standard logging.",
+  [HTTPERR.name]: "HTTPERR has none; the site's own logs do.",
+  [IIS_TABLE.name]: IN_EXPORT,
+  [W3CIISLOG.name]: IN_EXPORT,
+};
 
 export function timeTakenNotices(context: ReportContext, filter: Filter): string[] {
-  return isLogged(context, filter, 'time_taken') ? [] : [NO_TIME_TAKEN];
+  if (isLogged(context, filter, 'time_taken')) return [];
+  const chosen = chosenSources(context.catalog, filter);
+  const advice = context.catalog.files
+    .filter(({ sources }) => sources.some((source) => chosen.includes(source)))
+    .flatMap(({ sources, producers }) =>
+      sources.includes('logs') ? producers.map((name) => HOW_TO_LOG_TIME[name] ?? IN_IIS) : IN_EXPORT,
+    );
+  return [['time-taken is not logged.', ...new Set(advice)].join(' ')];
 }
 
 /** Requests, and errors among them, with sampling weights honoured. */

@@ -15,7 +15,7 @@ export const isSkippedFolder = (name: string): boolean => SKIPPED_FOLDERS.has(na
 export const isNeverLog = (name: string): boolean => SKIPPED_EXTENSIONS.has(extname(name).toLowerCase());
 
 /** A workspace is full of other files; only those named like a log are worth a mention when they are none. */
-export const isNamedLikeLog = (name: string): boolean => /\.(log|blob)(\.gz)?$/i.test(name);
+export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?|blob)(\.gz)?$/i.test(name);
 
 /** IIS keeps each site's logs in a folder such as `W3SVC1`. */
 export function siteFolderOf(file: string): string | undefined {

@@ -93,7 +93,11 @@ export async function visitLines(
           if (++line < wanted) parser?.skip(text, textAt, textEnd, line);
           else {
             parser?.parse(text, textAt, textEnd, line);
-            await found({ line, bytes: raw.subarray(rawAt, rawEnd), format, parser });
+            let entryEnd = rawEnd;
+            for (let below = parser?.row ? parser.linesBelow : 0; below > 0; below--)
+              entryEnd = lineEnd(raw, entryEnd + 1);
+            const entryBytes = entryEnd > rawEnd ? raw.subarray(rawAt, entryEnd) : undefined;
+            await found({ line, bytes: raw.subarray(rawAt, rawEnd), entryBytes, format, parser });
           }
           [rawAt, textAt] = [rawEnd + 1, textEnd + 1];
         }

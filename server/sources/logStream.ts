@@ -3,8 +3,10 @@ import { LIMITS } from '../../common/limits';
 import { FORMATS } from '../formats';
 import { type Detection, detect } from '../formats/detect';
 import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
+import type { Format } from '../formats/format';
 import { type Block, LF, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
+import { whyUnread } from '../formats/unread';
 import { type Bytes, ExpansionBudget, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';
 import type { DiskFile } from './diskFile';
 
@@ -17,6 +19,8 @@ const CR = 0x0d;
 export interface LogStream {
   /** Undefined when the content is no log. */
   detection: Detection | undefined;
+  /** Of content that is no log: why not, if it looks like one. */
+  whyUnread(): string | undefined;
   /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
   seekable: boolean;
   blocks(start?: number, end?: number): AsyncIterable<Block>;
@@ -78,14 +82,18 @@ async function openStream(
   const tail = seekable && file.size > head.length ? file.read(file.size - 4096, 4096) : undefined;
   // A character cut in two at the end of the sample must not make it look like another code page.
   const sample = head.length < LIMITS.sniffBytes ? head : head.subarray(0, head.lastIndexOf(LF) + 1 || head.length);
-  const detection = detect(linesAsUtf8(sample, options.codePage), options, tail);
-  const lineLimit = detection && FORMATS[detection.format].lineBytes;
+  const text = linesAsUtf8(sample, options.codePage);
+  const detection = detect(text, options, tail);
+  const format: Format | undefined = detection && FORMATS[detection.format];
   return {
     detection,
+    whyUnread: () => whyUnread(text, options),
     seekable,
     unpacked,
-    blocks: (start = 0, end) =>
-      seekable ? wholeLines(file.chunks(start, end), start, lineLimit) : wholeLines(bytes(), 0, lineLimit),
+    blocks(start = 0, end) {
+      const blocks = wholeLines(seekable ? file.chunks(start, end) : bytes(), seekable ? start : 0, format?.lineBytes);
+      return format?.regroup?.(blocks) ?? blocks;
+    },
   };
 }
 

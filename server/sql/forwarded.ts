@@ -15,7 +15,7 @@ export function forwardingColumns(columns: Iterable<string>): string[] {
 export function forwardedForSql(dialect: Dialect, columns: Iterable<string>): string {
   const headers = forwardingColumns(columns).map((column) => dialect.name(column));
   if (headers.length === 0) return 'CAST(NULL AS STRING)';
-  const first = dialect.replaceAll(`coalesce(${headers.join(', ')})`, '^[ +]*(?:[Ff]or=)?"?([^,; +"]*).*$', '$1');
+  const first = dialect.replaceAll(`coalesce(${headers.join(', ')})`, '^[ +\\\\]*(?:[Ff]or=)?"?([^,; +"]*).*$', '$1');
   const withoutBrackets = dialect.replaceAll(first, '^\\[([^\\]]*)\\].*$', '$1');
   return `nullif(${dialect.replaceAll(withoutBrackets, '^([0-9.]+):[0-9]+$', '$1')}, '')`;
 }

@@ -4,6 +4,7 @@ const DATED = '#Fields: date time c-ip cs-uri-stem sc-status time-taken';
 const ENTRY = '2024-03-01 10:00:00 192.0.2.1 /a 200 5';
 
 const HEADERS = [DATED, '#Fields: time c-ip cs-uri-stem sc-status', '#fields:\tdate\ttime\tcs-uri\tsc-status'];
+const HEADINGS = ['date,time,c-ip,cs-uri-stem,sc-status,time-taken', '"timestamp [UTC]",name,resultCode,duration'];
 const DIRECTIVES = [...HEADERS, '#Fields:', '#Date: 2024-03-01 23:00:00', '#Date: soon', '#Software: Apache Tomcat'];
 const ENTRIES = [
   ENTRY,
@@ -20,6 +21,8 @@ const ENTRIES = [
   '2024-03-01 10:00:00 10.0.0.1 GET / - 80 - 192.0.2.1 curl/8 - 200 0 0 5',
   '192.0.2.1 - - [01/Mar/2024:14:10:00 +0100] "GET /a HTTP/1.1" 404 12',
   '192.0.2.1, -, 03/04/24, 7:55:20, W3SVC2, WEB, 10.0.0.1, 4, 1, 3, 200, 0, GET, /a, -,',
+  'example.com:443 192.0.2.1, ::1 - - [01/Mar/2024:14:10:00 +0100] "GET /a HTTP/1.1" 200 1 "-" "é" rt=0.5',
+  '"3/14/2024, 9:00:00.000 AM","é😀, a",OK,"1,250"',
 ];
 
 const junk = fc.string({ unit: fc.constantFrom(...' \t,"#-09:x/é😀\0'), maxLength: 8 });
@@ -38,14 +41,32 @@ export const logLines = fc.oneof(
 /** Enough good lines to fill several of the chunks that an open document is kept in. */
 const longStretch = [DATED, ...Array<string>(400).fill(ENTRY.replace('/a', `/${'a'.repeat(900)}`))];
 
+/** A row of a table on three lines. */
+const brokenRow = ['"3/14/2024, 9:00:00.000 AM","a', '#b', 'c",500,n/a'];
+
 export const logTexts = fc
   .record({
-    top: fc.constantFrom([], ['A title'], [DATED], [DATED], ['#Version: 1.0', HEADERS[1]]),
-    parts: fc.array(fc.oneof({ weight: 40, arbitrary: logLines.map((line) => [line]) }, fc.constant(longStretch)), {
-      minLength: 5,
-      maxLength: 40,
-      size: 'max',
-    }),
+    top: fc.constantFrom(
+      [],
+      ['A title'],
+      [DATED],
+      [DATED],
+      ['#Version: 1.0', HEADERS[1]],
+      [HEADINGS[0]],
+      [HEADINGS[1], ...brokenRow],
+    ),
+    parts: fc.array(
+      fc.oneof(
+        { weight: 40, arbitrary: logLines.map((line) => [line]) },
+        fc.constant(longStretch),
+        fc.constant(brokenRow),
+      ),
+      {
+        minLength: 5,
+        maxLength: 40,
+        size: 'max',
+      },
+    ),
     lineBreak: fc.constantFrom('\n', '\r\n'),
     isFinished: fc.boolean(),
   })

@@ -92,7 +92,7 @@ test('logs are found by content in every folder, each once, and other files are 
   const { folder, cache, at } = workspace({
     '.gitignore': 'ignored',
     'ignored/.hidden/909f2b': GOOD,
-    'site.txt': GOOD,
+    'site.txt': log('cs-uri-stem sc-status', '/other 200'),
     'README.md': GOOD,
     'node_modules/x/fixture.log': GOOD,
     'data.json': '{"records": [{"time": "now"}]}',

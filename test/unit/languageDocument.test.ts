@@ -59,8 +59,10 @@ test('a line is read as by one parser that went through all lines above', async 
     const document = open(text);
     const parser = new LogParser({}, document.initialState);
     const lines = text.split('\n').slice(0, document.lineCount);
+    const bytes = Buffer.from(text);
+    let end = -1;
     const expected = lines.map((line, index) => {
-      const kind = parser.parse(Buffer.from(line), 0, Buffer.byteLength(line), index + 1);
+      const kind = parser.parse(bytes, end + 1, (end += 1 + Buffer.byteLength(line)), index + 1);
       return [kind, parser.problem, kind === 'entry' && parser.entry.timestamp];
     });
     for (const line of [lines.length - 1, lines.length >> 1, 0]) {

@@ -63,6 +63,28 @@ describe('time-taken', () => {
 });
 
 describe('fields', () => {
+  test('between tabs may have spaces in their names', async () => {
+    const content = lines(
+      '#Fields: date time\tcs-uri\tprocessing time\tIPS scan result',
+      '2024-03-01\t10:00:00\t/a\t5\tnot run',
+    );
+    expect(await columnsOf(content, 'processing_time, ips_scan_result')).toEqual([['5', 'not run']]);
+  });
+
+  test('of Tomcat 7 stand between apostrophes', async () => {
+    const header = ['#Fields: cs-uri cs(User-Agent) sc-status', '#Software: Apache Tomcat/7.0.50'];
+    const content = lines(...header, "/a 'curl/8' 200", "/a 'it's a b' 200", "/a 'open 200");
+    expect((await columnsOf(content, 'cs_user_agent')).flat()).toEqual(['curl/8', "it's a b", "'open"]);
+  });
+
+  test('after a stock layout are kept, unless they could be standard ones', async () => {
+    const stock = '2024-03-01 10:00:00 198.51.100.1 GET /a - 443 - 192.0.2.1 curl/8 - 200 0 0 10';
+    expect(await columnsOf(lines(`${stock} eu 203.0.113.1`), 'time_taken, x_field_16, forwarded_for')).toEqual([
+      [10, 'eu', '203.0.113.1'],
+    ]);
+    expect(await fileOf(lines(`${stock} 5000`))).toBeUndefined();
+  });
+
   test('keep their values under aliases, custom, repeated and reserved names', async () => {
     const content = log(
       'CS-URI-STEM cs(Referrer) CS(HOST) bytes My-Field my-field file sc-win32-status',

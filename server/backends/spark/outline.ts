@@ -10,6 +10,7 @@ import { noLines } from '../../formats/rows';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
 import { LogParser } from '../../formats/text/parser';
+import { whyUnread } from '../../formats/unread';
 import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
 import type { Survey } from './survey';
@@ -59,7 +60,7 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))
-    return REASONS.noLog;
+    return whyUnread(linesAsUtf8(head, options.codePage), options) ?? REASONS.noLog;
 
   const refusal = followHeaders(outline, marks, options, detection?.state);
   if (refusal) return refusal;

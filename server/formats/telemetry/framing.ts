@@ -5,6 +5,8 @@ import type { Problem } from '../problem';
 export interface JsonSink {
   text(json: string, line: number): void;
   problem(problem: Problem, line: number): void;
+  /** Whether the items of the `rows` that have just opened, at the end of this text, are the records. */
+  opensRows?(json: string): boolean;
 }
 
 export const TOO_LARGE: Problem = {
@@ -19,11 +21,13 @@ const NO_START: Problem = {
   message: 'Broken JSON: a record ends here that has no start',
 };
 
+/** How the answer to a query begins, and each of its tables. */
+const ANSWER = /^\{\s*"(tables|columns|TableName|name"\s*:\s*"\w+",\s*"columns)"/i;
 const WRAPPER = /^(\[|\{"records":\[)$/;
 
 /**
  * Cuts JSON that is spread over lines into its records, without holding more than one. The records may stand in
- * a `records` envelope, in an array, or one after another. One that is cut short ends where the next begins.
+ * a `records` envelope, in an array, in `rows`, or one after another. One that is cut short ends where the next begins.
  */
 export class DocumentFramer {
   private depth = 0;
@@ -44,7 +48,11 @@ export class DocumentFramer {
 
   /** `text` is trimmed, and stood `indent` characters in. Returns whether a record starts on this line. */
   push(text: string, indent: number, line: number): boolean {
-    if (this.depth > this.base) this.endIfCut(text, indent);
+    if (
+      this.depth > this.base &&
+      !(this.base === 0 && this.record.length < LIMITS.sniffBytes && ANSWER.test(this.record))
+    )
+      this.endIfCut(text, indent);
     let from = this.depth > this.base ? 0 : -1;
     let started = false;
     // A JSON string cannot span lines, so a broken one spoils one record only.
@@ -97,6 +105,10 @@ export class DocumentFramer {
   }
 
   private opensWrapper(text: string, from: number, at: number): boolean {
+    const isRows = /"rows"\s*:\s*$/i.test(text.slice(Math.max(0, at - 16), at));
+    const opening =
+      isRows && this.record.length + at - from < LIMITS.sniffBytes ? this.record + text.slice(from, at) : '';
+    if (ANSWER.test(opening)) return this.sink.opensRows?.(opening) === true;
     if (this.depth > 2 || this.record.length + at - from > 256) return false;
     return WRAPPER.test((this.record + text.slice(from, at + 1)).replace(/\s/g, ''));
   }

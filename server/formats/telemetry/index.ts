@@ -14,6 +14,8 @@ export const TELEMETRY: Format = {
   // A line that holds several records would bring the others along, and part of a record is no JSON.
   whyNotAlone(bytes) {
     const rows = readTelemetry(bytes.toString().trim());
-    return rows.length === 1 && 'table' in rows[0] ? undefined : 'is part of a records envelope';
+    return rows.length === 1 && 'table' in rows[0]
+      ? undefined
+      : 'is part of a records envelope, an array or a query result';
   },
 };

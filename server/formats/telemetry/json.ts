@@ -42,10 +42,19 @@ export function parseRecords(json: string): unknown[] | Problem {
   try {
     value = JSON.parse(json);
   } catch (error) {
+    // Version 1 of Application Gateway writes a missing number as a bare dash.
+    const mended = json.includes('"ApplicationGatewayAccessLog"') ? json.replace(/":-(?=[,}])/g, '":null') : json;
+    if (mended !== json) return parseRecords(mended);
     return { severity: 'error', code: 'bad-json', message: `Broken JSON: ${(error as Error).message.toWellFormed()}` };
   }
   const records = dig(value, 'records') ?? value;
   return Array.isArray(records) ? records : [value];
+}
+
+/** The object that a text holds as JSON, if it does. */
+export function embeddedObject(json: string): JsonObject | undefined {
+  const parsed = json.startsWith('{') ? parseRecords(json) : undefined;
+  return Array.isArray(parsed) && parsed.length === 1 && isObject(parsed[0]) ? parsed[0] : undefined;
 }
 
 /** Judged on the text, because parsing millions of brackets would take the memory that the limit protects. */

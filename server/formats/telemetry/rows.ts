@@ -1,38 +1,32 @@
 import { LIMITS } from '../../../common/limits';
-import type { Source } from '../../../common/protocol/catalog';
 import { lineEnd } from '../lines';
-import { type Problem, quoted } from '../problem';
-import { FAILED_COLUMN, HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, jsonColumn, noLines } from '../rows';
-import { checkFieldCount, checkTableCount } from '../variety';
+import type { Problem } from '../problem';
+import { HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, noLines } from '../rows';
+import { type Spelling, spellingOf } from '../tables/cells';
+import { columnsIn } from '../tables/json';
+import { TableRowWriter } from '../tables/writer';
+import { dateOrderNotice } from '../text/dateOrder';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
-import { asText } from './json';
-import { TELEMETRY_PRODUCERS, type TelemetryRow, readTelemetry } from './records';
-import { type Shape, storeShape, widen } from './shape';
+import { type Results, readPositional, readTelemetry } from './records';
 
-const HOUR_MS = 3_600_000;
-
-interface TableSeen {
-  table: string;
-  source: Source;
-  columns: Set<string>;
-  shapes: Map<string, Shape>;
-}
-
-/** Each top-level field of a record is kept as JSON text; the views give it the type that fits all its values. */
+/** Turns JSON records into rows. */
 export class TelemetryRows implements RowMaker, JsonSink {
   line: number;
   private counts = noLines();
-  private readonly tables = new Map<string, TableSeen>();
-  private readonly producers = new Set<string>();
-  private readonly hours = new Map<string, Set<number>>();
+  private writer: TableRowWriter;
+  private readonly spelling: Spelling;
   private readonly framer: DocumentFramer | undefined;
+  /** Of the table whose rows are being read, in the answer to a query. */
+  private columns: string[] | undefined;
   private open = false;
 
   constructor(
-    start: RowsStart,
+    private readonly start: RowsStart,
     private readonly sink: RowSink,
   ) {
     this.line = start.line;
+    this.writer = new TableRowWriter(start, sink);
+    this.spelling = spellingOf(start.options, start.state);
     this.framer = start.spansLines ? new DocumentFramer(this) : undefined;
   }
 
@@ -63,12 +57,21 @@ export class TelemetryRows implements RowMaker, JsonSink {
     this.framer?.end();
   }
 
+  opensRows(json: string): boolean {
+    const columns = columnsIn(json);
+    this.columns = columns ?? this.columns;
+    return columns !== undefined;
+  }
+
   text(json: string, line: number): void {
-    const results = readTelemetry(json);
+    const results = this.resultsOf(json);
     if (results.length === 0) this.counts.directives++;
     for (const result of results) {
-      if ('table' in result) this.write(result, line);
-      else this.problem(result, line);
+      if ('table' in result) {
+        this.counts.entries++;
+        this.writer.write(result, line);
+        if (result.warning) this.sink.addProblem(result.warning, line);
+      } else this.problem(result, line);
     }
   }
 
@@ -79,77 +82,19 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   endStretch(): ReturnType<RowMaker['endStretch']> {
-    const { counts } = this;
-    const tables = [...this.tables.values()].map(({ table, source, columns, shapes }) => ({
-      table,
-      source,
-      columns: [...columns].sort(),
-      fields: [...shapes.keys()].sort(),
-      shapes: [...shapes.keys()]
-        .sort()
-        .map((field): [string, ReturnType<typeof storeShape>] => [field, storeShape(shapes.get(field) ?? 'null')]),
-    }));
-    const profile = { producers: [...this.producers], notices: [], tables };
-    const hours = Object.fromEntries([...this.hours].map(([producer, own]) => [producer, [...own]]));
-    this.counts = noLines();
-    this.hours.clear();
-    this.tables.clear();
-    this.producers.clear();
-    return { counts, profile, state: {}, hours };
+    const { counts, start } = this;
+    const { profile, hours } = this.writer.describe();
+    const ambiguity = dateOrderNotice(start.state);
+    if (ambiguity) profile.notices.push(ambiguity);
+    [this.counts, this.writer] = [noLines(), new TableRowWriter(start, this.sink)];
+    return { counts, profile, state: start.state, hours };
   }
 
-  private write({ table, source, producer, timestamp, weight, request, fields }: TelemetryRow, line: number): void {
-    const key = `${source} ${table}`;
-    const seen = this.tables.get(key) ?? {
-      table,
-      source,
-      columns: new Set(['timestamp']),
-      shapes: new Map<string, Shape>(),
-    };
-    checkTableCount(this.tables.set(key, seen).size);
-    const writer = this.sink.writer(table, source);
-    const { row } = writer;
-    this.producers.add(TELEMETRY_PRODUCERS[producer]);
-    this.counts.entries++;
-    if (request && source === 'telemetry' && !Number.isNaN(timestamp))
-      this.hours.set(producer, (this.hours.get(producer) ?? new Set<number>()).add(Math.floor(timestamp / HOUR_MS)));
-
-    writer.hold('producer', producer);
-    writer.number('timestamp', 'timestamp').set(row, timestamp);
-    writer.number('weight', 'integer').set(row, weight);
-    if (request?.oddDuration !== undefined) {
-      const message = `The duration ${quoted(asText(request.oddDuration) ?? JSON.stringify(request.oddDuration))} is not a number`;
-      this.sink.addProblem({ severity: 'warning', code: 'odd-value', message }, line);
-    }
-    if (weight > 1) seen.columns.add('weight');
-    if (request) writer.number(FAILED_COLUMN, 'integer').set(row, request.failed ? 1 : 0);
-    for (const column in request?.columns) {
-      const value = request.columns[column];
-      if (value === undefined) continue;
-      seen.columns.add(column);
-      if (typeof value === 'string') writer.text(column).setString(row, value);
-      else writer.number(column, column === 'time_taken' ? 'double' : 'integer').set(row, value);
-    }
-    // Whoever catches the refusal goes on with the next file, so the row must be closed first.
-    try {
-      for (const name in fields) {
-        const value = fields[name];
-        if (value === null || value === undefined) continue;
-        const field = name.toWellFormed().replace(/\p{Cc}/gu, '_') || '_';
-        seen.shapes.set(field, widen(seen.shapes.get(field) ?? 'null', value));
-        checkFieldCount(seen.shapes.size);
-        writer.text(jsonColumn(field)).setString(row, wellFormedJson(value));
-      }
-    } finally {
-      writer.endRow(line);
-    }
+  private resultsOf(json: string): Results {
+    const { columns, spelling } = this;
+    if (columns && json.startsWith('[')) return readPositional(json, columns, spelling);
+    const results = readTelemetry(json, spelling);
+    // An answer may end in statistics about the query.
+    return columns ? results.filter((result) => 'table' in result || result.code !== 'not-telemetry') : results;
   }
-}
-
-/** DuckDB rejects half a surrogate pair, which a message cut short by an SDK can end in. */
-function wellFormedJson(value: unknown): string {
-  const json = JSON.stringify(value);
-  return json.includes('\\ud')
-    ? json.replace(/\\(?:\\|(ud[89a-f]..))/g, (escape, lone) => (lone ? '\uFFFD' : escape))
-    : json;
 }

@@ -5,6 +5,7 @@ import { type Problem, type ProblemCode, quoted } from '../problem';
 import { localToUtc } from '../zone';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
+import type { Finding } from './ncsaExtras';
 import { isAddress, readDuration, readInteger } from './numbers';
 import { Values } from './values';
 
@@ -15,6 +16,8 @@ export class Entry {
   readonly numbers = new Float64Array(LIMITS.fields);
   /** UTC milliseconds; NaN when the log does not say. */
   timestamp = NaN;
+  /** Of an NCSA line: what it holds beside the standard values. */
+  findings: readonly Finding[] = [];
 
   private day = NaN;
   private timeOfDay = NaN;

@@ -10,6 +10,7 @@ export class ExcerptHeaders implements Headers {
 
   before({ parser }: FoundLine): string[] {
     const layout = parser?.layout;
+    if (parser && layout?.table) return this.headingRow(parser.snapshot().fields ?? '');
     // Native and NCSA lines need no header.
     if (!parser || layout?.syntax !== 'w3c') return [];
     const { software, hasStartDate, localTime, fields, clock } = parser.snapshot();
@@ -29,6 +30,12 @@ export class ExcerptHeaders implements Headers {
       ...date,
       `#Fields: ${fields}`,
     ];
+  }
+
+  private headingRow(key: string): string[] {
+    if (this.last?.key === key) return [];
+    this.last = { key, timestamp: NaN };
+    return [key];
   }
 }
 

@@ -2,18 +2,22 @@ import { LIMITS } from '../../../common/limits';
 import { DAY_MS, parseDate, parseDateTime } from '../../../common/time';
 import { fieldNames } from '../fields';
 import { type Problem, quoted } from '../problem';
+import { knownHeading } from '../tables/delimited';
+import { EXCHANGE } from '../tables/products';
 import type { LayoutSource, Syntax } from './layout';
 
 /** All that the lines read so far say about the next one. Plain data: reading can resume from a stored copy. */
 export interface ParserState extends Omit<LayoutSource, 'syntax'> {
   /** Unset until a `#Fields` line or a recognised entry decides it. */
   syntax?: Syntax;
-  /** The line of the `#Fields` in force; unset when the layout was inferred. */
+  /** The line of the `#Fields` or heading row in force; unset when the layout was inferred. */
   fieldsLine?: number;
   /** Whether a `#Fields` has only repeated the one in force. Not set without dates, where each hour needs a header. */
   repeatedFields?: boolean;
   /** Whether the last line that was not blank was a directive. */
   inHeader?: boolean;
+  /** How many of the next lines belong to the last row of a table. */
+  linesBelow?: number;
   /** Whether `software` stems from an earlier header block. */
   softwareIsOld?: boolean;
   /** For logs without a date column: the latest moment seen, from `#Date` or an entry. */
@@ -82,7 +86,8 @@ function setFields(state: ParserState, value: string, line: number): Problem | u
   const count = fieldNames(value).length;
   const usable = count > 0 && count <= LIMITS.fields;
   if (value === state.fields && /\bdate/i.test(value)) state.repeatedFields = true;
-  state.syntax = usable ? 'w3c' : undefined;
+  const isTable = value.includes(',') && knownHeading(value)?.heading.kind?.product === EXCHANGE;
+  state.syntax = usable ? (isTable ? 'table' : 'w3c') : undefined;
   state.fields = usable ? value : undefined;
   state.fieldsLine = usable ? line : undefined;
   state.inferred = undefined;

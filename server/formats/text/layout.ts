@@ -1,21 +1,28 @@
-import { UNKNOWN_ZONE_NOTICE } from '../../../common/protocol/catalog';
 import type { TimeUnit } from '../../../common/time';
 import { type Field, fieldNames, resolveFields } from '../fields';
-import { type ReadOptions, UNIT_NAMES } from '../options';
+import { type ReadOptions, unitNotice, zoneNotice } from '../options';
 import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from '../producers';
+import type { HeadingRow } from '../tables/delimited';
+import { tableLayout } from '../tables/layout';
+import { type LogFormat, logFormatOf } from './logFormat';
+import { NCSA_FIELDS } from './ncsa';
+import { FINDINGS, type Finding, ncsaNotices } from './ncsaExtras';
 
-export type Syntax = 'w3c' | 'native' | 'ncsa';
+/** `configured` lines follow the log format of the settings, and those of a `table` a heading row. */
+export type Syntax = 'w3c' | 'native' | 'ncsa' | 'configured' | 'table';
 
 /** Everything in a header that decides how the entries under it are read. */
 export interface LayoutSource {
   syntax: Syntax;
-  /** What follows `#Fields:`. */
+  /** What follows `#Fields:`, or the heading row. */
   fields?: string;
   /** The name of the stock layout, when no header declared the fields. */
   inferred?: string;
   software?: string;
   hasStartDate?: boolean;
   localTime?: boolean;
+  /** What NCSA lines were seen to hold beside their standard values. */
+  findings?: Finding[];
 }
 
 export interface Layout {
@@ -23,6 +30,10 @@ export interface Layout {
   fields: Field[];
   producer: Producer;
   inferred?: string;
+  table?: HeadingRow;
+  logFormat?: LogFormat;
+  /** Columns that have a place in the layout, but that no line has filled. */
+  unfilled?: string[];
   /** The unit in which the duration field is written. */
   unit: TimeUnit;
   /** Whether times are local and carry no offset. */
@@ -43,8 +54,6 @@ export interface Layout {
 export const NATIVE_FIELDS =
   'c-ip cs-username date-local time-local s-sitename s-computername s-ip time-taken cs-bytes sc-bytes ' +
   'sc-status sc-win32-status cs-method cs-uri-stem cs-uri-query';
-const NCSA_FIELDS =
-  'c-ip c-ident cs-username date-time cs-method cs-uri cs-version sc-status sc-bytes cs(Referer) cs(User-Agent) x-extra';
 
 const REQUEST_COLUMNS = ['cs_uri_stem', 'cs_uri', 'cs_method', 'sc_status'];
 
@@ -53,8 +62,8 @@ const knownLayouts = new Map<string, Layout>();
 
 /** A header that recurs gives the same object, so readers can tell a real change by identity. */
 export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, fields, inferred, software, hasStartDate, localTime } = source;
-  const key = `${syntax}\n${fields}\n${inferred}\n${software}\n${hasStartDate}\n${localTime}\n${options.timeTakenUnit}\n${options.localTimeZone}`;
+  const { syntax, fields, inferred, software, hasStartDate, localTime, findings } = source;
+  const key = `${syntax}\n${fields}\n${inferred}\n${software}\n${hasStartDate}\n${localTime}\n${options.timeTakenUnit}\n${options.localTimeZone}\n${findings}\n${options.logFormat}`;
   let layout = knownLayouts.get(key);
   if (!layout) {
     if (knownLayouts.size >= MAX_KNOWN_LAYOUTS) knownLayouts.clear();
@@ -64,17 +73,24 @@ export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
 }
 
 /** The columns of `requests` that entries of this layout fill. */
-export function filledColumns({ fields }: Layout): string[] {
+export function filledColumns({ fields, unfilled }: Layout): string[] {
   return fields.flatMap(({ column, kind }) => {
+    if (unfilled?.includes(column)) return [];
     if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
     return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
   });
 }
 
 function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, inferred } = source;
-  const names = { w3c: source.fields ?? '', native: NATIVE_FIELDS, ncsa: NCSA_FIELDS }[syntax];
-  const fields = resolveFields(fieldNames(names));
+  const { syntax, inferred, findings = [] } = source;
+  if (syntax === 'table') return tableLayout(source.fields ?? '', options);
+  const logFormat = syntax === 'configured' ? logFormatOf(options.logFormat ?? '') : undefined;
+  const names = { w3c: source.fields, native: NATIVE_FIELDS, ncsa: NCSA_FIELDS, configured: logFormat?.fields }[syntax];
+  const fields = resolveFields(fieldNames(names ?? ''));
+  const isNcsa = syntax === 'ncsa' || syntax === 'configured';
+  // The suffix only told the unit.
+  for (const field of isNcsa ? fields : []) if (field.kind === 'duration') field.name = 'time-taken';
+  const isFound = (column: string): boolean => findings.some((finding) => FINDINGS[finding].column === column);
   const columns = new Set(fields.map((field) => field.column));
   const at = (column: string): number => fields.findIndex((field) => field.column === column);
   const producer = recogniseProducer(source, columns);
@@ -85,6 +101,8 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     fields,
     producer,
     inferred,
+    logFormat,
+    unfilled: syntax === 'ncsa' ? ['cs_host', 'x_forwarded_for', 'time_taken'].filter((one) => !isFound(one)) : [],
     unit: statedUnit ?? 'ms',
     local: source.localTime === true || (fields[at('time')] ?? fields[at('date')])?.local === true,
     isRequestLog: REQUEST_COLUMNS.some((column) => columns.has(column)),
@@ -93,12 +111,13 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     datetime: fields.findIndex((field) => field.kind === 'datetime'),
     method: at('cs_method'),
     // NCSA logs a host name here when the server resolves addresses.
-    client: syntax === 'ncsa' ? -1 : at('c_ip'),
+    client: isNcsa ? -1 : at('c_ip'),
     duration,
     integers: fields.flatMap((field, index) => (field.kind === 'integer' ? [index] : [])),
     notices: [],
   };
-  layout.notices = noticesOf(layout, statedUnit !== undefined, options);
+  layout.notices =
+    syntax === 'ncsa' ? ncsaNotices(findings, options) : noticesOf(layout, statedUnit !== undefined, options);
   return layout;
 }
 
@@ -123,15 +142,9 @@ function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): 
       'The producer is unknown, so time-taken is read as milliseconds. Set the time-taken unit if it is not.',
     );
   } else if (layout.duration >= 0 && layout.unit !== 'ms') {
-    notices.push(`time-taken is logged in ${UNIT_NAMES[layout.unit]} and reported in milliseconds.`);
+    notices.push(unitNotice(layout.unit));
   }
-  if (layout.local) {
-    notices.push(
-      options.localTimeZone
-        ? `Logged in local time, converted from ${options.localTimeZone} to UTC.`
-        : UNKNOWN_ZONE_NOTICE,
-    );
-  }
+  if (layout.local) notices.push(zoneNotice(options));
   if (layout.time < 0 && layout.datetime < 0) {
     notices.push(
       layout.date < 0 ? 'Neither date nor time is logged.' : 'No time is logged: entries stand at midnight.',

@@ -1,30 +1,65 @@
+import { Extras, type Finding, type Word, readFurther, readOpening, wordsOf } from './ncsaExtras';
+import { isAddress } from './numbers';
 import { QUOTE, SPACE } from './split';
 import type { Values } from './values';
 
 const OPEN_BRACKET = 0x5b;
 const CLOSE_BRACKET = 0x5d;
 const BACKSLASH = 0x5c;
+const DASH = 0x2d;
+
+/** `x-extra` is all that follows the agent, and so may hold the three before it. */
+export const NCSA_FIELDS =
+  'c-ip c-ident cs-username date-time cs-method cs-uri cs-version sc-status sc-bytes cs(Referer) cs(User-Agent) ' +
+  'cs-host X-Forwarded-For time-taken-fracsec x-extra';
+export const [NCSA_TIME, NCSA_STATUS] = [3, 7];
+
+/** Far longer than any prefix, host name and list of proxies. */
+const LONGEST_OPENING = 2048;
+const NOTHING: Finding[] = [];
+
+function find(bytes: Buffer, byte: number, from: number, to: number): number {
+  while (from < to && bytes[from] !== byte) from++;
+  return from;
+}
+
+/** Adds the method, target and version of the request line between `start` and `end`. */
+export function pushRequest(values: Values, start: number, end: number): void {
+  const { bytes } = values;
+  const verbEnd = find(bytes, SPACE, start, end);
+  if (verbEnd === end) {
+    // A request that the server could not parse is still a request.
+    values.push(start, start);
+    values.push(start, end);
+    values.push(end, end);
+    return;
+  }
+  const lastSpace = bytes.lastIndexOf(SPACE, end - 1);
+  const hasVersion = lastSpace > verbEnd && bytes.toString('latin1', lastSpace + 1, lastSpace + 6) === 'HTTP/';
+  const targetEnd = hasVersion ? lastSpace : end;
+  values.push(start, verbEnd);
+  values.push(verbEnd + 1, targetEnd, find(bytes, QUOTE, verbEnd, targetEnd) < targetEnd);
+  values.push(hasVersion ? lastSpace + 1 : end, end);
+}
 
 /**
- * Splits `host ident user [time] "verb target version" status bytes "referer" "agent"` into the twelve
- * values of the NCSA layout; what the line lacks is empty. False when the line has another shape.
+ * Splits `host ident user [time] "verb target version" status bytes "referer" "agent"` into the values of the NCSA
+ * layout; what the line lacks is empty. Returns what else it found, or undefined when the line has another shape.
  */
-export function splitNcsa(values: Values, start: number, end: number): boolean {
+export function splitNcsa(values: Values, start: number, end: number): Finding[] | undefined {
   const { bytes } = values;
-  const find = (byte: number, from: number, to = end): number => {
-    while (from < to && bytes[from] !== byte) from++;
-    return from;
-  };
   let at = start;
+  let extras: Extras | undefined;
   const skipSpaces = (): void => {
     while (at < end && bytes[at] === SPACE) at++;
   };
   const takeWord = (): void => {
-    const to = find(SPACE, at);
+    const to = find(bytes, SPACE, at, end);
     values.push(at, to);
     at = to;
     skipSpaces();
   };
+  const push = (word: Word | undefined): void => values.push(word?.start ?? end, word?.end ?? end);
   /** Returns the closing quote of the string at `at`, or -1. */
   const closingQuote = (): number => {
     if (at >= end || bytes[at] !== QUOTE) return -1;
@@ -36,49 +71,63 @@ export function splitNcsa(values: Values, start: number, end: number): boolean {
   };
 
   values.clear();
-  takeWord();
-  takeWord();
-  const open = find(OPEN_BRACKET, at);
-  const close = find(CLOSE_BRACKET, open);
-  if (close >= end || open < at + 2) return false;
-  values.push(at, open - 1);
+  const open = timeBracket(bytes, start, Math.min(end, start + LONGEST_OPENING));
+  const close = find(bytes, CLOSE_BRACKET, open, end);
+  if (open < 0 || close >= end) return undefined;
+  const clientEnd = find(bytes, SPACE, start, open);
+  const isStandard = bytes[clientEnd + 1] === DASH && find(bytes, SPACE, clientEnd + 3, open) === open - 1;
+  if (isStandard && isAddress(bytes, start, clientEnd)) for (let word = 0; word < 3; word++) takeWord();
+  else {
+    const words = wordsOf(bytes, start, open);
+    if (words.length === 0) return undefined;
+    readOpening(words, (extras = new Extras()));
+    for (const slot of ['client', 'ident', 'user'] as const) push(extras.slots[slot]);
+  }
   values.push(open + 1, close);
   at = close + 1;
   skipSpaces();
 
-  const requestEnd = closingQuote();
-  if (requestEnd < 0) return false;
-  const verbEnd = find(SPACE, at + 1, requestEnd);
-  if (verbEnd === requestEnd) {
-    // A request that the server could not parse is still a request.
-    values.push(at, at);
-    values.push(at + 1, requestEnd);
-    values.push(at, at);
-  } else {
-    const lastSpace = bytes.lastIndexOf(SPACE, requestEnd);
-    const hasVersion = lastSpace > verbEnd && bytes.toString('latin1', lastSpace + 1, lastSpace + 6) === 'HTTP/';
-    const targetEnd = hasVersion ? lastSpace : requestEnd;
-    values.push(at + 1, verbEnd);
-    values.push(verbEnd + 1, targetEnd, find(QUOTE, verbEnd, targetEnd) < targetEnd);
-    values.push(hasVersion ? lastSpace + 1 : requestEnd, requestEnd);
+  // The request is the first string that no other follows.
+  const between = at;
+  let requestEnd: number;
+  for (; ; at = requestEnd + 2) {
+    at = find(bytes, QUOTE, at, end);
+    if ((requestEnd = closingQuote()) < 0) return undefined;
+    if (bytes[requestEnd + 2] !== QUOTE) break;
   }
+  if (at > between) readFurther(wordsOf(bytes, between, at, true), (extras ??= new Extras()), false);
+  pushRequest(values, at + 1, requestEnd);
   at = requestEnd + 1;
   skipSpaces();
   takeWord();
-  if (at >= end) return false;
+  if (at >= end) return undefined;
   takeWord();
 
   for (let header = 0; header < 2; header++) {
     const to = closingQuote();
     if (to < 0) {
-      if (at < end && bytes[at] === QUOTE) return false;
+      if (at < end && bytes[at] === QUOTE) return undefined;
       values.push(end, end);
       continue;
     }
-    values.push(at + 1, to, find(QUOTE, at + 1, to) < to);
+    values.push(at + 1, to, find(bytes, QUOTE, at + 1, to) < to);
     at = to + 1;
     skipSpaces();
   }
+  const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
+  if (at < end && !isEmptyHeader) readFurther(wordsOf(bytes, at, end, true), (extras ??= new Extras()), true);
+  push(extras?.slots.host);
+  push(extras?.slots.forwarded);
+  push(extras?.slots.duration);
   values.push(at, end);
-  return true;
+  return extras?.findings ?? NOTHING;
+}
+
+/** The bracket that opens a word and a date. Syslog's process ids and IPv6 addresses stand in brackets too. */
+function timeBracket(bytes: Buffer, start: number, end: number): number {
+  const isDateMark = (at: number): boolean => bytes[at] === 0x2f || bytes[at] === DASH;
+  for (let at = start + 2; (at = find(bytes, OPEN_BRACKET, at, end)) < end; at++) {
+    if (bytes[at - 1] === SPACE && (isDateMark(at + 3) || isDateMark(at + 2) || isDateMark(at + 5))) return at;
+  }
+  return -1;
 }

@@ -1,14 +1,20 @@
+import { MAY_BE_HEADING } from '../../../common/headings';
 import { LIMITS } from '../../../common/limits';
+import { LF } from '../lines';
 import type { ReadOptions } from '../options';
 import type { LineKind, Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
+import { type Spelling, spellingOf } from '../tables/cells';
+import { type HeadingRow, knownHeading, rowEnd, splitRow } from '../tables/delimited';
+import { readTableEntry } from '../tables/entry';
+import type { TableRow } from '../tables/row';
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
 import { type Layout, type LayoutSource, layoutFor } from './layout';
-import { isAddress } from './numbers';
+import type { Finding } from './ncsaExtras';
 import { readEntry } from './readings';
+import { recognise } from './recognise';
 import { COMMA, QUOTE, SEMICOLON, SPACE, TAB } from './split';
-import { STOCK_LAYOUTS, clearlyFits } from './stockLayouts';
 import type { Values } from './values';
 
 const HASH = 0x23;
@@ -27,9 +33,17 @@ export class LogParser {
   /** Of the last entry. Old IIS FTP logs give themselves away only in their entries. */
   producer: Producer | undefined;
   problem: Problem | undefined;
+  /** Of an entry of a table: what it says. */
+  row: TableRow | undefined;
+  /** Whether the line only continues a row. `entry` and `row` then stay those of its first line. */
+  continues = false;
 
   private readonly state: ParserState;
   private inForce: Layout | undefined;
+  private readonly spelling: Spelling;
+  /** All that NCSA lines have held so far, so that the layout does not change from line to line. */
+  private findings: Finding[] = [];
+  private ncsa: Layout | undefined;
 
   constructor(
     private readonly options: ReadOptions = {},
@@ -37,7 +51,13 @@ export class LogParser {
   ) {
     this.state = { ...state };
     this.entry = new Entry(this.state, options);
+    this.spelling = spellingOf(options, state);
     this.layout = this.inForce = this.layoutOfState();
+  }
+
+  /** How many of the next lines belong to the row just read. */
+  get linesBelow(): number {
+    return this.state.linesBelow ?? 0;
   }
 
   /** A copy of the state, from which another parser carries on after the last line given. */
@@ -45,12 +65,17 @@ export class LogParser {
     return { ...this.state };
   }
 
-  /** `start` and `end` bound the line in `bytes`, without its line feed. `line` counts from 1. */
+  /**
+   * `start` and `end` bound the line in `bytes`, without its line feed. `line` counts from 1.
+   * A row of a table is read whole on its first line, so `bytes` has to hold the others too.
+   */
   parse(bytes: Buffer, start: number, end: number, line: number): LineKind {
     const { values } = this.entry;
+    this.problem = undefined;
+    if ((this.continues = this.state.linesBelow !== undefined)) return this.passContinuation(bytes);
     values.use(bytes);
     values.count = 0;
-    this.problem = undefined;
+    this.row = undefined;
     this.layout = this.inForce;
 
     // Tabs stay: at either end they may stand beside an empty value.
@@ -71,9 +96,11 @@ export class LogParser {
       this.problem = applyDirective(this.state, bytes.toString('utf8', first, end), line);
       this.layout = this.inForce = this.layoutOfState();
       return 'directive';
-    } else if (this.readValues(start, end)) {
+    } else if (this.inForce?.table ? this.readRow(this.inForce.table, start, end) : this.readValues(start, end)) {
       this.state.inHeader = false;
       return 'entry';
+    } else if (this.takeHeading(start, end, line)) {
+      return 'directive';
     } else if (!this.inForce && !looksLikeData(values, start, end)) {
       this.problem = {
         severity: 'warning',
@@ -90,8 +117,10 @@ export class LogParser {
   skip(bytes: Buffer, start: number, end: number, line: number): void {
     const layout = this.inForce;
     const byte = bytes[start];
-    const entriesLeaveStateAlone = layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
-    if (entriesLeaveStateAlone && start < end && byte >= 0x30 && byte <= 0x39) this.state.inHeader = false;
+    const leavesStateAlone = layout?.table
+      ? !this.state.linesBelow && isPlainRow(bytes, start, end)
+      : layout !== undefined && (layout.date >= 0 || layout.datetime >= 0) && byte >= 0x30 && byte <= 0x39;
+    if (leavesStateAlone && start < end) this.state.inHeader = false;
     else this.parse(bytes, start, end, line);
   }
 
@@ -99,13 +128,15 @@ export class LogParser {
     const { entry, inForce, state } = this;
     if (inForce && !readEntry(entry, inForce, start, end, state.fieldsLine)) return this.accept(inForce);
 
-    const recognised = this.recognise(start, end);
+    const recognised = recognise(entry, start, end, this.options, !inForce);
     if (recognised) {
       if (!inForce) {
-        Object.assign(state, recognised);
+        // The log format is asked first about every line, also after one that did not fit it.
+        const isConfigured = recognised.syntax === 'ncsa' && this.options.logFormat;
+        Object.assign(state, isConfigured ? { syntax: 'configured' } : recognised);
         this.inForce = this.layoutOfState();
       }
-      return this.accept(this.layoutOf(inForce ? recognised : (state as LayoutSource)));
+      return this.accept(this.layoutOf(inForce || recognised.syntax !== 'w3c' ? recognised : (state as LayoutSource)));
     }
     if (inForce) this.problem = readEntry(entry, inForce, start, end, state.fieldsLine);
     else {
@@ -116,28 +147,47 @@ export class LogParser {
     return false;
   }
 
-  /** NCSA and native lines are unmistakable wherever they stand. Stock W3C layouts are tried only for want of any. */
-  private recognise(start: number, end: number): LayoutSource | undefined {
-    const { entry } = this;
-    const { values } = entry;
-    const line = values.bytes.subarray(start, end);
-    const fits = (source: LayoutSource): boolean => !readEntry(entry, this.layoutOf(source), start, end);
-    if (line.includes('] "') && fits({ syntax: 'ncsa' }) && !Number.isNaN(entry.numbers[7]) && !values.isAbsent(3)) {
-      return { syntax: 'ncsa' };
-    }
-    const startsWithAddress = /^"?[\da-f.:%]{3,50}"? *[,;\t]/i.test(line.toString('latin1', 0, 60));
-    if (startsWithAddress && fits({ syntax: 'native' }) && isAddress(values.bytes, values.starts[0], values.ends[0])) {
-      return { syntax: 'native' };
-    }
-    if (this.inForce || line[0] < 0x30 || line[0] > 0x39) return undefined;
-    return STOCK_LAYOUTS.map(({ name, fields }): LayoutSource => ({ syntax: 'w3c', fields, inferred: name })).find(
-      (source) => fits(source) && clearlyFits(this.layoutOf(source), values),
-    );
+  private readRow(table: HeadingRow, start: number, end: number): boolean {
+    const { entry, state } = this;
+    const { bytes } = entry.values;
+    const last = splitRow(entry.values, start, end, table);
+    for (let at = end; at < last; at++) if (bytes[at] === LF) state.linesBelow = (state.linesBelow ?? 0) + 1;
+    const result = readTableEntry(entry, table, this.spelling, state.fieldsLine);
+    if (!('table' in result)) this.problem = result;
+    // In a table without times, a repeated heading would pass for a row.
+    else if (!Number.isNaN(result.timestamp) || bytes.toString('utf8', start, end) !== state.fields)
+      [this.row, this.problem, this.producer] = [result, result.warning, this.layout?.producer];
+    return this.row !== undefined;
+  }
+
+  private passContinuation(bytes: Buffer): LineKind {
+    const { state, entry } = this;
+    state.linesBelow = (state.linesBelow ?? 0) - 1 || undefined;
+    if (bytes !== entry.values.bytes) [entry.values.count, this.row] = [0, undefined];
+    entry.values.use(bytes);
+    return 'directive';
+  }
+
+  /** A line that is no entry may name the columns of those below. */
+  private takeHeading(start: number, end: number, line: number): boolean {
+    const { values } = this.entry;
+    const fields = isDigit(values.bytes[start]) ? '' : values.bytes.toString('utf8', start, end);
+    if (!knownHeading(fields)) return false;
+    Object.assign(this.state, { syntax: 'table', fields, fieldsLine: line, inferred: undefined, inHeader: true });
+    this.layout = this.inForce = this.layoutOfState();
+    this.problem = undefined;
+    return true;
+  }
+
+  private ncsaLayout(): Layout {
+    const added = this.entry.findings.filter((finding) => !this.findings.includes(finding));
+    if (added.length > 0) [this.findings, this.ncsa] = [[...new Set([...this.findings, ...added])].sort(), undefined];
+    return (this.ncsa ??= this.layoutOf({ syntax: 'ncsa', findings: this.findings }));
   }
 
   private accept(layout: Layout): true {
     const { values } = this.entry;
-    this.layout = layout;
+    this.layout = layout.syntax === 'ncsa' ? this.ncsaLayout() : layout;
     this.problem = this.entry.accept(layout);
     const isFtpVerb = layout.method >= 0 && values.bytes[values.starts[layout.method]] === OPEN_BRACKET;
     this.producer = isFtpVerb && /^\[\d+\]/.test(values.text(layout.method)) ? IIS_FTP : layout.producer;
@@ -151,6 +201,14 @@ export class LogParser {
   private layoutOf(source: LayoutSource): Layout {
     return layoutFor(source, this.options);
   }
+}
+
+const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
+
+/** Whether a line of a table is sure to be one row: no directive, blank line or heading, and not the start of more. */
+function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
+  const text = bytes.toString('latin1', start, end);
+  return /^"?\w/.test(text) && (isDigit(bytes[start]) || !MAY_BE_HEADING.test(text)) && rowEnd(bytes, start) === end;
 }
 
 function isPadding(byte: number): boolean {

@@ -1,7 +1,9 @@
 import type { Entry } from './entry';
 import type { Layout } from './layout';
+import { splitByFormat } from './logFormat';
 import { splitNcsa } from './ncsa';
 import type { Problem } from '../problem';
+import { TOMCAT } from '../producers';
 import * as split from './split';
 import type { Values } from './values';
 
@@ -26,30 +28,39 @@ export function readEntry(
   fieldsLine?: number,
 ): Problem | undefined {
   const { values } = entry;
-  if (layout.syntax === 'ncsa') {
-    if (splitNcsa(values, start, end)) return entry.check(layout);
-    values.clear();
-    return {
-      severity: 'error',
-      code: 'bad-line',
-      message: 'Not an NCSA line: host ident user [time] "request" status bytes',
-    };
-  }
-  if (layout.syntax === 'native')
-    return bestReading(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
+  if (layout.syntax !== 'w3c') return readHeaderless(entry, layout, start, end);
 
   const saw = split.splitOnBlanks(values, start, end);
+  // Up to version 7, Tomcat puts strings between apostrophes.
+  const hasApostrophes = layout.producer.id === TOMCAT.id && split.opensApostrophe(values);
   const quotesFirst = layout.producer.quotes && (saw & split.SAW_QUOTE) !== 0;
   const tabsFirst = (saw & BOTH_BLANKS) === BOTH_BLANKS;
-  if (values.count === layout.fields.length && !quotesFirst && !tabsFirst && !entry.check(layout)) return undefined;
+  if (values.count === layout.fields.length && !quotesFirst && !tabsFirst && !hasApostrophes && !entry.check(layout))
+    return undefined;
 
   const readings: Reading[] = [split.splitOnBlanks];
   if (saw & split.SAW_QUOTE) readings.splice(quotesFirst ? 0 : 1, 0, split.splitQuoted);
   if (saw & split.SAW_TAB) readings.splice(tabsFirst ? 0 : readings.length, 0, byTabs);
+  if (hasApostrophes) readings.unshift(split.splitOnApostrophes);
   const line = values.bytes.subarray(start, end);
   if (line.includes(split.COMMA)) readings.push(byCommas);
   if (line.includes(split.SEMICOLON)) readings.push(bySemicolons);
   return bestReading(entry, layout, start, end, readings, fieldsLine);
+}
+
+function readHeaderless(entry: Entry, layout: Layout, start: number, end: number): Problem | undefined {
+  const { values } = entry;
+  const { syntax, logFormat } = layout;
+  if (syntax === 'native')
+    return bestReading(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
+  const findings = logFormat ? undefined : splitNcsa(values, start, end);
+  if (findings) entry.findings = findings;
+  if (findings || (logFormat && splitByFormat(values, start, end, logFormat))) return entry.check(layout);
+  values.clear();
+  const message = logFormat
+    ? 'The line does not fit the log format that is set'
+    : 'Not an NCSA line: host ident user [time] "request" status bytes';
+  return { severity: 'error', code: 'bad-line', message };
 }
 
 /** Takes the first reading that fits; when none does, the complaint is about the one that came closest. */

@@ -79,6 +79,31 @@ export function splitQuoted(values: Values, start: number, end: number): void {
   }
 }
 
+const APOSTROPHE = 0x27;
+
+/** Whether one of the values that were split at blanks begins with an apostrophe. */
+export function opensApostrophe({ bytes, starts, count }: Values): boolean {
+  return starts.subarray(0, count).some((start) => bytes[start] === APOSTROPHE);
+}
+
+/** Splits at runs of blanks outside apostrophes. One that no blank follows is data. */
+export function splitOnApostrophes(values: Values, start: number, end: number): void {
+  const { bytes } = values;
+  const closes = (at: number): boolean => bytes[at] === APOSTROPHE && (at + 1 === end || isBlank(bytes[at + 1]));
+  let close = start;
+  values.clear();
+  for (let at = start; at < end; at++) {
+    if (isBlank(bytes[at])) continue;
+    const from = at;
+    if (bytes[at] === APOSTROPHE) for (close = Math.max(close, at + 1); close < end && !closes(close);) close++;
+    if (bytes[at] === APOSTROPHE && close < end) values.push(from + 1, (at = close));
+    else {
+      while (at < end && !isBlank(bytes[at])) at++;
+      values.push(from, at);
+    }
+  }
+}
+
 /** Splits at each `separator` outside quotes, as a spreadsheet does. Spaces around a value are dropped. */
 export function splitOnSeparator(values: Values, start: number, end: number, separator: number): void {
   const { bytes } = values;

@@ -1,5 +1,6 @@
-import type { Layout } from './layout';
+import type { Layout, LayoutSource } from './layout';
 import { isAddress } from './numbers';
+import { splitOnBlanks } from './split';
 import type { Values } from './values';
 
 const REQUEST = 'cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip';
@@ -7,7 +8,7 @@ const STATUS = 'sc-status sc-substatus sc-win32-status';
 const HTTPERR = 'date time c-ip c-port s-ip s-port cs-version cs-method cs-uri';
 
 /** The field sets that Microsoft's servers write out of the box, for lines pasted without their header. */
-export const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
+const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
   { name: 'IIS 8 to 10 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) cs(Referer) ${STATUS} time-taken` },
   { name: 'IIS 7 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) ${STATUS} time-taken` },
   { name: 'IIS 6 default', fields: `date time s-sitename s-ip ${REQUEST} cs(User-Agent) ${STATUS}` },
@@ -25,8 +26,38 @@ export const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
   },
   { name: 'HTTPERR', fields: `${HTTPERR} sc-status s-siteid s-reason s-queuename` },
   { name: 'HTTPERR with stream id', fields: `${HTTPERR} streamid sc-status s-siteid s-reason s-queuename` },
+  { name: 'HTTPERR with transport', fields: `${HTTPERR} streamid sc-status s-siteid s-reason s-queuename transport` },
+  {
+    name: 'HTTPERR with two stream ids',
+    fields: `${HTTPERR} streamid streamid_ex sc-status s-siteid s-reason s-queuename transport`,
+  },
   { name: 'early HTTPERR', fields: `${HTTPERR} sc-status s-siteid s-reason` },
 ];
+
+/** More custom fields than a site adds. */
+const MOST_FURTHER = 12;
+
+/** The layouts to try on a line: each as it is, and then with the custom fields that IIS writes after its own. */
+export function stockLayoutsFor(values: Values, start: number, end: number): LayoutSource[] {
+  splitOnBlanks(values, start, end);
+  const extended = STOCK_LAYOUTS.flatMap(({ name, fields }) => {
+    const own = fields.split(' ').length;
+    // A further number may as well be a standard field, which would shift the size into the place of the duration.
+    if (values.count <= own || values.count > own + MOST_FURTHER || /^\d+$/.test(values.text(own))) return [];
+    const further = Array.from({ length: values.count - own }, (_, index) => own + index);
+    const forwarded = further.find((at) => {
+      const first = Buffer.from(values.text(at).split(',', 1)[0]);
+      return isAddress(first, 0, first.length);
+    });
+    const names = further.map((at) => (at === forwarded ? 'X-Forwarded-For' : `x-field-${at + 1}`));
+    return { name, fields: `${fields} ${names.join(' ')}`, own };
+  });
+  return [...STOCK_LAYOUTS, ...extended.sort((a, b) => b.own - a.own)].map(({ name, fields }) => ({
+    syntax: 'w3c',
+    fields,
+    inferred: name,
+  }));
+}
 
 const SHAPES: Record<string, RegExp> = {
   cs_method: /^[A-Z_-]+$/,

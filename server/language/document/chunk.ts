@@ -38,6 +38,8 @@ export class Chunk {
   firstLine = 0;
   /** The parser's state above the first line. */
   start: ParserState = {};
+  /** In a table, the text of the next chunk, into which the last row may reach. Kept up to date by the document. */
+  private below = '';
   private readonly turns: Turn[] = [];
   private reading: Reading | undefined;
 
@@ -78,8 +80,9 @@ export class Chunk {
   /** Parses the lines from `first` to `last`, as far as they lie in this chunk. */
   read(options: ReadOptions, first: number, last: number, visit: (line: ParsedLine) => void): LogParser {
     const parser = new LogParser(options, this.start);
-    const bytes = Buffer.from(this.text);
-    const isAscii = bytes.length === this.text.length;
+    const bytes = Buffer.from(this.text + this.below);
+    const isAscii = bytes.length === this.text.length + this.below.length;
+    last = Math.min(last, this.firstLine + this.lineCount - 1);
     for (let start = 0, end = 0, line = this.firstLine; start < bytes.length && line <= last; start = end + 1, line++) {
       end = lineEnd(bytes, start);
       if (line < first) parser.skip(bytes, start, end, line + 1);
@@ -93,7 +96,7 @@ export class Chunk {
    * runs of lines. Where that does not apply it returns false, and the parser is of no more use.
    */
   hurry(parser: LogParser): boolean {
-    if (this.turns.length > MOST_TURNS) return false;
+    if (this.turns.length > MOST_TURNS || this.start.syntax === 'table') return false;
     for (const { offset, line, startsRun } of this.turns) {
       // After a blank line, `layout` is the one in force and not that of a stray line in another format.
       parser.parse(NO_BYTES, 0, 0, 0);
@@ -101,6 +104,7 @@ export class Chunk {
       const end = startsRun ? offset + 1 : this.text.indexOf('\n', offset);
       const bytes = Buffer.from(this.text.slice(offset, end < 0 ? undefined : end));
       parser.skip(bytes, 0, bytes.length, this.firstLine + line + 1);
+      if (parser.layout?.table) return false;
     }
     return true;
   }
@@ -118,6 +122,11 @@ export class Chunk {
     const writer = new DigestWriter(this.firstLine, slowMs);
     const reading = this.remember(this.read(options, 0, Infinity, (line) => writer.add(line)));
     return (reading.digest = writer.digest);
+  }
+
+  precede(below: string): void {
+    if (below !== this.below) this.forget();
+    this.below = below;
   }
 
   forget(): void {

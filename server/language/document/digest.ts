@@ -57,7 +57,7 @@ export class DigestWriter {
       const fields = offset !== undefined && offset < 0 ? 'above' : offset;
       digest.problems.push({ ...faultySpan(parsed, problem), line, problem, fields });
     }
-    if (kind === 'blank') return;
+    if (kind === 'blank' || parser.continues) return;
     const runKind = kind !== 'directive' ? 'entries' : parsed.fieldNames.length > 0 ? 'fields' : 'directives';
     const timestamp = kind === 'entry' ? parser.entry.timestamp : NaN;
     const run = this.runFor(line, runKind, Math.floor(timestamp / HOUR_MS) * HOUR_MS, layout);

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { type Range, TextDocumentContentChangeEvent } from 'vscode-languageserver/node';
 import { LIMITS } from '../../../common/limits';
 import type { EditorSettings } from '../../../common/protocol/editor';
-import { detect } from '../../formats/detect';
+import { type Detection, detect } from '../../formats/detect';
 import type { ReadOptions } from '../../formats/options';
 import type { ParserState } from '../../formats/text/header';
 import { LogParser } from '../../formats/text/parser';
@@ -170,7 +170,11 @@ export class LogDocument {
     const { chunks } = this;
     for (let at = index; at < chunks.length; at++)
       chunks[at].firstLine = at === 0 ? 0 : chunks[at - 1].firstLine + chunks[at - 1].lineCount;
-    const state = this.origin?.state ?? this.detectState();
+    const detection = this.detect();
+    const state = this.origin?.state ?? detection?.state ?? {};
+    const isTable = detection?.format === 'delimited';
+    for (const [at, chunk] of chunks.entries()) chunk.precede((isTable && chunks.at(at + 1)?.text) || '');
+    if (isTable) index = Math.max(0, index - 1);
     if (index === 0 || JSON.stringify(state) !== JSON.stringify(chunks[0].start)) {
       chunks[0].start = state;
       index = 0;
@@ -181,7 +185,7 @@ export class LogDocument {
   }
 
   /** From the same samples as a file on disk, so that both read a date alike. */
-  private detectState(): ParserState {
+  private detect(): Detection | undefined {
     const [first, second] = this.chunks;
     const opening = first.text.length < LIMITS.sniffBytes ? first.text + (second?.text ?? '') : first.text;
     let head = Buffer.from(opening.slice(0, LIMITS.sniffBytes + 1));
@@ -190,7 +194,7 @@ export class LogDocument {
       head = head.subarray(0, head.lastIndexOf('\n', LIMITS.sniffBytes - 1) + 1 || LIMITS.sniffBytes);
       tail = Buffer.from(this.lastChunk.text.slice(-TAIL_BYTES)).subarray(-TAIL_BYTES);
     }
-    return detect(head, this.settings.read, tail)?.state ?? {};
+    return detect(head, this.settings.read, tail);
   }
 
   private chunkAt(line: number): number {

@@ -33,7 +33,9 @@ export class ParsedLine {
 
   /** Of a malformed line, as many as it was split into. */
   get valueCount(): number {
-    return this.kind === 'directive' ? 0 : Math.min(this.parser.entry.values.count, LIMITS.fields);
+    return this.kind === 'directive' && !this.parser.continues
+      ? 0
+      : Math.min(this.parser.entry.values.count, LIMITS.fields);
   }
 
   /** The layout, where each value is sure to be the field at its position. */
@@ -42,21 +44,23 @@ export class ParsedLine {
     return layout?.fields.length === this.valueCount ? layout : undefined;
   }
 
-  /** The names in a `#Fields` line; none for any other line. */
+  /** The names in a `#Fields` line or a heading row; none for any other line. */
   get fieldNames(): Span[] {
     if (this.kind !== 'directive' || this.parser.snapshot().fieldsLine !== this.line + 1) return [];
     const { text, line } = this;
-    let end = text.indexOf(':');
+    let end = /^\W{0,4}#/.test(text) ? text.indexOf(':') : 0;
     return (this.parser.layout?.fields ?? []).map(({ name }) => {
-      const start = text.indexOf(name, end);
+      const start = Math.max(end, text.indexOf(name, end));
       end = start + name.length;
       return { line, start, end };
     });
   }
 
+  /** Of a value that spans lines, the part on this one. */
   value(index: number): Span {
     const { starts, ends } = this.parser.entry.values;
-    return { line: this.line, start: this.characterOf(starts[index]), end: this.characterOf(ends[index]) };
+    const within = (offset: number): number => this.characterOf(Math.max(this.start, Math.min(offset, this.textEnd)));
+    return { line: this.line, start: within(starts[index]), end: within(ends[index]) };
   }
 
   /** The position of the value that a character is in or directly after; -1 for none. */

@@ -11,7 +11,9 @@ import { bold, inert } from './markdown';
 
 export async function hover(document: LogDocument, { line, character }: Position): Promise<Hover | null> {
   const describe = (parsed: ParsedLine): Hover | undefined =>
-    parsed.kind === 'directive' ? overName(parsed, character) : overValue(parsed, character, document.settings);
+    parsed.kind === 'directive' && !parsed.parser.continues
+      ? overName(parsed, character)
+      : overValue(parsed, character, document.settings);
   return (await document.at(line, describe)) ?? null;
 }
 
@@ -35,7 +37,7 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   const { layout, problem } = parser;
   const index = parsed.valueAt(character);
   const field = layout?.fields[index];
-  if (kind === 'entry' && layout && field)
+  if ((kind === 'entry' || parser.row) && layout && field)
     return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, index, parser, settings)]);
   if (!problem) return undefined;
   const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;

@@ -15,7 +15,8 @@ import { ShownLines } from './shownLines';
 const MOST_REQUESTS = 10_000;
 
 interface PickedLine {
-  text: string;
+  /** More than one where a value holds line breaks. */
+  lines: string[];
   header: string[];
   /** Equal for lines that can stand under one header. */
   headerKey: string;
@@ -46,7 +47,10 @@ export async function readExcerpt(
       // Among several formats, one that the editor can parse decides.
       if (found.parser || !state) format = found.format;
       if (found.parser && state?.dayFirst === undefined) state = dateOrderOf(found.parser.snapshot());
-      picked.set(`${index} ${found.line}`, { text: shown.textOf(found.bytes), ...headerOf(found) });
+      picked.set(`${index} ${found.line}`, {
+        lines: shown.linesOf(found.entryBytes ?? found.bytes),
+        ...headerOf(found),
+      });
     };
     await analysis.backend.visitLines(
       file,
@@ -69,8 +73,8 @@ export async function readExcerpt(
     if (!found || !picked.delete(`${index} ${line}`)) continue;
     const header = found.headerKey === headerKey || found.header.length === 0 ? [] : found.header;
     if (header.length > 0) headerKey = found.headerKey;
-    lines.push(...header.map((directive) => shown.textOf(Buffer.from(directive))), found.text);
-    origins.push(...header.map(() => null), [index, line]);
+    lines.push(...header.map((directive) => shown.textOf(Buffer.from(directive))), ...found.lines);
+    origins.push(...header.map(() => null), ...found.lines.map((_, below): [number, number] => [index, line + below]));
   }
   const text = `${lines.join('\n')}\n`;
   return {
@@ -80,7 +84,7 @@ export async function readExcerpt(
 }
 
 /** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
-function headerOf(found: FoundLine): Omit<PickedLine, 'text'> {
+function headerOf(found: FoundLine): Omit<PickedLine, 'lines'> {
   const header = headerAbove(found);
   // Without a date column the header dates the lines, and holds for its hour.
   const headerKey = header

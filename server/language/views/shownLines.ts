@@ -1,4 +1,5 @@
 import { linesAsUtf8 } from '../../formats/encoding';
+import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
 
 /** Well below the 50 MB past which VS Code would keep a view from the extension. */
@@ -12,6 +13,13 @@ export class ShownLines {
   private characters = 0;
 
   constructor(private readonly options: ReadOptions) {}
+
+  linesOf(bytes: Buffer): string[] {
+    const lines: string[] = [];
+    for (let start = 0, end = 0; start <= bytes.length; start = end + 1)
+      lines.push(this.textOf(bytes.subarray(start, (end = lineEnd(bytes, start)))));
+    return lines;
+  }
 
   textOf(bytes: Buffer): string {
     let utf8 = linesAsUtf8(bytes, this.options.codePage);

@@ -20,7 +20,7 @@ export interface Mirror {
 
 const AT_ONCE = 8;
 /** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
-const LOG_NAME = /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|\.log\.[^/]*|(^|\/)[^./]*)$/i;
+const LOG_NAME = /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i;
 
 function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';

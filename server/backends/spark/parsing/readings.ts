@@ -1,3 +1,4 @@
+import { TOMCAT } from '../../../formats/producers';
 import { first, like, text } from './sql';
 
 /** The parser's ways to cut the column `content` into values, for a layout of `wanted` fields. */
@@ -8,18 +9,22 @@ const all = (sql: string, pattern: string, index: number): string =>
 
 const HAS_TAB = `contains(content, ${text('\t')})`;
 const HAS_QUOTE = `(contains(content, '"') AND ${like('content', '(^|[ \t])"')})`;
+const HAS_APOSTROPHE = `(producer = '${TOMCAT.id}' AND ${like('content', "(^|[ \t])'")})`;
 const TABS_FIRST = `(${HAS_TAB} AND contains(content, ' '))`;
 
 export const BY_BLANKS = `IF(${HAS_TAB} OR contains(content, '  ') OR startswith(content, ' '), ${all('content', '[^ \t]+', 0)}, split(content, ' '))`;
 
 /** Whether the reading by blanks is the first to be tried. */
-export const BLANKS_FIRST = `NOT (quotes AND ${HAS_QUOTE}) AND NOT ${TABS_FIRST}`;
+export const BLANKS_FIRST = `NOT (quotes AND ${HAS_QUOTE}) AND NOT ${TABS_FIRST} AND NOT ${HAS_APOSTROPHE}`;
 
 function unquoted(tokens: string): string {
   const inner = 'substr(token, 2, length(token) - 2)';
   const unescaped = `IF(contains(${inner}, '""'), regexp_replace(${inner}, ${text(String.raw`["\\]"`)}, '"'), ${inner})`;
   return `transform(${tokens}, token -> IF(${like('token', `^${QUOTED}\\z`)}, ${unescaped}, rtrim(token)))`;
 }
+
+const BY_APOSTROPHES = `transform(${all('content', "(?s)'.*?'(?=[ \t]|\\z)|[^ \t]+", 0)},
+  token -> IF(${like('token', "(?s)^'.*'\\z")}, substr(token, 2, length(token) - 2), token))`;
 
 function bySeparator(separator: string): string {
   const pattern = `${separator} *(${QUOTED}(?=${separator}|\\z)|[^${separator}]*)`;
@@ -29,6 +34,7 @@ function bySeparator(separator: string): string {
 /** The first reading that fits, else the one that comes closest. `faultIn` is NULL for values that are all in order. */
 export function bestReading(byBlanks: string, faultIn: (values: string) => string): string {
   const readings: [applies: string, rank: string, values: string][] = [
+    [HAS_APOSTROPHE, '-1', BY_APOSTROPHES],
     [HAS_TAB, `IF(${TABS_FIRST}, 0, 4)`, bySeparator('\t')],
     [HAS_QUOTE, 'IF(quotes, 1, 3)', unquoted(all('content', `${QUOTED}(?=[ \t]|\\z)|[^ \t]+`, 0))],
     ['true', '2', byBlanks],

@@ -20,7 +20,7 @@ const PARTS: Record<Export, Columns> = {
   },
   flat: {
     url: `coalesce(${asText('record.Url')}, ${asText('properties.HttpPath')})`,
-    operation: asText('record.Name'),
+    operation: `coalesce(${asText('record.Name')}, ${asText('record.OperationName')})`,
     status: asInteger('record.ResultCode'),
     duration: jsonAt('record.DurationMs'),
     success: asText('record.Success'),
@@ -36,6 +36,8 @@ const TARGET = {
   cs_uri_stem: `IF(url IS NULL, ${namePart(2)}, coalesce(${urlPart(2)}, '/'))`,
   cs_uri_query: urlPart(3),
 };
+
+const RESOURCE = `coalesce(${asText('record.resourceId')}, ${asText('record._ResourceId')})`;
 
 const COLUMNS: Record<Export, Columns> = {
   continuous: {
@@ -73,7 +75,7 @@ const COLUMNS: Record<Export, Columns> = {
     }),
   },
   'app-service': {
-    s_sitename: `substring_index(coalesce(${asText('record.resourceId')}, ${asText('record._ResourceId')}), '/', -1)`,
+    s_sitename: `coalesce(${filled(`regexp_replace(${group(RESOURCE, '(?is)/([^/]+/slots/[^/]*)\\z', 1)}, '(?i)/slots/', '/')`)}, substring_index(${RESOURCE}, '/', -1))`,
     s_port: asInteger('properties.SPort'),
     sc_substatus: asInteger('properties.ScSubStatus'),
     sc_win32_status: asInteger('properties.ScWin32Status'),

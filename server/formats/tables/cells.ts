@@ -1,0 +1,87 @@
+import { DAY_MS } from '../../../common/time';
+import type { ReadOptions } from '../options';
+import { type Problem, type ProblemCode, quoted } from '../problem';
+import { asNumber, asText } from '../telemetry/json';
+import type { ParserState } from '../text/header';
+import { localToUtc } from '../zone';
+import type { Heading } from './heading';
+import { readMoment, readNumber, readTimeOfDay } from './spellings';
+
+/** How the values of one file are spelled. */
+export interface Spelling {
+  options: ReadOptions;
+  dayFirst: boolean;
+  toUtc?: (wallClock: number) => number;
+  /** Of delimited text, whose numbers may be in any language. JSON has none. */
+  separator?: string;
+}
+
+export function spellingOf(options: ReadOptions, { dayFirst = false }: ParserState): Spelling {
+  return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
+}
+
+/** The values of one row, asked for by role. */
+export class Cells {
+  /** What is wrong with the row: its first error, or else its first warning. */
+  problem: Problem | undefined;
+
+  constructor(
+    readonly heading: Heading,
+    readonly values: readonly unknown[],
+    readonly spelling: Spelling,
+  ) {}
+
+  /** The first position of a role that holds a value, or -1. */
+  at(role: string): number {
+    const isFilled = (value: unknown): boolean => value != null && value !== '' && value !== '-';
+    return this.heading.places[role]?.find((at) => isFilled(this.values[at])) ?? -1;
+  }
+
+  value(role: string): unknown {
+    const at = this.at(role);
+    return at < 0 ? undefined : this.values[at];
+  }
+
+  text(role: string): string | undefined {
+    return asText(this.value(role));
+  }
+
+  /** By the key of a name that has no role. */
+  other(key: string): string | undefined {
+    return asText(this.values[this.heading.keys.indexOf(key)]);
+  }
+
+  /** Undefined where it is absent, and NaN where it is something else. */
+  number(role: string, isWhole: boolean): number | undefined {
+    const value = this.value(role);
+    if (value === undefined) return undefined;
+    return this.spelling.separator ? readNumber(value as string, isWhole) : (asNumber(value) ?? NaN);
+  }
+
+  /** UTC milliseconds; NaN without a time. */
+  timestamp(): number {
+    const { dayFirst, toUtc } = this.spelling;
+    const role = ['date_time', 'date', 'time'].find((one) => this.at(one) >= 0);
+    if (!role) return NaN;
+    const text = this.text(role) ?? '';
+    let moment = readMoment(text, dayFirst);
+    const clock = role === 'date' ? this.text('time') : undefined;
+    if (Number.isNaN(moment)) {
+      const hint = Number.isNaN(readMoment(text, !dayFirst))
+        ? ''
+        : ` with the ${dayFirst ? 'day' : 'month'} first; set the date order`;
+      this.complain('error', 'bad-date', role, `is not a possible date${clock ? '' : ' and time'}${hint}`);
+    } else if (clock !== undefined) {
+      moment = Math.floor(moment / DAY_MS) * DAY_MS + readTimeOfDay(clock, dayFirst);
+      if (Number.isNaN(moment)) this.complain('error', 'bad-time', 'time', 'is not a possible time');
+    }
+    return this.heading.local && toUtc && !Number.isNaN(moment) ? toUtc(moment) : moment;
+  }
+
+  complain(severity: Problem['severity'], code: ProblemCode, role: string, complaint: string, name?: string): void {
+    if (this.problem && (this.problem.severity === 'error' || severity === 'warning')) return;
+    const field = this.at(role);
+    const value = quoted(asText(this.values[field]) ?? JSON.stringify(this.values[field]));
+    this.problem = { severity, code, field, message: `${name ?? this.heading.names[field]} ${value} ${complaint}` };
+  }
+}

@@ -1,0 +1,112 @@
+import { MAY_BE_HEADING } from '../../../common/headings';
+import { LIMITS } from '../../../common/limits';
+import { type Block, LF, lineEnd } from '../lines';
+import { COMMA, QUOTE, SEMICOLON, SPACE, TAB, splitOnBlanks, splitOnSeparator, splitQuoted } from '../text/split';
+import type { Values } from '../text/values';
+import { type Heading, headingOf } from './heading';
+
+/** Rows of values apart by commas, semicolons or tabs, as in RFC 4180; or by blanks, as in a log. */
+
+const CR = 0x0d;
+const SEPARATORS = [',', ';', '\t'];
+const isSeparator = (byte: number): boolean => byte === COMMA || byte === SEMICOLON || byte === TAB;
+
+export interface HeadingRow {
+  heading: Heading;
+  separator: string;
+}
+
+/** Cuts a line into names, by the separator that gives the most. */
+export function splitHeading(text: string): HeadingRow {
+  const count = (separator: string): number => text.split(separator).length;
+  const [commonest] = SEPARATORS.toSorted((a, b) => count(b) - count(a));
+  const separator = text.includes(commonest) ? commonest : ' ';
+  const names = text.split(separator === ' ' ? / +/ : separator).map((name) => name.replaceAll('"', '').trim());
+  while (names.at(-1) === '') names.pop();
+  return { heading: headingOf(names), separator };
+}
+
+/** The heading that a line is, if it is one of a table that is read. */
+export function knownHeading(text: string): HeadingRow | undefined {
+  if (!MAY_BE_HEADING.test(text)) return undefined;
+  const row = splitHeading(text);
+  const { kind, flaw, names, roles } = row.heading;
+  // A row of values or a sentence may hold a known name as well.
+  const isValue = (name: string): boolean => /^\d+([/.:-]|$)|^\/|^https?:/.test(name);
+  const isMostlyKnown = roles.filter(Boolean).length * 2 > names.length;
+  return kind && !flaw && !names.some(isValue) && (row.separator !== ' ' || isMostlyKnown) ? row : undefined;
+}
+
+/**
+ * Where the last line of the row that begins at `start` ends: further down if a quoted value holds line breaks.
+ * It is -1 where the bytes end inside such a value. A quote that is never closed properly groups nothing.
+ */
+export function rowEnd(bytes: Buffer, start: number): number {
+  const limit = start + LIMITS.lineBytes;
+  let [at, quotedValues] = [start, 0];
+  for (; at < bytes.length && bytes[at] !== LF; at++) {
+    if (bytes[at] !== QUOTE || (at > start && !isSeparator(bytes[at - 1]))) continue;
+    let close = bytes.indexOf(QUOTE, at + 1);
+    while (close >= 0 && close < limit && bytes[close + 1] === QUOTE) close = bytes.indexOf(QUOTE, close + 2);
+    if (close < 0 && bytes.length < limit) return -1;
+    if (close < 0 || close >= limit || ++quotedValues > LIMITS.fields) return lineEnd(bytes, start);
+    const next = bytes[close + 1] ?? LF;
+    if (isSeparator(next) || next === CR || next === LF) at = close;
+  }
+  return at;
+}
+
+/** Splits the row whose first line ends at `end`, and returns where the row does. */
+export function splitRow(values: Values, start: number, end: number, { heading, separator }: HeadingRow): number {
+  const { bytes, starts, ends } = values;
+  const wanted = heading.names.length;
+  const splits = (to: number): boolean => {
+    splitOnSeparator(values, start, to, separator.charCodeAt(0));
+    // A separator at the end of the line opens no further value.
+    while (
+      values.count > wanted &&
+      values.count <= starts.length &&
+      starts[values.count - 1] === ends[values.count - 1]
+    )
+      values.count--;
+    return values.count === wanted;
+  };
+  if (separator === ' ') {
+    splitOnBlanks(values, start, end);
+    if (values.count !== wanted) splitQuoted(values, start, end);
+    return end;
+  }
+  let last = rowEnd(bytes, start);
+  while (last > end && bytes[last - 1] <= SPACE && bytes[last - 1] !== TAB) last--;
+  // A line that is cut short inside a value must not take the next ones with it.
+  if (last > end && splits(last)) return last;
+  splits(end);
+  return end;
+}
+
+/** The split values as text, with undefined for those that are absent. */
+export function textsOf(values: Values): (string | undefined)[] {
+  const { bytes, starts, ends } = values;
+  const texts = new Array<string | undefined>(values.count);
+  for (let at = 0; at < values.count; at++) {
+    if (values.isAbsent(at)) continue;
+    const text = bytes.toString('utf8', starts[at], ends[at]);
+    texts[at] = values.hasEscapes && bytes[starts[at] - 1] === QUOTE ? text.replaceAll('""', '"') : text;
+  }
+  return texts;
+}
+
+/** Regroups blocks of whole lines so that none ends inside a row. */
+export async function* wholeRows(blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+  let held: Block | undefined;
+  for await (const block of blocks) {
+    const bytes = held ? Buffer.concat([held.bytes, block.bytes]) : block.bytes;
+    let whole = bytes.includes(QUOTE) ? 0 : bytes.length;
+    for (let end = 0; whole < bytes.length && (end = rowEnd(bytes, whole)) >= 0;)
+      whole = Math.min(end + 1, bytes.length);
+    const rest = bytes.length - whole;
+    held = rest > 0 ? { ...block, bytes: Buffer.from(bytes.subarray(whole)) } : undefined;
+    if (whole > 0) yield { bytes: bytes.subarray(0, whole), end: block.end - rest, open: block.open && rest === 0 };
+  }
+  if (held) yield held;
+}

@@ -1,0 +1,79 @@
+import { MAY_BE_HEADING } from '../../../common/headings';
+import type { Traits } from '../format';
+import { lineEnd } from '../lines';
+import type { ReadOptions } from '../options';
+import { DocumentFramer } from '../telemetry/framing';
+import { type JsonObject, isObject, parseRecords } from '../telemetry/json';
+import { dateOrderOf } from '../text/dateOrder';
+import { LogParser } from '../text/parser';
+import type { Cells } from './cells';
+import { isQueryResult } from './heading';
+import { cellsOf, columnsIn, rowsOfAnswer } from './json';
+import { OTHER_TABLE } from './products';
+import { kindOf } from './row';
+import { DATE_IN_CELL } from './spellings';
+
+/** A title and a few remarks may stand above a heading. Further down, it is only quoted by some other text. */
+const MOST_LINES_ABOVE = 20;
+/** Enough to get past a few broken records, or ones of another kind. */
+const MOST_RECORDS = 50;
+
+export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
+  if (!MAY_BE_HEADING.test(head.toString('latin1', 0, 16_384))) return undefined;
+  const parser = new LogParser(options);
+  let hasOthers = false;
+  for (let start = 0, end = 0, line = 1; start < head.length; start = end + 1, line++) {
+    parser.parse(head, start, (end = lineEnd(head, start)), line);
+    const { layout, row } = parser;
+    if (!layout?.table && (layout || line > MOST_LINES_ABOVE)) return undefined;
+    if (row && row.table !== OTHER_TABLE) break;
+    hasOthers ||= row !== undefined;
+  }
+  const heading = parser.layout?.table?.heading;
+  if (!heading?.kind || (!parser.row && heading.kind.table === OTHER_TABLE)) return undefined;
+  if (hasOthers && parser.row?.table === OTHER_TABLE && heading.kind.table === OTHER_TABLE) return undefined;
+  return {
+    source: heading.kind.product.source,
+    state: dateOrderOf(head, tail, options, DATE_IN_CELL),
+    spansLines: true,
+    isQueryResult: isQueryResult(heading),
+  };
+}
+
+/** The first records of a file of JSON, each under its heading. The columns of a query's answer count as one. */
+export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells[]; spansLines: boolean } {
+  const text = head.toString().trimStart();
+  if (!/^[{[]/.test(text)) return { cells: [], spansLines: false };
+  const records: JsonObject[] = [];
+  const take = (json: string): void => {
+    const parsed = parseRecords(json);
+    for (const value of Array.isArray(parsed) ? parsed : []) {
+      const rows = rowsOfAnswer(value)?.map((row) => row.record);
+      records.push(...(rows ?? [value]).slice(0, MOST_RECORDS).filter(isObject));
+    }
+  };
+  const lines = text.split('\n');
+  const names = /"(tables|rows)"\s*:\s*\[/i.test(text) ? columnsIn(text) : undefined;
+  const isOnePerLine = (line: string): boolean => /^\{.*\}\s*$/.test(line);
+  const spansLines = names !== undefined || text[0] === '[' || !lines.slice(0, 2).some(isOnePerLine);
+  if (names) records.push(Object.fromEntries(names.map((name) => [name, null])));
+  const framer = new DocumentFramer({ text: take, problem: () => undefined });
+  for (const [index, line] of lines.entries()) {
+    if (records.length >= MOST_RECORDS) break;
+    if (spansLines || index === lines.length - 1) framer.push(line.trim(), line.search(/\S/), index);
+    else take(line);
+  }
+  return { cells: records.map((record) => cellsOf(record, { options, dayFirst: false })), spansLines };
+}
+
+export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
+  const { cells, spansLines } = sampleOfJson(head, options);
+  for (const one of cells) {
+    const kind = one.heading.flaw ? undefined : kindOf(one);
+    // An answer's columns come without the value that says what its rows are.
+    if (!kind || (kind.table === OTHER_TABLE && one.values.some((value) => value !== null))) continue;
+    const state = dateOrderOf(head, tail, options, DATE_IN_CELL);
+    return { source: kind.product.source, state, spansLines, isQueryResult: isQueryResult(one.heading) };
+  }
+  return undefined;
+}

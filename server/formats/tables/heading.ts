@@ -1,0 +1,77 @@
+import { LIMITS } from '../../../common/limits';
+import type { TimeUnit } from '../../../common/time';
+import { STANDARD_COLUMNS, customColumn } from '../fields';
+import { ROLES, ZONE_SUFFIX, keyOf } from './names';
+import { type RowKind, kindOfHeading } from './products';
+
+/** What the names of a table's columns say, be they a row of CSV or the keys of a JSON record. */
+export interface Heading {
+  names: readonly string[];
+  keys: readonly string[];
+  /** For each role in `names.ts`, the positions that may hold it, the best first. */
+  places: Record<string, number[] | undefined>;
+  /** By position: the role, if it has one. */
+  roles: (string | undefined)[];
+  /** By position: the unit of a duration whose name says it. */
+  units: (TimeUnit | undefined)[];
+  /** By position: the name in SQL of a value that has no column of `requests` to go to. */
+  ownColumns: string[];
+  /** Whether times are local and carry no offset. */
+  local: boolean;
+  kind: RowKind | undefined;
+  /** Why the table is no log although its columns are those of one. */
+  flaw?: 'own-report' | 'totals' | 'too-few' | 'too-many';
+}
+
+const TOTAL = /^(count|hits|total|requests|(count|dcount|countif|sum|avg|min|max|percentiles?)[_(].*|avg.*)$/i;
+
+const MAX_KNOWN_HEADINGS = 256;
+const knownHeadings = new Map<string, Heading>();
+
+export function headingOf(names: readonly string[]): Heading {
+  const key = names.join('\0');
+  let heading = knownHeadings.get(key);
+  if (heading?.names.length !== names.length) {
+    if (knownHeadings.size >= MAX_KNOWN_HEADINGS) knownHeadings.clear();
+    knownHeadings.set(key, (heading = readHeading(names)));
+  }
+  return heading;
+}
+
+function readHeading(names: readonly string[]): Heading {
+  const keys = names.slice(0, LIMITS.fields).map(keyOf);
+  const found = keys.map((key) => ROLES.get(key));
+  const places: Heading['places'] = {};
+  const ranked = found.flatMap((role, at) => (role ? [{ ...role, at }] : [])).sort((a, b) => a.rank - b.rank);
+  for (const { column, at } of ranked) (places[column] ??= []).push(at);
+  const time = (places.date_time ?? places.time ?? places.date)?.[0] ?? -1;
+  const zone = ZONE_SUFFIX.exec(names[time] ?? '')?.[1];
+  const taken = new Set([...Object.keys(STANDARD_COLUMNS), 'date', 'time']);
+  const heading: Heading = {
+    names,
+    keys,
+    places,
+    roles: found.map((role) => role?.column),
+    units: found.map((role) => role?.unit),
+    ownColumns: keys.map((_, at) => customColumn(names[at], taken)),
+    local: found[time]?.local === true || (zone !== undefined && zone.toUpperCase() !== 'UTC'),
+    kind: kindOfHeading(names, new Set(keys)),
+  };
+  return { ...heading, flaw: flawOf(heading, time >= 0) };
+}
+
+function flawOf({ names, places, kind }: Heading, hasTime: boolean): Heading['flaw'] {
+  if (!kind) return undefined;
+  if (names.length > LIMITS.fields) return 'too-many';
+  if (names.includes('file') && names.includes('line')) return 'own-report';
+  // The columns of metrics have such names too, and `AzureDiagnostics` has theirs among all others.
+  const isTotal = (name: string): boolean => TOTAL.test(name) && !/_[sd]$/.test(name);
+  if (kind.table === 'requests' && names.some(isTotal)) return 'totals';
+  const hasResource = places.cs_uri_stem ?? places.cs_uri ?? places.name;
+  return hasTime || (hasResource && (places.sc_status ?? places.time_taken)) ? undefined : 'too-few';
+}
+
+/** Whether the names are those of `requests` itself, as in the saved result of a query. */
+export function isQueryResult({ names }: Heading): boolean {
+  return names.includes('timestamp') && names.some((name) => Object.hasOwn(STANDARD_COLUMNS, name));
+}

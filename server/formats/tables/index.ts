@@ -1,0 +1,18 @@
+import type { Format } from '../format';
+import { TELEMETRY } from '../telemetry';
+import { TEXT } from '../text';
+import { wholeRows } from './delimited';
+import { detectDelimited, detectJsonTable } from './detect';
+
+/** CSV and its kin. The parser of text logs reads them, so the editor does too. */
+export const DELIMITED: Format = {
+  ...TEXT,
+  name: 'tables with a heading row',
+  detect: detectDelimited,
+  regroup: wholeRows,
+  // A spreadsheet would take a remark for the heading.
+  remark: undefined,
+};
+
+/** The same tables as JSON lines, as an array, or as the answer to a query. */
+export const JSON_TABLE: Format = { ...TELEMETRY, name: 'tables in JSON', detect: detectJsonTable };

@@ -1,0 +1,75 @@
+import type { Problem } from '../problem';
+import { type JsonObject, embeddedObject, isObject } from '../telemetry/json';
+import { Cells, type Spelling } from './cells';
+import { headingOf } from './heading';
+import { type TableRow, kindOf, rowOf } from './row';
+
+/** Of a diagnostic record, what counts beside its `properties`. */
+const ENVELOPE = /^(time|timestamp|TimeGenerated|category|Type|_?resourceId|ItemCount)$/i;
+
+/** A record's keys as a heading. Azure's diagnostic settings put those of a server's log one level down. */
+export function cellsOf(record: JsonObject, spelling: Spelling): Cells {
+  const cellsIn = (object: JsonObject): Cells => {
+    // `az monitor log-analytics query` writes every value as text, also a missing one.
+    const values = Object.values(object);
+    const filled = 'TableName' in object ? values.map((value) => (value === 'None' ? null : value)) : values;
+    return new Cells(headingOf(Object.keys(object)), filled, spelling);
+  };
+  const outer = cellsIn(record);
+  const { properties } = record;
+  if (!properties || kindOf(outer)?.product.source === 'telemetry') return outer;
+  const inner = typeof properties === 'string' ? embeddedObject(properties) : properties;
+  if (!isObject(inner)) return outer;
+  return cellsIn({ ...inner, ...Object.fromEntries(Object.entries(record).filter(([key]) => ENVELOPE.test(key))) });
+}
+
+/** Undefined for a record of nothing that is known. */
+export function rowOfRecord(record: JsonObject, spelling: Spelling): TableRow | Problem | undefined {
+  const cells = cellsOf(record, spelling);
+  const kind = kindOf(cells);
+  return kind && rowOf(cells, kind, record);
+}
+
+/** The answer of the query API: `tables`, each with `columns` and with `rows` that hold values by position. */
+
+const COLUMNS = /"columns"\s*:\s*(\[(?:"(?:[^"\\]|\\.){0,1000}"|[^\]"]){0,100000}\])/i;
+const member = (object: unknown, name: string): unknown =>
+  isObject(object) ? (object[name] ?? object[name[0].toUpperCase() + name.slice(1)]) : undefined;
+
+function namesOf(columns: unknown): string[] | undefined {
+  if (!Array.isArray(columns)) return undefined;
+  const names = columns.map((column) => member(column, 'name') ?? member(column, 'columnName'));
+  return names.every((name) => typeof name === 'string') ? names : undefined;
+}
+
+/** The names of the columns in the text of a table that is not yet complete. */
+export function columnsIn(text: string): string[] | undefined {
+  try {
+    return namesOf(JSON.parse(COLUMNS.exec(text)?.[1] ?? ''));
+  } catch {
+    return undefined;
+  }
+}
+
+/** A row whose values stand by position. */
+export class PositionalRow {
+  constructor(
+    readonly names: string[],
+    readonly values: unknown,
+  ) {}
+
+  /** Undefined unless there is a value for each name. */
+  get record(): JsonObject | undefined {
+    const { names, values } = this;
+    if (!Array.isArray(values) || values.length !== names.length) return undefined;
+    return Object.fromEntries(names.map((name, at) => [name, values[at]]));
+  }
+}
+
+/** The rows of a whole answer or of one of its tables; undefined for anything else. */
+export function rowsOfAnswer(value: unknown): PositionalRow[] | undefined {
+  const tables = member(value, 'tables');
+  if (Array.isArray(tables)) return tables.flatMap((table) => rowsOfAnswer(table) ?? []);
+  const [names, rows] = [namesOf(member(value, 'columns')), member(value, 'rows')];
+  return names && Array.isArray(rows) ? rows.map((row) => new PositionalRow(names, row)) : undefined;
+}

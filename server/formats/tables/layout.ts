@@ -1,0 +1,43 @@
+import { type Field, STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
+import { type ReadOptions, unitNotice, zoneNotice } from '../options';
+import type { Layout } from '../text/layout';
+import { splitHeading } from './delimited';
+import type { RowKind } from './products';
+
+const KINDS: Record<string, Field['kind'] | undefined> = {
+  ...STANDARD_COLUMNS,
+  ...Object.fromEntries(TELEMETRY_COLUMNS.map((column) => [column, 'text'])),
+  ...{ date: 'date', time: 'time', date_time: 'datetime' },
+};
+
+/** The fields of delimited text under a heading that is known, as the editor needs them. */
+export function tableLayout(text: string, options: ReadOptions): Layout {
+  const table = splitHeading(text);
+  const { names, roles, places, units, ownColumns, local } = table.heading;
+  const { product, table: destination } = table.heading.kind as RowKind;
+  const fields = names.map((name, at): Field => {
+    const column = roles[at] === 'cs_uri' ? 'cs_uri_stem' : (roles[at] ?? '');
+    const kind = KINDS[column];
+    return kind ? { name, column, kind } : { name, column: ownColumns[at], kind: 'text' };
+  });
+  const at = (role: string): number => places[role]?.[0] ?? -1;
+  const duration = at('time_taken');
+  const unit = (product.source !== 'telemetry' && (units[duration] ?? options.timeTakenUnit)) || product.unit || 'ms';
+  return {
+    syntax: 'table',
+    table,
+    fields,
+    producer: product,
+    unit,
+    local,
+    isRequestLog: destination === 'requests',
+    date: at('date'),
+    time: at('time'),
+    datetime: at('date_time'),
+    method: at('cs_method'),
+    client: -1,
+    duration,
+    integers: [],
+    notices: [...(duration >= 0 && unit !== 'ms' ? [unitNotice(unit)] : []), ...(local ? [zoneNotice(options)] : [])],
+  };
+}

@@ -1,0 +1,83 @@
+import type { TimeUnit } from '../../../common/time';
+import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
+import { asText, dig } from '../telemetry/json';
+import { type RequestValues, hasFailed, targetOf } from '../telemetry/requests';
+import type { Cells } from './cells';
+import { EXCHANGE, FRONT_DOOR, GATEWAY, type Product } from './products';
+import { inMilliseconds, isAmbiguous } from './spellings';
+
+const columnsOf = (...kinds: string[]): string[] =>
+  Object.entries(STANDARD_COLUMNS).flatMap(([column, kind]) => (kinds.includes(kind) ? column : []));
+const TEXT_COLUMNS = [...columnsOf('text', 'address'), ...TELEMETRY_COLUMNS];
+const INTEGER_COLUMNS = columnsOf('integer');
+
+const GATEWAY_ASSUMED =
+  'Without instanceId, the version of the gateway is unknown: timeTaken is read as seconds, as v2 logs it. For v1, set the time-taken unit to ms.';
+
+/** Applications report what they like, such as the result `OK`. A server that logs no number has a broken line. */
+const isReported = ({ source }: Product): boolean => source === 'telemetry' || source === 'app-service';
+
+/** A row in the columns of `requests`. `dimensions` are its custom ones, where it has any. */
+export function requestOf(cells: Cells, product: Product, dimensions: unknown): RequestValues {
+  const columns: RequestValues['columns'] = {};
+  for (const column of TEXT_COLUMNS) columns[column] = cells.text(column);
+  for (const column of INTEGER_COLUMNS) {
+    const number = cells.number(column, true);
+    if (Number.isInteger(number)) columns[column] = number;
+    else if (number !== undefined && !isReported(product))
+      cells.complain('error', 'bad-number', column, `is not a ${Number.isNaN(number) ? '' : 'whole '}number`);
+  }
+  const { unit, notice } = unitOf(cells, product);
+  columns.time_taken = durationOf(cells, product, unit);
+
+  const isTelemetry = product.source === 'telemetry';
+  const url = cells.text('cs_uri') ?? asText(dig(dimensions, 'HttpPath'));
+  const target = targetOf(url, isTelemetry ? cells.text('name') : undefined);
+  for (const column in target) columns[column] ??= target[column];
+  columns.cs_method ??= asText(dig(dimensions, 'HttpMethod'));
+  if (!isTelemetry && product.source !== 'logs') columns.s_sitename ??= siteOf(cells.text('resource'));
+  if (product === FRONT_DOOR) columns.cs_host = asText(columns.cs_host)?.replace(/:(80|443)$/, '');
+  if (product === EXCHANGE) {
+    columns.c_ip = cells.text('c_ip')?.split(/[\s,]/, 1)[0];
+    columns.cs_uri_query = cells.text('cs_uri_query')?.replace(/^\?/, '') || undefined;
+  }
+
+  const status = columns.sc_status as number | undefined;
+  // Front Door logs the status 0 when the origin did not answer in time.
+  const failed =
+    hasFailed(isTelemetry ? cells.value('success') : undefined, status) || (product === FRONT_DOOR && status === 0);
+  return { columns, failed, unit: columns.time_taken === undefined ? undefined : unit, notice };
+}
+
+/** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */
+function siteOf(resource: string | undefined): string | undefined {
+  return resource?.replace(/^.*\/([^/]*)\/slots\/([^/]*)$|^.*\//is, (_, app, slot) => (app ? `${app}/${slot}` : ''));
+}
+
+function unitOf(cells: Cells, product: Product): { unit: TimeUnit; notice?: string } {
+  const at = cells.at('time_taken');
+  const stated = isReported(product) ? 'ms' : (cells.heading.units[at] ?? cells.spelling.options.timeTakenUnit);
+  if (stated || product !== GATEWAY || at < 0) return { unit: stated ?? product.unit ?? 'ms' };
+  // Version 1 logs whole milliseconds, and version 2 seconds.
+  const instance = cells.other('instanceid');
+  const hasFraction = !Number.isInteger(cells.number('time_taken', false));
+  if (hasFraction || (cells.other('transactionid') ?? cells.other('serverstatus'))) return { unit: 's' };
+  if (instance) return { unit: /^ApplicationGatewayRole/i.test(instance) ? 'ms' : 's' };
+  return { unit: 's', notice: GATEWAY_ASSUMED };
+}
+
+function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | undefined {
+  const isWhole = unit === 'ms' && product.source !== 'telemetry';
+  const duration = cells.number('time_taken', isWhole);
+  if (duration === undefined) return undefined;
+  if (Number.isNaN(duration)) {
+    if (isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is not a number', 'The duration');
+    else cells.complain('error', 'bad-number', 'time_taken', 'is not a number');
+    return undefined;
+  }
+  if (duration < 0 && !isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is negative');
+  // Who separates values by semicolons writes decimal commas.
+  if (!isWhole && cells.spelling.separator !== ';' && isAmbiguous(cells.text('time_taken') ?? ''))
+    cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; its comma could also mark thousands`);
+  return inMilliseconds(duration, unit);
+}

@@ -1,0 +1,105 @@
+import type { Source } from '../../../common/protocol/catalog';
+import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
+import type { Problem } from '../problem';
+import type { Producer } from '../producers';
+import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
+import { type RequestValues, weightOf } from '../telemetry/requests';
+import type { Cells } from './cells';
+import { ZONE_SUFFIX } from './names';
+import { FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
+import { requestOf } from './request';
+
+/** One row of one table. */
+export interface TableRow {
+  table: string;
+  source: Source;
+  producer: Pick<Producer, 'id' | 'name'>;
+  /** UTC milliseconds; NaN when the record has no time. */
+  timestamp: number;
+  /** Whether that time was logged without a zone. */
+  local?: boolean;
+  weight: number;
+  request?: RequestValues;
+  /** The record's own fields. */
+  fields: JsonObject;
+  warning?: Problem;
+}
+
+const TIME_ROLES = new Set<string | undefined>(['date', 'time', 'date_time']);
+const COLUMN_ROLES = new Set<string | undefined>([...Object.keys(STANDARD_COLUMNS), ...TELEMETRY_COLUMNS]);
+const HOLDS_JSON = /^(properties|customDimensions|customMeasurements)$/i;
+
+/** What a row says that it is, or else its heading. */
+export function kindOf(cells: Cells): RowKind | undefined {
+  const { kind, places, flaw } = cells.heading;
+  for (const at of places.type ?? []) {
+    const type = asText(cells.values[at]) ?? '';
+    // Any program may call something of its own a request or a trace.
+    const stated = kind?.product.isAzure || /^[A-Z].*[A-Z]/.test(type) ? kindOfType(type) : undefined;
+    if (stated) return stated;
+  }
+  if (!kind || flaw) return undefined;
+  // `AzureDiagnostics` holds the firewall's and the health probe's records too, in the same columns.
+  const isOther = (kind.product === GATEWAY || kind.product === FRONT_DOOR) && cells.other('category') !== undefined;
+  return isOther ? { ...kind, table: OTHER_TABLE } : kind;
+}
+
+/** `record` is the JSON that the cells are from, if they are. */
+export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonObject): TableRow | Problem {
+  const { heading } = cells;
+  const timestamp = cells.timestamp();
+  const fields = product.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
+  for (const name in fields) {
+    const value = fields[name];
+    if (typeof value === 'string' && HOLDS_JSON.test(name)) fields[name] = embeddedObject(value) ?? value;
+  }
+  const isTelemetry = product.source === 'telemetry';
+  const dimensions = isTelemetry ? fields[heading.names[cells.at('dimensions')]] : undefined;
+  const request = table === 'requests' ? requestOf(cells, product, dimensions) : undefined;
+  if (cells.problem?.severity === 'error') return cells.problem;
+
+  if (request && !product.isAzure) addOwnColumns(cells, request);
+  if (isTelemetry) {
+    // Queries on the location work alike for all exports.
+    const first = (role: string): unknown => cells.values[heading.places[role]?.[0] ?? -1];
+    fields.context ??= {
+      location: {
+        clientip: first('c_ip'),
+        country: first('country'),
+        province: first('province'),
+        city: first('city'),
+      },
+    };
+  }
+  const weight = product.source === 'logs' ? 1 : weightOf(cells.number('weight', true));
+  const { source } = product;
+  const { local } = heading;
+  return { table, source, producer: product, timestamp, local, weight, request, fields, warning: cells.problem };
+}
+
+/** The values of delimited text as the JSON export of the same table has them. */
+function typedFields(cells: Cells): JsonObject {
+  const { names, roles, keys } = cells.heading;
+  const fields: JsonObject = Object.create(null) as JsonObject;
+  const seen = new Set<string>();
+  for (const [at, value] of cells.values.entries()) {
+    if (value === undefined || TIME_ROLES.has(roles[at])) continue;
+    let name = names[at].replace(ZONE_SUFFIX, '');
+    // SQL names ignore case. Twins share a column, unless both have a value.
+    while (seen.has(name.toLowerCase())) name += '_2';
+    seen.add(name.toLowerCase());
+    const number = roles[at] === 'time_taken' ? cells.number('time_taken', false) : Number(value);
+    const isNumber = roles[at] === 'time_taken' || (String(number) === value && !keys[at].endsWith('id'));
+    fields[name] = isNumber && Number.isFinite(number) ? number : value;
+  }
+  return fields;
+}
+
+function addOwnColumns(cells: Cells, { columns }: RequestValues): void {
+  const { roles, ownColumns } = cells.heading;
+  for (const [at, value] of cells.values.entries()) {
+    const role = roles[at];
+    if (value == null || (role && (TIME_ROLES.has(role) || COLUMN_ROLES.has(role)) && cells.at(role) === at)) continue;
+    columns[ownColumns[at]] = typeof value === 'object' ? JSON.stringify(value) : asText(value)?.toWellFormed();
+  }
+}

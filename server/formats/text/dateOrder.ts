@@ -1,0 +1,32 @@
+import type { ReadOptions } from '../options';
+import type { ParserState } from './header';
+
+/** A year-last date followed by a time, near the start of a line: a URL further on must not count. */
+const DATE_IN_LINE =
+  /^(?:[^\s,;]{1,64}[ \t,;]+){0,3}?"?(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d\d)[ \t,;"]+\d{1,2}:\d\d/gm;
+
+/**
+ * Tells the order of day and month from both ends of a file. The groups of `dates` are the first number, the separator,
+ * the second number, and whatever else shows that the writer was not set to American English.
+ */
+export function dateOrderOf(head: Buffer, tail: Buffer | undefined, options: ReadOptions, dates?: RegExp): ParserState {
+  if (options.dateOrder) return { dayFirst: options.dateOrder === 'dmy' };
+  if (head.toString('latin1', 0, dates ? undefined : 4096).search(dates ?? DATE_IN_LINE) < 0) return {};
+  const sample = `${head.toString()}\n${tail?.toString() ?? ''}`;
+  let [dayFirst, monthFirst, foreign, ambiguous] = [0, 0, false, false];
+  for (const [, first, separator, second, other] of sample.matchAll(dates ?? DATE_IN_LINE)) {
+    if (Number(first) > 12) dayFirst++;
+    if (Number(second) > 12) monthFirst++;
+    foreign ||= separator === '.' || other !== undefined;
+    ambiguous ||= Number(first) !== Number(second);
+  }
+  if (dayFirst !== monthFirst) return { dayFirst: dayFirst > monthFirst };
+  return { dayFirst: foreign, dateOrderAssumed: ambiguous };
+}
+
+/** What to tell the user when `state` rests on a guess about day and month. */
+export function dateOrderNotice(state: ParserState): string | undefined {
+  if (!state.dateOrderAssumed) return undefined;
+  const order = state.dayFirst ? 'day/month/year' : 'month/day/year';
+  return `The order of day and month is ambiguous: dates are read as ${order}. Set the date order if that is wrong.`;
+}

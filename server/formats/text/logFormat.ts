@@ -1,0 +1,127 @@
+import { Failure } from '../../../common/failure';
+import { LIMITS } from '../../../common/limits';
+import { pushRequest } from './ncsa';
+import { COMMA, QUOTE, SPACE } from './split';
+import type { Values } from './values';
+
+/** Reads lines by the text of nginx's `log_format` or Apache's `LogFormat`. */
+
+const REQUEST = 'cs-method cs-uri cs-version';
+
+/** Each W3C name with nginx's variables and Apache's letters for it. Others keep their own names. */
+const FIELDS: Record<string, string> = {
+  'c-ip': '$remote_addr %a %h',
+  'c-port': '$remote_port %{remote}p',
+  'c-ident': '%l',
+  'cs-username': '$remote_user %u',
+  'date-time': '$time_local $time_iso8601 %t',
+  [REQUEST]: '$request %r',
+  'cs-method': '$request_method %m',
+  'cs-uri': '$request_uri %U%q',
+  'cs-uri-stem': '$uri $document_uri %U',
+  'cs-uri-query': '$args $query_string %q',
+  'cs-version': '$server_protocol %H',
+  'cs-host': '$host $http_host $server_name %v %V',
+  's-ip': '$server_addr %A',
+  's-port': '$server_port %p',
+  's-computername': '$hostname',
+  'sc-status': '$status %s',
+  'sc-bytes': '$body_bytes_sent $bytes_sent %b %B %O',
+  'cs-bytes': '$request_length %I',
+  'time-taken-fracsec': '$request_time %T %{s}T',
+  'time-taken-ms': '%{ms}T',
+  'time-taken-us': '%D %{us}T',
+  'X-Forwarded-For': '$proxy_add_x_forwarded_for',
+};
+const BY_VARIABLE = new Map(
+  Object.entries(FIELDS).flatMap(([field, variables]) => variables.split(' ').map((variable) => [variable, field])),
+);
+
+const VARIABLE = /%%|\$([a-z_]\w*|\{\w+\})|%U%q|%[<>]?(?:!?[\d,]+)?(\{[^}]*\})?[<>]?(\^t[io]|[a-z])/gi;
+const BACKSLASH = 0x5c;
+
+export interface LogFormat {
+  /** As in `#Fields`. */
+  fields: string;
+  opening: Buffer;
+  /** Each variable, with how many spaces its value is known to hold, and the text that follows it. */
+  parts: { field: string; spaces: number; until: Buffer }[];
+}
+
+/** The format inside a whole directive, as it is copied from a configuration. */
+function unwrapped(text: string): string {
+  const nginx = /^\s*(?:log_format\s+\S+\s+(?:escape=\w+\s+)?(?=['"])|(?='))(.*?);?\s*$/s.exec(text)?.[1];
+  const apache = /^\s*(?:(?:LogFormat|CustomLog\s+\S+)\s+|(?=.*\\"))"((?:[^"\\]|\\.)*)"(?:\s+\S+)?\s*$/is.exec(
+    text,
+  )?.[1];
+  const strings = [...(nginx ?? '').matchAll(/(['"])((?:(?!\1)[^\\]|\\.)*)\1/gs)].map((match) => match[2]);
+  const format = strings.length > 0 ? strings.join('') : (apache ?? text.trim());
+  return format.replace(/\\(["'\\t])/g, (_, char: string) => (char === 't' ? '\t' : char));
+}
+
+function fieldOf([whole, braced, argument = '', letter]: RegExpMatchArray): string {
+  const variable = braced?.replace(/[{}]/g, '');
+  const known = BY_VARIABLE.get(variable ? `$${variable.toLowerCase()}` : letter ? `%${argument}${letter}` : whole);
+  if (known) return known;
+  if (variable) return variable.replace(/^http_(.*)/i, 'cs($1)');
+  const name = argument.slice(1, -1).replace(/[\s,;"]+/g, '-');
+  if (letter === 't' && /%[dFe]/.test(name)) return 'date-time';
+  if (letter === 'i' || letter === 'o') return `${letter === 'i' ? 'cs' : 'sc'}(${name})`;
+  return (letter === 'a' && BY_VARIABLE.get('%a')) || `x-${name || letter}`;
+}
+
+let last: { text: string; format: LogFormat } | undefined;
+
+/** Throws a `Failure` that says why the text is of no use. */
+export function logFormatOf(text: string): LogFormat {
+  if (last?.text === text) return last.format;
+  // Apache's time brings its own brackets.
+  const format = unwrapped(text).replace(/(?<!%|%\{[^}]*)%t/g, '[%t]');
+  const variables = [...format.matchAll(VARIABLE)].filter(([whole]) => whole !== '%%');
+  const literal = (from: number, to?: number): Buffer => Buffer.from(format.slice(from, to).replaceAll('%%', '%'));
+  const parts = variables.map((match, index) => {
+    const field = fieldOf(match);
+    const ownSpaces = /^(\$\{?time_local|%t)/.test(match[0]) ? 1 : match[0].split(' ').length - 1;
+    const until = literal(match.index + match[0].length, variables[index + 1]?.index);
+    if (until.length === 0 && index + 1 < variables.length)
+      throw new Failure(`In the log format, nothing stands between ${match[0]} and ${variables[index + 1][0]}.`);
+    return { field, spaces: field === REQUEST && until[0] === SPACE ? 2 : ownSpaces, until };
+  });
+  const fields = parts.map(({ field }) => field).join(' ');
+  if (!/cs-uri|sc-status/.test(fields)) {
+    throw new Failure(
+      `The log format names no request or status. Give the text of nginx's log_format or Apache's LogFormat, such as '%h %l %u %t "%r" %>s %b %D', and keep the shell from replacing its $ names.`,
+    );
+  }
+  if (fields.split(' ').length > LIMITS.fields)
+    throw new Failure(`The log format names more than ${LIMITS.fields} values.`);
+  last = { text, format: { fields, opening: literal(0, variables[0].index), parts } };
+  return last.format;
+}
+
+/** False when the line does not have the format's text between its values. */
+export function splitByFormat(values: Values, start: number, end: number, { opening, parts }: LogFormat): boolean {
+  const { bytes } = values;
+  const standsAt = (at: number, text: Buffer): boolean =>
+    at + text.length <= end &&
+    (text.length === 0 || bytes[at] === text[0]) &&
+    text.every((b, i) => bytes[at + i] === b);
+  values.clear();
+  if (!standsAt(start, opening)) return false;
+  let at = start + opening.length;
+  for (const { field, spaces, until } of parts) {
+    const from = at;
+    let escaped = false;
+    for (let skipped = 0; skipped < spaces && at < end; at++) if (bytes[at] === SPACE) skipped++;
+    if (until.length === 0) at = end;
+    // A list of proxies or upstreams goes on after its comma.
+    while (at < end && !(standsAt(at, until) && !(until[0] === SPACE && at > from && bytes[at - 1] === COMMA))) {
+      if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
+    }
+    if (!standsAt(at, until)) return false;
+    if (field === REQUEST) pushRequest(values, from, at);
+    else values.push(field === 'cs-uri-query' && at > from && bytes[from] === 0x3f ? from + 1 : from, at, escaped);
+    at += until.length;
+  }
+  return at === end;
+}

@@ -1,0 +1,138 @@
+import type { ReadOptions } from '../options';
+import { isAddress } from './numbers';
+
+/** What Apache and nginx are set to log around the values of the NCSA format, told by shape and name. */
+
+/** A part of a line. Its text is Latin-1, so that characters are bytes. */
+export interface Word {
+  start: number;
+  end: number;
+  text: string;
+  /** What stood before its `=`. */
+  name?: string;
+}
+
+export type Slot = 'client' | 'ident' | 'user' | 'host' | 'forwarded' | 'duration';
+
+const found = (column: string | undefined, notice: string): { column?: string; notice: string } => ({ column, notice });
+
+/** What was taken for what, in words for the user. */
+export const FINDINGS = {
+  prefix: found(undefined, 'The text before the client, as syslog adds it, is passed over'),
+  hostBefore: found('cs_host', 'The host name before the request is read as cs-host'),
+  hostAfter: found('cs_host', 'The host name after the standard values is read as cs-host'),
+  listFirst: found('x_forwarded_for', 'A list of addresses in front is read as X-Forwarded-For, and its first as c-ip'),
+  secondAddress: found('x_forwarded_for', 'Of two addresses in front, one is read as c-ip and one as X-Forwarded-For'),
+  forwarded: found('x_forwarded_for', 'The further address after the time is read as X-Forwarded-For'),
+  namedTime: found('time_taken', 'The value named rt or request_time is read as time-taken, in seconds'),
+  decimalTime: found('time_taken', 'The decimal number beside the standard values is read as time-taken, in seconds'),
+  wholeNumber: found(undefined, 'The last number could be a size, or a duration in any unit, so it stays in x_extra'),
+};
+export type Finding = keyof typeof FINDINGS;
+
+export function ncsaNotices(findings: Finding[], { logFormat }: ReadOptions): string[] {
+  const advice = "To say what each value is, set the log format to the server's log_format or LogFormat.";
+  const notices = findings.map((finding) => `${FINDINGS[finding].notice}. ${advice}`);
+  return logFormat
+    ? ['Lines that do not fit the log format that is set are read by their shape.', ...notices]
+    : notices;
+}
+
+export class Extras {
+  readonly slots: Partial<Record<Slot, Word>> = {};
+  readonly findings: Finding[] = [];
+
+  take(slot: Slot, word: Word | undefined, finding?: Finding): void {
+    if (!word || this.slots[slot]) return;
+    this.slots[slot] = word;
+    if (finding) this.findings.push(finding);
+  }
+}
+
+const WORD = /(?:([a-z_][\w-]*)[=:](?=["\d-])|([a-z_][\w-]*)=)?(?:"((?:[^"\\]|\\.)*)"|\(([^)]*)\)|((?:[^\s,]|, ?)+))/gi;
+/** More is no configuration but damage, and stays in `x-extra`. */
+const MOST_CHARACTERS = 4096;
+
+/** A quoted value is one word, and so is a list apart by commas. Only `named` words lose a `name=` in front. */
+export function wordsOf(bytes: Buffer, start: number, end: number, named = false): Word[] {
+  const words: Word[] = [];
+  for (const match of bytes.toString('latin1', start, Math.min(end, start + MOST_CHARACTERS)).matchAll(WORD)) {
+    const [whole, afterColon, afterEquals, quoted, bracketed, bare] = match;
+    const name = afterColon ?? afterEquals;
+    const isWhole = name !== undefined && (!named || isIp(whole));
+    const text = isWhole ? whole : (quoted ?? bracketed ?? bare);
+    const to = start + match.index + whole.length - (isWhole || bare !== undefined ? 0 : 1);
+    words.push({ start: to - text.length, end: to, text, name: isWhole ? undefined : name?.toLowerCase() });
+  }
+  return words;
+}
+
+const isIp = (text: string): boolean =>
+  /^[\da-f[:]/i.test(text) && !/^\d\d:\d\d:\d\d/.test(text) && isAddress(Buffer.from(text), 0, text.length);
+const firstOf = ({ text }: Word): string => text.split(',', 1)[0];
+const isAddresses = (word: Word): boolean => isIp(firstOf(word));
+const hasPort = ({ text }: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(text);
+const isPrivate = ({ text }: Word): boolean => /^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/.test(text);
+const isHost = ({ text }: Word): boolean => /^(localhost|[a-z\d][\w.-]*\.[a-z][a-z\d-]+)(:\d+)?$/i.test(text);
+const isDecimal = ({ text }: Word): boolean => /^\d{1,6}\.\d+$/.test(text);
+
+/** The words before the time: `client ident user`, and what was put before, between or after them. */
+export function readOpening(all: Word[], extras: Extras): void {
+  const tag = all.slice(0, -3).findLastIndex(({ text }) => /[:|]$/.test(text) && !isIp(text));
+  let words = all.slice(tag + 1);
+  let at = words.findIndex(isAddresses);
+  // A server that resolves addresses logs a name, and a proxy's header may be missing.
+  if (at < 0) at = words.length > 3 && words.at(-2)?.text === '-' ? words.length - 3 : 0;
+  else if (hasPort(words[at]) && words.length > at + 3 && isAddresses(words[at + 1])) at++;
+  const before = words[at - 1];
+  const hasHost = before && before.text !== '-' && (at === 1 ? !/^\d{4}-|^</.test(before.text) : isHost(before));
+  if (hasHost) extras.take('host', before, 'hostBefore');
+  if (tag >= 0 || at > (hasHost || before?.text === '-' ? 1 : 0)) extras.findings.push('prefix');
+
+  let client = words[at];
+  words = words.slice(at + 1);
+  const second = words.length > 1 ? words.find(isAddresses) : undefined;
+  if (second && (words.length > 2 || second !== words[1])) {
+    // The nearest hop is the one inside.
+    const isSwapped = client.text.includes(',') || (isPrivate(second) && !isPrivate(client));
+    extras.take('forwarded', isSwapped ? client : second, 'secondAddress');
+    if (isSwapped) client = second;
+    words = words.filter((word) => word !== second);
+  } else if (client.text.includes(',')) extras.take('forwarded', client, 'listFirst');
+  extras.take('client', { ...client, end: client.start + firstOf(client).length });
+
+  if (words.length > 2) {
+    const duration = words.findLast(isDecimal);
+    extras.take('duration', duration, 'decimalTime');
+    words = words.filter((word) => word !== duration);
+  }
+  // A user's name may hold dots and spaces, but no lone dash.
+  const isCrowded = words.length > 2 && words.slice(1).some(({ text }) => text === '-');
+  const host = isCrowded ? words.find(isHost) : words.slice(0, words.length > 1 ? 1 : 0).find(isHost);
+  extras.take('host', host, 'hostBefore');
+  if (isCrowded) words = words.filter((word) => !isHost(word)).slice(-2);
+  if (words.length > 1 && words[0] !== host) extras.take('ident', words[0]);
+  const user = words.slice(words.length > 1 ? 1 : 0);
+  if (user.length > 0) extras.take('user', { ...user[0], end: user[user.length - 1].end });
+}
+
+/** The words between the time and the request, or after the standard values. */
+export function readFurther(words: Word[], extras: Extras, isAfter: boolean): void {
+  const named = (pattern: RegExp): Word | undefined => words.find(({ name }) => name && pattern.test(name));
+  const unnamed = words.filter(({ name }) => !name);
+  const time = named(/^(rt|req(uest)?[_-]?time)$/);
+  if (time && /^\d{1,9}(\.\d+)?$/.test(time.text)) extras.take('duration', time, 'namedTime');
+  // nginx writes three decimals. The request takes no less than any of the upstream's times within it.
+  const times = unnamed.filter(({ text }) => /^\d{1,6}\.\d{3}$/.test(text)).sort((a, b) => +b.text - +a.text);
+  const last = unnamed.at(-1);
+  const isLastTime = last && isDecimal(last) && !/\.\d\d$/.test(last.text);
+  if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
+  if (isAfter && !extras.slots.duration && /^\d+$/.test(last?.text ?? '')) extras.findings.push('wholeNumber');
+
+  // An address with a port is the upstream's.
+  const forwarded = named(/^(xff|(http_)?(x.)?(forwarded.for|real.ip))$/) ?? unnamed.find(isAddresses);
+  if (forwarded && isAddresses(forwarded) && (forwarded.name || !hasPort(forwarded) || forwarded === words[0]))
+    extras.take('forwarded', forwarded, 'forwarded');
+  const host = named(/^((http_|v)?host|sn|server_name)$/) ?? unnamed.find(isHost);
+  extras.take('host', host, isAfter ? 'hostAfter' : 'hostBefore');
+}

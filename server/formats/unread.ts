@@ -1,0 +1,45 @@
+import { LIMITS } from '../../common/limits';
+import type { ReadOptions } from './options';
+import { quoted } from './problem';
+import { splitHeading } from './tables/delimited';
+import { sampleOfJson } from './tables/detect';
+import type { Heading } from './tables/heading';
+
+const FLAWS: Record<NonNullable<Heading['flaw']>, string> = {
+  'own-report': 'it is a report that IIS Log saved, and no log; report on the logs that its column file names',
+  totals: 'its rows are totals, not single requests; export the rows without summarize or GROUP BY',
+  'too-few': 'it has no time column, and too few others to tell requests; export it again with the time',
+  'too-many': `it has more than ${LIMITS.fields} columns; export it again with fewer`,
+};
+const RENAME = 'name its columns as IIS does, such as date, time, cs-uri-stem, sc-status and time-taken';
+
+const REQUEST = /\b(GET|POST|HEAD|PUT|DELETE|PATCH|OPTIONS)\b\W{1,4}(\w+\W{1,4})?(\/|https?:).{0,2000}\b[1-5]\d\d\b/;
+const CLOCK = /\d:\d\d:\d\d|\b1\d{9}\b/;
+const SAMPLE_LINES = 20;
+
+/** Why a file of no known format is not read, with what to do, if it looks like request data. Other files are let be. */
+export function whyUnread(head: Buffer, options: ReadOptions): string | undefined {
+  const lines = head.toString().split('\n', SAMPLE_LINES);
+  const filled = lines.map((line) => line.trim().slice(0, 16_384)).filter((line) => line !== '' && line[0] !== '#');
+  if (filled.length === 0) return undefined;
+  const records = sampleOfJson(head, options).cells;
+  const row = splitHeading(filled[0]);
+  const isTable = records.length > 0 || (row.separator !== ' ' && !/^\W*\d/.test(filled[0]) && !CLOCK.test(filled[0]));
+  const heading = records[0]?.heading ?? row.heading;
+  if (isTable && heading.flaw) return FLAWS[heading.flaw];
+
+  const hasRequests = filled.filter((line) => REQUEST.test(line) && CLOCK.test(line)).length * 2 >= filled.length;
+  if (isTable && (hasRequests || namesRequests(heading))) {
+    const orFormat = records.length > 0 ? ", or set the log format to nginx's log_format" : '';
+    return `it looks like requests, but its columns ${quoted(heading.names.join(', '))} are of no known export; ${RENAME}${orFormat}`;
+  }
+  if (!hasRequests) return undefined;
+  return options.logFormat
+    ? 'it looks like requests, but its lines fit neither the log format that is set nor a known layout; compare that format with the one the server has'
+    : "it looks like requests, but its lines fit no known layout; put a #Fields line above them, or set the log format to the server's log_format or LogFormat";
+}
+
+function namesRequests({ keys }: Heading): boolean {
+  const has = (pattern: RegExp): boolean => keys.some((key) => pattern.test(key));
+  return has(/time|date|^ts$/) && has(/ur[il]|path|request$/) && has(/(status|code)$/) && has(/method|agent|ip$|addr/);
+}

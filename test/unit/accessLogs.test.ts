@@ -1,0 +1,158 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { readOptionsOf } from '../../server/analysis/settings';
+import { LogParser } from '../../server/formats/text/parser';
+import { textOf } from '../../server/language/entries';
+import { EVERYTHING, analyseFiles, columnsOf } from '../support/engine';
+import { log } from '../support/workspace';
+
+const TIME = '[01/Mar/2024:10:00:00 +0000]';
+const REST = '"GET /a HTTP/1.1" 200 512 "-" "curl/8"';
+const [CLIENT, PROXY, HOST] = ['203.0.113.1', '10.0.0.9', 'www.example.com'];
+const COLUMNS = ['c_ip', 'cs_username', 'cs_host', 'x_forwarded_for', 'time_taken'];
+
+function read(line: string, logFormat?: string) {
+  const parser = new LogParser({ logFormat });
+  const kind = parser.parse(Buffer.from(line), 0, Buffer.byteLength(line), 1);
+  expect([kind, textOf(parser, 'sc_status')]).toEqual(['entry', '200']);
+  return Object.fromEntries(
+    COLUMNS.flatMap((column) => (textOf(parser, column) ? [[column, textOf(parser, column)]] : [])),
+  );
+}
+
+test.each([
+  [`${HOST}:443 ${CLIENT} - ann`, { cs_host: `${HOST}:443`, cs_username: 'ann' }],
+  [`intranet ${CLIENT} - -`, { cs_host: 'intranet' }],
+  [`${PROXY}:80 ${CLIENT} - -`, { cs_host: `${PROXY}:80` }],
+  [`${HOST}:80 pc.example.net - -`, { cs_host: `${HOST}:80`, c_ip: 'pc.example.net' }],
+  [`${HOST} 2001:db8::1 - -`, { cs_host: HOST, c_ip: '2001:db8::1' }],
+  [`${CLIENT} ${HOST} ann`, { cs_host: HOST, cs_username: 'ann' }],
+  [`${CLIENT} - ann.lee`, { cs_username: 'ann.lee' }],
+  [`${CLIENT} - Jö Smith`, { cs_username: 'Jö Smith' }],
+  [`${CLIENT} -  -`, {}],
+  [`${CLIENT} - ${HOST} ${HOST} -`, { cs_host: HOST }],
+  [`${CLIENT} - - 0.011`, { time_taken: '0.011' }],
+  [`Mar  1 10:00:00 ${PROXY} nginx[12]: ${CLIENT} - -`, {}],
+  [`2024-03-01T10:00:00.1+00:00 web1 apache2: ${HOST}:80 ${CLIENT} - -`, { cs_host: `${HOST}:80` }],
+  [`<190>1 2024-03-01T10:00:00Z web1 nginx - - - ${CLIENT} - -`, {}],
+  [`2024-03-01T10:00:00Z ${CLIENT} - -`, {}],
+  [`web_1  | ${CLIENT} - -`, {}],
+  [`${CLIENT}, ${PROXY} - -`, { x_forwarded_for: `${CLIENT}, ${PROXY}` }],
+  [`${PROXY} (${CLIENT}) - -`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
+  [`${CLIENT} ${PROXY} - -`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
+  [`${PROXY} - - "${CLIENT}"`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
+  [`- ${CLIENT} - -`, {}],
+])('before the time: %s', (opening, found) =>
+  expect(read(`${opening} ${TIME} ${REST}`)).toEqual({ c_ip: CLIENT, ...found }),
+);
+
+test.each([
+  ['"-"', {}],
+  [`"${PROXY}, ::1" "x" "y z" 0.390`, { x_forwarded_for: `${PROXY}, ::1`, time_taken: '0.390' }],
+  ['0.500 0.499 .', { time_taken: '0.500' }],
+  ['uct="0.001" urt="9.000" request_time=0.120', { time_taken: '0.120' }],
+  [
+    `rt="1.5" ua="${PROXY}:80" host=${HOST} xff="${PROXY}"`,
+    { time_taken: '1.5', cs_host: HOST, x_forwarded_for: PROXY },
+  ],
+  [`123 0.005 [shop-80] [] ${PROXY}:80 512 0.004 200 ab12`, { time_taken: '0.005' }],
+  ['"2.75"', {}],
+  ['1709287200.123', {}],
+  ['15230', {}],
+  ['TLSv1.3', {}],
+])('after the agent: %s', (rest, found) =>
+  expect(read(`${CLIENT} - - ${TIME} ${REST} ${rest}`)).toEqual({ c_ip: CLIENT, ...found }),
+);
+
+const reportOn = (content: string, settings = {}) =>
+  analyseFiles(
+    { 'access.log': content },
+    async (analysis) => ({
+      notices: (await analysis.load()).files[0].notices,
+      advice: (await analysis.report('latency', { filter: EVERYTHING, bucket: '1h' })).notices.join(),
+    }),
+    settings,
+  );
+
+test('a notice says what was taken for what, and the rest of the line stays whole', async () => {
+  const content = `${CLIENT} - - ${TIME} ${REST} "-" -\n${CLIENT} - - ${TIME} ${REST} "${PROXY}" 1.001\n`;
+  expect(await columnsOf(content, 'time_taken, forwarded_for, x_extra')).toEqual([
+    [null, null, '"-" -'],
+    [1001, PROXY, `"${PROXY}" 1.001`],
+  ]);
+  expect((await reportOn(content)).notices).toEqual([
+    expect.stringMatching(/decimal number .* time-taken, in seconds/),
+    expect.stringMatching(/address .* X-Forwarded-For/),
+  ]);
+});
+
+test('the advice for a missing duration fits the server', async () => {
+  expect(await reportOn(`${CLIENT} - - ${TIME} ${REST}\n`)).toEqual({
+    notices: [],
+    advice: expect.stringMatching(/\$request_time.*%D/),
+  });
+  expect((await reportOn(log('date time cs-uri-stem', '2024-03-01 10:00:00 /'))).advice).toContain('IIS Manager');
+  expect((await reportOn('timestamp,url,resultCode\n2024-03-01T10:00:00Z,/,200\n')).advice).toContain(
+    'Export the table again',
+  );
+});
+
+describe('a log format', () => {
+  const COMBINED = `${CLIENT} - - ${TIME} "GET /a?b HTTP/1.1" 200 512 "-" "A \\"B\\""`;
+  test.each([
+    ['%h %l %u %t "%r" %>s %b "%{Referer}i" "%{User-Agent}i" %D', `${COMBINED} 1500000`],
+    ['LogFormat "%h %l %u %t \\"%r\\" %>s %O \\"%{Referer}i\\" \\"%{User-Agent}i\\" %{ms}T" timed', `${COMBINED} 1500`],
+    ['%{%Y-%m-%d %H:%M:%S}t\\t%a\\t%m\\t%U%q\\t%s\\t%{us}T', `2024-03-01 10:00:00\t${CLIENT}\tGET\t/a?b\t200\t1500000`],
+    [
+      `log_format main '$remote_addr [$time_local] $status '\n  '"$request" $upstream_response_time \${request_time}s';`,
+      `${CLIENT} ${TIME} 200 "GET /a?b HTTP/1.1" 0.7, 0.8 1.500s`,
+    ],
+    [
+      '$time_local|$request_time|$remote_addr|$request|$status',
+      `${TIME.slice(1, -1)}|1.500|${CLIENT}|GET /a?b HTTP/1.1|200`,
+    ],
+    [
+      `log_format json escape=json '{"t":"$time_iso8601","ip":"$remote_addr","m":"$request_method","u":"$request_uri","s":$status,"d":$request_time}';`,
+      `{"t":"2024-03-01T11:00:00+01:00","ip":"${CLIENT}","m":"GET","u":"/a?b","s":200,"d":1.500}`,
+    ],
+  ])('%s', async (logFormat, line) => {
+    const columns = 'timestamp, c_ip, cs_method, cs_uri_stem, cs_uri_query, sc_status, time_taken';
+    expect(await columnsOf(`${line}\n`, columns, { logFormat })).toEqual([
+      ['2024-03-01T10:00:00Z', CLIENT, 'GET', '/a', 'b', 200, 1500],
+    ]);
+  });
+
+  test('leaves lines that do not fit it to their shape, and says so', async () => {
+    const settings = { logFormat: '%h %l %u %t "%r" %>s %b %D' };
+    const content = `${COMBINED}\n${CLIENT} - - ${TIME} "GET / HTTP/1.1" 200 5 2000\n`;
+    expect((await columnsOf(content, 'time_taken', settings)).flat()).toEqual([null, 2]);
+    expect((await reportOn(content, settings)).notices).toContainEqual(
+      expect.stringContaining('do not fit the log format'),
+    );
+  });
+
+  test.each([
+    ['combined', /names no request/],
+    [' - [] "" ', /keep the shell/],
+    ['$status$request', /nothing stands between \$status and \$request/],
+  ])('%j is refused', (logFormat, message) => expect(readOptionsOf({ logFormat })).rejects.toThrow(message));
+});
+
+test('the values of any damaged line lie within it', () => {
+  const line = `Mar 1 10:00:00 a b: ${HOST} ${CLIENT}, ${PROXY} - é ${TIME} "${HOST}" ${REST} rt=0.1 "${PROXY}"`;
+  const junk = fc.string({ unit: fc.constantFrom(...' ",()[]=:\\-é0.'), maxLength: 5 });
+  const formats = fc.constantFrom(undefined, '$a $b [$time_local] "$host" "$request" $status $rest');
+  fc.assert(
+    fc.property(fc.nat(line.length), fc.nat(60), junk, formats, (at, cut, text, logFormat) => {
+      const bytes = Buffer.from(line.slice(0, at) + text + line.slice(at + cut));
+      const parser = new LogParser({ logFormat });
+      if (parser.parse(bytes, 0, bytes.length, 1) !== 'entry') return true;
+      const { starts, ends, count } = parser.entry.values;
+      return (
+        count === parser.layout?.fields.length &&
+        starts.slice(0, count).every((start, i) => start <= ends[i] && ends[i] <= bytes.length)
+      );
+    }),
+    { seed: 1, numRuns: 5000 },
+  );
+});
