@@ -178,23 +178,24 @@ test('status and duration stand before the lines, and in the status bar, but not
   await expect.poll(indents).toEqual(aligned);
 });
 
-test('an archive, a page and a log too large for extensions open as a table of that file', async () => {
-  const expectTable = async (resource: string) => {
+test('a log, a page, an archive and a log too large for extensions open as a table, at the cursor', async () => {
+  const expectTableAt = async (place: string) => {
+    await openAsTable();
     await vscode.panel().getByRole('tab', { name: 'Requests', selected: true }).waitFor();
-    await vscode.panel().getByText(resource, { exact: true }).first().waitFor();
+    await vscode.panel().getByText(place, { exact: true }).waitFor();
   };
+  await vscode.openFile('short.log');
+  await lineWith('/hub').getByText('10:00:02').click();
+  await expectTableAt('short.log:7');
   await vscode.openFile('next.log.gz');
-  await openAsTable();
-  await expectTable('/third');
+  await expectTableAt('next.log.gz:5');
   await vscode.openFile('short.log');
   await vscode.runCommand('IIS Log: Open Paged View');
   await expect.poll(statusBar).toContain('Log line');
-  await openAsTable();
-  await expectTable('/fine');
-  expect(await vscode.panel().getByText('/third').count()).toBe(0);
+  await lineWith('/down').getByText('10:00:01').click();
+  await expectTableAt('short.log:6');
   await vscode.openFile(large);
-  await openAsTable();
-  await vscode.panel().getByText('325,002').first().waitFor();
+  await expectTableAt('u_ex240403.log:5');
 });
 
 test('a 30 MB log keeps its colours, marks, hover and diagnostics', async () => {
