@@ -13,6 +13,9 @@ const MAX_POLLED_RESOURCES = 5;
 const MIN_BEAT_MS = 3000;
 const MIN_SHARE_ON_BEAT = 0.8;
 
+/** A client has no more of these bits than it has resources, and they are far cheaper to count. */
+const RESOURCE_BIT = 'CAST(1 AS BIGINT) << CAST(abs(hash(cs_uri_stem) % 60) AS INT)';
+
 type Context = Pick<ReportContext, 'dialect' | 'rows' | 'run'>;
 
 const valuesOf = async ({ rows }: Context, sql: string): Promise<string[]> =>
@@ -60,7 +63,7 @@ function monitors(context: Context): Promise<string[]> {
       FROM requests
       WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${CLIENT} IN (
         SELECT ${CLIENT} FROM requests GROUP BY 1
-        HAVING count(*) >= ${MIN_POLLS} AND approx_count_distinct(cs_uri_stem) <= ${2 * MAX_POLLED_RESOURCES})
+        HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${RESOURCE_BIT})) <= ${MAX_POLLED_RESOURCES})
     ) AS polls
   ) AS paused
 ) AS beats

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, expect } from 'vitest';
+import { ROOT } from '../support/workspace';
 import type { Scope } from '../../common/protocol/analysis';
 import { rowObjects } from '../../common/resultSet';
 import type { Analysis } from '../../server/analysis/analysis';
@@ -30,7 +31,7 @@ export function open(scope: Scope, read: ReadOptions = {}): Promise<Analysis> {
     cacheRoot: scratchFolder(),
     maxCacheBytes: 2 ** 30,
     gapMs: 1_800_000,
-    threading: {},
+    threading: { script: pathToFileURL(path.join(ROOT, 'dist/reader.mjs')) },
   });
 }
 

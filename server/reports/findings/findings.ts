@@ -1,3 +1,4 @@
+import { routeSeries } from './routes';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import { counted } from '../../../common/units';
 import { type ReportContext, wholeTable } from '../context';
@@ -9,7 +10,7 @@ import { explainSilence } from './outages';
 import { ranked, rowOf } from './ranking';
 import { scanOf } from './scans';
 import { reachAround } from './scene';
-import { type Series, routeSeries, siteBucketMs, siteSeries, siteSeriesSql } from './series';
+import { type Series, siteBucketMs, siteSeries, siteSeriesSql } from './series';
 import { silencesIn } from './silences';
 import { type Subject, withSubject } from './subject';
 import { explainSurge, surgesIn } from './surges';

@@ -1,3 +1,4 @@
+import { isStaticSql } from '../../sql/meaning';
 import { type Condition, type Filter, narrowed } from '../../../common/protocol/filter';
 import { HTTPERR } from '../../formats/producers';
 import { CLIENT, HANDSHAKE, SERVER_FAULT, isUnaskedSql } from '../../sql/meaning';
@@ -13,6 +14,8 @@ export interface Subject {
   site: string;
   /** By site: the clients that send so much that they are a proxy or the site's main user. */
   crowds: Map<string | null, Set<string>>;
+  /** The table of resources, with their routes and what is usual for those. */
+  usual: string;
   /** `FROM … WHERE …`, each request with its `route` and what is usual for that. */
   from(this: Subject, ...where: string[]): string;
   /** Conditions on those rows. */
@@ -36,7 +39,7 @@ export const SERVED = `producer <> '${HTTPERR.id}'`;
 export const DID_THE_WORK = 'time_taken >= 0 AND NOT is_error AND coalesce(sc_status, 200) BETWEEN 200 AND 299';
 const LOG_TIME = `ln(greatest(time_taken, 0) + ${FLOOR_MS})`;
 /** How much slower than usual a request was, as a logarithm. */
-export const SLOWNESS = `(${LOG_TIME} - ln(usual_ms + ${FLOOR_MS}))`;
+export const SLOWNESS = `(${LOG_TIME} - usual_log)`;
 
 export const narrowedTo = (subject: Subject, conditions: Condition[]): Subject => ({
   ...subject,
@@ -72,7 +75,7 @@ export async function withSubject<T>(
   };
   const sameSite = site === 'site' ? ' AND usual_site IS NOT DISTINCT FROM site' : '';
   const subjectOver = (usual: string): Subject => ({
-    ...{ context, filter, site, crowds, is },
+    ...{ context, filter, site, crowds, is, usual },
     from(...where) {
       return `FROM requests LEFT JOIN ${usual} AS usual ON usual_for = cs_uri_stem${sameSite}${whereRequests(context, this.filter, 'timestamp IS NOT NULL', ...where)}`;
     },
@@ -84,19 +87,22 @@ export async function withSubject<T>(
 /** Each resource with its route, and that route's geometric mean time, which a few very slow requests hardly move. */
 function usualSql(context: ReportContext, filter: Filter, site: string): string {
   const ofRoute = (column: string): string => `sum(${column}) OVER (PARTITION BY usual_site, route)`;
-  return `SELECT usual_site, cs_uri_stem AS usual_for, route, succeeded * 2 > n AND NOT ${isUnaskedSql(context.dialect)} AS works,
+  return `SELECT *, exp(usual_log) - ${FLOOR_MS} AS usual_ms FROM (
+SELECT usual_site, cs_uri_stem AS usual_for, route, dense_rank() OVER (ORDER BY usual_site NULLS LAST, route) AS route_id,
+  succeeded * 2 > n AND NOT ${isUnaskedSql(context.dialect)} AS works, ${isStaticSql(context.dialect)} AS is_static,
   last_success, ${ofRoute('asked')} AS route_requests,
-  CASE WHEN ${ofRoute('timed_rows')} >= ${MIN_FOR_USUAL} THEN exp(${ofRoute('log_ms')} / ${ofRoute('timed')}) - ${FLOOR_MS} END AS usual_ms
+  CASE WHEN ${ofRoute('timed_rows')} >= ${MIN_FOR_USUAL} THEN ${ofRoute('log_ms')} / ${ofRoute('timed')} END AS usual_log
 FROM (
   SELECT *, ${routeSql(context.dialect, 'cs_uri_stem')} AS route FROM (
-    SELECT ${site} AS usual_site, cs_uri_stem, count(*) FILTER (WHERE NOT ${HANDSHAKE}) AS n, count(*) FILTER (WHERE NOT is_error) AS succeeded,
+    SELECT ${site} AS usual_site, cs_uri_stem, count(*) FILTER (WHERE sc_status IS DISTINCT FROM 401) AS n, count(*) FILTER (WHERE NOT is_error) AS succeeded,
       sum(weight) AS asked, max(timestamp) FILTER (WHERE sc_status < 300 OR sc_status = 304) AS last_success,
       count(*) FILTER (WHERE ${DID_THE_WORK}) AS timed_rows, sum(CASE WHEN ${DID_THE_WORK} THEN weight END) AS timed,
       sum(CASE WHEN ${DID_THE_WORK} THEN ${LOG_TIME} * weight END) AS log_ms
     ${fromRequests(context, filter, 'cs_uri_stem IS NOT NULL')}
     GROUP BY 1, 2
   ) AS resources
-) AS routed`;
+) AS routed
+) AS logarithms`;
 }
 
 async function crowdsOf(context: ReportContext, filter: Filter, site: string): Promise<Subject['crowds']> {
