@@ -69,7 +69,7 @@ async function saved(name: string, start: () => Promise<void>) {
 
 test('Show Errors says what it covers, explains each status, and shows markup as text', async () => {
   await vscode.runCommand('IIS Log: Show Errors');
-  await expect.poll(() => heading('errors')).toMatch(/^230 errors in 7,2\d\d requests$/);
+  await expect.poll(() => heading('errors')).toBe('230 errors in 7,253 requests');
   expect(await vscode.panel().locator('.coverage > span').allTextContents()).toEqual([
     'Workspace',
     '4 files',
@@ -90,7 +90,9 @@ test("the Overview leads to the outage's log lines in two clicks", async () => {
   await part('findings')
     .getByRole('button', { name: /Error burst/ })
     .click();
-  await expect.poll(chips).toEqual(['2024-03-02 14:10 to 14:30', 'resource = /api/checkout', 'errors only']);
+  await expect
+    .poll(chips)
+    .toEqual(['2024-03-02 14:10 to 14:30', 'site = W3SVC1', 'resource = /api/checkout', 'server faults']);
   await expect.poll(() => heading('requests')).toBe('90 entries');
   await openLine();
   await expect.poll(() => vscode.visibleTabs()).toEqual(['IIS Log', 'u_ex240302.log']);
@@ -126,6 +128,7 @@ test('one click on a session opens its first line, marks its lines and lists its
 
 test('a resource opens its details, all by keyboard', async () => {
   await vscode.runCommand('IIS Log: Show Slowest Resources');
+  await button('Show them').press('Enter');
   await expect.poll(() => rows('slowest').count()).toBe(25);
   await part('slowest').getByRole('button', { name: 'Count' }).press('Enter');
   await expect.poll(() => rows('slowest').first().textContent()).toMatch(/^\/products7/);
@@ -244,7 +247,8 @@ test('lines, tables, charts and the whole view can be saved', async () => {
   );
   expect((await saved('traffic.png', fromMenu('traffic', 'PNG'))).toString('latin1', 1, 4)).toBe('PNG');
   const html = (await saved('errors.html', () => button('Save this view as HTML').click())).toString();
-  for (const text of ['230 errors in', '&lt;script&gt;alert(1)', ' src="data:image/png']) expect(html).toContain(text);
+  for (const text of ['230 errors in 7,253 requests', '&lt;script&gt;alert(1)', ' src="data:image/png'])
+    expect(html).toContain(text);
   expect(html).not.toMatch(/<script|(src|href)="(?!data:)/);
 
   await fromMenu('errors', 'Open as SQL')();

@@ -132,9 +132,8 @@ test('a line that a command names is selected, and leads to its session and neig
 });
 
 test('telemetry shows its operation and its record', async () => {
-  await vscode.runCommand('IIS Log: Show Locations');
-  await part('locations').waitFor();
-  await openTab('Requests');
+  await vscode.panel().getByRole('combobox', { name: 'Source' }).click();
+  await vscode.panel().getByRole('option', { name: 'Application Insights' }).click();
   await search('4d8210fa8230ae64');
   await expect.poll(() => heading('requests')).toBe('1 entry');
   await rows('requests').first().click();

@@ -55,6 +55,9 @@ function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
 export const fieldsTab: Tab =
   async (app, { fields }) =>
   () => {
-    const rows = inUsualOrder(fields.rows, ({ field }) => field).map((row, index) => fieldRow(app, row, index));
+    // The absent ones go last, as most belong to logs with other fields.
+    const rows = inUsualOrder(fields.rows, ({ field }) => field)
+      .sort((a, b) => Number(a.value === null) - Number(b.value === null))
+      .map((row, index) => fieldRow(app, row, index));
     return h('table', { class: 'fields', 'aria-label': 'Fields' }, tableBody(rows));
   };
