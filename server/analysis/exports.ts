@@ -35,7 +35,9 @@ export async function exportLines(
       requestSources(context.catalog).includes(source),
     );
     if (sources.includes('logs') && sources.length > 1)
-      throw new Failure('Logs and telemetry cannot share one file. Export one source at a time.');
+      throw new Failure(
+        "Web server logs cannot share one file with telemetry or a proxy's records. Export one source at a time.",
+      );
     let count = 0;
     await save(analysis, context.catalog, path, async (draft) => {
       const output = await open(draft, 'wx');

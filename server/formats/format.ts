@@ -56,6 +56,8 @@ export interface Format {
   /** A line that says `text` and is no entry, if the format has such lines. */
   remark?(text: string): string;
 
+  /** What an export of its lines is. Lines of two kinds cannot share one. */
+  exportsAs: 'log' | 'csv' | 'json';
   newHeaders?(): Headers;
   /** Why a line cannot stand in an export by itself, as in "Line 3 <is part of a record>". */
   whyNotAlone?(bytes: Buffer): string | undefined;

@@ -33,6 +33,9 @@ export function whyUnread(head: Buffer, options: ReadOptions): string | undefine
     const orFormat = records.length > 0 ? ", or set the log format to nginx's log_format" : '';
     return `it looks like requests, but its columns ${quoted(heading.names.join(', '))} are of no known export; ${RENAME}${orFormat}`;
   }
+  const text = head.toString();
+  if (/"columns"\s*:\s*\[/.test(text) && /"tables"\s*:/.test(text) && /"resultCode"|UriStem"|"requestUri/i.test(text))
+    return 'it looks like the answer to a query, but its columns cannot be read; save it again as plain JSON';
   if (!hasRequests) return undefined;
   return options.logFormat
     ? 'it looks like requests, but its lines fit neither the log format that is set nor a known layout; compare that format with the one the server has'

@@ -27,8 +27,7 @@ export class LinesFile {
 
   async add(found: FoundLine, file: string): Promise<void> {
     const { format, line, bytes: first, entryBytes: bytes = first } = found;
-    // JSON records stand side by side whatever they are of.
-    if ((this.format ??= format).newRows !== format.newRows || this.format.remark !== format.remark) {
+    if ((this.format ??= format).exportsAs !== format.exportsAs) {
       throw new Failure(
         `${file} cannot share one file with the logs before it: ${format.name} and ${this.format.name} do not mix. Filter by producer, or export the requests as JSON or CSV.`,
       );

@@ -55,6 +55,7 @@ const CONTAINERS: Record<string, (records: Records) => string | Buffer> = {
   jsonl: (records) => lines(...records.map((record) => JSON.stringify(record))),
   array: (records) => JSON.stringify(records),
   indented: (records) => `\ufeff${JSON.stringify(records, null, 2)}`,
+  warned: (records) => `WARNING: a preview\n${JSON.stringify(records, null, 2)}`,
   answer: (records) => JSON.stringify(answer(records)),
   indentedAnswer: (records) => JSON.stringify(answer(records), null, 2),
 };
@@ -348,6 +349,7 @@ test('a bad row is named with its cause, and takes no other with it', async () =
     '2024-03-01,10:00:00,/a,200,"x, y"',
     '2024-02-30,10:00:00,/a,200,x',
     '2024-03-01,10:00:00,/a,OK,x',
+    ',,,700,',
     'cs-uri-stem,time-taken',
     'cs-uri-stem,time-taken',
     '/b,5',
@@ -357,11 +359,12 @@ test('a bad row is named with its cause, and takes no other with it', async () =
     '2 3 values, but the heading on line 1 names 5',
     '4 date "2024-02-30" is not a possible date',
     '5 sc-status "OK" is not a number',
-    '9 1 value, but the heading on line 7 names 2',
+    '6 The row has neither a time nor a resource',
+    '10 1 value, but the heading on line 8 names 2',
   ]);
   expect(await columnsOf(content, 'line, cs_uri_stem')).toEqual([
     [3, '/a'],
-    [8, '/b'],
+    [9, '/b'],
   ]);
 });
 

@@ -91,6 +91,8 @@ export function textsOf(values: Values): (string | undefined)[] {
   for (let at = 0; at < values.count; at++) {
     if (values.isAbsent(at)) continue;
     const text = bytes.toString('utf8', starts[at], ends[at]);
+    // As SQL Server saves a missing value.
+    if (text === 'NULL') continue;
     texts[at] = values.hasEscapes && bytes[starts[at] - 1] === QUOTE ? text.replaceAll('""', '"') : text;
   }
   return texts;

@@ -18,20 +18,22 @@ const MOST_LINES_ABOVE = 20;
 /** Enough to get past a few broken records, or ones of another kind. */
 const MOST_RECORDS = 50;
 
+/** A tool's warning, or the end of a line that was cut, may stand above JSON. */
+const JSON_START = /^\s*(?:[^\s#{[][^\n]*\n\s*){0,2}(?=[{[])/;
+
 export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
   if (!MAY_BE_HEADING.test(head.toString('latin1', 0, 16_384))) return undefined;
   const parser = new LogParser(options);
-  let hasOthers = false;
-  for (let start = 0, end = 0, line = 1; start < head.length; start = end + 1, line++) {
+  let isKnown = false;
+  for (let start = 0, end = 0, line = 1; start < head.length && !isKnown; start = end + 1, line++) {
     parser.parse(head, start, (end = lineEnd(head, start)), line);
     const { layout, row } = parser;
     if (!layout?.table && (layout || line > MOST_LINES_ABOVE)) return undefined;
-    if (row && row.table !== OTHER_TABLE) break;
-    hasOthers ||= row !== undefined;
+    // Where the heading alone does not say what the rows are, one of them has to.
+    isKnown = ((row ?? layout?.table?.heading.kind)?.table ?? OTHER_TABLE) !== OTHER_TABLE;
   }
   const heading = parser.layout?.table?.heading;
-  if (!heading?.kind || (!parser.row && heading.kind.table === OTHER_TABLE)) return undefined;
-  if (hasOthers && parser.row?.table === OTHER_TABLE && heading.kind.table === OTHER_TABLE) return undefined;
+  if (!isKnown || !heading?.kind) return undefined;
   return {
     source: heading.kind.product.source,
     state: dateOrderOf(head, tail, options, DATE_IN_CELL),
@@ -42,8 +44,9 @@ export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffe
 
 /** The first records of a file of JSON, each under its heading. The columns of a query's answer count as one. */
 export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells[]; spansLines: boolean } {
-  const text = head.toString().trimStart();
-  if (!/^[{[]/.test(text)) return { cells: [], spansLines: false };
+  const above = JSON_START.exec(head.toString('utf8', 0, 4096))?.[0].length;
+  if (above === undefined) return { cells: [], spansLines: false };
+  const text = head.toString().slice(above);
   const records: JsonObject[] = [];
   const take = (json: string): void => {
     const parsed = parseRecords(json);

@@ -30,6 +30,7 @@ const knownHeadings = new Map<string, Heading>();
 
 export function headingOf(names: readonly string[]): Heading {
   const key = names.join('\0');
+  if (key.length > LIMITS.sniffBytes) return readHeading(names);
   let heading = knownHeadings.get(key);
   if (heading?.names.length !== names.length) {
     if (knownHeadings.size >= MAX_KNOWN_HEADINGS) knownHeadings.clear();

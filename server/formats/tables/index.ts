@@ -10,6 +10,7 @@ export const DELIMITED: Format = {
   name: 'tables with a heading row',
   detect: detectDelimited,
   regroup: wholeRows,
+  exportsAs: 'csv',
   // A spreadsheet would take a remark for the heading.
   remark: undefined,
 };

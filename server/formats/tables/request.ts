@@ -14,6 +14,8 @@ const INTEGER_COLUMNS = columnsOf('integer');
 const GATEWAY_ASSUMED =
   'Without instanceId, the version of the gateway is unknown: timeTaken is read as seconds, as v2 logs it. For v1, set the time-taken unit to ms.';
 
+const ODD_DURATION = 'Durations that are no number are left empty; "iislog check" lists them.';
+
 /** Applications report what they like, such as the result `OK`. A server that logs no number has a broken line. */
 const isReported = ({ source }: Product): boolean => source === 'telemetry' || source === 'app-service';
 
@@ -46,7 +48,9 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
   // Front Door logs the status 0 when the origin did not answer in time.
   const failed =
     hasFailed(isTelemetry ? cells.value('success') : undefined, status) || (product === FRONT_DOOR && status === 0);
-  return { columns, failed, unit: columns.time_taken === undefined ? undefined : unit, notice };
+  const hasDuration = columns.time_taken !== undefined;
+  const lostDuration = !hasDuration && cells.spelling.separator !== undefined && cells.at('time_taken') >= 0;
+  return { columns, failed, unit: hasDuration ? unit : undefined, notice: lostDuration ? ODD_DURATION : notice };
 }
 
 /** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */

@@ -11,6 +11,7 @@ export const TELEMETRY: Format = {
   lineBytes: LIMITS.jsonBytes,
   newRows: (start, sink) => new TelemetryRows(start, sink),
   language: 'jsonl',
+  exportsAs: 'json',
   // A line that holds several records would bring the others along, and part of a record is no JSON.
   whyNotAlone(bytes) {
     const rows = readTelemetry(bytes.toString().trim());

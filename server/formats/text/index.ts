@@ -15,5 +15,6 @@ export const TEXT: Format = {
   language: LOG_LANGUAGE,
   newParser: (options, state) => new LogParser(options, state),
   remark: (text) => `#Remark: ${text}`,
+  exportsAs: 'log',
   newHeaders: () => new ExcerptHeaders(),
 };
