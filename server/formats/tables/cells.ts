@@ -12,13 +12,13 @@ export interface Spelling {
   options: ReadOptions;
   dayFirst: boolean;
   toUtc?: (wallClock: number) => number;
-  /** Of delimited text, whose numbers may be in any language. JSON has none. */
-  separator?: string;
 }
 
 export function spellingOf(options: ReadOptions, { dayFirst = false }: ParserState): Spelling {
   return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
 }
+
+const NOWHERE: number[] = [];
 
 /** The values of one row, asked for by role. */
 export class Cells {
@@ -29,12 +29,17 @@ export class Cells {
     readonly heading: Heading,
     readonly values: readonly unknown[],
     readonly spelling: Spelling,
+    /** Of delimited text, whose numbers may be in any language. JSON has none. */
+    readonly separator?: string,
   ) {}
 
   /** The first position of a role that holds a value, or -1. */
   at(role: string): number {
-    const isFilled = (value: unknown): boolean => value != null && value !== '' && value !== '-';
-    return this.heading.places[role]?.find((at) => isFilled(this.values[at])) ?? -1;
+    for (const at of this.heading.places[role] ?? NOWHERE) {
+      const value = this.values[at];
+      if (value != null && value !== '' && value !== '-') return at;
+    }
+    return -1;
   }
 
   value(role: string): unknown {
@@ -55,7 +60,7 @@ export class Cells {
   number(role: string, isWhole: boolean): number | undefined {
     const value = this.value(role);
     if (value === undefined) return undefined;
-    return this.spelling.separator ? readNumber(value as string, isWhole) : (asNumber(value) ?? NaN);
+    return this.separator ? readNumber(value as string, isWhole) : (asNumber(value) ?? NaN);
   }
 
   /** UTC milliseconds; NaN without a time. */

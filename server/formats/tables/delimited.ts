@@ -88,9 +88,15 @@ export function splitRow(values: Values, start: number, end: number, { heading, 
 export function textsOf(values: Values): (string | undefined)[] {
   const { bytes, starts, ends } = values;
   const texts = new Array<string | undefined>(values.count);
+  // Decoding costs by the call, so a row whose characters are its bytes is decoded at once.
+  const [first, last] = [starts[0], ends[values.count - 1]];
+  const row = bytes.toString('utf8', first, last);
+  const isAscii = row.length === last - first;
   for (let at = 0; at < values.count; at++) {
     if (values.isAbsent(at)) continue;
-    const text = bytes.toString('utf8', starts[at], ends[at]);
+    const text = isAscii
+      ? row.slice(starts[at] - first, ends[at] - first)
+      : bytes.toString('utf8', starts[at], ends[at]);
     // As SQL Server saves a missing value.
     if (text === 'NULL') continue;
     texts[at] = values.hasEscapes && bytes[starts[at] - 1] === QUOTE ? text.replaceAll('""', '"') : text;

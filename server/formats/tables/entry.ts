@@ -21,7 +21,7 @@ export function readTableEntry(
     const [message, unnumbered] = [against(`the heading on line ${headingLine}`), against('the heading')];
     return { severity: 'error', code: 'field-count', message, unnumbered };
   }
-  const cells = new Cells(heading, textsOf(values), { ...spelling, separator });
+  const cells = new Cells(heading, textsOf(values), spelling, separator);
   const row = rowOf(cells, kindOf(cells) as RowKind);
   if (!('table' in row)) return row;
   // A spreadsheet's totals, or units under the heading.

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../common/limits';
 import type { TimeUnit } from '../../../common/time';
 import { STANDARD_COLUMNS, customColumn } from '../fields';
-import { ROLES, ZONE_SUFFIX, keyOf } from './names';
+import { KINDS, ROLES, ZONE_SUFFIX, keyOf } from './names';
 import { type RowKind, kindOfHeading } from './products';
 
 /** What the names of a table's columns say, be they a row of CSV or the keys of a JSON record. */
@@ -10,6 +10,9 @@ export interface Heading {
   keys: readonly string[];
   /** For each role in `names.ts`, the positions that may hold it, the best first. */
   places: Record<string, number[] | undefined>;
+  /** The columns of `requests` among those roles. */
+  textColumns: string[];
+  integerColumns: string[];
   /** By position: the role, if it has one. */
   roles: (string | undefined)[];
   /** By position: the unit of a duration whose name says it. */
@@ -52,6 +55,8 @@ function readHeading(names: readonly string[]): Heading {
     names,
     keys,
     places,
+    textColumns: Object.keys(places).filter((role) => KINDS[role] === 'text' || KINDS[role] === 'address'),
+    integerColumns: Object.keys(places).filter((role) => KINDS[role] === 'integer'),
     roles: found.map((role) => role?.column),
     units: found.map((role) => role?.unit),
     ownColumns: keys.map((_, at) => customColumn(names[at], taken)),

@@ -1,14 +1,9 @@
-import { type Field, STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
+import type { Field } from '../fields';
 import { type ReadOptions, unitNotice, zoneNotice } from '../options';
 import type { Layout } from '../text/layout';
 import { splitHeading } from './delimited';
+import { KINDS } from './names';
 import type { RowKind } from './products';
-
-const KINDS: Record<string, Field['kind'] | undefined> = {
-  ...STANDARD_COLUMNS,
-  ...Object.fromEntries(TELEMETRY_COLUMNS.map((column) => [column, 'text'])),
-  ...{ date: 'date', time: 'time', date_time: 'datetime' },
-};
 
 /** The fields of delimited text under a heading that is known, as the editor needs them. */
 export function tableLayout(text: string, options: ReadOptions): Layout {

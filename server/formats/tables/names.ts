@@ -1,5 +1,5 @@
 import type { TimeUnit } from '../../../common/time';
-import { W3C_MEANINGS } from '../fields';
+import { type FieldKind, STANDARD_COLUMNS, TELEMETRY_COLUMNS, W3C_MEANINGS } from '../fields';
 
 /**
  * The names under which tables give each column of `requests`, beside its W3C names; the first that has a value wins.
@@ -41,6 +41,13 @@ const NAMES: Record<string, string> = {
   province: 'ClientStateOrProvince',
   dimensions: 'customDimensions Properties',
   resource: 'resourceId',
+};
+
+/** The roles that are columns of `requests`, or make its time. */
+export const KINDS: Record<string, FieldKind | undefined> = {
+  ...STANDARD_COLUMNS,
+  ...Object.fromEntries(TELEMETRY_COLUMNS.map((column) => [column, 'text'])),
+  ...{ date: 'date', time: 'time', date_time: 'datetime' },
 };
 
 /** The portal ends the name of a time in its zone. */

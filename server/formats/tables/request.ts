@@ -1,15 +1,9 @@
 import type { TimeUnit } from '../../../common/time';
-import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
 import { asText, dig } from '../telemetry/json';
 import { type RequestValues, hasFailed, targetOf } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { EXCHANGE, FRONT_DOOR, GATEWAY, type Product } from './products';
 import { inMilliseconds, isAmbiguous } from './spellings';
-
-const columnsOf = (...kinds: string[]): string[] =>
-  Object.entries(STANDARD_COLUMNS).flatMap(([column, kind]) => (kinds.includes(kind) ? column : []));
-const TEXT_COLUMNS = [...columnsOf('text', 'address'), ...TELEMETRY_COLUMNS];
-const INTEGER_COLUMNS = columnsOf('integer');
 
 const GATEWAY_ASSUMED =
   'Without instanceId, the version of the gateway is unknown: timeTaken is read as seconds, as v2 logs it. For v1, set the time-taken unit to ms.';
@@ -22,8 +16,8 @@ const isReported = ({ source }: Product): boolean => source === 'telemetry' || s
 /** A row in the columns of `requests`. `dimensions` are its custom ones, where it has any. */
 export function requestOf(cells: Cells, product: Product, dimensions: unknown): RequestValues {
   const columns: RequestValues['columns'] = {};
-  for (const column of TEXT_COLUMNS) columns[column] = cells.text(column);
-  for (const column of INTEGER_COLUMNS) {
+  for (const column of cells.heading.textColumns) columns[column] = cells.text(column);
+  for (const column of cells.heading.integerColumns) {
     const number = cells.number(column, true);
     if (Number.isInteger(number)) columns[column] = number;
     else if (number !== undefined && !isReported(product))
@@ -34,7 +28,7 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
 
   const isTelemetry = product.source === 'telemetry';
   const url = cells.text('cs_uri') ?? asText(dig(dimensions, 'HttpPath'));
-  const target = targetOf(url, isTelemetry ? cells.text('name') : undefined);
+  const target = url !== undefined || isTelemetry ? targetOf(url, isTelemetry ? cells.text('name') : undefined) : {};
   for (const column in target) columns[column] ??= target[column];
   columns.cs_method ??= asText(dig(dimensions, 'HttpMethod'));
   if (!isTelemetry && product.source !== 'logs') columns.s_sitename ??= siteOf(cells.text('resource'));
@@ -49,7 +43,7 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
   const failed =
     hasFailed(isTelemetry ? cells.value('success') : undefined, status) || (product === FRONT_DOOR && status === 0);
   const hasDuration = columns.time_taken !== undefined;
-  const lostDuration = !hasDuration && cells.spelling.separator !== undefined && cells.at('time_taken') >= 0;
+  const lostDuration = !hasDuration && cells.separator !== undefined && cells.at('time_taken') >= 0;
   return { columns, failed, unit: hasDuration ? unit : undefined, notice: lostDuration ? ODD_DURATION : notice };
 }
 
@@ -81,7 +75,7 @@ function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | un
   }
   if (duration < 0 && !isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is negative');
   // Who separates values by semicolons writes decimal commas.
-  if (!isWhole && cells.spelling.separator !== ';' && isAmbiguous(cells.text('time_taken') ?? ''))
+  if (!isWhole && cells.separator !== ';' && isAmbiguous(cells.text('time_taken') ?? ''))
     cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; its comma could also mark thousands`);
   return inMilliseconds(duration, unit);
 }

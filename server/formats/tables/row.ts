@@ -1,11 +1,10 @@
 import type { Source } from '../../../common/protocol/catalog';
-import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../fields';
 import type { Problem } from '../problem';
 import type { Producer } from '../producers';
 import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
 import { type RequestValues, weightOf } from '../telemetry/requests';
 import type { Cells } from './cells';
-import { ZONE_SUFFIX } from './names';
+import { KINDS, ZONE_SUFFIX } from './names';
 import { FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
 import { requestOf } from './request';
 
@@ -26,7 +25,6 @@ export interface TableRow {
 }
 
 const TIME_ROLES = new Set<string | undefined>(['date', 'time', 'date_time']);
-const COLUMN_ROLES = new Set<string | undefined>([...Object.keys(STANDARD_COLUMNS), ...TELEMETRY_COLUMNS]);
 const HOLDS_JSON = /^(properties|customDimensions|customMeasurements)$/i;
 
 /** What a row says that it is, or else its heading. */
@@ -97,9 +95,9 @@ function typedFields(cells: Cells): JsonObject {
 
 function addOwnColumns(cells: Cells, { columns }: RequestValues): void {
   const { roles, ownColumns } = cells.heading;
-  for (const [at, value] of cells.values.entries()) {
-    const role = roles[at];
-    if (value == null || (role && (TIME_ROLES.has(role) || COLUMN_ROLES.has(role)) && cells.at(role) === at)) continue;
+  for (let at = 0; at < roles.length; at++) {
+    const [role, value] = [roles[at], cells.values[at]];
+    if (value == null || (role && KINDS[role] && cells.at(role) === at)) continue;
     columns[ownColumns[at]] = typeof value === 'object' ? JSON.stringify(value) : asText(value)?.toWellFormed();
   }
 }

@@ -19,8 +19,16 @@ function readClock(text: string): number {
   return parseTime(`${hour}:${minute}:${second}.${fraction}${half}`);
 }
 
+/** A column of dates rarely changes. */
+let last = { text: '', dayFirst: false, moment: NaN };
+
 /** A date with or without a time, in milliseconds; NaN when it is none. */
 export function readMoment(text: string, dayFirst: boolean): number {
+  if (text !== last.text || dayFirst !== last.dayFirst) last = { text, dayFirst, moment: momentOf(text, dayFirst) };
+  return last.moment;
+}
+
+function momentOf(text: string, dayFirst: boolean): number {
   const usual = parseDateTime(text, dayFirst);
   if (!Number.isNaN(usual)) return usual;
   const [, first, , second, third, rest] = DATE.exec(text) ?? [];
@@ -31,7 +39,8 @@ export function readMoment(text: string, dayFirst: boolean): number {
 
 /** The time of day in a column of its own, to which Log Parser and databases add a date that means nothing. */
 export function readTimeOfDay(text: string, dayFirst: boolean): number {
-  const clock = readClock(text.replace(/\s/g, ' '));
+  const usual = parseTime(text);
+  const clock = Number.isNaN(usual) ? readClock(text.replace(/\s/g, ' ')) : usual;
   return Number.isNaN(clock) ? ((readMoment(text, dayFirst) % DAY_MS) + DAY_MS) % DAY_MS : clock;
 }
 
