@@ -2,30 +2,15 @@ import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../comm
 import type { Progress } from '../common/protocol/catalog';
 import { DEFAULT_EDITOR_SETTINGS } from '../common/protocol/editor';
 import { type Condition, type Filter, narrowed } from '../common/protocol/filter';
-import type {
-  HostActions,
-  PanelMethod,
-  PanelMethods,
-  PanelRequest,
-  PanelSettings,
-  ViewName,
-} from '../common/protocol/panel';
+import type { HostActions, PanelMethod, PanelMethods, PanelRequest, PanelSettings } from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
 import { Cancelled, callHost, vscode } from './host';
+import { type Move, firstPages, movedOn, same } from './moves';
 import { type Options, type PanelState, type Spot, freshState, restoreState } from './state';
 import type { TableHost } from './widgets/table';
 
 const HISTORY_STEPS = 50;
 const LIVE_EVERY_MS = 2000;
-
-export interface Move {
-  view?: ViewName;
-  filter?: Filter;
-  options?: Partial<Options>;
-  pages?: Spot['pages'];
-}
-
-const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 /** The panel's state, and every way to change it. Each change ends in `onChange`, which draws what differs. */
 export class App implements TableHost {
@@ -106,20 +91,7 @@ export class App implements TableHost {
   /** Moves on, so that Back returns here. */
   go(move: Move): void {
     const from = this.here;
-    const { view = from.view, filter = from.filter } = move;
-    const refiltered = !same(filter, from.filter);
-    const newPeriod =
-      filter.from !== from.filter.from || filter.to !== from.filter.to || filter.source !== from.filter.source;
-    const options: Options = {
-      ...from.options,
-      ...(refiltered && { session: undefined }),
-      ...((view !== from.view || filter.source !== from.filter.source) && { entry: undefined }),
-      ...(newPeriod && { periods: undefined, bucket: 'auto' }),
-      ...(filter.source !== from.filter.source && { sessionKey: undefined }),
-      ...move.options,
-    };
-    const pages = { ...(refiltered ? firstPages(from.pages) : from.pages), ...move.pages };
-    const here = { view, filter, options, pages, scroll: view === from.view ? from.scroll : 0 };
+    const here = movedOn(from, move);
     if (same(here, from)) return;
     this.set({ here, back: [...this.state.back, from].slice(-HISTORY_STEPS), forward: [] });
   }
@@ -234,8 +206,4 @@ export class App implements TableHost {
       this.set({ here: { ...this.here, filter: { ...this.filter, source: undefined } } });
     }
   }
-}
-
-function firstPages(pages: Spot['pages']): Spot['pages'] {
-  return Object.fromEntries(Object.entries(pages).map(([table, { sort }]) => [table, { sort }]));
 }

@@ -1,7 +1,8 @@
 import { h, refill } from '../../dom';
 import { notice } from '../messages';
-import { iconButton, link } from '../toolkit';
+import { link } from '../toolkit';
 import { type GridColumn, type HeaderSpec, headerCell, widthsOf } from './header';
+import { type Opener, cellAt, cellId, rowElement } from './row';
 import type { RowCache } from './rowCache';
 import { ROW_PX, Scroller } from './scroller';
 import { type Selection, moved, rangeOf } from './selection';
@@ -21,7 +22,7 @@ export interface GridSpec<Row> extends HeaderSpec {
   /** A click or Space picks a row; other keys only move on to it. */
   onSelect(row: Row, isPicked: boolean): void;
   /** What Enter and the row's button do. */
-  open: { hint: string; run(row: Row): void };
+  open: Opener<Row>;
   onCopy(selection: Selection, wholeRows: boolean): void;
   onMenu(selection: Selection, anchor: HTMLElement, at: DOMRect): void;
 }
@@ -122,7 +123,7 @@ export class Grid<Row> {
     this.drawn = new Map();
     const elements = indexes.map((index) => {
       const row = rows.at(index);
-      const element = (row && before.get(index)) ?? this.rowOf(index, row);
+      const element = (row && before.get(index)) ?? rowElement(this.spec.columns, index, row, this.spec.open);
       if (row) this.drawn.set(index, element);
       return element;
     });
@@ -139,32 +140,12 @@ export class Grid<Row> {
     refill(this.failure, notice([message, ' ', retry], 'warning'));
   }
 
-  private rowOf(index: number, row: Row | undefined): HTMLElement {
-    const { columns, open } = this.spec;
-    return h(
-      'tr',
-      { 'aria-rowindex': index + 2, 'aria-busy': !row && 'true', 'data-row': index },
-      h(
-        'td',
-        {},
-        row && iconButton('line', open.hint, () => this.spec.open.run(row), { tabindex: -1, 'data-focus': false }),
-      ),
-      columns.map(({ cell, isNumber }, column) =>
-        h(
-          'td',
-          { id: `cell-${index}-${column}`, class: isNumber && 'number', 'data-column': column },
-          row && cell(row),
-        ),
-      ),
-    );
-  }
-
   private markSelection(firstInView: number, lastInView: number): void {
     const { selection } = this;
     const [first, last] = selection ? rangeOf(selection) : [-1, -1];
     for (const [index, element] of this.drawn) element.ariaSelected = String(first <= index && index <= last);
     this.cursor?.classList.remove('cursor');
-    const cell = selection && this.body.querySelector(`#cell-${selection.row}-${selection.column}`);
+    const cell = selection && this.body.querySelector(`#${cellId(selection.row, selection.column)}`);
     cell?.classList.add('cursor');
     this.table.setAttribute('aria-activedescendant', cell?.id ?? '');
     this.wasCursorInView = selection !== undefined && firstInView <= selection.row && selection.row <= lastInView;
@@ -190,8 +171,7 @@ export class Grid<Row> {
   }
 
   private onPointer(event: MouseEvent): void {
-    const { column } = (event.target as Element).closest('td')?.dataset ?? {};
-    const row = Number((event.target as Element).closest('tr')?.dataset.row);
+    const { row, column } = cellAt(event.target as Element);
     event.preventDefault();
     this.focus();
     if (Number.isNaN(row)) return;
@@ -200,7 +180,7 @@ export class Grid<Row> {
     if (keepsRange) return;
     const anchor = event.shiftKey ? (this.selection?.anchor ?? row) : row;
     const isPicked = event.button === 0 && !event.shiftKey && column !== undefined;
-    this.select({ row, anchor, column: Number(column ?? 0) }, isPicked ? 'picked' : 'moved');
+    this.select({ row, anchor, column: column ?? 0 }, isPicked ? 'picked' : 'moved');
   }
 
   private openMenu(event: Event, at = this.cursor?.getBoundingClientRect()): void {
