@@ -1,5 +1,6 @@
 import { Failure } from '../../common/failure';
 import { REPORTS } from '../../common/protocol/declarations';
+import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
 import { newErrors, slower } from './compare';
@@ -18,6 +19,7 @@ import { places, position, requests } from './requests';
 import { sessions } from './sessions';
 import { slowest } from './slowest';
 import { summary } from './summary';
+import { futileTests } from './textSearch';
 
 type Implementations = {
   [Name in ReportName]: (context: TelemetryContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
@@ -48,7 +50,7 @@ const IMPLEMENTATIONS: Implementations = {
 };
 
 /** Checks the parameters against the report's declaration, fills in its defaults, and runs it. */
-export function runReport<Name extends ReportName>(
+export async function runReport<Name extends ReportName>(
   context: TelemetryContext,
   name: Name,
   params: ReportParams<Name>,
@@ -58,7 +60,8 @@ export function runReport<Name extends ReportName>(
     key,
     checked(key, parameter, (params as Record<string, unknown>)[key] ?? parameter.default),
   ]);
-  return IMPLEMENTATIONS[name](context, Object.fromEntries(complete) as ReportArguments<Name>);
+  const searching = { ...context, futile: await futileTests(context, (params as { filter?: Filter }).filter) };
+  return IMPLEMENTATIONS[name](searching, Object.fromEntries(complete) as ReportArguments<Name>);
 }
 
 function checked(name: string, parameter: Parameter, value: unknown): unknown {

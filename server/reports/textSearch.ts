@@ -1,18 +1,42 @@
-import type { Filter } from '../../common/protocol/filter';
+import type { Condition, Filter } from '../../common/protocol/filter';
 import { type ReportContext, chosenSources } from './context';
-import { columnsOf } from './fields';
+import { columnsOf, isAllText } from './fields';
 
 /** The ways in which logs write a space. */
 const SPACES = [' ', '+', '%20'];
 
-/** Whether any logged text contains `word`, or any logged number is it. NULL stands for no. */
-export function anyFieldHas(context: Pick<ReportContext, 'dialect' | 'catalog'>, filter: Filter, word: string): string {
+export interface SearchContext extends Pick<ReportContext, 'dialect' | 'catalog'> {
+  /** Of the tests for the filter's words, those that no row passes. */
+  futile?: ReadonlySet<string>;
+}
+
+/** The word that a condition searches all text for, if it is such a one. */
+export function wordOf(context: SearchContext, { field, operator, value }: Condition): string | undefined {
+  return isAllText(context, field) && (operator === '~' || operator === '!~') ? (value ?? undefined) : undefined;
+}
+
+function testsFor(context: SearchContext, filter: Filter, word: string): string[] {
   const spellings = [...new Set(SPACES.map((space) => word.replaceAll(' ', space)))];
-  const tests = columnsOf(context, chosenSources(context.catalog, filter)).flatMap(({ column, sql, type }) => {
+  return columnsOf(context, chosenSources(context.catalog, filter)).flatMap(({ column, sql, type }) => {
     if (type === 'text') return spellings.map((spelling) => containsSql(context, sql, spelling));
     return type === 'number' && column !== 'weight' && /^\d{1,18}$/.test(word) ? `${sql} = ${word}` : [];
   });
+}
+
+/** Whether any logged text contains `word`, or any logged number is it. NULL stands for no. */
+export function anyFieldHas(context: SearchContext, filter: Filter, word: string): string {
+  const tests = testsFor(context, filter, word).filter((test) => !context.futile?.has(test));
   return `(${tests.join(' OR ') || 'false'})`;
+}
+
+/** A word is in few columns. Trying each by itself costs half of trying all together, and is done only once. */
+export async function futileTests(context: ReportContext, filter: Filter = { conditions: [] }): Promise<Set<string>> {
+  const words = filter.conditions.flatMap((condition) => wordOf(context, condition) ?? []);
+  const tests = words.flatMap((word) => testsFor(context, filter, word));
+  const found = await Promise.all(
+    tests.map((test) => context.remembered(`SELECT 1 AS found FROM requests WHERE ${test} LIMIT 1`)),
+  );
+  return new Set(tests.filter((_, at) => found[at].length === 0));
 }
 
 /** Whatever the letter case. */

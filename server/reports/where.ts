@@ -1,11 +1,9 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
-import { type ReportContext, chosenSources, isLogged, requestSources } from './context';
-import { type FieldSql, fieldSql, isAllText } from './fields';
-import { anyFieldHas, containsSql } from './textSearch';
-
-type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
+import { chosenSources, isLogged, requestSources } from './context';
+import { type FieldSql, fieldSql } from './fields';
+import { type SearchContext as Context, anyFieldHas, containsSql, wordOf } from './textSearch';
 
 /** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */
 export function parseMoment(text: string): number {
@@ -50,9 +48,10 @@ function filterTerms(context: Context, filter: Filter): string[] {
   if (filter.to) terms.push(`timestamp < ${timeSql(filter.to)}`);
   const alternatives = new Map<string, string[]>();
   for (const condition of filter.conditions) {
-    const { operator, value } = condition;
-    if (isAllText(context, condition.field) && value !== null && (operator === '~' || operator === '!~')) {
-      const match = anyFieldHas(context, filter, value);
+    const { operator } = condition;
+    const word = wordOf(context, condition);
+    if (word !== undefined) {
+      const match = anyFieldHas(context, filter, word);
       terms.push(operator === '~' ? match : `NOT coalesce(${match}, false)`);
       continue;
     }

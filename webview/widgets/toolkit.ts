@@ -82,7 +82,11 @@ export function dropdown<Value extends string>(
   const options = choices.map(([choice, text]) =>
     h('vscode-option', { value: choice, selected: choice === value }, text),
   );
-  const list = h('vscode-dropdown', { 'aria-label': label, 'data-focus': label, position: 'below' }, options) as Field;
+  const list = h(
+    'vscode-dropdown',
+    { 'aria-label': label, 'data-focus': label, position: 'below', 'current-value': value },
+    options,
+  ) as Field;
   list.addEventListener('change', () => list.value !== value && onChange((value = list.value as Value)));
   return list;
 }
