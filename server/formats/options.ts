@@ -30,6 +30,8 @@ export const UNIT_NAMES: Record<TimeUnit, string> = {
 export const unitNotice = (unit: TimeUnit): string =>
   `time-taken is logged in ${UNIT_NAMES[unit]} and reported in milliseconds.`;
 
+export const NO_TIME_NOTICE = 'Neither date nor time is logged.';
+
 /** For times that are logged without a zone. */
 export const zoneNotice = ({ localTimeZone }: ReadOptions): string =>
   localTimeZone ? `Logged in local time, converted from ${localTimeZone} to UTC.` : UNKNOWN_ZONE_NOTICE;

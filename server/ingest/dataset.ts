@@ -6,7 +6,7 @@ import { type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
 import { REASONS } from '../sources/reasons';
-import { sameHoursWarnings } from './copies/sameHours';
+import { sameHoursWarnings, tableBesideLogsWarnings } from './copies/sameHours';
 import type { Selection } from './selection';
 
 export interface LiveSegment extends Segment {
@@ -35,13 +35,12 @@ export interface Dataset {
 
 export function buildDataset({ logs, leftOut, warnings }: Selection, cache: Cache, bytesRead: number): Dataset {
   const builder = new DatasetBuilder(cache);
-  const ofNoRequests = [...logs]
-    .map(([log, path]) => builder.add(path, log))
-    .filter(({ sources }) => sources.length === 0);
+  const files = [...logs].map(([log, path]) => builder.add(path, log));
+  const ofNoRequests = files.filter(({ sources }) => sources.length === 0);
   const hours = [...logs.keys()].flatMap((log) => log.stretches.map((stretch) => stretch.hours ?? {}));
   return builder.finish(
     [...leftOut, ...ofNoRequests.map(({ file }) => ({ file, reason: REASONS.noRequests }))],
-    [...warnings, ...sameHoursWarnings(hours)],
+    [...warnings, ...sameHoursWarnings(hours), ...tableBesideLogsWarnings(files)],
     bytesRead,
   );
 }

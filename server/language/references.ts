@@ -72,8 +72,9 @@ async function inDocument(document: LogDocument, { column, value }: Wanted): Pro
     const { layout } = parsed;
     if (parsed.kind !== 'entry' || !layout || valueOf(parsed, column) !== value) return;
     if (++found.total > MOST_REFERENCES) return;
-    const index = positionOf(layout, column);
-    const span = parsed.value(index < 0 ? positionOf(layout, 'cs_uri') : index);
+    // A resource may come from a whole URI, or in a table from the request's name.
+    const index = [column, 'cs_uri', 'name'].map((one) => positionOf(layout, one)).find((at) => at >= 0);
+    const span = index === undefined ? parsed.whole : parsed.value(index);
     found.locations.push({ uri: document.uri, range: rangeOf(span) });
   };
   // A quote may be escaped in the text.

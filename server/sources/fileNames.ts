@@ -17,6 +17,10 @@ export const isNeverLog = (name: string): boolean => SKIPPED_EXTENSIONS.has(extn
 /** A workspace is full of other files; only those named like a log are worth a mention when they are none. */
 export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?|blob)(\.gz)?$/i.test(name);
 
+/** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
+export const isWorthFetching = (name: string): boolean =>
+  /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i.test(name);
+
 /** IIS keeps each site's logs in a folder such as `W3SVC1`. */
 export function siteFolderOf(file: string): string | undefined {
   return /[\\/]((?:W3SVC|FTPSVC|MSFTPSVC)\d+)[\\/][^\\/]*$/i.exec(file)?.[1].toUpperCase();

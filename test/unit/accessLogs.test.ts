@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { readOptionsOf } from '../../server/analysis/settings';
 import { LogParser } from '../../server/formats/text/parser';
 import { textOf } from '../../server/language/entries';
+import { isNamedLikeLog, isWorthFetching } from '../../server/sources/fileNames';
 import { EVERYTHING, analyseFiles, columnsOf } from '../support/engine';
 import { log } from '../support/workspace';
 
@@ -56,6 +57,7 @@ test.each([
     { time_taken: '1.5', cs_host: HOST, x_forwarded_for: PROXY },
   ],
   [`123 0.005 [shop-80] [] ${PROXY}:80 512 0.004 200 ab12`, { time_taken: '0.005' }],
+  ['0.25', { time_taken: '0.25' }],
   ['"2.75"', {}],
   ['1709287200.123', {}],
   ['15230', {}],
@@ -96,6 +98,10 @@ test('the advice for a missing duration fits the server', async () => {
     'Export the table again',
   );
 });
+
+test.each(['access.log-20240301', 'a/access.log-2024-03-01.gz', 'access.log.1'])('%s is the name of a log', (name) =>
+  expect([isWorthFetching(name), isNamedLikeLog(name), isWorthFetching('a/logo.png')]).toEqual([true, true, false]),
+);
 
 describe('a log format', () => {
   const COMBINED = `${CLIENT} - - ${TIME} "GET /a?b HTTP/1.1" 200 512 "-" "A \\"B\\""`;

@@ -77,6 +77,17 @@ test('a line is read as by one parser that went through all lines above', async 
   await fc.assert(property, { seed: 4, numRuns: 200 });
 });
 
+test('a row of a table is read whole where it reaches into the next chunk, also after an edit there', async () => {
+  const row = `2024-03-01T10:00:00Z,"${'line\n'.repeat(200)}",200\n`;
+  const document = open(`timestamp,url,resultCode\n${row.repeat(400)}`);
+  const problems = async () => (await document.digested()).flatMap(({ digest }) => digest.problems).length;
+  expect(await problems()).toBe(0);
+  const [, { firstLine }] = await document.digested();
+  const position = { line: firstLine, character: 0 };
+  document.update([{ range: { start: position, end: position }, text: '"x' }], 2);
+  expect(await problems()).toBe(201);
+});
+
 const BLOCK = `#Fields: date time cs-uri-stem sc-status\n${'2024-03-01 10:00:00 /some/resource 200\n'.repeat(20_000)}`;
 
 test.each([

@@ -269,6 +269,18 @@ test('the firewall of a gateway makes no requests, and the two are a source besi
     },
   ));
 
+test("a row of Exchange's own activity is no request", async () => {
+  const content = lines(
+    '#Fields: DateTime,UrlStem,HttpStatus,GenericInfo',
+    `${TIME},/owa,200,"a,b"`,
+    `${TIME},,,Activity`,
+  );
+  expect(await columnsOf(content, 'weight, genericinfo')).toEqual([
+    [1, 'a,b'],
+    [0, 'Activity'],
+  ]);
+});
+
 test('the rows of an answer keep their lines, in each of its tables', async () => {
   const table = (status: string) =>
     `{"columns":[{"name":"timestamp"},{"name":"url"},{"name":"resultCode"}],"rows":[\n["${TIME}","/a",${status}],\n["${TIME}"]\n]}`;
@@ -308,6 +320,11 @@ describe('times', () => {
   ])('%s is named as ambiguous', async (time, date, order) => {
     expect(await columnsOf(at('UTC', time), 'date')).toEqual([[date]]);
     expect((await catalogOf(at('UTC', time))).files[0].notices).toEqual([expect.stringContaining(`read as ${order}`)]);
+  });
+
+  test('take their order from no other column', async () => {
+    const content = lines('version,"timestamp [UTC]",name,resultCode', '14.1.2024,"3/1/2024, 10:00:00.000 AM",a,200');
+    expect(await columnsOf(content, 'timestamp')).toEqual([[TIME]]);
   });
 
   test('in local time are labelled, and a zone converts them', async () => {
@@ -427,14 +444,17 @@ test('saved reports and queries are not counted beside their logs', async () => 
   });
 });
 
-test('rows of a table and lines of a log do not share an export', async () => {
+test('a table beside IIS logs gets a warning, and shares no export of lines with them', async () => {
   const { folder, cache, home } = workspace({
     'a.log': log('cs-uri-stem sc-status', '/a 500'),
     'b.csv': 'cs-uri-stem,sc-status\n/b,500\n',
   });
-  await analyse([folder], cache, (analysis) =>
-    expect(exportLines(analysis, { filter: ERRORS, path: path.join(home, 'out') }, {})).rejects.toThrow(/do not mix/),
-  );
+  await analyse([folder], cache, async (analysis) => {
+    expect((await analysis.load()).warnings).toEqual([expect.stringMatching(/b\.csv is a table.*counted twice/)]);
+    await expect(exportLines(analysis, { filter: ERRORS, path: path.join(home, 'out') }, {})).rejects.toThrow(
+      /do not mix/,
+    );
+  });
 });
 
 describe('for any text', () => {

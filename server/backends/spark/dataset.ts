@@ -56,7 +56,6 @@ export async function readDataset(
     else {
       const { summary, outline } = log;
       if (outline.exportMark && !isExport(log) && files.length > 1) catalog.warnings.push(beginsAsExport(name));
-      if (summary.sources.length === 0) leaveOut(REASONS.noRequests);
       catalog.files.push(
         outline.usesCodePage ? { ...summary, notices: [...summary.notices, codePageNotice(options)] } : summary,
       );
@@ -65,6 +64,8 @@ export async function readDataset(
         logged.set(source, new Set([...(logged.get(source) ?? []), ...columns]));
     }
   }
+  for (const { file, sources } of catalog.files)
+    if (sources.length === 0) catalog.leftOut.push({ file, reason: REASONS.noRequests });
   for (const [source, columns] of logged) catalog.logged[source] = [...columns];
   const counting = [...owners].flatMap(([name, batch]) => batch.logs.get(name) ?? []);
   catalog.warnings.push(...copyWarnings(counting), ...sameHoursWarnings(counting.flatMap((log) => log.hours ?? [])));

@@ -24,6 +24,8 @@ const NOWHERE: number[] = [];
 export class Cells {
   /** What is wrong with the row: its first error, or else its first warning. */
   problem: Problem | undefined;
+  /** What was assumed in order to read it. */
+  notices: string[] | undefined;
 
   constructor(
     readonly heading: Heading,
@@ -81,6 +83,10 @@ export class Cells {
       if (Number.isNaN(moment)) this.complain('error', 'bad-time', 'time', 'is not a possible time');
     }
     return this.heading.local && toUtc && !Number.isNaN(moment) ? toUtc(moment) : moment;
+  }
+
+  notify(notice: string): void {
+    (this.notices ??= []).push(notice);
   }
 
   complain(severity: Problem['severity'], code: ProblemCode, role: string, complaint: string, name?: string): void {

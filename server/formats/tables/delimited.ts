@@ -26,13 +26,15 @@ export function splitHeading(text: string): HeadingRow {
   return { heading: headingOf(names), separator };
 }
 
+const mayBeHeading = (text: string): boolean => !/^"?\d/.test(text) && MAY_BE_HEADING.test(text);
+
 /** The heading that a line is, if it is one of a table that is read. */
 export function knownHeading(text: string): HeadingRow | undefined {
-  if (!MAY_BE_HEADING.test(text)) return undefined;
+  if (!mayBeHeading(text)) return undefined;
   const row = splitHeading(text);
   const { kind, flaw, names, roles } = row.heading;
   // A row of values or a sentence may hold a known name as well.
-  const isValue = (name: string): boolean => /^\d+([/.:-]|$)|^\/|^https?:/.test(name);
+  const isValue = (name: string): boolean => /^\d+([/.:-]|$)|^\/|^https?:|\d:\d\d/.test(name);
   const isMostlyKnown = roles.filter(Boolean).length * 2 > names.length;
   return kind && !flaw && !names.some(isValue) && (row.separator !== ' ' || isMostlyKnown) ? row : undefined;
 }
@@ -54,6 +56,12 @@ export function rowEnd(bytes: Buffer, start: number): number {
     if (isSeparator(next) || next === CR || next === LF) at = close;
   }
   return at;
+}
+
+/** Whether a line is sure to be one row: no directive, blank line or heading, and not the start of more. */
+export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
+  const text = bytes.toString('latin1', start, end);
+  return /^"?\w/.test(text) && !mayBeHeading(text) && rowEnd(bytes, start) === end;
 }
 
 /** Splits the row whose first line ends at `end`, and returns where the row does. */

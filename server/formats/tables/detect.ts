@@ -3,10 +3,12 @@ import type { Traits } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { DocumentFramer } from '../telemetry/framing';
-import { type JsonObject, isObject, parseRecords } from '../telemetry/json';
+import { type JsonObject, asText, isObject, parseRecords } from '../telemetry/json';
 import { dateOrderOf } from '../text/dateOrder';
 import { LogParser } from '../text/parser';
+import { Values } from '../text/values';
 import type { Cells } from './cells';
+import { type HeadingRow, splitRow } from './delimited';
 import { isQueryResult } from './heading';
 import { cellsOf, columnsIn, rowsOfAnswer } from './json';
 import { OTHER_TABLE } from './products';
@@ -32,14 +34,30 @@ export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffe
     // Where the heading alone does not say what the rows are, one of them has to.
     isKnown = ((row ?? layout?.table?.heading.kind)?.table ?? OTHER_TABLE) !== OTHER_TABLE;
   }
-  const heading = parser.layout?.table?.heading;
-  if (!isKnown || !heading?.kind) return undefined;
+  const table = parser.layout?.table;
+  if (!isKnown || !table?.heading.kind) return undefined;
   return {
-    source: heading.kind.product.source,
-    state: dateOrderOf(head, tail, options, DATE_IN_CELL),
+    source: table.heading.kind.product.source,
+    state: dateOrderOf(datesIn([head, tail ?? Buffer.alloc(0)], table), undefined, options, DATE_IN_CELL),
     spansLines: true,
-    isQueryResult: isQueryResult(heading),
+    isQueryResult: isQueryResult(table.heading),
   };
+}
+
+/** The values of the time column, one to a line. Other columns hold versions and addresses that look like dates. */
+function datesIn(samples: Buffer[], table: HeadingRow): Buffer {
+  const values = new Values();
+  const dates: string[] = [];
+  for (const bytes of samples) {
+    values.use(bytes);
+    for (let start = 0; start < bytes.length;) {
+      const end = splitRow(values, start, lineEnd(bytes, start), table);
+      if (values.count === table.heading.names.length && table.heading.time >= 0)
+        dates.push(values.text(table.heading.time).replaceAll('"', ''));
+      start = lineEnd(bytes, Math.max(start, end)) + 1;
+    }
+  }
+  return Buffer.from(dates.join('\n'));
 }
 
 /** The first records of a file of JSON, each under its heading. The columns of a query's answer count as one. */
@@ -75,7 +93,8 @@ export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffe
     const kind = one.heading.flaw ? undefined : kindOf(one);
     // An answer's columns come without the value that says what its rows are.
     if (!kind || (kind.table === OTHER_TABLE && one.values.some((value) => value !== null))) continue;
-    const state = dateOrderOf(head, tail, options, DATE_IN_CELL);
+    const isYearLast = (asText(one.values[one.heading.time]) ?? '').search(DATE_IN_CELL) === 0;
+    const state = isYearLast || options.dateOrder ? dateOrderOf(head, tail, options, DATE_IN_CELL) : {};
     return { source: kind.product.source, state, spansLines, isQueryResult: isQueryResult(one.heading) };
   }
   return undefined;

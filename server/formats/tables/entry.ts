@@ -25,8 +25,7 @@ export function readTableEntry(
   const row = rowOf(cells, kindOf(cells) as RowKind);
   if (!('table' in row)) return row;
   // A spreadsheet's totals, or units under the heading.
-  const isTimed = heading.places.date_time ?? heading.places.date;
-  if (isTimed && Number.isNaN(row.timestamp) && row.request && !row.request.columns.cs_uri_stem)
+  if (heading.time >= 0 && Number.isNaN(row.timestamp) && row.request && !row.request.columns.cs_uri_stem)
     return { severity: 'error', code: 'bad-line', message: 'The row has neither a time nor a resource' };
   entry.timestamp = row.timestamp;
   for (let at = 0; at < wanted; at++) {

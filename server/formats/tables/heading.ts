@@ -19,6 +19,8 @@ export interface Heading {
   units: (TimeUnit | undefined)[];
   /** By position: the name in SQL of a value that has no column of `requests` to go to. */
   ownColumns: string[];
+  /** The position of the date, with or without its time; -1 for none. */
+  time: number;
   /** Whether times are local and carry no offset. */
   local: boolean;
   kind: RowKind | undefined;
@@ -48,7 +50,7 @@ function readHeading(names: readonly string[]): Heading {
   const places: Heading['places'] = {};
   const ranked = found.flatMap((role, at) => (role ? [{ ...role, at }] : [])).sort((a, b) => a.rank - b.rank);
   for (const { column, at } of ranked) (places[column] ??= []).push(at);
-  const time = (places.date_time ?? places.time ?? places.date)?.[0] ?? -1;
+  const time = (places.date_time ?? places.date ?? places.time)?.[0] ?? -1;
   const zone = ZONE_SUFFIX.exec(names[time] ?? '')?.[1];
   const taken = new Set([...Object.keys(STANDARD_COLUMNS), 'date', 'time']);
   const heading: Heading = {
@@ -60,13 +62,14 @@ function readHeading(names: readonly string[]): Heading {
     roles: found.map((role) => role?.column),
     units: found.map((role) => role?.unit),
     ownColumns: keys.map((_, at) => customColumn(names[at], taken)),
+    time,
     local: found[time]?.local === true || (zone !== undefined && zone.toUpperCase() !== 'UTC'),
     kind: kindOfHeading(names, new Set(keys)),
   };
-  return { ...heading, flaw: flawOf(heading, time >= 0) };
+  return { ...heading, flaw: flawOf(heading) };
 }
 
-function flawOf({ names, places, kind }: Heading, hasTime: boolean): Heading['flaw'] {
+function flawOf({ names, places, kind, time }: Heading): Heading['flaw'] {
   if (!kind) return undefined;
   if (names.length > LIMITS.fields) return 'too-many';
   if (names.includes('file') && names.includes('line')) return 'own-report';
@@ -74,7 +77,7 @@ function flawOf({ names, places, kind }: Heading, hasTime: boolean): Heading['fl
   const isTotal = (name: string): boolean => TOTAL.test(name) && !/_[sd]$/.test(name);
   if (kind.table === 'requests' && names.some(isTotal)) return 'totals';
   const hasResource = places.cs_uri_stem ?? places.cs_uri ?? places.name;
-  return hasTime || (hasResource && (places.sc_status ?? places.time_taken)) ? undefined : 'too-few';
+  return time >= 0 || (hasResource && (places.sc_status ?? places.time_taken)) ? undefined : 'too-few';
 }
 
 /** Whether the names are those of `requests` itself, as in the saved result of a query. */

@@ -1,4 +1,5 @@
 import type { TimeUnit } from '../../../common/time';
+import { unitNotice } from '../options';
 import { asText, dig } from '../telemetry/json';
 import { type RequestValues, hasFailed, targetOf } from '../telemetry/requests';
 import type { Cells } from './cells';
@@ -23,7 +24,7 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
     else if (number !== undefined && !isReported(product))
       cells.complain('error', 'bad-number', column, `is not a ${Number.isNaN(number) ? '' : 'whole '}number`);
   }
-  const { unit, notice } = unitOf(cells, product);
+  const unit = unitOf(cells, product);
   columns.time_taken = durationOf(cells, product, unit);
 
   const isTelemetry = product.source === 'telemetry';
@@ -42,9 +43,7 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
   // Front Door logs the status 0 when the origin did not answer in time.
   const failed =
     hasFailed(isTelemetry ? cells.value('success') : undefined, status) || (product === FRONT_DOOR && status === 0);
-  const hasDuration = columns.time_taken !== undefined;
-  const lostDuration = !hasDuration && cells.separator !== undefined && cells.at('time_taken') >= 0;
-  return { columns, failed, unit: hasDuration ? unit : undefined, notice: lostDuration ? ODD_DURATION : notice };
+  return { columns, failed, unit: columns.time_taken === undefined ? undefined : unit };
 }
 
 /** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */
@@ -52,16 +51,16 @@ function siteOf(resource: string | undefined): string | undefined {
   return resource?.replace(/^.*\/([^/]*)\/slots\/([^/]*)$|^.*\//is, (_, app, slot) => (app ? `${app}/${slot}` : ''));
 }
 
-function unitOf(cells: Cells, product: Product): { unit: TimeUnit; notice?: string } {
+function unitOf(cells: Cells, product: Product): TimeUnit {
   const at = cells.at('time_taken');
   const stated = isReported(product) ? 'ms' : (cells.heading.units[at] ?? cells.spelling.options.timeTakenUnit);
-  if (stated || product !== GATEWAY || at < 0) return { unit: stated ?? product.unit ?? 'ms' };
+  if (stated || product !== GATEWAY || at < 0) return stated ?? product.unit ?? 'ms';
   // Version 1 logs whole milliseconds, and version 2 seconds.
-  const instance = cells.other('instanceid');
   const hasFraction = !Number.isInteger(cells.number('time_taken', false));
-  if (hasFraction || (cells.other('transactionid') ?? cells.other('serverstatus'))) return { unit: 's' };
-  if (instance) return { unit: /^ApplicationGatewayRole/i.test(instance) ? 'ms' : 's' };
-  return { unit: 's', notice: GATEWAY_ASSUMED };
+  if (hasFraction || (cells.other('transactionid') ?? cells.other('serverstatus'))) return 's';
+  const instance = cells.other('instanceid');
+  if (!instance) cells.notify(GATEWAY_ASSUMED);
+  return /^ApplicationGatewayRole/i.test(instance ?? '') ? 'ms' : 's';
 }
 
 function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | undefined {
@@ -71,8 +70,10 @@ function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | un
   if (Number.isNaN(duration)) {
     if (isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is not a number', 'The duration');
     else cells.complain('error', 'bad-number', 'time_taken', 'is not a number');
+    if (cells.separator) cells.notify(ODD_DURATION);
     return undefined;
   }
+  if (unit !== 'ms') cells.notify(unitNotice(unit));
   if (duration < 0 && !isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is negative');
   // Who separates values by semicolons writes decimal commas.
   if (!isWhole && cells.separator !== ';' && isAmbiguous(cells.text('time_taken') ?? ''))

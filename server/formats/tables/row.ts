@@ -1,11 +1,12 @@
 import type { Source } from '../../../common/protocol/catalog';
+import { NO_TIME_NOTICE, zoneNotice } from '../options';
 import type { Problem } from '../problem';
 import type { Producer } from '../producers';
 import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
 import { type RequestValues, weightOf } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { KINDS, ZONE_SUFFIX } from './names';
-import { FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
+import { EXCHANGE, FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
 import { requestOf } from './request';
 
 /** One row of one table. */
@@ -15,13 +16,12 @@ export interface TableRow {
   producer: Pick<Producer, 'id' | 'name'>;
   /** UTC milliseconds; NaN when the record has no time. */
   timestamp: number;
-  /** Whether that time was logged without a zone. */
-  local?: boolean;
   weight: number;
   request?: RequestValues;
   /** The record's own fields. */
   fields: JsonObject;
   warning?: Problem;
+  notices?: string[];
 }
 
 const TIME_ROLES = new Set<string | undefined>(['date', 'time', 'date_time']);
@@ -69,10 +69,23 @@ export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonOb
       },
     };
   }
-  const weight = product.source === 'logs' ? 1 : weightOf(cells.number('weight', true));
+  // Exchange also logs its own activity, which is no request.
+  const isNone = product === EXCHANGE && ['cs_method', 'cs_uri_stem', 'sc_status'].every((role) => cells.at(role) < 0);
+  const weight = isNone ? 0 : weightOf(product.isAzure ? cells.number('weight', true) : 1);
   const { source } = product;
-  const { local } = heading;
-  return { table, source, producer: product, timestamp, local, weight, request, fields, warning: cells.problem };
+  if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
+  if (heading.local) cells.notify(zoneNotice(cells.spelling.options));
+  return {
+    table,
+    source,
+    producer: product,
+    timestamp,
+    weight,
+    request,
+    fields,
+    warning: cells.problem,
+    notices: cells.notices,
+  };
 }
 
 /** The values of delimited text as the JSON export of the same table has them. */

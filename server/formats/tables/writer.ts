@@ -1,6 +1,5 @@
 import type { Source } from '../../../common/protocol/catalog';
 import { HOUR_MS } from '../../../common/time';
-import { type ReadOptions, unitNotice, zoneNotice } from '../options';
 import {
   type ExportedHours,
   FAILED_COLUMN,
@@ -32,20 +31,18 @@ export class TableRowWriter {
   private readonly notices = new Set<string>();
   private readonly hours = new Map<string, Set<number>>();
   private unit: Profile['timeTakenUnit'];
-  private isLocal = false;
 
   constructor(
     private readonly start: RowsStart,
     private readonly sink: RowSink,
   ) {}
 
-  write({ table, source, producer, timestamp, local, weight, request, fields }: TableRow, line: number): void {
+  write({ table, source, producer, timestamp, weight, request, fields, notices }: TableRow, line: number): void {
     const seen = this.table(table, source);
     const writer = this.sink.writer(table, source);
     const { row } = writer;
     this.producers.add(producer.name);
-    this.isLocal ||= local === true;
-    if (request?.notice) this.notices.add(request.notice);
+    for (const notice of notices ?? []) this.notices.add(notice);
     if (source !== 'telemetry' && source !== 'app-service') this.unit = request?.unit ?? this.unit;
     if (request && source === 'telemetry' && !Number.isNaN(timestamp)) {
       const hours = this.hours.get(producer.id) ?? new Set<number>();
@@ -62,7 +59,7 @@ export class TableRowWriter {
       writer.number('weight', 'integer').set(row, weight);
       if (request) writer.number(FAILED_COLUMN, 'integer').set(row, request.failed ? 1 : 0);
     }
-    if (weight > 1) seen.columns.add('weight');
+    if (weight > 1 && source !== 'logs') seen.columns.add('weight');
     // Whoever catches a refusal goes on with the next file, so the row must be closed first.
     try {
       for (const column in request?.columns) {
@@ -96,16 +93,11 @@ export class TableRowWriter {
         shapes: fields.map((field) => [field, storeShape(shapes.get(field) ?? 'null')]),
       };
     });
-    const notices = [...this.notices, ...this.assumed(this.start.options)];
+    const notices = [...this.notices];
     return {
       profile: { producers: [...this.producers], timeTakenUnit: this.unit, notices, tables },
       hours: Object.fromEntries([...this.hours].map(([producer, own]) => [producer, [...own]])),
     };
-  }
-
-  private assumed(options: ReadOptions): string[] {
-    const { unit = 'ms', isLocal } = this;
-    return [...(unit === 'ms' ? [] : [unitNotice(unit)]), ...(isLocal ? [zoneNotice(options)] : [])];
   }
 
   private table(table: string, source: Source): TableSeen {

@@ -7,8 +7,6 @@ export interface RequestValues {
   failed: boolean;
   /** In which its duration was logged. */
   unit?: TimeUnit;
-  /** What was assumed in order to read it. */
-  notice?: string;
 }
 
 const TICKS_PER_MS = 10_000;

@@ -1,6 +1,6 @@
 import type { TimeUnit } from '../../../common/time';
 import { type Field, fieldNames, resolveFields } from '../fields';
-import { type ReadOptions, unitNotice, zoneNotice } from '../options';
+import { NO_TIME_NOTICE, type ReadOptions, unitNotice, zoneNotice } from '../options';
 import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from '../producers';
 import type { HeadingRow } from '../tables/delimited';
 import { tableLayout } from '../tables/layout';
@@ -146,9 +146,7 @@ function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): 
   }
   if (layout.local) notices.push(zoneNotice(options));
   if (layout.time < 0 && layout.datetime < 0) {
-    notices.push(
-      layout.date < 0 ? 'Neither date nor time is logged.' : 'No time is logged: entries stand at midnight.',
-    );
+    notices.push(layout.date < 0 ? NO_TIME_NOTICE : 'No time is logged: entries stand at midnight.');
   }
   return notices;
 }

@@ -10,6 +10,7 @@ export interface Word {
   text: string;
   /** What stood before its `=`. */
   name?: string;
+  isQuoted?: boolean;
 }
 
 export type Slot = 'client' | 'ident' | 'user' | 'host' | 'forwarded' | 'duration';
@@ -62,7 +63,13 @@ export function wordsOf(bytes: Buffer, start: number, end: number, named = false
     const isWhole = name !== undefined && (!named || isIp(whole));
     const text = isWhole ? whole : (quoted ?? bracketed ?? bare);
     const to = start + match.index + whole.length - (isWhole || bare !== undefined ? 0 : 1);
-    words.push({ start: to - text.length, end: to, text, name: isWhole ? undefined : name?.toLowerCase() });
+    words.push({
+      start: to - text.length,
+      end: to,
+      text,
+      name: isWhole ? undefined : name?.toLowerCase(),
+      isQuoted: quoted !== undefined,
+    });
   }
   return words;
 }
@@ -125,7 +132,8 @@ export function readFurther(words: Word[], extras: Extras, isAfter: boolean): vo
   // nginx writes three decimals. The request takes no less than any of the upstream's times within it.
   const times = unnamed.filter(({ text }) => /^\d{1,6}\.\d{3}$/.test(text)).sort((a, b) => +b.text - +a.text);
   const last = unnamed.at(-1);
-  const isLastTime = last && isDecimal(last) && !/\.\d\d$/.test(last.text);
+  // Its usual format for compression ends in a quoted ratio.
+  const isLastTime = last && isDecimal(last) && !last.isQuoted;
   if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
   if (isAfter && !extras.slots.duration && /^\d+$/.test(last?.text ?? '')) extras.findings.push('wholeNumber');
 

@@ -1,11 +1,10 @@
-import { MAY_BE_HEADING } from '../../../common/headings';
 import { LIMITS } from '../../../common/limits';
 import { LF } from '../lines';
 import type { ReadOptions } from '../options';
 import type { LineKind, Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
 import { type Spelling, spellingOf } from '../tables/cells';
-import { type HeadingRow, knownHeading, rowEnd, splitRow } from '../tables/delimited';
+import { type HeadingRow, isPlainRow, knownHeading, splitRow } from '../tables/delimited';
 import { readTableEntry } from '../tables/entry';
 import type { TableRow } from '../tables/row';
 import { Entry } from './entry';
@@ -171,8 +170,11 @@ export class LogParser {
   /** A line that is no entry may name the columns of those below. */
   private takeHeading(start: number, end: number, line: number): boolean {
     const { values } = this.entry;
-    const fields = isDigit(values.bytes[start]) ? '' : values.bytes.toString('utf8', start, end);
-    if (!knownHeading(fields)) return false;
+    const fields = values.bytes.toString('utf8', start, end);
+    const names = knownHeading(fields)?.heading.names.join();
+    // Where it only repeats `#Fields`, that header still says more, such as who wrote the log.
+    const declared = this.inForce?.syntax === 'w3c' && !this.inForce.inferred ? this.inForce.fields : [];
+    if (!names || names === declared.map(({ name }) => name).join()) return false;
     Object.assign(this.state, { syntax: 'table', fields, fieldsLine: line, inferred: undefined, inHeader: true });
     this.layout = this.inForce = this.layoutOfState();
     this.problem = undefined;
@@ -201,14 +203,6 @@ export class LogParser {
   private layoutOf(source: LayoutSource): Layout {
     return layoutFor(source, this.options);
   }
-}
-
-const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
-
-/** Whether a line of a table is sure to be one row: no directive, blank line or heading, and not the start of more. */
-function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
-  const text = bytes.toString('latin1', start, end);
-  return /^"?\w/.test(text) && (isDigit(bytes[start]) || !MAY_BE_HEADING.test(text)) && rowEnd(bytes, start) === end;
 }
 
 function isPadding(byte: number): boolean {

@@ -1,4 +1,6 @@
+import type { LogFile } from '../../../common/protocol/catalog';
 import { counted } from '../../../common/units';
+import { IIS, IIS_TABLE, W3CIISLOG } from '../../formats/producers';
 import type { ExportedHours } from '../../formats/rows';
 
 /** Two kinds of export write the same request in different bytes, so no copy can be told. */
@@ -12,5 +14,15 @@ export function sameHoursWarnings(all: ExportedHours[]): string[] {
   const names = [...shared[0]].sort();
   return [
     `Two kinds of Application Insights export (${names.join(', ')}) both have requests in ${counted(shared.length, 'hour')}. If they are of one application, its requests are counted twice: filter by producer=${names[0]}.`,
+  ];
+}
+
+/** Nor can a table be told from the logs that it was made of. */
+export function tableBesideLogsWarnings(files: LogFile[]): string[] {
+  const has = ({ name }: { name: string }, file: LogFile): boolean => file.producers.includes(name);
+  const table = files.find((file) => has(IIS_TABLE, file) || has(W3CIISLOG, file));
+  if (!table || !files.some((file) => file !== table && has(IIS, file))) return [];
+  return [
+    `${table.file} is a table of IIS requests beside IIS logs. If it was made from them, its requests are counted twice: filter by producer=${IIS.id}.`,
   ];
 }

@@ -14,7 +14,8 @@ const NOTES: Record<string, string> = {
   bot: 'The agent is on the list of bots.',
   monitor: 'The client polls a few resources at a steady beat, or its agent names a monitor.',
   scanner: 'The client tries many resources, nearly all in vain.',
-  source: '`logs`, `telemetry` or `app-service`. They may record the same traffic.',
+  source:
+    '`logs`, `telemetry`, `app-service`, `app-gateway`, `front-door` or `exchange`. They may record the same traffic.',
   producer: 'The program that wrote the log.',
   site: 'The `W3SVC` folder of the log, or else `s_sitename`. In HTTPERR, the folder of `s_siteid`.',
   forwarded_for: 'The first address in X-Forwarded-For or a like field, without port or brackets.',

@@ -6,6 +6,7 @@ import { counted, formatBytes } from '../../../common/units';
 import { makePrivateFolder } from '../../cache/cacheFolder';
 import { copyPath, downloadFolder, readCopy } from '../../cache/downloads';
 import type { Candidate } from '../discover';
+import { isWorthFetching } from '../fileNames';
 import { Container, errorCodeOf } from './container';
 import { bytesKept, download } from './download';
 import { type ListedBlob, listBlobs } from './listing';
@@ -19,14 +20,11 @@ export interface Mirror {
 }
 
 const AT_ONCE = 8;
-/** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
-const LOG_NAME = /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i;
-
 function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
   // In an address these would lead to another blob.
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
-  return named || LOG_NAME.test(blob.name)
+  return named || isWorthFetching(blob.name)
     ? undefined
     : 'its name is not that of a log; give its own address to read it';
 }
