@@ -14,6 +14,7 @@ const VIEW_COMMANDS: Record<string, ViewName> = {
   showSlowest: 'slowest',
   showLatency: 'latency',
   showSessions: 'sessions',
+  showTraffic: 'traffic',
   showLocations: 'locations',
   comparePeriods: 'compare',
 };

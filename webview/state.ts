@@ -10,7 +10,7 @@ export interface Options {
   top: number;
   /** Without one, it is raised where one-off requests would fill the list. */
   minCount?: number;
-  bucket: Bucket;
+  bucket: Exclude<Bucket, 'minute-of-hour'>;
   logScale: boolean;
   sessionKey?: SessionKey;
   search: string;

@@ -1,11 +1,10 @@
-import type { Source } from './catalog';
-import { type Condition, type Filter, SESSION_KEYS, type SessionKey } from './filter';
-import type { Cell, EntryKey, Explanation, Page, Period, Place } from './reports';
+import { ENTRY_REPORTS } from './entryDeclarations';
+import type { Condition, SessionKey } from './filter';
+import type { Period } from './reports';
+import { FILTER, GAP, PAGE, PLACE, SESSION, SESSION_KEY } from './sharedTerms';
 import {
-  BOOLEAN,
   type Declaration,
   NUMBER,
-  type Parameter,
   TEXT,
   TIME,
   type ValuesOf,
@@ -15,6 +14,7 @@ import {
   orNull,
   structure,
   typed,
+  word,
 } from './vocabulary';
 
 export const BUCKETS = {
@@ -39,9 +39,8 @@ export const FINDINGS_SHOWN = 5;
 /** Who a session is of, in the order of listing. */
 export const VISITORS = ['person', 'crawler', 'monitor', 'scanner'] as const;
 
-const FILTER = structure<Filter>('which requests');
-const PAGE = optional(structure<Page>('which rows, in which order'));
 const GROUPING = choice('resources as logged, or with ids folded', ['path', 'route'], 'path');
+const LENGTHS = ['auto', ...Object.keys(BUCKETS)] as Exclude<Bucket, 'minute-of-hour'>[];
 const COMPARISON = {
   filter: FILTER,
   before: structure<Period>('the first period'),
@@ -49,30 +48,6 @@ const COMPARISON = {
   by: GROUPING,
   page: PAGE,
 };
-const GAP: Parameter<number> = {
-  kind: 'length',
-  flag: 'gap',
-  description: 'a longer pause starts a new session (default: 30m)',
-};
-
-const SESSION_KEY = optional(
-  choice(
-    'what tells clients apart (default: ip; session for telemetry)',
-    Object.keys(SESSION_KEYS) as SessionKey[],
-    'ip',
-  ),
-);
-const ENTRY = structure<EntryKey>('which entry');
-
-const SESSION = {
-  client: TEXT,
-  start: orNull(TIME),
-  end: orNull(TIME),
-  count: NUMBER,
-  errors: NUMBER,
-  duration_s: orNull(NUMBER),
-};
-const PLACE = { file: TEXT, line: NUMBER };
 const FAULT = { status: orNull(NUMBER), substatus: orNull(NUMBER), resource: orNull(TEXT), count: NUMBER };
 const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: orNull(NUMBER), p99_ms: orNull(NUMBER) };
 
@@ -139,10 +114,7 @@ export const REPORTS = {
   latency: {
     description: 'mean and percentiles of time taken, over time',
     command: true,
-    parameters: {
-      filter: FILTER,
-      bucket: choice('the length of a bucket', ['auto', ...Object.keys(BUCKETS), 'minute-of-hour'] as Bucket[], 'auto'),
-    },
+    parameters: { filter: FILTER, bucket: choice('the length of a bucket', [...LENGTHS, 'minute-of-hour'], 'auto') },
     // A bucket is its start, or the minute of the hour.
     columns: { bucket: typed<string | number>('time'), count: NUMBER, errors: NUMBER, ...TIME_STATS },
     about: { bucketMs: NUMBER },
@@ -162,6 +134,17 @@ export const REPORTS = {
     // An index into `VISITORS`.
     details: { visitor: typed<number | undefined>('number') },
     about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text') },
+  },
+  top: {
+    description: 'rank the values of a field, such as browser, country or referrer-host',
+    command: true,
+    parameters: {
+      filter: FILTER,
+      field: word('any field that a filter takes'),
+      top: count('how many', 25),
+      sort: choice('what to rank by', ['count', 'errors', 'bytes', 'time'], 'count'),
+    },
+    columns: { value: orNull(TEXT), count: NUMBER, errors: NUMBER, bytes: orNull(NUMBER), total_ms: orNull(NUMBER) },
   },
   totals: {
     description: 'the headline figures',
@@ -186,71 +169,17 @@ export const REPORTS = {
     parameters: { filter: FILTER },
     columns: { from_ms: NUMBER, to_ms: NUMBER, count: NUMBER },
   },
+  heatMap: {
+    description: 'count requests by time and by time taken',
+    parameters: { filter: FILTER, bucket: choice('the length of a bucket', LENGTHS, 'auto') },
+    columns: { bucket: TIME, from_ms: NUMBER, count: NUMBER },
+    // `edges` are where the steps of time taken begin, and where the last ends.
+    about: { bucketMs: NUMBER, edges: typed<number[]>('structure') },
+  },
   values: {
     description: 'the commonest values of a field',
     parameters: { filter: FILTER, field: structure<string>('a filter field'), limit: count('how many', 25) },
     columns: { value: orNull(TEXT), count: NUMBER },
-  },
-  requests: {
-    description: 'list entries, in time order',
-    parameters: {
-      filter: FILTER,
-      fields: optional(structure<string[]>('further filter fields, which the rows then have by name')),
-      page: PAGE,
-    },
-    columns: {
-      timestamp: orNull(TIME),
-      method: orNull(TEXT),
-      resource: orNull(TEXT),
-      status: orNull(NUMBER),
-      substatus: orNull(NUMBER),
-      is_error: BOOLEAN,
-      time_taken: orNull(NUMBER),
-      client: orNull(TEXT),
-      server: orNull(TEXT),
-      ...PLACE,
-    },
-  },
-  places: {
-    description: 'say where entries are logged, in time order',
-    parameters: { filter: FILTER, limit: count('how many', 1) },
-    columns: PLACE,
-  },
-  position: {
-    description: 'find the entry at a line, and count those before it in time order',
-    parameters: { filter: FILTER, at: structure<Place | EntryKey>('a line or an entry') },
-    columns: { ...PLACE, timestamp: orNull(TIME), resource: orNull(TEXT), earlier: NUMBER },
-  },
-  entry: {
-    description: 'list the fields of one entry, with what their values mean',
-    parameters: { entry: ENTRY, slowMs: optional(structure<number>('from when a request is called slow')) },
-    columns: { field: TEXT, value: typed<string | number | null>('text') },
-    details: { explanations: typed<Explanation[]>('structure') },
-    about: { source: typed<Source>('text') },
-  },
-  entrySession: {
-    description: 'find the session that an entry belongs to',
-    parameters: { filter: FILTER, entry: ENTRY, gapMs: optional(GAP), key: SESSION_KEY },
-    columns: SESSION,
-    about: { key: typed<SessionKey>('text') },
-  },
-  record: {
-    description: 'the fields of the telemetry record behind an entry',
-    parameters: { entry: ENTRY },
-    columns: { name: TEXT, value: typed<Cell>('structure') },
-  },
-  operation: {
-    description: "list an operation's requests, dependencies, exceptions and traces, in time order",
-    parameters: { id: structure<string>("the operation's id") },
-    columns: {
-      kind: typed<'request' | 'dependency' | 'exception' | 'trace'>('text'),
-      timestamp: orNull(TIME),
-      duration_ms: orNull(NUMBER),
-      name: TEXT,
-      detail: TEXT,
-      failed: BOOLEAN,
-      ...PLACE,
-    },
   },
   locations: {
     description: 'count requests by where they came from',
@@ -288,4 +217,5 @@ export const REPORTS = {
     parameters: { page: PAGE },
     columns: { ...PLACE, severity: typed<'error' | 'warning'>('text'), code: TEXT, message: TEXT },
   },
+  ...ENTRY_REPORTS,
 } satisfies Record<string, Declaration>;

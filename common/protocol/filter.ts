@@ -39,6 +39,10 @@ export const FILTER_FIELDS = {
   forwarded: 'Forwarded address, else client address',
   'client+agent': 'Client address and user agent',
   session: 'Telemetry session, else client address',
+  browser: "Browser, or a bot's name",
+  os: 'Operating system',
+  'referrer-host': 'Host of the referring page',
+  country: 'Country of the forwarded or client address',
   minute: 'Minute of the hour, 0 to 59',
   error: 'Errors: true or false',
   static: 'Static files: true or false',
@@ -62,6 +66,7 @@ export const SHORT_NAMES = new Map<string, FilterField>([
   ['cs_method', 'method'],
   ['c_ip', 'client'],
   ['cs_user_agent', 'agent'],
+  ['country', 'country'],
 ]);
 
 /** The field for a logged column. One that is spelled like a short name gets a `_`, which finds the column. */

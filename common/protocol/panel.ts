@@ -10,6 +10,7 @@ export type ViewName =
   | 'resource'
   | 'latency'
   | 'sessions'
+  | 'traffic'
   | 'locations'
   | 'compare'
   | 'requests'

@@ -2,8 +2,8 @@
 
 /** One input of a report. `Value` is what the report gets, after the default. */
 export interface Parameter<Value = unknown> {
-  /** The command line has a flag for every kind but `structure`. */
-  kind: 'count' | 'length' | 'choice' | 'structure';
+  /** On the command line a `word` is an argument, a `structure` cannot be given, and the others are flags. */
+  kind: 'word' | 'count' | 'length' | 'choice' | 'structure';
   description: string;
   choices?: readonly string[];
   default?: Value;
@@ -12,6 +12,8 @@ export interface Parameter<Value = unknown> {
 }
 
 type Optional<Value> = Parameter<Value> & { optional: true };
+
+export const word = (description: string): Parameter<string> => ({ kind: 'word', description });
 
 export function count(description: string, preset: number): Optional<number> {
   return { kind: 'count', description, default: preset, optional: true };

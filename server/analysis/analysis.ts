@@ -6,10 +6,9 @@ import { allRows } from '../../common/resultSet';
 import { type Backend, StaleFailure } from '../backends/backend';
 import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
-import { BEARERS } from '../reports/labelling';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessions';
-import { type Label, type Labelled, labelsNamedIn } from '../sql/labels';
+import { Derivations, type Derived, derivedNamedIn } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
 
@@ -19,7 +18,7 @@ interface Loaded {
   answers: RecentAnswers;
   /** Apart from `answers`, because each is large. */
   queryWindows: RecentAnswers;
-  labels: Set<Label>;
+  derived: Set<Derived>;
   kept?: { sql: string; table: string };
   readyForQueries?: boolean;
 }
@@ -27,15 +26,16 @@ interface Loaded {
 /** The logs of one scope, and the questions that can be asked of them. Shared by the panel and the command line. */
 export class Analysis {
   private loaded: Loaded | undefined;
-  /** Kept across loads, so that a report under way while the logs grow still has them. */
-  private labelled: Labelled = {};
+  private readonly derivations: Derivations;
   private readonly loading = new Queue();
   private readonly keeping = new Queue();
 
   constructor(
     readonly backend: Backend,
     readonly settings: EngineSettings,
-  ) {}
+  ) {
+    this.derivations = new Derivations(backend, settings);
+  }
 
   /** Picks up new and changed logs. */
   load(work: Work = {}): Promise<Catalog> {
@@ -102,36 +102,37 @@ export class Analysis {
     });
     if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
     else
-      this.loaded = { catalog, answers: new RecentAnswers(200), queryWindows: new RecentAnswers(4), labels: new Set() };
+      this.loaded = {
+        catalog,
+        answers: new RecentAnswers(200),
+        queryWindows: new RecentAnswers(4),
+        derived: new Set(),
+      };
     return this.loaded;
   }
 
   /** In the queue of loads, as each of those defines `requests` anew. */
-  private async label(loaded: Loaded, labels: Label[], signal?: AbortSignal): Promise<void> {
-    const lacking = (): Label[] => labels.filter((label) => !loaded.labels.has(label));
+  private async derive(loaded: Loaded, names: Derived[], signal?: AbortSignal): Promise<void> {
+    const lacking = (): Derived[] => names.filter((name) => !loaded.derived.has(name));
     if (lacking().length === 0) return;
-    const { backend } = this;
-    const run = (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal);
-    const context = { dialect: backend.dialect, run, rows: <Row>(sql: string) => allRows<Row>(run(sql)) };
     await this.loading.add(async () => {
-      for (const label of lacking()) {
-        this.labelled = { ...this.labelled, [label]: await BEARERS[label](context) };
-        await backend.label(this.labelled);
-        loaded.labels.add(label);
+      for (const name of lacking()) {
+        await this.derivations.renew(name, signal);
+        loaded.derived.add(name);
       }
     }, signal);
   }
 
   private contextOf(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
-    const label = (labels: Label[]): Promise<void> => this.label(loaded, labels, signal);
+    const deriveFor = (sql: string): Promise<void> => this.derive(loaded, derivedNamedIn(sql), signal);
     async function* run(sql: string): AsyncGenerator<ResultSet> {
-      await label(labelsNamedIn(sql));
+      await deriveFor(sql);
       yield* backend.run(sql, signal);
     }
     const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql));
     return {
-      label,
+      deriveFor,
       dialect: backend.dialect,
       catalog: loaded.catalog,
       gapMs: this.settings.gapMs,
@@ -142,7 +143,7 @@ export class Analysis {
         this.keeping.add(async () => {
           if (loaded.kept?.sql !== sql) {
             loaded.kept = undefined;
-            await label(labelsNamedIn(sql));
+            await deriveFor(sql);
             loaded.kept = { sql, table: await backend.keep(sql, signal) };
           }
           return use(loaded.kept.table);

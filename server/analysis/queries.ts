@@ -6,7 +6,8 @@ import { QueryFailure } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import { type ReportContext, limitClause, requestSources } from '../reports/context';
-import { LABELS, labelsNamedIn } from '../sql/labels';
+import { LOOKUPS } from '../reports/lookups';
+import { LABELS } from '../sql/labels';
 import type { Analysis } from './analysis';
 
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
@@ -25,9 +26,13 @@ export function withQuery<T>(
   });
 }
 
-/** Throws what is wrong with a statement, and works nothing out for it. */
+/** Throws what is wrong with a statement, and does not run it. */
 export function checkQuery(analysis: Analysis, text: string, work: Work): Promise<string> {
-  return analysis.useForQueries(work, (context) => vetted(analysis, context, text, work));
+  return analysis.useForQueries(work, async (context) => {
+    // These views do not exist before they are named.
+    await context.deriveFor(LOOKUPS.filter((view) => text.toLowerCase().includes(view)).join(' '));
+    return vetted(analysis, context, text, work);
+  });
 }
 
 /** How a statement can show every column, without naming one. */
@@ -35,7 +40,7 @@ const ALL_COLUMNS = /(\bselect|\bdistinct|\ball|[,.)])\s*\*|\bcolumns\b|(^|\()\s
 
 async function readyToRun(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
   const code = codeOnly(text);
-  await context.label(ALL_COLUMNS.test(code) && /\brequests\b/i.test(code) ? [...LABELS] : labelsNamedIn(code));
+  await context.deriveFor(ALL_COLUMNS.test(code) && /\brequests\b/i.test(code) ? `${code} ${LABELS.join(' ')}` : code);
   return vetted(analysis, context, text, work);
 }
 

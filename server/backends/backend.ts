@@ -15,8 +15,8 @@ export interface Backend {
   run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
   /** Stores a result that is costly and will be paged through. Returns the name to select from; the last one goes. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
-  /** Defines `requests` with these labels from now on. */
-  label(labelled: Labelled): Promise<void>;
+  /** Defines `requests` with these labels, and these views beside it, from now on. */
+  derive(labelled: Labelled, lookups: Record<string, string>): Promise<void>;
   /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */
   prepareForQueries(views: Record<string, string>, signal?: AbortSignal): Promise<void>;
   /** Throws a `QueryFailure` unless `sql` is one valid statement that only reads the loaded logs. */

@@ -105,7 +105,7 @@ export function compare(run: Run, { at, show, ...flags }: { at: string; show: 's
   return printReport(run, show === 'errors' ? 'newErrors' : 'slower', { ...flags, ...periods });
 }
 
-export function query({ analysis, work, format }: Run, text: string): Promise<void> {
+export function query({ analysis, work, format }: Run, { sql: text }: { sql: string }): Promise<void> {
   return withQuery(analysis, text, work, (sql, notices) => {
     notices.forEach(remark);
     return print(analysis.backend.run(sql, work.signal), format);

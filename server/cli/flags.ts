@@ -1,4 +1,4 @@
-import { Option } from 'commander';
+import { Argument, Option } from 'commander';
 import type { Declaration } from '../../common/protocol/vocabulary';
 import { parseCount, parseGap } from './arguments';
 
@@ -9,10 +9,16 @@ export const choiceFlag = (flags: string, description: string, choices: readonly
 export function flagsOf({ parameters }: Declaration): Option[] {
   return Object.entries(parameters).flatMap(([name, parameter]) => {
     const { kind, description, choices = [] } = parameter;
-    if (kind === 'structure') return [];
+    if (kind === 'structure' || kind === 'word') return [];
     const flag = parameter.flag ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     const option = new Option(`--${flag} <${kind}>`, description).default(parameter.default);
     option.attributeName = () => name;
     return kind === 'choice' ? option.choices(choices) : option.argParser(kind === 'count' ? parseCount : parseGap);
   });
+}
+
+export function argumentsOf({ parameters }: Declaration): Argument[] {
+  return Object.entries(parameters).flatMap(([name, { kind, description }]) =>
+    kind === 'word' ? new Argument(`<${name}>`, description) : [],
+  );
 }

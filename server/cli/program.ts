@@ -1,4 +1,5 @@
-import { Command, Option } from 'commander';
+import { Argument, Command, Option } from 'commander';
+import { argumentsOf } from './flags';
 import { choiceFlag, flagsOf } from './flags';
 import type { Declaration } from '../../common/protocol/vocabulary';
 import type { ReportName } from '../../common/protocol/reports';
@@ -58,8 +59,11 @@ export function buildProgram(): Command {
     needs: Needs,
     action: (run: Run, options: Options) => Promise<void>,
     flags: Option[] = [],
+    words: Argument[] = [],
   ): void {
-    const command = overLogs(program.command(name).description(description));
+    const command = program.command(name).description(description);
+    for (const word of words) command.addArgument(word);
+    overLogs(command);
     if (needs === 'requests') {
       command
         .option('--from <time>', 'only requests from this time on, such as 2024-03-01T14:10 (UTC)')
@@ -77,16 +81,25 @@ export function buildProgram(): Command {
         );
     }
     for (const flag of flags) command.addOption(flag);
-    command.action((paths: string[], options: CommonOptions & Options) =>
-      run(paths, options, needs, (loaded) => action(loaded, options)),
-    );
+    command.action(() => {
+      const given = Object.fromEntries(words.map((word, index) => [word.name(), command.args[index]]));
+      const options = { ...command.opts(), ...given } as CommonOptions & Options;
+      return run(command.args.slice(words.length), options, needs, (loaded) => action(loaded, options));
+    });
   }
 
   for (const [name, declaration] of Object.entries(REPORTS) as [ReportName, Declaration][]) {
     if (!declaration.command) continue;
     const { action, flags = [] } = BEYOND_THE_REPORT[name] ?? {};
     const print = (run: Run, options: object): Promise<void> => commands.printReport(run, name, options);
-    define(name, declaration.description, 'requests', action ?? print, [...flagsOf(declaration), ...flags]);
+    define(
+      name,
+      declaration.description,
+      'requests',
+      action ?? print,
+      [...flagsOf(declaration), ...flags],
+      argumentsOf(declaration),
+    );
   }
   define('compare', 'compare the requests before a time with those from it on', 'requests', commands.compare, [
     new Option('--at <time>', 'the time of the change').makeOptionMandatory(),
@@ -95,10 +108,13 @@ export function buildProgram(): Command {
   ]);
   define('check', 'list malformed lines and warnings; exits with 1 if a line is malformed', 'lines', commands.check);
   define('files', 'list the files read and left out, with their line counts', 'lines', commands.files);
-  overLogs(
-    program.command('query').description('run one SELECT over the logs').argument('<sql>', 'the statement'),
-  ).action((sql: string, paths: string[], options: CommonOptions) =>
-    run(paths, options, 'tables', (loaded) => commands.query(loaded, sql)),
+  define(
+    'query',
+    'run one SELECT over the logs',
+    'tables',
+    commands.query,
+    [],
+    [new Argument('<sql>', 'the statement')],
   );
   define('schema', 'list the tables and columns that queries can use', 'tables', commands.schema);
 

@@ -1,6 +1,7 @@
 import { printable } from '../../common/plainText';
 import type { ResultSet } from '../../common/protocol/analysis';
 import type { Cell } from '../../common/protocol/reports';
+import { inertCell } from '../../common/spreadsheet';
 
 export type TextFormat = 'table' | 'json' | 'csv';
 type Sets = AsyncIterable<ResultSet> | Iterable<ResultSet>;
@@ -24,9 +25,7 @@ async function* json(sets: Sets): AsyncGenerator<string> {
 function csvCell(cell: Cell): string {
   if (cell === null) return '';
   if (typeof cell === 'number') return String(cell);
-  const text = asText(cell);
-  // A spreadsheet would run such a cell as a formula; the apostrophe makes it text.
-  const safe = printable(/^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/.test(text) ? `'${text}` : text);
+  const safe = inertCell(asText(cell));
   // Where the list separator is a semicolon, an unquoted one would start a cell of the stranger's choosing.
   return /[",;]/.test(safe) || safe === '' ? `"${safe.replaceAll('"', '""')}"` : safe;
 }

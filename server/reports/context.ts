@@ -5,7 +5,6 @@ import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
-import type { Label } from '../sql/labels';
 
 /** All that a report may use. */
 export interface ReportContext {
@@ -13,8 +12,8 @@ export interface ReportContext {
   readonly catalog: Catalog;
   /** The session gap of the settings. */
   readonly gapMs: number;
-  /** Works out labels. `run`, `rows` and `kept` do so for those that their SQL names. */
-  label(labels: Label[]): Promise<void>;
+  /** Works out the labels and lookups that SQL names. `run`, `rows` and `kept` do so themselves. */
+  deriveFor(sql: string): Promise<void>;
   /** Streams a result. */
   run(sql: string): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;

@@ -1,5 +1,7 @@
+import { BUCKETS } from '../../common/protocol/declarations';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { HAS_LATENCY } from '../sql/meaning';
+import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, limitClause, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { fromRequests } from './where';
@@ -15,26 +17,54 @@ const EDGES = [
   ...[1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((scale) => [10, 15, 20, 30, 50, 70].map((step) => step * scale)),
 ];
 
+/** Halves the steps each time, as a chain of fifty comparisons would be slow for every request. */
+function stepSql(edges = EDGES): string {
+  const middle = edges.length >> 1;
+  if (middle === 0) return String(edges[0]);
+  return `CASE WHEN time_taken < ${edges[middle]} THEN ${stepSql(edges.slice(0, middle))} ELSE ${stepSql(edges.slice(middle))} END`;
+}
+
+/** The edges from the step of the quickest request to the end of the slowest's. */
+function edgesAround(steps: number[]): number[] {
+  const used = new Set(steps);
+  return [...EDGES, Number.MAX_SAFE_INTEGER].slice(
+    EDGES.findIndex((edge) => used.has(edge)),
+    EDGES.findLastIndex((edge) => used.has(edge)) + 2,
+  );
+}
+
 export async function histogram(
   context: ReportContext,
   { filter }: ReportArguments<'histogram'>,
 ): Promise<ReportResult<'histogram'>> {
-  const steps = EDGES.slice(1).map((edge, index) => `WHEN time_taken < ${edge} THEN ${EDGES[index]}`);
-  const sql = `SELECT CASE ${steps.join(' ')} ELSE ${EDGES.at(-1)} END AS from_ms, ${COUNT} AS count
+  const sql = `SELECT ${stepSql()} AS from_ms, ${COUNT} AS count
 FROM (SELECT time_taken, sum(weight) AS weight ${fromRequests(context, filter, HAS_LATENCY)} GROUP BY 1) AS times
 GROUP BY 1
 ORDER BY 1`;
   const found = await context.rows<RowOf<'histogram'>>(sql);
   const counts = new Map(found.map((row) => [row.from_ms, row.count]));
-  const rows = EDGES.map((edge, index) => ({
-    from_ms: edge,
-    to_ms: EDGES[index + 1] ?? Number.MAX_SAFE_INTEGER,
-    count: counts.get(edge) ?? 0,
-  }));
-  const used = rows.filter(
-    (row) => found.length > 0 && row.from_ms >= found[0].from_ms && row.from_ms <= found[found.length - 1].from_ms,
-  );
-  return wholeTable(used, sql, timeTakenNotices(context, filter));
+  const edges = edgesAround([...counts.keys()]);
+  const rows = edges
+    .slice(1)
+    .map((to_ms, step) => ({ from_ms: edges[step], to_ms, count: counts.get(edges[step]) ?? 0 }));
+  return wholeTable(rows, sql, timeTakenNotices(context, filter));
+}
+
+export async function heatMap(
+  context: ReportContext,
+  { filter, bucket }: ReportArguments<'heatMap'>,
+): Promise<ReportResult<'heatMap'>> {
+  const bucketMs = bucket === 'auto' ? await autoBucketMs(context, filter) : BUCKETS[bucket];
+  const sql = `SELECT ${context.dialect.fromEpochMs(`slot * ${bucketMs}`)} AS bucket, ${stepSql()} AS from_ms, ${COUNT} AS count
+FROM (
+SELECT ${bucketNumberSql(context, bucketMs)} AS slot, time_taken, sum(weight) AS weight
+${fromRequests(context, filter, HAS_LATENCY, 'timestamp IS NOT NULL')}
+GROUP BY 1, 2
+) AS times
+GROUP BY 1, 2
+ORDER BY 1, 2`;
+  const rows = await context.rows<RowOf<'heatMap'>>(sql);
+  return { ...wholeTable(rows, sql), bucketMs, edges: edgesAround(rows.map(({ from_ms }) => from_ms)) };
 }
 
 /** The commonest values of a field. */

@@ -7,13 +7,19 @@ import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
 import { CLIENT, SERVER_FAULT, isStaticSql, isUnaskedSql } from '../sql/meaning';
 import type { ReportContext } from './context';
+import { agentPartSql, countrySql } from './lookups';
 
 export interface FieldSql {
   sql: string;
   type: 'text' | 'number' | 'boolean' | 'moment' | 'date' | 'time';
+  /** Where `sql` looks its value up: the columns that it goes by. */
+  lookupKeys?: string[];
 }
 
 const ID_SEGMENT = '/(?:[0-9]+|\\{?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\\}?|[0-9a-f]{32})(/|$)';
+
+/** What stands before and after the host in an address. */
+const AROUND_HOST = '^[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*@)?|(:[0-9]+)?([/?#].*)$|:[0-9]+$';
 
 export function routeSql(dialect: Dialect, resource: string): string {
   // A match takes the slash after it, so of two ids in a row the second needs another pass.
@@ -47,11 +53,20 @@ function failureSql(context: Context): string {
 }
 
 /** Short names that give way to a logged field of the same name, which filters may already mean. */
-const GIVING_WAY: string[] = ['handshake', 'monitor', 'scanner', 'failure', 'text'] satisfies FilterField[];
+const GIVING_WAY: string[] = [
+  'handshake',
+  'monitor',
+  'scanner',
+  'failure',
+  'text',
+  'browser',
+  'os',
+  'referrer-host',
+] satisfies FilterField[];
 
 function shortName(context: Context, field: string): FilterField | undefined {
   const short = field.toLowerCase();
-  const givesWay = GIVING_WAY.includes(short) && loggedColumns(context).includes(short);
+  const givesWay = GIVING_WAY.includes(short) && loggedColumns(context).includes(columnOf(short));
   return Object.hasOwn(FILTER_FIELDS, short) && !givesWay ? (short as FilterField) : undefined;
 }
 
@@ -78,6 +93,10 @@ function shortField(context: Context, field: OneValue): FieldSql {
     forwarded: text(CLIENT),
     'client+agent': text("(c_ip || ' ' || coalesce(cs_user_agent, '-'))"),
     session: text("CASE WHEN source = 'telemetry' THEN coalesce(session_id, user_id, cs_username) ELSE c_ip END"),
+    browser: agentPartSql('browser'),
+    os: agentPartSql('os'),
+    'referrer-host': text(`nullif(lower(${dialect.replaceAll('cs_referer', AROUND_HOST, '')}), '')`),
+    country: countrySql(context),
     minute: { sql: minuteSql(dialect), type: 'number' },
     error: { sql: 'is_error', type: 'boolean' },
     static: { sql: isStaticSql(dialect), type: 'boolean' },

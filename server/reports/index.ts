@@ -5,7 +5,7 @@ import type { ReportArguments, ReportName, ReportParams, ReportResult } from '..
 import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
 import { newErrors, slower } from './compare';
 import { wholeNumber } from './context';
-import { histogram, values } from './distribution';
+import { heatMap, histogram, values } from './distribution';
 import { entry, entrySession } from './entry';
 import { errors } from './errors';
 import { findings } from './findings/findings';
@@ -16,10 +16,12 @@ import { totals, traffic } from './overview';
 import { problems } from './problems';
 import { type TelemetryContext, record } from './record';
 import { places, position, requests } from './requests';
+import { restarts } from './restarts';
 import { sessions } from './sessions';
 import { slowest } from './slowest';
 import { summary } from './summary';
 import { futileTests } from './textSearch';
+import { top } from './top';
 
 type Implementations = {
   [Name in ReportName]: (context: TelemetryContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
@@ -34,7 +36,10 @@ const IMPLEMENTATIONS: Implementations = {
   slowest,
   latency,
   histogram,
+  heatMap,
   values,
+  top,
+  restarts,
   sessions,
   requests,
   places,

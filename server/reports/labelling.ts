@@ -1,3 +1,4 @@
+import { allRows } from '../../common/resultSet';
 import type { Label } from '../sql/labels';
 import { CLIENT, HANDSHAKE, isUnaskedSql } from '../sql/meaning';
 import type { ReportContext } from './context';
@@ -16,18 +17,22 @@ const MIN_SHARE_ON_BEAT = 0.8;
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const RESOURCE_BIT = 'CAST(1 AS BIGINT) << CAST(abs(hash(cs_uri_stem) % 60) AS INT)';
 
-type Context = Pick<ReportContext, 'dialect' | 'rows' | 'run'>;
+type Context = Pick<ReportContext, 'dialect' | 'run'>;
 
-const valuesOf = async ({ rows }: Context, sql: string): Promise<string[]> =>
-  (await rows<{ client: string }>(`${sql}\nORDER BY 1`)).map(({ client }) => client);
+const valuesOf = async ({ run }: Context, sql: string): Promise<string[]> =>
+  (await allRows<{ client: string }>(run(`${sql}\nORDER BY 1`))).map(({ client }) => client);
+
+export async function distinctValues({ run }: Pick<Context, 'run'>, sql: string): Promise<string[]> {
+  const values: string[] = [];
+  for await (const { rows } of run(`SELECT DISTINCT ${sql} FROM requests WHERE ${sql} IS NOT NULL`))
+    values.push(...rows.map(([value]) => value as string));
+  return values;
+}
 
 /** The list of bots is no pattern that SQL could run, so each distinct agent is looked at here. */
-async function botAgents({ run }: Context): Promise<string[]> {
+async function botAgents(context: Context): Promise<string[]> {
   const { isBot } = await import('../formats/meanings/agents');
-  const agents: string[] = [];
-  for await (const { rows } of run('SELECT DISTINCT cs_user_agent FROM requests WHERE cs_user_agent IS NOT NULL'))
-    agents.push(...rows.map(([agent]) => agent as string).filter(isBot));
-  return agents.sort();
+  return (await distinctValues(context, 'cs_user_agent')).filter(isBot).sort();
 }
 
 function scanners(context: Context): Promise<string[]> {

@@ -1,6 +1,7 @@
 import type { Filter } from '../../common/protocol/filter';
-import type { ReportContext } from './context';
-import { fromEntries } from './where';
+import { type ReportArguments, type ReportResult, type RowOf } from '../../common/protocol/reports';
+import { type ReportContext, wholeTable } from './context';
+import { fromEntries, parseMoment } from './where';
 
 /** IIS writes four lines of header when logging starts again. One may lie in the block before. */
 const MIN_SKIPPED_LINES = 3;
@@ -8,7 +9,7 @@ const MIN_SKIPPED_LINES = 3;
 const BLOCK_LINES = 256;
 
 /** The `site` and `timestamp` of each entry that follows a header in the middle of a log. */
-export function restartsSql(context: ReportContext, source: Filter['source']): string {
+function restartsSql(context: ReportContext, source: Filter['source']): string {
   const from = fromEntries(context, { source, conditions: [] });
   const block = context.dialect.divide('line', BLOCK_LINES);
   return `SELECT site, timestamp FROM (
@@ -18,4 +19,22 @@ export function restartsSql(context: ReportContext, source: Filter['source']): s
 ) AS steps
 WHERE skipped >= ${MIN_SKIPPED_LINES} AND source = 'logs' AND timestamp IS NOT NULL
 ORDER BY 2, 1`;
+}
+
+/** Of the filter, only source, period and sites count: a restart is the server's, whichever request came first. */
+export async function restarts(
+  context: ReportContext,
+  { filter }: ReportArguments<'restarts'>,
+): Promise<ReportResult<'restarts'>> {
+  const sql = restartsSql(context, filter.source);
+  const sites = filter.conditions
+    .filter(({ field, operator }) => field === 'site' && operator === '=')
+    .map(({ value }) => value);
+  const [from, to] = [
+    filter.from ? parseMoment(filter.from) : -Infinity,
+    filter.to ? parseMoment(filter.to) : Infinity,
+  ];
+  const isWanted = ({ site, timestamp }: RowOf<'restarts'>): boolean =>
+    (sites.length === 0 || sites.includes(site)) && Date.parse(timestamp) >= from && Date.parse(timestamp) < to;
+  return wholeTable((await context.remembered<RowOf<'restarts'>>(sql)).filter(isWanted), sql);
 }

@@ -12,6 +12,8 @@ export interface Dialect {
   matches(sql: string, pattern: string): string;
   /** Whether text is one of many values, at no cost where a view offers this and a query does not use it. */
   isOneOf(sql: string, values: string[]): string;
+  /** A SELECT of these rows of text; without any, of one row of NULLs. It stays quick to parse with very many. */
+  tableOf<Column extends string>(columns: Column[], rows: Partial<Record<Column, string>>[]): string;
   /** `$1` in the replacement is the first group. */
   replaceAll(sql: string, pattern: string, replacement: string): string;
   /** A list of exact nearest-rank percentiles of unweighted values, where the engine has a fast way; indexed from 1. */
@@ -35,6 +37,15 @@ function duckIsOneOf(sql: string, values: string[]): string {
   return `(TRY_CAST(${sql} AS ENUM(${members.join(', ')})) IS NOT NULL)`;
 }
 
+const SEPARATOR = '\u001f';
+
+/** Each column as one text. A value that holds the separator or a NUL is left out. */
+function packed<Column extends string>(column: Column, rows: Partial<Record<Column, string>>[]): string {
+  return rows
+    .map((row) => (row[column]?.includes(SEPARATOR) || row[column]?.includes('\0') ? '' : (row[column] ?? '')))
+    .join(SEPARATOR);
+}
+
 export const DUCKDB_DIALECT: Dialect = {
   text: duckText,
   name: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
@@ -44,6 +55,8 @@ export const DUCKDB_DIALECT: Dialect = {
   // Unlike regexp_matches, this runs once for each distinct value, which is twenty times faster.
   matches: (sql, pattern) => `(regexp_extract(${sql}, ${duckText(pattern)}) <> '')`,
   isOneOf: duckIsOneOf,
+  tableOf: (columns, rows) =>
+    `SELECT ${columns.map((column) => `unnest(list_transform(string_split(${duckText(packed(column, rows))}, chr(31)), lambda v: nullif(v, ''))) AS ${column}`).join(', ')}`,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
   percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
@@ -67,6 +80,8 @@ export const SPARK_DIALECT: Dialect = {
   divide: (sql, divisor) => `(${sql} div ${divisor})`,
   matches: (sql, pattern) => `regexp_like(${sql}, ${javaPattern(pattern)})`,
   isOneOf: (sql, values) => `(${sql} IN (${values.map(sparkText).join(', ')}))`,
+  tableOf: (columns, rows) =>
+    `SELECT inline(arrays_zip(${columns.map((column) => `transform(split(${sparkText(packed(column, rows))}, chr(31)), v -> nullif(v, ''))`).join(', ')})) AS (${columns.join(', ')})`,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${javaPattern(pattern)}, ${sparkText(replacement)})`,
 };

@@ -16,10 +16,6 @@ export function labelColumn(label: Label | 'handshake', loggedColumns: readonly 
   return loggedColumns.includes(label) ? `is_${label}` : label;
 }
 
-export function labelsNamedIn(sql: string): Label[] {
-  return LABELS.filter((label) => new RegExp(`\\b(is_)?${label}\\b`, 'i').test(sql));
-}
-
 /** `requests` with its labels. One that is not worked out yet is NULL. */
 export function withLabels(
   dialect: Dialect,

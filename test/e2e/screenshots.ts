@@ -24,7 +24,7 @@ try {
   await part('findings')
     .getByRole('button', { name: /Error burst/ })
     .click();
-  await part('requests').locator('tbody tr').first().click();
+  await part('requests').locator('tbody tr').first().getByRole('button', { name: 'Open its log line' }).click();
   await vscode.page.waitForTimeout(2500);
   await vscode.page
     .locator('.view-line span span', { hasText: /^\/api\/checkout$/ })

@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'n
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { REPORTS } from '../../common/protocol/declarations';
-import type { Filter } from '../../common/protocol/filter';
+import { type Filter, equals } from '../../common/protocol/filter';
 import type { ReportName, ReportParams } from '../../common/protocol/reports';
 import { root } from '../../scripts/project.mjs';
 import { startSpark } from '../../scripts/spark-server.mjs';
@@ -12,7 +12,7 @@ import { parseConditions } from '../../server/cli/arguments';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { sessionListSql } from '../../server/reports/sessions';
 import { HOUR, Random, START, dailyLogs, livedInSite, plant, writeBenchmarkLogs } from '../generator';
-import { HTTPERR_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
+import { HTTPERR_LOG, VISITS_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { Engines, SPLIT_BYTES, query, rowsOf, scratchFolder } from './engines';
 import { writeOddLogs, writeUnreadLogs } from './oddLogs';
 
@@ -52,8 +52,14 @@ async function report<Name extends ReportName>(analysis: Analysis, name: Name, p
   return result;
 }
 
+/** These need a real entry; requests.test.ts compares them. */
+const OF_ONE_ENTRY = ['position', 'entry', 'entrySession', 'record', 'operation'] as const;
+
 /** A call of every report, so that a new report cannot go untested. */
-function callsOf(filter: Filter, change: string): { [Name in ReportName]: ReportParams<Name> } {
+function callsOf(
+  filter: Filter,
+  change: string,
+): { [Name in Exclude<ReportName, (typeof OF_ONE_ENTRY)[number]>]: ReportParams<Name> } {
   const page = { offset: 2, limit: 30 };
   const periods = { before: { from: '2024-01-01', to: change }, after: { from: change, to: '2025-01-01' } };
   return {
@@ -65,6 +71,9 @@ function callsOf(filter: Filter, change: string): { [Name in ReportName]: Report
     slowest: { filter, top: 25, by: 'route', sort: 'mean', minCount: 1 },
     latency: { filter, bucket: 'auto' },
     histogram: { filter },
+    heatMap: { filter },
+    top: { filter, field: 'browser', sort: 'time' },
+    restarts: { filter },
     values: { filter, field: 'status', limit: 10 },
     sessions: { filter, gapMs: 1_800_000, page, peopleFirst: true },
     requests: { filter, page: { ...page, sort: { column: 'time_taken', descending: true } } },
@@ -80,13 +89,13 @@ function testReports(
   engines: () => Engines,
   filter: Filter,
   change: string,
-  names = Object.keys(REPORTS) as ReportName[],
+  names = Object.keys(REPORTS).filter((name) => !OF_ONE_ENTRY.includes(name)) as ReportName[],
 ): void {
   test.each(names)('%s', async (name) => {
     const params = callsOf(filter, change)[name];
     expect(params, `a call of the report ${name}`).toBeDefined();
     const { rows } = await engines().expectEqual((analysis) => report(analysis, name, params));
-    if (name !== 'findings') expect(rows).not.toEqual([]);
+    if (name !== 'findings' && name !== 'restarts') expect(rows).not.toEqual([]);
   });
 }
 
@@ -133,6 +142,7 @@ describe('a site with monitors, scanners and incidents', () => {
       ...dailyLogs(plant(silent, 'step', START + 16 * HOUR, random).requests),
       'httperr1.log': HTTPERR_LOG,
       'w3clog.txt': W3CLOGGER_LOG,
+      'visits.log': VISITS_LOG,
     };
     const folder = scratchFolder();
     for (const [name, content] of Object.entries(files)) writeFileSync(path.join(folder, name), content);
@@ -146,6 +156,17 @@ describe('a site with monitors, scanners and incidents', () => {
       expect.arrayContaining(
         [{ weight: 0 }, { bot: true }, { monitor: true }, { scanner: true }].map((row) => expect.objectContaining(row)),
       ),
+    );
+  });
+
+  test.each(['os', 'referrer-host', 'country'])('%s is the same, to count and to filter by', async (field) => {
+    const { rows } = await engines().expectEqual((analysis) =>
+      report(analysis, 'top', { filter: { conditions: [] }, field }),
+    );
+    const { value, count } = rows.find((row) => row.value !== null)!;
+    const filter = { conditions: [equals(field, value)] };
+    expect((await engines().expectEqual((analysis) => report(analysis, 'summary', { filter }))).rows[0].requests).toBe(
+      count,
     );
   });
 

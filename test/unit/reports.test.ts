@@ -257,7 +257,7 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
       after: { from: '2024-03-02T14:00', to: '2024-03-03' },
     };
     const params = {
-      ...SLOWEST,
+      top: 100_000,
       ...periods,
       gapMs: HALF_HOUR,
       bucket: 'auto',
@@ -277,7 +277,7 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
         if (name === 'findings') expect(result.reduce((sum, row) => sum + row.requests, 0)).toBe(requests);
         else if (name === 'histogram') expect(rows.filter((row: any) => row.count > 0)).toMatchObject(result);
         else expect(result, name).toMatchObject(rows.map(({ meaning, referer, ...row }: any) => row));
-        if (name !== 'newErrors' && name !== 'slower') expect(result.length, name).toBeGreaterThan(0);
+        if (!['newErrors', 'slower', 'restarts'].includes(name)) expect(result.length, name).toBeGreaterThan(0);
       }
     }
   }));

@@ -8,7 +8,7 @@ export interface Picking {
   onRange?(first: number, last: number): void;
 }
 
-const DRAG_FROM_PX = 5;
+export const DRAG_FROM_PX = 5;
 
 /** Click and drag, and the same by keyboard. */
 export function enablePicking(chart: Chart<'bar' | 'line', unknown[]>, { onPick, onRange }: Picking): void {

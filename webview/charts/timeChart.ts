@@ -1,4 +1,4 @@
-import type { ChartDataset, Plugin } from 'chart.js';
+import type { ChartDataset } from 'chart.js';
 import type { Period } from '../../common/protocol/reports';
 import { formatCount, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
@@ -6,6 +6,7 @@ import type { Clock } from '../times';
 import { emptyState } from '../widgets/messages';
 import { countAxis, durationAxis, timeAxis } from './axes';
 import { type Config, chart } from './chart';
+import { type Marks, marksPlugin } from './marks';
 import { type Hue, faded, hue } from './theme';
 
 /** Bars count requests, lines are durations. A null is a gap. */
@@ -16,11 +17,7 @@ export interface Series {
   values: (number | null)[];
 }
 
-export interface Band extends Period {
-  hue: Hue;
-}
-
-export interface TimeChartSpec {
+export interface TimeChartSpec extends Marks {
   label: string;
   height: number;
   clock: Clock;
@@ -30,7 +27,6 @@ export interface TimeChartSpec {
   /** Widens the axis, so that an empty stretch at an end shows too. */
   within?: Partial<Period>;
   series: Series[];
-  bands?: Band[];
   logScale?: boolean;
   hint: string;
   onPick(period: Period): void;
@@ -112,18 +108,28 @@ export function seriesOptions(
   };
 }
 
-export function timeChart(spec: TimeChartSpec): Child {
-  const { clock, bucketMs, within, onZoom } = spec;
+/** The start of every bucket to draw, also of the empty ones; undefined when they are too many. */
+export function allStarts({
+  starts,
+  bucketMs,
+  within,
+}: Pick<TimeChartSpec, 'starts' | 'bucketMs' | 'within'>): number[] | undefined {
   const bucketOf = (time: number): number => Math.floor(time / bucketMs) * bucketMs;
-  let [first, last] = [spec.starts[0], spec.starts[spec.starts.length - 1]];
+  let [first, last] = [starts[0], starts[starts.length - 1]];
   if (within?.from && within.to && (Date.parse(within.to) - Date.parse(within.from)) / bucketMs < 2000) {
     [first, last] = [bucketOf(Date.parse(within.from)), bucketOf(Date.parse(within.to) - 1)];
   }
   const count = (last - first) / bucketMs + 1;
-  if (count > MAX_BUCKETS)
-    return emptyState('Too many buckets to draw. Choose a shorter period or longer buckets.', 'info');
+  return count > MAX_BUCKETS ? undefined : Array.from({ length: count }, (_, index) => first + index * bucketMs);
+}
 
-  const starts = Array.from({ length: count }, (_, index) => first + index * bucketMs);
+export const tooManyBuckets = (): Child =>
+  emptyState('Too many buckets to draw. Choose a shorter period or longer buckets.', 'info');
+
+export function timeChart(spec: TimeChartSpec): Child {
+  const { clock, bucketMs, onZoom } = spec;
+  const starts = allStarts(spec);
+  if (!starts) return tooManyBuckets();
   const known = new Map(spec.starts.map((start, index) => [start, index]));
   const series = spec.series.map((one) => ({
     ...one,
@@ -146,9 +152,12 @@ export function timeChart(spec: TimeChartSpec): Child {
     },
     options: {
       ...options,
-      scales: { ...options.scales, x: { ...timeAxis(clock, first, last + bucketMs), stacked: true } },
+      scales: {
+        ...options.scales,
+        x: { ...timeAxis(clock, starts[0], starts[starts.length - 1] + bucketMs), stacked: true },
+      },
     },
-    plugins: [bandsPlugin(spec.bands ?? [])],
+    plugins: [marksPlugin(spec)],
   };
   const onRange = onZoom && ((from: number, to: number): void => onZoom(periodOf(from, to)));
   return [
@@ -161,19 +170,4 @@ export function timeChart(spec: TimeChartSpec): Child {
     }),
     h('p', { class: 'hint' }, spec.hint),
   ];
-}
-
-function bandsPlugin(bands: Band[]): Plugin<'bar' | 'line'> {
-  return {
-    id: 'bands',
-    beforeDatasetsDraw({ ctx, chartArea, scales }) {
-      for (const band of bands) {
-        const [from, to] = [band.from, band.to].map((time) =>
-          Math.max(chartArea.left, Math.min(chartArea.right, scales.x.getPixelForValue(Date.parse(time)))),
-        );
-        ctx.fillStyle = faded(hue(band.hue), 0.16);
-        ctx.fillRect(from - 1, chartArea.top, to - from + 2, chartArea.height);
-      }
-    },
-  };
 }

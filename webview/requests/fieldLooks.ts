@@ -25,6 +25,8 @@ const LOOKS = new Map<string, FieldLook>(
     client: text('Client'),
     cs_username: text('User'),
     agent: long('Agent', 150),
+    browser: text('Browser'),
+    os: text('System', 90),
     cs_referer: long('Referer', 180),
     cs_cookie: long('Cookie', 180),
     cs_host: text('Host', 150),

@@ -33,7 +33,11 @@ function change(app: App, changes: Partial<Layout>): void {
 
 function offeredFields(app: App): string[] {
   const logged = app.sources.flatMap((source) => source.logged.map(fieldOfColumn));
-  return inUsualOrder([...new Set([...logged, 'site', 'file'])], (field) => field);
+  const derived = [
+    ...(app.isLogged('cs_user_agent') ? ['browser', 'os'] : []),
+    ...(app.isLogged('c_ip') ? ['country'] : []),
+  ];
+  return inUsualOrder([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
 }
 
 /** A column that these logs lack stays chosen for others. */

@@ -18,14 +18,8 @@ function nameOf(target: Target): string {
 export function coverageBar(app: App, clock: Clock): Child {
   const { coverage } = app;
   if (!coverage || coverage.sources.length === 0) return undefined;
-  // SQL and the list of files are about every source, and locations about telemetry.
-  const { view } = app.here;
-  const located = view === 'locations' ? coverage.sources.filter(({ source }) => source === 'telemetry') : [];
-  const sources = ['query', 'schema', 'files'].includes(view)
-    ? coverage.sources
-    : located.length > 0
-      ? located
-      : app.sources;
+  // SQL and the list of files are about every source.
+  const sources = ['query', 'schema', 'files'].includes(app.here.view) ? coverage.sources : app.sources;
   const total = (count: 'files' | 'entries' | 'malformed'): number =>
     sources.reduce((sum, source) => sum + source[count], 0);
   const toFiles = (): void => app.go({ view: 'files' });

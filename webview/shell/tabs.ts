@@ -10,6 +10,7 @@ const TABS: [ViewName, string][] = [
   ['latency', 'Latency'],
   ['sessions', 'Sessions'],
   ['requests', 'Requests'],
+  ['traffic', 'Traffic'],
   ['locations', 'Locations'],
   ['compare', 'Compare'],
   ['query', 'SQL'],
@@ -25,7 +26,9 @@ export function viewTitle(view: ViewName): string {
 
 export function tabBar(app: App): Child {
   const { view } = app.here;
-  const hasPlaces = app.coverage?.sources.some(({ logged }) => logged.includes('country') || logged.includes('city'));
+  const hasPlaces = app.coverage?.sources.some(({ logged }) =>
+    ['country', 'city', 'c_ip'].some((column) => logged.includes(column)),
+  );
   const tabs = TABS.filter(([name]) => name !== 'locations' || hasPlaces || view === name);
   return tabList('Reports', 'view', tabs, PARENTS[view] ?? view, (name) => app.go({ view: name }));
 }

@@ -4,8 +4,8 @@ import type { RowOf } from '../../common/protocol/reports';
 import { reportResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { App } from '../app';
+import type { Band } from '../charts/marks';
 import type { Hue } from '../charts/theme';
-import type { Band } from '../charts/timeChart';
 import { h } from '../dom';
 import { type Part, partOf } from '../part';
 import type { Clock } from '../times';
@@ -26,6 +26,11 @@ const KINDS: Record<FindingKind, { name: string; hue: Hue; lasting?: true }> = {
   scan: { name: 'Scanners', hue: 'grey', lasting: true },
   'traffic-surge': { name: 'Traffic surge', hue: 'blue' },
 };
+
+export const bandsOf = (findings: Finding[]): Band[] =>
+  findings.flatMap(({ start, end, kind }) =>
+    KINDS[kind].lasting ? [] : { from: start, to: end, hue: KINDS[kind].hue },
+  );
 
 let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
 
@@ -69,11 +74,7 @@ export function findingsPart(app: App, clock: Clock): Part {
       shown: isOpen,
       share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
       render: ({ rows }) => {
-        const passing = rows.filter(({ kind }) => !KINDS[kind].lasting);
-        last = {
-          filter: JSON.stringify(filter),
-          bands: passing.map(({ start, end, kind }) => ({ from: start, to: end, hue: KINDS[kind].hue })),
-        };
+        last = { filter: JSON.stringify(filter), bands: bandsOf(rows) };
         const isHealthy = rows.every(({ kind }) => kind === 'scan');
         const folded = rows.length - FINDINGS_SHOWN;
         return [

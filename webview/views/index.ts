@@ -12,6 +12,7 @@ import { resource } from './resource';
 import { schema } from './schema';
 import { sessions } from './sessions';
 import { slowest } from './slowest';
+import { traffic } from './traffic';
 
 export const VIEWS: Record<ViewName, View> = {
   overview,
@@ -21,6 +22,7 @@ export const VIEWS: Record<ViewName, View> = {
   latency,
   sessions,
   requests,
+  traffic,
   locations,
   compare,
   query,

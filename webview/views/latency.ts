@@ -1,17 +1,22 @@
 import type { Scale } from 'chart.js';
-import type { Bucket } from '../../common/protocol/declarations';
 import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
+import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
+import { heatMap } from '../charts/heatMap';
+import type { Marks } from '../charts/marks';
 import { datasetsOf, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { type View, afterTheRest, partOf } from '../part';
+import { type Part, type View, afterTheRest, partOf } from '../part';
+import type { Options } from '../state';
+import type { Clock } from '../times';
 import { NO_MATCH, emptyState } from '../widgets/messages';
-import { checkbox, dropdown, labelled } from '../widgets/toolkit';
-import { SLOWEST_FIRST, latencyChart, latencySeries } from './sharedParts';
+import { checkbox, dropdown, labelled, link } from '../widgets/toolkit';
+import { bandsOf } from './findings';
+import { SLOWEST_FIRST, latencyChart, latencySeries, tookBetween } from './sharedParts';
 
-const BUCKET_NAMES: [Bucket, string][] = [
+const BUCKET_NAMES: [Options['bucket'], string][] = [
   ['auto', 'Automatic'],
   ['1m', '1 minute'],
   ['5m', '5 minutes'],
@@ -53,9 +58,74 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
   ];
 }
 
+let lastMarks: { filter: string; marks: Marks } = { filter: '', marks: {} };
+
+/** Says what the marks on the charts are. They take longer than the charts, which are drawn again with them. */
+function marksPart(app: App): Part {
+  const { filter } = app;
+  const part: Part<Required<Marks>> = {
+    id: 'marks',
+    request: filter,
+    async load(signal) {
+      const [findings, restarts] = await Promise.all([
+        app.call('findings', { filter }, signal),
+        app.call('restarts', { filter }, signal),
+      ]);
+      return { bands: bandsOf(findings.rows), moments: restarts.rows.map(({ timestamp }) => timestamp) };
+    },
+    render(marks) {
+      lastMarks = { filter: JSON.stringify(filter), marks };
+      const { bands, moments } = marks;
+      return h(
+        'p',
+        { class: 'hint' },
+        bands.length > 0 && [
+          'Coloured bands mark ',
+          link(counted(bands.length, 'finding'), () => app.go({ view: 'overview' })),
+          '. ',
+        ],
+        moments.length > 0 &&
+          `▾ marks ${counted(moments.length, 'restart')} of logging, as after a restart of IIS or a long pause.`,
+      );
+    },
+  };
+  return part;
+}
+
+function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
+  const { filter } = app;
+  return partOf(
+    app,
+    'heatMap',
+    { filter, bucket: app.options.bucket },
+    {
+      id: 'heat-map',
+      title: 'Requests by time and duration',
+      shown: marks,
+      controls: () =>
+        labelled(
+          'Bucket',
+          dropdown('Bucket', BUCKET_NAMES, app.options.bucket, (size) => app.adjust({ bucket: size })),
+        ),
+      render: ({ rows, bucketMs, edges }) =>
+        rows.length === 0
+          ? emptyState(NO_MATCH)
+          : heatMap({
+              label: 'The number of requests by time and by time taken',
+              height: 240,
+              ...{ clock, bucketMs, edges, within: filter, ...marks },
+              cells: rows.map(({ bucket, from_ms, count }) => ({ start: Date.parse(bucket), fromMs: from_ms, count })),
+              hint: 'Stronger colour is more requests. Drag a box for its requests.',
+              onPick: (period, fromMs, toMs) => app.showRequests(tookBetween(fromMs, toMs), period, SLOWEST_FIRST),
+            }),
+    },
+  );
+}
+
 export const latency: View = (app, clock) => {
   const { filter } = app;
   const { bucket, logScale } = app.options;
+  const marks = lastMarks.filter === JSON.stringify(filter) ? lastMarks.marks : {};
   const overTime = partOf(
     app,
     'latency',
@@ -63,15 +133,9 @@ export const latency: View = (app, clock) => {
     {
       id: 'latency',
       title: 'Latency over time',
-      shown: logScale,
-      controls: () => [
-        labelled(
-          'Bucket',
-          dropdown('Bucket', BUCKET_NAMES, bucket, (size) => app.adjust({ bucket: size })),
-        ),
-        checkbox('Log scale', logScale, (on) => app.adjust({ logScale: on })),
-      ],
-      render: (result) => latencyChart(app, clock, result, 280),
+      shown: [logScale, marks],
+      controls: () => checkbox('Log scale', logScale, (on) => app.adjust({ logScale: on })),
+      render: (result) => latencyChart(app, clock, result, 220, marks),
     },
   );
   const folded = partOf(
@@ -85,5 +149,7 @@ export const latency: View = (app, clock) => {
       render: ({ rows }) => foldedChart(app, rows),
     },
   );
-  return app.isLogged('time_taken') ? [overTime, afterTheRest(app, folded)] : [overTime];
+  return app.isLogged('time_taken')
+    ? [heatMapPart(app, clock, marks), overTime, afterTheRest(app, marksPart(app)), afterTheRest(app, folded)]
+    : [overTime];
 };

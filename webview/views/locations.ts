@@ -1,33 +1,24 @@
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
-import { type View, partOf, plainPart } from '../part';
+import { type View, partOf } from '../part';
 import { shareBar, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { dropdown, labelled } from '../widgets/toolkit';
 
 export const locations: View = (app) => {
-  const { placesBy: by } = app.options;
-  if (!app.coverage?.sources.some(({ source, logged }) => source === 'telemetry' && logged.length > 0)) {
-    const text =
-      'Locations come from Application Insights telemetry, and there is none here. Web logs hold addresses only, and nothing is looked up online.';
-    return [plainPart({ id: 'locations', title: 'Locations', render: () => emptyState(text, 'info') })];
-  }
-  const isChosen = app.sources.some(({ source }) => source === 'telemetry');
-  // Telemetry has other names for sites.
-  const conditions = app.filter.conditions.filter(({ field }) => field !== 'site');
-  const filter = isChosen ? app.filter : { ...app.filter, conditions, source: 'telemetry' as const };
+  const { filter } = app;
+  const hasCities = app.isLogged('city');
+  const by = hasCities ? app.options.placesBy : 'country';
   const open = ({ country, city = null }: RowOf<'locations'>): void =>
     app.go({
       view: 'requests',
       filter: narrowed(filter, [equals('country', country), ...(by === 'city' ? [equals('city', city)] : [])]),
     });
   const columns = (most: number): Column<RowOf<'locations'>>[] => [
-    { key: 'country', label: 'Country', kind: 'text', field: isChosen ? 'country' : undefined },
-    ...(by === 'city'
-      ? [{ key: 'city', label: 'City', kind: 'text', field: isChosen ? 'city' : undefined } as const]
-      : []),
+    { key: 'country', label: 'Country', kind: 'text', field: 'country' },
+    ...(by === 'city' ? [{ key: 'city', label: 'City', kind: 'text', field: 'city' } as const] : []),
     {
       key: 'count',
       label: 'Requests',
@@ -50,8 +41,8 @@ export const locations: View = (app) => {
       {
         id: 'locations',
         title: 'Locations',
-        shown: isChosen,
         controls: () =>
+          hasCities &&
           labelled(
             'Group by',
             dropdown(
@@ -65,7 +56,9 @@ export const locations: View = (app) => {
             ),
           ),
         render: ({ rows, total }) => [
-          !isChosen && notice('Only Application Insights knows locations, so these figures come from it.'),
+          !hasCities &&
+            app.coverage?.sources.some(({ logged }) => logged.includes('city')) &&
+            notice('Application Insights knows cities too. Choose it as the source, above.'),
           total === 0
             ? emptyState(NO_MATCH)
             : table(app, {

@@ -12,15 +12,12 @@ import { NO_MATCH, emptyState } from '../widgets/messages';
 import { pageOf } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
-import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
+import { SLOWEST_FIRST, latencyChart, requestsPart, tookBetween } from './sharedParts';
 import { topValuesPart } from './topValues';
 
 function histogramChart(app: App, rows: RowOf<'histogram'>[]): Child {
   if (rows.length === 0) return emptyState('No request here has a time.');
-  const between = (first: number, last: number): Condition[] => [
-    { field: 'time_taken', operator: '>=', value: String(rows[first].from_ms) },
-    { field: 'time_taken', operator: '<', value: String(rows[last].to_ms) },
-  ];
+  const between = (first: number, last: number): Condition[] => tookBetween(rows[first].from_ms, rows[last].to_ms);
   const config: Config = {
     type: 'bar',
     data: {

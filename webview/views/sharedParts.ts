@@ -3,8 +3,9 @@ import { type Condition, type Filter, narrowed } from '../../common/protocol/fil
 import type { Page, Period, ReportResult, RowOf, Sort } from '../../common/protocol/reports';
 import { counted } from '../../common/units';
 import type { App } from '../app';
+import type { Band } from '../charts/marks';
 import type { Hue } from '../charts/theme';
-import { type Band, type Series, type TimeChartSpec, timeChart } from '../charts/timeChart';
+import { type Series, type TimeChartSpec, timeChart } from '../charts/timeChart';
 import type { Child } from '../dom';
 import { type Part, partOf } from '../part';
 import type { Clock } from '../times';
@@ -16,6 +17,11 @@ import { dropdown, labelled, link } from '../widgets/toolkit';
 
 export const SLOWEST_FIRST: Sort = { column: 'time_taken', descending: true };
 const ZOOM_HINT = 'Drag to zoom. Click for the requests of that time.';
+
+export const tookBetween = (fromMs: number, toMs: number): Condition[] => [
+  { field: 'time_taken', operator: '>=', value: String(fromMs) },
+  { field: 'time_taken', operator: '<', value: String(toMs) },
+];
 
 export const groupingField = (by: Grouping): string => (by === 'route' ? 'route' : 'resource');
 

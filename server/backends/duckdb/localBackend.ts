@@ -49,7 +49,7 @@ export class LocalBackend implements Backend {
           problems: problemsView(dataset.tables.get('problems')),
         };
         await this.use((database) => database.define(views), dataset);
-        this.reportViews = views;
+        Object.assign(this.reportViews, views);
         const inUse = new Set(found.candidates.map(({ path }) => path));
         trimCopies(this.settings.cacheRoot, this.settings.maxCacheBytes, inUse);
       }
@@ -77,10 +77,10 @@ export class LocalBackend implements Backend {
     });
   }
 
-  async label(labelled: Labelled): Promise<void> {
-    const requests = requestsView(this.dataset?.tables.get('requests'), labelled);
-    await this.use((database) => database.define({ requests }));
-    [this.labelled, this.reportViews] = [labelled, { ...this.reportViews, requests }];
+  async derive(labelled: Labelled, lookups: Record<string, string>): Promise<void> {
+    const views = { ...lookups, requests: requestsView(this.dataset?.tables.get('requests'), labelled) };
+    await this.use((database) => database.define(views));
+    [this.labelled, this.reportViews] = [labelled, { ...this.reportViews, ...views }];
     this.retireQueries();
   }
 

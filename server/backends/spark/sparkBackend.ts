@@ -81,10 +81,10 @@ export class SparkBackend implements Backend {
     });
   }
 
-  label(labelled: Labelled): Promise<void> {
+  derive(labelled: Labelled, lookups: Record<string, string>): Promise<void> {
     return this.using(async (loaded) => {
       this.labelled = labelled;
-      await define(loaded.cluster, { requests: requestsView(loaded.dataset, labelled, loaded.fields) });
+      await define(loaded.cluster, { ...lookups, requests: requestsView(loaded.dataset, labelled, loaded.fields) });
     });
   }
 

@@ -28,6 +28,14 @@ export function describeAgent(logged: string): { name: string; device?: string }
   return program.trim() ? { name: program + on, device: platform.type } : undefined;
 }
 
+/** Without versions, to count by. A bot only pretends to have a system. */
+export function namesOfAgent(logged: string): { browser?: string; os?: string } {
+  const text = agentText(logged);
+  if (isListed(text)) return { browser: botName(text) };
+  const { browser, os } = Bowser.parse(text || '-');
+  return { browser: browser.name, os: os.name };
+}
+
 const BROWSER_PRODUCT =
   /^(mozilla|compatible|msie|windows|linux|x11|macintosh|iphone|android|applewebkit|khtml|like|chrome|safari|mobile|version|gecko|firefox|u$)/i;
 

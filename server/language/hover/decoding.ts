@@ -6,7 +6,7 @@ import { isUnanswered, numberOf, textOf } from '../entries';
 import { paragraph } from './markdown';
 
 /** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
-export function decode(field: Field, _index: number, parser: LogParser, settings: DocumentSettings): string[] {
+export function decode(field: Field, parser: LogParser, settings: DocumentSettings): string[] {
   return explain(field.column, {
     text: (column) => textOf(parser, column),
     number: (column) => numberOf(parser, column),

@@ -38,7 +38,7 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   const index = parsed.valueAt(character);
   const field = layout?.fields[index];
   if ((kind === 'entry' || parser.row) && layout && field)
-    return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, index, parser, settings)]);
+    return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, parser, settings)]);
   if (!problem) return undefined;
   const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;
   if (!layout || !field) return hoverOf(parsed.whole, [cause]);

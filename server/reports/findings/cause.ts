@@ -63,7 +63,7 @@ export const isClient = ({ field }: Cause): boolean => field === 'client' || fie
 
 export async function tally(subject: Subject, { where, inside, badness, hit }: Comparison): Promise<Tallies> {
   const { context, filter } = subject;
-  const own: Record<string, string | undefined> = { route: 'route', client: CLIENT };
+  const own: Record<string, string | undefined> = { route: 'route', client: CLIENT, country: 'country' };
   const fields = Object.keys(SUSPECTS).filter((field) =>
     SUSPECTS[field].columns.some((column) => isLogged(context, filter, column)),
   );

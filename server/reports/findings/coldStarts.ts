@@ -2,7 +2,7 @@ import { equals } from '../../../common/protocol/filter';
 import { MINUTE_MS } from '../../../common/time';
 import { counted, formatDuration } from '../../../common/units';
 import { isIis } from '../../formats/producers';
-import { restartsSql } from '../restarts';
+import { restarts } from '../restarts';
 import { during, minuteText } from './evidence';
 import { type Incident, harmOfWaiting } from './incident';
 import { median } from './numbers';
@@ -23,12 +23,10 @@ export async function coldStartsIn(subject: Subject, { site, buckets: all }: Ser
   const buckets = all.filter(({ served }) => served > 0);
   const stalls = buckets.filter(({ stall_ms }) => stall_ms !== null);
   if (stalls.length < MIN_TIMES) return [];
-  const restarts = await subject.context.remembered<{ site: string | null; timestamp: string }>(
-    restartsSql(subject.context, subject.filter.source),
-  );
+  const { rows } = await restarts(subject.context, { filter: subject.filter });
   const size = buckets[0].to - buckets[0].from;
   const restarted = new Set(
-    restarts
+    rows
       .filter((row) => site === null || row.site === site)
       .map(({ timestamp }) => Math.floor(Date.parse(timestamp) / size) * size),
   );

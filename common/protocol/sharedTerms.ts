@@ -1,0 +1,31 @@
+import { type Filter, SESSION_KEYS, type SessionKey } from './filter';
+import type { Page } from './reports';
+import { NUMBER, type Parameter, TEXT, TIME, choice, optional, orNull, structure } from './vocabulary';
+
+/** Parameters and columns that reports of both kinds have. */
+
+export const FILTER = structure<Filter>('which requests');
+export const PAGE = optional(structure<Page>('which rows, in which order'));
+export const GAP: Parameter<number> = {
+  kind: 'length',
+  flag: 'gap',
+  description: 'a longer pause starts a new session (default: 30m)',
+};
+
+export const SESSION_KEY = optional(
+  choice(
+    'what tells clients apart (default: ip; session for telemetry)',
+    Object.keys(SESSION_KEYS) as SessionKey[],
+    'ip',
+  ),
+);
+
+export const SESSION = {
+  client: TEXT,
+  start: orNull(TIME),
+  end: orNull(TIME),
+  count: NUMBER,
+  errors: NUMBER,
+  duration_s: orNull(NUMBER),
+};
+export const PLACE = { file: TEXT, line: NUMBER };

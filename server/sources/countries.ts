@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { Reader, type Response } from 'mmdb-lib';
+import { Failure, causeOf } from '../../common/failure';
+import { PRIVATE_NETWORK, isPrivate, plainAddress } from '../formats/meanings/addresses';
+
+/** The table of who holds which addresses, which the build puts beside the programs. */
+export class Countries {
+  private readonly reader: Reader<Response & { country_code: string }>;
+  private readonly names = new Intl.DisplayNames('en', { type: 'region' });
+
+  constructor(table: URL) {
+    try {
+      this.reader = new Reader(readFileSync(table));
+    } catch (error) {
+      throw new Failure(`The table of countries cannot be read: ${causeOf(error)}. Install IIS Log again.`);
+    }
+  }
+
+  /** Such as "June 2026". */
+  get date(): string {
+    return this.reader.metadata.buildEpoch.toLocaleDateString('en', {
+      month: 'long',
+      year: 'numeric',
+      timeZone: 'UTC',
+    });
+  }
+
+  /** In English, as telemetry names them. */
+  of(logged: string): string | undefined {
+    const address = plainAddress(logged);
+    if (!address) return undefined;
+    if (isPrivate(address)) return PRIVATE_NETWORK;
+    const code = this.reader.get(address)?.country_code;
+    return code && this.names.of(code);
+  }
+}

@@ -1,0 +1,168 @@
+import { printable } from '../../common/plainText';
+import { type Condition, equals, narrowed } from '../../common/protocol/filter';
+import type { ReportResult, RowOf } from '../../common/protocol/reports';
+import { formatBytes, formatCount } from '../../common/units';
+import type { App } from '../app';
+import type { Child } from '../dom';
+import { type Part, type View, partOf } from '../part';
+import { shareBar } from '../widgets/columns';
+import { emptyState } from '../widgets/messages';
+import { type Column, table } from '../widgets/table';
+import { trafficPart } from './sharedParts';
+
+interface Ranking {
+  id: string;
+  title: string;
+  /** The heading of its values. */
+  label: string;
+  field: string;
+  /** It is left out unless one of these columns is logged. */
+  needs: string[];
+  conditions: Condition[];
+  sort?: 'bytes';
+}
+
+const ROWS = 10;
+const present = (field: string): Condition => ({ field, operator: '!=', value: null });
+const PEOPLE = [equals('bot', false), equals('monitor', false), present('agent')];
+const AGENT = ['cs_user_agent'];
+
+const RANKINGS: Ranking[] = [
+  {
+    id: 'pages',
+    title: 'Pages',
+    label: 'Page',
+    field: 'resource',
+    needs: ['cs_uri_stem'],
+    conditions: [equals('static', false), equals('error', false), equals('monitor', false)],
+  },
+  {
+    id: 'bandwidth',
+    title: 'Bandwidth',
+    label: 'Resource',
+    field: 'resource',
+    needs: ['sc_bytes'],
+    conditions: [],
+    sort: 'bytes',
+  },
+  {
+    id: 'referrers',
+    title: 'Referring sites',
+    label: 'Site',
+    field: 'referrer-host',
+    needs: ['cs_referer'],
+    conditions: [present('referrer-host')],
+  },
+  { id: 'browsers', title: 'Browsers', label: 'Browser', field: 'browser', needs: AGENT, conditions: PEOPLE },
+  { id: 'systems', title: 'Systems', label: 'System', field: 'os', needs: AGENT, conditions: PEOPLE },
+  {
+    id: 'crawlers',
+    title: 'Crawlers and other bots',
+    label: 'Bot',
+    field: 'browser',
+    needs: AGENT,
+    conditions: [equals('bot', true)],
+  },
+  {
+    id: 'users',
+    title: 'Users',
+    label: 'User',
+    field: 'user',
+    needs: ['cs_username', 'user_id'],
+    conditions: [present('user')],
+  },
+  {
+    id: 'hosts',
+    title: 'Hosts',
+    label: 'Host',
+    field: 'cs_host',
+    needs: ['cs_host'],
+    conditions: [present('cs_host')],
+  },
+  {
+    id: 'countries',
+    title: 'Countries',
+    label: 'Country',
+    field: 'country',
+    needs: ['country', 'c_ip'],
+    conditions: [],
+  },
+];
+
+function rankingTable(app: App, { id, title, label, field, conditions, sort }: Ranking, rows: RowOf<'top'>[]): Child {
+  if (rows.length === 0) return emptyState('None in these requests.');
+  const key = sort ?? 'count';
+  const measured = (row: RowOf<'top'>): Child => [
+    (sort ? formatBytes : formatCount)(row[key] ?? 0),
+    shareBar(row[key] ?? 0, rows[0][key] ?? 0),
+  ];
+  const columns: Column<RowOf<'top'>>[] = [
+    { key: 'value', label, kind: 'text', field },
+    sort ? { key: 'count', label: 'Requests', kind: 'number' } : { key: 'errors', label: 'Errors', kind: 'number' },
+    { key, label: sort ? 'Sent' : 'Requests', kind: 'number', cell: measured },
+  ];
+  const shown = columns.filter((column) => column.key !== 'errors' || rows.some(({ errors }) => errors > 0));
+  // A condition that a value is present says nothing once a value is chosen.
+  const kept = conditions.filter((condition) => condition.field !== field);
+  return table(app, {
+    id,
+    label: title,
+    columns: shown.map((column) => ({ ...column, unsortable: true })),
+    rows,
+    open: { hint: 'Lists its requests', run: ({ value }) => app.showRequests([...kept, equals(field, value)]) },
+  });
+}
+
+function rankingPart(app: App, ranking: Ranking): Part {
+  const { id, title, field, conditions, sort } = ranking;
+  const params = { filter: narrowed(app.filter, conditions), field, sort, top: ROWS };
+  return partOf(app, 'top', params, {
+    id,
+    title,
+    width: 'half',
+    render: ({ rows }) => rankingTable(app, ranking, rows),
+  });
+}
+
+/** Pages of the site itself are the referer of this much of its static files. */
+const OWN_SHARE = 0.05;
+
+async function ownHosts(app: App, signal: AbortSignal): Promise<string[]> {
+  const { source } = app.filter;
+  const commonest = async (field: string, ...conditions: Condition[]): Promise<RowOf<'top'>[]> =>
+    (await app.call('top', { filter: { source, conditions: [present(field), ...conditions] }, field }, signal)).rows;
+  const [embedding, served] = await Promise.all([
+    commonest('referrer-host', equals('static', true)),
+    app.isLogged('cs_host') ? commonest('cs_host') : [],
+  ]);
+  const total = embedding.reduce((sum, { count }) => sum + count, 0);
+  const hosts = [...embedding.filter(({ count }) => count >= OWN_SHARE * total), ...served];
+  return [...new Set(hosts.map(({ value }) => (value ?? '').toLowerCase().replace(/:\d+$/, '')))];
+}
+
+function referrersPart(app: App, ranking: Ranking): Part {
+  const part: Part<ReportResult<'top'>> = {
+    ...rankingPart(app, ranking),
+    async load(signal) {
+      const own = await ownHosts(app, signal);
+      const others = own.map((value): Condition => ({ field: ranking.field, operator: '!=', value }));
+      const result = await app.call(
+        'top',
+        { filter: narrowed(app.filter, [...ranking.conditions, ...others]), field: ranking.field, top: ROWS },
+        signal,
+      );
+      return {
+        ...result,
+        notices: own.length > 0 ? [`Left out as the site's own: ${printable(own.join(', '))}.`] : [],
+      };
+    },
+  };
+  return part;
+}
+
+export const traffic: View = (app, clock) => [
+  trafficPart(app, clock, 'Requests over time', []),
+  ...RANKINGS.filter(({ needs }) => needs.some((column) => app.isLogged(column))).map((ranking) =>
+    (ranking.id === 'referrers' ? referrersPart : rankingPart)(app, ranking),
+  ),
+];
