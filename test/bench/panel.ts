@@ -4,7 +4,7 @@ import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { CancellationTokenSource } from 'vscode-languageserver/node.js';
 import { parseFilter } from '../../common/filterSyntax';
-import { type Filter, equals } from '../../common/protocol/filter';
+import { type Filter, equals, narrowed } from '../../common/protocol/filter';
 import { BLOCK_ROWS } from '../../webview/widgets/grid/rowCache';
 import { writeBenchmarkLogs } from '../generator';
 import { type LspClient, startLanguageServer } from '../lsp/client';
@@ -32,12 +32,17 @@ const TABS: Record<string, (filter: Filter) => [string, object][]> = {
     ['traffic', { filter }],
   ],
   Errors: (filter) => [
-    ['errors', { filter, page: PAGE }],
+    ['errors', { filter, page: { limit: 1 } }],
     ['summary', { filter }],
-    ['traffic', { filter: { ...filter, conditions: [...filter.conditions, equals('error', true)] } }],
+    ['values', { filter: narrowed(filter, [equals('error', true)]), field: 'failure' }],
+    ['traffic', { filter: narrowed(filter, [equals('error', true)]) }],
   ],
   Slowest: (filter) => [['slowest', { filter, top: 25, by: 'path', sort: 'mean', minCount: 1 }]],
-  Latency: (filter) => [['latency', { filter, bucket: 'auto' }]],
+  Latency: (filter) => [
+    ['heatMap', { filter, bucket: 'auto' }],
+    ['latency', { filter, bucket: 'auto' }],
+  ],
+  'Traffic (one ranking)': (filter) => [['top', { filter, field: 'browser', top: 10 }]],
   Requests: (filter) => [['requests', { filter, fields: FIELDS, page: BLOCK }]],
   'Overview (findings, which follow)': (filter) => [['findings', { filter }]],
 };

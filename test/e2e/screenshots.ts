@@ -17,6 +17,9 @@ async function capture(name: string, lastPart: string) {
 }
 
 try {
+  // The Explorer's view unfolds itself once, which would bring the side bar back.
+  const view = vscode.page.locator('.pane').filter({ has: vscode.page.getByRole('heading', { name: 'IIS Log' }) });
+  await view.locator('.label-name').first().waitFor();
   await vscode.runCommand('View: Toggle Primary Side Bar Visibility');
   await vscode.runCommand('IIS Log: Show Overview');
   await capture('overview', 'findings');
@@ -31,7 +34,7 @@ try {
     .first()
     .waitFor();
   await vscode.panel().getByRole('tab', { name: 'Errors' }).click();
-  await capture('outage', 'errors');
+  await capture('outage', 'errors-server');
 
   await vscode.setTheme('light');
   await vscode.panel().getByRole('button', { name: 'Clear all filters' }).click();
@@ -41,7 +44,13 @@ try {
 
   await vscode.runCommand('View: Close All Editor Groups');
   await vscode.runCommand('IIS Log: Show Latency');
-  await capture('latency', 'minute-of-hour');
+  await capture('latency', 'marks');
+
+  await vscode.panel().getByRole('tab', { name: 'Requests' }).click();
+  await vscode.panel().getByRole('combobox', { name: 'Search and filter' }).fill('checkout status>=500');
+  await vscode.page.keyboard.press('Enter');
+  await part('requests').locator('tbody tr', { hasText: '502' }).nth(3).click();
+  await capture('requests', 'details');
 } finally {
   await vscode.close();
 }

@@ -260,6 +260,16 @@ test("one client's slow connection is nothing, and one page that stays slow is a
   expect(Math.abs(Date.parse(found[0].start) - at(8))).toBeLessThanOrEqual(5 * MINUTE);
 });
 
+test('a slow minute before days without logs does not date a slowdown after them', async () => {
+  const slowed = (request: Request) => ({ ...request, timeTaken: request.timeTaken * 8 + 500 });
+  const days = tidy(12, 30, 600).map((request) => {
+    if (request.time >= at(5)) return { ...slowed(request), time: request.time + 9 * DAY };
+    return request.time >= at(4, 58) ? slowed(request) : request;
+  });
+  const found = await incidentsOf(days);
+  expect(found.filter(({ kind }) => kind === 'slowdown')).toMatchObject([{ start: iso(at(5) + 9 * DAY) }]);
+});
+
 test('slow first requests after a pause or a new header are one finding', async () => {
   const visits = [0, 2, 4, 6].flatMap((hour) => {
     const [first, ...rest] = generateRequests({ seed: hour, start: at(hour), minutes: 30 });

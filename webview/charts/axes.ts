@@ -7,9 +7,16 @@ const STEPS = [
   ...[1, 5, 15, 30].map((count) => count * SECOND),
   ...[1, 2, 5, 10, 15, 30].map((count) => count * MINUTE),
   ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
-  ...[1, 2, 7, 14, 30, 91, 365, 3650].map((count) => count * DAY),
+  ...[1, 2, 7, 14, 30, 61, 91, 182, 365, 3650].map((count) => count * DAY),
 ];
-const TICK_PX = 70;
+/** Room for a date. */
+const TICK_PX = 80;
+/** One width for all, so that charts above each other line up in time. */
+export const VALUE_AXIS_PX = 60;
+
+export function fitValueAxis(scale: Scale): void {
+  scale.width = Math.max(scale.width, VALUE_AXIS_PX);
+}
 
 /** Milliseconds on a linear scale, with ticks on round times of the clock. */
 export function timeAxis(clock: Clock, min: number, max: number): ScaleOptions<'linear'> {
@@ -21,7 +28,8 @@ export function timeAxis(clock: Clock, min: number, max: number): ScaleOptions<'
     offset: false,
     grid: { drawOnChartArea: false, offset: false },
     afterBuildTicks: (scale: Scale) => {
-      step = STEPS.find((size) => (max - min) / size <= scale.chart.width / TICK_PX) ?? max - min;
+      const ticks = Math.max(2, (scale.chart.width - 2 * VALUE_AXIS_PX) / TICK_PX);
+      step = STEPS.find((size) => (max - min) / size <= ticks) ?? max - min;
       const shift = clock.offset(min);
       scale.ticks = [];
       for (let time = Math.ceil((min + shift) / step) * step - shift; time <= max; time += step)
@@ -35,6 +43,7 @@ export function countAxis(): ScaleOptions<'linear'> {
   return {
     type: 'linear',
     beginAtZero: true,
+    afterFit: fitValueAxis,
     border: { display: false },
     ticks: { precision: 0, maxTicksLimit: 5, callback: (value) => formatCount(Number(value)) },
   };
@@ -46,10 +55,17 @@ export function durationAxis(logarithmic = false): ScaleOptions<'linear' | 'loga
     maxRotation: 0,
     callback: (value: string | number) => formatDuration(Number(value)),
   };
-  if (!logarithmic) return { type: 'linear', beginAtZero: true, border: { display: false }, ticks };
+  if (!logarithmic)
+    return { type: 'linear', beginAtZero: true, border: { display: false }, afterFit: fitValueAxis, ticks };
   const keepPowersOfTen = (scale: Scale): void => {
     const powers = scale.ticks.filter(({ value }) => Number.isInteger(Math.log10(value)));
     if (powers.length >= 2) scale.ticks = powers;
   };
-  return { type: 'logarithmic', border: { display: false }, afterBuildTicks: keepPowersOfTen, ticks };
+  return {
+    type: 'logarithmic',
+    border: { display: false },
+    afterBuildTicks: keepPowersOfTen,
+    afterFit: fitValueAxis,
+    ticks,
+  };
 }

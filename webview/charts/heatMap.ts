@@ -3,7 +3,7 @@ import type { Period } from '../../common/protocol/reports';
 import { isoTime } from '../../common/time';
 import { counted, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
-import { timeAxis } from './axes';
+import { VALUE_AXIS_PX, fitValueAxis, timeAxis } from './axes';
 import { type GridCell, enableBoxPicking } from './boxPicking';
 import { type Config, chart } from './chart';
 import { marksPlugin } from './marks';
@@ -84,6 +84,7 @@ export function heatMap(spec: HeatMapSpec): Child {
     data: { datasets: [] },
     options: {
       events: [],
+      layout: { padding: { right: VALUE_AXIS_PX } },
       plugins: { legend: { display: false } },
       scales: {
         x: timeAxis(clock, starts[0], starts[columns - 1] + bucketMs),
@@ -91,6 +92,7 @@ export function heatMap(spec: HeatMapSpec): Child {
           type: 'linear',
           min: 0,
           max: rows,
+          afterFit: fitValueAxis,
           border: { display: false },
           afterBuildTicks: (scale: Scale) =>
             (scale.ticks = roundRows.length >= 2 ? roundRows : edges.map((_, value) => ({ value }))),

@@ -7,7 +7,7 @@ import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';
 import type { Clock } from '../times';
-import { errorColumns } from '../widgets/columns';
+import { errorColumns, pageLabel } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { button } from '../widgets/toolkit';
@@ -110,7 +110,7 @@ function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Par
   const referers = kind === 'missing' && app.isLogged('cs_referer');
   const columns = errorColumns(clock, field).map((column): Column<RowOf<'errors'>> =>
     referers && column.key === 'meaning'
-      ? { key: 'referer', label: 'Linked from', kind: 'text', unsortable: true }
+      ? { key: 'referer', label: 'Linked from', kind: 'text', unsortable: true, cell: (row) => pageLabel(row.referer) }
       : column,
   );
   const page = pageOf(app, id, ROWS);

@@ -2,7 +2,7 @@ import { equals, narrowed } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
 import { type View, partOf } from '../part';
-import { shareBar, timeStatsColumns } from '../widgets/columns';
+import { barColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { dropdown, labelled } from '../widgets/toolkit';
@@ -16,15 +16,11 @@ export const locations: View = (app) => {
       view: 'requests',
       filter: narrowed(filter, [equals('country', country), ...(by === 'city' ? [equals('city', city)] : [])]),
     });
-  const columns = (most: number): Column<RowOf<'locations'>>[] => [
+  const columns = (rows: RowOf<'locations'>[]): Column<RowOf<'locations'>>[] => [
     { key: 'country', label: 'Country', kind: 'text', field: 'country' },
     ...(by === 'city' ? [{ key: 'city', label: 'City', kind: 'text', field: 'city' } as const] : []),
-    {
-      key: 'count',
-      label: 'Requests',
-      kind: 'number',
-      cell: ({ count }) => [formatCount(count), shareBar(count, most)],
-    },
+    { key: 'count', label: 'Requests', kind: 'number' },
+    barColumn(rows, 'count'),
     {
       key: 'errors',
       label: 'Errors',
@@ -64,7 +60,7 @@ export const locations: View = (app) => {
             : table(app, {
                 id: 'locations',
                 label: 'Requests by location',
-                columns: columns(Math.max(...rows.map((row) => row.count))),
+                columns: columns(rows),
                 rows,
                 total,
                 open: { hint: 'Lists its requests', run: open },

@@ -7,7 +7,7 @@ import type { App } from '../app';
 import type { Child } from '../dom';
 import { type Part, type View, afterTheRest, partOf } from '../part';
 import type { Options } from '../state';
-import { durationColumn, shareBar, timeStatsColumns } from '../widgets/columns';
+import { barColumn, durationColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 import { dropdown, labelled, link } from '../widgets/toolkit';
@@ -58,11 +58,7 @@ function ranking(
 ): Child {
   const field = groupingField(by);
   const key = `${rank}_ms` as const;
-  const most = Math.max(...rows.map((row) => row[key] ?? 0));
-  const cell = (row: Row): Child => [
-    formatDuration(row[key] ?? 0) + (note?.(row) ?? ''),
-    shareBar(row[key] ?? 0, most, true),
-  ];
+  const cell = (row: Row): Child => formatDuration(row[key] ?? 0) + (note?.(row) ?? '');
   const columns: Column<Row>[] = [
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     { key: 'count', label: 'Count', kind: 'number' },
@@ -75,7 +71,9 @@ function ranking(
   return table(app, {
     id,
     label,
-    columns: columns.map((column) => (column.key === key ? { ...column, cell } : column)),
+    columns: columns.flatMap((column) =>
+      column.key === key ? [{ ...column, cell }, barColumn(rows, key, true)] : column,
+    ),
     rows: sortedPage(rows, { sort: app.pages[id]?.sort }).rows,
     open: { hint: 'Opens its details', run },
   });

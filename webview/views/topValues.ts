@@ -1,10 +1,9 @@
 import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
-import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, partOf } from '../part';
-import { shareBar, statusBadge } from '../widgets/columns';
+import { barColumn, statusBadge } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 
@@ -32,13 +31,8 @@ export function topValuesPart(app: App, field: string, title: string, width: Par
             unsortable: true,
             cell: field === 'status' ? badge : undefined,
           },
-          {
-            key: 'count',
-            label: 'Requests',
-            kind: 'number',
-            unsortable: true,
-            cell: ({ count }) => [formatCount(count), shareBar(count, rows[0].count)],
-          },
+          { key: 'count', label: 'Requests', kind: 'number', unsortable: true },
+          barColumn(rows, 'count'),
         ];
         const open = {
           hint: 'Lists its requests',

@@ -1,11 +1,11 @@
 import { printable } from '../../common/plainText';
 import { type Condition, equals, narrowed } from '../../common/protocol/filter';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
-import { formatBytes, formatCount } from '../../common/units';
+import { formatBytes } from '../../common/units';
 import type { App } from '../app';
-import type { Child } from '../dom';
+import { type Child, h } from '../dom';
 import { type Part, type View, partOf } from '../part';
-import { shareBar } from '../widgets/columns';
+import { barColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 import { trafficPart } from './sharedParts';
@@ -19,13 +19,19 @@ interface Ranking {
   /** It is left out unless one of these columns is logged. */
   needs: string[];
   conditions: Condition[];
+  /** Says what the conditions leave out. */
+  note?: string;
   sort?: 'bytes';
 }
 
 const ROWS = 10;
 const present = (field: string): Condition => ({ field, operator: '!=', value: null });
-const PEOPLE = [equals('bot', false), equals('monitor', false), present('agent')];
 const AGENT = ['cs_user_agent'];
+const OF_PEOPLE = {
+  needs: AGENT,
+  conditions: [equals('bot', false), equals('monitor', false), present('agent')],
+  note: 'Without bots and monitors.',
+};
 
 const RANKINGS: Ranking[] = [
   {
@@ -35,6 +41,7 @@ const RANKINGS: Ranking[] = [
     field: 'resource',
     needs: ['cs_uri_stem'],
     conditions: [equals('static', false), equals('error', false), equals('monitor', false)],
+    note: 'Without static files, errors and monitors.',
   },
   {
     id: 'bandwidth',
@@ -42,7 +49,8 @@ const RANKINGS: Ranking[] = [
     label: 'Resource',
     field: 'resource',
     needs: ['sc_bytes'],
-    conditions: [],
+    conditions: [present('sc_bytes')],
+    note: 'Of the requests whose size is logged.',
     sort: 'bytes',
   },
   {
@@ -53,8 +61,8 @@ const RANKINGS: Ranking[] = [
     needs: ['cs_referer'],
     conditions: [present('referrer-host')],
   },
-  { id: 'browsers', title: 'Browsers', label: 'Browser', field: 'browser', needs: AGENT, conditions: PEOPLE },
-  { id: 'systems', title: 'Systems', label: 'System', field: 'os', needs: AGENT, conditions: PEOPLE },
+  { id: 'browsers', title: 'Browsers', label: 'Browser', field: 'browser', ...OF_PEOPLE },
+  { id: 'systems', title: 'Systems', label: 'System', field: 'os', ...OF_PEOPLE },
   {
     id: 'crawlers',
     title: 'Crawlers and other bots',
@@ -89,28 +97,32 @@ const RANKINGS: Ranking[] = [
   },
 ];
 
-function rankingTable(app: App, { id, title, label, field, conditions, sort }: Ranking, rows: RowOf<'top'>[]): Child {
-  if (rows.length === 0) return emptyState('None in these requests.');
-  const key = sort ?? 'count';
-  const measured = (row: RowOf<'top'>): Child => [
-    (sort ? formatBytes : formatCount)(row[key] ?? 0),
-    shareBar(row[key] ?? 0, rows[0][key] ?? 0),
-  ];
+function rankingTable(app: App, ranking: Ranking, rows: RowOf<'top'>[], note = ranking.note): Child {
+  const { id, title, label, field, conditions, sort } = ranking;
+  const hint = note && h('p', { class: 'hint' }, note);
+  if (rows.length === 0) return [emptyState('None in these requests.'), hint];
+  const nameOf = ({ value }: RowOf<'top'>): Child =>
+    value === null ? h('span', { class: 'muted' }, 'Unknown') : printable(value);
+  const requests: Column<RowOf<'top'>> = { key: 'count', label: 'Requests', kind: 'number' };
   const columns: Column<RowOf<'top'>>[] = [
-    { key: 'value', label, kind: 'text', field },
-    sort ? { key: 'count', label: 'Requests', kind: 'number' } : { key: 'errors', label: 'Errors', kind: 'number' },
-    { key, label: sort ? 'Sent' : 'Requests', kind: 'number', cell: measured },
+    { key: 'value', label, kind: 'text', field, cell: nameOf },
+    sort ? { key: sort, label: 'Sent', kind: 'number', cell: ({ bytes }) => formatBytes(bytes ?? 0) } : requests,
+    barColumn(rows, sort ?? 'count'),
   ];
-  const shown = columns.filter((column) => column.key !== 'errors' || rows.some(({ errors }) => errors > 0));
+  if (sort) columns.push(requests);
+  else if (rows.some(({ errors }) => errors > 0)) columns.push({ key: 'errors', label: 'Errors', kind: 'number' });
   // A condition that a value is present says nothing once a value is chosen.
   const kept = conditions.filter((condition) => condition.field !== field);
-  return table(app, {
-    id,
-    label: title,
-    columns: shown.map((column) => ({ ...column, unsortable: true })),
-    rows,
-    open: { hint: 'Lists its requests', run: ({ value }) => app.showRequests([...kept, equals(field, value)]) },
-  });
+  return [
+    table(app, {
+      id,
+      label: title,
+      columns: columns.map((column) => ({ ...column, unsortable: true })),
+      rows,
+      open: { hint: 'Lists its requests', run: ({ value }) => app.showRequests([...kept, equals(field, value)]) },
+    }),
+    hint,
+  ];
 }
 
 function rankingPart(app: App, ranking: Ranking): Part {
@@ -141,7 +153,7 @@ async function ownHosts(app: App, signal: AbortSignal): Promise<string[]> {
 }
 
 function referrersPart(app: App, ranking: Ranking): Part {
-  const part: Part<ReportResult<'top'>> = {
+  const part: Part<ReportResult<'top'> & { own: string[] }> = {
     ...rankingPart(app, ranking),
     async load(signal) {
       const own = await ownHosts(app, signal);
@@ -151,11 +163,15 @@ function referrersPart(app: App, ranking: Ranking): Part {
         { filter: narrowed(app.filter, [...ranking.conditions, ...others]), field: ranking.field, top: ROWS },
         signal,
       );
-      return {
-        ...result,
-        notices: own.length > 0 ? [`Left out as the site's own: ${printable(own.join(', '))}.`] : [],
-      };
+      return { ...result, own };
     },
+    render: ({ rows, own }) =>
+      rankingTable(
+        app,
+        ranking,
+        rows,
+        own.length > 0 ? `Without the site's own: ${printable(own.join(', '))}.` : undefined,
+      ),
   };
   return part;
 }

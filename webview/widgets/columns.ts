@@ -1,3 +1,4 @@
+import { printable } from '../../common/plainText';
 import type { TimeStats } from '../../common/protocol/declarations';
 import type { Place, RowOf } from '../../common/protocol/reports';
 import { formatDuration } from '../../common/units';
@@ -35,9 +36,16 @@ export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {
   ];
 }
 
-/** A bar for a figure's share of the largest in its column. */
-export function shareBar(value: number, most: number, wide = false): HTMLElement {
-  return h('progress', { class: wide ? 'share wide' : 'share', value, max: most || 1, 'aria-hidden': 'true' });
+/** Bars for the figures in the column before it. They have their own, so that its heading stands over the figures. */
+export function barColumn<Row>(rows: Row[], key: keyof Row, wide = false): Column<Row> {
+  const max = Math.max(...rows.map((row) => Number(row[key]))) || 1;
+  return {
+    key: 'bar',
+    label: '',
+    kind: 'bar',
+    unsortable: true,
+    cell: (row) => h('progress', { class: wide ? 'share wide' : 'share', value: Number(row[key]), max }),
+  };
 }
 
 export function statusBadge(status: number | null, substatus?: number | null): Child {
@@ -47,6 +55,13 @@ export function statusBadge(status: number | null, substatus?: number | null): C
     { class: `status status-${Math.floor(status / 100)}` },
     `${status}${substatus ? `.${substatus}` : ''}`,
   );
+}
+
+/** The path first: pages of one site differ only there, and a narrow cell cuts the end. */
+export function pageLabel(address: string | null | undefined): Child {
+  if (!address) return ABSENT();
+  const [, host, path] = /^https?:\/\/([^/?#]+)(\/.+)$/i.exec(address) ?? [];
+  return host ? [printable(path), h('span', { class: 'muted' }, ` on ${printable(host)}`)] : printable(address);
 }
 
 export const fileName = (file: string): string =>

@@ -13,8 +13,8 @@ export interface Column<Row> {
   key: string;
   label: string;
   cell?(row: Row): Child;
-  /** `text` shares the spare width and is cut short; `prose` shares it and wraps. */
-  kind?: 'number' | 'text' | 'prose';
+  /** `text` shares the spare width and is cut short; `prose` shares it and wraps; `bar` repeats a figure. */
+  kind?: 'number' | 'text' | 'prose' | 'bar';
   /** The width of table below which it gives way. */
   needs?: 'medium' | 'wide';
   unsortable?: boolean;
@@ -104,13 +104,16 @@ export function tableBody(rows: HTMLElement[]): HTMLElement {
   );
 }
 
-function classOf({ kind, needs }: Column<never>): string {
-  return [kind, needs && `needs-${needs}`].filter(Boolean).join(' ');
+function looksOf({ kind, needs }: Column<never>): { class: string; 'aria-hidden': 'true' | false } {
+  return {
+    class: [kind, needs && `needs-${needs}`].filter(Boolean).join(' '),
+    'aria-hidden': kind === 'bar' && 'true',
+  };
 }
 
 function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLElement {
   const { key, label, kind } = column;
-  if (column.unsortable) return h('th', { scope: 'col', class: classOf(column) }, label);
+  if (column.unsortable) return h('th', { scope: 'col', ...looksOf(column) }, label);
   const { sort } = host.pages[id] ?? {};
   const descending = sort?.column === key ? sort.descending : undefined;
   const onclick = (): void =>
@@ -121,7 +124,7 @@ function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLEl
     'th',
     {
       scope: 'col',
-      class: classOf(column),
+      ...looksOf(column),
       'aria-sort': descending !== undefined && (descending ? 'descending' : 'ascending'),
     },
     h(
@@ -143,7 +146,7 @@ function cellOf<Row>(host: TableHost, column: Column<Row>, row: Row): HTMLElemen
   );
   if (column.kind === 'text') content.title = content.textContent ?? '';
   const actions = column.field && host.narrow && valueActions(host, equals(column.field, value));
-  return h('td', { class: classOf(column) }, content, actions);
+  return h('td', looksOf(column), content, actions);
 }
 
 /** The two small buttons that include or exclude a value. */

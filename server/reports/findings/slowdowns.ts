@@ -1,4 +1,4 @@
-import { HOUR_MS, MINUTE_MS } from '../../../common/time';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { during } from './evidence';
 import { median, sum } from './numbers';
 import type { Scene } from './scene';
@@ -14,6 +14,8 @@ const MIN_BUCKETS = 2 * PARTS;
 const MIN_ENTRIES = 50;
 /** A busy minute is often one visitor, so it counts for no more than this many requests. */
 const MAX_MINUTE_WEIGHT = 5;
+/** This few slow buckets before a day without requests are chance, and do not date the change. */
+const MAX_STRAY_BUCKETS = 2;
 
 const levelOf = (bucket: Bucket): number => bucket.slowness / bucket.timed;
 const weightOf = ({ timed, from, to }: Bucket): number =>
@@ -22,7 +24,7 @@ const weightOf = ({ timed, from, to }: Bucket): number =>
 /** The moment from which a site or route was slower until the logs end, if there is one. */
 export function slowdownIn({ site, route, buckets: all }: Series): Scene | undefined {
   const buckets = all.filter(({ timed }) => timed > 0);
-  const at = steepestRise(buckets);
+  const at = pastHole(buckets, steepestRise(buckets));
   const [before, after] = [buckets.slice(0, at), buckets.slice(at)];
   if ([before, after].some((side) => side.length < MIN_BUCKETS || sum(side, ({ timed }) => timed) < MIN_ENTRIES))
     return undefined;
@@ -36,6 +38,12 @@ export function slowdownIn({ site, route, buckets: all }: Series): Scene | undef
     partsOf(after).every((level) => level > middle) && median(partsOf(before).map((level) => -level)) > -middle;
   if (high - low < MIN_STEP || !stayed) return undefined;
   return { ...span, site, route, compared: during({ from: before[0].from, to: span.to }) };
+}
+
+function pastHole(buckets: Bucket[], at: number): number {
+  const first = buckets.slice(at, at + MAX_STRAY_BUCKETS + 1);
+  const afterHole = first.findIndex(({ from }, index) => index > 0 && from - first[index - 1].to >= DAY_MS);
+  return at + Math.max(0, afterHole);
 }
 
 function meanLevel(buckets: Bucket[]): number {
