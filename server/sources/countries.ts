@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Reader, type Response } from 'mmdb-lib';
 import { Failure, causeOf } from '../../common/failure';
-import { PRIVATE_NETWORK, isPrivate, plainAddress } from '../formats/meanings/addresses';
+import { isPrivate, isReserved, plainAddress } from '../formats/meanings/addresses';
 
 /** The table of who holds which addresses, which the build puts beside the programs. */
 export class Countries {
@@ -29,7 +29,8 @@ export class Countries {
   of(logged: string): string | undefined {
     const address = plainAddress(logged);
     if (!address) return undefined;
-    if (isPrivate(address)) return PRIVATE_NETWORK;
+    if (isPrivate(address)) return 'Private network';
+    if (isReserved(address)) return 'Reserved address';
     const code = this.reader.get(address)?.country_code;
     return code && this.names.of(code);
   }

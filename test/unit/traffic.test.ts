@@ -60,6 +60,15 @@ test('locations work for web logs, and follow a log that grows', async () => {
   });
 });
 
+test('an address that is kept for examples has no country, though a registry holds it', () =>
+  analyseFiles(
+    { 'a.log': log('c-ip cs-uri-stem', '203.0.113.17 /', '198.18.0.1 /', '2001:db8::1 /') },
+    async (analysis) => {
+      const { rows } = await analysis.report('top', { filter, field: 'country' });
+      expect(rows).toMatchObject([{ value: 'Reserved address', count: 3 }]);
+    },
+  ));
+
 test('telemetry keeps its own countries, and its weights', () => {
   const requests = [...generateRequests({ seed: 1, minutes: 10 })];
   return analyseFiles({ ...files, ...continuousExport(requests, { weight: 2 }) }, async (analysis) => {
