@@ -93,7 +93,8 @@ export function columnOf(name: string): string {
   return MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
 }
 
-const isW3cName = (name: string): boolean => MEANINGS.has(snakeCase(name)) || /^(c|s|r|x|cs|sc|sr|rs)[-(]/i.test(name);
+export const isW3cName = (name: string): boolean =>
+  MEANINGS.has(snakeCase(name)) || /^(c|s|r|x|cs|sc|sr|rs)[-(]/i.test(name);
 
 /** The names in a `#Fields` directive, whichever way they are separated. Between tabs, a name may hold spaces. */
 export function fieldNames(text: string): string[] {

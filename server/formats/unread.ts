@@ -13,13 +13,17 @@ const FLAWS: Record<NonNullable<Heading['flaw']>, string> = {
 };
 const RENAME = 'name its columns as IIS does, such as date, time, cs-uri-stem, sc-status and time-taken';
 
-const REQUEST = /\b(GET|POST|HEAD|PUT|DELETE|PATCH|OPTIONS)\b\W{1,4}(\w+\W{1,4})?(\/|https?:).{0,2000}\b[1-5]\d\d\b/;
+const REQUEST = /\b(GET|POST|HEAD|PUT|DELETE|PATCH|OPTIONS)\b\W{1,4}([\w.-]{1,80}\W{1,4}){0,2}(\/|https?:)/;
+/** A status under the name that one of the exports gives it. */
+const STATUS_IN_JSON = /"(resultCode|sc.?status|httpStatus(Code)?)"\s*:\s*"?[1-5]\d\d\b/i;
+const TARGET_IN_JSON = /"(url|(cs.?)?uri.?stem|requestUri)"\s*:/i;
 const CLOCK = /\d:\d\d:\d\d|\b1\d{9}\b/;
 const SAMPLE_LINES = 20;
 
 /** Why a file of no known format is not read, with what to do, if it looks like request data. Other files are let be. */
 export function whyUnread(head: Buffer, options: ReadOptions): string | undefined {
-  const lines = head.toString().split('\n', SAMPLE_LINES);
+  const text = head.toString();
+  const lines = text.split('\n', SAMPLE_LINES);
   const filled = lines.map((line) => line.trim().slice(0, 16_384)).filter((line) => line !== '' && line[0] !== '#');
   if (filled.length === 0) return undefined;
   const records = sampleOfJson(head, options).cells;
@@ -28,15 +32,23 @@ export function whyUnread(head: Buffer, options: ReadOptions): string | undefine
   const heading = records[0]?.heading ?? row.heading;
   if (isTable && heading.flaw) return FLAWS[heading.flaw];
 
-  const hasRequests = filled.filter((line) => REQUEST.test(line) && CLOCK.test(line)).length * 2 >= filled.length;
+  const timed = filled.filter((line) => CLOCK.test(line));
+  const isUnderW3cNames = /cs.?uri|sc.?status/i.test(filled[0]) && timed.length > 0;
+  const hasRequests = timed.filter((line) => isUnderW3cNames || REQUEST.test(line)).length * 2 >= filled.length;
+  if (/^\s*\{/.test(text) && !hasRequests && [STATUS_IN_JSON, TARGET_IN_JSON, CLOCK].every((mark) => mark.test(text)))
+    return 'it seems to hold requests inside other JSON; save them as an array of flat records, or as CSV';
+  const isOfInsights = ['timestamp', 'name', 'duration'].every((key) => heading.keys.includes(key));
+  if (isTable && isOfInsights && /[",;\t](GET|POST) \S/.test(text))
+    return 'it looks like requests of Application Insights, but too few columns say so; export it again with resultCode';
   if (isTable && (hasRequests || namesRequests(heading))) {
     const orFormat = records.length > 0 ? ", or set the log format to nginx's log_format" : '';
     return `it looks like requests, but its columns ${quoted(heading.names.join(', '))} are of no known export; ${RENAME}${orFormat}`;
   }
-  const text = head.toString();
   if (/"columns"\s*:\s*\[/.test(text) && /"tables"\s*:/.test(text) && /"resultCode"|UriStem"|"requestUri/i.test(text))
     return 'it looks like the answer to a query, but its columns cannot be read; save it again as plain JSON';
   if (!hasRequests) return undefined;
+  if (isUnderW3cNames)
+    return 'its columns are those of IIS, but not apart by commas, semicolons or tabs; save it as CSV';
   return options.logFormat
     ? 'it looks like requests, but its lines fit neither the log format that is set nor a known layout; compare that format with the one the server has'
     : "it looks like requests, but its lines fit no known layout; put a #Fields line above them, or set the log format to the server's log_format or LogFormat";

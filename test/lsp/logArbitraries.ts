@@ -5,7 +5,14 @@ const ENTRY = '2024-03-01 10:00:00 192.0.2.1 /a 200 5';
 
 const HEADERS = [DATED, '#Fields: time c-ip cs-uri-stem sc-status', '#fields:\tdate\ttime\tcs-uri\tsc-status'];
 const HEADINGS = ['date,time,c-ip,cs-uri-stem,sc-status,time-taken', '"timestamp [UTC]",name,resultCode,duration'];
-const DIRECTIVES = [...HEADERS, '#Fields:', '#Date: 2024-03-01 23:00:00', '#Date: soon', '#Software: Apache Tomcat'];
+const DIRECTIVES = [
+  ...HEADERS,
+  '#Fields:',
+  '#Date: 2024-03-01 23:00:00',
+  '#Date: soon',
+  '#Software: Apache Tomcat',
+  'Statistics:',
+];
 const ENTRIES = [
   ENTRY,
   '2024-03-01 11:00:00 192.0.2.1 /é😀 503 4000',
@@ -22,6 +29,7 @@ const ENTRIES = [
   '192.0.2.1 - - [01/Mar/2024:14:10:00 +0100] "GET /a HTTP/1.1" 404 12',
   '192.0.2.1, -, 03/04/24, 7:55:20, W3SVC2, WEB, 10.0.0.1, 4, 1, 3, 200, 0, GET, /a, -,',
   'example.com:443 192.0.2.1, ::1 - - [01/Mar/2024:14:10:00 +0100] "GET /a HTTP/1.1" 200 1 "-" "é" rt=0.5',
+  'a.log:192.0.2.1 - - [01/Mar/2024:14:10:00 +0100] 200 "GET /é HTTP/1.1" "1" 0.5 "-" "é" 12ms',
   '"3/14/2024, 9:00:00.000 AM","é😀, a",OK,"1,250"',
 ];
 

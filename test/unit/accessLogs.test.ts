@@ -43,6 +43,10 @@ test.each([
   [`${CLIENT} ${PROXY} - -`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
   [`${PROXY} - - "${CLIENT}"`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
   [`- ${CLIENT} - -`, {}],
+  [`Mar 1 10:00:00 ${PROXY} httpd ${CLIENT} - -`, {}],
+  [`/var/log/nginx/access.log:${CLIENT} - -`, {}],
+  [`access.log.1:17:${HOST}:80 ${CLIENT} - -`, { cs_host: `${HOST}:80` }],
+  [`blog.example.com:443 ${CLIENT} - -`, { cs_host: 'blog.example.com:443' }],
 ])('before the time: %s', (opening, found) =>
   expect(read(`${opening} ${TIME} ${REST}`)).toEqual({ c_ip: CLIENT, ...found }),
 );
@@ -62,8 +66,27 @@ test.each([
   ['1709287200.123', {}],
   ['15230', {}],
   ['TLSv1.3', {}],
+  ['rt=15230', {}],
+  ['[0.012]', { time_taken: '0.012' }],
+  ['urt=0.010 duration=0.012', { time_taken: '0.012' }],
+  [`${PROXY}:8080 200 0.012`, { time_taken: '0.012' }],
+  ['"198.51.100.7:5123"', { x_forwarded_for: '198.51.100.7:5123' }],
 ])('after the agent: %s', (rest, found) =>
   expect(read(`${CLIENT} - - ${TIME} ${REST} ${rest}`)).toEqual({ c_ip: CLIENT, ...found }),
+);
+
+test.each([
+  ['a unit', `${REST} 7 "web@docker" "http://${PROXY}:80" 1500ms`, 1500],
+  ['seconds', `${REST} took=1.5s`, 1500],
+  ['a time before the referer', '"GET /a HTTP/1.1" 200 512 1.500 "-" "curl/8"', 1500],
+  ['a whole number before the referer', '"GET /a HTTP/1.1" 200 512 9 "https://example.com/" "curl/8"', null],
+  ['the status first', '200 "GET /a HTTP/1.1" 512 "-" "curl/8" "-"', null],
+  ['a number first', `300 ${REST}`, null],
+  ['quoted numbers', '"GET /a HTTP/1.1" "200" "512" "-" "curl/8"', null],
+])('a line with %s keeps its other values', async (_, rest, duration) =>
+  expect(
+    await columnsOf(`${CLIENT} - - ${TIME} ${rest}\n`, 'cs_uri_stem, sc_status, sc_bytes, cs_user_agent, time_taken'),
+  ).toEqual([['/a', 200, 512, 'curl/8', duration]]),
 );
 
 const reportOn = (content: string, settings = {}) =>

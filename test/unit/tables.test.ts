@@ -322,6 +322,20 @@ describe('times', () => {
     expect((await catalogOf(at('UTC', time))).files[0].notices).toEqual([expect.stringContaining(`read as ${order}`)]);
   });
 
+  test.each([
+    'Friday, March 1, 2024 10:00:00 AM',
+    'Mar 1, 2024, 10:00:00 AM',
+    'Fri, 01 Mar 2024 10:00:00 GMT',
+    '3/1/2024 11:00:00 AM +01:00',
+    '3/1/2024, 04:30:00.000 GMT-0530',
+    '1709287200000',
+    '/Date(1709287200000)/',
+  ])('%s is read', (text) => expect(readMoment(text, false)).toBe(Date.parse(TIME)));
+
+  test.each(['34:06.3', '45352,41'])('%s, as a spreadsheet saves it, is named with what to do', async (time) =>
+    expect(await problemsOf(at('UTC', time))).toEqual([expect.stringContaining('give the column the format')]),
+  );
+
   test('take their order from no other column', async () => {
     const content = lines('version,"timestamp [UTC]",name,resultCode', '14.1.2024,"3/1/2024, 10:00:00.000 AM",a,200');
     expect(await columnsOf(content, 'timestamp')).toEqual([[TIME]]);
@@ -359,6 +373,43 @@ test.each([
   ['0x10', false, NaN],
 ])('%s, where whole is %s, is %d', (text, isWhole, number) => expect(readNumber(text, isWhole)).toBe(number));
 
+test.each([
+  ['"TimeGenerated [(UTC+01:00) Amsterdam, Berlin]",Name,"a; b",ResultCode,DurationMs', `${TIME},GET /a,x,500,15.625`],
+  ['timestamp,operation_Name,duration,success', `${TIME},GET /a,15.625,False`],
+  ['timestamp,name,duration,success,itemCount', `${TIME},GET /a,15.625,0,1`],
+  ['sep=;\ntimestamp [UTC];name;resultCode;duration;success', `${TIME};GET /a;200;15,625;FALSCH`],
+  ['Date,Time,URI Stem,Protocol Status,Time Taken (ms)', '2024-03-01,10:00:00,/a,500,15.625'],
+  ['Date,Time,ClientIP,Url,Status,TimeTaken', '2024-03-01,10:00:00,192.0.2.1,/a,500,15.625'],
+  [
+    'cs-uri-stem sc-status time-taken\n----------- --------- ----------',
+    '/a          500       15.625\n\nStatistics:\n-----------\nElements processed: 1\nExecution time:     0.01 seconds',
+  ],
+])('%j heads a failed request', async (heading, row) => {
+  expect(await columnsOf(lines(heading, row), 'cs_uri_stem, time_taken, is_error')).toEqual([['/a', 15.625, true]]);
+  expect(await problemsOf(lines(heading, row))).toEqual([]);
+});
+
+test('a duration that may have lost its decimal point is named', async () =>
+  expect(await problemsOf(lines('timestamp [UTC];name;duration', `${TIME};a;1.993.518`))).toEqual([
+    expect.stringContaining('lost its decimal point'),
+  ]));
+
+test.each([
+  ['dependencies', lines('timestamp [UTC],name,type,data,resultCode,duration', `${TIME},a,SQL,SELECT,0,5`)],
+  [
+    'other_telemetry',
+    lines(
+      ...['FrontDoorAccessLog', 'FrontDoorHealthProbeLog'].map((category) =>
+        JSON.stringify({ time: TIME, category, properties: { httpStatusCode: '200' } }),
+      ),
+    ),
+  ],
+])('a row that is no request goes to %s', (table, content) =>
+  analyseFiles({ export: content }, async (analysis) =>
+    expect(await sqlOn(analysis, `SELECT count(*) AS n FROM ${table}`)).toEqual([{ n: 1 }]),
+  ),
+);
+
 test('a bad row is named with its cause, and takes no other with it', async () => {
   const content = lines(
     'date,time,cs-uri-stem,sc-status,cs(User-Agent)',
@@ -394,6 +445,16 @@ test('a heading without #Fields beats the stock layout that its lines fit', asyn
 
 test.each([
   ['totals', lines('timestamp [UTC],name,resultCode,count_', `${TIME},a,200,5`), /totals/],
+  ['totals without a time', lines('cs-uri-stem,sc-status,TotalHits', '/a,200,5'), /totals/],
+  ['a name and a duration', lines('timestamp,name,duration', `${TIME},GET Home/Index,5`), /again with resultCode/],
+  ['another separator', lines('date|time|cs-uri-stem', '2024-03-01|10:00:00|/a'), /save it as CSV/],
+  ['a status before its method', lines('At,Code,Verb,Target', `${TIME},200,GET,/a`), /no known export/],
+  [
+    'nested records',
+    JSON.stringify({ value: [{ timestamp: TIME, request: { url: URL, resultCode: '200' } }] }, null, 2),
+    /inside other JSON/,
+  ],
+  ['a request in parts', `::1 - - [01/Mar/2024:10:00:00 +0000] GET "/a" "b=1" 200 5\n`, /set the log format/],
   ['too few columns', lines('cs-uri-stem,c-ip', '/a,192.0.2.1'), /no time column/],
   [
     'unknown columns',
@@ -419,6 +480,10 @@ test('tables of other things are left alone', () =>
       'stock.csv': lines('timestamp,itemType,itemCount,name', `${TIME},chair,5,a`),
       'links.csv': lines('date,name,url,status', '2024-03-01,a,https://example.com/,open'),
       'signins.csv': lines('TimeGenerated [UTC],OperationName,Category,DurationMs', `${TIME},Sign-in,SignInLogs,0`),
+      'crawl.csv': lines('timestamp,url,status,time_taken', `${TIME},https://example.com/,200,0.5`),
+      'base.pm': lines('package base;', '    # fields::make_fields is called', '1;'),
+      'empty.conf': lines('# Fields:', '#   name, size'),
+      'people.conf': lines('# fields: name date', ...Array<string>(6).fill('ann 2024-03-01')),
       'notes.txt': lines('Sort by cs-uri-stem, then by sc-status, and look at the top.'),
       'package.json': '{\n  "name": "a",\n  "type": "request",\n  "url": "https://example.com/"\n}\n',
       'stock.json': JSON.stringify([{ timestamp: TIME, itemType: 'chair' }]),
@@ -426,9 +491,16 @@ test('tables of other things are left alone', () =>
     async (analysis) => expect(await analysis.load()).toMatchObject({ files: [], leftOut: [] }),
   ));
 
+test.each([
+  '#Fields: date time action protocol src-ip',
+  '# fields: cs-uri-stem sc-status',
+  '#Software: A proxy\n#Fields: when what',
+])('%j begins a log', (header) => expect(detect(Buffer.from(lines(header)), {})?.format).toBe('text'));
+
 test('saved reports and queries are not counted beside their logs', async () => {
   const { folder, cache, at } = workspace({
     'a.log': log('date time cs-uri-stem sc-status', '2024-03-01 10:00:00 /a 500'),
+    'timeless.csv': lines('cs_uri_stem,sc_status', '/a,500'),
     'piped.csv': lines('timestamp,cs_uri_stem,sc_status', `${TIME},/a,500`),
   });
   await analyse([folder], cache, async (analysis) => {
@@ -440,7 +512,7 @@ test('saved reports and queries are not counted beside their logs', async () => 
           {},
         );
     const { files, leftOut } = await analysis.load();
-    expect([files.map(({ file }) => file), leftOut.length]).toEqual([[at('a.log')], 5]);
+    expect([files.map(({ file }) => file), leftOut.length]).toEqual([[at('a.log')], 6]);
   });
 });
 

@@ -18,6 +18,14 @@ export function spellingOf(options: ReadOptions, { dayFirst = false }: ParserSta
   return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
 }
 
+function dateAdvice(text: string, dayFirst: boolean): string {
+  // Excel shows a time with milliseconds as `34:06.3`, and a cell without a format as a count of days.
+  if (/^(\d\d:\d\d[.,]\d|[3-5]\d{4}([.,]\d+)?)$/.test(text))
+    return '; in the spreadsheet, give the column the format yyyy-mm-dd hh:mm:ss and save it again';
+  const isOtherOrder = !Number.isNaN(readMoment(text, !dayFirst));
+  return isOtherOrder ? ` with the ${dayFirst ? 'day' : 'month'} first; set the date order` : '';
+}
+
 const NOWHERE: number[] = [];
 
 /** The values of one row, asked for by role. */
@@ -74,10 +82,8 @@ export class Cells {
     let moment = readMoment(text, dayFirst);
     const clock = role === 'date' ? this.text('time') : undefined;
     if (Number.isNaN(moment)) {
-      const hint = Number.isNaN(readMoment(text, !dayFirst))
-        ? ''
-        : ` with the ${dayFirst ? 'day' : 'month'} first; set the date order`;
-      this.complain('error', 'bad-date', role, `is not a possible date${clock ? '' : ' and time'}${hint}`);
+      const complaint = `is not a possible date${clock ? '' : ' and time'}${dateAdvice(text, dayFirst)}`;
+      this.complain('error', 'bad-date', role, complaint);
     } else if (clock !== undefined) {
       moment = Math.floor(moment / DAY_MS) * DAY_MS + readTimeOfDay(clock, dayFirst);
       if (Number.isNaN(moment)) this.complain('error', 'bad-time', 'time', 'is not a possible time');

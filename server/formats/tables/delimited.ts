@@ -1,6 +1,7 @@
 import { MAY_BE_HEADING } from '../../../common/headings';
 import { LIMITS } from '../../../common/limits';
 import { type Block, LF, lineEnd } from '../lines';
+import type { Syntax } from '../text/layout';
 import { COMMA, QUOTE, SEMICOLON, SPACE, TAB, splitOnBlanks, splitOnSeparator, splitQuoted } from '../text/split';
 import type { Values } from '../text/values';
 import { type Heading, headingOf } from './heading';
@@ -18,10 +19,15 @@ export interface HeadingRow {
 
 /** Cuts a line into names, by the separator that gives the most. */
 export function splitHeading(text: string): HeadingRow {
-  const count = (separator: string): number => text.split(separator).length;
+  // Separators inside a quoted name are blanked, unless a spreadsheet has quoted the line as a whole.
+  const blanked = text.replace(/"[^"]*"/g, (name) => '"'.repeat(name.length));
+  const outside = /[,;\t]/.test(blanked) ? blanked : text;
+  const count = (separator: string): number => outside.split(separator).length;
   const [commonest] = SEPARATORS.toSorted((a, b) => count(b) - count(a));
-  const separator = text.includes(commonest) ? commonest : ' ';
-  const names = text.split(separator === ' ' ? / +/ : separator).map((name) => name.replaceAll('"', '').trim());
+  const separator = outside.includes(commonest) ? commonest : ' ';
+  let from = 0;
+  const cells = outside.split(separator).map(({ length }) => text.slice(from, (from += length + 1) - 1));
+  const names = cells.filter((cell) => separator !== ' ' || cell).map((cell) => cell.replaceAll('"', '').trim());
   while (names.at(-1) === '') names.pop();
   return { heading: headingOf(names), separator };
 }
@@ -34,9 +40,18 @@ export function knownHeading(text: string): HeadingRow | undefined {
   const row = splitHeading(text);
   const { kind, flaw, names, roles } = row.heading;
   // A row of values or a sentence may hold a known name as well.
-  const isValue = (name: string): boolean => /^\d+([/.:-]|$)|^\/|^https?:|\d:\d\d/.test(name);
+  const isValue = (name: string): boolean => /^\d+([/.:-]|$)|^\/|^https?:|^[^[]*\d:\d\d/.test(name);
   const isMostlyKnown = roles.filter(Boolean).length * 2 > names.length;
   return kind && !flaw && !names.some(isValue) && (row.separator !== ' ' || isMostlyKnown) ? row : undefined;
+}
+
+const ABOVE_TABLE = /^"?sep=.?"?$/;
+const UNDER_HEADING = /^(--[- \t]*|Statistics:|(Elements (processed|output)|Execution time): .{1,40})$/;
+
+/** Whether a line is Excel's `sep=`, a rule under the heading, or one of Log Parser's closing statistics. */
+export function isFrame(bytes: Buffer, start: number, end: number, syntax: Syntax | undefined): boolean {
+  if (syntax && syntax !== 'table') return false;
+  return (syntax ? UNDER_HEADING : ABOVE_TABLE).test(bytes.toString('latin1', start, end));
 }
 
 /**
@@ -61,7 +76,7 @@ export function rowEnd(bytes: Buffer, start: number): number {
 /** Whether a line is sure to be one row: no directive, blank line or heading, and not the start of more. */
 export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
   const text = bytes.toString('latin1', start, end);
-  return /^"?\w/.test(text) && !mayBeHeading(text) && rowEnd(bytes, start) === end;
+  return /^"?\w/.test(text) && !mayBeHeading(text) && !UNDER_HEADING.test(text.trim()) && rowEnd(bytes, start) === end;
 }
 
 /** Splits the row whose first line ends at `end`, and returns where the row does. */

@@ -29,6 +29,8 @@ export interface Heading {
 }
 
 const TOTAL = /^(count|hits|total|requests|(count|dcount|countif|sum|avg|min|max|percentiles?)[_(].*|avg.*)$/i;
+/** Enough where the rows have no time either. */
+const MAY_BE_TOTAL = /^(n|cnt|occurrences|(total|average|max|min|num).*|.*((?<!ac)count|hits|requests))$/i;
 
 const MAX_KNOWN_HEADINGS = 256;
 const knownHeadings = new Map<string, Heading>();
@@ -69,18 +71,19 @@ function readHeading(names: readonly string[]): Heading {
   return { ...heading, flaw: flawOf(heading) };
 }
 
-function flawOf({ names, places, kind, time }: Heading): Heading['flaw'] {
+function flawOf({ names, places, roles, kind, time }: Heading): Heading['flaw'] {
   if (!kind) return undefined;
   if (names.length > LIMITS.fields) return 'too-many';
   if (names.includes('file') && names.includes('line')) return 'own-report';
   // The columns of metrics have such names too, and `AzureDiagnostics` has theirs among all others.
-  const isTotal = (name: string): boolean => TOTAL.test(name) && !/_[sd]$/.test(name);
+  const isTotal = (name: string, at: number): boolean =>
+    (TOTAL.test(name) || (time < 0 && !roles[at] && MAY_BE_TOTAL.test(name))) && !/_[sd]$/.test(name);
   if (kind.table === 'requests' && names.some(isTotal)) return 'totals';
   const hasResource = places.cs_uri_stem ?? places.cs_uri ?? places.name;
   return time >= 0 || (hasResource && (places.sc_status ?? places.time_taken)) ? undefined : 'too-few';
 }
 
 /** Whether the names are those of `requests` itself, as in the saved result of a query. */
-export function isQueryResult({ names }: Heading): boolean {
-  return names.includes('timestamp') && names.some((name) => Object.hasOwn(STANDARD_COLUMNS, name));
+export function isQueryResult({ names, time }: Heading): boolean {
+  return (time < 0 || names.includes('timestamp')) && names.some((name) => Object.hasOwn(STANDARD_COLUMNS, name));
 }

@@ -55,6 +55,10 @@ const BY_TYPE = new Map<string, RowKind>([
   ['agwaccesslogs', requestsOf(GATEWAY)],
   ['frontdooraccesslog', requestsOf(FRONT_DOOR)],
   ['azurecdnaccesslog', requestsOf(FRONT_DOOR)],
+  ['applicationgatewayfirewalllog', { product: GATEWAY, table: OTHER_TABLE }],
+  ['applicationgatewayperformancelog', { product: GATEWAY, table: OTHER_TABLE }],
+  ['frontdoorwebapplicationfirewalllog', { product: FRONT_DOOR, table: OTHER_TABLE }],
+  ['frontdoorhealthprobelog', { product: FRONT_DOOR, table: OTHER_TABLE }],
 ]);
 
 export function kindOfType(type: string): RowKind | undefined {
@@ -85,13 +89,24 @@ export function kindOfHeading(names: readonly string[], keys: ReadonlySet<string
     if (has('timetaken') && has('category type')) return requestsOf(GATEWAY);
   }
 
-  const isInsights = has('customdimensions performancebucket cloudrolename approlename operationparentid');
-  const ofRequest = count('name url success duration durationms resultcode');
+  // A script's own names for the values of IIS. Other servers do not say `time-taken`, and a crawler has no clients.
+  if (['timetaken', 'uri url', 'status statuscode httpstatus', 'clientip cip'].every(has))
+    return requestsOf(plain(IIS_TABLE));
+
+  const isInsights =
+    has('customdimensions performancebucket cloudrolename approlename operationparentid') ||
+    names.some((name) => /^(operation_(Name|Id)|client_(City|CountryOrRegion|Browser|OS))$/.test(name));
+  const ofRequest =
+    count('url success duration durationms resultcode itemcount') +
+    Number(has('name') || (isInsights && has('operationname')));
   const isRequest = has('resultcode')
-    ? isQueried || isInsights || ofRequest >= 3 || (has('timestamp') && has('url duration'))
-    : ofRequest >= (isQueried || isInsights ? 2 : 4) && (has('url') || has('timestamp') || isInsights);
+    ? isQueried || isInsights || ofRequest >= 3 || (has('timestamp') && (has('url duration') || keys.size <= 3))
+    : has('url success duration durationms') &&
+      ofRequest >= (isQueried || isInsights ? 2 : 4) &&
+      (has('url timestamp') || isInsights || (isQueried && has('itemcount')));
   const insights = (table: string): RowKind => ({ product: INSIGHTS, table });
-  if (isRequest) return insights(has('target dependencytype') ? 'dependencies' : 'requests');
+  const isDependency = has('target dependencytype') || (has('data') && !has('url'));
+  if (isRequest) return insights(isDependency ? 'dependencies' : 'requests');
   if ((isQueried || isInsights) && has('problemid outermessage exceptiontype')) return insights('exceptions');
   if (has('message') && (isInsights || (isQueried && has('severitylevel')))) return insights('traces');
   return isInsights || (has('itemtype') && has('timestamp')) ? insights(OTHER_TABLE) : undefined;

@@ -4,12 +4,15 @@ import { asText, dig } from '../telemetry/json';
 import { type RequestValues, hasFailed, targetOf } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { EXCHANGE, FRONT_DOOR, GATEWAY, type Product } from './products';
-import { inMilliseconds, isAmbiguous } from './spellings';
+import { inMilliseconds, isAmbiguous, readTruth } from './spellings';
 
 const GATEWAY_ASSUMED =
   'Without instanceId, the version of the gateway is unknown: timeTaken is read as seconds, as v2 logs it. For v1, set the time-taken unit to ms.';
 
 const ODD_DURATION = 'Durations that are no number are left empty; "iislog check" lists them.';
+
+const LOST_POINT =
+  'Durations such as 1.993.518 are far too large if a spreadsheet took their decimal point for a mark of thousands. Use the export as it was downloaded.';
 
 /** Applications report what they like, such as the result `OK`. A server that logs no number has a broken line. */
 const isReported = ({ source }: Product): boolean => source === 'telemetry' || source === 'app-service';
@@ -42,8 +45,12 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
   const status = columns.sc_status as number | undefined;
   // Front Door logs the status 0 when the origin did not answer in time.
   const failed =
-    hasFailed(isTelemetry ? cells.value('success') : undefined, status) || (product === FRONT_DOOR && status === 0);
+    hasFailed(isTelemetry ? successOf(cells) : undefined, status) || (product === FRONT_DOOR && status === 0);
   return { columns, failed, unit: columns.time_taken === undefined ? undefined : unit };
+}
+
+function successOf(cells: Cells): unknown {
+  return cells.separator ? readTruth(cells.text('success') ?? '') : cells.value('success');
 }
 
 /** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */
@@ -64,7 +71,10 @@ function unitOf(cells: Cells, product: Product): TimeUnit {
 }
 
 function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | undefined {
-  const isWhole = unit === 'ms' && product.source !== 'telemetry';
+  const text = cells.text('time_taken') ?? '';
+  // Who separates values by semicolons writes decimal commas. Elsewhere `15.625` has a fraction, as ASP.NET Core logs it.
+  const hasDecimalCommas = cells.separator === ';';
+  const isWhole = unit === 'ms' && product.source !== 'telemetry' && (hasDecimalCommas || !text.includes('.'));
   const duration = cells.number('time_taken', isWhole);
   if (duration === undefined) return undefined;
   if (Number.isNaN(duration)) {
@@ -75,8 +85,11 @@ function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | un
   }
   if (unit !== 'ms') cells.notify(unitNotice(unit));
   if (duration < 0 && !isReported(product)) cells.complain('warning', 'odd-value', 'time_taken', 'is negative');
-  // Who separates values by semicolons writes decimal commas.
-  if (!isWhole && cells.separator !== ';' && isAmbiguous(cells.text('time_taken') ?? ''))
+  if (!isWhole && !hasDecimalCommas && isAmbiguous(text))
     cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; its comma could also mark thousands`);
+  if (!isWhole && /^\d+(\.\d{3}){2,}$/.test(text)) {
+    cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; it may have lost its decimal point`);
+    cells.notify(LOST_POINT);
+  }
   return inMilliseconds(duration, unit);
 }

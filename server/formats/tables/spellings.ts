@@ -1,4 +1,4 @@
-import { DAY_MS, type TimeUnit, parseDate, parseDateTime, parseTime } from '../../../common/time';
+import { DAY_MS, MINUTE_MS, type TimeUnit, parseDate, parseDateTime, parseTime } from '../../../common/time';
 
 /** Times and numbers as browsers, spreadsheets and PowerShell write them in each language. */
 
@@ -7,8 +7,13 @@ const CLOCK = /^(\D{0,12})(\d{1,2})(?:[:.]| h )(\d\d)(?:(?:[:.]| min )(\d\d)(?:[
 const MORNING = /^(am|vorm|öö|πμ|pg|sa|上午|午前|오전)$/;
 const AFTERNOON = /^(pm|nachm|ös|μμ|ptg|ch|下午|午後|오후)$/;
 /** Words between and after the numbers that change nothing. */
-const FILLER = /^(|t|z|utc|gmt|klo|kl|s|uhr|г|ч|гч)$/;
-const POWERSHELL_DATE = /^\/Date\((\d{1,14})\)\/$/;
+const FILLER = /^(|t|z|utc|gmt|at|klo|kl|s|uhr|г|ч|гч)$/;
+/** Milliseconds since 1970, as PowerShell and pandas write them. */
+const SINCE_1970 = /^\/Date\((\d{1,14})\)\/$|^(1\d{12})$/;
+const OFFSET = /(?<=:\d\d(?:[.,]\d{1,9})?(?:\s?[AP]M)?) ?(?:GMT|UTC)?([+-])(\d\d):?(\d\d)$/;
+/** `Thursday, March 14, 2024` and `14 Mar 2024`. */
+const NAMED_MONTH =
+  /^(?:[a-z]{3,9},? )?(?:([a-z]{3})[a-z]{0,6} (\d\d?),?|(\d\d?) ([a-z]{3})[a-z]{0,6}) (\d{4})(?!\d)(.*)$/is;
 
 /** Milliseconds since midnight, or NaN. */
 function readClock(text: string): number {
@@ -31,10 +36,20 @@ export function readMoment(text: string, dayFirst: boolean): number {
 function momentOf(text: string, dayFirst: boolean): number {
   const usual = parseDateTime(text, dayFirst);
   if (!Number.isNaN(usual)) return usual;
-  const [, first, , second, third, rest] = DATE.exec(text) ?? [];
-  if (first === undefined) return Number(POWERSHELL_DATE.exec(text)?.[1] ?? parseDate(text, dayFirst));
-  const day = parseDate(`${first}/${second}/${third}`, dayFirst);
-  return rest === '' ? day : day + readClock(rest.replace(/\s/g, ' '));
+  const count = SINCE_1970.exec(text);
+  if (count) return Number(count[1] ?? count[2]);
+  const [offset = '', sign = '', hours = 0, minutes = 0] = OFFSET.exec(text) ?? [];
+  const [date, rest] = cutDate(text.slice(0, text.length - offset.length));
+  const clock = rest === '' ? 0 : readClock(rest.replace(/\s/g, ' '));
+  return parseDate(date, dayFirst) + clock - Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
+}
+
+/** The date as `parseDate` reads it, and what follows it. */
+function cutDate(text: string): [string, string] {
+  const digits = DATE.exec(text);
+  if (digits) return [`${digits[1]}/${digits[3]}/${digits[4]}`, digits[5]];
+  const named = NAMED_MONTH.exec(text);
+  return named ? [`${named[2] ?? named[3]}-${named[1] ?? named[4]}-${named[5]}`, named[6]] : [text, ''];
 }
 
 /** The time of day in a column of its own, to which Log Parser and databases add a date that means nothing. */
@@ -67,6 +82,13 @@ export function readNumber(text: string, isWhole: boolean): number {
   const number = PLAIN.test(digits) ? Number(digits) : NaN;
   return Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : NaN;
 }
+
+const TRUE = /^(true|1|wahr|vrai|verdadero|verdadeiro|vero|waar|sant|sann|sand|tosi|prawda|pravda|igaz|истина)$/i;
+const FALSE = /^(false|0|falsch|faux|falso|onwaar|falskt?|usann|epätosi|fałsz|nepravda|hamis|ложь)$/i;
+
+/** A spreadsheet saves these in its own language, and a database as digits. */
+export const readTruth = (text: string): boolean | undefined =>
+  TRUE.test(text) || (FALSE.test(text) ? false : undefined);
 
 const MILLISECONDS: Record<TimeUnit, number> = { s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
 

@@ -1,3 +1,4 @@
+import { fieldNames, isW3cName } from '../fields';
 import type { Traits } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
@@ -19,14 +20,15 @@ export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): T
     const kind = parser.parse(head, start, end, line);
     if (parser.layout && entries === 0 && (parser.layout.table || isHeadingOf(stray, parser.layout))) return undefined;
     if (parser.problem?.code === 'stray-text') stray = head.toString('utf8', start, end);
-    if (kind === 'entry') entries++;
-    else if (kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
+    // Any line of as many words fits the names in a comment.
+    if (kind === 'entry' && (parser.layout?.syntax !== 'w3c' || parser.layout.inferred)) entries++;
+    else if (kind === 'entry' || kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
     else if (kind === 'directive') {
-      const { fieldsLine, software = '' } = parser.snapshot();
+      const { fieldsLine, software } = parser.snapshot();
+      const isFields = fieldsLine === line || parser.problem?.code === 'bad-fields';
       isLog =
-        fieldsLine !== undefined ||
-        parser.problem?.code === 'bad-fields' ||
-        /^Microsoft (Internet|HTTP)/i.test(software);
+        /^Microsoft (Internet|HTTP)/i.test(software ?? '') ||
+        (isFields && (software !== undefined || namesLogFields(head.toString('utf8', start, end))));
     }
     isLog ||= entries >= 5;
     start = end + 1;
@@ -38,6 +40,12 @@ export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): T
     spansLines: false,
     exportMark: readExportMark(head),
   };
+}
+
+/** Source code and settings have `# fields:` comments too, in which plain words such as `date` prove nothing. */
+function namesLogFields(directive: string): boolean {
+  const known = fieldNames(directive.slice(directive.indexOf(':') + 1)).filter(isW3cName);
+  return known.some((name) => directive.includes('#Fields:') || /^(?!x-)\w+[-(]/i.test(name));
 }
 
 /** Whether the line above a guessed layout names as many columns: they may then be others than the guess has. */

@@ -36,7 +36,7 @@ export class Entry {
   }
 
   /** Reads the typed fields of values already split. Changes no state, so another reading can be tried after it. */
-  check(layout: Layout): Problem | undefined {
+  check(layout: Layout, unit = layout.unit): Problem | undefined {
     const { values, numbers } = this;
     const { bytes, starts, ends } = values;
     const { date, time, datetime, duration, integers } = layout;
@@ -64,7 +64,7 @@ export class Entry {
     }
     if (duration >= 0) {
       if (values.isAbsent(duration)) numbers[duration] = NaN;
-      else if (Number.isNaN((numbers[duration] = readDuration(bytes, starts[duration], ends[duration], layout.unit)))) {
+      else if (Number.isNaN((numbers[duration] = readDuration(bytes, starts[duration], ends[duration], unit)))) {
         return this.badNumber(layout, duration);
       }
     }

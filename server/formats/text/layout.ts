@@ -95,7 +95,8 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
   const at = (column: string): number => fields.findIndex((field) => field.column === column);
   const producer = recogniseProducer(source, columns);
   const duration = fields.findIndex((field) => field.kind === 'duration');
-  const statedUnit = fields[duration]?.unit ?? options.timeTakenUnit ?? producer.unit;
+  const ownUnit = findings.includes('milliseconds') ? 'ms' : fields[duration]?.unit;
+  const statedUnit = ownUnit ?? options.timeTakenUnit ?? producer.unit;
   const layout: Layout = {
     syntax,
     fields,

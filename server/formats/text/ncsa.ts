@@ -7,8 +7,9 @@ const OPEN_BRACKET = 0x5b;
 const CLOSE_BRACKET = 0x5d;
 const BACKSLASH = 0x5c;
 const DASH = 0x2d;
+const SLASH = 0x2f;
 
-/** `x-extra` is all that follows the agent, and so may hold the three before it. */
+/** `x-extra` is all from the first further value after the size, and so may hold those before it. */
 export const NCSA_FIELDS =
   'c-ip c-ident cs-username date-time cs-method cs-uri cs-version sc-status sc-bytes cs(Referer) cs(User-Agent) ' +
   'cs-host X-Forwarded-For time-taken-fracsec x-extra';
@@ -17,6 +18,7 @@ export const [NCSA_TIME, NCSA_STATUS] = [3, 7];
 /** Far longer than any prefix, host name and list of proxies. */
 const LONGEST_OPENING = 2048;
 const NOTHING: Finding[] = [];
+const BEFORE_REFERER = /^(?:[\d.-]+ ){1,6}(?="(?:-?|[a-z-]+:\/\/[^"]*)" ")/;
 
 function find(bytes: Buffer, byte: number, from: number, to: number): number {
   while (from < to && bytes[from] !== byte) from++;
@@ -55,10 +57,13 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
   };
   const takeWord = (): void => {
     const to = find(bytes, SPACE, at, end);
-    values.push(at, to);
+    const quotes = to - at > 2 && bytes[at] === QUOTE && bytes[to - 1] === QUOTE ? 1 : 0;
+    values.push(at + quotes, to - quotes);
     at = to;
     skipSpaces();
   };
+  const isStatus = (from: number, next: number): boolean =>
+    from + 3 < end && bytes[from + 3] === next && /^[1-5]\d\d/.test(bytes.toString('latin1', from, from + 3));
   const push = (word: Word | undefined): void => values.push(word?.start ?? end, word?.end ?? end);
   /** Returns the closing quote of the string at `at`, or -1. */
   const closingQuote = (): number => {
@@ -87,22 +92,32 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
   at = close + 1;
   skipSpaces();
 
-  // The request is the first string that no other follows.
+  // The request is the first string that no other follows, but for a quoted status.
   const between = at;
   let requestEnd: number;
   for (; ; at = requestEnd + 2) {
     at = find(bytes, QUOTE, at, end);
     if ((requestEnd = closingQuote()) < 0) return undefined;
-    if (bytes[requestEnd + 2] !== QUOTE) break;
+    if (bytes[requestEnd + 2] !== QUOTE || isStatus(requestEnd + 3, QUOTE)) break;
+    // The parts of the request stand apart, in an order that only the log format tells.
+    if (bytes[at + 1] === SLASH) return undefined;
   }
+  const statusFirst = at === between + 4 && isStatus(between, SPACE) && !hasTwoNumbers(bytes, requestEnd + 2, end);
   if (at > between) readFurther(wordsOf(bytes, between, at, true), (extras ??= new Extras()), false);
   pushRequest(values, at + 1, requestEnd);
   at = requestEnd + 1;
   skipSpaces();
-  takeWord();
+  if (statusFirst) values.push(between, between + 3);
+  else takeWord();
   if (at >= end) return undefined;
   takeWord();
 
+  // Durations and sizes are also put between the common format and the referer.
+  const numbers = at;
+  if (at < end && bytes[at] !== QUOTE)
+    at += BEFORE_REFERER.exec(bytes.toString('latin1', at, Math.min(end, at + 4096)))?.[0].length ?? 0;
+  const hasNumbers = at > numbers;
+  const further = hasNumbers ? wordsOf(bytes, numbers, at, true) : [];
   for (let header = 0; header < 2; header++) {
     const to = closingQuote();
     if (to < 0) {
@@ -115,13 +130,17 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
     skipSpaces();
   }
   const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
-  if (at < end && !isEmptyHeader) readFurther(wordsOf(bytes, at, end, true), (extras ??= new Extras()), true);
+  if (at < end && !isEmptyHeader) further.push(...wordsOf(bytes, at, end, true));
+  if (further.length > 0) readFurther(further, (extras ??= new Extras()), true);
   push(extras?.slots.host);
   push(extras?.slots.forwarded);
   push(extras?.slots.duration);
-  values.push(at, end);
+  values.push(hasNumbers ? numbers : at, end);
   return extras?.findings ?? NOTHING;
 }
+
+const hasTwoNumbers = (bytes: Buffer, start: number, end: number): boolean =>
+  /^[1-5]\d\d (\d+|-)( |$)/.test(bytes.toString('latin1', start, Math.min(end, start + 32)));
 
 /** The bracket that opens a word and a date. Syslog's process ids and IPv6 addresses stand in brackets too. */
 function timeBracket(bytes: Buffer, start: number, end: number): number {

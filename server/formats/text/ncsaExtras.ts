@@ -19,15 +19,20 @@ const found = (column: string | undefined, notice: string): { column?: string; n
 
 /** What was taken for what, in words for the user. */
 export const FINDINGS = {
-  prefix: found(undefined, 'The text before the client, as syslog adds it, is passed over'),
+  prefix: found(undefined, 'The text before the client, as syslog or grep adds it, is passed over'),
   hostBefore: found('cs_host', 'The host name before the request is read as cs-host'),
   hostAfter: found('cs_host', 'The host name after the standard values is read as cs-host'),
   listFirst: found('x_forwarded_for', 'A list of addresses in front is read as X-Forwarded-For, and its first as c-ip'),
   secondAddress: found('x_forwarded_for', 'Of two addresses in front, one is read as c-ip and one as X-Forwarded-For'),
   forwarded: found('x_forwarded_for', 'The further address after the time is read as X-Forwarded-For'),
-  namedTime: found('time_taken', 'The value named rt or request_time is read as time-taken, in seconds'),
+  namedTime: found('time_taken', 'The value with a name such as rt or request_time is read as time-taken, in seconds'),
+  seconds: found('time_taken', 'The number that ends in s is read as time-taken'),
+  milliseconds: found('time_taken', 'The number that ends in ms is read as time-taken'),
   decimalTime: found('time_taken', 'The decimal number beside the standard values is read as time-taken, in seconds'),
-  wholeNumber: found(undefined, 'The last number could be a size, or a duration in any unit, so it stays in x_extra'),
+  wholeNumber: found(
+    undefined,
+    'A further whole number could be a size, or a duration in any unit, so it stays in x_extra',
+  ),
 };
 export type Finding = keyof typeof FINDINGS;
 
@@ -50,7 +55,8 @@ export class Extras {
   }
 }
 
-const WORD = /(?:([a-z_][\w-]*)[=:](?=["\d-])|([a-z_][\w-]*)=)?(?:"((?:[^"\\]|\\.)*)"|\(([^)]*)\)|((?:[^\s,]|, ?)+))/gi;
+const WORD =
+  /(?:([a-z_][\w-]*)[=:](?=["\d-])|([a-z_][\w-]*)=)?(?:"((?:[^"\\]|\\.)*)"|(?:\(|\[(?=[\d.]+\](?!\S)))([^)\]]*)[)\]]|((?:[^\s,]|, ?)+))/gi;
 /** More is no configuration but damage, and stays in `x-extra`. */
 const MOST_CHARACTERS = 4096;
 
@@ -79,20 +85,36 @@ const isIp = (text: string): boolean =>
 const firstOf = ({ text }: Word): string => text.split(',', 1)[0];
 const isAddresses = (word: Word): boolean => isIp(firstOf(word));
 const hasPort = ({ text }: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(text);
-const isPrivate = ({ text }: Word): boolean => /^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.)/.test(text);
+const isPrivate = ({ text }: Word): boolean => /^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|\[::1\])/.test(text);
 const isHost = ({ text }: Word): boolean => /^(localhost|[a-z\d][\w.-]*\.[a-z][a-z\d-]+)(:\d+)?$/i.test(text);
 const isDecimal = ({ text }: Word): boolean => /^\d{1,6}\.\d+$/.test(text);
 
+/** `Mar 1 10:00:00 host`, whose host may be an address. */
+function syslogLength(words: Word[]): number {
+  return words.length > 6 && /^\d\d:\d\d:\d\d$/.test(words[2].text) && words.slice(4).some(isAddresses) ? 4 : 0;
+}
+
+/** Parts the name of a file, and the line number, that grep puts right before the first value. */
+function withoutFileName(word: Word): Word[] {
+  const { length } = /^(?:[a-z]:)?[^:]*log[^:]*:(?:\d+:)?(?=.*[.:])/i.exec(word.text)?.[0] ?? '';
+  const rest = { ...word, start: word.start + length, text: word.text.slice(length) };
+  return length > 0 ? [{ ...word, text: 'file:' }, rest] : [word];
+}
+
 /** The words before the time: `client ident user`, and what was put before, between or after them. */
-export function readOpening(all: Word[], extras: Extras): void {
-  const tag = all.slice(0, -3).findLastIndex(({ text }) => /[:|]$/.test(text) && !isIp(text));
+export function readOpening([opening, ...others]: Word[], extras: Extras): void {
+  const all = [...withoutFileName(opening), ...others];
+  const isTag = ({ text }: Word): boolean => /[:|]$/.test(text) && !isIp(text);
+  const tag = Math.max(all.slice(0, -3).findLastIndex(isTag), syslogLength(all) - 1);
   let words = all.slice(tag + 1);
   let at = words.findIndex(isAddresses);
   // A server that resolves addresses logs a name, and a proxy's header may be missing.
   if (at < 0) at = words.length > 3 && words.at(-2)?.text === '-' ? words.length - 3 : 0;
   else if (hasPort(words[at]) && words.length > at + 3 && isAddresses(words[at + 1])) at++;
   const before = words[at - 1];
-  const hasHost = before && before.text !== '-' && (at === 1 ? !/^\d{4}-|^</.test(before.text) : isHost(before));
+  const isFirst = tag < 0 || isTag(all[tag]);
+  const hasHost =
+    before && before.text !== '-' && (at === 1 && isFirst ? !/^\d{4}-|^</.test(before.text) : isHost(before));
   if (hasHost) extras.take('host', before, 'hostBefore');
   if (tag >= 0 || at > (hasHost || before?.text === '-' ? 1 : 0)) extras.findings.push('prefix');
 
@@ -127,20 +149,27 @@ export function readOpening(all: Word[], extras: Extras): void {
 export function readFurther(words: Word[], extras: Extras, isAfter: boolean): void {
   const named = (pattern: RegExp): Word | undefined => words.find(({ name }) => name && pattern.test(name));
   const unnamed = words.filter(({ name }) => !name);
-  const time = named(/^(rt|req(uest)?[_-]?time)$/);
-  if (time && /^\d{1,9}(\.\d+)?$/.test(time.text)) extras.take('duration', time, 'namedTime');
+  const time = named(/^(rt|req(uest)?[_-]?time)$/) ?? named(/^((resp(onse)?[_-]?)?time|duration|elapsed|took)$/);
+  // A whole number is Apache's, in any of three units.
+  if (time && isDecimal(time)) extras.take('duration', time, 'namedTime');
+  const withUnit = (time ? [time] : unnamed).findLast(({ text }) => /^\d{1,9}(\.\d+)?m?s$/.test(text));
+  if (withUnit) {
+    const isMs = withUnit.text.endsWith('ms');
+    extras.take('duration', { ...withUnit, end: withUnit.end - (isMs ? 2 : 1) }, isMs ? 'milliseconds' : 'seconds');
+  }
   // nginx writes three decimals. The request takes no less than any of the upstream's times within it.
   const times = unnamed.filter(({ text }) => /^\d{1,6}\.\d{3}$/.test(text)).sort((a, b) => +b.text - +a.text);
   const last = unnamed.at(-1);
   // Its usual format for compression ends in a quoted ratio.
   const isLastTime = last && isDecimal(last) && !last.isQuoted;
   if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
-  if (isAfter && !extras.slots.duration && /^\d+$/.test(last?.text ?? '')) extras.findings.push('wholeNumber');
+  if (isAfter && !extras.slots.duration && /^\d+$/.test((time ?? last)?.text ?? ''))
+    extras.findings.push('wholeNumber');
 
-  // An address with a port is the upstream's.
+  // An address with a port is the upstream's, unless it is a public one in the place of the header.
   const forwarded = named(/^(xff|(http_)?(x.)?(forwarded.for|real.ip))$/) ?? unnamed.find(isAddresses);
-  if (forwarded && isAddresses(forwarded) && (forwarded.name || !hasPort(forwarded) || forwarded === words[0]))
-    extras.take('forwarded', forwarded, 'forwarded');
+  const isUpstream = (word: Word): boolean => !word.name && hasPort(word) && (word !== words[0] || isPrivate(word));
+  if (forwarded && isAddresses(forwarded) && !isUpstream(forwarded)) extras.take('forwarded', forwarded, 'forwarded');
   const host = named(/^((http_|v)?host|sn|server_name)$/) ?? unnamed.find(isHost);
   extras.take('host', host, isAfter ? 'hostAfter' : 'hostBefore');
 }

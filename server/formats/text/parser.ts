@@ -4,7 +4,7 @@ import type { ReadOptions } from '../options';
 import type { LineKind, Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
 import { type Spelling, spellingOf } from '../tables/cells';
-import { type HeadingRow, isPlainRow, knownHeading, splitRow } from '../tables/delimited';
+import { type HeadingRow, isFrame, isPlainRow, knownHeading, splitRow } from '../tables/delimited';
 import { readTableEntry } from '../tables/entry';
 import type { TableRow } from '../tables/row';
 import { Entry } from './entry';
@@ -98,7 +98,8 @@ export class LogParser {
     } else if (this.inForce?.table ? this.readRow(this.inForce.table, start, end) : this.readValues(start, end)) {
       this.state.inHeader = false;
       return 'entry';
-    } else if (this.takeHeading(start, end, line)) {
+    } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.inForce?.syntax)) {
+      this.problem = undefined;
       return 'directive';
     } else if (!this.inForce && !looksLikeData(values, start, end)) {
       this.problem = {
@@ -177,7 +178,6 @@ export class LogParser {
     if (!names || names === declared.map(({ name }) => name).join()) return false;
     Object.assign(this.state, { syntax: 'table', fields, fieldsLine: line, inferred: undefined, inHeader: true });
     this.layout = this.inForce = this.layoutOfState();
-    this.problem = undefined;
     return true;
   }
 
