@@ -436,6 +436,13 @@ test('a bad row is named with its cause, and takes no other with it', async () =
   ]);
 });
 
+test('only the last line may be half-written, also below an open quote', async () =>
+  expect(await problemsOf('cs-uri-stem,sc-status\n"/a\n/b,x\n/c')).toEqual([
+    '2 1 value, but the heading on line 1 names 2',
+    '3 sc-status "x" is not a number',
+    expect.stringMatching(/^4 .*half-written/),
+  ]));
+
 const STOCK_ROW = '2024-03-01 10:00:00 198.51.100.1 GET /a - 443 - 192.0.2.1 curl/8 - 200 0 9000 700';
 test('a heading without #Fields beats the stock layout that its lines fit', async () => {
   const names =

@@ -59,10 +59,9 @@ export class TextRows implements RowMaker {
       else counts.malformed++;
       const { problem } = parser;
       if (problem) {
-        this.sink.addProblem(
-          open && kind === 'malformed' ? { ...problem, message: problem.message + HALF_WRITTEN } : problem,
-          line,
-        );
+        // After a quote that is never closed, an open block also holds finished lines.
+        const isHalfWritten = open && kind === 'malformed' && end === bytes.length;
+        this.sink.addProblem(isHalfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
       }
     }
     counts.lines += line - this.line;
