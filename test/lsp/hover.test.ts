@@ -61,6 +61,18 @@ test('a value is found after characters of two, three and four bytes', async () 
   expect(plain(await hover('cs-uri-stem c-ip sc-status', '/é€😀😀😀😀 ::1‸ 404'))).toMatch(/^c-ip/);
 });
 
+const INSIGHTS = '"timestamp [UTC]",url,resultCode,success';
+test.each([
+  [INSIGHTS, '"3/14/‸2024, 9:00:00 AM",/a,200,True', /2024-03-14 09:00:00 UTC/],
+  [INSIGHTS, ',https://example.com/a?‸size=XL,200,True', /Parameter.*size.*XL/s],
+  [INSIGHTS, ',/a,O‸K,True', /^resultCode: [^\n]*$/],
+  [INSIGHTS, ',/a,200,Tr‸ue', /^success: [^\n]*$/],
+  [INSIGHTS, ',/a,‸-,True', /No value was logged/],
+  ['requestUri,httpStatus,timeTaken,instanceId', '/a,200,3‸359,ApplicationGatewayRole_IN_0', /milliseconds.*3\.4 s/s],
+])('under the heading %s, %s is explained', async (heading, row, explanation) =>
+  expect(plain(await hoverAtCaret(client, lines(heading, row)))).toMatch(explanation),
+);
+
 test('the #Fields in force decides', async () => {
   const log = lines('#Fields: sc-status sc-bytes', '404 500', '#Fields: sc-bytes sc-status', '4‸04 500');
   expect(plain(await hoverAtCaret(client, log))).toMatch(/^sc-bytes/);

@@ -6,9 +6,14 @@ import { isUnanswered, numberOf, textOf } from '../entries';
 import { paragraph } from './markdown';
 
 /** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
-export function decode(field: Field, parser: LogParser, settings: DocumentSettings): string[] {
+export function decode(field: Field, index: number, parser: LogParser, settings: DocumentSettings): string[] {
+  // A table's cell may hold more than its column of `requests` takes from it, or have no such column.
+  const { values } = parser.entry;
+  const own = values.isAbsent(index) ? undefined : values.text(index);
+  const isNumeric = field.kind === 'integer' || field.kind === 'duration';
+  if (own !== undefined && isNumeric && Number.isNaN(numberOf(parser, field.column))) return [];
   return explain(field.column, {
-    text: (column) => textOf(parser, column),
+    text: (column) => (column === field.column ? own : textOf(parser, column)),
     number: (column) => numberOf(parser, column),
     timestamp: parser.entry.timestamp,
     producer: parser.producer?.id,

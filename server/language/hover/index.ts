@@ -38,7 +38,10 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   const index = parsed.valueAt(character);
   const field = layout?.fields[index];
   if ((kind === 'entry' || parser.row) && layout && field)
-    return hoverOf(parsed.value(index), [heading(field, layout), ...decode(field, parser, settings)]);
+    return hoverOf(parsed.value(index), [
+      heading(field, layout, parser.row?.request?.unit),
+      ...decode(field, index, parser, settings),
+    ]);
   if (!problem) return undefined;
   const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;
   if (!layout || !field) return hoverOf(parsed.whole, [cause]);
@@ -46,8 +49,9 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   return hoverOf(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);
 }
 
-function heading(field: Field, layout: Layout): string {
-  return `${bold(field.name)}: ${inert(meaningOf(field, layout))}`;
+/** A gateway's rows differ in their `unit`. */
+function heading(field: Field, layout: Layout, unit = layout.unit): string {
+  return `${bold(field.name)}: ${inert(meaningOf(field, { ...layout, unit }))}`;
 }
 
 function hoverOf(span: Span, paragraphs: string[]): Hover {
