@@ -137,6 +137,18 @@ describe('a log format', () => {
       `${CLIENT} ${TIME} 200 "GET /a?b HTTP/1.1" 0.7, 0.8 1.500s`,
     ],
     [
+      '%{X-Forwarded-For}i [%{%d/%b/%Y:%H:%M:%S}t.%{msec_frac}t %{%z}t] "%r" %>s %D',
+      `${CLIENT}, ${PROXY} [01/Mar/2024:11:00:00.000 +0100] "GET /a?b HTTP/1.1" 200 1500000`,
+    ],
+    [
+      '%h %l %u %t "%r" %>s %b "%{Referer}i" "%{User-Agent}i" %{ms}T',
+      `Mar  1 10:00:00 web1 httpd[7]: ${COMBINED} 1500`,
+    ],
+    [
+      '$http_x_real_ip [$time_local] "$request_method $scheme://$host$uri$is_args$args" $status $request_time',
+      `${CLIENT} ${TIME} "GET https://${HOST}/a?b" 200 1.500`,
+    ],
+    [
       '$time_local|$request_time|$remote_addr|$request|$status',
       `${TIME.slice(1, -1)}|1.500|${CLIENT}|GET /a?b HTTP/1.1|200`,
     ],

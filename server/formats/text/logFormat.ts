@@ -7,6 +7,9 @@ import type { Values } from './values';
 /** Reads lines by the text of nginx's `log_format` or Apache's `LogFormat`. */
 
 const REQUEST = 'cs-method cs-uri cs-version';
+/** A proxy's header that is logged in place of the client. */
+const FORWARDED_CLIENT = 'c-ip X-Forwarded-For';
+const FORWARDED = /x.forwarded.for|x.real.ip|cf.connecting.ip/i;
 
 /** Each W3C name with nginx's variables and Apache's letters for it. Others keep their own names. */
 const FIELDS: Record<string, string> = {
@@ -39,13 +42,15 @@ const BY_VARIABLE = new Map(
 
 const VARIABLE = /%%|\$([a-z_]\w*|\{\w+\})|%U%q|%[<>]?(?:!?[\d,]+)?(\{[^}]*\})?[<>]?(\^t[io]|[a-z])/gi;
 const BACKSLASH = 0x5c;
+const SLASH = Buffer.from('/');
+const SYSLOG_PREFIX = /^(<\d+>)?([A-Z][a-z]{2} +\d\d? [\d:]{8}|\d{4}-\d\d-\d\dT\S+) \S+ [^\s:]+: /;
 
 export interface LogFormat {
   /** As in `#Fields`. */
   fields: string;
   opening: Buffer;
-  /** Each variable, with how many spaces its value is known to hold, and the text that follows it. */
-  parts: { field: string; spaces: number; until: Buffer }[];
+  /** Each variable, with how many spaces its value is known to hold, and the text that follows it, if only as the start of a path. */
+  parts: { field: string; spaces: number; until: Buffer; endsAtPath: boolean }[];
 }
 
 /** The format inside a whole directive, as it is copied from a configuration. */
@@ -75,17 +80,24 @@ let last: { text: string; format: LogFormat } | undefined;
 /** Throws a `Failure` that says why the text is of no use. */
 export function logFormatOf(text: string): LogFormat {
   if (last?.text === text) return last.format;
-  // Apache's time brings its own brackets.
-  const format = unwrapped(text).replace(/(?<!%|%\{[^}]*)%t/g, '[%t]');
+  const format = unwrapped(text)
+    // Apache's time brings its own brackets, or else may be put together from pieces.
+    .replace(/(?<!%|%\{[^}]*)%t/g, '[%t]')
+    .replace(/\}t([ .]?)%\{(?=[^}]*\}t)/g, '$1')
+    .replace(/\$(document_)?uri\$is_args\$(args|query_string)/g, () => '$request_uri');
   const variables = [...format.matchAll(VARIABLE)].filter(([whole]) => whole !== '%%');
   const literal = (from: number, to?: number): Buffer => Buffer.from(format.slice(from, to).replaceAll('%%', '%'));
+  const names = variables.map(fieldOf);
+  const forwarded = names.includes('c-ip') ? -1 : names.findIndex((name) => FORWARDED.test(name));
   const parts = variables.map((match, index) => {
-    const field = fieldOf(match);
+    const field = index === forwarded ? FORWARDED_CLIENT : names[index];
     const ownSpaces = /^(\$\{?time_local|%t)/.test(match[0]) ? 1 : match[0].split(' ').length - 1;
-    const until = literal(match.index + match[0].length, variables[index + 1]?.index);
+    const between = literal(match.index + match[0].length, variables[index + 1]?.index);
+    const endsAtPath = between.length === 0 && /^cs-uri(-stem)?$/.test(names[index + 1] ?? '');
+    const until = endsAtPath ? SLASH : between;
     if (until.length === 0 && index + 1 < variables.length)
       throw new Failure(`In the log format, nothing stands between ${match[0]} and ${variables[index + 1][0]}.`);
-    return { field, spaces: field === REQUEST && until[0] === SPACE ? 2 : ownSpaces, until };
+    return { field, spaces: field === REQUEST && until[0] === SPACE ? 2 : ownSpaces, until, endsAtPath };
   });
   const fields = parts.map(({ field }) => field).join(' ');
   if (!/cs-uri|sc-status/.test(fields)) {
@@ -100,7 +112,15 @@ export function logFormatOf(text: string): LogFormat {
 }
 
 /** False when the line does not have the format's text between its values. */
-export function splitByFormat(values: Values, start: number, end: number, { opening, parts }: LogFormat): boolean {
+export function splitByFormat(values: Values, start: number, end: number, format: LogFormat): boolean {
+  // The server's format knows nothing of what syslog puts in front.
+  const prefix = SYSLOG_PREFIX.exec(values.bytes.toString('latin1', start, Math.min(end, start + 200)))?.[0].length;
+  return (
+    (prefix !== undefined && splitParts(values, start + prefix, end, format)) || splitParts(values, start, end, format)
+  );
+}
+
+function splitParts(values: Values, start: number, end: number, { opening, parts }: LogFormat): boolean {
   const { bytes } = values;
   const standsAt = (at: number, text: Buffer): boolean =>
     at + text.length <= end &&
@@ -109,7 +129,7 @@ export function splitByFormat(values: Values, start: number, end: number, { open
   values.clear();
   if (!standsAt(start, opening)) return false;
   let at = start + opening.length;
-  for (const { field, spaces, until } of parts) {
+  for (const { field, spaces, until, endsAtPath } of parts) {
     const from = at;
     let escaped = false;
     for (let skipped = 0; skipped < spaces && at < end; at++) if (bytes[at] === SPACE) skipped++;
@@ -119,9 +139,10 @@ export function splitByFormat(values: Values, start: number, end: number, { open
       if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
     }
     if (!standsAt(at, until)) return false;
+    if (field === FORWARDED_CLIENT) values.push(from, from + bytes.toString('latin1', from, at).search(/,|$/));
     if (field === REQUEST) pushRequest(values, from, at);
     else values.push(field === 'cs-uri-query' && at > from && bytes[from] === 0x3f ? from + 1 : from, at, escaped);
-    at += until.length;
+    if (!endsAtPath) at += until.length;
   }
   return at === end;
 }
