@@ -8,6 +8,7 @@ import typescript from 'typescript-eslint';
 const SERVER_LAYERS = [
   'formats',
   'sql',
+  'logparser',
   'cache',
   'sources',
   'ingest',

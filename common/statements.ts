@@ -1,3 +1,5 @@
+import { SCRIPT_REMARK, logParserEnd } from './logParserText';
+
 export interface Statement {
   /** From its first token to its last, without the semicolon. */
   sql: string;
@@ -9,7 +11,10 @@ const QUOTED =
   String.raw`\b[eE]'(?:\\[^]|''|[^'\\])*'?|'[^']*'?|"[^"]*"?|` + '`[^`]*`?' + String.raw`|\$(\w*)\$[^]*?(?:\$\2\$|$)`;
 const TOKEN = new RegExp(`(${COMMENT})|${QUOTED}|\\w+|\\S`, 'g');
 
-/** Cuts a query file at its semicolons. Only for the user's convenience: the backend checks each piece itself. */
+/**
+ * Cuts a query file at its semicolons, and after each of Log Parser's queries and command lines. Only for the user's
+ * convenience: the backend checks each piece itself.
+ */
 export function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
   let [start, end] = [-1, -1];
@@ -17,9 +22,17 @@ export function splitStatements(text: string): Statement[] {
     if (start >= 0) statements.push({ sql: text.slice(start, end), offset: start });
     start = -1;
   };
-  for (const match of text.matchAll(TOKEN)) {
-    if (match[0] === ';') close();
-    else if (match[1] === undefined) [start, end] = [start < 0 ? match.index : start, match.index + match[0].length];
+  const tokens = new RegExp(TOKEN);
+  for (let match; (match = tokens.exec(text));) {
+    const remark = start < 0 && SCRIPT_REMARK.exec(text.slice(match.index));
+    if (remark) tokens.lastIndex = match.index + remark[0].length;
+    else if (match[0] === ';') close();
+    else if (match[1] === undefined) {
+      const ownEnd = start < 0 ? logParserEnd(text, match.index) : undefined;
+      [start, end] = [start < 0 ? match.index : start, ownEnd ?? tokens.lastIndex];
+      tokens.lastIndex = end;
+      if (ownEnd !== undefined) close();
+    }
   }
   close();
   return statements;

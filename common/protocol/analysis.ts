@@ -59,6 +59,8 @@ export interface EngineMethods extends Reports {
   files: { params: { page: Page }; result: { rows: LogFile[]; total: number } };
   leftOut: { params: { page: Page }; result: { rows: LeftOut[]; total: number } };
   query: { params: { sql: string; page: Page }; result: ResultSet & { total: number; notices: string[] } };
+  /** Our SQL for one of Log Parser's queries or command lines. */
+  convertQuery: { params: { text: string }; result: { sql: string; notices: string[] } };
   schema: { params: object; result: SchemaRow[] };
   readyQueries: { params: object; result: { title: string; sql: string }[] };
   exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };

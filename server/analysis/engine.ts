@@ -10,7 +10,7 @@ import type { Analysis } from './analysis';
 import { coverageOf } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
-import { queryPage } from './queries';
+import { convertQuery, queryPage } from './queries';
 import { engineSettingsOf } from './settings';
 
 type Handlers = {
@@ -34,6 +34,7 @@ const HANDLERS: Handlers = {
   files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.files, page)),
   leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.leftOut, page)),
   query: queryPage,
+  convertQuery,
   schema: (analysis, _, work) => analysis.schema(work),
   readyQueries: (analysis, _, work) => analysis.use(work, async (context) => readyQueries(context)),
   exportLines,

@@ -1,7 +1,8 @@
 import { Failure } from '../../common/failure';
+import { isLogParser } from '../../common/logParserText';
 import type { EngineParams, EngineResult, ResultSet } from '../../common/protocol/analysis';
 import { SOURCES, type Work } from '../../common/protocol/catalog';
-import { codeOnly, splitStatements } from '../../common/statements';
+import { type Statement, codeOnly, splitStatements } from '../../common/statements';
 import { QueryFailure } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
@@ -13,16 +14,27 @@ import type { Analysis } from './analysis';
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
 const WINDOW_ROWS = 5000;
 
+/** With `auto`, a statement that is no valid SQL but looks like Log Parser's is read as that. */
+export const QUERY_DIALECTS = ['auto', 'sql', 'logparser'] as const;
+export type QueryDialect = (typeof QUERY_DIALECTS)[number];
+
+/** A user's statement that the backend has found harmless. */
+interface Vetted {
+  sql: string;
+  notices: string[];
+}
+
 /** Runs `task` with a user's statement once the backend has found it harmless. */
 export function withQuery<T>(
   analysis: Analysis,
   text: string,
   work: Work,
   task: (sql: string, notices: string[]) => Promise<T>,
+  dialect: QueryDialect = 'auto',
 ): Promise<T> {
   return analysis.useForQueries(work, async (context) => {
-    const sql = await readyToRun(analysis, context, text, work);
-    return task(sql, noticesOf(context, sql));
+    const { sql, notices } = await readyToRun(analysis, context, text, work, dialect);
+    return task(sql, notices);
   });
 }
 
@@ -30,32 +42,74 @@ export function withQuery<T>(
 export function checkQuery(analysis: Analysis, text: string, work: Work): Promise<string> {
   return analysis.useForQueries(work, async (context) => {
     // These views do not exist before they are named.
-    await context.deriveFor(LOOKUPS.filter((view) => text.toLowerCase().includes(view)).join(' '));
-    return vetted(analysis, context, text, work);
+    const needed = LOOKUPS.filter((view) => text.toLowerCase().includes(view)).join(' ');
+    return (await vetted(analysis, context, { text, needed, dialect: 'auto' }, work)).sql;
+  });
+}
+
+/** Our SQL for one of Log Parser's queries. */
+export function convertQuery(analysis: Analysis, { text }: EngineParams<'convertQuery'>, work: Work): Promise<Vetted> {
+  return analysis.use(work, async (context) => {
+    const { sql, notices } = await (await import('./logParser')).translated(context, text, 0);
+    return { sql, notices };
   });
 }
 
 /** How a statement can show every column, without naming one. */
 const ALL_COLUMNS = /(\bselect|\bdistinct|\ball|[,.)])\s*\*|\bcolumns\b|(^|\()\s*(from|table|summarize|unpivot)\b/i;
 
-async function readyToRun(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
+function readyToRun(
+  analysis: Analysis,
+  context: ReportContext,
+  text: string,
+  work: Work,
+  dialect: QueryDialect = 'auto',
+): Promise<Vetted> {
   const code = codeOnly(text);
-  await context.deriveFor(ALL_COLUMNS.test(code) && /\brequests\b/i.test(code) ? `${code} ${LABELS.join(' ')}` : code);
-  return vetted(analysis, context, text, work);
+  const needed = ALL_COLUMNS.test(code) && /\brequests\b/i.test(code) ? `${code} ${LABELS.join(' ')}` : code;
+  return vetted(analysis, context, { text, needed, dialect }, work);
 }
 
-async function vetted(analysis: Analysis, context: ReportContext, text: string, work: Work): Promise<string> {
+/** `needed` names what must be derived before the statement can be bound as SQL. */
+async function vetted(
+  analysis: Analysis,
+  context: ReportContext,
+  { text, needed, dialect }: { text: string; needed: string; dialect: QueryDialect },
+  work: Work,
+): Promise<Vetted> {
+  if (dialect === 'logparser') return vettedTranslation(analysis, context, { sql: text, offset: 0 }, work);
   const statements = splitStatements(text);
   if (statements.length !== 1) throw new QueryFailure('Give exactly one SELECT statement.', statements[1]?.offset ?? 0);
   const [{ sql, offset }] = statements;
+  const mayBeLogParser = dialect === 'auto' && isLogParser(sql);
+  if (!mayBeLogParser) await context.deriveFor(needed);
   try {
     await analysis.backend.vet(sql, work.signal);
   } catch (error) {
     if (!(error instanceof QueryFailure)) throw error;
+    if (mayBeLogParser) {
+      const translation = await vettedTranslation(analysis, context, statements[0], work);
+      return { ...translation, notices: ['Run as a Log Parser query.', ...translation.notices] };
+    }
     const failure = w3cNameIn(sql, context) ?? error;
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
-  return asUserSql(sql);
+  if (mayBeLogParser) await context.deriveFor(needed);
+  return { sql: asUserSql(sql), notices: noticesOf(context, sql) };
+}
+
+/** A translation is a stranger's text too, so it passes the same check and keeps to the same limits. */
+async function vettedTranslation(
+  analysis: Analysis,
+  context: ReportContext,
+  statement: Statement,
+  work: Work,
+): Promise<Vetted> {
+  const { sql, notices } = await (await import('./logParser')).translated(context, statement.sql, statement.offset);
+  await analysis.backend.vet(sql, work.signal).catch((error: unknown) => {
+    throw error instanceof QueryFailure ? new QueryFailure(error.message, statement.offset) : error;
+  });
+  return { sql: asUserSql(sql), notices };
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */
@@ -86,7 +140,7 @@ export function queryPage(
   const start = offset - (offset % WINDOW_ROWS);
   if (offset + limit > start + WINDOW_ROWS) throw new Failure(`A page cannot cross a multiple of ${WINDOW_ROWS} rows.`);
   return analysis.useForQueries(work, async (context, windows) => {
-    const sql = await readyToRun(analysis, context, text, work);
+    const { sql, notices } = await readyToRun(analysis, context, text, work);
     const from = `FROM (\n${sql}\n) AS result`;
     const order = sort
       ? `\nORDER BY ${context.dialect.name(sort.column)}${sort.descending ? ' DESC' : ''} NULLS LAST`
@@ -110,7 +164,7 @@ export function queryPage(
       columns: window.columns,
       rows: window.rows.slice(offset - start, offset - start + limit),
       total,
-      notices: noticesOf(context, sql),
+      notices,
     };
   });
 }

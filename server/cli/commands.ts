@@ -3,7 +3,7 @@ import { equals, narrowed } from '../../common/protocol/filter';
 import type { Cell, ReportName, ReportParams, RowOf } from '../../common/protocol/reports';
 import { reportResultSet, resultSetOf, rowObjects } from '../../common/resultSet';
 import { counted } from '../../common/units';
-import { withQuery } from '../analysis/queries';
+import { type QueryDialect, withQuery } from '../analysis/queries';
 import { problemsSql } from '../reports/problems';
 import { type SessionOptions, sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Run } from './run';
@@ -105,11 +105,15 @@ export function compare(run: Run, { at, show, ...flags }: { at: string; show: 's
   return printReport(run, show === 'errors' ? 'newErrors' : 'slower', { ...flags, ...periods });
 }
 
-export function query({ analysis, work, format }: Run, { sql: text }: { sql: string }): Promise<void> {
-  return withQuery(analysis, text, work, (sql, notices) => {
+export function query(
+  { analysis, work, format }: Run,
+  { sql: text, dialect }: { sql: string; dialect: QueryDialect },
+): Promise<void> {
+  const printRows = (sql: string, notices: string[]): Promise<void> => {
     notices.forEach(remark);
     return print(analysis.backend.run(sql, work.signal), format);
-  });
+  };
+  return withQuery(analysis, text, work, printRows, dialect);
 }
 
 export async function schema({ analysis, work, format }: Run): Promise<void> {

@@ -6,6 +6,7 @@ import type { ReportName } from '../../common/protocol/reports';
 import { REPORTS } from '../../common/protocol/declarations';
 import { SOURCES } from '../../common/protocol/catalog';
 import { formatBytes } from '../../common/units';
+import { QUERY_DIALECTS } from '../analysis/queries';
 import { clearCache, defaultCacheRoot } from '../cache/cacheFolder';
 import { parseConditions, parseCount } from './arguments';
 import * as commands from './commands';
@@ -113,7 +114,14 @@ export function buildProgram(): Command {
     'run one SELECT over the logs',
     'tables',
     commands.query,
-    [],
+    [
+      choiceFlag(
+        '--dialect <dialect>',
+        "the statement's language; auto takes Log Parser's where it is no valid SQL",
+        QUERY_DIALECTS,
+        'auto',
+      ),
+    ],
     [new Argument('<sql>', 'the statement')],
   );
   define('schema', 'list the tables and columns that queries can use', 'tables', commands.schema);

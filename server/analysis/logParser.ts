@@ -1,0 +1,50 @@
+import type { Source } from '../../common/protocol/catalog';
+import { QueryFailure } from '../backends/backend';
+import { translatePasted } from '../logparser/pasted';
+import { LogParserFailure, type Span } from '../logparser/syntax/tree';
+import type { Translation } from '../logparser/translate';
+import { type ReportContext, requestSources } from '../reports/context';
+import { DUCKDB_DIALECT } from '../sql/dialect';
+
+/** A fault in one of Log Parser's queries, which knows how long its word is. */
+export class WordFailure extends QueryFailure {
+  readonly length: number;
+
+  constructor(message: string, { offset, length }: Span) {
+    super(message, offset);
+    this.length = length;
+  }
+}
+
+/** The one source of requests that Log Parser's queries read, as several may record the same traffic. */
+export function sourceToRead({ catalog }: Pick<ReportContext, 'catalog'>): { source: Source; conditions: string[] } {
+  const [source = 'logs', ...others] = requestSources(catalog);
+  return { source, conditions: others.length > 0 ? [`source = '${source}'`] : [] };
+}
+
+const NAMES_A_SITE = /svc\d|(\bfrom|[,;])\s*['"]?</i;
+
+/** Our SQL for a pasted query or command line, over the loaded logs. `offset` is where it starts in the user's text. */
+export async function translated(context: ReportContext, text: string, offset: number): Promise<Translation> {
+  if (context.dialect !== DUCKDB_DIALECT)
+    throw new QueryFailure(
+      "Log Parser's queries do not run on Spark. Write it in Spark's SQL, or use local logs.",
+      offset,
+    );
+  const { catalog } = context;
+  const { source, conditions } = sourceToRead(context);
+  const sites = NAMES_A_SITE.test(text)
+    ? await context.remembered<{ site: string | null }>(`SELECT DISTINCT site FROM requests WHERE source = '${source}'`)
+    : [];
+  try {
+    return translatePasted(text, {
+      files: catalog.files.filter(({ sources }) => sources.includes(source)),
+      sites: sites.map(({ site }) => site),
+      logged: catalog.logged[source] ?? [],
+      conditions,
+    });
+  } catch (error) {
+    if (!(error instanceof LogParserFailure)) throw error;
+    throw new WordFailure(error.message, { ...error.at, offset: offset + error.at.offset });
+  }
+}

@@ -1,0 +1,70 @@
+import type { Operator } from './syntax/tree';
+import { asTime, momentOf } from './timestamps';
+import { type Type, type Typed, type Value, asNumber, bare, isNumber, isTime, textOf } from './values';
+
+/** Brings values to one type. Text that is compared takes the type of the rest; among results, text prevails. */
+export function alike(values: Value[], as: 'operand' | 'result'): { type: Type; sqls: string[] } {
+  const present = values.filter(({ type }) => type !== 'null');
+  const each = (type: Type, write: (value: Value) => string): { type: Type; sqls: string[] } => ({
+    type,
+    sqls: values.map((value) => (value.type === 'null' ? value.sql : write(value))),
+  });
+  if (present.length === 0) return each('null', textOf);
+  const texts = present.filter(({ type }) => type === 'string');
+  if (as === 'result' ? texts.length > 0 : texts.length === present.length) return each('string', textOf);
+  if (present.some(isTime)) {
+    const types = new Set(present.map((value) => asTime(value).type));
+    // A time that was worked out may lie before or after its day.
+    const isPlain = as === 'result' || present.every(({ moment, constant }) => !moment || constant !== undefined);
+    return types.size === 1 && isPlain
+      ? each([...types][0], (value) => asTime(value).sql)
+      : each('timestamp', momentOf);
+  }
+  const type = present.every((value) => asNumber(value).type === 'integer') ? 'integer' : 'real';
+  return each(type, (value) => (isNumber(value) ? value : asNumber(value)).sql);
+}
+
+const MIRRORED = { '>': '<', '>=': '<=' } as const;
+const isPresent = ({ constant }: Typed): boolean => constant !== undefined;
+
+/**
+ * In Log Parser NULL is the lowest value, so that no comparison is unknown. The SQL of a test may still give NULL where
+ * it does not hold, which `negated` allows for.
+ */
+export function comparison(left: Value, operator: Operator, right: Value): string {
+  const [a, b] = alike([left, right], 'operand').sqls;
+  if (operator === '=' || operator === '<>') {
+    const not = operator === '<>';
+    if (right.type === 'null') return `${a} IS ${not ? 'NOT ' : ''}NULL`;
+    if (!not && (isPresent(left) || isPresent(right))) return `${a} = ${b}`;
+    return `${a} IS ${not ? '' : 'NOT '}DISTINCT FROM ${b}`;
+  }
+  const plain = `${a} ${operator} ${b}`;
+  const isMirrored = operator === '>' || operator === '>=';
+  const [low, high] = isMirrored ? [right, left] : [left, right];
+  if (isPresent(low)) return plain;
+  if (isPresent(high)) return `coalesce(${plain}, true)`;
+  const [lowSql, highSql] = isMirrored ? [b, a] : [a, b];
+  const isStrict = (isMirrored ? MIRRORED[operator] : operator) === '<';
+  return `coalesce(${plain}, ${isStrict ? `${highSql} IS NOT NULL` : `${lowSql} IS NULL`})`;
+}
+
+export const negated = (test: string): string => `(${bare(test)}) IS NOT TRUE`;
+
+export const joinedTests = (tests: string[], word: 'AND' | 'OR'): string =>
+  tests.length === 1 ? tests[0] : `(${tests.join(` ${word} `)})`;
+
+/** Rows are ordered by the first value in which they differ. */
+export function rowComparison(left: Value[], operator: Operator, right: Value[]): string {
+  if (left.length === 1) return comparison(left[0], operator, right[0]);
+  if (operator === '=' || operator === '<>') {
+    const tests = left.map((value, index) => comparison(value, operator, right[index]));
+    return joinedTests(tests, operator === '=' ? 'AND' : 'OR');
+  }
+  const pairs = left.map((value, index) => alike([value, right[index]], 'operand').sqls);
+  return `${orderedRow(pairs.map(([a]) => a))} ${operator} ${orderedRow(pairs.map(([, b]) => b))}`;
+}
+
+/** A row that DuckDB compares as Log Parser does: it takes two NULLs in rows for equal, but for the highest. */
+export const orderedRow = (sqls: string[]): string =>
+  `row(${sqls.map((sql) => `${sql} IS NOT NULL, ${sql}`).join(', ')})`;

@@ -1,0 +1,69 @@
+import { counted } from '../../common/units';
+import { alike, comparison, joinedTests, negated, orderedRow, rowComparison } from './comparisons';
+import { LogParserFailure, type Node, type Quantified, type Query, type Span } from './syntax/tree';
+import { type Type, type Value, literal, textOf } from './values';
+
+export interface Operands {
+  value(node: Node): Value;
+  subquery(query: Query): { sql: string; columns: { type: Type }[] };
+  /** Counts SQL that is written, and throws when there is too much. */
+  spend(sql: string, at: Span): string;
+}
+
+/** The SQL of a test of WHERE or HAVING. */
+export function testSql(node: Node, operands: Operands): string {
+  const { value } = operands;
+  switch (node.kind) {
+    case 'and':
+    case 'or':
+      return joinedTests(
+        node.tests.map((test) => testSql(test, operands)),
+        node.kind === 'and' ? 'AND' : 'OR',
+      );
+    case 'not':
+      return negated(testSql(node.test, operands));
+    case 'compare':
+      return comparison(value(node.left), node.operator, value(node.right));
+    case 'between': {
+      const left = value(node.left);
+      return joinedTests([comparison(left, '>=', value(node.low)), comparison(left, '<=', value(node.high))], 'AND');
+    }
+    case 'like': {
+      const left = textOf(value(node.left));
+      if (node.mask.kind !== 'string') return `${left} ILIKE ${textOf(value(node.mask))}`;
+      return `${left} ILIKE ${literal(node.mask.mask)}${node.mask.mask.includes('\\') ? " ESCAPE '\\'" : ''}`;
+    }
+    case 'quantified':
+      return quantifiedSql(node, operands);
+    default:
+      value(node);
+      throw new LogParserFailure('Expected a comparison after this, such as = 1, LIKE or IS NULL.', node.at);
+  }
+}
+
+function quantifiedSql(node: Quantified & { at: Span }, operands: Operands): string {
+  const { operator, all, rows, at } = node;
+  const left = node.left.map(operands.value);
+  const checkWidth = (width: number, where: Span): void => {
+    if (width !== left.length)
+      throw new LogParserFailure(`Each row of the list needs ${counted(left.length, 'value')}, not ${width}.`, where);
+  };
+  if (!Array.isArray(rows)) {
+    const { sql, columns } = operands.subquery(rows);
+    checkWidth(columns.length, at);
+    const names = columns.map((_, index) => `c${index + 1}`);
+    const pairs = columns.map(
+      ({ type }, index) => alike([left[index], { sql: names[index], type, at }], 'operand').sqls,
+    );
+    const list = `SELECT ${orderedRow(pairs.map(([, name]) => name))} FROM (\n${sql}\n) AS list(${names.join(', ')})`;
+    return `${orderedRow(pairs.map(([own]) => own))} ${operator} ${all ? 'ALL' : 'ANY'} (${list})`;
+  }
+  for (const row of rows) checkWidth(row.length, row[0].at);
+  const values = rows.map((row) => row.map(operands.value));
+  if (operator === '=' && !all && left.length === 1 && values.every(([{ constant }]) => constant !== undefined)) {
+    const [subject, ...members] = alike([...left, ...values.flat()], 'operand').sqls;
+    return `${subject} IN (${members.join(', ')})`;
+  }
+  const tests = values.map((row) => operands.spend(rowComparison(left, operator, row), at));
+  return joinedTests(tests, all ? 'AND' : 'OR');
+}

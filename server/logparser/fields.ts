@@ -1,0 +1,105 @@
+import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import { DUCKDB_DIALECT } from '../sql/dialect';
+import { type Type, type Typed, integer, string } from './values';
+
+export const INPUT_FORMATS = ['IISW3C', 'W3C', 'HTTPERR', 'IIS', 'NCSA'] as const;
+export type InputFormat = (typeof INPUT_FORMATS)[number];
+
+export interface Field extends Typed {
+  name: string;
+  /** The column of `requests` that the logs must fill, if it is not to be NULL. */
+  column?: string;
+}
+
+/** A field's name, and after `=` the column where that does not follow from it. */
+const FIELD_LISTS: Record<Exclude<InputFormat, 'W3C'>, string> = {
+  IISW3C: `date time c-ip cs-username s-sitename s-computername s-ip s-port cs-method cs-uri-stem cs-uri-query sc-status
+    sc-substatus sc-win32-status sc-bytes cs-bytes time-taken cs-version cs-host cs(User-Agent) cs(Cookie) cs(Referer)
+    s-event s-process-type s-user-time s-kernel-time s-page-faults s-total-procs s-active-procs s-stopped-procs`,
+  HTTPERR: `date time s-computername c-ip c-port s-ip s-port cs-version cs-method cs-uri cs(User-Agent) cs(Cookie)
+    cs(Referer) cs-host sc-status sc-bytes cs-bytes time-taken s-siteid s-reason s-queuename`,
+  IIS: `UserIP=c_ip UserName=cs_username Date Time ServiceInstance=s_sitename HostName=s_computername ServerIP=s_ip
+    TimeTaken=time_taken BytesSent=cs_bytes BytesReceived=sc_bytes StatusCode=sc_status Win32StatusCode=sc_win32_status
+    RequestType=cs_method Target=cs_uri_stem Parameters=cs_uri_query`,
+  NCSA: `RemoteHostName=c_ip RemoteLogName UserName=cs_username DateTime Request StatusCode=sc_status BytesSent=sc_bytes
+    Referer=cs_referer User-Agent=cs_user_agent Cookie=cs_cookie`,
+};
+
+const URI = "(cs_uri_stem || coalesce('?' || cs_uri_query, ''))";
+
+/** What `requests` always has, but not as a standard column of that name and type. */
+const WORKED_OUT = new Map<string, Typed>([
+  ['file', string('file')],
+  ['line', integer('line')],
+  ['date', { sql: 'date', type: 'date' }],
+  ['time', { sql: 'time', type: 'time' }],
+  ['date_time', { sql: '(date + time)', type: 'timestamp' }],
+  ['cs_uri', string(URI)],
+  ['request', string(`(cs_method || ' ' || ${URI} || coalesce(' ' || cs_version, ''))`)],
+]);
+
+const SQL_TYPES: Partial<Record<Type, string>> = { integer: 'BIGINT', real: 'DOUBLE' };
+
+function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Field {
+  const workedOut = WORKED_OUT.get(column);
+  if (workedOut) return { name, ...workedOut };
+  if (column === 'time_taken') return { name, column, ...integer('time_taken::BIGINT') };
+  if (Object.hasOwn(STANDARD_COLUMNS, column)) {
+    const isInteger = STANDARD_COLUMNS[column as keyof typeof STANDARD_COLUMNS] === 'integer';
+    return { name, column, sql: column, type: isInteger ? 'integer' : 'string' };
+  }
+  const type = /^s_(siteid|page_faults|\w+_procs)$/.test(column)
+    ? 'integer'
+    : /^s_(user|kernel)_time$/.test(column)
+      ? 'real'
+      : 'string';
+  const stored = DUCKDB_DIALECT.name(column);
+  if (!logged.has(column)) return { name, column, type, sql: `NULL::${SQL_TYPES[type] ?? 'VARCHAR'}` };
+  return {
+    name,
+    column,
+    type,
+    sql: type === 'string' ? stored : `TRY_CAST(rtrim(${stored}, '%') AS ${SQL_TYPES[type]})`,
+  };
+}
+
+/** The fields of an input format, in the order in which `*` gives them. `logged` holds columns of `requests`. */
+export function fieldsOf(format: InputFormat, logged: ReadonlySet<string>): Field[] {
+  const list = format === 'W3C' ? w3cFields(logged) : FIELD_LISTS[format].split(/\s+/);
+  return ['LogFilename=file', `${format === 'W3C' ? 'RowNumber' : 'LogRow'}=line`, ...list].map((entry) => {
+    const [name, column = columnOf(name)] = entry.split('=');
+    return fieldOf(name, column, logged);
+  });
+}
+
+function w3cFields(logged: ReadonlySet<string>): string[] {
+  const known = `${FIELD_LISTS.IISW3C} ${FIELD_LISTS.HTTPERR}`.split(/\s+/);
+  const columns = new Set([
+    'date',
+    'time',
+    ...Object.keys(STANDARD_COLUMNS).filter((name) => logged.has(name)),
+    ...logged,
+  ]);
+  columns.delete('timestamp');
+  return [...columns].map(
+    (column) => `${known.find((name) => columnOf(name) === column) ?? column.replaceAll('_', '-')}=${column}`,
+  );
+}
+
+/** A header, or a custom field by the usual names. It is NULL where it is not logged, and no slip of the pen. */
+const OPTIONAL_FIELD = /^(cs|sc|rs|sr)\(.+\)$|^x-[\w-]+$/i;
+
+/** A field outside the query's own format, as pasted queries seldom say which that is. */
+export function otherField(name: string, logged: ReadonlySet<string>): Field | undefined {
+  const key = name.toLowerCase();
+  const column = columnOf(name);
+  if (logged.has(column) && /^[\p{L}\p{N}_() -]+$/u.test(name)) return fieldOf(name, column, logged);
+  for (const format of ['IISW3C', 'W3C', 'HTTPERR', 'NCSA', 'IIS'] as const) {
+    const field = fieldsOf(format, logged).find((candidate) => candidate.name.toLowerCase() === key);
+    if (field) return field;
+  }
+  const isKnown =
+    /^[\w-]+$/.test(name) &&
+    (Object.hasOwn(STANDARD_COLUMNS, column) || (/^date|^time/.test(column) && WORKED_OUT.has(column)));
+  return isKnown || OPTIONAL_FIELD.test(name) ? fieldOf(name, column, logged) : undefined;
+}

@@ -1,0 +1,174 @@
+import { type Typed, type Value, asInteger, bare, integer, literal, plus, string, textOf, withName } from '../values';
+import type { Definition, Definitions } from './definition';
+
+/** A function of texts alone, which gives what `as` makes. */
+const ofTexts = (
+  parameters: string,
+  summary: string,
+  write: (...texts: string[]) => string,
+  as: (sql: string) => Typed = string,
+): Definition => [parameters, summary, (args) => as(write(...args.map(textOf)))];
+
+/** Log Parser counts pieces from 0 at one end, and from -1 at the other. */
+function byDirection(index: Value, forward: (index: Typed) => string, backward: (index: Typed) => string): string {
+  const number = asInteger(index);
+  if (typeof number.constant === 'bigint') return number.constant < 0 ? backward(number) : forward(number);
+  return `CASE WHEN ${number.sql} < 0 THEN ${backward(number)} ELSE ${forward(number)} END`;
+}
+
+const split = (text: Value, separator?: Value): string =>
+  `string_split(${bare(textOf(text))}, ${separator ? textOf(separator) : "','"})`;
+
+/** Some pieces of a text, joined again. Where it has too few separators to give any, all of it. */
+function pieces(
+  [text, index, separator]: Value[],
+  forward: (i: Typed) => string,
+  backward: (i: Typed) => string,
+): Typed {
+  const joined = (range: string): string =>
+    typeof separator.constant === 'string'
+      ? `list_aggr(${split(text, separator)}[${range}], 'string_agg', ${separator.sql})`
+      : `replace(list_aggr(${split(text, separator)}[${range}], 'string_agg', chr(1)), chr(1), ${textOf(separator)})`;
+  return string(
+    byDirection(
+      index,
+      (i) => joined(forward(i)),
+      (i) => `coalesce(${joined(backward(i))}, ${textOf(text)})`,
+    ),
+  );
+}
+
+const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
+
+/** A pattern of fixed parts, and of values that are matched literally. */
+function patternOf(...parts: (string | Typed)[]): string {
+  if (parts.every((part) => typeof part === 'string' || typeof part.constant === 'string'))
+    return literal(parts.map((part) => (typeof part === 'string' ? part : escaped(String(part.constant)))).join(''));
+  return parts
+    .map((part) => (typeof part === 'string' ? literal(part) : `regexp_escape(${textOf(part)})`))
+    .join(' || ');
+}
+
+function valueOfKey([text, key, separator]: Value[]): Typed {
+  const between = separator ?? '&';
+  const pattern = patternOf('(?is)(?:^|', between, ')', key, '=(.*?)(?:', between, '|$)');
+  return string(`regexp_extract_all(${bare(textOf(text))}, ${pattern}, 1)[1]`);
+}
+
+function withCharactersReplaced([text, characters, replacement]: Value[]): Typed {
+  // A class cannot be empty.
+  const opening = characters.constant ? '[' : '[\\x{10ffff}';
+  const plain =
+    typeof replacement.constant === 'string'
+      ? literal(replacement.constant.replaceAll('\\', '\\\\'))
+      : `replace(${textOf(replacement)}, '\\', '\\\\')`;
+  return string(`regexp_replace(${textOf(text)}, ${patternOf(opening, characters, ']')}, ${plain}, 'g')`);
+}
+
+function joined([first, ...rest]: Value[]): Typed {
+  const tails = rest.map((value) =>
+    value.constant === undefined ? `coalesce(${bare(textOf(value))}, '')` : textOf(value),
+  );
+  return string(`(${[textOf(first), ...tails].join(' || ')})`);
+}
+
+const WHITE_SPACE = "E' \\t\\r\\n'";
+const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
+const ROTATED = LETTERS.slice(13) + LETTERS.slice(0, 13);
+/** What `url_encode` escapes and Log Parser leaves. */
+const URL_SIGNS = [...'/?=&:;,+@'];
+
+export const TEXT_FUNCTIONS: Definitions = {
+  STRCAT: ['a, b, …', 'Joins texts. A NULL b leaves a.', joined],
+  SUBSTR: [
+    'text, start, [length]',
+    'A part of a text, counted from 0.',
+    ([text, start, length]) =>
+      string(
+        `substr(${textOf(text)}, ${bare(plus(asInteger(start), 1))}${length ? `, ${bare(asInteger(length).sql)}` : ''})`,
+      ),
+  ],
+  INDEX_OF: ofTexts(
+    'text, part',
+    'Where the part first is, from 0, or NULL.',
+    (text, part) => `(nullif(strpos(${text}, ${part}), 0) - 1)`,
+    integer,
+  ),
+  LAST_INDEX_OF: [
+    'text, part',
+    'Where the part last is, from 0, or NULL.',
+    ([text, part]) => integer(`length(regexp_extract_all(${textOf(text)}, ${patternOf('(?s)^(.*)', part)}, 1)[1])`),
+  ],
+  STRLEN: ofTexts('text', 'The number of characters.', (text) => `length(${text})`, integer),
+  STRCNT: ['text, part', 'How often the part occurs.', ([text, part]) => integer(`(len(${split(text, part)}) - 1)`)],
+  STRREV: ofTexts('text', 'Backwards.', (text) => `reverse(${text})`),
+  STRREPEAT: [
+    'text, count',
+    'So many times over.',
+    ([text, count]) => string(`repeat(${textOf(text)}, ${asInteger(count).sql})`),
+  ],
+  TO_LOWERCASE: ofTexts('text', 'In small letters.', (text) => `lower(${text})`),
+  TO_UPPERCASE: ofTexts('text', 'In capitals.', (text) => `upper(${text})`),
+  TRIM: ofTexts('text', 'Without white space at either end.', (text) => `trim(${text}, ${WHITE_SPACE})`),
+  LTRIM: ofTexts('text', 'Without white space at the start.', (text) => `ltrim(${text}, ${WHITE_SPACE})`),
+  RTRIM: ofTexts('text', 'Without white space at the end.', (text) => `rtrim(${text}, ${WHITE_SPACE})`),
+  ROT13: ofTexts(
+    'text',
+    'Each letter moved on by 13.',
+    (text) => `translate(${text}, '${LETTERS}${LETTERS.toUpperCase()}', '${ROTATED}${ROTATED.toUpperCase()}')`,
+  ),
+  REPLACE_STR: ofTexts('text, old, new', 'Replaces every match.', (...texts) => `replace(${texts.join(', ')})`),
+  REPLACE_CHR: ['text, characters, new', 'Replaces each of these characters by all of new.', withCharactersReplaced],
+  EXTRACT_TOKEN: [
+    'text, index, [separator]',
+    'One piece, counted from 0; -1 is the last. The separator is a comma by default.',
+    ([text, index, separator]) =>
+      string(
+        `${split(text, separator)}[${bare(
+          byDirection(
+            index,
+            (i) => plus(i, 1),
+            (i) => i.sql,
+          ),
+        )}]`,
+      ),
+  ],
+  EXTRACT_PREFIX: [
+    'text, index, separator',
+    'The text before a separator, counted from 0 at the left.',
+    (args) =>
+      pieces(
+        args,
+        (i) => `1:${plus(i, 1)}`,
+        (i) => `1:${plus(i, -1)}`,
+      ),
+  ],
+  EXTRACT_SUFFIX: [
+    'text, index, separator',
+    'The text after a separator, counted from 0 at the right.',
+    (args) =>
+      pieces(
+        args,
+        (i) => `(-${plus(i, 1)}):`,
+        (i) => `(1 - ${i.sql}):`,
+      ),
+  ],
+  EXTRACT_VALUE: ['text, key, [separator]', 'The value of a key in key=value pairs, as in a query string.', valueOfKey],
+  EXTRACT_PATH: ofTexts(
+    'path',
+    'What is before the last slash.',
+    (path) => `regexp_extract(${path}, '^(.*)[\\\\/]', 1)`,
+  ),
+  EXTRACT_FILENAME: ofTexts('path', 'What is after the last slash.', (path) => `regexp_extract(${path}, '[^\\\\/]*$')`),
+  EXTRACT_EXTENSION: ofTexts(
+    'path',
+    'The extension, without its dot.',
+    (path) => `regexp_extract(${path}, '\\.([^.\\\\/]*)$', 1)`,
+  ),
+  URLESCAPE: ofTexts('url, [codepage]', 'Escapes what a URL cannot hold, as UTF-8.', (url) =>
+    URL_SIGNS.reduce((sql, sign) => `replace(${sql}, '${encodeURIComponent(sign)}', '${sign}')`, `url_encode(${url})`),
+  ),
+  URLUNESCAPE: ofTexts('url, [codepage]', 'Decodes %20 and the like, as UTF-8.', (url) =>
+    withName(url, (name) => `coalesce(try(url_decode(${name})), ${name})`),
+  ),
+};

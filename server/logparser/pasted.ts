@@ -1,0 +1,25 @@
+import { type LoadedLogs, loadedInput } from './sources';
+import { readPasted } from './syntax/commandLine';
+import { parseQuery } from './syntax/query';
+import { type Target, type Translation, translate } from './translate';
+import { checkSources, inputFormatOf, unsupportedOutput } from './unsupported';
+
+const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or add --format csv > FILE to iislog query.';
+
+/** Translates a query, or a whole command line, that may be a stranger's: it reads the loaded logs and writes nothing. */
+export function translatePasted(text: string, logs: LoadedLogs & Pick<Target, 'logged' | 'zone'>): Translation {
+  const { query: queryText, switches, doublesPercent } = readPasted(text);
+  const given = switches.get('i');
+  const format = given && inputFormatOf(given);
+  const query = parseQuery(queryText, doublesPercent);
+  if (!format) checkSources(query);
+  const translation = translate(query, {
+    ...logs,
+    localTimesAsText: true,
+    inputOf: (select, notice) => loadedInput(select, format, logs, notice),
+  });
+  const target = query.into?.text ?? '';
+  if (/^(stdout|datagrid|)$/i.test(target)) return translation;
+  const output = [unsupportedOutput(switches.get('o')?.text, target), `INTO ${target} writes nothing.`, HOW_TO_SAVE];
+  return { ...translation, notices: [...translation.notices, output.filter(Boolean).join(' ')] };
+}

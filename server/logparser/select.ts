@@ -1,0 +1,156 @@
+import { DUCKDB_DIALECT } from '../sql/dialect';
+import { Entries } from './entries';
+import { Evaluator, type Setting } from './evaluator';
+import { type InputFormat, fieldsOf } from './fields';
+import { headingOf } from './heading';
+import { LogParserFailure, type Node, type Query } from './syntax/tree';
+import { type Type, type Value, bare, textOf } from './values';
+
+export interface Select {
+  sql: string;
+  columns: { name: string; type: Type }[];
+}
+
+/** What FROM comes to. */
+export interface Input {
+  format: InputFormat;
+  /** Tests that pick its rows from `requests`. */
+  conditions: string[];
+}
+
+export type Surroundings = Pick<Setting, 'zone' | 'logged' | 'notice' | 'uses' | 'spend'> & {
+  inputOf(query: Query): Input;
+  /** Whether local times become text, because whoever shows the result takes every timestamp for UTC. */
+  localTimesAsText: boolean;
+};
+
+interface Column {
+  name: string;
+  value: Value;
+}
+
+const MAX_COLUMNS = 1000;
+
+const quoted = (name: string): string => DUCKDB_DIALECT.name(name.replaceAll('\0', '').toWellFormed() || '_');
+
+export function translateSelect(query: Query, surroundings: Surroundings): Select {
+  const { format, conditions } = surroundings.inputOf(query);
+  const fields = fieldsOf(format, surroundings.logged);
+  const entries = new Entries(conditions);
+  /** Columns that follow from the keys, which DuckDB cannot see. */
+  const impliedKeys = new Set<string>();
+  let rowOrder = query.groupBy.length > 0 ? '' : 'ORDER BY file, line';
+  const evaluator = new Evaluator(query, {
+    ...surroundings,
+    fields,
+    subquery: (inner) => translateSelect(inner, { ...surroundings, localTimesAsText: false }),
+    inputRow: () => entries.rowNumber(),
+    outputRow: () => `row_number() OVER (${rowOrder})`,
+    sequenceOf: (value) => {
+      const column = entries.sequenceOf(ofEntry(value, 'HASHSEQ').sql);
+      if (!value.ungrouped) impliedKeys.add(column);
+      return column;
+    },
+  });
+
+  const items = query.items.flatMap(({ node, alias }) =>
+    node.kind === 'star'
+      ? fields.map(({ name }) => ({ node: { kind: 'name', text: name, at: node.at } as Node, alias: undefined }))
+      : { node, alias },
+  );
+  if (items.length > MAX_COLUMNS)
+    throw new LogParserFailure(`A result has at most ${MAX_COLUMNS} columns.`, items[MAX_COLUMNS].node.at);
+  /** A key may be the place of a column, or its alias in quotes. */
+  const keyOf = (node: Node): Value => {
+    if (node.kind === 'number' && !items[Number(node.text) - 1])
+      throw new LogParserFailure(`The result has no column ${node.text}.`, node.at);
+    if (node.kind === 'number') return evaluator.value(items[Number(node.text) - 1].node);
+    return evaluator.value(
+      (node.kind === 'string' && items.find(({ alias }) => alias?.text === node.text)?.node) || node,
+    );
+  };
+
+  const tests = (query.where?.kind === 'and' ? query.where.tests : query.where ? [query.where] : []).map(
+    (test) => ofEntry(evaluator.test(test), 'WHERE').sql,
+  );
+  const keyValues = query.groupBy.map((node) => ofEntry(keyOf(node), 'GROUP BY'));
+  const keys = [...new Set(keyValues.map(keySql))];
+  evaluator.groupBy(keys);
+  const having = query.having && evaluator.test(query.having);
+  const sorts = query.orderBy
+    .map(({ node, descending }) => ({ value: keyOf(node), descending }))
+    .filter(({ value }) => value.constant === undefined && value.type !== 'null');
+  const sortedBy = sorts.filter(({ value }) => !value.windowed).map((sort) => sort.value.sql + directionOf(sort));
+  const naturalOrder = keys.length > 0 ? keys.map((key) => key + directionOf({ descending: false })) : ['file', 'line'];
+  rowOrder = `ORDER BY ${[...sortedBy, ...naturalOrder].join(', ')}`;
+  const columns = items.map(({ node, alias }): Column => {
+    const name = alias?.text ?? headingOf(node, (text) => evaluator.ownField(text)?.name ?? text);
+    return { name, value: evaluator.value(node) };
+  });
+
+  const shown = [...columns, ...sorts].map(({ value }) => value).concat(having ?? []);
+  const isGrouped = keys.length > 0 || shown.some(({ aggregate }) => aggregate);
+  const stray = isGrouped && shown.find(({ ungrouped }) => ungrouped)?.ungrouped;
+  if (stray)
+    throw new LogParserFailure(`${stray.text} must be in GROUP BY, or inside an aggregate such as MAX.`, stray.at);
+  if (having && !isGrouped)
+    throw new LogParserFailure('HAVING needs GROUP BY. To pick entries, write WHERE.', having.at);
+
+  // Ties, and a result without ORDER BY, come in an order that is the same each time.
+  const rest = query.distinct
+    ? columns.filter(({ value }) => value.constant === undefined).map(({ value }) => value.sql)
+    : keys;
+  const order = new Map<string, string>();
+  for (const sort of sorts) if (!order.has(sort.value.sql)) order.set(sort.value.sql, directionOf(sort));
+  for (const sql of rest) if (!order.has(sql)) order.set(sql, directionOf({ descending: false }));
+  if (!isGrouped && !query.distinct) for (const sql of ['file', 'line']) if (!order.has(sql)) order.set(sql, '');
+
+  const isText = ({ type, local }: Value): boolean =>
+    type === 'timestamp' && local === true && surroundings.localTimesAsText;
+  const list = columns.map(
+    ({ name, value }) => `${bare(isText(value) ? textOf(value) : value.sql)} AS ${quoted(name)}`,
+  );
+  const grouping = keys.map(bare).join(', ');
+  const groups = [
+    query.rollup ? `ROLLUP (${grouping})` : grouping,
+    ...[...impliedKeys].filter((key) => !keys.includes(key)),
+  ];
+  // The whole of a share is taken before HAVING, as a window is before QUALIFY.
+  const hasShare = shown.some(({ windowed, aggregate }) => windowed && aggregate);
+  const lines = [
+    `SELECT${query.distinct ? ' DISTINCT' : ''}\n  ${list.join(',\n  ')}`,
+    ...entries.clauses(tests),
+    keys.length > 0 && `GROUP BY ${groups.join(', ')}`,
+    having && `${hasShare ? 'QUALIFY' : 'HAVING'} ${bare(having.sql)}`,
+    order.size > 0 && `ORDER BY ${[...order].map(([sql, direction]) => sortKey(sql, columns) + direction).join(', ')}`,
+    query.top && `LIMIT ${query.top}`,
+  ];
+  return {
+    sql: lines.filter(Boolean).join('\n'),
+    columns: columns.map(({ name, value }) => ({ name, type: isText(value) ? 'string' : value.type })),
+  };
+}
+
+function ofEntry(value: Value, place: string): Value {
+  const { aggregate, windowed, at } = value;
+  if (aggregate)
+    throw new LogParserFailure(`${aggregate.text} is an aggregate, which ${place} cannot hold.`, aggregate.at);
+  if (windowed) throw new LogParserFailure(`${place} cannot hold OUT_ROW_NUMBER.`, at);
+  return value;
+}
+
+/** DuckDB would take a bare number for the place of a column. */
+const keySql = ({ sql, constant, type }: Value): string =>
+  constant !== undefined || type === 'null' ? `coalesce(${sql})` : sql;
+
+/** NULL is the lowest value. DuckDB puts it last either way. */
+const directionOf = ({ descending }: { descending: boolean }): string => (descending ? ' DESC' : ' NULLS FIRST');
+
+/** By its column's name where it has one. In ORDER BY, DuckDB lets such a name hide a column of `requests`. */
+function sortKey(sql: string, columns: Column[]): string {
+  const named = (name: string): number =>
+    columns.filter((column) => quoted(column.name.toLowerCase()) === quoted(name.toLowerCase())).length;
+  const index = columns.findIndex(({ value }) => value.sql === sql);
+  if (index >= 0) return named(columns[index].name) === 1 ? quoted(columns[index].name) : String(index + 1);
+  return /^"?\w+"?$/.test(sql) && named(sql.replaceAll('"', '')) > 0 ? `requests.${sql}` : bare(sql);
+}

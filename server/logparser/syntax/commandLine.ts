@@ -1,0 +1,72 @@
+import { COMMAND_START, isLogParser } from '../../../common/logParserText';
+import { splitStatements } from '../../../common/statements';
+import { LogParserFailure, type Word } from './tree';
+
+/** Values by the switch's name in lower case. One without a value is `ON`. */
+export type Switches = Map<string, Word>;
+
+/** Blogs turn the hyphen into a dash. */
+export function switchOf({ text, at }: Word): [name: string, value: Word] | undefined {
+  const match = /^[-/–]([a-z]\w*|\?)(?::([^]*))?$/i.exec(text);
+  return match ? [match[1].toLowerCase(), { text: match[2] ?? 'ON', at }] : undefined;
+}
+
+export interface Pasted {
+  /** The query, at the place where it was in the text, with blanks before it. */
+  query: string;
+  switches: Switches;
+  doublesPercent: boolean;
+}
+
+const ARGUMENT = /(?:["“”](?:\\"(?!\s|$)|[^"“”])*["“”]?|[^\s"“”])+/g;
+
+/** Takes a whole call of LogParser.exe apart. Any other text is the query itself, perhaps in quotes. */
+export function readPasted(text: string): Pasted {
+  const [first = { sql: '', offset: 0 }, ...later] = splitStatements(text);
+  const start = first.offset;
+  const program = COMMAND_START.exec(first.sql)?.[0];
+  const switches: Switches = new Map();
+  if (program === undefined) return { query: ' '.repeat(start) + text.slice(start), switches, doublesPercent: false };
+
+  const another = later.find(({ sql }) => isLogParser(sql));
+  if (another) throw new LogParserFailure('Give one query at a time.', { offset: another.offset, length: 1 });
+
+  const from = start + program.length;
+  // Cmd and PowerShell continue a line with these.
+  const line = ' '.repeat(from) + first.sql.slice(program.length).replace(/[\^`](?=[ \t]*\r?\n)/g, ' ');
+  let query: string | undefined;
+  for (const { 0: argument, index: offset } of line.matchAll(ARGUMENT)) {
+    const at = { offset, length: argument.length };
+    const unquoted = argument.replace(/["“”]/g, '');
+    const found = switchOf({ text: unquoted, at });
+    if (found) switches.set(...found);
+    else if (/^file:/i.test(unquoted))
+      throw new LogParserFailure(
+        'A pasted query reads no other file. Paste the query that is in it, or run: iislog logparser file:…',
+        at,
+      );
+    else if (/^["“”]/.test(argument))
+      query ??=
+        ' '.repeat(offset + 1) +
+        argument
+          .slice(1)
+          .replace(/["“”];?$/, '')
+          .replaceAll('\\"', ' "');
+    else if (/^\d?[>|]/.test(argument)) break;
+  }
+  if (query === undefined)
+    throw new LogParserFailure('Expected a query in double quotes after this.', {
+      offset: start,
+      length: program.length,
+    });
+  return {
+    query,
+    switches,
+    doublesPercent:
+      query.includes('%%') &&
+      !query
+        .replaceAll('%%', '')
+        .replace(/%(\w+%|~?\w*\d)/g, '')
+        .includes('%'),
+  };
+}

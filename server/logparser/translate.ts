@@ -1,0 +1,50 @@
+import { type Input, type Select, translateSelect } from './select';
+import { LogParserFailure, type Query, type Span } from './syntax/tree';
+
+export interface Translation extends Select {
+  notices: string[];
+}
+
+export interface Target {
+  /** The columns of `requests` that the logs fill. */
+  logged: readonly string[];
+  inputOf(query: Query, notice: (text: string) => void): Input;
+  localTimesAsText: boolean;
+  /** The computer's, unless given. */
+  zone?: string;
+}
+
+/** Aliases that each use the one before twice would double the SQL at every step. */
+const MAX_CHARACTERS = 5_000_000;
+const MAX_EXPRESSIONS = 100_000;
+
+/** DuckDB's SQL over `requests` for a query. It names no file, whatever the query does. */
+export function translate(query: Query, target: Target): Translation {
+  const notices = new Set<string>();
+  const absent = new Set<string>();
+  const logged = new Set(target.logged);
+  const notice = (text: string): void => void notices.add(text);
+  let [characters, expressions] = [0, 0];
+  const spend = (sql: string, at: Span): string => {
+    if ((characters += sql.length) > MAX_CHARACTERS || ++expressions > MAX_EXPRESSIONS)
+      throw new LogParserFailure('The query is too complex: its aliases and functions unfold too far.', at);
+    return sql;
+  };
+  const select = translateSelect(query, {
+    zone: target.zone ?? Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
+    localTimesAsText: target.localTimesAsText,
+    logged,
+    notice,
+    spend,
+    inputOf: (inner) => target.inputOf(inner, notice),
+    uses: ({ name, column }) => {
+      if (column && !logged.has(column) && namesAnywhere(query, name.toLowerCase())) absent.add(name);
+    },
+  });
+  if (absent.size > 0) notice(`Not in these logs, and therefore NULL: ${[...absent].join(', ')}.`);
+  return { ...select, notices: [...notices] };
+}
+
+/** What only `*` brings in is not missed. */
+const namesAnywhere = ({ names, subqueries }: Query, name: string): boolean =>
+  names.has(name) || subqueries.some((inner) => namesAnywhere(inner, name));

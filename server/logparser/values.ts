@@ -1,0 +1,109 @@
+import { DUCKDB_DIALECT } from '../sql/dialect';
+import { LogParserFailure, type Span, type Word } from './syntax/tree';
+
+/** A `date` or a `time` is Log Parser's TIMESTAMP with that part alone. */
+export type Type = 'integer' | 'real' | 'string' | 'timestamp' | 'date' | 'time' | 'null';
+
+export interface Typed {
+  /** Can stand as an operand without more brackets. */
+  sql: string;
+  type: Type;
+  /** For a timestamp, its seconds since year 0. */
+  constant?: string | number | bigint;
+  /** A date or time as a whole timestamp, where it was worked out as one. */
+  moment?: string;
+  /** Whether a timestamp is in the computer's zone. */
+  local?: boolean;
+  /** Whether it needs other rows of the result. */
+  windowed?: boolean;
+}
+
+export interface Value extends Typed {
+  at: Span;
+  /** The first aggregate in it. */
+  aggregate?: Word;
+  /** The first field in it that is under neither an aggregate nor a key of GROUP BY. */
+  ungrouped?: Word;
+}
+
+export const { text: literal } = DUCKDB_DIALECT;
+
+export const integer = (sql: string): Typed => ({ sql, type: 'integer' });
+export const real = (sql: string): Typed => ({ sql, type: 'real' });
+export const string = (sql: string): Typed => ({ sql, type: 'string' });
+export const NULL: Typed = { sql: 'NULL', type: 'null' };
+
+export const isNumber = ({ type }: Typed): boolean => type === 'integer' || type === 'real';
+export const isTime = ({ type }: Typed): boolean => type === 'timestamp' || type === 'date' || type === 'time';
+
+export const stringConstant = (constant: string): Typed => ({ ...string(literal(constant)), constant });
+
+export function integerConstant(value: bigint): Typed {
+  const constant = BigInt.asIntN(64, value);
+  return { ...integer(constant < 0 ? `(${constant})` : String(constant)), constant };
+}
+
+export function numberConstant(text: string): Typed | undefined {
+  const whole = /^([-+]?)(\d{1,18}|0x[\da-f]{1,16})$/i.exec(text);
+  if (whole) return integerConstant(BigInt(whole[2]) * (whole[1] === '-' ? -1n : 1n));
+  const constant = text.trim() === '' ? NaN : Number(text);
+  if (!Number.isFinite(constant)) return undefined;
+  // DuckDB would take 1.5 for a DECIMAL.
+  return { ...real(`${constant < 0 ? `(${constant})` : constant}::DOUBLE`), constant };
+}
+
+export function wrongType(value: Value, wanted: string): LogParserFailure {
+  const found = isTime(value) ? 'a timestamp' : isNumber(value) ? 'a number' : value.type === 'null' ? 'NULL' : 'text';
+  return new LogParserFailure(`Expected ${wanted} here, not ${found}.`, value.at);
+}
+
+/** Text counts too: Log Parser guesses the type of a custom field, which here is always text. */
+export function asNumber(value: Value): Typed {
+  if (isNumber(value)) return value;
+  if (value.type === 'null') return integer('NULL::BIGINT');
+  if (isTime(value)) throw wrongType(value, 'a number');
+  if (typeof value.constant !== 'string') return real(`TRY_CAST(${value.sql} AS DOUBLE)`);
+  const number = numberConstant(value.constant);
+  if (!number) throw new LogParserFailure(`${value.sql} is not a number.`, value.at);
+  return number;
+}
+
+/** Cuts a fraction off. */
+export function asInteger(value: Value): Typed {
+  const number = asNumber(value);
+  return number.type === 'integer' ? number : truncated(number.sql);
+}
+
+export const truncated = (sql: string): Typed => integer(`TRY_CAST(trunc(${bare(sql)}) AS BIGINT)`);
+
+/** With a constant, worked out here, so that the SQL reads as a person would write it. */
+export function plus({ sql, constant }: Typed, step: number): string {
+  return typeof constant === 'bigint' ? integerConstant(constant + BigInt(step)).sql : `(${sql} + ${step})`;
+}
+
+const TEXT_OF: Record<Type, (sql: string) => string> = {
+  string: (sql) => sql,
+  null: () => 'NULL::VARCHAR',
+  integer: (sql) => `CAST(${bare(sql)} AS VARCHAR)`,
+  real: (sql) => `printf('%.6f', ${bare(sql)})`,
+  timestamp: (sql) => `strftime(${bare(sql)}, '%Y-%m-%d %H:%M:%S')`,
+  date: (sql) => `strftime(${bare(sql)}, '%Y-%m-%d')`,
+  time: (sql) => `left(CAST(${bare(sql)} AS VARCHAR), 8)`,
+};
+
+export const textOf = ({ sql, type }: Typed): string => TEXT_OF[type](sql);
+
+/** Without the brackets around all of it, if there are any. */
+export function bare(sql: string): string {
+  if (!sql.startsWith('(')) return sql;
+  let depth = 0;
+  for (const { 0: token, index } of sql.matchAll(/'[^']*'|"[^"]*"|[()]/g)) {
+    depth += token === '(' ? 1 : token === ')' ? -1 : 0;
+    if (depth === 0) return index === sql.length - 1 ? sql.slice(1, -1) : sql;
+  }
+  return sql;
+}
+
+/** Names a value for `use`, which may repeat it, or put it under TRY, which DuckDB bars for groups and aggregates. */
+export const withName = (sql: string, use: (name: string) => string): string =>
+  `list_transform([${bare(sql)}], lambda v: ${use('v')})[1]`;
