@@ -16,6 +16,7 @@ const SERVER_LAYERS = [
   'backends',
   'reports',
   'analysis',
+  'agents',
   'language',
   'server.ts',
   'cli',

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { offerToAgents } from './agents';
 import { activateEditor } from './editor';
 import { showSites } from './explorer';
 import { PANEL_TYPE, Panel } from './panel/panel';
@@ -24,6 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...queryCommands(server, scopes, panel),
     ...remoteCommands(context.secrets, server, sources, panel),
     showSites(context, sources),
+    ...offerToAgents(context),
   );
 }
 

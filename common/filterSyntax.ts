@@ -74,3 +74,8 @@ export function unfinishedTerm(text: string): Unfinished {
     rest = rest.slice(term.length);
   }
 }
+
+/** What `parseFilter` reads back. It has no word for a condition's `step`. */
+export function typedFilter(conditions: Condition[]): string {
+  return conditions.map(({ field, operator, value }) => field + operator + typedValue(value)).join(' ');
+}

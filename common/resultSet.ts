@@ -24,3 +24,9 @@ export async function allRows<Row>(sets: AsyncIterable<ResultSet>): Promise<Row[
   for await (const set of sets) rows.push(rowObjects<Row>(set));
   return rows.flat();
 }
+
+/** A value of at most `most` characters. A longer one becomes text that ends in `…`. */
+export function shortened(cell: Cell, most: number): Cell {
+  const text = typeof cell === 'string' ? cell : JSON.stringify(cell);
+  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : cell;
+}

@@ -4,6 +4,8 @@ import type { Cell, ReportName, ReportParams, RowOf } from '../../common/protoco
 import { reportResultSet, resultSetOf, rowObjects } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import { type QueryDialect, withQuery } from '../analysis/queries';
+import { periodsAround } from '../analysis/answers';
+import { filesFound } from '../analysis/found';
 import { problemsSql } from '../reports/problems';
 import { type SessionOptions, sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Run } from './run';
@@ -70,38 +72,11 @@ export async function check({ analysis, catalog, work, format }: Run): Promise<v
 }
 
 export function files({ catalog, format }: Run): Promise<void> {
-  const reasons = new Map(catalog.leftOut.map(({ file, reason }) => [file, reason]));
-  const read = catalog.files.map((log) => {
-    const row = {
-      ...log,
-      producer: log.producers.join(', '),
-      time_taken_unit: log.timeTakenUnit,
-      left_out: reasons.get(log.file),
-    };
-    reasons.delete(log.file);
-    return row;
-  });
-  const rows: Partial<(typeof read)[number]>[] = [
-    ...read,
-    ...[...reasons].map(([file, reason]) => ({ file, left_out: reason })),
-  ];
-  const columns = [
-    'file',
-    'producer',
-    'time_taken_unit',
-    'lines',
-    'directives',
-    'blanks',
-    'entries',
-    'malformed',
-    'left_out',
-  ] as const;
-  return print([resultSetOf(rows, columns)], format);
+  return print([filesFound(catalog)], format);
 }
 
 export function compare(run: Run, { at, show, ...flags }: { at: string; show: 'slower' | 'errors' }): Promise<void> {
-  const { from = '1970-01-01', to = '9999-01-01' } = run.filter;
-  const periods = { before: { from, to: at }, after: { from: at, to } };
+  const periods = periodsAround(run.filter, at);
   return printReport(run, show === 'errors' ? 'newErrors' : 'slower', { ...flags, ...periods });
 }
 

@@ -1,5 +1,6 @@
 import { Argument, Option } from 'commander';
 import type { Declaration } from '../../common/protocol/vocabulary';
+import { flagOf } from '../../common/typedValues';
 import { parseCount, parseGap } from './arguments';
 
 export const choiceFlag = (flags: string, description: string, choices: readonly string[], preset?: unknown): Option =>
@@ -10,8 +11,7 @@ export function flagsOf({ parameters }: Declaration): Option[] {
   return Object.entries(parameters).flatMap(([name, parameter]) => {
     const { kind, description, choices = [] } = parameter;
     if (kind === 'structure' || kind === 'word') return [];
-    const flag = parameter.flag ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    const option = new Option(`--${flag} <${kind}>`, description).default(parameter.default);
+    const option = new Option(`--${flagOf(name, parameter)} <${kind}>`, description).default(parameter.default);
     option.attributeName = () => name;
     return kind === 'choice' ? option.choices(choices) : option.argParser(kind === 'count' ? parseCount : parseGap);
   });

@@ -38,10 +38,9 @@ export function buildProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: (message) => tell(message.replace(/^error: /, '')) });
 
-  function overLogs(command: Command): Command {
+  function overLogs(command: Command, usualPath = 'the current folder'): Command {
     return command
-      .argument('[path...]', 'files, folders, globs or Azure Storage addresses (default: the current folder)')
-      .addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'))
+      .argument('[path...]', `files, folders, globs or Azure Storage addresses (default: ${usualPath})`)
       .addOption(
         choiceFlag('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']),
       )
@@ -64,6 +63,7 @@ export function buildProgram(): Command {
   ): void {
     const command = program.command(name).description(description);
     for (const word of words) command.addArgument(word);
+    command.addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'));
     overLogs(command);
     if (needs === 'requests') {
       command
@@ -126,6 +126,9 @@ export function buildProgram(): Command {
   );
   define('schema', 'list the tables and columns that queries can use', 'tables', commands.schema);
 
+  overLogs(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
+    .option('--show-secrets', 'do not mask cookies and secret-looking query values')
+    .action(async (paths: string[], options: CommonOptions) => (await import('./mcp')).mcp(paths, options));
   program
     .command('clear-cache')
     .description('delete the cache')

@@ -21,6 +21,8 @@ export interface StoredTable {
   columns: Set<string>;
   /** The top-level fields of telemetry records. */
   shapes: Map<string, Shape>;
+  /** Whether its view hides secrets. */
+  masked?: boolean;
 }
 
 /** The rows of a set of files, as they lie in the cache. */

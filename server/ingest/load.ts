@@ -23,6 +23,8 @@ export interface StoreSettings {
   maxCacheBytes: number;
   threading: Threading;
   countCopies?: boolean;
+  /** Whether the views hide cookies and secret-looking values. */
+  maskSecrets?: boolean;
 }
 
 /** A load that reads less than one full stretch leaves segments that are worth merging. */

@@ -43,6 +43,7 @@ export class LocalBackend implements Backend {
       // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
       this.database().catch(() => undefined);
       const dataset = await loadDataset(found, this.settings, work);
+      for (const table of dataset.tables.values()) table.masked = this.settings.maskSecrets;
       if (dataset.catalog.version !== this.dataset?.catalog.version) {
         const views = {
           requests: requestsView(dataset.tables.get('requests'), this.labelled),

@@ -7,6 +7,7 @@ import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
 import { type Labelled, withLabels } from '../../sql/labels';
 import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
+import { withoutSecrets } from '../../sql/secrets';
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -132,7 +133,8 @@ function viewOf(table: StoredTable, columns: ViewColumn[]): string {
   const branches = [...groups.values()].map((segments) => {
     const [first] = segments;
     const paths = segments.map((segment) => text(segment.path));
-    const from = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
+    const files = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
+    const from = table.masked ? withoutSecrets(files, first.columns) : files;
     return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;
   });
   return branches.join('\nUNION ALL\n') || `${select('logs', [])} WHERE false`;

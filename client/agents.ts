@@ -1,0 +1,68 @@
+import * as vscode from 'vscode';
+import type { Settings } from '../common/protocol/analysis';
+import { flagOf } from '../common/typedValues';
+
+/** The part of VS Code 1.101's API that is used here. The types are those of the oldest version that we run in. */
+interface McpApi {
+  lm?: {
+    registerMcpServerDefinitionProvider?(
+      id: string,
+      provider: { onDidChangeMcpServerDefinitions: vscode.Event<void>; provideMcpServerDefinitions(): object[] },
+    ): vscode.Disposable;
+  };
+  McpStdioServerDefinition: new (
+    label: string,
+    command: string,
+    args: string[],
+    env: object,
+    version: string,
+  ) => object;
+}
+
+const SETTING = 'iisLog.agents.enabled';
+const isEnabled = (): boolean => vscode.workspace.getConfiguration().get(SETTING) === true;
+
+/** The settings that say how logs are read, as the command line takes them. */
+function readingFlags(): string[] {
+  const settings = vscode.workspace.getConfiguration().get<Settings>('iisLog', {});
+  const names = ['timeTakenUnit', 'localTimeZone', 'dateOrder', 'codePage', 'logFormat', 'countCopies'] as const;
+  return names.flatMap((name) => {
+    const value = settings[name];
+    return value ? `--${flagOf(name, {})}${value === true ? '' : `=${value}`}` : [];
+  });
+}
+
+/** Offers `iislog mcp` on the workspace's folders to the editor's agents, while the user has that turned on. */
+export function offerToAgents({ extensionUri, extension }: vscode.ExtensionContext): vscode.Disposable[] {
+  const api = vscode as unknown as McpApi;
+  const changes = new vscode.EventEmitter<void>();
+
+  function provideMcpServerDefinitions(): object[] {
+    const folders = (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === 'file');
+    if (!isEnabled() || folders.length === 0) return [];
+    const program = vscode.Uri.joinPath(extensionUri, 'dist', 'iislog.mjs').fsPath;
+    const args = [program, 'mcp', ...readingFlags(), '--', ...folders.map(({ uri }) => uri.fsPath)];
+    const cacheMB = vscode.workspace.getConfiguration('iisLog').get<number>('cache.maxSizeMB');
+    const env = { ELECTRON_RUN_AS_NODE: '1', IISLOG_CACHE_MAX_MB: String(cacheMB ?? '') };
+    const { version } = extension.packageJSON as { version: string };
+    return [new api.McpStdioServerDefinition('IIS Log', process.execPath, args, env, version)];
+  }
+
+  const provider = { onDidChangeMcpServerDefinitions: changes.event, provideMcpServerDefinitions };
+  // VS Code 1.100 has the function as a proposal, which throws.
+  const [major, minor] = vscode.version.split('.').map(Number);
+  const isStable = major > 1 || minor >= 101;
+  const registration = isStable ? api.lm?.registerMcpServerDefinitionProvider?.('iisLog.agents', provider) : undefined;
+  return [
+    changes,
+    ...(registration ? [registration] : []),
+    vscode.workspace.onDidChangeWorkspaceFolders(() => changes.fire()),
+    vscode.workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration('iisLog')) changes.fire();
+      if (registration || !change.affectsConfiguration(SETTING) || !isEnabled()) return;
+      void vscode.window.showWarningMessage(
+        'IIS Log: Offering logs to agents needs VS Code 1.101 or newer. In this version, add "iislog mcp" to the MCP servers by hand.',
+      );
+    }),
+  ];
+}

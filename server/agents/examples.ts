@@ -1,0 +1,44 @@
+import { typedFilter } from '../../common/filterSyntax';
+import type { Work } from '../../common/protocol/catalog';
+import type { Filter } from '../../common/protocol/filter';
+import { type Answer, type Asked, reportOf } from '../../common/protocol/questions';
+import type { Cell, Place } from '../../common/protocol/reports';
+import { rowObjects } from '../../common/resultSet';
+import { rowFilterOf } from '../../common/rowFilter';
+import type { Analysis } from '../analysis/analysis';
+import type { ReportContext } from '../reports/context';
+import { fromRequests } from '../reports/where';
+
+type Row = Record<string, Cell>;
+
+const ABOUT_TIME: unknown[] = ['latency-spike', 'slowdown', 'cold-start'];
+
+/** Sorting takes a whole pass over the logs for each row, so only the few findings get it. */
+function exampleSql(context: ReportContext, filter: Filter, row: Row): string {
+  if (typeof row.max_ms === 'number') return fromRequests(context, filter, `time_taken >= ${Math.floor(row.max_ms)}`);
+  if (typeof row.after_p95_ms === 'number')
+    return fromRequests(context, filter, `time_taken >= ${Math.floor(row.after_p95_ms)}`);
+  const order = ABOUT_TIME.includes(row.kind) ? 'time_taken DESC' : 'timestamp';
+  return fromRequests(context, filter) + (row.kind ? `\nORDER BY ${order} NULLS LAST, file, line` : '');
+}
+
+/** The rows of an answer. One that sums up requests gets the place of one of them: a slow one, if it is about time. */
+export async function withExamples(analysis: Analysis, asked: Asked, answer: Answer, work: Work): Promise<Row[]> {
+  const rows = rowObjects<Row>(answer);
+  const report = reportOf(asked);
+  const filterOf = rowFilterOf(asked, answer.about);
+  if (!filterOf || rows.length === 0 || 'line' in rows[0] || report === 'latency') return rows;
+  const places = await analysis.use(work, (context) => {
+    const selects = rows.map(
+      (row, index) => `(SELECT ${index} AS n, file, line ${exampleSql(context, filterOf(row), row)} LIMIT 1)`,
+    );
+    return context.rows<Place & { n: number }>(selects.join('\nUNION ALL\n'));
+  });
+  return rows.map((row, index) => {
+    const { file = null, line = null } = places.find(({ n }) => n === index) ?? {};
+    if (report !== 'findings') return { ...row, file, line };
+    const { detail, period, conditions, ...finding } = row;
+    const { from = null, to = null, conditions: all } = filterOf(row);
+    return { ...finding, requests: { filter: typedFilter(all), from, to }, file, line };
+  });
+}

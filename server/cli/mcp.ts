@@ -1,0 +1,27 @@
+import { existsSync } from 'node:fs';
+import { Failure } from '../../common/failure';
+import { isStorageAddress } from '../../common/storageAddress';
+import { serveAgents } from '../agents/server';
+import { openAnalysis } from '../analysis/open';
+import { engineSettingsOf } from '../analysis/settings';
+import { isPattern } from '../sources/patterns';
+import { scopeOf, withoutSecret } from './remote';
+import type { CommonOptions } from './run';
+
+export async function mcp(paths: string[], options: CommonOptions & { showSecrets?: boolean }): Promise<void> {
+  const maskSecrets = options.showSecrets !== true;
+  const scope = scopeOf(paths, options.spark, { conditions: [] });
+  if (scope.spark && maskSecrets)
+    throw new Failure('Secrets cannot be masked on a cluster. To serve its logs unmasked, add --show-secrets.');
+  // Said now, while a person is setting it up. Later only the model would hear of it.
+  const missing = paths.find((path) => !isStorageAddress(path) && !isPattern(path) && !existsSync(path));
+  if (missing !== undefined && !scope.spark) throw new Failure(`Cannot read ${missing}: no such file or folder.`);
+
+  const threading = { script: new URL('./reader.mjs', import.meta.url), always: true };
+  const analysis = await openAnalysis(scope, { ...(await engineSettingsOf(options, threading)), maskSecrets });
+  try {
+    await serveAgents(analysis, paths.map(withoutSecret));
+  } finally {
+    await analysis.close();
+  }
+}
