@@ -18,45 +18,50 @@ const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
 const PATH = String.raw`(?:'[^'\n]*'|"[^"\n]*"|<[^>\n]{0,200}>|[^\s,;()'"]+)`;
 /** A path may hold a backslash before its quote, or a slash before a star. Semicolons may part several. */
 const PATHS = String.raw`\b(?:from|into)\s+(?!--|/\*\s)${PATH}(?:(?:\s*,\s*|;[ \t]*(?=[^\s;]*[.\\<]))(?!--|/\*\s|logparser)${PATH})*`;
-const STRING = String.raw`'(?:\\[^]|[^'\\])*'?`;
-const TOKEN = new RegExp(
-  String.raw`(${COMMENT})|(${PATHS})|(${STRING})|"[^"\n]*"|\[[^\]\n]{0,200}\]|\w+(?:-\w+)*|\S`,
-  'gi',
-);
+const tokensWith = (string: string): RegExp =>
+  new RegExp(String.raw`(${COMMENT})|(${PATHS})|(${string})|"[^"\n]*"|\[[^\]\n]{0,200}\]|\w+(?:-\w+)*|\S`, 'gi');
+/** A backslash escapes a quote in Log Parser only. */
+const [SQL_TOKEN, OWN_TOKEN] = [tokensWith("'[^']*'?"), tokensWith(String.raw`'(?:\\[^]|[^'\\])*'?`)];
 
 const OWN_SYNTAX = /^select\s+(distinct\s+)?top[\s(]+\d|\busing\s+[^\s(]|\binto\b|\bwith\s+rollup\b|\([^()]*;/i;
 const OWN_NAME =
   /\b(?:(?:cs|sc|c|s)-[a-z]{2,}|cs\([\w-]+\)|time-taken|logfilename|logrow|timegenerated|eventid|(?:quantize|extract_[a-z]+|to_(?:localtime|lowercase|uppercase|string|int|real)|propcount|propsum|strcat|reversedns)\s*\()/i;
 const OWN_SOURCE =
   /^['"]?(?:[<[%${]|\\?hk(?:lm|cu|cr|ey_)|(?:httperr|system|application|security)$)|(?:\.log(?:\.gz)?|\.evtx?|\*|\*\.\*|svc\d+\\?)['"]?(?:[,;]|$)/i;
-const SQL_TABLE = /^"?(requests|sessions|problems|averagetime)"?$/i;
+const SQL_TABLE =
+  /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics)"?(,|$)/i;
 
 /** Where Log Parser's statement that starts at `start` ends, or undefined if there is none. */
 export function logParserEnd(text: string, start: number): number | undefined {
   const rest = text.slice(start);
   if (COMMAND_START.test(rest)) return start + commandLength(rest);
   if (!/^select\b/i.test(rest)) return undefined;
+  const readsTable = outlineOf(rest, SQL_TOKEN).sources.some((source) => SQL_TABLE.test(source));
+  const { code, sources, length } = outlineOf(rest, OWN_TOKEN);
+  const isOwn = readsTable
+    ? /^select\s+(distinct\s+)?top\s+\d/i.test(code)
+    : OWN_SYNTAX.test(code) || OWN_NAME.test(code) || sources.some((source) => OWN_SOURCE.test(source));
+  // An open bracket is still being typed, and must not swallow the semicolon that ends its statement.
+  return isOwn && !code.endsWith(';') ? start + length : undefined;
+}
+
+/** Of the SELECT that `text` starts with: its code without strings and paths, and what each FROM names. */
+function outlineOf(text: string, tokens: RegExp): { code: string; sources: string[]; length: number } {
   const sources: string[] = [];
-  let [code, end, depth, previous] = ['', 0, 0, ''];
-  for (const { 0: token, 1: comment, 2: paths, 3: string, index } of rest.matchAll(TOKEN)) {
+  let [code, end, depth, previous] = ['', 0, 0, '('];
+  for (const { 0: token, 1: comment, 2: paths, 3: string, index } of text.matchAll(tokens)) {
     if (comment !== undefined) continue;
-    const isSelect = /^select$/i.test(token);
     // Log Parser has no need of semicolons, so notes hold one query after another without them.
-    const startsAnother =
-      index > 0 &&
-      ((isSelect && !/^(\(|union|all|distinct|except|intersect|name)$/i.test(previous)) ||
-        (rest.slice(end, index).includes('\n') && !/^[%$]/.test(token) && startsCommand(rest.slice(index))));
+    const startsAnother = /^select$/i.test(token)
+      ? !/^(\(|union|all|distinct|except|intersect|name)$/i.test(previous)
+      : text.slice(end, index).includes('\n') && !/^[%$]/.test(token) && startsCommand(text.slice(index));
     if (startsAnother || (token === ';' && depth <= 0)) break;
     depth += token === '(' ? 1 : token === ')' ? -1 : 0;
     if (paths && /^from/i.test(paths)) sources.push(paths.slice(4).trim());
     code += (index > end ? ' ' : '') + (string ? "''" : paths ? paths.slice(0, 4) : token);
     [end, previous] = [index + token.length, token];
   }
-  const isOwn = sources.some((source) => SQL_TABLE.test(source))
-    ? /^select\s+(distinct\s+)?top\s+\d/i.test(code)
-    : OWN_SYNTAX.test(code) || OWN_NAME.test(code) || sources.some((source) => OWN_SOURCE.test(source));
-  // An open bracket is still being typed, and must not swallow the semicolon that ends its statement.
-  return isOwn && previous !== ';' ? start + end : undefined;
+  return { code, sources, length: end };
 }
 
 /** A command goes on within quotes, and over the lines that are continued or hold more switches. */

@@ -10,6 +10,7 @@ import { QUERY_DIALECTS } from '../analysis/queries';
 import { clearCache, defaultCacheRoot } from '../cache/cacheFolder';
 import { parseConditions, parseCount } from './arguments';
 import * as commands from './commands';
+import { LOG_PARSER_HELP } from './logParser/help';
 import { REMOTE_HELP } from './remote';
 import { type CommonOptions, type Needs, type Run, run } from './run';
 import { tell } from './terminal';
@@ -129,6 +130,15 @@ export function buildProgram(): Command {
   overLogs(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
     .option('--show-secrets', 'do not mask cookies and secret-looking query values')
     .action(async (paths: string[], options: CommonOptions) => (await import('./mcp')).mcp(paths, options));
+  program
+    .command('logparser')
+    .description('stand in for LogParser.exe, with its switches, FROM and INTO')
+    .usage('[switches] <query>')
+    .argument('[arguments...]')
+    .addHelpText('after', LOG_PARSER_HELP)
+    .action(async (args: string[], _, command: Command) =>
+      (await import('./logParser')).logParser(args, () => command.help()),
+    );
   program
     .command('clear-cache')
     .description('delete the cache')

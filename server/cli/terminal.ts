@@ -33,10 +33,18 @@ export function remark(message: string): void {
   remarks.push(message);
 }
 
-export async function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: TextFormat): Promise<void> {
+export function dropRemarks(): void {
+  remarks.length = 0;
+}
+
+export function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: TextFormat): Promise<void> {
+  return printText(TEXT_FORMATS[format](sets));
+}
+
+export async function printText(texts: AsyncIterable<string> | string[]): Promise<void> {
   let started = false;
   try {
-    for await (const text of TEXT_FORMATS[format](sets)) {
+    for await (const text of texts) {
       started = true;
       remarks.splice(0).forEach(tell);
       clearProgress();

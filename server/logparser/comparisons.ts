@@ -1,6 +1,6 @@
 import type { Operator } from './syntax/tree';
 import { asTime, momentOf } from './timestamps';
-import { type Type, type Typed, type Value, asNumber, bare, isNumber, isTime, textOf } from './values';
+import { SQL_TYPES, type Type, type Typed, type Value, asNumber, bare, isNumber, isTime, textOf } from './values';
 
 /** Brings values to one type. Text that is compared takes the type of the rest; among results, text prevails. */
 export function alike(values: Value[], as: 'operand' | 'result'): { type: Type; sqls: string[] } {
@@ -61,10 +61,18 @@ export function rowComparison(left: Value[], operator: Operator, right: Value[])
     const tests = left.map((value, index) => comparison(value, operator, right[index]));
     return joinedTests(tests, operator === '=' ? 'AND' : 'OR');
   }
-  const pairs = left.map((value, index) => alike([value, right[index]], 'operand').sqls);
-  return `${orderedRow(pairs.map(([a]) => a))} ${operator} ${orderedRow(pairs.map(([, b]) => b))}`;
+  const [own, other] = sortKeys(left, right);
+  return `${own} ${operator} ${other}`;
 }
 
-/** A row that DuckDB compares as Log Parser does: it takes two NULLs in rows for equal, but for the highest. */
-export const orderedRow = (sqls: string[]): string =>
-  `row(${sqls.map((sql) => `${sql} IS NOT NULL, ${sql}`).join(', ')})`;
+/**
+ * One value for each of two rows, which compare as the rows do in Log Parser. Not a STRUCT: against the rows of a
+ * subquery, DuckDB 1.5 can compare those wrongly.
+ */
+export function sortKeys(left: Value[], right: Value[]): string[] {
+  const pairs = left.map((value, index) => alike([value, right[index]], 'operand'));
+  return [0, 1].map((side) => {
+    const parts = pairs.map(({ type, sqls }) => `CAST(${bare(sqls[side])} AS ${SQL_TYPES[type]}), 'ASC NULLS FIRST'`);
+    return `create_sort_key(${parts.join(', ')})`;
+  });
+}

@@ -1,5 +1,5 @@
 import { counted } from '../../common/units';
-import { alike, comparison, joinedTests, negated, orderedRow, rowComparison } from './comparisons';
+import { alike, comparison, joinedTests, negated, rowComparison, sortKeys } from './comparisons';
 import { LogParserFailure, type Node, type Quantified, type Query, type Span } from './syntax/tree';
 import { type Type, type Value, literal, textOf } from './values';
 
@@ -52,11 +52,11 @@ function quantifiedSql(node: Quantified & { at: Span }, operands: Operands): str
     const { sql, columns } = operands.subquery(rows);
     checkWidth(columns.length, at);
     const names = columns.map((_, index) => `c${index + 1}`);
-    const pairs = columns.map(
-      ({ type }, index) => alike([left[index], { sql: names[index], type, at }], 'operand').sqls,
+    const [own, listed] = sortKeys(
+      left,
+      columns.map(({ type }, index) => ({ sql: names[index], type, at })),
     );
-    const list = `SELECT ${orderedRow(pairs.map(([, name]) => name))} FROM (\n${sql}\n) AS list(${names.join(', ')})`;
-    return `${orderedRow(pairs.map(([own]) => own))} ${operator} ${all ? 'ALL' : 'ANY'} (${list})`;
+    return `${own} ${operator} ${all ? 'ALL' : 'ANY'} (SELECT ${listed} FROM (\n${sql}\n) AS list(${names.join(', ')}))`;
   }
   for (const row of rows) checkWidth(row.length, row[0].at);
   const values = rows.map((row) => row.map(operands.value));

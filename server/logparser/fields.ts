@@ -1,6 +1,6 @@
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import { DUCKDB_DIALECT } from '../sql/dialect';
-import { type Type, type Typed, integer, string } from './values';
+import { SQL_TYPES, type Typed, integer, string } from './values';
 
 export const INPUT_FORMATS = ['IISW3C', 'W3C', 'HTTPERR', 'IIS', 'NCSA'] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
@@ -38,8 +38,6 @@ const WORKED_OUT = new Map<string, Typed>([
   ['request', string(`(cs_method || ' ' || ${URI} || coalesce(' ' || cs_version, ''))`)],
 ]);
 
-const SQL_TYPES: Partial<Record<Type, string>> = { integer: 'BIGINT', real: 'DOUBLE' };
-
 function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Field {
   const workedOut = WORKED_OUT.get(column);
   if (workedOut) return { name, ...workedOut };
@@ -54,7 +52,7 @@ function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Fie
       ? 'real'
       : 'string';
   const stored = DUCKDB_DIALECT.name(column);
-  if (!logged.has(column)) return { name, column, type, sql: `NULL::${SQL_TYPES[type] ?? 'VARCHAR'}` };
+  if (!logged.has(column)) return { name, column, type, sql: `NULL::${SQL_TYPES[type]}` };
   return {
     name,
     column,

@@ -4,6 +4,11 @@ import { LogParserFailure, type Span, type Word } from './syntax/tree';
 /** A `date` or a `time` is Log Parser's TIMESTAMP with that part alone. */
 export type Type = 'integer' | 'real' | 'string' | 'timestamp' | 'date' | 'time' | 'null';
 
+export const SQL_TYPES: Record<Type, string> = {
+  ...{ integer: 'BIGINT', real: 'DOUBLE', string: 'VARCHAR', null: 'VARCHAR' },
+  ...{ timestamp: 'TIMESTAMP', date: 'DATE', time: 'TIME' },
+};
+
 export interface Typed {
   /** Can stand as an operand without more brackets. */
   sql: string;

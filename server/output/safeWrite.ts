@@ -15,6 +15,8 @@ export interface Surroundings {
   files: LogFile[];
   leftOut: LeftOut[];
   cacheRoot: string;
+  /** Allows more files to be replaced, though never an input. */
+  mayReplace?(path: string): Promise<boolean>;
 }
 
 /**
@@ -44,7 +46,8 @@ export async function writeSafely(
   }
 }
 
-async function checkReplaceable(target: string, { files, leftOut, cacheRoot }: Surroundings): Promise<void> {
+async function checkReplaceable(target: string, surroundings: Surroundings): Promise<void> {
+  const { files, leftOut, cacheRoot, mayReplace } = surroundings;
   const stats = statSync(target, { throwIfNoEntry: false });
   if (!stats) return;
   const refusal = (why: string): Failure =>
@@ -53,7 +56,8 @@ async function checkReplaceable(target: string, { files, leftOut, cacheRoot }: S
   // An empty file among the inputs is a log that has yet to be written.
   const inputs = stats.size === 0 ? leftOut : files;
   if (inputs.some(({ file }) => isSameFile(file, stats))) throw refusal('it is an input of this report');
-  if (stats.size > 0 && !(await isOwnExport(target, cacheRoot)))
+  const isGiven = leftOut.some(({ file }) => isSameFile(file, stats));
+  if (stats.size > 0 && !(await isOwnExport(target, cacheRoot)) && (isGiven || !(await mayReplace?.(target))))
     throw refusal('it exists, and is not known as an unchanged export of IIS Log');
 }
 

@@ -356,6 +356,8 @@ test('faulty SQL is not taken for Log Parser’s', () => {
     'SELECT time-taken FROM requests',
     "SELECT * FROM 'data.csv'",
     "SELECT 'cs-uri-stem', sc_bytes-cs_bytes FROM reqests -- TOP 5",
+    "SELECT replace(file, '\\', 'time-taken;') FROM requests",
+    'SELECT Properties.EventId FROM traces',
     'SELECT a AS b FROM x JOIN y USING (a)',
   ])
     expect(isLogParser(sql), sql).toBe(false);

@@ -1,0 +1,31 @@
+import type { Select } from './select';
+import { formattedTime, timeTypeOf } from './timestamps';
+import { isTime, textOf } from './values';
+
+/** What no file's name may hold on Windows, or be: that includes `..` and devices such as NUL. */
+const UNFIT_FOR_A_NAME = String.raw`(?i)[\\/:*?"<>|\p{Cc}]|^$|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\b`;
+const MAX_NAME_LENGTH = 100;
+
+/**
+ * The result with every value as the text that Log Parser writes. The first `nameColumns` are made fit to name a file,
+ * and the rows are sorted by them. Values that differ only in case share a name, as their files would on Windows.
+ */
+export function asText({ sql, columns }: Select, timeFormat = 'yyyy-MM-dd hh:mm:ss', nameColumns = 0): string {
+  const names = columns.map((_, index) => `c${index + 1}`);
+  const texts = columns.map(({ type }, index) => {
+    const value = { sql: names[index], type };
+    if (isTime(value)) return formattedTime({ ...value, type: timeTypeOf(value) }, timeFormat).sql;
+    return textOf(value);
+  });
+  const from = `(\n${sql}\n) AS result(${names.join(', ')})`;
+  if (nameColumns === 0) return `SELECT ${texts.join(', ')} FROM ${from}`;
+  const fit = texts
+    .slice(0, nameColumns)
+    .map(
+      (text) => `regexp_replace(left(coalesce(${text}, 'NULL'), ${MAX_NAME_LENGTH}), '${UNFIT_FOR_A_NAME}', '_', 'g')`,
+    )
+    .map((name) => `min(${name}) OVER (PARTITION BY lower(${name}))`);
+  const order = [...fit.map((_, index) => index + 1), 'place'].join(', ');
+  const numbered = `(SELECT *, row_number() OVER () AS place FROM ${from})`;
+  return `SELECT ${[...fit, ...texts.slice(nameColumns)].join(', ')} FROM ${numbered} ORDER BY ${order}`;
+}
