@@ -17,6 +17,7 @@ const SERVER_LAYERS = [
   'reports',
   'analysis',
   'agents',
+  'notebook',
   'language',
   'server.ts',
   'cli',

@@ -127,6 +127,17 @@ export function buildProgram(): Command {
   );
   define('schema', 'list the tables and columns that queries can use', 'tables', commands.schema);
 
+  overLogs(
+    program
+      .command('notebook')
+      .description('run a notebook; exits with 1 if a cell fails')
+      .argument('<file>', 'the .ipynb file'),
+    "the notebook's folder",
+  )
+    .requiredOption('--output <file>', 'where to write the notebook with its results')
+    .action(async (file: string, paths: string[], options: CommonOptions & { output: string }) =>
+      (await import('./notebook')).notebook(file, paths, options),
+    );
   overLogs(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
     .option('--show-secrets', 'do not mask cookies and secret-looking query values')
     .action(async (paths: string[], options: CommonOptions) => (await import('./mcp')).mcp(paths, options));

@@ -1,6 +1,7 @@
 export * from './benchmark';
 export * from './files';
 export * from './habits';
+export * from './notebooks';
 export * from './plants';
 export type { Cause, Failure, Incident } from './incidents';
 export * from './random';

@@ -1,5 +1,6 @@
 import type { Files } from './files';
 import type { Incident } from './incidents';
+import { SAMPLE_NOTEBOOKS } from './notebooks';
 import { Random } from './random';
 import { byTime, DAY, HOUR, MINUTE, SECOND, type Request } from './request';
 import { API, SHOP } from './sites';
@@ -62,6 +63,7 @@ export function sampleFiles(): Files {
     'W3SVC1/u_ex240302.log': joinLines(secondDay),
     'W3SVC2/909f2b.log': appServiceLog(),
     'HTTPERR/httperr1.log': httpErrorLog(),
+    ...SAMPLE_NOTEBOOKS,
     ...Object.fromEntries(Object.entries(telemetry).map(([name, text]) => [`telemetry/${name}`, text])),
   };
 }

@@ -1,0 +1,82 @@
+import type { Scope } from './analysis';
+import type { Filter } from './filter';
+import type { Answer, Asked } from './questions';
+import type { Place } from './reports';
+
+export const CELL_LANGUAGE = 'iislog-cell';
+export const KERNEL_NAME = 'iislog';
+
+/** What a notebook of ours says of itself. Other programs colour its cells as SQL. */
+export const NOTEBOOK_METADATA = {
+  kernelspec: { display_name: 'IIS Log', language: CELL_LANGUAGE, name: KERNEL_NAME },
+  language_info: { codemirror_mode: 'sql', name: CELL_LANGUAGE, pygments_lexer: 'sql' },
+};
+
+export const RESULT_MIME = 'application/vnd.iislog.result+json';
+export const RESULT_VERSION = 1;
+
+/** `auto` is a report's own chart, where it has one. */
+export const CHARTS = ['auto', 'none', 'line', 'bar'] as const;
+export type ChartChoice = (typeof CHARTS)[number];
+
+/** Users' data, in docs/notebooks.md: a change of this form needs a new version, and code that reads the old ones. */
+export interface CellResult extends Answer {
+  version: typeof RESULT_VERSION;
+  /** For a query, the name is `sql`. */
+  asked: Asked;
+  /** As the notebook names them; none for the workspace's. */
+  logs: string[];
+  chart: ChartChoice;
+  /** What was assumed or left out in reading the logs. */
+  notes: string[];
+}
+
+/** Where a notebook is run, and all that it may read. */
+export interface NotebookSetting {
+  /** What its paths are relative to. */
+  folder?: string;
+  /** The files and folders within which it may name logs. */
+  roots: string[];
+  /** The logs of a cell that names none. */
+  workspace: Scope;
+  /** The storage sources that it may name. */
+  sources: Scope[];
+}
+
+/** A cell with all that gives it its meaning. */
+export interface CellInPlace {
+  /** The text of the code cells above it, and last its own. */
+  cells: string[];
+  setting: NotebookSetting;
+}
+
+export interface NotebookMethods {
+  /** Null for a cell that holds nothing to run. */
+  runCell: { params: CellInPlace; result: CellResult | null };
+  /** Checks what a stored result names, which may be a stranger's, and gives it as the engine knows it. */
+  reach: {
+    params: { logs: string[]; file?: string; setting: NotebookSetting };
+    result: { scope: Scope; file?: string };
+  };
+}
+
+export const notebookRequestName = (method: keyof NotebookMethods): string => `iisLog/notebook/${method}`;
+
+/** Asked by the server, with a cell's URI. The result is a `CellInPlace`. */
+export const CELL_REQUEST = 'iisLog/notebook/cell';
+
+export const RENDERER_ID = 'iisLog.result';
+
+export type OutputAction =
+  | { type: 'chart'; chart: ChartChoice }
+  | { type: 'reveal'; place: Place }
+  | { type: 'lines'; filter: Filter; title: string };
+export type FromRenderer = OutputAction & { outputId: string };
+
+/** What the panel adds to a notebook: a question or a statement, under a heading and a note. */
+export interface Addition {
+  title: string;
+  note?: string;
+  content: Asked | { sql: string };
+  chart?: ChartChoice;
+}

@@ -1,0 +1,52 @@
+import { readFile } from 'node:fs/promises';
+import { Failure, causeOf } from '../../common/failure';
+import { errorTextOf, outputDataOf } from '../../common/notebook/outputs';
+import type { CellResult } from '../../common/protocol/notebook';
+
+/** The part of nbformat 4 that running a notebook touches. All else in a file is kept as it is. */
+
+export interface NotebookCell {
+  cell_type: string;
+  source: string | string[];
+  execution_count?: number | null;
+  outputs?: object[];
+}
+
+export interface Notebook {
+  nbformat: number;
+  cells: NotebookCell[];
+}
+
+export async function readNotebook(path: string): Promise<Notebook> {
+  let notebook: Partial<Notebook> | null;
+  try {
+    notebook = JSON.parse((await readFile(path, 'utf8')).replace(/^\ufeff/, '')) as typeof notebook;
+  } catch (error) {
+    throw new Failure(`Cannot read ${path}: ${error instanceof SyntaxError ? 'it is not JSON' : causeOf(error)}.`);
+  }
+  const isCell = (cell: NotebookCell | null): boolean =>
+    typeof cell?.cell_type === 'string' && [cell.source].flat().every((line) => typeof line === 'string');
+  if (notebook?.nbformat !== 4 || !Array.isArray(notebook.cells) || !notebook.cells.every(isCell))
+    throw new Failure(`Cannot read ${path}: it is no Jupyter notebook of format 4.`);
+  return notebook as Notebook;
+}
+
+export const sourceOf = ({ source }: NotebookCell): string => [source].flat().join('');
+
+const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
+
+export function resultOutput(result: CellResult): object {
+  const forms = Object.entries(outputDataOf(result)).map(([mime, data]) => [
+    mime,
+    typeof data === 'string' ? linesOf(data) : data,
+  ]);
+  return { data: Object.fromEntries(forms) as object, metadata: {}, output_type: 'display_data' };
+}
+
+export function errorOutput(message: string): object {
+  const evalue = errorTextOf(message);
+  return { ename: 'Error', evalue, output_type: 'error', traceback: evalue.split('\n') };
+}
+
+/** Laid out as Jupyter and VS Code do. */
+export const notebookText = (notebook: Notebook): string => `${JSON.stringify(notebook, null, 1)}\n`;

@@ -1,0 +1,131 @@
+import { Failure } from '../../common/failure';
+import { readable } from '../../common/notebook/results';
+import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
+import type { Work } from '../../common/protocol/catalog';
+import type { CellInPlace } from '../../common/protocol/notebook';
+import { codeOnly, splitStatements } from '../../common/statements';
+import { formatCount } from '../../common/units';
+import type { Analysis } from '../analysis/analysis';
+import { answerTo, columnsOf } from '../analysis/answers';
+import type { Engine } from '../analysis/engine';
+import { checkQuery, withQuery } from '../analysis/queries';
+import { limitClause } from '../reports/context';
+import { type CodeCell, parseCell } from './cell';
+import { literalSql } from './literal';
+import { loadLogs, scopeOfLogs } from './reach';
+
+/** Of a result that has to be written into the statement that queries it. */
+const MOST_ROWS = 100_000;
+const MOST_CHARACTERS = 32 * 2 ** 20;
+
+interface Named extends CodeCell {
+  output: string;
+  index: number;
+}
+
+const isRead = (name: string, sql: string): boolean =>
+  new RegExp(
+    String.raw`(?:\b(?:from|join|table|describe|summarize|pivot|unpivot)\b|\bfrom\b[^]*,)[\s("\`]*\b${name}\b(?!\s*\()`,
+    'i',
+  ).test(codeOnly(sql));
+
+/**
+ * The results that cells name with `-o`. Nothing is remembered between runs: a query that reads one is given it as a
+ * `WITH`, made from that cell's present text. So none is ever stale, and no cell has to be run first.
+ */
+export class NamedResults {
+  private readonly named: Named[];
+  private readonly made = new Map<string, Promise<string>>();
+
+  /** With `columnsOnly`, no row is read, and the results are empty where they would take any. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly place: CellInPlace,
+    private readonly work: Work,
+    private readonly columnsOnly = false,
+  ) {
+    this.named = place.cells.slice(0, -1).flatMap((text, index) => {
+      try {
+        const cell = /-o/.test(text) ? parseCell(place.cells.slice(0, index + 1)) : undefined;
+        return cell?.output ? { ...cell, output: cell.output, index } : [];
+      } catch {
+        // That cell shows its own fault.
+        return [];
+      }
+    });
+  }
+
+  /** A query with the results that it reads. Places in the cell lie `shift` further on in it. */
+  async complete(
+    analysis: Analysis,
+    { sql = '', logs }: CodeCell,
+    index = Infinity,
+  ): Promise<{ sql: string; shift: number }> {
+    const statements = splitStatements(sql);
+    const read = this.above(index).filter(({ output }) => isRead(output, sql));
+    if (read.length === 0 || statements.length !== 1) return { sql, shift: 0 };
+    const tables: string[] = [];
+    for (const cell of read)
+      tables.push(`${analysis.backend.dialect.name(cell.output)} AS (\n${await this.sqlOf(cell, analysis, logs)}\n)`);
+    const head = `WITH ${tables.join(',\n')}\nSELECT * FROM (\n`;
+    if (head.length > MOST_CHARACTERS) throw new Failure('The named results that this query reads are too large.');
+    return { sql: `${head}${statements[0].sql}\n) AS cell`, shift: head.length - statements[0].offset };
+  }
+
+  /** Their columns, for completion. One that does not work has none. */
+  async schema(): Promise<SchemaRow[]> {
+    const rows: SchemaRow[] = [];
+    for (const cell of this.above(Infinity)) {
+      const { columns } = await this.rowsOf(cell).catch(() => ({ columns: [] }));
+      rows.push(...columns.map(({ name, type }) => ({ table: cell.output, column: name, type })));
+    }
+    return rows;
+  }
+
+  /** Of two with one name, the later. */
+  private above(index: number): Named[] {
+    const all = this.named.filter((cell) => cell.index < index);
+    return all.filter(
+      (cell) => cell === all.findLast(({ output }) => output.toLowerCase() === cell.output.toLowerCase()),
+    );
+  }
+
+  private sqlOf(cell: Named, reader: Analysis, logs: string[]): Promise<string> {
+    const make = async (): Promise<string> => {
+      if (cell.sql === undefined || JSON.stringify(cell.logs) !== JSON.stringify(logs))
+        return literalSql(reader.backend.dialect, await this.rowsOf(cell));
+      return checkQuery(reader, (await this.complete(reader, cell, cell.index)).sql, this.work);
+    };
+    const key = JSON.stringify([cell.index, logs]);
+    const made =
+      this.made.get(key) ??
+      make().catch((error: unknown) => {
+        throw error instanceof Failure ? new Failure(`In the cell that makes ${cell.output}: ${error.message}`) : error;
+      });
+    this.made.set(key, made);
+    return made;
+  }
+
+  private async rowsOf(cell: Named): Promise<ResultSet> {
+    const { work, columnsOnly } = this;
+    const { asked } = cell;
+    if (columnsOnly && cell.sql === undefined) return readable(asked.name, { columns: columnsOf(asked), rows: [] });
+    const set = await this.engine.with(await scopeOfLogs(cell.logs, this.place.setting), async (analysis) => {
+      if (!columnsOnly) await loadLogs(analysis, cell.logs, this.place.setting, work);
+      if (cell.sql === undefined) return readable(asked.name, await answerTo(analysis, asked, MOST_ROWS + 1, work));
+      return withQuery(analysis, (await this.complete(analysis, cell, cell.index)).sql, work, async (sql) => {
+        const all: ResultSet = { columns: [], rows: [] };
+        const select = `SELECT * FROM (\n${sql}\n) AS result${limitClause({ limit: columnsOnly ? 0 : MOST_ROWS + 1 })}`;
+        let size = 0;
+        for await (const { columns, rows } of analysis.backend.run(select, work.signal)) {
+          if ((size += JSON.stringify(rows).length) > MOST_CHARACTERS) throw new Failure('Its rows are too large.');
+          all.columns = columns;
+          all.rows.push(...rows);
+        }
+        return all;
+      });
+    });
+    if (set.rows.length <= MOST_ROWS) return set;
+    throw new Failure(`It has over ${formatCount(MOST_ROWS)} rows. Narrow it, or write it as SQL on the same logs.`);
+  }
+}

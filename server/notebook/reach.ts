@@ -1,0 +1,114 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { Failure } from '../../common/failure';
+import type { Scope } from '../../common/protocol/analysis';
+import type { Catalog, Work } from '../../common/protocol/catalog';
+import type { NotebookMethods, NotebookSetting } from '../../common/protocol/notebook';
+import { isStorageAddress } from '../../common/storageAddress';
+import type { Analysis } from '../analysis/analysis';
+import { MEMBER_SEPARATOR } from '../sources/logStream';
+import { expand, isPattern } from '../sources/patterns';
+
+/** A notebook may come from a stranger. Every path and address in one passes through here. */
+
+const ADDRESS = /^[a-z][\w+.-]+:\/\//i;
+/** `..` or a root within a pattern, which the matcher would follow before its matches can be checked. */
+const LEAVING_PATTERN = /[*?[{(][^]*\.\.|[{,(|](?:[/\\]|[a-z]:)/i;
+
+function isWithin(root: string, path: string): boolean {
+  const way = relative(root, path);
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+const outside = (given: string): Failure =>
+  new Failure(
+    `${given} is outside the workspace, and a notebook reads nothing there. ` +
+      'Add its folder to the workspace, or give it to "iislog notebook" as a path.',
+  );
+
+/** Judged by its spelling alone, as merely looking at `\\host\share` would sign in to that host. */
+function localPath(given: string, { folder, roots }: NotebookSetting): string {
+  const spelled = given.replaceAll('\\', sep);
+  if (folder === undefined && !isAbsolute(spelled))
+    throw new Failure(`Save the notebook first: ${given} is relative to its folder.`);
+  const path = resolve(folder ?? '', spelled);
+  if (!roots.some((root) => isWithin(root, path))) throw outside(given);
+  return path;
+}
+
+function leadsOutside(paths: string[], { roots }: NotebookSetting): boolean {
+  const real = (all: string[]): string[] => all.filter(existsSync).map((path) => realpathSync.native(path));
+  const realRoots = real(roots);
+  return !real(paths).every((path) => realRoots.some((root) => isWithin(root, path)));
+}
+
+async function checkedPath(given: string, setting: NotebookSetting): Promise<string> {
+  const path = localPath(given, setting);
+  const isMatched = isPattern(path);
+  if (isMatched && LEAVING_PATTERN.test(given)) throw outside(given);
+  if (!isMatched && !existsSync(path)) throw new Failure(`Cannot read ${path}: no such file or folder.`);
+  if (leadsOutside(isMatched ? await expand(path) : [path], setting)) throw outside(given);
+  return path;
+}
+
+/** The logs that a cell names; with none, the workspace's. */
+export async function scopeOfLogs(logs: string[], setting: NotebookSetting): Promise<Scope> {
+  if (logs.length === 0) {
+    if (setting.workspace.paths.length > 0) return setting.workspace;
+    throw new Failure('There are no logs to read. Open their folder, or save the notebook beside them.');
+  }
+  const address = logs.find((given) => ADDRESS.test(given));
+  if (address === undefined) return { paths: await Promise.all(logs.map((given) => checkedPath(given, setting))) };
+  if (!isStorageAddress(address))
+    throw new Failure('A notebook cannot name a cluster or its paths. Set up Spark, and name no logs.');
+  if (logs.length > 1) throw new Failure('Name a storage source alone, without other logs.');
+  const source = setting.sources.find(({ paths }) => paths[0] === address);
+  if (source) return source;
+  throw new Failure(
+    'A notebook reads only storage sources that you have added, by their exact address. ' +
+      'Use IIS Log: Add Azure Storage Source, or give it to "iislog notebook" as a path.',
+  );
+}
+
+/** Loads the logs of `scopeOfLogs`. A link deep in a named folder shows only now. */
+export async function loadLogs(
+  analysis: Analysis,
+  logs: string[],
+  setting: NotebookSetting,
+  work: Work,
+): Promise<Catalog> {
+  const catalog = await analysis.load(work);
+  const paths = [...catalog.files, ...catalog.leftOut].map(({ file }) => file.split(MEMBER_SEPARATOR)[0]);
+  if (logs.length > 0 && leadsOutside(paths.filter(isAbsolute), setting))
+    throw outside(`What a link in ${logs.join(', ')} leads to`);
+  return catalog;
+}
+
+/** `change` is applied to the part of a name in the `file` column that is a path on disk. */
+function withPath(file: string, change: (path: string) => string): string {
+  const [path, ...member] = file.split(MEMBER_SEPARATOR);
+  return [change(path), ...member].join(MEMBER_SEPARATOR);
+}
+
+/** A log's name as it is saved: relative to the notebook, so that it holds on a colleague's machine too. */
+export function savedName(file: string, { folder, roots }: NotebookSetting): string {
+  return withPath(file, (path) =>
+    folder !== undefined && isAbsolute(path) && roots.some((root) => isWithin(root, path) && isWithin(root, folder))
+      ? relative(folder, path).replaceAll(sep, '/')
+      : path,
+  );
+}
+
+export async function reach({
+  logs,
+  file,
+  setting,
+}: NotebookMethods['reach']['params']): Promise<NotebookMethods['reach']['result']> {
+  const scope = await scopeOfLogs(logs, setting);
+  // A backend that is not this machine's opens only the logs that it has loaded.
+  if (file === undefined || scope.spark || (scope.azure && isStorageAddress(file))) return { scope, file };
+  if (ADDRESS.test(file)) throw outside(file);
+  // The whole name too, as `..` may stand where a member of an archive would.
+  localPath(file, setting);
+  return { scope, file: withPath(file, (path) => localPath(path, setting)) };
+}

@@ -1,0 +1,79 @@
+import { sep } from 'node:path';
+import type { Work } from '../../common/protocol/catalog';
+import {
+  type CellInPlace,
+  type CellResult,
+  type NotebookSetting,
+  RESULT_VERSION,
+} from '../../common/protocol/notebook';
+import { type Answer, QUESTIONS } from '../../common/protocol/questions';
+import type { Cell } from '../../common/protocol/reports';
+import { shortened } from '../../common/resultSet';
+import { formatCount } from '../../common/units';
+import { answerTo, answerToQuery, needsOf } from '../analysis/answers';
+import type { Engine } from '../analysis/engine';
+import { checkFound, loadNotes } from '../analysis/found';
+import { type CodeCell, parseCell } from './cell';
+import { NamedResults } from './namedResults';
+import { loadLogs, savedName, scopeOfLogs } from './reach';
+
+/** What is kept of a result, so that a notebook stays small enough to open and to commit. */
+const MOST_ROWS = { table: 1000, chart: 5000 };
+const MOST_CHARACTERS = 256 * 1024;
+const MOST_IN_VALUE = 2000;
+const MOST_NOTES = 30;
+
+const isDrawn = ({ chart, asked: { name } }: CodeCell): boolean =>
+  chart === 'auto' ? name === 'latency' || QUESTIONS.get(name)?.drawnOnly === true : chart !== 'none';
+
+/** Runs the last of a notebook's cells on the logs as they are now. */
+export async function runCell(engine: Engine, place: CellInPlace, work: Work): Promise<CellResult | null> {
+  const cell = parseCell(place.cells);
+  if (!cell) return null;
+  const { asked, logs, chart } = cell;
+  const { setting } = place;
+  const scope = await scopeOfLogs(logs, setting);
+  return engine.with(scope, async (analysis) => {
+    const catalog = await loadLogs(analysis, logs, setting, work);
+    const needs = needsOf(asked.name);
+    checkFound(catalog, logs.length > 0 ? logs : scope.paths.map(withoutQuery), asked.filter, needs);
+    work.progress?.({ message: cell.sql === undefined ? 'Working out the report' : 'Running the query' });
+    const limit = MOST_ROWS[isDrawn(cell) ? 'chart' : 'table'];
+    const query = async (): Promise<string> =>
+      (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
+    const answer =
+      cell.sql === undefined
+        ? await answerTo(analysis, asked, limit, work)
+        : await answerToQuery(analysis, await query(), limit, work);
+    // The last notes bear on the figures, and the first on single files.
+    const notes = loadNotes(catalog, asked.filter, needs, (name) => `%${name}`)
+      .reverse()
+      .slice(0, MOST_NOTES)
+      .map(
+        (note) => shortened(setting.folder ? note.replaceAll(setting.folder + sep, '') : note, MOST_IN_VALUE) as string,
+      );
+    return { version: RESULT_VERSION, asked, logs, chart, ...bounded(answer, setting), notes };
+  });
+}
+
+/** An address from the command line may end in a signature. */
+const withoutQuery = (path: string): string => path.replace(/^(\w+:\/\/[^?]*)\?[^]*/, '$1');
+
+function bounded(answer: Answer, setting: NotebookSetting): Answer {
+  const isFile = answer.columns.map(({ name }) => /^(file|logfilename)$/i.test(name));
+  const rows: Cell[][] = [];
+  let [size, hasShortened] = [0, false];
+  for (const whole of answer.rows) {
+    const row = whole.map((cell, index) => {
+      if (isFile[index] && typeof cell === 'string') cell = savedName(cell, setting);
+      const short = answer.columns[index].type === 'structure' ? cell : shortened(cell, MOST_IN_VALUE);
+      hasShortened ||= short !== cell;
+      return short;
+    });
+    if ((size += JSON.stringify(row).length) > MOST_CHARACTERS) break;
+    rows.push(row);
+  }
+  const cut = hasShortened ? [`Values that end in … are cut at ${formatCount(MOST_IN_VALUE)} characters.`] : [];
+  const columns = answer.columns.map((column) => ({ ...column, type: shortened(column.type, 200) as string }));
+  return { ...answer, columns, rows, notices: [...answer.notices, ...cut] };
+}
