@@ -4,8 +4,19 @@ export const MINUTE_MS = 60_000;
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+/** Days as `2024-03-01T`, by their number modulo the size. `toISOString` would take most of the time of a long result. */
+const recentDays = Array.from({ length: 64 }, () => ({ day: NaN, text: '' }));
+
 /** ISO 8601 in UTC, with milliseconds only where there are some. */
-export const isoTime = (moment: number): string => new Date(moment).toISOString().replace('.000Z', 'Z');
+export function isoTime(moment: number): string {
+  const day = Math.floor(moment / DAY_MS);
+  const recent = recentDays[day & (recentDays.length - 1)];
+  if (recent.day !== day) [recent.text, recent.day] = [new Date(day * DAY_MS).toISOString().slice(0, -13), day];
+  const ms = (moment - day * DAY_MS) | 0;
+  const fraction = ms % 1000 === 0 ? '' : `.${String(ms % 1000).padStart(3, '0')}`;
+  return `${recent.text}${TWO_DIGITS[(ms / HOUR_MS) | 0]}:${TWO_DIGITS[((ms / MINUTE_MS) | 0) % 60]}:${TWO_DIGITS[((ms / 1000) | 0) % 60]}${fraction}Z`;
+}
 
 /** The same as logs and SQL spell it: `2024-03-01 14:10:00`. */
 export const plainTime = (moment: number): string => isoTime(moment).replace('T', ' ').slice(0, -1);

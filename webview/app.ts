@@ -34,7 +34,13 @@ export class App implements TableHost {
   }
 
   get filter(): Filter {
-    return this.here.filter;
+    const { filter, view } = this.here;
+    const hasCities = this.coverage?.sources.some(
+      ({ source, logged }) => source === 'telemetry' && logged.includes('city'),
+    );
+    if (view !== 'locations' || filter.source || !hasCities) return filter;
+    // Until a source is chosen, Locations takes the one that knows cities. It has other names for sites.
+    return { ...filter, source: 'telemetry', conditions: filter.conditions.filter(({ field }) => field !== 'site') };
   }
 
   get pages(): Spot['pages'] {

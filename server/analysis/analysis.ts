@@ -7,7 +7,7 @@ import { type Backend, StaleFailure } from '../backends/backend';
 import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
-import { sessionsSql } from '../reports/sessions';
+import { sessionsSql } from '../reports/sessionsSql';
 import { Derivations, type Derived, derivedNamedIn } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
@@ -117,7 +117,7 @@ export class Analysis {
     if (lacking().length === 0) return;
     await this.loading.add(async () => {
       for (const name of lacking()) {
-        await this.derivations.renew(name, signal);
+        await this.derivations.renew(name, loaded.catalog, signal);
         loaded.derived.add(name);
       }
     }, signal);

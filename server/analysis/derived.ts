@@ -1,4 +1,5 @@
 import type { ResultSet } from '../../common/protocol/analysis';
+import type { Catalog } from '../../common/protocol/catalog';
 import type { Backend } from '../backends/backend';
 import { BEARERS } from '../reports/labelling';
 import { LOOKUPS, LOOKUP_VIEWS, type Lookup } from '../reports/lookups';
@@ -22,9 +23,10 @@ export class Derivations {
     private readonly settings: EngineSettings,
   ) {}
 
-  async renew(name: Derived, signal?: AbortSignal): Promise<void> {
+  async renew(name: Derived, catalog: Catalog, signal?: AbortSignal): Promise<void> {
     const { backend } = this;
     const context = {
+      catalog,
       dialect: backend.dialect,
       run: (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal),
       fileOf: (file: string): URL => new URL(file, this.settings.threading.script),

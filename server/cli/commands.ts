@@ -7,7 +7,8 @@ import { type QueryDialect, withQuery } from '../analysis/queries';
 import { periodsAround } from '../analysis/answers';
 import { filesFound } from '../analysis/found';
 import { problemsSql } from '../reports/problems';
-import { type SessionOptions, sessionAdvice, sessionListSql } from '../reports/sessions';
+import { sessionAdvice, sessionListSql } from '../reports/sessions';
+import type { SessionOptions } from '../reports/sessionsSql';
 import type { Run } from './run';
 import { print, remark } from './terminal';
 
@@ -43,7 +44,7 @@ export function sessions(
     const { notices, suggestedKey } = await sessionAdvice(context, options);
     notices.forEach(remark);
     if (suggestedKey) remark(`Try --key ${suggestedKey}.`);
-    const sets = context.run(sessionListSql(context, options, top, hits === true));
+    const sets = context.run(await sessionListSql(context, options, top, hits === true));
     // A table has no place for a list, so there each request is a row.
     await print(hits && format === 'json' ? withHitLists(sets) : sets, format);
   });

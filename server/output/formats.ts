@@ -8,12 +8,20 @@ type Sets = AsyncIterable<ResultSet> | Iterable<ResultSet>;
 
 const asText = (cell: Cell): string => (typeof cell === 'object' ? JSON.stringify(cell) : String(cell));
 
+/** Printable ASCII that JSON does not escape, as nearly all values are. */
+const PLAIN = /^[ !#-[\]-~]*$/;
+
+function jsonCell(cell: Cell): string {
+  if (typeof cell === 'number' && Number.isFinite(cell)) return String(cell);
+  return typeof cell === 'string' && PLAIN.test(cell) ? `"${cell}"` : printable(JSON.stringify(cell));
+}
+
 async function* json(sets: Sets): AsyncGenerator<string> {
   let separator = '[\n';
   for await (const { columns, rows } of sets) {
-    const keys = columns.map((column) => JSON.stringify(column.name));
-    const objects = rows.map((row) =>
-      printable(`{${row.map((cell, index) => `${keys[index]}:${JSON.stringify(cell)}`).join(',')}}`),
+    const keys = columns.map((column, index) => `${index > 0 ? ',' : '{'}${jsonCell(column.name)}:`);
+    const objects = rows.map(
+      (row) => `${row.reduce<string>((text, cell, index) => text + keys[index] + jsonCell(cell), '')}}`,
     );
     if (objects.length === 0) continue;
     yield separator + objects.join(',\n');

@@ -5,6 +5,8 @@ import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
+import { forwardingColumns } from '../sql/forwarded';
+import { CLIENT } from '../sql/meaning';
 
 /** All that a report may use. */
 export interface ReportContext {
@@ -36,6 +38,19 @@ export function chosenSources(catalog: Catalog, filter: Filter): Source[] {
 export function isLogged({ catalog }: Pick<ReportContext, 'catalog'>, filter: Filter, column: string): boolean {
   return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
 }
+
+/** DuckDB's percentiles and lists hold every value in memory, and cannot spill. */
+const MAX_ENTRIES_IN_MEMORY = 12_000_000;
+
+export const fitsInMemory = ({ catalog }: Pick<ReportContext, 'catalog'>): boolean =>
+  catalog.files.reduce((sum, file) => sum + file.entries, 0) <= MAX_ENTRIES_IN_MEMORY;
+
+export const isForwarded = ({ catalog }: Pick<ReportContext, 'catalog'>): boolean =>
+  forwardingColumns(Object.values(catalog.logged).flat()).length > 0;
+
+/** `CLIENT` for a pass over all requests. The bare column is grouped by its dictionary, which is three times faster. */
+export const quickClientSql = (context: Pick<ReportContext, 'catalog'>): string =>
+  isForwarded(context) ? CLIENT : 'c_ip';
 
 const IN_IIS =
   'To turn it on in IIS Manager: select the site, open Logging, choose the W3C format, click Select Fields and tick Time Taken.';

@@ -6,7 +6,7 @@ import { type LoggedEntry, decode } from '../formats/meanings/decoding';
 import { type ReportContext, requestSources, wholeTable } from './context';
 import { columnsOf, fieldSql } from './fields';
 import { entrySql } from './requests';
-import { defaultSessionKey, sessionsSql } from './sessions';
+import { defaultSessionKey, sessionsSql } from './sessionsSql';
 import { timeSql } from './where';
 
 type Values = Record<string, string | number | null>;

@@ -1,7 +1,7 @@
 import { allRows } from '../../common/resultSet';
 import type { Label } from '../sql/labels';
-import { CLIENT, HANDSHAKE, isUnaskedSql } from '../sql/meaning';
-import type { ReportContext } from './context';
+import { HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import { type ReportContext, quickClientSql } from './context';
 
 /** A browser that misses a few pictures is no scanner; the smallest real scans try about this many addresses. */
 const MIN_TRIED = 10;
@@ -17,7 +17,7 @@ const MIN_SHARE_ON_BEAT = 0.8;
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const RESOURCE_BIT = 'CAST(1 AS BIGINT) << CAST(abs(hash(cs_uri_stem) % 60) AS INT)';
 
-type Context = Pick<ReportContext, 'dialect' | 'run'>;
+type Context = Pick<ReportContext, 'dialect' | 'run' | 'catalog'>;
 
 const valuesOf = async ({ run }: Context, sql: string): Promise<string[]> =>
   (await allRows<{ client: string }>(run(`${sql}\nORDER BY 1`))).map(({ client }) => client);
@@ -35,17 +35,26 @@ async function botAgents(context: Context): Promise<string[]> {
   return (await distinctValues(context, 'cs_user_agent')).filter(isBot).sort();
 }
 
+/** Runs `verdict` on the requests of the clients that `suspects` finds, who are few or none. */
+async function among(context: Context, suspects: string, verdict: (isSuspect: string) => string): Promise<string[]> {
+  const clients = await valuesOf(context, `SELECT client FROM (${suspects}) AS suspects WHERE client IS NOT NULL`);
+  return clients.length === 0
+    ? []
+    : valuesOf(context, verdict(context.dialect.isOneOf(quickClientSql(context), clients)));
+}
+
 function scanners(context: Context): Promise<string[]> {
+  const client = quickClientSql(context);
   const refused = `sc_status BETWEEN 400 AND 499 AND NOT ${HANDSHAKE}`;
   // A redirect, as to HTTPS, is neither a find nor in vain.
-  return valuesOf(
+  return among(
     context,
-    `SELECT client FROM (
-  SELECT ${CLIENT} AS client, max(CASE WHEN ${refused} THEN 1 ELSE 0 END) AS refused,
+    `SELECT ${client} AS client FROM requests WHERE ${refused} GROUP BY 1 HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED}`,
+    (isSuspect) => `SELECT client FROM (
+  SELECT ${client} AS client, max(CASE WHEN ${refused} THEN 1 ELSE 0 END) AS refused,
     max(CASE WHEN sc_status < 300 OR sc_status = 304 THEN 1 ELSE 0 END) AS found
   FROM requests
-  WHERE ${CLIENT} IN (SELECT ${CLIENT} FROM requests WHERE ${refused} GROUP BY 1 HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED})
-    AND NOT ${isUnaskedSql(context.dialect)}
+  WHERE ${isSuspect} AND NOT ${isUnaskedSql(context.dialect)}
   GROUP BY 1, cs_uri_stem
 ) AS tried
 GROUP BY 1
@@ -54,21 +63,22 @@ HAVING sum(refused * (1 - found)) >= greatest(${MIN_TRIED}, ${MIN_SHARE_IN_VAIN}
 }
 
 function monitors(context: Context): Promise<string[]> {
+  const client = quickClientSql(context);
   const inOrder = 'OVER (PARTITION BY client, resource ORDER BY at_ms)';
   // Two checks on one resource take turns, so a pause may also equal the last but one.
   const isAsLong = (back: number): string => `abs(pause - lag(pause, ${back}) ${inOrder}) <= 1000 + pause / 10`;
-  return valuesOf(
+  return among(
     context,
-    `SELECT client FROM (
+    `SELECT ${client} AS client FROM requests GROUP BY 1
+HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${RESOURCE_BIT})) <= ${MAX_POLLED_RESOURCES}`,
+    (isSuspect) => `SELECT client FROM (
   SELECT client, resource, CASE WHEN pause >= ${MIN_BEAT_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_beat
   FROM (
     SELECT *, at_ms - lag(at_ms) ${inOrder} AS pause
     FROM (
-      SELECT ${CLIENT} AS client, cs_uri_stem AS resource, ${context.dialect.epochMs('timestamp')} AS at_ms
+      SELECT ${client} AS client, cs_uri_stem AS resource, ${context.dialect.epochMs('timestamp')} AS at_ms
       FROM requests
-      WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${CLIENT} IN (
-        SELECT ${CLIENT} FROM requests GROUP BY 1
-        HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${RESOURCE_BIT})) <= ${MAX_POLLED_RESOURCES})
+      WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${isSuspect}
     ) AS polls
   ) AS paused
 ) AS beats

@@ -3,7 +3,7 @@ import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol
 import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
-import { defaultSessionKey } from './sessions';
+import { defaultSessionKey } from './sessionsSql';
 import { closedConnectionNotices } from './summary';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';

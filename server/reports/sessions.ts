@@ -1,85 +1,42 @@
-import { VISITORS } from '../../common/protocol/declarations';
-import { type Filter, SESSION_KEYS, type SessionKey } from '../../common/protocol/filter';
-import type { ReportArguments, ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
-import { forwardingColumns } from '../sql/forwarded';
-import type { Label } from '../sql/labels';
-import { bucketNumberSql } from './buckets';
+import type { Filter, SessionKey } from '../../common/protocol/filter';
+import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { type ReportContext, isForwarded, limitClause, orderClause, tableOf } from './context';
 import {
-  COUNT,
-  ERRORS,
-  type ReportContext,
-  chosenSources,
-  isLogged,
-  limitClause,
-  orderClause,
-  tableOf,
-  wholeNumber,
-} from './context';
-import { fieldSql, labelSql } from './fields';
+  type SessionOptions,
+  clientSql,
+  defaultSessionKey,
+  quickSessionsSql,
+  sessionsSql,
+  slotMs,
+} from './sessionsSql';
 import { fromRequests } from './where';
 
-export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'>;
-
 const USUAL_ORDER = ['-count', 'start', 'client'];
-
-/** Telemetry masks addresses, so its clients go by their ids. */
-export function defaultSessionKey({ catalog }: ReportContext, filter: Filter): SessionKey {
-  return catalog.logged.telemetry && chosenSources(catalog, filter).includes('telemetry') ? 'session' : 'ip';
-}
-
-function clientSql(context: ReportContext, { filter, key }: SessionOptions): string {
-  return fieldSql(context, SESSION_KEYS[key ?? defaultSessionKey(context, filter)]).sql;
-}
-
-function visitorSql(context: ReportContext): string {
-  const when = (label: Label, visitor: (typeof VISITORS)[number]): string =>
-    `WHEN ${labelSql(context, label)} THEN ${VISITORS.indexOf(visitor)}`;
-  return `CASE ${when('scanner', 'scanner')} ${when('monitor', 'monitor')} ${when('bot', 'crawler')} ELSE 0 END`;
-}
-
-/** All sessions, in no order. Also the `sessions` view. */
-export function sessionsSql(context: ReportContext, options: SessionOptions): string {
-  const { epochMs, name } = context.dialect;
-  const gap = wholeNumber(options.gapMs ?? context.gapMs, 'The gap');
-  const client = clientSql(context, options);
-  const inOrder = 'PARTITION BY client ORDER BY first_at NULLS LAST';
-  // Where a person and a bot share an address, it is the person's session.
-  const visitor = (sql: string): string => (options.peopleFirst ? `, min(${sql}) AS visitor` : '');
-  // Requests in one slot as long as the gap cannot be further apart than it, so only those bursts need sorting.
-  return `SELECT client, min(first_at) AS start, max(last_at) AS ${name('end')},
-  CAST(sum(n) AS BIGINT) AS count, CAST(sum(failed) AS BIGINT) AS errors,
-  (${epochMs('max(last_at)')} - ${epochMs('min(first_at)')}) / 1000 AS duration_s${visitor('visitor')}
-FROM (
-  SELECT *, sum(opens) OVER (${inOrder} ROWS UNBOUNDED PRECEDING) AS visit
-  FROM (
-    SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${gap} THEN 0 ELSE 1 END AS opens
-    FROM (
-      SELECT ${client} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
-        ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
-      ${fromRequests(context, options.filter, `${client} IS NOT NULL`)}
-      GROUP BY 1, ${bucketNumberSql(context, Math.max(1, gap))}
-    ) AS bursts
-  ) AS marked
-) AS numbered
-GROUP BY client, visit`;
-}
+/** For requests without a time. */
+const NO_SLOT = Number.MAX_SAFE_INTEGER;
 
 /** The longest sessions first; with `hits`, one row for each request of each, in time order. */
-export function sessionListSql(
+export async function sessionListSql(
   context: ReportContext,
   options: SessionOptions,
   top: number | undefined,
   hits: boolean,
-): string {
+): Promise<string> {
   const { dialect } = context;
-  const list = sessionsSql(context, options) + orderClause(dialect, USUAL_ORDER) + limitClause({ limit: top });
+  const all = await quickSessionsSql(context, options);
+  const list = all + orderClause(dialect, USUAL_ORDER) + limitClause({ limit: top });
   if (!hits) return list;
-  return `SELECT sessions.*, timestamp, resource, file, line
-FROM (${list}) AS sessions
+  const slotOf = (time: string): string =>
+    `coalesce(${dialect.divide(dialect.epochMs(time), slotMs(context, options))}, ${NO_SLOT})`;
+  // By equal slots, as a join on BETWEEN would try each of a client's requests on each of its sessions.
+  return `SELECT client, start, ${dialect.name('end')}, count, errors, duration_s, timestamp, resource, file, line
+FROM (
+  SELECT *, ${dialect.eachNumber(slotOf('start'), slotOf(dialect.name('end')))} AS slot FROM (${top === undefined ? all : list}) AS listed
+) AS sessions
 JOIN (
-  SELECT ${clientSql(context, options)} AS owner, timestamp, cs_uri_stem AS resource, file, line ${fromRequests(context, options.filter)}
-) AS hits
-  ON owner = client AND coalesce(timestamp BETWEEN start AND ${dialect.name('end')}, timestamp IS NULL AND start IS NULL)
+  SELECT ${clientSql(context, options)} AS client, ${slotOf('timestamp')} AS slot, timestamp, cs_uri_stem AS resource, file, line
+  ${fromRequests(context, options.filter)}
+) AS hits USING (client, slot)
 ${orderClause(dialect, [...USUAL_ORDER, 'timestamp', 'file', 'line'])}`;
 }
 
@@ -91,7 +48,7 @@ export async function sessions(
   const all = sessionsSql(context, params);
   const order = params.peopleFirst ? ['visitor', ...USUAL_ORDER] : USUAL_ORDER;
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
-  const table = await context.kept(all, (kept) =>
+  const table = await context.kept(await quickSessionsSql(context, params), (kept) =>
     tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
   );
   const sql =
@@ -149,10 +106,7 @@ async function keyBehindProxy(context: ReportContext, { source }: Filter): Promi
   count(*) FILTER (WHERE ${context.dialect.matches('c_ip', PRIVATE_ADDRESS)}) AS inside
 FROM (SELECT c_ip, forwarded_for, cs_user_agent, cs_username ${fromRequests(context, everything)} LIMIT 20000) AS head`,
   );
-  const hasHeader = forwardingColumns(Object.values(context.catalog.logged).flat()).some((column) =>
-    isLogged(context, everything, column),
-  );
-  if (hasHeader && seen.forwarded >= seen.addresses * 1.5) return 'forwarded';
+  if (isForwarded(context) && seen.forwarded >= seen.addresses * 1.5) return 'forwarded';
   if (seen.inside < seen.entries * 0.9 || seen.addresses > 8) return undefined;
   if (seen.named > seen.entries / 2 && seen.users >= Math.max(5, seen.addresses * 3)) return 'user';
   return seen.agents >= Math.max(8, seen.addresses * 4) ? 'ip+agent' : undefined;

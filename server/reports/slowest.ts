@@ -6,6 +6,7 @@ import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
 
 const SORT_COLUMNS = { mean: 'mean_ms', p95: 'p95_ms', total: 'total_ms' };
+const MAX_NAMED_PATHS = 1000;
 const HAS_TIME = [HAS_LATENCY, 'cs_uri_stem IS NOT NULL'];
 
 export async function slowest(
@@ -22,7 +23,8 @@ export async function slowest(
 
 async function ranking(context: ReportContext, params: ReportArguments<'slowest'>): Promise<Table<RowOf<'slowest'>>> {
   const { filter, by, sort } = params;
-  const resource = resourceSql(context.dialect, by);
+  const { dialect } = context;
+  const resource = resourceSql(dialect, by);
   const order = `WHERE count >= ${params.minCount}
 ORDER BY ${SORT_COLUMNS[sort]} DESC, resource
 LIMIT ${params.top}`;
@@ -35,19 +37,31 @@ ${timeStatsSql(context, { filter, keys: { resource }, where: [...HAS_TIME, ...wh
 ${order}`;
   const sql = select();
   const notices = timeTakenNotices(context, filter);
-  if (sort === 'p95' || params.top > 1000) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
+  // The routes with most total time have most of the requests, so picking them first would spare nothing.
+  const isPlain = sort === 'p95' || params.top > 1000 || (sort === 'total' && by === 'route');
+  if (isPlain) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
 
   // Sums are cheap and percentiles are not, so the winners are picked first.
   const sums = isLogged(context, filter, 'weight')
     ? `sum(weight) FILTER (WHERE ${HAS_LATENCY}) AS n, sum(${LATENCY} * weight) AS ms`
     : `count(${LATENCY}) AS n, sum(${LATENCY}) AS ms`;
-  const winners = await context.rows<{ resource: string }>(`SELECT resource FROM (
-SELECT ${by === 'route' ? routeSql(context.dialect, 'path') : 'path'} AS resource, sum(n) AS count,
-  round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms
+  const winners = await context.rows<{ resource: string; paths: string[] }>(`SELECT resource, paths FROM (
+SELECT ${by === 'route' ? routeSql(dialect, 'path') : 'path'} AS resource, sum(n) AS count,
+  round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms,
+  CASE WHEN count(*) <= ${MAX_NAMED_PATHS} THEN array_agg(path) END AS paths
 FROM (SELECT cs_uri_stem AS path, ${sums} ${fromRequests(context, filter)} GROUP BY 1) AS paths
 WHERE n > 0 AND path IS NOT NULL
 GROUP BY 1) AS resources ${order}`);
   if (winners.length === 0) return wholeTable([], sql, notices);
-  const names = winners.map((winner) => context.dialect.text(winner.resource));
-  return wholeTable(await context.rows<RowOf<'slowest'>>(select(`${resource} IN (${names.join(', ')})`)), sql, notices);
+  // Where their paths can be named, no other request needs its route.
+  const isWinner = winners.every(({ paths }) => paths)
+    ? dialect.isOneOf(
+        'cs_uri_stem',
+        winners.flatMap(({ paths }) => paths),
+      )
+    : dialect.isOneOf(
+        resource,
+        winners.map((winner) => winner.resource),
+      );
+  return wholeTable(await context.rows<RowOf<'slowest'>>(select(isWinner)), sql, notices);
 }

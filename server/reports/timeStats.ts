@@ -1,11 +1,9 @@
 import type { Filter } from '../../common/protocol/filter';
 import { LATENCY } from '../sql/meaning';
-import { COUNT, ERRORS, type ReportContext, isLogged } from './context';
+import { COUNT, ERRORS, type ReportContext, fitsInMemory, isLogged } from './context';
 import { fromRequests } from './where';
 
 const PERCENTILES = [50, 95, 99];
-/** The engine's own percentile holds every value in memory, and cannot spill. */
-const MAX_ENTRIES_IN_MEMORY = 12_000_000;
 
 export interface TimeStatsQuery {
   filter: Filter;
@@ -32,13 +30,12 @@ export function timeStatsSql(
   const groupBy = (count: number): string =>
     count > 0 ? `\nGROUP BY ${Array.from({ length: count }, (_, index) => index + 1).join(', ')}` : '';
   const from = fromRequests(context, filter, ...where);
-  const entries = context.catalog.files.reduce((sum, file) => sum + file.entries, 0);
   const percentiles = context.dialect.percentiles?.(
     LATENCY,
     PERCENTILES.map((percent) => percent / 100),
   );
 
-  if (percentiles && !fewGroups && !isLogged(context, filter, 'weight') && entries <= MAX_ENTRIES_IN_MEMORY) {
+  if (percentiles && !fewGroups && !isLogged(context, filter, 'weight') && fitsInMemory(context)) {
     return `SELECT ${list(...keyColumns, 'count(*) AS count', errors && 'count(*) FILTER (WHERE is_error) AS errors')},
   count(${LATENCY}) AS timed, round(avg(${LATENCY}), 6) AS mean_ms,
   ${PERCENTILES.map((percent, index) => `${percentiles}[${index + 1}] AS p${percent}_ms`).join(',\n  ')},

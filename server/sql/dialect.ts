@@ -16,6 +16,10 @@ export interface Dialect {
   tableOf<Column extends string>(columns: Column[], rows: Partial<Record<Column, string>>[]): string;
   /** `$1` in the replacement is the first group. */
   replaceAll(sql: string, pattern: string, replacement: string): string;
+  /** A column that repeats its row for each whole number from `first` to `last`. */
+  eachNumber(first: string, last: string): string;
+  /** Whether DuckDB's functions on lists are there. */
+  hasQuickLists?: true;
   /** A list of exact nearest-rank percentiles of unweighted values, where the engine has a fast way; indexed from 1. */
   percentiles?(sql: string, fractions: number[]): string;
 }
@@ -59,6 +63,8 @@ export const DUCKDB_DIALECT: Dialect = {
     `SELECT ${columns.map((column) => `unnest(list_transform(string_split(${duckText(packed(column, rows))}, chr(31)), lambda v: nullif(v, ''))) AS ${column}`).join(', ')}`,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
+  eachNumber: (first, last) => `unnest(generate_series(${first}, ${last}))`,
+  hasQuickLists: true,
   percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
 };
 
@@ -79,6 +85,7 @@ export const SPARK_DIALECT: Dialect = {
   fromEpochMs: (sql) => `timestamp_millis(${sql})`,
   divide: (sql, divisor) => `(${sql} div ${divisor})`,
   matches: (sql, pattern) => `regexp_like(${sql}, ${javaPattern(pattern)})`,
+  eachNumber: (first, last) => `explode(sequence(${first}, ${last}))`,
   isOneOf: (sql, values) => `(${sql} IN (${values.map(sparkText).join(', ')}))`,
   tableOf: (columns, rows) =>
     `SELECT inline(arrays_zip(${columns.map((column) => `transform(split(${sparkText(packed(column, rows))}, chr(31)), v -> nullif(v, ''))`).join(', ')})) AS (${columns.join(', ')})`,

@@ -58,7 +58,11 @@ test('an address pasted with its SAS is added, reported on, and leads to its lin
   await inPanel('Not downloaded: 1 blob').waitFor();
   await showErrors();
   await inPanel('/in-storage').click();
-  await vscode.panel().getByText('10:00:09').last().click();
+  await vscode
+    .panel()
+    .getByRole('row', { name: /10:00:09/ })
+    .getByRole('button', { name: 'Open its log line' })
+    .click();
   await vscode.page.locator('.view-line', { hasText: '/in-storage' }).waitFor();
   expect((await vscode.page.content()) + (await vscode.panel().locator('body').innerHTML())).not.toMatch(/sig(=|%3D)/);
 });

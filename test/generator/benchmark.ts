@@ -14,6 +14,8 @@ export interface BenchmarkOptions {
   headerEvery?: number;
   /** The share of lines that are cut short, 0 to 1. */
   malformedShare?: number;
+  /** The mean number of lines in a visit. 12 by default. */
+  visitLines?: number;
   seed?: number;
   /** Midnight of the first day, in milliseconds since 1970. */
   start?: number;
@@ -29,7 +31,6 @@ export interface BenchmarkLogs {
 
 const URLS = 5_000;
 const CLIENTS = 50_000;
-const MEAN_VISIT_LINES = 12;
 const MEAN_VISIT_SECONDS = 300;
 const WRITE_SIZE = 1 << 16;
 const SECTIONS = ['products', 'catalog', 'api/orders', 'images', 'blog', 'support'];
@@ -38,8 +39,8 @@ const ENDINGS = ['', '/details.aspx', '/status', '.jpg', '.html', '/index.html']
 /** Writes large logs with the 15 stock fields, in time order. Memory use does not depend on their size. */
 export function writeBenchmarkLogs(folder: string, options: BenchmarkOptions): BenchmarkLogs {
   const { lines, files = 4, headerEvery = Infinity, malformedShare = 0, seed = 1 } = options;
-  const { start = Date.UTC(2024, 2, 1) } = options;
-  const nextEntry = entrySource(new Random(seed), lines / files);
+  const { start = Date.UTC(2024, 2, 1), visitLines = 12 } = options;
+  const nextEntry = entrySource(new Random(seed), lines / files, visitLines);
   // Apart from the entries' numbers, so that a damaged log is otherwise the same as a clean one.
   const damage = new Random(~seed);
   const logs: BenchmarkLogs = { files: [], bytes: 0, entries: 0, malformed: 0, errors: 0 };
@@ -84,6 +85,7 @@ export function writeBenchmarkLogs(folder: string, options: BenchmarkOptions): B
 function entrySource(
   random: Random,
   linesPerDay: number,
+  visitLines: number,
 ): () => { request: string; outcome: string; isError: boolean } {
   const urls = Array.from({ length: URLS }, (_, index) => ({
     path: `/${SECTIONS[index % SECTIONS.length]}/${10_000 + index}${ENDINGS[index % ENDINGS.length]}`,
@@ -96,7 +98,7 @@ function entrySource(
     return `443 ${user} ${clientAddress(index)} ${agents[random.longTail(agents.length)]}`;
   });
   const newVisit = () => ({ client: random.pick(clients), referer: '-' });
-  const atOnce = Math.ceil(((linesPerDay / MEAN_VISIT_LINES) * MEAN_VISIT_SECONDS) / (DAY / SECOND));
+  const atOnce = Math.ceil(((linesPerDay / visitLines) * MEAN_VISIT_SECONDS) / (DAY / SECOND));
   const visits = Array.from({ length: Math.max(1, atOnce) }, newVisit);
   let serial = 0;
 
@@ -108,7 +110,7 @@ function entrySource(
     const luck = random.next();
     const status = luck < 0.003 ? '500 0 0' : luck < 0.025 ? '404 0 2' : luck < 0.1 ? '304 0 0' : '200 0 0';
     visit.referer = `https://example.com${url.path}`;
-    if (random.chance(1 / MEAN_VISIT_LINES)) Object.assign(visit, newVisit());
+    if (random.chance(1 / visitLines)) Object.assign(visit, newVisit());
     return { request, outcome: `${status} ${Math.round(random.logNormal(url.medianMs, 0.6))}`, isError: luck < 0.025 };
   };
 }

@@ -218,7 +218,7 @@ describe('the samples', () => {
   test('sessions with their hits', async () => {
     const options = { filter: { conditions: [] }, gapMs: 1_800_000 };
     const hits = await engines().expectEqual((analysis) =>
-      analysis.use({}, (context) => rowsOf(analysis, sessionListSql(context, options, undefined, true))),
+      analysis.use({}, async (context) => rowsOf(analysis, await sessionListSql(context, options, undefined, true))),
     );
     expect(hits.length).toBeGreaterThan(7000);
   });

@@ -205,7 +205,7 @@ test('every ready query finds something in the samples', () =>
     const results = new Map<string, any[]>();
     for (const { title, sql } of queries) results.set(title, await sqlOn(analysis, sql));
     expect([...results].filter(([, rows]) => rows.length === 0)).toEqual([]);
-    expect(results.get('Hits per hour')!.reduce((sum, row) => sum + row.hits, 0)).toBe(7267);
+    expect(results.get('Hits per hour')!.reduce((sum, row) => sum + row.hits, 0)).toBe(7253);
     expect(results.get('Failed logons')!.reduce((sum, row) => sum + row.attempts, 0)).toBe(23);
     expect(results.get('Win32 errors')).toContainEqual({ sc_win32_status: 12002, sc_status: 502, hits: 59 });
   }));

@@ -4,6 +4,8 @@ import type { Cell } from '../../../common/protocol/reports';
 import { isoTime } from '../../../common/time';
 
 const { DuckDBTypeId: Id } = duckdb;
+/** The limit of JavaScript's dates. */
+const LAST_DATE_MS = 8.64e15;
 
 export function columnOf(name: string, type: duckdb.DuckDBType): Column {
   const text = type.alias ?? type.toString();
@@ -15,7 +17,14 @@ export function columnOf(name: string, type: duckdb.DuckDBType): Column {
   };
 }
 
-export function toCell(value: duckdb.DuckDBValue): Cell {
+export function rowsOf(chunk: duckdb.DuckDBDataChunk): Cell[][] {
+  const vectors = Array.from({ length: chunk.columnCount }, (_, index) => chunk.getColumnVector(index));
+  const rows = new Array<Cell[]>(chunk.rowCount);
+  for (let row = 0; row < rows.length; row++) rows[row] = vectors.map((vector) => toCell(vector.getItem(row)));
+  return rows;
+}
+
+function toCell(value: duckdb.DuckDBValue): Cell {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   // JSON has no infinity, and a double cannot hold every 64-bit number; those stay text.
   if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
@@ -39,8 +48,8 @@ export function toCell(value: duckdb.DuckDBValue): Cell {
 }
 
 function timeCell(milliseconds: bigint, value: { toString(): string }): string {
-  const moment = new Date(Number(milliseconds)).getTime();
-  return Number.isNaN(moment) ? value.toString() : isoTime(moment);
+  const moment = Number(milliseconds);
+  return Math.abs(moment) <= LAST_DATE_MS ? isoTime(moment) : value.toString();
 }
 
 /** A column, then everything nested in it. `[]` in a path marks a list. */

@@ -7,7 +7,7 @@ import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { QueryFailure } from '../backend';
-import { columnOf, schemaRows, toCell } from './cells';
+import { columnOf, rowsOf, schemaRows } from './cells';
 import { DEFINE_STAND_INS } from './standIns';
 
 /** What does not fit goes to the scratch folder. */
@@ -99,10 +99,10 @@ export class Database {
       const result = await connection.stream(sql);
       const columns = result.deduplicatedColumnNames().map((name, index) => columnOf(name, result.columnType(index)));
       let empty = true;
-      for await (const rows of result.yieldRows()) {
+      for await (const chunk of result) {
         signal?.throwIfAborted();
         empty = false;
-        yield { columns, rows: rows.map((row) => row.map(toCell)) };
+        yield { columns, rows: rowsOf(chunk) };
       }
       signal?.throwIfAborted();
       // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.

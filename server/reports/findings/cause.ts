@@ -1,7 +1,6 @@
 import { describeAgent } from '../../formats/meanings/agents';
-import { forwardingColumns } from '../../sql/forwarded';
 import { CLIENT } from '../../sql/meaning';
-import { isLogged } from '../context';
+import { isForwarded, isLogged } from '../context';
 import { fieldSql } from '../fields';
 import type { Cause } from './incident';
 import type { Subject } from './subject';
@@ -56,7 +55,7 @@ export function describeCause({ field, value }: Cause): string {
 
 /** The filter field whose values are those of `CLIENT`. */
 export function clientField({ context }: Subject): string {
-  return forwardingColumns(Object.values(context.catalog.logged).flat()).length > 0 ? 'forwarded' : 'client';
+  return isForwarded(context) ? 'forwarded' : 'client';
 }
 
 export const isClient = ({ field }: Cause): boolean => field === 'client' || field === 'forwarded';

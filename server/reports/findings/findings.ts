@@ -1,4 +1,3 @@
-import { routeSeries } from './routes';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import { counted } from '../../../common/units';
 import { type ReportContext, wholeTable } from '../context';
@@ -8,6 +7,7 @@ import { failingIn } from './failing';
 import { type Incident, type Span, isWithin, overlap } from './incident';
 import { explainSilence } from './outages';
 import { ranked, rowOf } from './ranking';
+import { routeSeries } from './routes';
 import { scanOf } from './scans';
 import { reachAround } from './scene';
 import { type Series, siteBucketMs, siteSeries, siteSeriesSql } from './series';

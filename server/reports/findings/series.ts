@@ -1,8 +1,8 @@
-import { COUNT, isLogged } from '../context';
 import { BUCKETS } from '../../../common/protocol/declarations';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { CLIENT } from '../../sql/meaning';
 import { bucketNumberSql, spanMs } from '../buckets';
+import { COUNT, isLogged } from '../context';
 import type { Span } from './incident';
 import { groupBy } from './numbers';
 import { SERVED, SLOWNESS, type Signal, type Subject, weightOf } from './subject';

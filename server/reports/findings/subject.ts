@@ -1,8 +1,7 @@
-import { isStaticSql } from '../../sql/meaning';
 import { type Condition, type Filter, narrowed } from '../../../common/protocol/filter';
 import { HTTPERR } from '../../formats/producers';
-import { CLIENT, HANDSHAKE, SERVER_FAULT, isUnaskedSql } from '../../sql/meaning';
-import { type ReportContext, isLogged } from '../context';
+import { HANDSHAKE, SERVER_FAULT, isStaticSql, isUnaskedSql } from '../../sql/meaning';
+import { type ReportContext, isLogged, quickClientSql } from '../context';
 import { labelSql, routeSql } from '../fields';
 import { fromRequests, whereRequests } from '../where';
 
@@ -110,7 +109,7 @@ async function crowdsOf(context: ReportContext, filter: Filter, site: string): P
   if (!isLogged(context, filter, 'c_ip')) return crowds;
   const rows = await context.rows<{ name: string | null; client: string }>(`SELECT name, client FROM (
   SELECT *, sum(n) OVER (PARTITION BY name) AS total
-  FROM (SELECT ${site} AS name, ${CLIENT} AS client, count(*) AS n ${fromRequests(context, filter)} GROUP BY 1, 2) AS clients
+  FROM (SELECT ${site} AS name, ${quickClientSql(context)} AS client, count(*) AS n ${fromRequests(context, filter)} GROUP BY 1, 2) AS clients
 ) AS shares WHERE n >= ${CROWD_SHARE} * total AND client IS NOT NULL`);
   for (const { name, client } of rows) crowds.set(name, (crowds.get(name) ?? new Set<string>()).add(client));
   return crowds;
