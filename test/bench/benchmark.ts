@@ -5,6 +5,7 @@ import { writeBenchmarkLogs } from '../generator';
 import { RUNS, WORK, letFilesAge } from './measure';
 import { cancelling, editor, oneLargeFile, panel } from './panel';
 import { againstDuckDb, againstLogTools } from './peers';
+import { loneRequests, oneClientsHits, warmReports } from './reports';
 import { manyFiles, tenfold, untidyLogs } from './shapes';
 
 const LINES = 4_000_000;
@@ -15,6 +16,11 @@ export async function benchmark(names: string[]): Promise<void> {
   const parts = {
     duckdb: () => againstDuckDb(folder, logs),
     tools: () => againstLogTools(folder, logs),
+    reports: async () => {
+      warmReports(folder);
+      await loneRequests(LINES);
+      await oneClientsHits();
+    },
     panel: () => panel(folder).then(() => cancelling(folder)),
     append: () => oneLargeFile(LINES),
     editor: () => editor(folder),

@@ -6,7 +6,8 @@ import { root } from '../../scripts/project.mjs';
 import type { BenchmarkLogs } from '../generator';
 import { CACHE, RUNS, WORK, bytesIn, cold, iislog, race, ratioRow, row, timed } from './measure';
 
-const duckdb = (...args: string[]) => timed(process.execPath, [path.join(root, 'test/bench/duckdb-peer.mjs'), ...args]);
+export const duckdb = (...args: string[]) =>
+  timed(process.execPath, [path.join(root, 'test/bench/duckdb-peer.mjs'), ...args]);
 const ranking = (json: string) =>
   JSON.parse(json).map((found: any) => [found.resource, found.count, Number(found.mean_ms.toFixed(3))]);
 
