@@ -2,6 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import path from 'node:path';
 import { writeBenchmarkLogs } from '../generator';
+import { azureExports, ncsaAgainstW3c } from './formats';
 import { RUNS, WORK, letFilesAge } from './measure';
 import { cancelling, editor, oneLargeFile, panel } from './panel';
 import { againstDuckDb, againstLogTools } from './peers';
@@ -21,6 +22,7 @@ export async function benchmark(names: string[]): Promise<void> {
       await loneRequests(LINES);
       await oneClientsHits();
     },
+    formats: () => azureExports().then(() => ncsaAgainstW3c(folder, logs)),
     panel: () => panel(folder).then(() => cancelling(folder)),
     append: () => oneLargeFile(LINES),
     editor: () => editor(folder),

@@ -1,4 +1,5 @@
 export * from './benchmark';
+export * from './exports';
 export * from './files';
 export * from './habits';
 export * from './notebooks';
