@@ -1,7 +1,9 @@
 import * as vscode from 'vscode';
+import { isLogParser } from '../common/logParserText';
+import { printable } from '../common/plainText';
 import type { Target } from '../common/protocol/panel';
 import { SQL_LANGUAGE, type StatementAddress } from '../common/protocol/queryEditor';
-import { splitStatements } from '../common/statements';
+import { type Statement, splitStatements } from '../common/statements';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { type Scopes, targetOf } from './scopes';
@@ -19,23 +21,25 @@ export async function openQuery(sql: string, viewColumn: vscode.ViewColumn): Pro
   await vscode.window.showTextDocument(document, { viewColumn, preview: false });
 }
 
-/** The selection, or else the statement at or before the cursor. */
-function statementInEditor(): string {
+type Origin = StatementAddress | vscode.Uri | undefined;
+
+/** The statement that a CodeLens names; else the selection, or else the statement at or before the cursor. */
+function statementFrom(origin: Origin): Statement & { document: vscode.TextDocument } {
+  if (origin && 'index' in origin) {
+    const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === origin.uri);
+    const statement = splitStatements(document?.getText() ?? '')[origin.index];
+    if (!document || !statement) throw new Error('There is no statement to run.');
+    return { ...statement, document };
+  }
   const editor = vscode.window.activeTextEditor;
   if (!editor) throw new Error('Open a query first, with IIS Log: New Query.');
   const { document, selection } = editor;
-  if (!selection.isEmpty) return document.getText(selection);
+  if (!selection.isEmpty)
+    return { sql: document.getText(selection), offset: document.offsetAt(selection.start), document };
   const statements = splitStatements(document.getText());
   const statement = statements.findLast(({ offset }) => offset <= document.offsetAt(selection.active)) ?? statements[0];
   if (!statement) throw new Error('There is no statement to run.');
-  return statement.sql;
-}
-
-function statementAt({ uri, index }: StatementAddress): string {
-  const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri);
-  const statement = splitStatements(document?.getText() ?? '')[index];
-  if (!statement) throw new Error('There is no statement to run.');
-  return statement.sql;
+  return { ...statement, document };
 }
 
 /** Queries are about the logs that the panel shows, or while it is closed, about the workspace. */
@@ -54,11 +58,33 @@ export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vsc
     run(picked.sql);
   }
 
+  /** Puts our SQL in the place of one of Log Parser's queries, under its notices. */
+  async function convertQuery(origin: Origin): Promise<void> {
+    const { sql: given, offset: from, document } = statementFrom(origin);
+    const [statement, another] = splitStatements(given);
+    if (!statement || another || !isLogParser(statement.sql))
+      throw new Error("Put the cursor in one of Log Parser's queries first.");
+    const [{ version }, text, start] = [document, statement.sql, from + statement.offset];
+    const scope = await scopes.of(target());
+    const { sql, notices } = await withProgress('IIS Log', (options) =>
+      server.call('convertQuery', scope, { text }, options),
+    );
+    if (document.version !== version) throw new Error('The query has changed meanwhile. Convert it again.');
+    const isEnded = /^\s*;/.test(document.getText().slice(start + text.length));
+    const lines = [...notices.map((notice) => `-- ${printable(notice)}`), isEnded ? sql : `${sql};`];
+    const edit = new vscode.WorkspaceEdit();
+    edit.replace(
+      document.uri,
+      new vscode.Range(document.positionAt(start), document.positionAt(start + text.length)),
+      lines.join('\n'),
+    );
+    await vscode.workspace.applyEdit(edit);
+  }
+
   return [
     command('newQuery', () => openQuery(NEW_QUERY, panel.beside)),
-    command('runQuery', (from?: StatementAddress | vscode.Uri) =>
-      run(from && 'index' in from ? statementAt(from) : statementInEditor()),
-    ),
+    command('runQuery', (origin: Origin) => run(statementFrom(origin).sql)),
+    command('convertQuery', convertQuery),
     command('pickQuery', pickQuery),
     command('showSchema', () =>
       panel.show(

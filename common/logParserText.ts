@@ -1,11 +1,11 @@
 /** How Log Parser's text is told from SQL and where it ends, without parsing it. */
 
-const PROMPT = String.raw`(?:(?:PS )?[a-z]:\\[^>\n]{0,200}>|[$>&@]|call\b)[ \t]*`;
+const PROMPT = String.raw`(?:(?:PS )?[a-z]:\\[^>\n]{0,200}>|[$>&@]|call\b|for %[^\n]{0,200}?\) do\b)[ \t]*`;
 const PROGRAM = String.raw`["'][^"'\n]{0,260}logparser(?:\.exe)?["']|(?:[a-z]:\\[^"\n]{0,260}\\|[^\s"'(]{0,260}[\\/])?logparser(?:\.exe)?|%\w+%|\$\w+|iislog logparser`;
 
-/** The start of a call of LogParser.exe up to its arguments, or nothing where a query in double quotes starts. */
+/** The start of a call of LogParser.exe up to its arguments, or nothing where the arguments stand alone. */
 export const COMMAND_START = new RegExp(
-  String.raw`^(?:(?:${PROMPT}){0,2}(?:${PROGRAM})(?=\s+(?:[-/–]\w|["“^\x60]|file:)|["“])|(?=["“]\s*(?:select\s|/\*)))`,
+  String.raw`^(?:(?:${PROMPT}){0,2}(?:${PROGRAM})(?=(?:[ \t]+[%$]\w+%?){0,9}\s+(?:[-/–]\w|["“^\x60]|file:)|["“])|(?=["“]\s*(?:select\s|/\*)|-[io]:\w))`,
   'i',
 );
 
@@ -64,10 +64,13 @@ function outlineOf(text: string, tokens: RegExp): { code: string; sources: strin
   return { code, sources, length: end };
 }
 
-/** A command goes on within quotes, and over the lines that are continued or hold more switches. */
+/** A command goes on to its query, within quotes, and over the lines that are continued or hold more switches. */
 function commandLength(text: string): number {
-  const line = /^(?:["“”][^"“”]*["“”]?|[\^`][ \t]*\r?\n|\n(?=[ \t]*[-–][a-z])|[^\n"“”])*/i.exec(text)?.[0] ?? '';
-  return line.trimEnd().replace(/;$/, '').length;
+  const start = /^[^"“]*?\n\s*(?=["“]\s*select\s)/i.exec(text)?.[0] ?? '';
+  const line =
+    /^(?:["“”][^"“”]*["“”]?|[\^`][ \t]*\r?\n|\n(?=[ \t]*[-–][a-z])|[^\n"“”])*/i.exec(text.slice(start.length))?.[0] ??
+    '';
+  return (start + line).trimEnd().replace(/;$/, '').length;
 }
 
 export const isLogParser = (statement: string): boolean => logParserEnd(statement, 0) !== undefined;

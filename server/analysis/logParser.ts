@@ -1,4 +1,4 @@
-import type { Source } from '../../common/protocol/catalog';
+import { SOURCES, type Source } from '../../common/protocol/catalog';
 import { QueryFailure } from '../backends/backend';
 import { translatePasted } from '../logparser/pasted';
 import { LogParserFailure, type Span } from '../logparser/syntax/tree';
@@ -37,12 +37,14 @@ export async function translated(context: ReportContext, text: string, offset: n
     ? await context.remembered<{ site: string | null }>(`SELECT DISTINCT site FROM requests WHERE source = '${source}'`)
     : [];
   try {
-    return translatePasted(text, {
+    const translation = translatePasted(text, {
       files: catalog.files.filter(({ sources }) => sources.includes(source)),
       sites: sites.map(({ site }) => site),
       logged: catalog.logged[source] ?? [],
       conditions,
     });
+    if (conditions.length > 0) translation.notices.unshift(`It reads one source: ${SOURCES[source]}.`);
+    return translation;
   } catch (error) {
     if (!(error instanceof LogParserFailure)) throw error;
     throw new WordFailure(error.message, { ...error.at, offset: offset + error.at.offset });

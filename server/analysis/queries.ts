@@ -87,10 +87,7 @@ async function vetted(
     await analysis.backend.vet(sql, work.signal);
   } catch (error) {
     if (!(error instanceof QueryFailure)) throw error;
-    if (mayBeLogParser) {
-      const translation = await vettedTranslation(analysis, context, statements[0], work);
-      return { ...translation, notices: ['Run as a Log Parser query.', ...translation.notices] };
-    }
+    if (mayBeLogParser) return vettedTranslation(analysis, context, statements[0], work, 'Run as a Log Parser query.');
     const failure = w3cNameIn(sql, context) ?? error;
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
@@ -104,12 +101,15 @@ async function vettedTranslation(
   context: ReportContext,
   statement: Statement,
   work: Work,
+  ...opening: string[]
 ): Promise<Vetted> {
   const { sql, notices } = await (await import('./logParser')).translated(context, statement.sql, statement.offset);
   await analysis.backend.vet(sql, work.signal).catch((error: unknown) => {
     throw error instanceof QueryFailure ? new QueryFailure(error.message, statement.offset) : error;
   });
-  return { sql: asUserSql(sql), notices };
+  // As one, or they would push the rows out of sight.
+  const notice = [...opening, ...notices].join(' ');
+  return { sql: asUserSql(sql), notices: notice ? [notice] : [] };
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */

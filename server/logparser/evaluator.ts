@@ -9,14 +9,17 @@ import { type Call, type Case, LogParserFailure, type Node, type Query, type Spa
 import { NULL, type Typed, type Value, integer, numberConstant, stringConstant } from './values';
 
 export interface Setting extends Caller, Omit<Operands, 'value'> {
+  /** What `*` stands for. */
   fields: Field[];
+  /** The fields that beat an alias of the same name. */
+  namedFields: Field[];
   logged: ReadonlySet<string>;
   /** Told of each field that the query names. */
   uses(field: Field): void;
 }
 
 /** Aliases that stand on one another can go deeper than the text does. */
-const MAX_DEPTH = 300;
+const MAX_DEPTH = 400;
 const PLACEHOLDER = /^(%.+%|\$.+|\{.*\})$/;
 
 /** What a value takes over from those that it is made of. */
@@ -50,7 +53,7 @@ export class Evaluator {
   }
 
   ownField(name: string): Field | undefined {
-    return this.setting.fields.find((field) => field.name.toLowerCase() === name.toLowerCase());
+    return this.setting.namedFields.find((field) => field.name.toLowerCase() === name.toLowerCase());
   }
 
   value(node: Node): Value {
@@ -109,7 +112,7 @@ export class Evaluator {
     }
     if (unfolding.has(key)) throw new LogParserFailure(`The alias ${name} stands for itself.`, at);
     if (PLACEHOLDER.test(name)) throw new LogParserFailure(`Put a value in the place of ${name}.`, at);
-    const known = [...setting.fields.map((candidate) => candidate.name), ...aliases.keys()];
+    const known = [...setting.namedFields.map((candidate) => candidate.name), ...aliases.keys()];
     throw new LogParserFailure(`${name} is neither a field of these logs nor an alias.${suggestion(name, known)}`, at);
   }
 

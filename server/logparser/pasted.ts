@@ -4,7 +4,7 @@ import { parseQuery } from './syntax/query';
 import { type Target, type Translation, translate } from './translate';
 import { checkSources, inputFormatOf, unsupportedOutput } from './unsupported';
 
-const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or add --format csv > FILE to iislog query.';
+const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or run the query with iislog logparser.';
 
 /** Translates a query, or a whole command line, that may be a stranger's: it reads the loaded logs and writes nothing. */
 export function translatePasted(text: string, logs: LoadedLogs & Pick<Target, 'logged' | 'zone'>): Translation {

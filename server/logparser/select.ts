@@ -43,6 +43,8 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   const evaluator = new Evaluator(query, {
     ...surroundings,
     fields,
+    // A log that lacks a usual field must not turn its name over to an alias.
+    namedFields: format === 'W3C' ? [...fields, ...fieldsOf('IISW3C', surroundings.logged)] : fields,
     subquery: (inner) => translateSelect(inner, { ...surroundings, localTimesAsText: false }),
     inputRow: () => entries.rowNumber(),
     outputRow: () => `row_number() OVER (${rowOrder})`,
@@ -76,9 +78,16 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   const keyValues = query.groupBy.map((node) => ofEntry(keyOf(node), 'GROUP BY'));
   const keys = [...new Set(keyValues.map(keySql))];
   evaluator.groupBy(keys);
+  /** After `AVG(time-taken) AS time-taken`, the field cannot be meant. */
+  const sortedValueOf = (node: Node): Value => {
+    const value = keyOf(node);
+    const name = node.kind === 'name' && keys.length > 0 && value.ungrouped ? node.text.toLowerCase() : undefined;
+    const item = items.find(({ alias }) => name && alias?.text.toLowerCase() === name);
+    return item ? evaluator.value(item.node) : value;
+  };
   const having = query.having && evaluator.test(query.having);
   const sorts = query.orderBy
-    .map(({ node, descending }) => ({ value: keyOf(node), descending }))
+    .map(({ node, descending }) => ({ value: sortedValueOf(node), descending }))
     .filter(({ value }) => value.constant === undefined && value.type !== 'null');
   const sortedBy = sorts.filter(({ value }) => !value.windowed).map((sort) => sort.value.sql + directionOf(sort));
   const naturalOrder = keys.length > 0 ? keys.map((key) => key + directionOf({ descending: false })) : ['file', 'line'];

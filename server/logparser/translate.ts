@@ -15,7 +15,7 @@ export interface Target {
 }
 
 /** Aliases that each use the one before twice would double the SQL at every step. */
-const MAX_CHARACTERS = 5_000_000;
+const MAX_CHARACTERS = 10_000_000;
 const MAX_EXPRESSIONS = 100_000;
 
 /** DuckDB's SQL over `requests` for a query. It names no file, whatever the query does. */

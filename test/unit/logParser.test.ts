@@ -33,7 +33,7 @@ test.for(['UTC', 'Pacific/Auckland'])(
       for (const { query, rows } of CASES) {
         const result = await run(analysis, query);
         expect.soft(result.rows, query).toEqual(roughly(rows));
-        expect(result.notices[0]).toBe('Run as a Log Parser query.');
+        expect(result.notices[0]).toMatch(/^Run as a Log Parser query/);
         const converted = await run(analysis, (await convertQuery(analysis, { text: query }, {})).sql);
         expect(converted).toEqual({ ...result, notices: [] });
       }
@@ -235,6 +235,11 @@ test('groups, shares, numbers and order', () =>
         ['10.0.0.1', 'x', 7, 4],
         ['10.0.0.2', 'x', 7, 5],
       ],
+      'logparser -i:W3C "SELECT sc-status, AVG(sc-bytes) AS sc-bytes, MAX(time-taken) AS time-taken FROM a.log GROUP BY sc-status ORDER BY time-taken DESC"':
+        [
+          [404, null, 2],
+          [200, null, 1],
+        ],
       'SELECT LogRow FROM a.log WHERE MOD(IN_ROW_NUMBER(), 2) = 0': [[4]],
       'SELECT Twice, MAX(time-taken) AS Time(ms), MUL(Time(ms), 2) AS Twice FROM a.log': [[4, 2, 4]],
     };
@@ -278,7 +283,11 @@ test('FROM means the loaded logs, narrowed by name or site', () =>
     expect((await run(analysis, 'SELECT cs-uri, s-siteid, s-reason FROM *.log')).rows).toEqual([
       ['/e?q', 1, 'Disabled'],
     ]);
-    expect((await run(analysis, 'SELECT sc-bytes, cs(Origin), REVERSEDNS(s-ip) FROM x.log')).notices).toEqual([
+    expect(
+      (await run(analysis, 'SELECT sc-bytes, cs(Origin), REVERSEDNS(s-ip) FROM x.log')).notices[0].split(
+        /(?<=\.) (?!FROM)/,
+      ),
+    ).toEqual([
       'Run as a Log Parser query.',
       'The HTTPERR logs are left out. FROM HTTPERR reads those.',
       'No loaded log matches x.log, so the query reads them all.',
@@ -313,6 +322,9 @@ test('a whole command line runs', () =>
       `C:\\logs>"C:\\Program Files (x86)\\Log Parser 2.2\\LogParser.exe" ^\n "SELECT COUNT(*) ^\n FROM <1> WHERE '%%' = '\\u0025' AND LogRow = 3" > out.txt`,
       `& $logparser –i:w3c “SELECT COUNT(*) INTO a.gif FROM $logs WHERE cs-username = ‘al’” -o:CHART -chartTitle:"My hits"`,
       `logparser -i:IIS "SELECT COUNT(*) FROM in*.log WHERE StatusCode = 404 AND UserIP = '10.0.0.1'"`,
+      `LogParser.exe\n  -i:IISW3C\n  "\n  SELECT COUNT(*) AS when FROM a.log WHERE LogRow = 3 ORDER BY when\n  "\n  -o:SQL`,
+      `for %%n in (*.log) do %parser% %options% "SELECT COUNT(*) FROM %%n WHERE LogRow = 3" >> all.txt`,
+      `-i:W3C "SELECT ${"CASE STRCNT(c-ip, 'x') WHEN 1 THEN 0 ELSE ".repeat(150)}1${' END'.repeat(150)} FROM a.log WHERE LogRow = 3"`,
       `-- a note\n"SELECT COUNT(*) FROM *.log WHERE RowNumber = 3"`,
     ])
       expect.soft(await run(analysis, line).then(({ rows }) => rows, String), line).toEqual([[1]]);

@@ -14,6 +14,8 @@ import { button, link } from '../widgets/toolkit';
 import { CHART_ROWS, queryChart } from './queryChart';
 
 const MAX_CELL_CHARACTERS = 2000;
+/** The file and the line, by our names and by Log Parser's. */
+const PLACE_COLUMNS = [/^(file|LogFilename)$/i, /^(line|LogRow|RowNumber)$/i];
 
 function cellText(clock: Clock, cell: Cell, { kind }: ResultColumn): string {
   if (kind === 'time' && typeof cell === 'string' && /^\d{4}-.*Z$/.test(cell))
@@ -23,9 +25,7 @@ function cellText(clock: Clock, cell: Cell, { kind }: ResultColumn): string {
 }
 
 function grid(app: App, clock: Clock, { columns, rows, total }: EngineResult<'query'>): Child {
-  const [file, line] = ['file', 'line'].map((name) =>
-    columns.findIndex((column) => column.name.toLowerCase() === name),
-  );
+  const [file, line] = PLACE_COLUMNS.map((pattern) => columns.findIndex(({ name }) => pattern.test(name)));
   const shown = columns.map((column, index): Column<Cell[]> => ({
     key: column.name,
     label: column.name,

@@ -2,6 +2,7 @@ import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver/node'
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { splitStatements } from '../../../common/statements';
 import type { Analysis } from '../../analysis/analysis';
+import { WordFailure } from '../../analysis/logParser';
 import { checkQuery } from '../../analysis/queries';
 import { QueryFailure } from '../../backends/backend';
 
@@ -18,7 +19,8 @@ export async function checkQueries(
     } catch (error) {
       if (!(error instanceof QueryFailure)) throw error;
       const start = Math.min(error.offset ?? 0, sql.length - 1);
-      const length = /^(?:(?:cs|sc)\([\w-]+\)|[\w.-]+|"[^"\n]*"|'[^'\n]*')/i.exec(sql.slice(start))?.[0].length ?? 1;
+      const word = /^(?:(?:cs|sc)\([\w-]+\)|[\w.-]+|"[^"\n]*"|'[^'\n]*')/i.exec(sql.slice(start))?.[0].length ?? 1;
+      const length = error instanceof WordFailure ? error.length : word;
       const range = { start: document.positionAt(offset + start), end: document.positionAt(offset + start + length) };
       diagnostics.push({ range, severity: DiagnosticSeverity.Error, source: 'iislog', message: error.message });
     }

@@ -1,7 +1,9 @@
 import type { CodeLens, CompletionItem, Hover, Position } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { isLogParser } from '../../../common/logParserText';
 import type { SchemaRow, Scope } from '../../../common/protocol/analysis';
 import {
+  CONVERT_QUERY_COMMAND,
   QUERY_SCOPE_REQUEST,
   RUN_QUERY_COMMAND,
   SQL_LANGUAGE,
@@ -29,7 +31,11 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
   const scope = async (): Promise<Scope> =>
     (await connection.sendRequest<Scope | null>(QUERY_SCOPE_REQUEST).catch(() => null)) ?? context.workspaceScope();
   const schema = async (): Promise<SchemaRow[]> => (await context.engine()).call('schema', await scope(), {}, {});
-  const orNothing = (error: Error): SchemaRow[] => (connection.console.warn(error.message), []);
+  const logged = async (): Promise<string[]> =>
+    (await context.engine()).with(await scope(), (analysis) =>
+      analysis.use({}, async ({ catalog }) => catalog.logged.logs ?? Object.values(catalog.logged)[0] ?? []),
+    );
+  const orNothing = (error: Error): never[] => (connection.console.warn(error.message), []);
 
   async function check(document: TextDocument, signal: AbortSignal): Promise<void> {
     const [engine, { checkQueries }] = await Promise.all([context.engine(), import('./diagnostics')]);
@@ -56,18 +62,39 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
   });
 
   return {
-    hover: async (document, position) =>
-      hoverSql(await schema().catch(orNothing), document.getText(), document.offsetAt(position)),
-    completion: async (document, position) =>
-      completeSql(await schema().catch(orNothing), document.getText(), document.offsetAt(position)),
+    hover: async (document, position) => {
+      const [text, offset] = [document.getText(), document.offsetAt(position)];
+      const statement = logParserAt(text, offset);
+      if (statement === undefined) return hoverSql(await schema().catch(orNothing), text, offset);
+      return (await import('./logParser')).hoverLogParser(text, offset, statement, await logged().catch(orNothing));
+    },
+    completion: async (document, position) => {
+      const [text, offset] = [document.getText(), document.offsetAt(position)];
+      const statement = logParserAt(text, offset);
+      if (statement === undefined) return completeSql(await schema().catch(orNothing), text, offset);
+      return (await import('./logParser')).completeLogParser(
+        document,
+        offset,
+        statement,
+        await logged().catch(orNothing),
+      );
+    },
     codeLenses: async (document) =>
-      splitStatements(document.getText()).map(({ offset }, index) => ({
-        range: { start: document.positionAt(offset), end: document.positionAt(offset) },
-        command: {
-          title: '$(play) Run',
-          command: RUN_QUERY_COMMAND,
-          arguments: [{ uri: document.uri, index } satisfies StatementAddress],
-        },
-      })),
+      splitStatements(document.getText()).flatMap(({ sql, offset }, index) => {
+        const lens = (title: string, command: string): CodeLens => ({
+          range: { start: document.positionAt(offset), end: document.positionAt(offset) },
+          command: { title, command, arguments: [{ uri: document.uri, index } satisfies StatementAddress] },
+        });
+        return isLogParser(sql)
+          ? [lens('$(play) Run as Log Parser', RUN_QUERY_COMMAND), lens('Convert to SQL', CONVERT_QUERY_COMMAND)]
+          : lens('$(play) Run', RUN_QUERY_COMMAND);
+      }),
   };
+}
+
+/** The statement that is being written at `offset`, if it is Log Parser's. */
+function logParserAt(text: string, offset: number): string | undefined {
+  const statement = splitStatements(text).findLast((candidate) => candidate.offset <= offset);
+  const isOver = statement && text.slice(statement.offset + statement.sql.length, offset).includes(';');
+  return statement && !isOver && isLogParser(statement.sql) ? statement.sql : undefined;
 }

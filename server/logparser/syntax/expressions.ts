@@ -1,8 +1,8 @@
 import type { Scanner } from './scanner';
 import { type Case, LogParserFailure, type Node, type Operator, type Query, type Word } from './tree';
 
-/** The words that cannot be a name. Others, such as COUNT and TOP, serve as aliases in published queries. */
-export const RESERVED: ReadonlySet<string> = new Set(
+/** The words that are no name, unless AS has made them one. */
+const RESERVED: ReadonlySet<string> = new Set(
   'SELECT USING INTO FROM WHERE HAVING AS AND OR NOT LIKE BETWEEN IS WHEN THEN ELSE'.split(' '),
 );
 
@@ -14,6 +14,8 @@ const ARITHMETIC = /[*/+]|-(?=[\s\d(])/y;
 /** Reads the values and tests of one SELECT. */
 export class ExpressionParser {
   readonly names = new Set<string>();
+  /** Those read so far, in capitals. */
+  readonly aliases = new Set<string>();
 
   constructor(
     private readonly scanner: Scanner,
@@ -111,7 +113,7 @@ export class ExpressionParser {
     if (string) return { kind: 'string', ...string };
     const quoted = scanner.quotedName();
     if (quoted) return this.name(quoted);
-    const word = RESERVED.has(scanner.peek()) ? undefined : scanner.word();
+    const word = RESERVED.has(scanner.peek()) && !this.aliases.has(scanner.peek()) ? undefined : scanner.word();
     if (!word) throw scanner.expected('a field, function or value');
     const name = word.text.toUpperCase();
     if (NUMBER.test(name)) return { kind: 'number', ...word };

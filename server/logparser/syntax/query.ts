@@ -1,4 +1,4 @@
-import { ExpressionParser, RESERVED } from './expressions';
+import { ExpressionParser } from './expressions';
 import { Scanner } from './scanner';
 import { type Item, LogParserFailure, type Query, type Word } from './tree';
 
@@ -37,10 +37,12 @@ function unexpected(scanner: Scanner, what: string): LogParserFailure {
 function readSelect(scanner: Scanner): Query {
   const subqueries: Query[] = [];
   const parser = new ExpressionParser(scanner, () => subqueries[subqueries.push(readSelect(scanner)) - 1]);
-  const readItem = (): Item => ({
-    node: parser.valueOrStar(),
-    alias: scanner.take('AS') ? readAlias(scanner) : undefined,
-  });
+  const readItem = (): Item => {
+    const node = parser.valueOrStar();
+    const alias = scanner.take('AS') ? readAlias(scanner) : undefined;
+    if (alias) parser.aliases.add(alias.text.toUpperCase());
+    return { node, alias };
+  };
 
   scanner.expect('SELECT');
   let distinct = scanner.take('DISTINCT');
@@ -94,7 +96,7 @@ function readAlias(scanner: Scanner): Word {
   const quoted = scanner.quotedName() ?? scanner.string();
   if (quoted?.text === '') throw new LogParserFailure('An alias cannot be empty.', quoted.at);
   if (quoted) return quoted;
-  const word = RESERVED.has(scanner.peek()) ? undefined : scanner.word();
+  const word = ['USING', 'INTO', 'FROM'].includes(scanner.peek()) ? undefined : scanner.word();
   if (!word) throw scanner.expected('an alias');
   return { ...word, text: word.text + scanner.brackets() };
 }

@@ -8,8 +8,8 @@ const QUOTED_NAME = /\[([^\]\n]*)\]|["“]([^"”\n]*)["”]/y;
 const QUOTED_PATH = /['‘’]([^'‘’\n]*)['‘’]|["“]([^"”\n]*)["”]/y;
 const CLOSERS: Record<string, string | undefined> = { '<': '>', '(': ')', '[': ']', '{': '}' };
 
-/** Deeper text would overflow the stack. */
-const MAX_DEPTH = 100;
+/** Room for the long chains of ELSE CASE that tell browsers apart, and well within the stack. */
+const MAX_DEPTH = 250;
 
 const withUnicode = (text: string): string =>
   text.replace(/\\u([\da-f]{4})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
