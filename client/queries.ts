@@ -10,6 +10,7 @@ import { type Scopes, targetOf } from './scopes';
 import type { Server } from './server';
 
 const NEW_QUERY = `-- Ctrl+Enter runs the statement at the cursor. "IIS Log: Show Schema" lists the tables.
+-- Log Parser's queries and command lines can be pasted as they are.
 SELECT cs_uri_stem, sum(weight) AS hits
 FROM requests
 GROUP BY 1

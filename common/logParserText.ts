@@ -23,11 +23,12 @@ const tokensWith = (string: string): RegExp =>
 /** A backslash escapes a quote in Log Parser only. */
 const [SQL_TOKEN, OWN_TOKEN] = [tokensWith("'[^']*'?"), tokensWith(String.raw`'(?:\\[^]|[^'\\])*'?`)];
 
-const OWN_SYNTAX = /^select\s+(distinct\s+)?top[\s(]+\d|\busing\s+[^\s(]|\binto\b|\bwith\s+rollup\b|\([^()]*;/i;
+const OWN_SYNTAX =
+  /^select\s+(distinct\s+)?top[\s(]+\d|\busing\s+[^\s(]|\binto\b|\bfrom to\b|\bwith\s+rollup\b|\([^()]*;/i;
 const OWN_NAME =
   /\b(?:(?:cs|sc|c|s)-[a-z]{2,}|cs\([\w-]+\)|time-taken|logfilename|logrow|timegenerated|eventid|(?:quantize|extract_[a-z]+|to_(?:localtime|lowercase|uppercase|string|int|real)|propcount|propsum|strcat|reversedns)\s*\()/i;
 const OWN_SOURCE =
-  /^['"]?(?:[<[%${]|\\?hk(?:lm|cu|cr|ey_)|(?:httperr|system|application|security)$)|(?:\.log(?:\.gz)?|\.evtx?|\*|\*\.\*|svc\d+\\?)['"]?(?:[,;]|$)/i;
+  /^['"]?(?:[<[%${#]|(?<!['"])[^'"\s]*\\|\\?hk(?:lm|cu|cr|ey_)|(?:httperr|system|application|security)$)|(?:\.log(?:\.gz)?|\.evtx?|\*|\*\.\*|svc\d+\\?)['"]?(?:[,;]|$)/i;
 const SQL_TABLE =
   /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics)"?(,|$)/i;
 

@@ -362,7 +362,7 @@ test('a fault is named at its word', () =>
     }
   }));
 
-test('faulty SQL is not taken for Log Parser’s', () => {
+test('faulty SQL is told from Log Parser’s', () => {
   for (const sql of [
     'SELECT count(*) FROM exceptions',
     'SELECT time-taken FROM requests',
@@ -373,6 +373,8 @@ test('faulty SQL is not taken for Log Parser’s', () => {
     'SELECT a AS b FROM x JOIN y USING (a)',
   ])
     expect(isLogParser(sql), sql).toBe(false);
+  for (const from of ['all.csv TO count.csv', '#IISW3C#', 'D:\\logs\\all.csv'])
+    expect(isLogParser(`SELECT COUNT(*) FROM ${from}`), from).toBe(true);
 });
 
 test('notes are cut into their queries, with or without semicolons', () => {
