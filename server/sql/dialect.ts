@@ -35,10 +35,18 @@ const MAX_PATTERN_LENGTH = 150_000;
 
 /** Not `IN`, which becomes a join that stays in the plan. A pattern is four times faster than a cast, where it fits. */
 function duckIsOneOf(sql: string, values: string[]): string {
+  // Neither a pattern's match nor an enum can be these.
+  const isOdd = (value: string): boolean => value === '' || value.includes('\0');
+  if (values.some(isOdd)) {
+    const odd = values.filter(isOdd).map((value) => ` OR ${sql} = ${duckText(value)}`);
+    return `(${duckIsOneOf(
+      sql,
+      values.filter((value) => !isOdd(value)),
+    )}${odd.join('')})`;
+  }
   const pattern = values.map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|');
   if (pattern.length <= MAX_PATTERN_LENGTH) return DUCKDB_DIALECT.matches(sql, `^(?:${pattern})$`);
-  const members = values.filter((value) => !value.includes('\0')).map(duckText);
-  return `(TRY_CAST(${sql} AS ENUM(${members.join(', ')})) IS NOT NULL)`;
+  return `(TRY_CAST(${sql} AS ENUM(${values.map(duckText).join(', ')})) IS NOT NULL)`;
 }
 
 const SEPARATOR = '\u001f';

@@ -151,7 +151,7 @@ describe('a site with monitors, scanners and incidents', () => {
 
   test('each line means the same', async () => {
     const sql =
-      'SELECT is_error, weight, site, handshake, bot, monitor, scanner, count(*) AS n FROM requests GROUP BY ALL ORDER BY ALL';
+      'SELECT is_error, weight, site, handshake, bot, monitor, scanner, count(*) AS n FROM requests GROUP BY ALL ORDER BY ALL NULLS LAST';
     expect(await engines().expectEqual((analysis) => query(analysis, sql))).toEqual(
       expect.arrayContaining(
         [{ weight: 0 }, { bot: true }, { monitor: true }, { scanner: true }].map((row) => expect.objectContaining(row)),

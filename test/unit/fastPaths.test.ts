@@ -83,3 +83,17 @@ test.each(['path', 'route'] as const)('picking the slowest by %s first gives the
     expect(rows).toEqual(await analysis.use({}, (context) => context.rows(sql)));
   }),
 );
+
+test.each([0, 20_000])('text is found among odd values and %i others', (others) =>
+  analyseFiles(visits(1), (analysis) =>
+    analysis.use({}, async ({ dialect, rows }) => {
+      const odd = ['', 'a\0b', "it's", 'a.*|b', 'a\nb', '\\Q(', 'é'];
+      const values = [...odd, ...Array.from({ length: others }, (_, index) => `/other/${index}`)];
+      const tried = [...odd, 'a', 'b', 'É'].map((value) => `(${dialect.text(value)})`);
+      const found = await rows<any>(
+        `SELECT v FROM (VALUES ${tried.join()}) AS t(v) WHERE ${dialect.isOneOf('v', values)}`,
+      );
+      expect(found.map(({ v }) => v)).toEqual(odd);
+    }),
+  ),
+);
