@@ -56,6 +56,14 @@ test('each output format, and the switches that shape it', async () => {
   );
 });
 
+test('quotes, separators and the code page can be chosen', async () => {
+  const { call, at } = setUp({ 'ru.log': Buffer.from(log('cs-uri-stem sc-status', '/\xe4\xe0 200'), 'latin1') });
+  const query = `SELECT cs-uri-stem, sc-status FROM '${at('ru.log')}'`;
+  const row = async (...args: string[]) => (await call('-q', '-headers:OFF', '-iCodepage:1251', query, ...args)).stdout;
+  expect(await row('-o:CSV', '-oDQuotes:ON', '-tabs:ON')).toBe('"/да",\t200\n');
+  expect(await row('-o:TSV', '-oSeparator:|')).toBe('/да|200\n');
+});
+
 test('FROM names the files that are read', async () => {
   const { call, from, at } = setUp({ 'copy/u_ex1.log': LOGS['u_ex1.log'] });
   const count = async (...args: string[]) => (await call('-q', ...args)).stdout.trim();

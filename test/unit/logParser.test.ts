@@ -5,8 +5,10 @@ import { expect, test, vi } from 'vitest';
 import { isLogParser } from '../../common/logParserText';
 import { splitStatements } from '../../common/statements';
 import type { Analysis } from '../../server/analysis/analysis';
+import { translated } from '../../server/analysis/logParser';
 import { convertQuery, queryPage } from '../../server/analysis/queries';
 import { FUNCTIONS } from '../../server/logparser/functions';
+import { SPARK_DIALECT } from '../../server/sql/dialect';
 import { analyse, analyseFiles } from '../support/engine';
 import { ROOT, log, workspace } from '../support/workspace';
 
@@ -388,3 +390,12 @@ test('notes are cut into their queries, with or without semicolons', () => {
   for (const between of [';\n', '\n\n-- next\n', '\r\n', "\r\nREM what's next\r\n"])
     expect(splitStatements(statements.join(between)).map(({ sql }) => sql)).toEqual(statements);
 });
+
+test('with Spark’s dialect, a query is refused and not mistranslated', () =>
+  analyseFiles(SMALL, (analysis) =>
+    analysis.use({}, (context) =>
+      expect(translated({ ...context, dialect: SPARK_DIALECT }, 'SELECT c-ip FROM a.log', 0)).rejects.toThrow(
+        'do not run on Spark',
+      ),
+    ),
+  ));
