@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { offerToAgents } from './agents';
 import { activateEditor } from './editor';
 import { showSites } from './explorer';
+import { activateNotebooks } from './notebook';
 import { PANEL_TYPE, Panel } from './panel/panel';
 import { queryCommands } from './queries';
 import { remoteCommands } from './remote';
@@ -24,6 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...reportCommands(extensionUri, server, scopes, panel),
     ...queryCommands(server, scopes, panel),
     ...remoteCommands(context.secrets, server, sources, panel),
+    ...activateNotebooks(context.extension.id, server, scopes, sources, navigator, panel),
     showSites(context, sources),
     ...offerToAgents(context),
   );

@@ -11,6 +11,7 @@ import {
   engineRequestName,
 } from '../common/protocol/analysis';
 import type { Progress } from '../common/protocol/catalog';
+import { CELL_LANGUAGE, CELL_REQUEST, type CellInPlace } from '../common/protocol/notebook';
 import { QUERY_SCOPE_REQUEST, SQL_LANGUAGE } from '../common/protocol/queryEditor';
 
 export interface CallOptions {
@@ -18,12 +19,14 @@ export interface CallOptions {
   onProgress?(progress: Progress): void;
 }
 
-const LANGUAGES = ['iislog', SQL_LANGUAGE];
+const LANGUAGES = ['iislog', SQL_LANGUAGE, CELL_LANGUAGE];
 
 /** The server process. It starts when a log or query is opened or a report is asked for, and not before. */
 export class Server implements vscode.Disposable {
   /** Tells the server which logs the queries in the editor are about. */
   queryScope: (() => Promise<Scope>) | undefined;
+  /** Tells it what stands above a notebook's cell, and what that may read. */
+  cellInPlace: ((uri: string) => Promise<CellInPlace | undefined>) | undefined;
   private starting: Promise<LanguageClient> | undefined;
   private readonly listeners = new Map<number, (progress: Progress) => void>();
   private lastProgressId = 0;
@@ -92,6 +95,7 @@ export class Server implements vscode.Disposable {
       this.listeners.get(progressId)?.(progress),
     );
     client.onRequest(QUERY_SCOPE_REQUEST, () => this.queryScope?.());
+    client.onRequest(CELL_REQUEST, ({ uri }: { uri: string }) => this.cellInPlace?.(uri));
     await client.start();
     return client;
   }

@@ -47,6 +47,13 @@ const builds = [
     format: 'iife',
     minify: true,
   },
+  {
+    entryPoints: { renderer: 'webview/notebook/main.ts' },
+    platform: 'browser',
+    target: 'es2022',
+    format: 'esm',
+    minify: true,
+  },
 ];
 
 /** Writes the programs and the table of countries to dist/. Returns the files that they were made from. */

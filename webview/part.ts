@@ -1,4 +1,5 @@
 import type { ExportFormat, ResultSet } from '../common/protocol/analysis';
+import type { ChartChoice } from '../common/protocol/notebook';
 import type { PanelMethod, PanelMethods } from '../common/protocol/panel';
 import type { App } from './app';
 import type { Child } from './dom';
@@ -22,7 +23,14 @@ export interface Part<Data = unknown> {
   /** For Escape anywhere in the view. */
   onEscape?(): void;
   /** For the section's menu: the SQL behind it, and what to export if that is not the SQL's result. */
-  share?(data: Data): { sql?: string; rows?(): Promise<ResultSet>; formats?: ExportFormat[] };
+  share?(data: Data): {
+    sql?: string;
+    rows?(): Promise<ResultSet>;
+    formats?: ExportFormat[];
+    /** For a notebook: the method and parameters behind it, where `request` is not those, and its chart. */
+    call?: [PanelMethod, object];
+    chart?: ChartChoice;
+  };
 }
 
 export type View = (app: App, clock: Clock) => Part[];

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../../common/protocol/analysis';
+import type { Addition } from '../../common/protocol/notebook';
 import type { HostActions, PanelCall } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import { withProgress } from '../progress';
@@ -15,6 +16,7 @@ export interface CallContext {
   beside: vscode.ViewColumn;
   options: CallOptions;
   quiet: boolean;
+  addToNotebook(addition: Addition): Promise<void> | undefined;
 }
 
 /** The panel cannot name a command: it picks one of these. */
@@ -28,7 +30,7 @@ const COMMANDS: Record<HostActions['runCommand']['params']['command'], [string, 
 /** Does what the panel asks, itself or through the engine. */
 export async function answerCall(
   call: PanelCall,
-  { server, navigator, scope, beside, options, quiet }: CallContext,
+  { server, navigator, scope, beside, options, quiet, addToNotebook }: CallContext,
 ): Promise<unknown> {
   switch (call.method) {
     case 'reveal':
@@ -37,6 +39,8 @@ export async function answerCall(
       return navigator.openAsLog(scope, call.params.filter, call.params.title, beside);
     case 'openAsSql':
       return openQuery(call.params.sql, beside);
+    case 'addToNotebook':
+      return addToNotebook(call.params);
     case 'saveLines':
       return saveLines(server, scope, call.params.filter, call.params.name);
     case 'saveTable': {

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { DEFAULT_GAP_MINUTES } from '../../common/protocol/analysis';
 import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
+import type { Addition } from '../../common/protocol/notebook';
 import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import type { Scopes } from '../scopes';
@@ -17,6 +18,7 @@ const KEEP_ALIVE = { retainContextWhenHidden: true };
 export class Panel implements vscode.WebviewPanelSerializer {
   /** What the panel last asked about; undefined while it is closed. */
   target: Target | undefined;
+  addToNotebook: ((addition: Addition, target: Target) => Promise<void>) | undefined;
   private panel: vscode.WebviewPanel | undefined;
   private ready = false;
   private waiting: PanelRequest | undefined;
@@ -110,6 +112,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
         beside,
         options,
         quiet,
+        addToNotebook: (addition) => this.addToNotebook?.(addition, target),
         scope: await this.scopes.of(target),
       });
       reply({ type: 'result', id, result: result ?? {} });

@@ -3,6 +3,7 @@ import { printable } from '../plainText';
 import type { Filter } from '../protocol/filter';
 import type { Addition } from '../protocol/notebook';
 import { type Asked, type Input, QUESTIONS } from '../protocol/questions';
+import type { Period } from '../protocol/reports';
 import { isoTime } from '../time';
 import { typedLength } from '../typedValues';
 import { typedWord, withChart } from './magics';
@@ -10,24 +11,36 @@ import { typedWord, withChart } from './magics';
 /** From what the panel shows to the cells that show the same. */
 
 /** A drill-down adds to an `=` on the same field. Typed, the two would be alternatives. */
-export function canBeTyped({ conditions }: Filter): boolean {
+function canBeTyped({ conditions }: Filter): boolean {
   const equal = conditions.filter(({ operator }) => operator === '=');
   return equal.every((one) => equal.every((other) => one.field !== other.field || one.step === other.step));
 }
+
+const SAME_ROWS: Record<string, string | undefined> = {
+  values: 'top',
+  leftOut: 'files',
+  slower: 'compare',
+  newErrors: 'compare',
+};
 
 /** The question that gives the rows of a call to the engine, if there is one. */
 export function askedFor(method: string, params: object): Asked | undefined {
   const { filter = { conditions: [] }, ...given } = params as { filter?: Filter } & Record<string, unknown>;
   const page = given.page as { limit?: number; sort?: object } | undefined;
-  const isValues = method === 'values';
   const [name, question] =
-    [...QUESTIONS].find(([name, { report = name }]) => report === (isValues ? 'top' : method)) ?? [];
+    [...QUESTIONS].find(([name, { report = name }]) => report === (SAME_ROWS[method] ?? method)) ?? [];
   if (!name || !question || !canBeTyped(filter) || page?.sort || given.search) return undefined;
-  if (isValues) given.top = given.limit;
+  if (method === 'values') given.top = given.limit;
+  const { before, after } = given as Record<string, Period | undefined>;
+  if (before && after) {
+    if (Date.parse(before.to) !== Date.parse(after.from)) return undefined;
+    Object.assign(given, { at: after.from, show: method === 'slower' ? method : 'errors' });
+  }
   const values = question.inputs.flatMap((input) =>
     given[input.name] === undefined || given[input.name] === input.default ? [] : [[input.name, given[input.name]]],
   );
-  return { name, filter, values: Object.fromEntries(values) as Asked['values'] };
+  const period = before && after && { from: before.from, to: after.to };
+  return { name, filter: { ...filter, ...period }, values: Object.fromEntries(values) as Asked['values'] };
 }
 
 function typedInput({ kind, flag }: Input, value: Asked['values'][string]): string {

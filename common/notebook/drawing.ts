@@ -88,9 +88,8 @@ export function choicesFor(result: CellResult): [ChartChoice, string][] {
       ['auto', 'Chart'],
     ];
   if (!plotted(result)) return [];
-  return [
-    ['auto', 'Table'],
-    ['line', 'Line'],
-    ['bar', 'Bar'],
-  ];
+  // A line would join a report's resources or clients, which have no order.
+  const line: [ChartChoice, string][] =
+    result.asked.name === 'sql' || result.chart === 'line' ? [['line', 'Line']] : [];
+  return [['auto', 'Table'], ...line, ['bar', 'Bar']];
 }

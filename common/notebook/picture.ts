@@ -135,7 +135,7 @@ function plotOf(drawing: Drawing): Plot {
 
 export function pictureOf(drawing: Drawing): string {
   const { x, y, title, slanted, legend, marks } = plotOf(drawing);
-  const height = BOTTOM + (slanted ? 135 : 44);
+  const height = BOTTOM + 44 + (slanted ? 5 * Math.max(...x.ticks.map(([, label]) => label.length)) : 0);
   const text = (left: number, top: number, anchor: string, label: string, more = {}): Markup =>
     element('text', { x: left, y: top, 'text-anchor': anchor, ...more }, label);
   const rules = y.ticks.map(([value, label]) => [
@@ -145,7 +145,7 @@ export function pictureOf(drawing: Drawing): string {
   const places = x.ticks.map(([value, label]) => {
     const [left, top] = [xOf(x, value), BOTTOM + 16];
     return slanted
-      ? text(left, top, 'end', label, { transform: `rotate(-50 ${point(left, top)})` })
+      ? text(left, top, 'end', label, { transform: `rotate(-55 ${point(left, top)})` })
       : text(left, top, 'middle', label);
   });
   let left = LEFT;

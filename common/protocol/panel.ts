@@ -1,6 +1,7 @@
 import type { EngineMethods, ExportFormat, ResultSet } from './analysis';
 import type { Progress, Source } from './catalog';
 import type { Filter } from './filter';
+import type { Addition } from './notebook';
 import type { Place } from './reports';
 
 export type ViewName =
@@ -46,6 +47,7 @@ export interface HostActions {
   reveal: Action<{ place: Place; highlight?: Filter }>;
   openAsLog: Action<{ filter: Filter; title: string }>;
   openAsSql: Action<{ sql: string }>;
+  addToNotebook: Action<Addition>;
   saveLines: Action<{ filter: Filter; name: string }>;
   saveTable: Action<{ table: { sql: string } | ResultSet; format: ExportFormat; name: string }>;
   saveFile: Action<{ base64: string; name: string }>;

@@ -5,7 +5,9 @@ import {
   type TextDocumentIdentifier,
 } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { CELL_LANGUAGE } from '../../common/protocol/notebook';
 import { SQL_LANGUAGE } from '../../common/protocol/queryEditor';
+import { serveCells } from './cells';
 import { codeLenses } from './codeLens';
 import { completeFields } from './completion';
 import type { LogDocument } from './document/logDocument';
@@ -25,7 +27,7 @@ const CAPABILITIES: ServerCapabilities = {
   // By range only: the tokens of a whole log would be tens of megabytes.
   semanticTokensProvider: { legend: TOKEN_LEGEND, range: true },
   hoverProvider: true,
-  completionProvider: { triggerCharacters: ['.'] },
+  completionProvider: { triggerCharacters: ['.', '%', '-'] },
   codeLensProvider: {},
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
   documentSymbolProvider: true,
@@ -35,24 +37,27 @@ const CAPABILITIES: ServerCapabilities = {
 };
 
 /**
- * Wires up every editor feature. A document in any language but that of queries is a log.
+ * Wires up every editor feature. A document in any language but those of queries and cells is a log.
  * Returns the function that takes the editor's capabilities and gives the server's.
  */
 export function serveLanguages(context: ServerContext): (client: ClientCapabilities) => ServerCapabilities {
   const { connection, documents: queries } = context;
   const logs = new OpenLogs(context);
   const sql = sqlFeatures(context);
-  routeDocuments(connection, SQL_LANGUAGE, queries, logs.documents);
+  const cells = serveCells(context);
+  routeDocuments(connection, [SQL_LANGUAGE, CELL_LANGUAGE], queries, logs.documents);
   serveEditorRequests(context, logs);
 
   function route<T>(
     { textDocument: { uri } }: { textDocument: TextDocumentIdentifier },
     forLog: (log: LogDocument) => T | Promise<T>,
     forQuery?: (query: TextDocument) => Promise<T>,
+    forCell?: (cell: TextDocument) => Promise<T>,
   ): T | Promise<T> | null {
     const [log, query] = [logs.documents.get(uri), queries.get(uri)];
     if (log) return forLog(log);
-    return query && forQuery ? forQuery(query) : null;
+    const feature = query?.languageId === CELL_LANGUAGE ? forCell : forQuery;
+    return query && feature ? feature(query) : null;
   }
 
   connection.onHover((params) =>
@@ -60,13 +65,17 @@ export function serveLanguages(context: ServerContext): (client: ClientCapabilit
       params,
       (log) => hover(log, params.position),
       (query) => sql.hover(query, params.position),
+      (cell) => cells.hover(cell, params.position),
     ),
   );
   connection.onCompletion((params) =>
     route(
       params,
       (log) => completeFields(log, params.position),
-      (query) => sql.completion(query, params.position),
+      // The other triggers are for the magics of cells.
+      async (query) =>
+        (params.context?.triggerCharacter ?? '.') === '.' ? sql.completion(query, params.position) : [],
+      (cell) => cells.completion(cell, params),
     ),
   );
   connection.onCodeLens((params) => route(params, codeLenses, (query) => sql.codeLenses(query)));

@@ -31,6 +31,13 @@ test('what the panel asked is written as on the command line', () => {
   expect(cell('slowest', { top: 25, by: 'route', minCount: 5 })).toBe(`%slowest --by route --min-count 5 ${flags}`);
   expect(cell('sessions', { gapMs: 300_000 })).toBe(`%sessions --gap 5m ${flags}`);
   expect(cell('values', { field: 'status', limit: 6 })).toBe(`%top status --top 6 ${flags}`);
+  const [before, after] = [
+    ['01', '02'],
+    ['02', '03'],
+  ].map((days) => ({ from: `2024-03-${days[0]}`, to: `2024-03-${days[1]}` }));
+  expect(cell('newErrors', { filter: { conditions: [] }, before, after })).toBe(
+    '%compare --at 2024-03-02T00:00:00Z --show errors --from 2024-03-01T00:00:00Z --to 2024-03-03T00:00:00Z',
+  );
   expect(askedFor('errors', { filter: narrowed(filter, [equals('status', 503)]) })).toBeUndefined();
 });
 

@@ -1,4 +1,5 @@
 import { color } from 'chart.js/helpers';
+import type { Hue } from '../../common/series';
 
 /** A colour of the current theme, by its name without `--vscode-`. */
 export function themeColour(name: string): string {
@@ -9,7 +10,7 @@ export function faded(colour: string, opacity: number): string {
   return color(colour).alpha(opacity).rgbString() ?? colour;
 }
 
-export type Hue = 'blue' | 'green' | 'yellow' | 'red' | 'purple' | 'grey';
+export type { Hue };
 
 export function hue(name: Hue): string {
   return name === 'grey' ? faded(themeColour('foreground'), 0.4) : themeColour(`charts-${name}`);

@@ -1,5 +1,6 @@
 import type { ChartDataset } from 'chart.js';
 import type { Period } from '../../common/protocol/reports';
+import type { Series } from '../../common/series';
 import { formatCount, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
@@ -7,15 +8,7 @@ import { emptyState } from '../widgets/messages';
 import { countAxis, durationAxis, timeAxis } from './axes';
 import { type Config, chart } from './chart';
 import { type Marks, marksPlugin } from './marks';
-import { type Hue, faded, hue } from './theme';
-
-/** Bars count requests, lines are durations. A null is a gap. */
-export interface Series {
-  label: string;
-  kind: 'bar' | 'line';
-  hue: Hue;
-  values: (number | null)[];
-}
+import { faded, hue } from './theme';
 
 export interface TimeChartSpec extends Marks {
   label: string;

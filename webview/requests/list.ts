@@ -67,7 +67,7 @@ export function listPart(app: App, clock: Clock): Part {
       return { rows: new RowCache(total, fetch, blockStart(offset), rows as Entry[]), fields, sql };
     },
     heading: ({ rows }) => counted(rows.total, 'entry', 'entries'),
-    share: ({ sql }) => ({ sql }),
+    share: ({ sql }) => ({ sql, call: ['requests', { filter, page: { sort } }] }),
     controls: () => [
       menuButton('Columns', () => columnItems(app)),
       button('Open as log', () => app.act('openAsLog', { filter, title: 'Filtered requests' })),

@@ -7,6 +7,7 @@ import { pngOf } from '../share';
 import { type MenuItem, openMenu } from '../widgets/menu';
 import { notice } from '../widgets/messages';
 import { iconButton, link, spinner } from '../widgets/toolkit';
+import { additionOf } from './additions';
 
 /** What keeps its scroll position when it is drawn again, as long as its `data-scroll` stays the same. */
 const SCROLLED = '.table-scroll, [data-scroll]';
@@ -158,8 +159,10 @@ export class Section {
       app.act('saveTable', { table: rows ? await rows() : { sql: sql ?? '' }, format, name });
     const canvas = this.body.querySelector('canvas');
     const name = part.id;
+    const addition = additionOf(part, value);
     return [
       ...(sql === undefined ? [] : [{ label: 'Open as SQL', run: () => app.act('openAsSql', { sql }) }]),
+      ...(addition ? [{ label: 'Add to notebook', run: () => app.act('addToNotebook', addition) }] : []),
       ...(rows || sql !== undefined ? formats : []).map((format) => ({
         label: `Save as ${format === 'parquet' ? 'Parquet' : format.toUpperCase()}…`,
         run: () => void save(format).catch((error: Error) => this.showError(error.message)),

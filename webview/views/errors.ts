@@ -77,6 +77,7 @@ function headlinePart(app: App): Part {
     // The meanings are not in the SQL's result.
     share: ({ sql }) => ({
       sql,
+      call: ['errors', { filter, by }],
       rows: async () =>
         resultSetOf((await app.call('errors', { filter, by })).rows, [
           'status',

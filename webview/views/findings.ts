@@ -1,35 +1,23 @@
-import { printable } from '../../common/plainText';
-import { FINDINGS_SHOWN, type FindingKind } from '../../common/protocol/declarations';
+import { FINDINGS_SHOWN } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
 import { reportResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Band } from '../charts/marks';
-import type { Hue } from '../charts/theme';
 import { h } from '../dom';
 import { type Part, partOf } from '../part';
+import { findingAddition } from '../shell/additions';
 import type { Clock } from '../times';
-import { icon } from '../widgets/icons';
+import { FINDING_KINDS, HEALTHY, findingCard } from '../widgets/findingCard';
 import { emptyState } from '../widgets/messages';
+import { iconButton } from '../widgets/toolkit';
 import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
 
 type Finding = RowOf<'findings'>;
 
-/** What is `lasting` spans most of the logs, and would shade all of a chart. */
-const KINDS: Record<FindingKind, { name: string; hue: Hue; lasting?: true }> = {
-  outage: { name: 'Outage', hue: 'red' },
-  'error-burst': { name: 'Error burst', hue: 'red' },
-  'latency-spike': { name: 'Latency spike', hue: 'yellow' },
-  slowdown: { name: 'Slowdown', hue: 'yellow' },
-  failing: { name: 'Keeps failing', hue: 'purple', lasting: true },
-  'cold-start': { name: 'Cold starts', hue: 'yellow', lasting: true },
-  scan: { name: 'Scanners', hue: 'grey', lasting: true },
-  'traffic-surge': { name: 'Traffic surge', hue: 'blue' },
-};
-
 export const bandsOf = (findings: Finding[]): Band[] =>
   findings.flatMap(({ start, end, kind }) =>
-    KINDS[kind].lasting ? [] : { from: start, to: end, hue: KINDS[kind].hue },
+    FINDING_KINDS[kind].lasting ? [] : { from: start, to: end, hue: FINDING_KINDS[kind].hue },
   );
 
 let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
@@ -37,27 +25,17 @@ let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
 /** The periods of the findings last shown, if they are of the present filter. */
 export const findingBands = (app: App): Band[] => (last.filter === JSON.stringify(app.filter) ? last.bands : []);
 
-function findingCard(app: App, clock: Clock, { kind, start, end, detail, period, conditions }: Finding): HTMLElement {
-  const { name, hue } = KINDS[kind];
+function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
+  const { kind, start, period, conditions } = finding;
   const isSlow = kind === 'latency-spike' || kind === 'slowdown';
+  const add = (): void => app.act('addToNotebook', findingAddition(app.filter, finding));
   return h(
-    'button',
-    {
-      type: 'button',
-      class: `finding ${hue}`,
-      'data-focus': `${kind} ${start}`,
-      title: 'Filter by this and list the requests',
-      onclick: () => app.showRequests(conditions, period, isSlow ? SLOWEST_FIRST : undefined),
-    },
-    icon(kind),
-    h(
-      'span',
-      { class: 'finding-head' },
-      h('strong', {}, name),
-      h('span', { class: 'muted' }, kind === 'slowdown' ? `since ${clock.short(start)}` : clock.period(start, end)),
+    'div',
+    { class: 'finding-row' },
+    findingCard(clock, finding, 'Filter by this and list the requests', () =>
+      app.showRequests(conditions, period, isSlow ? SLOWEST_FIRST : undefined),
     ),
-    h('span', { class: 'finding-text' }, `${printable(detail[0].toUpperCase() + detail.slice(1))}.`),
-    icon('next'),
+    iconButton('notebook', 'Add to notebook', add, { 'data-focus': `add ${kind} ${start}` }),
   );
 }
 
@@ -78,11 +56,11 @@ export function findingsPart(app: App, clock: Clock): Part {
         const isHealthy = rows.every(({ kind }) => kind === 'scan');
         const folded = rows.length - FINDINGS_SHOWN;
         return [
-          isHealthy && emptyState('These requests look healthy: no outage, failure or slowness stands out.', 'check'),
+          isHealthy && emptyState(HEALTHY, 'check'),
           h(
             'div',
             { class: 'findings' },
-            rows.slice(0, isOpen ? undefined : FINDINGS_SHOWN).map((finding) => findingCard(app, clock, finding)),
+            rows.slice(0, isOpen ? undefined : FINDINGS_SHOWN).map((finding) => findingRow(app, clock, finding)),
           ),
           folded > 0 && foldLink(app, 'findings', counted(folded, 'lesser finding')),
         ];

@@ -1,6 +1,8 @@
 import type { Scale } from 'chart.js';
 import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
+import { tookBetween } from '../../common/rowFilter';
+import { latencySeries } from '../../common/series';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
@@ -14,7 +16,7 @@ import type { Clock } from '../times';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { checkbox, dropdown, labelled, link } from '../widgets/toolkit';
 import { bandsOf } from './findings';
-import { SLOWEST_FIRST, latencyChart, latencySeries, tookBetween } from './sharedParts';
+import { SLOWEST_FIRST, latencyChart } from './sharedParts';
 
 const BUCKET_NAMES: [Options['bucket'], string][] = [
   ['auto', 'Automatic'],
@@ -28,8 +30,8 @@ const MINUTES = Array.from({ length: 60 }, (_, minute) => minute);
 function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
   if (rows.length === 0) return emptyState(NO_MATCH);
   const series = latencySeries(
-    app,
     MINUTES.map((minute) => rows.find((row) => row.bucket === minute)),
+    app.isLogged('time_taken'),
   );
   const options = seriesOptions(series, app.options.logScale, (minute) => `Minute ${minute} of every hour`);
   const x = {

@@ -1,48 +1,13 @@
-import { printable } from '../../common/plainText';
-import type { Column as ResultColumn, EngineResult } from '../../common/protocol/analysis';
-import type { Cell } from '../../common/protocol/reports';
 import { counted } from '../../common/units';
 import type { App } from '../app';
-import { type Child, h } from '../dom';
+import { h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';
 import type { Options } from '../state';
-import type { Clock } from '../times';
-import { fileName } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { cellText, resultGrid } from '../widgets/resultGrid';
+import { pageOf } from '../widgets/table';
 import { button, link } from '../widgets/toolkit';
 import { CHART_ROWS, queryChart } from './queryChart';
-
-const MAX_CELL_CHARACTERS = 2000;
-/** The file and the line, by our names and by Log Parser's. */
-const PLACE_COLUMNS = [/^(file|LogFilename)$/i, /^(line|LogRow|RowNumber)$/i];
-
-function cellText(clock: Clock, cell: Cell, { kind }: ResultColumn): string {
-  if (kind === 'time' && typeof cell === 'string' && /^\d{4}-.*Z$/.test(cell))
-    return clock.full(cell) + (/\.\d+/.exec(cell)?.[0] ?? '');
-  const text = typeof cell === 'object' ? JSON.stringify(cell) : String(cell);
-  return printable(text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS)}…` : text);
-}
-
-function grid(app: App, clock: Clock, { columns, rows, total }: EngineResult<'query'>): Child {
-  const [file, line] = PLACE_COLUMNS.map((pattern) => columns.findIndex(({ name }) => pattern.test(name)));
-  const shown = columns.map((column, index): Column<Cell[]> => ({
-    key: column.name,
-    label: column.name,
-    kind: column.kind === 'number' ? 'number' : undefined,
-    cell: (row) => {
-      if (row[index] === null) return h('span', { class: 'absent' }, 'NULL');
-      const text = cellText(clock, row[index], column);
-      return h('span', { title: text }, index === file && line >= 0 ? fileName(text) : text);
-    },
-  }));
-  const reveal = (row: Cell[]): void => {
-    if (typeof row[file] === 'string' && typeof row[line] === 'number')
-      app.act('reveal', { place: { file: row[file], line: row[line] } });
-  };
-  const open = file >= 0 && line >= 0 ? { hint: 'Opens its log line', run: reveal } : undefined;
-  return h('div', { class: 'grid' }, table(app, { id: 'query', label: 'Result', columns: shown, rows, total, open }));
-}
 
 function drawAsSwitch(app: App): HTMLElement {
   const choice = (drawAs: Options['drawAs'], label: string): HTMLElement =>
@@ -94,10 +59,15 @@ export const query: View = (app, clock) => {
       shown: drawAs,
       heading: ({ total }) => counted(total, 'row'),
       controls: () => drawAsSwitch(app),
-      share: () => ({ sql, formats: ['csv', 'json', 'parquet'] }),
+      share: () => ({
+        sql,
+        formats: ['csv', 'json', 'parquet'],
+        call: ['query', {}],
+        chart: drawAs === 'table' ? 'auto' : drawAs,
+      }),
       render: (data) =>
         drawAs === 'table'
-          ? grid(app, clock, data)
+          ? resultGrid(app, clock, data, (place) => app.act('reveal', { place }))
           : queryChart(clock, data, drawAs, (cell, column) => cellText(clock, cell, column)),
     },
   );

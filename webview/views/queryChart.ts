@@ -1,15 +1,15 @@
 import type { Column, EngineResult } from '../../common/protocol/analysis';
 import type { Cell } from '../../common/protocol/reports';
+import { HUES } from '../../common/series';
 import { formatCount } from '../../common/units';
 import { timeAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
-import { type Hue, faded, hue } from '../charts/theme';
+import { faded, hue } from '../charts/theme';
 import type { Child } from '../dom';
 import type { Clock } from '../times';
 import { emptyState, notice } from '../widgets/messages';
 
 export const CHART_ROWS = 5000;
-const HUES: Hue[] = ['blue', 'red', 'green', 'yellow', 'purple', 'grey'];
 
 /** The first column runs along the bottom, and each later column of numbers is a series. */
 export function queryChart(

@@ -2,6 +2,7 @@ import { printable } from '../../common/plainText';
 import type { Condition } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatDuration, formatShare } from '../../common/units';
+import { tookBetween } from '../../common/rowFilter';
 import type { App } from '../app';
 import { countAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
@@ -12,7 +13,7 @@ import { NO_MATCH, emptyState } from '../widgets/messages';
 import { pageOf } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
-import { SLOWEST_FIRST, latencyChart, requestsPart, tookBetween } from './sharedParts';
+import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
 import { topValuesPart } from './topValues';
 
 function histogramChart(app: App, rows: RowOf<'histogram'>[]): Child {

@@ -1,11 +1,11 @@
 import type { Grouping } from '../../common/protocol/declarations';
 import { type Condition, type Filter, narrowed } from '../../common/protocol/filter';
-import type { Page, Period, ReportResult, RowOf, Sort } from '../../common/protocol/reports';
+import type { Page, Period, ReportResult, Sort } from '../../common/protocol/reports';
+import { latencySeries, trafficSeries } from '../../common/series';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Band } from '../charts/marks';
-import type { Hue } from '../charts/theme';
-import { type Series, type TimeChartSpec, timeChart } from '../charts/timeChart';
+import { type TimeChartSpec, timeChart } from '../charts/timeChart';
 import type { Child } from '../dom';
 import { type Part, partOf } from '../part';
 import type { Clock } from '../times';
@@ -17,11 +17,6 @@ import { dropdown, labelled, link } from '../widgets/toolkit';
 
 export const SLOWEST_FIRST: Sort = { column: 'time_taken', descending: true };
 const ZOOM_HINT = 'Drag to zoom. Click for the requests of that time.';
-
-export const tookBetween = (fromMs: number, toMs: number): Condition[] => [
-  { field: 'time_taken', operator: '>=', value: String(fromMs) },
-  { field: 'time_taken', operator: '<', value: String(toMs) },
-];
 
 export const groupingField = (by: Grouping): string => (by === 'route' ? 'route' : 'resource');
 
@@ -59,28 +54,11 @@ export function foldLink(app: App, id: string, label: Child): HTMLElement {
 
 const zoom = (app: App) => (period: Period) => app.go({ filter: narrowed(app.filter, [], period) });
 
-const STATUS_CLASSES: [label: string, hue: Hue, holds: (statusClass: number | null) => boolean][] = [
-  ['2xx', 'blue', (statusClass) => statusClass === 2],
-  ['3xx', 'purple', (statusClass) => statusClass === 3],
-  ['4xx', 'yellow', (statusClass) => statusClass === 4],
-  ['5xx', 'red', (statusClass) => statusClass === 5],
-  ['Other', 'grey', (statusClass) => statusClass === null || statusClass < 2 || statusClass > 5],
-];
-
 export function trafficPart(app: App, clock: Clock, title: string, conditions: Condition[], bands: Band[] = []): Part {
   const { filter } = app;
   const render = ({ rows, bucketMs }: ReportResult<'traffic'>): Child => {
     if (rows.length === 0) return emptyState('Nothing to draw.');
-    const starts = [...new Set(rows.map((row) => Date.parse(row.bucket)))];
-    const series = STATUS_CLASSES.flatMap(([label, hue, holds]): Series[] => {
-      const counts = new Map<number, number>();
-      for (const { bucket, status_class, count } of rows) {
-        if (holds(status_class)) counts.set(Date.parse(bucket), (counts.get(Date.parse(bucket)) ?? 0) + count);
-      }
-      return counts.size > 0
-        ? [{ label, hue, kind: 'bar', values: starts.map((start) => counts.get(start) ?? 0) }]
-        : [];
-    });
+    const { starts, series } = trafficSeries(rows);
     const onPick = (period: Period): void => app.showRequests(conditions, period);
     return timeChart({
       label: `${title}, by status class`,
@@ -104,24 +82,6 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
   );
 }
 
-export function latencySeries(app: App, rows: (RowOf<'latency'> | undefined)[]): Series[] {
-  const line = (label: string, hue: Hue, key: keyof RowOf<'latency'>): Series => ({
-    label,
-    hue,
-    kind: 'line',
-    values: rows.map((row) => (row?.[key] ?? null) as number | null),
-  });
-  const volume: Series = { label: 'Requests', hue: 'grey', kind: 'bar', values: rows.map((row) => row?.count ?? null) };
-  if (!app.isLogged('time_taken')) return [volume];
-  return [
-    line('p99', 'purple', 'p99_ms'),
-    line('p95', 'yellow', 'p95_ms'),
-    line('Mean', 'green', 'mean_ms'),
-    line('p50', 'blue', 'p50_ms'),
-    volume,
-  ];
-}
-
 export function latencyChart(
   app: App,
   clock: Clock,
@@ -137,7 +97,7 @@ export function latencyChart(
     bucketMs,
     starts: rows.map((row) => Date.parse(row.bucket as string)),
     within: app.filter,
-    series: latencySeries(app, rows),
+    series: latencySeries(rows, app.isLogged('time_taken')),
     logScale: app.options.logScale,
     hint: ZOOM_HINT,
     onPick: (period) => app.showRequests([], period, SLOWEST_FIRST),

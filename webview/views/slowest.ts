@@ -98,7 +98,7 @@ function slowestPart(app: App): Part {
     },
     shown: app.pages.slowest?.sort,
     controls: () => controls(app),
-    share: ({ sql }) => ({ sql }),
+    share: ({ sql, raisedTo }) => ({ sql, call: ['slowest', { ...params, minCount: raisedTo ?? minCount }] }),
     render: ({ rows, notices, raisedTo }) => {
       if (rows.length === 0) return notices.length === 0 && emptyState(NO_MATCH);
       return [

@@ -25,6 +25,7 @@ const PATHS = {
   scan: 'M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9zm3.3 7.8L14 14',
   copy: 'M5.5 5.5h8v8h-8zM3.5 10.5h-1v-8h8v1',
   line: 'M9 2.5h4.5V7m0-4.5L7.5 8.5M6 3.5H2.5v10h10V10',
+  notebook: 'M3.5 2.5h9v11h-9zM2 5.5h2.5M2 10.5h2.5M8.5 5.8v4.4M6.3 8h4.4',
   check: 'M3 8.5 6.5 12 13 4.5',
 };
 export type IconName = keyof typeof PATHS;

@@ -13,10 +13,12 @@ interface Listeners {
 
 const NOTHING: Disposable = { dispose: () => undefined };
 
-/** A connection takes one listener of each kind. This gives one language's documents to one store, the rest to another. */
-export function routeDocuments(connection: Connection, languageId: string, its: Documents, others: Documents): void {
+/** A connection takes one listener of each kind. This gives some languages' documents to one store, the rest to another. */
+export function routeDocuments(connection: Connection, languages: string[], its: Documents, others: Documents): void {
   const both = [listenersOf(its), listenersOf(others)];
-  connection.onDidOpenTextDocument((event) => both[event.textDocument.languageId === languageId ? 0 : 1].open?.(event));
+  connection.onDidOpenTextDocument((event) =>
+    both[languages.includes(event.textDocument.languageId) ? 0 : 1].open?.(event),
+  );
   // A store ignores a document that it does not hold.
   connection.onDidChangeTextDocument((event) => both.forEach(({ change }) => change?.(event)));
   connection.onDidCloseTextDocument((event) => both.forEach(({ close }) => close?.(event)));

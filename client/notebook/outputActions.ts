@@ -1,0 +1,72 @@
+import * as vscode from 'vscode';
+import { withChart } from '../../common/notebook/magics';
+import { storedResult } from '../../common/notebook/results';
+import {
+  CHARTS,
+  type CellResult,
+  type ChartChoice,
+  type FromRenderer,
+  type NotebookMethods,
+  RENDERER_ID,
+  RESULT_MIME,
+  notebookRequestName,
+} from '../../common/protocol/notebook';
+import type { LogNavigator } from '../editor/navigator';
+import { showFailure } from '../progress';
+import type { Server } from '../server';
+import { outputOf } from './kernel';
+import type { NotebookSettings } from './settings';
+
+function findOutput(
+  notebook: vscode.NotebookDocument,
+  id: string,
+): { cell: vscode.NotebookCell; result: CellResult } | undefined {
+  for (const cell of notebook.getCells()) {
+    // An output has the id that its renderer is told, though the API's types leave it out.
+    const output = cell.outputs.find((one) => (one as { id?: string }).id === id);
+    const item = output?.items.find(({ mime }) => mime === RESULT_MIME);
+    const result = item && storedResult(JSON.parse(Buffer.from(item.data).toString()));
+    if (result) return { cell, result };
+  }
+  return undefined;
+}
+
+/** Writes the choice into the cell, and draws the saved picture anew from the saved rows. It is one step to undo. */
+async function keepChart(cell: vscode.NotebookCell, result: CellResult, chart: ChartChoice): Promise<void> {
+  const { document, notebook, index } = cell;
+  const data = new vscode.NotebookCellData(cell.kind, withChart(document.getText(), chart), document.languageId);
+  data.outputs = [outputOf({ ...result, chart })];
+  data.metadata = cell.metadata;
+  data.executionSummary = cell.executionSummary;
+  const edit = new vscode.WorkspaceEdit();
+  edit.set(notebook.uri, [vscode.NotebookEdit.replaceCells(new vscode.NotebookRange(index, index + 1), [data])]);
+  await vscode.workspace.applyEdit(edit);
+}
+
+/** Does what the user clicks in an output. */
+export function serveOutputs(server: Server, settings: NotebookSettings, navigator: LogNavigator): vscode.Disposable {
+  async function act({ notebook, viewColumn }: vscode.NotebookEditor, action: FromRenderer): Promise<void> {
+    const found = findOutput(notebook, action.outputId);
+    if (!found) return;
+    const { cell, result } = found;
+    if (action.type === 'chart')
+      return CHARTS.includes(action.chart) ? keepChart(cell, result, action.chart) : undefined;
+    const { logs } = result;
+    const { scope, file = '' } = await server.request<NotebookMethods['reach']['result']>(
+      notebookRequestName('reach'),
+      {
+        logs,
+        file: action.type === 'reveal' ? action.place.file : undefined,
+        setting: await settings.of(notebook, logs),
+      } satisfies NotebookMethods['reach']['params'],
+    );
+    const other = vscode.window.tabGroups.all.find((group) => group.viewColumn !== viewColumn);
+    const beside = other?.viewColumn ?? vscode.ViewColumn.Beside;
+    if (action.type === 'reveal') await navigator.reveal(scope, { file, line: action.place.line }, beside);
+    else await navigator.openAsLog(scope, action.filter, action.title, beside);
+  }
+
+  return vscode.notebooks
+    .createRendererMessaging(RENDERER_ID)
+    .onDidReceiveMessage(({ editor, message }) => act(editor, message as FromRenderer).catch(showFailure));
+}

@@ -1,0 +1,46 @@
+import { dirname } from 'node:path';
+import * as vscode from 'vscode';
+import type { CellInPlace, NotebookSetting } from '../../common/protocol/notebook';
+import type { AzureSources } from '../remote/azureSources';
+import type { Scopes } from '../scopes';
+
+export const NOTEBOOK_TYPE = 'jupyter-notebook';
+
+export const workspaceFolders = (): string[] =>
+  (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? uri.fsPath : []));
+
+export const folderOf = ({ uri }: vscode.NotebookDocument): string | undefined =>
+  uri.scheme === 'file' ? dirname(uri.fsPath) : undefined;
+
+export const codeOf = (cells: vscode.NotebookCell[]): string[] =>
+  cells.flatMap(({ kind, document }) => (kind === vscode.NotebookCellKind.Code ? document.getText() : []));
+
+/** Says where a notebook runs and what it may read. Nothing in the notebook itself widens that. */
+export class NotebookSettings {
+  /** Logs outside the workspace that the user has added to a notebook from the panel, until the window closes. */
+  readonly chosenPaths = new Set<string>();
+
+  constructor(
+    private readonly scopes: Scopes,
+    private readonly sources: AzureSources,
+  ) {}
+
+  /** Of the stored sources, only those that `texts` mention come with their secret. */
+  async of(notebook: vscode.NotebookDocument, texts: string[]): Promise<NotebookSetting> {
+    const [own, folders] = [folderOf(notebook), workspaceFolders()];
+    const roots = folders.length === 0 && own ? [own] : folders;
+    const workspace = await this.scopes.of({ kind: 'workspace' });
+    const named = this.sources.list().filter(({ address }) => texts.some((text) => text.includes(address)));
+    return {
+      folder: own ?? folders[0],
+      roots: [...roots, ...this.chosenPaths],
+      workspace: workspace.spark ? workspace : { paths: roots },
+      sources: await Promise.all(named.map(({ address }) => this.sources.scope(address))),
+    };
+  }
+
+  async place({ notebook, index }: vscode.NotebookCell): Promise<CellInPlace> {
+    const cells = codeOf(notebook.getCells(new vscode.NotebookRange(0, index + 1)));
+    return { cells, setting: await this.of(notebook, cells) };
+  }
+}

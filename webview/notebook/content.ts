@@ -1,0 +1,167 @@
+import { type Drawing, drawingOf } from '../../common/notebook/drawing';
+import { plainCell } from '../../common/notebook/results';
+import { pageOf } from '../../common/paging';
+import { type Condition, narrowed } from '../../common/protocol/filter';
+import type { CellResult, OutputAction } from '../../common/protocol/notebook';
+import { reportOf } from '../../common/protocol/questions';
+import type { Cell, Period, Place, ReportName, RowOf } from '../../common/protocol/reports';
+import { rowObjects } from '../../common/resultSet';
+import { rowFilterOf, tookBetween } from '../../common/rowFilter';
+import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
+import { heatMap } from '../charts/heatMap';
+import { timeChart } from '../charts/timeChart';
+import { type Child, h } from '../dom';
+import { Clock } from '../times';
+import { queryChart } from '../views/queryChart';
+import { FINDING_KINDS, HEALTHY, findingCard } from '../widgets/findingCard';
+import { NO_MATCH, emptyState } from '../widgets/messages';
+import { cellText, resultGrid } from '../widgets/resultGrid';
+import { schemaTree } from '../widgets/schemaTree';
+import { type TableHost, table } from '../widgets/table';
+import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
+import { type Row, reportColumns } from './reportColumns';
+
+export interface OutputHost extends TableHost {
+  act(action: OutputAction): void;
+}
+
+/** Times in a notebook are UTC, so that it reads the same to a colleague elsewhere. */
+const clock = new Clock(false);
+const PAGE_ROWS = 25;
+const CHART_PX = 240;
+const OPENS_LINES = 'Opens its log lines';
+
+const NOTHING: { [Name in ReportName]?: string } = {
+  errors: 'No errors.',
+  newErrors: 'No error is new.',
+  slower: 'No resource got slower.',
+  problems: 'No line is malformed, and none has a warning.',
+};
+
+function drawn(host: OutputHost, { asked: { filter } }: CellResult, drawing: Drawing): Child {
+  const show = (period: Period, conditions: Condition[] = []): void =>
+    host.act({
+      type: 'lines',
+      filter: narrowed(filter, conditions, period),
+      title: clock.period(period.from, period.to),
+    });
+  const frame = { height: CHART_PX, clock, within: filter };
+  if (drawing.kind === 'time')
+    return timeChart({
+      ...drawing,
+      ...frame,
+      logScale: true,
+      hint: 'Click or drag for the log lines of that time.',
+      onPick: show,
+      onZoom: show,
+    });
+  if (drawing.kind === 'heat')
+    return heatMap({
+      ...drawing,
+      ...frame,
+      hint: 'Stronger colour is more requests. Drag a box for its log lines.',
+      onPick: (period, fromMs, toMs) => show(period, tookBetween(fromMs, toMs)),
+    });
+  const { set, kind } = drawing;
+  return queryChart(clock, { ...set, total: set.rows.length, notices: [] }, kind, (cell, column) =>
+    cellText(clock, cell, column),
+  );
+}
+
+function figures(name: string, row: Row): Child {
+  const { requests, errors } = row as RowOf<'summary'>;
+  const common = [
+    { label: 'Requests', value: formatCount(requests) },
+    {
+      label: 'Errors',
+      value: formatCount(errors),
+      note: requests > 0 && `${formatShare(errors / requests)} of requests`,
+    },
+  ];
+  if (name === 'totals') {
+    const { p50_ms, p95_ms, clients, bytes } = row as RowOf<'totals'>;
+    return tiles([
+      ...common,
+      { label: 'p50', value: durationOrDash(p50_ms) },
+      { label: 'p95', value: durationOrDash(p95_ms) },
+      { label: 'Clients', value: formatCount(clients) },
+      { label: 'Sent', value: bytes === null ? '–' : formatBytes(bytes) },
+    ]);
+  }
+  const { files, entries, malformed, first, last } = row as RowOf<'summary'>;
+  const moment = (label: string, time: string | null): Tile => ({
+    label,
+    value: time ? clock.full(time).slice(0, 10) : '–',
+    note: time && `${clock.full(time).slice(11)} UTC`,
+  });
+  return tiles([
+    ...common,
+    { label: 'Files', value: formatCount(files), note: counted(entries, 'entry', 'entries') },
+    { label: 'Malformed lines', value: formatCount(malformed) },
+    moment('First', first),
+    moment('Last', last),
+  ]);
+}
+
+function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: RowOf<'findings'>[]): Child {
+  const card = (finding: RowOf<'findings'>): Child =>
+    findingCard(clock, finding, OPENS_LINES, () =>
+      host.act({
+        type: 'lines',
+        filter: narrowed(filter, finding.conditions, finding.period),
+        title: FINDING_KINDS[finding.kind].name,
+      }),
+    );
+  return [
+    rows.every(({ kind }) => kind === 'scan') && emptyState(HEALTHY, 'check'),
+    h('div', { class: 'findings' }, rows.map(card)),
+  ];
+}
+
+function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
+  const { asked, about } = result;
+  const filterOf = rowFilterOf(asked, about);
+  const reveal = ({ file, line }: Row): void => host.act({ type: 'reveal', place: { file, line } as Place });
+  const showLines = (row: Row): void => {
+    const title = plainCell(row.resource ?? Object.values(row)[0]).slice(0, 60);
+    if (filterOf) host.act({ type: 'lines', filter: filterOf(row), title });
+  };
+  const open =
+    'line' in all[0] ? { hint: 'Opens its log line', run: reveal } : filterOf && { hint: OPENS_LINES, run: showLines };
+  return table(host, {
+    id: 'report',
+    label: asked.name,
+    columns: reportColumns(clock, result, all),
+    ...pageOf(all, { ...host.pages.report, limit: PAGE_ROWS }),
+    pageRows: PAGE_ROWS,
+    open,
+  });
+}
+
+function queryTable(host: OutputHost, { columns, rows }: CellResult): Child {
+  const { sort, offset } = host.pages.query ?? {};
+  const index = columns.findIndex(({ name }) => name === sort?.column);
+  const page = pageOf<Cell[]>(rows, { sort: sort && { ...sort, column: String(index) }, offset, limit: PAGE_ROWS });
+  return resultGrid(host, clock, { columns, ...page, pageRows: PAGE_ROWS }, (place) =>
+    host.act({ type: 'reveal', place }),
+  );
+}
+
+/** Whether it is a list of rows, and so has their number above it. */
+export function isCounted({ asked: { name }, rows, total }: CellResult): boolean {
+  if (name === 'sql' || rows.length !== total) return true;
+  return rows.length > 0 && !['summary', 'totals', 'findings', 'schema'].includes(name);
+}
+
+/** A result in the panel's own tables and charts. */
+export function contentOf(host: OutputHost, result: CellResult): Child {
+  const { name } = result.asked;
+  const drawing = drawingOf(result);
+  if (drawing) return drawn(host, result, drawing);
+  if (name === 'sql') return queryTable(host, result);
+  if (name === 'findings') return findings(host, result, rowObjects(result));
+  if (result.rows.length === 0) return emptyState(NOTHING[reportOf(result.asked) as ReportName] ?? NO_MATCH);
+  if (name === 'schema') return schemaTree(rowObjects(result));
+  const rows = rowObjects<Row>(result);
+  return name === 'summary' || name === 'totals' ? figures(name, rows[0]) : reportTable(host, result, rows);
+}

@@ -1,0 +1,47 @@
+import { printable } from '../../common/plainText';
+import type { Column as ResultColumn, ResultSet } from '../../common/protocol/analysis';
+import type { Cell, Place } from '../../common/protocol/reports';
+import { type Child, h } from '../dom';
+import type { Clock } from '../times';
+import { fileName } from './columns';
+import { type Column, type TableHost, table } from './table';
+
+const MAX_CELL_CHARACTERS = 2000;
+/** The file and the line, by our names and by Log Parser's. */
+const PLACE_COLUMNS = [/^(file|LogFilename)$/i, /^(line|LogRow|RowNumber)$/i];
+
+export function cellText(clock: Clock, cell: Cell, { kind }: ResultColumn): string {
+  if (kind === 'time' && typeof cell === 'string' && /^\d{4}-.*Z$/.test(cell))
+    return clock.full(cell) + (/\.\d+/.exec(cell)?.[0] ?? '');
+  const text = typeof cell === 'object' ? JSON.stringify(cell) : String(cell);
+  return printable(text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS)}…` : text);
+}
+
+/** One page of a query's result. A row that has a file and a line leads to it. */
+export function resultGrid(
+  host: TableHost,
+  clock: Clock,
+  { columns, rows, total, pageRows }: ResultSet & { total: number; pageRows?: number },
+  onReveal: (place: Place) => void,
+): Child {
+  const [file, line] = PLACE_COLUMNS.map((pattern) => columns.findIndex(({ name }) => pattern.test(name)));
+  const shown = columns.map((column, index): Column<Cell[]> => ({
+    key: column.name,
+    label: column.name,
+    kind: column.kind === 'number' ? 'number' : undefined,
+    cell: (row) => {
+      if (row[index] === null) return h('span', { class: 'absent' }, 'NULL');
+      const text = cellText(clock, row[index], column);
+      return h('span', { title: text }, index === file && line >= 0 ? fileName(text) : text);
+    },
+  }));
+  const reveal = (row: Cell[]): void => {
+    if (typeof row[file] === 'string' && typeof row[line] === 'number') onReveal({ file: row[file], line: row[line] });
+  };
+  const open = file >= 0 && line >= 0 ? { hint: 'Opens its log line', run: reveal } : undefined;
+  return h(
+    'div',
+    { class: 'grid' },
+    table(host, { id: 'query', label: 'Result', columns: shown, rows, total, pageRows, open }),
+  );
+}
