@@ -193,7 +193,11 @@ test.skipIf(process.platform === 'win32')(
       await vscode.runCommand('IIS Log: Show Errors');
       await shows('/on-the-cluster');
       await vscode.panel().getByText('/on-the-cluster').first().click();
-      await vscode.panel().getByText('10:00:09').last().click();
+      await vscode
+        .panel()
+        .getByRole('row', { name: /10:00:09/ })
+        .getByRole('button', { name: 'Open its log line' })
+        .click();
       await vscode.page.locator('.view-line', { hasText: '/on-the-cluster' }).waitFor();
 
       const showErrorsWith = async (url: string) => {
