@@ -30,6 +30,8 @@ export interface Job {
 export interface JobResult extends FileContent {
   /** Whether the cause of a failure lies outside the file, so that the next load should try again. */
   transient?: boolean;
+  /** Whether the job kept to its range, so that the other ranges hold the rest. */
+  isPiece?: boolean;
 }
 
 /** Reads files into segments, on whichever thread it was made. */
@@ -62,12 +64,15 @@ export class FileJobs {
             continue;
           }
           const seekable = stream.seekable && !detection.spansLines;
-          if (!seekable && job.range && job.range.from > 0) break;
+          const isDivisible = seekable || (stream.seekable && FORMATS[detection.format].regroup !== undefined);
+          const range = isDivisible ? job.range : undefined;
+          if (!range && job.range && job.range.from > 0) break;
+          result.isPiece = range !== undefined;
           // Taken before reading: a rewrite during the read then shows at the next load.
           result.fingerprint ||= file.fingerprint(job.size);
           const previous = seekable ? stillValid(job, file, detection) : undefined;
           const log = { name: member.name, detection, seekable, stretches: [] };
-          await this.readLog(log, stream, file, job, previous);
+          await this.readLog(log, stream, file, { ...job, range }, previous);
           const { length, packed, head } = stream.unpacked;
           const digests = previous?.log.bytes.digests ?? {};
           result.logs.push({ ...log, bytes: { length, packed, opening: openingOf(head), digests } });
@@ -100,7 +105,8 @@ export class FileJobs {
       { ...start, spansLines: detection.spansLines, site: siteFolderOf(log.name), options: this.options },
       this.segments,
     );
-    const range = log.seekable ? job.range : undefined;
+    // Where a row may span lines, only reading from the start tells where one begins. All readers get the same blocks.
+    const [range, ofBlocks] = log.seekable ? [job.range] : [undefined, job.range];
     const lineAfter = async (offset: number): Promise<number> =>
       Math.max(start.offset, await file.nextLineStart(offset));
     const from = range && range.from > 0 ? await lineAfter(range.from) : start.offset;
@@ -126,6 +132,12 @@ export class FileJobs {
     let open = false;
     for await (const block of stream.blocks(from, to)) {
       this.signal?.throwIfAborted();
+      if (ofBlocks && offset >= ofBlocks.to) break;
+      if (ofBlocks && offset < ofBlocks.from) {
+        rows.skip(linesAsUtf8(block.bytes, this.options.codePage));
+        stretchStart = offset = block.end;
+        continue;
+      }
       if (offset > stretchStart && (block.open || offset - stretchStart >= STRETCH_BYTES)) endStretch(false);
       const bytes = linesAsUtf8(block.bytes, this.options.codePage);
       usedCodePage ||= bytes !== block.bytes;

@@ -15,7 +15,17 @@ import { expect, test } from 'vitest';
 import type { Analysis } from '../../server/analysis/analysis';
 import type { LocalBackend } from '../../server/backends/duckdb/localBackend';
 import { clearCache, storeFolder } from '../../server/cache/cacheFolder';
-import { Random, STOCK_FIELDS, continuousExport, generateRequests, w3cLog, writeBenchmarkLogs } from '../generator';
+import {
+  Random,
+  STOCK_FIELDS,
+  continuousExport,
+  generateRequests,
+  w3cLog,
+  appRequests,
+  portalHeading,
+  portalRow,
+  writeBenchmarkLogs,
+} from '../generator';
 import { EVERYTHING, analyse, sqlOn } from '../support/engine';
 import { log, workspace } from '../support/workspace';
 
@@ -203,6 +213,23 @@ test('a file shared between threads gives the rows that a plain reading does', a
   // A segment is named after its process, load and thread.
   expect(new Set(segmentsIn(cache).map((file) => path.basename(file).split('-')[2])).size).toBeGreaterThan(1);
   expect(segmentsIn(cache).reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThan(made.bytes * 0.15);
+});
+
+test('so does a CSV file whose rows span lines', async ({ skip }) => {
+  skip(availableParallelism() < 2, 'NOT TESTED: one processor never splits a file');
+  const records = [...appRequests(80_000)];
+  // The second line of each value would pass for a row, if a thread began there.
+  const note = (index: number) => (index % 50 === 0 ? `a\n${portalRow(records[index]).repeat(20)}\nb` : 'a');
+  const rows = records.map((record, index) => portalRow({ ...record, Note: note(index) }));
+  const { folder, cache } = workspace({ 'a.csv': [portalHeading({ ...records[0], Note: '' }), ...rows].join('\n') });
+  await analyse([folder], cache, async (analysis) => {
+    expect((await analysis.load()).files).toMatchObject([{ lines: 83_201, entries: 80_000, malformed: 0 }]);
+    const found = await sqlOn(analysis, 'SELECT line, Id FROM requests ORDER BY line');
+    const lineOf = (index: number) => 2 + index + 2 * Math.ceil(index / 50);
+    expect(found.length).toBe(80_000);
+    expect(found.filter(({ line, Id }, index) => line !== lineOf(index) || Id !== records[index].Id)).toEqual([]);
+  });
+  expect(new Set(segmentsIn(cache).map((file) => path.basename(file).split('-')[2])).size).toBeGreaterThan(1);
 });
 
 test('a cancelled load leaves nothing behind, and the next one is whole', async () => {

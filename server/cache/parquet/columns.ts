@@ -20,6 +20,25 @@ export abstract class DictionaryColumn {
 /** Past this many collisions a value is simply added again, so crafted input cannot make reading slow. */
 const MAX_PROBES = 24;
 
+/** A column that has brought this many values in a row, all of them new, holds ids: looking those up is wasted. */
+const UNIQUE_AFTER = 4096;
+
+/** A longer string is mostly unique, and is not looked up. */
+const SHORT_STRING = 1024;
+const encoded = Buffer.allocUnsafeSlow(SHORT_STRING * 3);
+const encodedView = new DataView(encoded.buffer);
+
+/** Returns the length in `encoded`. A loop is faster than the call into Node for a few ASCII characters. */
+function encode(value: string): number {
+  if (value.length > 48) return encoded.write(value);
+  for (let at = 0; at < value.length; at++) {
+    const code = value.charCodeAt(at);
+    if (code > 0x7f) return encoded.write(value);
+    encoded[at] = code;
+  }
+  return value.length;
+}
+
 /** For values of one length up to four bytes, no two have the same hash. */
 function hashOf(source: DataView, start: number, end: number): number {
   const length = end - start;
@@ -50,25 +69,11 @@ export class TextColumn extends DictionaryColumn {
   private slots = new Int32Array(128);
   /** By id, where the entry's length and bytes start. */
   private offsets = new Int32Array(64);
-  private readonly strings = new Map<string, number>();
+  /** Whether a value has come twice in this group. */
+  private repeats = false;
 
   setBytes(row: number, source: DataView, start: number, end: number): void {
-    const length = end - start;
-    const hash = hashOf(source, start, end);
-    const { slots } = this;
-    const mask = slots.length - 2;
-    let slot = (hash << 1) & mask;
-    for (let probes = 0; slots[slot + 1] !== 0 && probes < MAX_PROBES; probes++) {
-      if (slots[slot] === hash && this.holds(slots[slot + 1], source, start, length)) {
-        this.ids[row] = slots[slot + 1];
-        return;
-      }
-      slot = (slot + 2) & mask;
-    }
-    this.copy(source, start, length);
-    slots[slot] = hash;
-    this.ids[row] = slots[slot + 1] = this.size;
-    if (this.size * 4 > slots.length) this.growSlots();
+    this.ids[row] = this.idOfBytes(source, start, end);
   }
 
   setString(row: number, value: string): void {
@@ -76,16 +81,10 @@ export class TextColumn extends DictionaryColumn {
   }
 
   idOf(value: string): number {
-    // Long values are mostly unique, and looking them up would cost time and memory for nothing.
-    const isShort = value.length <= 160;
-    let id = isShort ? this.strings.get(value) : undefined;
-    if (id === undefined) {
-      const to = this.append(Buffer.byteLength(value));
-      this.bytes.write(value, to);
-      id = this.size;
-      if (isShort) this.strings.set(value, id);
-    }
-    return id;
+    if (value.length <= SHORT_STRING) return this.idOfBytes(encodedView, 0, encode(value));
+    const to = this.append(Buffer.byteLength(value));
+    this.bytes.write(value, to);
+    return this.size;
   }
 
   dictionary(): Uint8Array {
@@ -96,7 +95,27 @@ export class TextColumn extends DictionaryColumn {
     super.reset(rows);
     this.used = 0;
     this.slots.fill(0);
-    this.strings.clear();
+    this.repeats = false;
+  }
+
+  private idOfBytes(source: DataView, start: number, end: number): number {
+    const length = end - start;
+    if (!this.repeats && this.size >= UNIQUE_AFTER) return this.copy(source, start, length);
+    const hash = hashOf(source, start, end);
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    for (let probes = 0; slots[slot + 1] !== 0 && probes < MAX_PROBES; probes++) {
+      if (slots[slot] === hash && this.holds(slots[slot + 1], source, start, length)) {
+        this.repeats = true;
+        return slots[slot + 1];
+      }
+      slot = (slot + 2) & mask;
+    }
+    slots[slot] = hash;
+    slots[slot + 1] = this.copy(source, start, length);
+    if (this.size * 4 > slots.length) this.growSlots();
+    return this.size;
   }
 
   private holds(id: number, source: DataView, start: number, length: number): boolean {
@@ -121,12 +140,13 @@ export class TextColumn extends DictionaryColumn {
     return view.getFloat64(from + last, true) === source.getFloat64(start + last, true);
   }
 
-  private copy(source: DataView, start: number, length: number): void {
+  private copy(source: DataView, start: number, length: number): number {
     const to = this.append(length);
     const { view } = this;
     let at = 0;
     for (; at + 4 <= length; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
     for (; at < length; at++) view.setUint8(to + at, source.getUint8(start + at));
+    return this.size;
   }
 
   /** Opens an entry and returns where its bytes go. */
@@ -171,7 +191,8 @@ export class NumberColumn extends DictionaryColumn {
   readonly values = new Float64Array(ROWS_PER_GROUP + 1);
   /** The ids of small whole numbers, by value. */
   private readonly direct = new Int32Array(DIRECT_RANGE);
-  private readonly others = new Map<number, number>();
+  /** The ids of other numbers, by a hash. One that is pushed out is added again. */
+  private readonly others = new Int32Array(DIRECT_RANGE);
   private lastId = 0;
 
   constructor(readonly type: NumberType) {
@@ -189,9 +210,9 @@ export class NumberColumn extends DictionaryColumn {
   }
 
   idOf(value: number): number {
-    let id = this.others.get(value);
-    if (id === undefined) this.others.set(value, (id = this.append(value)));
-    return id;
+    const slot = Math.imul((value | 0) ^ (value * 65_521), 0x9e3779b1) >>> 16;
+    const id = this.others[slot];
+    return id !== 0 && this.values[id] === value ? id : (this.others[slot] = this.append(value));
   }
 
   dictionary(): Uint8Array {
@@ -199,17 +220,19 @@ export class NumberColumn extends DictionaryColumn {
     if (this.type === 'double') return new Uint8Array(entries.buffer, 8, this.size * 8);
     const words = new Int32Array(this.size * 2);
     for (let index = 0; index < this.size; index++) {
-      words[index * 2] = entries[index] % 2 ** 32;
+      words[index * 2] = entries[index] | 0;
       words[index * 2 + 1] = Math.floor(entries[index] / 2 ** 32);
     }
     return new Uint8Array(words.buffer);
   }
 
   range(): [min: number, max: number] {
-    let [min, max] = [Infinity, -Infinity];
-    for (let id = 1; id <= this.size; id++) {
-      min = Math.min(min, this.values[id]);
-      max = Math.max(max, this.values[id]);
+    const { values, size } = this;
+    let min = Infinity;
+    let max = -Infinity;
+    for (let id = 1; id <= size; id++) {
+      if (values[id] < min) min = values[id];
+      if (values[id] > max) max = values[id];
     }
     return [min, max];
   }
@@ -217,7 +240,7 @@ export class NumberColumn extends DictionaryColumn {
   override reset(rows: number): void {
     super.reset(rows);
     this.direct.fill(0);
-    this.others.clear();
+    this.others.fill(0);
     this.lastId = 0;
   }
 

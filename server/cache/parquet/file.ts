@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
+import { type ZlibOptions, constants, gzipSync } from 'node:zlib';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { deltaBinaryPack } from 'hyparquet-writer/src/delta.js';
@@ -20,6 +20,11 @@ const LINE: SchemaElement = { name: 'line', type: 'INT32', repetition_type: 'REQ
 const HOT_COLUMNS = new Set(['cs_uri_stem', 'c_ip']);
 /** A smaller dictionary is outweighed by its indexes, which do not shrink. */
 const COMPRESS_FROM_BYTES_PER_ROW = 3;
+
+const WITH_REPEATS: ZlibOptions = { level: 1 };
+const WITHOUT_REPEATS: ZlibOptions = { strategy: constants.Z_HUFFMAN_ONLY };
+const SAMPLE_BYTES = 8 * 1024;
+const WORTHWHILE_GAIN = 1.5;
 
 /**
  * Writes row groups whose columns are dictionary-encoded already. Libraries take values and encode them
@@ -113,8 +118,8 @@ export class ParquetFile {
     const dictionary = column?.dictionary();
     const start = this.offset;
     let plainBytes = 0;
-    const writePage = (body: Uint8Array, header: Partial<PageHeader>, level: number): void => {
-      const stored = compress ? gzipSync(body, { level, chunkSize: 256 * 1024 }) : Buffer.from(body);
+    const writePage = (body: Uint8Array, header: Partial<PageHeader>, packing: ZlibOptions): void => {
+      const stored = compress ? gzipSync(body, { ...packing, chunkSize: 256 * 1024 }) : Buffer.from(body);
       const writer = new ByteWriter(64);
       writePageHeader(writer, {
         ...header,
@@ -129,13 +134,13 @@ export class ParquetFile {
       writePage(
         dictionary,
         { type: 'DICTIONARY_PAGE', dictionary_page_header: { num_values: column.size, encoding: 'PLAIN' } },
-        3,
+        compress ? packingOf(dictionary) : {},
       );
     }
     const dataOffset = this.offset;
     const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
     // Packed indexes do not shrink, so they are only wrapped.
-    writePage(data, { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } }, 0);
+    writePage(data, { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } }, { level: 0 });
     return {
       type: element.type ?? 'BYTE_ARRAY',
       encodings: [encoding],
@@ -160,6 +165,14 @@ export class ParquetFile {
     this.hash.update(bytes);
     writeFileSync(this.descriptor, bytes);
   }
+}
+
+/** Looking for repeats takes three times as long as the rest of gzip, and in random ids it finds next to none. */
+function packingOf(dictionary: Uint8Array): ZlibOptions {
+  if (dictionary.length < SAMPLE_BYTES * 16) return WITH_REPEATS;
+  const sample = dictionary.subarray(-SAMPLE_BYTES);
+  const gain = gzipSync(sample, WITHOUT_REPEATS).length / gzipSync(sample, WITH_REPEATS).length;
+  return gain < WORTHWHILE_GAIN ? WITHOUT_REPEATS : WITH_REPEATS;
 }
 
 function schemaOf(name: string, column: DictionaryColumn): SchemaElement {

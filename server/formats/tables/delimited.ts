@@ -75,6 +75,8 @@ export function rowEnd(bytes: Buffer, start: number): number {
 
 /** Whether a line is sure to be one row: no directive, blank line or heading, and not the start of more. */
 export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
+  const first = bytes[bytes[start] === QUOTE ? start + 1 : start];
+  if (first >= 0x30 && first <= 0x39) return rowEnd(bytes, start) === end;
   const text = bytes.toString('latin1', start, end);
   return /^"?\w/.test(text) && !mayBeHeading(text) && !UNDER_HEADING.test(text.trim()) && rowEnd(bytes, start) === end;
 }

@@ -24,8 +24,25 @@ export interface TableRow {
   notices?: string[];
 }
 
-const TIME_ROLES = new Set<string | undefined>(['date', 'time', 'date_time']);
-const HOLDS_JSON = /^(properties|customDimensions|customMeasurements)$/i;
+export const TIME_ROLES = new Set<string | undefined>(['date', 'time', 'date_time']);
+export const HOLDS_JSON = /^(properties|customDimensions|customMeasurements)$/i;
+/** The keys of `context.location`, and the roles that fill them. */
+export const LOCATION = { clientip: 'c_ip', country: 'country', province: 'province', city: 'city' };
+
+/** Exports give some objects as text. */
+export function fieldValue(name: string, value: unknown): unknown {
+  return typeof value === 'string' && value[0] === '{' && HOLDS_JSON.test(name)
+    ? (embeddedObject(value) ?? value)
+    : value;
+}
+
+export const isIdentifier = (key: string): boolean => key.endsWith('id');
+
+/** A value of delimited text is a number if it is spelled as JSON would spell that. */
+export function typedText(text: string, key: string): string | number {
+  const number = isIdentifier(key) ? NaN : Number(text);
+  return Number.isFinite(number) && String(number) === text ? number : text;
+}
 
 /** What a row says that it is, or else its heading. */
 export function kindOf(cells: Cells): RowKind | undefined {
@@ -47,10 +64,7 @@ export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonOb
   const { heading } = cells;
   const timestamp = cells.timestamp();
   const fields = product.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
-  for (const name in fields) {
-    const value = fields[name];
-    if (typeof value === 'string' && HOLDS_JSON.test(name)) fields[name] = embeddedObject(value) ?? value;
-  }
+  for (const name in fields) fields[name] = fieldValue(name, fields[name]);
   const isTelemetry = product.source === 'telemetry';
   const dimensions = isTelemetry ? fields[heading.names[cells.at('dimensions')]] : undefined;
   const request = table === 'requests' ? requestOf(cells, product, dimensions) : undefined;
@@ -62,10 +76,10 @@ export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonOb
     const first = (role: string): unknown => cells.values[heading.places[role]?.[0] ?? -1];
     fields.context ??= {
       location: {
-        clientip: first('c_ip'),
-        country: first('country'),
-        province: first('province'),
-        city: first('city'),
+        clientip: first(LOCATION.clientip),
+        country: first(LOCATION.country),
+        province: first(LOCATION.province),
+        city: first(LOCATION.city),
       },
     };
   }
@@ -99,9 +113,10 @@ function typedFields(cells: Cells): JsonObject {
     // SQL names ignore case. Twins share a column, unless both have a value.
     while (seen.has(name.toLowerCase())) name += '_2';
     seen.add(name.toLowerCase());
-    const number = roles[at] === 'time_taken' ? cells.number('time_taken', false) : Number(value);
-    const isNumber = roles[at] === 'time_taken' || (String(number) === value && !keys[at].endsWith('id'));
-    fields[name] = isNumber && Number.isFinite(number) ? number : value;
+    if (roles[at] === 'time_taken') {
+      const duration = cells.number('time_taken', false);
+      fields[name] = Number.isFinite(duration) ? duration : value;
+    } else fields[name] = typedText(value as string, keys[at]);
   }
   return fields;
 }

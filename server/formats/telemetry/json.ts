@@ -77,3 +77,11 @@ function countUpToLimit(text: string, char: string): number {
   for (let at = text.indexOf(char); at >= 0 && count <= LIMITS.jsonDepth; at = text.indexOf(char, at + 1)) count++;
   return count;
 }
+
+/** DuckDB rejects half a surrogate pair, which a message cut short by an SDK can end in. */
+export function wellFormedJson(value: unknown): string {
+  const json = JSON.stringify(value);
+  return json.includes('\\ud')
+    ? json.replace(/\\(?:\\|(ud[89a-f]..))/g, (escape, lone) => (lone ? '\uFFFD' : escape))
+    : json;
+}

@@ -1,4 +1,6 @@
 import { LIMITS } from '../../../common/limits';
+import { DirectJsonLines } from '../direct/jsonLines';
+import { isFlatTelemetry } from '../direct/recordPlans';
 import { lineEnd } from '../lines';
 import type { Problem } from '../problem';
 import { HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, noLines } from '../rows';
@@ -14,6 +16,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   line: number;
   private counts = noLines();
   private writer: TableRowWriter;
+  private direct: DirectJsonLines | undefined;
   private readonly spelling: Spelling;
   private readonly framer: DocumentFramer | undefined;
   /** Of the table whose rows are being read, in the answer to a query. */
@@ -44,10 +47,18 @@ export class TelemetryRows implements RowMaker, JsonSink {
         this.problem(TOO_LARGE, this.line);
         continue;
       }
+      if (this.direct?.write(bytes, start, end, this.line)) {
+        this.counts.entries++;
+        continue;
+      }
       const whole = bytes.toString('utf8', start, end).replaceAll('\0', '');
       const text = whole.trim();
       if (text === '') this.counts.blanks++;
-      else if (!this.framer) this.text(text, this.line);
+      else if (!this.framer) {
+        const [row, other] = this.text(text, this.line);
+        if (row && 'table' in row && !other && isFlatTelemetry(row))
+          (this.direct ??= new DirectJsonLines(this.writer, this.spelling)).learn(bytes, start, end, row);
+      }
       // The lines that only continue a record or frame the records count as directives.
       else if (!this.framer.push(text, whole.search(/\S/), this.line)) this.counts.directives++;
     }
@@ -63,7 +74,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
     return columns !== undefined;
   }
 
-  text(json: string, line: number): void {
+  text(json: string, line: number): Results {
     const results = this.resultsOf(json);
     if (results.length === 0) this.counts.directives++;
     for (const result of results) {
@@ -73,6 +84,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
         if (result.warning) this.sink.addProblem(result.warning, line);
       } else this.problem(result, line);
     }
+    return results;
   }
 
   problem(problem: Problem, line: number): void {
@@ -86,7 +98,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
     const { profile, hours } = this.writer.describe();
     const ambiguity = dateOrderNotice(start.state);
     if (ambiguity) profile.notices.push(ambiguity);
-    [this.counts, this.writer] = [noLines(), new TableRowWriter(start, this.sink)];
+    [this.counts, this.writer, this.direct] = [noLines(), new TableRowWriter(start, this.sink), undefined];
     return { counts, profile, state: start.state, hours };
   }
 

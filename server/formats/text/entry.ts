@@ -1,5 +1,6 @@
 import { LIMITS } from '../../../common/limits';
 import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../../common/time';
+import { Moments } from '../moments';
 import type { ReadOptions } from '../options';
 import { type Problem, type ProblemCode, quoted } from '../problem';
 import { localToUtc } from '../zone';
@@ -24,8 +25,7 @@ export class Entry {
   /** The last ten-byte date and its value: it rarely changes. */
   private readonly lastDate = new Int32Array(3);
   private lastDay = NaN;
-  private lastDateTime = '';
-  private lastMoment = NaN;
+  private readonly moments = new Moments((text) => parseDateTime(text, this.state.dayFirst === true));
   private readonly toUtc: ((wallClock: number) => number) | undefined;
 
   constructor(
@@ -51,7 +51,7 @@ export class Entry {
       if (Number.isNaN(this.timeOfDay)) return this.fault(layout, time, 'bad-time', 'is not a possible time');
     }
     if (datetime >= 0 && date < 0 && !values.isAbsent(datetime)) {
-      this.day = this.readDateTime(values.text(datetime));
+      this.day = this.moments.read(bytes, values.view, starts[datetime], ends[datetime]);
       this.timeOfDay = 0;
       if (Number.isNaN(this.day)) return this.fault(layout, datetime, 'bad-date', 'is not a possible date and time');
     }
@@ -106,14 +106,6 @@ export class Entry {
       this.lastDay = parseDate(values.text(field), this.state.dayFirst === true);
     }
     return this.lastDay;
-  }
-
-  private readDateTime(text: string): number {
-    if (text !== this.lastDateTime) {
-      this.lastDateTime = text;
-      this.lastMoment = parseDateTime(text, this.state.dayFirst === true);
-    }
-    return this.lastMoment;
   }
 
   private badDate(layout: Layout, field: number): Problem {

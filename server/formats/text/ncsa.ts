@@ -1,3 +1,4 @@
+import { Literal } from '../literal';
 import { Extras, type Finding, type Word, readFurther, readOpening, wordsOf } from './ncsaExtras';
 import { isAddress } from './numbers';
 import { QUOTE, SPACE } from './split';
@@ -16,18 +17,19 @@ export const NCSA_FIELDS =
 export const [NCSA_TIME, NCSA_STATUS] = [3, 7];
 
 /** Far longer than any prefix, host name and list of proxies. */
-const LONGEST_OPENING = 2048;
+export const LONGEST_OPENING = 2048;
+const HTTP = new Literal(Buffer.from('HTTP/'));
 const NOTHING: Finding[] = [];
 const BEFORE_REFERER = /^(?:[\d.-]+ ){1,6}(?="(?:-?|[a-z-]+:\/\/[^"]*)" ")/;
 
-function find(bytes: Buffer, byte: number, from: number, to: number): number {
+export function find(bytes: Buffer, byte: number, from: number, to: number): number {
   while (from < to && bytes[from] !== byte) from++;
   return from;
 }
 
 /** Adds the method, target and version of the request line between `start` and `end`. */
-export function pushRequest(values: Values, start: number, end: number): void {
-  const { bytes } = values;
+export function pushRequest(values: Values, start: number, end: number, mayHoldQuotes = true): void {
+  const { bytes, view } = values;
   const verbEnd = find(bytes, SPACE, start, end);
   if (verbEnd === end) {
     // A request that the server could not parse is still a request.
@@ -36,11 +38,12 @@ export function pushRequest(values: Values, start: number, end: number): void {
     values.push(end, end);
     return;
   }
-  const lastSpace = bytes.lastIndexOf(SPACE, end - 1);
-  const hasVersion = lastSpace > verbEnd && bytes.toString('latin1', lastSpace + 1, lastSpace + 6) === 'HTTP/';
+  let lastSpace = end - 1;
+  while (bytes[lastSpace] !== SPACE) lastSpace--;
+  const hasVersion = lastSpace > verbEnd && HTTP.isAt(view, lastSpace + 1, bytes.length);
   const targetEnd = hasVersion ? lastSpace : end;
   values.push(start, verbEnd);
-  values.push(verbEnd + 1, targetEnd, find(bytes, QUOTE, verbEnd, targetEnd) < targetEnd);
+  values.push(verbEnd + 1, targetEnd, mayHoldQuotes && find(bytes, QUOTE, verbEnd, targetEnd) < targetEnd);
   values.push(hasVersion ? lastSpace + 1 : end, end);
 }
 
@@ -129,13 +132,26 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
     at = to + 1;
     skipSpaces();
   }
+  return pushFurther(values, hasNumbers ? numbers : at, at, end, extras, further);
+}
+
+/** Adds the values of the NCSA layout that follow the agent, which ends before `at`. `x-extra` starts at `from`. */
+export function pushFurther(
+  values: Values,
+  from: number,
+  at: number,
+  end: number,
+  extras?: Extras,
+  further: Word[] = [],
+): Finding[] {
+  const { bytes } = values;
   const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
   if (at < end && !isEmptyHeader) further.push(...wordsOf(bytes, at, end, true));
   if (further.length > 0) readFurther(further, (extras ??= new Extras()), true);
-  push(extras?.slots.host);
-  push(extras?.slots.forwarded);
-  push(extras?.slots.duration);
-  values.push(hasNumbers ? numbers : at, end);
+  values.push(extras?.slots.host?.start ?? end, extras?.slots.host?.end ?? end);
+  values.push(extras?.slots.forwarded?.start ?? end, extras?.slots.forwarded?.end ?? end);
+  values.push(extras?.slots.duration?.start ?? end, extras?.slots.duration?.end ?? end);
+  values.push(from, end);
   return extras?.findings ?? NOTHING;
 }
 

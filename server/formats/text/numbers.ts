@@ -18,6 +18,8 @@ export function readInteger(bytes: Uint8Array, start: number, end: number): numb
 }
 
 const MILLISECOND_EXPONENT: Record<TimeUnit, number> = { s: 3, ms: 0, us: -3, ns: -6 };
+/** Of ten. Looking one up is several times faster than `**`. */
+const POWERS = Float64Array.from({ length: 37 }, (_, exponent) => 10 ** exponent);
 
 /** Milliseconds, or NaN. The decimal point is moved and not multiplied, so 1.001 s is exactly 1001. */
 export function readDuration(bytes: Uint8Array, start: number, end: number, unit: TimeUnit): number {
@@ -36,7 +38,7 @@ export function readDuration(bytes: Uint8Array, start: number, end: number, unit
   }
   if (digits === 0 || digits > 30) return NaN;
   const exponent = (unit === 'ms' ? 0 : MILLISECOND_EXPONENT[unit]) - (decimals > 0 ? decimals : 0);
-  const value = exponent === 0 ? mantissa : exponent > 0 ? mantissa * 10 ** exponent : mantissa / 10 ** -exponent;
+  const value = exponent === 0 ? mantissa : exponent > 0 ? mantissa * POWERS[exponent] : mantissa / POWERS[-exponent];
   if (value > Number.MAX_SAFE_INTEGER) return NaN;
   return negative ? 0 - value : value;
 }

@@ -13,7 +13,7 @@ import { type Layout, type LayoutSource, layoutFor } from './layout';
 import type { Finding } from './ncsaExtras';
 import { readEntry } from './readings';
 import { recognise } from './recognise';
-import { COMMA, QUOTE, SEMICOLON, SPACE, TAB } from './split';
+import { SPACE, isFiller } from './split';
 import type { Values } from './values';
 
 const HASH = 0x23;
@@ -39,7 +39,7 @@ export class LogParser {
 
   private readonly state: ParserState;
   private inForce: Layout | undefined;
-  private readonly spelling: Spelling;
+  readonly spelling: Spelling;
   /** All that NCSA lines have held so far, so that the layout does not change from line to line. */
   private findings: Finding[] = [];
   private ncsa: Layout | undefined;
@@ -57,6 +57,11 @@ export class LogParser {
   /** How many of the next lines belong to the row just read. */
   get linesBelow(): number {
     return this.state.linesBelow ?? 0;
+  }
+
+  /** Whether a row under this heading would leave the state as it is, so that the parser need not see it. */
+  isBetweenRowsOf(table: HeadingRow): boolean {
+    return this.inForce?.table === table && !this.state.linesBelow && !this.state.inHeader;
   }
 
   /** A copy of the state, from which another parser carries on after the last line given. */
@@ -182,8 +187,9 @@ export class LogParser {
   }
 
   private ncsaLayout(): Layout {
-    const added = this.entry.findings.filter((finding) => !this.findings.includes(finding));
-    if (added.length > 0) [this.findings, this.ncsa] = [[...new Set([...this.findings, ...added])].sort(), undefined];
+    for (const finding of this.entry.findings)
+      if (!this.findings.includes(finding))
+        [this.findings, this.ncsa] = [[...this.findings, finding].sort(), undefined];
     return (this.ncsa ??= this.layoutOf({ syntax: 'ncsa', findings: this.findings }));
   }
 
@@ -207,11 +213,6 @@ export class LogParser {
 
 function isPadding(byte: number): boolean {
   return byte <= SPACE && (byte === CR || byte === SPACE || byte === 0 || byte === END_OF_FILE_MARK);
-}
-
-/** All that an empty row of a spreadsheet holds. */
-function isFiller(byte: number): boolean {
-  return byte === TAB || byte === SPACE || byte === COMMA || byte === SEMICOLON || byte === QUOTE;
 }
 
 /** A title or a prompt has no clock time and no path among several values; a lost entry has. */

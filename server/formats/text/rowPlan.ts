@@ -2,6 +2,7 @@ import type { Producer } from '../producers';
 import type { NumberCells, RowWriter, TextCells } from '../rows';
 import type { Entry } from './entry';
 import type { Layout } from './layout';
+import type { Values } from './values';
 
 const QUESTION_MARK = 0x3f;
 
@@ -14,6 +15,8 @@ export class RowPlan {
   private readonly timestamps: NumberCells;
   /** `cs-uri`, where it has to stand in for stem and query. */
   private readonly target: number = -1;
+  private stems: TextCells | undefined;
+  private queries: TextCells | undefined;
   /** A query field that is logged with its `?`. */
   private readonly markedQuery: number = -1;
 
@@ -46,11 +49,11 @@ export class RowPlan {
     if (this.markedQuery >= 0 && !values.isAbsent(this.markedQuery)) {
       if (values.bytes[starts[this.markedQuery]] === QUESTION_MARK) starts[this.markedQuery]++;
     }
-    if (this.target >= 0 && !values.isAbsent(this.target)) this.writeTarget(values.text(this.target));
+    if (this.target >= 0 && !values.isAbsent(this.target)) this.writeTarget(values, row);
     for (let i = 0; i < textFields.length; i++) {
       const field = textFields[i];
       if (values.isAbsent(field)) continue;
-      if (values.hasEscapes) textColumns[i].setString(row, values.text(field));
+      if (values.isEscaped(field)) textColumns[i].setString(row, values.text(field));
       else textColumns[i].setBytes(row, view, starts[field], ends[field]);
     }
     for (let i = 0; i < numberFields.length; i++) numberColumns[i].set(row, numbers[numberFields[i]]);
@@ -58,11 +61,19 @@ export class RowPlan {
     writer.endRow(line);
   }
 
-  private writeTarget(target: string): void {
-    const { writer } = this;
-    const mark = target.indexOf('?');
-    writer.text('cs_uri_stem').setString(writer.row, mark < 0 ? target : target.slice(0, mark));
-    if (mark >= 0 && mark + 1 < target.length)
-      writer.text('cs_uri_query').setString(writer.row, target.slice(mark + 1));
+  private writeTarget(values: Values, row: number): void {
+    const stems = (this.stems ??= this.writer.text('cs_uri_stem'));
+    const queries = (this.queries ??= this.writer.text('cs_uri_query'));
+    let { bytes, view } = values;
+    let start = values.starts[this.target];
+    let end = values.ends[this.target];
+    if (values.isEscaped(this.target)) {
+      bytes = Buffer.from(values.text(this.target));
+      [view, start, end] = [new DataView(bytes.buffer, bytes.byteOffset, bytes.length), 0, bytes.length];
+    }
+    let mark = start;
+    while (mark < end && bytes[mark] !== QUESTION_MARK) mark++;
+    stems.setBytes(row, view, start, mark);
+    if (mark + 1 < end) queries.setBytes(row, view, mark + 1, end);
   }
 }

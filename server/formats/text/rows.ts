@@ -1,3 +1,5 @@
+import { DirectCsvRows } from '../direct/csvRows';
+import { isFlatTelemetry } from '../direct/recordPlans';
 import { lineEnd } from '../lines';
 import type { Producer } from '../producers';
 import {
@@ -10,6 +12,7 @@ import {
   SITE_COLUMN,
   noLines,
 } from '../rows';
+import type { TableRow } from '../tables/row';
 import { TableRowWriter } from '../tables/writer';
 import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './dateOrder';
@@ -24,6 +27,7 @@ export class TextRows implements RowMaker {
   private plan: RowPlan | undefined;
   private profile = new TextProfile();
   private tableRows: TableRowWriter | undefined;
+  private direct: DirectCsvRows | undefined;
 
   constructor(
     private readonly start: RowsStart,
@@ -45,15 +49,18 @@ export class TextRows implements RowMaker {
     let { line } = this;
     for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
       end = lineEnd(bytes, start);
-      const kind = parser.parse(bytes, start, end, ++line);
+      line++;
+      if (this.direct && parser.isBetweenRowsOf(this.direct.table) && this.direct.write(bytes, start, end, line)) {
+        counts.entries++;
+        continue;
+      }
+      const kind = parser.parse(bytes, start, end, line);
       if (kind === 'entry') {
         counts.entries++;
         const { plan } = this;
         if (plan && plan.layout === parser.layout && plan.producer === parser.producer) plan.write(parser.entry, line);
-        else if (parser.row) {
-          (this.tableRows ??= new TableRowWriter(this.start, this.sink)).write(parser.row, line);
-          this.plan = undefined;
-        } else this.replan()?.write(parser.entry, line);
+        else if (parser.row) this.writeRow(parser.row, bytes, start, end, line);
+        else this.replan()?.write(parser.entry, line);
       } else if (kind === 'directive') counts.directives++;
       else if (kind === 'blank') counts.blanks++;
       else counts.malformed++;
@@ -87,7 +94,18 @@ export class TextRows implements RowMaker {
     const ambiguity = dateOrderNotice(state);
     if (ambiguity) profile.notices.push(ambiguity);
     [this.counts, this.profile, this.plan, this.tableRows] = [noLines(), new TextProfile(), undefined, undefined];
+    this.direct = undefined;
     return { counts, profile, state, hours: ofTables?.hours };
+  }
+
+  private writeRow(row: TableRow, bytes: Buffer, start: number, end: number, line: number): void {
+    const { layout, spelling, linesBelow } = this.parser;
+    const writer = (this.tableRows ??= new TableRowWriter(this.start, this.sink));
+    writer.write(row, line);
+    this.plan = undefined;
+    if (!layout?.table || linesBelow > 0 || !isFlatTelemetry(row)) return;
+    if (this.direct?.table !== layout.table) this.direct = new DirectCsvRows(layout.table, writer, spelling);
+    this.direct.learn(bytes, start, end, row);
   }
 
   private replan(): RowPlan | undefined {

@@ -45,6 +45,10 @@ export class Values {
     return length === 0 || (length === 1 && this.bytes[start] === DASH);
   }
 
+  isEscaped(index: number): boolean {
+    return this.hasEscapes && this.escaped[index] === 1;
+  }
+
   text(index: number): string {
     const text = this.bytes.toString('utf8', this.starts[index], this.ends[index]);
     return this.escaped[index] ? text.replace(/["\\]"/g, '"') : text;

@@ -132,7 +132,7 @@ function batchesOf(jobs: Job[]): Job[][] {
 }
 
 function joinResults([first, ...rest]: JobResult[]): JobResult {
-  if (!first.logs[0]?.seekable) return first;
+  if (!first.isPiece || first.logs.length === 0) return first;
   const failed = rest.find((result) => result.logs.length === 0);
   if (failed?.leftOut.length) return failed;
   if (failed)

@@ -1,0 +1,239 @@
+import fc from 'fast-check';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { parseDateTime } from '../../common/time';
+import { DirectCsvRows } from '../../server/formats/direct/csvRows';
+import { DirectJsonLines } from '../../server/formats/direct/jsonLines';
+import type { Format } from '../../server/formats/format';
+import { Moments } from '../../server/formats/moments';
+import type { ReadOptions } from '../../server/formats/options';
+import type { RowSink, RowWriter } from '../../server/formats/rows';
+import { DELIMITED } from '../../server/formats/tables';
+import { readMoment } from '../../server/formats/tables/spellings';
+import { TELEMETRY } from '../../server/formats/telemetry';
+import { splitNcsa } from '../../server/formats/text/ncsa';
+import { splitUsualNcsa } from '../../server/formats/text/usualNcsa';
+import { Values } from '../../server/formats/text/values';
+import { appRequests, portalHeading, portalRow } from '../generator';
+
+const SEED = 18;
+const RUNS = 400;
+const viewOf = (bytes: Buffer) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+afterEach(() => void vi.restoreAllMocks());
+
+/** All that a format makes of some lines: the cells of each row, the problems, and what it says of the stretch. */
+function read(format: Format, text: string, options: ReadOptions = {}) {
+  const rows: object[] = [];
+  const newWriter = (table: string): RowWriter => {
+    let cells: Record<string, unknown> = {};
+    const held: Record<string, unknown> = {};
+    return {
+      row: 0,
+      text: (column) => ({
+        setString: (_, value) => void (cells[column] = value.toWellFormed()),
+        setBytes: (_, view, start, end) =>
+          void (cells[column] = Buffer.from(view.buffer, view.byteOffset + start, end - start).toString()),
+      }),
+      number: (column, type) => ({ set: (_, value) => void (cells[column] = [type, value]) }),
+      hold: (column, value) => void (held[column] = value),
+      endRow(line) {
+        rows.push({ table, line, ...held, ...cells });
+        cells = {};
+      },
+    };
+  };
+  const writers: Record<string, RowWriter> = {};
+  const sink: RowSink = {
+    writer: (table, source) => (writers[`${source} ${table}`] ??= newWriter(`${source} ${table}`)),
+    addProblem: (problem, line) => void rows.push({ problem, line }),
+  };
+  const maker = format.newRows({ line: 0, state: {}, spansLines: false, site: undefined, options }, sink);
+  maker.read(Buffer.from(text), false);
+  return { rows, ...maker.endStretch() };
+}
+
+/** Returns how many lines took the fast path. */
+function expectSameAsPlain(format: Format, text: string, options?: ReadOptions): number {
+  const write = vi.spyOn((format === TELEMETRY ? DirectJsonLines : DirectCsvRows).prototype, 'write');
+  const fast = read(format, text, options);
+  const taken = write.mock.results.filter(({ value }) => value).length;
+  write.mockReturnValue(false);
+  expect(fast).toEqual(read(format, text, options));
+  write.mockRestore();
+  return taken;
+}
+
+const some = <T>(...values: T[]) => fc.constantFrom(...values);
+const rarely = <T>(usual: fc.Arbitrary<T>, odd: fc.Arbitrary<T>, weight = 12) =>
+  fc.oneof({ arbitrary: usual, weight }, { arbitrary: odd, weight: 1 });
+
+/** Puts, removes or replaces a few characters. */
+const edits = (...pieces: string[]) =>
+  fc.array(fc.tuple(fc.nat(), fc.nat(2), some('', ...pieces)), { minLength: 1, maxLength: 2 });
+const edited = (text: string, changes: [number, number, string][]) =>
+  changes.reduce((old, [place, count, piece]) => {
+    const at = place % (old.length + 1);
+    return old.slice(0, at) + piece + old.slice(at + count);
+  }, text);
+
+const NUMBERS = '0 1 7 200 404 500 -1 -0 01 1.0 1.5 12.50 0.25 0.000001 0.0000001 1e3 1e+21 1. .5 1.993.518 1.234'
+  .concat(' 12.345600000000001 123456789012345 9007199254740993 1e999 - +1')
+  .split(' ');
+const TIMES = [
+  ...['00:00:00Z', '00:59:59.1234567Z', '00:07:08.5Z', '00:60:00Z', '01:02:03+01:00', '01:12:13+01:00', '24:00:00Z'],
+].map((time) => `2024-03-01T${time}`);
+const TEXTS = [
+  ...['', '-', 'NULL', 'None', 'a', ' a ', 'Zürich', '😀', 'a"b', 'a\\b', 'a\nb', 'a\tb', 'a,b', 'a;b', '#a', '\u2028'],
+  ...['true', 'False', 'TRUE', 'wahr', '1,5', 'OK', 'GET /', 'GET', 'Get /', 'AppTraces', 'request', ...NUMBERS],
+  ...['{"a":1}', '{"a":"b"}', '{"a": 1}', '{"a":1.0}', '{"a":1,"a":2}', '{"b":1,"1":2}', '{"a":"\\u0041"}', '{"a":'],
+  ...['{"HttpMethod":"PUT","HttpPath":"/p"}', '{"records":[{"a":1}]}', '{"a":[1,{"b":null}]}', '{"a":[2.5,{"b":3}]}'],
+];
+const URLS = ['https://h/a', 'http://h:80/a/b?c=d', 'https://h', 'https://h?q', 'https:///a?', 'https://h/a#f?g'];
+const USUAL: Record<string, string[]> = {
+  Name: ['GET /a', 'POST /b'],
+  Url: [...URLS, 'https://h/ü?a#b', 'https://h#', '/a?b', 'HTTP://h/'],
+  Success: ['true', 'false', 'True', ''],
+  ResultCode: ['200', '404', ''],
+  DurationMs: ['12', '1.5', '12.50', '12.345600000000001', ''],
+  ItemCount: ['1', '4', '0'],
+  Id: ['123', 'abc'],
+  ClientIP: ['0.0.0.0', ''],
+  ClientCity: ['Zürich', 'Leeds', '-'],
+  OperationName: ['PUT /c'],
+  Method: ['HEAD', ''],
+  Properties: ['{"a":1}', '{"a":2}', '{"a":"b"}', '{"a":2.5}', '{"a":null}', '{"a":{"b":true}}'],
+  Other: TEXTS,
+};
+const ODD_NAMES = ['context', 'Context', 'properties', 'name', 'duration', 'time', 'category', 'message', 'TableName'];
+
+/** The names of a table, and a few rows of texts under them. */
+const table = fc
+  .tuple(
+    some('TimeGenerated', 'time', 'timestamp', 'timestamp [Local Time]'),
+    fc.subarray(Object.keys(USUAL), { minLength: 9 }),
+    rarely(fc.constant([]), fc.subarray([...ODD_NAMES, 'Url', '__proto__', '1', 'a\u0001', ''], { maxLength: 2 }), 4),
+  )
+  .chain(([time, usual, odd]) => {
+    const names = [time, ...usual, ...odd, 'Type'];
+    const types = ['AppRequests', 'AppRequests', 'AppRequests', 'AppRequests', 'AppDependencies'];
+    const valuesOf = (name: string) =>
+      name === time ? TIMES : name === 'Type' ? types : Object.hasOwn(USUAL, name) ? USUAL[name] : TEXTS;
+    const row = fc.tuple(...names.map((name) => rarely(some(...valuesOf(name)), some(...TEXTS), 30)));
+    return fc.tuple(fc.constant(names), fc.array(row, { minLength: 20, maxLength: 40 }));
+  });
+
+/** Each line comes twice, as the fast paths take only what is like a line before. */
+const damaged = (lines: string[], damage: [number, [number, number, string][]][]) =>
+  [...lines, ...damage.map(([at, changes]) => edited(lines[at % lines.length], changes))].flatMap((one) => [one, one]);
+
+describe('telemetry that is read straight from its bytes', () => {
+  const records = [...appRequests(300)];
+
+  test('is nearly all of an ordinary export', () => {
+    const json = records.map((record) => `${JSON.stringify(record)}\r\n`).join('');
+    expect(expectSameAsPlain(TELEMETRY, json)).toBeGreaterThan(290);
+    expect(expectSameAsPlain(TELEMETRY, json.replace(/,("[A-Z]\w+"):(?=["\d])(?!.*Hit)/g, ', $1: '))).toBeGreaterThan(
+      290,
+    );
+    const csv = [portalHeading(records[0]), ...records.map(portalRow), ''].join('\r\n');
+    expect(expectSameAsPlain(DELIMITED, csv)).toBeGreaterThan(290);
+  });
+
+  test('gives the rows, problems and types of the plain reading of JSON', () => {
+    const spellings = [
+      JSON.stringify,
+      (text: string) => (/^([-+.\d]|true|\{)/.test(text) && !/T\d|\d\.\d+\./.test(text) ? text : JSON.stringify(text)),
+      (text: string) => (text === '' ? 'null' : JSON.stringify(text)),
+      (text: string) => JSON.stringify(text).replace('/', '\\/').replace('ü', '\\u00fc').replace('😀', '\\ud83d'),
+    ];
+    const damage = fc.array(fc.tuple(fc.nat(), edits(...'"\\{}[],: 0.e-\0\t\r\n\uFEFF', '\\"', '\\u', 'null')));
+    const choices = fc.array(some(0, 0, 1, 1, 1, 1, 2, 3), { minLength: 17, maxLength: 18 });
+    let taken = 0;
+    const property = fc.property(table, choices, some(':', ': '), damage, ([names, rows], chosen, colon, damage) => {
+      const lines = rows.map((row, index) => {
+        const spell = (at: number) => spellings[chosen[(at + (index % 5 === 4 ? index : 0)) % chosen.length]](row[at]);
+        return `{${names.map((name, at) => JSON.stringify(name) + colon + spell(at))}}`;
+      });
+      taken += expectSameAsPlain(TELEMETRY, `${damaged(lines, damage).join('\n')}\n`);
+    });
+    fc.assert(property, { seed: SEED, numRuns: RUNS });
+    expect(taken).toBeGreaterThan(RUNS * 5);
+  });
+
+  test('gives those of the plain reading of CSV', () => {
+    const damage = fc.array(fc.tuple(fc.nat(), edits(...'",;\t #\\0.-\0\r\n\uFEFF', '""', '","', '\n#Date: x\n')));
+    const options = some<ReadOptions>({}, { localTimeZone: 'Europe/Berlin' });
+    const style = fc.tuple(
+      some(',', ',', ';', '\t'),
+      some(/^\w*$/, /^[^",;\t\n]*$/, /^$/),
+      some('\n', '\r\n'),
+      fc.nat(3),
+    );
+    let taken = 0;
+    const property = fc.property(table, style, damage, options, ([names, rows], style, damage, options) => {
+      const [separator, bare, newline, turn] = style;
+      const lineOf = (row: string[]) =>
+        [...row.slice(turn), ...row.slice(0, turn)]
+          .map((text) => (bare.test(text) ? text : `"${text.replaceAll('"', '""')}"`))
+          .join(separator);
+      const lines = [lineOf(names), ...damaged(rows.map(lineOf), damage), lineOf(names), lineOf(rows[0]), ''];
+      taken += expectSameAsPlain(DELIMITED, lines.join(newline), options);
+    });
+    fc.assert(property, { seed: SEED, numRuns: RUNS });
+    expect(taken).toBeGreaterThan(RUNS * 5);
+  });
+});
+
+test('a time that is read by the one before is the time that parsing gives', () => {
+  const spellings = [
+    ...['2024-03-01T14:§Z', '2024-03-01 14:§', '01/Mar/2024:23:§ -0530', '2024-03-01T14:§+01:00', '2024-03-01:§'],
+    ...['3/1/2024, 12:§ AM', '3/1/2024, 1:§ p.m.', '1. 3. 24 14:§', '2024/3/1 下午2:§', '14 Mar 2024 2:§ PM GMT+0100'],
+  ];
+  const clock = fc
+    .tuple(fc.nat(61), fc.nat(61), some('', '', '.', ',5', '.1', '.12', '.999', '.1234567', '.1234567890', ':00'))
+    .map(([minute, second, rest]) => `${String(minute).padStart(2, '0')}:${String(second).padStart(2, '0')}${rest}`);
+  const clocks = fc.array(fc.tuple(clock, rarely(fc.constant([]), edits(...'0:. TZ,'), 4)), { minLength: 6 });
+  const parser = some(parseDateTime, (text: string) => readMoment(text, false));
+  const property = fc.property(some(...spellings), clocks, parser, (spelling, clocks, parse) => {
+    const moments = new Moments(parse);
+    for (const [clock, changes] of clocks) {
+      const text = edited(spelling.replace('§', clock), changes);
+      const bytes = Buffer.from(text);
+      expect([text, moments.read(bytes, viewOf(bytes), 0, bytes.length)]).toEqual([text, parse(text)]);
+    }
+  });
+  fc.assert(property, { seed: SEED, numRuns: RUNS * 5 });
+});
+
+test('a usual NCSA line is split as any other would be', () => {
+  const line = fc
+    .tuple(
+      some('10.0.0.1 - -', '2001:db8::1 - jo', '[::1]:80 - "jo"', 'example.com - -', '1.2.3.4 - [01/x'),
+      some(' [01/Mar/2024:00:00:00 +0000] '),
+      some('"GET /a?b HTTP/1.1"', '"GET /ü b"', '"-"', '""', '"GET /\\"a HTTP/2"', '"\\x16\\x03"'),
+      some(' 200 12', ' 404 -'),
+      some('', ' "-" "-"', ' "https://a/" "Mozilla/5.0 (X11)"', ' "" ""', ' "-"'),
+      some('', '', ' 0.123', ' 1234567.5', ' 1.5', ' 1234', ' "-"', ' "1.2.3.4" 0.5', ' rt=0.100', '  7'),
+      rarely(fc.constant([]), edits(...'"\\ []-/.0\t', '" "'), 1),
+    )
+    .map((parts) => edited(parts.slice(0, -1).join(''), parts[6]));
+  const values = new Values();
+  const splitBy = (split: typeof splitNcsa, text: string) => {
+    values.use(Buffer.from(`${text}\n"`));
+    const findings = split(values, 0, values.bytes.length - 2);
+    const places = Array.from({ length: values.count }, (_, at) => [
+      values.starts[at],
+      values.ends[at],
+      values.text(at),
+    ]);
+    return findings && { findings, places };
+  };
+  let taken = 0;
+  const property = fc.property(line, (text) => {
+    const usual = splitBy(splitUsualNcsa, text);
+    if (usual) expect(usual).toEqual(splitBy(splitNcsa, text));
+    taken += usual ? 1 : 0;
+  });
+  fc.assert(property, { seed: SEED, numRuns: RUNS * 50 });
+  expect(taken).toBeGreaterThan(RUNS * 4);
+});
