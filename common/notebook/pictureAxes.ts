@@ -27,12 +27,14 @@ export function timeAxis(min: number, max: number): Axis {
     const short = clock.slice(0, step < MINUTE_MS ? 8 : 5);
     return index === 0 || time % DAY_MS === 0 ? `${day} ${short}` : short;
   };
-  return { min, max, ticks: multiples(step, min, max).map((time, index) => [time, label(time, index)]) };
+  const times = multiples(step, min, max).filter((time) => !Number.isNaN(new Date(time).getTime()));
+  return { min, max, ticks: times.map((time, index) => [time, label(time, index)]) };
 }
 
 /** With `widened`, it ends on round values. */
 export function numberAxis(least: number, most: number, widened: boolean): Axis {
-  const span = most - least || 1;
+  // Values may be all the same, or closer than floating point can divide.
+  const span = most - least > 1e-100 ? most - least : Math.max(1, Math.abs(least));
   const magnitude = 10 ** Math.floor(Math.log10(span / 6));
   const step = magnitude * ([1, 2, 5].find((factor) => span / (magnitude * factor) <= 6) ?? 10);
   const [min, max] = widened

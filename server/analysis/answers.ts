@@ -101,7 +101,12 @@ async function reportAnswer(
 async function sessionHits(analysis: Analysis, asked: Asked, limit: number, work: Work): Promise<Answer> {
   const { notices, about } = await reportAnswer(analysis, 'sessions', asked, 1, work);
   return analysis.use(work, async (context) => {
-    const sql = sessionListSql(context, { ...asked.values, filter: asked.filter }, asked.values.top as number, true);
+    const sql = await sessionListSql(
+      context,
+      { ...asked.values, filter: asked.filter },
+      asked.values.top as number,
+      true,
+    );
     const rows: Cell[][] = [];
     for await (const set of context.run(sql + limitClause({ limit: limit + 1 }))) rows.push(...set.rows);
     const total = rows.length > limit ? undefined : rows.length;

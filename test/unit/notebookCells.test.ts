@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { askedFor, codeCellOf, markdownCellOf } from '../../common/notebook/additions';
 import { withChart } from '../../common/notebook/magics';
+import { pictureOf } from '../../common/notebook/picture';
 import { OPERATORS, equals, narrowed } from '../../common/protocol/filter';
 import type { ChartChoice } from '../../common/protocol/notebook';
 import { CellFailure, parseCell } from '../../server/notebook/cell';
@@ -74,5 +75,27 @@ test('log text in a note is no Markdown', () => {
   const note = '90% of 1,200 requests (12.5 s) were for /a_b, ![x](http://x.example) <b> `$x$` www.x.example.';
   expect(markdownCellOf({ title: 'Outage', note, content: { sql: '' } })).toBe(
     '## Outage\n\n90% of 1,200 requests (12.5 s) were for `/a_b`, `![x](http://x.example)` `<b>` `` `$x$` `` `www.x.example`.',
+  );
+});
+
+test('any result can be drawn as a picture', () => {
+  const number = fc.oneof(
+    fc.integer(),
+    fc.double({ min: -1e18, max: 1e18, noNaN: true }),
+    fc.constantFrom(null, 0, 'NaN'),
+  );
+  const time = fc.option(fc.date({ noInvalidDate: true }).map((date) => date.toISOString()));
+  const places = { number, time, other: fc.option(awkward) };
+  const set = fc.constantFrom('number', 'time', 'other').chain((kind) =>
+    fc.record({
+      columns: fc.constant([kind, 'number'].map((one) => ({ name: one, type: '', kind: one }))),
+      rows: fc.array(fc.tuple(places[kind], number), { minLength: 1 }),
+    }),
+  );
+  fc.assert(
+    fc.property(set, fc.constantFrom('line', 'bar'), (drawn, kind) => {
+      expect(pictureOf({ kind, label: '', set: drawn } as any)).not.toMatch(/="[^"]*(NaN|Infinity)/);
+    }),
+    SEED,
   );
 });
