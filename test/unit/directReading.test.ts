@@ -8,6 +8,7 @@ import { Moments } from '../../server/formats/moments';
 import type { ReadOptions } from '../../server/formats/options';
 import type { RowSink, RowWriter } from '../../server/formats/rows';
 import { DELIMITED } from '../../server/formats/tables';
+import { rowEnd, rowEndByQuotes } from '../../server/formats/tables/delimited';
 import { readMoment } from '../../server/formats/tables/spellings';
 import { TELEMETRY } from '../../server/formats/telemetry';
 import { splitNcsa } from '../../server/formats/text/ncsa';
@@ -203,6 +204,15 @@ test('a time that is read by the one before is the time that parsing gives', () 
     }
   });
   fc.assert(property, { seed: SEED, numRuns: RUNS * 5 });
+});
+
+test('the end of a row that is told by the next line is the one that its quotes give', () => {
+  const text = fc.array(some('"', '"', '""', ',', ';', '\n', '\r\n', 'a', '"a",'), { maxLength: 16 });
+  const property = fc.property(text, (pieces) => {
+    const bytes = Buffer.from(pieces.join(''));
+    expect(rowEnd(bytes, 0)).toBe(rowEndByQuotes(bytes, 0));
+  });
+  fc.assert(property, { seed: SEED, numRuns: RUNS * 50 });
 });
 
 test('a usual NCSA line is split as any other would be', () => {

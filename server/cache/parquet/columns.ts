@@ -20,8 +20,9 @@ export abstract class DictionaryColumn {
 /** Past this many collisions a value is simply added again, so crafted input cannot make reading slow. */
 const MAX_PROBES = 24;
 
-/** A column that has brought this many values in a row, all of them new, holds ids: looking those up is wasted. */
+/** A column with this many values, of which hardly any came again, holds ids: looking those up is wasted. */
 const UNIQUE_AFTER = 4096;
+const NEW_VALUES_PER_REPEAT = 32;
 
 /** A longer string is mostly unique, and is not looked up. */
 const SHORT_STRING = 1024;
@@ -69,8 +70,8 @@ export class TextColumn extends DictionaryColumn {
   private slots = new Int32Array(128);
   /** By id, where the entry's length and bytes start. */
   private offsets = new Int32Array(64);
-  /** Whether a value has come twice in this group. */
-  private repeats = false;
+  /** How often a value was found in this group. */
+  private repeats = 0;
 
   setBytes(row: number, source: DataView, start: number, end: number): void {
     this.ids[row] = this.idOfBytes(source, start, end);
@@ -95,19 +96,20 @@ export class TextColumn extends DictionaryColumn {
     super.reset(rows);
     this.used = 0;
     this.slots.fill(0);
-    this.repeats = false;
+    this.repeats = 0;
   }
 
   private idOfBytes(source: DataView, start: number, end: number): number {
     const length = end - start;
-    if (!this.repeats && this.size >= UNIQUE_AFTER) return this.copy(source, start, length);
+    if (this.size >= UNIQUE_AFTER && this.size > this.repeats * NEW_VALUES_PER_REPEAT)
+      return this.copy(source, start, length);
     const hash = hashOf(source, start, end);
     const { slots } = this;
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
     for (let probes = 0; slots[slot + 1] !== 0 && probes < MAX_PROBES; probes++) {
       if (slots[slot] === hash && this.holds(slots[slot + 1], source, start, length)) {
-        this.repeats = true;
+        this.repeats++;
         return slots[slot + 1];
       }
       slot = (slot + 2) & mask;

@@ -59,6 +59,21 @@ export function isFrame(bytes: Buffer, start: number, end: number, syntax: Synta
  * It is -1 where the bytes end inside such a value. A quote that is never closed properly groups nothing.
  */
 export function rowEnd(bytes: Buffer, start: number): number {
+  const end = lineEnd(bytes, start);
+  return surelyBeginsRow(bytes, end + 1) ? end : rowEndByQuotes(bytes, start);
+}
+
+/** A line cannot go on with a quoted value if its first quote could not close that. Most exports have one early. */
+function surelyBeginsRow(bytes: Buffer, start: number): boolean {
+  for (let at = start, end = Math.min(start + 64, bytes.length - 1); at < end; at++) {
+    if (bytes[at] !== QUOTE) continue;
+    const next = bytes[at + 1];
+    return next !== QUOTE && next !== CR && next !== LF && !isSeparator(next);
+  }
+  return false;
+}
+
+export function rowEndByQuotes(bytes: Buffer, start: number): number {
   const limit = start + LIMITS.lineBytes;
   let [at, quotedValues] = [start, 0];
   for (; at < bytes.length && bytes[at] !== LF; at++) {
