@@ -24,7 +24,7 @@ const COMPRESS_FROM_BYTES_PER_ROW = 3;
 const WITH_REPEATS: ZlibOptions = { level: 1 };
 const WITHOUT_REPEATS: ZlibOptions = { strategy: constants.Z_HUFFMAN_ONLY };
 const SAMPLE_BYTES = 8 * 1024;
-const WORTHWHILE_GAIN = 1.5;
+const WORTHWHILE_GAIN = 1.25;
 
 /**
  * Writes row groups whose columns are dictionary-encoded already. Libraries take values and encode them

@@ -6,8 +6,8 @@ import { HOLDS_JSON, TIME_ROLES, type TableRow, fieldValue, isIdentifier, typedT
 import { readMoment } from '../tables/spellings';
 import type { TableRowWriter } from '../tables/writer';
 import { wellFormedJson } from '../telemetry/json';
-import { QUOTE, SPACE, isFiller, plainEnd } from '../text/split';
-import { MISSING, MOST_BYTES, ODD, RawRecord, STRING, SeenKinds, kindOfNumber, numberEnd } from './rawRecord';
+import { QUOTE, SPACE, isFiller } from '../text/split';
+import { MISSING, MOST_BYTES, ODD, RawRecord, STRING, SeenKinds, kindOfNumber, numberEnd, plainEnd } from './rawRecord';
 import { RecordPlans } from './recordPlans';
 import { Templates } from './templates';
 

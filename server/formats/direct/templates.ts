@@ -1,7 +1,7 @@
 import { Literal } from '../literal';
 import { wellFormedJson } from '../telemetry/json';
-import { QUOTE, plainEnd } from '../text/split';
-import { BOOLEAN, NULL, ODD, STRING, kindOfNumber, numberEnd } from './rawRecord';
+import { QUOTE } from '../text/split';
+import { BOOLEAN, NULL, ODD, STRING, kindOfNumber, numberEnd, plainEnd } from './rawRecord';
 
 /**
  * Records of JSON mostly differ only in their scalars, the leaves. The gaps between those hold all keys and brackets,

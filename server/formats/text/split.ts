@@ -63,23 +63,6 @@ export function splitOnBlanks(values: Values, start: number, end: number): numbe
   return from < end && bytes[from] === QUOTE ? saw | SAW_QUOTE : saw;
 }
 
-/** The first `stop`, or byte that JSON would escape, from `at` on; else `end`. It takes four bytes a step. */
-export function plainEnd(view: DataView, at: number, end: number, stop: number): number {
-  const stops = Math.imul(stop, 0x01010101);
-  for (; at + 4 <= end; at += 4) {
-    const word = view.getInt32(at, true);
-    const equal =
-      ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | ((word ^ stops) - 0x01010101);
-    const found = (equal | (word - 0x20202020)) & ~word & 0x80808080;
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
-  }
-  for (; at < end; at++) {
-    const byte = view.getUint8(at);
-    if (byte === 0x22 || byte === 0x5c || byte === stop || byte < 0x20) break;
-  }
-  return at;
-}
-
 /** All that an empty row of a spreadsheet holds. */
 export function isFiller(byte: number): boolean {
   return byte === TAB || byte === SPACE || byte === COMMA || byte === SEMICOLON || byte === QUOTE;

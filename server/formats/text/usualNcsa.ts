@@ -1,19 +1,19 @@
 import { LONGEST_OPENING, find, pushFurther, pushRequest } from './ncsa';
 import type { Finding } from './ncsaExtras';
 import { isAddress } from './numbers';
-import { QUOTE, SPACE, plainEnd } from './split';
+import { QUOTE, SPACE } from './split';
 import type { Values } from './values';
 
-const [DASH, POINT, SLASH, OPEN_BRACKET, CLOSE_BRACKET] = [0x2d, 0x2e, 0x2f, 0x5b, 0x5d];
+const [DASH, POINT, SLASH, OPEN_BRACKET, BACKSLASH, CLOSE_BRACKET] = [0x2d, 0x2e, 0x2f, 0x5b, 0x5c, 0x5d];
 const DECIMAL_TIME: Finding[] = ['decimalTime'];
 const WHOLE_NUMBER: Finding[] = ['wholeNumber'];
 
 /**
- * The twin of `splitNcsa` for the common and combined formats, with single spaces and without escapes. It passes over
- * each byte once, and returns undefined for any other line.
+ * The twin of `splitNcsa` for the common and combined formats, with single spaces and without escaped quotes.
+ * It returns undefined for any other line.
  */
 export function splitUsualNcsa(values: Values, start: number, end: number): Finding[] | undefined {
-  const { bytes, view } = values;
+  const { bytes } = values;
   const clientEnd = find(bytes, SPACE, start, end);
   const user = clientEnd + 3;
   const open = find(bytes, SPACE, user, end) + 1;
@@ -22,8 +22,8 @@ export function splitUsualNcsa(values: Values, start: number, end: number): Find
   if (bytes[user] === QUOTE || bytes[user] === OPEN_BRACKET) return undefined;
   if (bytes[open] !== OPEN_BRACKET || bytes[open + 3] !== SLASH || !isAddress(bytes, start, clientEnd))
     return undefined;
-  const close = plainEnd(view, open, end, CLOSE_BRACKET);
-  const requestEnd = bytes[close] === CLOSE_BRACKET ? quotedAfter(values, close, end) : -1;
+  const close = find(bytes, CLOSE_BRACKET, open, end);
+  const requestEnd = quotedAfter(bytes, close, end);
   if (requestEnd < 0) return undefined;
   const statusEnd = digitsEnd(bytes, requestEnd + 2, end);
   if (statusEnd !== requestEnd + 5 || statusEnd + 1 >= end || bytes[statusEnd] !== SPACE) return undefined;
@@ -43,8 +43,8 @@ export function splitUsualNcsa(values: Values, start: number, end: number): Find
     values.push(end, end);
     return pushFurther(values, end, end, end);
   }
-  const refererEnd = quotedAfter(values, sizeEnd - 1, end);
-  const agentEnd = refererEnd < 0 ? -1 : quotedAfter(values, refererEnd, end);
+  const refererEnd = quotedAfter(bytes, sizeEnd - 1, end);
+  const agentEnd = refererEnd < 0 ? -1 : quotedAfter(bytes, refererEnd, end);
   if (agentEnd < 0) return undefined;
   values.push(sizeEnd + 2, refererEnd);
   values.push(refererEnd + 3, agentEnd);
@@ -54,10 +54,15 @@ export function splitUsualNcsa(values: Values, start: number, end: number): Find
 }
 
 /** The closing quote of the string that follows the byte at `last` and a space, or -1. */
-function quotedAfter({ bytes, view }: Values, last: number, end: number): number {
+function quotedAfter(bytes: Buffer, last: number, end: number): number {
   if (last + 3 >= end || bytes[last + 1] !== SPACE || bytes[last + 2] !== QUOTE) return -1;
-  const close = plainEnd(view, last + 3, end, QUOTE);
-  return close < end && bytes[close] === QUOTE && (close + 1 === end || bytes[close + 1] === SPACE) ? close : -1;
+  const close = bytes.indexOf(QUOTE, last + 3);
+  return close >= 0 &&
+    close < end &&
+    bytes[close - 1] !== BACKSLASH &&
+    (close + 1 === end || bytes[close + 1] === SPACE)
+    ? close
+    : -1;
 }
 
 function digitsEnd(bytes: Buffer, at: number, end: number): number {
