@@ -55,6 +55,13 @@ test("the tools are the command line's reports, with its flags and its rows", as
     expect(rows, name).toMatchObject((await cliRows(cache, name, SAMPLES, ...flags)).slice(0, rows.length));
   }
   expect((await ask('top', { field: 'browser' })).rows).toMatchObject(await cliRows(cache, 'top', 'browser', SAMPLES));
+  const pasted = await ask('query', {
+    sql: 'SELECT TOP 1 sc-status, COUNT(*) AS n FROM *.log GROUP BY sc-status ORDER BY n DESC',
+  });
+  expect(pasted).toMatchObject({
+    rows: [{ 'sc-status': 200 }],
+    notices: expect.arrayContaining([expect.stringMatching(/^Run as a Log Parser query/)]),
+  });
   const { rows } = await ask('schema', { table: 'averagetime' });
   expect(rows.map(({ column }) => column)).toEqual(['Minutes', 'Time']);
 });

@@ -80,7 +80,7 @@ test('later cells query a named result: of a report, of either dialect, and of o
     'SELECT count(*) AS n FROM none',
   ]);
   expect(stderr).not.toContain('Cell');
-  expect(cells[1].result.notices).toContain('Run as a Log Parser query.');
+  expect(cells[1].result.notices[0]).toMatch(/^Run as a Log Parser query/);
   expect(cells[3].rows).toEqual([{ hits: 4, mean_ms: 10 }]);
   expect(cells[5].rows).toEqual([{ client: '192.0.2.1', took: '00:01:00' }]);
   expect(cells[7].rows).toEqual(cells[6].rows);
