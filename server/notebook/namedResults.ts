@@ -1,4 +1,5 @@
 import { Failure } from '../../common/failure';
+import { isLogParser } from '../../common/logParserText';
 import { readable } from '../../common/notebook/results';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
@@ -23,11 +24,12 @@ interface Named extends CodeCell {
   index: number;
 }
 
-const isRead = (name: string, sql: string): boolean =>
-  new RegExp(
-    String.raw`(?:\b(?:from|join|table|describe|summarize|pivot|unpivot)\b|\bfrom\b[^]*,)[\s("\`]*\b${name}\b(?!\s*\()`,
-    'i',
-  ).test(codeOnly(sql));
+function isRead(name: string, sql: string): boolean {
+  // Log Parser has no list of tables, so there a name after a comma is an alias.
+  const inList = isLogParser(sql) ? '' : String.raw`|\bfrom\b[^]*,`;
+  const lead = String.raw`\b(?:from|join|table|describe|summarize|pivot|unpivot)\b${inList}`;
+  return new RegExp(String.raw`(?:${lead})[\s("\`]*\b${name}\b(?!\s*\()`, 'i').test(codeOnly(sql));
+}
 
 /**
  * The results that cells name with `-o`. Nothing is remembered between runs: a query that reads one is given it as a

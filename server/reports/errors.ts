@@ -1,7 +1,7 @@
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
 import { type Codes, explainError } from '../formats/meanings/errors';
-import { COUNT, type ReportContext, groupedTableOf, isLogged } from './context';
+import { COUNT, type ReportContext, chosenSources, groupedTableOf, isLogged } from './context';
 import { resourceSql } from './fields';
 import { referersOf } from './referers';
 import { fromRequests } from './where';
@@ -24,7 +24,10 @@ export async function errors(
   const names = referers ? table.rows.flatMap((row) => row.resource ?? []) : [];
   const linking = await referersOf(context, filter, resource, names);
   const rows = table.rows.map((row) => ({ ...row, referer: linking.get(row.resource ?? '')?.referer ?? null }));
-  const canTell = isLogged(context, filter, 'sc_status') || filter.source === 'telemetry' || table.total > 0;
+  const canTell =
+    isLogged(context, filter, 'sc_status') ||
+    chosenSources(context.catalog, filter).includes('telemetry') ||
+    table.total > 0;
   return {
     ...table,
     rows,

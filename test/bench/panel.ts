@@ -32,7 +32,7 @@ const TABS: Record<string, (filter: Filter) => [string, object][]> = {
     ['traffic', { filter }],
   ],
   Errors: (filter) => [
-    ['errors', { filter, page: { limit: 1 } }],
+    ['errors', { filter, page: { limit: 0 } }],
     ['summary', { filter }],
     ['values', { filter: narrowed(filter, [equals('error', true)]), field: 'failure' }],
     ['traffic', { filter: narrowed(filter, [equals('error', true)]) }],

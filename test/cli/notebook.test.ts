@@ -78,6 +78,7 @@ test('later cells query a named result: of a report, of either dialect, and of o
     '%logs "new logs"\nSELECT * FROM kinds',
     '%errors --filter status=418 -o none',
     'SELECT count(*) AS n FROM none',
+    'SELECT COUNT(*) AS n, MIN(sc-status) AS kinds FROM *.log ORDER BY n, kinds',
   ]);
   expect(stderr).not.toContain('Cell');
   expect(cells[1].result.notices[0]).toMatch(/^Run as a Log Parser query/);
@@ -85,6 +86,7 @@ test('later cells query a named result: of a report, of either dialect, and of o
   expect(cells[5].rows).toEqual([{ client: '192.0.2.1', took: '00:01:00' }]);
   expect(cells[7].rows).toEqual(cells[6].rows);
   expect(cells[9].rows).toEqual([{ n: 0 }]);
+  expect(cells[10].rows).toEqual([{ n: 1, kinds: 500 }]);
 });
 
 test('a cell that fails says why, and the others still run', async () => {

@@ -25,7 +25,6 @@ import {
 import { EVERYTHING, analyse, analyseFiles } from '../support/engine';
 import { type Contents, SAMPLES, workspace } from '../support/workspace';
 
-/** docs/findings.md names the values that give its figures. */
 const TRIALS = Number(process.env.FINDINGS_TRIALS ?? 3);
 const FIRST_SEED = Number(process.env.FINDINGS_SEED ?? 1);
 const SEEDS = Array.from({ length: TRIALS }, (_, index) => FIRST_SEED + index);

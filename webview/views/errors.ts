@@ -58,7 +58,8 @@ function headlinePart(app: App): Part {
     request: [filter, by],
     async load(signal) {
       const [groups, summary, kinds] = await Promise.all([
-        app.call('errors', { filter, by, page: { limit: 1 } }, signal),
+        // For its SQL and notices. The rows are asked for by kind.
+        app.call('errors', { filter, by, page: { limit: 0 } }, signal),
         app.call('summary', { filter }, signal),
         app.call('values', { filter: errorsOnly, field: 'failure' }, signal),
       ]);
