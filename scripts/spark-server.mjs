@@ -1,46 +1,15 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { findProgram, isWindows, run } from './programs.mjs';
-import { toolsFolder } from './tools.mjs';
+import { installFromPyPi } from './python.mjs';
 
 const VERSION = '4.3.0';
 
-/** Newer Pythons come first, as the default one may be too old for pyspark. */
-function findPython() {
-  const isRecent = (python) =>
-    spawnSync(python, ['-c', 'import sys; sys.exit(sys.version_info < (3, 11))']).status === 0;
-  const python = ['python3', 'python', 'python3.13', 'python3.12', 'python3.11']
-    .map(findProgram)
-    .filter(Boolean)
-    .find(isRecent);
-  if (!python) throw new Error('Installing Spark needs Python 3.11 or newer on the PATH.');
-  return python;
-}
-
-/** Installs pyspark into .tools/, once, and returns Spark's home folder. Only its jars are ever run. */
-export function installSpark() {
-  const folder = path.join(toolsFolder, `pyspark-${VERSION}`);
-  if (!existsSync(folder)) {
-    console.error(`Installing pyspark ${VERSION} (about 500 MB) into .tools/ ...`);
-    mkdirSync(toolsFolder, { recursive: true });
-    // An interrupted install must not look finished.
-    const partial = mkdtempSync(`${folder}-partial-`);
-    try {
-      const output = { stdio: ['ignore', 2, 2] };
-      run(findPython(), ['-m', 'venv', partial], output);
-      const python = path.join(partial, isWindows ? 'Scripts/python.exe' : 'bin/python');
-      run(python, ['-m', 'pip', 'install', '--quiet', `pyspark==${VERSION}`], output);
-      if (!existsSync(folder)) renameSync(partial, folder);
-    } finally {
-      rmSync(partial, { recursive: true, force: true });
-    }
-  }
-  const library = isWindows ? 'Lib' : path.join('lib', readdirSync(path.join(folder, 'lib'))[0]);
-  return path.join(folder, library, 'site-packages', 'pyspark');
-}
+/** Returns Spark's home folder, which takes about 500 MB. Only its jars are ever run. */
+export const installSpark = () => installFromPyPi('pyspark', VERSION);
 
 export function javaProgram(name) {
   const program = process.env.JAVA_HOME ? path.join(process.env.JAVA_HOME, 'bin', name) : findProgram(name);

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { notebookOf } from '../generator';
 import { cli, cliRows, finished, startCli } from '../support/cli';
-import { savedCells } from '../support/notebooks';
+import { fitsSchema, savedCells } from '../support/notebooks';
 import { type Contents, SAMPLES, log, workspace } from '../support/workspace';
 
 const FIELDS = 'date time c-ip cs-uri-stem sc-status time-taken';
@@ -178,4 +178,11 @@ test('the output replaces an earlier one, and no file of the user', async () => 
   expect((await run('bad.ipynb', 'x.ipynb')).stderr).toContain('no Jupyter notebook');
   expect((await run('old/a.log', 'x.ipynb')).stderr).toContain('not JSON');
   expect(existsSync(at('x.ipynb'))).toBe(false);
+});
+
+test.skipIf(!fitsSchema)("nbformat's schema is in force, and refuses a cell without its id", () => {
+  const notebook = JSON.parse(readFileSync(path.join(SAMPLES, 'web-logs.ipynb'), 'utf8'));
+  expect(fitsSchema!(notebook)).toBe(true);
+  delete notebook.cells[0].id;
+  expect(fitsSchema!(notebook)).toBe(false);
 });

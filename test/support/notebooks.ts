@@ -4,17 +4,22 @@ import Ajv from 'ajv-draft-04';
 import { expect } from 'vitest';
 import { RESULT_MIME } from '../../common/protocol/notebook';
 import { rowObjects } from '../../common/resultSet';
-import { ROOT } from './workspace';
+import { findPython, installFromPyPi } from '../../scripts/python.mjs';
 
-// The Jupyter project's own schema, from nbformat 5.11.1. Its licence lies beside it.
-const schema = readFileSync(path.join(ROOT, 'test/cli/fixtures/nbformat/nbformat.v4.5.schema.json'), 'utf8');
-const validate = new Ajv({ strict: false }).compile(JSON.parse(schema));
+/** Jupyter's own schema. npm has only one from before cells had ids. */
+function schemaCheck() {
+  if (!findPython())
+    return console.warn("SKIPPED: without Python, notebooks are not checked against nbformat's schema.");
+  const file = path.join(installFromPyPi('nbformat', '5.10.4'), 'v4/nbformat.v4.5.schema.json');
+  return new Ajv({ strict: false }).compile(JSON.parse(readFileSync(file, 'utf8')));
+}
+
+export const fitsSchema = schemaCheck();
 
 /** The code cells of a saved notebook, which must be valid. */
 export function savedCells(file: string) {
   const notebook = JSON.parse(readFileSync(file, 'utf8'));
-  validate(notebook);
-  expect(validate.errors).toBeNull();
+  if (fitsSchema) expect([fitsSchema(notebook), fitsSchema.errors]).toEqual([true, null]);
   return (notebook.cells as any[])
     .filter((cell) => cell.cell_type === 'code')
     .map(({ source, outputs: [output] }) => {
