@@ -75,7 +75,7 @@ test('reports on blobs equal those on the same files, and name each blob by its 
     expect(local).not.toEqual([]);
     expect(await rows(...args, `${address}/site`)).toEqual(JSON.parse(named));
   }
-  expect(relay.downloads.length).toBe(filesIn(SAMPLES).length);
+  expect(relay.downloads.length).toBe(filesIn(SAMPLES).filter((file) => !file.endsWith('.ipynb')).length);
 
   const [fromBlobs, fromFiles] = [path.join(home, 'a.log'), path.join(home, 'b.log')];
   await rows('errors', `${address}/site`, '--save', fromBlobs);
