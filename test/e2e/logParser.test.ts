@@ -62,7 +62,10 @@ test('a query runs, says what it did, and converts to SQL with the same rows', a
 test('completion replaces the whole of a name, and a row leads to its line', async () => {
   await editor().click();
   await vscode.replaceText('SELECT TOP 1 LogFilename, LogRow FROM <1> WHERE sc-status = 502 ORDER BY ');
+  await expect.poll(editorText).toMatch(/ORDER BY\s?$/);
   await vscode.page.keyboard.type('time-t', { delay: 100 });
+  await vscode.page.keyboard.press('Escape');
+  await vscode.page.keyboard.press('Control+Space');
   await vscode.page.locator('.suggest-widget .monaco-list-row.focused', { hasText: 'time-taken' }).waitFor();
   await vscode.page.keyboard.press('Tab');
   await expect.poll(editorText).toMatch(/ORDER BY time-taken$/);
