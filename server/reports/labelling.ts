@@ -47,14 +47,22 @@ function scanners(context: Context): Promise<string[]> {
   const client = quickClientSql(context);
   const refused = `sc_status BETWEEN 400 AND 499 AND NOT ${HANDSHAKE}`;
   // A redirect, as to HTTPS, is neither a find nor in vain.
+  const found = 'sc_status < 300 OR sc_status = 304';
+  const asked = `NOT ${isUnaskedSql(context.dialect)}`;
   return among(
     context,
-    `SELECT ${client} AS client FROM requests WHERE ${refused} GROUP BY 1 HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED}`,
+    // In long logs nearly every client has missed ten resources, so their finds must count here too.
+    `SELECT client FROM (
+  SELECT ${client} AS client, count(DISTINCT cs_uri_stem) AS missed FROM requests WHERE ${refused} GROUP BY 1
+) AS misses LEFT JOIN (
+  SELECT ${client} AS client, bit_count(bit_or(${RESOURCE_BIT})) AS finds FROM requests WHERE (${found}) AND ${asked} GROUP BY 1
+) AS successes USING (client)
+WHERE missed >= greatest(${MIN_TRIED}, ${MIN_SHARE_IN_VAIN} * (missed + coalesce(finds, 0)))`,
     (isSuspect) => `SELECT client FROM (
   SELECT ${client} AS client, max(CASE WHEN ${refused} THEN 1 ELSE 0 END) AS refused,
-    max(CASE WHEN sc_status < 300 OR sc_status = 304 THEN 1 ELSE 0 END) AS found
+    max(CASE WHEN ${found} THEN 1 ELSE 0 END) AS found
   FROM requests
-  WHERE ${isSuspect} AND NOT ${isUnaskedSql(context.dialect)}
+  WHERE ${isSuspect} AND ${asked}
   GROUP BY 1, cs_uri_stem
 ) AS tried
 GROUP BY 1
