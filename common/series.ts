@@ -52,3 +52,12 @@ export function latencySeries(rows: (RowOf<'latency'> | undefined)[], hasTimes: 
     volume,
   ];
 }
+
+export interface HeatCell {
+  start: number;
+  fromMs: number;
+  count: number;
+}
+
+export const heatCells = (rows: RowOf<'heatMap'>[]): HeatCell[] =>
+  rows.map(({ bucket, from_ms, count }) => ({ start: Date.parse(bucket), fromMs: from_ms, count }));

@@ -3,14 +3,14 @@ import type { CellResult, ChartChoice } from '../protocol/notebook';
 import { reportOf } from '../protocol/questions';
 import type { ReportName, RowOf } from '../protocol/reports';
 import { rowObjects } from '../resultSet';
-import { type Series, latencySeries, trafficSeries } from '../series';
+import { type HeatCell, type Series, heatCells, latencySeries, trafficSeries } from '../series';
 import { formatDuration } from '../units';
 import { withColumns } from './results';
 
 /** Which chart a result is drawn as, in the editor and in its saved picture alike. */
 export type Drawing = { label: string } & (
   | { kind: 'time'; bucketMs: number; starts: number[]; series: Series[] }
-  | { kind: 'heat'; bucketMs: number; edges: number[]; cells: { start: number; fromMs: number; count: number }[] }
+  | { kind: 'heat'; bucketMs: number; edges: number[]; cells: HeatCell[] }
   /** The first column runs along the bottom, and each later column of numbers is a series. */
   | { kind: 'line' | 'bar'; set: ResultSet }
 );
@@ -52,11 +52,7 @@ function ownDrawing(result: CellResult): Drawing | undefined {
         label: 'The number of requests by time and by time taken',
         bucketMs,
         edges: result.about.edges as number[],
-        cells: rowObjects<RowOf<'heatMap'>>(result).map(({ bucket, from_ms, count }) => ({
-          start: Date.parse(bucket),
-          fromMs: from_ms,
-          count,
-        })),
+        cells: heatCells(rowObjects(result)),
       };
     case 'histogram': {
       const { columns, rows } = withColumns(result, ['from_ms', 'count']);

@@ -9,7 +9,7 @@ import { PLACE, SESSION } from '../../common/protocol/sharedTerms';
 import { type Declaration, NUMBER, type ReportColumn, TEXT, TIME } from '../../common/protocol/vocabulary';
 import { resultSetOf } from '../../common/resultSet';
 import { limitClause } from '../reports/context';
-import { sessionListSql } from '../reports/sessions';
+import { sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Analysis } from './analysis';
 import { type Needs, filesFound } from './found';
 import { queryPage } from './queries';
@@ -98,15 +98,12 @@ async function reportAnswer(
   };
 }
 
-async function sessionHits(analysis: Analysis, asked: Asked, limit: number, work: Work): Promise<Answer> {
-  const { notices, about } = await reportAnswer(analysis, 'sessions', asked, 1, work);
+function sessionHits(analysis: Analysis, { values, filter }: Asked, limit: number, work: Work): Promise<Answer> {
+  const options = { ...values, filter };
   return analysis.use(work, async (context) => {
-    const sql = await sessionListSql(
-      context,
-      { ...asked.values, filter: asked.filter },
-      asked.values.top as number,
-      true,
-    );
+    const { notices, key, suggestedKey } = await sessionAdvice(context, options);
+    const about = { key, ...(suggestedKey && { suggestedKey }) };
+    const sql = await sessionListSql(context, options, values.top as number, true);
     const rows: Cell[][] = [];
     for await (const set of context.run(sql + limitClause({ limit: limit + 1 }))) rows.push(...set.rows);
     const total = rows.length > limit ? undefined : rows.length;

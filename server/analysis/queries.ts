@@ -6,7 +6,7 @@ import { type Statement, codeOnly, splitStatements } from '../../common/statemen
 import { QueryFailure } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
-import { type ReportContext, limitClause, requestSources } from '../reports/context';
+import { type ReportContext, limitClause, loggedColumns, requestSources } from '../reports/context';
 import { LOOKUPS } from '../reports/lookups';
 import { LABELS } from '../sql/labels';
 import type { Analysis } from './analysis';
@@ -113,8 +113,8 @@ async function vettedTranslation(
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */
-function w3cNameIn(sql: string, { catalog }: ReportContext): QueryFailure | undefined {
-  const columns = new Set([...Object.keys(STANDARD_COLUMNS), ...Object.values(catalog.logged).flat()]);
+function w3cNameIn(sql: string, context: ReportContext): QueryFailure | undefined {
+  const columns = new Set([...Object.keys(STANDARD_COLUMNS), ...loggedColumns(context)]);
   for (const match of codeOnly(sql).matchAll(/\b(?:cs|sc|sr|rs)\([\w-]+\)|\b[a-z]\w*(?:-\w+)+/gi)) {
     const column = columnOf(match[0]);
     if (columns.has(column)) return new QueryFailure(`In SQL, ${match[0]} is the column ${column}.`, match.index);

@@ -39,14 +39,21 @@ export function isLogged({ catalog }: Pick<ReportContext, 'catalog'>, filter: Fi
   return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
 }
 
+/** Of every source. */
+export const loggedColumns = ({ catalog }: Pick<ReportContext, 'catalog'>): string[] =>
+  Object.values(catalog.logged).flat();
+
+export const entryCount = ({ catalog }: Pick<ReportContext, 'catalog'>): number =>
+  catalog.files.reduce((sum, file) => sum + file.entries, 0);
+
 /** DuckDB's percentiles and lists hold every value in memory, and cannot spill. */
 const MAX_ENTRIES_IN_MEMORY = 12_000_000;
 
-export const fitsInMemory = ({ catalog }: Pick<ReportContext, 'catalog'>): boolean =>
-  catalog.files.reduce((sum, file) => sum + file.entries, 0) <= MAX_ENTRIES_IN_MEMORY;
+export const fitsInMemory = (context: Pick<ReportContext, 'catalog'>): boolean =>
+  entryCount(context) <= MAX_ENTRIES_IN_MEMORY;
 
-export const isForwarded = ({ catalog }: Pick<ReportContext, 'catalog'>): boolean =>
-  forwardingColumns(Object.values(catalog.logged).flat()).length > 0;
+export const isForwarded = (context: Pick<ReportContext, 'catalog'>): boolean =>
+  forwardingColumns(loggedColumns(context)).length > 0;
 
 /** `CLIENT` for a pass over all requests. The bare column is grouped by its dictionary, which is three times faster. */
 export const quickClientSql = (context: Pick<ReportContext, 'catalog'>): string =>

@@ -6,7 +6,7 @@ import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields'
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
 import { CLIENT, SERVER_FAULT, isStaticSql, isUnaskedSql } from '../sql/meaning';
-import type { ReportContext } from './context';
+import { type ReportContext, loggedColumns } from './context';
 import { agentPartSql, countrySql } from './lookups';
 
 export interface FieldSql {
@@ -34,8 +34,6 @@ export function resourceSql(dialect: Dialect, by: Grouping): string {
 export const minuteSql = (dialect: Dialect): string => `${dialect.divide(dialect.epochMs('timestamp'), 60_000)} % 60`;
 
 type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
-
-const loggedColumns = ({ catalog }: Context): string[] => Object.values(catalog.logged).flat();
 
 /** The column of `requests` that holds a label. */
 export const labelSql = (context: Context, label: Label | 'handshake'): string =>

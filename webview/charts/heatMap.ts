@@ -1,5 +1,6 @@
 import type { Plugin, Scale } from 'chart.js';
 import type { Period } from '../../common/protocol/reports';
+import type { HeatCell } from '../../common/series';
 import { isoTime } from '../../common/time';
 import { counted, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
@@ -15,7 +16,7 @@ export interface HeatMapSpec extends Pick<
   'label' | 'height' | 'clock' | 'bucketMs' | 'within' | 'hint' | 'bands' | 'moments'
 > {
   /** In time order. */
-  cells: { start: number; fromMs: number; count: number }[];
+  cells: HeatCell[];
   /** Where the steps of duration begin, and where the last one ends. */
   edges: number[];
   onPick(period: Period, fromMs: number, toMs: number): void;

@@ -2,7 +2,7 @@ import type { Scale } from 'chart.js';
 import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { tookBetween } from '../../common/rowFilter';
-import { latencySeries } from '../../common/series';
+import { heatCells, latencySeries } from '../../common/series';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
@@ -116,7 +116,7 @@ function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
               label: 'The number of requests by time and by time taken',
               height: 240,
               ...{ clock, bucketMs, edges, within: filter, ...marks },
-              cells: rows.map(({ bucket, from_ms, count }) => ({ start: Date.parse(bucket), fromMs: from_ms, count })),
+              cells: heatCells(rows),
               hint: 'Stronger colour is more requests. Drag a box for its requests.',
               onPick: (period, fromMs, toMs) => app.showRequests(tookBetween(fromMs, toMs), period, SLOWEST_FIRST),
             }),

@@ -1,6 +1,7 @@
 import { EOL } from 'node:os';
 import { printable } from '../../../common/plainText';
 import { inertCell } from '../../../common/spreadsheet';
+import { plainTime } from '../../../common/time';
 import type { Select } from '../../logparser/select';
 
 export const OUTPUT_FORMATS = ['NAT', 'CSV', 'TSV', 'W3C'] as const;
@@ -53,7 +54,7 @@ const separated: Writer = ({ format, columns, separator, quotes }) => {
 
 const w3c: Writer = ({ columns }) => {
   const names = columns.map(({ name }) => printable(name).replace(/\s/g, '-'));
-  const now = new Date().toISOString().slice(0, 19).replace('T', ' ');
+  const now = plainTime(Date.now()).slice(0, 19);
   return {
     heading: ['#Software: IIS Log', '#Version: 1.0', `#Date: ${now}`, `#Fields: ${names.join(' ')}`],
     // A first value must not pass for a directive.

@@ -20,6 +20,7 @@ import type { ServerContext } from '../serverContext';
 import { completeSql } from '../sql/completion';
 import { checkQueries } from '../sql/diagnostics';
 import { hoverSql } from '../sql/hover';
+import { loggedIn } from '../sql/logged';
 import { completeLogParser, hoverLogParser } from '../sql/logParser';
 import { completeMagic } from './completion';
 
@@ -46,9 +47,7 @@ async function schemaFor(context: ServerContext, document: TextDocument): Promis
 async function loggedFor(context: ServerContext, document: TextDocument): Promise<string[]> {
   try {
     const [engine, { cells, setting }] = await Promise.all([context.engine(), placeOf(context, document)]);
-    return await engine.with(await scopeOfLogs(logsInForce(cells), setting), (analysis) =>
-      analysis.use({}, async ({ catalog }) => catalog.logged.logs ?? Object.values(catalog.logged)[0] ?? []),
-    );
+    return await engine.with(await scopeOfLogs(logsInForce(cells), setting), loggedIn);
   } catch (error) {
     context.connection.console.warn((error as Error).message);
     return [];

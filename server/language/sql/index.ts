@@ -10,9 +10,11 @@ import {
   type StatementAddress,
 } from '../../../common/protocol/queryEditor';
 import { splitStatements } from '../../../common/statements';
+import { checkWhileTyping } from '../checking';
 import type { ServerContext } from '../serverContext';
 import { completeSql } from './completion';
 import { hoverSql } from './hover';
+import { loggedIn } from './logged';
 
 export interface SqlFeatures {
   hover(document: TextDocument, position: Position): Promise<Hover | null>;
@@ -20,45 +22,24 @@ export interface SqlFeatures {
   codeLenses(document: TextDocument): Promise<CodeLens[]>;
 }
 
-const CHECK_AFTER_MS = 300;
-
 /** Editor support for query files. It publishes their diagnostics itself. */
 export function sqlFeatures(context: ServerContext): SqlFeatures {
-  const { connection, documents } = context;
-  const checks = new Map<string, AbortController>();
+  const { connection } = context;
 
   // Other editors do not know the request.
   const scope = async (): Promise<Scope> =>
     (await connection.sendRequest<Scope | null>(QUERY_SCOPE_REQUEST).catch(() => null)) ?? context.workspaceScope();
   const schema = async (): Promise<SchemaRow[]> => (await context.engine()).call('schema', await scope(), {}, {});
-  const logged = async (): Promise<string[]> =>
-    (await context.engine()).with(await scope(), (analysis) =>
-      analysis.use({}, async ({ catalog }) => catalog.logged.logs ?? Object.values(catalog.logged)[0] ?? []),
-    );
+  const logged = async (): Promise<string[]> => (await context.engine()).with(await scope(), loggedIn);
   const orNothing = (error: Error): never[] => (connection.console.warn(error.message), []);
 
-  async function check(document: TextDocument, signal: AbortSignal): Promise<void> {
+  checkWhileTyping(context, SQL_LANGUAGE, async (document, signal) => {
     const [engine, { checkQueries }] = await Promise.all([context.engine(), import('./diagnostics')]);
-    const diagnostics = await engine.with(await scope(), async (analysis) => {
+    return engine.with(await scope(), async (analysis) => {
       // Typing on must not cancel a long first load, only the check that waits for it.
       await analysis.use({}, () => Promise.resolve());
       return checkQueries(analysis, document, signal);
     });
-    if (!signal.aborted) await connection.sendDiagnostics({ uri: document.uri, diagnostics });
-  }
-
-  documents.onDidChangeContent(({ document }) => {
-    if (document.languageId !== SQL_LANGUAGE) return;
-    const controller = new AbortController();
-    const { signal } = controller;
-    checks.get(document.uri)?.abort();
-    checks.set(document.uri, controller);
-    const start = (): void => void check(document, signal).catch((error: Error) => signal.aborted || orNothing(error));
-    setTimeout(() => signal.aborted || start(), CHECK_AFTER_MS);
-  });
-  documents.onDidClose(({ document: { uri } }) => {
-    checks.get(uri)?.abort();
-    if (checks.delete(uri)) void connection.sendDiagnostics({ uri, diagnostics: [] });
   });
 
   return {

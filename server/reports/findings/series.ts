@@ -2,7 +2,7 @@ import { BUCKETS } from '../../../common/protocol/declarations';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { CLIENT } from '../../sql/meaning';
 import { bucketNumberSql, spanMs } from '../buckets';
-import { COUNT, isLogged } from '../context';
+import { COUNT, entryCount, isLogged } from '../context';
 import type { Span } from './incident';
 import { groupBy } from './numbers';
 import { SERVED, SLOWNESS, type Signal, type Subject, weightOf } from './subject';
@@ -70,7 +70,7 @@ export const siteSeriesSql = (subject: Subject, bucketMs: number): string =>
 /** A minute, unless there would be too many. Only minutes with requests count, so a stray old line coarsens nothing. */
 export async function siteBucketMs(subject: Subject): Promise<number> {
   const { context, filter, site } = subject;
-  if (context.catalog.files.reduce((entries, file) => entries + file.entries, 0) <= MAX_SITE_BUCKETS) return MINUTE_MS;
+  if (entryCount(context) <= MAX_SITE_BUCKETS) return MINUTE_MS;
   if (subject.site !== 'site' && (await spanMs(context, filter)) <= MAX_SITE_BUCKETS * MINUTE_MS) return MINUTE_MS;
   const [{ minutes }] = await context.rows<{ minutes: number }>(
     `SELECT count(*) AS minutes FROM (SELECT DISTINCT ${site}, ${bucketNumberSql(context, MINUTE_MS)} ${subject.from()}) AS busy`,
