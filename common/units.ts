@@ -25,3 +25,7 @@ export function formatBytes(bytes: number): string {
 export function formatShare(fraction: number): string {
   return fraction > 0 && fraction < 0.0005 ? '<0.1%' : `${figure(fraction * 100)}%`;
 }
+
+/** "404", or "500.19" with a sub-status. */
+export const formatStatus = (status: number | string, substatus?: number | string | null): string =>
+  `${status}${substatus ? `.${substatus}` : ''}`;

@@ -1,5 +1,6 @@
 import { printable } from '../plainText';
 import type { ResultSet } from '../protocol/analysis';
+import { REPORTS } from '../protocol/declarations';
 import { CHARTS, type CellResult, RESULT_VERSION } from '../protocol/notebook';
 import type { Answer } from '../protocol/questions';
 import type { Cell } from '../protocol/reports';
@@ -28,7 +29,7 @@ export function withColumns({ columns, rows }: ResultSet, names: string[]): Resu
 
 /** Without what a finding only has in order to lead to its lines. */
 export function readable(name: string, set: ResultSet): ResultSet {
-  return name === 'findings' ? withColumns(set, ['kind', 'start', 'end', 'field', 'value', 'message']) : set;
+  return name === 'findings' ? withColumns(set, Object.keys(REPORTS.findings.columns)) : set;
 }
 
 export function plainCell(cell: Cell): string {

@@ -30,8 +30,9 @@ export const BUCKETS = {
 export type Bucket = keyof typeof BUCKETS | 'auto' | 'minute-of-hour';
 
 export type Grouping = 'path' | 'route';
-export type FindingKind =
-  'outage' | 'error-burst' | 'latency-spike' | 'slowdown' | 'failing' | 'cold-start' | 'scan' | 'traffic-surge';
+
+/** What a finding is about. It decides the icon, the colour and the report that shows more. */
+export type FindingCategory = 'outage' | 'errors' | 'broken' | 'slow' | 'traffic' | 'attack' | 'scan';
 
 /** How many findings the Overview shows unfolded. */
 export const FINDINGS_SHOWN = 5;
@@ -74,16 +75,29 @@ export const REPORTS = {
     command: true,
     parameters: { filter: FILTER },
     // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
+    // `filter` selects the `count` requests between `start` and `end`. `why` and `advice` are null rather than a guess.
     columns: {
-      kind: typed<FindingKind>('text'),
+      kind: TEXT,
       start: TIME,
       end: TIME,
       field: orNull(TEXT),
       value: orNull(TEXT),
       message: TEXT,
+      count: orNull(NUMBER),
+      filter: TEXT,
+      why: orNull(TEXT),
+      advice: orNull(TEXT),
     },
     // `detail` is `message` without its period. `period` and `conditions` pick out its lines.
-    details: { detail: TEXT, period: typed<Period>('structure'), conditions: typed<Condition[]>('structure') },
+    // `episodes` are the periods to mark on a chart; a problem that is there all the time has none.
+    details: {
+      title: TEXT,
+      category: typed<FindingCategory>('text'),
+      detail: TEXT,
+      period: typed<Period>('structure'),
+      conditions: typed<Condition[]>('structure'),
+      episodes: typed<Period[]>('structure'),
+    },
   },
   errors: {
     description: 'count errors by status, sub-status and resource',

@@ -50,6 +50,7 @@ export const FILTER_FIELDS = {
   handshake: '401s that only ask to sign in: true or false',
   monitor: 'Monitors and health probes: true or false',
   scanner: 'Clients that try many resources in vain: true or false',
+  'held-open': 'WebSockets, event streams and long polls: true or false',
   failure: 'The kind of error: server, missing, refused, unasked, probe or handshake',
   text: 'Any logged field, with ~ or !~',
 } as const;

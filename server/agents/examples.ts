@@ -1,5 +1,5 @@
-import { typedFilter } from '../../common/filterSyntax';
 import type { Work } from '../../common/protocol/catalog';
+import { REPORTS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import { type Answer, type Asked, reportOf } from '../../common/protocol/questions';
 import type { Cell, Place } from '../../common/protocol/reports';
@@ -11,14 +11,12 @@ import { fromRequests } from '../reports/where';
 
 type Row = Record<string, Cell>;
 
-const ABOUT_TIME: unknown[] = ['latency-spike', 'slowdown', 'cold-start'];
-
 /** Sorting takes a whole pass over the logs for each row, so only the few findings get it. */
 function exampleSql(context: ReportContext, filter: Filter, row: Row): string {
   if (typeof row.max_ms === 'number') return fromRequests(context, filter, `time_taken >= ${Math.floor(row.max_ms)}`);
   if (typeof row.after_p95_ms === 'number')
     return fromRequests(context, filter, `time_taken >= ${Math.floor(row.after_p95_ms)}`);
-  const order = ABOUT_TIME.includes(row.kind) ? 'time_taken DESC' : 'timestamp';
+  const order = row.category === 'slow' ? 'time_taken DESC' : 'timestamp';
   return fromRequests(context, filter) + (row.kind ? `\nORDER BY ${order} NULLS LAST, file, line` : '');
 }
 
@@ -37,8 +35,8 @@ export async function withExamples(analysis: Analysis, asked: Asked, answer: Ans
   return rows.map((row, index) => {
     const { file = null, line = null } = places.find(({ n }) => n === index) ?? {};
     if (report !== 'findings') return { ...row, file, line };
-    const { detail, period, conditions, ...finding } = row;
-    const { from = null, to = null, conditions: all } = filterOf(row);
-    return { ...finding, requests: { filter: typedFilter(all), from, to }, file, line };
+    const finding = Object.fromEntries(Object.keys(REPORTS.findings.columns).map((name) => [name, row[name]]));
+    const { from = null, to = null } = filterOf(row);
+    return { ...finding, requests: { filter: row.filter, from, to }, file, line };
   });
 }

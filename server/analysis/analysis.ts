@@ -5,7 +5,7 @@ import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
 import { type Backend, StaleFailure } from '../backends/backend';
 import { runReport } from '../reports';
-import type { ReportContext } from '../reports/context';
+import type { Aggregate, ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessionsSql';
 import { Derivations, type Derived, derivedNamedIn } from './derived';
@@ -29,6 +29,7 @@ export class Analysis {
   private readonly derivations: Derivations;
   private readonly loading = new Queue();
   private readonly keeping = new Queue();
+  private readonly aggregating = new Queue();
 
   constructor(
     readonly backend: Backend,
@@ -131,7 +132,18 @@ export class Analysis {
       yield* backend.run(sql, signal);
     }
     const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql));
+    const aggregate: Aggregate = async (name, sql) => {
+      await deriveFor(sql);
+      // A label depends on all the logs, so any new line can change it in every chunk.
+      const isWhole = derivedNamedIn(sql).length > 0;
+      return (await backend.aggregate?.(name, sql, isWhole, signal)) ?? `(\n${sql}\n)`;
+    };
     return {
+      withAggregates: (use) => this.aggregating.add(() => use(aggregate), signal),
+      labelled: async (label) => {
+        await this.derive(loaded, [label], signal);
+        return this.derivations.labelled[label] ?? [];
+      },
       deriveFor,
       dialect: backend.dialect,
       catalog: loaded.catalog,

@@ -15,7 +15,7 @@ export function derivedNamedIn(sql: string): Derived[] {
 
 /** Kept across loads, so that a report under way while the logs grow still has what it had. */
 export class Derivations {
-  private labelled: Labelled = {};
+  labelled: Labelled = {};
   private lookups: Partial<Record<Lookup, string>> = {};
 
   constructor(

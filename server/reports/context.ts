@@ -6,6 +6,7 @@ import type { Page, Sort, Table } from '../../common/protocol/reports';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
 import { forwardingColumns } from '../sql/forwarded';
+import type { Label } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 
 /** All that a report may use. */
@@ -23,7 +24,17 @@ export interface ReportContext {
   remembered<Row>(sql: string): Promise<Row[]>;
   /** Stores the result of `sql` unless it already is, and runs `use` on the name to select it by. */
   kept<T>(sql: string, use: (table: string) => Promise<T>): Promise<T>;
+  /** Runs `use` while no other report changes the aggregates that it makes. */
+  withAggregates<T>(use: (aggregate: Aggregate) => Promise<T>): Promise<T>;
+  /** The agents (for `bot`) or the clients that have a label. */
+  labelled(label: Label): Promise<string[]>;
 }
+
+/**
+ * Gives something to select from that holds the rows of `sql`, which groups `requests`. It may run on each chunk of
+ * the logs by itself, so a group can have several rows: it may only use sums, minimums and maximums.
+ */
+export type Aggregate = (name: string, sql: string) => Promise<string>;
 
 /** The sources that have request logs, in order of preference. */
 export function requestSources(catalog: Catalog): Source[] {

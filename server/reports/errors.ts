@@ -12,7 +12,7 @@ type Group = Omit<RowOf<'errors'>, 'meaning' | 'referer'> & Codes;
 const sole = (column: string): string => `CASE WHEN min(${column}) = max(${column}) THEN min(${column}) END`;
 
 /** What `explainError` needs of a group beside its status and sub-status. */
-export const CODES_OF_GROUP = `${sole('sc_win32_status')} AS win32,
+const CODES_OF_GROUP = `${sole('sc_win32_status')} AS win32,
   ${sole('s_reason')} AS reason, min(producer) AS producer`;
 
 export async function errors(

@@ -1,11 +1,11 @@
 import { Failure } from '../../common/failure';
 import type { Source } from '../../common/protocol/catalog';
 import type { Grouping } from '../../common/protocol/declarations';
-import { ALL_TEXT, FILTER_FIELDS, type FailureKind, type FilterField } from '../../common/protocol/filter';
+import { ALL_TEXT, FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
-import { CLIENT, SERVER_FAULT, isStaticSql, isUnaskedSql } from '../sql/meaning';
+import { CLIENT, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
 import { type ReportContext, loggedColumns } from './context';
 import { agentPartSql, countrySql } from './lookups';
 
@@ -39,17 +39,6 @@ type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
 export const labelSql = (context: Context, label: Label | 'handshake'): string =>
   labelColumn(label, loggedColumns(context));
 
-function failureSql(context: Context): string {
-  const kinds: [FailureKind, string][] = [
-    ['server', SERVER_FAULT],
-    ['handshake', labelSql(context, 'handshake')],
-    ['probe', labelSql(context, 'scanner')],
-    ['unasked', `sc_status = 404 AND ${isUnaskedSql(context.dialect)}`],
-    ['missing', 'sc_status IN (404, 410)'],
-  ];
-  return `CASE WHEN NOT is_error THEN NULL ${kinds.map(([kind, sql]) => `WHEN ${sql} THEN '${kind}' `).join('')}ELSE 'refused' END`;
-}
-
 /** Short names that give way to a logged field of the same name, which filters may already mean. */
 const GIVING_WAY: string[] = [
   'handshake',
@@ -60,6 +49,7 @@ const GIVING_WAY: string[] = [
   'browser',
   'os',
   'referrer-host',
+  'held-open',
 ] satisfies FilterField[];
 
 function shortName(context: Context, field: string): FilterField | undefined {
@@ -102,7 +92,8 @@ function shortField(context: Context, field: OneValue): FieldSql {
     handshake: label('handshake'),
     monitor: label('monitor'),
     scanner: label('scanner'),
-    failure: text(failureSql(context)),
+    'held-open': { sql: isHeldOpenSql(dialect), type: 'boolean' },
+    failure: text(failureSql(dialect, { handshake: label('handshake').sql, scanner: label('scanner').sql })),
   };
   return fields[field];
 }

@@ -8,7 +8,7 @@ import { wholeNumber } from './context';
 import { histogram, values } from './distribution';
 import { entry, entrySession } from './entry';
 import { errors } from './errors';
-import { findings } from './findings/findings';
+import { findings } from './findings';
 import { heatMap, latency } from './latency';
 import { locations } from './locations';
 import { operation } from './operation';

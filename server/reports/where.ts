@@ -36,6 +36,11 @@ export function fromEntries(context: Context, filter: Filter, ...further: string
   return `FROM requests${whereOf([...filterTerms(context, filter), ...further])}`;
 }
 
+/** Conditions as one SQL expression. Of `filter`, only its source counts. */
+export function conditionsSql(context: Context, { source }: Filter, conditions: Condition[]): string {
+  return `(${['true', ...filterTerms(context, { source, conditions })].join(' AND ')})`;
+}
+
 const whereOf = (terms: string[]): string => (terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : '');
 
 function filterTerms(context: Context, filter: Filter): string[] {

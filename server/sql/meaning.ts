@@ -1,3 +1,4 @@
+import type { FailureKind } from '../../common/protocol/filter';
 import { CLIENT_GAVE_UP } from '../formats/meanings/reasons';
 import { HTTPERR, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from './dialect';
@@ -55,6 +56,13 @@ const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|wo
 const TRIED_UNASKED =
   '(?i)(/favicon[^/]*|/apple-touch-icon[^/]*|^/(robots|ads|app-ads|humans|security)\\.txt|^/(sitemap[^/]*|browserconfig|crossdomain|clientaccesspolicy)\\.xml(\\.gz)?|^/(\\.well-known|autodiscover|_vti_bin|msoffice)/.*|^/apple-app-site-association|^/wpad\\.dat|\\.(js|css)\\.map)$';
 
+/** Files that hold secrets, and that no site should serve. */
+const SECRET_FILE =
+  '/\\.(env|git|svn|hg|aws|ssh|docker|vscode|idea|ds_store|htpasswd|htaccess|npmrc|bash_history)([./_-]|$)|/(wp-config|phpinfo)[^/]*$|/web\\.config[^/]*$|\\.(sql|bak|old|pem)$';
+/** The pages of other software that attackers look for on every site. */
+const ATTACK_TARGET =
+  '/(wp-admin|wp-login\\.php|wp-json|xmlrpc\\.php|wlwmanifest\\.xml|phpmyadmin[^/]*|pma|myadmin|phpunit|cgi-bin|boaform|actuator|hnap1|geoserver|jmx-console|manager/html|solr|_ignition|_profiler|server-status)(/|$)';
+
 const resourceMatches =
   (pattern: string) =>
   (dialect: Dialect): string =>
@@ -63,3 +71,32 @@ const resourceMatches =
 export const isStaticSql = resourceMatches(STATIC_FILE);
 /** Files that browsers and crawlers try by themselves, so that nobody misses them. */
 export const isUnaskedSql = resourceMatches(TRIED_UNASKED);
+export const isSecretFileSql = resourceMatches(`(?i)${SECRET_FILE}`);
+const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
+
+/** The value of the filter field `failure`. A probe is any error of a scanner, or a miss where attackers always try. */
+export function failureSql(dialect: Dialect, is: { handshake: string; scanner: string }): string {
+  const kinds: [FailureKind, string][] = [
+    ['server', SERVER_FAULT],
+    ['handshake', is.handshake],
+    ['probe', `${is.scanner} OR sc_status IN (403, 404, 405) AND ${isProbedSql(dialect)}`],
+    ['unasked', `sc_status = 404 AND ${isUnaskedSql(dialect)}`],
+    ['missing', 'sc_status IN (404, 410)'],
+  ];
+  return `CASE WHEN NOT is_error THEN NULL ${kinds.map(([kind, sql]) => `WHEN ${sql} THEN '${kind}' `).join('')}ELSE 'refused' END`;
+}
+
+const HELD_OPEN_RESOURCE =
+  '(?i)/signalr/(connect|reconnect|poll)$|/(_blazor|rpcproxy\\.dll|ev\\.owa2?|debugattach\\.aspx|__webpack_hmr)$|/(socket\\.io|sockjs(-node)?|cometd)(/|$)';
+/** ActiveSync's Ping, and the connection token of ASP.NET Core SignalR. */
+const HELD_OPEN_QUERY = '(?i)(^|&)cmd=ping(&|$)|(^|&)id=[a-z0-9_-]{22}&_=[0-9]+';
+/** Ordinary pages have these names too, so they count only when the request also lasted long. */
+const STREAM_RESOURCE =
+  '(?i)(hub|/hubs/[^/]+|[/_.-](sse|events?|stream|eventstream|(long-?)?poll(ing)?|subscribe|watch)(\\.[a-z]+)?)/?$';
+const MIN_STREAM_MS = 20_000;
+
+/** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
+export function isHeldOpenSql(dialect: Dialect): string {
+  const isStream = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${dialect.matches('cs_uri_stem', STREAM_RESOURCE)}`;
+  return `coalesce(sc_status = 101 OR ${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)} OR ${isStream}, false)`;
+}

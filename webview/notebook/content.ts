@@ -13,7 +13,7 @@ import { timeChart } from '../charts/timeChart';
 import { type Child, h } from '../dom';
 import { Clock } from '../times';
 import { queryChart } from '../views/queryChart';
-import { FINDING_KINDS, HEALTHY, findingCard } from '../widgets/findingCard';
+import { HEALTHY, findingCard, findingTitle, looksHealthy } from '../widgets/findingCard';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { cellText, resultGrid } from '../widgets/resultGrid';
 import { schemaTree } from '../widgets/schemaTree';
@@ -109,13 +109,10 @@ function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: Row
       host.act({
         type: 'lines',
         filter: narrowed(filter, finding.conditions, finding.period),
-        title: FINDING_KINDS[finding.kind].name,
+        title: findingTitle(finding),
       }),
     );
-  return [
-    rows.every(({ kind }) => kind === 'scan') && emptyState(HEALTHY, 'check'),
-    h('div', { class: 'findings' }, rows.map(card)),
-  ];
+  return [looksHealthy(rows) && emptyState(HEALTHY, 'check'), h('div', { class: 'findings' }, rows.map(card))];
 }
 
 function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {

@@ -1,9 +1,10 @@
+import { parseFilter } from '../../common/filterSyntax';
 import { askedFor } from '../../common/notebook/additions';
-import { type Filter, narrowed } from '../../common/protocol/filter';
+import type { FindingCategory } from '../../common/protocol/declarations';
+import type { Filter } from '../../common/protocol/filter';
 import type { Addition } from '../../common/protocol/notebook';
 import type { RowOf } from '../../common/protocol/reports';
 import type { Part } from '../part';
-import { FINDING_KINDS } from '../widgets/findingCard';
 
 /** A section as a notebook's cell: the report by its name where that can be typed, else its SQL. */
 export function additionOf(part: Part, data: unknown): Addition | undefined {
@@ -16,26 +17,23 @@ export function additionOf(part: Part, data: unknown): Addition | undefined {
   return content && { title: method === 'query' ? 'Query' : title, content, chart };
 }
 
-const EVIDENCE: Partial<Record<RowOf<'findings'>['kind'], string>> = {
-  'error-burst': 'errors',
-  failing: 'errors',
-  'latency-spike': 'slowest',
-  slowdown: 'slowest',
-  'traffic-surge': 'traffic',
+const EVIDENCE: Partial<Record<FindingCategory, string>> = {
+  errors: 'errors',
+  broken: 'errors',
+  scan: 'errors',
+  slow: 'slowest',
+  traffic: 'traffic',
 };
 
 /** A finding in its words, with the report that shows it. */
-export function findingAddition(filter: Filter, { kind, message, conditions, period }: RowOf<'findings'>): Addition {
-  // The finding's own values take the place of those that the filter has for the same field.
-  const others = filter.conditions.filter(
-    (old) => old.operator !== '=' || !conditions.some(({ field, operator }) => field === old.field && operator === '='),
-  );
+export function findingAddition({ source }: Filter, finding: RowOf<'findings'>): Addition {
+  const { title, category, message, why, advice, filter, period } = finding;
   return {
-    title: FINDING_KINDS[kind].name,
-    note: `${message}.`,
+    title,
+    note: [`${message}.`, why, advice].filter(Boolean).join(' '),
     content: {
-      name: EVIDENCE[kind] ?? 'requests',
-      filter: narrowed({ ...filter, conditions: others }, conditions, period),
+      name: EVIDENCE[category] ?? 'requests',
+      filter: { source, ...period, conditions: filter === '' ? [] : parseFilter(filter) },
       values: {},
     },
   };

@@ -27,6 +27,7 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
   'scanner = false': 'no scanners',
   'scanner = true': 'scanners only',
   'handshake = false': 'no handshakes',
+  'held-open = false': 'no held-open connections',
   'failure = server': 'server faults',
   'failure = missing': 'broken links',
   'failure = probe': "scanners' probes",

@@ -26,7 +26,10 @@ const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
     title: 'Tried unasked',
     folded: 'icons, robots.txt and the like, which browsers and crawlers try by themselves',
   },
-  probe: { title: "Scanners' probes", folded: 'from clients that try many resources in vain' },
+  probe: {
+    title: "Scanners' probes",
+    folded: 'from clients that try many resources in vain, or for files that attackers look for',
+  },
   handshake: { title: 'Handshakes', folded: '401s that only ask the client to sign in' },
 };
 

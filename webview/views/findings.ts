@@ -8,7 +8,7 @@ import { h } from '../dom';
 import { type Part, partOf } from '../part';
 import { findingAddition } from '../shell/additions';
 import type { Clock } from '../times';
-import { FINDING_KINDS, HEALTHY, findingCard } from '../widgets/findingCard';
+import { FINDING_HUES, HEALTHY, findingCard, looksHealthy } from '../widgets/findingCard';
 import { emptyState } from '../widgets/messages';
 import { iconButton } from '../widgets/toolkit';
 import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
@@ -16,9 +16,7 @@ import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
 type Finding = RowOf<'findings'>;
 
 export const bandsOf = (findings: Finding[]): Band[] =>
-  findings.flatMap(({ start, end, kind }) =>
-    FINDING_KINDS[kind].lasting ? [] : { from: start, to: end, hue: FINDING_KINDS[kind].hue },
-  );
+  findings.flatMap(({ episodes, category }) => episodes.map((period) => ({ ...period, hue: FINDING_HUES[category] })));
 
 let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
 
@@ -26,16 +24,15 @@ let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
 export const findingBands = (app: App): Band[] => (last.filter === JSON.stringify(app.filter) ? last.bands : []);
 
 function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
-  const { kind, start, period, conditions } = finding;
-  const isSlow = kind === 'latency-spike' || kind === 'slowdown';
+  const { kind, start, period, conditions, category } = finding;
   const add = (): void => app.act('addToNotebook', findingAddition(app.filter, finding));
   return h(
     'div',
     { class: 'finding-row' },
     findingCard(clock, finding, 'Filter by this and list the requests', () =>
-      app.showRequests(conditions, period, isSlow ? SLOWEST_FIRST : undefined),
+      app.showRequests(conditions, period, category === 'slow' ? SLOWEST_FIRST : undefined),
     ),
-    iconButton('notebook', 'Add to notebook', add, { 'data-focus': `add ${kind} ${start}` }),
+    iconButton('notebook', 'Add to notebook', add, { 'data-focus': `add ${kind} ${start} ${finding.filter}` }),
   );
 }
 
@@ -53,10 +50,9 @@ export function findingsPart(app: App, clock: Clock): Part {
       share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
       render: ({ rows }) => {
         last = { filter: JSON.stringify(filter), bands: bandsOf(rows) };
-        const isHealthy = rows.every(({ kind }) => kind === 'scan');
         const folded = rows.length - FINDINGS_SHOWN;
         return [
-          isHealthy && emptyState(HEALTHY, 'check'),
+          looksHealthy(rows) && emptyState(HEALTHY, 'check'),
           h(
             'div',
             { class: 'findings' },

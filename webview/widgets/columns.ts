@@ -1,7 +1,7 @@
 import { printable } from '../../common/plainText';
 import type { TimeStats } from '../../common/protocol/declarations';
 import type { Place, RowOf } from '../../common/protocol/reports';
-import { formatDuration } from '../../common/units';
+import { formatDuration, formatStatus } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import type { Column } from './table';
@@ -50,11 +50,7 @@ export function barColumn<Row>(rows: Row[], key: keyof Row, wide = false): Colum
 
 export function statusBadge(status: number | null, substatus?: number | null): Child {
   if (status === null) return ABSENT();
-  return h(
-    'span',
-    { class: `status status-${Math.floor(status / 100)}` },
-    `${status}${substatus ? `.${substatus}` : ''}`,
-  );
+  return h('span', { class: `status status-${Math.floor(status / 100)}` }, formatStatus(status, substatus));
 }
 
 /** The path first: pages of one site differ only there, and a narrow cell cuts the end. */

@@ -1,43 +1,59 @@
 import { printable } from '../../common/plainText';
-import type { FindingKind } from '../../common/protocol/declarations';
+import type { FindingCategory } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
+import { counted } from '../../common/units';
 import type { Hue } from '../charts/theme';
-import { h } from '../dom';
+import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { icon } from './icons';
 
 export const HEALTHY = 'These requests look healthy: no outage, failure or slowness stands out.';
 
-/** What is `lasting` spans most of the logs, and would shade all of a chart. */
-export const FINDING_KINDS: Record<FindingKind, { name: string; hue: Hue; lasting?: true }> = {
-  outage: { name: 'Outage', hue: 'red' },
-  'error-burst': { name: 'Error burst', hue: 'red' },
-  'latency-spike': { name: 'Latency spike', hue: 'yellow' },
-  slowdown: { name: 'Slowdown', hue: 'yellow' },
-  failing: { name: 'Keeps failing', hue: 'purple', lasting: true },
-  'cold-start': { name: 'Cold starts', hue: 'yellow', lasting: true },
-  scan: { name: 'Scanners', hue: 'grey', lasting: true },
-  'traffic-surge': { name: 'Traffic surge', hue: 'blue' },
+export const FINDING_HUES: Record<FindingCategory, Hue> = {
+  outage: 'red',
+  errors: 'red',
+  attack: 'red',
+  broken: 'purple',
+  slow: 'yellow',
+  traffic: 'blue',
+  scan: 'grey',
 };
 
-export function findingCard(
-  clock: Clock,
-  { kind, start, end, detail }: RowOf<'findings'>,
-  hint: string,
-  onclick: () => void,
-): HTMLElement {
-  const { name, hue } = FINDING_KINDS[kind];
+/** A finding in a notebook that an earlier release saved has only these values. */
+type Shown = Pick<RowOf<'findings'>, 'kind' | 'start' | 'end' | 'detail'> & Partial<RowOf<'findings'>>;
+
+const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const findingTitle = ({ title, kind }: Shown): string => title ?? capitalise(kind.replaceAll('-', ' '));
+
+/** Every public site is scanned. */
+export const looksHealthy = (findings: Shown[]): boolean =>
+  findings.every(({ category, kind }) => (category ?? kind) === 'scan');
+
+export function findingCard(clock: Clock, finding: Shown, hint: string, onclick: () => void): HTMLElement {
+  const { kind, start, end, detail, count, filter, why, advice } = finding;
+  const category = finding.category && Object.hasOwn(FINDING_HUES, finding.category) ? finding.category : undefined;
+  const note = (label: string, text?: string | null): Child =>
+    text && [h('span', { class: 'muted' }, label), h('span', {}, printable(text))];
   return h(
     'button',
-    { type: 'button', class: `finding ${hue}`, 'data-focus': `${kind} ${start}`, title: hint, onclick },
-    icon(kind),
+    {
+      type: 'button',
+      class: `finding ${category ? FINDING_HUES[category] : 'grey'}`,
+      'data-focus': `${kind} ${start} ${filter}`,
+      title: hint,
+      onclick,
+    },
+    icon(category ?? 'warning'),
     h(
       'span',
       { class: 'finding-head' },
-      h('strong', {}, name),
-      h('span', { class: 'muted' }, kind === 'slowdown' ? `since ${clock.short(start)}` : clock.period(start, end)),
+      h('strong', {}, findingTitle(finding)),
+      h('span', { class: 'muted' }, clock.period(start, end)),
+      typeof count === 'number' && h('span', { class: 'muted' }, counted(count, 'request')),
     ),
-    h('span', { class: 'finding-text' }, `${printable(detail[0].toUpperCase() + detail.slice(1))}.`),
+    h('span', { class: 'finding-text' }, `${printable(capitalise(detail))}.`),
+    h('span', { class: 'finding-notes' }, note('Why', why), note('Next', advice)),
     icon('next'),
   );
 }

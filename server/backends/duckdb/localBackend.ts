@@ -13,6 +13,7 @@ import type { FoundLine, LogLocation } from '../../sources/logLines';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
+import { Aggregates, chunksOf } from './aggregates';
 import type { Database } from './database';
 import { QueryProcess, type Task } from './queryProcess';
 import { holdsUserSql } from './userSql';
@@ -31,6 +32,7 @@ export class LocalBackend implements Backend {
   private queries: QueryProcess | undefined;
   private kept = 0;
   private labelled: Labelled = {};
+  private readonly aggregates = new Aggregates();
 
   constructor(
     private readonly findFiles: (work: Work) => Promise<Discovery>,
@@ -76,6 +78,12 @@ export class LocalBackend implements Backend {
       await database.execute(`CREATE TABLE kept.result${number} AS ${sql}`, signal);
       return `kept.result${number}`;
     });
+  }
+
+  aggregate(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string> {
+    const { dataset } = this;
+    const chunks = isWhole ? new Map([[dataset?.catalog.version ?? '', this.reportViews.requests]]) : chunksOf(dataset);
+    return this.use((database) => this.aggregates.update(database, name, sql, chunks, signal), dataset);
   }
 
   async derive(labelled: Labelled, lookups: Record<string, string>): Promise<void> {

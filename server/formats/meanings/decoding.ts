@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import type { Explanation } from '../../../common/protocol/reports';
 import { plainTime } from '../../../common/time';
-import { counted, formatBytes, formatDuration } from '../../../common/units';
+import { counted, formatBytes, formatDuration, formatStatus } from '../../../common/units';
 import { HTTPERR } from '../producers';
 import { agentText, describeAgent } from './agents';
 import { explainError } from './errors';
@@ -30,7 +30,7 @@ const status: Decoder = ({ entry }) => {
   const { name, cause } = explainStatus(code, substatus || null, entry.producer);
   const windowsCause = windows ? explainWin32(windows)?.meaning : undefined;
   return [
-    { lead: `${code}${substatus ? `.${substatus}` : ''} ${name}`, text: cause && `: ${cause}` },
+    { lead: `${formatStatus(code, substatus)} ${name}`, text: cause && `: ${cause}` },
     ...(windowsCause ? [{ text: `Win32 status ${windows}: ${windowsCause}` }] : []),
   ];
 };

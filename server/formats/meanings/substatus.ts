@@ -124,3 +124,6 @@ export const SUBSTATUSES: Record<number, Record<number, string> | undefined> = {
     4: 'The FastCGI queue is full',
   },
 };
+
+/** The sub-statuses of 500 with which IIS rejects web.config or a rewrite rule in it. */
+export const CONFIGURATION_ERRORS = [19, 21, 22, 23, 24, 50, 51, 52, 53];

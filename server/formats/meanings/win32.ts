@@ -50,3 +50,6 @@ export function explainWin32(code: number): { name: string; meaning: string } | 
   const known = WIN32[Math.floor(unsigned / 0x10000) === WRAPPED ? unsigned % 0x10000 : unsigned];
   return known && { name: known[0], meaning: known[1] };
 }
+
+/** Whether a code says that the connection ended before the response was sent whole. */
+export const isDisconnect = (code: number | null): boolean => [22, 64, 121, 995, 1229, 1236, 10054].includes(code ?? 0);

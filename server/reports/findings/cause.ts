@@ -1,128 +1,181 @@
+import { type Condition, equals } from '../../../common/protocol/filter';
+import { MINUTE_MS } from '../../../common/time';
 import { describeAgent } from '../../formats/meanings/agents';
-import { CLIENT } from '../../sql/meaning';
 import { isForwarded, isLogged } from '../context';
 import { fieldSql } from '../fields';
-import type { Cause } from './incident';
-import type { Subject } from './subject';
+import { conditionsSql, fromRequests } from '../where';
+import { countWhere, startSql } from './aggregates';
+import type { Baselines } from './baselines';
+import type { Cause, Problem } from './kind';
+import { filterFor, visitorSql } from './measure';
+import { groupBy, sum } from './statistics';
+import { listText } from './wording';
 
-/** The requests of one value of a field, in an incident's period and around it. Each has a number for how badly it went. */
-export interface Tally extends Cause {
-  inside: number;
-  around: number;
-  bad_inside: number;
-  bad_around: number;
-  /** Of those inside, the ones that were hit. */
-  hit: number;
+interface Suspect {
+  /** It is looked at if one of these columns is logged. */
+  columns: string[];
+  words: string;
+  maxValues: number;
+  /** It describes who asked, and not what answered. */
+  isVisitor?: true;
 }
 
-export interface Tallies {
-  all: Tally;
-  /** The worst values of each field that is logged. */
-  values: Tally[];
-}
-
-export interface Comparison {
-  /** Conditions on all requests to compare, and on those in the incident's period. */
-  where: string[];
-  inside: string;
-  /** A number that is higher the worse a request went. */
-  badness: string;
-  hit: string;
-}
-
-/** Each with the columns of which it needs one, and its words. Of two that explain equally well, the earlier is named. */
-const SUSPECTS: Record<string, { columns: string[]; words: string }> = {
-  server: { columns: ['s_ip', 's_computername'], words: 'on server' },
-  resource: { columns: ['cs_uri_stem'], words: 'for' },
-  client: { columns: ['c_ip'], words: 'from client' },
-  route: { columns: ['cs_uri_stem'], words: 'for' },
-  agent: { columns: ['cs_user_agent'], words: 'from' },
-  s_computername: { columns: ['s_computername'], words: 'on server' },
-  country: { columns: ['country'], words: 'from' },
+const SUSPECTS: Record<string, Suspect> = {
+  route: { columns: ['cs_uri_stem'], words: 'for', maxValues: 3 },
+  resource: { columns: ['cs_uri_stem'], words: 'for', maxValues: 1 },
+  server: { columns: ['s_ip', 's_computername'], words: 'on server', maxValues: 3 },
+  s_computername: { columns: ['s_computername'], words: 'on server', maxValues: 3 },
+  client: { columns: ['c_ip'], words: 'from client', maxValues: 1, isVisitor: true },
+  agent: { columns: ['cs_user_agent'], words: 'from', maxValues: 1, isVisitor: true },
+  country: { columns: ['country'], words: 'from', maxValues: 1, isVisitor: true },
 };
-const VALUES_PER_FIELD = 6;
-/** A later suspect must explain this much better than an earlier one. */
-const MARGIN = 1.1;
-const MIN_SHARE_OF_RISE = 0.6;
-/** How many times more the value's requests must have changed than the rest. */
-const MIN_CONTRAST = 3;
 
-/** "from Googlebot", "on server 10.0.0.2". */
-export function describeCause({ field, value }: Cause): string {
-  const name = field === 'agent' ? (describeAgent(value)?.name ?? value) : value;
-  return `${SUSPECTS[field === 'forwarded' ? 'client' : field].words} ${name}`;
+/** A cause has this share of the hits, and its requests were hit this many times as often as the others. */
+const MIN_SHARE_OF_HITS = 0.85;
+const MIN_CONTRAST = 5;
+/** Had the other requests fared like the cause's, at least this many of them would have been hit. */
+const MIN_SPARED = 10;
+const MIN_SPARED_VISITS = 20;
+
+interface Group {
+  field: string;
+  value: string;
+  requests: number;
+  hits: number;
+  /** Of `requests`, those that asked for a route in a minute in which that route had hits. */
+  exposed: number;
+  clients: number;
+  hit_clients: number;
+  /** The resource, if all its requests were for one. */
+  resource: string | null;
 }
 
-/** The filter field whose values are those of `CLIENT`. */
-export function clientField({ context }: Subject): string {
-  return isForwarded(context) ? 'forwarded' : 'client';
+export interface Attribution {
+  /** The most telling of `causes`. */
+  cause?: Cause;
+  causes: Cause[];
+  scope: Condition[];
+  /** How the hits fell on the clients in the scope. */
+  clients: { all: number; hit: number; worst?: string; shareOfWorst: number };
 }
 
-export const isClient = ({ field }: Cause): boolean => field === 'client' || field === 'forwarded';
+export const clientField = ({ context }: Baselines): string => (isForwarded(context) ? 'forwarded' : 'client');
 
-export async function tally(subject: Subject, { where, inside, badness, hit }: Comparison): Promise<Tallies> {
-  const { context, filter } = subject;
-  const own: Record<string, string | undefined> = { route: 'route', client: CLIENT, country: 'country' };
-  const fields = Object.keys(SUSPECTS).filter((field) =>
-    SUSPECTS[field].columns.some((column) => isLogged(context, filter, column)),
-  );
-  const total = (sql: string, condition: string): string =>
-    `round(CAST(sum(CASE WHEN ${condition} THEN ${sql} ELSE 0 END) AS DOUBLE), 3)`;
-  const of = (
-    field: string,
-    sql: string,
-  ): string => `(SELECT '${field === 'client' ? clientField(subject) : field}' AS field, ${sql} AS value,
-  ${total('weight', 'inside')} AS inside, ${total('weight', 'NOT inside')} AS around, ${total('weight', 'inside AND hit')} AS hit,
-  ${total('badness * weight', 'inside')} AS bad_inside, ${total('badness * weight', 'NOT inside')} AS bad_around
-FROM compared WHERE ${sql} IS NOT NULL GROUP BY 2 ORDER BY 5 DESC, 2 LIMIT ${VALUES_PER_FIELD})`;
-  const rows = await context.rows<Tally>(`WITH compared AS (
-SELECT ${fields.map((field, index) => `${own[field] ?? fieldSql(context, field).sql} AS suspect${index}, `).join('')}'all' AS anything,
-  weight, ${inside} AS inside, ${badness} AS badness, ${hit} AS hit
-${subject.from(...where)})
-${[of('', 'anything'), ...fields.map((field, index) => of(field, `suspect${index}`))].join(' UNION ALL ')}`);
-  const order = (field: string): number => fields.indexOf(field === 'forwarded' ? 'client' : field);
-  const [all, ...values] = rows.sort(
-    (a, b) => order(a.field) - order(b.field) || b.hit - a.hit || (a.value < b.value ? -1 : 1),
-  );
-  return { all, values };
+export const isPage = ({ field }: Pick<Cause, 'field'>): boolean => field === 'route' || field === 'resource';
+
+export const conditionsOf = ({ field, values }: Cause): Condition[] => values.map((value) => equals(field, value));
+
+/** " for /a and /b on server 10.0.0.2". */
+export function describeCauses(causes: Cause[]): string {
+  const describe = ({ field, values }: Cause): string => {
+    const names = field === 'agent' ? values.map((agent) => describeAgent(agent)?.name ?? agent) : values;
+    return ` ${SUSPECTS[field === 'forwarded' ? 'client' : field].words} ${listText(names)}`;
+  };
+  return causes.map(describe).join('');
 }
 
-/** All but one value's requests. */
-export function restOf(all: Tally, one: Tally): Tally {
-  const minus = (key: 'inside' | 'around' | 'bad_inside' | 'bad_around' | 'hit'): number => all[key] - one[key];
+/** Finds the pages that a problem was confined to, and the servers or visitors; there may be none of either. */
+export async function attribute(baselines: Baselines, problem: Problem, symptom: Condition[]): Promise<Attribution> {
+  const routes = [...new Set(problem.anomalies.map(({ route }) => route))];
+  const known = routes.every((route) => route !== undefined) && routes.length <= SUSPECTS.route.maxValues ? routes : [];
+  const read = (scope: Condition[]): Promise<Map<string, Group[]>> => readGroups(baselines, problem, scope, symptom);
+
+  let groups = await read(known.map((route) => equals('route', route)));
+  const pages = known.length > 0 ? groups.get('route')?.filter(({ hits }) => hits > 0) : findCause(groups, 'route');
+  if (pages && known.length === 0) groups = await read(pages.map(({ value }) => equals('route', value)));
+  const page = pages?.length ? nameResources(findCause(groups, 'resource') ?? pages) : undefined;
+
+  const [field, found] =
+    Object.keys(SUSPECTS)
+      .filter((name) => !isPage({ field: name }))
+      .map((name) => [name, findCause(groups, name)] as const)
+      .find(([, values]) => values) ?? [];
+  const other = field &&
+    found && {
+      field: field === 'client' ? clientField(baselines) : field,
+      values: found.map(({ value }) => value),
+    };
+  const causes = [page, other].flatMap((cause) => cause || []);
+  const [all] = groups.get('all') ?? [];
+  const [worst] = groups.get('client') ?? [];
   return {
-    ...all,
-    inside: minus('inside'),
-    around: minus('around'),
-    bad_inside: minus('bad_inside'),
-    bad_around: minus('bad_around'),
-    hit: minus('hit'),
+    cause: other && !SUSPECTS[field].isVisitor ? other : causes[0],
+    causes,
+    scope: causes.flatMap(conditionsOf),
+    clients: {
+      all: all?.clients ?? 0,
+      hit: all?.hit_clients ?? 0,
+      worst: worst?.value,
+      shareOfWorst: worst ? worst.hits / Math.max(1, all.hits) : 0,
+    },
   };
 }
 
-/**
- * The value whose requests account for most of a change, while the rest changed far less.
- * `changeOf` says how much a group changed for each of its requests in the period.
- */
-export function causeAmong({ all, values }: Tallies, changeOf: (group: Tally) => number): Tally | undefined {
-  let best: { contrast: number; cause?: Tally } = { contrast: 0 };
-  for (const value of values) {
-    const rest = restOf(all, value);
-    // Where a value is all there was, nothing shows that the others were spared.
-    if (rest.inside < Math.max(3, all.inside / 50) && all.around - value.around < value.around) continue;
-    const [own, others] = [changeOf(value), rest.inside > 0 ? changeOf(rest) : 0];
-    const explained = own * value.inside;
-    if (own <= 0 || own < MIN_CONTRAST * others || explained < MIN_SHARE_OF_RISE * (explained + others * rest.inside))
-      continue;
-    const contrast = ((own - others) ** 2 * value.inside * Math.max(1, rest.inside)) / all.inside;
-    if (contrast > best.contrast * MARGIN) best = { contrast, cause: value };
-  }
-  return best.cause;
+/** Routes as a cause, by what the aggregates know of their resources. */
+export async function nameRoutes({ context, tables }: Baselines, routes: string[]): Promise<Cause> {
+  const pages = await context.rows<Pick<Group, 'value' | 'resource'>>(
+    `SELECT route AS value, CASE WHEN min(resource) = max(resource) THEN min(resource) END AS resource
+FROM ${tables.routeHours} AS hours WHERE ${context.dialect.isOneOf('route', routes)} GROUP BY 1`,
+  );
+  return nameResources(pages.sort((a, b) => routes.indexOf(a.value) - routes.indexOf(b.value)));
 }
 
-/** How much worse a group's requests went than around. With few of those, all requests around stand in. */
-export function worsening(all: Tally): (group: Tally) => number {
-  const prior = 10;
-  const usual = all.around > 0 ? all.bad_around / all.around : 0;
-  return (group) => group.bad_inside / group.inside - (group.bad_around + prior * usual) / (group.around + prior);
+/** A route goes by the name of its resource if it has only one, as that is how the site spells it. */
+function nameResources(pages: Pick<Group, 'value' | 'resource'>[]): Cause {
+  const resources = pages.flatMap(({ resource }) => resource ?? []);
+  return resources.length === pages.length
+    ? { field: 'resource', values: resources }
+    : { field: 'route', values: pages.map(({ value }) => value) };
+}
+
+/** The fewest values of a field that had nearly all the hits, while enough other requests were spared. */
+function findCause(groups: Map<string, Group[]>, field: string): Group[] | undefined {
+  const [all] = groups.get('all') ?? [];
+  const values = groups.get(field) ?? [];
+  const { maxValues, isVisitor } = SUSPECTS[field];
+  const shareOfHits = (length: number): number => sum(values.slice(0, length), ({ hits }) => hits) / all.hits;
+  const length = values.slice(0, maxValues).findIndex((_, index) => shareOfHits(index + 1) >= MIN_SHARE_OF_HITS) + 1;
+  if (length === 0) return undefined;
+  const chosen = values.slice(0, length);
+  // Others who asked for something else, or at another moment, do not show that a visitor was to blame.
+  const requestsOf = (group: Group): number => (isVisitor ? group.exposed : group.requests);
+  const [hits, requests] = [sum(chosen, (group) => group.hits), sum(chosen, requestsOf)];
+  const expected = ((requestsOf(all) - requests) * hits) / requests;
+  const isSpared = expected >= Math.max(isVisitor ? MIN_SPARED_VISITS : MIN_SPARED, MIN_CONTRAST * (all.hits - hits));
+  return isSpared ? chosen : undefined;
+}
+
+/** The worst values of each field, and under `all` the totals. */
+async function readGroups(
+  baselines: Baselines,
+  problem: Problem,
+  scope: Condition[],
+  symptom: Condition[],
+): Promise<Map<string, Group[]>> {
+  const { context } = baselines;
+  const filter = filterFor(baselines, problem, scope);
+  const fields = Object.keys(SUSPECTS).filter((field) =>
+    SUSPECTS[field].columns.some((column) => isLogged(context, filter, column)),
+  );
+  const sqlOf = (field: string): string =>
+    field === 'country' ? field : fieldSql(context, field === 'client' ? clientField(baselines) : field).sql;
+  const select = (
+    field: string,
+    value: string,
+    limit: number,
+  ): string => `(SELECT '${field}' AS field, ${value} AS value,
+  ${countWhere('true')} AS requests, ${countWhere('is_hit')} AS hits, ${countWhere('is_exposed')} AS exposed,
+  ${field === 'all' ? 'count(DISTINCT visitor) AS clients, count(DISTINCT CASE WHEN is_hit THEN visitor END)' : '0 AS clients, 0'} AS hit_clients,
+  ${isPage({ field }) ? 'CASE WHEN min(stem) = max(stem) THEN min(stem) END' : 'NULL'} AS resource
+FROM compared WHERE ${value} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${limit})`;
+  const rows = await context.rows<Group>(`WITH judged AS (
+  SELECT ${fields.map((field) => `${sqlOf(field)} AS by_${field}, `).join('')}'all' AS by_all, weight, cs_uri_stem AS stem, ${sqlOf('route')} AS own_route,
+    ${visitorSql(baselines)} AS visitor, ${startSql(context, MINUTE_MS)} AS minute_ms, coalesce(${conditionsSql(context, filter, symptom)}, false) AS is_hit
+  ${fromRequests(context, filter)}
+), compared AS (
+  SELECT * FROM judged LEFT JOIN (SELECT DISTINCT own_route, minute_ms, true AS is_exposed FROM judged WHERE is_hit) AS cells USING (own_route, minute_ms)
+)
+${[select('all', 'by_all', 1), ...fields.map((field) => select(field, `by_${field}`, SUSPECTS[field].maxValues))].join('\nUNION ALL ')}`);
+  rows.sort((a, b) => b.hits - a.hits || (a.value < b.value ? -1 : 1));
+  return groupBy(rows, ({ field }) => field);
 }

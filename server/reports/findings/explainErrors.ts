@@ -1,44 +1,77 @@
-import { equals } from '../../../common/protocol/filter';
-import { counted, formatCount, formatShare } from '../../../common/units';
-import { describeCause, tally } from './cause';
-import { commonestError, conditionsOf, during, reachOf } from './evidence';
-import { type Incident, harmOf } from './incident';
-import { type Scene, besides, causeOf, whereOf } from './scene';
-import { type Subject, narrowedTo, onSite } from './subject';
+import { counted, formatCount, formatDuration, formatStatus } from '../../../common/units';
+import { adviseOnError } from '../../formats/meanings/advice';
+import { type Codes, explainError } from '../../formats/meanings/errors';
+import { isDisconnect } from '../../formats/meanings/win32';
+import { COUNT } from '../context';
+import { referersOf } from '../referers';
+import { fromRequests } from '../where';
+import type { Baselines } from './baselines';
+import type { Explanation, Measured } from './kind';
+import { groupBy, sum } from './statistics';
 
-/** Refusals of one or two clients are their own business, unless they keep at it. */
-const MIN_REFUSED_PEOPLE = 3;
-const MIN_REFUSED_ALONE = 100;
+type Counted = Codes & { count: number };
 
+/** A Win32 status is named if nearly all requests with a status have it. */
+const MIN_SHARE_OF_WIN32 = 0.9;
+/** A second way of failing is named if it has this share. */
+const MIN_SHARE_NAMED = 0.15;
+/** A request that fails this late was waiting for something. */
+const LATE_FAILURE_MS = 10_000;
+
+const CHECK_CONNECTION =
+  'The connections were lost before the answers were sent, so check the network to these clients first, and then what the application was waiting for.';
+
+/**
+ * How a finding's requests failed, with the meaning of the codes, and what to do about the commonest.
+ * The advice `isSpecific` where a sub-status gives the cause.
+ */
 export async function explainErrors(
-  subject: Subject,
-  scene: Scene,
-  signal: 'faults' | 'refused',
-): Promise<Incident | undefined> {
-  const failed = subject.is[signal];
-  const where = whereOf(subject, scene);
-  const tallies = await tally(subject, {
-    where: [...where, scene.compared],
-    inside: during(scene),
-    badness: `CASE WHEN ${failed} THEN 1 ELSE 0 END`,
-    hit: failed,
-  });
-  const { cause, group } = causeOf(scene, tallies);
-  const reach = await reachOf(subject, ...where, during(scene), failed);
-  if (signal === 'refused' && reach.people < MIN_REFUSED_PEOPLE && reach.requests < MIN_REFUSED_ALONE) return undefined;
-
-  const failures = signal === 'faults' ? ['server'] : ['missing', 'refused'];
-  const conditions = [...conditionsOf(cause), ...failures.map((failure) => equals('failure', failure))];
-  const how = await commonestError(narrowedTo(subject, conditions), onSite(subject, scene.site), during(scene));
-  const usual = group.around > 0 ? `, against ${formatShare(group.bad_around / group.around)} in the hours around` : '';
-  const whose = cause ? ` ${describeCause(cause)}` : ' across the site';
-  const clients = besides(tallies, cause) || (reach.clients > 1 ? `, for ${counted(reach.clients, 'client')}` : '');
-  return {
-    ...{ from: scene.from, to: scene.to, site: scene.site },
-    kind: 'error-burst',
-    cause,
-    conditions,
-    detail: `${formatCount(group.hit)} of ${counted(group.inside, 'request')}${whose} failed (${formatShare(group.hit / group.inside)}${usual})${clients}. ${how}`,
-    harm: harmOf(signal === 'faults' ? 'failed' : 'refused', reach.requests, reach.clients),
+  { context }: Baselines,
+  { filter, p50_ms }: Measured,
+): Promise<Explanation & { isSpecific?: boolean }> {
+  const groups =
+    await context.rows<Counted>(`SELECT sc_status AS status, sc_substatus AS substatus, s_reason AS reason, sc_win32_status AS win32,
+  ${COUNT} AS count, min(producer) AS producer
+${fromRequests(context, filter, 'is_error')}
+GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 1 NULLS LAST, 2 NULLS LAST, 3 NULLS LAST, 4 NULLS LAST`);
+  const rows = [...groupBy(groups, ({ status, substatus, reason }) => `${status} ${substatus} ${reason}`).values()]
+    .map((own) => {
+      const count = sum(own, (group) => group.count);
+      return { ...own[0], count, win32: own[0].count >= MIN_SHARE_OF_WIN32 * count ? own[0].win32 : null };
+    })
+    .sort((a, b) => b.count - a.count);
+  if (rows.length === 0) return { why: [] };
+  const all = sum(rows, ({ count }) => count);
+  const describe = (codes: Counted): string => {
+    const who = codes.count === all ? (all === 1 ? 'It' : 'All') : `${formatCount(codes.count)} of them`;
+    const meaning = `${explainError(codes)}${codes.reason ? ` (${codes.reason})` : ''}`;
+    return codes.status === null
+      ? `${who} got no answer: ${meaning}.`
+      : `${who} got ${formatStatus(codes.status, codes.substatus)} ${meaning}.`;
   };
+  const isLate = p50_ms !== null && p50_ms >= LATE_FAILURE_MS;
+  return {
+    why: [
+      ...rows
+        .slice(0, 2)
+        .flatMap((row, index) => (index === 0 || row.count >= MIN_SHARE_NAMED * all ? describe(row) : [])),
+      isLate && `Half of them had waited ${formatDuration(p50_ms)} or more when they failed.`,
+    ],
+    isSpecific: Boolean(rows[0].substatus),
+    advice: isLate && isDisconnect(rows[0].win32) ? CHECK_CONNECTION : adviseOnError(rows[0]),
+  };
+}
+
+/** The page that most often led to a finding's requests. */
+export async function findReferrer(
+  { context }: Baselines,
+  { filter }: Measured,
+): Promise<{ page: string; text: string } | undefined> {
+  const link = (await referersOf(context, filter, "'all'", ['all'])).get('all');
+  return (
+    link && {
+      page: link.referer,
+      text: `${counted(link.referred, 'request names', 'requests name')} a referring page, most often ${link.referer}.`,
+    }
+  );
 }

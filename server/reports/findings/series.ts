@@ -1,84 +1,150 @@
-import { BUCKETS } from '../../../common/protocol/declarations';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
-import { CLIENT } from '../../sql/meaning';
-import { bucketNumberSql, spanMs } from '../buckets';
-import { COUNT, entryCount, isLogged } from '../context';
-import type { Span } from './incident';
-import { groupBy } from './numbers';
-import { SERVED, SLOWNESS, type Signal, type Subject, weightOf } from './subject';
+import { total } from './aggregates';
+import type { Baselines, Site } from './baselines';
+import { joinUsualTimes } from './baselines/usualTimes';
+import { type Span, floorTo, lengthOf } from './spans';
+import { groupBy, sum } from './statistics';
 
-/** Weighted counts of the requests in a stretch of time that has any. */
-export interface Bucket extends Span, Record<Signal, number> {
-  requests: number;
+/** The requests of one minute that went wrong in one way. */
+export interface Hits {
+  hits: number;
+  /** The lines that they stand on, which are fewer in sampled telemetry. */
   entries: number;
-  /** Those that reached the application, as against those that HTTP.sys answered. */
-  served: number;
-  timed: number;
-  /** The sum of `SLOWNESS` over the timed ones. */
-  slowness: number;
-  /** The client of the slow ones, if they all have the same. */
-  slow_client: string | null;
-  /** The longest that a page took, if that was far above its usual time. */
-  stall_ms: number | null;
+  clients: number;
+  /** The client with most of them, and how many that has. */
+  client: string | null;
+  client_hits: number;
+  /** The status that the largest group of them has, with its sub-status. */
+  code: number | null;
+  /** Sums of the logarithms of their times, and of their routes' usual times. */
+  log_ms: number;
+  usual_log_ms: number;
+  started_ms: number;
 }
 
-/** The course of a site, or of one of its routes. */
+export interface Bucket extends Span, Hits {
+  /** All requests, hit or not. For a route this is an estimate, since routes are counted by the hour. */
+  requests: number;
+}
+
+/** How a site, or one of its routes, fared over time. Only minutes with hits have a bucket of their own. */
 export interface Series {
-  site: string | null;
+  site: Site;
   route?: string;
   buckets: Bucket[];
 }
 
-/** Beyond this many, buckets get longer than a minute. One busy site reaches it in two years. */
-const MAX_SITE_BUCKETS = 1_000_000;
+/** Routes are followed for an hour that stands out, or for their many hits. */
+const ROUTES_BY_WORST_HOUR = 80;
+const ROUTES_BY_HITS = 20;
+const MIN_ROUTE_HITS = 5;
 
-const STALL_MS = 3000;
-const STALL_TIMES_USUAL = 8;
+/** More than any status with its sub-status, so that a count and a code make one number. */
+const CODES = 1_000_000;
 
-export const SIGNALS: Signal[] = ['faults', 'refused', 'slow'];
+const NO_HITS: Hits = {
+  ...{ hits: 0, entries: 0, clients: 0, client: null, client_hits: 0, code: null },
+  ...{ log_ms: 0, usual_log_ms: 0, started_ms: Infinity },
+};
 
-/** `SELECT` of buckets. Each request is judged once, before the counts that need the judgement. */
-export function bucketsSql(subject: Subject, series: string, length: string, ...where: string[]): string {
-  const { context, filter, is } = subject;
-  const stalled = `time_taken >= ${STALL_MS} AND coalesce(time_taken >= ${STALL_TIMES_USUAL} * usual_ms, true) AND sc_status IS DISTINCT FROM 101 AND NOT is_static`;
-  return `SELECT series, at_ms - at_ms % length_ms AS start_ms, length_ms, count(*) AS entries, ${COUNT} AS requests,
-  ${['served', 'timed', ...SIGNALS].map((flag) => `${weightOf(flag)} AS ${flag}`).join(',\n  ')},
-  round(coalesce(sum(slowness * weight), 0), 3) AS slowness, max(stall_ms) AS stall_ms,
-  CASE WHEN min(slow_client) = max(slow_client) THEN min(slow_client) END AS slow_client
+type HitRow = Hits & { site: Site; route: string | null; minute_ms: number };
+
+/**
+ * `hits` is a subquery with the columns `site`, `route`, `minute_ms`, `client`, `requests`, `entries`, `code`,
+ * `log_ms`, `usual_log_ms` and `started_ms`.
+ */
+export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
+  const { context, tables, minutes, badStamps } = baselines;
+  const readHits = async (route: string, from: string): Promise<HitRow[]> => {
+    const rows =
+      await context.rows<HitRow>(`SELECT site, route, minute_ms, ${total('hits')} AS hits, ${total('entries')} AS entries,
+  count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
+  max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(usual_log_ms), 3) AS usual_log_ms, min(started_ms) AS started_ms
 FROM (
-  SELECT ${series} AS series, ${context.dialect.epochMs('timestamp')} AS at_ms, ${length} AS length_ms, weight,
-    ${isLogged(context, filter, 's_reason') ? SERVED : 'true'} AS served, ${is.timed} AS timed,
-    ${SIGNALS.map((signal) => `${is[signal]} AS ${signal}`).join(',\n    ')},
-    CASE WHEN ${is.timed} THEN ${SLOWNESS} END AS slowness,
-    CASE WHEN ${is.slow} THEN ${CLIENT} END AS slow_client,
-    CASE WHEN ${stalled} THEN time_taken END AS stall_ms
-  ${subject.from(...where)}
-) AS judged
-GROUP BY series, at_ms - at_ms % length_ms, length_ms
-ORDER BY series, start_ms`;
-}
+  SELECT site, ${route} AS route, minute_ms, client, ${total('requests')} AS hits, sum(entries) AS entries, max(requests * ${CODES} + code) AS code,
+    sum(log_ms * requests) AS log_ms, sum(usual_log_ms * requests) AS usual_log_ms, min(started_ms) AS started_ms
+  FROM ${from} GROUP BY 1, 2, 3, 4
+) AS by_client GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`);
+    return rows.filter(({ site, minute_ms }) => !badStamps.isBad(site, minute_ms));
+  };
 
-export async function bucketsBy<Key>({ context }: Subject, sql: string): Promise<Map<Key, Bucket[]>> {
-  const rows = await context.rows<Bucket & { series: Key; start_ms: number; length_ms: number }>(sql);
-  for (const row of rows) [row.from, row.to] = [row.start_ms, row.start_ms + row.length_ms];
-  return groupBy(rows, ({ series }) => series);
-}
+  const ofSites = groupBy(await readHits('CAST(NULL AS STRING)', `${hits} AS hits`), ({ site }) => site);
+  const sites = [...ofSites].map(([site, rows]): Series => {
+    const byMinute = new Map(rows.map((row) => [row.minute_ms, row]));
+    const buckets = (minutes.get(site) ?? []).map(({ from, to, requests }) =>
+      toBucket({ from, to }, requests, byMinute.get(from)),
+    );
+    return { site, buckets };
+  });
 
-export const siteSeriesSql = (subject: Subject, bucketMs: number): string =>
-  bucketsSql(subject, subject.site, String(bucketMs));
-
-/** A minute, unless there would be too many. Only minutes with requests count, so a stray old line coarsens nothing. */
-export async function siteBucketMs(subject: Subject): Promise<number> {
-  const { context, filter, site } = subject;
-  if (entryCount(context) <= MAX_SITE_BUCKETS) return MINUTE_MS;
-  if (subject.site !== 'site' && (await spanMs(context, filter)) <= MAX_SITE_BUCKETS * MINUTE_MS) return MINUTE_MS;
-  const [{ minutes }] = await context.rows<{ minutes: number }>(
-    `SELECT count(*) AS minutes FROM (SELECT DISTINCT ${site}, ${bucketNumberSql(context, MINUTE_MS)} ${subject.from()}) AS busy`,
+  const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
+  if (routes.length === 0) return sites;
+  const isChosen = context.dialect.isOneOf('route', [...new Set(routes.map(({ route }) => route))]);
+  const keyOf = ({ site, route }: { site: Site; route: string | null }): string => `${site} ${route}`;
+  const hitsByRoute = groupBy(await readHits('route', `${hits} AS hits WHERE ${isChosen}`), keyOf);
+  const hoursByRoute = groupBy(
+    await context.rows<RouteHour & { site: Site; route: string }>(
+      `SELECT site, route, hour_ms, ${total('requests')} AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`,
+    ),
+    keyOf,
   );
-  return Object.values(BUCKETS).find((size) => size >= MINUTE_MS * Math.max(1, minutes / MAX_SITE_BUCKETS)) ?? HOUR_MS;
+  const ofRoutes = routes.map((route) => ({
+    ...route,
+    buckets: spreadHours(hoursByRoute.get(keyOf(route)) ?? [], hitsByRoute.get(keyOf(route)) ?? []),
+  }));
+  return [...sites, ...ofRoutes];
 }
 
-export async function siteSeries(subject: Subject, bucketMs: number): Promise<Series[]> {
-  const bySite = await bucketsBy<string | null>(subject, siteSeriesSql(subject, bucketMs));
-  return [...bySite].map(([site, buckets]) => ({ site, buckets }));
+function toBucket({ from, to }: Span, requests: number, own: Hits = NO_HITS): Bucket {
+  const { hits, entries, clients, client, client_hits, code, log_ms, usual_log_ms, started_ms } = own;
+  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, usual_log_ms, started_ms };
+}
+
+function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ site: Site; route: string }[]> {
+  const hour = `${context.dialect.divide('minute_ms', HOUR_MS)} * ${HOUR_MS}`;
+  // Against the route's other hours, with a few good requests added so that a route of one hour has a baseline.
+  const expected = '(requests * (route_hits - hits + 1) / (route_requests - requests + 20))';
+  return context.rows(`SELECT site, route FROM (
+  SELECT *, row_number() OVER (ORDER BY evidence DESC, site NULLS LAST, route) AS by_hour,
+    row_number() OVER (ORDER BY hits DESC, site NULLS LAST, route) AS by_hits
+  FROM (
+    SELECT site, route, sum(hits) AS hits,
+      round(max(CASE WHEN hits > ${expected} THEN hits * ln(hits / ${expected}) - hits + ${expected} ELSE 0 END), 3) AS evidence
+    FROM (
+      SELECT site, route, sum(hits) AS hits, greatest(sum(requests), 1) AS requests, sum(sum(hits)) OVER (PARTITION BY site, route) AS route_hits
+      FROM (
+        SELECT site, route, ${hour} AS hour_ms, requests AS hits, 0 AS requests FROM ${hits} AS hits
+        UNION ALL SELECT site, route, hour_ms, 0, requests FROM ${tables.routeHours} AS hours
+      ) AS cells WHERE route IS NOT NULL GROUP BY site, route, hour_ms HAVING sum(hits) > 0
+    ) AS hit_hours ${joinUsualTimes(tables.usualTimes)}
+    GROUP BY 1, 2 HAVING sum(hits) >= ${MIN_ROUTE_HITS}
+  ) AS routes
+) AS ranked WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} OR by_hits <= ${ROUTES_BY_HITS} ORDER BY by_hour`);
+}
+
+interface RouteHour {
+  hour_ms: number;
+  requests: number;
+}
+
+/** Cuts each hour at its minutes with hits, and spreads its other requests evenly over it. */
+function spreadHours(hours: RouteHour[], hits: HitRow[]): Bucket[] {
+  const byHour = groupBy(hits, ({ minute_ms }) => floorTo(minute_ms, HOUR_MS));
+  return hours.flatMap(({ hour_ms, requests }) => {
+    const rows = byHour.get(hour_ms) ?? [];
+    const good = Math.max(0, requests - sum(rows, (row) => row.hits));
+    const buckets: Bucket[] = [];
+    const add = (span: Span, row?: HitRow): void => {
+      const all = (row?.hits ?? 0) + (good * lengthOf(span)) / HOUR_MS;
+      if (all > 0) buckets.push(toBucket(span, all, row));
+    };
+    let from = hour_ms;
+    for (const row of rows) {
+      add({ from, to: row.minute_ms });
+      from = row.minute_ms + MINUTE_MS;
+      add({ from: row.minute_ms, to: from }, row);
+    }
+    add({ from, to: hour_ms + HOUR_MS });
+    return buckets;
+  });
 }

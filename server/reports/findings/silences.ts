@@ -1,14 +1,13 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
-import { type Span, isWithin, overlap } from './incident';
-import { groupBy, quantile, sum } from './numbers';
-import type { Bucket, Series } from './series';
+import type { Minute } from './baselines';
+import { type Span, floorTo, isWithin, lengthOf, overlapMs, sliceDuring, sumDuring, widen } from './spans';
+import { groupBy, quantile, sum } from './statistics';
 
 /** A period in which a site served nothing, or next to nothing, though its rhythm says that requests were due. */
 export interface Silence extends Span {
-  site: string | null;
   due: number;
   served: number;
-  /** The longest pause that is usual in the hours around. */
+  /** The longest pause in the hours around. */
   pauseMs: number;
 }
 
@@ -24,32 +23,55 @@ const COLLAPSE_SHARE = 0.1;
 /** Without other days to compare with, a longer silence may be the night. */
 const MAX_WITHOUT_OTHER_DAYS_MS = 5 * HOUR_MS;
 const DAYS_COMPARED = 7;
+const WEEKS_COMPARED = 26;
+/** A silence is ordinary if this share of comparable days have one too. Twice the needed evidence allows half of them. */
+const MAX_SHARE_OF_DAYS = 0.1;
 
-export function silencesIn({ site, buckets }: Series): Silence[] {
-  const alive = aliveBuckets(buckets);
-  const pauses = alive.slice(1).map((bucket, index) => ({ from: alive[index].to, to: bucket.from }));
+/** `needed` is the evidence that chance does not reach among all the pauses of all sites. */
+export function findSilences(minutes: Minute[], needed: number): Silence[] {
+  const alive = aliveMinutes(minutes);
+  const pauses = alive.slice(1).map((minute, index) => ({ from: alive[index].to, to: minute.from }));
   return pauses.flatMap((pause, index): Silence[] => {
-    const length = pause.to - pause.from;
+    const length = lengthOf(pause);
     if (length < MIN_SILENCE_MS || length > MAX_SILENCE_MS) return [];
     const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
-    if (!areSteady(sides, length) || isUsualAtThisHour(pause, alive, pauses)) return [];
-    const due = Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * length;
-    const served = sum(
-      buckets.filter((bucket) => overlap(bucket, pause)),
-      (bucket) => bucket.served,
-    );
-    return [{ ...pause, site, due, served, pauseMs: Math.max(...sides.map(({ pauseMs }) => pauseMs)) }];
+    if (!areSteady(sides, length)) return [];
+    const evidence = length / expectedWaitMs(pause, pauses, alive);
+    if (evidence < needed || isOrdinary(pause, alive, pauses, evidence >= 2 * needed ? 0.5 : MAX_SHARE_OF_DAYS))
+      return [];
+    return [
+      {
+        ...pause,
+        due: Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * length,
+        served: sumDuring(minutes, pause, ({ served }) => served),
+        pauseMs: Math.max(...sides.map(({ pauseMs }) => pauseMs)),
+      },
+    ];
   });
 }
 
-function aliveBuckets(buckets: Bucket[]): Bucket[] {
-  const perHour = HOUR_MS / (buckets[0].to - buckets[0].from);
-  const hourOf = ({ from }: Bucket): number => Math.floor(from / HOUR_MS);
+/**
+ * How long it takes from a random moment around a silence to the next request. Visits come in clumps, so this says
+ * more than the number of requests does. The chance of a silence falls by e for each such wait that it lasts.
+ */
+function expectedWaitMs(silence: Span, pauses: Span[], alive: Minute[]): number {
+  const around = widen(silence, Math.max(AROUND_MS, 2 * lengthOf(silence)));
+  const lengths = sliceDuring(pauses, around)
+    .map(lengthOf)
+    .filter((length) => length * 2 < lengthOf(silence));
+  const gaps = lengths.map((length) => (length > 0 ? length + MINUTE_MS : MINUTE_MS / 2));
+  const busiest = sumDuring(alive, around, ({ entries }) => entries) / Math.max(1, lengths.length);
+  const wait = sum(gaps, (gap) => gap * gap) / (2 * sum(gaps, (gap) => gap));
+  return lengths.every((length) => length === 0) ? Math.min(wait, MINUTE_MS / busiest) : wait;
+}
+
+function aliveMinutes(minutes: Minute[]): Minute[] {
+  const hourOf = ({ from }: Minute): number => Math.floor(from / HOUR_MS);
   const levels = new Map<number, number>();
-  for (const [hour, own] of groupBy(buckets, hourOf))
+  for (const [hour, own] of groupBy(minutes, hourOf))
     levels.set(
       hour,
-      own.length < perHour / 2
+      own.length < 30
         ? 0
         : quantile(
             own.map(({ served }) => served),
@@ -59,10 +81,10 @@ function aliveBuckets(buckets: Bucket[]): Bucket[] {
   const floors = new Map<number, number>();
   for (const hour of levels.keys()) {
     const side = (direction: number): number =>
-      Math.max(...[1, 2, 3].map((step) => levels.get(hour + step * direction) ?? 0), levels.get(hour) ?? 0);
+      Math.max(...[0, 1, 2, 3].map((step) => levels.get(hour + step * direction) ?? 0));
     floors.set(hour, COLLAPSE_SHARE * Math.min(side(-1), side(1)));
   }
-  return buckets.filter((bucket) => bucket.served > (floors.get(hourOf(bucket)) ?? 0));
+  return minutes.filter((minute) => minute.served > (floors.get(hourOf(minute)) ?? 0));
 }
 
 interface Run {
@@ -83,15 +105,15 @@ function areSteady(sides: Run[], silenceMs: number): boolean {
 }
 
 /** Walks away from a silence while no pause comes near its length. One other silence is stepped over. */
-function steadyRun(alive: Bucket[], start: number, direction: 1 | -1, silenceMs: number): Run {
+function steadyRun(alive: Minute[], start: number, direction: 1 | -1, silenceMs: number): Run {
   const run = { lengthMs: 0, served: 0, pauseMs: 0, silences: 0, endsWithLogs: false };
   for (let at = start; run.lengthMs < AROUND_MS; at += direction) {
-    const [bucket, next] = [alive[at], alive[at + direction] as Bucket | undefined];
-    run.lengthMs += bucket.to - bucket.from;
-    run.served += bucket.served;
-    const pause = next ? Math.abs(next.from - bucket.from) - (bucket.to - bucket.from) : Infinity;
+    const [minute, next] = [alive[at], alive[at + direction] as Minute | undefined];
+    run.lengthMs += MINUTE_MS;
+    run.served += minute.served;
+    const pause = next ? Math.abs(next.from - minute.from) - MINUTE_MS : Infinity;
     if (pause > MAX_SILENCE_MS) return { ...run, endsWithLogs: true };
-    // Two requests are up to a bucket further apart than their buckets.
+    // Two requests are up to a minute further apart than their minutes.
     const isLong = (pause + (pause > 0 ? MINUTE_MS : 0)) * TIMES_USUAL_PAUSE > silenceMs;
     if (!isLong) [run.lengthMs, run.pauseMs] = [run.lengthMs + pause, Math.max(run.pauseMs, pause)];
     else if (run.silences === 0 && pause >= 2 * TIMES_USUAL_PAUSE * run.pauseMs) run.silences++;
@@ -100,18 +122,22 @@ function steadyRun(alive: Bucket[], start: number, direction: 1 | -1, silenceMs:
   return run;
 }
 
-/** An office closes every night, and a job may stop the site at the same time each day. */
-function isUsualAtThisHour(pause: Span, alive: Bucket[], pauses: Span[]): boolean {
-  const length = pause.to - pause.from;
+/** An office closes every night, a factory on some Sundays, and a job may stop the site at the same time each day. */
+function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], maxShare: number): boolean {
+  const length = lengthOf(silence);
   const logs = { from: alive[0].from, to: alive[alive.length - 1].to };
-  const long = pauses.filter(({ from, to }) => to - from >= length / 2);
-  const quiet = Array.from({ length: 2 * DAYS_COMPARED + 1 }, (_, day) => (day - DAYS_COMPARED) * DAY_MS).flatMap(
-    (shift) => {
-      const then = { from: pause.from + shift, to: pause.to + shift };
-      const same = long.filter((other) => overlap(other, then));
-      const isLogged = shift !== 0 && isWithin(then, logs) && same.every(({ from, to }) => to - from <= MAX_SILENCE_MS);
-      return isLogged ? [same.length > 0 ? 1 : 0] : [];
-    },
-  );
-  return quiet.length === 0 ? length > MAX_WITHOUT_OTHER_DAYS_MS : sum(quiet, (one) => one) >= quiet.length / 2;
+  const wasSilent = (count: number, stepMs: number): boolean[] =>
+    Array.from({ length: 2 * count + 1 }, (_, step) => (step - count) * stepMs).flatMap((shift) => {
+      const then = { from: silence.from + shift, to: silence.to + shift };
+      const days = { from: floorTo(then.from, DAY_MS), to: floorTo(then.to - 1, DAY_MS) + DAY_MS };
+      // A day without a file says nothing.
+      const isLogged = [days.from, days.to - DAY_MS].every(
+        (from) => sliceDuring(alive, { from, to: from + DAY_MS }).length > 0,
+      );
+      if (shift === 0 || !isWithin(then, logs) || !isLogged) return [];
+      return sliceDuring(pauses, then).some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length);
+    });
+  const [days, weeks] = [wasSilent(DAYS_COMPARED, DAY_MS), wasSilent(WEEKS_COMPARED, 7 * DAY_MS)];
+  if (days.length + weeks.length === 0) return length > MAX_WITHOUT_OTHER_DAYS_MS;
+  return [days, weeks].some((silent) => silent.length > 0 && sum(silent, Number) >= maxShare * silent.length);
 }

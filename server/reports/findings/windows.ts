@@ -1,4 +1,4 @@
-import { poissonEvidence } from './numbers';
+import { poissonEvidence } from './statistics';
 
 /** A run of buckets, `to` excluded, in which more was seen than expected. */
 export interface Window {
@@ -24,10 +24,10 @@ export interface Thresholds {
 }
 
 const RATIOS = [2, 3, 5, 10, 30, 100];
-const MAX_WINDOWS = 60;
-/** The evidence that a stretch inside a window was normal, from which the window is two incidents. */
+/** Enough for something that happens every night of a year. */
+const MAX_WINDOWS = 400;
+/** The evidence that a part of a window was normal, from which the window is two incidents. */
 const SPLIT_EVIDENCE = 12;
-const MIN_GAP_BUCKETS = 10;
 
 interface Run {
   from: number;
@@ -46,7 +46,7 @@ export function bestRun(from: number, to: number, scoreAt: (at: number) => numbe
   return best;
 }
 
-/** The stretches of a series that stand out from its baseline, in no order. */
+/** The parts of a series that stand out from its baseline, in order. */
 export function findWindows(series: Counts, thresholds: Thresholds): Window[] {
   const { observed, expected, dispersion } = series;
   const measure = (from: number, to: number): Window => {
@@ -67,7 +67,7 @@ export function findWindows(series: Counts, thresholds: Thresholds): Window[] {
 
   const windows: Window[] = [];
   const pending: [number, number][] = [[0, observed.length]];
-  for (let range = pending.pop(); range && windows.length < MAX_WINDOWS * 4; range = pending.pop()) {
+  for (let range = pending.pop(); range && windows.length < MAX_WINDOWS; range = pending.pop()) {
     const [from, to] = range;
     const fit = (ratio: number): Window => {
       const run = runFor(from, to, ratio, 1);
@@ -80,26 +80,12 @@ export function findWindows(series: Counts, thresholds: Thresholds): Window[] {
     const gap = runFor(window.from, window.to, ratio, -1);
     const inGap = measure(gap.from, gap.to);
     const isNormal = inGap.observed < inGap.expected * Math.sqrt(ratio);
-    if (gap.score / dispersion >= SPLIT_EVIDENCE && gap.to - gap.from >= MIN_GAP_BUCKETS && isNormal) {
-      const middle = (gap.from + gap.to) >> 1;
-      pending.push([from, middle], [middle, to]);
+    if (gap.score / dispersion >= SPLIT_EVIDENCE && isNormal) {
+      pending.push([from, gap.from], [gap.to, to]);
       continue;
     }
     if (ratio >= thresholds.ratio && window.observed - window.expected >= thresholds.excess) windows.push(window);
     pending.push([from, window.from], [window.to, to]);
   }
-  return joinNeighbours(windows, measure)
-    .sort((a, b) => b.evidence - a.evidence)
-    .slice(0, MAX_WINDOWS);
-}
-
-/** An incident that peaks, or pauses briefly, is found in pieces. */
-function joinNeighbours(windows: Window[], measure: (from: number, to: number) => Window): Window[] {
-  const joined: Window[] = [];
-  for (const window of windows.sort((a, b) => a.from - b.from)) {
-    const last = joined.at(-1);
-    if (last && window.from - last.to < MIN_GAP_BUCKETS / 2) joined[joined.length - 1] = measure(last.from, window.to);
-    else joined.push(window);
-  }
-  return joined;
+  return windows.sort((a, b) => a.from - b.from);
 }

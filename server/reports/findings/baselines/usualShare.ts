@@ -1,4 +1,4 @@
-import { median, sum as sumOf } from './numbers';
+import { median, sum as sumOf } from '../statistics';
 
 const sum = (values: number[]): number => sumOf(values, (value) => value);
 
@@ -49,29 +49,4 @@ export function usualShare(observed: number[], requests: number[]): { share: num
     share,
     dispersion: dispersionOf(usual.map((slice) => ({ observed: slice.observed, expected: slice.requests * share }))),
   };
-}
-
-const REACH_MS = 3 * 3_600_000;
-const REQUESTS_PER_BLOCK = 40;
-
-/** For traffic: the median of the hours around each bucket, which follows a daily rhythm but not a surge. */
-export function usualTraffic(requests: number[], bucketMs: number): number[] {
-  const mean = sum(requests) / requests.length;
-  const size = Math.max(
-    1,
-    Math.min(Math.ceil(Math.max(300_000 / bucketMs, REQUESTS_PER_BLOCK / mean)), Math.floor(requests.length / 12)),
-  );
-  const blocks = blocksOf(requests.length, (from, to) => to - from >= size);
-  const rates = blocks.map(([from, to]) => sum(requests.slice(from, to)) / (to - from));
-  const reach = Math.max(3, Math.round(REACH_MS / bucketMs / size));
-  const busy = rates.filter((rate) => rate > 0);
-  // At night a single visit is many times the median, and still no surge.
-  const floor = median(busy) / 2;
-  const medians = rates.map((_, at) => {
-    const around = rates.slice(Math.max(0, at - reach), at + reach + 1).filter((rate) => rate > 0);
-    return Math.max(floor, median(around));
-  });
-  // Where traffic steps up, as when an office opens, the median follows a block late.
-  const usual = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));
-  return requests.map((_, at) => usual[Math.floor(at / size)]);
 }

@@ -7,6 +7,10 @@ export function quantile(values: readonly number[], fraction: number): number {
 
 export const median = (values: readonly number[]): number => quantile(values, 0.5);
 
+/** The item with the highest value; of equal ones, the first. The list must not be empty. */
+export const maxBy = <Item>(items: readonly Item[], value: (item: Item) => number): Item =>
+  items.reduce((best, item) => (value(item) > value(best) ? item : best));
+
 export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
@@ -17,7 +21,7 @@ export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) =
   return groups;
 }
 
-/** Cuts a list wherever `isApart` holds of two neighbours. */
+/** Splits a list wherever `isApart` holds of two neighbours. */
 export function splitWhere<Item>(items: readonly Item[], isApart: (before: Item, after: Item) => boolean): Item[][] {
   const runs: Item[][] = [];
   for (const [index, item] of items.entries()) {
@@ -36,3 +40,9 @@ export function poissonEvidence(observed: number, expected: number): number {
 export function shareEvidence(hit: number, all: number, usualShare: number): number {
   return poissonEvidence(hit, all * usualShare) + poissonEvidence(all - hit, all * (1 - usualShare));
 }
+
+/**
+ * The evidence that chance reaches in none of so many comparisons. The best of n chance results has a log-likelihood
+ * ratio of about ln n, and each further unit makes it e times rarer.
+ */
+export const evidenceNeeded = (comparisons: number): number => Math.max(12, Math.log(comparisons) + 5);

@@ -1,0 +1,22 @@
+import { HOUR_MS } from '../../../../common/time';
+import { type Site, shared } from '.';
+import { joinUsualTimes } from './usualTimes';
+
+const MIN_POLL_MS = 10_000;
+const MIN_POLLS_IN_A_ROW = 5;
+/** A client that asks again as soon as it has an answer is waiting for this share of the time. */
+const MIN_SHARE_WAITING = 0.7;
+const MIN_SHARE_OF_ROUTE = 0.3;
+
+/** The routes that behave like long polls, whatever their names: clients keep a successful request open at all times. */
+export const findLongPolls = shared(({ context, tables }): Promise<{ site: Site; route: string }[]> => {
+  const period = 'max(minute_ms) + 60000 - min(started_ms)';
+  return context.rows(`SELECT site, route FROM (
+  SELECT site, route, sum(requests) AS polls FROM ${tables.waits} AS waits
+  WHERE is_clean AND NOT held_open AND wait_ms >= ${MIN_POLL_MS}
+  GROUP BY site, route, client, ${context.dialect.divide('minute_ms', HOUR_MS)}
+  HAVING sum(entries) >= ${MIN_POLLS_IN_A_ROW} AND count(DISTINCT minute_ms) >= ${MIN_POLLS_IN_A_ROW}
+    AND sum(wait_ms * entries) >= ${MIN_SHARE_WAITING} * (${period}) AND min(wait_ms) >= 0.5 * max(wait_ms)
+) AS runs ${joinUsualTimes(tables.usualTimes)}
+GROUP BY 1, 2 HAVING sum(polls) >= ${MIN_SHARE_OF_ROUTE} * max(route_requests) ORDER BY 1, 2`);
+});

@@ -1,0 +1,79 @@
+import { typedFilter } from '../../../common/filterSyntax';
+import type { Condition } from '../../../common/protocol/filter';
+import type { Period, RowOf } from '../../../common/protocol/reports';
+import { isoTime } from '../../../common/time';
+import { counted } from '../../../common/units';
+import type { ReportContext } from '../context';
+import { fieldSql } from '../fields';
+import type { Finding } from './kind';
+import type { Span } from './spans';
+import { listText, periodText } from './wording';
+
+const MAX_SITES_NAMED = 5;
+
+const toPeriod = ({ from, to }: Span): Period => ({ from: isoTime(from), to: isoTime(to) });
+
+/** A finding as a row. Its sentences are made from its measured data only. */
+export function describe(context: ReportContext, finding: Finding): RowOf<'findings'> {
+  const { problem, cause, count, filter, conditions, advice, linesAround } = finding;
+  const { kind, site, recurrence, episodes, anomalies } = problem;
+  const [{ isStanding, isDated }] = anomalies;
+  const detail = [
+    `${site === null ? '' : `on ${site}, `}${kind.describe(finding)}`,
+    ...(recurrence
+      ? [`It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${periodText(anomalies[0])}`}`]
+      : []),
+    ...(finding.isOngoing && !isStanding && !recurrence ? ['It was still going on when the logs end'] : []),
+  ].join('. ');
+  const why = [...finding.why, ...describeRelated(finding)].filter(Boolean).join(' ');
+  const scheduled = recurrence?.isScheduled && 'Look for a scheduled task, backup or recycle that runs at that time.';
+  return {
+    kind: kind.id,
+    start: isoTime(finding.from),
+    end: isoTime(finding.to),
+    field: cause?.field ?? (site === null ? null : 'site'),
+    value: cause?.values[0] ?? site,
+    message: `${periodText(finding)}: ${detail}`,
+    count: linesAround ? null : count,
+    filter: typedFilter(withoutSteps(context, filter.conditions)),
+    why: why || null,
+    advice: [scheduled, advice].filter(Boolean).join(' ') || null,
+    title: kind.title,
+    category: finding.category ?? kind.category,
+    detail,
+    period: toPeriod(linesAround ?? finding),
+    conditions,
+    episodes: isStanding && !isDated ? [] : (recurrence ? episodes : [finding]).map(toPeriod),
+  };
+}
+
+function describeRelated({ problem, related }: Finding): string[] {
+  const here = related.filter((other) => other.problem.site === problem.site);
+  const sites = related.filter((other) => !here.includes(other)).map((other) => other.problem.site ?? 'another site');
+  const named =
+    sites.length > MAX_SITES_NAMED
+      ? [...sites.slice(0, MAX_SITES_NAMED), counted(sites.length - MAX_SITES_NAMED, 'other site')]
+      : sites;
+  return [
+    ...here.map(
+      (other, index) => `${index === 0 ? 'At the same time' : 'Also'}, ${other.problem.kind.describe(other)}.`,
+    ),
+    ...(sites.length > 0 ? [`The same happened on ${listText(named)} at that time.`] : []),
+  ];
+}
+
+/**
+ * Typed conditions with `=` on one field are alternatives, which would widen the user's filter. So only one group of
+ * them is kept for each field: the last, since its values were found under the earlier ones, unless it names a class.
+ */
+function withoutSteps(context: ReportContext, conditions: Condition[]): Condition[] {
+  const columnOf = ({ field }: Condition): string => fieldSql(context, field).sql;
+  const equalities = conditions.filter(({ operator }) => operator === '=');
+  const isClass = ({ value }: Condition): boolean => /^\dxx$/i.test(value ?? '');
+  return conditions.filter((condition) => {
+    if (condition.operator !== '=') return true;
+    const sameField = equalities.filter((other) => columnOf(other) === columnOf(condition));
+    const narrowest = sameField.findLast((other) => !isClass(other)) ?? sameField[sameField.length - 1];
+    return condition.step === narrowest.step;
+  });
+}

@@ -1,0 +1,163 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
+import type { Baselines, Site } from './baselines';
+import { usualShare } from './baselines/usualShare';
+import { type Bucket, type Series, readSeries } from './series';
+import { type Span, cover, overlap, sliceDuring } from './spans';
+import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from './statistics';
+import { findWindows } from './windows';
+
+/** A period in which far more of the requests of a site or route went wrong than usual. */
+export interface Episode extends Span {
+  site: Site;
+  route?: string;
+  /** Its minutes with hits. */
+  buckets: Bucket[];
+  hits: number;
+  requests: number;
+  /** The share of requests that are hit outside the episodes. */
+  usualShare: number;
+}
+
+export interface Limits {
+  minHits: number;
+  /** Of the requests in the episode. */
+  minShare: number;
+}
+
+/** Any site has somewhat better and worse hours. */
+export const MIN_RISE = 3;
+/** Where an incident fills most of the logs, it is what is usual there. So this share is tried as a baseline too. */
+const HEALTHY_SHARE = 0.02;
+/** So many hits matter even where they are a small share of a busy site's requests. */
+const MANY_HITS = 200;
+/** An episode ends where nothing goes wrong for this long, and for many times its own usual pause. */
+const MIN_LULL_MS = 15 * MINUTE_MS;
+const LULL_TIMES_USUAL = 8;
+/** Only where most requests are hit can a longer lull be just a quiet time. */
+const MAX_LULL_MS = HOUR_MS;
+/** An episode is the whole site's if this share of its hits are not on one route. */
+const MIN_SHARE_ELSEWHERE = 0.1;
+
+/** The episodes of every site and route in the subquery `hits`, which `readSeries` describes. */
+export async function findEpisodes(baselines: Baselines, hits: string, limits: Limits): Promise<Episode[]> {
+  const series = await readSeries(baselines, hits);
+  const needed = evidenceNeeded(sum([...baselines.minutes.values()], (minutes) => minutes.length));
+  const routesBySite = groupBy(
+    series.filter(({ route }) => route !== undefined),
+    ({ site }) => site,
+  );
+  return series
+    .flatMap((one) => episodesIn(one, limits, needed))
+    .filter(
+      (episode) => episode.route !== undefined || isSiteWide(episode, routesBySite.get(episode.site) ?? [], limits),
+    );
+}
+
+interface Sums {
+  hits: number;
+  requests: number;
+}
+
+const sumsOf = (items: readonly Sums[]): Sums => ({
+  hits: sum(items, ({ hits }) => hits),
+  requests: sum(items, ({ requests }) => requests),
+});
+const minus = (a: Sums, b: Sums): Sums => ({ hits: a.hits - b.hits, requests: a.requests - b.requests });
+
+/** The log-likelihood ratio for two groups of requests having different shares of hits. */
+function contrast(a: Sums, b: Sums): number {
+  const share = (a.hits + b.hits + 0.5) / (a.requests + b.requests + 1);
+  return sum([a, b], ({ hits, requests }) =>
+    requests > 0 ? shareEvidence(Math.min(hits, requests), requests, share) : 0,
+  );
+}
+
+function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: number): Episode[] {
+  const all = sumsOf(buckets);
+  if (all.hits < limits.minHits) return [];
+  // Evidence goes by lines, since a sample knows no more than it holds.
+  const weight = all.hits / sum(buckets, ({ entries }) => entries);
+  const typical = usualShare(
+    buckets.map(({ hits }) => hits),
+    buckets.map(({ requests }) => requests),
+  );
+  const packed = joinQuietBuckets(buckets);
+
+  const searchAgainst = (share: number, dispersion: number): Episode[] => {
+    const counts = {
+      observed: packed.map(({ hits }) => hits),
+      expected: packed.map(({ requests }) => requests * share),
+      dispersion,
+    };
+    const runs = findWindows(counts, { evidence: needed / 2, ratio: 2, excess: limits.minHits / 2 }).map(
+      ({ from, to }) => packed.slice(from, to),
+    );
+    const inside = sumsOf(runs.flat());
+    const outside = minus(all, inside);
+    // Without a time in which things were clearly better, it is a standing problem and no episode.
+    if (contrast(inside, outside) / dispersion < needed) return [];
+    const usual = (outside.hits + weight / 2) / (outside.requests + weight);
+    return runs.flatMap(splitAtLulls).flatMap((run) => {
+      const { hits, requests } = sumsOf(run);
+      const isClear =
+        hits >= limits.minHits &&
+        hits / requests >= Math.max(MIN_RISE * usual, hits >= MANY_HITS ? limits.minShare / 5 : limits.minShare) &&
+        shareEvidence(Math.min(hits, requests), requests, usual) / dispersion >= needed;
+      if (!isClear) return [];
+      const withHits = run.filter((bucket) => bucket.hits > 0);
+      return {
+        ...cover(run),
+        site,
+        route,
+        buckets: withHits,
+        hits,
+        requests,
+        usualShare: outside.hits / outside.requests,
+      };
+    });
+  };
+
+  const againstTypical = searchAgainst(typical.share, Math.max(weight, typical.dispersion));
+  if (typical.share <= 2 * HEALTHY_SHARE) return againstTypical;
+  const againstHealthy = searchAgainst(HEALTHY_SHARE, weight);
+  return [...againstHealthy, ...againstTypical.filter((one) => !againstHealthy.some((other) => overlap(one, other)))];
+}
+
+/** Makes one bucket of each run without hits, so that a quiet year costs next to nothing. */
+function joinQuietBuckets(buckets: Bucket[]): Bucket[] {
+  return splitWhere(buckets, (before, after) => before.hits > 0 || after.hits > 0).map((run) =>
+    run.length === 1 ? run[0] : { ...run[0], ...cover(run), ...sumsOf(run) },
+  );
+}
+
+function splitAtLulls(buckets: Bucket[]): Bucket[][] {
+  const hit = buckets.filter(({ hits }) => hits > 0);
+  const usualPause = median(hit.slice(1).map((bucket, index) => bucket.from - hit[index].from));
+  const { hits, requests } = sumsOf(buckets);
+  const lull = Math.min(
+    hits * 2 >= requests ? DAY_MS : MAX_LULL_MS,
+    Math.max(MIN_LULL_MS, LULL_TIMES_USUAL * usualPause),
+  );
+  return splitWhere(hit, (before, after) => after.from - before.to >= lull).map((run) =>
+    sliceDuring(buckets, cover(run)),
+  );
+}
+
+/** Whether a site's episode is still one without its worst route, and without the routes that always go wrong. */
+function isSiteWide(episode: Episode, routes: Series[], { minHits }: Limits): boolean {
+  const parts = routes.map(({ buckets }) => {
+    const inside = sumsOf(sliceDuring(buckets, episode));
+    const outside = minus(sumsOf(buckets), inside);
+    const isAlwaysSo = outside.hits >= minHits && 2 * outside.hits * inside.requests >= inside.hits * outside.requests;
+    return { hits: inside.hits, isAlwaysSo };
+  });
+  const worst = Math.max(0, ...parts.filter(({ isAlwaysSo }) => !isAlwaysSo).map(({ hits }) => hits));
+  const elsewhere = episode.hits - worst - sum(parts, ({ hits, isAlwaysSo }) => (isAlwaysSo ? hits : 0));
+  const expected = episode.usualShare * (episode.requests - worst);
+  return elsewhere >= Math.max(minHits, MIN_SHARE_ELSEWHERE * episode.hits, MIN_RISE * expected);
+}
+
+/** An estimate, as the aggregates know the clients of each minute but not of a period. */
+export const estimateClients = ({ buckets }: Episode): number =>
+  new Set(buckets.map(({ client }) => client)).size +
+  Math.sqrt(sum(buckets, ({ clients }) => Math.max(0, clients - 1) ** 2));

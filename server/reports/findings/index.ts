@@ -1,0 +1,77 @@
+import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
+import { counted } from '../../../common/units';
+import { type ReportContext, wholeTable } from '../context';
+import { aggregatesSql } from './aggregates';
+import { type Baselines, withBaselines } from './baselines';
+import { describe } from './describe';
+import { type Anomaly, type Finding, type Problem, membersOf } from './kind';
+import { KINDS } from './kinds';
+import { measure } from './measure';
+import { merge } from './merge';
+import { rank } from './rank';
+
+/** Measuring reads the requests, so it is done for the most harmful problems of each kind only. */
+const MAX_FINDINGS_OF_KIND = 8;
+const MAX_EXAMINED_OF_KIND = 20;
+const MAX_RELATED = 8;
+
+/** aggregates -> baselines -> detect -> merge -> measure -> explain -> rank -> describe */
+export function findings(
+  context: ReportContext,
+  { filter }: ReportArguments<'findings'>,
+): Promise<ReportResult<'findings'>> {
+  return withBaselines(context, filter, async (baselines) => {
+    const anomalies: Anomaly[] = [];
+    for (const kind of KINDS) for (const found of await kind.detect(baselines)) anomalies.push({ ...found, kind });
+    const { found, unexamined } = await examineAll(baselines, anomalies);
+    const notices = [...baselines.badStamps.notices];
+    if (unexamined > 0)
+      notices.push(
+        `${counted(unexamined, 'lesser anomaly was', 'lesser anomalies were')} not examined. Choose a shorter period to see more.`,
+      );
+    const rows = rank(found).map((finding) => describe(context, finding));
+    return wholeTable(rows, aggregatesSql(context, filter).minutes, notices);
+  });
+}
+
+async function examineAll(
+  baselines: Baselines,
+  anomalies: Anomaly[],
+): Promise<{ found: Finding[]; unexamined: number }> {
+  const pending = new Set(anomalies);
+  const [found, examined]: [Finding[], Problem[]] = [[], []];
+  let unexamined = 0;
+  let problems = merge(baselines, anomalies);
+  for (let problem = problems.shift(); problem; problem = problems.shift()) {
+    const { kind } = problem;
+    const hasRoom =
+      found.filter((finding) => finding.problem.kind === kind).length < MAX_FINDINGS_OF_KIND &&
+      examined.filter((other) => other.kind === kind).length < MAX_EXAMINED_OF_KIND;
+    const finding = hasRoom ? await examine(baselines, problem) : undefined;
+    if (hasRoom) examined.push(problem);
+    else unexamined++;
+    if (finding) found.push(finding);
+
+    const members = membersOf(problem);
+    const settled = finding || !hasRoom ? members : problem.anomalies;
+    for (const anomaly of settled) pending.delete(anomaly);
+    // What was merged into a false alarm may still be true.
+    if (settled.length < members.length) problems = merge(baselines, [...pending]);
+  }
+  return { found, unexamined };
+}
+
+async function examine(baselines: Baselines, problem: Problem, isRelated = false): Promise<Finding | undefined> {
+  const { kind } = problem;
+  const selection = await kind.select(baselines, problem);
+  if (!selection) return undefined;
+  const measured = await measure(baselines, problem, selection);
+  const harm = kind.harm(measured);
+  if (harm <= 0) return undefined;
+  if (isRelated) return { ...measured, harm, why: [], related: [] };
+
+  const related: Finding[] = [];
+  for (const other of problem.related.slice(0, MAX_RELATED))
+    related.push(...[await examine(baselines, other, true)].flatMap((finding) => finding ?? []));
+  return { ...measured, ...(await kind.explain(baselines, measured)), harm, related };
+}

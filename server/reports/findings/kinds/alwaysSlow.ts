@@ -1,0 +1,91 @@
+import { equals } from '../../../../common/protocol/filter';
+import { MINUTE_MS } from '../../../../common/time';
+import { counted, formatBytes, formatDuration } from '../../../../common/units';
+import { isLogged } from '../../context';
+import { fromRequests } from '../../where';
+import type { Site } from '../baselines';
+import { conditionsOf, nameRoutes } from '../cause';
+import { audienceOf, harmOfWaiting } from '../harm';
+import type { Kind } from '../kind';
+import { isDownloadSql, notHeldOpen, realWaits } from '../waits';
+import { clientsText } from '../wording';
+
+/** Its usual time, and that of its good hours. */
+const MIN_USUAL_MS = 3000;
+const MIN_QUICK_MS = 1500;
+const MIN_REQUESTS = 20;
+/** People accept this much. */
+const ACCEPTED_MS = 1000;
+/** Those who wait for the same page every day have come to expect it. */
+const HABIT_FACTOR = 0.5;
+const LARGE_RESPONSE_BYTES = 1 << 20;
+const MAX_CANDIDATES = 20;
+
+interface SlowPage {
+  site: Site;
+  route: string;
+  requests: number;
+  clients: number;
+  usual_ms: number;
+  first_ms: number;
+  last_ms: number;
+}
+
+/** A page that people use and that is slow all the time, which no comparison with its past can find. */
+export const alwaysSlow: Kind<SlowPage, undefined> = {
+  id: 'always-slow',
+  title: 'Always slow',
+  category: 'slow',
+
+  async detect(baselines) {
+    const { context } = baselines;
+    const pages =
+      await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS requests, count(DISTINCT client) AS clients,
+  round(max(usual_ms)) AS usual_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
+FROM ${await realWaits(baselines)} AS waits
+WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= ${MIN_QUICK_MS} AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
+GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
+    return pages.map((page) => ({
+      ...{ site: page.site, route: page.route, from: page.first_ms, to: page.last_ms + MINUTE_MS },
+      harm: HABIT_FACTOR * harmOfWaiting(page.usual_ms - ACCEPTED_MS, page.requests, page.clients),
+      isStanding: true,
+      facts: page,
+    }));
+  },
+
+  async select(baselines, { anomalies: [{ facts }] }) {
+    const { context, filter } = baselines;
+    const cause = await nameRoutes(baselines, [facts.route]);
+    const succeeded = isLogged(context, filter, 'sc_status') ? equals('status', '2xx') : equals('error', false);
+    return {
+      cause,
+      scope: conditionsOf(cause),
+      symptom: [succeeded, ...(await notHeldOpen(baselines))],
+      evidence: undefined,
+    };
+  },
+
+  harm(page) {
+    const { people, count, p50_ms } = page;
+    if (people === 0 || p50_ms === null || p50_ms < MIN_USUAL_MS) return 0;
+    return HABIT_FACTOR * harmOfWaiting(p50_ms - ACCEPTED_MS, count, audienceOf(page));
+  },
+
+  async explain({ context }, { filter }) {
+    const [{ bytes }] = await context.rows<{ bytes: number | null }>(
+      `SELECT round(avg(coalesce(sc_bytes, 0) + coalesce(cs_bytes, 0))) AS bytes ${fromRequests(context, filter)}`,
+    );
+    if (bytes !== null && bytes >= LARGE_RESPONSE_BYTES)
+      return {
+        why: [`Each request transfers ${formatBytes(bytes)} on average, and the time includes that.`],
+        advice: 'Compress the data, or send less of it at once.',
+      };
+    return {
+      why: ['It is slow in its best hours too, so load on the server is not the cause.'],
+      advice: 'Profile one request. Look for a slow database query, or a call to another service.',
+    };
+  },
+
+  describe: (page) =>
+    `${page.cause?.values[0]} is always slow: its median time is ${formatDuration(page.p50_ms ?? 0)} over ${counted(page.count, 'request')}${clientsText(page)}`,
+};

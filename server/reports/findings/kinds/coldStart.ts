@@ -1,0 +1,262 @@
+import { equals } from '../../../../common/protocol/filter';
+import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
+import { counted, formatDuration } from '../../../../common/units';
+import { isIis } from '../../../formats/producers';
+import { restarts } from '../../restarts';
+import { fromRequests } from '../../where';
+import { total } from '../aggregates';
+import type { Baselines, Minute, Site } from '../baselines';
+import { harmOfWaiting } from '../harm';
+import type { Kind } from '../kind';
+import { filterFor } from '../measure';
+import { type Span, cover, during, floorTo, indexAt, isWithin, minuteAt, widen } from '../spans';
+import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../statistics';
+import { notHeldOpen, realWaits, tookAtLeast } from '../waits';
+import { listText, minuteText } from '../wording';
+
+/** A page stalls if it takes this long, and this many times what it takes in its good hours. */
+const STALL_MS = 3000;
+const STALL_TIMES_USUAL = 5;
+/** No application takes longer to start: IIS would give it up. */
+const MAX_START_MS = 10 * MINUTE_MS;
+/** IIS ends an idle worker after 20 minutes, and some hosts sooner. */
+const IDLE_MS = 15 * MINUTE_MS;
+const MIN_TIMES = 2;
+/** The first requests are those that begin this soon after the first line. They are taken to be this many pages. */
+const FIRST_REQUESTS_MS = 5000;
+const FIRST_PAGES = 2;
+/** How much more often than any other page a first one must stall, and how often at least. */
+const TIMES_CHANCE = 2;
+const MIN_SHARE_OF_STARTS = 0.2;
+const MIN_EVIDENCE = 3;
+/** The default Regular Time Interval of an application pool. */
+const RECYCLE_MS = 29 * HOUR_MS;
+const RECYCLE_TOLERANCE_MS = 10 * MINUTE_MS;
+const MIN_RECYCLES = 3;
+/** Up to this many starts, the filter names each one's second. */
+const MAX_LISTED = 12;
+const MAX_NAMED = 3;
+
+/** A minute in which a page stalled, from when that request began. */
+interface Stall extends Span {
+  site: Site;
+  started_ms: number;
+  wait_ms: number;
+  requests: number;
+}
+
+interface Facts {
+  trigger: 'idle' | 'restart' | 'recycle';
+  stalls: Stall[];
+  /** The other minutes with a stall about as long. */
+  unexplained?: number;
+}
+
+interface Evidence {
+  isIis: boolean;
+  /** Set if the filter takes every page that was this slow, and not just the starts. */
+  limitMs?: number;
+}
+
+const TRIGGERS: Record<Facts['trigger'], { when: string; why: string; advice: string }> = {
+  idle: {
+    when: 'after a pause',
+    why: `Each came after at least ${formatDuration(IDLE_MS)} without a request, as when an idle application is shut down and has to start again.`,
+    advice:
+      "Set the application pool's Idle Time-out to 0 and turn on Preload for the site. On App Service, turn on Always On.",
+  },
+  restart: {
+    when: 'after a restart',
+    why: 'Each came right after a new header in the log, which IIS writes when it or the site is restarted.',
+    advice:
+      "Turn on Preload for the site and set the application pool's Start Mode to AlwaysRunning, so that it starts before the first visitor comes.",
+  },
+  recycle: {
+    when: 'every 29 hours',
+    why: '29 hours (1,740 minutes) is the default interval at which IIS recycles an application pool, so the recycle moves through the day.',
+    advice:
+      "Set the application pool's Regular Time Interval to 0 and recycle at a fixed time at night. Turn on Preload for the site, so that it is warm before it takes requests.",
+  },
+};
+
+/** The first requests after a pause, a restart or a recycle wait for the application to start. */
+export const coldStart: Kind<Facts, Evidence> = {
+  id: 'cold-start',
+  title: 'Cold starts',
+  category: 'slow',
+
+  async detect(baselines) {
+    const bySite = [...groupBy(await readStalls(baselines), ({ site }) => site)].filter(
+      ([, own]) => own.length >= MIN_TIMES,
+    );
+    if (bySite.length === 0) return [];
+    const headers = (await restarts(baselines.context, { filter: baselines.filter })).rows;
+    const pageViews = await baselines.context.rows<{ site: Site; requests: number }>(
+      `SELECT usual_site AS site, ${total('route_requests')} AS requests FROM ${baselines.tables.usualTimes} AS usual WHERE NOT is_static GROUP BY 1`,
+    );
+    return bySite.flatMap(([site, stalls]) => {
+      const minutes = (baselines.minutes.get(site) ?? []).filter(({ served }) => served > 0);
+      const restarted = headers
+        .filter((row) => site === null || row.site === site)
+        .map(({ timestamp }) => Date.parse(timestamp));
+      const recycles = findRecycles(stalls);
+      const others = stalls.filter((stall) => !recycles.includes(stall));
+      const patterns: Facts[] = [
+        { trigger: 'recycle', stalls: recycles },
+        findSlowStarts(
+          others,
+          minutes,
+          restarted,
+          pageViews.find((row) => row.site === site)?.requests ?? 0,
+          MIN_EVIDENCE + Math.log(baselines.minutes.size),
+        ),
+      ];
+      return patterns
+        .filter((facts) => facts.stalls.length > 0)
+        .map((facts) => ({ site, ...cover(facts.stalls), harm: harmOfStarts(facts), isStanding: true, facts }));
+    });
+  },
+
+  absorbs({ facts: { stalls } }, other) {
+    if (other.kind.category !== 'slow') return false;
+    const starts = stalls.map((stall) => widen(stall, 2 * MINUTE_MS));
+    const { minutes = [other] } = other;
+    return minutes.filter((span) => starts.some((start) => isWithin(span, start))).length * 2 > minutes.length;
+  },
+
+  async select(baselines, problem) {
+    const { context } = baselines;
+    const { stalls } = problem.anomalies[0].facts;
+    const pages = [equals('static', false), ...(await notHeldOpen(baselines))];
+    const longest = stalls.toSorted((a, b) => b.wait_ms - a.wait_ms).slice(0, MAX_LISTED);
+    const isLongest = longest.map((stall) => `${during(stall)} AND time_taken >= ${stall.wait_ms}`).join(' OR ');
+    const lines = await context.rows<{ timestamp: string; producer: string }>(
+      `SELECT DISTINCT timestamp, producer ${fromRequests(context, filterFor(baselines, problem, pages), `(${isLongest})`)} ORDER BY 1 LIMIT ${2 * MAX_LISTED}`,
+    );
+    const evidence = { isIis: isIis(lines[0]?.producer) };
+    if (stalls.length > MAX_LISTED) {
+      const limitMs = floorTo(Math.min(...stalls.map(({ wait_ms }) => wait_ms)), 1000);
+      return { scope: [], symptom: [tookAtLeast(limitMs), ...pages], evidence: { ...evidence, limitMs } };
+    }
+    const seconds = [...new Set(lines.map(({ timestamp }) => timestamp))].map((timestamp) =>
+      equals('timestamp', timestamp),
+    );
+    return { scope: [], symptom: [tookAtLeast(STALL_MS), ...seconds], evidence };
+  },
+
+  harm: ({ count, problem }) => (count > 0 ? harmOfStarts(problem.anomalies[0].facts) : 0),
+
+  async explain(_, { problem, evidence }) {
+    const { trigger, stalls, unexplained = 0 } = problem.anomalies[0].facts;
+    const others =
+      unexplained > 0 &&
+      `Pages waited about as long in ${counted(unexplained, 'other minute')}, with no sign of a start in the log.`;
+    const longest = stalls
+      .toSorted((a, b) => b.wait_ms - a.wait_ms)
+      .slice(0, MAX_NAMED)
+      .sort((a, b) => a.from - b.from)
+      .map(({ to, wait_ms }) => `${minuteText(to - MINUTE_MS)} UTC (${formatDuration(wait_ms)})`);
+    return {
+      why: [
+        TRIGGERS[trigger].why,
+        `${stalls.length > MAX_NAMED ? 'The longest' : 'They'} were at ${listText(longest)}.`,
+        others,
+      ],
+      advice: evidence.isIis
+        ? TRIGGERS[trigger].advice
+        : 'Keep the application running, or warm it up before it takes requests.',
+    };
+  },
+
+  describe({ count, problem, evidence: { limitMs } }) {
+    const { trigger, stalls } = problem.anomalies[0].facts;
+    const starts = `the site was slow to start ${counted(stalls.length, 'time')}, ${TRIGGERS[trigger].when}, and typically took ${formatDuration(typicalWait(stalls))}`;
+    return limitMs === undefined
+      ? `${starts}. ${counted(count, 'request')} waited`
+      : `${starts}. In all, ${counted(count, 'request')} for pages took ${formatDuration(limitMs)} or more, at a start or otherwise`;
+  },
+};
+
+const typicalWait = (stalls: Stall[]): number => median(stalls.map(({ wait_ms }) => wait_ms));
+
+const harmOfStarts = ({ stalls }: Facts): number =>
+  harmOfWaiting(
+    typicalWait(stalls),
+    sum(stalls, ({ requests }) => requests),
+    stalls.length,
+  );
+
+async function readStalls(baselines: Baselines): Promise<Stall[]> {
+  const rows = await baselines.context.rows<Omit<Stall, keyof Span> & { minute_ms: number }>(
+    `SELECT site, minute_ms, min(started_ms) AS started_ms, max(wait_ms) AS wait_ms, CAST(sum(requests) AS BIGINT) AS requests
+FROM ${await realWaits(baselines)} AS waits
+WHERE wait_ms BETWEEN ${STALL_MS} AND ${MAX_START_MS} AND coalesce(wait_ms >= ${STALL_TIMES_USUAL} * quick_ms, true) AND NOT is_static
+GROUP BY 1, 2 ORDER BY 1, 2`,
+  );
+  return rows
+    .filter(({ site, minute_ms }) => !baselines.badStamps.isBad(site, minute_ms))
+    .map(({ minute_ms, ...stall }) => ({
+      ...stall,
+      from: floorTo(stall.started_ms, MINUTE_MS),
+      to: minuteAt(minute_ms).to,
+    }));
+}
+
+/** The longest series of stalls that are 29 hours apart, if chance would not give it. */
+function findRecycles(stalls: Stall[]): Stall[] {
+  const firsts = splitWhere(stalls, (before, after) => after.from - before.to > RECYCLE_TOLERANCE_MS).map(
+    ([first]) => first,
+  );
+  const chainFrom = (first: Stall): Stall[] => {
+    const chain = [first];
+    for (;;) {
+      const due = chain[chain.length - 1].from + RECYCLE_MS;
+      const next = firsts[indexAt(firsts, due - RECYCLE_TOLERANCE_MS)] as Stall | undefined;
+      if (!next || Math.abs(next.from - due) > RECYCLE_TOLERANCE_MS) return chain;
+      chain.push(next);
+    }
+  };
+  const chain = maxBy(firsts.map(chainFrom), ({ length }) => length);
+  const { from, to } = cover(firsts);
+  const chanceOfLink = Math.min(1, (firsts.length * 2 * RECYCLE_TOLERANCE_MS) / (to - from));
+  return chain.length >= MIN_RECYCLES && firsts.length * chanceOfLink ** (chain.length - 1) < 0.01 ? chain : [];
+}
+
+/** The stalls right after a pause or a new header, if there are clearly more of them than chance would put there. */
+function findSlowStarts(
+  stalls: Stall[],
+  minutes: Minute[],
+  restarted: number[],
+  pageViews: number,
+  evidenceNeeded: number,
+): Facts {
+  const headers = new Set(restarted.map((moment) => floorTo(moment, MINUTE_MS)));
+  const starts = minutes.flatMap((minute, index) => {
+    const isAfterPause = index === 0 || minute.from - minutes[index - 1].to >= IDLE_MS;
+    if (!isAfterPause && !headers.has(minute.from)) return [];
+    // A request is logged when it ends, so a quick one may stand before the one that waited.
+    const stall = stalls.at(indexAt(stalls, minute.from));
+    return {
+      isAfterPause,
+      stall: stall && stall.started_ms <= minute.first_ms + FIRST_REQUESTS_MS ? stall : undefined,
+    };
+  });
+  const slow = starts.filter(({ stall }) => stall);
+  const cold = new Set(slow.flatMap(({ stall }) => stall ?? []));
+  const typicalMs = typicalWait([...cold]);
+  const unexplained = stalls.filter((stall) => !cold.has(stall) && stall.wait_ms * 2 >= typicalMs);
+  const chance = Math.min(0.9, (FIRST_PAGES * (sum(unexplained, ({ requests }) => requests) + 1)) / (pageViews + 1));
+  const isPattern =
+    cold.size >= starts.length * Math.max(MIN_SHARE_OF_STARTS, TIMES_CHANCE * chance) &&
+    shareEvidence(cold.size, starts.length, chance) >= evidenceNeeded;
+  const afterPause = slow.filter(({ isAfterPause }) => isAfterPause);
+  const isIdle = afterPause.length * 2 >= slow.length;
+  const own = new Set(
+    (isIdle ? afterPause : slow.filter((start) => !afterPause.includes(start))).flatMap(({ stall }) => stall ?? []),
+  );
+  return {
+    trigger: isIdle ? 'idle' : 'restart',
+    stalls: isPattern && own.size >= MIN_TIMES ? [...own] : [],
+    unexplained: unexplained.length,
+  };
+}

@@ -1,0 +1,138 @@
+import { equals } from '../../../../common/protocol/filter';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../common/time';
+import { counted, formatCount, formatDuration } from '../../../../common/units';
+import { HTTPERR, isIis } from '../../../formats/producers';
+import { SERVER_FAULT } from '../../../sql/meaning';
+import { labelSql } from '../../fields';
+import { fromRequests, timeSql } from '../../where';
+import { SERVED, countWhere } from '../aggregates';
+import type { Baselines } from '../baselines';
+import { explainErrors } from '../explainErrors';
+import { harmOf } from '../harm';
+import type { Kind, Problem } from '../kind';
+import { filterFor } from '../measure';
+import { type Silence, findSilences } from '../silences';
+import { type Span, during, isWithin, lengthOf, sliceDuring, widen } from '../spans';
+import { evidenceNeeded, sum } from '../statistics';
+
+/** How far on each side the requests are looked at that say who missed the site. */
+const EDGE_MS = 30 * MINUTE_MS;
+/** Errors that reach this little beyond an outage are part of it. */
+const MARGIN_MS = 3 * MINUTE_MS;
+/** After time stamps were frozen, the log must have run normally for this many minutes before it is believed. */
+const MIN_MINUTES_FROM_FROZEN = 15;
+/** Nobody knows how many clients came in vain, so each is taken to have missed this many requests. */
+const REQUESTS_PER_CLIENT = 4;
+
+/** The requests in and around the longest silence. */
+interface Edges {
+  monitors: number;
+  rejected: number;
+  files_before: number;
+  files_after: number;
+  files: number;
+  producer: string;
+}
+
+/** Silence, or a collapse to a trickle, where the site's rhythm says that requests were due. */
+export const outage: Kind<Silence, Edges> = {
+  id: 'outage',
+  title: 'Outage',
+  category: 'outage',
+
+  async detect({ filter, minutes, badStamps }) {
+    // Under a filter on values, a silence only says that those values did not occur.
+    if (!filter.conditions.every(({ field, value }) => ['site', 'server'].includes(field) || value === 'false'))
+      return [];
+    const needed = evidenceNeeded(sum([...minutes.values()], ({ length }) => length));
+    return [...minutes].flatMap(([site, own]) =>
+      findSilences(own, needed)
+        // The missing lines are those that bear the frozen time stamp. All sites of a server share its clock.
+        .filter((silence) => !badStamps.frozen.some((frozen) => isNextTo(silence, frozen, own)))
+        .map((silence) => ({
+          site,
+          from: silence.from,
+          to: silence.to,
+          harm: harmOfSilence(silence),
+          signature: 'silence',
+          facts: silence,
+        })),
+    );
+  },
+
+  absorbs: (own, other) => other.kind.category === 'errors' && isWithin(other, widen(own, MARGIN_MS)),
+
+  async select(baselines, problem) {
+    const edges = await readEdges(baselines, problem);
+    if (isMissingFile(problem.anomalies[0].facts, edges)) return undefined;
+    const symptom = edges.rejected > 0 ? [equals('producer', HTTPERR.id), equals('failure', 'server')] : [];
+    return { scope: [], symptom, evidence: edges };
+  },
+
+  harm: ({ problem }) => sum(problem.anomalies, ({ facts }) => harmOfSilence(facts)),
+
+  async explain(baselines, finding) {
+    const { problem, evidence, count } = finding;
+    const [{ facts: worst }] = problem.anomalies;
+    const rhythm =
+      worst.pauseMs > 0
+        ? `the longest normal gap is ${formatDuration(worst.pauseMs + MINUTE_MS)}`
+        : 'every minute has requests';
+    const why = [
+      `In the hours before and after, ${rhythm}${evidence.monitors > 0 ? ', and a monitor is polling the site' : ''}.`,
+    ];
+    if (evidence.rejected > 0) {
+      const errors = await explainErrors(baselines, finding);
+      return {
+        why: [`HTTP.sys logged ${counted(count, 'failed request')} in that time.`, ...errors.why, ...why],
+        advice: errors.advice,
+      };
+    }
+    return {
+      why,
+      advice: isIis(evidence.producer)
+        ? 'Look for a restart in the System event log, and for refused requests in C:\\Windows\\System32\\LogFiles\\HTTPERR. If there is neither, check the network and the load balancer.'
+        : 'Check whether the server was restarted at that time, and then the network and the load balancer.',
+      linesAround:
+        worst.served > 0 && problem.anomalies.length === 1 ? undefined : widen(worst, worst.pauseMs + MINUTE_MS),
+    };
+  },
+
+  describe({ problem: { anomalies, recurrence } }) {
+    const total = (value: (silence: Silence) => number): number => sum(anomalies, ({ facts }) => value(facts));
+    const served = total((silence) => silence.served);
+    const what = served === 0 ? 'no requests were' : `only ${counted(served, 'request was', 'requests were')}`;
+    const length = `${formatDuration(total(lengthOf))}${anomalies.length > 1 || recurrence ? ' in all' : ''}`;
+    return `${what} served for ${length}. About ${formatCount(Number(total(({ due }) => due).toPrecision(2)))} were expected`;
+  },
+};
+
+function isNextTo(silence: Span, frozen: Span, minutes: Span[]): boolean {
+  const between = { from: Math.min(silence.to, frozen.to), to: Math.max(silence.from, frozen.from) };
+  return lengthOf(between) < DAY_MS && sliceDuring(minutes, between).length < MIN_MINUTES_FROM_FROZEN;
+}
+
+const harmOfSilence = ({ due }: Silence): number => harmOf('lost', due, due / REQUESTS_PER_CLIENT);
+
+async function readEdges(baselines: Baselines, problem: Problem<Silence>): Promise<Edges> {
+  const { context } = baselines;
+  const [{ facts: silence }] = problem.anomalies;
+  const files = (condition: string): string => `count(DISTINCT CASE WHEN ${SERVED} AND ${condition} THEN file END)`;
+  const around = filterFor(baselines, { ...problem, recurrence: undefined }, [], widen(silence, EDGE_MS));
+  const [edges] = await context.rows<Edges>(`SELECT count(*) FILTER (WHERE ${labelSql(context, 'monitor')}) AS monitors,
+  ${countWhere(`NOT ${SERVED} AND ${SERVER_FAULT} AND ${during(silence)}`)} AS rejected, min(producer) AS producer,
+  ${files(`timestamp < ${timeSql(silence.from)}`)} AS files_before, ${files(`timestamp >= ${timeSql(silence.to)}`)} AS files_after, ${files('true')} AS files
+${fromRequests(context, around)}`);
+  return edges;
+}
+
+/** A silence between two files that begins or ends where logs roll over is a file that is missing or cut short. */
+function isMissingFile({ from, to, pauseMs, served }: Silence, edges: Edges): boolean {
+  const startsPeriod = (moment: number, period: number): boolean =>
+    Math.abs(moment - Math.round(moment / period) * period) <= pauseMs + MINUTE_MS;
+  const atRollover =
+    startsPeriod(from, DAY_MS) ||
+    startsPeriod(to, DAY_MS) ||
+    (startsPeriod(from, HOUR_MS) && startsPeriod(to, HOUR_MS));
+  return atRollover && edges.files === edges.files_before + edges.files_after && served === 0 && edges.rejected === 0;
+}

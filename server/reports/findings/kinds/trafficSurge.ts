@@ -1,0 +1,144 @@
+import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
+import { counted, formatCount } from '../../../../common/units';
+import { isLogged } from '../../context';
+import { fieldSql } from '../../fields';
+import { fromRequests } from '../../where';
+import { countWhere } from '../aggregates';
+import type { Baselines, Minute } from '../baselines';
+import { usualTraffic } from '../baselines/usualTraffic';
+import { clientField, conditionsOf, describeCauses, isPage, nameRoutes } from '../cause';
+import { harmOf } from '../harm';
+import type { Cause, Detected, Kind, Problem } from '../kind';
+import { filterFor } from '../measure';
+import { during, lengthOf, widen } from '../spans';
+import { quantile, splitWhere, sum } from '../statistics';
+import { bestRun, findWindows } from '../windows';
+
+const THRESHOLDS = { evidence: 25, ratio: 1.8, excess: 100 };
+/** A longer silence is a hole in the logs and not quiet traffic. */
+const HOLE_MS = 3 * HOUR_MS;
+const AROUND_MS = 3 * HOUR_MS;
+/** A flood is many times the usual traffic. It is more even than a person who leafs through pictures, or far larger. */
+const FLOOD = { ratio: 4, excess: 1000, perMinute: 40, lengthMs: 15 * MINUTE_MS, evenness: 0.7, excessAtOnce: 10_000 };
+/** A source has this much of the excess, and twice its usual share of the traffic. */
+const SOURCE_SHARE = 0.6;
+/** One without a single source is a rush of visitors, and has to be larger. */
+const RUSH_RATIO = 10;
+
+interface Facts {
+  requests: number;
+  expected: number;
+}
+
+/** A flood. A lesser surge is only mentioned beside the errors or waits that came with it. */
+export const trafficSurge: Kind<Facts, undefined> = {
+  id: 'traffic-surge',
+  title: 'Traffic surge',
+  category: 'traffic',
+
+  detect: async ({ minutes }) => [...minutes.values()].flatMap(findSurges),
+
+  async select(baselines, problem) {
+    const cause = await findSource(baselines, problem);
+    const { requests, expected } = problem.anomalies[0].facts;
+    const isRush = requests >= RUSH_RATIO * expected;
+    if (!cause && !isRush && !problem.anomalies.every(({ isMinor }) => isMinor) && problem.related.length === 0)
+      return undefined;
+    return { cause, scope: [], symptom: cause ? conditionsOf(cause) : [], evidence: undefined };
+  },
+
+  harm: ({ count }) => harmOf('flooded', count, 1),
+
+  explain: async (_, { cause }) => ({
+    why: [],
+    advice:
+      cause && !isPage(cause)
+        ? 'Look at what it asked for. If it is unwanted, block it or limit its rate, for instance with Dynamic IP Restrictions.'
+        : undefined,
+  }),
+
+  describe({ count, total, cause, problem }) {
+    const perMinute = (requests: number, lengthMs: number): string => {
+      const rate = (requests * MINUTE_MS) / lengthMs;
+      return rate < 10 ? rate.toFixed(1) : formatCount(rate);
+    };
+    const [worst] = problem.anomalies;
+    const rise = `traffic rose from ${perMinute(worst.facts.expected, lengthOf(worst))} to ${perMinute(worst.facts.requests, lengthOf(worst))} requests a minute`;
+    return cause
+      ? `${rise}: ${count === total ? 'all' : `${formatCount(count)} of`} ${counted(total, 'request')} were${describeCauses([cause])}`
+      : `${rise}: ${counted(count, 'request')} came from no single source`;
+  },
+};
+
+function findSurges(minutes: Minute[]): Detected<Facts>[] {
+  const starts: number[] = [];
+  const observed: number[] = [];
+  for (const run of splitWhere(minutes, (before, after) => after.from - before.to > HOLE_MS)) {
+    let next = run[0].from;
+    for (const { from, requests } of run) {
+      for (; next <= from; next += MINUTE_MS) {
+        starts.push(next);
+        observed.push(next === from ? requests : 0);
+      }
+    }
+  }
+  if (starts.length < 10 || minutes.every(({ requests }) => requests < FLOOD.perMinute / 2)) return [];
+  const weight = sum(minutes, ({ requests }) => requests) / sum(minutes, ({ entries }) => entries);
+  const counts = { observed, expected: usualTraffic(observed), dispersion: weight };
+  return findWindows(counts, THRESHOLDS).flatMap((window) => {
+    const { from, to } = nearPeak(observed, window.from, window.to);
+    const span = { from: starts[from], to: starts[to - 1] + MINUTE_MS };
+    if (lengthOf(span) > (to - from) * MINUTE_MS) return [];
+    const [requests, expected] = [observed, counts.expected].map((all) => sum(all.slice(from, to), (count) => count));
+    if (requests - expected < THRESHOLDS.excess) return [];
+    const steady = quantile(observed.slice(from, to), 0.25);
+    const isSustained =
+      steady * (to - from) >= FLOOD.evenness * requests &&
+      steady >= FLOOD.perMinute &&
+      lengthOf(span) >= FLOOD.lengthMs;
+    const isFlood =
+      requests >= FLOOD.ratio * expected && requests - expected >= (isSustained ? FLOOD.excess : FLOOD.excessAtOnce);
+    return {
+      ...span,
+      site: minutes[0].site,
+      harm: harmOf('flooded', requests - expected, 1),
+      hits: requests - expected,
+      isMinor: !isFlood,
+      facts: { requests, expected },
+    };
+  });
+}
+
+/** A flood in a busy hour is found together with that hour; this keeps the part that is near its peak. */
+function nearPeak(observed: number[], from: number, to: number): { from: number; to: number } {
+  const counts = observed.slice(from, to);
+  const level = sum(counts, (count) => count * count) / sum(counts, (count) => count) / 3;
+  return bestRun(from, to, (at) => observed[at] - level);
+}
+
+/** The client, else the agent, else the route that most of the excess came from or went to. */
+async function findSource(baselines: Baselines, problem: Problem<Facts>): Promise<Cause | undefined> {
+  const { context, filter } = baselines;
+  const [surge] = problem.anomalies;
+  const columns = { [clientField(baselines)]: 'c_ip', agent: 'cs_user_agent', route: 'cs_uri_stem' };
+  for (const field of Object.keys(columns).filter((name) => isLogged(context, filter, columns[name]))) {
+    const [top] = await context.rows<{
+      value: string | null;
+      inside: number;
+      around: number;
+      all_around: number;
+    }>(`SELECT *, CAST(sum(around) OVER () AS BIGINT) AS all_around FROM (
+  SELECT ${fieldSql(context, field).sql} AS value, ${countWhere(during(surge))} AS inside, ${countWhere(`NOT ${during(surge)}`)} AS around
+  ${fromRequests(context, filterFor(baselines, problem, [], widen(surge, AROUND_MS)))} GROUP BY 1
+) AS sources ORDER BY inside DESC, value NULLS LAST LIMIT 1`);
+    if (!top || top.value === null) continue;
+    const { requests, expected } = surge.facts;
+    const usualShare = top.around / (top.all_around + 1);
+    if (
+      top.inside - expected * usualShare >= SOURCE_SHARE * (requests - expected) &&
+      top.inside >= 2 * usualShare * requests
+    )
+      return field === 'route' ? nameRoutes(baselines, [top.value]) : { field, values: [top.value] };
+  }
+  return undefined;
+}

@@ -1,0 +1,66 @@
+import { type Condition, type Filter, equals, narrowed } from '../../../common/protocol/filter';
+import { MINUTE_MS, isoTime } from '../../../common/time';
+import { CLIENT, HANDSHAKE } from '../../sql/meaning';
+import { COUNT, isLogged } from '../context';
+import { fieldSql, labelSql } from '../fields';
+import { timeStatsSql } from '../timeStats';
+import { fromRequests } from '../where';
+import type { Baselines } from './baselines';
+import type { Counts, Measured, Problem, Selection } from './kind';
+import { type Span, sumDuring } from './spans';
+
+/** A problem is still going on if no more than this many requests, or minutes, follow it in the logs. */
+const LAST_REQUESTS = 5;
+const LAST_MS = 5 * MINUTE_MS;
+
+/** The user's filter, narrowed to a problem's site and times and to further conditions. */
+export function filterFor(
+  { filter }: Baselines,
+  problem: Problem,
+  conditions: Condition[],
+  period: Span = problem,
+): Filter {
+  return narrowed(filter, ownConditions(problem, conditions), { from: isoTime(period.from), to: isoTime(period.to) });
+}
+
+function ownConditions({ site, recurrence }: Problem, conditions: Condition[]): Condition[] {
+  return [...(site === null ? [] : [equals('site', site)]), ...conditions, ...(recurrence?.conditions ?? [])];
+}
+
+/** Telemetry masks addresses, and has sessions in their place. */
+export const visitorSql = ({ context }: Baselines): string =>
+  `coalesce(session_id, user_id, ${CLIENT}, ${fieldSql(context, 'agent').sql})`;
+
+const isPersonSql = ({ context }: Baselines): string =>
+  `NOT (${(['bot', 'monitor', 'scanner'] as const).map((label) => labelSql(context, label)).join(' OR ')})`;
+
+/** Counts a problem's requests through the same filter that the finding will show. */
+export async function measure(baselines: Baselines, problem: Problem, selection: Selection): Promise<Measured> {
+  const { context } = baselines;
+  const { cause, scope, symptom, evidence, period = problem } = selection;
+  const filter = filterFor(baselines, problem, [...scope, ...symptom], period);
+  const visitor = visitorSql(baselines);
+  const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
+  const hasTimes = isLogged(context, filter, 'time_taken');
+  const [counts] = await context.rows<Counts>(`SELECT * FROM (
+  SELECT ${COUNT} AS count, count(DISTINCT ${visitor}) AS clients, 
+    count(DISTINCT ${withAgent}) AS visitors, count(DISTINCT CASE WHEN ${isPersonSql(baselines)} THEN ${withAgent} END) AS people,
+    CASE WHEN count(DISTINCT ${visitor}) = 1 AND min(${CLIENT}) = max(${CLIENT}) THEN min(${CLIENT}) END AS client
+  ${fromRequests(context, filter)}
+) AS hit
+CROSS JOIN (SELECT ${COUNT} AS total ${fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${HANDSHAKE}`)}) AS in_scope
+CROSS JOIN (${hasTimes ? `SELECT p50_ms FROM (${timeStatsSql(context, { filter, keys: {}, fewGroups: true })}) AS stats` : 'SELECT CAST(NULL AS DOUBLE) AS p50_ms'}) AS times`);
+
+  const minutes = baselines.minutes.get(problem.site) ?? [];
+  const after = { from: period.to + LAST_MS, to: Infinity };
+  return {
+    ...counts,
+    total: Math.max(counts.total, counts.count),
+    // The user's own period may cut the problem's.
+    from: Date.parse(filter.from as string),
+    to: Date.parse(filter.to as string),
+    ...{ problem, cause, filter, evidence },
+    conditions: ownConditions(problem, [...scope, ...symptom]),
+    isOngoing: sumDuring(minutes, after, ({ entries }) => entries) <= LAST_REQUESTS,
+  };
+}

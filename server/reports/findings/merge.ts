@@ -1,0 +1,163 @@
+import { MINUTE_MS } from '../../../common/time';
+import type { Baselines } from './baselines';
+import type { Anomaly, Problem } from './kind';
+import { foldRecurrences } from './recurrence';
+import { type Span, cover, lengthOf, overlap, overlapMs, sumDuring, widen } from './spans';
+import { groupBy, maxBy, sum } from './statistics';
+
+/** Anomalies this close together happened in the same minutes. */
+const MARGIN_MS = 3 * MINUTE_MS;
+/** The same thing after a pause of this length, or of a small part of its own, is still the same incident. */
+const MAX_PAUSE_MS = 30 * MINUTE_MS;
+const MAX_PAUSE_SHARE = 0.5;
+const MAX_TRAFFIC_IN_PAUSE = 0.25;
+/** Anomalies of different routes or sites are one problem if they share this much of their time. */
+const MIN_SHARED_TIME = 0.6;
+
+/** A minor anomaly of a site goes with a route's only if that has this share of its requests. */
+const MIN_SHARE_OF_MINOR = 0.3;
+
+/** The only place where anomalies become problems. The most harmful comes first. */
+export function merge(baselines: Baselines, anomalies: Anomaly[]): Problem[] {
+  const bySite = [...groupBy(anomalies, ({ site }) => site).values()];
+  const problems = bySite.flatMap((own) => {
+    const { kept, absorbed } = absorb(findRuns(baselines, own.toSorted(byHarm)));
+    return cluster(kept, (a, b) => a.some((one) => b.some((other) => areSimultaneous(one, other))))
+      .map((runs) => runs.flat().sort(byHarm))
+      .filter((group) => group.some(({ isMinor }) => !isMinor))
+      .map((group) => toProblem(group, absorbed));
+  });
+  return foldRecurrences(joinSites(problems.sort(byHarm))).sort(byHarm);
+}
+
+const byHarm = (a: Span & { harm: number }, b: Span & { harm: number }): number => b.harm - a.harm || a.from - b.from;
+
+/** The anomalies of one kind that are one incident, with its pauses. Each run has its worst first. */
+function findRuns(baselines: Baselines, anomalies: Anomaly[]): Anomaly[][] {
+  let runs = anomalies.map((anomaly) => [anomaly]);
+  // A run that has grown can bridge a longer pause.
+  for (let before = Infinity; runs.length < before;) {
+    before = runs.length;
+    const whole = new Map(runs.map((run) => [run, asOne(run)]));
+    runs = cluster(runs, (...pair) => {
+      const [a, b] = pair.map((run) => whole.get(run) as Anomaly);
+      return a.kind === b.kind && (areSimultaneous(a, b) || isResumed(baselines, a, b));
+    }).map((group) => group.flat().sort(byHarm));
+  }
+  return runs;
+}
+
+/** A site's anomalies and its routes' count the same requests, so only the larger sum holds. */
+function sumOnce(anomalies: Anomaly[], value: (anomaly: Anomaly) => number): number {
+  const [ofSite, ofRoutes] = [true, false].map((isOfSite) =>
+    anomalies.filter(({ route }) => (route === undefined) === isOfSite),
+  );
+  return Math.max(sum(ofSite, value), sum(ofRoutes, value));
+}
+
+function asOne(run: Anomaly[]): Anomaly {
+  if (run.length === 1) return run[0];
+  const hits = run[0].hits && sumOnce(run, (anomaly) => anomaly.hits ?? 0);
+  return { ...run[0], ...cover(run), hits, minutes: run.flatMap((anomaly) => anomaly.minutes ?? anomaly) };
+}
+
+/** Sets aside each run that is, as another one's kind knows, the same thing as that one. */
+function absorb(runs: Anomaly[][]): { kept: Anomaly[][]; absorbed: Map<Anomaly, Anomaly[]> } {
+  const kept = new Map(runs.map((run) => [run, asOne(run)]));
+  const absorbed = new Map<Anomaly, Anomaly[]>();
+  for (const run of kept.keys()) {
+    for (const own of run.filter(({ kind }) => kind.absorbs)) {
+      const others = [...kept].flatMap(([other, whole]) =>
+        other !== run && own.kind.absorbs?.(own, whole) ? [other] : [],
+      );
+      for (const other of others) kept.delete(other);
+      absorbed.set(
+        own,
+        others.flat().flatMap((other) => [other, ...(absorbed.get(other) ?? [])]),
+      );
+    }
+  }
+  return { kept: [...kept.keys()], absorbed };
+}
+
+/** The groups that are linked by `belongTogether`, directly or through others. */
+function cluster<Item>(items: Item[], belongTogether: (a: Item, b: Item) => boolean): Item[][] {
+  const left = new Set(items);
+  const groups: Item[][] = [];
+  for (const first of left) {
+    const group = [first];
+    left.delete(first);
+    for (const member of group)
+      for (const other of left) if (belongTogether(member, other) && left.delete(other)) group.push(other);
+    groups.push(group);
+  }
+  return groups;
+}
+
+const coincide = (a: Span, b: Span): boolean =>
+  overlapMs(widen(a, MARGIN_MS), widen(b, MARGIN_MS)) >= MIN_SHARED_TIME * (lengthOf(cover([a, b])) + 2 * MARGIN_MS);
+
+function areSimultaneous(a: Anomaly, b: Anomaly): boolean {
+  if (a.isStanding || b.isStanding || !overlap(widen(a, MARGIN_MS), b)) return false;
+  if (a.route === b.route) return true;
+  if (a.route !== undefined && b.route !== undefined) return coincide(a, b);
+  // A short incident of the whole site does not take in a route's trouble of many hours.
+  const [ofSite, ofRoute] = a.route === undefined ? [a, b] : [b, a];
+  if (ofSite.isMinor) return (ofRoute.hits ?? 0) >= MIN_SHARE_OF_MINOR * (ofSite.hits ?? 0) && overlap(ofSite, ofRoute);
+  return overlapMs(widen(ofSite, MAX_PAUSE_MS), ofRoute) >= lengthOf(ofRoute) / 4;
+}
+
+function isResumed({ minutes }: Baselines, a: Anomaly, b: Anomaly): boolean {
+  if (a.isStanding || b.isStanding || a.signature === undefined) return false;
+  if (a.route !== b.route && a.route !== undefined && b.route !== undefined) return false;
+  const pause = { from: Math.min(a.to, b.to), to: Math.max(a.from, b.from) };
+  if (lengthOf(pause) <= 0) return false;
+  if (lengthOf(pause) <= MAX_PAUSE_MS) return true;
+  if (a.signature !== b.signature || lengthOf(pause) > MAX_PAUSE_SHARE * (lengthOf(a) + lengthOf(b))) return false;
+  const traffic = (span: Span): number => sumDuring(minutes.get(a.site) ?? [], span, ({ requests }) => requests);
+  return traffic(pause) <= MAX_TRAFFIC_IN_PAUSE * (traffic(a) + traffic(b));
+}
+
+/** The most harmful kind leads, and the others are related to it. */
+function toProblem(group: Anomaly[], absorbed: Map<Anomaly, Anomaly[]>): Problem {
+  const ofKinds = [...groupBy(group, ({ kind }) => kind).values()].map((anomalies): Problem => {
+    const span = cover(anomalies);
+    return {
+      ...{ ...span, kind: anomalies[0].kind, site: anomalies[0].site, anomalies, related: [], episodes: [span] },
+      absorbed: anomalies.flatMap((anomaly) => absorbed.get(anomaly) ?? []),
+      harm: sumOnce(anomalies, ({ harm }) => harm),
+    };
+  });
+  const lead = maxBy(ofKinds, ({ anomalies, harm }) => (anomalies.every(({ isMinor }) => isMinor) ? -1 : harm));
+  const related = ofKinds.filter((problem) => problem !== lead);
+  // Errors and waits are one period of trouble, while a surge or a silence has a beginning and an end of its own.
+  const isTrouble = ({ kind }: Problem): boolean => kind.category === 'errors' || kind.category === 'slow';
+  const period = cover(isTrouble(lead) ? ofKinds.filter(isTrouble) : [lead]);
+  return { ...lead, ...period, episodes: [period], related, harm: sum(ofKinds, ({ harm }) => harm) };
+}
+
+/** When whole sites have the same trouble at the same time, it is their server's. */
+function joinSites(problems: Problem[]): Problem[] {
+  const isOfWholeSite = ({ anomalies }: Problem): boolean =>
+    anomalies.some(({ route, isStanding }) => route === undefined && !isStanding);
+  const left = new Set(problems);
+  const joined: Problem[] = [];
+  for (const problem of left) {
+    const others = isOfWholeSite(problem)
+      ? [...left].filter(
+          (other) =>
+            other.site !== problem.site &&
+            other.kind === problem.kind &&
+            isOfWholeSite(other) &&
+            coincide(problem, other),
+        )
+      : [];
+    for (const other of [problem, ...others]) left.delete(other);
+    joined.push({
+      ...problem,
+      related: [...problem.related, ...others],
+      harm: sum([problem, ...others], ({ harm }) => harm),
+    });
+  }
+  return joined;
+}

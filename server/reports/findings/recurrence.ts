@@ -1,0 +1,157 @@
+import { type Condition, equals } from '../../../common/protocol/filter';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
+import { type Problem, type Recurrence, membersOf } from './kind';
+import { type Span, cover, floorTo, lengthOf } from './spans';
+import { groupBy, maxBy, median, sum } from './statistics';
+import { clockText, dayText } from './wording';
+
+const MIN_TIMES = 3;
+/** Of the times that it happened, this share must keep to a schedule for it to be one. */
+const MIN_SHARE_ON_SCHEDULE = 0.7;
+/** An episode with this many times the harm of the typical one is an incident of its own. */
+const STANDS_OUT = 3;
+/** With more days than this, a filter names the days to leave out instead. */
+const MAX_LISTED_DAYS = 8;
+
+const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
+
+interface Schedule {
+  cycleMs: number;
+  toleranceMs: number;
+  describe(start: number): string;
+}
+
+const SCHEDULES: Schedule[] = [
+  {
+    cycleMs: 7 * DAY_MS,
+    toleranceMs: 30 * MINUTE_MS,
+    describe: (start) => `on a ${WEEKDAYS[new Date(start).getUTCDay()]} at about ${clockText(start)} UTC`,
+  },
+  { cycleMs: DAY_MS, toleranceMs: 20 * MINUTE_MS, describe: (start) => `at about ${clockText(start)} UTC` },
+  {
+    cycleMs: HOUR_MS,
+    toleranceMs: 2 * MINUTE_MS,
+    describe: (start) => `at about ${new Date(start).getUTCMinutes()} minutes past the hour`,
+  },
+];
+
+/** Makes one problem of those that are the same thing happening again and again. */
+export function foldRecurrences(problems: Problem[]): Problem[] {
+  const alike = groupBy(problems, (problem) => {
+    const [{ signature, isStanding }] = problem.anomalies;
+    // A flood must not vanish among the errors or waits that it caused.
+    const hasFlood = problem.related.some(
+      ({ kind, anomalies }) => kind.category === 'traffic' && !anomalies[0].isMinor,
+    );
+    if (signature === undefined || isStanding || hasFlood) return problem;
+    const routes = new Set(problem.anomalies.map(({ route }) => route));
+    const where = routes.size === 1 ? [...routes] : [];
+    return JSON.stringify([problem.kind.title, problem.site, signature, where[0]]);
+  });
+  return [...alike.values()].flatMap((group) => {
+    if (group.length < MIN_TIMES) return group;
+    group.sort((a, b) => a.from - b.from);
+    return foldScheduled(group) ?? foldIrregular(group);
+  });
+}
+
+/** The schedule that most of these episodes keep to, if there is one, and those that do. They must be in time order. */
+export function findSchedule<Episode extends Span>(
+  episodes: Episode[],
+): { schedule: Schedule; onTime: Episode[] } | undefined {
+  if (episodes.length < MIN_TIMES) return undefined;
+  for (const schedule of SCHEDULES) {
+    const { cycleMs, toleranceMs } = schedule;
+    const brief = episodes.filter((episode) => lengthOf(episode) <= cycleMs / 2);
+    const around = ({ from: anchor }: Span): Episode[] =>
+      brief.filter(({ from }) => Math.abs(offsetInCycle(from - anchor, cycleMs)) <= toleranceMs);
+    const onTime = maxBy(episodes.map(around), ({ length }) => length);
+    const cycles = new Set(onTime.map(({ from }) => Math.round((from - onTime[0].from) / cycleMs)));
+    if (cycles.size >= Math.max(MIN_TIMES, MIN_SHARE_ON_SCHEDULE * episodes.length)) return { schedule, onTime };
+  }
+  return undefined;
+}
+
+const offsetInCycle = (elapsedMs: number, cycleMs: number): number =>
+  elapsedMs - Math.round(elapsedMs / cycleMs) * cycleMs;
+
+function foldScheduled(problems: Problem[]): Problem[] | undefined {
+  const found = findSchedule(problems);
+  if (!found) return undefined;
+  const { schedule, onTime } = found;
+  const anchor = onTime[0].from;
+  const slots = onTime.map((problem) => {
+    const from = anchor + offsetInCycle(problem.from - anchor, schedule.cycleMs);
+    return { from, to: from + lengthOf(problem) };
+  });
+  const isDaily = schedule.cycleMs === DAY_MS && Math.round(lengthOf(cover(onTime)) / DAY_MS) + 1 === onTime.length;
+  const recurrence = {
+    text: `${onTime.length} times, ${isDaily ? 'every day' : 'each time'} ${schedule.describe(median(slots.map(({ from }) => from)))}`,
+    isScheduled: true,
+    conditions: [
+      ...slotConditions(cover(slots), Math.min(schedule.cycleMs, DAY_MS)),
+      ...(isDaily ? [] : dayConditions(onTime)),
+    ],
+  };
+  return [fold(onTime, recurrence), ...problems.filter((problem) => !onTime.includes(problem))];
+}
+
+/** Conditions cannot express a slot that runs past the end of its day or hour. */
+function slotConditions({ from, to }: Span, cycleMs: number): Condition[] {
+  if (floorTo(from, cycleMs) !== floorTo(to, cycleMs)) return [];
+  const [field, format] =
+    cycleMs === DAY_MS
+      ? ['time', clockText]
+      : ['minute', (moment: number): string => String(new Date(moment).getUTCMinutes())];
+  return [
+    { field, operator: '>=', value: format(from) },
+    { field, operator: '<', value: format(to) },
+  ];
+}
+
+function foldIrregular(problems: Problem[]): Problem[] {
+  const typical = median(problems.map(({ harm }) => harm));
+  const notable = problems.filter(({ harm }) => harm >= STANDS_OUT * typical);
+  const notableDays = new Set(notable.flatMap(daysOf));
+  const rest = problems.filter((problem) => !notable.includes(problem));
+  // A filter can leave out only whole days, so a lesser episode on such a day goes with the notable one.
+  const lesser = rest.filter((problem) => !daysOf(problem).some((day) => notableDays.has(day)));
+  if (lesser.length < MIN_TIMES) return problems;
+
+  const days = listDays(lesser);
+  const between = [...notableDays].filter((day) => day > days[0] && day < days[days.length - 1]);
+  const conditions =
+    days.length <= MAX_LISTED_DAYS
+      ? dayConditions(lesser)
+      : between.map((value): Condition => ({ field: 'date', operator: '!=', value }));
+  const text = `${lesser.length} times${days.length > 1 ? ` on ${days.length} days` : ''}`;
+  return [
+    ...problems.filter((problem) => !lesser.includes(problem)),
+    fold(lesser, { text, isScheduled: false, conditions }),
+  ];
+}
+
+function dayConditions(spans: Span[]): Condition[] {
+  const days = listDays(spans);
+  return days.length > 1 && days.length <= MAX_LISTED_DAYS ? days.map((day) => equals('date', day)) : [];
+}
+
+const listDays = (spans: Span[]): string[] => [...new Set(spans.flatMap(daysOf))];
+
+function daysOf({ from, to }: Span): string[] {
+  const first = floorTo(from, DAY_MS);
+  return Array.from({ length: Math.ceil((to - first) / DAY_MS) }, (_, day) => dayText(first + day * DAY_MS));
+}
+
+function fold(problems: Problem[], recurrence: Recurrence): Problem {
+  return {
+    ...problems[0],
+    ...cover(problems),
+    anomalies: problems.flatMap(({ anomalies }) => anomalies).sort((a, b) => b.harm - a.harm),
+    absorbed: problems.flatMap(({ absorbed, related }) => [...absorbed, ...related.flatMap(membersOf)]),
+    related: [],
+    episodes: problems.flatMap(({ episodes }) => episodes),
+    recurrence,
+    harm: Math.sqrt(sum(problems, ({ harm }) => harm * harm)),
+  };
+}
