@@ -58,10 +58,10 @@ const TRIED_UNASKED =
 
 /** Files that hold secrets, and that no site should serve. */
 const SECRET_FILE =
-  '/\\.(env|git|svn|hg|aws|ssh|docker|vscode|idea|ds_store|htpasswd|htaccess|npmrc|bash_history)([./_-]|$)|/(wp-config|phpinfo)[^/]*$|/web\\.config[^/]*$|\\.(sql|bak|old|pem)$';
-/** The pages of other software that attackers look for on every site. */
+  '/\\.(env|git|svn|hg|aws|ssh|docker|vscode|idea|htpasswd|npmrc|bash_history)([./_-]|$)|/wp-config\\.php[^/]+$|/web\\.config[^/]*$|\\.bak$';
+/** The other files and pages that attackers look for on every site. */
 const ATTACK_TARGET =
-  '/(wp-admin|wp-login\\.php|wp-json|xmlrpc\\.php|wlwmanifest\\.xml|phpmyadmin[^/]*|pma|myadmin|phpunit|cgi-bin|boaform|actuator|hnap1|geoserver|jmx-console|manager/html|solr|_ignition|_profiler|server-status)(/|$)';
+  '/(wp-admin|wp-json|(wp-login|wp-config|xmlrpc|phpinfo)\\.php|wlwmanifest\\.xml|phpmyadmin[^/]*|pma|myadmin|phpunit|cgi-bin|boaform|actuator|hnap1|geoserver|jmx-console|manager/html|solr|_ignition|_profiler|server-status|\\.ds_store|\\.htaccess)(/|$)|\\.(sql|old)$';
 
 const resourceMatches =
   (pattern: string) =>
@@ -72,7 +72,7 @@ export const isStaticSql = resourceMatches(STATIC_FILE);
 /** Files that browsers and crawlers try by themselves, so that nobody misses them. */
 export const isUnaskedSql = resourceMatches(TRIED_UNASKED);
 export const isSecretFileSql = resourceMatches(`(?i)${SECRET_FILE}`);
-const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
+export const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
 
 /** The value of the filter field `failure`. A probe is any error of a scanner, or a miss where attackers always try. */
 export function failureSql(dialect: Dialect, is: { handshake: string; scanner: string }): string {
@@ -92,7 +92,7 @@ const HELD_OPEN_RESOURCE =
 const HELD_OPEN_QUERY = '(?i)(^|&)cmd=ping(&|$)|(^|&)id=[a-z0-9_-]{22}&_=[0-9]+';
 /** Ordinary pages have these names too, so they count only when the request also lasted long. */
 const STREAM_RESOURCE =
-  '(?i)(hub|/hubs/[^/]+|[/_.-](sse|events?|stream|eventstream|(long-?)?poll(ing)?|subscribe|watch)(\\.[a-z]+)?)/?$';
+  '(?i)(hub|/hubs/[^/]+|/mapi/emsmdb|/ews/exchange\\.asmx|[/_.-](sse|events?|stream|eventstream|(long-?)?poll(ing)?|subscribe|watch)(\\.[a-z]+)?)/?$';
 const MIN_STREAM_MS = 20_000;
 
 /** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */

@@ -55,13 +55,13 @@ ${from()}
 GROUP BY 1, 2`,
 
     routeHours: `SELECT logged_site, hour_ms, ${route} AS route, ${resource} AS resource, ${isStaticSql(dialect)} AS is_static,
-  ${['requests', 'succeeded', 'timed'].map((column) => `${total(column)} AS ${column}`).join(', ')},
+  ${['requests', 'succeeded', 'answered', 'timed'].map((column) => `${total(column)} AS ${column}`).join(', ')},
   sum(log_ms) AS log_ms, max(last_success) AS last_success
 FROM (
   SELECT logged_site, hour_ms, cs_uri_stem, ${countWhere('NOT is_challenge')} AS requests, ${countWhere('NOT is_error')} AS succeeded,
-    ${countWhere('log_ms IS NOT NULL')} AS timed, sum(log_ms * weight) AS log_ms, max(CASE WHEN NOT is_error THEN at_ms END) AS last_success
+    ${countWhere('sc_status BETWEEN 200 AND 299')} AS answered, ${countWhere('log_ms IS NOT NULL')} AS timed, sum(log_ms * weight) AS log_ms, max(CASE WHEN NOT is_error THEN at_ms END) AS last_success
   FROM (
-    SELECT site AS logged_site, ${startSql(context, HOUR_MS)} AS hour_ms, ${dialect.epochMs('timestamp')} AS at_ms, cs_uri_stem, weight, is_error,
+    SELECT site AS logged_site, ${startSql(context, HOUR_MS)} AS hour_ms, ${dialect.epochMs('timestamp')} AS at_ms, cs_uri_stem, sc_status, weight, is_error,
       ${HANDSHAKE} AS is_challenge, CASE WHEN ${isTimedSql(context)} THEN ${LOG_TIME} END AS log_ms
     ${from('cs_uri_stem IS NOT NULL')}
   ) AS judged

@@ -23,7 +23,7 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
     ...(recurrence
       ? [`It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${periodText(anomalies[0])}`}`]
       : []),
-    ...(finding.isOngoing && !isStanding && !recurrence ? ['It was still going on when the logs end'] : []),
+    ...(finding.isOngoing && !isStanding && !recurrence ? ['It is still going on at the end of the logs'] : []),
   ].join('. ');
   const why = [...finding.why, ...describeRelated(finding)].filter(Boolean).join(' ');
   const scheduled = recurrence?.isScheduled && 'Look for a scheduled task, backup or recycle that runs at that time.';
@@ -39,7 +39,7 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
     why: why || null,
     advice: [scheduled, advice].filter(Boolean).join(' ') || null,
     title: kind.title,
-    category: finding.category ?? kind.category,
+    category: kind.category,
     detail,
     period: toPeriod(linesAround ?? finding),
     conditions,

@@ -2,6 +2,7 @@ import type { Counts } from './kind';
 
 /** What one request that is hit costs its sender, against an answer that is a second late. */
 const COST = {
+  leaked: 300,
   lost: 12,
   failed: 8,
   standingFault: 4,

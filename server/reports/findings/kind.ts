@@ -112,6 +112,7 @@ export interface Counts {
   people: number;
   /** The client, if there is only one. */
   client: string | null;
+  static_files: number;
   p50_ms: number | null;
 }
 
@@ -130,8 +131,6 @@ export interface Explanation {
   /** Evidence, in whole sentences. */
   why: (string | false | undefined)[];
   advice?: string;
-  /** Where the evidence makes it another matter than its kind usually is. */
-  category?: FindingCategory;
   /** Where a silence has no lines of its own: the period whose lines are shown in their place. */
   linesAround?: Span;
 }

@@ -42,7 +42,7 @@ const COSTLY_ROUTES = 20;
 
 export const findLevelShifts = shared(async (baselines): Promise<LevelShift[]> => {
   const { context, tables } = baselines;
-  const polls = (await findLongPolls(baselines)).map(({ route }) => route);
+  const polls = await findLongPolls(baselines);
   const cells = `(SELECT site, route, hour_ms, sum(timed) AS timed, sum(log_ms) / sum(timed) - max(usual_log) AS level
   FROM ${tables.routeHours} AS hours ${joinUsualTimes(tables.usualTimes)}
   WHERE timed > 0 AND usual_log IS NOT NULL AND timed_hours >= ${MIN_HOURS}${polls.length > 0 ? ` AND NOT ${context.dialect.isOneOf('route', polls)}` : ''} GROUP BY 1, 2, 3)`;

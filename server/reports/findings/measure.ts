@@ -5,6 +5,7 @@ import { COUNT, isLogged } from '../context';
 import { fieldSql, labelSql } from '../fields';
 import { timeStatsSql } from '../timeStats';
 import { fromRequests } from '../where';
+import { countWhere } from './aggregates';
 import type { Baselines } from './baselines';
 import type { Counts, Measured, Problem, Selection } from './kind';
 import { type Span, sumDuring } from './spans';
@@ -43,7 +44,7 @@ export async function measure(baselines: Baselines, problem: Problem, selection:
   const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
   const hasTimes = isLogged(context, filter, 'time_taken');
   const [counts] = await context.rows<Counts>(`SELECT * FROM (
-  SELECT ${COUNT} AS count, count(DISTINCT ${visitor}) AS clients, 
+  SELECT ${COUNT} AS count, ${countWhere(fieldSql(context, 'static').sql)} AS static_files, count(DISTINCT ${visitor}) AS clients, 
     count(DISTINCT ${withAgent}) AS visitors, count(DISTINCT CASE WHEN ${isPersonSql(baselines)} THEN ${withAgent} END) AS people,
     CASE WHEN count(DISTINCT ${visitor}) = 1 AND min(${CLIENT}) = max(${CLIENT}) THEN min(${CLIENT}) END AS client
   ${fromRequests(context, filter)}

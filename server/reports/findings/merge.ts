@@ -22,8 +22,8 @@ export function merge(baselines: Baselines, anomalies: Anomaly[]): Problem[] {
   const bySite = [...groupBy(anomalies, ({ site }) => site).values()];
   const problems = bySite.flatMap((own) => {
     const { kept, absorbed } = absorb(findRuns(baselines, own.toSorted(byHarm)));
-    return cluster(kept, (a, b) => a.some((one) => b.some((other) => areSimultaneous(one, other))))
-      .map((runs) => runs.flat().sort(byHarm))
+    return cluster(kept, (a, b) => areSimultaneous(a.whole, b.whole))
+      .map((runs) => runs.flatMap(({ anomalies: run }) => run).sort(byHarm))
       .filter((group) => group.some(({ isMinor }) => !isMinor))
       .map((group) => toProblem(group, absorbed));
   });
@@ -32,17 +32,20 @@ export function merge(baselines: Baselines, anomalies: Anomaly[]): Problem[] {
 
 const byHarm = (a: Span & { harm: number }, b: Span & { harm: number }): number => b.harm - a.harm || a.from - b.from;
 
-/** The anomalies of one kind that are one incident, with its pauses. Each run has its worst first. */
-function findRuns(baselines: Baselines, anomalies: Anomaly[]): Anomaly[][] {
-  let runs = anomalies.map((anomaly) => [anomaly]);
+/** The anomalies of one kind that are one incident with its pauses, the worst first, and all of them as one. */
+interface Run {
+  anomalies: Anomaly[];
+  whole: Anomaly;
+}
+
+function findRuns(baselines: Baselines, anomalies: Anomaly[]): Run[] {
+  const belongTogether = ({ whole: a }: Run, { whole: b }: Run): boolean =>
+    a.kind === b.kind && (areSimultaneous(a, b) || isResumed(baselines, a, b));
+  let runs = anomalies.map((anomaly) => toRun([anomaly]));
   // A run that has grown can bridge a longer pause.
   for (let before = Infinity; runs.length < before;) {
     before = runs.length;
-    const whole = new Map(runs.map((run) => [run, asOne(run)]));
-    runs = cluster(runs, (...pair) => {
-      const [a, b] = pair.map((run) => whole.get(run) as Anomaly);
-      return a.kind === b.kind && (areSimultaneous(a, b) || isResumed(baselines, a, b));
-    }).map((group) => group.flat().sort(byHarm));
+    runs = cluster(runs, belongTogether).map((group) => toRun(group.flatMap((run) => run.anomalies).sort(byHarm)));
   }
   return runs;
 }
@@ -55,29 +58,33 @@ function sumOnce(anomalies: Anomaly[], value: (anomaly: Anomaly) => number): num
   return Math.max(sum(ofSite, value), sum(ofRoutes, value));
 }
 
-function asOne(run: Anomaly[]): Anomaly {
-  if (run.length === 1) return run[0];
-  const hits = run[0].hits && sumOnce(run, (anomaly) => anomaly.hits ?? 0);
-  return { ...run[0], ...cover(run), hits, minutes: run.flatMap((anomaly) => anomaly.minutes ?? anomaly) };
+function toRun(anomalies: Anomaly[]): Run {
+  const [worst] = anomalies;
+  if (anomalies.length === 1) return { anomalies, whole: worst };
+  const whole = {
+    ...{ ...worst, ...cover(anomalies) },
+    route: anomalies.every(({ route }) => route !== undefined) ? worst.route : undefined,
+    hits: worst.hits && sumOnce(anomalies, ({ hits = 0 }) => hits),
+    minutes: anomalies.flatMap((anomaly) => anomaly.minutes ?? anomaly),
+  };
+  return { anomalies, whole };
 }
 
 /** Sets aside each run that is, as another one's kind knows, the same thing as that one. */
-function absorb(runs: Anomaly[][]): { kept: Anomaly[][]; absorbed: Map<Anomaly, Anomaly[]> } {
-  const kept = new Map(runs.map((run) => [run, asOne(run)]));
+function absorb(runs: Run[]): { kept: Run[]; absorbed: Map<Anomaly, Anomaly[]> } {
+  const kept = new Set(runs);
   const absorbed = new Map<Anomaly, Anomaly[]>();
-  for (const run of kept.keys()) {
-    for (const own of run.filter(({ kind }) => kind.absorbs)) {
-      const others = [...kept].flatMap(([other, whole]) =>
-        other !== run && own.kind.absorbs?.(own, whole) ? [other] : [],
-      );
+  for (const run of kept) {
+    for (const own of run.anomalies.filter(({ kind }) => kind.absorbs)) {
+      const others = [...kept].filter((other) => other !== run && own.kind.absorbs?.(own, other.whole));
       for (const other of others) kept.delete(other);
       absorbed.set(
         own,
-        others.flat().flatMap((other) => [other, ...(absorbed.get(other) ?? [])]),
+        others.flatMap(({ anomalies }) => anomalies).flatMap((other) => [other, ...(absorbed.get(other) ?? [])]),
       );
     }
   }
-  return { kept: [...kept.keys()], absorbed };
+  return { kept: [...kept], absorbed };
 }
 
 /** The groups that are linked by `belongTogether`, directly or through others. */

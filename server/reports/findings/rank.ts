@@ -1,10 +1,14 @@
+import { DAY_MS } from '../../../common/time';
 import type { Finding } from './kind';
+import { lengthOf } from './spans';
 import { sum } from './statistics';
 
 /** What is still going on when the logs end can still be stopped. */
 const ONGOING_FACTOR = 1.5;
 /** Each further finding of a kind counts for less, so that the first few cover more of what is wrong. */
 const REPEAT_FACTOR = 0.85;
+/** What trickles in over months must not outrank an incident that did as much harm in an hour. By days, and by episodes. */
+const SPREAD_EXPONENT = 0.15;
 
 /** The most harmful first. */
 export function rank(findings: Finding[]): Finding[] {
@@ -19,9 +23,11 @@ export function rank(findings: Finding[]): Finding[] {
     .map(({ finding }) => finding);
 }
 
-function scoreOf({ harm, related, isOngoing, problem: { anomalies, episodes, recurrence } }: Finding): number {
-  // Small incidents that are scattered over months must not add up to more than a large one.
-  const scattered = recurrence && !recurrence.isScheduled ? Math.cbrt(episodes.length) : 1;
-  const ongoing = isOngoing && !anomalies[0].isStanding ? ONGOING_FACTOR : 1;
-  return ((harm + sum(related, (other) => other.harm)) * ongoing) / scattered;
+function scoreOf(finding: Finding): number {
+  const { harm, related, isOngoing, problem } = finding;
+  const [{ isStanding, isDated }] = problem.anomalies;
+  const isSpread = isStanding ? !isDated : problem.recurrence?.isScheduled === false;
+  const spread = isSpread ? (Math.max(1, lengthOf(finding) / DAY_MS) * problem.episodes.length) ** SPREAD_EXPONENT : 1;
+  const ongoing = isOngoing && !isStanding ? ONGOING_FACTOR : 1;
+  return ((harm + sum(related, (other) => other.harm)) * ongoing) / spread;
 }

@@ -6,6 +6,8 @@ import { groupBy, maxBy, median, sum } from './statistics';
 import { clockText, dayText } from './wording';
 
 const MIN_TIMES = 3;
+/** Episodes this close together are one bad day. */
+export const SAME_INCIDENT_MS = 6 * HOUR_MS;
 /** Of the times that it happened, this share must keep to a schedule for it to be one. */
 const MIN_SHARE_ON_SCHEDULE = 0.7;
 /** An episode with this many times the harm of the typical one is an incident of its own. */
@@ -49,8 +51,12 @@ export function foldRecurrences(problems: Problem[]): Problem[] {
     return JSON.stringify([problem.kind.title, problem.site, signature, where[0]]);
   });
   return [...alike.values()].flatMap((group) => {
-    if (group.length < MIN_TIMES) return group;
     group.sort((a, b) => a.from - b.from);
+    if (group.length < MIN_TIMES) {
+      const [first, second] = [group[0], group.at(1)];
+      const isRepeat = second && first.anomalies[0].route !== undefined && second.from - first.to <= SAME_INCIDENT_MS;
+      return isRepeat ? fold(group, { text: 'twice', isScheduled: false, conditions: [] }) : group;
+    }
     return foldScheduled(group) ?? foldIrregular(group);
   });
 }

@@ -3,8 +3,9 @@ import { total } from './aggregates';
 import type { Baselines, Site } from './baselines';
 import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';
+import { SAME_INCIDENT_MS } from './recurrence';
 import { type Span, cover, floorTo, minuteAt, overlap, sliceDuring } from './spans';
-import { groupBy, splitWhere, sum } from './statistics';
+import { groupBy, maxBy, splitWhere, sum } from './statistics';
 
 /** The errors of one minute that have one status and sub-status. */
 export interface ErrorMinute extends Span {
@@ -52,14 +53,14 @@ export const countHours = (minutes: ErrorMinute[]): number =>
 export const outside = (minutes: ErrorMinute[], episodes: Episode[]): ErrorMinute[] =>
   minutes.filter((minute) => !episodes.some((episode) => overlap(episode, minute)));
 
-/** Bursts this close together are one bad day. */
-const SAME_INCIDENT_MS = 6 * HOUR_MS;
-
-/** The share of the hits that fall in the worst incident. */
-export function shareOfWorst(minutes: ErrorMinute[], episodes: Episode[]): number {
+/** The errors in the incident that has most of them, and about how many requests came during its bursts. */
+export function worstIncident(minutes: ErrorMinute[], episodes: Episode[]): { hits: number; requests: number } {
   const incidents = splitWhere(
     episodes.toSorted((a, b) => a.from - b.from),
     (before, after) => after.from - before.to > SAME_INCIDENT_MS,
-  );
-  return Math.max(0, ...incidents.map((own) => countHits(sliceDuring(minutes, cover(own))))) / countHits(minutes);
+  ).map((own) => ({
+    hits: countHits(sliceDuring(minutes, cover(own))),
+    requests: sum(own, ({ requests }) => requests),
+  }));
+  return maxBy([{ hits: 0, requests: 0 }, ...incidents], ({ hits }) => hits);
 }

@@ -4,16 +4,18 @@ import { joinClients } from './baselines/clients';
 import { findLongPolls } from './baselines/longPolls';
 import { joinUsualTimes } from './baselines/usualTimes';
 
+const MIN_REQUESTS_OF_PORT_SCANNER = 10;
+
 /**
  * A subquery of the waits that someone waited through, each with its route's usual time. A port scanner that asks for
  * the home page and never reads the answer waited for nothing.
  */
 export const realWaits = shared(async (baselines): Promise<string> => {
   const { context, tables } = baselines;
-  const polls = (await findLongPolls(baselines)).map(({ route }) => route);
+  const polls = await findLongPolls(baselines);
   const isPoll = polls.length > 0 ? `coalesce(${context.dialect.isOneOf('route', polls)}, false)` : 'false';
   return `(SELECT * FROM ${tables.waits} AS waits ${joinUsualTimes(tables.usualTimes)} ${joinClients(tables)}
-  WHERE NOT held_open AND NOT ${isPoll} AND (is_clean OR failed OR client_visits IS DISTINCT FROM 0))`;
+  WHERE NOT held_open AND NOT ${isPoll} AND NOT coalesce(NOT is_clean AND NOT failed AND client_visits = 0 AND client_requests >= ${MIN_REQUESTS_OF_PORT_SCANNER}, false))`;
 });
 
 const hasHeldOpen = shared(async ({ context, tables }): Promise<boolean> => {
@@ -23,7 +25,7 @@ const hasHeldOpen = shared(async ({ context, tables }): Promise<boolean> => {
 /** Leaves out the connections that are held open, where the logs have any. */
 export const notHeldOpen = async (baselines: Baselines): Promise<Condition[]> => [
   ...((await hasHeldOpen(baselines)) ? [equals('held-open', false)] : []),
-  ...(await findLongPolls(baselines)).map(({ route }): Condition => ({ field: 'route', operator: '!=', value: route })),
+  ...(await findLongPolls(baselines)).map((route): Condition => ({ field: 'route', operator: '!=', value: route })),
 ];
 
 export const tookAtLeast = (ms: number): Condition => ({ field: 'time_taken', operator: '>=', value: String(ms) });

@@ -1,5 +1,5 @@
 import { plainTime } from '../../../common/time';
-import { counted } from '../../../common/units';
+import { counted, formatCount, formatShare } from '../../../common/units';
 import type { Counts } from './kind';
 import type { Span } from './spans';
 
@@ -13,11 +13,17 @@ export const periodText = ({ from, to }: Span): string =>
   `${minuteText(from)} to ${dayText(from) === dayText(to) ? clockText(to) : minuteText(to)} UTC`;
 
 /** "a, b and c". */
-export const listText = (items: string[], last = 'and'): string =>
-  items.length > 1 ? `${items.slice(0, -1).join(', ')} ${last} ${items[items.length - 1]}` : items.join('');
+export const listText = (items: string[]): string =>
+  items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items[items.length - 1]}` : items.join('');
 
 /** ", for 83 clients" or ", all from 192.0.2.1"; nothing where clients are not logged. */
 export function clientsText({ clients, client }: Counts): string {
   if (client !== null) return `, all from ${client}`;
   return clients > 1 ? `, for ${counted(clients, 'client')}` : '';
 }
+
+/** "each of 40 requests", or "90 of 100 requests (90%)". */
+export const shareText = ({ count, total }: Counts): string =>
+  count === total
+    ? `each of ${counted(total, 'request')}`
+    : `${formatCount(count)} of ${counted(total, 'request')} (${formatShare(count / total)})`;

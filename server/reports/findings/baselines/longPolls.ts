@@ -1,5 +1,5 @@
 import { HOUR_MS } from '../../../../common/time';
-import { type Site, shared } from '.';
+import { type Baselines, shared } from '.';
 import { joinUsualTimes } from './usualTimes';
 
 const MIN_POLL_MS = 10_000;
@@ -9,14 +9,18 @@ const MIN_SHARE_WAITING = 0.7;
 const MIN_SHARE_OF_ROUTE = 0.3;
 
 /** The routes that behave like long polls, whatever their names: clients keep a successful request open at all times. */
-export const findLongPolls = shared(({ context, tables }): Promise<{ site: Site; route: string }[]> => {
+export const findPolledRoutes = shared(({ context, tables }): Promise<{ route: string; is_main_use: boolean }[]> => {
   const period = 'max(minute_ms) + 60000 - min(started_ms)';
-  return context.rows(`SELECT site, route FROM (
+  return context.rows(`SELECT route, sum(polls) >= ${MIN_SHARE_OF_ROUTE} * max(route_requests) AS is_main_use FROM (
   SELECT site, route, sum(requests) AS polls FROM ${tables.waits} AS waits
   WHERE is_clean AND NOT held_open AND wait_ms >= ${MIN_POLL_MS}
   GROUP BY site, route, client, ${context.dialect.divide('minute_ms', HOUR_MS)}
   HAVING sum(entries) >= ${MIN_POLLS_IN_A_ROW} AND count(DISTINCT minute_ms) >= ${MIN_POLLS_IN_A_ROW}
     AND sum(wait_ms * entries) >= ${MIN_SHARE_WAITING} * (${period}) AND min(wait_ms) >= 0.5 * max(wait_ms)
 ) AS runs ${joinUsualTimes(tables.usualTimes)}
-GROUP BY 1, 2 HAVING sum(polls) >= ${MIN_SHARE_OF_ROUTE} * max(route_requests) ORDER BY 1, 2`);
+GROUP BY 1 ORDER BY 1`);
 });
+
+/** The routes that are used for little else, so that their times mean nothing. */
+export const findLongPolls = async (baselines: Baselines): Promise<string[]> =>
+  (await findPolledRoutes(baselines)).flatMap(({ route, is_main_use }) => (is_main_use ? route : []));

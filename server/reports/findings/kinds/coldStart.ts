@@ -4,8 +4,8 @@ import { counted, formatDuration } from '../../../../common/units';
 import { isIis } from '../../../formats/producers';
 import { restarts } from '../../restarts';
 import { fromRequests } from '../../where';
-import { total } from '../aggregates';
 import type { Baselines, Minute, Site } from '../baselines';
+import { countPageViews } from '../baselines/pageViews';
 import { harmOfWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
@@ -91,9 +91,7 @@ export const coldStart: Kind<Facts, Evidence> = {
     );
     if (bySite.length === 0) return [];
     const headers = (await restarts(baselines.context, { filter: baselines.filter })).rows;
-    const pageViews = await baselines.context.rows<{ site: Site; requests: number }>(
-      `SELECT usual_site AS site, ${total('route_requests')} AS requests FROM ${baselines.tables.usualTimes} AS usual WHERE NOT is_static GROUP BY 1`,
-    );
+    const pageViews = await countPageViews(baselines);
     return bySite.flatMap(([site, stalls]) => {
       const minutes = (baselines.minutes.get(site) ?? []).filter(({ served }) => served > 0);
       const restarted = headers
@@ -103,13 +101,7 @@ export const coldStart: Kind<Facts, Evidence> = {
       const others = stalls.filter((stall) => !recycles.includes(stall));
       const patterns: Facts[] = [
         { trigger: 'recycle', stalls: recycles },
-        findSlowStarts(
-          others,
-          minutes,
-          restarted,
-          pageViews.find((row) => row.site === site)?.requests ?? 0,
-          MIN_EVIDENCE + Math.log(baselines.minutes.size),
-        ),
+        findSlowStarts(others, minutes, restarted, pageViews(site), MIN_EVIDENCE + Math.log(baselines.minutes.size)),
       ];
       return patterns
         .filter((facts) => facts.stalls.length > 0)

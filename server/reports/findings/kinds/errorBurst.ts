@@ -29,7 +29,7 @@ export const faultBurst: Kind<Episode, Cause[]> = {
     if (!standsOut(burst)) return 0;
     const { count, total, p50_ms } = burst;
     // Where only some requests fail, trying again helps.
-    const severity = 0.75 + count / total / 2;
+    const severity = burst.problem.recurrence ? 1 : 0.75 + count / total / 2;
     return severity * harmOf('failed', count, audienceOf(burst)) + harmOfWaiting(p50_ms ?? 0, count, audienceOf(burst));
   },
   explain: explainErrors,
@@ -43,19 +43,25 @@ export const refusalBurst: Kind<Episode, Cause[]> = {
   category: 'errors',
   detect: async (baselines) => (await findRefusalEpisodes(baselines)).map((episode) => toAnomaly(episode, 'refused')),
   select(baselines, problem) {
-    const statuses = new Set(problem.anomalies.map(({ facts }) => statusOfCode(commonestCode(facts.buckets))));
     return select(baselines, problem, [
-      ...[...statuses].map((status) => equals('status', status)),
+      ...statusesOf(problem).map((status) => equals('status', status)),
       ...['missing', 'refused'].map((failure) => equals('failure', failure)),
     ]);
   },
   harm(burst) {
     const matters = burst.people >= MIN_REFUSED_PEOPLE || burst.count >= MIN_REFUSED_ALONE;
-    return matters && standsOut(burst) ? harmOf('refused', burst.count, audienceOf(burst)) : 0;
+    return matters && standsOut(burst)
+      ? harmOf(burst.static_files * 2 > burst.count ? 'missing' : 'refused', burst.count, audienceOf(burst))
+      : 0;
   },
   explain: explainErrors,
-  describe: (burst) => describe(burst, 'were refused or not found'),
+  describe: (burst) =>
+    describe(burst, statusesOf(burst.problem).every((status) => status === 404) ? 'were not found' : 'were refused'),
 };
+
+const statusesOf = ({ anomalies }: Problem<Episode>): number[] => [
+  ...new Set(anomalies.map(({ facts }) => statusOfCode(commonestCode(facts.buckets)))),
+];
 
 function toAnomaly(episode: Episode, how: 'failed' | 'refused'): Detected<Episode> {
   const { site, route, from, to, hits, buckets } = episode;

@@ -4,7 +4,9 @@ import { brokenConfiguration } from './brokenConfiguration';
 import { brokenLink } from './brokenLink';
 import { coldStart } from './coldStart';
 import { faultBurst, refusalBurst } from './errorBurst';
+import { exposedFile } from './exposedFile';
 import { failing } from './failing';
+import { failingSite } from './failingSite';
 import { hiddenError } from './hiddenError';
 import { latencySpike } from './latencySpike';
 import { outage } from './outage';
@@ -21,6 +23,7 @@ export const KINDS: Kind[] = [
   faultBurst,
   refusalBurst,
   failing,
+  failingSite,
   brokenConfiguration,
   brokenLink,
   hiddenError,
@@ -33,5 +36,6 @@ export const KINDS: Kind[] = [
   coldStart,
   trafficSurge,
   passwordGuessing,
+  exposedFile,
   scan,
 ];

@@ -72,7 +72,7 @@ export const outage: Kind<Silence, Edges> = {
   harm: ({ problem }) => sum(problem.anomalies, ({ facts }) => harmOfSilence(facts)),
 
   async explain(baselines, finding) {
-    const { problem, evidence, count } = finding;
+    const { problem, evidence } = finding;
     const [{ facts: worst }] = problem.anomalies;
     const rhythm =
       worst.pauseMs > 0
@@ -84,7 +84,7 @@ export const outage: Kind<Silence, Edges> = {
     if (evidence.rejected > 0) {
       const errors = await explainErrors(baselines, finding);
       return {
-        why: [`HTTP.sys logged ${counted(count, 'failed request')} in that time.`, ...errors.why, ...why],
+        why: [...errors.why, ...why],
         advice: errors.advice,
       };
     }
@@ -98,11 +98,13 @@ export const outage: Kind<Silence, Edges> = {
     };
   },
 
-  describe({ problem: { anomalies, recurrence } }) {
+  describe({ count, evidence, problem: { anomalies, recurrence } }) {
     const total = (value: (silence: Silence) => number): number => sum(anomalies, ({ facts }) => value(facts));
     const served = total((silence) => silence.served);
     const what = served === 0 ? 'no requests were' : `only ${counted(served, 'request was', 'requests were')}`;
     const length = `${formatDuration(total(lengthOf))}${anomalies.length > 1 || recurrence ? ' in all' : ''}`;
+    if (evidence.rejected > 0)
+      return `${what} served for ${length}, while HTTP.sys logged ${counted(count, 'failed request')}`;
     return `${what} served for ${length}. About ${formatCount(Number(total(({ due }) => due).toPrecision(2)))} were expected`;
   },
 };

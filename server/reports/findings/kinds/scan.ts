@@ -1,7 +1,7 @@
 import { equals } from '../../../../common/protocol/filter';
 import { MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
-import { CLIENT, isSecretFileSql, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
+import { CLIENT, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
 import { labelSql } from '../../fields';
 import { fromRequests } from '../../where';
 import { total } from '../aggregates';
@@ -13,17 +13,17 @@ import type { Kind } from '../kind';
 import { filterFor } from '../measure';
 import { listText } from '../wording';
 
-const MIN_PROBES = 10;
+const MIN_PROBES = 20;
+/** A client that tried fewer paths is not worth naming. */
+const MIN_PATHS = 10;
 const MAX_NAMED = 5;
-/** A secret that was served outweighs any number of probes that failed. */
-const HARM_OF_LEAK = 200;
 
 interface Evidence {
   /** The client that tried most paths. */
   client: string | null;
   paths: number;
-  /** What answered 200 to scanners and to hardly anyone else, or is a file with secrets. */
-  found: { resource: string; is_secret: boolean; resources: number }[];
+  /** What answered 200 to scanners and to hardly anyone else. */
+  found: { resource: string; resources: number }[];
 }
 
 /** All probes in one finding: those of scanners, and those that many addresses send for the same few files. */
@@ -61,28 +61,25 @@ WHERE failure = 'probe' OR failure <> 'server' AND ${await hasLabelSql(baselines
 ${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`);
     if (!worst) return undefined;
     const cause =
-      worst.client !== null && worst.paths >= MIN_PROBES
+      worst.client !== null && worst.paths >= MIN_PATHS
         ? { field: clientField(baselines), values: [worst.client] }
         : undefined;
     return { cause, scope: [], symptom, evidence: { ...worst, found: await findServed(baselines) } };
   },
 
-  harm: ({ count, evidence }) => harmOf('probed', count, 1) + (evidence.found[0]?.is_secret ? HARM_OF_LEAK : 0),
+  harm: ({ count }) => harmOf('probed', count, 1),
 
   async explain(_, { evidence: { found } }) {
     if (found.length === 0)
       return {
-        why: ['They got nothing but what other visitors get too.'],
+        why: ['The scanners got 200 only for what other visitors ask for too.'],
         advice: 'Every public site is scanned, so nothing needs to be done.',
       };
     const more = found[0].resources - found.length;
     const names = [...found.map(({ resource }) => resource), ...(more > 0 ? [counted(more, 'other resource')] : [])];
     return {
       why: [`The site answered 200 to probes for ${listText(names)}.`],
-      category: found[0].is_secret ? 'attack' : undefined,
-      advice: found[0].is_secret
-        ? 'Request these addresses yourself. If the real file comes back, block it and change every password and key in it.'
-        : 'Check that these are meant to be public.',
+      advice: 'Check that these are meant to be public.',
     };
   },
 
@@ -96,12 +93,11 @@ ${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDE
 
 function findServed({ context, filter }: Baselines): Promise<Evidence['found']> {
   const { dialect } = context;
-  const isSecret = isSecretFileSql(dialect);
-  const isAsked = `cs_uri_stem <> '/' AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`;
-  return context.rows(`SELECT *, count(*) OVER () AS resources FROM (
-  SELECT cs_uri_stem AS resource, ${isSecret} AS is_secret FROM (
-    SELECT cs_uri_stem, avg(CASE WHEN ${labelSql(context, 'scanner')} THEN 1 ELSE 0 END) AS by_scanners
-    ${fromRequests(context, filter, 'sc_status IN (200, 206)')} GROUP BY 1
-  ) AS served WHERE ${isSecret} OR by_scanners > 0.5 AND ${isAsked}
-) AS found ORDER BY is_secret DESC, resource LIMIT ${MAX_NAMED}`);
+  const scanner = labelSql(context, 'scanner');
+  const served = (...where: string[]): string => fromRequests(context, filter, 'sc_status IN (200, 206)', ...where);
+  const isProbe = `${scanner} AND cs_uri_stem <> '/' AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`;
+  return context.rows(`SELECT resource, count(*) OVER () AS resources FROM (
+  SELECT cs_uri_stem AS resource ${served(`cs_uri_stem IN (SELECT cs_uri_stem ${served(isProbe)})`)}
+  GROUP BY 1 HAVING avg(CASE WHEN ${scanner} THEN 1 ELSE 0 END) > 0.5
+) AS found ORDER BY resource LIMIT ${MAX_NAMED}`);
 }

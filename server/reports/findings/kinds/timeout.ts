@@ -6,6 +6,7 @@ import { COUNT } from '../../context';
 import { fromRequests } from '../../where';
 import { countWhere, total } from '../aggregates';
 import type { Baselines, Site } from '../baselines';
+import { findPolledRoutes } from '../baselines/longPolls';
 import { conditionsOf, describeCauses, nameRoutes } from '../cause';
 import { audienceOf, harmOf } from '../harm';
 import type { Detected, Kind } from '../kind';
@@ -164,6 +165,7 @@ function findPeaks(rows: Second[]): Peak[] {
 
 async function toAnomaly(baselines: Baselines, site: Site, peak: Peak, seconds: Second[]): Promise<Detected<Facts>[]> {
   const { context } = baselines;
+  const polled = new Set<string | null>((await findPolledRoutes(baselines)).map(({ route }) => route));
   const pages = [
     ...groupBy(
       seconds.filter(({ second }) => second >= peak.first && second <= peak.last),
@@ -176,8 +178,11 @@ async function toAnomaly(baselines: Baselines, site: Site, peak: Peak, seconds: 
       clean: sum(own, ({ clean }) => clean),
       all: own[0].route_requests ?? 0,
     }))
-    // A page that nearly always succeeds in this time is just slow.
-    .filter(({ clean, all }) => all < MIN_REQUESTS || clean * 2 < all)
+    // A page that nearly always succeeds in this time is just slow, and a long poll is meant to end so.
+    .filter(
+      ({ route, hits, clean, all }) =>
+        (all < MIN_REQUESTS || clean * 2 < all) && !(polled.has(route) && clean * 2 > hits),
+    )
     .sort((a, b) => b.hits - a.hits);
   const hits = sum(pages, (page) => page.hits);
   if (hits < MIN_REQUESTS) return [];

@@ -1,0 +1,127 @@
+import { countWhere, total } from './aggregates';
+import { type Baselines, type Site, shared } from './baselines';
+import { hasLabelSql, joinClients } from './baselines/clients';
+import { joinUsualTimes } from './baselines/usualTimes';
+import type { Episode } from './episodes';
+import { commonestCode, findFaultEpisodes, findRefusalEpisodes, isRefusalSql, statusOfCode } from './errorEpisodes';
+import { findSchedule } from './recurrence';
+import { type Span, cover, sliceDuring } from './spans';
+import { countHits, countHours, isKeptUp, outside, readErrorGroups, worstIncident } from './standingErrors';
+import { evidenceNeeded, shareEvidence, sum } from './statistics';
+
+/** A route that has errors again and again, and not just in one incident. */
+export interface FailingRoute extends Span {
+  site: Site;
+  route: string;
+  /** The status with which it is refused; null for server faults. */
+  status: number | null;
+  /** The commonest status with its sub-status. */
+  code: number;
+  hits: number;
+  clients: number;
+  hasWorked: boolean;
+  /** Its own bursts with that code. */
+  bursts: Episode[];
+}
+
+/** `minScore` is for errors times their share: 2 is reached by 10 errors of 50 requests, and by 100 of 5,000. */
+const FAULTS = { minHits: 5, minScore: 2 };
+const REFUSALS = { minHits: 30, minScore: 10 };
+/** Some errors are spread evenly over every site. A route must have this many times the share of the others. */
+const MIN_CONTRAST = 3;
+/** Where only a few routes fail, this share is bad whatever the others do. */
+const BAD_SHARE = 0.2;
+const FEW_ROUTES = 3;
+/** With this share of its errors in one incident, a route has a standing problem only if it fails often without it. */
+const MAX_SHARE_IN_ONE_INCIDENT = 0.6;
+const MAX_CANDIDATES = 40;
+
+/** A condition on the errors. What a scanner makes fail, nobody else would have asked for. */
+export const isStandingFaultSql = async (baselines: Baselines): Promise<string> =>
+  `failure = 'server' AND served AND NOT ${await hasLabelSql(baselines, 'scanner')}`;
+
+export const findFaultyRoutes = shared(async (baselines) =>
+  findRoutes(baselines, await isStandingFaultSql(baselines), await findFaultEpisodes(baselines), false),
+);
+
+/** A missing route is a broken link, and a failed logon is the client's own trouble. */
+export async function findRefusingRoutes(baselines: Baselines): Promise<FailingRoute[]> {
+  const isHit = `${await isRefusalSql(baselines)} AND failure = 'refused' AND NOT (status = 401 AND substatus = 1)`;
+  return findRoutes(baselines, isHit, await findRefusalEpisodes(baselines), true);
+}
+
+interface Candidate extends Pick<FailingRoute, 'site' | 'route' | 'status' | 'clients'> {
+  requests: number;
+  succeeded: number;
+  site_hits: number;
+}
+
+async function findRoutes(
+  baselines: Baselines,
+  isHit: string,
+  episodes: Episode[],
+  byStatus: boolean,
+): Promise<FailingRoute[]> {
+  const { context, tables } = baselines;
+  const { minHits, minScore } = byStatus ? REFUSALS : FAULTS;
+  const isEnough = (hits: number, requests: number): boolean => hits >= minHits && hits * hits >= minScore * requests;
+  const status = byStatus ? 'status' : 'CAST(NULL AS BIGINT)';
+  // A client that never gets anything from the site is refused with reason.
+  const isWanted = byStatus ? 'strangers * 2 < hits' : 'true';
+  const candidates = await context.rows<Candidate>(`SELECT * FROM (
+  SELECT site, route, ${status} AS status, ${total('requests')} AS hits, ${countWhere('client_visits = 0', 'requests')} AS strangers,
+    count(DISTINCT client) AS clients, max(route_requests) AS requests, max(route_succeeded) AS succeeded,
+    CAST(sum(sum(requests)) OVER (PARTITION BY site) AS BIGINT) AS site_hits
+  FROM ${tables.errors} AS errors ${joinUsualTimes(tables.usualTimes)} ${joinClients(tables)}
+  WHERE ${isHit} AND route IS NOT NULL GROUP BY 1, 2, 3
+) AS routes WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * requests AND ${isWanted}
+ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
+  if (candidates.length === 0) return [];
+
+  const isCandidate = context.dialect.isOneOf('route', [...new Set(candidates.map(({ route }) => route))]);
+  const groups = await readErrorGroups(baselines, 'route', `${isHit} AND ${isCandidate}`);
+  const found: FailingRoute[] = [];
+  for (const { site, route, status, clients, requests, succeeded, site_hits } of candidates) {
+    const hasStatus = (code: number): boolean => status === null || statusOfCode(code) === status;
+    const all =
+      groups
+        .find((group) => group.site === site && group.key === route)
+        ?.minutes.filter(({ code }) => hasStatus(code)) ?? [];
+    const onSite = episodes.filter((episode) => episode.site === site);
+    const bursts = onSite.filter((episode) => episode.route === route && hasStatus(commonestCode(episode.buckets)));
+    const minutes = outside(
+      all,
+      onSite.filter((episode) => episode.route === undefined),
+    );
+    const hits = countHits(minutes);
+    if (!isEnough(hits, requests) || !isKeptUp(hits, countHours(minutes)) || findSchedule(bursts)) continue;
+
+    const worst = worstIncident(minutes, bursts);
+    const [restHits, restRequests] = [hits - worst.hits, requests - worst.requests];
+    const failsAnyway = isEnough(restHits, restRequests) && restHits >= BAD_SHARE * restRequests;
+    if (worst.hits >= MAX_SHARE_IN_ONE_INCIDENT * hits && !failsAnyway) continue;
+
+    // The site's incidents and its other failing routes are no part of what is usual there.
+    const siteMinutes = baselines.minutes.get(site) ?? [];
+    const explained = sum(found, (other) => (other.site === site ? other.hits : 0)) + countHits(all);
+    const inIncidents = sum(onSite, (episode) =>
+      episode.route === undefined ? episode.hits - countHits(sliceDuring(all, episode)) : 0,
+    );
+    const usual =
+      (Math.max(0, site_hits - explained - inIncidents) + 0.5) /
+      Math.max(50, sum(siteMinutes, ({ served }) => served) - requests);
+    const isWorse =
+      hits >= MIN_CONTRAST * usual * requests &&
+      shareEvidence(Math.min(hits, requests), requests, usual) >= evidenceNeeded(candidates.length);
+    const isOneOfFew =
+      hits >= BAD_SHARE * requests && candidates.filter((other) => other.site === site).length <= FEW_ROUTES;
+    if (!isWorse && !isOneOfFew) continue;
+
+    const code = commonestCode(minutes);
+    found.push({
+      ...{ site, route, status, code, clients, ...cover(all), hits: countHits(all), hasWorked: succeeded > 0 },
+      bursts: bursts.filter(({ buckets }) => commonestCode(buckets) === code),
+    });
+  }
+  return found;
+}
