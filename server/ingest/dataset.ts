@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
 import type { Cache } from '../cache/cache';
-import { type LogRecord, type Segment } from '../cache/records';
+import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
+import type { Candidate } from '../sources/discover';
+import { wasReplaced } from '../sources/fileVersion';
 import { REASONS } from '../sources/reasons';
 import { sameHoursWarnings, tableBesideLogsWarnings } from './copies/sameHours';
 import type { Selection } from './selection';
@@ -33,18 +35,34 @@ export interface Dataset {
   logs: Map<string, { path: string; record: LogRecord }>;
   /** How much this load had to read: of plain files for their rows, and of any log to compare it. */
   bytesRead: number;
+  /** Whether a log has since been rotated or rewritten, so that its line numbers point at other lines. */
+  wasReplaced(name: string): boolean;
 }
 
-export function buildDataset({ logs, leftOut, warnings }: Selection, cache: Cache, bytesRead: number): Dataset {
+export function buildDataset(
+  { logs, leftOut, warnings }: Selection,
+  records: Map<Candidate, FileRecord>,
+  cache: Cache,
+  bytesRead: number,
+): Dataset {
   const builder = new DatasetBuilder(cache);
   const files = [...logs].map(([log, path]) => builder.add(path, log));
   const ofNoRequests = files.filter(({ sources }) => sources.length === 0);
   const hours = [...logs.keys()].flatMap((log) => log.stretches.map((stretch) => stretch.hours ?? {}));
-  return builder.finish(
+  const dataset = builder.finish(
     [...leftOut, ...ofNoRequests.map(({ file }) => ({ file, reason: REASONS.noRequests }))],
     [...warnings, ...sameHoursWarnings(hours), ...tableBesideLogsWarnings(files)],
     bytesRead,
   );
+  const versions = new Map([...records].map(([{ path, stats }, { fingerprint }]) => [path, { stats, fingerprint }]));
+  return {
+    ...dataset,
+    wasReplaced(name) {
+      const path = dataset.logs.get(name)?.path ?? '';
+      const version = versions.get(path);
+      return version !== undefined && wasReplaced(path, version.stats, version.fingerprint);
+    },
+  };
 }
 
 class DatasetBuilder {
@@ -86,7 +104,7 @@ class DatasetBuilder {
     return file;
   }
 
-  finish(leftOut: LeftOut[], warnings: string[], bytesRead: number): Dataset {
+  finish(leftOut: LeftOut[], warnings: string[], bytesRead: number): Omit<Dataset, 'wasReplaced'> {
     const { files, tables, logs } = this;
     const version = createHash('sha1').update(JSON.stringify([files.length, leftOut]));
     for (const [name, segment] of this.segments) version.update(`${name} ${segment.live.sort((a, b) => a - b).join()}`);

@@ -1,7 +1,7 @@
 import { causeOf } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
-import type { FileContent, FileVersion, LogRecord, Position } from '../cache/records';
+import type { LogRecord, Position } from '../cache/records';
 import type { SegmentSet } from '../cache/segmentSet';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
@@ -10,29 +10,13 @@ import { type ReadOptions, codePageNotice } from '../formats/options';
 import { ArchiveFailure } from '../sources/archives';
 import { DiskFile } from '../sources/diskFile';
 import { siteFolderOf } from '../sources/fileNames';
-import { startsAsBefore } from '../sources/fileVersion';
+import { startsAsBefore, wasReplaced } from '../sources/fileVersion';
 import { type LogStream, membersOf } from '../sources/logStream';
 import { openingOf } from './copies/opening';
+import { type Job, type JobResult, replacedResult } from './job';
 
 /** Also how far a jump into a large log has to read at most. */
 const STRETCH_BYTES = 16 * 1024 * 1024;
-
-export interface Job {
-  path: string;
-  name: string;
-  size: number;
-  /** What was read before. It is kept if the file still starts with the same bytes. */
-  previous?: FileVersion & { log: LogRecord };
-  /** Set when several readers share a large file: this one takes the lines that start in between. */
-  range?: { from: number; to: number };
-}
-
-export interface JobResult extends FileContent {
-  /** Whether the cause of a failure lies outside the file, so that the next load should try again. */
-  transient?: boolean;
-  /** Whether the job kept to its range, so that the other ranges hold the rest. */
-  isPiece?: boolean;
-}
 
 /** Reads files into segments, on whichever thread it was made. */
 export class FileJobs {
@@ -50,6 +34,10 @@ export class FileJobs {
       if (error instanceof CacheFailure || this.signal?.aborted) throw error;
       result.leftOut.push({ file: name, reason: causeOf(error) });
       result.transient ||= (error as NodeJS.ErrnoException).syscall !== undefined;
+    };
+    const leaveOutFile = (error: unknown): void => {
+      [result.logs, result.leftOut] = [[], []];
+      leaveOut(job.name, error);
     };
     let file: DiskFile | undefined;
     try {
@@ -69,7 +57,7 @@ export class FileJobs {
           const range = isDivisible ? job.range : undefined;
           if (!range && job.range && job.range.from > 0) break;
           result.isPiece = range !== undefined;
-          // Taken before reading: a rewrite during the read then shows at the next load.
+          // Taken before reading, so that a rewrite during the read shows.
           result.fingerprint ||= file.fingerprint(job.size);
           const previous = seekable ? stillValid(job, file, detection) : undefined;
           const log = { name: member.name, detection, seekable, stretches: [] };
@@ -83,10 +71,15 @@ export class FileJobs {
         }
       }
     } catch (error) {
-      [result.logs, result.leftOut] = [[], []];
-      leaveOut(job.name, error);
+      leaveOutFile(error);
     } finally {
       file?.close();
+    }
+    try {
+      // Also after a failure, of which a rotation may be the cause.
+      if (wasReplaced(job.path, job, result.fingerprint)) return replacedResult(job);
+    } catch (error) {
+      leaveOutFile(error);
     }
     return result;
   }

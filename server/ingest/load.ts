@@ -10,10 +10,10 @@ import type { ReadOptions } from '../formats/options';
 import type { Profile } from '../formats/rows';
 import { checkVariety } from '../formats/variety';
 import type { Candidate, Discovery } from '../sources/discover';
-import { mayHaveOnlyGrown, stampWhenRead } from '../sources/fileVersion';
+import { mayHaveOnlyGrown, pickStats, stampWhenRead } from '../sources/fileVersion';
 import { leaveOutCopies } from './copies';
 import { type Dataset, buildDataset } from './dataset';
-import type { Job } from './fileJobs';
+import type { Job } from './job';
 import { selectLogs } from './selection';
 import { type Threading, readJobs } from './threads/schedule';
 
@@ -33,9 +33,26 @@ const SMALL_LOAD_BYTES = 16 * 1024 * 1024;
 const SMALL_SEGMENT_BYTES = 2 * 1024 * 1024;
 /** With more small loads than this behind the rows, queries slow down, and their lines are read again as one. */
 const MAX_SMALL_LOADS = 16;
+/** A file that is replaced during each of this many attempts is left out. */
+const MAX_ATTEMPTS = 3;
 
-/** Brings the cache up to date with the files found, reading only what it lacks. */
+/**
+ * Brings the cache up to date with the files found, reading only what it lacks. If a log is rotated meanwhile, the
+ * search is done again too, because the log's lines are now under another name.
+ */
 export async function loadDataset(found: Discovery, settings: StoreSettings, work: Work): Promise<Dataset> {
+  for (let attempt = 1; ; attempt++) {
+    const { dataset, isOutdated } = await loadOnce(found, settings, work);
+    if (!isOutdated || attempt === MAX_ATTEMPTS) return dataset;
+    found = await found.repeat();
+  }
+}
+
+async function loadOnce(
+  found: Discovery,
+  settings: StoreSettings,
+  work: Work,
+): Promise<{ dataset: Dataset; isOutdated: boolean }> {
   const cache = new Cache(settings.cacheRoot);
   const options = JSON.stringify(settings.read);
   const keyOf = (file: Candidate): string => (file.name === file.path ? options : options + file.name);
@@ -53,6 +70,7 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
   );
 
   let bytesRead = 0;
+  let isOutdated = false;
   if (stale.length > 0) {
     makePrivateFolder(cache.folder);
     const started = Date.now();
@@ -71,7 +89,8 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
     const sizes = Object.values(outcome.segments).reduce((sum, segment) => sum + segment.bytes, 0);
     const isSmall = outcome.bytesRead < SMALL_LOAD_BYTES && sizes < SMALL_SEGMENT_BYTES;
     bytesRead = outcome.bytesRead;
-    for (const [index, { transient, ...content }] of outcome.results.entries()) {
+    for (const [index, { transient, replaced, ...content }] of outcome.results.entries()) {
+      if (replaced) isOutdated = true;
       const file = stale[index];
       const { stats } = file;
       const stamp = transient ? '' : stampWhenRead(stats, started);
@@ -91,7 +110,7 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
   }
   const selection = await selectLogs(found, records, settings.cacheRoot);
   if (!settings.countCopies) bytesRead += await leaveOutCopies(selection, records, cache, settings.read, work);
-  const dataset = buildDataset(selection, cache, bytesRead);
+  const dataset = buildDataset(selection, records, cache, bytesRead);
   try {
     cache.save(settings.maxCacheBytes, inUse);
   } catch (error) {
@@ -99,7 +118,7 @@ export async function loadDataset(found: Discovery, settings: StoreSettings, wor
       `The cache could not be saved (${causeOf(error)}), so these logs will be read again.`,
     );
   }
-  return dataset;
+  return { dataset, isOutdated };
 }
 
 /** Leaves out the logs whose stretches are too varied when taken together. */
@@ -125,7 +144,7 @@ function smallTail(record: FileRecord | undefined): Stretch[] {
 
 function jobFor(file: Candidate, record: FileRecord | undefined, merging: boolean): Job {
   const { path, name, stats } = file;
-  const job = { path, name, size: stats.size };
+  const job = { path, name, ...pickStats(stats) };
   if (record?.logs.length !== 1 || !mayHaveOnlyGrown(record, stats)) return job;
   const { size, stamp, fingerprint } = record;
   const [log] = record.logs;

@@ -25,6 +25,8 @@ export interface Discovery {
   leftOut: LeftOut[];
   /** The folders that were searched whole. */
   folders: string[];
+  /** Does the same search again. */
+  repeat(): Promise<Discovery>;
 }
 
 /** Lists the files under the given files, folders and globs, each once, in order of path. */
@@ -85,7 +87,9 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
     if (!matches) folders.push(resolve(given));
   }
   const candidates = [...byRealPath.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
-  return { candidates, leftOut, folders };
+  // Several patterns, or several parts of one, can come upon the same unreadable folder.
+  const distinct = [...new Map(leftOut.map((item) => [item.file, item])).values()];
+  return { candidates, leftOut: distinct, folders, repeat: () => discover(paths, cacheRoot, work) };
 }
 
 /** One name for a file however it was reached. The system's own call also settles the letter case on macOS. */

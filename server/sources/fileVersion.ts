@@ -1,6 +1,6 @@
-import type { Stats } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { type FileVersion, stampOf } from '../cache/records';
-import type { DiskFile } from './diskFile';
+import { DiskFile } from './diskFile';
 
 /** File times can be this coarse (FAT), so a change within it may leave them as they were. */
 const CLOCK_TICK_MS = 2000;
@@ -27,4 +27,29 @@ export function mayHaveOnlyGrown({ size, stamp }: FileVersion, stats: Stats): bo
 /** The half of `onlyGrew` that reads. */
 export function startsAsBefore({ size, fingerprint }: FileVersion, file: DiskFile): boolean {
   return size <= file.size && file.fingerprint(size) === fingerprint;
+}
+
+/** What was known of a file before it was opened. Plain data, which can be sent to a thread. */
+export type FoundStats = Pick<Stats, 'size' | 'mtimeMs' | 'ctimeMs' | 'ino'>;
+
+export const pickStats = ({ size, mtimeMs, ctimeMs, ino }: Stats): FoundStats => ({ size, mtimeMs, ctimeMs, ino });
+
+/**
+ * Whether `path` no longer starts with the bytes that it had when it was found: the log was rotated, deleted, truncated
+ * or rewritten. Appending does not count. `fingerprint` is of the bytes that were read, if there is one.
+ */
+export function wasReplaced(path: string, found: FoundStats, fingerprint: string): boolean {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats || stats.size < found.size) return true;
+  if (stampOf(stats) === stampOf(found)) return false;
+  // Some network drives give an untouched file a new inode.
+  const isModified = stats.size !== found.size || stats.mtimeMs !== found.mtimeMs;
+  if (stats.ino !== found.ino && isModified) return true;
+  if (!fingerprint) return false;
+  const file = new DiskFile(path, found.size);
+  try {
+    return file.fingerprint(found.size) !== fingerprint;
+  } finally {
+    file.close();
+  }
 }

@@ -3,6 +3,7 @@ export const REASONS = {
   empty: 'it is empty',
   noLog: 'it is no web log: it has no #Fields line, and its lines fit no known layout',
   noRequests: 'it is no request log: it has no URI, method or status field',
+  changed: 'it changed while it was read',
   export: 'it is an export of lines from other logs; name it alone to report on it',
 };
 

@@ -50,6 +50,11 @@ export class MirroringBackend extends LocalBackend {
     const { candidates, leftOut, warnings } = await mirrorBlobs(paths.filter(isStorageAddress), azure, cacheRoot, work);
     this.warnings = warnings;
     this.copies = new Set(candidates.map(({ path }) => path));
-    return { ...local, candidates: [...local.candidates, ...candidates], leftOut: [...local.leftOut, ...leftOut] };
+    return {
+      ...local,
+      candidates: [...local.candidates, ...candidates],
+      leftOut: [...local.leftOut, ...leftOut],
+      repeat: () => this.find(work),
+    };
   }
 }

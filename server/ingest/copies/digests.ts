@@ -6,6 +6,7 @@ import type { Candidate } from '../../sources/discover';
 import { DiskFile } from '../../sources/diskFile';
 import { startsAsBefore } from '../../sources/fileVersion';
 import { type Unpacked, membersOf } from '../../sources/logStream';
+import { REASONS } from '../../sources/reasons';
 
 /** A hash starts anew from its own digest after this much, so that of a grown log no more is read again. */
 const LINK_BYTES = 4 * 1024 * 1024;
@@ -27,7 +28,7 @@ export async function addDigests(
       const lengths = log && wanted.get(log);
       if (lengths) made.set(log.bytes, await digestsOf((await member.open()).unpacked, log.bytes, lengths, onBytes));
     }
-    if (!startsAsBefore(record, file)) throw new Failure('it changed while it was read');
+    if (!startsAsBefore(record, file)) throw new Failure(REASONS.changed);
   } finally {
     file.close();
   }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Failure } from '../../../common/failure';
 import type { Segment } from '../../cache/records';
-import type { Job, JobResult } from '../fileJobs';
+import type { Job, JobResult } from '../job';
 import type { Reader, ReaderSetup } from './reader';
 
 /** The first batch of a load brings the setup. */

@@ -1,7 +1,8 @@
 import type { Segment } from '../../cache/records';
 import { SegmentSet } from '../../cache/segmentSet';
 import type { ReadOptions } from '../../formats/options';
-import { FileJobs, type Job, type JobResult } from '../fileJobs';
+import { FileJobs } from '../fileJobs';
+import type { Job, JobResult } from '../job';
 
 export interface ReaderSetup {
   folder: string;

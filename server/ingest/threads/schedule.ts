@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Work } from '../../../common/protocol/catalog';
 import type { Segment } from '../../cache/records';
-import type { Job, JobResult } from '../fileJobs';
+import { type Job, type JobResult, replacedResult } from '../job';
 import { threadReader } from './pool';
 import type { Reader, ReaderSetup } from './reader';
 
@@ -92,7 +92,12 @@ export async function readJobs(
       }),
     );
     return {
-      results: pieces.map((parts) => joinResults(parts.flatMap((part) => results.get(part) ?? []))),
+      results: pieces.map((parts) =>
+        joinResults(
+          parts[0],
+          parts.flatMap((part) => results.get(part) ?? []),
+        ),
+      ),
       segments: Object.assign({}, ...segments) as Record<string, Segment>,
       bytesRead: Number(bytesRead[0]),
     };
@@ -131,16 +136,12 @@ function batchesOf(jobs: Job[]): Job[][] {
   return batches.sort((a, b) => sizeClass(b.cost) - sizeClass(a.cost)).map((batch) => batch.jobs);
 }
 
-function joinResults([first, ...rest]: JobResult[]): JobResult {
+function joinResults(job: Job, [first, ...rest]: JobResult[]): JobResult {
   if (!first.isPiece || first.logs.length === 0) return first;
   const failed = rest.find((result) => result.logs.length === 0);
   if (failed?.leftOut.length) return failed;
-  if (failed)
-    return {
-      ...failed,
-      transient: true,
-      leftOut: [{ file: first.logs[0].name, reason: 'it changed while it was read' }],
-    };
+  // Each piece opens the file by itself.
+  if (failed || rest.some(({ fingerprint }) => fingerprint !== first.fingerprint)) return replacedResult(job);
   for (const result of rest) first.logs[0].stretches.push(...result.logs[0].stretches);
   return first;
 }

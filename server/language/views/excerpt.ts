@@ -4,6 +4,7 @@ import type { Excerpt } from '../../../common/protocol/editor';
 import type { Filter } from '../../../common/protocol/filter';
 import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
+import { visitLoadedLines } from '../../analysis/loadedLines';
 import { FORMATS } from '../../formats';
 import type { ParserState } from '../../formats/text/header';
 import type { FoundLine } from '../../sources/logLines';
@@ -52,7 +53,8 @@ export async function readExcerpt(
         ...headerOf(found),
       });
     };
-    await analysis.backend.visitLines(
+    await visitLoadedLines(
+      analysis.backend,
       file,
       [...lines].sort((a, b) => a - b),
       pick,

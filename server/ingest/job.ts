@@ -1,0 +1,26 @@
+import type { FileContent, FileVersion, LogRecord } from '../cache/records';
+import type { FoundStats } from '../sources/fileVersion';
+import { REASONS } from '../sources/reasons';
+
+export interface Job extends FoundStats {
+  path: string;
+  name: string;
+  /** What was read before. It is kept if the file still starts with the same bytes. */
+  previous?: FileVersion & { log: LogRecord };
+  /** Set when several readers share a large file: this one takes the lines that start in between. */
+  range?: { from: number; to: number };
+}
+
+export interface JobResult extends FileContent {
+  /** Whether the cause of a failure lies outside the file, so that the next load should try again. */
+  transient?: boolean;
+  /** Whether the job kept to its range, so that the other ranges hold the rest. */
+  isPiece?: boolean;
+  /** Whether the path has come to hold other content since it was found, so that the search for logs is out of date. */
+  replaced?: boolean;
+}
+
+export function replacedResult({ name }: Job): JobResult {
+  const leftOut = [{ file: name, reason: REASONS.changed }];
+  return { fingerprint: '', logs: [], leftOut, transient: true, replaced: true };
+}
