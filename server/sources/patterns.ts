@@ -1,8 +1,9 @@
-import { existsSync, opendirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 import { glob } from 'tinyglobby';
 import { Failure, causeOf } from '../../common/failure';
 import type { LeftOut } from '../../common/protocol/catalog';
+import { folderLister } from './folderLister';
 
 /** A name with brackets is a file first, and a pattern only if there is no such file. */
 export const isPattern = (given: string): boolean => /[*?[{]/.test(given) && !existsSync(given);
@@ -30,9 +31,7 @@ export async function expand(pattern: string, signal?: AbortSignal, leftOut: Lef
         matches.push([resolve(folder, part)]);
         continue;
       }
-      const reason = whyUnlistable(folder);
-      if (reason) leftOut.push({ file: folder, reason });
-      const names = await namesMatching(part, folder, index === parts.length - 1).catch((error: unknown) => {
+      const names = await namesMatching(part, folder, index === parts.length - 1, leftOut).catch((error: unknown) => {
         throw new Failure(`Cannot expand ${pattern}: ${causeOf(error)}`);
       });
       matches.push(names.map((name) => resolve(folder, name)));
@@ -42,19 +41,11 @@ export async function expand(pattern: string, signal?: AbortSignal, leftOut: Lef
   return paths;
 }
 
-/** The matcher takes such a folder for an empty one. */
-function whyUnlistable(folder: string): string | undefined {
-  try {
-    opendirSync(folder).closeSync();
-    return undefined;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ENOTDIR' ? undefined : causeOf(error);
-  }
-}
-
-async function namesMatching(part: string, folder: string, isLast: boolean): Promise<string[]> {
+async function namesMatching(part: string, folder: string, isLast: boolean, leftOut: LeftOut[]): Promise<string[]> {
   const names = await glob(withPlainPunctuation(part), {
     cwd: folder,
+    fs: folderLister(leftOut),
+    deep: /\*\*|\//.test(part) ? undefined : 0,
     dot: true,
     onlyFiles: false,
     onlyDirectories: !isLast,

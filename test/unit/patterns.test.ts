@@ -1,4 +1,4 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { discover } from '../../server/sources/discover';
@@ -49,20 +49,41 @@ test.each(['W3SVC1"', 'W3SVC1" --format json', 'W3SVC*"'])('%s, as cmd leaves it
   expect(await found('.', given)).toEqual([expect.stringContaining('backslash before the closing quote')]);
 });
 
+test('a pattern follows links to folders, also in a loop', async () => {
+  const { at, cache } = workspace({ 'elsewhere/a.log': '', 'sites/W3SVC1/b.log': '' });
+  symlinkSync(at('elsewhere'), at('sites/W3SVC2'), 'junction');
+  symlinkSync(at('sites'), at('sites/W3SVC1/loop'), 'junction');
+  for (const pattern of ['sites/*/*.log', 'sites/**/*.log', 'sites/W3SVC?']) {
+    const { candidates, leftOut } = await discover([at(pattern)], cache, {});
+    expect([candidates.map((file) => path.basename(file.path)).sort(), leftOut], pattern).toEqual([
+      ['a.log', 'b.log'],
+      [],
+    ]);
+  }
+});
+
 // Windows has no modes to take away.
-test.skipIf(process.platform === 'win32')('a folder that a pattern cannot look into is named', async () => {
-  const { home, at, cache } = workspace({ 'open/a.log': '', 'shut/b.log': '' });
+test.skipIf(process.platform === 'win32').each([
+  ['*/*.log', 0, 'shut'],
+  ['**/*.log', 0, 'shut'],
+  ['**', 0, 'shut'],
+  ['{open/a,shut/b}.log', 0, 'shut'],
+  ['{open,shut/inner}/*.log', 0, 'shut'],
+  ['open/{*,*/*}.log', 0, 'open/link'],
+  // It can be passed through, but not listed.
+  ['**/a.log', 0o111, 'shut'],
+])('%s names the folder that it cannot look into', async (pattern, mode, folder) => {
+  const { home, at, cache } = workspace({ 'open/a.log': '', 'shut/b.log': '', 'shut/inner/a.log': '' });
+  if (folder === 'open/link') symlinkSync(at('shut/inner'), at(folder));
   chmodSync(home, 0o755);
-  chmodSync(at('shut'), 0);
+  chmodSync(at('shut'), mode);
   // Nothing is shut to root.
   const isRoot = process.geteuid?.() === 0;
   if (isRoot) process.seteuid?.(65_534);
   try {
-    for (const pattern of ['*/*.log', '**/*.log']) {
-      const { candidates, leftOut } = await discover([at(pattern)], cache, {});
-      expect(candidates.map(({ path }) => path)).toEqual([at('open/a.log')]);
-      expect(leftOut).toEqual([{ file: at('shut'), reason: expect.stringMatching(/permission|denied/i) }]);
-    }
+    const { candidates, leftOut } = await discover([at(pattern)], cache, {});
+    expect(candidates.map(({ path }) => path)).toEqual([at('open/a.log')]);
+    expect(leftOut).toEqual([{ file: at(folder), reason: 'permission denied' }]);
   } finally {
     if (isRoot) process.seteuid?.(0);
     chmodSync(at('shut'), 0o755);
