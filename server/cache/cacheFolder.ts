@@ -113,7 +113,7 @@ function loadingProcesses(root: string): number[] {
     .map((name) => Number.parseInt(name, 10));
 }
 
-function versionedFolders(root: string, kind: 'store' | 'downloads'): string[] {
+export function versionedFolders(root: string, kind: 'store' | 'downloads'): string[] {
   return entriesOf(root).flatMap(({ name }) => (new RegExp(`^${kind}-v\\d+$`).test(name) ? join(root, name) : []));
 }
 

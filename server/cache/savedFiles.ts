@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { makePrivateFolder, storeFolder } from './cacheFolder';
+import { makePrivateFolder, storeFolder, versionedFolders } from './cacheFolder';
 import { checksumOfFile } from './checksum';
 
 /** In the store: two lines for each export, by which a file that can bear no mark is known again. */
@@ -12,12 +12,21 @@ const MOST_REMEMBERED = 1000;
 const keyOf = (path: string, trait: string | number): string =>
   createHash('sha1').update(`${path}\n${trait}`).digest('hex');
 
-function savedKeys(cacheRoot: string): string[] {
+function keysIn(store: string): string[] {
   try {
-    return readFileSync(join(storeFolder(cacheRoot), SAVED_FILES), 'latin1').split('\n');
+    return readFileSync(join(store, SAVED_FILES), 'latin1').split('\n');
   } catch {
     return [];
   }
+}
+
+/** The stores of other releases count too: an update must not disown what was saved before it. The newest come last. */
+function savedKeys(cacheRoot: string): string[] {
+  const own = storeFolder(cacheRoot);
+  const others = versionedFolders(cacheRoot, 'store').filter((store) => store !== own);
+  const keys = keysIn(own);
+  const known = new Set(keys);
+  return [...others.flatMap(keysIn).filter((key) => !known.has(key)), ...keys];
 }
 
 export function wasSaved(cacheRoot: string, path: string, checksum: string): boolean {

@@ -1,36 +1,15 @@
 import type { MarkKind } from '../../common/protocol/editor';
 import { isClientsDoing } from '../formats/meanings/reasons';
 import { HTTPERR, W3CLOGGER } from '../formats/producers';
+import { numberOf, positionOf, textOf } from '../formats/text/entryValues';
 import type { Layout } from '../formats/text/layout';
 import type { LogParser } from '../formats/text/parser';
 
 /** Questions about the entry that a parser has just read. */
 
-const POSITIONS = new WeakMap<Layout, Map<string, number>>();
-
-/** Where a column of `requests` stands in a layout; -1 when it is not logged. */
-export function positionOf(layout: Layout, column: string): number {
-  let positions = POSITIONS.get(layout);
-  if (!positions) POSITIONS.set(layout, (positions = new Map(layout.fields.map((field, at) => [field.column, at]))));
-  return positions.get(column) ?? -1;
-}
-
 /** Without a date field, entries are dated by their header. */
 export function hasDates(layout: Layout | undefined): boolean {
   return layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
-}
-
-export function textOf({ layout, row, entry: { values } }: LogParser, column: string): string | undefined {
-  if (row) return row.request?.columns[column]?.toString();
-  const index = layout ? positionOf(layout, column) : -1;
-  return index < 0 || values.isAbsent(index) ? undefined : values.text(index);
-}
-
-/** NaN when absent. */
-export function numberOf({ layout, row, entry }: LogParser, column: string): number {
-  if (row) return Number(row.request?.columns[column]);
-  const index = layout ? positionOf(layout, column) : -1;
-  return index < 0 ? NaN : entry.numbers[index];
 }
 
 /** As in reports: the stem, or where none is logged, `cs-uri` up to its query. */

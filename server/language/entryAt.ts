@@ -1,9 +1,10 @@
 import type { EntryInfo, Outcome } from '../../common/protocol/editor';
 import { explainError } from '../formats/meanings/errors';
 import { explainStatus } from '../formats/meanings/status';
+import { numberOf, textOf } from '../formats/text/entryValues';
 import type { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
-import { numberOf, resourceOf, textOf } from './entries';
+import { resourceOf } from './entries';
 import { meaningOf } from './fieldMeanings';
 import { outcomeOf } from './outcomes';
 

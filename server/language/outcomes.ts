@@ -1,7 +1,8 @@
 import type { EditorResult, LineRange, Outcome } from '../../common/protocol/editor';
+import { numberOf } from '../formats/text/entryValues';
 import type { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
-import { isUnanswered, markedValues, numberOf } from './entries';
+import { isUnanswered, markedValues } from './entries';
 
 /** How the request ended that `parser` has just read. */
 export function outcomeOf(parser: LogParser, slowMs: number): Outcome {

@@ -5,10 +5,11 @@ import type { Work } from '../../common/protocol/catalog';
 import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../../common/protocol/editor';
 import { equals } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
+import { positionOf, textOf } from '../formats/text/entryValues';
 import { forwardingColumns } from '../sql/forwarded';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';
-import { positionOf, resourceOf, textOf } from './entries';
+import { resourceOf } from './entries';
 import { rangeOf } from './ranges';
 import type { ServerContext } from './serverContext';
 

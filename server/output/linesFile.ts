@@ -9,7 +9,7 @@ const FLUSH_BYTES = 1024 * 1024;
 const CR = 0x0d;
 const LINE_FEED = Buffer.from('\n');
 /** Makes an export without entries a log all the same. */
-const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'];
+export const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'];
 
 /** Writes lines picked from logs, unchanged and under their headers, as a log. */
 export class LinesFile {

@@ -74,7 +74,9 @@ function isSameFile(path: string, stats: Stats): boolean {
 /** Judged on the bytes as they lie on disk, so an archive never is. */
 async function isOwnExport(path: string, cacheRoot: string): Promise<boolean> {
   const head = await buffer(createReadStream(path, { end: MARK_BYTES - 1 }));
-  const checksum = readExportMark(head)?.checksum;
-  if (checksum) return checksum === (await checksumOfFile(path, MARK_BYTES));
+  const mark = readExportMark(head);
+  if (mark?.checksum) return mark.checksum === (await checksumOfFile(path, MARK_BYTES));
+  // Loaded on demand, as it needs the parser.
+  if (mark) return (await import('./firstReleaseExport')).isFirstReleaseExport(path);
   return wasSaved(cacheRoot, path, await checksumOfFile(path));
 }

@@ -1,9 +1,10 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import type { Analysis } from '../../server/analysis/analysis';
 import { exportBytes, exportLines, exportTable } from '../../server/analysis/exports';
+import { storeFolder } from '../../server/cache/cacheFolder';
 import { readExcerpt } from '../../server/language/views/excerpt';
 import { analyse, sqlOn } from '../support/engine';
 import { log, workspace } from '../support/workspace';
@@ -13,8 +14,9 @@ const FIELDS = 'date time cs-uri-stem sc-status';
 const logOf = (...requests: string[]) => log(FIELDS, ...requests.map((request) => `2024-03-01 10:00:00 ${request}`));
 const LOG = logOf('/ok 200', '/failed 500');
 const OTHER = logOf('/other 200', '/more 200');
+const withWholeHeader = (text: string) => text.replace('#Fields', '#Version: 1.0\n#Date: 2024-03-01 10:00:00\n#Fields');
 /** As the first release wrote it. */
-const OLD_EXPORT = `#Remark: Lines exported by IIS Log\n${logOf('/failed 500')}`;
+const OLD_EXPORT = `#Remark: Lines exported by IIS Log\n${withWholeHeader(logOf('/failed 500'))}`;
 const TELEMETRY =
   '{"time":"2024-03-01T10:00:00Z","Type":"AppRequests","Url":"/a","ResultCode":"500","Success":false}\n';
 const ERRORS = { conditions: [{ field: 'error', operator: '=' as const, value: 'true' }] };
@@ -35,7 +37,15 @@ test.each<[string, (exported: string) => string | Buffer | Promise<Buffer>]>([
   ['a zip of something else', () => zipOf({ 'notes.txt': 'Mine' })],
   ['an export with a log after it', (exported) => exported + OTHER],
   ['an edited export', (exported) => exported.replace('/failed', '/edited')],
-  ['an export of the first release', () => OLD_EXPORT],
+  ['an export of the first release with a log after it', () => OLD_EXPORT + withWholeHeader(logOf('/other 500'))],
+  ['the same with a log of other fields', () => OLD_EXPORT + withWholeHeader(log('cs-uri-stem sc-status', '/a 200'))],
+  [
+    'the same with an access log',
+    () => `${OLD_EXPORT}192.0.2.1 - - [01/Mar/2024:10:00:00 +0000] "GET / HTTP/1.1" 200 5\n`,
+  ],
+  ['the same with a note', () => `${OLD_EXPORT}#Remark: Ask Kim\n`],
+  ['the same with other text', () => `${OLD_EXPORT}Ask Kim\n`],
+  ['the same gzipped', () => gzipSync(OLD_EXPORT)],
   ['notes', () => 'Mine\n'],
 ])('saving never replaces %s', async (_, make) => {
   const { folder, cache, home } = workspace({ 'a.log': LOG });
@@ -50,11 +60,21 @@ test.each<[string, (exported: string) => string | Buffer | Promise<Buffer>]>([
 test('an export of lines is replaced, also with another cache, and so is an empty file', async () => {
   const exported = await anExport();
   const { folder, cache, home } = workspace({ 'a.log': logOf('/new 500') });
-  for (const before of [exported, '']) {
+  for (const before of [exported, OLD_EXPORT, '']) {
     writeFileSync(path.join(home, 'errors.log'), before);
     await analyse([folder], cache, (analysis) => saveErrors(analysis, path.join(home, 'errors.log')));
     expect(readFileSync(path.join(home, 'errors.log'), 'utf8')).toContain('/new 500');
   }
+});
+
+test('an export without a mark is still known after an update has begun a new cache', async () => {
+  const { folder, cache, home, at } = workspace({ 'PT1H.json': TELEMETRY });
+  const save = () => analyse([folder], cache, (analysis) => saveErrors(analysis, path.join(home, 'errors.json')));
+  await save();
+  renameSync(storeFolder(cache), path.join(cache, 'store-v1'));
+  appendFileSync(at('PT1H.json'), TELEMETRY);
+  await save();
+  expect(readFileSync(path.join(home, 'errors.json'), 'utf8')).toBe(TELEMETRY.repeat(2));
 });
 
 const table = { sql: 'SELECT cs_uri_stem FROM requests' };

@@ -1,8 +1,9 @@
 import type { Field } from '../../formats/fields';
 import { decode as explain } from '../../formats/meanings/decoding';
+import { numberOf, textOf } from '../../formats/text/entryValues';
 import type { LogParser } from '../../formats/text/parser';
 import type { DocumentSettings } from '../document/logDocument';
-import { isUnanswered, numberOf, textOf } from '../entries';
+import { isUnanswered } from '../entries';
 import { paragraph } from './markdown';
 
 /** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
