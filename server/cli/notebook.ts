@@ -7,6 +7,7 @@ import { isStorageAddress } from '../../common/storageAddress';
 import { Engine } from '../analysis/engine';
 import { engineSettingsOf } from '../analysis/settings';
 import { type Notebook, errorOutput, notebookText, readNotebook, resultOutput, sourceOf } from '../notebook/ipynb';
+import { isUnchangedOutput, withOutputMark } from '../notebook/outputMark';
 import { runCell } from '../notebook/run';
 import { type Surroundings, writeSafely } from '../output/safeWrite';
 import { scopeOf } from './remote';
@@ -62,11 +63,16 @@ export async function notebook(
   process.once('SIGINT', () => controller.abort());
   try {
     // Its name keeps the output from being a log. The cells run once it is known that it can be written.
-    const surroundings: Surroundings = { files: [], leftOut: [], cacheRoot };
+    const surroundings: Surroundings = {
+      files: [],
+      leftOut: [],
+      cacheRoot,
+      mayReplace: (path) => isUnchangedOutput(path, file),
+    };
     await writeSafely(options.output, surroundings, async (draft) => {
       await writeFile(draft, '', { flag: 'wx' });
       await runCells(engine, content, setting, { signal: controller.signal, progress: showProgress });
-      await writeFile(draft, notebookText(content));
+      await writeFile(draft, notebookText(withOutputMark(content)));
     });
     tell(`Wrote ${options.output}.`);
   } catch (error) {

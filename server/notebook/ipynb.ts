@@ -15,6 +15,7 @@ export interface NotebookCell {
 export interface Notebook {
   nbformat: number;
   cells: NotebookCell[];
+  metadata?: { iislog?: { checksum?: string } };
 }
 
 export async function readNotebook(path: string): Promise<Notebook> {

@@ -180,6 +180,23 @@ test('the output replaces an earlier one, and no file of the user', async () => 
   expect(existsSync(at('x.ipynb'))).toBe(false);
 });
 
+test('a new cache replaces an earlier output too, unless someone has edited it', async () => {
+  const { home, at, write } = workspace({ ...LOGS, 'in.ipynb': notebookOf('%summary') });
+  const run = async (cache: string) =>
+    (await cli(path.join(home, cache), 'notebook', at('in.ipynb'), '--output', at('out.ipynb'))).code;
+  const edit = (from: string, to: string) =>
+    write('out.ipynb', readFileSync(at('out.ipynb'), 'utf8').replaceAll(from, to));
+  expect(await run('first')).toBe(0);
+  write('in.ipynb', notebookOf('%files'));
+  edit('\n', '\r\n');
+  expect(await run('second')).toBe(0);
+  expect(savedCells(at('out.ipynb'))).toMatchObject([{ source: '%files' }]);
+  edit('%files', '%files -- mine');
+  expect(await run('third')).toBe(2);
+  write('out.ipynb', notebookOf('%files'));
+  expect(await run('fourth')).toBe(2);
+});
+
 test.skipIf(!fitsSchema)("nbformat's schema is in force, and refuses a cell without its id", () => {
   const notebook = JSON.parse(readFileSync(path.join(SAMPLES, 'web-logs.ipynb'), 'utf8'));
   expect(fitsSchema!(notebook)).toBe(true);

@@ -1,0 +1,29 @@
+import { createHash } from 'node:crypto';
+import { realpathSync } from 'node:fs';
+import { type Notebook, readNotebook, sourceOf } from './ipynb';
+
+/** How `iislog notebook` recognises its own output on a machine whose cache has never seen it. */
+
+/** Of the content and not of the bytes, since git may change line ends. */
+function checksumOf({ metadata, ...rest }: Notebook): string {
+  const content = JSON.stringify([rest, { ...metadata, iislog: undefined }]);
+  return createHash('sha1').update(content).digest('hex');
+}
+
+export function withOutputMark(notebook: Notebook): Notebook {
+  return { ...notebook, metadata: { ...notebook.metadata, iislog: { checksum: checksumOf(notebook) } } };
+}
+
+/** Whether the file is an unchanged output. One from a release that wrote no mark must be a copy of `input` that was run. */
+export async function isUnchangedOutput(path: string, input: string): Promise<boolean> {
+  const notebook = await readNotebook(path).catch(() => undefined);
+  if (!notebook) return false;
+  const mark = notebook.metadata?.iislog;
+  if (mark) return mark.checksum === checksumOf(notebook);
+  const sources = ({ cells }: Notebook): string =>
+    JSON.stringify(cells.map((cell) => [cell.cell_type, sourceOf(cell)]));
+  const counts = notebook.cells.filter((cell) => cell.cell_type === 'code').map((cell) => cell.execution_count);
+  const wasRun = counts.length > 0 && counts.every((count, index) => count === index + 1);
+  const isInput = realpathSync.native(path) === realpathSync.native(input);
+  return wasRun && !isInput && sources(notebook) === sources(await readNotebook(input));
+}
