@@ -10,6 +10,7 @@ import { type ReportContext, loggedColumns, pageSql, requestSources } from '../r
 import { LOOKUPS } from '../reports/lookups';
 import { LABELS } from '../sql/labels';
 import type { Analysis } from './analysis';
+import { preferOwnNames } from './ownNames';
 
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
 const WINDOW_ROWS = 5000;
@@ -83,8 +84,9 @@ async function vetted(
   const [{ sql, offset }] = statements;
   const mayBeLogParser = dialect === 'auto' && isLogParser(sql);
   if (!mayBeLogParser) await context.deriveFor(needed);
+  const own = await preferOwnNames(analysis, context, sql, work);
   try {
-    await analysis.backend.vet(sql, work.signal);
+    if (!own) await analysis.backend.vet(sql, work.signal);
   } catch (error) {
     if (!(error instanceof QueryFailure)) throw error;
     if (mayBeLogParser) return vettedTranslation(analysis, context, statements[0], work, 'Run as a Log Parser query.');
@@ -92,7 +94,7 @@ async function vetted(
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
   if (mayBeLogParser) await context.deriveFor(needed);
-  return { sql: asUserSql(sql), notices: noticesOf(context, sql) };
+  return { sql: asUserSql(own?.sql ?? sql), notices: [...(own?.notices ?? []), ...noticesOf(context, sql)] };
 }
 
 /** A translation is a stranger's text too, so it passes the same check and keeps to the same limits. */
