@@ -5,7 +5,7 @@ const PROGRAM = String.raw`["'][^"'\n]{0,260}logparser(?:\.exe)?["']|(?:[a-z]:\\
 
 /** The start of a call of LogParser.exe up to its arguments, or nothing where the arguments stand alone. */
 export const COMMAND_START = new RegExp(
-  String.raw`^(?:(?:${PROMPT}){0,2}(?:${PROGRAM})(?=(?:[ \t]+[%$]\w+%?){0,9}\s+(?:[-/–]\w|["“^\x60]|file:)|["“])|(?=["“]\s*(?:select\s|/\*)|-[io]:\w))`,
+  String.raw`^(?:(?:${PROMPT}){0,2}(?:${PROGRAM})(?=(?:[ \t]+[%$]\w+%?){0,9}\s+(?:[-/–]\w|--%|["“^\x60]|file:)|["“])|(?=["“]\s*(?:select\s|/\*)|-[io]:[ \t]*\w))`,
   'i',
 );
 

@@ -16,11 +16,8 @@ export class WordFailure extends QueryFailure {
   }
 }
 
-/** The one source of requests that Log Parser's queries read, as several may record the same traffic. */
-export function sourceToRead({ catalog }: Pick<ReportContext, 'catalog'>): { source: Source; conditions: string[] } {
-  const [source = 'logs', ...others] = requestSources(catalog);
-  return { source, conditions: others.length > 0 ? [`source = '${source}'`] : [] };
-}
+/** Log Parser's queries read one source of requests, as several may record the same traffic. */
+export const oneSourceNotice = (source: Source): string => `It reads one source: ${SOURCES[source]}.`;
 
 const NAMES_A_SITE = /svc\d|(\bfrom|[,;])\s*['"]?</i;
 
@@ -32,7 +29,8 @@ export async function translated(context: ReportContext, text: string, offset: n
       offset,
     );
   const { catalog } = context;
-  const { source, conditions } = sourceToRead(context);
+  const [source = 'logs', ...others] = requestSources(catalog);
+  const conditions = others.length > 0 ? [`source = '${source}'`] : [];
   const sites = NAMES_A_SITE.test(text)
     ? await context.remembered<{ site: string | null }>(`SELECT DISTINCT site FROM requests WHERE source = '${source}'`)
     : [];
@@ -43,7 +41,7 @@ export async function translated(context: ReportContext, text: string, offset: n
       logged: catalog.logged[source] ?? [],
       conditions,
     });
-    if (conditions.length > 0) translation.notices.unshift(`It reads one source: ${SOURCES[source]}.`);
+    if (conditions.length > 0) translation.notices.unshift(oneSourceNotice(source));
     return translation;
   } catch (error) {
     if (!(error instanceof LogParserFailure)) throw error;

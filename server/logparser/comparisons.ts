@@ -1,17 +1,33 @@
 import type { Operator } from './syntax/tree';
 import { asTime, momentOf } from './timestamps';
-import { SQL_TYPES, type Type, type Typed, type Value, asNumber, bare, isNumber, isTime, textOf } from './values';
+import {
+  SQL_TYPES,
+  type Type,
+  type Typed,
+  type Value,
+  asNumber,
+  bare,
+  isNumber,
+  isTime,
+  numberIn,
+  textOf,
+} from './values';
+
+interface Alike extends Pick<Typed, 'type' | 'untyped'> {
+  sqls: string[];
+}
 
 /** Brings values to one type. Text that is compared takes the type of the rest; among results, text prevails. */
-export function alike(values: Value[], as: 'operand' | 'result'): { type: Type; sqls: string[] } {
+export function alike(values: Value[], as: 'operand' | 'result'): Alike {
   const present = values.filter(({ type }) => type !== 'null');
-  const each = (type: Type, write: (value: Value) => string): { type: Type; sqls: string[] } => ({
+  const each = (type: Type, write: (value: Value) => string): Alike => ({
     type,
     sqls: values.map((value) => (value.type === 'null' ? value.sql : write(value))),
   });
   if (present.length === 0) return each('null', textOf);
   const texts = present.filter(({ type }) => type === 'string');
-  if (as === 'result' ? texts.length > 0 : texts.length === present.length) return each('string', textOf);
+  if (as === 'result' ? texts.length > 0 : texts.length === present.length)
+    return { ...each('string', textOf), untyped: texts.some(({ untyped }) => untyped) };
   if (present.some(isTime)) {
     const types = new Set(present.map((value) => asTime(value).type));
     // A time that was worked out may lie before or after its day.
@@ -32,14 +48,18 @@ const isPresent = ({ constant }: Typed): boolean => constant !== undefined;
  * it does not hold, which `negated` allows for.
  */
 export function comparison(left: Value, operator: Operator, right: Value): string {
-  const [a, b] = alike([left, right], 'operand').sqls;
+  const {
+    sqls: [a, b],
+    untyped,
+  } = alike([left, right], 'operand');
   if (operator === '=' || operator === '<>') {
     const not = operator === '<>';
     if (right.type === 'null') return `${a} IS ${not ? 'NOT ' : ''}NULL`;
     if (!not && (isPresent(left) || isPresent(right))) return `${a} = ${b}`;
     return `${a} IS ${not ? '' : 'NOT '}DISTINCT FROM ${b}`;
   }
-  const plain = `${a} ${operator} ${b}`;
+  const direct = `${a} ${operator} ${b}`;
+  const plain = untyped ? `coalesce(${numberIn(a)} ${operator} ${numberIn(b)}, ${direct})` : direct;
   const isMirrored = operator === '>' || operator === '>=';
   const [low, high] = isMirrored ? [right, left] : [left, right];
   if (isPresent(low)) return plain;
@@ -72,7 +92,14 @@ export function rowComparison(left: Value[], operator: Operator, right: Value[])
 export function sortKeys(left: Value[], right: Value[]): string[] {
   const pairs = left.map((value, index) => alike([value, right[index]], 'operand'));
   return [0, 1].map((side) => {
-    const parts = pairs.map(({ type, sqls }) => `CAST(${bare(sqls[side])} AS ${SQL_TYPES[type]}), 'ASC NULLS FIRST'`);
+    const parts = pairs.map(({ type, sqls, untyped }) => {
+      const sql = `CAST(${bare(sqls[side])} AS ${SQL_TYPES[type]})`;
+      return `${untyped ? untypedSortKey(sql) : sql}, 'ASC NULLS FIRST'`;
+    });
     return `create_sort_key(${parts.join(', ')})`;
   });
 }
+
+/** Orders the text of a custom field: first the numbers by value, and then all else. NULL stays NULL. */
+export const untypedSortKey = (sql: string): string =>
+  `CASE WHEN ${sql} IS NOT NULL THEN create_sort_key(${numberIn(sql)}, 'ASC NULLS LAST', ${sql}, 'ASC NULLS LAST') END`;

@@ -1,11 +1,11 @@
 import { counted } from '../../common/units';
 import { alike, comparison, joinedTests, negated, rowComparison, sortKeys } from './comparisons';
 import { LogParserFailure, type Node, type Quantified, type Query, type Span } from './syntax/tree';
-import { type Type, type Value, literal, textOf } from './values';
+import { type Value, literal, textOf } from './values';
 
 export interface Operands {
   value(node: Node): Value;
-  subquery(query: Query): { sql: string; columns: { type: Type }[] };
+  subquery(query: Query): { sql: string; columns: Pick<Value, 'type' | 'untyped'>[] };
   /** Counts SQL that is written, and throws when there is too much. */
   spend(sql: string, at: Span): string;
 }
@@ -54,7 +54,7 @@ function quantifiedSql(node: Quantified & { at: Span }, operands: Operands): str
     const names = columns.map((_, index) => `c${index + 1}`);
     const [own, listed] = sortKeys(
       left,
-      columns.map(({ type }, index) => ({ sql: names[index], type, at })),
+      columns.map(({ type, untyped }, index) => ({ sql: names[index], type, untyped, at })),
     );
     return `${own} ${operator} ${all ? 'ALL' : 'ANY'} (SELECT ${listed} FROM (\n${sql}\n) AS list(${names.join(', ')}))`;
   }

@@ -108,7 +108,7 @@ export class Evaluator {
     const field = own ?? otherField(name, setting.logged);
     if (field) {
       setting.uses(field);
-      return { sql: field.sql, type: field.type, ungrouped: { text: name, at } };
+      return { sql: field.sql, type: field.type, untyped: field.untyped, ungrouped: { text: name, at } };
     }
     if (unfolding.has(key)) throw new LogParserFailure(`The alias ${name} stands for itself.`, at);
     if (PLACEHOLDER.test(name)) throw new LogParserFailure(`Put a value in the place of ${name}.`, at);
@@ -164,7 +164,7 @@ export class Evaluator {
     const results = [...branches.map(({ then }) => then), ...(otherwise ? [otherwise] : [])].map((node) =>
       this.value(node),
     );
-    const { type, sqls } = alike(results, 'result');
+    const { type, sqls, untyped } = alike(results, 'result');
     // SQL's own form names the subject once, but never matches NULL.
     const isPlain = left && whens.every((when) => when.constant !== undefined && when.type === left.type);
     const tests = whens.map((when) =>
@@ -174,6 +174,7 @@ export class Evaluator {
     const typed: Typed = {
       sql: `CASE ${isPlain ? `${left.sql} ` : ''}${arms}${otherwise ? ` ELSE ${sqls.at(-1)}` : ''} END`,
       type,
+      untyped,
     };
     return { ...inherited([...(left ? [left] : []), ...whens, ...results]), local: inherited(results).local, ...typed };
   }

@@ -57,6 +57,7 @@ function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Fie
     name,
     column,
     type,
+    untyped: type === 'string',
     sql: type === 'string' ? stored : `TRY_CAST(rtrim(${stored}, '%') AS ${SQL_TYPES[type]})`,
   };
 }

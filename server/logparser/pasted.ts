@@ -1,4 +1,5 @@
-import { type LoadedLogs, loadedInput } from './sources';
+import { checkSubqueries, loadedInput } from './loadedInput';
+import type { LoadedLogs } from './sources';
 import { readPasted } from './syntax/commandLine';
 import { parseQuery } from './syntax/query';
 import { type Target, type Translation, translate } from './translate';
@@ -13,6 +14,7 @@ export function translatePasted(text: string, logs: LoadedLogs & Pick<Target, 'l
   const format = given && inputFormatOf(given);
   const query = parseQuery(queryText, doublesPercent);
   if (!format) checkSources(query);
+  checkSubqueries(query, format, logs);
   const translation = translate(query, {
     ...logs,
     localTimesAsText: true,

@@ -1,4 +1,5 @@
 import { DUCKDB_DIALECT } from '../sql/dialect';
+import { untypedSortKey } from './comparisons';
 import { Entries } from './entries';
 import { Evaluator, type Setting } from './evaluator';
 import { type InputFormat, fieldsOf } from './fields';
@@ -8,7 +9,7 @@ import { type Type, type Value, bare, textOf } from './values';
 
 export interface Select {
   sql: string;
-  columns: { name: string; type: Type }[];
+  columns: { name: string; type: Type; untyped?: boolean }[];
 }
 
 /** What FROM comes to. */
@@ -88,7 +89,8 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   const having = query.having && evaluator.test(query.having);
   const sorts = query.orderBy
     .map(({ node, descending }) => ({ value: sortedValueOf(node), descending }))
-    .filter(({ value }) => value.constant === undefined && value.type !== 'null');
+    .filter(({ value }) => value.constant === undefined && value.type !== 'null')
+    .map(({ value, descending }) => ({ value: sortable(value), descending }));
   const sortedBy = sorts.filter(({ value }) => !value.windowed).map((sort) => sort.value.sql + directionOf(sort));
   const naturalOrder = keys.length > 0 ? keys.map((key) => key + directionOf({ descending: false })) : ['file', 'line'];
   rowOrder = `ORDER BY ${[...sortedBy, ...naturalOrder].join(', ')}`;
@@ -136,7 +138,11 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   ];
   return {
     sql: lines.filter(Boolean).join('\n'),
-    columns: columns.map(({ name, value }) => ({ name, type: isText(value) ? 'string' : value.type })),
+    columns: columns.map(({ name, value }) => ({
+      name,
+      type: isText(value) ? 'string' : value.type,
+      untyped: value.untyped,
+    })),
   };
 }
 
@@ -151,6 +157,8 @@ function ofEntry(value: Value, place: string): Value {
 /** DuckDB would take a bare number for the place of a column. */
 const keySql = ({ sql, constant, type }: Value): string =>
   constant !== undefined || type === 'null' ? `coalesce(${sql})` : sql;
+
+const sortable = (value: Value): Value => (value.untyped ? { ...value, sql: untypedSortKey(value.sql) } : value);
 
 /** NULL is the lowest value. DuckDB puts it last either way. */
 const directionOf = ({ descending }: { descending: boolean }): string => (descending ? ' DESC' : ' NULLS FIRST');

@@ -1,10 +1,6 @@
 import type { LogFile } from '../../common/protocol/catalog';
-import { counted } from '../../common/units';
 import { HTTPERR } from '../formats/producers';
 import { DUCKDB_DIALECT } from '../sql/dialect';
-import { joinedTests } from './comparisons';
-import type { InputFormat } from './fields';
-import type { Input } from './select';
 import type { Query, Word } from './syntax/tree';
 import { literal } from './values';
 
@@ -21,7 +17,6 @@ export interface LoadedLogs {
 
 export const isHttpErr = ({ producers }: Log): boolean => producers.includes(HTTPERR.name);
 
-const ONLY_IN_HTTPERR = ['s-reason', 's-queuename', 's-siteid'];
 const PACKED = /\.gz$/;
 
 /** `<1>`, `<//server/W3SVC/1>` and a path through `W3SVC1` name the same site. */
@@ -48,31 +43,39 @@ export const matchesName = (pattern: string, name: string): boolean =>
   matchesWildcards(pattern, name) || matchesWildcards(pattern, name.replace(PACKED, ''));
 
 const partsOf = (path: string): string[] => path.toLowerCase().split(/[\\/]/);
-const nameOf = (path: string): string => partsOf(path).at(-1) ?? '';
+export const nameOf = (path: string): string => partsOf(path).at(-1) ?? '';
 
 interface Match {
   files: Log[];
   /** None where it is all of the logs. */
   conditions: string[];
+  /** The part of the source that no loaded log matches and that is therefore ignored, and a notice that says so. */
+  ignored?: { part: string; notice: string };
 }
 
 /** As many of the path's last parts as still match some log, and its site if the logs have that. */
 function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
-  const wanted = siteNamedBy(text)?.toLowerCase();
-  const site = logs.sites.find((name) => wanted && name?.toLowerCase() === wanted);
+  const wanted = siteNamedBy(text);
+  const site = logs.sites.find((name) => wanted && name?.toLowerCase() === wanted.toLowerCase());
   const inFolder = site ? logs.files.filter(({ file }) => partsOf(file).includes(site.toLowerCase())) : [];
   const ofSite = inFolder.length > 0 ? inFolder : logs.files;
   const bySite = site && logs.sites.length > 1 ? [`site = ${literal(site)}`] : [];
   const parts = partsOf(text).reverse();
   let files = ofSite.filter(({ file }) => matchesName(parts[0], nameOf(file)));
-  if (files.length === 0) return site ? { files: ofSite, conditions: bySite } : undefined;
+  if (files.length === 0) {
+    if (!site) return undefined;
+    const namesOnlySite = text.startsWith('<') || ['', site.toLowerCase()].includes(parts[0]);
+    const notice = `No loaded log matches ${text}, so the query reads all of ${site}.`;
+    return { files: ofSite, conditions: bySite, ignored: namesOnlySite ? undefined : { part: text, notice } };
+  }
   let used = 1;
   for (; used < parts.length; used++) {
     const deeper = files.filter(({ file }) => matchesWildcards(parts[used], partsOf(file).at(-1 - used) ?? '/'));
     if (deeper.length === 0) break;
     files = deeper;
   }
-  if (files.length === ofSite.length) return { files, conditions: bySite };
+  const ignored = ignoredFolder(text, used, site ? undefined : wanted);
+  if (files.length === ofSite.length) return { files, conditions: bySite, ignored };
   const pattern = parts
     .slice(0, used)
     .reverse()
@@ -84,53 +87,30 @@ function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
     )
     .join('[\\\\/]')
     .replaceAll('\\x{2e}', '\\.');
-  return { files, conditions: [...bySite, DUCKDB_DIALECT.matches('file', `(?i)(?:^|[\\\\/])${pattern}(?:\\.gz)?$`)] };
+  return {
+    files,
+    ignored,
+    conditions: [...bySite, DUCKDB_DIALECT.matches('file', `(?i)(?:^|[\\\\/])${pattern}(?:\\.gz)?$`)],
+  };
 }
 
-/** What stands for whichever logs are at hand. */
-const PLACEHOLDER = /^(\[.*\]|<\*>|%.*|\$.*|\{.*\}|#.*#|requests)$/i;
+/** Of a path of which only the last `used` parts match a loaded log. */
+function ignoredFolder(path: string, used: number, missingSite: string | undefined): Match['ignored'] {
+  const pieces = path.split(/(?<=[\\/])/);
+  const [part, rest] = [pieces.slice(0, -used).join(''), pieces.slice(-used).join('')];
+  if (/^[.\\/]*$/.test(part)) return undefined;
+  const cause = missingSite ? `The site ${missingSite} is not loaded` : `No loaded log is in ${part}`;
+  return { part, notice: `${cause}, so the query reads the loaded logs that match ${rest} instead.` };
+}
 
-/** FROM means the loaded logs, narrowed to those that it names if there are any. */
-export function loadedInput(
-  query: Query,
-  given: InputFormat | undefined,
-  all: LoadedLogs,
-  notice: (text: string) => void,
-): Input {
-  const names = query.from.map(({ text }) => text);
-  const [errorLogs, siteLogs] = [all.files.filter(isHttpErr), all.files.filter((log) => !isHttpErr(log))];
-  const wantsErrors = given
-    ? given === 'HTTPERR'
-    : names.some((name) => /httperr/i.test(name) || errorLogs.some(({ file }) => nameOf(file) === nameOf(name)));
-  const readsErrors = wantsErrors || ONLY_IN_HTTPERR.some((name) => query.names.has(name)) || siteLogs.length === 0;
-  const kind = readsErrors && errorLogs.length > 0 ? errorLogs : siteLogs;
-  const conditions =
-    kind.length < all.files.length ? [`producer ${kind === errorLogs ? '=' : '<>'} '${HTTPERR.id}'`] : [];
-  if (conditions.length > 0)
-    notice(
-      kind === errorLogs
-        ? 'Only the HTTPERR logs are read.'
-        : 'The HTTPERR logs are left out. FROM HTTPERR reads those.',
-    );
-  if (wantsErrors && errorLogs.length === 0) notice('No HTTPERR log is loaded, so the query reads the logs that are.');
-
-  const matches = query.from.map((source) => matchOf(source, { ...all, files: kind }));
-  const found = matches.filter((match) => match !== undefined);
-  const missing = names.filter((name, index) => !matches[index] && !PLACEHOLDER.test(name) && !/^httperr$/i.test(name));
-  const listed = missing.slice(0, 3).join(', ') + (missing.length > 3 ? ` and ${missing.length - 3} more` : '');
-  if (missing.length > 0)
-    notice(`No loaded log matches ${listed}${found.length > 0 ? '' : ', so the query reads them all'}.`);
-  if (found.length > 0 && found.every((match) => match.conditions.length > 0)) {
-    conditions.push(joinedTests([...new Set(found.map((match) => joinedTests(match.conditions, 'AND')))], 'OR'));
-    const count = new Set(found.flatMap(({ files }) => files)).size;
-    notice(
-      count < kind.length
-        ? `FROM picks ${count} of ${counted(kind.length, 'loaded log')}.`
-        : 'FROM picks the entries of its site.',
-    );
-  }
-  return {
-    format: given ?? (wantsErrors || kind === errorLogs ? 'HTTPERR' : 'IISW3C'),
-    conditions: [...all.conditions, ...conditions],
+/** Beside a source that is loaded, a site that is not must not bring in all the others. */
+export function matchesOf({ from }: Query, logs: LoadedLogs): (Match | undefined)[] {
+  const isOfMissingSite = ({ text }: Word): boolean => {
+    const wanted = siteNamedBy(text)?.toLowerCase();
+    return wanted !== undefined && !logs.sites.some((site) => site?.toLowerCase() === wanted);
   };
+  const matches = from.map((source) => matchOf(source, logs));
+  const hasOther = from.some((source, index) => matches[index] && !isOfMissingSite(source));
+  const hasSites = logs.files.every(({ file }) => siteNamedBy(file) !== undefined);
+  return matches.map((match, index) => (hasOther && hasSites && isOfMissingSite(from[index]) ? undefined : match));
 }

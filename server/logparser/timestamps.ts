@@ -79,7 +79,7 @@ function readerOf(pieces: Piece[]): { pattern: string; groups: Piece[] } {
     const isNumeric = part !== 't' && !letters.startsWith('MMM');
     const digits = part === 'y' ? letters.length : part === 'l' ? '1,3' : part === 'n' ? '1,9' : '1,2';
     const pattern = isNumeric ? `\\d{${digits}}` : part === 't' ? '[AaPp][Mm]' : '[A-Za-z]{3,9}';
-    const padding = /^.p$/i.test(letters) ? ' ?' : '';
+    const padding = /^.p$/i.test(letters) ? ` {0,${part === 'l' ? 2 : 1}}` : '';
     if (part === 'n' || groups.some((group) => group.part === part)) return padding + pattern;
     groups.push(piece);
     return `${padding}(${pattern})`;
@@ -122,12 +122,14 @@ export function parsedTime(text: string, format: string): Typed {
     return index < 0 ? absent : `\\${index + 1}`;
   };
   const year = lettersOf('y') ? '2000'.slice(0, 4 - lettersOf('y').length) + group('y', '') : '0000';
-  const clock = `${group('h', '0')}:${group('m', '0')}:${group('s', '0')}.${group('l', '0')}${group('t', '')}`;
+  const clock = `${group('h', '0')}:${group('m', '0')}:${group('s', '0')}.00${group('l', '0')}${group('t', '')}`;
   const ordered = `@${year} ${group('M', '1')} ${group('d', '1')} ${clock}`;
   const month = { MMM: '%b', MMMM: '%B' }[lettersOf('M')] ?? '%m';
   const codes = `@%Y ${month} %d ${lettersOf('t') ? '%I:%M:%S.%g%p' : '%H:%M:%S.%g'}`;
   const rewritten = `regexp_replace(${text}, ${literal(pattern)}, ${literal(ordered)})`;
-  return fromMoment(`try_strptime(${rewritten}, '${codes}')`, typeOf(pieces));
+  // Milliseconds are a count and no fraction, so 15 must become 015.
+  const padded = String.raw`regexp_replace(${rewritten}, '\.0*(\d{3})', '.\1')`;
+  return fromMoment(`try_strptime(${padded}, '${codes}')`, typeOf(pieces));
 }
 
 const NAMED_CODES: Record<string, string | undefined> = {

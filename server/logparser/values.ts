@@ -21,6 +21,8 @@ export interface Typed {
   local?: boolean;
   /** Whether it needs other rows of the result. */
   windowed?: boolean;
+  /** Whether text comes from a custom field. Log Parser would guess its type, so numbers in it are ordered by value. */
+  untyped?: boolean;
 }
 
 export interface Value extends Typed {
@@ -49,8 +51,12 @@ export function integerConstant(value: bigint): Typed {
 }
 
 export function numberConstant(text: string): Typed | undefined {
-  const whole = /^([-+]?)(\d{1,18}|0x[\da-f]{1,16})$/i.exec(text);
-  if (whole) return integerConstant(BigInt(whole[2]) * (whole[1] === '-' ? -1n : 1n));
+  const whole = /^([-+]?)(\d{1,19}|0x[\da-f]{1,16})$/i.exec(text);
+  if (whole) {
+    const value = BigInt(whole[2]) * (whole[1] === '-' ? -1n : 1n);
+    // Hex digits give the bits of a number. A decimal number that does not fit becomes a real.
+    if (/x/i.test(text) || value === BigInt.asIntN(64, value)) return integerConstant(value);
+  }
   const constant = text.trim() === '' ? NaN : Number(text);
   if (!Number.isFinite(constant)) return undefined;
   // DuckDB would take 1.5 for a DECIMAL.
@@ -62,12 +68,15 @@ export function wrongType(value: Value, wanted: string): LogParserFailure {
   return new LogParserFailure(`Expected ${wanted} here, not ${found}.`, value.at);
 }
 
+/** NULL for text that is no number. */
+export const numberIn = (sql: string): string => `TRY_CAST(${sql} AS DOUBLE)`;
+
 /** Text counts too: Log Parser guesses the type of a custom field, which here is always text. */
 export function asNumber(value: Value): Typed {
   if (isNumber(value)) return value;
   if (value.type === 'null') return integer('NULL::BIGINT');
   if (isTime(value)) throw wrongType(value, 'a number');
-  if (typeof value.constant !== 'string') return real(`TRY_CAST(${value.sql} AS DOUBLE)`);
+  if (typeof value.constant !== 'string') return real(numberIn(value.sql));
   const number = numberConstant(value.constant);
   if (!number) throw new LogParserFailure(`${value.sql} is not a number.`, value.at);
   return number;

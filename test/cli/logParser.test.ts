@@ -64,6 +64,29 @@ test('quotes, separators and the code page can be chosen', async () => {
   expect(await row('-o:TSV', '-oSeparator:|')).toBe('/да|200\n');
 });
 
+test('a switch may be split from its value, as PowerShell passes it on', async () => {
+  const { call, from } = setUp();
+  const query = `SELECT RowNumber, sc-status ${from}`;
+  const split = await call('-i:', 'W3C', '-recurse:', '-1', '-q:', 'ON', query, '-o:', 'TSV', '-oSeparator:', '|');
+  expect(split).toEqual({ code: 0, stdout: 'RowNumber|sc-status\n3|500\n3|200\n4|404\n', stderr: '' });
+  expect((await call('-i:', query)).stderr).toContain('is not an input format');
+});
+
+test('a subquery reads its own file, of whatever source, or is refused', async () => {
+  const { call, from, at } = setUp({
+    'list.w3c': log('c-ip', '10.0.0.1'),
+    'PT1H.json': '{"time":"2024-03-01T10:00:00Z","Type":"AppRequests","Url":"/a","ResultCode":"404","Success":false}\n',
+  });
+  const except = (name: string) =>
+    call('-q', `SELECT sc-status ${from} WHERE sc-status NOT IN (SELECT sc-status FROM '${at(name)}')`);
+  expect(await except('PT1H.json')).toMatchObject({ code: 0, stdout: '200\n' });
+  expect(await except('list.w3c')).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining('list.w3c: it is no request log'),
+  });
+});
+
 test('FROM names the files that are read', async () => {
   const { call, from, at } = setUp({ 'copy/u_ex1.log': LOGS['u_ex1.log'] });
   const count = async (...args: string[]) => (await call('-q', ...args)).stdout.trim();

@@ -103,6 +103,10 @@ const VALUES: [string, unknown][] = [
   ["TO_STRING(date, 'yyyy-MM-dd hh:mm:ss')", '2024-01-30'],
   ["TO_TIMESTAMP(STRCAT('5/Jul/99', 'x3:04 PM'), 'd/MMM/yy?h:mm tt')", '2099-07-05T15:04:00Z'],
   ["TIMESTAMP('5/Jul/99x3:04 PM', 'd/MMM/yy?h:mm tt')", '2099-07-05T15:04:00Z'],
+  ["TO_STRING(TIMESTAMP('01.  3', 'ss.lp'), 'ss.ll')", '01.003'],
+  ["TO_STRING(TO_TIMESTAMP(STRCAT('3.1.', '120 PM'), 'h.m.l tt'), 'hh:mm.ll')", '15:01.120'],
+  ['TO_STRING(-9223372036854775807)', '-9223372036854775807'],
+  ['9300000000000000000', 9.3e18],
   ["TO_TIMESTAMP(STRCAT('2024', '0229'), 'yyyyMMdd')", '2024-02-29'],
   ["TO_TIMESTAMP(cs-uri-stem, 'yyyyMMdd')", null],
   ['STRCAT(cs-uri-stem, cs-uri-query)', '/default.aspx'],
@@ -138,7 +142,7 @@ const VALUES: [string, unknown][] = [
   ["IPV4_TO_INT('::1')", null],
   ['INT_TO_IPV4(3232235876)', '192.168.1.100'],
   ['TO_HEX(242)', '0x000000F2'],
-  ["TO_HEX('AB')", '00410042'],
+  ["TO_HEX('AB')", '0x00410042'],
   ["HEX_TO_INT('F2')", 242],
   ["STRCAT(HEX_TO_ASC('410042'), HEX_TO_PRINT('7F43'))", 'A.B.C'],
   ["HEX_TO_HEX8('0102')", '01 02'],
@@ -298,6 +302,111 @@ test('FROM means the loaded logs, narrowed by name or site', () =>
     ]);
   }));
 
+test('FROM says by name which site, folder or file is not loaded', () =>
+  analyseFiles(SITES, async (analysis) => {
+    const cases: [from: string, stems: string[], notice: string][] = [
+      [
+        'C:\\inetpub\\logs\\LogFiles\\W3SVC3\\*.log',
+        ['/1a', '/1b', '/2a'],
+        'The site W3SVC3 is not loaded, so the query reads the loaded logs that match *.log instead.',
+      ],
+      ['W3SVC3\\u_ex240302.log', ['/1b'], 'The site W3SVC3 is not loaded'],
+      ['<3>', ['/1a', '/1b', '/2a'], 'No loaded log matches <3>, so the query reads them all.'],
+      ['W3SVC2\\*.log, W3SVC3\\*.log', ['/2a'], 'No loaded log matches W3SVC3\\*.log.'],
+      ['\\\\web2\\d$\\W3SVC2\\*.log', ['/2a'], 'No loaded log is in \\\\web2\\d$\\, so'],
+      [
+        'W3SVC2\\u_ex2405*.log',
+        ['/2a'],
+        'No loaded log matches W3SVC2\\u_ex2405*.log, so the query reads all of W3SVC2.',
+      ],
+    ];
+    for (const [from, stems, notice] of cases) {
+      const { rows, notices } = await run(analysis, `SELECT cs-uri-stem FROM ${from}`);
+      expect.soft([rows.flat(), notices[0]], from).toEqual([stems, expect.stringContaining(notice)]);
+    }
+    for (const from of ['.\\*.log', 'W3SVC2\\*.log', 'logs\\W3SVC2', '<2>', '..\\W3SVC*\\*.log'])
+      expect
+        .soft((await run(analysis, `SELECT cs-uri-stem FROM ${from}`)).notices[0], from)
+        .not.toMatch(/No loaded|not loaded/);
+  }));
+
+test('a subquery reads the log that it names, or is refused', () =>
+  analyseFiles(
+    { ...SITES, 'robots.w3c': log('cs-uri-stem', '/1a'), 'list.w3c': log('c-ip', '10.0.0.1') },
+    async (analysis) => {
+      const except = (main: string, inner: string) =>
+        run(analysis, `SELECT cs-uri-stem FROM ${main} WHERE cs-uri-stem NOT IN (SELECT cs-uri-stem FROM ${inner})`);
+      const answered: [string, string, string[]][] = [
+        ['<1>', 'robots.w3c', ['/1b']],
+        ['<1>', 'D:\\lists\\robots.w3c', ['/1b']],
+        ['C:\\IIS\\W3SVC1\\*.log', 'C:\\IIS\\W3SVC2\\*.log', ['/1a', '/1b']],
+        ['C:\\IIS\\*.log', 'C:\\IIS\\*01.log', ['/1b']],
+        ['<1>', 'C:\\IIS\\W3SVC2\\*.log', ['/1a', '/1b']],
+        ['<2>', 'HTTPERR', ['/2a']],
+        ['ex*.log', 'EX*.log', []],
+        ['%logs%', '%logs%', []],
+        ['ex*.log', "'[LOGFILEPATH]'", []],
+      ];
+      for (const [main, inner, stems] of answered)
+        expect.soft(await except(main, inner).then(({ rows }) => rows.flat(), String), inner).toEqual(stems);
+      const refused = [
+        ['*.log', 'bots.w3c'],
+        ['*.log', 'list.w3c'],
+        ['D:\\new\\*.log', 'D:\\old\\*.log'],
+        ['D:\\new\\u_ex240302.log', 'D:\\old\\u_ex240302.log'],
+        ['<1>', '<3>'],
+        ['<1>', 'C:\\IIS\\W3SVC3\\*.log'],
+        ['<1>', 'D:\\old\\W3SVC1\\*.log'],
+        ['<1>', 'W3SVC1\\u_ex23*.log'],
+        ['%logs%', '%robots%'],
+      ];
+      for (const [main, inner] of refused)
+        await expect.soft(except(main, inner), inner).rejects.toThrow(`The subquery reads ${inner}, which matches no`);
+    },
+  ));
+
+test('numbers in a custom field are ordered by their value', () =>
+  analyseFiles(
+    {
+      'a.log': log(
+        'cs-uri-stem X-Size X-Limit X-Pool',
+        '/a 9 100 b',
+        '/a 1200 200 10',
+        '/b - 5 9',
+        '/b 30 4 a',
+        '/c -1.5 - -',
+      ),
+    },
+    async (analysis) => {
+      const results: Record<string, unknown[]> = {
+        'SELECT MAX(X-Size), MIN(X-Size), MIN(X-Limit), MAX(X-Pool), MIN(X-Pool) FROM a.log': [
+          '1200',
+          '-1.5',
+          '4',
+          'b',
+          '9',
+        ],
+        'SELECT MAX(COALESCE(X-Size, 0)), MAX(CASE LogRow WHEN 1 THEN NULL ELSE X-Size END) FROM a.log': [
+          '1200',
+          '1200',
+        ],
+        'SELECT MAX(TO_STRING(X-Size)) FROM a.log': ['9'],
+        'SELECT X-Size FROM a.log ORDER BY X-Size': [null, '-1.5', '9', '30', '1200'],
+        'SELECT DISTINCT X-Pool FROM a.log ORDER BY X-Pool DESC': ['b', 'a', '10', '9', null],
+        'SELECT TOP 1 X-Size, COUNT(*) FROM a.log GROUP BY X-Size ORDER BY X-Size DESC': ['1200', 1],
+        'SELECT MAX(X-Size) AS x_size FROM a.log GROUP BY cs-uri-stem ORDER BY 1 DESC': ['1200', '30', '-1.5'],
+        'SELECT cs-uri-stem FROM a.log GROUP BY cs-uri-stem HAVING MAX(X-Size) > 100': ['/a'],
+        'SELECT LogRow FROM a.log WHERE X-Size > X-Limit': [4, 6, 7],
+        "SELECT LogRow FROM a.log WHERE X-Size BETWEEN '10' AND '2000'": [4, 6],
+        "SELECT LogRow FROM a.log WHERE X-Pool >= 'a'": [3, 6],
+        'SELECT LogRow FROM a.log WHERE X-Size >= ALL (SELECT X-Size FROM a.log)': [4],
+        'SELECT LogRow FROM a.log WHERE X-Pool IN (SELECT X-Size FROM a.log)': [5, 7],
+      };
+      for (const [query, cells] of Object.entries(results))
+        expect.soft(await run(analysis, query).then(({ rows }) => rows.flat(), String), query).toEqual(cells);
+    },
+  ));
+
 test('a pasted query reads no other file, writes none, and its text stays text', async () => {
   const { at, cache } = workspace({ 'a.log': one('/a'), 'other.log': one('/secret') });
   await analyse([at('a.log')], cache, async (analysis) => {
@@ -327,6 +436,8 @@ test('a whole command line runs', () =>
       `LogParser.exe\n  -i:IISW3C\n  "\n  SELECT COUNT(*) AS when FROM a.log WHERE LogRow = 3 ORDER BY when\n  "\n  -o:SQL`,
       `for %%n in (*.log) do %parser% %options% "SELECT COUNT(*) FROM %%n WHERE LogRow = 3" >> all.txt`,
       `-i:W3C "SELECT ${"CASE STRCNT(c-ip, 'x') WHEN 1 THEN 0 ELSE ".repeat(150)}1${' END'.repeat(150)} FROM a.log WHERE LogRow = 3"`,
+      `logparser -i: IIS -o: "CSV" "SELECT COUNT(*) AS StatusCode FROM a.log WHERE StatusCode = 404"`,
+      `-i: W3C "SELECT COUNT(*) FROM a.log WHERE RowNumber = 3"`,
       `-- a note\n"SELECT COUNT(*) FROM *.log WHERE RowNumber = 3"`,
     ])
       expect.soft(await run(analysis, line).then(({ rows }) => rows, String), line).toEqual([[1]]);

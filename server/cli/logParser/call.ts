@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Failure, causeOf } from '../../../common/failure';
 import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../../formats/encoding';
-import { type Switches, switchOf } from '../../logparser/syntax/commandLine';
+import { type Switches, splitSwitches } from '../../logparser/syntax/commandLine';
 import { unsupportedOutput } from '../../logparser/unsupported';
 
 const HONOURED =
@@ -19,15 +19,14 @@ const REFUSED: Record<string, string | undefined> = {
 
 /** The arguments of `iislog logparser`, which are those of LogParser.exe. */
 export class Call {
-  readonly switches: Switches = new Map();
-  private readonly words: string[] = [];
+  readonly switches: Switches;
+  private readonly words: string[];
 
   constructor(args: string[]) {
-    for (const text of args) {
-      const found = switchOf({ text: text.replace(/^--help$/, '-h'), at: { offset: 0, length: 0 } });
-      if (found) this.switches.set(...found);
-      else this.words.push(text);
-    }
+    const at = { offset: 0, length: 0 };
+    const { switches, words } = splitSwitches(args.map((text) => ({ text: text.replace(/^--help$/, '-h'), at })));
+    this.switches = switches;
+    this.words = words.map(({ text }) => text);
   }
 
   /** A script must not go on as if a switch had been obeyed. */

@@ -1,16 +1,18 @@
 import { EOL } from 'node:os';
 import { Failure } from '../../../common/failure';
+import type { Catalog, LogFile, Source } from '../../../common/protocol/catalog';
 import { counted } from '../../../common/units';
-import { sourceToRead } from '../../analysis/logParser';
+import { oneSourceNotice } from '../../analysis/logParser';
 import { asUserSql } from '../../backends/duckdb/userSql';
 import { IIS_NATIVE, NCSA } from '../../formats/producers';
 import { asText } from '../../logparser/asText';
 import type { InputFormat } from '../../logparser/fields';
 import { type Log, isHttpErr } from '../../logparser/sources';
 import { parseQuery } from '../../logparser/syntax/query';
-import type { Query } from '../../logparser/syntax/tree';
+import { type Query, withSubqueries } from '../../logparser/syntax/tree';
 import { type Translation, translate } from '../../logparser/translate';
 import { checkSources, inputFormatOf } from '../../logparser/unsupported';
+import { requestSources } from '../../reports/context';
 import { MEMBER_SEPARATOR } from '../../sources/logStream';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { type Run, run } from '../run';
@@ -46,7 +48,7 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
     const malformed = catalog.files.reduce((sum, file) => sum + file.malformed, 0);
     if (malformed > call.limit('e', Infinity))
       throw new Failure(`${counted(malformed, 'malformed line')} is more than -e allows; "iislog check" lists them.`);
-    const logsOf = (select: Query): typeof catalog.files =>
+    const logsOf = (select: Query): LogFile[] =>
       catalog.files.filter(({ file }) =>
         [file, file.split(MEMBER_SEPARATOR)[0]].some((path) => filesByQuery.get(select)?.has(path)),
       );
@@ -74,33 +76,36 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
   });
 }
 
-const withSubqueries = (query: Query): Query[] => [query, ...query.subqueries.flatMap(withSubqueries)];
-
 function translated(
   { catalog }: Run,
   query: Query,
   format: InputFormat | undefined,
-  logsOf: (query: Query) => Log[],
+  logsOf: (query: Query) => LogFile[],
 ): Translation {
-  const { source, conditions } = sourceToRead({ catalog });
+  const sourcesOf = (select: Query): Source[] =>
+    requestSources(catalog).filter((source) => logsOf(select).some(({ sources }) => sources.includes(source)));
   return translate(query, {
-    logged: catalog.logged[source] ?? [],
+    logged: withSubqueries(query).flatMap((select) => catalog.logged[sourcesOf(select)[0]] ?? []),
     localTimesAsText: false,
-    inputOf: (select) => {
+    inputOf: (select, notice) => {
       const logs = logsOf(select);
-      if (logs.length === 0) throw new Failure(`No readable log in ${select.from.map(({ text }) => text).join(', ')}.`);
-      const picked =
-        logs.length < catalog.files.length
-          ? [
-              DUCKDB_DIALECT.isOneOf(
-                'file',
-                logs.map(({ file }) => file),
-              ),
-            ]
-          : [];
-      return { format: format ?? formatOf(logs), conditions: [...conditions, ...picked] };
+      const [source = logs.flatMap(({ sources }) => sources).at(0), ...others] = sourcesOf(select);
+      if (!source) throw noRequestsIn(select, logs, catalog);
+      if (others.length > 0) notice(oneSourceNotice(source));
+      const files = logs.map(({ file }) => file);
+      const conditions = [
+        ...(others.length > 0 ? [`source = '${source}'`] : []),
+        ...(logs.length < catalog.files.length ? [DUCKDB_DIALECT.isOneOf('file', files)] : []),
+      ];
+      return { format: format ?? formatOf(logs), conditions };
     },
   });
+}
+
+/** Without this, a subquery over such a file would be an empty list. */
+function noRequestsIn({ from }: Query, logs: LogFile[], { leftOut }: Catalog): Failure {
+  const reason = leftOut.find(({ file }) => file === logs[0]?.file)?.reason;
+  return new Failure(`No readable log in ${from.map(({ text }) => text).join(', ')}${reason ? `: ${reason}` : ''}.`);
 }
 
 function formatOf(logs: Log[]): InputFormat {

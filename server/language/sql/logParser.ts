@@ -30,7 +30,8 @@ function nameAt(text: string, offset: number): { name: string; start: number; en
 
 /** Those of the format that the statement names, and whatever else the logs have. */
 function fieldsFor(statement: string, logged: string[]): Field[] {
-  const given = /\s[-/]i:(\w+)/i.exec(statement)?.[1].toUpperCase() ?? (/\bhttperr/i.test(statement) ? 'HTTPERR' : '');
+  const given =
+    /\s[-/]i:\s*(\w+)/i.exec(statement)?.[1].toUpperCase() ?? (/\bhttperr/i.test(statement) ? 'HTTPERR' : '');
   const format: InputFormat = INPUT_FORMATS.find((name) => name === given) ?? 'IISW3C';
   const columns = new Set(logged);
   const own = fieldsOf(format, columns);

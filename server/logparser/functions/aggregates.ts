@@ -1,3 +1,4 @@
+import { untypedSortKey } from '../comparisons';
 import { type Typed, type Value, asNumber, bare, integer, real } from '../values';
 
 export interface Aggregation {
@@ -33,10 +34,14 @@ function average(aggregation: Aggregation): Typed {
 
 const extreme =
   (name: string) =>
-  ({ args: [{ sql, type }] }: Aggregation): Typed => ({ sql: `${name}(${bare(sql)})`, type });
+  ({ args: [{ sql, type, untyped }] }: Aggregation): Typed => ({
+    sql: untyped ? `arg_${name}(${bare(sql)}, ${untypedSortKey(sql)})` : `${name}(${bare(sql)})`,
+    type,
+    untyped,
+  });
 
 const share = (part: string, whole: string): Typed => ({
-  ...real(`(${part} / nullif(sum(${part}) OVER (${whole}), 0))`),
+  ...real(`CASE WHEN ${part} = 0 THEN 0 ELSE ${part} / nullif(sum(${part}) OVER (${whole}), 0) END`),
   windowed: true,
 });
 

@@ -42,7 +42,9 @@ function integerAsAddress([number]: Value[]): Typed {
 function toHex([value]: Value[]): Typed {
   if (value.type === 'string') {
     const codes = "list_transform(string_split(v, ''), lambda c: printf('%04X', unicode(c)))";
-    return string(withName(value.sql, () => `CASE v WHEN '' THEN '' ELSE list_aggr(${codes}, 'string_agg', '') END`));
+    return string(
+      withName(value.sql, () => `'0x' || CASE v WHEN '' THEN '' ELSE list_aggr(${codes}, 'string_agg', '') END`),
+    );
   }
   const digits = "lpad(hex(v), CASE WHEN v BETWEEN 0 AND 4294967295 THEN 8 ELSE 16 END, '0')";
   return string(withName(`${asInteger(value).sql}::BIGINT`, () => `'0x' || ${digits}`));
@@ -50,12 +52,12 @@ function toHex([value]: Value[]): Typed {
 
 const hexDigits = (hex: Value): string => `regexp_replace(${textOf(hex)}, '^0[xX]', '')`;
 
-const asCharacters = (summary: string, last: number): Definition => [
+const asCharacters = (summary: string, isKept: string): Definition => [
   'hex',
   summary,
   ([hex]) => {
     const codes = `list_transform(regexp_extract_all(${hexDigits(hex)}, '..'), lambda b: TRY_CAST('0x' || b AS INTEGER))`;
-    const characters = `list_transform(${codes}, lambda c: CASE WHEN c BETWEEN 32 AND ${last} THEN chr(c) ELSE '.' END)`;
+    const characters = `list_transform(${codes}, lambda c: CASE WHEN ${isKept} THEN chr(c) ELSE '.' END)`;
     return string(`list_aggr(${characters}, 'string_agg', '')`);
   },
 ];
@@ -81,8 +83,11 @@ export const CODE_FUNCTIONS: Definitions = {
     'The number in the first 16 hex digits.',
     ([hex]) => integer(`TRY_CAST('0x' || left(${hexDigits(hex)}, 16) AS BIGINT)`),
   ],
-  HEX_TO_ASC: asCharacters('Hex bytes as ASCII, with a dot for any other.', 0x7f),
-  HEX_TO_PRINT: asCharacters('Hex bytes as text, with a dot for any that does not print.', 0x7e),
+  HEX_TO_ASC: asCharacters('Hex bytes as ASCII, with a dot for any other.', 'c BETWEEN 32 AND 127'),
+  HEX_TO_PRINT: asCharacters(
+    'Hex bytes as text, with a dot for any that is neither printable nor a tab or line break.',
+    'c BETWEEN 32 AND 126 OR c IN (9, 10, 13)',
+  ),
   HEX_TO_HEX8: inGroups(1),
   HEX_TO_HEX16: inGroups(2),
   HEX_TO_HEX32: inGroups(4),

@@ -8,8 +8,8 @@ import { TEXT_FUNCTIONS } from './texts';
 import { TIME_FUNCTIONS } from './times';
 
 function firstPresent(args: Value[]): Typed {
-  const { type, sqls } = alike(args, 'result');
-  return { sql: `coalesce(${sqls.map(bare).join(', ')})`, type };
+  const { type, sqls, untyped } = alike(args, 'result');
+  return { sql: `coalesce(${sqls.map(bare).join(', ')})`, type, untyped };
 }
 
 const OTHER_FUNCTIONS: Definitions = {
@@ -18,7 +18,7 @@ const OTHER_FUNCTIONS: Definitions = {
   REPLACE_IF_NOT_NULL: [
     'a, b',
     'b, or NULL where a is NULL.',
-    ([a, b]) => ({ sql: `CASE WHEN ${a.sql} IS NOT NULL THEN ${b.sql} END`, type: b.type }),
+    ([a, b]) => ({ sql: `CASE WHEN ${a.sql} IS NOT NULL THEN ${b.sql} END`, type: b.type, untyped: b.untyped }),
   ],
   REVERSEDNS: [
     'address',

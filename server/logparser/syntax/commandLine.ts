@@ -6,9 +6,29 @@ import { LogParserFailure, type Word } from './tree';
 export type Switches = Map<string, Word>;
 
 /** Blogs turn the hyphen into a dash. */
-export function switchOf({ text, at }: Word): [name: string, value: Word] | undefined {
+function switchOf({ text, at }: Word): [name: string, value: Word] | undefined {
   const match = /^[-/–]([a-z]\w*|\?)(?::([^]*))?$/i.exec(text);
   return match ? [match[1].toLowerCase(), { text: match[2] ?? 'ON', at }] : undefined;
+}
+
+const QUERY_START = /^\s*(select\b|file:|\/\*)/i;
+
+/**
+ * Takes the switches out of a call's arguments. PowerShell passes `-i:W3C` on as `-i:` and `W3C`, so a switch that ends
+ * in its colon takes the next argument, unless that is the query or another switch.
+ */
+export function splitSwitches(args: Word[]): { switches: Switches; words: Word[] } {
+  const switches: Switches = new Map();
+  const words: Word[] = [];
+  let waiting: string | undefined;
+  for (const word of args) {
+    const found = switchOf(word);
+    if (found) switches.set(...found);
+    else if (waiting && !QUERY_START.test(word.text)) switches.set(waiting, word);
+    else words.push(word);
+    waiting = found?.[1].text === '' ? found[0] : undefined;
+  }
+  return { switches, words };
 }
 
 export interface Pasted {
@@ -25,8 +45,8 @@ export function readPasted(text: string): Pasted {
   const [first = { sql: '', offset: 0 }, ...later] = splitStatements(text);
   const start = first.offset;
   const program = COMMAND_START.exec(first.sql)?.[0];
-  const switches: Switches = new Map();
-  if (program === undefined) return { query: ' '.repeat(start) + text.slice(start), switches, doublesPercent: false };
+  if (program === undefined)
+    return { query: ' '.repeat(start) + text.slice(start), switches: new Map(), doublesPercent: false };
 
   const another = later.find(({ sql }) => isLogParser(sql));
   if (another) throw new LogParserFailure('Give one query at a time.', { offset: another.offset, length: 1 });
@@ -34,25 +54,27 @@ export function readPasted(text: string): Pasted {
   const from = start + program.length;
   // Cmd and PowerShell continue a line with these.
   const line = ' '.repeat(from) + first.sql.slice(program.length).replace(/[\^`](?=[ \t]*\r?\n)/g, ' ');
-  let query: string | undefined;
+  const args: Word[] = [];
   for (const { 0: argument, index: offset } of line.matchAll(ARGUMENT)) {
-    const at = { offset, length: argument.length };
-    const unquoted = argument.replace(/["“”]/g, '');
-    const found = switchOf({ text: unquoted, at });
-    if (found) switches.set(...found);
-    else if (/^file:/i.test(unquoted))
+    if (/^\d?[>|]/.test(argument)) break;
+    args.push({ text: argument.replace(/["“”]/g, ''), at: { offset, length: argument.length } });
+  }
+  const { switches, words } = splitSwitches(args);
+  let query: string | undefined;
+  for (const { text: unquoted, at } of words) {
+    const argument = line.slice(at.offset, at.offset + at.length);
+    if (/^file:/i.test(unquoted))
       throw new LogParserFailure(
         'A pasted query reads no other file. Paste the query that is in it, or run: iislog logparser file:…',
         at,
       );
-    else if (/^["“”]/.test(argument))
+    if (/^["“”]/.test(argument))
       query ??=
-        ' '.repeat(offset + 1) +
+        ' '.repeat(at.offset + 1) +
         argument
           .slice(1)
           .replace(/["“”];?$/, '')
           .replaceAll('\\"', ' "');
-    else if (/^\d?[>|]/.test(argument)) break;
   }
   if (query === undefined)
     throw new LogParserFailure('Expected a query in double quotes after this.', {

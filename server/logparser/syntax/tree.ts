@@ -89,3 +89,5 @@ export interface Query {
   names: Set<string>;
   subqueries: Query[];
 }
+
+export const withSubqueries = (query: Query): Query[] => [query, ...query.subqueries.flatMap(withSubqueries)];
