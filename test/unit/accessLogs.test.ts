@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readOptionsOf } from '../../server/analysis/settings';
 import { LogParser } from '../../server/formats/text/parser';
-import { textOf } from '../../server/language/entries';
+import { textOf } from '../../server/formats/text/entryValues';
 import { isNamedLikeLog, isWorthFetching } from '../../server/sources/fileNames';
 import { EVERYTHING, analyseFiles, columnsOf } from '../support/engine';
 import { log } from '../support/workspace';
