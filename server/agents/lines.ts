@@ -1,13 +1,35 @@
 import { Failure } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import type { Answer } from '../../common/protocol/questions';
-import type { Cell, Place } from '../../common/protocol/reports';
+import type { Place } from '../../common/protocol/reports';
 import { resultSetOf } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
 import { linesAsUtf8 } from '../formats/encoding';
 import type { FoundLine } from '../formats/format';
-import { MASK, isSecretField, maskText, maskUnknownFields } from '../sql/secrets';
+import { maskEntry } from './masking/entry';
+import { JsonMasker } from './masking/json';
+import { maskProblem } from './masking/text';
+
+interface Line extends Place {
+  text: string;
+  fields: string | null;
+  problem: string | null;
+}
+
+function* numbers(first: number, last: number): Generator<number> {
+  for (let number = first; number <= last; number++) yield number;
+}
+
+function textOf({ settings }: Analysis, { entryBytes, bytes }: FoundLine): string {
+  return linesAsUtf8(entryBytes ?? bytes, settings.read.codePage)
+    .toString('utf8')
+    .replace(/\r$/, '');
+}
+
+/** Whether a line of JSON is one record, so that it does not matter what stands above it. */
+const isWholeRecord = ({ format }: FoundLine, text: string): boolean =>
+  /^\{.*\}$/s.test(text) && format.whyNotAlone?.(Buffer.from(text)) === undefined;
 
 /** The original text of `count` lines of a loaded log. */
 export function linesAt(analysis: Analysis, { file, line }: Place, count: number, work: Work): Promise<Answer> {
@@ -15,44 +37,39 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
     const log = catalog.files.find((loaded) => loaded.file === file);
     if (!log) throw new Failure(`${file} is not among the loaded logs. Give file exactly as a row has it.`);
     if (line > log.lines) throw new Failure(`${file} has ${counted(log.lines, 'line')}.`);
-    const wanted = Array.from({ length: Math.min(count, log.lines - line + 1) }, (_, index) => line + index);
-    const { read, maskSecrets } = analysis.settings;
-    const rows: Record<string, Cell>[] = [];
+    const last = Math.min(line + count - 1, log.lines);
+    const rows: Line[] = [];
+    let needsLinesAbove = false;
     const add = (found: FoundLine): void => {
-      const text = linesAsUtf8(found.entryBytes ?? found.bytes, read.codePage).toString('utf8');
-      const whole = text.replace(/\r$/, '');
-      const fields = found.parser?.layout?.fields.map(({ name }) => name).join(' ') ?? null;
-      const problem = found.parser?.problem?.message ?? null;
-      rows.push({
-        file,
-        line: found.line,
-        text: maskSecrets ? maskedLine(whole, found) : whole,
-        // Only where they change, as they are longer than many a line.
-        fields: rows.findLast((row) => row.fields !== null)?.fields === fields ? null : fields,
-        problem: problem && maskSecrets ? maskUnknownFields(problem) : problem,
-      });
+      const { parser } = found;
+      const fields = parser?.layout?.fields.map(({ name }) => name).join(' ') ?? null;
+      let [text, problem] = [textOf(analysis, found), parser?.problem?.message ?? null];
+      if (analysis.settings.maskSecrets) {
+        needsLinesAbove ||= !parser && !isWholeRecord(found, text);
+        text = parser ? maskEntry(text, parser) : new JsonMasker().mask(text);
+        problem &&= maskProblem(problem);
+      }
+      // Only where they change, as they are longer than many a line.
+      const isRepeated = rows.findLast((row) => row.fields !== null)?.fields === fields;
+      rows.push({ file, line: found.line, text, fields: isRepeated ? null : fields, problem });
     };
-    await analysis.backend.visitLines(file, wanted, add, work.signal);
+    await analysis.backend.visitLines(file, numbers(line, last), add, work.signal);
+    if (needsLinesAbove) await maskFromTop(analysis, rows, work);
     const result = resultSetOf(rows, ['file', 'line', 'text', 'fields', 'problem']);
     return { ...result, total: rows.length, notices: [], about: {} };
   });
 }
 
-function maskedLine(text: string, { parser }: FoundLine): string {
-  const layout = parser?.layout;
-  if (!layout)
-    return /^\s*[[,]?\s*\{/.test(text) && !/"rows"\s*:/.test(text) ? maskText(text) : maskUnknownFields(text);
-  const { values } = parser.entry;
-  const secret = layout.fields.flatMap(({ name }, index) => (isSecretField(name) ? index : []));
-  if (secret.length === 0) return maskText(text);
-  if (parser.continues || parser.problem?.severity === 'error' || values.count < layout.fields.length)
-    return maskUnknownFields(text);
-  // By place and not by search, as a short cookie may read like another value.
-  let [masked, at] = ['', values.starts[0]];
-  for (const index of secret.filter((field) => !values.isAbsent(field))) {
-    masked += values.bytes.toString('utf8', at, values.starts[index]) + MASK;
-    at = values.ends[index];
-  }
-  const original = values.bytes.toString('utf8', values.starts[0], at);
-  return text.includes(original) ? maskText(text.replace(original, () => masked)) : maskUnknownFields(text);
+/** In JSON that is spread over lines, the key or the column that makes a value secret stands somewhere above it. */
+async function maskFromTop(analysis: Analysis, rows: Line[], { signal }: Work): Promise<void> {
+  const [{ file, line: first }] = rows;
+  let masker = new JsonMasker();
+  const follow = (found: FoundLine): void => {
+    const text = textOf(analysis, found);
+    // A record that was cut short must not affect those below it.
+    if (masker.isInsideRecord && isWholeRecord(found, text)) masker = new JsonMasker();
+    if (found.line < first) masker.skip(text);
+    else rows[found.line - first].text = masker.mask(text);
+  };
+  await analysis.backend.visitLines(file, numbers(1, first + rows.length - 1), follow, signal);
 }

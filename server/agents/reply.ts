@@ -19,8 +19,12 @@ const visible = (value: unknown): string =>
     char.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
   );
 
+interface Reply extends Pick<Answer, 'total' | 'notices' | 'about'> {
+  rows: Record<string, Cell>[];
+}
+
 /** An answer as bounded JSON. `cut` says in words what it lacks. */
-export function replyOf({ total, notices, about }: Answer, all: Record<string, Cell>[], advice: string): string {
+export function replyOf({ total, notices, about, rows: all }: Reply, advice: string): string {
   const told = notices.slice(0, MOST_NOTICES).map((notice) => shortened(notice, MOST_IN_NOTICE));
   const rows: Record<string, Cell>[] = [];
   let [size, hasShortened] = [visible(told).length, false];

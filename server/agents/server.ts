@@ -6,8 +6,9 @@ import { FILTER_FIELDS, OPERATORS } from '../../common/protocol/filter';
 import type { Analysis } from '../analysis/analysis';
 import { needsOf } from '../analysis/answers';
 import { checkFound, loadNotes } from '../analysis/found';
-import { MASK } from '../sql/secrets';
+import { MASK } from '../sql/secretRules';
 import { withExamples } from './examples';
+import { maskReply } from './masking/reply';
 import { failureOf, replyOf } from './reply';
 import { TOOLS, type Tool, askedByAgent, inputSchemaOf } from './tools';
 
@@ -59,6 +60,8 @@ function workOf({ mcpReq }: ServerContext): Work {
 export async function serveAgents(analysis: Analysis, paths: string[]): Promise<void> {
   const ending = new AbortController();
   const loads = new Loads(analysis, ending.signal);
+  /** Every answer and every failure passes through here, before it is cut to size. */
+  const masked: typeof maskReply = analysis.settings.maskSecrets ? maskReply : (reply) => reply;
 
   async function call(name: string, tool: Tool, given: Record<string, unknown>, work: Work): Promise<string> {
     const asked = askedByAgent(name, tool, given);
@@ -69,7 +72,8 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
     const notes = name === 'lines' ? [] : loadNotes(catalog, asked.filter, needs, (other) => `the tool ${other}`);
     // The last notes bear on the figures, and the first on single files.
     const notices = [...answer.notices, ...notes.reverse()];
-    return replyOf({ ...answer, notices }, await withExamples(analysis, asked, answer, work), tool.advice);
+    const rows = await withExamples(analysis, asked, answer, work);
+    return replyOf(masked({ total: answer.total, notices, about: answer.about, rows }, tool.premasked), tool.advice);
   }
 
   function newServer(): McpServer {
@@ -88,7 +92,7 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
           return { content: [{ type: 'text', text: await call(name, tool, given, workOf(context)) }] };
         } catch (error) {
           const message = error instanceof Failure ? error.message : `Failed: ${causeOf(error)}`;
-          return { isError: true, content: [{ type: 'text', text: failureOf(message) }] };
+          return { isError: true, content: [{ type: 'text', text: failureOf(masked(message)) }] };
         }
       });
     }

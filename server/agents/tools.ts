@@ -14,6 +14,8 @@ export interface Tool {
   inputs: Input[];
   /** How to get at rows that were cut. */
   advice: string;
+  /** Columns that quote whole lines. Their values were masked one by one as they were parsed. */
+  premasked?: string[];
   answer(analysis: Analysis, asked: Asked, work: Work): Promise<Answer>;
 }
 
@@ -67,6 +69,7 @@ export const TOOLS = new Map<string, Tool>([
         input('count', 'count', `how many lines, at most ${MOST_LINES}`, { default: 1 }),
       ],
       advice: 'Go on from a later line.',
+      premasked: ['text'],
       async answer(analysis, { values }, work) {
         const { count = 1, ...place } = values as unknown as Place & { count?: number };
         if (count > MOST_LINES) throw new Failure(`count: Give at most ${MOST_LINES}.`);

@@ -1,74 +1,66 @@
 import { STANDARD_COLUMNS } from '../formats/fields';
 import { jsonColumn } from '../formats/rows';
 import { DUCKDB_DIALECT } from './dialect';
+import {
+  HARMLESS_QUOTATION,
+  HOST_RULE,
+  JSON_STRING,
+  MASK,
+  MAY_HOLD_SECRET,
+  MEMBER_RULE,
+  QUOTATION_RULE,
+  type Rule,
+  TEXT_RULES,
+  isSecretField,
+} from './secretRules';
 
-/** What counts as a secret in a log. The patterns ignore case, and mean the same to JavaScript and to DuckDB. */
-
-export const MASK = '***';
-
-/** In the name of a field, header or JSON key whose whole value is secret. */
-const SECRET_FIELD = 'cookie|authorization|passw|secret|token|credential|api.?key|subscription.?key|connection.?string';
-
-const NAME_HOLDS = `${SECRET_FIELD}|signature|sess|jwt|saml|assertion|ticket|csrf|xsrf|nonce`;
-const NAME_ENDS = 'key|sig|pwd|pass|auth|otp';
-const NAME_IS = 'code|sid|pin|pw';
-const EQUALS = '(?:=|%3D)';
-/** JSON may escape the characters of base64. Any other escape ends the value, so that the JSON stays whole. */
-const VALUE_CHARACTER = String.raw`(?:[^&\s"\\]|\\/|\\u00(?:2[bf]|3d))`;
-const VALUE = `${VALUE_CHARACTER}+`;
-const BOUNDARY = String.raw`(?:^|[^a-z0-9_]|%3F|%26|\\u0026)`;
-/** A JSON Web Token, or a longer run of letters and digits than words and ids have. */
-const RANDOM_LOOKING = String.raw`(?:eyJ[\w-]{8}|[\w.%+/-]{0,64}?[a-z0-9]{24})`;
-
-/** The first group of each match stays, and the rest is masked. */
-const IN_TEXT = [
-  String.raw`((?:(?:${NAME_HOLDS})[\w.\[\]-]{0,32}|${NAME_ENDS}|${BOUNDARY}(?:${NAME_IS}))${EQUALS})${VALUE}`,
-  `(${EQUALS})${RANDOM_LOOKING}${VALUE_CHARACTER}*`,
-];
-const IN_JSON = [
-  String.raw`((?:${SECRET_FIELD})[\w.-]{0,32}"\s*:\s*\[?\s*")(?:[^"\\]|\\.)+`,
-  // JSON that is kept as a string in other JSON.
-  String.raw`((?:${SECRET_FIELD})[\w.-]{0,32}\\"\s*:\s*\[?\s*\\")(?:[^"\\]|\\[^"])+`,
-  ...IN_TEXT,
-];
-/** Where nothing says which value is a cookie, any that has a name may be one. */
-const IN_UNKNOWN_FIELDS = [...IN_JSON, `(${EQUALS})${VALUE}`, String.raw`(\b(?:bearer|basic|negotiate)[+ ])${VALUE}`];
-
-export const isSecretField = (name: string): boolean => new RegExp(SECRET_FIELD, 'i').test(name);
-
-const masking =
-  (patterns: string[]) =>
-  (text: string): string =>
-    patterns.reduce((masked, pattern) => masked.replace(new RegExp(pattern, 'gi'), `$1${MASK}`), text);
-
-export const maskText = masking(IN_JSON);
-export const maskUnknownFields = masking(IN_UNKNOWN_FIELDS);
-
-const { name: quoted, text, replaceAll } = DUCKDB_DIALECT;
-
-const maskedSql = (sql: string, patterns: string[]): string =>
-  patterns.reduce((masked, pattern) => replaceAll(masked, `(?i)${pattern}`, `$1${MASK}`), sql);
+const { name: quoted, text, matches, replaceAll } = DUCKDB_DIALECT;
 
 /** Stored columns that hold no text, or none of a stranger's choosing. */
 const PLAIN = new Set([
-  ...['file', 'line', 'timestamp', 'weight', 'producer', 'severity', 'code', 'c_ip', 's_ip'],
+  ...['file', 'line', 'timestamp', 'weight', 'producer', 'c_ip', 's_ip'],
   ...Object.entries(STANDARD_COLUMNS).flatMap(([column, kind]) => (kind === 'text' ? [] : column)),
 ]);
 
-function maskedColumn(column: string): string | undefined {
+const MASKED_JSON = text(JSON.stringify(MASK));
+
+/** The long bounds keep JavaScript from backtracking for ever. DuckDB never does, and takes long to compile them. */
+const withoutLongBounds = (pattern: string): string => pattern.replace(/\{(\d),\d{2,}\}/g, '{$1,}');
+
+const applyRules = (sql: string, rules: Rule[]): string =>
+  rules.reduce(
+    (masked, { pattern, replacement }) => replaceAll(masked, `(?i)${withoutLongBounds(pattern)}`, replacement),
+    sql,
+  );
+
+const ifSuspect = (sql: string, masked: string): string =>
+  `CASE WHEN ${matches(sql, `(?i)${MAY_HOLD_SECRET}`)} THEN ${masked} ELSE ${sql} END`;
+
+/** Each string is decoded, masked and encoded again, so that no escape hides a secret or ends one early. */
+function maskJson(sql: string): string {
+  const string = `CAST(to_json(${applyRules("json_extract_string(piece, '$')", TEXT_RULES)}) AS VARCHAR)`;
+  const piece = `CASE WHEN starts_with(piece, '"') THEN ${ifSuspect('piece', string)} ELSE piece END`;
+  const pieces = `regexp_extract_all(${sql}, ${text(`${JSON_STRING}|[^"]+`)})`;
+  const masked = applyRules(`array_to_string(list_transform(${pieces}, lambda piece: ${piece}), '')`, [MEMBER_RULE]);
+  // A secret that is nested too deeply takes the end of the JSON with it.
+  return `coalesce(CAST(TRY_CAST(${masked} AS JSON) AS VARCHAR), ${MASKED_JSON})`;
+}
+
+function maskColumn(column: string, isOfProblems: boolean): string | undefined {
   const [sql, isJson] = [quoted(column), column.startsWith(jsonColumn(''))];
   if (PLAIN.has(column) || (column.startsWith('_') && !isJson)) return undefined;
-  if (isSecretField(column)) return `CASE WHEN ${sql} IS NOT NULL THEN ${text(isJson ? `"${MASK}"` : MASK)} END`;
-  if (isJson) return maskedSql(sql, IN_JSON);
-  // A problem's message quotes a value that stood in the wrong place.
-  const masked = maskedSql(sql, column === 'message' ? IN_UNKNOWN_FIELDS : IN_TEXT);
-  return `CASE WHEN contains(${sql}, '=') OR contains(${sql}, '%3') THEN ${masked} ELSE ${sql} END`;
+  if (isSecretField(column)) return `CASE WHEN ${sql} IS NOT NULL THEN ${isJson ? MASKED_JSON : text(MASK)} END`;
+  if (isJson) return ifSuspect(sql, maskJson(sql));
+  if (isOfProblems)
+    return `CASE WHEN ${matches(sql, `(?i)${HARMLESS_QUOTATION}`)} THEN ${sql} ELSE ${applyRules(sql, [QUOTATION_RULE])} END`;
+  return ifSuspect(sql, applyRules(sql, column === 'cs_host' ? [HOST_RULE, ...TEXT_RULES] : TEXT_RULES));
 }
 
 /** Stored rows with their secrets masked. All views are built on it, so no SQL and no filter can get at one. */
 export function withoutSecrets(from: string, columns: string[]): string {
+  const isOfProblems = columns.includes('severity') && !columns.includes('producer');
   const replaced = columns.flatMap((column) => {
-    const masked = maskedColumn(column);
+    const masked = maskColumn(column, isOfProblems);
     return masked ? `${masked} AS ${quoted(column)}` : [];
   });
   return replaced.length > 0 ? `(SELECT * REPLACE (${replaced.join(', ')}) FROM ${from})` : from;

@@ -1,28 +1,10 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { Client } from '@modelcontextprotocol/client';
-import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { REPORTS } from '../../common/protocol/declarations';
-import { PROGRAM, cli, cliRows, finished, startCli } from '../support/cli';
+import { agent } from '../support/agent';
+import { cli, cliRows, finished, startCli } from '../support/cli';
 import { SAMPLES, log, workspace } from '../support/workspace';
-
-async function agent(cache: string, ...args: string[]) {
-  const client = new Client({ name: 'test', version: '1' });
-  const env = { ...process.env, TZ: 'Pacific/Auckland', IISLOG_CACHE_DIR: cache } as Record<string, string>;
-  await client.connect(new StdioClientTransport({ command: process.execPath, args: [PROGRAM, 'mcp', ...args], env }));
-  onTestFinished(() => client.close());
-  const raw = async (name: string, given = {}, options = {}) => {
-    const { content, isError } = (await client.callTool({ name, arguments: given }, options)) as any;
-    return { text: content[0].text as string, isError: isError === true };
-  };
-  const ask = async (name: string, given = {}) => {
-    const { text, isError } = await raw(name, given);
-    if (isError) throw new Error(text);
-    return JSON.parse(text);
-  };
-  return { client, raw, ask };
-}
 
 const lineOf = ({ file, line }: any) => readFileSync(file, 'utf8').split(/\r?\n/)[line - 1];
 

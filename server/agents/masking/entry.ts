@@ -1,0 +1,63 @@
+import { textsOf } from '../../formats/tables/delimited';
+import type { Layout } from '../../formats/text/layout';
+import type { LogParser } from '../../formats/text/parser';
+import type { Values } from '../../formats/text/values';
+import { MASK, isSecretField } from '../../sql/secretRules';
+import { maskValue } from './json';
+import { maskText, maskUnknownFields } from './text';
+
+/** A value that has a secret, by its place in the bytes of the line. */
+interface Change {
+  start: number;
+  end: number;
+  masked: string;
+}
+
+/** The text of the line that `parser` has just read, or of the whole entry that starts there, with its values masked. */
+export function maskEntry(text: string, parser: LogParser): string {
+  const { layout, problem, row, entry } = parser;
+  // The entry's first line gives all of it, masked.
+  if (parser.continues) return layout && row && changesIn(entry.values, layout).length === 0 ? text : MASK;
+  if (problem?.severity === 'error') {
+    const mayHoldSecretField = !layout || layout.table || layout.fields.some(({ name }) => isSecretField(name));
+    return mayHoldSecretField ? maskUnknownFields(text) : maskText(text);
+  }
+  if (!layout || (layout.table ? !row : entry.values.count === 0)) return maskText(text);
+  return maskByPlace(text, entry.values, layout);
+}
+
+/** By place and not by search, as a short cookie may read like another value. */
+function maskByPlace(text: string, values: Values, layout: Layout): string {
+  const { bytes, starts, ends } = values;
+  const present = [...layout.fields.keys()].filter((index) => index < values.count && !values.isAbsent(index));
+  if (present.length === 0) return maskText(text);
+  const first = Math.min(...present.map((index) => starts[index]));
+  const last = Math.max(...present.map((index) => ends[index]));
+  const original = bytes.toString('utf8', first, last);
+  const offset = text.indexOf(original);
+  if (offset < 0) return maskUnknownFields(text);
+
+  let [masked, at] = ['', first];
+  for (const change of changesIn(values, layout)) {
+    // In an access log, the further values are also kept together as one.
+    if (change.end <= at) continue;
+    masked += change.start < at ? MASK : bytes.toString('utf8', at, change.start) + change.masked;
+    at = change.end;
+  }
+  masked += bytes.toString('utf8', at, last);
+  return maskText(text.slice(0, offset)) + masked + maskText(text.slice(offset + original.length));
+}
+
+function changesIn(values: Values, { fields, table }: Layout): Change[] {
+  const cells = table && textsOf(values);
+  const changes = fields.slice(0, values.count).flatMap(({ name }, index) => {
+    const value = cells ? cells[index] : values.isAbsent(index) ? undefined : values.text(index);
+    const masked = value === undefined ? undefined : maskValue(value, name);
+    if (masked === undefined || masked === value) return [];
+    const [start, end] = [values.starts[index], values.ends[index]];
+    if (!values.isEscaped(index)) return { start, end, masked };
+    const quote = !table && values.bytes.subarray(start, end).includes('\\"') ? '\\"' : '""';
+    return { start, end, masked: masked.replaceAll('"', quote) };
+  });
+  return changes.sort((a, b) => a.start - b.start || a.end - b.end);
+}

@@ -1,0 +1,117 @@
+import { JSON_STRING, MASK, isSecretField, isSecretNumber } from '../../sql/secretRules';
+import { maskText, maskUnknownFields } from './text';
+
+/** A string, with its colon if it is a key; a bracket or a comma; or a bare word. */
+const TOKEN = new RegExp(String.raw`(${JSON_STRING})(\s*:)?|[{}[\],]|[^\s"{}[\],]+`, 'g');
+const MARK = /^[{}[\],]$/;
+const NUMBER = /^-?\d[\d.e+-]*$/i;
+const KEYWORD = /^(true|false|null)$/;
+
+/** A list or an object that is open. */
+interface Container {
+  /** The key that it stands under. */
+  name: string;
+  isSecret: boolean;
+  isList: boolean;
+  /** Of the value that comes next, in a list and in an object. */
+  index: number;
+  key: string;
+  /** What its `name` or `key` says: the name of a column, or of the header in its `value`. */
+  label?: string;
+  /** Of a table in the answer to a query, whose rows hold values by position. */
+  columns?: string[];
+}
+
+/** Masks JSON line by line and keeps its layout. It is given the lines in order, and copes with broken ones. */
+export class JsonMasker {
+  private readonly open: Container[] = [];
+
+  get isInsideRecord(): boolean {
+    return this.open.length > 0;
+  }
+
+  mask(line: string): string {
+    return line.replace(TOKEN, (token, string?: string, colon?: string) => {
+      if (MARK.test(token)) return this.follow(token);
+      const top = this.open.at(-1);
+      if (!top) return maskUnknownFields(token);
+      if (string === undefined) return this.maskWord(token, top);
+      const value = this.note(string, colon);
+      const masked = colon ? maskText(value) : this.maskString(value, top);
+      return masked === value ? token : JSON.stringify(masked) + (colon ?? '');
+    });
+  }
+
+  /** Moves past a line as `mask` does, but faster. */
+  skip(line: string): void {
+    for (const [token, string, colon] of line.matchAll(TOKEN)) {
+      if (string) this.note(string, colon);
+      else if (MARK.test(token)) this.follow(token);
+    }
+  }
+
+  /** Decodes a string, and keeps it if it names other values. */
+  private note(string: string, colon: string | undefined): string {
+    const [value, top] = [decode(string), this.open.at(-1)];
+    if (top && colon) top.key = value;
+    else if (top && /^(name|key|columnName)$/i.test(top.key)) top.label = value;
+    return value;
+  }
+
+  private follow(mark: string): string {
+    const top = this.open.at(-1);
+    if (mark === ',') {
+      if (top) top.index++;
+    } else if (mark === '{' || mark === '[') {
+      const name = top ? this.nameOfValue(top) : '';
+      const isSecret = top?.isSecret === true || name === undefined || isSecretField(name);
+      this.open.push({ name: name ?? '', isSecret, isList: mark === '[', index: 0, key: '' });
+    } else {
+      this.open.pop();
+      const [table, list] = [this.open.at(-2), this.open.at(-1)];
+      if (table && /^columns$/i.test(list?.name ?? '')) (table.columns ??= []).push(top?.label ?? '');
+    }
+    return mark;
+  }
+
+  /** Undefined in a row whose columns are not known. */
+  private nameOfValue(top: Container): string | undefined {
+    if (!top.isList) return /^values?$/i.test(top.key) && /^[\w.-]+$/.test(top.label ?? '') ? top.label : top.key;
+    const [table, rows] = [this.open.at(-3), this.open.at(-2)];
+    return rows?.isList && /^rows$/i.test(rows.name) ? table?.columns?.[top.index] : '';
+  }
+
+  private maskString(value: string, top: Container): string {
+    const name = this.nameOfValue(top);
+    if (top.isSecret) return MASK;
+    return name === undefined ? maskUnknownFields(value) : maskValue(value, name);
+  }
+
+  private maskWord(word: string, top: Container): string {
+    if (KEYWORD.test(word)) return word;
+    if (!NUMBER.test(word)) return maskUnknownFields(word);
+    return top.isSecret || isSecretNumber(this.nameOfValue(top) ?? '') ? JSON.stringify(MASK) : word;
+  }
+}
+
+function decode(string: string): string {
+  try {
+    return JSON.parse(string) as string;
+  } catch {
+    return string.replace(/^"|"$/g, '');
+  }
+}
+
+function holdsJson(text: string): boolean {
+  try {
+    return /^\s*[{[]/.test(text) && JSON.parse(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** One parsed value, under the name of its field if it has one. Exports often keep JSON in a value of text. */
+export function maskValue(value: string, name = ''): string {
+  if (isSecretField(name)) return MASK;
+  return holdsJson(value) ? new JsonMasker().mask(value) : maskText(value);
+}

@@ -1,0 +1,139 @@
+/**
+ * What counts as a secret in a log. The rules apply to parsed values, never to a line with its own quoting. Their patterns
+ * ignore case, and mean the same to JavaScript and to DuckDB, which cannot look ahead.
+ */
+
+export const MASK = '***';
+
+export interface Rule {
+  pattern: string;
+  /** `$1` is the first group. */
+  replacement: string;
+}
+
+const r = String.raw;
+
+/**
+ * One rule for several forms of secret, as each rule adds to the time that DuckDB takes to plan a query. What stands
+ * `before` a secret stays, and so do the groups at its end. DuckDB allows nine groups in all.
+ */
+function ruleFor(forms: [before: string, secret: string][], mask = MASK): Rule {
+  let [group, keptBefore, keptAfter] = [0, '', ''];
+  for (const [, secret] of forms) {
+    keptBefore += `$${++group}`;
+    for (let count = secret.split(/\((?!\?)/).length - 1; count > 0; count--) keptAfter += `$${++group}`;
+  }
+  const pattern = forms.map(([before, secret]) => `(${before})${secret}`).join('|');
+  return { pattern, replacement: keptBefore + mask + keptAfter };
+}
+
+/** In the name of a field, header or JSON key whose whole value is secret. */
+const SECRET_FIELD =
+  'cookie|authorization|passw(?:or)?d?|passphrase|pwd|secret|token|jwt|credential|connection.?string|' +
+  '(?:api|subscription|private|access|account|functions).?key';
+/** Other numbers are figures, such as `TokenCount`. */
+const SECRET_NUMBER = r`passw(?:or)?d|pwd|secret|token|api.?key|\bpin|\botp`;
+
+const encoded = (hex: string): string => `%(?:25){0,2}(?:${hex})`;
+const SPACE = r` \t\r\n`;
+const ANY = r`[\s\S]`;
+
+// Pairs, as in a query string: name=value.
+
+const BRACKET = r`[\[\]]|${encoded('5b|5d')}`;
+const REST_OF_NAME = r`(?:[\w.$-]|${BRACKET}|${encoded('24|2d|2e|5f')}){0,32}`;
+const INDEXES = r`(?:(?:${BRACKET})\d{0,3}){0,4}`;
+const NAME_START = r`(?:\b|${encoded('26|3f|5b')}|\\u0026)`;
+const EQUALS = r`(?:=|${encoded('3d')}|\\u003d)`;
+
+const NAME_HOLDS = `(?:${SECRET_FIELD}|signature|sess|saml|assertion|ticket|csrf|xsrf|nonce)${REST_OF_NAME}`;
+const NAME_ENDS = `(?:key|sig|pass|auth|otp)${INDEXES}`;
+const NAME_IS = `${NAME_START}(?:code|sid|pin|pw)${INDEXES}`;
+/** People choose these, and may put spaces in them. */
+const PASSWORD_NAME = `(?:passw|passphrase|pwd|secret)${REST_OF_NAME}|${NAME_START}(?:pass|pw)${INDEXES}`;
+/** `"password":` in JSON that is percent-encoded. */
+const ENCODED_MEMBER = r`(?:${SECRET_FIELD})${REST_OF_NAME}(?:${encoded('5c')})*${encoded('22|27')}(?:\+|%20)?(?::|${encoded('3a')})`;
+/** The start of a JSON Web Token, or a longer run of letters and digits than words and ids have. */
+const RANDOM_LOOKING = r`(?:eyJ[\w-]{8}|[\w.%+/-]{0,64}?[a-z0-9]{24})`;
+
+/** A quote belongs to the value, unless it plainly ends a string of JSON around the pair. */
+const END_OF_JSON_STRING = r`"[\]}]{0,9}(?:, ?\{?"[\w.-]{1,64}":|[\]}]$)`;
+
+/** A value up to one of `stops`. One that is already masked keeps the punctuation after it. */
+function valueUpTo(stops: string, start = `(?:"[^"]+"|'[^']+'|[^${stops}])`): string {
+  const alreadyMasked = r`\*\*\*(["').,:]*(?:[&${SPACE}]|$))`;
+  return `(?:${alreadyMasked}|${start}[^${stops}]*?(${END_OF_JSON_STRING}|[${stops}]|$))`;
+}
+
+const PAIR_RULE = ruleFor([
+  [`(?:${PASSWORD_NAME}) ?${EQUALS}`, valueUpTo(r`&\r\n`)],
+  [`(?:${NAME_HOLDS}|${NAME_ENDS}|${NAME_IS})${EQUALS}|${ENCODED_MEMBER}`, valueUpTo(`&${SPACE}`)],
+  [EQUALS, valueUpTo(`&${SPACE}`, RANDOM_LOOKING)],
+]);
+
+// Members of JSON: "name": value. No closing mark is required, as a value may be cut short.
+
+export const JSON_STRING = r`"(?:[^"\\]|\\${ANY})*"?`;
+const MAX_DEPTH = 8;
+
+/** A list or an object. One that is nested deeper than `depth` takes the rest of the text with it. */
+const container = (depth: number): string =>
+  depth === 0 ? r`[\[{]${ANY}*` : r`[\[{](?:${JSON_STRING}|[^"\[\]{}]|${container(depth - 1)})*[\]}]?`;
+
+/** IIS writes a space as a plus sign. */
+const COLON = r`[\s+]*:[\s+]*`;
+const SECRET_KEY = r`(?:${SECRET_FIELD})[^"\\]{0,64}`;
+/** A list of headers has the name beside the value: `{"name": "Cookie", "value": …}`. */
+const LABELLED_VALUE = r`"(?:name|key)"${COLON}"[\w.-]{0,32}(?:${SECRET_FIELD})[\w.-]{0,32}",[\s+]*"values?`;
+
+export const MEMBER_RULE = ruleFor(
+  [
+    [`(?:${SECRET_KEY}|${LABELLED_VALUE})"${COLON}`, `(?:${JSON_STRING}|${container(MAX_DEPTH)})`],
+    [`(?:${SECRET_NUMBER})"${COLON}`, r`-?\d[\d.e+-]*`],
+  ],
+  `"${MASK}"`,
+);
+
+const OTHER_SYNTAX_RULE = ruleFor([
+  // JSON in a string of other JSON, to the end of that string.
+  [r`${SECRET_KEY}\\+(?:"|u0022)${COLON}`, r`(?:[^"\\]|\\${ANY})+`],
+  // An object as Python and JavaScript print it.
+  [r`(?:${SECRET_FIELD})[\w.-]{0,32}'${COLON}'`, r`(?:[^'\\]|\\${ANY})+`],
+  [r`(?:${SECRET_FIELD})[\w.-]{0,32}'${COLON}\[`, r`(?:'[^']*'|[^'\]])+`],
+  // An element of XML.
+  [r`<[\w:.-]{0,32}(?:${SECRET_FIELD})[\w.-]{0,32}(?: [^<>]{0,200})?>`, '[^<]+'],
+  // A header of HTTP.
+  [r`(?:^|[${SPACE},{(])[\w-]{0,32}(?:${SECRET_FIELD})s?: ?`, r`[^*${SPACE}][^\r\n]*`],
+  [r`\bbearer(?:[ +]|%20)`, r`[\w.~+/=%-]{16,}`],
+  // A JSON Web Token.
+  ['', r`eyJ[\w-]{8,500}\.[\w.-]+`],
+  // The password in a URL.
+  [`://[^/:@${SPACE}]{0,64}:`, `[^/?#${SPACE}]{1,200}(@)`],
+]);
+
+/** For a value of text whose name is no secret's. */
+export const TEXT_RULES = [MEMBER_RULE, OTHER_SYNTAX_RULE, PAIR_RULE];
+
+/** The host that is cut out of a URL keeps the sign-in that stood before it. */
+export const HOST_RULE = ruleFor([['^[^:@]*:', '.+(@)']]);
+
+/** Text without a match is left as it is by all the rules above. It is much quicker to test. */
+export const MAY_HOLD_SECRET = r`[=@]|%(?:25)*3d|\\u00|eyJ|bearer|${SECRET_FIELD}|(?:${SECRET_NUMBER})"`;
+
+/** Where a value may stand in the wrong place, only these show: a short number, a time, an address, a method or a path. */
+export const PLAINLY_HARMLESS = [
+  r`-?\d{0,5}`,
+  r`\d{1,4}(?:[-./:T ]\d{1,7}){1,7}Z?`,
+  r`GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|HTTP/[\d.]+`,
+  r`(?:/[\w.-]{0,23}){1,32}`,
+].join('|');
+
+/** The message of a problem quotes the value at fault, or the piece of JSON around it. */
+export const QUOTATION_RULE: Rule = { pattern: r`(?:'${ANY}', (?:\.\.\.)?)?"${ANY}*"`, replacement: `"${MASK}"` };
+/** It is a whole value, so a word may show too if it is too short for a secret. */
+export const HARMLESS_QUOTATION = `^[^"]*"(?:${PLAINLY_HARMLESS}|[^"]{1,5})"[^"]*$`;
+
+const [FIELD, NUMBER] = [new RegExp(SECRET_FIELD, 'i'), new RegExp(`(?:${SECRET_NUMBER})$`, 'i')];
+
+export const isSecretField = (name: string): boolean => FIELD.test(name);
+export const isSecretNumber = (name: string): boolean => NUMBER.test(name);
