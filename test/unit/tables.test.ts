@@ -294,6 +294,28 @@ test('the rows of an answer keep their lines, in each of its tables', async () =
   );
 });
 
+describe('an answer that is not whole', () => {
+  const whole = answer([{ timestamp: TIME, url: '/a', resultCode: 200, customDimensions: '{"code":"PartialError"}' }]);
+  const innererror = { code: '-1', message: 'The result has more than 500000 rows.' };
+  const error = { code: 'PartialError', message: 'Some errors.', details: [{ message: 'It went wrong.', innererror }] };
+  const PARTIAL = /^Azure marked this answer as partial.* Azure said: The result has more than 500000 rows\.$/;
+  const indented = JSON.stringify(whole, null, 2);
+
+  test.each([
+    ['on one line', JSON.stringify({ ...whole, error }), PARTIAL],
+    ['indented', JSON.stringify({ ...whole, error }, null, 2), PARTIAL],
+    ['with its keys sorted', JSON.stringify({ error, ...whole }, null, 2), PARTIAL],
+    ['cut after a row', indented.slice(0, indented.indexOf(']', indented.indexOf('"rows"')) + 1), /ends before the/],
+  ])('says so, %s', async (_, content, notice) => {
+    const { files } = await catalogOf(content);
+    expect(files).toMatchObject([{ entries: 1, malformed: 0, notices: [expect.stringMatching(notice)] }]);
+  });
+
+  test('is not told by the words of a row', async () => {
+    expect((await catalogOf(indented)).files).toMatchObject([{ entries: 1, notices: [] }]);
+  });
+});
+
 describe('times', () => {
   const moment = Date.UTC(2026, 5, 23, 13, 43, 25, 137);
   const LOCALES =

@@ -1,5 +1,5 @@
 import type { Problem } from '../problem';
-import { type JsonObject, embeddedObject, isObject } from '../telemetry/json';
+import { type JsonObject, asText, dig, embeddedObject, isObject } from '../telemetry/json';
 import { Cells, type Spelling } from './cells';
 import { headingOf } from './heading';
 import { type TableRow, kindOf, rowOf } from './row';
@@ -64,6 +64,25 @@ export class PositionalRow {
     if (!Array.isArray(values) || values.length !== names.length) return undefined;
     return Object.fromEntries(names.map((name, at) => [name, values[at]]));
   }
+}
+
+const MAX_REASON_LENGTH = 300;
+
+/** The outer messages of an error only say that something went wrong. */
+function innermostMessage(error: unknown): string | undefined {
+  if (!isObject(error)) return undefined;
+  const causes = [error.innererror, ...(Array.isArray(error.details) ? (error.details as unknown[]) : [])];
+  return causes.map(innermostMessage).find(Boolean) ?? asText(error.message);
+}
+
+/** Azure answers with the rows it has and a `PartialError` when a query hits a limit. `json` is the answer, or that error. */
+export function partialAnswerNotice(json: string): string | undefined {
+  const value = json.includes('"PartialError"') ? embeddedObject(json) : undefined;
+  const error = member(value, 'tables') ? member(value, 'error') : value;
+  if (dig(error, 'code') !== 'PartialError') return undefined;
+  const reason = innermostMessage(error)?.replace(/\s+/g, ' ').trim().slice(0, MAX_REASON_LENGTH).toWellFormed();
+  const notice = 'Azure marked this answer as partial, so rows may be missing. Export shorter periods, one to a file.';
+  return reason ? `${notice} Azure said: ${reason}` : notice;
 }
 
 /** The rows of a whole answer or of one of its tables; undefined for anything else. */

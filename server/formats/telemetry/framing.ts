@@ -46,6 +46,11 @@ export class DocumentFramer {
 
   constructor(private readonly sink: JsonSink) {}
 
+  /** Whether an array of records has opened and not yet closed. */
+  get isInsideWrapper(): boolean {
+    return this.base > 0;
+  }
+
   /** `text` is trimmed, and stood `indent` characters in. Returns whether a record starts on this line. */
   push(text: string, indent: number, line: number): boolean {
     if (

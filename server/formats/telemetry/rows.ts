@@ -7,11 +7,13 @@ import { lineEnd, viewOf } from '../lines';
 import type { Problem } from '../problem';
 import { HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, noLines } from '../rows';
 import { type Spelling, spellingOf } from '../tables/cells';
-import { columnsIn } from '../tables/json';
+import { columnsIn, partialAnswerNotice } from '../tables/json';
 import { TableRowWriter } from '../tables/writer';
 import { dateOrderNotice } from '../text/dateOrder';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
 import { type Results, readPositional, readTelemetry } from './records';
+
+const UNFINISHED_ANSWER = 'The file ends before the answer does, so rows may be missing. Save the answer again.';
 
 /** Turns JSON records into rows. */
 export class TelemetryRows implements RowMaker, JsonSink {
@@ -24,6 +26,8 @@ export class TelemetryRows implements RowMaker, JsonSink {
   /** Of the table whose rows are being read, in the answer to a query. */
   private columns: string[] | undefined;
   private open = false;
+  /** Says that an answer is not whole. */
+  private notice: string | undefined;
 
   constructor(
     private readonly start: RowsStart,
@@ -69,6 +73,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   finish(): void {
+    if (this.columns && this.framer?.isInsideWrapper) this.notice = UNFINISHED_ANSWER;
     this.framer?.end();
   }
 
@@ -80,6 +85,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
 
   text(json: string, line: number): Results {
     const results = this.resultsOf(json);
+    if (this.framer) this.notice ??= partialAnswerNotice(json);
     if (results.length === 0) this.counts.directives++;
     for (const result of results) {
       if ('table' in result) {
@@ -102,6 +108,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
     const { profile, hours } = this.writer.describe();
     const ambiguity = dateOrderNotice(start.state);
     if (ambiguity) profile.notices.push(ambiguity);
+    if (this.notice) profile.notices.push(this.notice);
     [this.counts, this.writer, this.direct] = [noLines(), new TableRowWriter(start, this.sink), undefined];
     return { counts, profile, state: start.state, hours };
   }
