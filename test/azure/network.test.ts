@@ -1,11 +1,15 @@
 import './loopbackOnly.mjs';
 import { X509Certificate } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { createSecureServer } from 'node:http2';
 import { createServer } from 'node:https';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import type { NetworkSettings } from '../../common/protocol/network';
+import { parseSparkAddress } from '../../common/sparkAddress';
+import { routeTo } from '../../server/backends/spark/connect/route';
+import { connectSessions } from '../../server/backends/spark/connect/session';
 import { useHost } from '../../server/sources/network/host';
 import { proxyFor } from '../../server/sources/network/proxy';
 import { type Request, send } from '../../server/sources/network/send';
@@ -38,6 +42,9 @@ beforeAll(async () => {
   for (const [name, value] of Object.entries({ ...proxyVariables(''), SSL_CERT_FILE: company.file }))
     vi.stubEnv(name, value);
   await serve('good.example', await company.issue(['good.example', '127.0.0.1']));
+  const { expired, ...renewed } = await company.issueThroughRenewed('renewed.example');
+  appendFileSync(company.file, `\n${expired}`);
+  await serve('renewed.example', renewed);
   await serve('expired.example', await company.issue(['expired.example'], -1));
   await serve(SYNAPSE, await stranger.issue([SYNAPSE]));
   ports['misnamed.example'] = ports['good.example'];
@@ -61,6 +68,39 @@ test('requests share a tunnel, and the host never sees the password of the proxy
     expect(JSON.parse(await get('good.example'))).toEqual({ host: 'good.example', connection: 'keep-alive' });
   await get(`127.0.0.1:${ports['good.example']}`);
   expect(proxy.tunnels).toEqual(['good.example:443']);
+});
+
+test("an expired copy of an intermediate in the system's store does not fail a valid host", async () => {
+  expect(JSON.parse(await get('renewed.example'))).toMatchObject({ host: 'renewed.example' });
+});
+
+test('Spark Connect goes through the proxy in HTTPS_PROXY, with its password, and names it in a failure', async () => {
+  const authorities: unknown[] = [];
+  const server = createSecureServer(await company.issue(['spark.example'])).on('stream', (stream, headers) => {
+    authorities.push(headers[':authority']);
+    stream.respond({ 'content-type': 'application/grpc', 'grpc-status': 16 }, { endStream: true });
+  });
+  const { port, stop } = await listening(server);
+  ports['spark.example:15002'] = port;
+  onTestFinished(() => void (stop(), vi.stubEnv('HTTPS_PROXY', '')));
+  for (const name of ['grpc_proxy', 'GRPC_PROXY', 'GRPC_DEFAULT_SSL_ROOTS_FILE_PATH']) vi.stubEnv(name, '');
+  proxy.login = 'ada:p@ss';
+  vi.stubEnv('HTTPS_PROXY', `http://ada:p%40ss@${proxy.host}`);
+  const open = (host: string) => connectSessions(`sc://${host}/;use_ssl=true`, undefined)({});
+  await expect(open('spark.example')).rejects.toThrow('needs a token');
+  expect([proxy.tunnels, authorities]).toEqual([['spark.example:15002'], ['spark.example:15002']]);
+  await expect(open('barred.example')).rejects.toThrow(`goes through the proxy ${proxy.host} (from HTTPS_PROXY)`);
+});
+
+test.each([
+  [{ HTTPS_PROXY: 'p:1', NO_PROXY: 'other.example, .example' }, 'spark.example:15002'],
+  [{ https_proxy: 'p:1', NO_PROXY: 'spark.example' }, 'spark.example:15002'],
+  [{ grpc_proxy: 'http://g', https_proxy: 'p:1' }, 'g:80'],
+  [{ HTTP_PROXY: 'p:1', no_grpc_proxy: 'other.example', no_proxy: '*' }, 'p:1'],
+  [{ https_proxy: 'socks5://p:1' }, 'spark.example:15002'],
+  [{ https_proxy: 'https://p:1' }, 'spark.example:15002'],
+])('with %j, Spark Connect connects to %s', (env, place) => {
+  expect(routeTo(parseSparkAddress('sc://spark.example'), env).target).toBe(`dns:${place}`);
 });
 
 test.each([

@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import tls from 'node:tls';
 import { promisify } from 'node:util';
@@ -21,7 +22,17 @@ export async function trustedCertificates(withSystem: boolean): Promise<string[]
   // A list of our own replaces the one to which Node has added these.
   const extra = await inFile(process.env.NODE_EXTRA_CA_CERTS);
   const system = withSystem ? await (ofSystem ??= systemCertificates()) : [];
-  return [...new Set([...tls.rootCertificates, ...extra, ...system])];
+  return [...new Set([...tls.rootCertificates, ...[...extra, ...system].filter(isCurrent)])];
+}
+
+/** OpenSSL prefers a certificate in the store to the one that a host sends, even if it has expired and was renewed. */
+function isCurrent(pem: string): boolean {
+  try {
+    const { validFrom, validTo } = new X509Certificate(pem);
+    return Date.parse(validFrom) <= Date.now() && Date.now() <= Date.parse(validTo);
+  } catch {
+    return false;
+  }
 }
 
 async function systemCertificates(): Promise<string[]> {

@@ -11,14 +11,30 @@ export interface Proxy {
   authorization?: string;
 }
 
-const PROXY_VARIABLES = ['https_proxy', 'HTTPS_PROXY', 'all_proxy', 'ALL_PROXY', 'http_proxy', 'HTTP_PROXY'];
+/** The first that is set counts. */
+const VARIABLES = {
+  https: { proxy: ['https_proxy', 'all_proxy', 'http_proxy'], exceptions: ['no_proxy'] },
+  grpc: { proxy: ['grpc_proxy', 'https_proxy', 'http_proxy'], exceptions: ['no_grpc_proxy', 'no_proxy'] },
+};
+
+const inBothCases = (names: string[]): string[] => names.flatMap((name) => [name, name.toUpperCase()]);
 
 /** As in VS Code, each setting comes before its variable. */
-export function proxyFor(target: URL, settings: NetworkSettings, env = process.env): Proxy | undefined {
-  const exceptions = settings.noProxy?.length ? settings.noProxy : [env.no_proxy || env.NO_PROXY || ''];
+export function proxyFor(
+  target: URL,
+  settings: NetworkSettings,
+  env = process.env,
+  protocol: keyof typeof VARIABLES = 'https',
+): Proxy | undefined {
+  const variables = VARIABLES[protocol];
+  const exempted =
+    inBothCases(variables.exceptions)
+      .map((name) => env[name])
+      .find(Boolean) ?? '';
+  const exceptions = settings.noProxy?.length ? settings.noProxy : [exempted];
   const rules = exceptions.flatMap((list) => list.toLowerCase().split(/[\s,;]+/));
   if (isLoopback(target.hostname) || rules.some((rule) => rule && covers(rule, target))) return undefined;
-  const given = [['http.proxy', settings.proxy], ...PROXY_VARIABLES.map((name) => [name, env[name]])]
+  const given = [['http.proxy', settings.proxy], ...inBothCases(variables.proxy).map((name) => [name, env[name]])]
     .map(([name = '', value = '']) => [name, value.trim()])
     .filter(([, value]) => value);
   // `all_proxy` often names a SOCKS proxy beside an `http_proxy` that will do.

@@ -6,6 +6,7 @@ import { trustedCertificates } from '../../../sources/network/certificates';
 import { host } from '../../../sources/network/host';
 import { checkToken } from '../transport';
 import { type Part, type Responses, method } from './messages';
+import { type Route, routeTo } from './route';
 
 const BRIEF_MS = 5_000;
 const CHANNEL_OPTIONS = {
@@ -24,6 +25,7 @@ export class Channel {
   /** With it, a restarted server refuses the session, and does not start another without its settings. */
   serverSessionId: string | undefined;
   isClosed = false;
+  readonly route: Route;
   private readonly client: Client;
   private readonly metadata = new Metadata();
   private readonly identity: object;
@@ -40,11 +42,8 @@ export class Channel {
       user: { id: address.user ?? 'iislog' },
       client: `iislog/${IISLOG_VERSION}`,
     };
-    // The scheme is spelled out, or a host named `unix` would be taken for one.
-    this.client = new Client(`dns:${address.server}`, security, {
-      ...CHANNEL_OPTIONS,
-      'grpc.enable_http_proxy': address.isLocal ? 0 : 1,
-    });
+    this.route = routeTo(address);
+    this.client = new Client(this.route.target, security, { ...CHANNEL_OPTIONS, ...this.route.options });
   }
 
   static async open(address: SparkAddress, token: string | undefined): Promise<Channel> {

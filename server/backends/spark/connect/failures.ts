@@ -42,7 +42,7 @@ export function openingFailure(error: unknown, channel: Channel): unknown {
   if (conditionOf(error)) return new SparkFailure(said);
   const cause =
     error.code === status.DEADLINE_EXCEEDED ? `no answer in ${CONNECT_MS / 1000} s` : connectionCause(said, channel);
-  return tokenFailure(error, channel) ?? new Failure(`Cannot reach Spark at ${server}: ${cause}.`);
+  return tokenFailure(error, channel) ?? new Failure(`Cannot reach Spark at ${server}: ${cause}.${channel.route.note}`);
 }
 
 export function statementFailure(error: unknown, channel: Channel, sql: string): unknown {
