@@ -10,6 +10,8 @@ export interface LivyAddress {
   service: 'livy' | 'synapse' | 'fabric';
   /** What the address asks of a new session. */
   resources: Record<string, string | number>;
+  /** The Microsoft Entra tenant to sign in to, which a guest has to name. */
+  tenant?: string;
 }
 
 const [COUNT, MEMORY] = [/^[1-9]\d{0,4}$/, /^[1-9]\d*[mg]$/i];
@@ -19,6 +21,9 @@ const RESOURCES = new Map([
   ...['executorMemory', 'driverMemory'].map((name) => [name, MEMORY] as const),
   ['queue', /^[\w.-]+$/],
 ]);
+
+/** Its id, or one of its domains. */
+const TENANT = /^([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[a-z\d][a-z\d-]*(\.[a-z\d-]+)+)$/i;
 
 export const isLivyAddress = (url: string): boolean => /^\s*https?:/i.test(url);
 
@@ -33,12 +38,19 @@ export function parseLivyAddress(text: string): LivyAddress {
     );
   if (protocol === 'http:' && !isLoopback(hostname))
     throw new Failure(`Use https for ${hostname}: http would expose the sign-in and the logs.`);
+  const tenant = searchParams.get('tenant') ?? undefined;
+  if (tenant !== undefined && !TENANT.test(tenant))
+    throw new Failure(
+      'Give tenant in the Livy address as its id or its domain, as in ?tenant=contoso.onmicrosoft.com.',
+    );
+  searchParams.delete('tenant');
   const path = pathname.replace(/(\/(sessions|batches))?\/*$/i, '');
   return {
     server: `${hostname}:${port || (protocol === 'http:' ? 80 : 443)}`,
     base: origin + (path || (/\.azurehdinsight\.\w+$/.test(hostname) ? '/livy' : '')),
     service: /\/sparkPools\//i.test(path) ? 'synapse' : /\/lakehouses\//i.test(path) ? 'fabric' : 'livy',
     resources: Object.fromEntries([...searchParams].map(([name, value]) => [name, resourceOf(name, value)])),
+    tenant,
   };
 }
 
@@ -46,7 +58,7 @@ function resourceOf(name: string, value: string): string | number {
   const form = RESOURCES.get(name);
   if (!form?.test(value))
     throw new Failure(
-      `After ? a Livy address takes only ${[...RESOURCES.keys()].join(', ')}, as in ?numExecutors=4&executorMemory=8g.`,
+      `After ? a Livy address takes only ${[...RESOURCES.keys()].join(', ')} and tenant, as in ?numExecutors=4&executorMemory=8g.`,
     );
   return form === COUNT ? Number(value) : value;
 }

@@ -95,8 +95,8 @@ const page = (status, message) => ({
   type: 'text/html',
   body: `<html><head><title>Error ${status}</title></head><body><h2>HTTP ERROR ${status}</h2><pre>${message}</pre></body></html>`,
 });
-const sessionView = ({ id, state, log, request: { kind, name } }) => ({
-  ...{ id, name, kind, state, log: log.slice(-10) },
+const sessionView = ({ id, state, log, request: { kind, name = null } }, hasName = true) => ({
+  ...{ id, kind, state, log: log.slice(-10), ...(hasName && { name }) },
   ...{ appId: null, owner: null, proxyUser: null },
 });
 const statementAnswer = (status, { output, ...statement }) => ({
@@ -104,15 +104,22 @@ const statementAnswer = (status, { output, ...statement }) => ({
   body: `${JSON.stringify(statement).slice(0, -1)},"output":${output}}`,
 });
 
+/** Fabric says how long it blocks a user in a header, or else only in the message. */
+function throttled(until, isInHeader) {
+  const time = new Date(until).toLocaleString('en-US', { timeZone: 'UTC' }).replace(',', '').replace(/\s/g, ' ');
+  const message = `Request is blocked by the upstream service until: ${time} (UTC)`;
+  const headers = isInHeader ? { 'retry-after': Math.ceil((until - Date.now()) / 1000) } : {};
+  return { ...json(429, { errorCode: 'RequestBlocked', message }), headers };
+}
+
 /**
  * Serves Livy's interface for the Spark of `startLivySpark`. The options may be changed while it runs.
  *
  * @param {object} options
  * @param {number} options.sparkPort
  * @param {number} [options.port] A free one by default.
- * @param {string} [options.base] The path before `/sessions`.
+ * @param {string} [options.base] The path before `/sessions`. With Synapse's or Fabric's, it has that service's habits.
  * @param {string} [options.authorization] The header that every request must have.
- * @param {boolean} [options.textIds] Sessions go by GUIDs, as on Fabric.
  * @param {boolean} [options.ignoresConf] A new session's settings have no effect.
  * @param {number} [options.mostRows] Where results are cut.
  * @param {() => Promise<void>} [options.whenStarted] A session starts until this settles, and dies of a rejection.
@@ -121,29 +128,50 @@ const statementAnswer = (status, { output, ...statement }) => ({
 export async function serveLivy(options) {
   const sessions = new Map();
   const base = options.base ?? '/livy';
+  const [isSynapse, isFabric] = [base.includes('/sparkPools/'), base.includes('/lakehouses/')];
   let lastId = -1;
+  const block = { until: 0, isInHeader: true, refused: 0 };
+
+  function list(query, view) {
+    const all = [...sessions.values()];
+    const [from, size] = (isFabric ? ['$skip', '$top'] : ['from', 'size']).map((name) => Number(query.get(name)));
+    if (isSynapse && size > 20) return json(400, { message: 'The size is at most 20.' });
+    const page = all.slice(from, from + (size || (isSynapse ? 20 : 100))).map(view);
+    if (isFabric) return json(200, { items: page, totalCountOfMatchedItems: all.length, pageSize: page.length });
+    return json(200, { from, total: all.length, sessions: page });
+  }
+
+  function create(request) {
+    const session = new Session(isFabric ? randomUUID() : ++lastId, request, options);
+    sessions.set(String(session.id), session);
+    return session;
+  }
+
+  function endAll() {
+    for (const session of sessions.values()) session.end('killed');
+  }
 
   function answer({ method, url, headers }, body) {
     if (options.authorization && headers.authorization !== options.authorization) return page(401, 'Unauthorized');
     if (method !== 'GET' && !headers['x-requested-by'])
       return page(400, 'Missing Required Header for CSRF protection.');
-    const [path] = url.split('?');
+    if (Date.now() < block.until) {
+      block.refused++;
+      return throttled(block.until, block.isInHeader);
+    }
+    const { pathname: path, searchParams: query } = new URL(url, 'http://127.0.0.1');
+    const view = (session) => sessionView(session, !isSynapse || query.get('detailed') === 'true');
     if (path === `${base}/version`) return json(200, { version: '0.7.1-incubating' });
     const [isKnown, id, part, number, cancel] = (path.startsWith(base) && ROUTE.exec(path.slice(base.length))) || [];
     if (!isKnown) return page(404, 'Not Found');
-    if (id === undefined) {
-      if (method === 'GET')
-        return json(200, { from: 0, total: sessions.size, sessions: [...sessions.values()].map(sessionView) });
-      const session = new Session(options.textIds ? randomUUID() : ++lastId, JSON.parse(body), options);
-      sessions.set(String(session.id), session);
-      return json(201, sessionView(session));
-    }
+    if (id === undefined)
+      return method === 'GET' ? list(query, view) : json(isFabric ? 202 : 201, view(create(JSON.parse(body))));
     const session = sessions.get(id);
     if (!session) return json(404, { msg: `Session '${id}' not found.` });
     if (part === 'statements') return answerAboutStatements(session, number, cancel, body);
     if (part === 'state') return json(200, { id: session.id, state: session.state });
     if (part === 'log') return json(200, { id: session.id, from: 0, total: session.log.length, log: session.log });
-    if (method !== 'DELETE') return json(200, sessionView(session));
+    if (method !== 'DELETE') return json(200, view(session));
     session.end('killed');
     sessions.delete(id);
     return json(200, { msg: 'deleted' });
@@ -165,7 +193,8 @@ export async function serveLivy(options) {
   }
 
   const server = createServer(async (request, response) => {
-    const send = ({ status, type, body }) => response.writeHead(status, { 'content-type': type }).end(body);
+    const send = ({ status, type, headers, body }) =>
+      response.writeHead(status, { 'content-type': type, ...headers }).end(body);
     try {
       request.body = await text(request);
       await options.gateway?.(request, response);
@@ -179,8 +208,18 @@ export async function serveLivy(options) {
     url: `http://127.0.0.1:${server.address().port}${base}`,
     options,
     sessions,
+    /** Starts a session as another user would. */
+    create,
+    /** Forgets all sessions and counts from 0 again, as Livy does without recovery. */
+    restart() {
+      endAll();
+      sessions.clear();
+      lastId = -1;
+    },
+    /** Refuses every request for a while. Returns the block, which counts those that it has refused. */
+    throttle: (ms, isInHeader) => Object.assign(block, { until: Date.now() + ms, isInHeader, refused: 0 }),
     async stop() {
-      for (const session of sessions.values()) session.end('killed');
+      endAll();
       server.close().closeAllConnections();
     },
   };

@@ -24,6 +24,9 @@ const LOGIN = { user: 'admin', password: 'sésame:7f3a' };
 const BASIC = `Basic ${Buffer.from('admin:sésame:7f3a').toString('base64')}`;
 const ENV = { IISLOG_SPARK_USER: LOGIN.user, IISLOG_SPARK_PASSWORD: LOGIN.password };
 
+const SYNAPSE = '/livyApi/versions/2020-12-01/sparkPools/small';
+const FABRIC = '/v1/workspaces/w/lakehouses/l/livyapi/versions/2023-12-01';
+
 const serve = livyServers();
 const folder = scratchFolder();
 const logs = clusterPath(path.join(folder, 'logs'));
@@ -217,12 +220,12 @@ describe('the command line', () => {
   });
 
   test.each([
-    ['Synapse', '/livyApi/versions/2020-12-01/sparkPools/small', { numExecutors: 5, executorCores: 4 }],
-    ['Fabric', '/v1/workspaces/w/lakehouses/l/livyapi/versions/2023-12-01', { numExecutors: 5 }],
-  ])('starts a session on %s, and closes it after a failure', async (service, base, asked) => {
+    ['Synapse', SYNAPSE, { numExecutors: 5, executorCores: 4 }],
+    ['Fabric', FABRIC, { numExecutors: 5 }],
+  ])('starts a session on %s, and closes it after a failure', async (_, base, asked) => {
     const bodies: string[] = [];
     const gateway = ({ body }: any) => void bodies.push(body);
-    const livy = await livyWith({ base, gateway, textIds: service === 'Fabric', authorization: 'Bearer a.b.c' });
+    const livy = await livyWith({ base, gateway, authorization: 'Bearer a.b.c' });
     const { stderr } = await run(
       livy,
       { IISLOG_SPARK_TOKEN: 'a.b.c' },
@@ -237,14 +240,14 @@ describe('the command line', () => {
   test('signs in to Synapse with Microsoft Entra, through a proxy', async () => {
     const token = madeToken();
     const livy = await livyWith({
-      base: '/livyApi/versions/2020-12-01/sparkPools/small',
+      base: SYNAPSE,
       authorization: `Bearer ${token}`,
     });
     const { url, proxy, authority } = await behindProxy(livy, 'shop.dev.azuresynapse.net');
     const az = standInAz(scratchFolder(), proxy);
-    const ask = async () =>
+    const ask = async (query = '') =>
       (
-        await iislog(['errors', `${logs}/none`, '--spark', url, '--entra'], {
+        await iislog(['errors', `${logs}/none`, '--spark', url + query, '--entra'], {
           ...az.env,
           NODE_EXTRA_CA_CERTS: authority,
         })
@@ -253,7 +256,10 @@ describe('the command line', () => {
     expect([await ask(), livy.sessions.size]).toEqual([`iislog: The cluster finds nothing at ${logs}/none.\n`, 0]);
     expect(az.calls()).toEqual([expect.stringContaining('--resource https://dev.azuresynapse.net')]);
     az.answers(madeToken({ upn: 'eve@example.com' }));
-    expect(await ask()).toContain('refused the Microsoft account eve@example.com');
+    expect(await ask()).toMatch(/refused the Microsoft account eve@example.com\. If you are a guest.* add \?tenant=/);
+    az.answers(madeToken({ upn: 'eve@example.com' }));
+    expect(await ask('?tenant=shop.example')).toContain('belongs to the tenant shop.example');
+    expect([...new Set(az.calls())]).toEqual([expect.stringMatching(/--tenant shop\.example$/)]);
   });
 
   const dying = () =>
@@ -275,7 +281,7 @@ describe('the command line', () => {
       'a page of a gateway',
       answering(500, '<head><style>p{}</style></head><h1>Down</h1>\n<p>for now'),
       {},
-      /500 .*: Down for now\.$/,
+      /500 .*: Down for now\. If the session iislog-\w+ was started all the same, end it/,
     ],
     ['a sign-in page', answering(200, '<h1>Welcome</h1>'), {}, /answers with a page.*: Welcome/],
     [
@@ -298,16 +304,6 @@ describe('the command line', () => {
     const { stderr } = await run(await livyWith(answering(307, '', { location: `${other.url}/sessions` })), ENV);
     expect(stderr).toContain(`redirects to ${new URL(other.url).host}, which is not followed`);
     expect(gateway).not.toHaveBeenCalled();
-  });
-
-  test('finds and closes a session whose creation was never confirmed', async () => {
-    const gateway = ({ method }: IncomingMessage, response: ServerResponse) => {
-      const writeHead = response.writeHead.bind(response);
-      if (method === 'POST') response.writeHead = () => writeHead(504);
-    };
-    const livy = await livyWith({ gateway });
-    expect((await run(livy)).stderr).toContain('504 Gateway Timeout');
-    expect(livy.sessions.size).toBe(0);
   });
 
   test('says so when a session cannot be closed', async () => {
@@ -335,13 +331,136 @@ describe('the command line', () => {
   });
 });
 
+/** Lets the request through, and puts a gateway's fault in the place of its answer. */
+function loseAnswer(response: ServerResponse, status: number): void {
+  const writeHead = response.writeHead.bind(response);
+  response.writeHead = () => writeHead(status);
+}
+
+describe('a session whose creation was never confirmed', () => {
+  test.each([
+    ['Livy', '/livy', 502],
+    ['Synapse', SYNAPSE, 503],
+    ['Fabric', FABRIC, 504],
+  ])('is found among many and closed on %s', async (_, base, status) => {
+    const livy = await livyWith({ base, whenStarted: never });
+    const addOthers = () => Array.from({ length: 130 }, () => livy.create({ name: 'theirs' }));
+    addOthers();
+    livy.options.gateway = ({ method }: IncomingMessage, response: ServerResponse) => {
+      if (method === 'POST') loseAnswer(response, status);
+      // So it is on neither the first page nor the last.
+      else if (livy.sessions.size === 131) addOthers();
+    };
+    await expect(sessionAt(livy)).rejects.toThrow(new RegExp(`answered ${status}(?!.*If the session)`));
+    expect([...livy.sessions.values()].map(({ request }) => request.name)).toEqual(Array(260).fill('theirs'));
+  });
+
+  test('is closed if it appears only after the first search', async () => {
+    const livy = await livyWith({ whenStarted: never });
+    let [asked, searches] = [{}, 0];
+    livy.options.gateway = ({ method, url, body }: any, response: ServerResponse) => {
+      if (method === 'POST') {
+        asked = JSON.parse(body);
+        response.writeHead(504).end();
+      } else if (url.includes('from=0') && ++searches === 2) livy.create(asked);
+    };
+    await expect(sessionAt(livy)).rejects.toThrow(/504 Gateway Timeout\.$/);
+    expect([searches, livy.sessions.size]).toEqual([2, 0]);
+  });
+});
+
+describe('on a service that falters', () => {
+  async function started(options?: LivyOptions) {
+    const livy = await livyWith(options);
+    const session = await sessionAt(livy);
+    const statesOf = (code: string) =>
+      [...onlySession(livy).statements.values()].flatMap((one) => (one.code === code ? one.state : []));
+    return { livy, session, statesOf };
+  }
+  /** Spoils the next requests that match, one with each fault. Returns the faults that are left. */
+  function spoil(livy: Livy, pattern: RegExp, ...faults: ((response: ServerResponse) => unknown)[]) {
+    livy.options.gateway = (request: IncomingMessage, response: ServerResponse) =>
+      pattern.test(`${request.method} ${request.url}`) && faults.shift()?.(response);
+    return faults;
+  }
+  const POST = /^POST .*statements$/;
+  const CREATE = 'CREATE TEMPORARY VIEW once AS SELECT 1';
+
+  test.each([
+    ['after', (response: ServerResponse) => loseAnswer(response, 504)],
+    ['before', (response: ServerResponse) => response.writeHead(502).end()],
+  ])('a statement runs once when its request fails %s it arrives', async (_, fault) => {
+    const { livy, session, statesOf } = await started();
+    const left = spoil(livy, POST, fault);
+    await Promise.all([rowsOf(session, CREATE), rowsOf(session, 'RESET test.other')]);
+    expect([statesOf(CREATE), left]).toEqual([['available'], []]);
+  });
+
+  test('a statement that arrives late is used, and the one that was sent again is cancelled', async () => {
+    const { livy, session } = await started();
+    const cancelled: string[] = [];
+    let posts = 0;
+    livy.options.gateway = ({ method, url = '' }: IncomingMessage, response: ServerResponse) => {
+      if (url.endsWith('/cancel')) cancelled.push(url);
+      else if (method === 'POST' && ++posts === 1) response.writeHead(504).end();
+      else if (method === 'POST') onlySession(livy).add(CREATE);
+    };
+    // The second would fail, as the view exists by then.
+    await rowsOf(session, CREATE);
+    const last = [...onlySession(livy).statements.keys()].at(-1);
+    expect(cancelled).toEqual([`/livy/sessions/0/statements/${last}/cancel`]);
+  });
+
+  test('a poll outlasts a 404 and a 500', async () => {
+    const { livy, session } = await started({ base: SYNAPSE });
+    const answering = (status: number) => (response: ServerResponse) => response.writeHead(status).end();
+    const left = spoil(livy, /^GET .*statements\/\d+$/, answering(404), answering(500));
+    expect([await rowsOf(session, 'SELECT 1 AS one'), left]).toEqual([[{ one: 1 }], []]);
+  });
+
+  test.each([
+    ['Retry-After', true],
+    ['the message', false],
+  ])('no request is sent for as long as Fabric asks in %s, and the session is still closed', async (_, isInHeader) => {
+    const { livy, session } = await started({ base: FABRIC });
+    const block = livy.throttle(1200, isInHeader);
+    await Promise.all(['a', 'b', 'c'].map((name) => rowsOf(session, `RESET test.${name}`)));
+    expect(block.refused).toBeLessThanOrEqual(1);
+    livy.throttle(500, isInHeader);
+    await session.close();
+    expect(livy.sessions.size).toBe(0);
+  });
+
+  test.each(['closing', 'the next statement', 'a poll'])(
+    "after a restart, %s leaves alone another user's session with our id",
+    async (step) => {
+      const { livy, session } = await started();
+      const methods = new Set<string | undefined>();
+      const restart = () => {
+        livy.restart();
+        const theirs = livy.create({ kind: 'sql' });
+        // One with the number of ours, whose rows must not be taken for our answer.
+        for (let id = 0; id < 9; id++)
+          theirs.statements.set(id, { id, code: 'SELECT 2', state: 'available', output: '{"status":"ok"}' });
+        theirs.state = 'idle';
+        livy.options.gateway = ({ method }: IncomingMessage) => void methods.add(method);
+      };
+      if (step === 'a poll') spoil(livy, /^GET .*statements\/\d+$/, restart);
+      else restart();
+      if (step !== 'closing') await expect(rowsOf(session, CREATE)).rejects.toThrow(/has ended|no longer knows it/);
+      await session.close();
+      expect([livy.sessions.size, [...methods]]).toEqual([1, ['GET']]);
+    },
+  );
+});
+
 describe('a session is closed', () => {
   test('when it is cancelled before Livy has named it', async () => {
     const controller = new AbortController();
     const methods: string[] = [];
     const livy = await livyWith({ gateway: ({ method }: any) => (methods.push(method), controller.abort()) });
     await expect(livySessions(livy.url, {})({}, controller.signal)).rejects.toThrow('aborted');
-    expect([methods, livy.sessions.size]).toEqual([['POST', 'DELETE'], 0]);
+    expect([methods, livy.sessions.size]).toEqual([['POST', 'GET', 'DELETE'], 0]);
   });
 
   test('with its analysis while it starts, and no other is started', async () => {

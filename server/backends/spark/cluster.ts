@@ -106,7 +106,8 @@ export class Cluster {
   async cache(sql: string, work?: SparkWork): Promise<string> {
     const name = this.newView();
     try {
-      await this.rows(`CREATE TEMPORARY VIEW ${name} AS SELECT * FROM (${sql}) WHERE '${name}' <> ''`, work);
+      // Like all our statements, it must do no harm if a gateway makes it run twice.
+      await this.rows(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS SELECT * FROM (${sql}) WHERE '${name}' <> ''`, work);
       await this.rows(`CACHE LAZY TABLE ${name} OPTIONS ('storageLevel' 'MEMORY_AND_DISK')`, work);
       return name;
     } catch (error) {

@@ -47,7 +47,7 @@ export class Container {
     if (this.access.kind !== 'entra') return;
     const waiting = setTimeout(() => progress?.({ message: 'Signing in to Azure' }), 800);
     try {
-      await tokenFor(this.url, signal);
+      await tokenFor({ url: this.url, signal });
     } catch (error) {
       // The first request signs in too, and is tried again.
       if (!(error instanceof NetworkFailure && error.mayPass && error.code !== 'ETIMEDOUT')) throw error;

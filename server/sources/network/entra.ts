@@ -8,6 +8,13 @@ export interface Identity {
   tenant?: string;
 }
 
+export interface TokenTarget {
+  url: string;
+  signal?: AbortSignal;
+  /** The one that the user has named. It comes before what the service says. */
+  tenant?: string;
+}
+
 /** By host. An empty one stands for a service that did not tell. */
 const tenants = new Map<string, string>();
 
@@ -34,10 +41,10 @@ export function heedRefusal(url: string, refusal: Answer): void {
 }
 
 /** A token for the service at `url`, which must be one of Azure's own. It may take a person's signing in. */
-export async function tokenFor(url: string, signal?: AbortSignal, renew = false): Promise<string> {
+export async function tokenFor({ url, signal, tenant: named }: TokenTarget, renew = false): Promise<string> {
   const { service, cloud, scope } = requireAudience(url);
   const { origin } = new URL(url);
-  const tenant = tenants.get(origin) ?? (service === 'storage' ? await tenantOfAccount(origin, signal) : '');
+  const tenant = named ?? tenants.get(origin) ?? (service === 'storage' ? await tenantOfAccount(origin, signal) : '');
   signal?.throwIfAborted();
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal?.reason);

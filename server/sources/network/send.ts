@@ -1,7 +1,7 @@
-import { type Identity, heedRefusal, identityOf, tokenFor } from './entra';
+import { type Identity, type TokenTarget, heedRefusal, identityOf, tokenFor } from './entra';
 import * as plain from './exchange';
 
-export interface Request extends plain.Request {
+export interface Request extends plain.Request, TokenTarget {
   /** Signs the request with a Microsoft Entra token. */
   entra?: boolean;
 }
@@ -15,16 +15,16 @@ export interface Answer extends plain.Answer {
  * It follows no redirect. With no answer it throws a `NetworkFailure`, and on an abort the signal's reason.
  */
 export async function send(request: Request): Promise<Answer> {
-  const { url, signal, entra } = request;
+  const { url, entra } = request;
   if (!entra) return plain.exchange(request);
   const sendWith = async (token: string): Promise<Answer> => {
     const headers = { ...request.headers, authorization: `Bearer ${token}` };
     return { ...(await plain.exchange({ ...request, headers, alwaysVerify: true })), identity: identityOf(token) };
   };
-  const answer = await sendWith(await tokenFor(url, signal));
+  const answer = await sendWith(await tokenFor(request));
   if (answer.status !== 401) return answer;
   // The token may have run out, or be of another tenant.
   await answer.text();
   heedRefusal(url, answer);
-  return sendWith(await tokenFor(url, signal, true));
+  return sendWith(await tokenFor(request, true));
 }

@@ -6,32 +6,46 @@ import { NetworkFailure } from '../../../sources/network/failures';
 import { send } from '../../../sources/network/send';
 import { checkToken } from '../transport';
 import { Refusal, type Reply, refusalOf } from './refusals';
+import { type Throttle, requestedWait, throttleFor } from './throttle';
 
 export type SignIn = Omit<NonNullable<Scope['spark']>, 'url'>;
 
-interface Call {
+export interface Call<Result> {
   body?: object;
   signal?: AbortSignal;
   /** The signal does not stop a request that is under way: its answer names something that we must then end. */
   creates?: boolean;
   /** Not sent again after a fault that leaves open whether it took effect. */
   once?: boolean;
+  /** We know that what it asks for is there, so a 404 may pass. */
+  exists?: boolean;
+  /** It ends something that costs money, perhaps while the program is ending too. It is tried at once, even if throttled. */
+  closing?: boolean;
+  /** Runs before each attempt. A result is the outcome of an earlier attempt, and takes the place of this one. */
+  before?(mayHaveArrived: boolean): Promise<Result | void>;
 }
 
 const ATTEMPTS = 5;
+/** For half a minute. Giving up on a poll would throw away a statement, or a session that took minutes to start. */
+const POLL_ATTEMPTS = 7;
 const FIRST_PAUSE_MS = 500;
-const LONGEST_PAUSE_MS = 60_000;
+/** A server that asks for more is not waited for. */
+const LONGEST_WAIT_MS = 5 * 60_000;
+const NOTICEABLE_WAIT_MS = 10_000;
 const TOO_MANY_REQUESTS = 429;
-const GATEWAY_FAULTS = [502, 503, 504];
+const SERVER_FAULTS = [500, 502, 503, 504];
+/** What Livy itself says of a session that has ended. Behind Synapse and Fabric, even that may pass. */
+const FINAL_WORDS = /Session '.*' not found|Session is in state|Session isn't active/;
 
 /** Whether a request may have been carried out although it failed. */
 export const isUncertain = (error: unknown): boolean =>
   error instanceof Refusal
-    ? GATEWAY_FAULTS.includes(error.status)
+    ? SERVER_FAULTS.includes(error.status)
     : error instanceof NetworkFailure && error.mayPass && error.code !== 'ECONNREFUSED';
 
 /** Livy's REST interface. No redirect is followed, so a sign-in goes to no other host. */
 export class LivyApi {
+  private readonly throttle: Throttle;
   private readonly authorization: string | undefined;
   /** For closing the session, as an editor that is itself closing may give no more tokens. */
   private lastEntraToken: string | undefined;
@@ -40,6 +54,7 @@ export class LivyApi {
     readonly address: LivyAddress,
     private readonly signIn: SignIn,
   ) {
+    this.throttle = throttleFor(address);
     const { login } = signIn;
     const token = signIn.token?.trim();
     checkToken(token);
@@ -47,21 +62,43 @@ export class LivyApi {
     else if (token) this.authorization = `Bearer ${token}`;
   }
 
-  async call<Result>(method: 'GET' | 'POST' | 'DELETE', path: string, call: Call = {}): Promise<Result> {
+  get isThrottled(): boolean {
+    return this.throttle.blockedUntil > Date.now();
+  }
+
+  /** Aborts after `ms`, not counting the time for which the server throttles us. */
+  deadline(ms: number): AbortSignal {
+    const controller = new AbortController();
+    const check = (): void => {
+      const left = this.throttle.blockedUntil + ms - Date.now();
+      if (left > 0) globalThis.setTimeout(check, left).unref();
+      else controller.abort();
+    };
+    globalThis.setTimeout(check, ms).unref();
+    return controller.signal;
+  }
+
+  async call<Result>(method: 'GET' | 'POST' | 'DELETE', path: string, call: Call<Result> = {}): Promise<Result> {
+    const { signal } = call;
+    const attempts = method === 'GET' && call.exists && !call.closing ? POLL_ATTEMPTS : ATTEMPTS;
+    let mayHaveArrived = false;
     for (let attempt = 1; ; attempt++) {
-      call.signal?.throwIfAborted();
+      signal?.throwIfAborted();
+      if (attempt > 1 || !call.closing) await this.waitForTurn(signal);
+      const outcome = await call.before?.(mayHaveArrived);
+      if (outcome !== undefined) return outcome;
       let pause = FIRST_PAUSE_MS * 2 ** (attempt - 1);
       try {
         const reply = await this.send(method, path, call);
         if (reply.status < 300 && (method === 'DELETE' || reply.json !== undefined)) return reply.json as Result;
-        const asked = Number(reply.headers['retry-after']);
-        if (asked >= 0) pause = Math.min(asked * 1000, LONGEST_PAUSE_MS);
+        pause = requestedWait(reply) ?? pause;
         throw refusalOf(reply, this.address, this.signIn, (text) => this.withoutSecrets(text));
       } catch (error) {
-        const isBusy = error instanceof Refusal && error.status === TOO_MANY_REQUESTS;
-        if (attempt === ATTEMPTS || !(isBusy || (isUncertain(error) && !call.once))) throw error;
+        if (attempt === attempts || pause > LONGEST_WAIT_MS || !this.mayPass(error, call)) throw error;
+        mayHaveArrived ||= isUncertain(error);
+        if (error instanceof Refusal && error.status === TOO_MANY_REQUESTS) this.holdRequests(pause);
       }
-      await setTimeout(pause, undefined, { signal: call.signal });
+      await setTimeout(pause, undefined, { signal });
     }
   }
 
@@ -71,11 +108,33 @@ export class LivyApi {
     return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '…') : rest), text);
   }
 
-  private async send(method: string, path: string, call: Call): Promise<Reply> {
+  private mayPass(error: unknown, { once, exists }: Call<unknown>): boolean {
+    if (!(error instanceof Refusal)) return !once && isUncertain(error);
+    if (error.status === TOO_MANY_REQUESTS) return true;
+    if (once || (this.address.service === 'livy' && FINAL_WORDS.test(error.message))) return false;
+    return isUncertain(error) || (error.status === 404 && exists === true);
+  }
+
+  private holdRequests(ms: number): void {
+    // In the editor it goes to the extension's output.
+    if (ms >= NOTICEABLE_WAIT_MS && !this.isThrottled)
+      console.error(`iislog: ${this.address.server} limits requests. Waiting ${Math.ceil(ms / 1000)} seconds.`);
+    this.throttle.block(Date.now() + ms);
+  }
+
+  private async waitForTurn(signal?: AbortSignal): Promise<void> {
+    do {
+      const wait = this.throttle.reserve(Date.now());
+      if (wait > 0) await setTimeout(wait, undefined, { signal });
+    } while (this.isThrottled);
+  }
+
+  private async send(method: string, path: string, call: Call<unknown>): Promise<Reply> {
     if (!this.signIn.entra || this.authorization) return this.sendWith(this.authorization, method, path, call);
+    const { base, tenant } = this.address;
     // Asked for beforehand, so that the wait for a person to sign in can be cancelled.
-    if (call.creates) this.lastEntraToken = await tokenFor(this.address.base, call.signal);
-    if (method === 'DELETE' && this.lastEntraToken) {
+    if (call.creates) this.lastEntraToken = await tokenFor({ url: base, tenant, signal: call.signal });
+    if (call.closing && this.lastEntraToken) {
       const reply = await this.sendWith(`Bearer ${this.lastEntraToken}`, method, path, call);
       if (reply.status !== 401) return reply;
     }
@@ -86,7 +145,7 @@ export class LivyApi {
     authorization: string | undefined,
     method: string,
     path: string,
-    { body, signal, creates }: Call,
+    { body, signal, creates }: Call<unknown>,
   ): Promise<Reply> {
     const answer = await send({
       url: this.address.base + path,
@@ -101,6 +160,7 @@ export class LivyApi {
       body: body && JSON.stringify(body),
       signal: creates ? undefined : signal,
       entra: this.signIn.entra && !authorization,
+      tenant: this.address.tenant,
       alwaysVerify: this.signIn.entra,
     });
     const text = await answer.text();

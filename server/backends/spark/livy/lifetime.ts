@@ -2,24 +2,20 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { Failure } from '../../../../common/failure';
 import { type LivyApi, isUncertain } from './api';
-import { Refusal, inShort } from './refusals';
+import { RemoteSession, type SessionInfo } from './condition';
+import { findSession } from './listing';
+import { Refusal } from './refusals';
 
-/** The start and the end of a session, as Livy, Synapse and Fabric each tell of them. */
-
-interface SessionInfo {
-  id?: number | string;
-  name?: string;
-  state?: string;
-  log?: string[] | null;
-  errorInfo?: { message?: string }[] | null;
-  fabricSessionStateInfo?: { state?: string; errorMessage?: string } | null;
-}
+/** The start and the end of a session. */
 
 /** A session that is asked nothing for this long is closed. */
 export const IDLE_MS = 20 * 60_000;
 const START_MINUTES = 20;
 const FAREWELL_MS = 20_000;
-const HAS_ENDED = /^(error|dead|killed|success|shutting_?down|cancell?ed)$/i;
+/** A gateway can give up before the service has listed the session, so it is looked for after each of these pauses. */
+const SEARCH_PAUSES_MS = [0, 1000, 3000];
+/** Requests to a cloud service count against a limit. */
+const SHORTEST_POLL_MS = { livy: 25, synapse: 100, fabric: 500 };
 
 const USUAL_REQUEST = {
   // Livy then ends the session of a client that was killed, or has lost its network.
@@ -29,15 +25,18 @@ const USUAL_REQUEST = {
   fabric: {},
 };
 
-const pathOf = (id: number | string): string => `/sessions/${encodeURIComponent(id)}`;
-
-/** Between two polls. It grows with the wait, and so adds no more than an eighth to it. */
-export function pause(since: number, signal?: AbortSignal): Promise<void> {
-  return setTimeout(Math.min(Math.max((Date.now() - since) / 8, 25), 2000), undefined, { signal });
+/** Between two polls. It grows with the wait, and so adds no more than an eighth to a long one. */
+export function pause({ address }: LivyApi, since: number, signal?: AbortSignal): Promise<void> {
+  const ms = Math.min(Math.max((Date.now() - since) / 8, SHORTEST_POLL_MS[address.service]), 2000);
+  return setTimeout(ms, undefined, { signal });
 }
 
-/** Returns the session's path. Whoever calls this must delete it. */
-export async function createSession(api: LivyApi, conf: Record<string, string>, signal?: AbortSignal): Promise<string> {
+/** Whoever calls this must delete the session. */
+export async function createSession(
+  api: LivyApi,
+  conf: Record<string, string>,
+  signal?: AbortSignal,
+): Promise<RemoteSession> {
   const { service, resources, server } = api.address;
   const name = `iislog-${randomBytes(6).toString('hex')}`;
   const body = { kind: 'sql', name, conf, ...USUAL_REQUEST[service], ...resources };
@@ -49,43 +48,52 @@ export async function createSession(api: LivyApi, conf: Record<string, string>, 
       once: true,
     });
     if (created?.id == null) throw new Failure(`${server} does not answer as Livy does: it names no session.`);
-    return pathOf(created.id);
+    return new RemoteSession(api, name, created);
   } catch (error) {
-    if (isUncertain(error)) await deleteByName(api, name).catch(() => undefined);
-    throw error;
+    if (!isUncertain(error) || (await deleteByName(api, name))) throw error;
+    throw new Failure(
+      `${(error as Failure).message} If the session ${name} was started all the same, end it there, as it may cost money.`,
+    );
   }
 }
 
-async function deleteByName(api: LivyApi, name: string): Promise<void> {
-  const signal = AbortSignal.timeout(FAREWELL_MS);
-  const { sessions } = await api.call<{ sessions: SessionInfo[] }>('GET', '/sessions', { signal, once: true });
-  const id = sessions.find((session) => session.name === name)?.id;
-  if (id !== undefined) await deleteSession(api, pathOf(id));
+/** Returns whether the session was found. */
+async function deleteByName(api: LivyApi, name: string): Promise<boolean> {
+  const signal = api.deadline(FAREWELL_MS);
+  for (const ms of SEARCH_PAUSES_MS) {
+    await setTimeout(ms);
+    const found = await findSession(api, name, signal).catch(() => undefined);
+    if (!found) continue;
+    await deleteSession(new RemoteSession(api, name, found));
+    return true;
+  }
+  return false;
 }
 
-export async function deleteSession(api: LivyApi, path: string): Promise<void> {
+export async function deleteSession(session: RemoteSession): Promise<void> {
+  const { api, path, name } = session;
+  const call = { signal: api.deadline(FAREWELL_MS), closing: true };
   try {
-    await api.call('DELETE', path, { signal: AbortSignal.timeout(FAREWELL_MS) });
+    await api.call('DELETE', path, { ...call, exists: true, before: () => session.checkOwner(call) });
   } catch (error) {
-    if (error instanceof Refusal && error.status === 404) return;
+    if (session.isGone || (error instanceof Refusal && error.status === 404)) return;
     const cause = error instanceof Failure ? error.message : `${api.address.server} does not answer.`;
     const id = path.slice(path.lastIndexOf('/') + 1);
     // No question is waiting for this. In the editor it goes to the extension's output.
     console.error(
-      `iislog: The Spark session ${id} could not be closed, and may cost money until it times out. ${cause}`,
+      `iislog: The Spark session ${id} could not be closed, and may cost money until it times out. Its name is ${name}. ${cause}`,
     );
   }
 }
 
 export async function untilStarted(
-  api: LivyApi,
-  path: string,
+  session: RemoteSession,
   signal?: AbortSignal,
   tell?: (message: string) => void,
 ): Promise<void> {
-  const { server } = api.address;
-  for (const since = Date.now(); ; await pause(since, signal)) {
-    const { state, reason } = await conditionOf(api, path, signal);
+  const { server } = session.api.address;
+  for (const since = Date.now(); ; await pause(session.api, since, signal)) {
+    const { state, reason } = await session.condition(signal);
     if (reason !== undefined) throw new Failure(`The Spark session at ${server} did not start: ${reason}.`);
     if (/^(idle|busy)$/i.test(state)) return;
     const seconds = Math.floor((Date.now() - since) / 1000);
@@ -96,34 +104,4 @@ export async function untilStarted(
     const step = /^not_?started$/i.test(state) ? 'Waiting for room on the cluster' : 'Starting a Spark session';
     tell?.(`${step}, which can take minutes (${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')})`);
   }
-}
-
-/** With a `reason`, the session has ended. */
-export async function conditionOf(
-  api: LivyApi,
-  path: string,
-  signal?: AbortSignal,
-): Promise<{ state: string; reason?: string }> {
-  const detail = api.address.service === 'synapse' ? '?detailed=true' : '';
-  let info: SessionInfo;
-  try {
-    info = await api.call<SessionInfo>('GET', path + detail, { signal });
-  } catch (error) {
-    if (error instanceof Refusal && error.status === 404) return { state: '', reason: 'the server no longer knows it' };
-    throw error;
-  }
-  const { state = '', fabricSessionStateInfo: fabric } = info;
-  const ending = [state, fabric?.state ?? ''].find((one) => HAS_ENDED.test(one));
-  if (!ending) return { state };
-  const reason = fabric?.errorMessage || info.errorInfo?.[0]?.message || (await reasonInLog(api, path, info, signal));
-  return { state, reason: inShort(api.withoutSecrets(reason || `its state is "${ending}"`)) };
-}
-
-/** The session itself shows only its last ten lines, which may all be of a stack trace. */
-async function reasonInLog(api: LivyApi, path: string, info: SessionInfo, signal?: AbortSignal): Promise<string> {
-  const whole = await api.call<SessionInfo>('GET', `${path}/log?size=200`, { signal, once: true }).catch(() => info);
-  const lines = (whole.log ?? [])
-    .flatMap((entry) => entry.split('\n'))
-    .filter((line) => !/^\s*(at |\.\.\. \d+ more|(stdout|stderr|YARN Diagnostics):\s*$|$)/.test(line));
-  return lines.findLast((line) => /error|exception|fail|killed/i.test(line)) ?? lines.at(-1) ?? '';
 }

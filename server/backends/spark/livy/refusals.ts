@@ -55,16 +55,23 @@ function signInProblem({ identity }: Reply, { service }: LivyAddress, { login, t
   const advice = `Run IIS Log: Sign In to Spark. On the command line, ${variables}`;
   if (login) return `refused the user name or password. ${advice}`;
   if (token) return `refused the token, which may have expired. ${advice}`;
-  if (entra)
-    return `refused the Microsoft account${identity?.name ? ` ${identity.name}` : ''}. It may be of another tenant`;
+  if (entra) return `refused the Microsoft account${identity?.name ? ` ${identity.name}` : ''}`;
   return `needs a sign-in. ${advice}`;
+}
+
+/** A guest gets a token of their own tenant by default, to which a service may deny even that a workspace exists. */
+function tenantAdvice({ identity }: Reply, { tenant }: LivyAddress): string {
+  if (!identity) return '';
+  if (tenant) return ` Check that the workspace belongs to the tenant ${tenant}.`;
+  return " If you are a guest in the workspace's tenant, add ?tenant= and its id or domain to the address.";
 }
 
 export function refusalOf(reply: Reply, address: LivyAddress, signIn: SignIn, hide: (text: string) => string): Refusal {
   const { status, headers, identity } = reply;
   const words = inShort(hide(wordsOf(reply)));
   const said = words ? `: ${words}` : '';
-  const refusal = (what: string): Refusal => new Refusal(`Livy at ${address.server} ${what}.`, status);
+  const advice = [401, 403, 404].includes(status) ? tenantAdvice(reply, address) : '';
+  const refusal = (what: string): Refusal => new Refusal(`Livy at ${address.server} ${what}.${advice}`, status);
   if (status < 300) return new Refusal(`${address.server} answers with a page, and not as Livy does${said}.`, status);
   if (status < 400) {
     const { location = '' } = headers;
@@ -78,7 +85,7 @@ export function refusalOf(reply: Reply, address: LivyAddress, signIn: SignIn, hi
   }
   if (status === 404)
     return new Refusal(
-      `${address.server} has no Livy at that path (404)${said}. ${ADDRESS_FORMS[address.service]}`,
+      `${address.server} has no Livy at that path (404)${said}. ${ADDRESS_FORMS[address.service]}${advice}`,
       status,
     );
   if (status === 429 || status === NO_CAPACITY) return refusal(`is at its limit (${status})${said}. Try again later`);

@@ -6,9 +6,10 @@ import { Queue } from '../../../../common/queue';
 import { type OpenSession, SessionLost, SparkFailure, type SparkSession, type SparkWork } from '../transport';
 import { LivyApi, type SignIn } from './api';
 import { beforeExit, exiting } from './atExit';
-import { IDLE_MS, conditionOf, createSession, deleteSession, untilStarted } from './lifetime';
+import type { RemoteSession } from './condition';
+import { IDLE_MS, createSession, deleteSession, untilStarted } from './lifetime';
 import { Results } from './results';
-import { type Output, submit } from './statements';
+import { type Output, Statements } from './statements';
 
 /** Livy runs one statement at a time and forgets all but the last 100. A few in its queue hide the polling. */
 const MAX_SUBMITTED = 4;
@@ -29,7 +30,8 @@ export function livySessions(url: string, signIn: SignIn): OpenSession {
 
 class LivySession implements SparkSession {
   readonly ownsCluster = true;
-  private readonly path: Promise<string>;
+  private readonly remote: Promise<RemoteSession>;
+  private statements: Statements | undefined;
   private readonly ending = new AbortController();
   private readonly withdraw = beforeExit(() => this.close());
   private readonly results = new Results((code, work) => this.execute(code, work));
@@ -46,11 +48,11 @@ class LivySession implements SparkSession {
   ) {
     // Every waiting statement listens to it.
     setMaxListeners(0, this.ending.signal);
-    this.path = createSession(api, settings, this.untilClosed(signal));
+    this.remote = createSession(api, settings, this.untilClosed(signal));
   }
 
   async start(settings: Record<string, string>, signal?: AbortSignal, tell?: (message: string) => void): Promise<void> {
-    await untilStarted(this.api, await this.path, this.untilClosed(signal), tell);
+    await untilStarted(await this.remote, this.untilClosed(signal), tell);
     // A service may ignore what a new session asks for, or hand out one that it had started beforehand.
     const inForce = new Map((await this.execute('SET', { signal })).data as [string, string][]);
     const lacking = Object.entries(settings).filter(([name, value]) => inForce.get(name) !== value);
@@ -75,12 +77,7 @@ class LivySession implements SparkSession {
   close(): Promise<void> {
     clearTimeout(this.idleTimer);
     this.ending.abort();
-    return (this.closed ??= this.path
-      .then(
-        (path) => deleteSession(this.api, path),
-        () => undefined,
-      )
-      .finally(this.withdraw));
+    return (this.closed ??= this.remote.then(deleteSession, () => undefined).finally(this.withdraw));
   }
 
   private untilClosed(signal?: AbortSignal): AbortSignal {
@@ -96,9 +93,11 @@ class LivySession implements SparkSession {
     lane.load++;
     try {
       return await lane.queue.add(async () => {
-        const output = await submit(this.api, await this.path, code, { ...work, signal });
+        const remote = await this.remote;
+        this.statements ??= new Statements(remote, () => this.hasEnded);
+        const output = await this.statements.submit(code, { ...work, signal });
         wasTaken = true;
-        return output(() => this.closed !== undefined);
+        return output();
       }, signal);
     } catch (error) {
       work.signal?.throwIfAborted();
@@ -116,7 +115,7 @@ class LivySession implements SparkSession {
    */
   private async failureOf(error: unknown, wasTaken: boolean, signal?: AbortSignal): Promise<unknown> {
     if (!this.closed) {
-      const condition = await conditionOf(this.api, await this.path, signal).catch(() => undefined);
+      const condition = await (await this.remote).condition(signal).catch(() => undefined);
       if (condition?.reason === undefined) return error;
       if (wasTaken)
         this.death ??= new Failure(`The Spark session at ${this.api.address.server} died: ${condition.reason}.`);

@@ -1,8 +1,11 @@
 import { Failure } from '../../../../common/failure';
+import { Queue } from '../../../../common/queue';
 import { SparkFailure, type SparkWork } from '../transport';
-import type { LivyApi } from './api';
+import type { Call, LivyApi } from './api';
 import type { Field } from './cells';
-import { conditionOf, pause } from './lifetime';
+import type { RemoteSession } from './condition';
+import { pause } from './lifetime';
+import { Refusal } from './refusals';
 
 /** Rows as Livy gives them: perhaps cut short, and with values that JSON has changed. */
 export interface Output {
@@ -12,6 +15,7 @@ export interface Output {
 
 interface Statement {
   id: number | string;
+  code?: string | null;
   state?: string;
   progress?: number;
   output?: { status?: string; evalue?: string; data?: { 'application/json'?: Partial<Output> } } | null;
@@ -25,37 +29,111 @@ const CANCEL_MS = 10_000;
 const isDone = ({ state = '', output }: Statement): boolean =>
   /^available$/i.test(state) ? output != null : /^(error|cancelled)$/i.test(state);
 
-/** Returns once Livy has the statement, with a way to wait for its output. An abort of either step cancels it. */
-export async function submit(
-  api: LivyApi,
-  session: string,
-  code: string,
-  { signal, onProgress }: SparkWork,
-): Promise<(isClosing: () => boolean) => Promise<Output>> {
-  const body = { code, kind: 'sql' };
-  let statement = await api.call<Statement>('POST', `${session}/statements`, { body, signal, creates: true });
-  const path = `${session}/statements/${encodeURIComponent(statement.id)}`;
-  return async (isClosing) => {
+/** Not every service repeats the code of a statement. */
+const hasOtherCode = (statement: Statement, code: string): boolean =>
+  typeof statement.code === 'string' && statement.code.trim() !== code.trim();
+
+/** The statements of one session. */
+export class Statements {
+  /** Livy numbers statements as they arrive. They are posted one at a time, so that the next number is known. */
+  private readonly posting = new Queue();
+  private nextId: number | undefined;
+
+  constructor(
+    private readonly session: RemoteSession,
+    private readonly isClosing: () => boolean,
+  ) {}
+
+  /** Returns once Livy has the statement, with a way to wait for its output. An abort of either step cancels it. */
+  async submit(code: string, work: SparkWork): Promise<() => Promise<Output>> {
+    const statement = await this.posting.add(() => this.post(code, work.signal), work.signal);
+    return async () => {
+      const done = await this.untilDone(statement, code, work).catch(async (error: unknown) => {
+        await this.cancel(statement.id);
+        throw error;
+      });
+      return outputOf(done, this.session.api);
+    };
+  }
+
+  /** After a fault that leaves open whether the statement arrived, it is looked for before it is sent again. */
+  private async post(code: string, signal?: AbortSignal): Promise<Statement> {
+    const { session, nextId: expectedId } = this;
+    let sends = 0;
+    const before = async (mayHaveArrived: boolean): Promise<Statement | undefined> => {
+      await session.checkOwner({ signal });
+      const found = mayHaveArrived ? await this.find(expectedId, code, { signal }) : undefined;
+      if (!found) sends++;
+      return found;
+    };
+    const call = { body: { code, kind: 'sql' }, signal, creates: true, exists: true, before };
+    let statement: Statement;
     try {
-      const since = Date.now();
-      for (let checked = since; !isDone(statement);) {
-        await pause(since, signal);
-        statement = await api.call<Statement>('GET', path, { signal });
-        if (statement.progress && statement.progress < 1) onProgress?.(statement.progress);
-        if (Date.now() - checked < CHECK_SESSION_MS) continue;
-        checked = Date.now();
-        const { reason } = await conditionOf(api, session, signal);
-        if (reason !== undefined) throw new Failure(reason);
-      }
+      statement = await session.api.call<Statement>('POST', `${session.path}/statements`, call);
     } catch (error) {
-      if (!isClosing())
-        await api
-          .call('POST', `${path}/cancel`, { signal: AbortSignal.timeout(CANCEL_MS), once: true })
-          .catch(() => undefined);
+      if (sends === 0) throw error;
+      this.nextId = undefined;
+      const abandoned = await this.findQuickly(expectedId, code);
+      if (abandoned) await this.cancel(abandoned.id);
       throw error;
     }
-    return outputOf(statement, api);
-  };
+    this.nextId = Number.isInteger(Number(statement.id)) ? Number(statement.id) + 1 : undefined;
+    if (sends === 1 || Number(statement.id) === expectedId) return statement;
+    // The first one has arrived after all.
+    const first = await this.findQuickly(expectedId, code);
+    if (first) await this.cancel(statement.id);
+    return first ?? statement;
+  }
+
+  /** For tidying up, which must neither fail nor hold up the next statement for long. */
+  private async findQuickly(id: number | undefined, code: string): Promise<Statement | undefined> {
+    if (this.isClosing() || this.session.isGone) return undefined;
+    return this.find(id, code, { signal: AbortSignal.timeout(CANCEL_MS), once: true }).catch(() => undefined);
+  }
+
+  private async find(id: number | undefined, code: string, call: Call<Statement>): Promise<Statement | undefined> {
+    if (id === undefined) return undefined;
+    try {
+      const statement = await this.session.api.call<Statement>('GET', this.pathOf(id), call);
+      return hasOtherCode(statement, code) ? undefined : statement;
+    } catch (error) {
+      if (error instanceof Refusal && error.status === 404) return undefined;
+      throw error;
+    }
+  }
+
+  private async untilDone(statement: Statement, code: string, { signal, onProgress }: SparkWork): Promise<Statement> {
+    const { session } = this;
+    const [path, since] = [this.pathOf(statement.id), Date.now()];
+    let polls = 0;
+    // A poll that has to be repeated may mean that the session has ended, and then no repeat will help.
+    const before = async (): Promise<void> => (polls++ > 0 ? session.checkAlive(signal) : undefined);
+    for (let checked = since; !isDone(statement); polls = 0) {
+      await pause(session.api, since, signal);
+      statement = await session.api.call<Statement>('GET', path, { signal, exists: true, before });
+      if (hasOtherCode(statement, code)) await session.checkOwner({ signal });
+      if (statement.progress && statement.progress < 1) onProgress?.(statement.progress);
+      if (Date.now() - checked < CHECK_SESSION_MS) continue;
+      checked = Date.now();
+      await session.checkAlive(signal);
+    }
+    return statement;
+  }
+
+  private async cancel(id: Statement['id']): Promise<void> {
+    if (this.isClosing()) return;
+    const { session } = this;
+    const signal = session.api.deadline(CANCEL_MS);
+    const cancelling = session.api
+      .call('POST', `${this.pathOf(id)}/cancel`, { signal, once: true, before: () => session.checkOwner({ signal }) })
+      .catch(() => undefined);
+    // Whoever cancels should not have to wait for the service's limit.
+    if (!session.api.isThrottled) await cancelling;
+  }
+
+  private pathOf(id: Statement['id']): string {
+    return `${this.session.path}/statements/${encodeURIComponent(id)}`;
+  }
 }
 
 function outputOf({ state, output }: Statement, { address }: LivyApi): Output {

@@ -1,0 +1,52 @@
+import type { LivyAddress } from '../../../../common/livyAddress';
+import type { Reply } from './refusals';
+
+/** Fabric allows a user 200 requests a minute. With these, no minute has more than 190. */
+const FABRIC_PACE = { burst: 40, intervalMs: 400 };
+const NO_PACE = { burst: 1, intervalMs: 0 };
+
+/** As in "Request is blocked by the upstream service until: 3/1/2024 1:05:09 PM (UTC)". */
+const BLOCKED_UNTIL = /until:\s*(\d{1,2}\/\d{1,2}\/\d{4})\s+(\d{1,2}:\d\d:\d\d)\s*([AP]M)?/i;
+
+/** How long a refusal asks us to wait, in milliseconds. A time counts from the server's clock, as ours may be off. */
+export function requestedWait(
+  { headers, text }: Pick<Reply, 'headers' | 'text'>,
+  now = Date.now(),
+): number | undefined {
+  const retryAfter = headers['retry-after']?.trim() ?? '';
+  if (/^\d+(\.\d+)?$/.test(retryAfter)) return Number(retryAfter) * 1000;
+  const [, day, time, half = ''] = BLOCKED_UNTIL.exec(text) ?? [];
+  const until = Date.parse(day ? `${day} ${time} ${half} UTC` : retryAfter);
+  // Both times are cut to whole seconds.
+  return Number.isNaN(until) ? undefined : Math.max(0, until - (Date.parse(headers.date ?? '') || now)) + 1000;
+}
+
+/** Says when the next request may go to a server. All sessions share one, as the limit is the user's. */
+export class Throttle {
+  /** The server has asked for no requests before this time. */
+  blockedUntil = 0;
+  /** When the requests so far would all have gone, at one for each interval. */
+  private drainedAt = 0;
+
+  constructor(private readonly pace: { burst: number; intervalMs: number }) {}
+
+  block(until: number): void {
+    this.blockedUntil = Math.max(this.blockedUntil, until);
+  }
+
+  /** Takes a turn, and returns the milliseconds until it comes. */
+  reserve(now: number): number {
+    const { burst, intervalMs } = this.pace;
+    const earliest = Math.max(now, this.blockedUntil);
+    this.drainedAt = Math.max(this.drainedAt, earliest) + intervalMs;
+    return Math.max(earliest, this.drainedAt - burst * intervalMs) - now;
+  }
+}
+
+const throttles = new Map<string, Throttle>();
+
+export function throttleFor({ server, service }: LivyAddress): Throttle {
+  const throttle = throttles.get(server) ?? new Throttle(service === 'fabric' ? FABRIC_PACE : NO_PACE);
+  throttles.set(server, throttle);
+  return throttle;
+}
