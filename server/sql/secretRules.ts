@@ -30,9 +30,9 @@ function ruleFor(forms: [before: string, secret: string][], mask = MASK): Rule {
 /** In the name of a field, header or JSON key whose whole value is secret. */
 const SECRET_FIELD =
   'cookie|authorization|passw(?:or)?d?|passphrase|pwd|secret|token|jwt|credential|connection.?string|' +
-  '(?:api|subscription|private|access|account|functions).?key';
+  r`(?:api|subscription|private|access|account|functions).?key|(?:\b|_)(?:pin|otp)\b`;
 /** Other numbers are figures, such as `TokenCount`. */
-const SECRET_NUMBER = r`passw(?:or)?d|pwd|secret|token|api.?key|\bpin|\botp`;
+const SECRET_NUMBER = r`passw(?:or)?d|pwd|secret|token|api.?key|(?:\b|_)(?:pin|otp)`;
 
 const encoded = (hex: string): string => `%(?:25){0,2}(?:${hex})`;
 const SPACE = r` \t\r\n`;
@@ -78,7 +78,14 @@ const MAX_DEPTH = 8;
 
 /** A list or an object. One that is nested deeper than `depth` takes the rest of the text with it. */
 const container = (depth: number): string =>
-  depth === 0 ? r`[\[{]${ANY}*` : r`[\[{](?:${JSON_STRING}|[^"\[\]{}]|${container(depth - 1)})*[\]}]?`;
+  depth === 0
+    ? r`[\[{]${ANY}*`
+    : r`[\[{](?:${JSON_STRING}|[\s\d,:.e+-]|true|false|null|${container(depth - 1)})*[\]}]?`;
+
+/** Where the JSON is broken in or right after a secret, as by a quote that was not escaped, its end is not known. */
+const BROKEN_REST = r`(?:[^\s+,\]}]${ANY}*)?`;
+/** Anything but a number, `true`, `false` or `null`. */
+const UNQUOTED = r`(?:[^\s+\d*tfn-]|t[^r]|f[^a]|n[^u])${ANY}*`;
 
 /** IIS writes a space as a plus sign. */
 const COLON = r`[\s+]*:[\s+]*`;
@@ -88,7 +95,10 @@ const LABELLED_VALUE = r`"(?:name|key)"${COLON}"[\w.-]{0,32}(?:${SECRET_FIELD})[
 
 export const MEMBER_RULE = ruleFor(
   [
-    [`(?:${SECRET_KEY}|${LABELLED_VALUE})"${COLON}`, `(?:${JSON_STRING}|${container(MAX_DEPTH)})`],
+    [
+      `(?:${SECRET_KEY}|${LABELLED_VALUE})"${COLON}`,
+      `(?:${JSON_STRING}|${container(MAX_DEPTH)}|${UNQUOTED})${BROKEN_REST}`,
+    ],
     [`(?:${SECRET_NUMBER})"${COLON}`, r`-?\d[\d.e+-]*`],
   ],
   `"${MASK}"`,
@@ -118,7 +128,7 @@ export const TEXT_RULES = [MEMBER_RULE, OTHER_SYNTAX_RULE, PAIR_RULE];
 export const HOST_RULE = ruleFor([['^[^:@]*:', '.+(@)']]);
 
 /** Text without a match is left as it is by all the rules above. It is much quicker to test. */
-export const MAY_HOLD_SECRET = r`[=@]|%(?:25)*3d|\\u00|eyJ|bearer|${SECRET_FIELD}|(?:${SECRET_NUMBER})"`;
+export const MAY_HOLD_SECRET = r`[=@]|%(?:25)*3d|\\u00|eyJ|bearer|${SECRET_FIELD}`;
 
 /** Where a value may stand in the wrong place, only these show: a short number, a time, an address, a method or a path. */
 export const PLAINLY_HARMLESS = [

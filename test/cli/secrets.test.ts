@@ -141,10 +141,9 @@ test('no secret shows in any format, tool or SQL, and the values beside it do', 
 });
 
 test('no secret shows in a line that is cut short or shifted, or in the message about it', async () => {
-  const requests = fc.sample(request, { seed: SEED, numRuns: 24 });
+  const requests = fc.sample(request, { seed: SEED, numRuns: 200 });
   const { 'w3c.log': w3c, 'portal.csv': csv, 'records.json': json } = logsOf(requests);
-  const spoil = (content: string, change: (line: string, index: number) => string) =>
-    content.replace(/(?<=(?:.*\n){4}).+/g, (line, offset) => change(line, offset));
+  const spoil = (content: string, change: (line: string) => string) => content.replace(/(?<=(?:.*\n){4}).+/g, change);
   const cut = (line: string) => line.slice(0, line.lastIndexOf('HUSH') + 4);
   const logs = {
     'short.log': spoil(w3c, cut),
@@ -167,6 +166,14 @@ test('no secret shows in a line that is cut short or shifted, or in the message 
   ]);
 });
 
+test("an access log's line is masked wherever its secrets stand", async () => {
+  const line = (secret: string) =>
+    `192.0.2.1 - - [01/Mar/2024:10:00:00 +0000] sid=${secret} "GET /a?sig=${secret} HTTP/1.1" 200 1 "-" "curl" rt=0.5 token=${secret}`;
+  const { cache, folder, at } = workspace({ 'access.log': `${line('HUSH')}\n` });
+  const { ask } = await agent(cache, folder);
+  expect(await linesOf(ask, at('access.log'))).toEqual([line('***')]);
+});
+
 const DEEP = `${'['.repeat(12)}"HUSH"${']'.repeat(12)}`;
 const VALUES = [
   ['user%5Bpassword%5D=HUSH&user%5Bname%5D=ada', 'user%5Bpassword%5D=***&user%5Bname%5D=ada'],
@@ -180,6 +187,8 @@ const VALUES = [
   ["{'pwd': 'HUSH', 'cookies': ['HUSH]', 'HUSH'], 'user': 'ada'}", "{'pwd': '***', 'cookies': [***], 'user': 'ada'}"],
   ['<wsse:Password Type="t">HUSH</wsse:Password>', '<wsse:Password Type="t">***</wsse:Password>'],
   ['body {"pin":1234,"TokenCount":12,"HasCookie":true}', 'body {"pin":"***","TokenCount":12,"HasCookie":true}'],
+  ['body {"otp":"1234","shipping":"fast"}', 'body {"otp":"***","shipping":"fast"}'],
+  ['{"user":"ada","password":"HU"SH"}', '{"user":"ada","password":"***"'],
   ['body {"u":"/a?sig=HUSH","n":1}', 'body {"u":"/a?sig=***","n":1}'],
   [`body {"Tokens":${DEEP}}`, 'body {"Tokens":"***"'],
   ...[

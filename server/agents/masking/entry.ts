@@ -31,14 +31,23 @@ function maskByPlace(text: string, values: Values, layout: Layout): string {
   const { bytes, starts, ends } = values;
   const present = [...layout.fields.keys()].filter((index) => index < values.count && !values.isAbsent(index));
   if (present.length === 0) return maskText(text);
-  const first = Math.min(...present.map((index) => starts[index]));
-  const last = Math.max(...present.map((index) => ends[index]));
+  present.sort((a, b) => starts[a] - starts[b]);
+  const changes = changesIn(values, layout);
+  const first = starts[present[0]];
+  let last = first;
+  // An access log can have words between its values.
+  for (const index of present) {
+    const between = bytes.toString('utf8', last, starts[index]);
+    const masked = maskText(between);
+    if (masked !== between) changes.push({ start: last, end: starts[index], masked });
+    last = Math.max(last, ends[index]);
+  }
   const original = bytes.toString('utf8', first, last);
   const offset = text.indexOf(original);
   if (offset < 0) return maskUnknownFields(text);
 
   let [masked, at] = ['', first];
-  for (const change of changesIn(values, layout)) {
+  for (const change of changes.sort((a, b) => a.start - b.start || a.end - b.end)) {
     // In an access log, the further values are also kept together as one.
     if (change.end <= at) continue;
     masked += change.start < at ? MASK : bytes.toString('utf8', at, change.start) + change.masked;
@@ -50,7 +59,7 @@ function maskByPlace(text: string, values: Values, layout: Layout): string {
 
 function changesIn(values: Values, { fields, table }: Layout): Change[] {
   const cells = table && textsOf(values);
-  const changes = fields.slice(0, values.count).flatMap(({ name }, index) => {
+  return fields.slice(0, values.count).flatMap(({ name }, index) => {
     const value = cells ? cells[index] : values.isAbsent(index) ? undefined : values.text(index);
     const masked = value === undefined ? undefined : maskValue(value, name);
     if (masked === undefined || masked === value) return [];
@@ -59,5 +68,4 @@ function changesIn(values: Values, { fields, table }: Layout): Change[] {
     const quote = !table && values.bytes.subarray(start, end).includes('\\"') ? '\\"' : '""';
     return { start, end, masked: masked.replaceAll('"', quote) };
   });
-  return changes.sort((a, b) => a.start - b.start || a.end - b.end);
 }

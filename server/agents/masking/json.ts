@@ -3,9 +3,11 @@ import { maskText, maskUnknownFields } from './text';
 
 /** A string, with its colon if it is a key; a bracket or a comma; or a bare word. */
 const TOKEN = new RegExp(String.raw`(${JSON_STRING})(\s*:)?|[{}[\],]|[^\s"{}[\],]+`, 'g');
+const ESCAPE = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g;
 const MARK = /^[{}[\],]$/;
 const NUMBER = /^-?\d[\d.e+-]*$/i;
-const KEYWORD = /^(true|false|null)$/;
+/** Application Gateway writes a missing number as a dash. */
+const KEYWORD = /^(true|false|null|-)$/;
 
 /** A list or an object that is open. */
 interface Container {
@@ -31,15 +33,17 @@ export class JsonMasker {
   }
 
   mask(line: string): string {
-    return line.replace(TOKEN, (token, string?: string, colon?: string) => {
-      if (MARK.test(token)) return this.follow(token);
-      const top = this.open.at(-1);
-      if (!top) return maskUnknownFields(token);
-      if (string === undefined) return this.maskWord(token, top);
-      const value = this.note(string, colon);
-      const masked = colon ? maskText(value) : this.maskString(value, top);
-      return masked === value ? token : JSON.stringify(masked) + (colon ?? '');
-    });
+    let [masked, at] = ['', 0];
+    for (const { 0: token, 1: string, 2: colon, index } of line.matchAll(TOKEN)) {
+      if (!string && !MARK.test(token) && !NUMBER.test(token) && !KEYWORD.test(token)) {
+        // From a word that JSON does not have, nothing says any more what is a key and what is a value.
+        this.skip(line.slice(index));
+        return masked + line.slice(at, index) + MASK;
+      }
+      masked += line.slice(at, index) + this.maskToken(token, string, colon);
+      at = index + token.length;
+    }
+    return masked + line.slice(at);
   }
 
   /** Moves past a line as `mask` does, but faster. */
@@ -48,6 +52,16 @@ export class JsonMasker {
       if (string) this.note(string, colon);
       else if (MARK.test(token)) this.follow(token);
     }
+  }
+
+  private maskToken(token: string, string: string | undefined, colon: string | undefined): string {
+    if (MARK.test(token)) return this.follow(token);
+    const top = this.open.at(-1);
+    if (!top) return maskUnknownFields(token);
+    if (!string) return NUMBER.test(token) ? this.maskNumber(token, top) : token;
+    const value = this.note(string, colon);
+    const masked = colon ? maskText(value) : this.maskString(value, top);
+    return masked === value ? token : JSON.stringify(masked) + (colon ?? '');
   }
 
   /** Decodes a string, and keeps it if it names other values. */
@@ -87,10 +101,8 @@ export class JsonMasker {
     return name === undefined ? maskUnknownFields(value) : maskValue(value, name);
   }
 
-  private maskWord(word: string, top: Container): string {
-    if (KEYWORD.test(word)) return word;
-    if (!NUMBER.test(word)) return maskUnknownFields(word);
-    return top.isSecret || isSecretNumber(this.nameOfValue(top) ?? '') ? JSON.stringify(MASK) : word;
+  private maskNumber(number: string, top: Container): string {
+    return top.isSecret || isSecretNumber(this.nameOfValue(top) ?? '') ? JSON.stringify(MASK) : number;
   }
 }
 
@@ -98,7 +110,8 @@ function decode(string: string): string {
   try {
     return JSON.parse(string) as string;
   } catch {
-    return string.replace(/^"|"$/g, '');
+    // It is cut short, or has a character that JSON forbids.
+    return string.replace(/^"|"$/g, '').replace(ESCAPE, (escape) => JSON.parse(`"${escape}"`) as string);
   }
 }
 

@@ -23,8 +23,12 @@ const HARMLESS_MESSAGE = new RegExp(HARMLESS_QUOTATION, 'i');
 export const maskText = (text: string): string => (SUSPECT.test(text) ? applyTextRules(text) : text);
 
 /** For text in which any word may be the secret, because nothing says which field it belongs to. */
-export const maskUnknownFields = (text: string): string =>
-  text.replace(/[^\s,;"]+/g, (word) => (HARMLESS_WORD.test(word) ? word : MASK));
+export function maskUnknownFields(text: string): string {
+  let paths = 0;
+  // A line has one path. Another word that looks like one is a piece of something else.
+  const isShown = (word: string): boolean => HARMLESS_WORD.test(word) && (word[0] !== '/' || paths++ === 0);
+  return text.replace(/[^\s,;"]+/g, (word) => (isShown(word) ? word : MASK));
+}
 
 export const maskProblem = (message: string): string =>
   HARMLESS_MESSAGE.test(message) ? message : maskQuotation(message);

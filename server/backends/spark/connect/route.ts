@@ -15,6 +15,7 @@ export interface Route {
 export function routeTo({ server }: SparkAddress, env = process.env): Route {
   // The scheme is spelled out, or a host named `unix` would be taken for one.
   const direct = { target: `dns:${server}`, options: { 'grpc.enable_http_proxy': 0 }, note: '' };
+  if (!URL.canParse(`https://${server}`)) return direct;
   let proxy: Proxy | undefined;
   try {
     proxy = proxyFor(new URL(`https://${server}`), {}, env, 'grpc');
