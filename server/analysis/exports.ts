@@ -11,7 +11,6 @@ import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromEntries } from '../reports/where';
 import type { Analysis } from './analysis';
-import { visitLoadedLines } from './loadedLines';
 import { withQuery } from './queries';
 
 function save(
@@ -45,7 +44,7 @@ export async function exportLines(
       try {
         const written = new LinesFile(output);
         for await (const [file, lines] of linesByFile(context, filter))
-          await visitLoadedLines(analysis.backend, file, lines, (found) => written.add(found, file), work.signal);
+          await analysis.backend.visitLines(file, lines, (found) => written.add(found, file), work.signal);
         count = written.entries;
         if (count === 0 && sources.includes('logs')) await written.addBareHeader();
         await written.finish();

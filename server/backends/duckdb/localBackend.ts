@@ -10,6 +10,7 @@ import type { Dataset, LiveSegment } from '../../ingest/dataset';
 import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
 import type { FoundLine, LogLocation } from '../../sources/logLines';
+import { REASONS } from '../../sources/reasons';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
@@ -140,10 +141,17 @@ export class LocalBackend implements Backend {
     found: (line: FoundLine) => void | Promise<void>,
     signal?: AbortSignal,
   ): Promise<void> {
-    const location = this.locate(file);
+    const [{ dataset }, location] = [this, this.locate(file)];
     if (!location) throw new Failure(`${file} is not among the loaded logs.`);
     const { visitLines } = await import('../../sources/logLines');
-    await visitLines(location, lines, this.settings.read, (line) => (signal?.throwIfAborted(), found(line)));
+    // After a rotation, the line numbers of the last load point into another log.
+    const checkUnchanged = (): void => {
+      if (dataset?.wasReplaced(file))
+        throw new StaleFailure(`Cannot read ${file}: ${REASONS.changed}. Please try again.`);
+    };
+    await visitLines(location, lines, this.settings.read, (line) => (signal?.throwIfAborted(), found(line))).finally(
+      checkUnchanged,
+    );
   }
 
   async close(): Promise<void> {

@@ -4,7 +4,6 @@ import type { Excerpt } from '../../../common/protocol/editor';
 import type { Filter } from '../../../common/protocol/filter';
 import { counted, formatCount } from '../../../common/units';
 import type { Analysis } from '../../analysis/analysis';
-import { visitLoadedLines } from '../../analysis/loadedLines';
 import { FORMATS } from '../../formats';
 import type { ParserState } from '../../formats/text/header';
 import type { FoundLine } from '../../sources/logLines';
@@ -53,8 +52,7 @@ export async function readExcerpt(
         ...headerOf(found),
       });
     };
-    await visitLoadedLines(
-      analysis.backend,
+    await analysis.backend.visitLines(
       file,
       [...lines].sort((a, b) => a - b),
       pick,
