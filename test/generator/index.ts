@@ -8,6 +8,7 @@ export type { Cause, Failure, Incident } from './incidents';
 export * from './random';
 export * from './request';
 export * from './samples';
+export * from './scenes';
 export * from './sites';
 export * from './telemetry';
 export * from './traffic';

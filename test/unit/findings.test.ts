@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { narrowed } from '../../common/protocol/filter';
 import {
   DAY,
   HOUR,
@@ -22,24 +21,13 @@ import {
   w3cLine,
   w3cTime,
 } from '../generator';
-import { EVERYTHING, analyse, analyseFiles } from '../support/engine';
+import { analyse } from '../support/engine';
+import { findingsIn, recountedFindings } from '../support/findings';
 import { type Contents, SAMPLES, workspace } from '../support/workspace';
 
 const TRIALS = Number(process.env.FINDINGS_TRIALS ?? 3);
 const FIRST_SEED = Number(process.env.FINDINGS_SEED ?? 1);
 const SEEDS = Array.from({ length: TRIALS }, (_, index) => FIRST_SEED + index);
-
-/** Also holds that every finding leads to lines. */
-function findingsIn(files: Contents) {
-  return analyseFiles(files, async (analysis) => {
-    const { rows } = await analysis.report('findings', { filter: EVERYTHING });
-    for (const { conditions, period, message } of rows) {
-      const lines = await analysis.report('places', { filter: narrowed(EVERYTHING, conditions, period) });
-      expect(lines.total, message).toBeGreaterThan(0);
-    }
-    return rows;
-  });
-}
 
 /** The generated shop has broken links and scanners all the time. */
 const passing = async (files: Contents) =>
@@ -95,12 +83,12 @@ describe('on a site with monitors, crawlers, scanners, bursts, long tails and ho
         {
           kind: 'scan',
           value: LARGEST_SCANNER,
-          detail: expect.stringContaining('tried 300 paths on 2024-03-01, all in vain'),
+          detail: expect.stringContaining('tried 300 paths'),
         },
       ]);
       expect(found[0]).toMatchObject({
         kind: 'failing',
-        detail: expect.stringMatching(/links to it, most often https:..shop/),
+        why: expect.stringMatching(/referring page, most often https:..shop/),
       });
       expect(found.map(({ value }) => value)).not.toContain('/favicon.ico');
     }
@@ -153,7 +141,8 @@ describe('an outage', () => {
         start: iso(at(3)),
         field: 'site',
         value: 'W3SVC1',
-        detail: expect.stringContaining('worker process crashed'),
+        count: rejected.length,
+        why: expect.stringContaining('worker process crashed'),
       },
     ]);
   });
@@ -235,7 +224,9 @@ describe('a burst', () => {
         Array.from({ length: 12 }, (_, hour) => job(hour)),
       ),
     );
-    expect(found).toMatchObject([{ value: '10.0.0.1', message: expect.stringContaining('like a scheduled job') }]);
+    expect(found).toMatchObject([
+      { value: '10.0.0.1', message: expect.stringContaining('12 times, each time at about 15 minutes past the hour') },
+    ]);
   });
 });
 
@@ -283,7 +274,8 @@ test('slow first requests after a pause or a new header are one finding', async 
   expect(await passing({ 'a.log': lines.join('\n') })).toMatchObject([
     {
       kind: 'cold-start',
-      detail: expect.stringMatching(/slow 5 times, typically 33 s: 00:00 \(30 s\), 02:00 .* 06:15 \(33 s\) UTC/),
+      count: 5,
+      detail: expect.stringContaining('5 times, after a pause or a restart, and typically took 33 s'),
     },
   ]);
 });
@@ -301,27 +293,24 @@ describe('a surge', () => {
     value: 'Mozilla/5.0 (compatible; ExampleBot/2.1; +https://example.com/bot)',
   } as const;
 
-  test('that is no flood is told only if it did harm', async () => {
+  test('that is no flood is only named beside the harm that it did', async () => {
     const requests = tidy(12, 60, 600, [surge(5, 3, scraper)]);
     expect(await incidentsOf(requests)).toEqual([]);
     const slowed = requests.map((request) =>
       between(at(5), at(5, 20))(request) ? { ...request, timeTaken: request.timeTaken * 20 } : request,
     );
     expect(await incidentsOf(slowed)).toMatchObject([
-      { kind: 'latency-spike', field: null, detail: expect.stringMatching(/^everything got slower/) },
-      { kind: 'traffic-surge', detail: expect.stringMatching(/were from ExampleBot\. With it, times rose$/) },
+      { kind: 'latency-spike', field: null, why: expect.stringMatching(/traffic rose .* were from ExampleBot\.$/) },
     ]);
   });
 
-  test('stands once among the first five, and names the others', async () => {
+  test('from each of three clients is three findings, the largest first', async () => {
     const floods = [2, 6, 10].map((hour) =>
       surge(hour, 8 + hour, { field: 'client', value: `198.51.100.${240 + hour}` }),
     );
-    const found = await findingsIn(dailyLogs(tidy(13, 15, 840, floods)));
-    expect(found.slice(0, 5).filter(({ kind }) => kind === 'traffic-surge')).toMatchObject([
-      { value: '198.51.100.250' },
-    ]);
-    expect(found.map(({ message }) => message).join()).toMatch(/06:00.*02:00/);
+    expect(await incidentsOf(tidy(13, 15, 840, floods))).toMatchObject(
+      [250, 246, 242].map((host) => ({ kind: 'traffic-surge', value: `198.51.100.${host}` })),
+    );
   });
 
   test('is found in telemetry that samples it away', async () => {
@@ -363,12 +352,12 @@ test('a page that fails all day keeps failing, and is no burst', async () => {
   };
   const found = await findingsIn(dailyLogs(tidy(15, 20, 1440, [broken])));
   expect(found.filter(({ value }) => value === '/api/checkout')).toMatchObject([{ kind: 'failing' }]);
-  expect(found[0].detail).toMatch(/^\/api\/checkout failed on [\d,]+ of [\d,]+ requests from \d+ clients. All 500/);
+  expect(found[0].detail).toMatch(/^\/api\/checkout failed on [\d,]+ of [\d,]+ requests \(6\d%\), for \d+ clients$/);
 });
 
 test('the samples name their outage, then their slow server', () =>
   analyse([SAMPLES], workspace().cache, async (analysis) => {
-    const [outage, slow] = (await analysis.report('findings', { filter: EVERYTHING })).rows;
+    const [outage, slow] = (await recountedFindings(analysis)).rows;
     expect(outage).toMatchObject({
       kind: 'error-burst',
       start: iso(OUTAGE.start),
@@ -376,7 +365,8 @@ test('the samples name their outage, then their slow server', () =>
       field: 'resource',
       value: '/api/checkout',
     });
-    expect(slow.message).toMatch(
-      /^2024-03-01 11:10 to 11:50 UTC: on W3SVC1, requests on server 10\.0\.0\.2 got slower: the median went from \d+ ms to [\d.]+ s/,
-    );
+    expect(slow).toMatchObject({
+      ...{ kind: 'latency-spike', start: '2024-03-01T11:10:00Z', end: '2024-03-01T11:50:00Z' },
+      filter: 'site=W3SVC1 server=10.0.0.2 time_taken>=500',
+    });
   }));

@@ -1,6 +1,6 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
-import { usualShare } from './baselines/usualShare';
+import { findUsualShare } from './baselines/usualShare';
 import { type Bucket, type Series, readSeries } from './series';
 import { type Span, cover, overlap, sliceDuring } from './spans';
 import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from './statistics';
@@ -35,6 +35,9 @@ const MIN_LULL_MS = 15 * MINUTE_MS;
 const LULL_TIMES_USUAL = 8;
 /** Only where most requests are hit can a longer lull be just a quiet time. */
 const MAX_LULL_MS = HOUR_MS;
+const MIN_SHARE_AT_EDGE = 0.1;
+/** Larger clumps are rare enough to be judged as episodes of one client. */
+const MAX_CLUMP = 4;
 /** An episode is the whole site's if this share of its hits are not on one route. */
 const MIN_SHARE_ELSEWHERE = 0.1;
 
@@ -77,7 +80,7 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
   if (all.hits < limits.minHits) return [];
   // Evidence goes by lines, since a sample knows no more than it holds.
   const weight = all.hits / sum(buckets, ({ entries }) => entries);
-  const typical = usualShare(
+  const typical = findUsualShare(
     buckets.map(({ hits }) => hits),
     buckets.map(({ requests }) => requests),
   );
@@ -93,28 +96,37 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
       ({ from, to }) => packed.slice(from, to),
     );
     const inside = sumsOf(runs.flat());
-    const outside = minus(all, inside);
+    const inRuns = new Set(runs.flat());
+    const noise = Math.max(
+      dispersion,
+      weight *
+        clumpSize(
+          packed.filter((bucket) => !inRuns.has(bucket)),
+          weight,
+        ),
+    );
     // Without a time in which things were clearly better, it is a standing problem and no episode.
-    if (contrast(inside, outside) / dispersion < needed) return [];
-    const usual = (outside.hits + weight / 2) / (outside.requests + weight);
-    return runs.flatMap(splitAtLulls).flatMap((run) => {
-      const { hits, requests } = sumsOf(run);
-      const isClear =
-        hits >= limits.minHits &&
-        hits / requests >= Math.max(MIN_RISE * usual, hits >= MANY_HITS ? limits.minShare / 5 : limits.minShare) &&
-        shareEvidence(Math.min(hits, requests), requests, usual) / dispersion >= needed;
-      if (!isClear) return [];
-      const withHits = run.filter((bucket) => bucket.hits > 0);
-      return {
-        ...cover(run),
-        site,
-        route,
-        buckets: withHits,
-        hits,
-        requests,
-        usualShare: outside.hits / outside.requests,
-      };
-    });
+    if (contrast(inside, minus(all, inside)) / noise < (needed * (runs.length + 1)) / 2) return [];
+
+    // What turns out to be chance belongs to the baseline, and raises it for the others.
+    let found = runs.flatMap(splitAtLulls).map((run) => ({ run, ...sumsOf(run) }));
+    let outside = all;
+    for (let before = Infinity; found.length < before;) {
+      before = found.length;
+      outside = minus(all, sumsOf(found));
+      const usual = (outside.hits + weight / 2) / (outside.requests + weight);
+      found = found.filter(
+        ({ hits, requests }) =>
+          hits >= limits.minHits &&
+          hits / requests >= Math.max(MIN_RISE * usual, hits >= MANY_HITS ? limits.minShare / 5 : limits.minShare) &&
+          shareEvidence(Math.min(hits, requests), requests, usual) / noise >= needed,
+      );
+    }
+    const usualShare = outside.hits / outside.requests;
+    return found.map(({ run, hits, requests }) => ({
+      ...{ ...cover(run), site, route, hits, requests, usualShare },
+      buckets: run.filter((bucket) => bucket.hits > 0),
+    }));
   };
 
   const againstTypical = searchAgainst(typical.share, Math.max(weight, typical.dispersion));
@@ -130,6 +142,17 @@ function joinQuietBuckets(buckets: Bucket[]): Bucket[] {
   );
 }
 
+/** How many lines a visitor who is hit at all usually has hit. A slow connection makes all of one visit slow. */
+function clumpSize(buckets: Bucket[], weight: number): number {
+  const hit = buckets.filter(({ hits }) => hits > 0);
+  const visits = [...groupBy(hit, ({ client }) => client).values()].flatMap((own) =>
+    splitWhere(own, (before, after) => after.from - before.to > MIN_LULL_MS),
+  );
+  const sizes = visits.map((visit) => sum(visit, ({ client_hits }) => client_hits) / weight);
+  const all = sum(hit, ({ entries }) => entries);
+  return all === 0 ? 1 : Math.min(MAX_CLUMP, 1 + sum(sizes, (size) => size * Math.max(0, size - 1)) / all);
+}
+
 function splitAtLulls(buckets: Bucket[]): Bucket[][] {
   const hit = buckets.filter(({ hits }) => hits > 0);
   const usualPause = median(hit.slice(1).map((bucket, index) => bucket.from - hit[index].from));
@@ -138,9 +161,16 @@ function splitAtLulls(buckets: Bucket[]): Bucket[][] {
     hits * 2 >= requests ? DAY_MS : MAX_LULL_MS,
     Math.max(MIN_LULL_MS, LULL_TIMES_USUAL * usualPause),
   );
-  return splitWhere(hit, (before, after) => after.from - before.to >= lull).map((run) =>
-    sliceDuring(buckets, cover(run)),
-  );
+  const splitAt = (some: Bucket[], pauseMs: number): Bucket[][] =>
+    splitWhere(some, (before, after) => after.from - before.to >= pauseMs);
+  return splitAt(hit, lull).map((run) => {
+    // A few hits well before or after the others are those that a site always has.
+    const parts = splitAt(run, Math.max(MIN_LULL_MS / 3, (LULL_TIMES_USUAL / 2) * usualPause));
+    const core =
+      hits * 2 >= requests ? parts.filter((part) => sumsOf(part).hits >= MIN_SHARE_AT_EDGE * sumsOf(run).hits) : [];
+    const isCompact = sumsOf(core.flat()).hits >= (1 - MIN_SHARE_AT_EDGE) * sumsOf(run).hits;
+    return sliceDuring(buckets, cover(isCompact && usualPause <= 2 * MINUTE_MS ? core.flat() : run));
+  });
 }
 
 /** Whether a site's episode is still one without its worst route, and without the routes that always go wrong. */

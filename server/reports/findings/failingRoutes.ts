@@ -6,7 +6,7 @@ import type { Episode } from './episodes';
 import { commonestCode, findFaultEpisodes, findRefusalEpisodes, isRefusalSql, statusOfCode } from './errorEpisodes';
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
-import { countHits, countHours, isKeptUp, outside, readErrorGroups, worstIncident } from './standingErrors';
+import { countHits, countHours, isKeptUp, outside, readErrorGroups, countByIncident } from './standingErrors';
 import { evidenceNeeded, shareEvidence, sum } from './statistics';
 
 /** A route that has errors again and again, and not just in one incident. */
@@ -32,7 +32,7 @@ const MIN_CONTRAST = 3;
 /** Where only a few routes fail, this share is bad whatever the others do. */
 const BAD_SHARE = 0.2;
 const FEW_ROUTES = 3;
-/** With this share of its errors in one incident, a route has a standing problem only if it fails often without it. */
+/** With this share of its errors in one incident, or in its only two, a route has a standing problem only if it fails often without it. */
 const MAX_SHARE_IN_ONE_INCIDENT = 0.6;
 const MAX_CANDIDATES = 40;
 
@@ -68,13 +68,13 @@ async function findRoutes(
   const status = byStatus ? 'status' : 'CAST(NULL AS BIGINT)';
   // A client that never gets anything from the site is refused with reason.
   const isWanted = byStatus ? 'strangers * 2 < hits' : 'true';
-  const candidates = await context.rows<Candidate>(`SELECT * FROM (
+  const candidates =
+    await context.rows<Candidate>(`SELECT *, asked AS requests FROM (SELECT *, CAST(sum(hits) OVER (PARTITION BY site) AS BIGINT) AS site_hits FROM (
   SELECT site, route, ${status} AS status, ${total('requests')} AS hits, ${countWhere('client_visits = 0', 'requests')} AS strangers,
-    count(DISTINCT client) AS clients, max(route_requests) AS requests, max(route_succeeded) AS succeeded,
-    CAST(sum(sum(requests)) OVER (PARTITION BY site) AS BIGINT) AS site_hits
+    count(DISTINCT client) AS clients, max(route_requests) AS asked, max(route_succeeded) AS succeeded
   FROM ${tables.errors} AS errors ${joinUsualTimes(tables.usualTimes)} ${joinClients(tables)}
   WHERE ${isHit} AND route IS NOT NULL GROUP BY 1, 2, 3
-) AS routes WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * requests AND ${isWanted}
+) AS routes) AS shares WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * asked AND ${isWanted}
 ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
   if (candidates.length === 0) return [];
 
@@ -96,10 +96,14 @@ ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
     const hits = countHits(minutes);
     if (!isEnough(hits, requests) || !isKeptUp(hits, countHours(minutes)) || findSchedule(bursts)) continue;
 
-    const worst = worstIncident(minutes, bursts);
-    const [restHits, restRequests] = [hits - worst.hits, requests - worst.requests];
+    const incidents = countByIncident(minutes, bursts);
+    const worst = incidents.slice(0, incidents.length === 2 ? 2 : 1);
+    const [restHits, restRequests] = [
+      hits - sum(worst, (one) => one.hits),
+      requests - sum(worst, (one) => one.requests),
+    ];
     const failsAnyway = isEnough(restHits, restRequests) && restHits >= BAD_SHARE * restRequests;
-    if (worst.hits >= MAX_SHARE_IN_ONE_INCIDENT * hits && !failsAnyway) continue;
+    if (hits - restHits >= MAX_SHARE_IN_ONE_INCIDENT * hits && !failsAnyway) continue;
 
     // The site's incidents and its other failing routes are no part of what is usual there.
     const siteMinutes = baselines.minutes.get(site) ?? [];

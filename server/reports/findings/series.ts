@@ -106,16 +106,17 @@ function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ s
   const expected = '(requests * (route_hits - hits + 1) / (route_requests - requests + 20))';
   return context.rows(`SELECT site, route FROM (
   SELECT *, row_number() OVER (ORDER BY evidence DESC, site NULLS LAST, route) AS by_hour,
-    row_number() OVER (ORDER BY hits DESC, site NULLS LAST, route) AS by_hits
+    row_number() OVER (ORDER BY all_hits DESC, site NULLS LAST, route) AS by_hits
   FROM (
-    SELECT site, route, sum(hits) AS hits,
+    SELECT site, route, sum(hits) AS all_hits,
       round(max(CASE WHEN hits > ${expected} THEN hits * ln(hits / ${expected}) - hits + ${expected} ELSE 0 END), 3) AS evidence
     FROM (
-      SELECT site, route, sum(hits) AS hits, greatest(sum(requests), 1) AS requests, sum(sum(hits)) OVER (PARTITION BY site, route) AS route_hits
-      FROM (
-        SELECT site, route, ${hour} AS hour_ms, requests AS hits, 0 AS requests FROM ${hits} AS hits
-        UNION ALL SELECT site, route, hour_ms, 0, requests FROM ${tables.routeHours} AS hours
-      ) AS cells WHERE route IS NOT NULL GROUP BY site, route, hour_ms HAVING sum(hits) > 0
+      SELECT *, sum(hits) OVER (PARTITION BY site, route) AS route_hits FROM (
+        SELECT site, route, sum(hit) AS hits, greatest(sum(asked), 1) AS requests FROM (
+          SELECT site, route, ${hour} AS hour_ms, requests AS hit, 0 AS asked FROM ${hits} AS hits
+          UNION ALL SELECT site, route, hour_ms, 0, requests FROM ${tables.routeHours} AS hours
+        ) AS cells WHERE route IS NOT NULL GROUP BY site, route, hour_ms HAVING sum(hit) > 0
+      ) AS hours
     ) AS hit_hours ${joinUsualTimes(tables.usualTimes)}
     GROUP BY 1, 2 HAVING sum(hits) >= ${MIN_ROUTE_HITS}
   ) AS routes

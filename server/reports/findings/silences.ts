@@ -139,5 +139,7 @@ function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], maxShare: nu
     });
   const [days, weeks] = [wasSilent(DAYS_COMPARED, DAY_MS), wasSilent(WEEKS_COMPARED, 7 * DAY_MS)];
   if (days.length + weeks.length === 0) return length > MAX_WITHOUT_OTHER_DAYS_MS;
-  return [days, weeks].some((silent) => silent.length > 0 && sum(silent, Number) >= maxShare * silent.length);
+  const share = (silent: boolean[]): number => sum(silent, Number) / Math.max(1, silent.length);
+  const isWeekly = sum(weeks, Number) >= 2 && share(weeks) >= MAX_SHARE_OF_DAYS;
+  return isWeekly || Math.max(share(days), share(weeks)) >= maxShare;
 }

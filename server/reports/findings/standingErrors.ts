@@ -5,7 +5,7 @@ import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';
 import { SAME_INCIDENT_MS } from './recurrence';
 import { type Span, cover, floorTo, minuteAt, overlap, sliceDuring } from './spans';
-import { groupBy, maxBy, splitWhere, sum } from './statistics';
+import { groupBy, splitWhere, sum } from './statistics';
 
 /** The errors of one minute that have one status and sub-status. */
 export interface ErrorMinute extends Span {
@@ -53,14 +53,15 @@ export const countHours = (minutes: ErrorMinute[]): number =>
 export const outside = (minutes: ErrorMinute[], episodes: Episode[]): ErrorMinute[] =>
   minutes.filter((minute) => !episodes.some((episode) => overlap(episode, minute)));
 
-/** The errors in the incident that has most of them, and about how many requests came during its bursts. */
-export function worstIncident(minutes: ErrorMinute[], episodes: Episode[]): { hits: number; requests: number } {
-  const incidents = splitWhere(
+/** The errors in each incident, the worst first, and about how many requests came during its bursts. */
+export function countByIncident(minutes: ErrorMinute[], episodes: Episode[]): { hits: number; requests: number }[] {
+  return splitWhere(
     episodes.toSorted((a, b) => a.from - b.from),
     (before, after) => after.from - before.to > SAME_INCIDENT_MS,
-  ).map((own) => ({
-    hits: countHits(sliceDuring(minutes, cover(own))),
-    requests: sum(own, ({ requests }) => requests),
-  }));
-  return maxBy([{ hits: 0, requests: 0 }, ...incidents], ({ hits }) => hits);
+  )
+    .map((own) => ({
+      hits: countHits(sliceDuring(minutes, cover(own))),
+      requests: sum(own, ({ requests }) => requests),
+    }))
+    .sort((a, b) => b.hits - a.hits);
 }

@@ -26,7 +26,7 @@ function dispersionOf(blocks: { observed: number; expected: number }[]): number 
 const SLICES = 48;
 
 /** For errors and slow requests: their median share over slices of the log. */
-export function usualShare(observed: number[], requests: number[]): { share: number; dispersion: number } {
+export function findUsualShare(observed: number[], requests: number[]): { share: number; dispersion: number } {
   // Slices hold equal traffic, but a surge must not take most of them.
   const busy = 1.5 * median(requests.filter((count) => count > 0));
   const running = [0];

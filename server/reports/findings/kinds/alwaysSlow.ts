@@ -10,9 +10,9 @@ import type { Kind } from '../kind';
 import { isDownloadSql, notHeldOpen, realWaits } from '../waits';
 import { clientsText } from '../wording';
 
-/** Its usual time, and that of its good hours. */
 const MIN_USUAL_MS = 3000;
-const MIN_QUICK_MS = 1500;
+/** In its good hours it must take that long too, or this share of its usual time. */
+const MIN_SHARE_IN_GOOD_HOURS = 0.55;
 const MIN_REQUESTS = 20;
 /** People accept this much. */
 const ACCEPTED_MS = 1000;
@@ -43,7 +43,7 @@ export const alwaysSlow: Kind<SlowPage, undefined> = {
       await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS requests, count(DISTINCT client) AS clients,
   round(max(usual_ms)) AS usual_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
 FROM ${await realWaits(baselines)} AS waits
-WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= ${MIN_QUICK_MS} AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
+WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= least(${MIN_USUAL_MS}, ${MIN_SHARE_IN_GOOD_HOURS} * usual_ms) AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
 GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     return pages.map((page) => ({
       ...{ site: page.site, route: page.route, from: page.first_ms, to: page.last_ms + MINUTE_MS },

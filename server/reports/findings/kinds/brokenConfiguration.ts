@@ -6,7 +6,7 @@ import { explainErrors } from '../explainErrors';
 import { audienceOf, harmOf } from '../harm';
 import type { Kind } from '../kind';
 import { cover } from '../spans';
-import { countHits, readErrorGroups, worstIncident } from '../standingErrors';
+import { countHits, readErrorGroups, countByIncident } from '../standingErrors';
 import { clientsText } from '../wording';
 
 /** No visitor can cause these errors, so even a few of them are a fault of the site. */
@@ -26,7 +26,8 @@ export const brokenConfiguration: Kind<number, undefined> = {
     return (await readErrorGroups(baselines, 'CAST(substatus AS STRING)', isHit)).flatMap(({ site, key, minutes }) => {
       const hits = countHits(minutes);
       const bursts = episodes.filter((episode) => episode.site === site);
-      if (hits < MIN_ERRORS || worstIncident(minutes, bursts).hits >= MAX_SHARE_IN_ONE_BURST * hits) return [];
+      if (hits < MIN_ERRORS || (countByIncident(minutes, bursts).at(0)?.hits ?? 0) >= MAX_SHARE_IN_ONE_BURST * hits)
+        return [];
       const harm = harmOf('failed', hits, Math.max(...minutes.map(({ clients }) => clients)));
       return {
         site,

@@ -46,7 +46,7 @@ interface Stall extends Span {
 }
 
 interface Facts {
-  trigger: 'idle' | 'restart' | 'recycle';
+  trigger: 'idle' | 'mostlyIdle' | 'restart' | 'recycle';
   stalls: Stall[];
   /** The other minutes with a stall about as long. */
   unexplained?: number;
@@ -58,16 +58,16 @@ interface Evidence {
   limitMs?: number;
 }
 
+const AFTER_PAUSE = `came after at least ${formatDuration(IDLE_MS)} without a request, as when an idle application is shut down and has to start again.`;
+const KEEP_RUNNING =
+  "Set the application pool's Idle Time-out to 0 and turn on Preload for the site. On App Service, turn on Always On.";
+
 const TRIGGERS: Record<Facts['trigger'], { when: string; why: string; advice: string }> = {
-  idle: {
-    when: 'after a pause',
-    why: `Each came after at least ${formatDuration(IDLE_MS)} without a request, as when an idle application is shut down and has to start again.`,
-    advice:
-      "Set the application pool's Idle Time-out to 0 and turn on Preload for the site. On App Service, turn on Always On.",
-  },
+  idle: { when: 'after a pause', why: `Each ${AFTER_PAUSE}`, advice: KEEP_RUNNING },
+  mostlyIdle: { when: 'after a pause or a restart', why: `Most ${AFTER_PAUSE}`, advice: KEEP_RUNNING },
   restart: {
-    when: 'after a restart',
-    why: 'Each came right after a new header in the log, which IIS writes when it or the site is restarted.',
+    when: 'mostly after a restart',
+    why: 'They came right after a new header in the log, which IIS writes when it or the site is restarted.',
     advice:
       "Turn on Preload for the site and set the application pool's Start Mode to AlwaysRunning, so that it starts before the first visitor comes.",
   },
@@ -241,14 +241,10 @@ function findSlowStarts(
   const isPattern =
     cold.size >= starts.length * Math.max(MIN_SHARE_OF_STARTS, TIMES_CHANCE * chance) &&
     shareEvidence(cold.size, starts.length, chance) >= evidenceNeeded;
-  const afterPause = slow.filter(({ isAfterPause }) => isAfterPause);
-  const isIdle = afterPause.length * 2 >= slow.length;
-  const own = new Set(
-    (isIdle ? afterPause : slow.filter((start) => !afterPause.includes(start))).flatMap(({ stall }) => stall ?? []),
-  );
+  const afterPause = slow.filter(({ isAfterPause }) => isAfterPause).length;
   return {
-    trigger: isIdle ? 'idle' : 'restart',
-    stalls: isPattern && own.size >= MIN_TIMES ? [...own] : [],
+    trigger: afterPause === slow.length ? 'idle' : afterPause * 2 >= slow.length ? 'mostlyIdle' : 'restart',
+    stalls: isPattern && cold.size >= MIN_TIMES ? [...cold] : [],
     unexplained: unexplained.length,
   };
 }

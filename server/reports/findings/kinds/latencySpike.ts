@@ -10,7 +10,7 @@ import { audienceOf, harmOfWaiting } from '../harm';
 import type { Cause, Kind, Measured } from '../kind';
 import { filterFor } from '../measure';
 import type { Bucket } from '../series';
-import { floorTo, lengthOf, overlapMs } from '../spans';
+import { cover, floorTo, lengthOf, overlapMs } from '../spans';
 import { groupBy, sum } from '../statistics';
 import { isDownloadSql, notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { clientsText } from '../wording';
@@ -90,10 +90,19 @@ export const latencySpike: Kind<Facts, Evidence> = {
     const wanted = Math.max(TIMES_USUAL * usualMs + NOTICEABLE_MS, waitMs / 2);
     const limitMs = ROUND_TIMES_MS.findLast((ms) => ms <= wanted) ?? MIN_WAIT_MS;
     const symptom = [tookAtLeast(limitMs), ...(await notHeldOpen(baselines))];
-    const { cause, causes, scope, clients } = await attribute(baselines, problem, symptom);
+    const attribution = await attribute(baselines, problem, symptom);
+    const { cause, causes, scope } = attribution;
+    const [worst] = problem.anomalies;
+    const { clients } = problem.recurrence
+      ? await attribute(
+          baselines,
+          { ...problem, ...cover([worst]), anomalies: [worst], recurrence: undefined },
+          symptom,
+        )
+      : attribution;
     const isProxy = clients.worst !== undefined && (await findProxies(baselines))(problem.site, clients.worst);
-    const isOfFew = clients.shareOfWorst >= PERSONAL_SHARE || clients.hit < MIN_SHARE_OF_CLIENTS * clients.all;
-    if (isOfFew && !isProxy && !problem.recurrence && clients.all > 0) return undefined;
+    if (!isProxy && (clients.shareOfWorst >= PERSONAL_SHARE || clients.hit < MIN_SHARE_OF_CLIENTS * clients.all))
+      return undefined;
     return { cause, scope, symptom, evidence: { causes, limitMs } };
   },
 

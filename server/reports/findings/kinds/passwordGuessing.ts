@@ -23,6 +23,9 @@ const MIN_ATTEMPTS_OF_ONE = 30;
 const MIN_ATTEMPTS_OF_MANY = 200;
 /** A guesser does little else. With Windows authentication, a browser goes on loading pages beside its attempts. */
 const MAX_OTHER_REQUESTS = { form: 0.3, windows: 3 };
+/** One who got in at last may have done anything afterwards. */
+const MIN_ATTEMPTS_BEFORE_SUCCESS = 100;
+const MAX_SUCCESSES = 3;
 /** A monitor that signs in does so no faster than this. */
 const MIN_MONITOR_PAUSE_MS = 55_000;
 /** Attempts from many addresses must be this share of all that the form gets. */
@@ -174,16 +177,18 @@ GROUP BY 1, 2, 3, 4, 5`,
   );
   const isFailure = `(status IN (400, 401, 403, 429) OR status IN (200, 302) AND NOT ${dialect.matches('form', API)})`;
   const maxOthers = `CASE WHEN form IS NULL THEN ${MAX_OTHER_REQUESTS.windows} ELSE ${MAX_OTHER_REQUESTS.form} END`;
+  const gotIn = `status <> 302 AND attempts >= ${MIN_ATTEMPTS_BEFORE_SUCCESS} AND own_attempts - attempts BETWEEN 1 AND ${MAX_SUCCESSES}`;
   const isMonitor = `${await hasLabelSql(baselines, 'monitor')} AND status < 400 AND last_ms - first_ms >= ${MIN_MONITOR_PAUSE_MS} * (attempts - 1)`;
   return context.rows(`SELECT site, form, client, status, attempts, form_attempts, first_ms, last_ms FROM (
-  SELECT *, sum(requests) OVER (PARTITION BY site, client) AS sign_in_requests, CAST(sum(attempts) OVER (PARTITION BY site, form) AS BIGINT) AS form_attempts
+  SELECT *, sum(requests) OVER (PARTITION BY site, client) AS sign_in_requests, CAST(sum(attempts) OVER (PARTITION BY site, form) AS BIGINT) AS form_attempts,
+    sum(attempts) OVER (PARTITION BY site, form, client) AS own_attempts
   FROM (
     SELECT site, form, client, status, ${total('requests')} AS requests, ${countWhere('is_attempt', 'requests')} AS attempts,
       min(CASE WHEN is_attempt THEN first_ms END) AS first_ms, max(CASE WHEN is_attempt THEN last_ms END) AS last_ms
     FROM ${signIns} AS chunks GROUP BY 1, 2, 3, 4
   ) AS tries
 ) AS shares ${joinClients(tables)}
-WHERE attempts > 0 AND ${isFailure} AND client_requests - sign_in_requests <= ${maxOthers} * attempts AND NOT (${isMonitor})
+WHERE attempts > 0 AND ${isFailure} AND (client_requests - sign_in_requests <= ${maxOthers} * attempts OR ${gotIn}) AND NOT (${isMonitor})
 ORDER BY attempts DESC, client, form, status, site`);
 }
 

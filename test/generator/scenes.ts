@@ -1,0 +1,81 @@
+import { Random } from './random';
+import { DAY, HOUR, SECOND } from './request';
+import { BROWSERS } from './visitors';
+import { w3cHeader, w3cTime } from './w3c';
+
+/** Pieces for small sites that each show one thing. Moments are milliseconds since the scene began, on a Monday. */
+
+export const MONDAY = Date.UTC(2024, 2, 4);
+export const PAGES = ['/', '/about', '/shop', '/cart', '/news'];
+
+const FIELDS = (
+  'date time s-sitename s-ip cs-method cs-uri-stem cs-uri-query cs-username c-ip cs(User-Agent) cs(Referer) ' +
+  'sc-status sc-substatus sc-win32-status time-taken'
+).split(' ');
+
+export interface Entry {
+  moment: number;
+  line: string;
+}
+
+export interface Values {
+  page?: string;
+  /** Status, sub-status and Win32 status. */
+  status?: string;
+  ms?: number;
+  client?: string;
+  method?: string;
+  query?: string;
+  referer?: string;
+  site?: string;
+  server?: string;
+  user?: string;
+}
+
+export const sceneTime = (moment: number) => `${w3cTime(MONDAY + moment).replace(' ', 'T')}Z`;
+
+export class Scene {
+  readonly random: Random;
+
+  constructor(seed: number) {
+    this.random = new Random(seed);
+  }
+
+  entry(moment: number, values: Values = {}): Entry {
+    const { page = this.random.pick(PAGES), status = '200 0 0', method = 'GET', site = 'W3SVC1' } = values;
+    const { client = `198.51.100.${this.random.int(1, 250)}`, ms = this.random.logNormal(55, 0.5) } = values;
+    const { query = '-', referer = '-', user = '-', server = '10.0.0.1' } = values;
+    const agent = BROWSERS[0].replaceAll(' ', '+');
+    const request = `${site} ${server} ${method} ${page} ${query} ${user} ${client} ${agent} ${referer}`;
+    return { moment, line: `${w3cTime(MONDAY + moment)} ${request} ${status} ${Math.round(ms)}` };
+  }
+
+  /** Requests at random moments, on average `pause` apart. */
+  traffic(from: number, to: number, pause: number, values: Values | ((moment: number) => Values) = {}): Entry[] {
+    const entries: Entry[] = [];
+    for (let moment = from; (moment += this.random.exponential(pause)) < to;)
+      entries.push(this.entry(moment, typeof values === 'function' ? values(moment) : values));
+    return entries;
+  }
+
+  healthy(to = 3 * DAY, pause = 30 * SECOND): Entry[] {
+    return this.traffic(0, to, pause);
+  }
+
+  /** `count` requests at a steady beat. */
+  series(from: number, count: number, pause: number, values: Values): Entry[] {
+    return Array.from({ length: count }, (_, index) => this.entry(from + index * pause, values));
+  }
+
+  /** A full hour in the morning of the second day. */
+  someTime(): number {
+    return DAY + this.random.int(2, 9) * HOUR;
+  }
+}
+
+export const header = (moment: number): Entry => ({ moment, line: w3cHeader(MONDAY + moment, FIELDS).join('\n') });
+
+export function sceneLog(...entries: Entry[][]): Record<string, string> {
+  const lines = [header(0), ...entries.flat().sort((a, b) => a.moment - b.moment)].map(({ line }) => line);
+  return { 'scene.log': `${lines.join('\n')}\n` };
+}
