@@ -29,3 +29,5 @@ export function formatShare(fraction: number): string {
 /** "404", or "500.19" with a sub-status. */
 export const formatStatus = (status: number | string, substatus?: number | string | null): string =>
   `${status}${substatus ? `.${substatus}` : ''}`;
+
+export const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

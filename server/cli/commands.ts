@@ -11,6 +11,7 @@ import type { ReportContext } from '../reports/context';
 import { problemsSql } from '../reports/problems';
 import { sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { SessionOptions } from '../reports/sessionsSql';
+import { findingsText } from './findingsText';
 import type { Run } from './run';
 import { print, printText, remark } from './terminal';
 
@@ -20,6 +21,13 @@ export async function printReport(run: Run, name: ReportName, flags: object): Pr
   const { rows, notices } = await run.analysis.report(name, params, run.work);
   notices.forEach(remark);
   await print([reportResultSet(name, rows)], run.format);
+}
+
+export async function findings(run: Run, { isFormatChosen }: { isFormatChosen?: boolean }): Promise<void> {
+  if (isFormatChosen || !process.stdout.isTTY) return printReport(run, 'findings', {});
+  const { rows, notices } = await run.analysis.report('findings', { filter: run.filter }, run.work);
+  notices.forEach(remark);
+  await printText([findingsText(rows, process.stdout.columns || 80)]);
 }
 
 export async function errors(run: Run, { save, ...flags }: { save?: string }): Promise<void> {

@@ -19,6 +19,7 @@ import { tell } from './terminal';
 const BEYOND_THE_REPORT: {
   [Name in ReportName]?: { action(run: Run, options: object): Promise<void>; flags: Option[] };
 } = {
+  findings: { action: commands.findings, flags: [] },
   errors: {
     action: commands.errors,
     flags: [new Option('--save <file>', 'also write their lines, unchanged, as a log')],
@@ -86,7 +87,8 @@ export function buildProgram(): Command {
     for (const flag of flags) command.addOption(flag);
     command.action(() => {
       const given = Object.fromEntries(words.map((word, index) => [word.name(), command.args[index]]));
-      const options = { ...command.opts(), ...given } as CommonOptions & Options;
+      const isFormatChosen = command.getOptionValueSource('format') !== 'default';
+      const options = { ...command.opts(), ...given, isFormatChosen } as CommonOptions & Options;
       return run(command.args.slice(words.length), options, needs, (loaded) => action(loaded, options));
     });
   }

@@ -54,8 +54,10 @@ test('each command prints its rows as JSON', async () => {
 test('findings prints the incidents that the filter leaves', async () => {
   const { cache } = workspace();
   const [first, second] = await cliRows(cache, 'findings', SAMPLES);
-  expect(Object.keys(first)).toEqual(['kind', 'start', 'end', 'field', 'value', 'message']);
-  expect(first).toMatchObject({ kind: 'error-burst', value: '/api/checkout' });
+  expect(Object.keys(first)).toEqual('kind start end field value message count filter why advice'.split(' '));
+  expect(first).toMatchObject({ kind: 'error-burst', value: '/api/checkout', count: 90 });
+  const recount = ['--from', first.start, '--to', first.end, '--filter', first.filter];
+  expect(await cliRows(cache, 'summary', SAMPLES, ...recount)).toMatchObject([{ requests: 90 }]);
   expect(await cliRows(cache, 'findings', SAMPLES, '--filter', 'status=200')).toMatchObject([
     { kind: second.kind, start: second.start },
   ]);

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { RESULT_MIME } from '../../common/protocol/notebook';
 import { notebookOf } from '../generator';
 import { savedCells } from '../support/notebooks';
-import { log } from '../support/workspace';
+import { ROOT, log } from '../support/workspace';
 import { SAMPLES, type VsCode, openVsCode } from './harness';
 
 const home = realpathSync(mkdtempSync(path.join(tmpdir(), 'iislog-notebooks-')));
@@ -16,6 +16,7 @@ let vscode: VsCode;
 beforeAll(async () => {
   cpSync(SAMPLES, folder, { recursive: true });
   writeFileSync(path.join(home, 'private.log'), log('date time cs-uri-stem', '2024-03-01 10:00:00 /hidden'));
+  cpSync(path.join(ROOT, 'test/e2e/fixtures/findings.ipynb'), at('earlier.ipynb'));
   // Tall, as a notebook draws only the cells in view.
   const viewport = { width: 1440, height: 1600 };
   vscode = await openVsCode({
@@ -171,6 +172,14 @@ test('a long query shows its progress, and can be stopped', async () => {
   await vscode.page.locator('.code-cell-row .view-lines', { hasText: 'next' }).click();
   await vscode.page.keyboard.press('ControlOrMeta+Enter');
   await outputs().getByRole('cell', { name: 'next' }).waitFor();
+});
+
+test('findings that the second release saved are still drawn, and lead to their lines', async () => {
+  await vscode.openFile('earlier.ipynb');
+  await outputs()
+    .getByRole('button', { name: /^Error burst.*90 of 100 requests for \/api\/checkout/ })
+    .click();
+  await expect.poll(async () => (await vscode.visibleTabs()).join()).toMatch(/Error burst/);
 });
 
 test('a finding and a section go from the panel to a notebook, and are run there', async () => {

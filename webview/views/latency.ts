@@ -65,7 +65,7 @@ let lastMarks: { filter: string; marks: Marks } = { filter: '', marks: {} };
 /** Says what the marks on the charts are. They take longer than the charts, which are drawn again with them. */
 function marksPart(app: App): Part {
   const { filter } = app;
-  const part: Part<Required<Marks>> = {
+  const part: Part<Required<Marks> & { findings: number }> = {
     id: 'marks',
     request: filter,
     async load(signal) {
@@ -73,7 +73,11 @@ function marksPart(app: App): Part {
         app.call('findings', { filter }, signal),
         app.call('restarts', { filter }, signal),
       ]);
-      return { bands: bandsOf(findings.rows), moments: restarts.rows.map(({ timestamp }) => timestamp) };
+      return {
+        findings: findings.rows.filter(({ episodes }) => episodes.length > 0).length,
+        bands: bandsOf(findings.rows),
+        moments: restarts.rows.map(({ timestamp }) => timestamp),
+      };
     },
     render(marks) {
       lastMarks = { filter: JSON.stringify(filter), marks };
@@ -83,7 +87,7 @@ function marksPart(app: App): Part {
         { class: 'hint' },
         bands.length > 0 && [
           'Coloured bands mark ',
-          link(counted(bands.length, 'finding'), () => app.go({ view: 'overview' })),
+          link(counted(marks.findings, 'finding'), () => app.go({ view: 'overview' })),
           '. ',
         ],
         moments.length > 0 &&

@@ -1,7 +1,7 @@
 import { printable } from '../../common/plainText';
 import type { FindingCategory } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
-import { counted } from '../../common/units';
+import { capitalise } from '../../common/units';
 import type { Hue } from '../charts/theme';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
@@ -22,8 +22,6 @@ export const FINDING_HUES: Record<FindingCategory, Hue> = {
 /** A finding in a notebook that an earlier release saved has only these values. */
 type Shown = Pick<RowOf<'findings'>, 'kind' | 'start' | 'end' | 'detail'> & Partial<RowOf<'findings'>>;
 
-const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
-
 export const findingTitle = ({ title, kind }: Shown): string => title ?? capitalise(kind.replaceAll('-', ' '));
 
 /** Every public site is scanned. */
@@ -31,7 +29,7 @@ export const looksHealthy = (findings: Shown[]): boolean =>
   findings.every(({ category, kind }) => (category ?? kind) === 'scan');
 
 export function findingCard(clock: Clock, finding: Shown, hint: string, onclick: () => void): HTMLElement {
-  const { kind, start, end, detail, count, filter, why, advice } = finding;
+  const { kind, start, end, detail, filter, why, advice } = finding;
   const category = finding.category && Object.hasOwn(FINDING_HUES, finding.category) ? finding.category : undefined;
   const note = (label: string, text?: string | null): Child =>
     text && [h('span', { class: 'muted' }, label), h('span', {}, printable(text))];
@@ -50,7 +48,6 @@ export function findingCard(clock: Clock, finding: Shown, hint: string, onclick:
       { class: 'finding-head' },
       h('strong', {}, findingTitle(finding)),
       h('span', { class: 'muted' }, clock.period(start, end)),
-      typeof count === 'number' && h('span', { class: 'muted' }, counted(count, 'request')),
     ),
     h('span', { class: 'finding-text' }, `${printable(capitalise(detail))}.`),
     h('span', { class: 'finding-notes' }, note('Why', why), note('Next', advice)),

@@ -6,10 +6,12 @@ import { counted } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { fieldSql } from '../fields';
 import type { Finding } from './kind';
-import type { Span } from './spans';
+import { type Span, cover, lengthOf, overlapMs } from './spans';
 import { listText, periodText } from './wording';
 
 const MAX_SITES_NAMED = 5;
+/** Something related that shares less of the finding's time is given with its own period. */
+const SAME_TIME_SHARE = 0.8;
 
 const toPeriod = ({ from, to }: Span): Period => ({ from: isoTime(from), to: isoTime(to) });
 
@@ -47,17 +49,20 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
   };
 }
 
-function describeRelated({ problem, related }: Finding): string[] {
+function describeRelated(finding: Finding): string[] {
+  const { problem, related } = finding;
   const here = related.filter((other) => other.problem.site === problem.site);
   const sites = related.filter((other) => !here.includes(other)).map((other) => other.problem.site ?? 'another site');
   const named =
     sites.length > MAX_SITES_NAMED
       ? [...sites.slice(0, MAX_SITES_NAMED), counted(sites.length - MAX_SITES_NAMED, 'other site')]
       : sites;
+  const when = (other: Span, index: number): string => {
+    const isAsLong = overlapMs(finding, other) >= SAME_TIME_SHARE * lengthOf(cover([finding, other]));
+    return isAsLong ? (index === 0 ? 'At the same time' : 'Also') : `From ${periodText(other)}`;
+  };
   return [
-    ...here.map(
-      (other, index) => `${index === 0 ? 'At the same time' : 'Also'}, ${other.problem.kind.describe(other)}.`,
-    ),
+    ...here.map((other, index) => `${when(other, index)}, ${other.problem.kind.describe(other)}.`),
     ...(sites.length > 0 ? [`The same happened on ${listText(named)} at that time.`] : []),
   ];
 }

@@ -19,7 +19,7 @@ const MIN_SHARE_NAMED = 0.15;
 const LATE_FAILURE_MS = 10_000;
 
 const CHECK_CONNECTION =
-  'The connections were lost before the answers were sent, so check the network to these clients first, and then what the application was waiting for.';
+  'The connections were lost, so check the network to these clients, and then what the application was waiting for.';
 
 /**
  * How a finding's requests failed, with the meaning of the codes, and what to do about the commonest.

@@ -7,6 +7,7 @@ import type { Site } from '../baselines';
 import { conditionsOf, nameRoutes } from '../cause';
 import { audienceOf, harmOfWaiting } from '../harm';
 import type { Kind } from '../kind';
+import { findLevelShifts } from '../levelShifts';
 import { isDownloadSql, notHeldOpen, realWaits } from '../waits';
 import { clientsText } from '../wording';
 
@@ -27,6 +28,7 @@ interface SlowPage {
   requests: number;
   clients: number;
   usual_ms: number;
+  quick_ms: number;
   first_ms: number;
   last_ms: number;
 }
@@ -41,11 +43,16 @@ export const alwaysSlow: Kind<SlowPage, undefined> = {
     const { context } = baselines;
     const pages =
       await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS requests, count(DISTINCT client) AS clients,
-  round(max(usual_ms)) AS usual_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
+  round(max(usual_ms)) AS usual_ms, round(max(quick_ms)) AS quick_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
 FROM ${await realWaits(baselines)} AS waits
 WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= least(${MIN_USUAL_MS}, ${MIN_SHARE_IN_GOOD_HOURS} * usual_ms) AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
 GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
-    return pages.map((page) => ({
+    // A page that only a slowdown has taken over the limit belongs to that finding.
+    const shifts = await findLevelShifts(baselines);
+    const wasSlowAnyway = (page: SlowPage): boolean =>
+      page.quick_ms >= MIN_USUAL_MS ||
+      !shifts.some(({ site, route = page.route }) => site === page.site && route === page.route);
+    return pages.filter(wasSlowAnyway).map((page) => ({
       ...{ site: page.site, route: page.route, from: page.first_ms, to: page.last_ms + MINUTE_MS },
       harm: HABIT_FACTOR * harmOfWaiting(page.usual_ms - ACCEPTED_MS, page.requests, page.clients),
       isStanding: true,

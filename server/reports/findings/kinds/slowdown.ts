@@ -66,7 +66,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
       )
         return false;
       if (overlapMs(cover([own, own.facts.previous ?? own]), other) * 2 < lengthOf(other)) return false;
-      if (other.isStanding) return other.route !== undefined;
+      if (other.isStanding) return other.isDated === true && other.route !== undefined;
       return (other.slowness ?? Infinity) < SPIKE_TIMES_LEVEL * Math.exp(own.facts.high - own.facts.low);
     },
 

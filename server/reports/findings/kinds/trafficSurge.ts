@@ -41,9 +41,8 @@ export const trafficSurge: Kind<Facts, undefined> = {
   async select(baselines, problem) {
     const cause = await findSource(baselines, problem);
     const { requests, expected } = problem.anomalies[0].facts;
-    const isRush = requests >= RUSH_RATIO * expected;
-    if (!cause && !isRush && !problem.anomalies.every(({ isMinor }) => isMinor) && problem.related.length === 0)
-      return undefined;
+    const isBesideHarm = problem.anomalies.every(({ isMinor }) => isMinor) || problem.related.length > 0;
+    if (!cause && requests < (isBesideHarm ? FLOOD.ratio : RUSH_RATIO) * expected) return undefined;
     return { cause, scope: [], symptom: cause ? conditionsOf(cause) : [], evidence: undefined };
   },
 

@@ -1,0 +1,47 @@
+import { appendFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { parseFilter } from '../../common/filterSyntax';
+import { Database } from '../../server/backends/duckdb/database';
+import { DAY, HOUR, MINUTE, SECOND, Scene, sceneLog } from '../generator';
+import { analyse } from '../support/engine';
+import { recountedFindings } from '../support/findings';
+import { workspace } from '../support/workspace';
+
+test('appended lines are aggregated by themselves, and give the findings of a whole load', async () => {
+  const scene = new Scene(1);
+  const faults = (from: number) => scene.series(from, 100, 3 * SECOND, { page: '/cart', status: '500 0 0' });
+  // The burst lies in both chunks, and so do its hour and its route.
+  const { folder, home, cache, at, write } = workspace(
+    sceneLog(scene.healthy(DAY - HOUR / 2), faults(DAY - 35 * MINUTE)),
+  );
+  const appended = faults(DAY - HOUR / 2).map(({ line }) => `${line}\n`);
+  const execute = vi.spyOn(Database.prototype, 'execute');
+  onTestFinished(() => execute.mockRestore());
+  const segmentsRead = () => {
+    const inserts = execute.mock.calls.map(([sql]) => sql).filter((sql) => sql.startsWith('INSERT'));
+    execute.mockClear();
+    return [...new Set(inserts.join().match(/[\w-]+\.parquet/g))];
+  };
+
+  await analyse([folder], cache, async (analysis) => {
+    expect((await recountedFindings(analysis)).rows).toMatchObject([{ value: '/cart', count: 100 }]);
+    const first = segmentsRead();
+
+    appendFileSync(at('scene.log'), appended.join(''));
+    await analysis.load();
+    const { rows } = await recountedFindings(analysis);
+    const second = segmentsRead();
+    expect([first.length, second.length, second.includes(first[0])]).toEqual([1, 1, false]);
+    expect(rows).toMatchObject([{ value: '/cart', count: 200 }]);
+    expect(rows).toEqual((await analyse([folder], path.join(home, 'new-cache'), recountedFindings)).rows);
+
+    // Neither another filter nor a rewritten log may see the rows that were there before.
+    expect((await recountedFindings(analysis, { conditions: parseFilter('resource!=/cart') })).rows).toEqual([]);
+    expect((await recountedFindings(analysis, { conditions: parseFilter('scanner=false') })).rows).toHaveLength(1);
+    write('scene.log', sceneLog(scene.healthy(DAY))['scene.log']);
+    await analysis.load();
+    expect((await recountedFindings(analysis, { conditions: parseFilter('scanner=false') })).rows).toEqual([]);
+    expect((await recountedFindings(analysis)).rows).toEqual([]);
+  });
+});
