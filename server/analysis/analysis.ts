@@ -136,7 +136,7 @@ export class Analysis {
       await deriveFor(sql);
       // A label depends on all the logs, so any new line can change it in every chunk.
       const isWhole = derivedNamedIn(sql).length > 0;
-      return (await backend.aggregate?.(name, sql, isWhole, signal)) ?? `(\n${sql}\n)`;
+      return backend.aggregate(name, sql, isWhole, signal);
     };
     return {
       withAggregates: (use) => this.aggregating.add(() => use(aggregate), signal),

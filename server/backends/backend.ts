@@ -22,7 +22,7 @@ export interface Backend {
    * Runs `sql` on each chunk of `requests` by itself, and returns the name of a table with the rows of all chunks.
    * Under the same `name` and `sql`, only new chunks are read. With `isWhole`, all the logs are one chunk.
    */
-  aggregate?(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string>;
+  aggregate(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string>;
   /** Defines `requests` with these labels, and these views beside it, from now on. */
   derive(labelled: Labelled, lookups: Record<string, string>): Promise<void>;
   /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */

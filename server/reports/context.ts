@@ -31,7 +31,7 @@ export interface ReportContext {
 }
 
 /**
- * Gives something to select from that holds the rows of `sql`, which groups `requests`. It may run on each chunk of
+ * Gives the name of a table that holds the rows of `sql`, which groups `requests`. It may run on each chunk of
  * the logs by itself, so a group can have several rows: it may only use sums, minimums and maximums.
  */
 export type Aggregate = (name: string, sql: string) => Promise<string>;

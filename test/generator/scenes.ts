@@ -1,5 +1,5 @@
 import { Random } from './random';
-import { DAY, HOUR, SECOND } from './request';
+import { DAY, HOUR, MINUTE, SECOND } from './request';
 import { BROWSERS } from './visitors';
 import { w3cHeader, w3cTime } from './w3c';
 
@@ -78,4 +78,25 @@ export const header = (moment: number): Entry => ({ moment, line: w3cHeader(MOND
 export function sceneLog(...entries: Entry[][]): Record<string, string> {
   const lines = [header(0), ...entries.flat().sort((a, b) => a.moment - b.moment)].map(({ line }) => line);
   return { 'scene.log': `${lines.join('\n')}\n` };
+}
+
+/** Five days in which many different things go wrong, each apart from the others. */
+export function troubledSite(): Record<string, string> {
+  const scene = new Scene(1);
+  const [end, hang, attacker] = [5 * DAY, 30 * HOUR, '203.0.113.9'];
+  return sceneLog(
+    scene.healthy(end, 2 * MINUTE),
+    scene.series(0, 100, HOUR, { page: '/slow', ms: 4000 }),
+    scene.series(10 * MINUTE, 5, 20 * HOUR, { status: '500 19 13' }),
+    scene.series(20 * MINUTE, 40, 2 * HOUR, { page: '/api/orders', status: '400 0 0' }),
+    scene.series(30 * MINUTE, 30, 3 * HOUR, { page: '/report', status: '200 0 64', ms: 60_000 }),
+    scene.series(40 * MINUTE, 20, HOUR, { page: '/Error.aspx', query: 'aspxerrorpath=/pay.aspx' }),
+    scene.series(7.25 * HOUR, 4, 29 * HOUR, { page: '/', ms: 28_000 }),
+    scene.series(12 * HOUR, 200, 5 * SECOND, { page: '/login.aspx', method: 'POST', client: attacker }),
+    [scene.entry(13 * HOUR, { page: '/.env', client: attacker })],
+    Array.from({ length: 40 }, (_, n) => scene.entry(hang, { ms: 200_000 - n * 4000 })),
+    [scene.entry(hang, { page: '/admin/rebuild', ms: 201_000 })],
+    scene.series(50 * HOUR, 1500, 800, { client: '203.0.113.77' }),
+    scene.series(4 * DAY - SECOND, 50, 0, {}),
+  );
 }

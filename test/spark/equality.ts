@@ -11,7 +11,17 @@ import { exportLines } from '../../server/analysis/exports';
 import { parseConditions } from '../../server/cli/arguments';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { sessionListSql } from '../../server/reports/sessions';
-import { HOUR, Random, START, dailyLogs, livedInSite, plant, writeBenchmarkLogs } from '../generator';
+import {
+  HOUR,
+  MINUTE,
+  Random,
+  START,
+  dailyLogs,
+  livedInSite,
+  plant,
+  troubledSite,
+  writeBenchmarkLogs,
+} from '../generator';
 import { HTTPERR_LOG, VISITS_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { Engines, SPLIT_BYTES, query, rowsOf, scratchFolder } from './engines';
 import { writeOddLogs, writeUnreadLogs } from './oddLogs';
@@ -176,6 +186,25 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
         report(analysis, 'findings', { filter: { conditions: [] } }),
       );
       expect(rows.map(({ kind }) => kind)).toEqual(expect.arrayContaining(['outage', 'slowdown', 'scan']));
+    });
+  });
+
+  describe('a site with every other kind of finding', () => {
+    const engines = enginesOn(() => {
+      const folder = scratchFolder();
+      writeFileSync(path.join(folder, 'scene.log'), troubledSite()['scene.log']);
+      return folder;
+    });
+
+    test('the findings are the same', { timeout: 15 * MINUTE }, async () => {
+      const { rows, notices } = await engines().expectEqual((analysis) =>
+        report(analysis, 'findings', { filter: { conditions: [] } }),
+      );
+      expect(rows.map(({ title }) => title).sort()).toEqual([
+        ...['Always slow', 'Broken configuration', 'Cold starts', 'Exposed file', 'Hidden error', 'Keeps failing'],
+        ...['Latency spike', 'Password guessing', 'Time-out', 'Traffic surge'],
+      ]);
+      expect(notices).toEqual([expect.stringContaining('frozen')]);
     });
   });
 

@@ -23,6 +23,7 @@ interface Connected {
   cluster: Cluster;
   dataset?: ClusterDataset;
   kept?: string;
+  aggregates: Map<string, { key: string; table: string }>;
   /** Those of each table of telemetry, once a query has needed them. */
   fields?: Map<string, Fields>;
   queryTables: string[];
@@ -85,6 +86,19 @@ export class SparkBackend implements Backend {
       await loaded.cluster.drop(loaded.kept ? [loaded.kept] : []);
       loaded.kept = await loaded.cluster.cache(sql, { signal });
       return loaded.kept;
+    });
+  }
+
+  /** All the logs are one chunk here. */
+  aggregate(name: string, sql: string, _isWhole: boolean, signal?: AbortSignal): Promise<string> {
+    return this.using(async ({ cluster, aggregates, dataset }) => {
+      const [key, known] = [`${dataset.catalog.version} ${sql}`, aggregates.get(name)];
+      if (known?.key === key) return known.table;
+      aggregates.delete(name);
+      await cluster.drop(known ? [known.table] : []);
+      const table = await cluster.cache(sql, { signal });
+      aggregates.set(name, { key, table });
+      return table;
     });
   }
 
@@ -156,7 +170,7 @@ export class SparkBackend implements Backend {
     progress?.({ message: 'Connecting to Spark' });
     const work = { progress, signal: AbortSignal.any([this.closing.signal, ...(signal ? [signal] : [])]) };
     const connecting = Cluster.open(this.openSession, work).then(
-      (cluster): Connected => (this.connected = { cluster, queryTables: [] }),
+      (cluster): Connected => (this.connected = { cluster, queryTables: [], aggregates: new Map() }),
     );
     this.settled = Promise.allSettled([this.settled, connecting]);
     return connecting;

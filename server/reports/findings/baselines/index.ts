@@ -1,5 +1,6 @@
 import type { Filter } from '../../../../common/protocol/filter';
 import { MINUTE_MS } from '../../../../common/time';
+import { LABELS } from '../../../sql/labels';
 import type { ReportContext } from '../../context';
 import { type AggregateName, aggregatesSql, total } from '../aggregates';
 import type { Span } from '../spans';
@@ -43,6 +44,8 @@ export function withBaselines<T>(
   use: (baselines: Baselines) => Promise<T>,
 ): Promise<T> {
   return context.withAggregates(async (aggregateChunks) => {
+    // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
+    for (const label of LABELS) await context.labelled(label);
     const queries = aggregatesSql(context, filter);
     const [{ sites }] = await context.rows<{ sites: number }>(`SELECT count(*) AS sites FROM (
 SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minutes)} AS minutes WHERE served > 0) AS named`);

@@ -25,7 +25,7 @@ const MAX_CANDIDATES = 20;
 interface SlowPage {
   site: Site;
   route: string;
-  requests: number;
+  asked: number;
   clients: number;
   usual_ms: number;
   quick_ms: number;
@@ -42,11 +42,11 @@ export const alwaysSlow: Kind<SlowPage, undefined> = {
   async detect(baselines) {
     const { context } = baselines;
     const pages =
-      await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS requests, count(DISTINCT client) AS clients,
+      await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS asked, count(DISTINCT client) AS clients,
   round(max(usual_ms)) AS usual_ms, round(max(quick_ms)) AS quick_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
 FROM ${await realWaits(baselines)} AS waits
 WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= least(${MIN_USUAL_MS}, ${MIN_SHARE_IN_GOOD_HOURS} * usual_ms) AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
-GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
+GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     // A page that only a slowdown has taken over the limit belongs to that finding.
     const shifts = await findLevelShifts(baselines);
     const wasSlowAnyway = (page: SlowPage): boolean =>
@@ -54,7 +54,8 @@ GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 
       !shifts.some(({ site, route = page.route }) => site === page.site && route === page.route);
     return pages.filter(wasSlowAnyway).map((page) => ({
       ...{ site: page.site, route: page.route, from: page.first_ms, to: page.last_ms + MINUTE_MS },
-      harm: HABIT_FACTOR * harmOfWaiting(page.usual_ms - ACCEPTED_MS, page.requests, page.clients),
+      harm: HABIT_FACTOR * harmOfWaiting(page.usual_ms - ACCEPTED_MS, page.asked, page.clients),
+      hits: page.asked,
       isStanding: true,
       facts: page,
     }));
@@ -88,7 +89,7 @@ GROUP BY 1, 2 ORDER BY max(route_timed) * (count(DISTINCT client) + 1) DESC, 1, 
         advice: 'Compress the data, or send less of it at once.',
       };
     return {
-      why: ['It is slow in its best hours too, so load on the server is not the cause.'],
+      why: ['It is slow even in its best hours.'],
       advice: 'Profile one request. Look for a slow database query, or a call to another service.',
     };
   },

@@ -113,9 +113,11 @@ async function findMissing(baselines: Baselines): Promise<Missing[]> {
   // Scanners make up a referring page, but they do not ask for pictures and style sheets.
   const linked = countWhere(`${isVisitor} OR page_is_static`, 'linked');
   const byVisitors = countWhere(isVisitor, 'requests');
-  return context.rows(`SELECT site, route, resource, max(page_is_static) AS is_static, max(page_success) AS last_success,
+  return context.rows(`SELECT * FROM (
+SELECT site, route, resource, max(page_is_static) AS is_static, max(page_success) AS last_success,
   ${total('requests')} AS hits, count(DISTINCT ${context.dialect.divide('minute_ms', HOUR_MS)}) AS hours, count(DISTINCT client) AS clients,
-  ${linked} AS linked, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
+  ${linked} AS linked, ${byVisitors} AS by_visitors, count(DISTINCT CASE WHEN ${isVisitor} THEN client END) AS visitors,
+  min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
 FROM ${tables.errors} AS errors ${joinClients(tables)}
 JOIN (
   SELECT site AS page_site, coalesce(resource, route) AS page, max(is_static) AS page_is_static, max(last_success) AS page_success
@@ -123,9 +125,9 @@ JOIN (
 ) AS pages ON page_site IS NOT DISTINCT FROM site AND page = coalesce(resource, route)
 WHERE failure = 'missing' AND coalesce(minute_ms > page_success, true) AND NOT ${await hasLabelSql(baselines, 'scanner')}
 GROUP BY 1, 2, 3
-HAVING sum(requests) >= ${MIN_MISSES} AND (${linked} >= ${MIN_LINKED} OR ${byVisitors} * 2 > sum(requests) AND
-  (count(DISTINCT CASE WHEN ${isVisitor} THEN client END) >= ${MIN_VISITORS} OR ${byVisitors} >= ${MIN_MISSES_OF_ONE_PROGRAM}))
-ORDER BY ${total('requests')} * (count(DISTINCT client) + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
+) AS missing
+WHERE hits >= ${MIN_MISSES} AND (linked >= ${MIN_LINKED} OR by_visitors * 2 > hits AND (visitors >= ${MIN_VISITORS} OR by_visitors >= ${MIN_MISSES_OF_ONE_PROGRAM}))
+ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
 }
 
 async function findOnlyAgent({ context }: Baselines, { filter }: Measured): Promise<string | undefined> {

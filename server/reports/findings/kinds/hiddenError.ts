@@ -76,8 +76,7 @@ ORDER BY 4 DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     why: [
       `ASP.NET sent them to ${problem.anomalies[0].facts.error_page} with aspxerrorpath, as customErrors does when a page throws an exception or does not exist. The page itself is logged with 302, so it counts as no error.`,
     ],
-    advice:
-      'Look for the exception (event 1309) in the Application event log. With redirectMode="ResponseRewrite" in customErrors, such errors are no longer redirects.',
+    advice: 'Look for the exception in the Application event log, where ASP.NET writes it as event 1309.',
   }),
 
   describe: (finding) =>
