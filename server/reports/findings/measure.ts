@@ -1,9 +1,9 @@
 import { type Condition, type Filter, equals, narrowed } from '../../../common/protocol/filter';
 import { MINUTE_MS, isoTime } from '../../../common/time';
-import { CLIENT, HANDSHAKE } from '../../sql/meaning';
-import { COUNT, isLogged } from '../context';
+import { CLIENT, HANDSHAKE, LATENCY } from '../../sql/meaning';
+import { COUNT } from '../context';
 import { fieldSql, labelSql } from '../fields';
-import { timeStatsSql } from '../timeStats';
+import { statsOfTimesSql } from '../timeStats';
 import { fromRequests } from '../where';
 import { countWhere } from './aggregates';
 import type { Baselines } from './baselines';
@@ -42,15 +42,21 @@ export async function measure(baselines: Baselines, problem: Problem, selection:
   const filter = filterFor(baselines, problem, [...scope, ...symptom], period);
   const visitor = visitorSql(baselines);
   const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
-  const hasTimes = isLogged(context, filter, 'time_taken');
-  const [counts] = await context.rows<Counts>(`SELECT * FROM (
-  SELECT ${COUNT} AS count, ${countWhere(fieldSql(context, 'static').sql)} AS static_files, count(DISTINCT ${visitor}) AS clients, 
-    count(DISTINCT ${withAgent}) AS visitors, count(DISTINCT CASE WHEN ${isPersonSql(baselines)} THEN ${withAgent} END) AS people,
-    CASE WHEN count(DISTINCT ${visitor}) = 1 AND min(${CLIENT}) = max(${CLIENT}) THEN min(${CLIENT}) END AS client
+  const times = `(SELECT latency AS time_taken, ${COUNT} AS n FROM hit GROUP BY 1) AS times`;
+  const inScope = fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${HANDSHAKE}`);
+  const [counts] = await context.rows<Counts>(`WITH hit AS (
+  SELECT weight, ${LATENCY} AS latency, ${fieldSql(context, 'static').sql} AS is_static, ${visitor} AS visitor, ${CLIENT} AS address,
+    ${withAgent} AS with_agent, ${isPersonSql(baselines)} AS is_person
   ${fromRequests(context, filter)}
-) AS hit
-CROSS JOIN (SELECT ${COUNT} AS total ${fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${HANDSHAKE}`)}) AS in_scope
-CROSS JOIN (${hasTimes ? `SELECT p50_ms FROM (${timeStatsSql(context, { filter, keys: {}, fewGroups: true })}) AS stats` : 'SELECT CAST(NULL AS DOUBLE) AS p50_ms'}) AS times`);
+)
+SELECT * FROM (
+  SELECT ${COUNT} AS count, ${countWhere('is_static')} AS static_files, count(DISTINCT visitor) AS clients,
+    count(DISTINCT with_agent) AS visitors, count(DISTINCT CASE WHEN is_person THEN with_agent END) AS people,
+    CASE WHEN min(visitor) = max(visitor) AND min(address) = max(address) THEN min(address) END AS client
+  FROM hit
+) AS counts
+CROSS JOIN (SELECT ${COUNT} AS total ${inScope}) AS in_scope
+CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`);
 
   const minutes = baselines.minutes.get(problem.site) ?? [];
   const after = { from: period.to + LAST_MS, to: Infinity };

@@ -34,10 +34,14 @@ export interface Series {
   buckets: Bucket[];
 }
 
-/** Routes are followed for an hour that stands out, or for their many hits. */
+/** Routes are followed for an hour that stands out, or for many hits if those are a high share of their requests. */
 const ROUTES_BY_WORST_HOUR = 80;
 const ROUTES_BY_HITS = 20;
 const MIN_ROUTE_HITS = 5;
+/** Low enough for the smaller part of a burst that lies across two hours. */
+const MIN_EVIDENCE_IN_HOUR = 4;
+const HIGH_SHARE = 0.05;
+const TIMES_SITE = 1.5;
 
 /** More than any status with its sub-status, so that a count and a code make one number. */
 const CODES = 1_000_000;
@@ -106,9 +110,10 @@ function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ s
   const expected = '(requests * (route_hits - hits + 1) / (route_requests - requests + 20))';
   return context.rows(`SELECT site, route FROM (
   SELECT *, row_number() OVER (ORDER BY evidence DESC, site NULLS LAST, route) AS by_hour,
-    row_number() OVER (ORDER BY all_hits DESC, site NULLS LAST, route) AS by_hits
+    row_number() OVER (ORDER BY all_hits DESC, site NULLS LAST, route) AS by_hits,
+    all_hits / asked >= least(${HIGH_SHARE}, ${TIMES_SITE} * sum(all_hits) OVER (PARTITION BY site) / sum(asked) OVER (PARTITION BY site)) AS is_often_hit
   FROM (
-    SELECT site, route, sum(hits) AS all_hits,
+    SELECT site, route, sum(hits) AS all_hits, greatest(max(route_requests), 1) AS asked,
       round(max(CASE WHEN hits > ${expected} THEN hits * ln(hits / ${expected}) - hits + ${expected} ELSE 0 END), 3) AS evidence
     FROM (
       SELECT *, sum(hits) OVER (PARTITION BY site, route) AS route_hits FROM (
@@ -120,7 +125,8 @@ function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ s
     ) AS hit_hours ${joinUsualTimes(tables.usualTimes)}
     GROUP BY 1, 2 HAVING sum(hits) >= ${MIN_ROUTE_HITS}
   ) AS routes
-) AS ranked WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} OR by_hits <= ${ROUTES_BY_HITS} ORDER BY by_hour`);
+) AS ranked WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} AND evidence >= ${MIN_EVIDENCE_IN_HOUR} OR by_hits <= ${ROUTES_BY_HITS} AND is_often_hit
+ ORDER BY by_hour`);
 }
 
 interface RouteHour {
