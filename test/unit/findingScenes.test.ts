@@ -290,6 +290,13 @@ describe('what keeps failing', () => {
     ]);
   });
 
+  test('a page that fails now and then, in a log that covers only part of an hour', async () => {
+    const entries = Array.from({ length: 1000 }, (_, n) =>
+      scene.entry(n * SECOND, { page: '/p', status: n % 5 === 0 ? FAULT : undefined }),
+    );
+    expect(await findings(entries)).toMatchObject([{ kind: 'failing', count: 200 }]);
+  });
+
   test('a broken web.config, on whichever pages', async () => {
     const faults = [5, 30, 55].flatMap((hour) => scene.series(hour * HOUR, 3, MINUTE, { status: '500 19 13' }));
     expect(await findings(scene.healthy(), faults)).toMatchObject([

@@ -46,7 +46,7 @@ export function aggregatesSql(context: ReportContext, filter: Filter): Record<Ag
   // Resources with ids can be millions, so only their route is kept.
   const resource = `CASE WHEN ${route} = lower(cs_uri_stem) THEN cs_uri_stem END`;
   const isLinked = 'cs_referer IS NOT NULL AND NOT contains(cs_referer, cs_uri_stem)';
-  const isVisit = `(sc_status < 300 OR sc_status = 304) AND cs_uri_stem <> '/' AND NOT ${isUnaskedSql(dialect)}`;
+  const isVisit = `coalesce(sc_status < 300 OR sc_status = 304, NOT is_error) AND cs_uri_stem IS DISTINCT FROM '/' AND NOT ${isUnaskedSql(dialect)}`;
 
   return {
     minutes: `SELECT ${minute}, count(*) AS entries, ${COUNT} AS requests, ${countWhere(served)} AS served,

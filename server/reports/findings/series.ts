@@ -1,8 +1,8 @@
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { total } from './aggregates';
-import type { Baselines, Site } from './baselines';
+import type { Baselines, Minute, Site } from './baselines';
 import { joinUsualTimes } from './baselines/usualTimes';
-import { type Span, floorTo, lengthOf } from './spans';
+import { type Span, floorTo, sumDuring } from './spans';
 import { groupBy, sum } from './statistics';
 
 /** The requests of one minute that went wrong in one way. */
@@ -94,7 +94,11 @@ FROM (
   );
   const ofRoutes = routes.map((route) => ({
     ...route,
-    buckets: spreadHours(hoursByRoute.get(keyOf(route)) ?? [], hitsByRoute.get(keyOf(route)) ?? []),
+    buckets: spreadHours(
+      hoursByRoute.get(keyOf(route)) ?? [],
+      hitsByRoute.get(keyOf(route)) ?? [],
+      minutes.get(route.site) ?? [],
+    ),
   }));
   return [...sites, ...ofRoutes];
 }
@@ -134,15 +138,20 @@ interface RouteHour {
   requests: number;
 }
 
-/** Cuts each hour at its minutes with hits, and spreads its other requests evenly over it. */
-function spreadHours(hours: RouteHour[], hits: HitRow[]): Bucket[] {
+/** Splits each hour at its minutes with hits, and spreads its other requests over it as the site's other requests are. */
+function spreadHours(hours: RouteHour[], hits: HitRow[], siteMinutes: Minute[]): Bucket[] {
   const byHour = groupBy(hits, ({ minute_ms }) => floorTo(minute_ms, HOUR_MS));
+  const traffic = (span: Span): number => sumDuring(siteMinutes, span, ({ requests }) => requests);
   return hours.flatMap(({ hour_ms, requests }) => {
-    const rows = byHour.get(hour_ms) ?? [];
-    const good = Math.max(0, requests - sum(rows, (row) => row.hits));
+    const hour = { from: hour_ms, to: hour_ms + HOUR_MS };
+    const rows = byHour.get(hour_ms);
+    if (!rows) return requests > 0 ? toBucket(hour, requests) : [];
+    const hitsOfHour = sum(rows, (row) => row.hits);
+    const shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(hour) - hitsOfHour));
     const buckets: Bucket[] = [];
     const add = (span: Span, row?: HitRow): void => {
-      const all = (row?.hits ?? 0) + (good * lengthOf(span)) / HOUR_MS;
+      const own = row?.hits ?? 0;
+      const all = own + shareOfTraffic * Math.max(0, traffic(span) - own);
       if (all > 0) buckets.push(toBucket(span, all, row));
     };
     let from = hour_ms;
@@ -151,7 +160,7 @@ function spreadHours(hours: RouteHour[], hits: HitRow[]): Bucket[] {
       from = row.minute_ms + MINUTE_MS;
       add({ from: row.minute_ms, to: from }, row);
     }
-    add({ from, to: hour_ms + HOUR_MS });
+    add({ from, to: hour.to });
     return buckets;
   });
 }

@@ -75,7 +75,7 @@ GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`
 
   harm(page) {
     const { people, count, p50_ms } = page;
-    if (people === 0 || p50_ms === null || p50_ms < MIN_USUAL_MS) return 0;
+    if (people === 0 || count < MIN_REQUESTS || p50_ms === null || p50_ms < MIN_USUAL_MS) return 0;
     return HABIT_FACTOR * harmOfWaiting(p50_ms - ACCEPTED_MS, count, audienceOf(page));
   },
 

@@ -56,7 +56,7 @@ export const trafficSurge: Kind<Facts, undefined> = {
         : undefined,
   }),
 
-  describe({ count, total, cause, problem }) {
+  describe({ count, total, clients, cause, problem }) {
     const perMinute = (requests: number, lengthMs: number): string => {
       const rate = (requests * MINUTE_MS) / lengthMs;
       return rate < 10 ? rate.toFixed(1) : formatCount(rate);
@@ -65,7 +65,7 @@ export const trafficSurge: Kind<Facts, undefined> = {
     const rise = `traffic rose from ${perMinute(worst.facts.expected, lengthOf(worst))} to ${perMinute(worst.facts.requests, lengthOf(worst))} requests a minute`;
     return cause
       ? `${rise}: ${count === total ? 'all' : `${formatCount(count)} of`} ${counted(total, 'request')} were${describeCauses([cause])}`
-      : `${rise}: ${counted(count, 'request')} came from no single source`;
+      : `${rise}: ${counted(count, 'request')} came${clients > 1 ? `, from ${counted(clients, 'client')}` : ''}`;
   },
 };
 
