@@ -17,9 +17,8 @@ export interface LevelShift extends Span {
   low: number;
   high: number;
   requests: number;
-  /** The hours with requests before and after its first. It began between them. */
-  previous?: Span;
-  next: Span;
+  /** The hours around its first, in one of which it began. */
+  beginning: Span;
 }
 
 interface Hour extends Span {
@@ -35,6 +34,8 @@ const MIN_REQUESTS = 50;
 const MIN_HOURS_IF_PASSED = 6;
 const MAX_SLOW_HOURS_OUTSIDE = 0.05;
 const PARTS = 4;
+/** One slow visitor can make an hour or two before the change look like part of it. */
+const HOURS_OF_DOUBT = 3;
 /** A busy hour is often one visitor, so it counts for no more than this many requests, and fewer of one route. */
 const MAX_HOUR_WEIGHT = 100;
 const MAX_ROUTE_WEIGHT = 50;
@@ -95,8 +96,7 @@ function judge(hours: Hour[], from: number, to: number): Omit<LevelShift, 'site'
     low,
     high,
     requests: requestsOf(inside),
-    previous: hours[from - 1],
-    next: inside[1],
+    beginning: cover(hours.slice(Math.max(0, from - HOURS_OF_DOUBT), Math.min(to, from + HOURS_OF_DOUBT + 1))),
   };
 }
 

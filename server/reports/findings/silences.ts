@@ -1,6 +1,17 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Minute } from './baselines';
-import { type Span, floorTo, isWithin, lengthOf, overlapMs, sliceDuring, sumDuring, widen } from './spans';
+import {
+  type Span,
+  cover,
+  floorTo,
+  indexAt,
+  isWithin,
+  lengthOf,
+  overlapMs,
+  sliceDuring,
+  sumDuring,
+  widen,
+} from './spans';
 import { groupBy, quantile, sum } from './statistics';
 
 /** A period in which a site served nothing, or next to nothing, though its rhythm says that requests were due. */
@@ -24,7 +35,7 @@ const COLLAPSE_SHARE = 0.1;
 const MAX_WITHOUT_OTHER_DAYS_MS = 5 * HOUR_MS;
 const DAYS_COMPARED = 7;
 const WEEKS_COMPARED = 26;
-/** A silence is ordinary if this share of comparable days have one too. Twice the needed evidence allows half of them. */
+/** A silence is ordinary if this share of comparable days have one too. */
 const MAX_SHARE_OF_DAYS = 0.1;
 
 /** `needed` is the evidence that chance does not reach among all the pauses of all sites. */
@@ -37,8 +48,7 @@ export function findSilences(minutes: Minute[], needed: number): Silence[] {
     const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
     if (!areSteady(sides, length)) return [];
     const evidence = length / expectedWaitMs(pause, pauses, alive);
-    if (evidence < needed || isOrdinary(pause, alive, pauses, evidence >= 2 * needed ? 0.5 : MAX_SHARE_OF_DAYS))
-      return [];
+    if (evidence < needed || isOrdinary(pause, alive, pauses, evidence >= 2 * needed)) return [];
     return [
       {
         ...pause,
@@ -122,24 +132,46 @@ function steadyRun(alive: Minute[], start: number, direction: 1 | -1, silenceMs:
   return run;
 }
 
-/** An office closes every night, a factory on some Sundays, and a job may stop the site at the same time each day. */
-function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], maxShare: number): boolean {
-  const length = lengthOf(silence);
-  const logs = { from: alive[0].from, to: alive[alive.length - 1].to };
-  const wasSilent = (count: number, stepMs: number): boolean[] =>
-    Array.from({ length: 2 * count + 1 }, (_, step) => (step - count) * stepMs).flatMap((shift) => {
-      const then = { from: silence.from + shift, to: silence.to + shift };
-      const days = { from: floorTo(then.from, DAY_MS), to: floorTo(then.to - 1, DAY_MS) + DAY_MS };
-      // A day without a file says nothing.
-      const isLogged = [days.from, days.to - DAY_MS].every(
-        (from) => sliceDuring(alive, { from, to: from + DAY_MS }).length > 0,
-      );
-      if (shift === 0 || !isWithin(then, logs) || !isLogged) return [];
-      return sliceDuring(pauses, then).some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length);
-    });
-  const [days, weeks] = [wasSilent(DAYS_COMPARED, DAY_MS), wasSilent(WEEKS_COMPARED, 7 * DAY_MS)];
-  if (days.length + weeks.length === 0) return length > MAX_WITHOUT_OTHER_DAYS_MS;
-  const share = (silent: boolean[]): number => sum(silent, Number) / Math.max(1, silent.length);
-  const isWeekly = sum(weeks, Number) >= 2 && share(weeks) >= MAX_SHARE_OF_DAYS;
-  return isWeekly || Math.max(share(days), share(weeks)) >= maxShare;
+/** How silent the same hours of another day were. */
+interface Comparison {
+  /** It has a pause half as long. */
+  isSimilar: boolean;
+  /** It was silent nearly throughout. */
+  isSame: boolean;
+}
+
+/**
+ * An office closes every night, a factory on some Sundays, and a job may stop the site at the same time each day.
+ * A silence that `isClear` from the hours around it takes more to be called ordinary.
+ */
+function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], isClear: boolean): boolean {
+  const compareWith = (count: number, stepMs: number): Comparison[] =>
+    Array.from({ length: 2 * count + 1 }, (_, step) => (step - count) * stepMs).flatMap(
+      (shift) => (shift !== 0 && compare({ from: silence.from + shift, to: silence.to + shift }, alive, pauses)) || [],
+    );
+  const [days, weeks] = [compareWith(DAYS_COMPARED, DAY_MS), compareWith(WEEKS_COMPARED, 7 * DAY_MS)];
+  if (days.length + weeks.length === 0) return lengthOf(silence) > MAX_WITHOUT_OTHER_DAYS_MS;
+  const count = (some: Comparison[], key: keyof Comparison): number => some.filter((one) => one[key]).length;
+  const share = (some: Comparison[], key: keyof Comparison): number => count(some, key) / Math.max(1, some.length);
+  if (!isClear) return [days, weeks].some((some) => share(some, 'isSimilar') >= MAX_SHARE_OF_DAYS);
+  const isWeekly = count(weeks, 'isSame') >= 2 && share(weeks, 'isSame') >= MAX_SHARE_OF_DAYS;
+  const isUsual = (some: Comparison[]): boolean =>
+    share(some, some.length >= DAYS_COMPARED ? 'isSimilar' : 'isSame') >= 0.5;
+  return isWeekly || isUsual(days) || isUsual(weeks);
+}
+
+/** Undefined for a day without a file, which says nothing. */
+function compare(then: Span, alive: Minute[], pauses: Span[]): Comparison | undefined {
+  const length = lengthOf(then);
+  const hasFile = (moment: number): boolean => {
+    const from = floorTo(moment, DAY_MS);
+    return (alive.at(indexAt(alive, from))?.from ?? Infinity) < from + DAY_MS;
+  };
+  if (!isWithin(then, cover([alive[0], alive[alive.length - 1]])) || !hasFile(then.from) || !hasFile(then.to - 1))
+    return undefined;
+  const long = sliceDuring(pauses, then).filter((pause) => lengthOf(pause) * 5 >= length);
+  return {
+    isSimilar: long.some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length),
+    isSame: sum(long, (pause) => overlapMs(pause, then)) >= 0.75 * length,
+  };
 }

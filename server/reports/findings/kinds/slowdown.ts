@@ -65,7 +65,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
         (own.route !== undefined && other.route !== undefined && other.route !== own.route)
       )
         return false;
-      if (overlapMs(cover([own, own.facts.previous ?? own]), other) * 2 < lengthOf(other)) return false;
+      if (overlapMs(cover([own, own.facts.beginning]), other) * 2 < lengthOf(other)) return false;
       if (other.isStanding) return other.isDated === true && other.route !== undefined;
       return (other.slowness ?? Infinity) < SPIKE_TIMES_LEVEL * Math.exp(own.facts.high - own.facts.low);
     },
@@ -171,15 +171,14 @@ async function readMedians(
 /** Routes are counted by the hour, so the minute in which it began is read from the requests. */
 async function findStart(baselines: Baselines, problem: Problem<LevelShift>, scope: Condition[]): Promise<number> {
   const { context, tables, siteSql } = baselines;
-  const { previous, next, from, low, high } = problem.anomalies[0].facts;
-  const hours = { from: previous?.from ?? from, to: next.to };
+  const { beginning, low, high } = problem.anomalies[0].facts;
   const minutes = await context.rows<{
     minute_ms: number;
     level: number;
     timed: number;
   }>(`SELECT minute_ms, round(avg(log_ms - usual_log), 3) AS level, count(*) AS timed FROM (
   SELECT ${siteSql} AS site, ${routeSql(context.dialect, 'cs_uri_stem')} AS route, ${startSql(context, MINUTE_MS)} AS minute_ms, ${LOG_TIME} AS log_ms
-  ${fromRequests(context, filterFor(baselines, problem, scope, hours), isTimedSql(context))}
+  ${fromRequests(context, filterFor(baselines, problem, scope, beginning), isTimedSql(context))}
 ) AS timed_requests ${joinUsualTimes(tables.usualTimes)} WHERE usual_log IS NOT NULL GROUP BY 1 ORDER BY 1`);
   // The run must reach the end, where the slow hours go on.
   const run = bestRun(0, minutes.length + 1, (at) =>

@@ -3,14 +3,14 @@ import { counted, formatCount } from '../../../../common/units';
 import { isLogged } from '../../context';
 import { fieldSql } from '../../fields';
 import { fromRequests } from '../../where';
-import { countWhere } from '../aggregates';
+import { countWhere, startSql } from '../aggregates';
 import type { Baselines, Minute } from '../baselines';
 import { usualTraffic } from '../baselines/usualTraffic';
 import { clientField, conditionsOf, describeCauses, isPage, nameRoutes } from '../cause';
 import { harmOf } from '../harm';
 import type { Cause, Detected, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
-import { during, lengthOf, widen } from '../spans';
+import { type Span, during, lengthOf, widen } from '../spans';
 import { quantile, splitWhere, sum } from '../statistics';
 import { bestRun, findWindows } from '../windows';
 
@@ -39,11 +39,11 @@ export const trafficSurge: Kind<Facts, undefined> = {
   detect: async ({ minutes }) => [...minutes.values()].flatMap(findSurges),
 
   async select(baselines, problem) {
-    const cause = await findSource(baselines, problem);
+    const { cause, period } = (await findSource(baselines, problem)) ?? {};
     const { requests, expected } = problem.anomalies[0].facts;
     const isBesideHarm = problem.anomalies.every(({ isMinor }) => isMinor) || problem.related.length > 0;
     if (!cause && requests < (isBesideHarm ? FLOOD.ratio : RUSH_RATIO) * expected) return undefined;
-    return { cause, scope: [], symptom: cause ? conditionsOf(cause) : [], evidence: undefined };
+    return { cause, scope: [], symptom: cause ? conditionsOf(cause) : [], period, evidence: undefined };
   },
 
   harm: ({ count }) => harmOf('flooded', count, 1),
@@ -56,13 +56,13 @@ export const trafficSurge: Kind<Facts, undefined> = {
         : undefined,
   }),
 
-  describe({ count, total, clients, cause, problem }) {
+  describe({ count, total, clients, cause, problem, from, to }) {
     const perMinute = (requests: number, lengthMs: number): string => {
       const rate = (requests * MINUTE_MS) / lengthMs;
       return rate < 10 ? rate.toFixed(1) : formatCount(rate);
     };
     const [worst] = problem.anomalies;
-    const rise = `traffic rose from ${perMinute(worst.facts.expected, lengthOf(worst))} to ${perMinute(worst.facts.requests, lengthOf(worst))} requests a minute`;
+    const rise = `traffic rose from ${perMinute(worst.facts.expected, lengthOf(worst))} to ${perMinute(total, to - from)} requests a minute`;
     return cause
       ? `${rise}: ${count === total ? 'all' : `${formatCount(count)} of`} ${counted(total, 'request')} were${describeCauses([cause])}`
       : `${rise}: ${counted(count, 'request')} came${clients > 1 ? `, from ${counted(clients, 'client')}` : ''}`;
@@ -115,10 +115,14 @@ function nearPeak(observed: number[], from: number, to: number): { from: number;
   return bestRun(from, to, (at) => observed[at] - level);
 }
 
-/** The client, else the agent, else the route that most of the excess came from or went to. */
-async function findSource(baselines: Baselines, problem: Problem<Facts>): Promise<Cause | undefined> {
+/** The client, else the agent, else the route that most of the excess came from or went to, and when that was active. */
+async function findSource(
+  baselines: Baselines,
+  problem: Problem<Facts>,
+): Promise<{ cause: Cause; period?: Span } | undefined> {
   const { context, filter } = baselines;
   const [surge] = problem.anomalies;
+  const minuteInside = `CASE WHEN ${during(problem)} THEN ${startSql(context, MINUTE_MS)} END`;
   const columns = { [clientField(baselines)]: 'c_ip', agent: 'cs_user_agent', route: 'cs_uri_stem' };
   for (const field of Object.keys(columns).filter((name) => isLogged(context, filter, columns[name]))) {
     const [top] = await context.rows<{
@@ -126,8 +130,11 @@ async function findSource(baselines: Baselines, problem: Problem<Facts>): Promis
       inside: number;
       around: number;
       all_around: number;
+      first_ms: number;
+      last_ms: number;
     }>(`SELECT *, CAST(sum(around) OVER () AS BIGINT) AS all_around FROM (
-  SELECT ${fieldSql(context, field).sql} AS value, ${countWhere(during(surge))} AS inside, ${countWhere(`NOT ${during(surge)}`)} AS around
+  SELECT ${fieldSql(context, field).sql} AS value, ${countWhere(during(surge))} AS inside, ${countWhere(`NOT ${during(surge)}`)} AS around,
+    min(${minuteInside}) AS first_ms, max(${minuteInside}) AS last_ms
   ${fromRequests(context, filterFor(baselines, problem, [], widen(surge, AROUND_MS)))} GROUP BY 1
 ) AS sources ORDER BY inside DESC, value NULLS LAST LIMIT 1`);
     if (!top || top.value === null) continue;
@@ -137,7 +144,9 @@ async function findSource(baselines: Baselines, problem: Problem<Facts>): Promis
       top.inside - expected * usualShare >= SOURCE_SHARE * (requests - expected) &&
       top.inside >= 2 * usualShare * requests
     )
-      return field === 'route' ? nameRoutes(baselines, [top.value]) : { field, values: [top.value] };
+      return field === 'route'
+        ? { cause: await nameRoutes(baselines, [top.value]) }
+        : { cause: { field, values: [top.value] }, period: { from: top.first_ms, to: top.last_ms + MINUTE_MS } };
   }
   return undefined;
 }
