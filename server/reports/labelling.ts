@@ -1,25 +1,25 @@
 import { allRows } from '../../common/resultSet';
 import type { Label } from '../sql/labels';
-import { HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import { HANDSHAKE, MISSING_OR_REFUSED, isUnaskedSql } from '../sql/meaning';
 import { type ReportContext, quickClientSql } from './context';
 
 /** A browser that misses a few pictures is no scanner; the smallest real scans try about this many addresses. */
 const MIN_TRIED = 10;
 /** A scanner also finds the home page, and now and then a real one. */
-const MIN_SHARE_IN_VAIN = 0.85;
+const MIN_SHARE_FAILED = 0.85;
 
 const MIN_POLLS = 20;
 const MAX_POLLED_RESOURCES = 5;
 /** Times are logged to the second, so anything quicker looks steady. */
-const MIN_BEAT_MS = 3000;
-const MIN_SHARE_ON_BEAT = 0.8;
+const MIN_INTERVAL_MS = 3000;
+const MIN_SHARE_ON_TIME = 0.8;
 
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const resourceBit = ({ dialect }: Context): string => dialect.bit('CAST(abs(hash(cs_uri_stem) % 60) AS INT)');
 
 type Context = Pick<ReportContext, 'dialect' | 'run' | 'catalog'>;
 
-const valuesOf = async ({ run }: Context, sql: string): Promise<string[]> =>
+const readClients = async ({ run }: Context, sql: string): Promise<string[]> =>
   (await allRows<{ client: string }>(run(`${sql}\nORDER BY 1`))).map(({ client }) => client);
 
 export async function distinctValues({ run }: Pick<Context, 'run'>, sql: string): Promise<string[]> {
@@ -29,7 +29,7 @@ export async function distinctValues({ run }: Pick<Context, 'run'>, sql: string)
   return values;
 }
 
-/** The list of bots is no pattern that SQL could run, so each distinct agent is looked at here. */
+/** SQL cannot run the list of bots as a pattern, so each distinct agent is looked at here. */
 async function botAgents(context: Context): Promise<string[]> {
   const { isBot } = await import('../formats/meanings/agents');
   return (await distinctValues(context, 'cs_user_agent')).filter(isBot).sort();
@@ -37,39 +37,40 @@ async function botAgents(context: Context): Promise<string[]> {
 
 /** Runs `verdict` on the requests of the clients that `suspects` finds, who are few or none. */
 async function among(context: Context, suspects: string, verdict: (isSuspect: string) => string): Promise<string[]> {
-  const clients = await valuesOf(context, `SELECT client FROM (${suspects}) AS suspects WHERE client IS NOT NULL`);
+  const clients = await readClients(context, `SELECT client FROM (${suspects}) AS suspects WHERE client IS NOT NULL`);
   return clients.length === 0
     ? []
-    : valuesOf(context, verdict(context.dialect.isOneOf(quickClientSql(context), clients)));
+    : readClients(context, verdict(context.dialect.isOneOf(quickClientSql(context), clients)));
 }
 
 function scanners(context: Context): Promise<string[]> {
   const client = quickClientSql(context);
-  const refused = `sc_status BETWEEN 400 AND 499 AND NOT ${HANDSHAKE}`;
-  // A redirect, as to HTTPS, is neither a find nor in vain.
+  // A client that only gave up waiting has no status, and has not tried a wrong address.
+  const failed = `sc_status IS NOT NULL AND ${MISSING_OR_REFUSED}`;
+  // A redirect, as to HTTPS, counts as neither a success nor a failure.
   const found = 'sc_status < 300 OR sc_status = 304';
   const asked = `NOT ${isUnaskedSql(context.dialect)}`;
   return among(
     context,
-    // In long logs nearly every client has missed ten resources, so their finds must count here too.
+    // In long logs nearly every client has missed ten resources, so their successes must count here too.
     `WITH misses AS (
-  SELECT ${client} AS client, count(DISTINCT cs_uri_stem) AS missed FROM requests WHERE ${refused} GROUP BY 1
+  SELECT ${client} AS client, count(DISTINCT cs_uri_stem) AS missed FROM requests WHERE ${failed} GROUP BY 1
   HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED}
 )
 SELECT client FROM misses LEFT JOIN (
   SELECT ${client} AS client, bit_count(bit_or(CASE WHEN (${found}) AND ${asked} THEN ${resourceBit(context)} END)) AS finds
   FROM requests WHERE ${client} IN (SELECT client FROM misses) GROUP BY 1
 ) AS successes USING (client)
-WHERE missed >= ${MIN_SHARE_IN_VAIN} * (missed + coalesce(finds, 0))`,
+WHERE missed >= ${MIN_SHARE_FAILED} * (missed + coalesce(finds, 0))`,
     (isSuspect) => `SELECT client FROM (
-  SELECT ${client} AS client, max(CASE WHEN ${refused} THEN 1 ELSE 0 END) AS refused,
+  SELECT ${client} AS client, max(CASE WHEN ${failed} THEN 1 ELSE 0 END) AS failed,
     max(CASE WHEN ${found} THEN 1 ELSE 0 END) AS found
   FROM requests
   WHERE ${isSuspect} AND ${asked}
   GROUP BY 1, cs_uri_stem
 ) AS tried
 GROUP BY 1
-HAVING sum(refused * (1 - found)) >= greatest(${MIN_TRIED}, ${MIN_SHARE_IN_VAIN} * sum(greatest(refused, found)))`,
+HAVING sum(failed * (1 - found)) >= greatest(${MIN_TRIED}, ${MIN_SHARE_FAILED} * sum(greatest(failed, found)))`,
   );
 }
 
@@ -83,7 +84,7 @@ function monitors(context: Context): Promise<string[]> {
     `SELECT ${client} AS client FROM requests GROUP BY 1
 HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${resourceBit(context)})) <= ${MAX_POLLED_RESOURCES}`,
     (isSuspect) => `SELECT client FROM (
-  SELECT client, resource, CASE WHEN pause >= ${MIN_BEAT_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_beat
+  SELECT client, resource, CASE WHEN pause >= ${MIN_INTERVAL_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_time
   FROM (
     SELECT *, at_ms - lag(at_ms) ${inOrder} AS pause
     FROM (
@@ -92,13 +93,13 @@ HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${resourceBit(context)})) <
       WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${isSuspect}
     ) AS polls
   ) AS paused
-) AS beats
+) AS intervals
 GROUP BY 1
-HAVING count(*) >= ${MIN_POLLS} AND count(DISTINCT resource) <= ${MAX_POLLED_RESOURCES} AND avg(on_beat) >= ${MIN_SHARE_ON_BEAT}`,
+HAVING count(*) >= ${MIN_POLLS} AND count(DISTINCT resource) <= ${MAX_POLLED_RESOURCES} AND avg(on_time) >= ${MIN_SHARE_ON_TIME}`,
   );
 }
 
-/** Who bears each label. It is judged on all the logs, so that no filter changes what a client is. */
+/** Finds who has each label. They read all the logs, so that no filter changes what a client is. */
 export const BEARERS: Record<Label, (context: Context) => Promise<string[]>> = {
   bot: botAgents,
   monitor: monitors,

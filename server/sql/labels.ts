@@ -1,22 +1,22 @@
 import type { Dialect } from './dialect';
 import { CLIENT, HANDSHAKE } from './meaning';
 
-/** True-or-false columns of `requests` that take a look at all the logs, and so are worked out on first use. */
+/** True-or-false columns of `requests` that depend on all the logs, and so are computed on first use. */
 export const LABELS = ['bot', 'monitor', 'scanner'] as const;
 export type Label = (typeof LABELS)[number];
 
-/** For each label that is worked out: the agents (bot) or the clients that bear it. */
+/** For each computed label, the agents (`bot`) or the clients that have it. */
 export type Labelled = Partial<Record<Label, string[]>>;
 
 const MONITOR_AGENT =
   '(?i)monitor|health.?(check|probe)|kube-probe|uptime|pingdom|always.?on|availability.?test|appinsights|check_http|nagios|icinga|zabbix|prtg|statuscake|site24x7|synthetic|blackbox.exporter|load.balancer|traffic.manager';
 
-/** A logged field of the same name keeps it. */
+/** If the logs have a field of the same name, that keeps the name and the label gets a prefix. */
 export function labelColumn(label: Label | 'handshake', loggedColumns: readonly string[]): string {
   return loggedColumns.includes(label) ? `is_${label}` : label;
 }
 
-/** `requests` with its labels. One that is not worked out yet is NULL. */
+/** `requests` with its labels. A label that has not been computed yet is NULL. */
 export function withLabels(
   dialect: Dialect,
   requests: string,

@@ -5,7 +5,7 @@ import type { Dialect } from './dialect';
 
 /** What a row of `requests` stands for. Both backends and all reports take it from here. */
 
-/** SQL for a column of the logs at hand, which is NULL where they lack it. */
+/** Returns the SQL for a logged column, or NULL if the loaded logs do not have it. */
 export type Logged = (column: string) => string;
 
 /** HTTP.sys also logs connections that it closed while no request was on them. */
@@ -46,14 +46,17 @@ const NO_CREDENTIALS = [2148074254, 2148074254 - 2 ** 32];
 /** A 401 that only asks the client to sign in. A wrong password has another Win32 status. */
 export const HANDSHAKE = `coalesce(sc_status = 401 AND cs_username IS NULL AND (sc_substatus = 2 AND sc_win32_status = 5 OR sc_substatus = 1 AND sc_win32_status IN (${NO_CREDENTIALS.join(', ')})), false)`;
 
-/** Who asked, as far as addresses tell. */
+/** The client's address: the forwarded one if there is one. */
 export const CLIENT = 'coalesce(forwarded_for, c_ip)';
 
-/** An error that lies with the server. */
+/** An error for which the server is to blame. */
 export const SERVER_FAULT = `(is_error AND coalesce(sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}), true))`;
 
+/** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
+export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;
+
 const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|woff2?|ttf|otf|eot|mp3|mp4|webm)$';
-const TRIED_UNASKED =
+const REQUESTED_AUTOMATICALLY =
   '(?i)(/favicon[^/]*|/apple-touch-icon[^/]*|^/(robots|ads|app-ads|humans|security)\\.txt|^/(sitemap[^/]*|browserconfig|crossdomain|clientaccesspolicy)\\.xml(\\.gz)?|^/(\\.well-known|autodiscover|_vti_bin|msoffice)/.*|^/apple-app-site-association|^/wpad\\.dat|\\.(js|css)\\.map)$';
 
 /** Files that hold secrets, and that no site should serve. */
@@ -70,7 +73,7 @@ const resourceMatches =
 
 export const isStaticSql = resourceMatches(STATIC_FILE);
 /** Files that browsers and crawlers try by themselves, so that nobody misses them. */
-export const isUnaskedSql = resourceMatches(TRIED_UNASKED);
+export const isUnaskedSql = resourceMatches(REQUESTED_AUTOMATICALLY);
 export const isSecretFileSql = resourceMatches(`(?i)${SECRET_FILE}`);
 export const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
 

@@ -9,7 +9,7 @@ import type { Baselines } from './baselines';
 import type { Cause, Problem } from './kind';
 import { filterFor, visitorSql } from './measure';
 import { groupBy, sum } from './statistics';
-import { listText } from './wording';
+import { formatList } from './wording';
 
 interface Suspect {
   /** It is looked at if one of these columns is logged. */
@@ -51,7 +51,7 @@ interface Group {
 }
 
 export interface Attribution {
-  /** The most telling of `causes`. */
+  /** The most useful of `causes`. */
   cause?: Cause;
   causes: Cause[];
   scope: Condition[];
@@ -63,13 +63,13 @@ export const clientField = ({ context }: Baselines): string => (isForwarded(cont
 
 export const isPage = ({ field }: Pick<Cause, 'field'>): boolean => field === 'route' || field === 'resource';
 
-export const conditionsOf = ({ field, values }: Cause): Condition[] => values.map((value) => equals(field, value));
+export const toConditions = ({ field, values }: Cause): Condition[] => values.map((value) => equals(field, value));
 
 /** " for /a and /b on server 10.0.0.2". */
 export function describeCauses(causes: Cause[]): string {
   const describe = ({ field, values }: Cause): string => {
     const names = field === 'agent' ? values.map((agent) => describeAgent(agent)?.name ?? agent) : values;
-    return ` ${SUSPECTS[field === 'forwarded' ? 'client' : field].words} ${listText(names)}`;
+    return ` ${SUSPECTS[field === 'forwarded' ? 'client' : field].words} ${formatList(names)}`;
   };
   return causes.map(describe).join('');
 }
@@ -101,7 +101,7 @@ export async function attribute(baselines: Baselines, problem: Problem, symptom:
   return {
     cause: other && !SUSPECTS[field].isVisitor ? other : causes[0],
     causes,
-    scope: causes.flatMap(conditionsOf),
+    scope: causes.flatMap(toConditions),
     clients: {
       all: all?.clients ?? 0,
       hit: all?.hit_clients ?? 0,
@@ -138,9 +138,9 @@ function findCause(groups: Map<string, Group[]>, field: string): Group[] | undef
   if (length === 0) return undefined;
   const chosen = values.slice(0, length);
   // Others who asked for something else, or at another moment, do not show that a visitor was to blame.
-  const requestsOf = (group: Group): number => (isVisitor ? group.exposed : group.requests);
-  const [hits, requests] = [sum(chosen, (group) => group.hits), sum(chosen, requestsOf)];
-  const expected = ((requestsOf(all) - requests) * hits) / requests;
+  const countRequests = (group: Group): number => (isVisitor ? group.exposed : group.requests);
+  const [hits, requests] = [sum(chosen, (group) => group.hits), sum(chosen, countRequests)];
+  const expected = ((countRequests(all) - requests) * hits) / requests;
   const isSpared = expected >= Math.max(isVisitor ? MIN_SPARED_VISITS : MIN_SPARED, MIN_CONTRAST * (all.hits - hits));
   return isSpared ? chosen : undefined;
 }
@@ -157,7 +157,7 @@ async function readGroups(
   const fields = Object.keys(SUSPECTS).filter((field) =>
     SUSPECTS[field].columns.some((column) => isLogged(context, filter, column)),
   );
-  const sqlOf = (field: string): string =>
+  const valueSql = (field: string): string =>
     field === 'country' ? field : fieldSql(context, field === 'client' ? clientField(baselines) : field).sql;
   const select = (
     field: string,
@@ -169,7 +169,7 @@ async function readGroups(
   ${isPage({ field }) ? 'CASE WHEN min(stem) = max(stem) THEN min(stem) END' : 'NULL'} AS resource
 FROM compared WHERE ${value} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${limit})`;
   const rows = await context.rows<Group>(`WITH judged AS (
-  SELECT ${fields.map((field) => `${sqlOf(field)} AS by_${field}, `).join('')}'all' AS by_all, weight, cs_uri_stem AS stem, ${sqlOf('route')} AS own_route,
+  SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}'all' AS by_all, weight, cs_uri_stem AS stem, ${valueSql('route')} AS own_route,
     ${visitorSql(baselines)} AS visitor, ${startSql(context, MINUTE_MS)} AS minute_ms, coalesce(${conditionsSql(context, filter, symptom)}, false) AS is_hit
   ${fromRequests(context, filter)}
 ), compared AS (

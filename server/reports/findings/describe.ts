@@ -6,8 +6,8 @@ import { counted } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { fieldSql } from '../fields';
 import type { Finding } from './kind';
-import { type Span, cover, lengthOf, overlapMs } from './spans';
-import { listText, periodText } from './wording';
+import { type Span, cover, durationMs, overlapMs } from './spans';
+import { formatList, formatPeriod } from './wording';
 
 const MAX_SITES_NAMED = 5;
 /** Something related that shares less of the finding's time is given with its own period. */
@@ -23,7 +23,9 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
   const detail = [
     `${site === null ? '' : `on ${site}, `}${kind.describe(finding)}`,
     ...(recurrence
-      ? [`It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${periodText(anomalies[0])}`}`]
+      ? [
+          `It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${formatPeriod(anomalies[0])}`}`,
+        ]
       : []),
     ...(finding.isOngoing && !isStanding && !recurrence ? ['It is still going on at the end of the logs'] : []),
   ].join('. ');
@@ -35,7 +37,7 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
     end: isoTime(finding.to),
     field: cause?.field ?? (site === null ? null : 'site'),
     value: cause?.values[0] ?? site,
-    message: `${periodText(finding)}: ${detail}`,
+    message: `${formatPeriod(finding)}: ${detail}`,
     count: linesAround ? null : count,
     filter: typedFilter(withoutSteps(context, filter.conditions)),
     why: why || null,
@@ -58,12 +60,12 @@ function describeRelated(finding: Finding): string[] {
       ? [...sites.slice(0, MAX_SITES_NAMED), counted(sites.length - MAX_SITES_NAMED, 'other site')]
       : sites;
   const when = (other: Span, index: number): string => {
-    const isAsLong = overlapMs(finding, other) >= SAME_TIME_SHARE * lengthOf(cover([finding, other]));
-    return isAsLong ? (index === 0 ? 'At the same time' : 'Also') : `From ${periodText(other)}`;
+    const isAsLong = overlapMs(finding, other) >= SAME_TIME_SHARE * durationMs(cover([finding, other]));
+    return isAsLong ? (index === 0 ? 'At the same time' : 'Also') : `From ${formatPeriod(other)}`;
   };
   return [
     ...here.map((other, index) => `${when(other, index)}, ${other.problem.kind.describe(other)}.`),
-    ...(sites.length > 0 ? [`The same happened on ${listText(named)} at that time.`] : []),
+    ...(sites.length > 0 ? [`The same happened on ${formatList(named)} at that time.`] : []),
   ];
 }
 
@@ -72,12 +74,12 @@ function describeRelated(finding: Finding): string[] {
  * them is kept for each field: the last, since its values were found under the earlier ones, unless it names a class.
  */
 function withoutSteps(context: ReportContext, conditions: Condition[]): Condition[] {
-  const columnOf = ({ field }: Condition): string => fieldSql(context, field).sql;
+  const columnSql = ({ field }: Condition): string => fieldSql(context, field).sql;
   const equalities = conditions.filter(({ operator }) => operator === '=');
   const isClass = ({ value }: Condition): boolean => /^\dxx$/i.test(value ?? '');
   return conditions.filter((condition) => {
     if (condition.operator !== '=') return true;
-    const sameField = equalities.filter((other) => columnOf(other) === columnOf(condition));
+    const sameField = equalities.filter((other) => columnSql(other) === columnSql(condition));
     const narrowest = sameField.findLast((other) => !isClass(other)) ?? sameField[sameField.length - 1];
     return condition.step === narrowest.step;
   });

@@ -1,6 +1,6 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
-import { findUsualShare } from './baselines/usualShare';
+import { findBaselineShare } from './baselines/share';
 import { type Bucket, type Series, readSeries } from './series';
 import { type Span, cover, overlap, sliceDuring } from './spans';
 import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from './statistics';
@@ -15,7 +15,7 @@ export interface Episode extends Span {
   hits: number;
   requests: number;
   /** The share of requests that are hit outside the episodes. */
-  usualShare: number;
+  baselineShare: number;
 }
 
 export interface Limits {
@@ -26,13 +26,13 @@ export interface Limits {
 
 /** Any site has somewhat better and worse hours. */
 export const MIN_RISE = 3;
-/** Where an incident fills most of the logs, it is what is usual there. So this share is tried as a baseline too. */
+/** Where an incident fills most of the logs, it becomes the median. So this share is tried as a baseline too. */
 const HEALTHY_SHARE = 0.02;
 /** So many hits matter even where they are a small share of a busy site's requests. */
 const MANY_HITS = 200;
-/** An episode ends where nothing goes wrong for this long, and for many times its own usual pause. */
+/** An episode ends where nothing goes wrong for this long, and for many times its own median pause. */
 const MIN_LULL_MS = 15 * MINUTE_MS;
-const LULL_TIMES_USUAL = 8;
+const LULL_TIMES_PAUSE = 8;
 /** Only where most requests are hit can a longer lull be just a quiet time. */
 const MAX_LULL_MS = HOUR_MS;
 const MIN_SHARE_AT_EDGE = 0.1;
@@ -61,7 +61,7 @@ interface Sums {
   requests: number;
 }
 
-const sumsOf = (items: readonly Sums[]): Sums => ({
+const addUp = (items: readonly Sums[]): Sums => ({
   hits: sum(items, ({ hits }) => hits),
   requests: sum(items, ({ requests }) => requests),
 });
@@ -76,11 +76,11 @@ function contrast(a: Sums, b: Sums): number {
 }
 
 function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: number): Episode[] {
-  const all = sumsOf(buckets);
+  const all = addUp(buckets);
   if (all.hits < limits.minHits) return [];
-  // Evidence goes by lines, since a sample knows no more than it holds.
+  // Evidence counts lines and not weights, because sampling adds no information.
   const weight = all.hits / sum(buckets, ({ entries }) => entries);
-  const typical = findUsualShare(
+  const typical = findBaselineShare(
     buckets.map(({ hits }) => hits),
     buckets.map(({ requests }) => requests),
   );
@@ -95,7 +95,7 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
     const runs = findWindows(counts, { evidence: needed / 2, ratio: 2, excess: limits.minHits / 2 }).map(
       ({ from, to }) => packed.slice(from, to),
     );
-    const inside = sumsOf(runs.flat());
+    const inside = addUp(runs.flat());
     const inRuns = new Set(runs.flat());
     const noise = Math.max(
       dispersion,
@@ -109,22 +109,22 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
     if (contrast(inside, minus(all, inside)) / noise < (needed * (runs.length + 1)) / 2) return [];
 
     // What turns out to be chance belongs to the baseline, and raises it for the others.
-    let found = runs.flatMap(splitAtLulls).map((run) => ({ run, ...sumsOf(run) }));
+    let found = runs.flatMap(splitAtLulls).map((run) => ({ run, ...addUp(run) }));
     let outside = all;
     for (let before = Infinity; found.length < before;) {
       before = found.length;
-      outside = minus(all, sumsOf(found));
-      const usual = (outside.hits + weight / 2) / (outside.requests + weight);
+      outside = minus(all, addUp(found));
+      const baseline = (outside.hits + weight / 2) / (outside.requests + weight);
       found = found.filter(
         ({ hits, requests }) =>
           hits >= limits.minHits &&
-          hits / requests >= Math.max(MIN_RISE * usual, hits >= MANY_HITS ? limits.minShare / 5 : limits.minShare) &&
-          shareEvidence(Math.min(hits, requests), requests, usual) / noise >= needed,
+          hits / requests >= Math.max(MIN_RISE * baseline, hits >= MANY_HITS ? limits.minShare / 5 : limits.minShare) &&
+          shareEvidence(Math.min(hits, requests), requests, baseline) / noise >= needed,
       );
     }
-    const usualShare = outside.hits / outside.requests;
+    const baselineShare = outside.hits / outside.requests;
     return found.map(({ run, hits, requests }) => ({
-      ...{ ...cover(run), site, route, hits, requests, usualShare },
+      ...{ ...cover(run), site, route, hits, requests, baselineShare },
       buckets: run.filter((bucket) => bucket.hits > 0),
     }));
   };
@@ -138,7 +138,7 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
 /** Makes one bucket of each run without hits, so that a quiet year costs next to nothing. */
 function joinQuietBuckets(buckets: Bucket[]): Bucket[] {
   return splitWhere(buckets, (before, after) => before.hits > 0 || after.hits > 0).map((run) =>
-    run.length === 1 ? run[0] : { ...run[0], ...cover(run), ...sumsOf(run) },
+    run.length === 1 ? run[0] : { ...run[0], ...cover(run), ...addUp(run) },
   );
 }
 
@@ -155,35 +155,35 @@ function clumpSize(buckets: Bucket[], weight: number): number {
 
 function splitAtLulls(buckets: Bucket[]): Bucket[][] {
   const hit = buckets.filter(({ hits }) => hits > 0);
-  const usualPause = median(hit.slice(1).map((bucket, index) => bucket.from - hit[index].from));
-  const { hits, requests } = sumsOf(buckets);
+  const medianPause = median(hit.slice(1).map((bucket, index) => bucket.from - hit[index].from));
+  const { hits, requests } = addUp(buckets);
   const lull = Math.min(
     hits * 2 >= requests ? DAY_MS : MAX_LULL_MS,
-    Math.max(MIN_LULL_MS, LULL_TIMES_USUAL * usualPause),
+    Math.max(MIN_LULL_MS, LULL_TIMES_PAUSE * medianPause),
   );
   const splitAt = (some: Bucket[], pauseMs: number): Bucket[][] =>
     splitWhere(some, (before, after) => after.from - before.to >= pauseMs);
   return splitAt(hit, lull).map((run) => {
     // A few hits well before or after the others are those that a site always has.
-    const parts = splitAt(run, Math.max(MIN_LULL_MS / 3, (LULL_TIMES_USUAL / 2) * usualPause));
+    const parts = splitAt(run, Math.max(MIN_LULL_MS / 3, (LULL_TIMES_PAUSE / 2) * medianPause));
     const core =
-      hits * 2 >= requests ? parts.filter((part) => sumsOf(part).hits >= MIN_SHARE_AT_EDGE * sumsOf(run).hits) : [];
-    const isCompact = sumsOf(core.flat()).hits >= (1 - MIN_SHARE_AT_EDGE) * sumsOf(run).hits;
-    return sliceDuring(buckets, cover(isCompact && usualPause <= 2 * MINUTE_MS ? core.flat() : run));
+      hits * 2 >= requests ? parts.filter((part) => addUp(part).hits >= MIN_SHARE_AT_EDGE * addUp(run).hits) : [];
+    const isCompact = addUp(core.flat()).hits >= (1 - MIN_SHARE_AT_EDGE) * addUp(run).hits;
+    return sliceDuring(buckets, cover(isCompact && medianPause <= 2 * MINUTE_MS ? core.flat() : run));
   });
 }
 
 /** Whether a site's episode is still one without its worst route, and without the routes that always go wrong. */
 function isSiteWide(episode: Episode, routes: Series[], { minHits }: Limits): boolean {
   const parts = routes.map(({ buckets }) => {
-    const inside = sumsOf(sliceDuring(buckets, episode));
-    const outside = minus(sumsOf(buckets), inside);
+    const inside = addUp(sliceDuring(buckets, episode));
+    const outside = minus(addUp(buckets), inside);
     const isAlwaysSo = outside.hits >= minHits && 2 * outside.hits * inside.requests >= inside.hits * outside.requests;
     return { hits: inside.hits, isAlwaysSo };
   });
   const worst = Math.max(0, ...parts.filter(({ isAlwaysSo }) => !isAlwaysSo).map(({ hits }) => hits));
   const elsewhere = episode.hits - worst - sum(parts, ({ hits, isAlwaysSo }) => (isAlwaysSo ? hits : 0));
-  const expected = episode.usualShare * (episode.requests - worst);
+  const expected = episode.baselineShare * (episode.requests - worst);
   return elsewhere >= Math.max(minHits, MIN_SHARE_ELSEWHERE * episode.hits, MIN_RISE * expected);
 }
 

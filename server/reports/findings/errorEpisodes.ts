@@ -1,7 +1,7 @@
 import { HOUR_MS } from '../../../common/time';
 import { type Baselines, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
-import { joinUsualTimes } from './baselines/usualTimes';
+import { joinBaselineTimes } from './baselines/times';
 import { type Episode, findEpisodes } from './episodes';
 import { sumDuring, widen } from './spans';
 import { groupBy, maxBy, sum } from './statistics';
@@ -18,13 +18,13 @@ export const CODE = 'coalesce(status, 0) * 1000 + coalesce(substatus, 0)';
 export const statusOfCode = (code: number): number => Math.floor(code / 1000);
 
 /** A condition on the errors. Most 401s only ask the client to sign in, so just a failed logon or a denied file counts. */
-export async function isRefusalSql(baselines: Baselines): Promise<string> {
+export async function isMissingOrRefusedSql(baselines: Baselines): Promise<string> {
   return `failure IN ('missing', 'refused') AND (status <> 401 OR substatus IN (1, 3)) AND NOT ${await hasLabelSql(baselines, 'scanner')}`;
 }
 
 const hitsSql = ({ tables }: Baselines, condition: string): string =>
-  `(SELECT site, route, minute_ms, client, requests, entries, ${CODE} AS code, 0 AS log_ms, 0 AS usual_log_ms, minute_ms AS started_ms
-  FROM ${tables.errors} AS errors ${joinUsualTimes(tables.usualTimes)} WHERE ${condition})`;
+  `(SELECT site, route, minute_ms, client, requests, entries, ${CODE} AS code, 0 AS log_ms, 0 AS baseline_log_ms, minute_ms AS started_ms
+  FROM ${tables.errors} AS errors ${joinBaselineTimes(tables.baselineTimes)} WHERE ${condition})`;
 
 export const findFaultEpisodes = shared(async (baselines): Promise<Episode[]> => {
   const episodes = await findEpisodes(baselines, hitsSql(baselines, "failure = 'server'"), FAULT_LIMITS);
@@ -36,7 +36,7 @@ export const findFaultEpisodes = shared(async (baselines): Promise<Episode[]> =>
 
 /** Only on routes that usually work. One that does not is a broken link, or keeps failing. */
 export const findRefusalEpisodes = shared(async (baselines): Promise<Episode[]> => {
-  const isHit = `${await isRefusalSql(baselines)} AND route_succeeded * 2 > route_requests`;
+  const isHit = `${await isMissingOrRefusedSql(baselines)} AND route_succeeded * 2 > route_requests`;
   return findEpisodes(baselines, hitsSql(baselines, isHit), REFUSAL_LIMITS);
 });
 

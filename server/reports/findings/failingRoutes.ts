@@ -1,9 +1,15 @@
 import { countWhere, total } from './aggregates';
 import { type Baselines, type Site, shared } from './baselines';
 import { hasLabelSql, joinClients } from './baselines/clients';
-import { joinUsualTimes } from './baselines/usualTimes';
+import { joinBaselineTimes } from './baselines/times';
 import type { Episode } from './episodes';
-import { commonestCode, findFaultEpisodes, findRefusalEpisodes, isRefusalSql, statusOfCode } from './errorEpisodes';
+import {
+  commonestCode,
+  findFaultEpisodes,
+  findRefusalEpisodes,
+  isMissingOrRefusedSql,
+  statusOfCode,
+} from './errorEpisodes';
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
 import { countHits, countHours, isKeptUp, outside, readErrorGroups, countByIncident } from './standingErrors';
@@ -44,9 +50,9 @@ export const findFaultyRoutes = shared(async (baselines) =>
   findRoutes(baselines, await isStandingFaultSql(baselines), await findFaultEpisodes(baselines), false),
 );
 
-/** A missing route is a broken link, and a failed logon is the client's own trouble. */
+/** A missing route is a broken link, and a failed logon is the client's own fault. */
 export async function findRefusingRoutes(baselines: Baselines): Promise<FailingRoute[]> {
-  const isHit = `${await isRefusalSql(baselines)} AND failure = 'refused' AND NOT (status = 401 AND substatus = 1)`;
+  const isHit = `${await isMissingOrRefusedSql(baselines)} AND failure = 'refused' AND NOT (status = 401 AND substatus = 1)`;
   return findRoutes(baselines, isHit, await findRefusalEpisodes(baselines), true);
 }
 
@@ -66,13 +72,13 @@ async function findRoutes(
   const { minHits, minScore } = byStatus ? REFUSALS : FAULTS;
   const isEnough = (hits: number, requests: number): boolean => hits >= minHits && hits * hits >= minScore * requests;
   const status = byStatus ? 'status' : 'CAST(NULL AS BIGINT)';
-  // A client that never gets anything from the site is refused with reason.
+  // A client that never gets anything from the site is probably refused on purpose.
   const isWanted = byStatus ? 'strangers * 2 < hits' : 'true';
   const candidates =
     await context.rows<Candidate>(`SELECT *, asked AS requests FROM (SELECT *, CAST(sum(hits) OVER (PARTITION BY site) AS BIGINT) AS site_hits FROM (
   SELECT site, route, ${status} AS status, ${total('requests')} AS hits, ${countWhere('client_visits = 0', 'requests')} AS strangers,
     count(DISTINCT client) AS clients, max(route_requests) AS asked, max(route_succeeded) AS succeeded
-  FROM ${tables.errors} AS errors ${joinUsualTimes(tables.usualTimes)} ${joinClients(tables)}
+  FROM ${tables.errors} AS errors ${joinBaselineTimes(tables.baselineTimes)} ${joinClients(tables)}
   WHERE ${isHit} AND route IS NOT NULL GROUP BY 1, 2, 3
 ) AS routes) AS shares WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * asked AND ${isWanted}
 ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
@@ -105,18 +111,18 @@ ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
     const failsAnyway = isEnough(restHits, restRequests) && restHits >= BAD_SHARE * restRequests;
     if (hits - restHits >= MAX_SHARE_IN_ONE_INCIDENT * hits && !failsAnyway) continue;
 
-    // The site's incidents and its other failing routes are no part of what is usual there.
+    // The site's incidents and its other failing routes are left out of its baseline.
     const siteMinutes = baselines.minutes.get(site) ?? [];
     const explained = sum(found, (other) => (other.site === site ? other.hits : 0)) + countHits(all);
     const inIncidents = sum(onSite, (episode) =>
       episode.route === undefined ? episode.hits - countHits(sliceDuring(all, episode)) : 0,
     );
-    const usual =
+    const baseline =
       (Math.max(0, site_hits - explained - inIncidents) + 0.5) /
       Math.max(50, sum(siteMinutes, ({ served }) => served) - requests);
     const isWorse =
-      hits >= MIN_CONTRAST * usual * requests &&
-      shareEvidence(Math.min(hits, requests), requests, usual) >= evidenceNeeded(candidates.length);
+      hits >= MIN_CONTRAST * baseline * requests &&
+      shareEvidence(Math.min(hits, requests), requests, baseline) >= evidenceNeeded(candidates.length);
     const isOneOfFew =
       hits >= BAD_SHARE * requests && candidates.filter((other) => other.site === site).length <= FEW_ROUTES;
     if (!isWorse && !isOneOfFew) continue;

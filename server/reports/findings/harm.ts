@@ -1,6 +1,6 @@
 import type { Counts } from './kind';
 
-/** What one request that is hit costs its sender, against an answer that is a second late. */
+/** What an affected request costs its sender. The unit is an answer that comes one second late. */
 const COST = {
   leaked: 300,
   lost: 12,
@@ -15,14 +15,14 @@ const COST = {
   probed: 0.05,
 };
 
-/** Of as many requests, those of many clients weigh more: one client's retries are one person's trouble. */
-export function harmOf(how: keyof typeof COST, requests: number, clients: number): number {
+/** Requests from many clients weigh more than as many from one, whose retries affect only one person. */
+export function scoreHarm(how: keyof typeof COST, requests: number, clients: number): number {
   return COST[how] * Math.sqrt(requests * Math.max(1, Math.min(requests, clients)));
 }
 
 /** A wait of a second counts once, and each doubling once more. */
-export const harmOfWaiting = (addedMs: number, requests: number, clients: number): number =>
-  harmOf('slow', requests, clients) * Math.log2(1 + Math.max(0, addedMs) / 1000);
+export const scoreWaiting = (addedMs: number, requests: number, clients: number): number =>
+  scoreHarm('slow', requests, clients) * Math.log2(1 + Math.max(0, addedMs) / 1000);
 
-/** A bot's trouble matters too, but less. */
-export const audienceOf = ({ visitors, people }: Counts): number => people + (visitors - people) / 4;
+/** Bots and monitors count too, but less than people. */
+export const countAudience = ({ visitors, people }: Counts): number => people + (visitors - people) / 4;

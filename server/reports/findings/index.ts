@@ -4,7 +4,7 @@ import { type ReportContext, wholeTable } from '../context';
 import { aggregatesSql } from './aggregates';
 import { type Baselines, withBaselines } from './baselines';
 import { describe } from './describe';
-import { type Anomaly, type Finding, type Problem, membersOf } from './kind';
+import { type Anomaly, type Finding, type Problem, listAnomalies } from './kind';
 import { KINDS } from './kinds';
 import { measure } from './measure';
 import { merge } from './merge';
@@ -52,7 +52,7 @@ async function examineAll(
     else unexamined++;
     if (finding) found.push(finding);
 
-    const members = membersOf(problem);
+    const members = listAnomalies(problem);
     const settled = finding || !hasRoom ? members : problem.anomalies;
     for (const anomaly of settled) pending.delete(anomaly);
     // What was merged into a false alarm may still be true.

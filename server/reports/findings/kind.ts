@@ -16,7 +16,7 @@ export interface Kind<Facts = unknown, Evidence = unknown> {
   detect(baselines: Baselines): Promise<Detected<Facts>[]>;
   /** Whether another anomaly of the same site is just another view of this one. */
   absorbs?(own: Anomaly<Facts>, other: Anomaly): boolean;
-  /** Says which requests the finding is about. Undefined if they do not bear the anomaly out. */
+  /** Says which requests the finding is about. Undefined if they do not confirm the anomaly. */
   select(baselines: Baselines, problem: Problem<Facts>): Promise<Selection<Evidence> | undefined>;
   /** How much it cost the site's users; see `harm.ts`. With 0, there is no finding. */
   harm(finding: Measured<Facts, Evidence>): number;
@@ -35,15 +35,15 @@ export interface Detected<Facts = unknown> extends Span {
   /** How many requests went wrong, and the minutes that they ended in, where the detector knows. */
   hits?: number;
   minutes?: Span[];
-  /** How many times longer than usual they took. */
+  /** How many times longer than their baseline they took. */
   slowness?: number;
   /** Anomalies of one kind, site and route with the same signature are the same thing happening again. */
   signature?: string;
-  /** It is there all the time, so whatever else happens in its period is no part of it. */
+  /** It is present all the time, so whatever else happens in its period is no part of it. */
   isStanding?: boolean;
   /** Although it is standing, it began at some time, which the charts mark. */
   isDated?: boolean;
-  /** It is worth a word beside another anomaly, but is no finding by itself. */
+  /** It is mentioned beside another anomaly, but is no finding by itself. */
   isMinor?: boolean;
   facts: Facts;
 }
@@ -69,10 +69,10 @@ export interface Problem<Facts = unknown> extends Span {
 }
 
 /** Every anomaly that a problem stands for. */
-export const membersOf = ({ anomalies, absorbed, related }: Problem): Anomaly[] => [
+export const listAnomalies = ({ anomalies, absorbed, related }: Problem): Anomaly[] => [
   ...anomalies,
   ...absorbed,
-  ...related.flatMap(membersOf),
+  ...related.flatMap(listAnomalies),
 ];
 
 export interface Recurrence {
@@ -95,7 +95,7 @@ export interface Selection<Evidence = unknown> {
   scope: Condition[];
   /** Of those, the ones that it did hit. */
   symptom: Condition[];
-  /** Where it is not the problem's. */
+  /** Set if the finding's period differs from the problem's. */
   period?: Span;
   evidence: Evidence;
 }
@@ -106,9 +106,9 @@ export interface Counts {
   /** The requests in the scope, hit or not. Handshakes are left out, as each only comes before another request. */
   total: number;
   clients: number;
-  /** Clients told apart by their agents too, since many people can share a proxy's address. */
+  /** Clients with different agents count separately, since many people can share a proxy's address. */
   visitors: number;
-  /** The visitors that are no bot, monitor or scanner. */
+  /** The visitors that are not bots, monitors or scanners. */
   people: number;
   /** The client, if there is only one. */
   client: string | null;

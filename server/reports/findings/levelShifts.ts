@@ -2,7 +2,7 @@ import { HOUR_MS } from '../../../common/time';
 import { total } from './aggregates';
 import { type Site, shared } from './baselines';
 import { findLongPolls } from './baselines/longPolls';
-import { joinUsualTimes } from './baselines/usualTimes';
+import { joinBaselineTimes } from './baselines/times';
 import { type Span, cover } from './spans';
 import { groupBy, median, sum } from './statistics';
 import { bestRun } from './windows';
@@ -13,7 +13,7 @@ export interface LevelShift extends Span {
   route?: string;
   /** Whether it lasts until the logs end. */
   hasStayed: boolean;
-  /** The mean logarithm of the times, against each route's usual time: outside and inside. */
+  /** The mean logarithm of the times, against each route's baseline time: outside and inside. */
   low: number;
   high: number;
   requests: number;
@@ -44,9 +44,9 @@ const COSTLY_ROUTES = 20;
 export const findLevelShifts = shared(async (baselines): Promise<LevelShift[]> => {
   const { context, tables } = baselines;
   const polls = await findLongPolls(baselines);
-  const cells = `(SELECT site, route, hour_ms, sum(timed) AS timed, sum(log_ms) / sum(timed) - max(usual_log) AS level
-  FROM ${tables.routeHours} AS hours ${joinUsualTimes(tables.usualTimes)}
-  WHERE timed > 0 AND usual_log IS NOT NULL AND timed_hours >= ${MIN_HOURS}${polls.length > 0 ? ` AND NOT ${context.dialect.isOneOf('route', polls)}` : ''} GROUP BY 1, 2, 3)`;
+  const cells = `(SELECT site, route, hour_ms, sum(timed) AS timed, sum(log_ms) / sum(timed) - max(baseline_log) AS level
+  FROM ${tables.routeHours} AS hours ${joinBaselineTimes(tables.baselineTimes)}
+  WHERE timed > 0 AND baseline_log IS NOT NULL AND timed_hours >= ${MIN_HOURS}${polls.length > 0 ? ` AND NOT ${context.dialect.isOneOf('route', polls)}` : ''} GROUP BY 1, 2, 3)`;
   const weight = `least(timed, ${MAX_ROUTE_WEIGHT})`;
   const rows = await context.rows<{
     site: Site;
@@ -57,9 +57,9 @@ export const findLevelShifts = shared(async (baselines): Promise<LevelShift[]> =
   }>(`WITH cells AS ${cells}
 SELECT site, CAST(NULL AS STRING) AS route, hour_ms, round(sum(level * ${weight}) / sum(${weight}), 3) AS level, ${total('timed')} AS timed FROM cells GROUP BY site, hour_ms
 UNION ALL SELECT site, route, hour_ms, round(level, 3), CAST(timed AS BIGINT) FROM cells JOIN (
-  SELECT usual_site, usual_route FROM ${tables.usualTimes} AS usual WHERE usual_ms IS NOT NULL AND NOT is_static
-  ORDER BY round(usual_ms * route_timed) DESC, 1, 2 LIMIT ${COSTLY_ROUTES}
-) AS costly ON usual_site IS NOT DISTINCT FROM site AND usual_route = route
+  SELECT baseline_site, baseline_route FROM ${tables.baselineTimes} AS baseline WHERE baseline_ms IS NOT NULL AND NOT is_static
+  ORDER BY round(baseline_ms * route_timed) DESC, 1, 2 LIMIT ${COSTLY_ROUTES}
+) AS costly ON baseline_site IS NOT DISTINCT FROM site AND baseline_route = route
 ORDER BY 1, 2 NULLS FIRST, 3`);
   return [...groupBy(rows, ({ site, route }) => JSON.stringify([site, route])).values()].flatMap((own) => {
     const hours = own.map(({ hour_ms, level, timed }) => ({ from: hour_ms, to: hour_ms + HOUR_MS, level, timed }));
@@ -68,53 +68,56 @@ ORDER BY 1, 2 NULLS FIRST, 3`);
   });
 });
 
-const weightOf = ({ timed }: Hour): number => Math.min(timed, MAX_HOUR_WEIGHT);
-const meanLevel = (hours: Hour[]): number => sum(hours, (hour) => hour.level * weightOf(hour)) / sum(hours, weightOf);
+const hourWeight = ({ timed }: Hour): number => Math.min(timed, MAX_HOUR_WEIGHT);
+const meanLevel = (hours: Hour[]): number =>
+  sum(hours, (hour) => hour.level * hourWeight(hour)) / sum(hours, hourWeight);
 
 function findShift(hours: Hour[]): Omit<LevelShift, 'site' | 'route'> | undefined {
   const stayed = judge(hours, steepestRise(hours), hours.length);
   if (stayed) return stayed;
   const mean = meanLevel(hours);
-  const { from, to } = bestRun(0, hours.length, (at) => (hours[at].level - mean - 0.1) * weightOf(hours[at]));
+  const { from, to } = bestRun(0, hours.length, (at) => (hours[at].level - mean - 0.1) * hourWeight(hours[at]));
   return to < hours.length && to - from >= MIN_HOURS_IF_PASSED ? judge(hours, from, to) : undefined;
 }
 
 function judge(hours: Hour[], from: number, to: number): Omit<LevelShift, 'site' | 'route'> | undefined {
   const [inside, outside] = [hours.slice(from, to), [...hours.slice(0, from), ...hours.slice(to)]];
-  const requestsOf = (some: Hour[]): number => sum(some, ({ timed }) => timed);
-  if ([inside, outside].some((side) => side.length < MIN_HOURS || requestsOf(side) < MIN_REQUESTS)) return undefined;
+  const countRequests = (some: Hour[]): number => sum(some, ({ timed }) => timed);
+  if ([inside, outside].some((side) => side.length < MIN_HOURS || countRequests(side) < MIN_REQUESTS)) return undefined;
   const [low, high] = [outside, inside].map(meanLevel);
   const middle = (low + high) / 2;
   const hasStayed = to === hours.length;
-  const slowOutside = sum(outside, (hour) => (hour.level > middle ? weightOf(hour) : 0)) / sum(outside, weightOf);
+  const slowOutside = sum(outside, (hour) => (hour.level > middle ? hourWeight(hour) : 0)) / sum(outside, hourWeight);
   // The logs may begin with a cold start. But a slow period that passed must be unlike any other, or it is just a busy day.
-  const isClear = hasStayed ? median(partsOf(outside)) < middle : slowOutside <= MAX_SLOW_HOURS_OUTSIDE;
-  if (high - low < MIN_RISE || !isClear || partsOf(inside).some((level) => level <= middle)) return undefined;
+  const isClear = hasStayed ? median(listPartLevels(outside)) < middle : slowOutside <= MAX_SLOW_HOURS_OUTSIDE;
+  if (high - low < MIN_RISE || !isClear || listPartLevels(inside).some((level) => level <= middle)) return undefined;
   return {
     ...cover(inside),
     hasStayed,
     low,
     high,
-    requests: requestsOf(inside),
+    requests: countRequests(inside),
     beginning: cover(hours.slice(Math.max(0, from - HOURS_OF_DOUBT), Math.min(to, from + HOURS_OF_DOUBT + 1))),
   };
 }
 
 /** The levels of equal parts of the requests. */
-function partsOf(hours: Hour[]): number[] {
-  const all = sum(hours, weightOf);
+function listPartLevels(hours: Hour[]): number[] {
+  const all = sum(hours, hourWeight);
   let before = 0;
-  const parts = groupBy(hours, (hour) => Math.floor((PARTS * ((before += weightOf(hour)) - weightOf(hour) / 2)) / all));
+  const parts = groupBy(hours, (hour) =>
+    Math.floor((PARTS * ((before += hourWeight(hour)) - hourWeight(hour) / 2)) / all),
+  );
   return [...parts.values()].map(meanLevel);
 }
 
 /** The split into a lower and a higher level that fits best, by least squares. */
 function steepestRise(hours: Hour[]): number {
-  const [all, mean] = [sum(hours, weightOf), meanLevel(hours)];
+  const [all, mean] = [sum(hours, hourWeight), meanLevel(hours)];
   let best = { at: 0, fit: 0 };
   for (let at = 1, weight = 0, shortfall = 0; at < hours.length; at++) {
-    weight += weightOf(hours[at - 1]);
-    shortfall += (mean - hours[at - 1].level) * weightOf(hours[at - 1]);
+    weight += hourWeight(hours[at - 1]);
+    shortfall += (mean - hours[at - 1].level) * hourWeight(hours[at - 1]);
     const fit = shortfall > 0 ? shortfall ** 2 / (weight * (all - weight)) : 0;
     if (fit > best.fit) best = { at, fit };
   }

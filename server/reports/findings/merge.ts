@@ -2,7 +2,7 @@ import { MINUTE_MS } from '../../../common/time';
 import type { Baselines } from './baselines';
 import type { Anomaly, Problem } from './kind';
 import { foldRecurrences } from './recurrence';
-import { type Span, cover, lengthOf, overlap, overlapMs, sumDuring, widen } from './spans';
+import { type Span, cover, durationMs, overlap, overlapMs, sumDuring, widen } from './spans';
 import { groupBy, maxBy, sum } from './statistics';
 
 /** Anomalies this close together happened in the same minutes. */
@@ -50,7 +50,7 @@ function findRuns(baselines: Baselines, anomalies: Anomaly[]): Run[] {
   return runs;
 }
 
-/** A site's anomalies and its routes' count the same requests, so only the larger sum holds. */
+/** A site's anomalies and its routes' count the same requests, so only the larger sum is used. */
 function sumOnce(anomalies: Anomaly[], value: (anomaly: Anomaly) => number): number {
   const [ofSite, ofRoutes] = [true, false].map((isOfSite) =>
     anomalies.filter(({ route }) => (route === undefined) === isOfSite),
@@ -102,25 +102,26 @@ function cluster<Item>(items: Item[], belongTogether: (a: Item, b: Item) => bool
 }
 
 const coincide = (a: Span, b: Span): boolean =>
-  overlapMs(widen(a, MARGIN_MS), widen(b, MARGIN_MS)) >= MIN_SHARED_TIME * (lengthOf(cover([a, b])) + 2 * MARGIN_MS);
+  overlapMs(widen(a, MARGIN_MS), widen(b, MARGIN_MS)) >= MIN_SHARED_TIME * (durationMs(cover([a, b])) + 2 * MARGIN_MS);
 
 function areSimultaneous(a: Anomaly, b: Anomaly): boolean {
   if (a.isStanding || b.isStanding || !overlap(widen(a, MARGIN_MS), b)) return false;
   if (a.route === b.route) return true;
   if (a.route !== undefined && b.route !== undefined) return coincide(a, b);
-  // A short incident of the whole site does not take in a route's trouble of many hours.
+  // A short incident of the whole site does not take in a route's problem that lasts many hours.
   const [ofSite, ofRoute] = a.route === undefined ? [a, b] : [b, a];
   if (ofSite.isMinor) return (ofRoute.hits ?? 0) >= MIN_SHARE_OF_MINOR * (ofSite.hits ?? 0) && overlap(ofSite, ofRoute);
-  return overlapMs(widen(ofSite, MAX_PAUSE_MS), ofRoute) >= lengthOf(ofRoute) / 4;
+  return overlapMs(widen(ofSite, MAX_PAUSE_MS), ofRoute) >= durationMs(ofRoute) / 4;
 }
 
 function isResumed({ minutes }: Baselines, a: Anomaly, b: Anomaly): boolean {
   if (a.isStanding || b.isStanding || a.signature === undefined) return false;
   if (a.route !== b.route && a.route !== undefined && b.route !== undefined) return false;
   const pause = { from: Math.min(a.to, b.to), to: Math.max(a.from, b.from) };
-  if (lengthOf(pause) <= 0) return false;
-  if (lengthOf(pause) <= MAX_PAUSE_MS) return true;
-  if (a.signature !== b.signature || lengthOf(pause) > MAX_PAUSE_SHARE * (lengthOf(a) + lengthOf(b))) return false;
+  if (durationMs(pause) <= 0) return false;
+  if (durationMs(pause) <= MAX_PAUSE_MS) return true;
+  if (a.signature !== b.signature || durationMs(pause) > MAX_PAUSE_SHARE * (durationMs(a) + durationMs(b)))
+    return false;
   const traffic = (span: Span): number => sumDuring(minutes.get(a.site) ?? [], span, ({ requests }) => requests);
   return traffic(pause) <= MAX_TRAFFIC_IN_PAUSE * (traffic(a) + traffic(b));
 }
@@ -137,13 +138,13 @@ function toProblem(group: Anomaly[], absorbed: Map<Anomaly, Anomaly[]>): Problem
   });
   const lead = maxBy(ofKinds, ({ anomalies, harm }) => (anomalies.every(({ isMinor }) => isMinor) ? -1 : harm));
   const related = ofKinds.filter((problem) => problem !== lead);
-  // Errors and waits are one period of trouble, while a surge or a silence has a beginning and an end of its own.
-  const isTrouble = ({ kind }: Problem): boolean => kind.category === 'errors' || kind.category === 'slow';
-  const period = cover(isTrouble(lead) ? ofKinds.filter(isTrouble) : [lead]);
+  // Errors and waits share one period, while a surge or a silence has a beginning and an end of its own.
+  const isErrorOrWait = ({ kind }: Problem): boolean => kind.category === 'errors' || kind.category === 'slow';
+  const period = cover(isErrorOrWait(lead) ? ofKinds.filter(isErrorOrWait) : [lead]);
   return { ...lead, ...period, episodes: [period], related, harm: sum(ofKinds, ({ harm }) => harm) };
 }
 
-/** When whole sites have the same trouble at the same time, it is their server's. */
+/** When whole sites have the same problem at the same time, it lies with their server. */
 function joinSites(problems: Problem[]): Problem[] {
   const isOfWholeSite = ({ anomalies }: Problem): boolean =>
     anomalies.some(({ route, isStanding }) => route === undefined && !isStanding);

@@ -1,9 +1,9 @@
 import { type Condition, equals } from '../../../common/protocol/filter';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
-import { type Problem, type Recurrence, membersOf } from './kind';
-import { type Span, cover, floorTo, lengthOf } from './spans';
+import { type Problem, type Recurrence, listAnomalies } from './kind';
+import { type Span, cover, floorTo, durationMs } from './spans';
 import { groupBy, maxBy, median, sum } from './statistics';
-import { clockText, dayText } from './wording';
+import { formatClock, formatDay } from './wording';
 
 const MIN_TIMES = 3;
 /** Episodes this close together are one bad day. */
@@ -27,9 +27,9 @@ const SCHEDULES: Schedule[] = [
   {
     cycleMs: 7 * DAY_MS,
     toleranceMs: 30 * MINUTE_MS,
-    describe: (start) => `on a ${WEEKDAYS[new Date(start).getUTCDay()]} at about ${clockText(start)} UTC`,
+    describe: (start) => `on a ${WEEKDAYS[new Date(start).getUTCDay()]} at about ${formatClock(start)} UTC`,
   },
-  { cycleMs: DAY_MS, toleranceMs: 20 * MINUTE_MS, describe: (start) => `at about ${clockText(start)} UTC` },
+  { cycleMs: DAY_MS, toleranceMs: 20 * MINUTE_MS, describe: (start) => `at about ${formatClock(start)} UTC` },
   {
     cycleMs: HOUR_MS,
     toleranceMs: 2 * MINUTE_MS,
@@ -68,7 +68,7 @@ export function findSchedule<Episode extends Span>(
   if (episodes.length < MIN_TIMES) return undefined;
   for (const schedule of SCHEDULES) {
     const { cycleMs, toleranceMs } = schedule;
-    const brief = episodes.filter((episode) => lengthOf(episode) <= cycleMs / 2);
+    const brief = episodes.filter((episode) => durationMs(episode) <= cycleMs / 2);
     const around = ({ from: anchor }: Span): Episode[] =>
       brief.filter(({ from }) => Math.abs(offsetInCycle(from - anchor, cycleMs)) <= toleranceMs);
     const onTime = maxBy(episodes.map(around), ({ length }) => length);
@@ -88,9 +88,9 @@ function foldScheduled(problems: Problem[]): Problem[] | undefined {
   const anchor = onTime[0].from;
   const slots = onTime.map((problem) => {
     const from = anchor + offsetInCycle(problem.from - anchor, schedule.cycleMs);
-    return { from, to: from + lengthOf(problem) };
+    return { from, to: from + durationMs(problem) };
   });
-  const isDaily = schedule.cycleMs === DAY_MS && Math.round(lengthOf(cover(onTime)) / DAY_MS) + 1 === onTime.length;
+  const isDaily = schedule.cycleMs === DAY_MS && Math.round(durationMs(cover(onTime)) / DAY_MS) + 1 === onTime.length;
   const recurrence = {
     text: `${onTime.length} times, ${isDaily ? 'every day' : 'each time'} ${schedule.describe(median(slots.map(({ from }) => from)))}`,
     isScheduled: true,
@@ -107,7 +107,7 @@ function slotConditions({ from, to }: Span, cycleMs: number): Condition[] {
   if (floorTo(from, cycleMs) !== floorTo(to, cycleMs)) return [];
   const [field, format] =
     cycleMs === DAY_MS
-      ? ['time', clockText]
+      ? ['time', formatClock]
       : ['minute', (moment: number): string => String(new Date(moment).getUTCMinutes())];
   return [
     { field, operator: '>=', value: format(from) },
@@ -118,10 +118,10 @@ function slotConditions({ from, to }: Span, cycleMs: number): Condition[] {
 function foldIrregular(problems: Problem[]): Problem[] {
   const typical = median(problems.map(({ harm }) => harm));
   const notable = problems.filter(({ harm }) => harm >= STANDS_OUT * typical);
-  const notableDays = new Set(notable.flatMap(daysOf));
+  const notableDays = new Set(notable.flatMap(listEpisodeDays));
   const rest = problems.filter((problem) => !notable.includes(problem));
   // A filter can leave out only whole days, so a lesser episode on such a day goes with the notable one.
-  const lesser = rest.filter((problem) => !daysOf(problem).some((day) => notableDays.has(day)));
+  const lesser = rest.filter((problem) => !listEpisodeDays(problem).some((day) => notableDays.has(day)));
   if (lesser.length < MIN_TIMES) return problems;
 
   const days = listDays(lesser);
@@ -142,11 +142,11 @@ function dayConditions(spans: Span[]): Condition[] {
   return days.length > 1 && days.length <= MAX_LISTED_DAYS ? days.map((day) => equals('date', day)) : [];
 }
 
-const listDays = (spans: Span[]): string[] => [...new Set(spans.flatMap(daysOf))];
+const listDays = (spans: Span[]): string[] => [...new Set(spans.flatMap(listEpisodeDays))];
 
-function daysOf({ from, to }: Span): string[] {
+function listEpisodeDays({ from, to }: Span): string[] {
   const first = floorTo(from, DAY_MS);
-  return Array.from({ length: Math.ceil((to - first) / DAY_MS) }, (_, day) => dayText(first + day * DAY_MS));
+  return Array.from({ length: Math.ceil((to - first) / DAY_MS) }, (_, day) => formatDay(first + day * DAY_MS));
 }
 
 function fold(problems: Problem[], recurrence: Recurrence): Problem {
@@ -154,7 +154,7 @@ function fold(problems: Problem[], recurrence: Recurrence): Problem {
     ...problems[0],
     ...cover(problems),
     anomalies: problems.flatMap(({ anomalies }) => anomalies).sort((a, b) => b.harm - a.harm),
-    absorbed: problems.flatMap(({ absorbed, related }) => [...absorbed, ...related.flatMap(membersOf)]),
+    absorbed: problems.flatMap(({ absorbed, related }) => [...absorbed, ...related.flatMap(listAnomalies)]),
     related: [],
     episodes: problems.flatMap(({ episodes }) => episodes),
     recurrence,

@@ -1,7 +1,7 @@
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { total } from './aggregates';
 import type { Baselines, Minute, Site } from './baselines';
-import { joinUsualTimes } from './baselines/usualTimes';
+import { joinBaselineTimes } from './baselines/times';
 import { type Span, floorTo, sumDuring } from './spans';
 import { groupBy, sum } from './statistics';
 
@@ -16,9 +16,9 @@ export interface Hits {
   client_hits: number;
   /** The status that the largest group of them has, with its sub-status. */
   code: number | null;
-  /** Sums of the logarithms of their times, and of their routes' usual times. */
+  /** Sums of the logarithms of their times, and of their routes' baseline times. */
   log_ms: number;
-  usual_log_ms: number;
+  baseline_log_ms: number;
   started_ms: number;
 }
 
@@ -48,14 +48,14 @@ const CODES = 1_000_000;
 
 const NO_HITS: Hits = {
   ...{ hits: 0, entries: 0, clients: 0, client: null, client_hits: 0, code: null },
-  ...{ log_ms: 0, usual_log_ms: 0, started_ms: Infinity },
+  ...{ log_ms: 0, baseline_log_ms: 0, started_ms: Infinity },
 };
 
 type HitRow = Hits & { site: Site; route: string | null; minute_ms: number };
 
 /**
  * `hits` is a subquery with the columns `site`, `route`, `minute_ms`, `client`, `requests`, `entries`, `code`,
- * `log_ms`, `usual_log_ms` and `started_ms`.
+ * `log_ms`, `baseline_log_ms` and `started_ms`.
  */
 export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
   const { context, tables, minutes, badStamps } = baselines;
@@ -63,10 +63,10 @@ export async function readSeries(baselines: Baselines, hits: string): Promise<Se
     const rows =
       await context.rows<HitRow>(`SELECT site, route, minute_ms, ${total('hits')} AS hits, ${total('entries')} AS entries,
   count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
-  max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(usual_log_ms), 3) AS usual_log_ms, min(started_ms) AS started_ms
+  max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(baseline_log_ms), 3) AS baseline_log_ms, min(started_ms) AS started_ms
 FROM (
   SELECT site, ${route} AS route, minute_ms, client, ${total('requests')} AS hits, sum(entries) AS entries, max(requests * ${CODES} + code) AS code,
-    sum(log_ms * requests) AS log_ms, sum(usual_log_ms * requests) AS usual_log_ms, min(started_ms) AS started_ms
+    sum(log_ms * requests) AS log_ms, sum(baseline_log_ms * requests) AS baseline_log_ms, min(started_ms) AS started_ms
   FROM ${from} GROUP BY 1, 2, 3, 4
 ) AS by_client GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`);
     return rows.filter(({ site, minute_ms }) => !badStamps.isBad(site, minute_ms));
@@ -84,19 +84,19 @@ FROM (
   const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
   if (routes.length === 0) return sites;
   const isChosen = context.dialect.isOneOf('route', [...new Set(routes.map(({ route }) => route))]);
-  const keyOf = ({ site, route }: { site: Site; route: string | null }): string => `${site} ${route}`;
-  const hitsByRoute = groupBy(await readHits('route', `${hits} AS hits WHERE ${isChosen}`), keyOf);
+  const getKey = ({ site, route }: { site: Site; route: string | null }): string => `${site} ${route}`;
+  const hitsByRoute = groupBy(await readHits('route', `${hits} AS hits WHERE ${isChosen}`), getKey);
   const hoursByRoute = groupBy(
     await context.rows<RouteHour & { site: Site; route: string }>(
       `SELECT site, route, hour_ms, ${total('requests')} AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`,
     ),
-    keyOf,
+    getKey,
   );
   const ofRoutes = routes.map((route) => ({
     ...route,
     buckets: spreadHours(
-      hoursByRoute.get(keyOf(route)) ?? [],
-      hitsByRoute.get(keyOf(route)) ?? [],
+      hoursByRoute.get(getKey(route)) ?? [],
+      hitsByRoute.get(getKey(route)) ?? [],
       minutes.get(route.site) ?? [],
     ),
   }));
@@ -104,8 +104,8 @@ FROM (
 }
 
 function toBucket({ from, to }: Span, requests: number, own: Hits = NO_HITS): Bucket {
-  const { hits, entries, clients, client, client_hits, code, log_ms, usual_log_ms, started_ms } = own;
-  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, usual_log_ms, started_ms };
+  const { hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } = own;
+  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
 }
 
 function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ site: Site; route: string }[]> {
@@ -126,7 +126,7 @@ function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ s
           UNION ALL SELECT site, route, hour_ms, 0, requests FROM ${tables.routeHours} AS hours
         ) AS cells WHERE route IS NOT NULL GROUP BY site, route, hour_ms HAVING sum(hit) > 0
       ) AS hours
-    ) AS hit_hours ${joinUsualTimes(tables.usualTimes)}
+    ) AS hit_hours ${joinBaselineTimes(tables.baselineTimes)}
     GROUP BY 1, 2 HAVING sum(hits) >= ${MIN_ROUTE_HITS}
   ) AS routes
 ) AS ranked WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} AND evidence >= ${MIN_EVIDENCE_IN_HOUR} OR by_hits <= ${ROUTES_BY_HITS} AND is_often_hit

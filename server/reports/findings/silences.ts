@@ -6,7 +6,7 @@ import {
   floorTo,
   indexAt,
   isWithin,
-  lengthOf,
+  durationMs,
   overlapMs,
   sliceDuring,
   sumDuring,
@@ -26,7 +26,7 @@ const MIN_SILENCE_MS = 5 * MINUTE_MS;
 /** A longer one is a day without a file. */
 const MAX_SILENCE_MS = 22 * HOUR_MS;
 const AROUND_MS = 3 * HOUR_MS;
-const TIMES_USUAL_PAUSE = 4;
+const TIMES_NORMAL_PAUSE = 4;
 /** On each side, the site must have kept its rhythm this long, or twice as long as the silence up to `AROUND_MS`. */
 const MIN_STEADY_MS = 30 * MINUTE_MS;
 /** A minute with less than this share of the usual traffic is as good as silent. */
@@ -43,7 +43,7 @@ export function findSilences(minutes: Minute[], needed: number): Silence[] {
   const alive = aliveMinutes(minutes);
   const pauses = alive.slice(1).map((minute, index) => ({ from: alive[index].to, to: minute.from }));
   return pauses.flatMap((pause, index): Silence[] => {
-    const length = lengthOf(pause);
+    const length = durationMs(pause);
     if (length < MIN_SILENCE_MS || length > MAX_SILENCE_MS) return [];
     const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
     if (!areSteady(sides, length)) return [];
@@ -65,10 +65,10 @@ export function findSilences(minutes: Minute[], needed: number): Silence[] {
  * more than the number of requests does. The chance of a silence falls by e for each such wait that it lasts.
  */
 function expectedWaitMs(silence: Span, pauses: Span[], alive: Minute[]): number {
-  const around = widen(silence, Math.max(AROUND_MS, 2 * lengthOf(silence)));
+  const around = widen(silence, Math.max(AROUND_MS, 2 * durationMs(silence)));
   const lengths = sliceDuring(pauses, around)
-    .map(lengthOf)
-    .filter((length) => length * 2 < lengthOf(silence));
+    .map(durationMs)
+    .filter((length) => length * 2 < durationMs(silence));
   const gaps = lengths.map((length) => (length > 0 ? length + MINUTE_MS : MINUTE_MS / 2));
   const busiest = sumDuring(alive, around, ({ entries }) => entries) / Math.max(1, lengths.length);
   const wait = sum(gaps, (gap) => gap * gap) / (2 * sum(gaps, (gap) => gap));
@@ -76,9 +76,9 @@ function expectedWaitMs(silence: Span, pauses: Span[], alive: Minute[]): number 
 }
 
 function aliveMinutes(minutes: Minute[]): Minute[] {
-  const hourOf = ({ from }: Minute): number => Math.floor(from / HOUR_MS);
+  const toHour = ({ from }: Minute): number => Math.floor(from / HOUR_MS);
   const levels = new Map<number, number>();
-  for (const [hour, own] of groupBy(minutes, hourOf))
+  for (const [hour, own] of groupBy(minutes, toHour))
     levels.set(
       hour,
       own.length < 30
@@ -94,7 +94,7 @@ function aliveMinutes(minutes: Minute[]): Minute[] {
       Math.max(...[0, 1, 2, 3].map((step) => levels.get(hour + step * direction) ?? 0));
     floors.set(hour, COLLAPSE_SHARE * Math.min(side(-1), side(1)));
   }
-  return minutes.filter((minute) => minute.served > (floors.get(hourOf(minute)) ?? 0));
+  return minutes.filter((minute) => minute.served > (floors.get(toHour(minute)) ?? 0));
 }
 
 interface Run {
@@ -124,9 +124,9 @@ function steadyRun(alive: Minute[], start: number, direction: 1 | -1, silenceMs:
     const pause = next ? Math.abs(next.from - minute.from) - MINUTE_MS : Infinity;
     if (pause > MAX_SILENCE_MS) return { ...run, endsWithLogs: true };
     // Two requests are up to a minute further apart than their minutes.
-    const isLong = (pause + (pause > 0 ? MINUTE_MS : 0)) * TIMES_USUAL_PAUSE > silenceMs;
+    const isLong = (pause + (pause > 0 ? MINUTE_MS : 0)) * TIMES_NORMAL_PAUSE > silenceMs;
     if (!isLong) [run.lengthMs, run.pauseMs] = [run.lengthMs + pause, Math.max(run.pauseMs, pause)];
-    else if (run.silences === 0 && pause >= 2 * TIMES_USUAL_PAUSE * run.pauseMs) run.silences++;
+    else if (run.silences === 0 && pause >= 2 * TIMES_NORMAL_PAUSE * run.pauseMs) run.silences++;
     else break;
   }
   return run;
@@ -150,26 +150,26 @@ function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], isClear: boo
       (shift) => (shift !== 0 && compare({ from: silence.from + shift, to: silence.to + shift }, alive, pauses)) || [],
     );
   const [days, weeks] = [compareWith(DAYS_COMPARED, DAY_MS), compareWith(WEEKS_COMPARED, 7 * DAY_MS)];
-  if (days.length + weeks.length === 0) return lengthOf(silence) > MAX_WITHOUT_OTHER_DAYS_MS;
+  if (days.length + weeks.length === 0) return durationMs(silence) > MAX_WITHOUT_OTHER_DAYS_MS;
   const count = (some: Comparison[], key: keyof Comparison): number => some.filter((one) => one[key]).length;
   const share = (some: Comparison[], key: keyof Comparison): number => count(some, key) / Math.max(1, some.length);
   if (!isClear) return [days, weeks].some((some) => share(some, 'isSimilar') >= MAX_SHARE_OF_DAYS);
   const isWeekly = count(weeks, 'isSame') >= 2 && share(weeks, 'isSame') >= MAX_SHARE_OF_DAYS;
-  const isUsual = (some: Comparison[]): boolean =>
+  const isCommon = (some: Comparison[]): boolean =>
     share(some, some.length >= DAYS_COMPARED ? 'isSimilar' : 'isSame') >= 0.5;
-  return isWeekly || isUsual(days) || isUsual(weeks);
+  return isWeekly || isCommon(days) || isCommon(weeks);
 }
 
 /** Undefined for a day without a file, which says nothing. */
 function compare(then: Span, alive: Minute[], pauses: Span[]): Comparison | undefined {
-  const length = lengthOf(then);
+  const length = durationMs(then);
   const hasFile = (moment: number): boolean => {
     const from = floorTo(moment, DAY_MS);
     return (alive.at(indexAt(alive, from))?.from ?? Infinity) < from + DAY_MS;
   };
   if (!isWithin(then, cover([alive[0], alive[alive.length - 1]])) || !hasFile(then.from) || !hasFile(then.to - 1))
     return undefined;
-  const long = sliceDuring(pauses, then).filter((pause) => lengthOf(pause) * 5 >= length);
+  const long = sliceDuring(pauses, then).filter((pause) => durationMs(pause) * 5 >= length);
   return {
     isSimilar: long.some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length),
     isSame: sum(long, (pause) => overlapMs(pause, then)) >= 0.75 * length,

@@ -8,7 +8,7 @@ export interface Span {
   to: number;
 }
 
-export const lengthOf = ({ from, to }: Span): number => to - from;
+export const durationMs = ({ from, to }: Span): number => to - from;
 export const overlap = (a: Span, b: Span): boolean => a.from < b.to && b.from < a.to;
 export const overlapMs = (a: Span, b: Span): number => Math.max(0, Math.min(a.to, b.to) - Math.max(a.from, b.from));
 export const isWithin = (inner: Span, outer: Span): boolean => inner.from >= outer.from && inner.to <= outer.to;

@@ -11,12 +11,12 @@ export const median = (values: readonly number[]): number => quantile(values, 0.
 export const maxBy = <Item>(items: readonly Item[], value: (item: Item) => number): Item =>
   items.reduce((best, item) => (value(item) > value(best) ? item : best));
 
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+export function groupBy<Item, Key>(items: readonly Item[], getKey: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
-    const group = groups.get(keyOf(item));
+    const group = groups.get(getKey(item));
     if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
+    else groups.set(getKey(item), [item]);
   }
   return groups;
 }
@@ -37,8 +37,8 @@ export function poissonEvidence(observed: number, expected: number): number {
 }
 
 /** The same for `hit` of `all`, which is the stronger where nearly all are hit. */
-export function shareEvidence(hit: number, all: number, usualShare: number): number {
-  return poissonEvidence(hit, all * usualShare) + poissonEvidence(all - hit, all * (1 - usualShare));
+export function shareEvidence(hit: number, all: number, baselineShare: number): number {
+  return poissonEvidence(hit, all * baselineShare) + poissonEvidence(all - hit, all * (1 - baselineShare));
 }
 
 /**

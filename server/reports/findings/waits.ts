@@ -2,19 +2,19 @@ import { type Condition, equals } from '../../../common/protocol/filter';
 import { type Baselines, shared } from './baselines';
 import { joinClients } from './baselines/clients';
 import { findLongPolls } from './baselines/longPolls';
-import { joinUsualTimes } from './baselines/usualTimes';
+import { joinBaselineTimes } from './baselines/times';
 
 const MIN_REQUESTS_OF_PORT_SCANNER = 10;
 
 /**
- * A subquery of the waits that someone waited through, each with its route's usual time. A port scanner that asks for
+ * A subquery of the waits that someone waited through, each with its route's baseline time. A port scanner that asks for
  * the home page and never reads the answer waited for nothing.
  */
 export const realWaits = shared(async (baselines): Promise<string> => {
   const { context, tables } = baselines;
   const polls = await findLongPolls(baselines);
   const isPoll = polls.length > 0 ? `coalesce(${context.dialect.isOneOf('route', polls)}, false)` : 'false';
-  return `(SELECT * FROM ${tables.waits} AS waits ${joinUsualTimes(tables.usualTimes)} ${joinClients(tables)}
+  return `(SELECT * FROM ${tables.waits} AS waits ${joinBaselineTimes(tables.baselineTimes)} ${joinClients(tables)}
   WHERE NOT held_open AND NOT ${isPoll} AND NOT coalesce(NOT is_clean AND NOT failed AND client_visits = 0 AND client_requests >= ${MIN_REQUESTS_OF_PORT_SCANNER}, false))`;
 });
 

@@ -14,7 +14,7 @@ export const joinClients = (tables: Baselines['tables']): string =>
   `LEFT JOIN (SELECT site AS client_site, client AS address, requests AS client_requests, visits AS client_visits FROM ${clientsSql(tables)} AS clients) AS totals
   ON client_site IS NOT DISTINCT FROM site AND address = client`;
 
-/** Tells the clients that stand for many people, or for all the use that a site has. */
+/** Finds the clients that stand for many people, or for nearly all of a site's use. */
 export const findProxies = shared(async ({ context, tables }): Promise<(site: Site, client: string) => boolean> => {
   const rows = await context.rows<{ site: Site; client: string }>(`SELECT site, client FROM (
   SELECT *, sum(requests) OVER (PARTITION BY site) AS site_requests,

@@ -6,7 +6,7 @@ import { type AggregateName, aggregatesSql, total } from '../aggregates';
 import type { Span } from '../spans';
 import { groupBy } from '../statistics';
 import { type BadStamps, findBadStamps } from './badStamps';
-import { usualTimesSql } from './usualTimes';
+import { baselineTimesSql } from './times';
 
 /** Null where the logs are of one site. */
 export type Site = string | null;
@@ -22,14 +22,14 @@ export interface Minute extends Span {
   first_ms: number;
 }
 
-/** All that a detector may use: the aggregates of the filtered requests, and what is usual in them. */
+/** All that a detector may use: the aggregates of the filtered requests, and their baselines. */
 export interface Baselines {
   context: ReportContext;
   filter: Filter;
   /** SQL for a request's site. */
   siteSql: string;
-  /** Subqueries with the columns of `aggregatesSql` and `site`, and the routes' usual times. */
-  tables: Record<AggregateName | 'usualTimes', string>;
+  /** Subqueries with the columns of `aggregatesSql` and `site`, and the routes' baseline times. */
+  tables: Record<AggregateName | 'baselineTimes', string>;
   /** Makes an aggregate that only one kind needs. `sql` selects `site AS logged_site`. */
   aggregate(name: string, sql: string): Promise<string>;
   /** In time order, without the minutes whose time stamps are wrong. */
@@ -62,12 +62,12 @@ SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minu
       allMinutes.filter((minute) => !badStamps.isBad(minute.site, minute.from)),
       ({ site }) => site,
     );
-    return context.kept(usualTimesSql(tables.routeHours), (usualTimes) =>
+    return context.kept(baselineTimesSql(tables.routeHours), (baselineTimes) =>
       use({
         context,
         filter,
         siteSql: siteSql('site'),
-        tables: { ...tables, usualTimes },
+        tables: { ...tables, baselineTimes },
         aggregate,
         minutes,
         badStamps,

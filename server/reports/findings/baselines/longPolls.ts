@@ -1,6 +1,6 @@
 import { HOUR_MS } from '../../../../common/time';
 import { type Baselines, shared } from '.';
-import { joinUsualTimes } from './usualTimes';
+import { joinBaselineTimes } from './times';
 
 const MIN_POLL_MS = 10_000;
 const MIN_POLLS_IN_A_ROW = 5;
@@ -17,7 +17,7 @@ export const findPolledRoutes = shared(({ context, tables }): Promise<{ route: s
   GROUP BY site, route, client, ${context.dialect.divide('minute_ms', HOUR_MS)}
   HAVING sum(entries) >= ${MIN_POLLS_IN_A_ROW} AND count(DISTINCT minute_ms) >= ${MIN_POLLS_IN_A_ROW}
     AND sum(wait_ms * entries) >= ${MIN_SHARE_WAITING} * (${period}) AND min(wait_ms) >= 0.5 * max(wait_ms)
-) AS runs ${joinUsualTimes(tables.usualTimes)}
+) AS runs ${joinBaselineTimes(tables.baselineTimes)}
 GROUP BY 1 ORDER BY 1`);
 });
 

@@ -4,15 +4,15 @@ import { counted, formatBytes, formatDuration } from '../../../../common/units';
 import { isLogged } from '../../context';
 import { fromRequests } from '../../where';
 import type { Site } from '../baselines';
-import { conditionsOf, nameRoutes } from '../cause';
-import { audienceOf, harmOfWaiting } from '../harm';
+import { toConditions, nameRoutes } from '../cause';
+import { countAudience, scoreWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { findLevelShifts } from '../levelShifts';
 import { isDownloadSql, notHeldOpen, realWaits } from '../waits';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
-const MIN_USUAL_MS = 3000;
-/** In its good hours it must take that long too, or this share of its usual time. */
+const MIN_SLOW_MS = 3000;
+/** In its good hours it must take that long too, or this share of its baseline time. */
 const MIN_SHARE_IN_GOOD_HOURS = 0.55;
 const MIN_REQUESTS = 20;
 /** People accept this much. */
@@ -27,7 +27,7 @@ interface SlowPage {
   route: string;
   asked: number;
   clients: number;
-  usual_ms: number;
+  baseline_ms: number;
   quick_ms: number;
   first_ms: number;
   last_ms: number;
@@ -43,18 +43,18 @@ export const alwaysSlow: Kind<SlowPage, undefined> = {
     const { context } = baselines;
     const pages =
       await context.rows<SlowPage>(`SELECT site, route, max(route_timed) AS asked, count(DISTINCT client) AS clients,
-  round(max(usual_ms)) AS usual_ms, round(max(quick_ms)) AS quick_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
+  round(max(baseline_ms)) AS baseline_ms, round(max(quick_ms)) AS quick_ms, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
 FROM ${await realWaits(baselines)} AS waits
-WHERE usual_ms >= ${MIN_USUAL_MS} AND quick_ms >= least(${MIN_USUAL_MS}, ${MIN_SHARE_IN_GOOD_HOURS} * usual_ms) AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
+WHERE baseline_ms >= ${MIN_SLOW_MS} AND quick_ms >= least(${MIN_SLOW_MS}, ${MIN_SHARE_IN_GOOD_HOURS} * baseline_ms) AND route_timed >= ${MIN_REQUESTS} AND NOT is_static AND NOT ${isDownloadSql(baselines)}
 GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     // A page that only a slowdown has taken over the limit belongs to that finding.
     const shifts = await findLevelShifts(baselines);
     const wasSlowAnyway = (page: SlowPage): boolean =>
-      page.quick_ms >= MIN_USUAL_MS ||
+      page.quick_ms >= MIN_SLOW_MS ||
       !shifts.some(({ site, route = page.route }) => site === page.site && route === page.route);
     return pages.filter(wasSlowAnyway).map((page) => ({
       ...{ site: page.site, route: page.route, from: page.first_ms, to: page.last_ms + MINUTE_MS },
-      harm: HABIT_FACTOR * harmOfWaiting(page.usual_ms - ACCEPTED_MS, page.asked, page.clients),
+      harm: HABIT_FACTOR * scoreWaiting(page.baseline_ms - ACCEPTED_MS, page.asked, page.clients),
       hits: page.asked,
       isStanding: true,
       facts: page,
@@ -67,7 +67,7 @@ GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`
     const succeeded = isLogged(context, filter, 'sc_status') ? equals('status', '2xx') : equals('error', false);
     return {
       cause,
-      scope: conditionsOf(cause),
+      scope: toConditions(cause),
       symptom: [succeeded, ...(await notHeldOpen(baselines))],
       evidence: undefined,
     };
@@ -75,8 +75,8 @@ GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`
 
   harm(page) {
     const { people, count, p50_ms } = page;
-    if (people === 0 || count < MIN_REQUESTS || p50_ms === null || p50_ms < MIN_USUAL_MS) return 0;
-    return HABIT_FACTOR * harmOfWaiting(p50_ms - ACCEPTED_MS, count, audienceOf(page));
+    if (people === 0 || count < MIN_REQUESTS || p50_ms === null || p50_ms < MIN_SLOW_MS) return 0;
+    return HABIT_FACTOR * scoreWaiting(p50_ms - ACCEPTED_MS, count, countAudience(page));
   },
 
   async explain({ context }, { filter }) {
@@ -95,5 +95,5 @@ GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`
   },
 
   describe: (page) =>
-    `${page.cause?.values[0]} is always slow: its median time is ${formatDuration(page.p50_ms ?? 0)} over ${counted(page.count, 'request')}${clientsText(page)}`,
+    `${page.cause?.values[0]} is always slow: its median time is ${formatDuration(page.p50_ms ?? 0)} over ${counted(page.count, 'request')}${formatClients(page)}`,
 };

@@ -3,11 +3,11 @@ import { counted, formatStatus } from '../../../../common/units';
 import { CONFIGURATION_ERRORS } from '../../../formats/meanings/substatus';
 import { findFaultEpisodes } from '../errorEpisodes';
 import { explainErrors } from '../explainErrors';
-import { audienceOf, harmOf } from '../harm';
+import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { cover } from '../spans';
 import { countHits, readErrorGroups, countByIncident } from '../standingErrors';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 /** No visitor can cause these errors, so even a few of them are a fault of the site. */
 const MIN_ERRORS = 3;
@@ -28,7 +28,7 @@ export const brokenConfiguration: Kind<number, undefined> = {
       const bursts = episodes.filter((episode) => episode.site === site);
       if (hits < MIN_ERRORS || (countByIncident(minutes, bursts).at(0)?.hits ?? 0) >= MAX_SHARE_IN_ONE_BURST * hits)
         return [];
-      const harm = harmOf('failed', hits, Math.max(...minutes.map(({ clients }) => clients)));
+      const harm = scoreHarm('failed', hits, Math.max(...minutes.map(({ clients }) => clients)));
       return {
         site,
         ...cover(minutes),
@@ -48,9 +48,9 @@ export const brokenConfiguration: Kind<number, undefined> = {
     evidence: undefined,
   }),
 
-  harm: (finding) => harmOf('failed', finding.count, audienceOf(finding)),
+  harm: (finding) => scoreHarm('failed', finding.count, countAudience(finding)),
   explain: explainErrors,
 
   describe: (finding) =>
-    `${counted(finding.count, 'request')} failed with ${formatStatus(500, finding.problem.anomalies[0].facts)} because IIS could not use the site's configuration${clientsText(finding)}`,
+    `${counted(finding.count, 'request')} failed with ${formatStatus(500, finding.problem.anomalies[0].facts)} because IIS could not use the site's configuration${formatClients(finding)}`,
 };

@@ -9,11 +9,11 @@ import { hasLabelSql, joinClients } from '../baselines/clients';
 import { describeCauses } from '../cause';
 import { refusalBurst } from './errorBurst';
 import { explainErrors, findReferrer } from '../explainErrors';
-import { audienceOf, harmOf } from '../harm';
+import { countAudience, scoreHarm } from '../harm';
 import type { Kind, Measured } from '../kind';
 import { overlap } from '../spans';
 import { isKeptUp } from '../standingErrors';
-import { clientsText, minuteText } from '../wording';
+import { formatClients, formatMinute } from '../wording';
 
 const MIN_MISSES = 10;
 /** A missing resource matters if a page links to it, or if the site's own visitors or a monitor ask for it. */
@@ -49,7 +49,7 @@ export const brokenLink: Kind<Missing, undefined> = {
       .filter(({ hits, hours }) => isKeptUp(hits, hours))
       .map((missing) => ({
         ...{ site: missing.site, route: missing.route, from: missing.first_ms, to: missing.last_ms + MINUTE_MS },
-        harm: harmOfMissing(missing, missing.hits, missing.clients),
+        harm: scoreMissing(missing, missing.hits, missing.clients),
         isStanding: true,
         facts: missing,
       }));
@@ -71,7 +71,7 @@ export const brokenLink: Kind<Missing, undefined> = {
     const { facts } = finding.problem.anomalies[0];
     // Crawlers ask for old addresses for years.
     if (finding.people === 0 && finding.count < MIN_MISSES_OF_ONE_PROGRAM) return 0;
-    return harmOfMissing(facts, finding.count, audienceOf(finding));
+    return scoreMissing(facts, finding.count, countAudience(finding));
   },
 
   async explain(baselines, finding) {
@@ -80,7 +80,7 @@ export const brokenLink: Kind<Missing, undefined> = {
     const link = await findReferrer(baselines, finding);
     const agent = link ? undefined : await findOnlyAgent(baselines, finding);
     const history =
-      last_success === null ? 'It never worked in these logs.' : `It last worked at ${minuteText(last_success)} UTC.`;
+      last_success === null ? 'It never worked in these logs.' : `It last worked at ${formatMinute(last_success)} UTC.`;
     const advice = link
       ? `Put it back, or correct the link in ${link.page}.`
       : agent
@@ -98,13 +98,13 @@ export const brokenLink: Kind<Missing, undefined> = {
   },
 
   describe: (finding) =>
-    `${finding.cause?.values[0]} was not found on ${counted(finding.count, 'request')}${clientsText(finding)}`,
+    `${finding.cause?.values[0]} was not found on ${counted(finding.count, 'request')}${formatClients(finding)}`,
 };
 
 /** An old bookmark or a missing picture costs less than a page that the site links to, or that a program needs. */
-function harmOfMissing({ is_static, linked, last_success }: Missing, hits: number, clients: number): number {
+function scoreMissing({ is_static, linked, last_success }: Missing, hits: number, clients: number): number {
   const isNeeded = linked >= MIN_LINKED || last_success !== null || hits >= MIN_MISSES_OF_ONE_PROGRAM * clients;
-  return harmOf(isNeeded && !is_static ? 'refused' : 'missing', hits, clients);
+  return scoreHarm(isNeeded && !is_static ? 'refused' : 'missing', hits, clients);
 }
 
 async function findMissing(baselines: Baselines): Promise<Missing[]> {

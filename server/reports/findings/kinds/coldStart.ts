@@ -6,17 +6,17 @@ import { restarts } from '../../restarts';
 import { fromRequests } from '../../where';
 import type { Baselines, Minute, Site } from '../baselines';
 import { countPageViews } from '../baselines/pageViews';
-import { harmOfWaiting } from '../harm';
+import { scoreWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, cover, during, floorTo, indexAt, isWithin, minuteAt, widen } from '../spans';
 import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../statistics';
 import { notHeldOpen, realWaits, tookAtLeast } from '../waits';
-import { listText, minuteText } from '../wording';
+import { formatList, formatMinute } from '../wording';
 
 /** A page stalls if it takes this long, and this many times what it takes in its good hours. */
 const STALL_MS = 3000;
-const STALL_TIMES_USUAL = 5;
+const STALL_TIMES_BASELINE = 5;
 /** No application takes longer to start: IIS would give it up. */
 const MAX_START_MS = 10 * MINUTE_MS;
 /** IIS ends an idle worker after 20 minutes, and some hosts sooner. */
@@ -105,7 +105,7 @@ export const coldStart: Kind<Facts, Evidence> = {
       ];
       return patterns
         .filter((facts) => facts.stalls.length > 0)
-        .map((facts) => ({ site, ...cover(facts.stalls), harm: harmOfStarts(facts), isStanding: true, facts }));
+        .map((facts) => ({ site, ...cover(facts.stalls), harm: scoreStarts(facts), isStanding: true, facts }));
     });
   },
 
@@ -136,7 +136,7 @@ export const coldStart: Kind<Facts, Evidence> = {
     return { scope: [], symptom: [tookAtLeast(STALL_MS), ...seconds], evidence };
   },
 
-  harm: ({ count, problem }) => (count > 0 ? harmOfStarts(problem.anomalies[0].facts) : 0),
+  harm: ({ count, problem }) => (count > 0 ? scoreStarts(problem.anomalies[0].facts) : 0),
 
   async explain(_, { problem, evidence }) {
     const { trigger, stalls, unexplained = 0 } = problem.anomalies[0].facts;
@@ -147,11 +147,11 @@ export const coldStart: Kind<Facts, Evidence> = {
       .toSorted((a, b) => b.wait_ms - a.wait_ms)
       .slice(0, MAX_NAMED)
       .sort((a, b) => a.from - b.from)
-      .map(({ to, wait_ms }) => `${minuteText(to - MINUTE_MS)} UTC (${formatDuration(wait_ms)})`);
+      .map(({ to, wait_ms }) => `${formatMinute(to - MINUTE_MS)} UTC (${formatDuration(wait_ms)})`);
     return {
       why: [
         TRIGGERS[trigger].why,
-        `${stalls.length > MAX_NAMED ? 'The longest' : 'They'} were at ${listText(longest)}.`,
+        `${stalls.length > MAX_NAMED ? 'The longest' : 'They'} were at ${formatList(longest)}.`,
         others,
       ],
       advice: evidence.isIis
@@ -171,8 +171,8 @@ export const coldStart: Kind<Facts, Evidence> = {
 
 const typicalWait = (stalls: Stall[]): number => median(stalls.map(({ wait_ms }) => wait_ms));
 
-const harmOfStarts = ({ stalls }: Facts): number =>
-  harmOfWaiting(
+const scoreStarts = ({ stalls }: Facts): number =>
+  scoreWaiting(
     typicalWait(stalls),
     sum(stalls, ({ requests }) => requests),
     stalls.length,
@@ -182,7 +182,7 @@ async function readStalls(baselines: Baselines): Promise<Stall[]> {
   const rows = await baselines.context.rows<Omit<Stall, keyof Span> & { minute_ms: number }>(
     `SELECT site, minute_ms, min(started_ms) AS started_ms, max(wait_ms) AS wait_ms, CAST(sum(requests) AS BIGINT) AS requests
 FROM ${await realWaits(baselines)} AS waits
-WHERE wait_ms BETWEEN ${STALL_MS} AND ${MAX_START_MS} AND coalesce(wait_ms >= ${STALL_TIMES_USUAL} * quick_ms, true) AND NOT is_static
+WHERE wait_ms BETWEEN ${STALL_MS} AND ${MAX_START_MS} AND coalesce(wait_ms >= ${STALL_TIMES_BASELINE} * quick_ms, true) AND NOT is_static
 GROUP BY 1, 2 ORDER BY 1, 2`,
   );
   return rows

@@ -5,9 +5,9 @@ import { attribute, describeCauses, isPage } from '../cause';
 import { type Episode, MIN_RISE, estimateClients } from '../episodes';
 import { commonestCode, findFaultEpisodes, findRefusalEpisodes, statusOfCode } from '../errorEpisodes';
 import { explainErrors } from '../explainErrors';
-import { audienceOf, harmOf, harmOfWaiting } from '../harm';
+import { countAudience, scoreHarm, scoreWaiting } from '../harm';
 import type { Cause, Detected, Kind, Measured, Problem, Selection } from '../kind';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 /** A few errors are a burst only if they are much of what was asked. */
 const FEW_ERRORS = 10;
@@ -30,7 +30,10 @@ export const faultBurst: Kind<Episode, Cause[]> = {
     const { count, total, p50_ms } = burst;
     // Where only some requests fail, trying again helps.
     const severity = burst.problem.recurrence ? 1 : 0.75 + count / total / 2;
-    return severity * harmOf('failed', count, audienceOf(burst)) + harmOfWaiting(p50_ms ?? 0, count, audienceOf(burst));
+    return (
+      severity * scoreHarm('failed', count, countAudience(burst)) +
+      scoreWaiting(p50_ms ?? 0, count, countAudience(burst))
+    );
   },
   explain: explainErrors,
   describe: (burst) => describe(burst, 'failed'),
@@ -44,28 +47,28 @@ export const refusalBurst: Kind<Episode, Cause[]> = {
   detect: async (baselines) => (await findRefusalEpisodes(baselines)).map((episode) => toAnomaly(episode, 'refused')),
   select(baselines, problem) {
     return select(baselines, problem, [
-      ...statusesOf(problem).map((status) => equals('status', status)),
+      ...listStatuses(problem).map((status) => equals('status', status)),
       ...['missing', 'refused'].map((failure) => equals('failure', failure)),
     ]);
   },
   harm(burst) {
     const matters = burst.people >= MIN_REFUSED_PEOPLE || burst.count >= MIN_REFUSED_ALONE;
     return matters && standsOut(burst)
-      ? harmOf(burst.static_files * 2 > burst.count ? 'missing' : 'refused', burst.count, audienceOf(burst))
+      ? scoreHarm(burst.static_files * 2 > burst.count ? 'missing' : 'refused', burst.count, countAudience(burst))
       : 0;
   },
   explain: explainErrors,
   describe: (burst) =>
-    describe(burst, statusesOf(burst.problem).every((status) => status === 404) ? 'were not found' : 'were refused'),
+    describe(burst, listStatuses(burst.problem).every((status) => status === 404) ? 'were not found' : 'were refused'),
 };
 
-const statusesOf = ({ anomalies }: Problem<Episode>): number[] => [
+const listStatuses = ({ anomalies }: Problem<Episode>): number[] => [
   ...new Set(anomalies.map(({ facts }) => statusOfCode(commonestCode(facts.buckets)))),
 ];
 
 function toAnomaly(episode: Episode, how: 'failed' | 'refused'): Detected<Episode> {
   const { site, route, from, to, hits, buckets } = episode;
-  const harm = harmOf(how, hits, estimateClients(episode));
+  const harm = scoreHarm(how, hits, estimateClients(episode));
   return {
     site,
     route,
@@ -85,10 +88,10 @@ async function select(baselines: Baselines, problem: Problem, symptom: Condition
 }
 
 /** The share of errors outside the episodes, if a detector saw the same requests as the finding is about. */
-function usualShareOf({ problem, evidence: causes }: Burst): number | undefined {
+function findOwnBaseline({ problem, evidence: causes }: Burst): number | undefined {
   const pages = causes.filter(isPage).flatMap(({ values }) => values);
   if (pages.length > 1 || causes.length > pages.length) return undefined;
-  return problem.anomalies.find(({ route }) => route === pages[0]?.toLowerCase())?.facts.usualShare;
+  return problem.anomalies.find(({ route }) => route === pages[0]?.toLowerCase())?.facts.baselineShare;
 }
 
 function standsOut(burst: Burst): boolean {
@@ -96,16 +99,16 @@ function standsOut(burst: Burst): boolean {
   if (problem.recurrence) return count > 0;
   return (
     count > 0 &&
-    count >= total * Math.max(MIN_RISE * (usualShareOf(burst) ?? 0), count < FEW_ERRORS ? MIN_SHARE_OF_FEW : 0)
+    count >= total * Math.max(MIN_RISE * (findOwnBaseline(burst) ?? 0), count < FEW_ERRORS ? MIN_SHARE_OF_FEW : 0)
   );
 }
 
 function describe(burst: Burst, verb: string): string {
   const { count, total, evidence: causes, problem } = burst;
   const where = causes.length > 0 ? describeCauses(causes) : ' across the site';
-  const clients = causes.some(({ values }) => values[0] === burst.client) ? '' : clientsText(burst);
+  const clients = causes.some(({ values }) => values[0] === burst.client) ? '' : formatClients(burst);
   if (problem.recurrence) return `${counted(count, 'request')}${where} ${verb}${clients}`;
-  const usual = usualShareOf(burst);
-  const shares = `${formatShare(count / total)}${usual === undefined ? '' : `, usually ${formatShare(usual)}`}`;
+  const baseline = findOwnBaseline(burst);
+  const shares = `${formatShare(count / total)}${baseline === undefined ? '' : `, usually ${formatShare(baseline)}`}`;
   return `${formatCount(count)} of ${counted(total, 'request')}${where} ${verb} (${shares})${clients}`;
 }

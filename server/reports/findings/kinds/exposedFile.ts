@@ -3,12 +3,12 @@ import { HOUR_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { isProbedSql, isSecretFileSql } from '../../../sql/meaning';
 import type { Site } from '../baselines';
-import { conditionsOf, nameRoutes } from '../cause';
-import { harmOf } from '../harm';
+import { toConditions, nameRoutes } from '../cause';
+import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { cover, floorTo } from '../spans';
 import { groupBy } from '../statistics';
-import { clientsText, listText } from '../wording';
+import { formatClients, formatList } from '../wording';
 
 /** A site that answers half of this many different probes with 200 answers every address with its home page. */
 const MIN_PROBES_OF_CATCH_ALL = 3;
@@ -47,7 +47,7 @@ export const exposedFile: Kind<string[], undefined> = {
       return {
         site,
         ...cover(hours),
-        harm: harmOf('leaked', 1, 1),
+        harm: scoreHarm('leaked', 1, 1),
         isStanding: true,
         facts: secrets.map(({ route }) => route),
       };
@@ -56,10 +56,10 @@ export const exposedFile: Kind<string[], undefined> = {
 
   async select(baselines, { anomalies: [{ facts: routes }] }) {
     const cause = await nameRoutes(baselines, routes);
-    return { cause, scope: conditionsOf(cause), symptom: [equals('status', '2xx')], evidence: undefined };
+    return { cause, scope: toConditions(cause), symptom: [equals('status', '2xx')], evidence: undefined };
   },
 
-  harm: ({ count }) => (count > 0 ? harmOf('leaked', 1, 1) : 0),
+  harm: ({ count }) => (count > 0 ? scoreHarm('leaked', 1, 1) : 0),
 
   explain: async () => ({
     why: [
@@ -70,5 +70,5 @@ export const exposedFile: Kind<string[], undefined> = {
   }),
 
   describe: (finding) =>
-    `the site answered ${counted(finding.count, 'request')} for ${listText(finding.cause?.values ?? [])} with success${clientsText(finding)}`,
+    `the site answered ${counted(finding.count, 'request')} for ${formatList(finding.cause?.values ?? [])} with success${formatClients(finding)}`,
 };

@@ -1,11 +1,11 @@
 import { equals } from '../../../../common/protocol/filter';
-import { conditionsOf, nameRoutes } from '../cause';
+import { toConditions, nameRoutes } from '../cause';
 import { explainErrors, findReferrer } from '../explainErrors';
 import { type FailingRoute, findFaultyRoutes, findRefusingRoutes } from '../failingRoutes';
-import { audienceOf, harmOf } from '../harm';
+import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { maxBy } from '../statistics';
-import { clientsText, periodText, shareText } from '../wording';
+import { formatClients, formatPeriod, formatCountOfTotal } from '../wording';
 
 /** A page that has server faults, or refuses the site's own visitors, again and again. */
 export const failing: Kind<FailingRoute, undefined> = {
@@ -23,7 +23,7 @@ export const failing: Kind<FailingRoute, undefined> = {
         from,
         to,
         hits,
-        harm: harmOfErrors(facts, hits, clients),
+        harm: scoreErrors(facts, hits, clients),
         isStanding: true,
         signature: String(code),
         facts,
@@ -39,10 +39,10 @@ export const failing: Kind<FailingRoute, undefined> = {
       facts.status === null
         ? [equals('failure', 'server')]
         : [equals('status', facts.status), equals('failure', 'refused')];
-    return { cause, scope: conditionsOf(cause), symptom, evidence: undefined };
+    return { cause, scope: toConditions(cause), symptom, evidence: undefined };
   },
 
-  harm: (finding) => harmOfErrors(finding.problem.anomalies[0].facts, finding.count, audienceOf(finding)),
+  harm: (finding) => scoreErrors(finding.problem.anomalies[0].facts, finding.count, countAudience(finding)),
 
   async explain(baselines, finding) {
     const { hasWorked, bursts } = finding.problem.anomalies[0].facts;
@@ -51,7 +51,8 @@ export const failing: Kind<FailingRoute, undefined> = {
       why: [
         ...why,
         !hasWorked && 'It never worked in these logs.',
-        bursts.length > 1 && `Many came in bursts, and the worst was ${periodText(maxBy(bursts, ({ hits }) => hits))}.`,
+        bursts.length > 1 &&
+          `Many came in bursts, and the worst was ${formatPeriod(maxBy(bursts, ({ hits }) => hits))}.`,
         (await findReferrer(baselines, finding))?.text,
       ],
       advice,
@@ -60,9 +61,9 @@ export const failing: Kind<FailingRoute, undefined> = {
 
   describe(finding) {
     const { status } = finding.problem.anomalies[0].facts;
-    return `${finding.cause?.values[0]} ${status === null ? 'failed' : `answered ${status}`} on ${shareText(finding)}${clientsText(finding)}`;
+    return `${finding.cause?.values[0]} ${status === null ? 'failed' : `answered ${status}`} on ${formatCountOfTotal(finding)}${formatClients(finding)}`;
   },
 };
 
-const harmOfErrors = ({ status }: FailingRoute, hits: number, clients: number): number =>
-  harmOf(status === null ? 'standingFault' : 'refused', hits, clients);
+const scoreErrors = ({ status }: FailingRoute, hits: number, clients: number): number =>
+  scoreHarm(status === null ? 'standingFault' : 'refused', hits, clients);

@@ -6,10 +6,10 @@ import { countPageViews } from '../baselines/pageViews';
 import { findFaultEpisodes } from '../errorEpisodes';
 import { explainErrors } from '../explainErrors';
 import { findFaultyRoutes, isStandingFaultSql } from '../failingRoutes';
-import { audienceOf, harmOf } from '../harm';
+import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { sum } from '../statistics';
-import { clientsText, shareText } from '../wording';
+import { formatClients, formatCountOfTotal } from '../wording';
 
 /** Faults that no burst and no single page accounts for. */
 const MIN_FAULTS = 20;
@@ -47,14 +47,14 @@ FROM ${baselines.tables.errors} AS errors WHERE ${await isStandingFaultSql(basel
       const elsewhere = hits - onRoutes - sum(episodes, (episode) => (episode.site === site ? episode.hits : 0));
       const isBroken = routes.length >= MIN_ROUTES_OF_BROKEN_SITE && onRoutes * 2 >= pageViews(site);
       if (!isBroken && elsewhere < Math.max(MIN_FAULTS, MIN_SHARE * pageViews(site))) return [];
-      const harm = harmOf('standingFault', hits, clients);
+      const harm = scoreHarm('standingFault', hits, clients);
       return { site, from: first_ms, to: last_ms + MINUTE_MS, harm, isStanding: true, facts: isBroken ? routes : [] };
     });
   },
 
   absorbs: (own, other) => own.facts.includes(other.facts),
   select: async () => ({ scope: [], symptom: [equals('failure', 'server')], evidence: undefined }),
-  harm: (finding) => harmOf('standingFault', finding.count, audienceOf(finding)),
+  harm: (finding) => scoreHarm('standingFault', finding.count, countAudience(finding)),
   explain: explainErrors,
-  describe: (finding) => `pages all over the site failed, on ${shareText(finding)}${clientsText(finding)}`,
+  describe: (finding) => `pages all over the site failed, on ${formatCountOfTotal(finding)}${formatClients(finding)}`,
 };

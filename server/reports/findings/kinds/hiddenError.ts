@@ -6,10 +6,10 @@ import { fromRequests } from '../../where';
 import { startSql, total } from '../aggregates';
 import type { Site } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
-import { joinUsualTimes } from '../baselines/usualTimes';
-import { audienceOf, harmOf } from '../harm';
+import { joinBaselineTimes } from '../baselines/times';
+import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 const PARAMETER = 'aspxerrorpath=';
 const MIN_ERRORS = 10;
@@ -50,14 +50,14 @@ GROUP BY 1, 2, 3, 4, 5`,
     const rows =
       await context.rows<Redirected>(`SELECT site, page, min(error_page) AS error_page, ${total('requests')} AS hits,
   count(DISTINCT client) AS clients, min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
-FROM ${redirects} AS redirects ${joinUsualTimes(tables.usualTimes, 'site', route)}
+FROM ${redirects} AS redirects ${joinBaselineTimes(tables.baselineTimes, 'site', route)}
 WHERE page <> '' AND NOT ${dialect.matches('error_page', NOT_FOUND_PAGE)} AND NOT ${await hasLabelSql(baselines, 'scanner')}
 GROUP BY 1, 2
 HAVING sum(requests) >= ${MIN_ERRORS} AND (max(route_timed) > 0 OR count(DISTINCT client) >= ${MIN_CLIENTS_OF_UNKNOWN_PAGE})
 ORDER BY 4 DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     return rows.map((row) => ({
       ...{ site: row.site, from: row.first_ms, to: row.last_ms + MINUTE_MS },
-      harm: harmOf('standingFault', row.hits, row.clients),
+      harm: scoreHarm('standingFault', row.hits, row.clients),
       isStanding: true,
       facts: row,
     }));
@@ -70,7 +70,7 @@ ORDER BY 4 DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
     evidence: undefined,
   }),
 
-  harm: (finding) => (finding.people > 0 ? harmOf('standingFault', finding.count, audienceOf(finding)) : 0),
+  harm: (finding) => (finding.people > 0 ? scoreHarm('standingFault', finding.count, countAudience(finding)) : 0),
 
   explain: async (_, { problem }) => ({
     why: [
@@ -80,5 +80,5 @@ ORDER BY 4 DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
   }),
 
   describe: (finding) =>
-    `${finding.cause?.values[0]} sent its visitors to the error page ${counted(finding.count, 'time')}${clientsText(finding)}`,
+    `${finding.cause?.values[0]} sent its visitors to the error page ${counted(finding.count, 'time')}${formatClients(finding)}`,
 };

@@ -6,20 +6,20 @@ import type { Baselines } from '../baselines';
 import { findProxies } from '../baselines/clients';
 import { attribute, describeCauses } from '../cause';
 import { type Episode, MIN_RISE, estimateClients, findEpisodes } from '../episodes';
-import { audienceOf, harmOfWaiting } from '../harm';
+import { countAudience, scoreWaiting } from '../harm';
 import type { Cause, Kind, Measured } from '../kind';
 import { filterFor } from '../measure';
 import type { Bucket } from '../series';
-import { cover, floorTo, lengthOf, overlapMs } from '../spans';
+import { cover, floorTo, durationMs, overlapMs } from '../spans';
 import { groupBy, sum } from '../statistics';
 import { isDownloadSql, notHeldOpen, realWaits, tookAtLeast } from '../waits';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 const LIMITS = { minHits: 10, minShare: 0.05 };
-/** A request is slow above this many times its route's usual time, and 100 ms more. */
-const TIMES_USUAL = 3;
+/** A request is slow above this many times its route's baseline time, and 100 ms more. */
+const TIMES_BASELINE = 3;
 const NOTICEABLE_MS = 100;
-/** A page that is too rare to have a usual time is slow from here. */
+/** A page that is too rare to have a baseline time is slow from here. */
 const SLOW_FOR_ANY_PAGE_MS = 10_000;
 /** What all the slow requests together must have lost. */
 const MIN_LOST_MS = 25_000;
@@ -33,7 +33,7 @@ const ROUND_TIMES_MS = [500, 1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 30_00
 interface Facts extends Episode {
   /** Geometric means over the slow requests. */
   waitMs: number;
-  usualMs: number;
+  baselineMs: number;
 }
 
 interface Evidence {
@@ -48,20 +48,20 @@ export const latencySpike: Kind<Facts, Evidence> = {
   category: 'slow',
 
   async detect(baselines) {
-    const isSlow = `coalesce(wait_ms >= ${TIMES_USUAL} * usual_ms + ${NOTICEABLE_MS}, wait_ms >= ${SLOW_FOR_ANY_PAGE_MS} AND NOT is_static)`;
+    const isSlow = `coalesce(wait_ms >= ${TIMES_BASELINE} * baseline_ms + ${NOTICEABLE_MS}, wait_ms >= ${SLOW_FOR_ANY_PAGE_MS} AND NOT is_static)`;
     const hits = `(SELECT site, route, minute_ms, client, requests, entries, 0 AS code, ln(wait_ms + ${FLOOR_MS}) AS log_ms,
-  coalesce(usual_log, ln(${MIN_WAIT_MS})) AS usual_log_ms, started_ms FROM ${await realWaits(baselines)} AS waits WHERE ${isSlow} AND NOT ${isDownloadSql(baselines)})`;
+  coalesce(baseline_log, ln(${MIN_WAIT_MS})) AS baseline_log_ms, started_ms FROM ${await realWaits(baselines)} AS waits WHERE ${isSlow} AND NOT ${isDownloadSql(baselines)})`;
     const isProxy = await findProxies(baselines);
     return (await findEpisodes(baselines, hits, LIMITS)).flatMap((episode) => {
       const { site, route, buckets, to } = episode;
-      const [waitMs, usualMs] = [meanMs(buckets, 'log_ms'), meanMs(buckets, 'usual_log_ms')];
+      const [waitMs, baselineMs] = [meanMs(buckets, 'log_ms'), meanMs(buckets, 'baseline_log_ms')];
       const isPersonal = [...groupBy(buckets, ({ client }) => client)].some(
         ([client, own]) =>
           client !== null &&
           !isProxy(site, client) &&
           sum(own, ({ client_hits }) => client_hits) >= PERSONAL_SHARE * episode.hits,
       );
-      if (isPersonal || (waitMs - usualMs) * episode.hits < MIN_LOST_MS) return [];
+      if (isPersonal || (waitMs - baselineMs) * episode.hits < MIN_LOST_MS) return [];
       return {
         ...{
           site,
@@ -70,11 +70,11 @@ export const latencySpike: Kind<Facts, Evidence> = {
           to,
           hits: episode.hits,
           minutes: buckets,
-          slowness: waitMs / usualMs,
+          slowness: waitMs / baselineMs,
         },
-        harm: harmOfWaiting(waitMs - usualMs, episode.hits, estimateClients(episode)),
+        harm: scoreWaiting(waitMs - baselineMs, episode.hits, estimateClients(episode)),
         signature: waitMs >= HANG_MS ? 'hang' : 'slow',
-        facts: { ...episode, waitMs, usualMs },
+        facts: { ...episode, waitMs, baselineMs },
       };
     });
   },
@@ -82,12 +82,12 @@ export const latencySpike: Kind<Facts, Evidence> = {
   // A line is written when its request ends, so a hang leaves a silence behind it.
   absorbs: (own, other) =>
     other.kind.category === 'outage' &&
-    overlapMs(own, other) * 2 >= lengthOf(other) &&
-    own.facts.waitMs * 4 >= lengthOf(other),
+    overlapMs(own, other) * 2 >= durationMs(other) &&
+    own.facts.waitMs * 4 >= durationMs(other),
 
   async select(baselines, problem) {
-    const { waitMs, usualMs } = problem.anomalies[0].facts;
-    const wanted = Math.max(TIMES_USUAL * usualMs + NOTICEABLE_MS, waitMs / 2);
+    const { waitMs, baselineMs } = problem.anomalies[0].facts;
+    const wanted = Math.max(TIMES_BASELINE * baselineMs + NOTICEABLE_MS, waitMs / 2);
     const limitMs = ROUND_TIMES_MS.findLast((ms) => ms <= wanted) ?? MIN_WAIT_MS;
     const symptom = [tookAtLeast(limitMs), ...(await notHeldOpen(baselines))];
     const attribution = await attribute(baselines, problem, symptom);
@@ -108,9 +108,11 @@ export const latencySpike: Kind<Facts, Evidence> = {
 
   harm(spike) {
     const { count, total, p50_ms, problem } = spike;
-    const { usualShare, usualMs } = problem.anomalies[0].facts;
-    const standsOut = problem.recurrence !== undefined || count >= MIN_RISE * usualShare * total;
-    return count >= LIMITS.minHits && standsOut ? harmOfWaiting((p50_ms ?? 0) - usualMs, count, audienceOf(spike)) : 0;
+    const { baselineShare, baselineMs } = problem.anomalies[0].facts;
+    const standsOut = problem.recurrence !== undefined || count >= MIN_RISE * baselineShare * total;
+    return count >= LIMITS.minHits && standsOut
+      ? scoreWaiting((p50_ms ?? 0) - baselineMs, count, countAudience(spike))
+      : 0;
   },
 
   async explain(baselines, spike) {
@@ -143,12 +145,12 @@ export const latencySpike: Kind<Facts, Evidence> = {
       ? counted(count, 'request')
       : `${formatCount(count)} of ${counted(total, 'request')}`;
     const share = problem.recurrence ? '' : ` (${formatShare(count / total)})`;
-    const usual = formatDuration(problem.anomalies[0].facts.usualMs);
-    return `${which}${where}${share} took ${formatDuration(evidence.limitMs)} or more${clientsText(spike)}. Their median was ${formatDuration(p50_ms ?? 0)}, where about ${usual} is usual`;
+    const baseline = formatDuration(problem.anomalies[0].facts.baselineMs);
+    return `${which}${where}${share} took ${formatDuration(evidence.limitMs)} or more${formatClients(spike)}. Their median was ${formatDuration(p50_ms ?? 0)}, where about ${baseline} is usual`;
   },
 };
 
-const meanMs = (buckets: Bucket[], column: 'log_ms' | 'usual_log_ms'): number =>
+const meanMs = (buckets: Bucket[], column: 'log_ms' | 'baseline_log_ms'): number =>
   Math.max(1, Math.exp(sum(buckets, (bucket) => bucket[column]) / sum(buckets, ({ hits }) => hits)) - FLOOR_MS);
 
 /** A line's time is its request's end. One download that took hours does not date the others' wait. */
@@ -185,6 +187,6 @@ async function findFirstToWait(
 ${fromRequests(context, filter, 'cs_uri_stem IS NOT NULL')}
 GROUP BY 1 ORDER BY 2, 1 LIMIT 1`);
   const spansTheHang =
-    first && first.started_ms >= spike.from - MINUTE_MS && first.time_taken * 2 >= lengthOf(spike) - 2 * MINUTE_MS;
+    first && first.started_ms >= spike.from - MINUTE_MS && first.time_taken * 2 >= durationMs(spike) - 2 * MINUTE_MS;
   return spansTheHang && first.time_taken >= p50_ms && first.requests <= Math.max(1, count / 50) ? first : undefined;
 }

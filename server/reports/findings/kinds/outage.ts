@@ -8,20 +8,20 @@ import { fromRequests, timeSql } from '../../where';
 import { SERVED, countWhere } from '../aggregates';
 import type { Baselines } from '../baselines';
 import { explainErrors } from '../explainErrors';
-import { harmOf } from '../harm';
+import { scoreHarm } from '../harm';
 import type { Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Silence, findSilences } from '../silences';
-import { type Span, during, isWithin, lengthOf, sliceDuring, widen } from '../spans';
+import { type Span, during, isWithin, durationMs, sliceDuring, widen } from '../spans';
 import { evidenceNeeded, sum } from '../statistics';
 
-/** How far on each side the requests are looked at that say who missed the site. */
+/** The requests within this time before and after a silence show who was using the site. */
 const EDGE_MS = 30 * MINUTE_MS;
 /** Errors that reach this little beyond an outage are part of it. */
 const MARGIN_MS = 3 * MINUTE_MS;
 /** After time stamps were frozen, the log must have run normally for this many minutes before it is believed. */
 const MIN_MINUTES_FROM_FROZEN = 15;
-/** Nobody knows how many clients came in vain, so each is taken to have missed this many requests. */
+/** Nobody knows how many clients tried and failed, so each is taken to have missed this many requests. */
 const REQUESTS_PER_CLIENT = 4;
 
 /** The requests in and around the longest silence. */
@@ -47,13 +47,13 @@ export const outage: Kind<Silence, Edges> = {
     const needed = evidenceNeeded(sum([...minutes.values()], ({ length }) => length));
     return [...minutes].flatMap(([site, own]) =>
       findSilences(own, needed)
-        // The missing lines are those that bear the frozen time stamp. All sites of a server share its clock.
+        // The missing lines are those that have the frozen time stamp. All sites of a server share its clock.
         .filter((silence) => !badStamps.frozen.some((frozen) => isNextTo(silence, frozen, own)))
         .map((silence) => ({
           site,
           from: silence.from,
           to: silence.to,
-          harm: harmOfSilence(silence),
+          harm: scoreSilence(silence),
           signature: 'silence',
           facts: silence,
         })),
@@ -69,7 +69,7 @@ export const outage: Kind<Silence, Edges> = {
     return { scope: [], symptom, evidence: edges };
   },
 
-  harm: ({ problem }) => sum(problem.anomalies, ({ facts }) => harmOfSilence(facts)),
+  harm: ({ problem }) => sum(problem.anomalies, ({ facts }) => scoreSilence(facts)),
 
   async explain(baselines, finding) {
     const { problem, evidence } = finding;
@@ -102,7 +102,7 @@ export const outage: Kind<Silence, Edges> = {
     const total = (value: (silence: Silence) => number): number => sum(anomalies, ({ facts }) => value(facts));
     const served = total((silence) => silence.served);
     const what = served === 0 ? 'no requests were' : `only ${counted(served, 'request was', 'requests were')}`;
-    const length = `${formatDuration(total(lengthOf))}${anomalies.length > 1 || recurrence ? ' in all' : ''}`;
+    const length = `${formatDuration(total(durationMs))}${anomalies.length > 1 || recurrence ? ' in all' : ''}`;
     if (evidence.rejected > 0)
       return `${what} served for ${length}, while HTTP.sys logged ${counted(count, 'failed request')}`;
     return `${what} served for ${length}. About ${formatCount(Number(total(({ due }) => due).toPrecision(2)))} were expected`;
@@ -111,10 +111,10 @@ export const outage: Kind<Silence, Edges> = {
 
 function isNextTo(silence: Span, frozen: Span, minutes: Span[]): boolean {
   const between = { from: Math.min(silence.to, frozen.to), to: Math.max(silence.from, frozen.from) };
-  return lengthOf(between) < DAY_MS && sliceDuring(minutes, between).length < MIN_MINUTES_FROM_FROZEN;
+  return durationMs(between) < DAY_MS && sliceDuring(minutes, between).length < MIN_MINUTES_FROM_FROZEN;
 }
 
-const harmOfSilence = ({ due }: Silence): number => harmOf('lost', due, due / REQUESTS_PER_CLIENT);
+const scoreSilence = ({ due }: Silence): number => scoreHarm('lost', due, due / REQUESTS_PER_CLIENT);
 
 async function readEdges(baselines: Baselines, problem: Problem<Silence>): Promise<Edges> {
   const { context } = baselines;

@@ -7,13 +7,13 @@ import { fromRequests } from '../../where';
 import { countWhere, startSql, total } from '../aggregates';
 import type { Baselines, Site } from '../baselines';
 import { hasLabelSql, joinClients } from '../baselines/clients';
-import { clientField, conditionsOf } from '../cause';
-import { harmOf } from '../harm';
+import { clientField, toConditions } from '../cause';
+import { scoreHarm } from '../harm';
 import type { Cause, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { cover, overlap } from '../spans';
 import { groupBy, sum } from '../statistics';
-import { listText, minuteText } from '../wording';
+import { formatList, formatMinute } from '../wording';
 
 const SIGN_IN =
   '(?i)log-?[io]n|sign[-_]?in|/auth(enticate)?([./]|$)|/token|/sessions?(\\.svc)?/?$|xmlrpc\\.php|j_security_check';
@@ -82,7 +82,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
         site,
         route: form?.toLowerCase(),
         ...cover(guessers.map(({ first_ms, last_ms }) => ({ from: first_ms, to: last_ms + MINUTE_MS }))),
-        harm: harmOf('guessed', count(guessers), 1),
+        harm: scoreHarm('guessed', count(guessers), 1),
         isStanding: true,
         facts: { form, status, clients: guessers.map(({ client }) => client) },
       };
@@ -106,7 +106,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
   async select(baselines, problem) {
     const { form, status, clients } = problem.anomalies[0].facts;
     const guessers: Cause = { field: clientField(baselines), values: clients };
-    const named = clients.length <= MAX_CLIENTS_NAMED ? conditionsOf(guessers) : [];
+    const named = clients.length <= MAX_CLIENTS_NAMED ? toConditions(guessers) : [];
     const target = form === null ? [] : [equals('resource', form), equals('method', 'POST')];
     const symptom = [
       equals('status', status),
@@ -121,7 +121,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
     };
   },
 
-  harm: ({ count, evidence }) => harmOf('guessed', count, 1) * (evidence.success ? SUCCESS_FACTOR : 1),
+  harm: ({ count, evidence }) => scoreHarm('guessed', count, 1) * (evidence.success ? SUCCESS_FACTOR : 1),
 
   async explain(_, { problem, evidence: { success, userNames } }) {
     const { form, status } = problem.anomalies[0].facts;
@@ -137,7 +137,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
         why: [
           answer,
           names,
-          `One attempt seems to have succeeded: at ${minuteText(success.at_ms)} UTC, ${success.client} ${how}.`,
+          `One attempt seems to have succeeded: at ${formatMinute(success.at_ms)} UTC, ${success.client} ${how}.`,
         ],
         advice:
           "Find out which account that was, change its password, and read that client's sessions to see what it did.",
@@ -158,7 +158,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
 
   describe({ count, clients, problem }) {
     const { form, clients: guessers } = problem.anomalies[0].facts;
-    const who = guessers.length <= MAX_CLIENTS_NAMED ? listText(guessers) : counted(clients, 'client');
+    const who = guessers.length <= MAX_CLIENTS_NAMED ? formatList(guessers) : counted(clients, 'client');
     return `${who} tried to sign in ${counted(count, 'time')}${form === null ? ' with a password that was refused' : ` at ${form}`}`;
   },
 };

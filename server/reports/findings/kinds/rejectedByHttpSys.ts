@@ -4,12 +4,12 @@ import { HTTPERR } from '../../../formats/producers';
 import { isLogged } from '../../context';
 import { findFaultEpisodes } from '../errorEpisodes';
 import { explainErrors } from '../explainErrors';
-import { harmOf } from '../harm';
+import { scoreHarm } from '../harm';
 import type { Cause, Kind } from '../kind';
-import { conditionsOf } from '../cause';
+import { toConditions } from '../cause';
 import { cover } from '../spans';
 import { countHits, outside, readErrorGroups } from '../standingErrors';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 const MIN_ERRORS = 10;
 
@@ -34,20 +34,20 @@ export const rejectedByHttpSys: Kind<Cause, undefined> = {
       const facts = { field: minutes[0].code > 0 ? 'status' : 's_reason', values: [value] };
       return hits < MIN_ERRORS
         ? []
-        : { site, ...cover(minutes), harm: harmOf('standingFault', hits, 1), isStanding: true, facts };
+        : { site, ...cover(minutes), harm: scoreHarm('standingFault', hits, 1), isStanding: true, facts };
     });
   },
 
   select: async (_, { anomalies: [{ facts: cause }] }) => ({
     cause,
     scope: [equals('producer', HTTPERR.id)],
-    symptom: [...conditionsOf(cause), ...(cause.field === 'status' ? [] : [equals('status', null)])],
+    symptom: [...toConditions(cause), ...(cause.field === 'status' ? [] : [equals('status', null)])],
     evidence: undefined,
   }),
 
-  harm: ({ count, clients }) => harmOf('standingFault', count, clients),
+  harm: ({ count, clients }) => scoreHarm('standingFault', count, clients),
   explain: explainErrors,
 
   describe: (finding) =>
-    `HTTP.sys ${finding.cause?.field === 'status' ? 'turned away' : 'gave up'} ${counted(finding.count, 'request')} that the application did not answer${clientsText(finding)}`,
+    `HTTP.sys ${finding.cause?.field === 'status' ? 'turned away' : 'gave up'} ${counted(finding.count, 'request')} that the application did not answer${formatClients(finding)}`,
 };

@@ -8,10 +8,10 @@ import { total } from '../aggregates';
 import type { Baselines } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
 import { clientField } from '../cause';
-import { harmOf } from '../harm';
+import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
-import { listText } from '../wording';
+import { formatList } from '../wording';
 
 const MIN_PROBES = 20;
 /** A client that tried fewer paths is not worth naming. */
@@ -45,7 +45,7 @@ WHERE failure = 'probe' OR failure <> 'server' AND ${await hasLabelSql(baselines
         site: null,
         from: first_ms,
         to: last_ms + MINUTE_MS,
-        harm: harmOf('probed', probes, 1),
+        harm: scoreHarm('probed', probes, 1),
         isStanding: true,
         facts: undefined,
       },
@@ -67,7 +67,7 @@ ${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDE
     return { cause, scope: [], symptom, evidence: { ...worst, found: await findServed(baselines) } };
   },
 
-  harm: ({ count }) => harmOf('probed', count, 1),
+  harm: ({ count }) => scoreHarm('probed', count, 1),
 
   async explain(_, { evidence: { found } }) {
     if (found.length === 0)
@@ -78,7 +78,7 @@ ${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDE
     const more = found[0].resources - found.length;
     const names = [...found.map(({ resource }) => resource), ...(more > 0 ? [counted(more, 'other resource')] : [])];
     return {
-      why: [`The site answered 200 to probes for ${listText(names)}.`],
+      why: [`The site answered 200 to probes for ${formatList(names)}.`],
       advice: 'Check that these are meant to be public.',
     };
   },

@@ -7,13 +7,13 @@ import { timeStatsSql } from '../../timeStats';
 import { fromRequests } from '../../where';
 import { LOG_TIME, isTimedSql, startSql } from '../aggregates';
 import type { Baselines } from '../baselines';
-import { joinUsualTimes } from '../baselines/usualTimes';
-import { conditionsOf, describeCauses, nameRoutes } from '../cause';
-import { audienceOf, harmOfWaiting } from '../harm';
+import { joinBaselineTimes } from '../baselines/times';
+import { toConditions, describeCauses, nameRoutes } from '../cause';
+import { countAudience, scoreWaiting } from '../harm';
 import type { Cause, Kind, Problem, Selection } from '../kind';
 import { type LevelShift, findLevelShifts } from '../levelShifts';
 import { filterFor, visitorSql } from '../measure';
-import { type Span, cover, during, overlapMs, lengthOf, sliceDuring } from '../spans';
+import { type Span, cover, during, overlapMs, durationMs, sliceDuring } from '../spans';
 import { bestRun } from '../windows';
 import { notHeldOpen } from '../waits';
 
@@ -34,7 +34,7 @@ interface Evidence {
   causes: Cause[];
   /** Static files were as quick as before. */
   isOfPages: boolean;
-  usualMs: number;
+  baselineMs: number;
 }
 
 function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'id' | 'title'> {
@@ -50,7 +50,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
           ...cover(sliceDuring(baselines.minutes.get(shift.site) ?? [], shift)),
           // A site's comes before its routes', which it explains.
           harm:
-            harmOfWaiting(1000 * (shift.high - shift.low), shift.requests, shift.requests) *
+            scoreWaiting(1000 * (shift.high - shift.low), shift.requests, shift.requests) *
             (shift.route === undefined ? 10 : 1),
           isStanding: true,
           isDated: true,
@@ -65,7 +65,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
         (own.route !== undefined && other.route !== undefined && other.route !== own.route)
       )
         return false;
-      if (overlapMs(cover([own, own.facts.beginning]), other) * 2 < lengthOf(other)) return false;
+      if (overlapMs(cover([own, own.facts.beginning]), other) * 2 < durationMs(other)) return false;
       if (other.isStanding) return other.isDated === true && other.route !== undefined;
       return (other.slowness ?? Infinity) < SPIKE_TIMES_LEVEL * Math.exp(own.facts.high - own.facts.low);
     },
@@ -73,7 +73,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
     select,
 
     harm: (finding) =>
-      harmOfWaiting((finding.p50_ms ?? 0) - finding.evidence.usualMs, finding.count, audienceOf(finding)),
+      scoreWaiting((finding.p50_ms ?? 0) - finding.evidence.baselineMs, finding.count, countAudience(finding)),
 
     explain: async (_, { evidence: { isOfPages } }) => ({
       why: [
@@ -84,14 +84,14 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
         'Find out what changed at the start of this period, such as a deployment, a setting, an update or the database.',
     }),
 
-    describe({ count, p50_ms, evidence: { causes, isOfPages, usualMs } }) {
+    describe({ count, p50_ms, evidence: { causes, isOfPages, baselineMs } }) {
       const who =
         causes.length > 0
           ? `${isOfPages ? 'pages' : 'requests'}${describeCauses(causes)}`
           : isOfPages
             ? 'all pages'
             : 'the whole site';
-      return `${who} got slower${hasStayed ? ' and stayed so' : ' for a time'}: the median went from ${formatDuration(usualMs)} to ${formatDuration(p50_ms ?? 0)}, over ${counted(count, 'successful request')}`;
+      return `${who} got slower${hasStayed ? ' and stayed so' : ' for a time'}: the median went from ${formatDuration(baselineMs)} to ${formatDuration(p50_ms ?? 0)}, over ${counted(count, 'successful request')}`;
     },
   };
 }
@@ -109,7 +109,7 @@ async function select(baselines: Baselines, problem: Problem<LevelShift>): Promi
   const { context, filter } = baselines;
   const { route, hasStayed } = problem.anomalies[0].facts;
   const page = route === undefined ? [] : [await nameRoutes(baselines, [route])];
-  const period = { from: await findStart(baselines, problem, page.flatMap(conditionsOf)), to: problem.to };
+  const period = { from: await findStart(baselines, problem, page.flatMap(toConditions)), to: problem.to };
   const succeeded = [
     isLogged(context, filter, 'sc_status') ? equals('status', '2xx') : equals('error', false),
     ...(await notHeldOpen(baselines)),
@@ -123,7 +123,7 @@ async function select(baselines: Baselines, problem: Problem<LevelShift>): Promi
     const whole = filterFor(
       baselines,
       problem,
-      [...page.flatMap(conditionsOf), ...symptom],
+      [...page.flatMap(toConditions), ...symptom],
       cover(baselines.minutes.get(problem.site) ?? []),
     );
     const medians = await readMedians(baselines, whole, period);
@@ -133,10 +133,10 @@ async function select(baselines: Baselines, problem: Problem<LevelShift>): Promi
     const causes = [...page];
     return {
       cause: causes[0],
-      scope: causes.flatMap(conditionsOf),
+      scope: causes.flatMap(toConditions),
       symptom,
       period,
-      evidence: { causes, isOfPages: pages.length > 0, usualMs: medians.outside },
+      evidence: { causes, isOfPages: pages.length > 0, baselineMs: medians.outside },
     };
   }
   return undefined;
@@ -176,10 +176,10 @@ async function findStart(baselines: Baselines, problem: Problem<LevelShift>, sco
     minute_ms: number;
     level: number;
     timed: number;
-  }>(`SELECT minute_ms, round(avg(log_ms - usual_log), 3) AS level, count(*) AS timed FROM (
+  }>(`SELECT minute_ms, round(avg(log_ms - baseline_log), 3) AS level, count(*) AS timed FROM (
   SELECT ${siteSql} AS site, ${routeSql(context.dialect, 'cs_uri_stem')} AS route, ${startSql(context, MINUTE_MS)} AS minute_ms, ${LOG_TIME} AS log_ms
   ${fromRequests(context, filterFor(baselines, problem, scope, beginning), isTimedSql(context))}
-) AS timed_requests ${joinUsualTimes(tables.usualTimes)} WHERE usual_log IS NOT NULL GROUP BY 1 ORDER BY 1`);
+) AS timed_requests ${joinBaselineTimes(tables.baselineTimes)} WHERE baseline_log IS NOT NULL GROUP BY 1 ORDER BY 1`);
   // The run must reach the end, where the slow hours go on.
   const run = bestRun(0, minutes.length + 1, (at) =>
     at === minutes.length

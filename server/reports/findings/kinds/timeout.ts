@@ -7,20 +7,20 @@ import { fromRequests } from '../../where';
 import { countWhere, total } from '../aggregates';
 import type { Baselines, Site } from '../baselines';
 import { findPolledRoutes } from '../baselines/longPolls';
-import { conditionsOf, describeCauses, nameRoutes } from '../cause';
-import { audienceOf, harmOf } from '../harm';
+import { toConditions, describeCauses, nameRoutes } from '../cause';
+import { countAudience, scoreHarm } from '../harm';
 import type { Detected, Kind } from '../kind';
 import { type Span, cover, minuteAt, sumDuring } from '../spans';
 import { groupBy, maxBy, poissonEvidence, sum } from '../statistics';
 import { notHeldOpen, realWaits } from '../waits';
-import { clientsText } from '../wording';
+import { formatClients } from '../wording';
 
 const MIN_LIMIT_S = 5;
 const MIN_REQUESTS = 8;
 /** Requests that were stuck together end together, so a limit must show in several minutes, and more if all went well. */
 const MIN_MINUTES = 3;
 const MIN_MINUTES_IF_CLEAN = 10;
-/** The seconds at the limit must be this many times as crowded as those on either side. */
+/** The seconds at the limit must be this many times as frequent as those on either side. */
 const MIN_PEAK = 6;
 const MIN_EVIDENCE = 14;
 /** A neighbouring second belongs to the limit if it has this share of the busiest one's requests. */
@@ -98,10 +98,10 @@ FROM ${waits} AS waits WHERE wait_ms >= ${MIN_LIMIT_S * 500} GROUP BY 1, 2, 3 OR
       ...tookBetween(facts.first * 1000 - 500, facts.last * 1000 + 500),
       ...(await notHeldOpen(baselines)),
     ];
-    return { cause, scope: cause ? conditionsOf(cause) : [], symptom, evidence: undefined };
+    return { cause, scope: cause ? toConditions(cause) : [], symptom, evidence: undefined };
   },
 
-  harm: (finding) => harmOf('cutOff', finding.count, audienceOf(finding)),
+  harm: (finding) => scoreHarm('cutOff', finding.count, countAudience(finding)),
 
   async explain({ context }, { filter, count, problem }) {
     const { limit } = problem.anomalies[0].facts;
@@ -132,7 +132,7 @@ ${fromRequests(context, filter)} GROUP BY 1, 2, 3 ORDER BY 4 DESC, 1 NULLS LAST,
   describe(finding) {
     const { count, cause, problem } = finding;
     const where = cause ? describeCauses([cause]) : ' across the site';
-    return `${counted(count, 'request')}${where} ran into a limit of about ${problem.anomalies[0].facts.limit} s${clientsText(finding)}`;
+    return `${counted(count, 'request')}${where} ran into a limit of about ${problem.anomalies[0].facts.limit} s${formatClients(finding)}`;
   },
 };
 
@@ -154,11 +154,11 @@ function findPeaks(rows: Second[]): Peak[] {
     while (peak.last - peak.first + 1 < MAX_WIDTH_S && countAt(peak.last + 1) >= SHOULDER_SHARE * count) peak.last++;
     const [hits, width] = [between(peak.first, peak.last), peak.last - peak.first + 1];
     const side = Math.max(2, Math.round(limit / 4));
-    const crowding =
+    const neighbourRate =
       (Math.max(between(peak.first - side, peak.first - 1), between(peak.last + 2, peak.last + 1 + side)) + 1) / side;
     const isPeak =
-      hits >= Math.max(MIN_REQUESTS, MIN_PEAK * crowding * width) &&
-      poissonEvidence(hits, crowding * width) >= MIN_EVIDENCE;
+      hits >= Math.max(MIN_REQUESTS, MIN_PEAK * neighbourRate * width) &&
+      poissonEvidence(hits, neighbourRate * width) >= MIN_EVIDENCE;
     return isPeak ? peak : [];
   });
 }
@@ -205,7 +205,7 @@ GROUP BY 1 ORDER BY 1`,
   if (isClean && beyond * 2 > hits) return [];
   if (rows.length < (isClean ? MIN_MINUTES_IF_CLEAN : MIN_MINUTES)) return [];
   const minutes = rows.map(({ minute_ms, ...counts }) => ({ ...minuteAt(minute_ms), ...counts }));
-  const harm = harmOf('cutOff', hits, maxBy(minutes, ({ clients }) => clients).clients);
+  const harm = scoreHarm('cutOff', hits, maxBy(minutes, ({ clients }) => clients).clients);
   return [
     {
       site,

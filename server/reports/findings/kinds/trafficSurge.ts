@@ -5,12 +5,12 @@ import { fieldSql } from '../../fields';
 import { fromRequests } from '../../where';
 import { countWhere, startSql } from '../aggregates';
 import type { Baselines, Minute } from '../baselines';
-import { usualTraffic } from '../baselines/usualTraffic';
-import { clientField, conditionsOf, describeCauses, isPage, nameRoutes } from '../cause';
-import { harmOf } from '../harm';
+import { baselineTraffic } from '../baselines/traffic';
+import { clientField, toConditions, describeCauses, isPage, nameRoutes } from '../cause';
+import { scoreHarm } from '../harm';
 import type { Cause, Detected, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
-import { type Span, during, lengthOf, widen } from '../spans';
+import { type Span, during, durationMs, widen } from '../spans';
 import { quantile, splitWhere, sum } from '../statistics';
 import { bestRun, findWindows } from '../windows';
 
@@ -43,10 +43,10 @@ export const trafficSurge: Kind<Facts, undefined> = {
     const { requests, expected } = problem.anomalies[0].facts;
     const isBesideHarm = problem.anomalies.every(({ isMinor }) => isMinor) || problem.related.length > 0;
     if (!cause && requests < (isBesideHarm ? FLOOD.ratio : RUSH_RATIO) * expected) return undefined;
-    return { cause, scope: [], symptom: cause ? conditionsOf(cause) : [], period, evidence: undefined };
+    return { cause, scope: [], symptom: cause ? toConditions(cause) : [], period, evidence: undefined };
   },
 
-  harm: ({ count }) => harmOf('flooded', count, 1),
+  harm: ({ count }) => scoreHarm('flooded', count, 1),
 
   explain: async (_, { cause }) => ({
     why: [],
@@ -62,7 +62,7 @@ export const trafficSurge: Kind<Facts, undefined> = {
       return rate < 10 ? rate.toFixed(1) : formatCount(rate);
     };
     const [worst] = problem.anomalies;
-    const rise = `traffic rose from ${perMinute(worst.facts.expected, lengthOf(worst))} to ${perMinute(total, to - from)} requests a minute`;
+    const rise = `traffic rose from ${perMinute(worst.facts.expected, durationMs(worst))} to ${perMinute(total, to - from)} requests a minute`;
     return cause
       ? `${rise}: ${count === total ? 'all' : `${formatCount(count)} of`} ${counted(total, 'request')} were${describeCauses([cause])}`
       : `${rise}: ${counted(count, 'request')} came${clients > 1 ? `, from ${counted(clients, 'client')}` : ''}`;
@@ -83,24 +83,24 @@ function findSurges(minutes: Minute[]): Detected<Facts>[] {
   }
   if (starts.length < 10 || minutes.every(({ requests }) => requests < FLOOD.perMinute / 2)) return [];
   const weight = sum(minutes, ({ requests }) => requests) / sum(minutes, ({ entries }) => entries);
-  const counts = { observed, expected: usualTraffic(observed), dispersion: weight };
+  const counts = { observed, expected: baselineTraffic(observed), dispersion: weight };
   return findWindows(counts, THRESHOLDS).flatMap((window) => {
     const { from, to } = nearPeak(observed, window.from, window.to);
     const span = { from: starts[from], to: starts[to - 1] + MINUTE_MS };
-    if (lengthOf(span) > (to - from) * MINUTE_MS) return [];
+    if (durationMs(span) > (to - from) * MINUTE_MS) return [];
     const [requests, expected] = [observed, counts.expected].map((all) => sum(all.slice(from, to), (count) => count));
     if (requests - expected < THRESHOLDS.excess) return [];
     const steady = quantile(observed.slice(from, to), 0.25);
     const isSustained =
       steady * (to - from) >= FLOOD.evenness * requests &&
       steady >= FLOOD.perMinute &&
-      lengthOf(span) >= FLOOD.lengthMs;
+      durationMs(span) >= FLOOD.lengthMs;
     const isFlood =
       requests >= FLOOD.ratio * expected && requests - expected >= (isSustained ? FLOOD.excess : FLOOD.excessAtOnce);
     return {
       ...span,
       site: minutes[0].site,
-      harm: harmOf('flooded', requests - expected, 1),
+      harm: scoreHarm('flooded', requests - expected, 1),
       hits: requests - expected,
       isMinor: !isFlood,
       facts: { requests, expected },
@@ -139,10 +139,10 @@ async function findSource(
 ) AS sources ORDER BY inside DESC, value NULLS LAST LIMIT 1`);
     if (!top || top.value === null) continue;
     const { requests, expected } = surge.facts;
-    const usualShare = top.around / (top.all_around + 1);
+    const baselineShare = top.around / (top.all_around + 1);
     if (
-      top.inside - expected * usualShare >= SOURCE_SHARE * (requests - expected) &&
-      top.inside >= 2 * usualShare * requests
+      top.inside - expected * baselineShare >= SOURCE_SHARE * (requests - expected) &&
+      top.inside >= 2 * baselineShare * requests
     )
       return field === 'route'
         ? { cause: await nameRoutes(baselines, [top.value]) }

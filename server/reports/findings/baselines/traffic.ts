@@ -6,7 +6,7 @@ const MIN_BLOCK_MINUTES = 5;
 const REQUESTS_PER_BLOCK = 40;
 
 /** For each minute, the median traffic of the hours around it. This follows a daily rhythm, but not a surge. */
-export function usualTraffic(requests: number[]): number[] {
+export function baselineTraffic(requests: number[]): number[] {
   const mean = (counts: number[]): number => sum(counts, (count) => count) / counts.length;
   const wanted = Math.ceil(Math.max(MIN_BLOCK_MINUTES, REQUESTS_PER_BLOCK / mean(requests)));
   const size = Math.max(1, Math.min(wanted, Math.floor(requests.length / 12)));
@@ -21,6 +21,6 @@ export function usualTraffic(requests: number[]): number[] {
     Math.max(floor, busyMedian(rates.slice(Math.max(0, at - blocks), at + blocks + 1))),
   );
   // Where traffic steps up, as when an office opens, the median follows a block late.
-  const usual = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));
-  return requests.map((_, at) => usual[Math.floor(at / size)]);
+  const baseline = medians.map((_, at) => Math.max(...medians.slice(Math.max(0, at - 2), at + 3)));
+  return requests.map((_, at) => baseline[Math.floor(at / size)]);
 }
