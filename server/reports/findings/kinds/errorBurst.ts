@@ -7,6 +7,7 @@ import { commonestCode, findFaultEpisodes, findRefusalEpisodes, statusOfCode } f
 import { explainErrors } from '../explainErrors';
 import { countAudience, scoreHarm, scoreWaiting } from '../harm';
 import type { Cause, Detected, Kind, Measured, Problem, Selection } from '../kind';
+import { trimPeriod } from '../trimPeriod';
 import { formatClients } from '../wording';
 
 /** A few errors are a burst only if they are much of what was asked. */
@@ -84,7 +85,7 @@ function toAnomaly(episode: Episode, how: 'failed' | 'refused'): Detected<Episod
 
 async function select(baselines: Baselines, problem: Problem, symptom: Condition[]): Promise<Selection<Cause[]>> {
   const { cause, causes, scope } = await attribute(baselines, problem, symptom);
-  return { cause, scope, symptom, evidence: causes };
+  return { cause, scope, symptom, period: await trimPeriod(baselines, problem, scope, symptom), evidence: causes };
 }
 
 /** The share of errors outside the episodes, if a detector saw the same requests as the finding is about. */

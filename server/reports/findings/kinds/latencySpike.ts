@@ -12,6 +12,7 @@ import { filterFor } from '../measure';
 import type { Bucket } from '../series';
 import { cover, floorTo, durationMs, overlapMs } from '../spans';
 import { groupBy, sum } from '../statistics';
+import { trimPeriod } from '../trimPeriod';
 import { isDownloadSql, notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { formatClients } from '../wording';
 
@@ -103,7 +104,9 @@ export const latencySpike: Kind<Facts, Evidence> = {
     const isProxy = clients.worst !== undefined && (await findProxies(baselines))(problem.site, clients.worst);
     if (!isProxy && (clients.shareOfWorst >= PERSONAL_SHARE || clients.hit < MIN_SHARE_OF_CLIENTS * clients.all))
       return undefined;
-    return { cause, scope, symptom, evidence: { causes, limitMs } };
+    // A hang is dated from when its requests began, which is before their lines.
+    const period = waitMs >= HANG_MS ? problem : await trimPeriod(baselines, problem, scope, symptom);
+    return { cause, scope, symptom, period, evidence: { causes, limitMs } };
   },
 
   harm(spike) {
