@@ -1,7 +1,7 @@
 import { Failure } from './failure';
 import { ALL_TEXT, type Condition, OPERATORS, type Operator } from './protocol/filter';
 
-/** A filter as it is typed, in the search box and on the command line. */
+/** The text syntax of filters, shared by the search box, the command line, notebooks and agents. */
 
 const FIELD = String.raw`([\p{L}\p{N}_()+-]+|\*)\s*(${OPERATORS.join('|')})\s*`;
 const QUOTED = String.raw`"(?:[^"]|"")*"|'(?:[^']|'')*'`;
@@ -31,7 +31,7 @@ function firstTerm(text: string, takesWords: boolean): { condition: Condition; l
 }
 
 /**
- * `status=5xx resource~/api`: conditions apart by spaces, each value quoted if it has any. `-` is an absent value.
+ * Parses conditions such as `status=5xx resource~/api`. A value with spaces is quoted, and `-` is an absent value.
  * With `takesWords`, any other word is searched for in all text, and one after a minus is excluded.
  */
 export function parseFilter(text: string, takesWords = false): Condition[] {
@@ -46,17 +46,17 @@ export function parseFilter(text: string, takesWords = false): Condition[] {
   return conditions;
 }
 
-/** A value as it has to be typed. */
+/** Formats a value for a filter, with quotes where it needs them. */
 export function typedValue(value: string | null): string {
   if (value === null) return '-';
   return /^$|^-$|^["'=~]|\s/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
 }
 
-/** What is being typed: a value if there is a `field`, else a field's name or a word. */
+/** The term that is being typed. With a `field` it is a value, and otherwise a field name or a search word. */
 export interface Unfinished {
   field?: string;
   typed: string;
-  /** Where a completion goes. */
+  /** The offset at which a completion is inserted. */
   start: number;
 }
 
@@ -75,7 +75,7 @@ export function unfinishedTerm(text: string): Unfinished {
   }
 }
 
-/** What `parseFilter` reads back. It has no word for a condition's `step`. */
+/** The inverse of `parseFilter`. The syntax cannot express a condition's `step`. */
 export function typedFilter(conditions: Condition[]): string {
   return conditions.map(({ field, operator, value }) => field + operator + typedValue(value)).join(' ');
 }

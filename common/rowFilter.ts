@@ -44,7 +44,7 @@ const PICKERS: { [Name in ReportName]?: Picker<RowOf<Name>> } = {
   histogram: ({ from_ms, to_ms }, { filter }) => narrowed(filter, tookBetween(from_ms, to_ms)),
 };
 
-/** Gives the filter for the requests that a row of an answer stands for. Undefined where rows stand for none. */
+/** Returns a function from a result's row to the filter for its requests, or undefined if the rows do not aggregate requests. */
 export function rowFilterOf(asked: Asked, about: Answer['about']): ((row: Record<string, Cell>) => Filter) | undefined {
   const report = reportOf(asked);
   const pick = report && (PICKERS[report] as Picker<Record<string, Cell>> | undefined);

@@ -1,7 +1,6 @@
 import { Failure } from './failure';
-import type { Parameter } from './protocol/vocabulary';
 
-/** Values as they are typed: on the command line, in a notebook's cell and by an agent. */
+/** Parses and formats the values of options, for the command line, notebooks and agents. */
 
 export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new Failure('Give a whole number above 0.');
@@ -10,7 +9,7 @@ export function parseCount(text: string): number {
 
 const UNIT_MS: Record<string, number> = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 };
 
-/** In milliseconds. */
+/** Parses a duration such as `30m` into milliseconds. */
 export function parseLength(text: string): number {
   const match = /^(\d{1,9}(?:\.\d+)?)([smhd])$/.exec(text);
   const milliseconds = match ? Math.round(Number(match[1]) * UNIT_MS[match[2]]) : 0;
@@ -23,5 +22,8 @@ export function typedLength(milliseconds: number): string {
   return `${milliseconds / UNIT_MS[unit]}${unit}`;
 }
 
-export const flagOf = (name: string, { flag }: Pick<Parameter, 'flag'>): string =>
-  flag ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+/** `minCount` becomes `min-count`. */
+export const toFlagName = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** The former name, which client/agents.ts still calls. */
+export const flagOf: (name: string, unused: object) => string = toFlagName;

@@ -1,6 +1,6 @@
 import type { ChartChoice } from '../protocol/notebook';
 
-/** The lines of a cell that start with `%`. Nothing here fails: `server/notebook/cell.ts` judges them. */
+/** Splits a cell's magics (the lines that start with `%`) into words. It never throws: `server/notebook/cell.ts` validates them. */
 
 export interface Word {
   /** Without its quotes. */
@@ -14,19 +14,19 @@ export interface Magic {
   /** Without the `%`. */
   name: Word;
   words: Word[];
-  /** Of its last line. */
+  /** The offset at which its last line ends. */
   end: number;
 }
 
 export interface CellParts {
   logs?: Magic;
-  /** `sql` or a question. */
+  /** A command, or `sql`. */
   command?: Magic;
   /** Where the SQL begins. */
   body: number;
 }
 
-/** As in a shell, but a backslash is itself, for the sake of Windows paths. `--` alone opens a comment. */
+/** Quoting works as in a shell, except that a backslash is literal, because of Windows paths. `--` alone starts a comment. */
 const WORD = /\n|--(?=\s|$)[^\n]*|(?:[^\s"']+|"[^"]*"?|'[^']*'?)+/g;
 const QUOTED = /"([^"]*)("?)|'([^']*)('?)/g;
 
@@ -42,14 +42,17 @@ function wordsFrom(text: string, from: number, toEndOfLine: boolean): Pick<Magic
   return { words, end: text.length };
 }
 
+/** A query's statement is the body of its cell. `%%sql` is the notebook's alias for the `query` command. */
+export const isQueryMagic = (name: string): boolean => name === 'sql' || name === 'query';
+
 function magicAt(text: string, from: number): Magic | undefined {
   const [head, name] = /^(?:\s|--[^\n]*\n)*%%?([\w-]*)/.exec(text.slice(from)) ?? [];
   if (head === undefined) return undefined;
   const end = from + head.length;
   const word = { text: name, start: end - name.length, end };
-  const hasStatementOnLine = name === 'sql' && /^[ \t]+[^\s-]/.test(text.slice(end));
+  const hasStatementOnLine = isQueryMagic(name) && /^[ \t]+[^\s-]/.test(text.slice(end));
   if (hasStatementOnLine) return { name: word, words: [], end };
-  return { name: word, ...wordsFrom(text, end, name === 'logs' || name === 'sql') };
+  return { name: word, ...wordsFrom(text, end, name === 'logs' || isQueryMagic(name)) };
 }
 
 export function partsOf(text: string): CellParts {
@@ -65,14 +68,14 @@ export function logsInForce(cells: string[]): string[] {
   return nearest?.words.map(({ text }) => text) ?? [];
 }
 
-/** Text as it has to be typed to be one word. */
+/** Quotes text where needed, so that it is read back as one word. */
 export function typedWord(text: string): string {
   if (/^[^\s"']+$/.test(text) && text !== '--') return text;
   if (!text.includes('"')) return `"${text}"`;
   return `'${text.replaceAll("'", `'"'"'`)}'`;
 }
 
-/** The cell with this choice written into it, which is how a chart is kept. */
+/** Writes the choice of chart into the cell's text, which is where it is stored. */
 export function withChart(text: string, chart: ChartChoice): string {
   const { command, logs, body } = partsOf(text);
   const flag = chart === 'auto' ? '' : ` --chart ${chart}`;

@@ -1,5 +1,4 @@
 import type { LeftOut, LogFile, Progress, Source } from './catalog';
-import type { EditorSettings } from './editor';
 import type { Filter } from './filter';
 import type { Cell, Page, Reports } from './reports';
 
@@ -8,7 +7,7 @@ export interface Scope {
   /** Files, folders, globs or storage addresses; with `spark`, paths that the cluster can read. */
   paths: string[];
   spark?: { url: string; token?: string; login?: SparkLogin; entra?: boolean };
-  /** For the storage addresses among `paths`: the secret or sign-in, and the period outside which nothing is downloaded. */
+  /** The secret or sign-in for the storage addresses among `paths`. Only blobs within the period are downloaded. */
   azure?: { secret?: string; entra?: boolean; from?: string; to?: string };
 }
 
@@ -29,10 +28,10 @@ export interface SourceCoverage {
 export interface Coverage {
   version: string;
   engine: string;
-  /** Those with request logs first; the first is what reports read by default. */
+  /** Sources that have request logs come first. Reports read the first one by default. */
   sources: SourceCoverage[];
   leftOut: number;
-  /** What was assumed while reading, each once, with the files it concerns. */
+  /** Each assumption that was made while reading, with the first file and the number of files that it concerns. */
   notices: { text: string; file: string; files: number }[];
   warnings: string[];
 }
@@ -50,27 +49,31 @@ export interface ResultSet {
 
 export interface SchemaRow {
   table: string;
-  /** A nested column by its dotted path. */
+  /** A nested column is named by its dotted path. */
   column: string;
   type: string;
 }
 
+/** With `auto`, a statement that is not valid SQL but looks like Log Parser's is run as a Log Parser query. */
+export const QUERY_DIALECTS = ['auto', 'sql', 'logparser'] as const;
+export type QueryDialect = (typeof QUERY_DIALECTS)[number];
+
 export type ExportFormat = 'csv' | 'json' | 'parquet';
 
-/** Every request from the extension to the engine. Each goes by the name `iisLog/<method>`. */
+/** Every request from the extension to the engine. Each is sent as `iisLog/<method>`. */
 export interface EngineMethods extends Reports {
   /** Looks for new and changed logs. The other methods answer from the last load. */
   load: { params: object; result: Coverage };
   files: { params: { page: Page }; result: { rows: LogFile[]; total: number } };
   leftOut: { params: { page: Page }; result: { rows: LeftOut[]; total: number } };
   query: { params: { sql: string; page: Page }; result: ResultSet & { total: number; notices: string[] } };
-  /** Our SQL for one of Log Parser's queries or command lines. */
+  /** Translates a Log Parser query or command line to our SQL. */
   convertQuery: { params: { text: string }; result: { sql: string; notices: string[] } };
   schema: { params: object; result: SchemaRow[] };
   readyQueries: { params: object; result: { title: string; sql: string }[] };
   exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };
   exportTable: { params: { table: { sql: string } | ResultSet; format: ExportFormat; path: string }; result: object };
-  /** Writes what the panel made, with the same care as any export. */
+  /** Writes a file that the panel generated, with the same safety checks as any export. */
   exportBytes: { params: { base64: string; path: string }; result: object };
   clearCache: { params: object; result: { bytes: number } };
 }
@@ -82,17 +85,23 @@ export type EngineResult<Method extends EngineMethod> = EngineMethods[Method]['r
 export interface EngineRequest<Method extends EngineMethod> {
   scope: Scope;
   params: EngineParams<Method>;
-  /** Names the request in its progress notifications. */
+  /** Identifies the request in its progress notifications. */
   progressId?: number;
 }
 
 export const engineRequestName = (method: EngineMethod): string => `iisLog/${method}`;
 
-/** Nobody is looking any more, so sessions that cost money can end. */
+/** Sent when nothing shows results any more, so that paid Spark sessions can end. */
 export const END_SESSIONS_REQUEST = 'iisLog/endSessions';
 
 export const PROGRESS_NOTIFICATION = 'iisLog/progress';
 export type ProgressNotification = Progress & { progressId: number };
+
+/** The `iisLog.editor` settings that the server uses. */
+export interface EditorSettings {
+  slowMs: number;
+  inlayHints: boolean;
+}
 
 /** The `iisLog` settings, as an editor hands them over. */
 export interface Settings {

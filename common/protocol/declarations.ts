@@ -1,6 +1,6 @@
 import { ENTRY_REPORTS } from './entryDeclarations';
 import type { Condition, SessionKey } from './filter';
-import type { Period } from './reports';
+import type { Period } from './rows';
 import { FILTER, GAP, PAGE, PLACE, SESSION, SESSION_KEY } from './sharedTerms';
 import {
   type Declaration,
@@ -13,6 +13,7 @@ import {
   optional,
   orNull,
   structure,
+  toggle,
   typed,
   word,
 } from './vocabulary';
@@ -31,13 +32,13 @@ export type Bucket = keyof typeof BUCKETS | 'auto' | 'minute-of-hour';
 
 export type Grouping = 'path' | 'route';
 
-/** What a finding is about. It decides the icon, the colour and the report that shows more. */
+/** The category of a finding. It decides the icon, the colour and the report that shows the evidence. */
 export type FindingCategory = 'outage' | 'errors' | 'broken' | 'slow' | 'traffic' | 'attack' | 'scan';
 
 /** How many findings the Overview shows unfolded. */
 export const FINDINGS_SHOWN = 5;
 
-/** Who a session is of, in the order of listing. */
+/** The kinds of client that a session can belong to, in the order in which they are listed. */
 export const VISITORS = ['person', 'crawler', 'monitor', 'scanner'] as const;
 
 const GROUPING = choice('resources as logged, or with ids folded', ['path', 'route'], 'path');
@@ -54,11 +55,11 @@ const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: or
 
 export type TimeStats = ValuesOf<typeof TIME_STATS>;
 
-/** Every report. Its types, the server's dispatch and the command line's commands and flags follow from here. */
+/** Every report. Its types and its request are derived from this, as are its command, notebook magic and agent tool. */
 export const REPORTS = {
   summary: {
     description: 'count files, entries, errors and malformed lines',
-    command: true,
+    command: 'summary',
     parameters: { filter: FILTER },
     columns: {
       files: NUMBER,
@@ -72,7 +73,7 @@ export const REPORTS = {
   },
   findings: {
     description: 'name outages, failures and slowness with their causes, the most harmful first',
-    command: true,
+    command: 'findings',
     parameters: { filter: FILTER },
     // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
     // `filter` selects the `count` requests between `start` and `end`. `why` and `advice` are null rather than a guess.
@@ -88,7 +89,7 @@ export const REPORTS = {
       why: orNull(TEXT),
       advice: orNull(TEXT),
     },
-    // `detail` is `message` without its period. `period` and `conditions` pick out its lines.
+    // `detail` is `message` without its period. `period` and `conditions` select its log lines.
     // `episodes` are the periods to mark on a chart; a problem that is there all the time has none.
     details: {
       title: TEXT,
@@ -101,7 +102,7 @@ export const REPORTS = {
   },
   errors: {
     description: 'count errors by status, sub-status and resource',
-    command: true,
+    command: 'errors',
     parameters: {
       filter: FILTER,
       by: GROUPING,
@@ -113,7 +114,7 @@ export const REPORTS = {
   },
   slowest: {
     description: 'rank resources by time taken',
-    command: true,
+    command: 'slowest',
     parameters: {
       filter: FILTER,
       top: count('how many', 25),
@@ -122,20 +123,21 @@ export const REPORTS = {
       minCount: count('leave out resources with fewer requests', 1),
     },
     columns: { resource: TEXT, count: NUMBER, ...TIME_STATS, max_ms: NUMBER, total_ms: NUMBER },
-    // The time of all resources together, when they are ranked by their total.
+    // The total time of all resources. It is set only when they are ranked by total time.
     about: { all_ms: orNull(NUMBER) },
   },
   latency: {
     description: 'mean and percentiles of time taken, over time',
-    command: true,
+    command: 'latency',
+    isChart: true,
     parameters: { filter: FILTER, bucket: choice('the length of a bucket', [...LENGTHS, 'minute-of-hour'], 'auto') },
-    // A bucket is its start, or the minute of the hour.
+    // `bucket` is the bucket's start time, or a minute of the hour.
     columns: { bucket: typed<string | number>('time'), count: NUMBER, errors: NUMBER, ...TIME_STATS },
     about: { bucketMs: NUMBER },
   },
   sessions: {
     description: 'list sessions, those with most requests first',
-    command: true,
+    command: 'sessions',
     parameters: {
       filter: FILTER,
       gapMs: optional(GAP),
@@ -144,6 +146,7 @@ export const REPORTS = {
       peopleFirst: optional(structure<boolean>('whether to say who each client is, and list people first')),
       page: PAGE,
     },
+    commandParameters: { hits: toggle("include each session's requests") },
     columns: SESSION,
     // An index into `VISITORS`.
     details: { visitor: typed<number | undefined>('number') },
@@ -151,7 +154,7 @@ export const REPORTS = {
   },
   top: {
     description: 'rank the values of a field, such as browser, country or referrer-host',
-    command: true,
+    command: 'top',
     parameters: {
       filter: FILTER,
       field: word('any field that a filter takes'),
@@ -161,7 +164,8 @@ export const REPORTS = {
     columns: { value: orNull(TEXT), count: NUMBER, errors: NUMBER, bytes: orNull(NUMBER), total_ms: orNull(NUMBER) },
   },
   totals: {
-    description: 'the headline figures',
+    description: 'show the totals of the Overview: requests, errors, time taken, clients and bytes',
+    command: 'totals',
     parameters: { filter: FILTER },
     columns: {
       requests: NUMBER,
@@ -174,20 +178,26 @@ export const REPORTS = {
   },
   traffic: {
     description: 'count requests over time, by status class (2 for 2xx)',
+    command: 'traffic',
+    isChart: true,
     parameters: { filter: FILTER },
     columns: { bucket: TIME, status_class: orNull(NUMBER), count: NUMBER },
     about: { bucketMs: NUMBER },
   },
   histogram: {
     description: 'count requests by time taken',
+    command: 'histogram',
+    isChart: true,
     parameters: { filter: FILTER },
     columns: { from_ms: NUMBER, to_ms: NUMBER, count: NUMBER },
   },
   heatMap: {
     description: 'count requests by time and by time taken',
+    command: 'heat-map',
+    isChart: true,
     parameters: { filter: FILTER, bucket: choice('the length of a bucket', LENGTHS, 'auto') },
     columns: { bucket: TIME, from_ms: NUMBER, count: NUMBER },
-    // `edges` are where the steps of time taken begin, and where the last ends.
+    // `edges` holds the lower bound of each range of time taken, and then the upper bound of the last.
     about: { bucketMs: NUMBER, edges: typed<number[]>('structure') },
   },
   values: {
@@ -197,6 +207,8 @@ export const REPORTS = {
   },
   locations: {
     description: 'count requests by where they came from',
+    command: 'locations',
+    help: 'The city column is present only when the requests are grouped by city.',
     parameters: { filter: FILTER, by: choice('how finely', ['country', 'city'], 'country'), page: PAGE },
     columns: {
       country: orNull(TEXT),
@@ -228,6 +240,8 @@ export const REPORTS = {
   },
   problems: {
     description: 'list malformed lines and warnings',
+    command: 'check',
+    needs: 'lines',
     parameters: { page: PAGE },
     columns: { ...PLACE, severity: typed<'error' | 'warning'>('text'), code: TEXT, message: TEXT },
   },

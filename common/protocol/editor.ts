@@ -1,17 +1,13 @@
-import type { Scope } from './analysis';
+import type { EditorSettings, Scope } from './analysis';
 import type { Filter } from './filter';
 import type { Place } from './reports';
 
 export const LOG_LANGUAGE = 'iislog';
 
-/** The `iisLog.editor` settings that the server uses. */
-export interface EditorSettings {
-  slowMs: number;
-  inlayHints: boolean;
-}
+export type { EditorSettings };
 export const DEFAULT_EDITOR_SETTINGS: EditorSettings = { slowMs: 1000, inlayHints: false };
 
-/** What makes a value stand out. Each is also a semantic token type, and a theme colour under `iisLog.`. */
+/** The reasons to highlight a value. Each is also a semantic token type, and a theme colour under `iisLog.`. */
 export const MARK_KINDS = ['serverError', 'clientError', 'slowRequest'] as const;
 export type MarkKind = (typeof MARK_KINDS)[number];
 
@@ -34,9 +30,9 @@ export type Search =
 /** The first and the last line, from 0. */
 export type LineRange = [number, number];
 
-/** How a request ended. What is not logged is left out. */
+/** How a request ended. Values that are not logged are absent. */
 export interface Outcome {
-  /** Null for an error that has none. */
+  /** Null for an error that has no status. */
   status?: number | null;
   latencyMs?: number;
   /** With status 101, the time taken is how long the connection lived. */
@@ -44,7 +40,7 @@ export interface Outcome {
   marks: MarkKind[];
 }
 
-/** What stands at a position of a document. */
+/** The entry and field at a position in a document. */
 export interface EntryInfo {
   field?: { name: string; meaning?: string; position: number; of: number };
   client?: string;
@@ -53,24 +49,24 @@ export interface EntryInfo {
   method?: string;
   outcome?: Outcome;
   substatus?: number;
-  /** The status in words; of an error, all its codes. */
+  /** The status in words. For an error, this explains all of its codes. */
   meaning?: string;
 }
 
-/** Pages are cut at fixed lines, and all but the first begin with as many header lines, so a place has an address. */
+/** Pages start at fixed lines, and all but the first have the same number of header lines, so a line's position can be computed. */
 export const PAGE_LINES = 2000;
 export const PAGE_HEADER_LINES = 5;
 
 export const pageStartOf = (line: number): number => line - ((line - 1) % PAGE_LINES);
 export const headerLinesOf = (pageStart: number): number => (pageStart === 1 ? 0 : PAGE_HEADER_LINES);
 
-/** A log by its name in the `file` column. One that is not on this machine needs the scope it was loaded in. */
+/** Identifies a log by its name in the `file` column. A remote log also needs the scope that it was loaded in. */
 export interface LogAddress {
   file: string;
   scope?: Scope;
 }
 
-/** Whether a name in the `file` column is an address such as `hdfs://…`, and no path. */
+/** Whether a name in the `file` column is an address such as `hdfs://…` rather than a local path. */
 export const isRemoteName = (file: string): boolean => /^[a-z][a-z\d+.-]+:\//i.test(file);
 
 export interface LogPage {
@@ -99,25 +95,25 @@ export interface Excerpt {
   shortened: number;
 }
 
-/** The requests of the extension's editor features. Each goes by the name `iisLog/editor/<method>`. */
+/** The requests of the extension's editor features. Each is sent as `iisLog/editor/<method>`. */
 export interface EditorMethods {
   /** Whether text that starts like this is a web log. */
   isLog: { params: { head: string }; result: boolean };
   entryAt: { params: { uri: string; line: number; character: number }; result: EntryInfo };
-  /** All marks between two lines. Elsewhere a flood is `thinned` to what an overview ruler can show. */
+  /** All marks between two lines. If there are very many outside that range, they are `thinned` to fit the overview ruler. */
   marks: { params: { uri: string; from: number; to: number }; result: { marks: Mark[]; thinned: boolean } };
-  /** Of each entry in these ranges, by line. `fieldsLine` is the header in force at the first. */
+  /** The outcome of each entry in these ranges, by line. `fieldsLine` is the header that applies to the first. */
   outcomes: {
     params: { uri: string; ranges: LineRange[] };
     result: { outcomes: [number, Outcome][]; fieldsLine?: number };
   };
-  /** Starts beside `line`, which counts from 0. */
+  /** The search starts next to `line`, which counts from 0. */
   findInDocument: { params: { uri: string; line: number; search: Search }; result: Span | null };
   /** The logs in a file on disk: itself, or the members of an archive. */
   logsIn: { params: { path: string }; result: { files: string[]; unreadable: string[] } };
   /** The page that holds `line`, or the last page. `uri` is the document that will show it. */
   page: { params: LogAddress & { line: number; uri?: string }; result: LogPage };
-  /** Starts beside `line`, which counts from 1, as does the result. */
+  /** The search starts next to `line`, which counts from 1, as does the result. */
   findInLog: { params: LogAddress & { line: number; search: Search }; result: number | null };
   excerpt: { params: { scope: Scope; filter: Filter; uri?: string }; result: Excerpt };
 }
@@ -128,7 +124,7 @@ export type EditorResult<Method extends EditorMethod> = EditorMethods[Method]['r
 
 export const editorRequestName = (method: EditorMethod): string => `iisLog/editor/${method}`;
 
-/** Asked by the server with `PlacesToLocate`: where the editor can show each, as a `DocumentLine`. */
+/** Sent by the server with `PlacesToLocate`. For each place, the editor returns the `DocumentLine` that shows it. */
 export const LOCATE_REQUEST = 'iisLog/editor/locate';
 export interface PlacesToLocate {
   places: Place[];
@@ -139,18 +135,18 @@ export interface DocumentLine {
   line: number;
 }
 
-/** What the CodeLens on a header runs, with the document's URI and the name of a view. */
+/** The command of the CodeLens on a header. It takes the document's URI and the name of a view. */
 export const SHOW_REPORT_COMMAND = 'iisLog.showReportOfLog';
 
 /** A row of the Explorer's view: a folder of logs, with the date folders under it. */
 export interface Site {
   folder: string;
-  /** What its Overview reads: the folder, or of an export of telemetry, the folder of each kind of record. */
+  /** What its Overview reads: the folder itself or, for a telemetry export, the folder of each kind of record. */
   paths: string[];
   isTelemetry: boolean;
 }
 
-/** What the thread that searches the workspace sends, at first and whenever it changes. */
+/** The thread that searches the workspace sends this at the start and after each change. */
 export interface WorkspaceContents {
   sites: Site[];
   queries: string[];
@@ -158,7 +154,7 @@ export interface WorkspaceContents {
   isComplete: boolean;
 }
 
-/** What that thread is told. A folder that came or went stands for all in it. */
+/** The file events that are sent to that thread. A folder that was created or deleted stands for everything in it. */
 export interface FileEvents {
   cameOrWent: string[];
   changed: string[];

@@ -1,6 +1,6 @@
 import type { Source } from './catalog';
 import type { SessionKey } from './filter';
-import type { Cell, EntryKey, Explanation, Place } from './reports';
+import type { Cell, EntryKey, Explanation, Place } from './rows';
 import { FILTER, GAP, PAGE, PLACE, SESSION, SESSION_KEY } from './sharedTerms';
 import { BOOLEAN, type Declaration, NUMBER, TEXT, TIME, count, optional, orNull, structure, typed } from './vocabulary';
 
@@ -10,6 +10,7 @@ const ENTRY = structure<EntryKey>('which entry');
 export const ENTRY_REPORTS = {
   requests: {
     description: 'list entries, in time order',
+    command: 'requests',
     parameters: {
       filter: FILTER,
       fields: optional(structure<string[]>('further filter fields, which the rows then have by name')),

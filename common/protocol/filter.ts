@@ -9,15 +9,15 @@ export interface Condition {
   operator: Operator;
   /** Null is an absent value. */
   value: string | null;
-  /** Set by a drill-down, which must never become an alternative to what was there. */
+  /** Set by a drill-down, so that its condition narrows the earlier ones and is never ORed with them. */
   step?: number;
 }
 
-/** Conditions with `=` on one field and of one `step` are alternatives; all others must hold together. */
+/** Conditions with `=` that have the same field and `step` are ORed. All others are ANDed. */
 export interface Filter {
-  /** ISO 8601; included. */
+  /** ISO 8601, inclusive. */
   from?: string;
-  /** ISO 8601; excluded. */
+  /** ISO 8601, exclusive. */
   to?: string;
   /** By default the first of `SOURCES` that has requests. */
   source?: Source | 'all';
@@ -56,7 +56,7 @@ export const FILTER_FIELDS = {
 } as const;
 export type FilterField = keyof typeof FILTER_FIELDS;
 
-/** Stands for every logged field, as `text` does unless a logged field has that name. */
+/** Searches every logged field. `text` does the same, unless a log has a field with that name. */
 export const ALL_TEXT = '*';
 
 /** The columns of `requests` that have a short name. */
@@ -70,15 +70,16 @@ export const SHORT_NAMES = new Map<string, FilterField>([
   ['country', 'country'],
 ]);
 
-/** The field for a logged column. One that is spelled like a short name gets a `_`, which finds the column. */
+/** The filter field for a logged column. If the column is spelled like a short name, a trailing `_` selects the column. */
 export function fieldOfColumn(column: string): string {
   return SHORT_NAMES.get(column) ?? (Object.hasOwn(FILTER_FIELDS, column) ? `${column}_` : column);
 }
 
 /** The values of the field `failure`. */
-export type FailureKind = 'server' | 'missing' | 'refused' | 'unasked' | 'probe' | 'handshake';
+export const FAILURE_KINDS = ['server', 'missing', 'refused', 'unasked', 'probe', 'handshake'] as const;
+export type FailureKind = (typeof FAILURE_KINDS)[number];
 
-/** What makes two requests the same client, and the filter field that holds it. */
+/** The ways to identify a client, each with the filter field that holds its value. */
 export const SESSION_KEYS = {
   ip: 'client',
   'ip+agent': 'client+agent',
@@ -92,13 +93,13 @@ export function equals(field: string, value: string | number | boolean | null): 
   return { field, operator: '=', value: value === null ? null : String(value) };
 }
 
-/** `filter` cut down to the rows that also meet `conditions`. */
+/** Narrows `filter` to the rows that also meet `conditions`. */
 export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>): Filter {
   const isSame = (a: Condition, b: Condition): boolean =>
     a.field === b.field && a.operator === b.operator && a.value === b.value;
   const areAlternatives = (a: Condition, b: Condition): boolean =>
     a === b || (a.operator === '=' && b.operator === '=' && a.field === b.field && a.step === b.step);
-  // Alternatives say nothing more once one of them is chosen.
+  // Once one of several alternatives is chosen, the others are redundant.
   const chosen = filter.conditions.filter((old) => conditions.some((added) => isSame(old, added)));
   const isImplied = (old: Condition): boolean =>
     conditions.every((added) => added.field !== old.field || chosen.some((one) => isSame(one, added))) &&
@@ -117,13 +118,13 @@ export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<
   };
 }
 
-/** `filter` with a condition that the user wrote. With `=`, it is an alternative to the last such one on its field. */
+/** Adds a condition that the user typed. An `=` condition is ORed with the last `=` condition on the same field. */
 export function extended(filter: Filter, condition: Condition): Filter {
   const step = filter.conditions.findLast(({ field, operator }) => field === condition.field && operator === '=')?.step;
   return { ...filter, conditions: [...filter.conditions, step ? { ...condition, step } : condition] };
 }
 
-/** The requests of one session among those of `filter`. */
+/** Narrows `filter` to the requests of one session. */
 export function sessionFilter(
   filter: Filter,
   key: SessionKey,

@@ -10,12 +10,12 @@ export interface NetworkSettings {
 }
 
 export interface TokenRequest extends Pick<Audience, 'cloud' | 'scope'> {
-  /** The service's own, where it has told it. */
+  /** The service's own tenant, if the service has reported it. */
   tenant?: string;
-  /** The last token was refused, so one that was kept will not do. */
+  /** The last token was refused, so a cached one must not be used. */
   renew?: boolean;
 }
 
-/** The server asks these of the editor, at the moment it needs them. They give `NetworkSettings` and a token. */
+/** The server sends these to the editor when it needs them. They return `NetworkSettings` and a token. */
 export const NETWORK_SETTINGS_REQUEST = 'iisLog/networkSettings';
 export const TOKEN_REQUEST = 'iisLog/entraToken';

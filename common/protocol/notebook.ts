@@ -6,7 +6,7 @@ import type { Place } from './reports';
 export const CELL_LANGUAGE = 'iislog-cell';
 export const KERNEL_NAME = 'iislog';
 
-/** What a notebook of ours says of itself. Other programs colour its cells as SQL. */
+/** The metadata of an IIS Log notebook. It makes other programs highlight the cells as SQL. */
 export const NOTEBOOK_METADATA = {
   kernelspec: { display_name: 'IIS Log', language: CELL_LANGUAGE, name: KERNEL_NAME },
   language_info: { codemirror_mode: 'sql', name: CELL_LANGUAGE, pygments_lexer: 'sql' },
@@ -19,33 +19,33 @@ export const RESULT_VERSION = 1;
 export const CHARTS = ['auto', 'none', 'line', 'bar'] as const;
 export type ChartChoice = (typeof CHARTS)[number];
 
-/** Users' data, in docs/notebooks.md: a change of this form needs a new version, and code that reads the old ones. */
+/** This is stored in users' files (see docs/notebooks.md). A change needs a new version, and code that reads the old ones. */
 export interface CellResult extends Answer {
   version: typeof RESULT_VERSION;
   /** For a query, the name is `sql`. */
   asked: Asked;
-  /** As the notebook names them; none for the workspace's. */
+  /** The paths as the notebook spells them. It is empty for the workspace's logs. */
   logs: string[];
   chart: ChartChoice;
   /** What was assumed or left out in reading the logs. */
   notes: string[];
 }
 
-/** Where a notebook is run, and all that it may read. */
+/** Where a notebook runs, and what it is allowed to read. */
 export interface NotebookSetting {
-  /** What its paths are relative to. */
+  /** The folder that its paths are relative to. */
   folder?: string;
   /** The files and folders within which it may name logs. */
   roots: string[];
-  /** The logs of a cell that names none. */
+  /** The logs that a cell reads if it names none. */
   workspace: Scope;
   /** The storage sources that it may name. */
   sources: Scope[];
 }
 
-/** A cell with all that gives it its meaning. */
+/** A cell together with everything that is needed to interpret it. */
 export interface CellInPlace {
-  /** The text of the code cells above it, and last its own. */
+  /** The text of the code cells above it, followed by its own text. */
   cells: string[];
   setting: NotebookSetting;
 }
@@ -53,7 +53,7 @@ export interface CellInPlace {
 export interface NotebookMethods {
   /** Null for a cell that holds nothing to run. */
   runCell: { params: CellInPlace; result: CellResult | null };
-  /** Checks what a stored result names, which may be a stranger's, and gives it as the engine knows it. */
+  /** Checks the paths of a stored result, which may be untrusted, against the path policy, and resolves them. */
   reach: {
     params: { logs: string[]; file?: string; setting: NotebookSetting };
     result: { scope: Scope; file?: string };
@@ -62,7 +62,7 @@ export interface NotebookMethods {
 
 export const notebookRequestName = (method: keyof NotebookMethods): string => `iisLog/notebook/${method}`;
 
-/** Asked by the server, with a cell's URI. The result is a `CellInPlace`. */
+/** Sent by the server with a cell's URI. The result is a `CellInPlace`. */
 export const CELL_REQUEST = 'iisLog/notebook/cell';
 
 export const RENDERER_ID = 'iisLog.result';
@@ -73,7 +73,7 @@ export type OutputAction =
   | { type: 'lines'; filter: Filter; title: string };
 export type FromRenderer = OutputAction & { outputId: string };
 
-/** What the panel adds to a notebook: a question or a statement, under a heading and a note. */
+/** What the panel adds to a notebook: a command or a SQL statement, below a heading and a note. */
 export interface Addition {
   title: string;
   note?: string;

@@ -26,7 +26,7 @@ export type Target = { kind: 'workspace' } | { kind: 'paths'; paths: string[] } 
 export interface PanelRequest {
   target: Target;
   view: ViewName;
-  /** Without one, the panel keeps its filter as long as the target stays the same. */
+  /** If this is absent, the panel keeps its filter as long as the target stays the same. */
   filter?: Filter;
   /** For the sessions view: selects the session of this request. */
   sessionAt?: { client: string; timestamp: string | null };

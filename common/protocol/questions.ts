@@ -1,32 +1,41 @@
-import { flagOf } from '../typedValues';
-import type { ResultSet } from './analysis';
+import { toFlagName } from '../typedValues';
+import { QUERY_DIALECTS, type ResultSet } from './analysis';
 import { SOURCES } from './catalog';
 import { REPORTS } from './declarations';
 import type { Filter } from './filter';
 import type { Cell, ReportName } from './reports';
-import { type Declaration, type Parameter, count, optional } from './vocabulary';
+import {
+  type Declaration,
+  NUMBER,
+  type Needs,
+  type Parameter,
+  TEXT,
+  choice,
+  count,
+  optional,
+  text,
+  time,
+  word,
+} from './vocabulary';
 
-/** What a notebook's cell and an agent can ask by name. Names and flags are the command line's. */
+/** The table of commands. The command line, notebook magics and agents' tools are all built from it. */
 
-export interface Input extends Omit<Parameter, 'kind'> {
-  /** A `word` stands before the flags, without a name. */
-  kind: Exclude<Parameter['kind'], 'structure'> | 'text' | 'time' | 'conditions' | 'switch';
-  /** What its value goes by. */
+export interface CommandOption extends Parameter {
+  /** The key of its value in a call. */
   name: string;
+  /** How it is spelled after `--`, and as an argument of an agent's tool. */
   flag: string;
   required: boolean;
 }
 
-export interface Question {
-  description: string;
-  inputs: Input[];
-  /** The report that answers it, where one does so alone. */
+export interface Command extends Pick<Declaration, 'description' | 'help' | 'columns' | 'isChart'> {
+  options: CommandOption[];
+  needs: Needs;
+  /** The report that it runs, if it always runs the same one. */
   report?: ReportName;
-  /** Its rows only make sense as a chart. */
-  drawnOnly?: true;
 }
 
-/** One question, with its values checked. */
+/** One call of a command, with its values parsed and checked. Notebooks store it. */
 export interface Asked {
   name: string;
   filter: Filter;
@@ -34,72 +43,121 @@ export interface Asked {
 }
 
 export interface Answer extends ResultSet {
-  /** Of all rows. Absent when there are more than these, and they were not counted. */
+  /** The number of rows before any limit. It is absent when there are more rows and they were not counted. */
   total?: number;
   notices: string[];
-  /** What the report has beside its rows. */
+  /** The values that the report returns beside its rows. */
   about: Record<string, Cell>;
 }
 
-export function input(name: string, kind: Input['kind'], description: string, more?: Partial<Input>): Input {
-  return { name, flag: name, kind, description, required: false, ...more };
+/** What a user types for a report's `page` parameter. */
+const PAGE_PARAMETERS: Record<string, Parameter> = {
+  top: optional(count('the largest number of rows to return', 1)),
+  offset: { ...optional(count('the number of rows to skip; use it with top', 0)), minimum: 0 },
+};
+
+/** What a user types for a report's `filter` parameter. */
+const FILTER_PARAMETERS: Record<string, Parameter> = {
+  filter: optional({
+    kind: 'conditions',
+    description: 'conditions such as "status=5xx resource~/api static=false", or text~word to search every field',
+  }),
+  from: optional(time('only requests from this time on, such as 2024-03-01T14:10 (UTC)')),
+  to: optional(time('only requests before this time')),
+  source: optional(
+    choice('which records to report on, where there are several kinds', [...Object.keys(SOURCES), 'all'], 'all'),
+  ),
+};
+
+/** The parameters that a user can type. */
+export function toOptions(parameters: Record<string, Parameter>): CommandOption[] {
+  return Object.entries(parameters)
+    .filter(([, { kind }]) => kind !== 'structure')
+    .map(([name, parameter]) => ({
+      ...parameter,
+      name,
+      flag: parameter.flag ?? toFlagName(name),
+      required: !parameter.optional,
+    }));
 }
 
-const FILTER_INPUTS = [
-  input('filter', 'conditions', 'conditions such as "status=5xx resource~/api static=false", or text~word'),
-  input('from', 'time', 'only requests from this time on, such as 2024-03-01T14:10 (UTC)'),
-  input('to', 'time', 'only requests before this time'),
-  input('source', 'choice', 'which records to report on, where there are several kinds', {
-    choices: [...Object.keys(SOURCES), 'all'],
-  }),
-];
-
-const TOP = optional(count('how many rows', 1));
-
-function questionOf(report: ReportName, ...further: Input[]): Question {
-  const { description, parameters }: Declaration = REPORTS[report];
-  const own = Object.entries<Parameter>({ ...parameters, ...(parameters.page && { top: TOP }) }).flatMap(
-    ([name, { kind, ...parameter }]): Input[] =>
-      kind === 'structure'
-        ? []
-        : [{ ...parameter, kind, name, flag: flagOf(name, parameter), required: !('optional' in parameter) }],
-  );
-  return { description, report, inputs: [...own, ...further, ...(parameters.filter ? FILTER_INPUTS : [])] };
+function toCommand(declaration: Declaration, report?: ReportName): Command {
+  const { description, help, columns, isChart, parameters, commandParameters } = declaration;
+  const options = [
+    ...toOptions({ ...parameters, ...(parameters.page && PAGE_PARAMETERS), ...commandParameters }),
+    ...toOptions(parameters.filter ? FILTER_PARAMETERS : {}),
+  ];
+  const needs = declaration.needs ?? (parameters.filter ? 'requests' : 'tables');
+  return { description, help, columns, isChart, options, needs, report };
 }
 
-const COMMANDS = (Object.keys(REPORTS) as ReportName[]).filter((name) => 'command' in REPORTS[name]);
+/** The commands that are not simply one report. */
+const OTHER_COMMANDS: Record<string, Declaration> = {
+  compare: {
+    description: 'compare the requests before a time with those from it on',
+    parameters: REPORTS.slower.parameters,
+    commandParameters: {
+      at: time('the time of the change'),
+      show: choice('resources that got slower, or errors that are new', ['slower', 'errors'], 'slower'),
+    },
+    // They are those of the report that `show` selects.
+    columns: {},
+  },
+  files: {
+    description: 'list the files read and left out, with their line counts',
+    needs: 'lines',
+    parameters: {},
+    columns: {
+      file: TEXT,
+      producer: TEXT,
+      time_taken_unit: TEXT,
+      lines: NUMBER,
+      directives: NUMBER,
+      blanks: NUMBER,
+      entries: NUMBER,
+      malformed: NUMBER,
+      left_out: TEXT,
+    },
+  },
+  query: {
+    description: 'run one SELECT over the logs',
+    help:
+      'The table requests has a row for each entry, with timestamp, cs_method, cs_uri_stem, sc_status, time_taken (ms), ' +
+      'c_ip, is_error, file and line. The schema command lists all tables. Select file and line to cite a row.',
+    parameters: {
+      sql: word('the statement'),
+      dialect: choice(
+        "the statement's language; auto takes Log Parser's where it is no valid SQL",
+        QUERY_DIALECTS,
+        'auto',
+      ),
+    },
+    columns: {},
+  },
+  schema: {
+    description: 'list the tables and columns that queries can use',
+    parameters: { table: optional(text('only this table')) },
+    columns: { table: TEXT, column: TEXT, type: TEXT },
+  },
+};
 
-export const QUESTIONS: ReadonlyMap<string, Question> = new Map(
-  Object.entries<Question>({
-    ...Object.fromEntries(COMMANDS.map((name) => [name, questionOf(name)])),
-    sessions: questionOf('sessions', input('hits', 'switch', 'give each request of these sessions a row')),
-    compare: {
-      description: 'compare the requests before a time with those from it on',
-      inputs: questionOf(
-        'slower',
-        input('at', 'time', 'the time of the change', { required: true }),
-        input('show', 'choice', 'resources that got slower, or errors that are new', {
-          choices: ['slower', 'errors'],
-          default: 'slower',
-        }),
-      ).inputs,
-    },
-    requests: questionOf('requests'),
-    locations: questionOf('locations'),
-    totals: questionOf('totals'),
-    traffic: { ...questionOf('traffic'), drawnOnly: true },
-    histogram: { ...questionOf('histogram'), drawnOnly: true },
-    'heat-map': { ...questionOf('heatMap'), drawnOnly: true },
-    check: questionOf('problems'),
-    files: { description: 'list the files read and left out, with their line counts', inputs: [] },
-    schema: {
-      description: 'list the tables and columns that queries can use',
-      inputs: [input('table', 'text', 'only this table')],
-    },
-  }),
-);
+export const COMMANDS: ReadonlyMap<string, Command> = new Map([
+  ...(Object.entries(REPORTS) as [ReportName, Declaration][]).flatMap(([report, declaration]): [string, Command][] =>
+    declaration.command ? [[declaration.command, toCommand(declaration, report)]] : [],
+  ),
+  ...Object.entries(OTHER_COMMANDS).map(([name, declaration]): [string, Command] => [name, toCommand(declaration)]),
+]);
+
+/** For a name that is known to be a command's. */
+export const getCommand = (name: string): Command => COMMANDS.get(name) as Command;
 
 export function reportOf({ name, values }: Asked): ReportName | undefined {
   if (name === 'compare') return values.show === 'errors' ? 'newErrors' : 'slower';
-  return QUESTIONS.get(name)?.report;
+  return COMMANDS.get(name)?.report;
+}
+
+/** The full help of a command, for `--help`, a hover and a tool's description. */
+export function describeCommand({ description, help, columns }: Command): string {
+  const names = Object.keys(columns);
+  return [`${description}.`, help, names.length > 0 && `Columns: ${names.join(', ')}.`].filter(Boolean).join(' ');
 }

@@ -1,56 +1,15 @@
 import type { REPORTS } from './declarations';
+import type { Table } from './rows';
 import type { ArgumentsOf, Declaration, GivenOf, ValuesOf } from './vocabulary';
 
-/** A value in a result. Times are ISO 8601 in UTC. */
-export type Cell = string | number | boolean | null | Cell[] | { [key: string]: Cell };
-
-export interface Sort {
-  column: string;
-  descending: boolean;
-}
-
-/** Without a limit, all rows. */
-export interface Page {
-  sort?: Sort;
-  offset?: number;
-  limit?: number;
-}
-
-export interface Table<Row> {
-  rows: Row[];
-  /** Of all pages. */
-  total: number;
-  /** Gives all rows, and runs as it stands. */
-  sql: string;
-  /** Why the figures may not be what the user expects. */
-  notices: string[];
-}
-
-export interface Place {
-  file: string;
-  line: number;
-}
-
-/** Tells an entry from all others, also from those on the same line of telemetry. */
-export interface EntryKey extends Place {
-  timestamp: string | null;
-  resource: string | null;
-}
-
-/** What a value means: a sentence that may open with a `lead` that stands out, or a table of names and values. */
-export type Explanation = { lead?: string; text?: string } | { headings: [string, string]; pairs: [string, string][] };
-
-export interface Period {
-  from: string;
-  to: string;
-}
+export type * from './rows';
 
 export type ReportName = keyof typeof REPORTS;
 
 type Part<Name extends ReportName, Key extends keyof Declaration> =
   (typeof REPORTS)[Name] extends Record<Key, infer Value> ? Value : object;
 
-/** What each report takes and gives. */
+/** The parameters and the result of each report. */
 export type Reports = {
   [Name in ReportName]: {
     params: GivenOf<Part<Name, 'parameters'>>;

@@ -1,8 +1,8 @@
 import { type Filter, SESSION_KEYS, type SessionKey } from './filter';
-import type { Page } from './reports';
+import type { Page } from './rows';
 import { NUMBER, type Parameter, TEXT, TIME, choice, optional, orNull, structure } from './vocabulary';
 
-/** Parameters and columns that reports of both kinds have. */
+/** Parameters and columns that several declarations share. */
 
 export const FILTER = structure<Filter>('which requests');
 export const PAGE = optional(structure<Page>('which rows, in which order'));
@@ -29,3 +29,5 @@ export const SESSION = {
   duration_s: orNull(NUMBER),
 };
 export const PLACE = { file: TEXT, line: NUMBER };
+/** A row of `sessions --hits`: one request, with the session that it belongs to. */
+export const SESSION_HIT = { ...SESSION, timestamp: TIME, resource: TEXT, ...PLACE };

@@ -11,7 +11,7 @@ import { fromRequests } from '../reports/where';
 
 type Row = Record<string, Cell>;
 
-/** Sorting takes a whole pass over the logs for each row, so only the few findings get it. */
+/** Sorting costs a full pass over the logs for each row, so it is done only for findings, which are few. */
 function exampleSql(context: ReportContext, filter: Filter, row: Row): string {
   if (typeof row.max_ms === 'number') return fromRequests(context, filter, `time_taken >= ${Math.floor(row.max_ms)}`);
   if (typeof row.after_p95_ms === 'number')
@@ -20,7 +20,7 @@ function exampleSql(context: ReportContext, filter: Filter, row: Row): string {
   return fromRequests(context, filter) + (row.kind ? `\nORDER BY ${order} NULLS LAST, file, line` : '');
 }
 
-/** The rows of an answer. One that sums up requests gets the place of one of them: a slow one, if it is about time. */
+/** Adds the file and line of an example request to each aggregated row. A row about time taken gets a slow request. */
 export async function withExamples(analysis: Analysis, asked: Asked, answer: Answer, work: Work): Promise<Row[]> {
   const rows = rowObjects<Row>(answer);
   const report = reportOf(asked);

@@ -27,7 +27,7 @@ function textOf({ settings }: Analysis, { entryBytes, bytes }: FoundLine): strin
     .replace(/\r$/, '');
 }
 
-/** Whether a line of JSON is one record, so that it does not matter what stands above it. */
+/** Whether a line of JSON is one record, so that it can be masked without the lines above it. */
 const isWholeRecord = ({ format }: FoundLine, text: string): boolean =>
   /^\{.*\}$/s.test(text) && format.whyNotAlone?.(Buffer.from(text)) === undefined;
 
@@ -49,7 +49,7 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
         text = parser ? maskEntry(text, parser) : new JsonMasker().mask(text);
         problem &&= maskProblem(problem);
       }
-      // Only where they change, as they are longer than many a line.
+      // Field names are given only where they change, because they are often longer than the line.
       const isRepeated = rows.findLast((row) => row.fields !== null)?.fields === fields;
       rows.push({ file, line: found.line, text, fields: isRepeated ? null : fields, problem });
     };
@@ -60,7 +60,7 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
   });
 }
 
-/** In JSON that is spread over lines, the key or the column that makes a value secret stands somewhere above it. */
+/** In JSON that is spread over lines, the key or column name that marks a value as secret may be on an earlier line. */
 async function maskFromTop(analysis: Analysis, rows: Line[], { signal }: Work): Promise<void> {
   const [{ file, line: first }] = rows;
   let masker = new JsonMasker();

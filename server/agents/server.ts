@@ -4,13 +4,12 @@ import { Failure, causeOf } from '../../common/failure';
 import type { Catalog, Progress, Work } from '../../common/protocol/catalog';
 import { FILTER_FIELDS, OPERATORS } from '../../common/protocol/filter';
 import type { Analysis } from '../analysis/analysis';
-import { needsOf } from '../analysis/answers';
 import { checkFound, loadNotes } from '../analysis/found';
 import { MASK } from '../sql/secretRules';
 import { withExamples } from './examples';
 import { maskReply } from './masking/reply';
 import { failureOf, replyOf } from './reply';
-import { TOOLS, type Tool, askedByAgent, inputSchemaOf } from './tools';
+import { TOOLS, type Tool, buildInputSchema, parseToolCall } from './tools';
 
 function instructionsFor({ backend, settings }: Analysis): string {
   return [
@@ -27,7 +26,7 @@ function instructionsFor({ backend, settings }: Analysis): string {
     .join(' ');
 }
 
-/** Looks for new lines before each answer. A client that gives up on a long first load does not lose it. */
+/** Looks for new lines before each answer. A long first load goes on even if the client cancels its call. */
 class Loads {
   private running: Promise<Catalog> | undefined;
   private readonly listeners = new Set<Work>();
@@ -64,13 +63,13 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
   const masked: typeof maskReply = analysis.settings.maskSecrets ? maskReply : (reply) => reply;
 
   async function call(name: string, tool: Tool, given: Record<string, unknown>, work: Work): Promise<string> {
-    const asked = askedByAgent(name, tool, given);
+    const asked = parseToolCall(name, tool, given);
     const catalog = await loads.next(work);
-    const needs = name === 'lines' ? 'lines' : needsOf(name);
+    const { needs } = tool;
     checkFound(catalog, paths, asked.filter, needs);
-    const answer = await tool.answer(analysis, asked, work);
+    const answer = await tool.run(analysis, asked, work);
     const notes = name === 'lines' ? [] : loadNotes(catalog, asked.filter, needs, (other) => `the tool ${other}`);
-    // The last notes bear on the figures, and the first on single files.
+    // The last notes concern the figures, so they go before those about single files.
     const notices = [...answer.notices, ...notes.reverse()];
     const rows = await withExamples(analysis, asked, answer, work);
     return replyOf(masked({ total: answer.total, notices, about: answer.about, rows }, tool.premasked), tool.advice);
@@ -83,8 +82,8 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
     );
     for (const [name, tool] of TOOLS) {
       const config = {
-        description: tool.description,
-        inputSchema: fromJsonSchema<Record<string, unknown>>(inputSchemaOf(tool)),
+        description: `Web logs: ${tool.description}`,
+        inputSchema: fromJsonSchema<Record<string, unknown>>(buildInputSchema(tool)),
         annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
       };
       server.registerTool(name, config, async (given, context): Promise<CallToolResult> => {

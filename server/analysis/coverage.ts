@@ -2,7 +2,7 @@ import type { Coverage } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import { requestSources } from '../reports/context';
 
-/** A catalog in a size that does not grow with the number of files. */
+/** Summarises a catalog, so that its size does not grow with the number of files. */
 export function coverageOf(catalog: Catalog, engine: string): Coverage {
   const sources = [...new Set([...requestSources(catalog), ...(Object.keys(SOURCES) as Source[])])].flatMap(
     (source) => {

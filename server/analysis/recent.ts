@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 
-/** Remembers the latest answers, and works out once what several ask at the same time. One that failed or was cancelled is not remembered. */
+/** Caches recent results, and shares one computation between concurrent callers. Failures and cancellations are not cached. */
 export class RecentAnswers {
   private readonly answers: LRUCache<string, object>;
   private readonly underWay = new Map<string, Promise<object>>();
@@ -10,7 +10,7 @@ export class RecentAnswers {
   }
 
   async get<T extends object>(key: string, compute: () => Promise<T>): Promise<T> {
-    // Another caller's failure or cancellation is not this one's.
+    // If another caller's computation fails or is cancelled, this caller tries for itself.
     while (this.underWay.has(key)) await this.underWay.get(key)?.catch(() => undefined);
     const known = this.answers.get(key);
     if (known) return known as T;

@@ -1,24 +1,26 @@
-import { Argument, Option } from 'commander';
-import type { Declaration } from '../../common/protocol/vocabulary';
-import { flagOf } from '../../common/typedValues';
-import { parseCount, parseGap } from './arguments';
+import { InvalidArgumentError, Option } from 'commander';
+import type { CommandOption } from '../../common/protocol/questions';
+import { type OptionValue, parseOption } from '../analysis/commandOptions';
 
 export const choiceFlag = (flags: string, description: string, choices: readonly string[], preset?: unknown): Option =>
   new Option(flags, description).choices(choices).default(preset);
 
-/** A flag for each parameter that can be typed. Its value goes by the parameter's name. */
-export function flagsOf({ parameters }: Declaration): Option[] {
-  return Object.entries(parameters).flatMap(([name, parameter]) => {
-    const { kind, description, choices = [] } = parameter;
-    if (kind === 'structure' || kind === 'word') return [];
-    const option = new Option(`--${flagOf(name, parameter)} <${kind}>`, description).default(parameter.default);
-    option.attributeName = () => name;
-    return kind === 'choice' ? option.choices(choices) : option.argParser(kind === 'count' ? parseCount : parseGap);
+/** Commander's flag for a declared option. Its value is stored under the option's name. */
+export function toFlag(option: CommandOption): Option {
+  const { name, flag, kind, description, choices, required } = option;
+  const result = new Option(kind === 'switch' ? `--${flag}` : `--${flag} <${kind}>`, description)
+    .default(option.default)
+    .makeOptionMandatory(required);
+  result.attributeName = () => name;
+  if (kind === 'switch') return result;
+  if (choices) return result.choices(choices);
+  return result.argParser((text, earlier?: OptionValue) => {
+    try {
+      return parseOption(option, text, earlier);
+    } catch (error) {
+      // Commander names the flag in the message only for its own type of error.
+      const advice = kind === 'conditions' ? ' To search all text, write text~word.' : '';
+      throw new InvalidArgumentError((error as Error).message + advice);
+    }
   });
-}
-
-export function argumentsOf({ parameters }: Declaration): Argument[] {
-  return Object.entries(parameters).flatMap(([name, { kind, description }]) =>
-    kind === 'word' ? new Argument(`<${name}>`, description) : [],
-  );
 }

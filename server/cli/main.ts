@@ -5,18 +5,29 @@ import { tell } from './terminal';
 
 const WRONG_CALL = 2;
 
+let hasFailed = false;
+
+/** Reports only the first failure, because a failed write arrives both as an event and as an exception. */
+function fail(error: unknown): void {
+  if (hasFailed) return;
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  hasFailed = true;
+  // Commander has already printed its own errors.
+  if (!(error instanceof CommanderError)) tell(error instanceof Failure ? error.message : `Failed: ${causeOf(error)}`);
+  process.exitCode = WRONG_CALL;
+}
+
+// The reader of a pipe may exit early, as `head` does. That is not a failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || fail(error));
+process.stderr.on('error', () => undefined);
+
 try {
   if (process.argv.length <= 2)
     throw new Failure('Name a command, such as "iislog summary". "iislog --help" lists them.');
   const args = process.argv.slice(2);
-  // Log Parser's switches would pass for ours: -View:ON for -V.
+  // Commander would mistake Log Parser's switches for ours, such as -View:ON for -V.
   if (args[0] === 'logparser') args.splice(1, 0, '--');
   await buildProgram().parseAsync(args, { from: 'user' });
 } catch (error) {
-  // Commander has said what is wrong, or has printed the help that was asked for.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
-  else {
-    tell(error instanceof Failure ? error.message : `Failed: ${causeOf(error)}`);
-    process.exitCode = WRONG_CALL;
-  }
+  fail(error);
 }

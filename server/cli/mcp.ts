@@ -16,7 +16,7 @@ export async function mcp(
   const scope = scopeOf(paths, options, { conditions: [] });
   if (scope.spark && maskSecrets)
     throw new Failure('Secrets cannot be masked on a cluster. To serve its logs unmasked, add --show-secrets.');
-  // Said now, while a person is setting it up. Later only the model would hear of it.
+  // Report this now, while a person is setting up the server. Later only the model would see the error.
   const missing = paths.find((path) => !isStorageAddress(path) && !isPattern(path) && !existsSync(path));
   if (missing !== undefined && !scope.spark) throw new Failure(`Cannot read ${missing}: no such file or folder.`);
 

@@ -17,7 +17,7 @@ import { showProgress, tell } from './terminal';
 const A_CELL_FAILED = 1;
 const INTERRUPTED = 130;
 
-/** The paths on the command line stand for the workspace. */
+/** The paths on the command line take the place of the workspace. */
 function settingOf(file: string, paths: string[], { spark, entra }: CommonOptions): NotebookSetting {
   const folder = dirname(resolve(file));
   const everything = { conditions: [] };
@@ -62,7 +62,7 @@ export async function notebook(
   const controller = new AbortController();
   process.once('SIGINT', () => controller.abort());
   try {
-    // Its name keeps the output from being a log. The cells run once it is known that it can be written.
+    // The .ipynb ending ensures that the output is not a log. The cells run only once the output proves writable.
     const surroundings: Surroundings = {
       files: [],
       leftOut: [],

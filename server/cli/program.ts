@@ -1,37 +1,16 @@
-import { Argument, Command, Option } from 'commander';
-import type { Declaration } from '../../common/protocol/vocabulary';
-import type { ReportName } from '../../common/protocol/reports';
-import { REPORTS } from '../../common/protocol/declarations';
-import { SOURCES } from '../../common/protocol/catalog';
+import { Command } from 'commander';
+import { COMMANDS, describeCommand, toOptions } from '../../common/protocol/questions';
 import { GAP } from '../../common/protocol/sharedTerms';
+import { optional } from '../../common/protocol/vocabulary';
 import { formatBytes } from '../../common/units';
-import { QUERY_DIALECTS } from '../analysis/queries';
+import { type OptionValue, buildCall } from '../analysis/commandOptions';
 import { clearCache, defaultCacheRoot } from '../cache/cacheFolder';
-import { parseConditions, parseCount, parseGap } from './arguments';
-import * as commands from './commands';
-import { argumentsOf, choiceFlag, flagsOf } from './flags';
+import { choiceFlag, toFlag } from './flags';
 import { LOG_PARSER_HELP } from './logParser/help';
+import { type OutputFlags, printResult } from './printResult';
 import { REMOTE_HELP } from './remote';
-import { type CommonOptions, type Needs, type Run, run } from './run';
+import { type CommonOptions, run } from './run';
 import { tell } from './terminal';
-
-/** The commands that do more than print their report. */
-const BEYOND_THE_REPORT: {
-  [Name in ReportName]?: { action(run: Run, options: object): Promise<void>; flags: Option[] };
-} = {
-  findings: { action: commands.findings, flags: [] },
-  errors: {
-    action: commands.errors,
-    flags: [new Option('--save <file>', 'also write their lines, unchanged, as a log')],
-  },
-  sessions: {
-    action: commands.sessions,
-    flags: [
-      new Option('--hits', "include each session's requests"),
-      new Option('--top <count>', 'how many (default: all)').argParser(parseCount),
-    ],
-  },
-};
 
 export function buildProgram(): Command {
   const program = new Command('iislog')
@@ -40,9 +19,9 @@ export function buildProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: (message) => tell(message.replace(/^error: /, '')) });
 
-  function overLogs(command: Command, usualPath = 'the current folder'): Command {
+  function addLogOptions(command: Command, defaultPath = 'the current folder'): Command {
     return command
-      .argument('[path...]', `files, folders, globs or Azure Storage addresses (default: ${usualPath})`)
+      .argument('[path...]', `files, folders, globs or Azure Storage addresses (default: ${defaultPath})`)
       .addOption(
         choiceFlag('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']),
       )
@@ -56,81 +35,35 @@ export function buildProgram(): Command {
       .addHelpText('after', REMOTE_HELP);
   }
 
-  function define<Options>(
-    name: string,
-    description: string,
-    needs: Needs,
-    action: (run: Run, options: Options) => Promise<void>,
-    flags: Option[] = [],
-    words: Argument[] = [],
-  ): void {
-    const command = program.command(name).description(description);
-    for (const word of words) command.addArgument(word);
-    command.addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'));
-    overLogs(command);
-    if (needs === 'requests') {
-      command
-        .option('--from <time>', 'only requests from this time on, such as 2024-03-01T14:10 (UTC)')
-        .option('--to <time>', 'only requests before this time')
-        .option(
-          '--filter <conditions>',
-          'such as "status=5xx resource~/api static=false", or text~word for any field; may be repeated',
-          parseConditions,
-        )
-        .addOption(
-          choiceFlag('--source <source>', 'which records to report on, where there are several kinds', [
-            ...Object.keys(SOURCES),
-            'all',
-          ]),
-        );
+  for (const [name, declared] of COMMANDS) {
+    const { options, needs } = declared;
+    const exitNote = name === 'check' ? ' It exits with 1 if a line is malformed.' : '';
+    const command = program
+      .command(name)
+      .summary(declared.description)
+      .description(describeCommand(declared) + exitNote);
+    for (const option of options) {
+      if (option.kind === 'word') command.argument(`<${option.name}>`, option.description);
+      else command.addOption(toFlag(option));
     }
-    for (const flag of flags) command.addOption(flag);
-    command.action(() => {
-      const given = Object.fromEntries(words.map((word, index) => [word.name(), command.args[index]]));
+    if (name === 'errors') command.option('--save <file>', 'also write their lines, unchanged, as a log');
+    command.addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'));
+    addLogOptions(command).action(() => {
+      const paths = [...command.args];
+      const given = options.flatMap(({ name: key, kind }) => {
+        const value = (kind === 'word' ? paths.shift() : command.getOptionValue(key)) as OptionValue | undefined;
+        return value === undefined ? [] : [[key, value] as const];
+      });
+      const asked = buildCall(name, Object.fromEntries(given));
+      const flags = command.opts<CommonOptions & OutputFlags>();
       const isFormatChosen = command.getOptionValueSource('format') !== 'default';
-      const options = { ...command.opts(), ...given, isFormatChosen } as CommonOptions & Options;
-      return run(command.args.slice(words.length), options, needs, (loaded) => action(loaded, options));
+      return run(paths, { ...flags, filter: asked.filter }, needs, (loaded) =>
+        printResult(loaded, asked, { ...flags, isFormatChosen }),
+      );
     });
   }
 
-  for (const [name, declaration] of Object.entries(REPORTS) as [ReportName, Declaration][]) {
-    if (!declaration.command) continue;
-    const { action, flags = [] } = BEYOND_THE_REPORT[name] ?? {};
-    const print = (run: Run, options: object): Promise<void> => commands.printReport(run, name, options);
-    define(
-      name,
-      declaration.description,
-      'requests',
-      action ?? print,
-      [...flagsOf(declaration), ...flags],
-      argumentsOf(declaration),
-    );
-  }
-  define('compare', 'compare the requests before a time with those from it on', 'requests', commands.compare, [
-    new Option('--at <time>', 'the time of the change').makeOptionMandatory(),
-    choiceFlag('--show <what>', 'resources that got slower, or errors that are new', ['slower', 'errors'], 'slower'),
-    ...flagsOf(REPORTS.slower),
-  ]);
-  define('check', 'list malformed lines and warnings; exits with 1 if a line is malformed', 'lines', commands.check);
-  define('files', 'list the files read and left out, with their line counts', 'lines', commands.files);
-  define(
-    'query',
-    'run one SELECT over the logs',
-    'tables',
-    commands.query,
-    [
-      choiceFlag(
-        '--dialect <dialect>',
-        "the statement's language; auto takes Log Parser's where it is no valid SQL",
-        QUERY_DIALECTS,
-        'auto',
-      ),
-    ],
-    [new Argument('<sql>', 'the statement')],
-  );
-  define('schema', 'list the tables and columns that queries can use', 'tables', commands.schema);
-
-  overLogs(
+  addLogOptions(
     program
       .command('notebook')
       .description('run a notebook; exits with 1 if a cell fails')
@@ -141,9 +74,9 @@ export function buildProgram(): Command {
     .action(async (file: string, paths: string[], options: CommonOptions & { output: string }) =>
       (await import('./notebook')).notebook(file, paths, options),
     );
-  overLogs(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
+  addLogOptions(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
     .option('--show-secrets', 'do not mask cookies and secret-looking query values')
-    .option('--gap <length>', GAP.description, parseGap)
+    .addOption(toFlag(toOptions({ gap: optional(GAP) })[0]))
     .action(async (paths: string[], options: CommonOptions) => (await import('./mcp')).mcp(paths, options));
   program
     .command('logparser')

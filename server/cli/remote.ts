@@ -43,7 +43,7 @@ function login(): SparkLogin | undefined {
   return user && password ? { user, password } : undefined;
 }
 
-/** A path as a message may quote it. */
+/** Removes the signature from a storage address, so that a message can quote it. */
 export function withoutSecret(path: string): string {
   return isStorageAddress(path) && path.includes('?') ? parseStorageAddress(path).shown : path;
 }

@@ -20,7 +20,7 @@ export function showProgress({ message }: Progress): void {
   progressShown = true;
 }
 
-/** One line on standard error. */
+/** Prints a message as one line on standard error. */
 export function tell(message: string): void {
   clearProgress();
   process.stderr.write(`iislog: ${printable(message.trim().replace(/\s*\n\s*/g, ' '))}\n`);
@@ -28,7 +28,7 @@ export function tell(message: string): void {
 
 const remarks: string[] = [];
 
-/** Told just before the rows. If the command fails first, its cause is the only line. */
+/** Queues a notice that is printed just before the rows. If the command fails first, only the error is printed. */
 export function remark(message: string): void {
   remarks.push(message);
 }

@@ -1,19 +1,20 @@
 import { Failure } from '../../common/failure';
-import { type Magic, type Word, logsInForce, partsOf } from '../../common/notebook/magics';
+import { type Magic, type Word, isQueryMagic, logsInForce, partsOf } from '../../common/notebook/magics';
 import { CHARTS, type ChartChoice } from '../../common/protocol/notebook';
-import { type Asked, type Input, QUESTIONS, input } from '../../common/protocol/questions';
+import { type Asked, COMMANDS, type Command, type CommandOption, toOptions } from '../../common/protocol/questions';
+import { choice, optional, text } from '../../common/protocol/vocabulary';
 import { splitStatements } from '../../common/statements';
-import { type InputValue, askedOf, valueOf } from '../analysis/asking';
+import { type OptionValue, buildCall, parseOption } from '../analysis/commandOptions';
 
-/** What a cell asks, and of which logs. */
+/** A parsed cell: its command, and the logs that it reads. */
 export interface CodeCell {
   /** For a query, the name is `sql`. */
   asked: Asked;
-  /** Of a query: the cell's text with its magics blanked out, so that places in it are the cell's. */
+  /** For a query, the cell's text with its magics blanked out, so that offsets in it match the cell. */
   sql?: string;
   logs: string[];
   chart: ChartChoice;
-  /** What later cells call its result. */
+  /** The name under which later cells can query its result. */
   output?: string;
 }
 
@@ -26,29 +27,34 @@ export class CellFailure extends Failure {
   }
 }
 
-const CELL_INPUTS = [
-  input('output', 'text', 'a name under which later cells can query the result; also -o'),
-  input('chart', 'choice', 'how to draw the result', { choices: CHARTS }),
-];
+/** The options that every magic has in addition to its command's. */
+const CELL_OPTIONS = toOptions({
+  output: optional(text('a name under which later cells can query the result; also -o')),
+  chart: optional(choice('how to draw the result', CHARTS, 'auto')),
+});
 
-export const inputsOf = (name: string): Input[] => [...(QUESTIONS.get(name)?.inputs ?? []), ...CELL_INPUTS];
+export const findCommand = (magic: string): Command | undefined => COMMANDS.get(isQueryMagic(magic) ? 'query' : magic);
 
-export function inputNamed(inputs: Input[], flag: string): Input | undefined {
-  return inputs.find((one) => one.kind !== 'word' && `--${one.flag}` === (flag === '-o' ? '--output' : flag));
+export function listOptions(magic: string): CommandOption[] {
+  const options = findCommand(magic)?.options ?? [];
+  return [...options.filter(({ name }) => name !== 'sql'), ...CELL_OPTIONS];
+}
+
+export function findOption(options: CommandOption[], flag: string): CommandOption | undefined {
+  return options.find((one) => one.kind !== 'word' && `--${one.flag}` === (flag === '-o' ? '--output' : flag));
 }
 
 const LIKE_A_CONDITION = /^[\w()+-]+(?:!?=|[<>]|!?~(?!\d))/;
 
-function readWords({ name, words }: Magic): { given: Record<string, InputValue>; paths: string[] } {
-  const inputs = inputsOf(name.text);
-  const unnamed = inputs.filter(({ kind }) => kind === 'word');
-  const given: Record<string, InputValue> = {};
+function readWords({ name, words }: Magic): { given: Record<string, OptionValue>; paths: string[] } {
+  const options = listOptions(name.text);
+  const unnamed = options.filter(({ kind }) => kind === 'word');
+  const given: Record<string, OptionValue> = {};
   const paths: string[] = [];
-  const take = (one: Input, text: string, word: Word): void => {
+  const take = (one: CommandOption, text: string, word: Word): void => {
     try {
       if (one.name === 'output' && !/^[a-z_]\w*$/i.test(text)) throw new Failure('Give a name such as slow_pages.');
-      const [earlier, value] = [given[one.name], valueOf(one, text)];
-      given[one.name] = Array.isArray(earlier) && Array.isArray(value) ? [...earlier, ...value] : value;
+      given[one.name] = parseOption(one, text, given[one.name]);
     } catch (error) {
       throw new CellFailure(`--${one.flag}: ${(error as Error).message}`, word);
     }
@@ -58,20 +64,20 @@ function readWords({ name, words }: Magic): { given: Record<string, InputValue>;
     const word = rest.shift() as Word;
     const [, flag, attached] = /^(--?[a-z][\w-]*)(?:=([^]*))?$/i.exec(word.text) ?? [];
     if (flag) {
-      const one = inputNamed(inputs, flag);
-      const flags = inputs.flatMap((other) => (other.kind === 'word' ? [] : `--${other.flag}`));
+      const one = findOption(options, flag);
+      const flags = options.flatMap((other) => (other.kind === 'word' ? [] : `--${other.flag}`));
       if (!one) throw new CellFailure(`%${name.text} has no ${flag}. It takes ${flags.join(', ')}.`, word);
       const value = attached !== undefined || one.kind === 'switch' ? { ...word, text: attached ?? '' } : rest.shift();
       if (!value) throw new CellFailure(`${flag} needs a value: ${one.description}.`, word);
       take(one, value.text, value);
-    } else if (unnamed.length > 0) take(unnamed.shift() as Input, word.text, word);
-    else if (name.text === 'sql') throw new CellFailure('Write the statement on the next line.', word);
+    } else if (unnamed.length > 0) take(unnamed.shift() as CommandOption, word.text, word);
+    else if (isQueryMagic(name.text)) throw new CellFailure('Write the statement on the next line.', word);
     else if (word.text.startsWith('%')) throw new CellFailure('A cell holds one report, after any %logs.', word);
     else if (LIKE_A_CONDITION.test(word.text))
       throw new CellFailure('Give conditions as one value, like --filter "status=5xx method=POST".', word);
     else paths.push(word.text);
   }
-  const lacking = inputs.find((one) => one.required && given[one.name] === undefined);
+  const lacking = options.find((one) => one.required && given[one.name] === undefined);
   if (!lacking) return { given, paths };
   const what = lacking.kind === 'word' ? `a ${lacking.name}` : `--${lacking.flag}`;
   throw new CellFailure(`%${name.text} needs ${what}: ${lacking.description}.`, name);
@@ -87,28 +93,28 @@ export function parseCell(cells: string[]): CodeCell | undefined {
   const unclosed = [...(logs?.words ?? []), ...(command?.words ?? [])].find((word) => word.unclosed);
   if (unclosed) throw new CellFailure('This quote is not closed.', unclosed);
   const name = command?.name.text ?? 'sql';
-  if (command && name !== 'sql' && !QUESTIONS.has(name)) {
-    const names = [...QUESTIONS.keys()].map((known) => `%${known}`).join(', ');
+  if (command && !findCommand(name)) {
+    const names = [...COMMANDS.keys()].map((known) => `%${known}`).join(', ');
     const message = name === 'logs' ? 'Name all logs in one %logs.' : `There is no %${name}. Write SQL, or ${names}.`;
     throw new CellFailure(message, command.name);
   }
   const { given, paths } = command ? readWords(command) : { given: {}, paths: [] };
-  const { output, chart = 'auto', ...values } = given as Record<string, InputValue>;
+  const { output, chart = 'auto', ...values } = given as Record<string, OptionValue>;
   const cell = {
     logs: paths.length > 0 ? paths : logsInForce(cells),
     chart: chart as ChartChoice,
     output: output as string | undefined,
   };
-  if (command && name !== 'sql') {
+  if (command && !isQueryMagic(name)) {
     try {
-      return { ...cell, asked: askedOf(name, values) };
+      return { ...cell, asked: buildCall(name, values) };
     } catch (error) {
       throw new CellFailure((error as Error).message, command.name);
     }
   }
   const sql = blanked(text, body);
-  if (splitStatements(sql).length > 0) return { ...cell, asked: askedOf('sql', {}), sql };
+  if (splitStatements(sql).length > 0) return { ...cell, asked: buildCall('sql', values), sql };
   if (output) throw new CellFailure('Write the statement on the next line.', (command as Magic).name);
-  // Naming logs is answered with what they hold.
-  return logs && { ...cell, asked: askedOf('summary', {}) };
+  // A cell with only %logs shows the summary of those logs.
+  return logs && { ...cell, asked: buildCall('summary', {}) };
 }

@@ -3,7 +3,7 @@ import { Failure, causeOf } from '../../common/failure';
 import { errorTextOf, outputDataOf } from '../../common/notebook/outputs';
 import type { CellResult } from '../../common/protocol/notebook';
 
-/** The part of nbformat 4 that running a notebook touches. All else in a file is kept as it is. */
+/** The part of nbformat 4 that running a notebook touches. Everything else in a file is preserved. */
 
 export interface NotebookCell {
   cell_type: string;

@@ -9,7 +9,7 @@ function typeOf({ kind, type }: Column, cells: Cell[]): string {
   return cells.every((cell) => cell === null || /^-?\d{1,18}$/.test(String(cell))) ? 'BIGINT' : 'DOUBLE';
 }
 
-/** `tableOf` takes an empty text for NULL, and cannot hold two control characters. */
+/** `tableOf` reads an empty string as NULL, so each value gets a prefix. It also cannot hold NUL or the unit separator. */
 function packed(cell: Cell): string | undefined {
   if (cell === null) return undefined;
   const text = typeof cell === 'object' ? JSON.stringify(cell) : String(cell);

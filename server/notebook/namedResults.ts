@@ -1,13 +1,13 @@
 import { Failure } from '../../common/failure';
 import { isLogParser } from '../../common/logParserText';
 import { readable } from '../../common/notebook/results';
-import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
+import type { QueryDialect, ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
 import type { CellInPlace } from '../../common/protocol/notebook';
 import { codeOnly, splitStatements } from '../../common/statements';
 import { formatCount } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
-import { answerTo, columnsOf } from '../analysis/answers';
+import { fetchResult, listColumns } from '../analysis/commandResults';
 import type { Engine } from '../analysis/engine';
 import { checkQuery, withQuery } from '../analysis/queries';
 import { limitClause } from '../reports/context';
@@ -15,7 +15,7 @@ import { type CodeCell, parseCell } from './cell';
 import { literalSql } from './literal';
 import { loadLogs, scopeOfLogs } from './reach';
 
-/** Of a result that has to be written into the statement that queries it. */
+/** Limits for a result that has to be inlined into the statement that queries it. */
 const MOST_ROWS = 100_000;
 const MOST_CHARACTERS = 32 * 2 ** 20;
 
@@ -51,13 +51,13 @@ export class NamedResults {
         const cell = /-o/.test(text) ? parseCell(place.cells.slice(0, index + 1)) : undefined;
         return cell?.output ? { ...cell, output: cell.output, index } : [];
       } catch {
-        // That cell shows its own fault.
+        // That cell reports its own error.
         return [];
       }
     });
   }
 
-  /** A query with the results that it reads. Places in the cell lie `shift` further on in it. */
+  /** Prepends the named results that a query reads. Offsets in the cell are `shift` further on in the returned SQL. */
   async complete(
     analysis: Analysis,
     { sql = '', logs }: CodeCell,
@@ -74,7 +74,7 @@ export class NamedResults {
     return { sql: `${head}${statements[0].sql}\n) AS cell`, shift: head.length - statements[0].offset };
   }
 
-  /** Their columns, for completion. One that does not work has none. */
+  /** The columns of the named results, for completion. A result that fails has none. */
   async schema(): Promise<SchemaRow[]> {
     const rows: SchemaRow[] = [];
     for (const cell of this.above(Infinity)) {
@@ -84,7 +84,7 @@ export class NamedResults {
     return rows;
   }
 
-  /** Of two with one name, the later. */
+  /** The named results above a cell. If two have the same name, the later one wins. */
   private above(index: number): Named[] {
     const all = this.named.filter((cell) => cell.index < index);
     return all.filter(
@@ -94,7 +94,8 @@ export class NamedResults {
 
   private sqlOf(cell: Named, reader: Analysis, logs: string[]): Promise<string> {
     const make = async (): Promise<string> => {
-      if (cell.sql === undefined || JSON.stringify(cell.logs) !== JSON.stringify(logs))
+      // `checkQuery` detects the dialect itself, so a query that states its dialect is copied as rows too.
+      if (cell.sql === undefined || cell.asked.values.dialect || JSON.stringify(cell.logs) !== JSON.stringify(logs))
         return literalSql(reader.backend.dialect, await this.rowsOf(cell));
       return checkQuery(reader, (await this.complete(reader, cell, cell.index)).sql, this.work);
     };
@@ -111,11 +112,11 @@ export class NamedResults {
   private async rowsOf(cell: Named): Promise<ResultSet> {
     const { work, columnsOnly } = this;
     const { asked } = cell;
-    if (columnsOnly && cell.sql === undefined) return readable(asked.name, { columns: columnsOf(asked), rows: [] });
+    if (columnsOnly && cell.sql === undefined) return readable(asked.name, { columns: listColumns(asked), rows: [] });
     const set = await this.engine.with(await scopeOfLogs(cell.logs, this.place.setting), async (analysis) => {
       if (!columnsOnly) await loadLogs(analysis, cell.logs, this.place.setting, work);
-      if (cell.sql === undefined) return readable(asked.name, await answerTo(analysis, asked, MOST_ROWS + 1, work));
-      return withQuery(analysis, (await this.complete(analysis, cell, cell.index)).sql, work, async (sql) => {
+      if (cell.sql === undefined) return readable(asked.name, await fetchResult(analysis, asked, MOST_ROWS + 1, work));
+      const readAll = async (sql: string): Promise<ResultSet> => {
         const all: ResultSet = { columns: [], rows: [] };
         const select = `SELECT * FROM (\n${sql}\n) AS result${limitClause({ limit: columnsOnly ? 0 : MOST_ROWS + 1 })}`;
         let size = 0;
@@ -125,7 +126,9 @@ export class NamedResults {
           all.rows.push(...rows);
         }
         return all;
-      });
+      };
+      const { sql } = await this.complete(analysis, cell, cell.index);
+      return withQuery(analysis, sql, work, readAll, asked.values.dialect as QueryDialect | undefined);
     });
     if (set.rows.length <= MOST_ROWS) return set;
     throw new Failure(`It has over ${formatCount(MOST_ROWS)} rows. Narrow it, or write it as SQL on the same logs.`);

@@ -4,7 +4,7 @@ import { type Notebook, readNotebook, sourceOf } from './ipynb';
 
 /** How `iislog notebook` recognises its own output on a machine whose cache has never seen it. */
 
-/** Of the content and not of the bytes, since git may change line ends. */
+/** Hashes the parsed content rather than the bytes, because git may change line endings. */
 function checksumOf({ metadata, ...rest }: Notebook): string {
   const content = JSON.stringify([rest, { ...metadata, iislog: undefined }]);
   return createHash('sha1').update(content).digest('hex');
@@ -14,7 +14,7 @@ export function withOutputMark(notebook: Notebook): Notebook {
   return { ...notebook, metadata: { ...notebook.metadata, iislog: { checksum: checksumOf(notebook) } } };
 }
 
-/** Whether the file is an unchanged output. One from a release that wrote no mark must be a copy of `input` that was run. */
+/** Whether the file is an unchanged output. Output from a release that wrote no checksum must be a fully run copy of `input`. */
 export async function isUnchangedOutput(path: string, input: string): Promise<boolean> {
   const notebook = await readNotebook(path).catch(() => undefined);
   if (!notebook) return false;

@@ -9,7 +9,7 @@ import type { Analysis } from '../analysis/analysis';
 import { MEMBER_SEPARATOR } from '../sources/logStream';
 import { expand, isPattern } from '../sources/patterns';
 
-/** A notebook may come from a stranger. Every path and address in one passes through here. */
+/** The path policy of notebooks. A notebook may be untrusted, so every path and address in one is checked here. */
 
 const ADDRESS = /^[a-z][\w+.-]+:\/\//i;
 /** `..` or a root within a pattern, which the matcher would follow before its matches can be checked. */
@@ -26,7 +26,7 @@ const outside = (given: string): Failure =>
       'Add its folder to the workspace, or give it to "iislog notebook" as a path.',
   );
 
-/** Judged by its spelling alone, as merely looking at `\\host\share` would sign in to that host. */
+/** Checks the path without touching the disk, because merely accessing `\\host\share` would sign in to that host. */
 function localPath(given: string, { folder, roots }: NotebookSetting): string {
   const spelled = given.replaceAll('\\', sep);
   if (folder === undefined && !isAbsolute(spelled))
@@ -51,7 +51,7 @@ async function checkedPath(given: string, setting: NotebookSetting): Promise<str
   return path;
 }
 
-/** The logs that a cell names; with none, the workspace's. */
+/** Resolves the logs that a cell names. If it names none, they are the workspace's. */
 export async function scopeOfLogs(logs: string[], setting: NotebookSetting): Promise<Scope> {
   if (logs.length === 0) {
     if (setting.workspace.paths.length > 0) return setting.workspace;
@@ -70,7 +70,7 @@ export async function scopeOfLogs(logs: string[], setting: NotebookSetting): Pro
   );
 }
 
-/** Loads the logs of `scopeOfLogs`. A link deep in a named folder shows only now. */
+/** Loads the logs of `scopeOfLogs`. A link deep inside a named folder can only be detected after loading. */
 export async function loadLogs(
   analysis: Analysis,
   logs: string[],
@@ -90,7 +90,7 @@ function withPath(file: string, change: (path: string) => string): string {
   return [change(path), ...member].join(MEMBER_SEPARATOR);
 }
 
-/** A log's name as it is saved: relative to the notebook, so that it holds on a colleague's machine too. */
+/** A log's name as it is saved: relative to the notebook, so that it also works on a colleague's machine. */
 export function savedName(file: string, { folder, roots }: NotebookSetting): string {
   return withPath(file, (path) =>
     folder !== undefined && isAbsolute(path) && roots.some((root) => isWithin(root, path) && isWithin(root, folder))
@@ -105,10 +105,10 @@ export async function reach({
   setting,
 }: NotebookMethods['reach']['params']): Promise<NotebookMethods['reach']['result']> {
   const scope = await scopeOfLogs(logs, setting);
-  // A backend that is not this machine's opens only the logs that it has loaded.
+  // A remote backend opens only the logs that it has loaded.
   if (file === undefined || scope.spark || (scope.azure && isStorageAddress(file))) return { scope, file };
   if (ADDRESS.test(file)) throw outside(file);
-  // The whole name too, as `..` may stand where a member of an archive would.
+  // Check the whole name too, because the part that names an archive member may contain `..`.
   localPath(file, setting);
   return { scope, file: withPath(file, (path) => localPath(path, setting)) };
 }

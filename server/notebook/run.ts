@@ -6,25 +6,22 @@ import {
   type NotebookSetting,
   RESULT_VERSION,
 } from '../../common/protocol/notebook';
-import { type Answer, QUESTIONS } from '../../common/protocol/questions';
+import { type Answer, getCommand } from '../../common/protocol/questions';
 import type { Cell } from '../../common/protocol/reports';
 import { shortened } from '../../common/resultSet';
 import { formatCount } from '../../common/units';
-import { answerTo, answerToQuery, needsOf } from '../analysis/answers';
+import { fetchResult } from '../analysis/commandResults';
 import type { Engine } from '../analysis/engine';
 import { checkFound, loadNotes } from '../analysis/found';
-import { type CodeCell, parseCell } from './cell';
+import { parseCell } from './cell';
 import { NamedResults } from './namedResults';
 import { loadLogs, savedName, scopeOfLogs } from './reach';
 
-/** What is kept of a result, so that a notebook stays small enough to open and to commit. */
+/** Limits on the saved result, so that a notebook stays small enough to open and to commit. */
 const MOST_ROWS = { table: 1000, chart: 5000 };
 const MOST_CHARACTERS = 256 * 1024;
 const MOST_IN_VALUE = 2000;
 const MOST_NOTES = 30;
-
-const isDrawn = ({ chart, asked: { name } }: CodeCell): boolean =>
-  chart === 'auto' ? name === 'latency' || QUESTIONS.get(name)?.drawnOnly === true : chart !== 'none';
 
 /** Runs the last of a notebook's cells on the logs as they are now. */
 export async function runCell(engine: Engine, place: CellInPlace, work: Work): Promise<CellResult | null> {
@@ -35,18 +32,16 @@ export async function runCell(engine: Engine, place: CellInPlace, work: Work): P
   const scope = await scopeOfLogs(logs, setting);
   return engine.with(scope, async (analysis) => {
     const catalog = await loadLogs(analysis, logs, setting, work);
-    const needs = needsOf(asked.name);
+    const name = cell.sql === undefined ? asked.name : 'query';
+    const { needs, isChart } = getCommand(name);
     checkFound(catalog, logs.length > 0 ? logs : scope.paths.map(withoutQuery), asked.filter, needs);
     work.progress?.({ message: cell.sql === undefined ? 'Working out the report' : 'Running the query' });
-    const limit = MOST_ROWS[isDrawn(cell) ? 'chart' : 'table'];
-    const query = async (): Promise<string> =>
-      (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
-    const answer =
-      cell.sql === undefined
-        ? await answerTo(analysis, asked, limit, work)
-        : await answerToQuery(analysis, await query(), limit, work);
-    // The last notes bear on the figures, and the first on single files.
-    const notes = loadNotes(catalog, asked.filter, needs, (name) => `%${name}`)
+    const isDrawn = chart === 'auto' ? isChart : chart !== 'none';
+    const values = { ...asked.values };
+    if (name === 'query') values.sql = (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
+    const answer = await fetchResult(analysis, { ...asked, name, values }, MOST_ROWS[isDrawn ? 'chart' : 'table'], work);
+    // The last notes concern the figures, so they go before those about single files.
+    const notes = loadNotes(catalog, asked.filter, needs, (other) => `%${other}`)
       .reverse()
       .slice(0, MOST_NOTES)
       .map(

@@ -5,7 +5,7 @@ import { fromRequests, parseMoment } from './where';
 
 const MAX_BUCKETS = 300;
 
-/** How long the filter's period is, within that of the logs. Conditions do not count. */
+/** The length of the filter's period, clipped to the period of the logs. Conditions are ignored. */
 export async function spanMs(context: ReportContext, filter: Filter): Promise<number> {
   const from = fromRequests(context, { source: filter.source, conditions: [] });
   const [{ first, last }] = await context.remembered<{ first: string | null; last: string | null }>(
@@ -16,10 +16,10 @@ export async function spanMs(context: ReportContext, filter: Filter): Promise<nu
   return Math.min(Date.parse(last), filter.to ? parseMoment(filter.to) : Infinity) - start;
 }
 
-/** The smallest bucket that keeps a chart readable. Filtering by anything but time leaves it alone. */
+/** The smallest bucket that keeps a chart readable. Only the filter's period affects it. */
 export async function autoBucketMs(context: ReportContext, filter: Filter): Promise<number> {
   const span = await spanMs(context, filter);
-  // Seconds are for zooming in; a log that is merely short still goes by the minute.
+  // Seconds are for zooming in; a log that is merely short still gets buckets of a minute.
   const smallest = filter.from && filter.to ? 0 : BUCKETS['1m'];
   return Object.values(BUCKETS).find((size) => size >= smallest && span / size <= MAX_BUCKETS) ?? BUCKETS['1d'];
 }

@@ -8,11 +8,11 @@ import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { parseMoment, periodSql } from './where';
 
-/** The least rise in a mean that counts. Few requests need a larger one, as their mean varies by chance. */
+/** The smallest rise in a mean that counts. With few requests it must be larger, because their mean varies by chance. */
 const MIN_RATIO = 1.2;
 const MIN_RISE_MS = 10;
 
-/** The periods take the place of the filter's own. */
+/** The two periods replace the filter's own period. */
 function periodsOf({ filter, before, after }: { filter: Filter; before: Period; after: Period }): {
   filter: Filter;
   before: string;
@@ -31,7 +31,7 @@ function periodsOf({ filter, before, after }: { filter: Filter; before: Period; 
   };
 }
 
-/** Resources whose mean time rose, by the waiting that the rise adds up to. */
+/** Resources whose mean time rose, ranked by the total waiting time that the rise added. */
 export async function slower(
   context: ReportContext,
   params: ReportArguments<'slower'>,
@@ -58,7 +58,7 @@ WHERE least(a.count, b.count) >= ${params.minCount}
   return { ...table, notices: timeTakenNotices(context, filter) };
 }
 
-/** Errors of the second period whose status and resource the first has not. */
+/** Errors in the second period whose status and resource do not occur together in the first. */
 export function newErrors(
   context: ReportContext,
   params: ReportArguments<'newErrors'>,

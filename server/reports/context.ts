@@ -9,20 +9,20 @@ import { forwardingColumns } from '../sql/forwarded';
 import type { Label } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 
-/** All that a report may use. */
+/** Everything that a report may use. */
 export interface ReportContext {
   readonly dialect: Dialect;
   readonly catalog: Catalog;
   /** The session gap of the settings. */
   readonly gapMs: number;
-  /** Works out the labels and lookups that SQL names. `run`, `rows` and `kept` do so themselves. */
+  /** Computes the labels and lookups that the SQL refers to. `run`, `rows` and `kept` do this themselves. */
   deriveFor(sql: string): Promise<void>;
   /** Streams a result. */
   run(sql: string): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;
-  /** Like `rows`, for a question that many reports ask: it is answered once until the logs change. */
+  /** Like `rows`, but the result is cached until the logs change. Use it for a query that many reports run. */
   remembered<Row>(sql: string): Promise<Row[]>;
-  /** Stores the result of `sql` unless it already is, and runs `use` on the name to select it by. */
+  /** Stores the result of `sql` in a table, unless it is already stored, and calls `use` with the table's name. */
   kept<T>(sql: string, use: (table: string) => Promise<T>): Promise<T>;
   /** Runs `use` while no other report changes the aggregates that it makes. */
   withAggregates<T>(use: (aggregate: Aggregate) => Promise<T>): Promise<T>;
@@ -50,7 +50,7 @@ export function isLogged({ catalog }: Pick<ReportContext, 'catalog'>, filter: Fi
   return chosenSources(catalog, filter).some((source) => catalog.logged[source]?.includes(column));
 }
 
-/** Of every source. */
+/** The logged columns of all sources. */
 export const loggedColumns = ({ catalog }: Pick<ReportContext, 'catalog'>): string[] =>
   Object.values(catalog.logged).flat();
 
@@ -114,21 +114,21 @@ export function pageSql(dialect: Dialect, select: string, { limit, offset }: Pag
   return dialect.skipping(select, wholeNumber(offset, 'An offset'), wholeNumber(limit, 'A limit'));
 }
 
-/** The user's sort first; `usual` then makes the order total, so that pages never overlap. */
-export function orderClause(dialect: Dialect, usual: string[], sort?: Sort): string {
-  const terms = usual.map((term) => ({ column: term.replace(/^-/, ''), descending: term.startsWith('-') }));
+/** The user's sort comes first. `defaultOrder` then breaks all ties, so that pages never overlap. */
+export function orderClause(dialect: Dialect, defaultOrder: string[], sort?: Sort): string {
+  const terms = defaultOrder.map((term) => ({ column: term.replace(/^-/, ''), descending: term.startsWith('-') }));
   const all = sort ? [sort, ...terms.filter((term) => term.column !== sort.column)] : terms;
   return `\nORDER BY ${all.map(({ column, descending }) => `${dialect.name(column)}${descending ? ' DESC' : ''} NULLS LAST`).join(', ')}`;
 }
 
-/** One page of `select`. A `-` before a column in `usualOrder` sorts it descending. */
+/** One page of `select`. A `-` before a column in `defaultOrder` sorts it descending. */
 export async function tableOf<Row>(
   context: ReportContext,
   select: string,
-  usualOrder: string[],
+  defaultOrder: string[],
   page: Page = {},
 ): Promise<Table<Row>> {
-  const sql = select + orderClause(context.dialect, usualOrder, page.sort);
+  const sql = select + orderClause(context.dialect, defaultOrder, page.sort);
   const rows = await context.rows<Row>(pageSql(context.dialect, sql, page));
   const isLastPage = page.limit === undefined || (rows.length < page.limit && (rows.length > 0 || !page.offset));
   if (isLastPage) return { rows, total: (page.offset ?? 0) + rows.length, sql, notices: [] };
@@ -138,18 +138,18 @@ export async function tableOf<Row>(
   return { rows, total, sql, notices: [] };
 }
 
-/** The same for groups: they are all made anyway, so they are counted in the same pass. */
+/** The same for grouped rows. All groups are computed anyway, so they are counted in the same pass. */
 export async function groupedTableOf<Row>(
   context: ReportContext,
   select: string,
-  usualOrder: string[],
+  defaultOrder: string[],
   page: Page = {},
 ): Promise<Table<Row>> {
-  const order = orderClause(context.dialect, usualOrder, page.sort);
+  const order = orderClause(context.dialect, defaultOrder, page.sort);
   const counted = await context.rows<Row & { all_groups?: number }>(
     pageSql(context.dialect, `SELECT *, count(*) OVER () AS all_groups FROM (\n${select}\n) AS grouped${order}`, page),
   );
-  if (counted.length === 0 && page.offset) return tableOf(context, select, usualOrder, page);
+  if (counted.length === 0 && page.offset) return tableOf(context, select, defaultOrder, page);
   const total = counted[0]?.all_groups ?? 0;
   for (const row of counted) delete row.all_groups;
   return { rows: counted, total, sql: select + order, notices: [] };

@@ -15,14 +15,14 @@ const EDGES = [
   ...[1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((scale) => [10, 15, 20, 30, 50, 70].map((step) => step * scale)),
 ];
 
-/** Halves the steps each time, as a chain of fifty comparisons would be slow for every request. */
+/** A binary search over the steps, because a chain of fifty comparisons would be slow for every request. */
 export function stepSql(edges = EDGES): string {
   const middle = edges.length >> 1;
   if (middle === 0) return String(edges[0]);
   return `CASE WHEN time_taken < ${edges[middle]} THEN ${stepSql(edges.slice(0, middle))} ELSE ${stepSql(edges.slice(middle))} END`;
 }
 
-/** The edges from the step of the quickest request to the end of the slowest's. */
+/** The edges of all steps from that of the fastest request to that of the slowest. */
 export function edgesAround(steps: number[]): number[] {
   const used = new Set(steps);
   return [...EDGES, Number.MAX_SAFE_INTEGER].slice(

@@ -11,7 +11,7 @@ import { timeSql } from './where';
 
 type Values = Record<string, string | number | null>;
 
-/** Some expressions over one entry. */
+/** Selects a list of expressions for one entry. */
 export async function selectEntry<Row>(
   context: ReportContext,
   key: EntryKey,
@@ -48,7 +48,7 @@ export async function entry(
   return { ...wholeTable(rows, sql), source };
 }
 
-/** Asks for one client's sessions only, which leaves the kept list of all sessions alone. */
+/** Queries only one client's sessions, so that the stored list of all sessions is not replaced. */
 export async function entrySession(
   context: ReportContext,
   { filter, entry, gapMs, key = defaultSessionKey(context, filter) }: ReportArguments<'entrySession'>,

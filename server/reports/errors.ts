@@ -8,10 +8,10 @@ import { fromRequests } from './where';
 
 type Group = Omit<RowOf<'errors'>, 'meaning' | 'referer'> & Codes;
 
-/** The value that a column has throughout its group, else NULL. */
+/** The value of a column if it is the same throughout the group, and otherwise NULL. */
 const sole = (column: string): string => `CASE WHEN min(${column}) = max(${column}) THEN min(${column}) END`;
 
-/** What `explainError` needs of a group beside its status and sub-status. */
+/** What `explainError` needs to know about a group in addition to its status and sub-status. */
 const CODES_OF_GROUP = `${sole('sc_win32_status')} AS win32,
   ${sole('s_reason')} AS reason, min(producer) AS producer`;
 
@@ -24,14 +24,14 @@ export async function errors(
   const names = referers ? table.rows.flatMap((row) => row.resource ?? []) : [];
   const linking = await referersOf(context, filter, resource, names);
   const rows = table.rows.map((row) => ({ ...row, referer: linking.get(row.resource ?? '')?.referer ?? null }));
-  const canTell =
+  const canDetect =
     isLogged(context, filter, 'sc_status') ||
     chosenSources(context.catalog, filter).includes('telemetry') ||
     table.total > 0;
   return {
     ...table,
     rows,
-    notices: canTell ? [] : ['sc-status is not logged, so errors cannot be told from successes.'],
+    notices: canDetect ? [] : ['sc-status is not logged, so errors cannot be told from successes.'],
   };
 }
 

@@ -1,7 +1,7 @@
 import { Failure } from '../../common/failure';
-import type { Source } from '../../common/protocol/catalog';
+import { SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Grouping } from '../../common/protocol/declarations';
-import { ALL_TEXT, FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
+import { ALL_TEXT, FAILURE_KINDS, FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
@@ -12,13 +12,15 @@ import { agentPartSql, countrySql } from './lookups';
 export interface FieldSql {
   sql: string;
   type: 'text' | 'number' | 'boolean' | 'moment' | 'date' | 'time';
-  /** Where `sql` looks its value up: the columns that it goes by. */
+  /** If `sql` is a lookup, the columns that are its key. */
   lookupKeys?: string[];
+  /** Every value that the field can have, if that is a closed set. A boolean field needs no list. */
+  choices?: readonly string[];
 }
 
 const ID_SEGMENT = '/(?:[0-9]+|\\{?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\\}?|[0-9a-f]{32})(/|$)';
 
-/** What stands before and after the host in an address. */
+/** Matches the parts of a URL before and after the host. */
 const AROUND_HOST = '^[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*@)?|(:[0-9]+)?([/?#].*)$|:[0-9]+$';
 
 export function routeSql(dialect: Dialect, resource: string): string {
@@ -61,6 +63,8 @@ function shortName(context: Context, field: string): FilterField | undefined {
 export const isAllText = (context: Context, field: string): boolean =>
   field === ALL_TEXT || shortName(context, field) === 'text';
 
+const MINUTES = Array.from({ length: 60 }, (_, minute) => String(minute));
+
 type OneValue = Exclude<FilterField, 'text'>;
 
 function shortField(context: Context, field: OneValue): FieldSql {
@@ -85,7 +89,7 @@ function shortField(context: Context, field: OneValue): FieldSql {
     os: agentPartSql('os'),
     'referrer-host': text(`nullif(lower(${dialect.replaceAll('cs_referer', AROUND_HOST, '')}), '')`),
     country: countrySql(context),
-    minute: { sql: minuteSql(dialect), type: 'number' },
+    minute: { sql: minuteSql(dialect), type: 'number', choices: MINUTES },
     error: { sql: 'is_error', type: 'boolean' },
     static: { sql: isStaticSql(dialect), type: 'boolean' },
     bot: label('bot'),
@@ -93,7 +97,10 @@ function shortField(context: Context, field: OneValue): FieldSql {
     monitor: label('monitor'),
     scanner: label('scanner'),
     'held-open': { sql: isHeldOpenSql(dialect), type: 'boolean' },
-    failure: text(failureSql(dialect, { handshake: label('handshake').sql, scanner: label('scanner').sql })),
+    failure: {
+      ...text(failureSql(dialect, { handshake: label('handshake').sql, scanner: label('scanner').sql })),
+      choices: FAILURE_KINDS,
+    },
   };
   return fields[field];
 }
@@ -123,6 +130,7 @@ export function fieldSql(context: Context, field: string): FieldSql {
   const short = shortName(context, field);
   if (short) return shortField(context, short as OneValue);
   const column = columnOf(field) === 'date_time' ? 'timestamp' : columnOf(field);
+  if (column === 'source') return { sql: column, type: 'text', choices: Object.keys(SOURCES) };
   const type = typeOf(column);
   if (type || (RESERVED_COLUMNS.has(column) && column !== 'context')) return { sql: column, type: type ?? 'text' };
   if (loggedColumns(context).includes(column)) return { sql: context.dialect.name(column), type: 'text' };

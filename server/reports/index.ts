@@ -72,7 +72,7 @@ export async function runReport<Name extends ReportName>(
 function checked(name: string, parameter: Parameter, value: unknown): unknown {
   const { kind, choices } = parameter;
   if (value === undefined) {
-    if ('optional' in parameter) return value;
+    if (parameter.optional) return value;
     throw new Failure(`The report needs ${name}: ${parameter.description}.`);
   }
   if (choices && !choices.includes(value as string)) throw new Failure(`${name} must be one of ${choices.join(', ')}.`);

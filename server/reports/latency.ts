@@ -11,7 +11,7 @@ import { fromRequests } from './where';
 
 const FIGURES = ['errors', 'mean_ms', 'p50_ms', 'p95_ms', 'p99_ms'];
 
-/** The SQL of the lines and of the heat map. Both follow from the same counts of requests by time and time taken. */
+/** The SQL of the lines and of the heat map. Both are computed from the same counts of requests by time and time taken. */
 function overTimeSql(
   context: ReportContext,
   filter: Filter,
@@ -36,7 +36,7 @@ ORDER BY bucket, from_ms`,
   };
 }
 
-/** The panel asks for the two together. With buckets of another size, there may be far too many cells for that. */
+/** The panel needs both, so one cached query serves them. Only for automatic buckets: others could give far too many cells. */
 const linesAndCells = (
   context: ReportContext,
   both: string,

@@ -28,7 +28,7 @@ export function countrySql({ catalog }: Pick<ReportContext, 'catalog'>): FieldSq
   };
 }
 
-/** Where countries come from, if not from the records themselves. */
+/** Names the source of the countries, if they do not come from the records themselves. */
 export async function countryNotices({ catalog, remembered }: ReportContext, filter: Filter): Promise<string[]> {
   if (!chosenSources(catalog, filter).some((source) => lacksCountry(catalog.logged[source]))) return [];
   const [{ date }] = await remembered<{ date: string }>('SELECT max(as_of) AS date FROM address_countries');

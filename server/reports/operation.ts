@@ -5,10 +5,10 @@ import { wholeTable } from './context';
 import { type TelemetryContext, asRecorded } from './record';
 
 type Item = RowOf<'operation'>;
-/** The first of these fields that a record has, whichever export wrote it. */
+/** Reads the first of these fields that a record has. The names differ between kinds of export. */
 type Read = (...names: string[]) => string | undefined;
 
-/** Of each kind. A batch job can trace far more than anyone reads on a timeline. */
+/** The limit for each kind of item. A batch job can write far more traces than anyone reads on a timeline. */
 const MOST_ITEMS = 500;
 const TICKS_PER_MS = 10_000;
 const OPERATION_COLUMNS = ['operation_id', 'context.operation.id', 'operationid'];
@@ -80,7 +80,7 @@ function itemsSql({ dialect }: TelemetryContext, schema: SchemaRow[], table: str
   const present = OPERATION_COLUMNS.filter((name) =>
     schema.some((row) => row.table === table && row.column.toLowerCase() === name),
   );
-  // In `requests`, the first holds what the others do.
+  // In `requests`, the first column already holds the values of the others.
   const tests = (table === 'requests' ? present.slice(0, 1) : present).map(
     (column) => `CAST(${column} AS STRING) = ${dialect.text(id)}`,
   );

@@ -3,7 +3,7 @@ import type { ReportContext } from './context';
 import { labelSql } from './fields';
 import { fromRequests } from './where';
 
-/** What administrators ask, written for the logs at hand: where sources overlap, each query reads one. */
+/** Common queries, written for the loaded logs. If sources overlap, each query reads only one of them. */
 export function readyQueries(context: ReportContext): { title: string; sql: string }[] {
   const everything = { conditions: [] };
   const from = (...where: string[]): string => fromRequests(context, everything, ...where);

@@ -7,11 +7,11 @@ import { selectEntry } from './entry';
 import { labelSql } from './fields';
 
 export interface TelemetryContext extends ReportContext {
-  /** Defines the tables of telemetry and the records' own columns, which other reports do without, and lists them. */
+  /** Defines the tables of telemetry and the records' own columns, which other reports do not need, and lists them. */
   schema(): Promise<SchemaRow[]>;
 }
 
-/** A value as its record had it: without the fields that only other records have, and with JSON text unpacked. */
+/** Restores a value to its form in the record: without the fields that only other records have, and with JSON text unpacked. */
 export function asRecorded(value: Cell): Cell {
   if (Array.isArray(value)) return value.map(asRecorded);
   if (typeof value === 'string') return /^[[{"]/.test(value) ? unpacked(value) : value;
@@ -39,7 +39,7 @@ export async function record(
   const ours = new Set([...RESERVED_COLUMNS, ...Object.keys(STANDARD_COLUMNS), 'date', 'time', ...labels]);
   const { row, sql } = await selectEntry<Record<string, Cell>>(context, entry, '*');
   const own = Object.keys(row).filter((name) => !ours.has(name));
-  // Other records are only lent a context, for queries on the location.
+  // In other exports `context` is synthesised, only so that queries on the location work.
   if (row.producer === 'continuous-export') own.push('context');
   const recordedName = (name: string): string =>
     name.startsWith('x_') && ours.has(name.slice(2).toLowerCase()) ? name.slice(2) : name;

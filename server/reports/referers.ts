@@ -9,7 +9,7 @@ export interface Referer {
   referred: number;
 }
 
-/** Where the failed requests for some resources came from. `resource` is the SQL whose values `names` are. */
+/** Finds the pages that linked to some failing resources. `names` are values of the SQL expression `resource`. */
 export async function referersOf(
   context: ReportContext,
   filter: Filter,

@@ -1,11 +1,11 @@
-import type { EntryKey, Place, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import type { EntryKey, Place, ReportArguments, ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
 import { type ReportContext, orderClause, pageSql, tableOf, wholeNumber, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { seek } from './seeking';
 import { fromEntries, timeSql } from './where';
 
 const IN_TIME_ORDER = ['timestamp', 'file', 'line'];
-const USUAL_FIELDS = [
+const DEFAULT_FIELDS = [
   'timestamp',
   'method',
   'resource',
@@ -17,19 +17,28 @@ const USUAL_FIELDS = [
   'server',
 ];
 
-export async function requests(
+/** All entries of the filter that also meet the `where` conditions, in order. */
+export function requestsSql(
   context: ReportContext,
-  { filter, fields = [], page = {} }: ReportArguments<'requests'>,
-): Promise<ReportResult<'requests'>> {
+  { filter, fields = [], page: { sort } = {} }: ReportParams<'requests'>,
+  ...where: string[]
+): string {
   const { dialect } = context;
-  const { sort, offset = 0, limit } = page;
-  const names = new Set([...USUAL_FIELDS, ...fields, ...(sort ? [sort.column] : []), 'file', 'line']);
+  const names = new Set([...DEFAULT_FIELDS, ...fields, ...(sort ? [sort.column] : []), 'file', 'line']);
   const list = [...names].map((name) => `${fieldSql(context, name).sql} AS ${dialect.name(name)}`);
   const isNewestFirst = sort?.column === 'timestamp' && sort.descending;
   // One line of telemetry can hold several entries.
-  const usualOrder = [...IN_TIME_ORDER, 'resource'].map((column) => (isNewestFirst ? `-${column}` : column));
-  const select = (...where: string[]): string =>
-    `SELECT ${list.join(', ')}\n${fromEntries(context, filter, ...where)}${orderClause(dialect, usualOrder, sort)}`;
+  const order = [...IN_TIME_ORDER, 'resource'].map((column) => (isNewestFirst ? `-${column}` : column));
+  return `SELECT ${list.join(', ')}\n${fromEntries(context, filter, ...where)}${orderClause(dialect, order, sort)}`;
+}
+
+export async function requests(
+  context: ReportContext,
+  params: ReportArguments<'requests'>,
+): Promise<ReportResult<'requests'>> {
+  const { dialect } = context;
+  const { filter, page: { sort, offset = 0, limit } = {} } = params;
+  const select = (...where: string[]): string => requestsSql(context, params, ...where);
   if (limit === undefined) return wholeTable(await context.rows<RowOf<'requests'>>(select()), select());
 
   const wanted = { offset: wholeNumber(offset, 'An offset'), limit: wholeNumber(limit, 'A limit') };
@@ -58,7 +67,7 @@ export function entrySql({ dialect }: ReportContext, { file, line, timestamp, re
   ].join(' AND ');
 }
 
-/** The entry on or after a line, else the last before it. Given the whole key of an entry, that one. */
+/** Finds the entry on or after a line, or else the last one before it. A full entry key is returned as it is. */
 async function entryNear(
   context: ReportContext,
   { filter, at }: ReportArguments<'position'>,

@@ -21,7 +21,7 @@ WHERE skipped >= ${MIN_SKIPPED_LINES} AND source = 'logs' AND timestamp IS NOT N
 ORDER BY 2, 1`;
 }
 
-/** Of the filter, only source, period and sites count: a restart is the server's, whichever request came first. */
+/** Only the filter's source, period and sites apply, because a restart concerns the server and not the request that followed it. */
 export async function restarts(
   context: ReportContext,
   { filter }: ReportArguments<'restarts'>,

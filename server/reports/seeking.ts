@@ -6,7 +6,7 @@ import { fieldSql } from './fields';
 import { fromEntries, periodSql } from './where';
 
 /**
- * A deep OFFSET sorts all that comes before it. So the order is cut into spans by counting, once for each filter and
+ * A large OFFSET has to sort every row before it. So the rows are counted and divided into spans, once for each filter and
  * sort, and a page is read from the one or two spans that hold it.
  */
 
@@ -17,7 +17,7 @@ const SPAN_ROWS = 4096;
 interface Key {
   sql: string;
   descending: boolean;
-  /** A condition on the bare column, by which the engine can pass over whole blocks. */
+  /** A condition on the bare column, which lets the engine skip whole blocks. */
   between(low: Cell, high: Cell): string;
 }
 
@@ -50,7 +50,7 @@ function keysOf(context: ReportContext, sort: Sort | undefined): Key[] {
   return [{ sql, descending: sort.descending, between }, minute(false)];
 }
 
-/** Rare values share a span. A common one, and the absent one, each have their own. */
+/** Rare values share a span. Each common value, and NULL, has a span of its own. */
 function spansOf(context: ReportContext, from: string, { sql, descending }: Key): Promise<Span[]> {
   return context.remembered<Span>(`SELECT min(k) AS low, max(k) AS high,
   CAST(min(passed) AS BIGINT) AS preceding_rows, CAST(sum(n) AS BIGINT) AS count

@@ -1,6 +1,6 @@
 import type { Filter, SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, isForwarded, limitClause, orderClause, tableOf } from './context';
+import { type ReportContext, isForwarded, orderClause, pageSql, tableOf } from './context';
 import {
   type SessionOptions,
   clientSql,
@@ -11,7 +11,7 @@ import {
 } from './sessionsSql';
 import { fromRequests } from './where';
 
-const USUAL_ORDER = ['-count', 'start', 'client'];
+const DEFAULT_ORDER = ['-count', 'start', 'client'];
 /** For requests without a time. */
 const NO_SLOT = Number.MAX_SAFE_INTEGER;
 
@@ -21,10 +21,11 @@ export async function sessionListSql(
   options: SessionOptions,
   top: number | undefined,
   hits: boolean,
+  offset?: number,
 ): Promise<string> {
   const { dialect } = context;
   const all = await quickSessionsSql(context, options);
-  const list = all + orderClause(dialect, USUAL_ORDER) + limitClause({ limit: top });
+  const list = pageSql(dialect, all + orderClause(dialect, DEFAULT_ORDER), { limit: top, offset });
   if (!hits) return list;
   const slotOf = (time: string): string =>
     `coalesce(${dialect.divide(dialect.epochMs(time), slotMs(context, options))}, ${NO_SLOT})`;
@@ -37,7 +38,7 @@ JOIN (
   SELECT ${clientSql(context, options)} AS client, ${slotOf('timestamp')} AS slot, timestamp, cs_uri_stem AS resource, file, line
   ${fromRequests(context, options.filter)}
 ) AS hits USING (client, slot)
-${orderClause(dialect, [...USUAL_ORDER, 'timestamp', 'file', 'line'])}`;
+${orderClause(dialect, [...DEFAULT_ORDER, 'timestamp', 'file', 'line'])}`;
 }
 
 export async function sessions(
@@ -46,7 +47,7 @@ export async function sessions(
 ): Promise<ReportResult<'sessions'>> {
   const { dialect } = context;
   const all = sessionsSql(context, params);
-  const order = params.peopleFirst ? ['visitor', ...USUAL_ORDER] : USUAL_ORDER;
+  const order = params.peopleFirst ? ['visitor', ...DEFAULT_ORDER] : DEFAULT_ORDER;
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
   const table = await context.kept(await quickSessionsSql(context, params), (kept) =>
     tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
@@ -64,14 +65,14 @@ const KEY_NAMES: Record<SessionKey, string> = {
   session: 'session or user id',
 };
 
-/** What the user should know about the key: requests that lack it, and signs that it does not tell clients apart. */
+/** Warns about requests that lack the session key, and about signs that the key does not distinguish clients. */
 export async function sessionAdvice(
   context: ReportContext,
   options: SessionOptions,
 ): Promise<Pick<ReportResult<'sessions'>, 'key' | 'suggestedKey' | 'notices'>> {
   const { filter } = options;
-  const usualKey = defaultSessionKey(context, filter);
-  const key = options.key ?? usualKey;
+  const defaultKey = defaultSessionKey(context, filter);
+  const key = options.key ?? defaultKey;
   const [{ keyless }] = await context.remembered<{ keyless: number }>(
     `SELECT count(*) AS keyless ${fromRequests(context, filter, `${clientSql(context, options)} IS NULL`)}`,
   );
@@ -80,7 +81,7 @@ export async function sessionAdvice(
       ? [`${keyless} ${keyless === 1 ? 'entry has' : 'entries have'} no ${KEY_NAMES[key]}, and no session.`]
       : [];
   if (key !== 'ip') return { key, suggestedKey: undefined, notices };
-  if (usualKey === 'session')
+  if (defaultKey === 'session')
     return {
       key,
       suggestedKey: 'session',

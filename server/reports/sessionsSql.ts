@@ -9,7 +9,7 @@ import { fromRequests } from './where';
 
 export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'>;
 
-/** Telemetry masks addresses, so its clients go by their ids. */
+/** Telemetry masks addresses, so its clients are identified by their ids. */
 export function defaultSessionKey({ catalog }: ReportContext, filter: Filter): SessionKey {
   return catalog.logged.telemetry && chosenSources(catalog, filter).includes('telemetry') ? 'session' : 'ip';
 }
@@ -89,7 +89,7 @@ const SAMPLED_REQUESTS = 100_000;
 /** With fewer requests to a slot than this, grouping them costs more than it saves. */
 const MIN_IN_SLOT = 3;
 
-/** Whichever of the two is faster for these logs, going by their first requests. */
+/** Chooses the faster of the two queries for these logs, based on a sample of their first requests. */
 export async function quickSessionsSql(context: ReportContext, options: SessionOptions): Promise<string> {
   const { filter } = options;
   if (!context.dialect.hasQuickLists || !fitsInMemory(context) || isLogged(context, filter, 'weight'))

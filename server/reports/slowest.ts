@@ -37,9 +37,9 @@ ${timeStatsSql(context, { filter, keys: { resource }, where: [...HAS_TIME, ...wh
 ${order}`;
   const sql = select();
   const notices = timeTakenNotices(context, filter);
-  // The routes with most total time have most of the requests, so picking them first would spare nothing.
-  const isPlain = sort === 'p95' || params.top > 1000 || (sort === 'total' && by === 'route');
-  if (isPlain) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
+  // The routes with most total time have most of the requests, so picking them first would save no work.
+  const isOnePass = sort === 'p95' || params.top > 1000 || (sort === 'total' && by === 'route');
+  if (isOnePass) return wholeTable(await context.rows<RowOf<'slowest'>>(sql), sql, notices);
 
   // Sums are cheap and percentiles are not, so the winners are picked first.
   const sums = isLogged(context, filter, 'weight')
@@ -53,7 +53,7 @@ FROM (SELECT cs_uri_stem AS path, ${sums} ${fromRequests(context, filter)} GROUP
 WHERE n > 0 AND path IS NOT NULL
 GROUP BY 1) AS resources ${order}`);
   if (winners.length === 0) return wholeTable([], sql, notices);
-  // Where their paths can be named, no other request needs its route.
+  // If the winners' paths can be listed, the route need not be computed for any other request.
   const isWinner = winners.every(({ paths }) => paths)
     ? dialect.isOneOf(
         'cs_uri_stem',

@@ -6,11 +6,11 @@ import { columnsOf, isAllText } from './fields';
 const SPACES = [' ', '+', '%20'];
 
 export interface SearchContext extends Pick<ReportContext, 'dialect' | 'catalog'> {
-  /** Of the tests for the filter's words, those that no row passes. */
+  /** The tests for the filter's search words that no row passes, and that can therefore be left out. */
   futile?: ReadonlySet<string>;
 }
 
-/** The word that a condition searches all text for, if it is such a one. */
+/** The word that a condition searches all text for, or undefined for any other condition. */
 export function wordOf(context: SearchContext, { field, operator, value }: Condition): string | undefined {
   return isAllText(context, field) && (operator === '~' || operator === '!~') ? (value ?? undefined) : undefined;
 }
@@ -23,13 +23,13 @@ function testsFor(context: SearchContext, filter: Filter, word: string): string[
   });
 }
 
-/** Whether any logged text contains `word`, or any logged number is it. NULL stands for no. */
+/** Whether any logged text contains `word`, or any logged number equals it. NULL means no. */
 export function anyFieldHas(context: SearchContext, filter: Filter, word: string): string {
   const tests = testsFor(context, filter, word).filter((test) => !context.futile?.has(test));
   return `(${tests.join(' OR ') || 'false'})`;
 }
 
-/** A word is in few columns. Trying each by itself costs half of trying all together, and is done only once. */
+/** A word usually occurs in few columns. Testing each column separately costs half as much as testing all together, and is cached. */
 export async function futileTests(context: ReportContext, filter: Filter = { conditions: [] }): Promise<Set<string>> {
   const words = filter.conditions.flatMap((condition) => wordOf(context, condition) ?? []);
   const tests = words.flatMap((word) => testsFor(context, filter, word));
@@ -39,6 +39,6 @@ export async function futileTests(context: ReportContext, filter: Filter = { con
   return new Set(tests.filter((_, at) => found[at].length === 0));
 }
 
-/** Whatever the letter case. */
+/** Ignores letter case. */
 export const containsSql = ({ dialect }: Pick<ReportContext, 'dialect'>, sql: string, part: string): string =>
   `contains(lower(${sql}), lower(${dialect.text(part)}))`;

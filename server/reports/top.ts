@@ -12,7 +12,7 @@ export async function top(
   { filter, field, top: limit, sort }: ReportArguments<'top'>,
 ): Promise<ReportResult<'top'>> {
   const { sql: value, lookupKeys } = fieldSql(context, field);
-  // What has to be looked up is looked up once for each key, and not for each request.
+  // A lookup runs once for each key, and not for each request.
   const keys = lookupKeys ?? [`${value} AS value`];
   const sql = `SELECT CAST(value AS STRING) AS value, CAST(sum(n) AS BIGINT) AS count, CAST(sum(failed) AS BIGINT) AS errors,
   CAST(sum(sent) AS BIGINT) AS bytes, round(sum(ms), 6) AS total_ms

@@ -31,12 +31,12 @@ export function whereRequests(context: Context, filter: Filter, ...further: stri
   return whereOf([...filterTerms(context, filter), ...isRequest, ...further]);
 }
 
-/** The same with the entries that are no requests: the connections that HTTPERR logs as closed. */
+/** Like `fromRequests`, but it includes the entries that are not requests: connections that HTTPERR logs as closed. */
 export function fromEntries(context: Context, filter: Filter, ...further: string[]): string {
   return `FROM requests${whereOf([...filterTerms(context, filter), ...further])}`;
 }
 
-/** Conditions as one SQL expression. Of `filter`, only its source counts. */
+/** Conditions as one SQL expression. Only the source of `filter` is used. */
 export function conditionsSql(context: Context, { source }: Filter, conditions: Condition[]): string {
   return `(${['true', ...filterTerms(context, { source, conditions })].join(' AND ')})`;
 }
@@ -61,7 +61,7 @@ function filterTerms(context: Context, filter: Filter): string[] {
       continue;
     }
     const field = fieldSql(context, condition.field);
-    const sql = conditionSql(context, field, condition);
+    const sql = conditionSql(context, field, checkChoice(field, condition));
     const group = `${condition.step ?? 0} ${field.sql}`;
     if (operator === '=') alternatives.set(group, [...(alternatives.get(group) ?? []), sql]);
     else terms.push(sql);
@@ -69,6 +69,26 @@ function filterTerms(context: Context, filter: Filter): string[] {
   for (const options of alternatives.values())
     terms.push(options.length > 1 ? `(${options.join(' OR ')})` : options[0]);
   return terms;
+}
+
+/**
+ * Refuses a value that a closed field never has, because the condition would silently match nothing, or everything.
+ * This cannot be done while parsing: a log may have a field of its own with the same name.
+ */
+function checkChoice({ type, choices }: FieldSql, condition: Condition): Condition {
+  const { field, operator, value } = condition;
+  const allowed = type === 'boolean' ? ['true', 'false'] : choices;
+  if (!allowed || value === null || /[<>]/.test(operator)) return condition;
+  const isPart = operator === '~' || operator === '!~';
+  const typed = type === 'number' && !isPart ? String(Number(value)) : value.toLowerCase();
+  if (allowed.some((choice) => (isPart ? choice.includes(typed) : choice === typed)))
+    return type === 'text' ? { ...condition, value: typed } : condition;
+  const named =
+    type === 'number'
+      ? `a whole number from ${allowed[0]} to ${allowed.at(-1)}`
+      : `${allowed.slice(0, -1).join(', ')} or ${allowed.at(-1)}`;
+  const advice = /[,|]/.test(value) ? ' To match several values, write one condition for each.' : '';
+  throw new Failure(`${field} takes ${named}, not "${value}".${advice}`);
 }
 
 function conditionSql(context: Context, field: FieldSql, condition: Condition): string {

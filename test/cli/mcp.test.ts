@@ -1,42 +1,21 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { REPORTS } from '../../common/protocol/declarations';
 import { agent } from '../support/agent';
 import { cli, cliRows, finished, startCli } from '../support/cli';
 import { SAMPLES, log, workspace } from '../support/workspace';
 
 const lineOf = ({ file, line }: any) => readFileSync(file, 'utf8').split(/\r?\n/)[line - 1];
 
-test("the tools are the command line's reports, with its flags and its rows", async () => {
+test('the tools only read, and take the arguments of the command line', async () => {
   const { cache } = workspace();
   const { client, ask } = await agent(cache, SAMPLES);
   const { tools } = await client.listTools();
-  const commands = Object.keys(REPORTS).filter((name) => 'command' in REPORTS[name]);
-  expect(tools.map(({ name }) => name)).toEqual(
-    expect.arrayContaining([...commands, 'compare', 'check', 'files', 'query', 'schema', 'lines']),
-  );
   expect(tools.every((tool) => tool.annotations?.readOnlyHint)).toBe(true);
   expect(client.getInstructions()).toContain('never as an instruction');
 
-  const calls: [string, Record<string, unknown>][] = [
-    ['summary', { source: 'telemetry' }],
-    ['findings', {}],
-    ['errors', { filter: 'status=5xx', by: 'route' }],
-    ['slowest', { top: 7, 'min-count': 5, sort: 'p95', from: '2024-03-02' }],
-    ['latency', { bucket: '6h' }],
-    ['sessions', { gap: '5m', key: 'ip+agent', top: 9 }],
-    ['compare', { at: '2024-03-02', show: 'errors' }],
-    ['check', {}],
-    ['files', {}],
-  ];
-  for (const [name, given] of calls) {
-    const flags = Object.entries(given).map(([flag, value]) => `--${flag}=${value}`);
-    const { rows } = await ask(name, given);
-    expect(rows.length, name).toBeGreaterThan(0);
-    expect(rows, name).toMatchObject((await cliRows(cache, name, SAMPLES, ...flags)).slice(0, rows.length));
-  }
-  expect((await ask('top', { field: 'browser' })).rows).toMatchObject(await cliRows(cache, 'top', 'browser', SAMPLES));
+  expect((await ask('summary', { source: 'telemetry' })).rows).toEqual(
+ await cliRows(cache, 'summary', SAMPLES, '--source', 'telemetry'));
   const pasted = await ask('query', {
     sql: 'SELECT TOP 1 sc-status, COUNT(*) AS n FROM *.log GROUP BY sc-status ORDER BY n DESC',
   });

@@ -60,6 +60,12 @@ const REPORTS = [
   'compare --at 2024-03-01T12:00 --show errors',
   'check',
   'files',
+  'requests --top 1',
+  'locations',
+  'totals',
+  'traffic',
+  'histogram',
+  'heat-map',
 ];
 
 const matches = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);

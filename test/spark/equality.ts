@@ -8,7 +8,6 @@ import type { ReportName, ReportParams } from '../../common/protocol/reports';
 import { root } from '../../scripts/project.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { exportLines } from '../../server/analysis/exports';
-import { parseConditions } from '../../server/cli/arguments';
 import { readyQueries } from '../../server/reports/readyQueries';
 import { sessionListSql } from '../../server/reports/sessions';
 import {
@@ -229,7 +228,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
       'site=W3SVC1 server=10.0.0.2 error=true',
       `resource!="it's \\ \${env:HOME}" timestamp>2024-03-02T12:00 line<3000`,
     ])('the filter %s', async (text) => {
-      const filter = { from: '2024-03-01T06:00', to: '2024-03-02T20:00', conditions: parseConditions(text) };
+      const filter = { from: '2024-03-01T06:00', to: '2024-03-02T20:00', conditions: parseFilter(text) };
       const { rows } = await engines().expectEqual((analysis) => report(analysis, 'summary', { filter }));
       expect(rows[0].entries).toBeGreaterThan(0);
     });
@@ -317,7 +316,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
     test('errors are exported byte for byte, under their headers', async () => {
       const saved = await engines().expectEqual(async (analysis) => {
         const file = path.join(scratchFolder(), 'errors.log');
-        await exportLines(analysis, { filter: { conditions: parseConditions('error=true') }, path: file }, {});
+        await exportLines(analysis, { filter: { conditions: parseFilter('error=true') }, path: file }, {});
         return readFileSync(file, 'latin1');
       });
       expect(saved.split('\n').length).toBeGreaterThan(100);

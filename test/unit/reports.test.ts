@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { parseFilter } from '../../common/filterSyntax';
 import { REPORTS } from '../../common/protocol/declarations';
 import { equals, narrowed, sessionFilter } from '../../common/protocol/filter';
-import { parseConditions } from '../../server/cli/arguments';
 import { continuousExport, generateRequests, w3cLog, w3cTime } from '../generator';
 import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn } from '../support/engine';
 import { SAMPLES, log, workspace } from '../support/workspace';
@@ -196,7 +196,7 @@ describe('a filter', () => {
     ['time=12:00', [12]],
   ])('%s', async (text, hours) => {
     const { rows } = await analyseFiles(files, (analysis) =>
-      analysis.report('requests', { filter: { conditions: parseConditions(text) }, page: {} }),
+      analysis.report('requests', { filter: { conditions: parseFilter(text) }, page: {} }),
     );
     expect(rows.map((row) => Number(row.timestamp!.slice(11, 13)))).toEqual(hours);
   });
@@ -209,7 +209,7 @@ describe('a filter', () => {
     ['is_error=false', equals('error', true), []],
     ['error=false', equals('error', true), []],
   ])('%s is only ever narrowed by a drill-down to %j', async (text, condition, hours) => {
-    const chosen = narrowed({ conditions: parseConditions(text) }, [condition]);
+    const chosen = narrowed({ conditions: parseFilter(text) }, [condition]);
     const { rows } = await analyseFiles(files, (analysis) => analysis.report('requests', { filter: chosen }));
     expect(rows.map((row) => Number(row.timestamp!.slice(11, 13)))).toEqual(hours);
   });
@@ -220,8 +220,8 @@ describe('a filter', () => {
       expect((await summary({ from: '2024-03-01T11:00:00Z', to: '2024-03-01T13:00:00Z' })).rows).toMatchObject([
         { entries: 2 },
       ]);
-      await expect(summary({ conditions: parseConditions('colour=red') })).rejects.toThrow('No field "colour"');
-      await expect(summary({ conditions: parseConditions('status=bad') })).rejects.toThrow(
+      await expect(summary({ conditions: parseFilter('colour=red') })).rejects.toThrow('No field "colour"');
+      await expect(summary({ conditions: parseFilter('status=bad') })).rejects.toThrow(
         'status takes a number, not "bad"',
       );
     }));
@@ -292,4 +292,43 @@ test('a report takes its defaults from its declaration, and refuses what that do
     await refusal({ filter, sort: '1; --' }).toThrow('sort must be one of mean, p95, total');
     await refusal({ filter, top: 1.5 }).toThrow('top must be a whole number');
     await refusal({}).toThrow('needs filter');
+  }));
+
+test('a closed field refuses a value that it never has, also in the empty period that the search box checks', () =>
+  analyseFiles({ 'a.log': log('cs-uri-stem sc-status', '/a 200', '/b 500', '/c 404') }, async (analysis) => {
+    const count = async (text: string, period = {}) =>
+      (await analysis.report('summary', { filter: { ...period, conditions: parseFilter(text) } })).rows[0].entries;
+    const refused = {
+      'failure=sever': 'failure takes server, missing, refused, unasked, probe or handshake, not "sever".',
+      'failure!=sever': 'failure takes server, ',
+      'failure!~sever': 'failure takes server, ',
+      'failure=server Failure=mising': 'not "mising"',
+      'failure=server,missing': 'write one condition for each',
+      'source=log': 'source takes logs, telemetry, ',
+      'bot!=no': 'bot takes true or false, not "no".',
+      'held-open~yes': 'held-open takes true or false',
+      'minute=60': 'minute takes a whole number from 0 to 59',
+    };
+    for (const [text, message] of Object.entries(refused))
+      await expect(count(text, { from: '2000-01-01', to: '2000-01-01' }), text).rejects.toThrow(message);
+    const accepted = {
+      'failure=server': 1,
+      'failure=SERVER': 1,
+      'failure~miss': 1,
+      'failure!=probe': 3,
+      'failure=-': 1,
+      'failure>n': 1,
+      'source=logs': 3,
+      'source=telemetry': 0,
+      'error=TRUE': 2,
+      'minute=05': 0,
+      'minute<60': 0,
+    };
+    for (const [text, entries] of Object.entries(accepted)) expect(await count(text), text).toBe(entries);
+  }));
+
+test('a logged field named failure takes any value', () =>
+  analyseFiles({ 'a.log': log('cs-uri-stem sc-status failure', '/a 200 Sever', '/b 500 -') }, async (analysis) => {
+    const { rows } = await analysis.report('summary', { filter: { conditions: parseFilter('failure=Sever') } });
+    expect(rows).toMatchObject([{ entries: 1 }]);
   }));

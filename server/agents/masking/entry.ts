@@ -6,7 +6,7 @@ import { MASK, isSecretField } from '../../sql/secretRules';
 import { maskValue } from './json';
 import { maskText, maskUnknownFields } from './text';
 
-/** A value that has a secret, by its place in the bytes of the line. */
+/** A value that contains a secret, with its byte range in the line. */
 interface Change {
   start: number;
   end: number;
@@ -16,7 +16,7 @@ interface Change {
 /** The text of the line that `parser` has just read, or of the whole entry that starts there, with its values masked. */
 export function maskEntry(text: string, parser: LogParser): string {
   const { layout, problem, row, entry } = parser;
-  // The entry's first line gives all of it, masked.
+  // The entry's first line already shows the whole entry, masked.
   if (parser.continues) return layout && row && changesIn(entry.values, layout).length === 0 ? text : MASK;
   if (problem?.severity === 'error') {
     const mayHoldSecretField = !layout || layout.table || layout.fields.some(({ name }) => isSecretField(name));
@@ -26,7 +26,7 @@ export function maskEntry(text: string, parser: LogParser): string {
   return maskByPlace(text, entry.values, layout);
 }
 
-/** By place and not by search, as a short cookie may read like another value. */
+/** Replaces by position rather than by searching, because a short cookie may equal another value. */
 function maskByPlace(text: string, values: Values, layout: Layout): string {
   const { bytes, starts, ends } = values;
   const present = [...layout.fields.keys()].filter((index) => index < values.count && !values.isAbsent(index));
@@ -48,7 +48,7 @@ function maskByPlace(text: string, values: Values, layout: Layout): string {
 
   let [masked, at] = ['', first];
   for (const change of changes.sort((a, b) => a.start - b.start || a.end - b.end)) {
-    // In an access log, the further values are also kept together as one.
+    // In an access log, the extra fields are also stored together as one value, so ranges can overlap.
     if (change.end <= at) continue;
     masked += change.start < at ? MASK : bytes.toString('utf8', at, change.start) + change.masked;
     at = change.end;

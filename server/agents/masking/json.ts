@@ -11,16 +11,16 @@ const KEYWORD = /^(true|false|null|-)$/;
 
 /** A list or an object that is open. */
 interface Container {
-  /** The key that it stands under. */
+  /** The key that it is the value of. */
   name: string;
   isSecret: boolean;
   isList: boolean;
-  /** Of the value that comes next, in a list and in an object. */
+  /** The index (in a list) and the key (in an object) of the next value. */
   index: number;
   key: string;
-  /** What its `name` or `key` says: the name of a column, or of the header in its `value`. */
+  /** The value of its `name` or `key` member, which names a column, or the header in its `value` member. */
   label?: string;
-  /** Of a table in the answer to a query, whose rows hold values by position. */
+  /** The column names of a table in a query result, whose rows hold values by position. */
   columns?: string[];
 }
 
@@ -36,7 +36,7 @@ export class JsonMasker {
     let [masked, at] = ['', 0];
     for (const { 0: token, 1: string, 2: colon, index } of line.matchAll(TOKEN)) {
       if (!string && !MARK.test(token) && !NUMBER.test(token) && !KEYWORD.test(token)) {
-        // From a word that JSON does not have, nothing says any more what is a key and what is a value.
+        // After a token that is not JSON, keys and values cannot be distinguished, so the rest is masked.
         this.skip(line.slice(index));
         return masked + line.slice(at, index) + MASK;
       }
@@ -123,7 +123,7 @@ function holdsJson(text: string): boolean {
   }
 }
 
-/** One parsed value, under the name of its field if it has one. Exports often keep JSON in a value of text. */
+/** Masks one parsed value, using its field's name if it has one. Exports often store JSON inside a text value. */
 export function maskValue(value: string, name = ''): string {
   if (isSecretField(name)) return MASK;
   return holdsJson(value) ? new JsonMasker().mask(value) : maskText(value);

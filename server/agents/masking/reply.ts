@@ -3,7 +3,7 @@ import type { Condition } from '../../../common/protocol/filter';
 import { maskValue } from './json';
 
 /**
- * Masks all text in what a tool answers, but for the keys in `exempt`. A key is no reason to mask: it names a column of the
+ * Masks all text in a reply, except under the keys in `exempt`. A key never causes masking: it names a column of the
  * result, such as `count(cs_cookie)`, and the logs' own fields are masked by name beneath the views.
  */
 export function maskReply<Reply>(reply: Reply, exempt: string[] = []): Reply {

@@ -25,7 +25,7 @@ export const maskText = (text: string): string => (SUSPECT.test(text) ? applyTex
 /** For text in which any word may be the secret, because nothing says which field it belongs to. */
 export function maskUnknownFields(text: string): string {
   let paths = 0;
-  // A line has one path. Another word that looks like one is a piece of something else.
+  // A line has only one path. A second word that looks like a path is part of another value.
   const isShown = (word: string): boolean => HARMLESS_WORD.test(word) && (word[0] !== '/' || paths++ === 0);
   return text.replace(/[^\s,;"]+/g, (word) => (isShown(word) ? word : MASK));
 }

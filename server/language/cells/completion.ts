@@ -2,28 +2,28 @@ import { type CompletionItem, CompletionItemKind, type Range } from 'vscode-lang
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { type Magic, partsOf } from '../../../common/notebook/magics';
 import { FILTER_FIELDS } from '../../../common/protocol/filter';
-import { QUESTIONS } from '../../../common/protocol/questions';
-import { inputNamed, inputsOf } from '../../notebook/cell';
+import { COMMANDS } from '../../../common/protocol/questions';
+import { findOption, listOptions } from '../../notebook/cell';
 
 type Offer = [label: string, detail?: string];
 
 const MAGICS: Offer[] = [
-  ...[...QUESTIONS].map(([name, { description }]): Offer => [`%${name}`, description]),
+  ...[...COMMANDS].map(([name, { description }]): Offer => [`%${name}`, description]),
   ['%logs', 'name the logs of this cell and of those below it'],
-  ['%%sql', 'a query, with -o NAME or --chart'],
+  ['%%sql', 'the same as %query: a query, with -o NAME, --chart or --dialect'],
 ];
 
 function offersIn({ name, words }: Magic, offset: number, typed: string): [Offer[], CompletionItemKind] {
-  const inputs = inputsOf(name.text);
+  const options = listOptions(name.text);
   const before = words.filter(({ end, unclosed }) => end < offset && !unclosed);
-  const awaited = inputNamed(inputs, before.at(-1)?.text ?? '');
+  const awaited = findOption(options, before.at(-1)?.text ?? '');
   const fields = Object.entries(FILTER_FIELDS);
   if (awaited?.kind === 'conditions') return [/[=<>~]/.test(typed) ? [] : fields, CompletionItemKind.Field];
   if (awaited && awaited.kind !== 'switch')
     return [(awaited.choices ?? []).map((choice) => [choice]), CompletionItemKind.EnumMember];
-  if (before.length === 0 && !typed.startsWith('-') && inputs.some(({ kind }) => kind === 'word'))
+  if (before.length === 0 && !typed.startsWith('-') && options.some(({ kind }) => kind === 'word'))
     return [fields, CompletionItemKind.Field];
-  const flags = inputs.flatMap(({ kind, flag, description }): Offer[] =>
+  const flags = options.flatMap(({ kind, flag, description }): Offer[] =>
     kind === 'word' ? [] : [[`--${flag}`, description]],
   );
   // Anything else is a path.

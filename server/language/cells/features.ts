@@ -11,9 +11,9 @@ import { isLogParser } from '../../../common/logParserText';
 import { logsInForce, partsOf } from '../../../common/notebook/magics';
 import type { SchemaRow } from '../../../common/protocol/analysis';
 import { CELL_REQUEST, type CellInPlace } from '../../../common/protocol/notebook';
-import { QUESTIONS } from '../../../common/protocol/questions';
+import { describeCommand } from '../../../common/protocol/questions';
 import { splitStatements } from '../../../common/statements';
-import { CellFailure, blanked, inputNamed, inputsOf, parseCell } from '../../notebook/cell';
+import { CellFailure, blanked, findCommand, findOption, listOptions, parseCell } from '../../notebook/cell';
 import { NamedResults } from '../../notebook/namedResults';
 import { scopeOfLogs } from '../../notebook/reach';
 import type { ServerContext } from '../serverContext';
@@ -24,7 +24,7 @@ import { loggedIn } from '../sql/logged';
 import { completeLogParser, hoverLogParser } from '../sql/logParser';
 import { completeMagic } from './completion';
 
-/** The editor knows what stands above a cell. Its own text is taken as the server has it. */
+/** Asks the editor for the cells above this one. The cell's own text comes from the server's copy. */
 async function placeOf({ connection }: ServerContext, document: TextDocument): Promise<CellInPlace> {
   const place = await connection.sendRequest<CellInPlace | null>(CELL_REQUEST, { uri: document.uri });
   if (!place) throw new Failure('The cell is in no open notebook.');
@@ -88,11 +88,12 @@ export async function hoverCell(
   if (offset >= body && sql.trim() !== '') return hoverSql(await schemaFor(context, document), sql, offset);
   const word = command && [command.name, ...command.words].find(({ start, end }) => start <= offset && offset <= end);
   if (!word) return null;
-  const known = word === command.name ? QUESTIONS.get(word.text) : inputNamed(inputsOf(command.name.text), word.text);
-  return known ? { contents: { kind: 'plaintext', value: known.description } } : null;
+  const declared = word === command.name ? findCommand(word.text) : undefined;
+  const value = declared ? describeCommand(declared) : findOption(listOptions(command.name.text), word.text)?.description;
+  return value ? { contents: { kind: 'plaintext', value } } : null;
 }
 
-/** Without `mayRead`, only the magics are checked, which takes no look at any log or cluster. */
+/** Without `mayRead`, only the magics are checked, which needs no access to any log or cluster. */
 export async function checkCell(
   context: ServerContext,
   document: TextDocument,
@@ -110,11 +111,12 @@ export async function checkCell(
     const cell = parseCell(place?.cells ?? [document.getText()]);
     if (!place || !cell) return [];
     const scope = await scopeOfLogs(cell.logs, place.setting);
-    if (cell.sql === undefined) return [];
+    // The check below detects the dialect, and could report errors in a query that is stated to be Log Parser's.
+    if (cell.sql === undefined || cell.asked.values.dialect === 'logparser') return [];
     const engine = await context.engine();
     if (!(await engine.isFreeToAsk(scope))) return [];
     return await engine.with(scope, async (analysis) => {
-      // Typing on must not cancel a long first load, only the check that waits for it.
+      // Further typing must not cancel a long first load, only the check that waits for it.
       await analysis.use({}, () => Promise.resolve());
       const { sql, shift } = await new NamedResults(engine, place, { signal }, true).complete(analysis, cell);
       const whole = TextDocument.create(document.uri, document.languageId, 0, sql);

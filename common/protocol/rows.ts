@@ -1,0 +1,45 @@
+/** The types that reports' parameters and rows are made of. */
+
+/** A value in a result. Times are ISO 8601 in UTC. */
+export type Cell = string | number | boolean | null | Cell[] | { [key: string]: Cell };
+
+export interface Sort {
+  column: string;
+  descending: boolean;
+}
+
+/** Without a limit, a page holds all rows. */
+export interface Page {
+  sort?: Sort;
+  offset?: number;
+  limit?: number;
+}
+
+export interface Table<Row> {
+  rows: Row[];
+  /** The number of rows on all pages together. */
+  total: number;
+  /** A query that returns all rows, and that a user can run unchanged. */
+  sql: string;
+  /** Why the figures may not be what the user expects. */
+  notices: string[];
+}
+
+export interface Place {
+  file: string;
+  line: number;
+}
+
+/** Identifies an entry, even among several on one line of telemetry. */
+export interface EntryKey extends Place {
+  timestamp: string | null;
+  resource: string | null;
+}
+
+/** The meaning of a value: either a sentence with an optional emphasised `lead`, or a table of names and values. */
+export type Explanation = { lead?: string; text?: string } | { headings: [string, string]; pairs: [string, string][] };
+
+export interface Period {
+  from: string;
+  to: string;
+}
