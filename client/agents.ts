@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { Settings } from '../common/protocol/analysis';
 import { flagOf } from '../common/typedValues';
+import { localFolders } from './workspace';
 
 /** The part of VS Code 1.101's API that is used here. The types are those of the oldest version that we run in. */
 interface McpApi {
@@ -40,10 +41,10 @@ export function offerToAgents({ extensionUri, extension }: vscode.ExtensionConte
   const changes = new vscode.EventEmitter<void>();
 
   function provideMcpServerDefinitions(): object[] {
-    const folders = (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === 'file');
+    const folders = localFolders();
     if (!isEnabled() || folders.length === 0) return [];
     const program = vscode.Uri.joinPath(extensionUri, 'dist', 'iislog.mjs').fsPath;
-    const args = [program, 'mcp', ...readingFlags(), '--', ...folders.map(({ uri }) => uri.fsPath)];
+    const args = [program, 'mcp', ...readingFlags(), '--', ...folders];
     const cacheMB = vscode.workspace.getConfiguration('iisLog').get<number>('cache.maxSizeMB');
     const env = { ELECTRON_RUN_AS_NODE: '1', IISLOG_CACHE_MAX_MB: String(cacheMB ?? '') };
     const { version } = extension.packageJSON as { version: string };

@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import { offerToAgents } from './agents';
+import { AzureSources } from './remote/azureSources';
 import { activateEditor } from './editor';
 import { showSites } from './explorer';
 import { activateNotebooks } from './notebook';
 import { PANEL_TYPE, Panel } from './panel/panel';
 import { queryCommands } from './queries';
 import { remoteCommands } from './remote';
-import { AzureSources } from './remote/azureSources';
 import { reportCommands } from './reportCommands';
 import { Scopes } from './scopes';
 import { Server } from './server';

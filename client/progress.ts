@@ -3,7 +3,7 @@ import type { Progress } from '../common/protocol/catalog';
 import type { CallOptions } from './server';
 
 /** Anything quicker would only flash. */
-const SHOW_AFTER_MS = 700;
+export const PROGRESS_AFTER_MS = 700;
 
 /**
  * Runs `task`, with a notification that shows its progress and can cancel it once it takes long enough to notice.
@@ -33,7 +33,7 @@ export async function withProgress<T>(
       outer.onProgress?.(progress);
       latest = progress;
       show();
-      timer ??= setTimeout(notify, SHOW_AFTER_MS);
+      timer ??= setTimeout(notify, PROGRESS_AFTER_MS);
     },
   });
   function notify(): void {
@@ -47,7 +47,7 @@ export async function withProgress<T>(
       },
     );
   }
-  if (!onlyIfTold) timer ??= setTimeout(notify, SHOW_AFTER_MS);
+  if (!onlyIfTold) timer ??= setTimeout(notify, PROGRESS_AFTER_MS);
   try {
     return await running;
   } catch (error) {

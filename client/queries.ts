@@ -8,6 +8,7 @@ import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { type Scopes, targetOf } from './scopes';
 import type { Server } from './server';
+import { openQuery } from './workspace';
 
 const NEW_QUERY = `-- Ctrl+Enter runs the statement at the cursor. "IIS Log: Show Schema" lists the tables.
 -- Log Parser's queries and command lines can be pasted as they are.
@@ -16,11 +17,6 @@ FROM requests
 GROUP BY 1
 ORDER BY hits DESC
 LIMIT 25`;
-
-export async function openQuery(sql: string, viewColumn: vscode.ViewColumn): Promise<void> {
-  const document = await vscode.workspace.openTextDocument({ language: SQL_LANGUAGE, content: `${sql}\n` });
-  await vscode.window.showTextDocument(document, { viewColumn, preview: false });
-}
 
 type Origin = StatementAddress | vscode.Uri | undefined;
 

@@ -6,6 +6,7 @@ import type { Filter } from '../common/protocol/filter';
 import { counted } from '../common/units';
 import { withProgress, withoutLinks } from './progress';
 import type { CallOptions, Server } from './server';
+import { localFolders } from './workspace';
 
 /** Asks where to save, has `write` do it, and says so. `write` may return what it saved, in words. */
 export async function saveAs(
@@ -13,7 +14,7 @@ export async function saveAs(
   write: (path: string, options: CallOptions) => Promise<string | void>,
 ): Promise<void> {
   const folder =
-    vscode.workspace.workspaceFolders?.find(({ uri }) => uri.scheme === 'file')?.uri ?? vscode.Uri.file(homedir());
+    vscode.Uri.file(localFolders()[0] ?? homedir());
   const extension = extname(name).slice(1);
   const uri = await vscode.window.showSaveDialog({
     defaultUri: vscode.Uri.joinPath(folder, basename(name)),

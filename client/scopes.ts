@@ -2,7 +2,8 @@ import * as vscode from 'vscode';
 import type { Scope } from '../common/protocol/analysis';
 import type { Target } from '../common/protocol/panel';
 import type { AzureSources } from './remote/azureSources';
-import { sparkScope, usesSpark } from './remote/spark';
+import { sparkScope, usesSpark } from './connections/spark';
+import { localFolders } from './workspace';
 
 /** The target of a command: what was selected in the Explorer, else the workspace, else the open file. */
 export function targetOf(clicked?: unknown, selected?: unknown): Target {
@@ -28,10 +29,9 @@ export class Scopes {
     if (target.kind === 'paths') return { paths: target.paths };
     if (target.kind === 'azure') return this.sources.scope(target.address);
     if (usesSpark()) return sparkScope(this.secrets);
-    const folders = vscode.workspace.workspaceFolders ?? [];
-    const local = folders.filter((folder) => folder.uri.scheme === 'file');
-    if (local.length === 0 && folders.length > 0)
+    const paths = localFolders();
+    if (paths.length === 0 && vscode.workspace.workspaceFolders?.length)
       throw new Error('Reports need logs on a disk, and this workspace is virtual.');
-    return { paths: local.map((folder) => folder.uri.fsPath) };
+    return { paths };
   }
 }

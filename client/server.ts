@@ -14,8 +14,8 @@ import type { Progress } from '../common/protocol/catalog';
 import { NETWORK_SETTINGS_REQUEST, TOKEN_REQUEST, type TokenRequest } from '../common/protocol/network';
 import { CELL_LANGUAGE, CELL_REQUEST, type CellInPlace } from '../common/protocol/notebook';
 import { QUERY_SCOPE_REQUEST, SQL_LANGUAGE } from '../common/protocol/queryEditor';
-import { MicrosoftAccount } from './remote/microsoftAccount';
-import { networkSettings } from './remote/networkSettings';
+import { MicrosoftAccount } from './connections/microsoftAccount';
+import { networkSettings } from './connections/networkSettings';
 
 export interface CallOptions {
   token?: vscode.CancellationToken;

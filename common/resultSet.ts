@@ -1,3 +1,4 @@
+import { truncate } from './plainText';
 import type { ResultSet } from './protocol/analysis';
 import { REPORTS } from './protocol/declarations';
 import type { Cell, ReportName, RowOf } from './protocol/reports';
@@ -31,8 +32,8 @@ export async function allRows<Row>(sets: AsyncIterable<ResultSet>): Promise<Row[
   return rows.flat();
 }
 
-/** A value of at most `most` characters. A longer one becomes text that ends in `…`. */
-export function shortened(cell: Cell, most: number): Cell {
+/** Limits the size of a value. One that is too long becomes text that ends in an ellipsis. */
+export function shortened(cell: Cell, maxLength: number): Cell {
   const text = typeof cell === 'string' ? cell : JSON.stringify(cell);
-  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : cell;
+  return text.length > maxLength ? truncate(text, maxLength) : cell;
 }

@@ -12,6 +12,11 @@ import type { TableHost } from './widgets/table';
 const HISTORY_STEPS = 50;
 const LIVE_EVERY_MS = 2000;
 
+export function sumCoverage(sources: SourceCoverage[]): Record<'files' | 'entries' | 'malformed', number> {
+  const sum = (key: 'files' | 'entries' | 'malformed'): number => sources.reduce((total, one) => total + one[key], 0);
+  return { files: sum('files'), entries: sum('entries'), malformed: sum('malformed') };
+}
+
 /** The panel's state, and every way to change it. Each change ends in `onChange`, which draws what differs. */
 export class App implements TableHost {
   state: PanelState = restoreState(vscode.getState());

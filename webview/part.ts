@@ -1,4 +1,5 @@
 import type { ExportFormat, ResultSet } from '../common/protocol/analysis';
+import type { Filter } from '../common/protocol/filter';
 import type { ChartChoice } from '../common/protocol/notebook';
 import type { PanelMethod, PanelMethods } from '../common/protocol/panel';
 import type { App } from './app';
@@ -56,6 +57,19 @@ export function partOf<Method extends PanelMethod>(
 /** `part`, asked only once the rest of its view is answered, so that on large logs it does not hold that up. */
 export function afterTheRest(app: App, part: Part): Part {
   return { ...part, load: (signal) => app.othersAnswered().then(() => part.load(signal)) };
+}
+
+/** Passes what one part has loaded on to the other parts of its view, for as long as the filter stays the same. */
+export class FilterMemo<Value> {
+  private last: { filter: string; value: Value } | undefined;
+
+  set(filter: Filter, value: Value): void {
+    this.last = { filter: JSON.stringify(filter), value };
+  }
+
+  get(filter: Filter): Value | undefined {
+    return this.last?.filter === JSON.stringify(filter) ? this.last.value : undefined;
+  }
 }
 
 /** A part that needs no data. */

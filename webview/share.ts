@@ -1,3 +1,4 @@
+import { toBase64 } from '../common/plainText';
 import type { App } from './app';
 import { themeColour } from './charts/theme';
 import { h } from './dom';
@@ -57,6 +58,5 @@ export function saveViewAsHtml(app: App, title: string): void {
 <body>${main.outerHTML}</body>
 </html>
 `;
-  const base64 = btoa(Array.from(new TextEncoder().encode(page), (byte) => String.fromCharCode(byte)).join(''));
-  app.act('saveFile', { base64, name: `${title.toLowerCase()}.html` });
+  app.act('saveFile', { base64: toBase64(page), name: `${title.toLowerCase()}.html` });
 }

@@ -1,7 +1,5 @@
 import { plainTime } from '../common/time';
 
-const pad = (value: number): string => String(value).padStart(2, '0');
-
 /** Reads and writes times in UTC, or in this machine's zone. */
 export class Clock {
   constructor(readonly local: boolean) {}
@@ -31,23 +29,14 @@ export class Clock {
     return `${start} to ${end.startsWith(start.slice(0, 10)) ? end.slice(11) : end}`;
   }
 
-  /** For an axis whose ticks are `step` apart: the day at midnight, else the time. */
-  tick(time: number, step: number): string {
-    const date = new Date(time + this.offset(time));
-    if (step >= 28 * 86_400_000) return date.toISOString().slice(0, 10);
-    if (step >= 86_400_000 || date.getTime() % 86_400_000 === 0) {
-      return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' });
-    }
-    return `${pad(date.getUTCHours())}:${pad(date.getUTCMinutes())}${step < 60_000 ? `:${pad(date.getUTCSeconds())}` : ''}`;
-  }
-
-  /** ISO 8601 for what the user typed; undefined when it is no time. */
-  parse(text: string): string | undefined {
+  /** Converts a time that the user typed to ISO 8601. The error that it throws is meant for the user. */
+  parse(text: string): string {
     const match = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?)?$/.exec(text.trim());
-    if (!match) return undefined;
-    const typed = `${match[1]}T${match[2] ?? '00:00'}${match[3] ?? ':00'}`;
-    const moment = Date.parse(this.local ? typed : `${typed}Z`);
-    // Date takes 30 February for 1 March.
-    return !Number.isNaN(moment) && this.full(moment).startsWith(match[1]) ? new Date(moment).toISOString() : undefined;
+    const [, date, time = '00:00', seconds = ':00'] = match ?? [];
+    const moment = match ? Date.parse(`${date}T${time}${seconds}${this.local ? '' : 'Z'}`) : NaN;
+    // Date.parse accepts 30 February and returns a day in March.
+    if (Number.isNaN(moment) || !this.full(moment).startsWith(date))
+      throw new Error(`"${text}" is not a time. Write it like 2024-03-01 14:10.`);
+    return new Date(moment).toISOString();
   }
 }

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { baseName } from '../../common/fileNames';
 import { isRemoteName, pageStartOf } from '../../common/protocol/editor';
 import { formatCount } from '../../common/units';
 
@@ -13,10 +14,6 @@ export interface PageAddress {
   /** As in the `file` column. */
   file: string;
   first: number;
-}
-
-export function baseName(file: string): string {
-  return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 }
 
 /** The path is only the tab's title. The query says what is shown, and never how to get at it. */

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
+import { baseName } from '../../common/fileNames';
 import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { baseName } from './addresses';
 import { ask } from './requests';
 
 /** By its tab, as a large or packed file never becomes a `TextDocument`. */

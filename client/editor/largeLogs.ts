@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
+import { baseName } from '../../common/fileNames';
 import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import { formatBytes } from '../../common/units';
 import { command, showFailure, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { LARGEST_DOCUMENT, baseName, isArchive, sizeOf } from './addresses';
+import { LARGEST_DOCUMENT, isArchive, sizeOf } from './addresses';
 import { activeFile, pickFile, placeInFile } from './chosenLog';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
+import { baseName } from '../../common/fileNames';
 import { command } from '../progress';
-import { EXCERPT_SCHEME, baseName } from './addresses';
+import { EXCERPT_SCHEME } from './addresses';
 import { logEditor } from './cursor';
 import type { LogNavigator } from './navigator';
 import type { Views } from './views';

@@ -1,3 +1,4 @@
+import { truncateToWidth } from '../../common/plainText';
 import type { MarkKind, Outcome } from '../../common/protocol/editor';
 import { formatDuration } from '../../common/units';
 
@@ -17,7 +18,7 @@ export const statusText = ({ status }: Outcome): string => (status === null ? UN
 
 /** A stranger's log may hold any number, and the column must keep its width. */
 const fitted = (text: string, width: number): string =>
-  text.length > width ? `${text.slice(0, width - 1)}…` : text.padStart(width);
+  truncateToWidth(text, width).padStart(width);
 
 export function statusLabel(outcome: Outcome = { marks: [] }): Label {
   return { text: fitted(statusText(outcome), STATUS_WIDTH), mark: errorOf(outcome) };

@@ -1,5 +1,5 @@
+import { baseName, lastSegments } from '../../common/fileNames';
 import type { Place } from '../../common/protocol/reports';
-import { baseName } from './addresses';
 import type { View } from './views';
 
 const LONGEST_NAME = 28;
@@ -21,10 +21,7 @@ function shortNames(files: string[]): Map<string, string> {
   const repeats = new Set(files.map(baseName)).size < files.length;
   return new Map(
     files.map((file) => {
-      const name = file
-        .split(/[\\/]/)
-        .slice(repeats ? -2 : -1)
-        .join('/');
+      const name = lastSegments(file, repeats ? 2 : 1);
       return [file, name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name];
     }),
   );

@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
-import { printable } from '../../common/plainText';
+import { baseName } from '../../common/fileNames';
+import { printable, truncate } from '../../common/plainText';
 import type { EntryInfo } from '../../common/protocol/editor';
 import { plainTime } from '../../common/time';
 import { counted, formatCount, formatDuration } from '../../common/units';
 import type { Server } from '../server';
-import { baseName } from './addresses';
 import { entryAtCursor } from './cursor';
 import { errorOf, statusText } from './outcomeLabels';
 import type { Views } from './views';
@@ -13,7 +13,7 @@ const LONGEST_TEXT = 60;
 
 /** In the status bar `$(name)` is an icon, and these texts come from logs. */
 const withoutIcons = (text: string): string =>
-  (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text).replaceAll('$(', '\\$(');
+  truncate(text, LONGEST_TEXT).replaceAll('$(', '\\$(');
 
 function statusItem(id: string, name: string, priority: number): vscode.StatusBarItem {
   return Object.assign(vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Right, priority), { name });

@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
+import { baseName } from '../../common/fileNames';
 import type { Scope } from '../../common/protocol/analysis';
 import { type Excerpt, type LogAddress, type LogPage, headerLinesOf, pageStartOf } from '../../common/protocol/editor';
 import type { Filter } from '../../common/protocol/filter';
 import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { EXCERPT_SCHEME, PAGE_SCHEME, baseName, fileKey, pageAddressOf, pageUri } from './addresses';
+import { EXCERPT_SCHEME, PAGE_SCHEME, fileKey, pageAddressOf, pageUri } from './addresses';
 import { ask } from './requests';
 
 export type View = ({ kind: 'page'; file: string } & LogPage) | ({ kind: 'excerpt'; scope: Scope } & Excerpt);

@@ -2,8 +2,7 @@ import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
 import type { Site, WorkspaceContents } from '../../common/protocol/editor';
 import { QUERY_FILE_ENDING } from '../../common/protocol/queryEditor';
-import { describePeriod } from '../remote/azureCommands';
-import type { AzureSource } from '../remote/azureSources';
+import { type AzureSource, describePeriod } from '../remote/azureSources';
 
 /** So that W3SVC2 stands before W3SVC10. */
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;

@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import * as vscode from 'vscode';
 import type { FileEvents, WorkspaceContents } from '../../common/protocol/editor';
+import { localFolders } from '../workspace';
 
 /** A copy or a build touches many files at once. */
 const GATHER_MS = 500;
@@ -21,9 +22,7 @@ export function watchWorkspace(
 
   function start(): void {
     stop();
-    const folders = (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) =>
-      uri.scheme === 'file' ? uri.fsPath : [],
-    );
+    const folders = localFolders();
     if (folders.length === 0) return onContents({ sites: [], queries: [], isComplete: true });
     // What VS Code gives is a proxy, which cannot be sent to a thread.
     const settings: unknown = JSON.parse(JSON.stringify(vscode.workspace.getConfiguration().get('iisLog')));

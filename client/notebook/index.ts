@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
+import type { AzureSources } from '../remote/azureSources';
 import type { LogNavigator } from '../editor/navigator';
 import type { Panel } from '../panel/panel';
 import { command } from '../progress';
-import type { AzureSources } from '../remote/azureSources';
 import { type Scopes, targetOf } from '../scopes';
 import type { Server } from '../server';
 import { Kernel } from './kernel';

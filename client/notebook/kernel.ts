@@ -3,13 +3,11 @@ import { errorTextOf, outputDataOf } from '../../common/notebook/outputs';
 import type { Progress } from '../../common/protocol/catalog';
 import { CELL_LANGUAGE, type CellResult, KERNEL_NAME, notebookRequestName } from '../../common/protocol/notebook';
 import { Queue } from '../../common/queue';
+import { PROGRESS_AFTER_MS } from '../progress';
 import type { Server } from '../server';
 import { NOTEBOOK_TYPE, type NotebookSettings } from './settings';
 
 const { NotebookCellOutput: Output, NotebookCellOutputItem: Item } = vscode;
-
-/** Anything quicker would only flash. */
-const PROGRESS_AFTER_MS = 700;
 
 export function outputOf(result: CellResult): vscode.NotebookCellOutput {
   const items = Object.entries(outputDataOf(result)).map(([mime, data]) =>

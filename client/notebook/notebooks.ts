@@ -5,8 +5,9 @@ import { codeCellOf, markdownCellOf } from '../../common/notebook/additions';
 import { logsInForce } from '../../common/notebook/magics';
 import { type Addition, CELL_LANGUAGE, KERNEL_NAME, NOTEBOOK_METADATA } from '../../common/protocol/notebook';
 import type { Target } from '../../common/protocol/panel';
+import { localFolders } from '../workspace';
 import { isOurs } from './kernel';
-import { NOTEBOOK_TYPE, type NotebookSettings, codeOf, folderOf, workspaceFolders } from './settings';
+import { NOTEBOOK_TYPE, type NotebookSettings, codeOf, folderOf } from './settings';
 
 const INTRODUCTION = `# Investigation
 
@@ -89,7 +90,7 @@ export class Notebooks implements vscode.Disposable {
     return target.paths.map((path) => {
       const isInWorkspace = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path)) !== undefined;
       if (!isInWorkspace) this.settings.chosenPaths.add(path);
-      const way = isInWorkspace ? relative(folder ?? workspaceFolders()[0], path) : path;
+      const way = isInWorkspace ? relative(folder ?? localFolders()[0], path) : path;
       return isAbsolute(way) ? way : way.replaceAll(sep, '/') || '.';
     });
   }

@@ -14,6 +14,7 @@ import {
 import type { LogNavigator } from '../editor/navigator';
 import { showFailure } from '../progress';
 import type { Server } from '../server';
+import { columnBeside } from '../workspace';
 import { outputOf } from './kernel';
 import type { NotebookSettings } from './settings';
 
@@ -60,8 +61,7 @@ export function serveOutputs(server: Server, settings: NotebookSettings, navigat
         setting: await settings.of(notebook, logs),
       } satisfies NotebookMethods['reach']['params'],
     );
-    const other = vscode.window.tabGroups.all.find((group) => group.viewColumn !== viewColumn);
-    const beside = other?.viewColumn ?? vscode.ViewColumn.Beside;
+    const beside = columnBeside(viewColumn);
     if (action.type === 'reveal') await navigator.reveal(scope, { file, line: action.place.line }, beside);
     else await navigator.openAsLog(scope, action.filter, action.title, beside);
   }

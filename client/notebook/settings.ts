@@ -3,11 +3,9 @@ import * as vscode from 'vscode';
 import type { CellInPlace, NotebookSetting } from '../../common/protocol/notebook';
 import type { AzureSources } from '../remote/azureSources';
 import type { Scopes } from '../scopes';
+import { localFolders } from '../workspace';
 
 export const NOTEBOOK_TYPE = 'jupyter-notebook';
-
-export const workspaceFolders = (): string[] =>
-  (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? uri.fsPath : []));
 
 export const folderOf = ({ uri }: vscode.NotebookDocument): string | undefined =>
   uri.scheme === 'file' ? dirname(uri.fsPath) : undefined;
@@ -27,7 +25,7 @@ export class NotebookSettings {
 
   /** Of the stored sources, only those that `texts` mention come with their secret. */
   async of(notebook: vscode.NotebookDocument, texts: string[]): Promise<NotebookSetting> {
-    const [own, folders] = [folderOf(notebook), workspaceFolders()];
+    const [own, folders] = [folderOf(notebook), localFolders()];
     const roots = folders.length === 0 && own ? [own] : folders;
     const workspace = await this.scopes.of({ kind: 'workspace' });
     const named = this.sources.list().filter(({ address }) => texts.some((text) => text.includes(address)));

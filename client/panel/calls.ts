@@ -4,9 +4,9 @@ import type { Addition } from '../../common/protocol/notebook';
 import type { HostActions, PanelCall } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import { withProgress } from '../progress';
-import { openQuery } from '../queries';
 import { saveAs, saveLines } from '../saving';
 import type { CallOptions, Server } from '../server';
+import { openQuery } from '../workspace';
 
 export interface CallContext {
   server: Server;

@@ -6,6 +6,7 @@ import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/prot
 import type { LogNavigator } from '../editor/navigator';
 import type { Scopes } from '../scopes';
 import type { CallOptions, Server } from '../server';
+import { columnBeside } from '../workspace';
 import { answerCall } from './calls';
 import { panelPage } from './page';
 
@@ -51,9 +52,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
 
   /** The editor group in which to open something so that the panel stays in view. */
   get beside(): vscode.ViewColumn {
-    if (!this.panel) return vscode.ViewColumn.Active;
-    const other = vscode.window.tabGroups.all.find((group) => group.viewColumn !== this.panel?.viewColumn);
-    return other?.viewColumn ?? vscode.ViewColumn.Beside;
+    return this.panel ? columnBeside(this.panel.viewColumn) : vscode.ViewColumn.Active;
   }
 
   deserializeWebviewPanel(panel: vscode.WebviewPanel): Promise<void> {

@@ -2,11 +2,11 @@ import * as vscode from 'vscode';
 import { audienceOf } from '../../common/entra';
 import { ADDRESS_EXAMPLES, type StorageAddress, checkedSecret, parseStorageAddress } from '../../common/storageAddress';
 import { DAY_MS, parseDate } from '../../common/time';
+import { type AzureSource, type AzureSources, type DownloadPeriod, describePeriod, scopeOfSource } from './azureSources';
 import type { Panel } from '../panel/panel';
 import { command, withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
 import { ask } from './ask';
-import { type AzureSource, type AzureSources, type DownloadPeriod, scopeOfSource } from './azureSources';
 
 const title = 'Add Azure Storage Source';
 
@@ -99,10 +99,4 @@ function parseDays(text: string): DownloadPeriod {
   const [first, last = first] = days;
   if (days.length > 2 || !(first <= last)) throw new Error('Give two days in order, such as 2024-03-01 2024-03-07.');
   return { from: new Date(first).toISOString(), to: new Date(last + DAY_MS).toISOString() };
-}
-
-export function describePeriod({ lastDays, from, to }: Omit<AzureSource, 'address'>): string {
-  if (lastDays) return lastDays === 1 ? 'Since yesterday' : `The last ${lastDays} days`;
-  if (!from || !to) return 'Everything';
-  return `${from.slice(0, 10)} to ${new Date(Date.parse(to) - 1).toISOString().slice(0, 10)}`;
 }

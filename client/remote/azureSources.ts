@@ -26,6 +26,12 @@ const VERSION = 1;
 const LIST_KEY = 'azureSources';
 const secretKey = (address: string): string => `azure:${address}`;
 
+export function describePeriod({ lastDays, from, to }: DownloadPeriod): string {
+  if (lastDays) return lastDays === 1 ? 'Since yesterday' : `The last ${lastDays} days`;
+  if (!from || !to) return 'Everything';
+  return `${from.slice(0, 10)} to ${new Date(Date.parse(to) - 1).toISOString().slice(0, 10)}`;
+}
+
 export function scopeOfSource({ address, entra, lastDays, from, to }: AzureSource, secret: string | undefined): Scope {
   // From a midnight, so that the scope stays the same all day.
   if (lastDays) from = new Date((Math.floor(Date.now() / DAY_MS) - lastDays) * DAY_MS).toISOString();

@@ -1,8 +1,8 @@
 import type * as vscode from 'vscode';
+import type { AzureSources } from './azureSources';
 import type { Panel } from '../panel/panel';
 import type { Server } from '../server';
 import { azureCommands } from './azureCommands';
-import type { AzureSources } from './azureSources';
 import { endUnwantedSessions } from './sparkSessions';
 import { sparkSignInCommands } from './sparkSignIn';
 

@@ -2,10 +2,10 @@ import * as vscode from 'vscode';
 import { audienceOf } from '../../common/entra';
 import { isLivyAddress } from '../../common/livyAddress';
 import type { SparkLogin } from '../../common/protocol/analysis';
+import type { MicrosoftAccount } from '../connections/microsoftAccount';
+import { loginKey, serverOf, sparkUrl, tokenKey } from '../connections/spark';
 import { command } from '../progress';
 import { ask } from './ask';
-import type { MicrosoftAccount } from './microsoftAccount';
-import { loginKey, serverOf, sparkUrl, tokenKey } from './spark';
 
 const TITLE = 'Sign In to Spark';
 

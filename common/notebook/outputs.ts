@@ -1,105 +1,77 @@
-import { printable } from '../plainText';
+import { printable, toBase64, truncate } from '../plainText';
 import { type CellResult, RESULT_MIME } from '../protocol/notebook';
-import type { Cell } from '../protocol/reports';
+import { element } from '../render/markup';
+import { svgChart } from '../render/svgChart';
+import { formatCell, htmlTable, textTable } from '../render/tables';
 import { shortened } from '../resultSet';
 import { drawingOf } from './drawing';
-import { element } from './markup';
-import { pictureOf } from './picture';
-import { extentOf, plainCell, readable } from './results';
-
-/** A result in every form that is saved: for our renderer, and for GitHub and Jupyter. */
+import { extentOf, readable } from './results';
 
 const HTML_ROWS = 50;
 const TEXT_ROWS = 25;
-const BENEATH_CHART = 10;
-const MOST_COLUMNS = 40;
-const MOST_IN_VALUE = 400;
+const ROWS_UNDER_CHART = 10;
+const MAX_COLUMNS = 40;
+const MAX_VALUE_LENGTH = 400;
 
 interface Excerpt {
   names: string[];
   rows: string[][];
   isNumber: boolean[];
-  /** What is said beneath it. */
+  /** The sentences under the table. */
   remarks: string[];
 }
 
-function excerptOf(result: CellResult, most: number): Excerpt {
+function buildExcerpt(result: CellResult, maxRows: number): Excerpt {
   const all = readable(result.asked.name, result);
-  const columns = all.columns.slice(0, MOST_COLUMNS);
-  const shown = (cell: Cell, name: string): string =>
-    plainCell(
-      typeof cell === 'number' && name.endsWith('_ms') ? Number(cell.toFixed(1)) : shortened(cell, MOST_IN_VALUE),
-    );
-  const rows = all.rows.slice(0, most).map((row) => columns.map(({ name }, index) => shown(row[index], name)));
-  const ofColumns =
+  const columns = all.columns.slice(0, MAX_COLUMNS);
+  const rows = all.rows
+    .slice(0, maxRows)
+    .map((row) => columns.map(({ name }, index) => formatCell(shortened(row[index], MAX_VALUE_LENGTH), name)));
+  const columnsNote =
     columns.length < all.columns.length ? `, in ${columns.length} of ${all.columns.length} columns` : '';
   return {
-    names: columns.map(({ name }) => plainCell(shortened(name, MOST_IN_VALUE))),
+    names: columns.map(({ name }) => printable(truncate(name, MAX_VALUE_LENGTH))),
     rows,
     isNumber: columns.map(({ kind }) => kind === 'number'),
-    remarks: [`${extentOf(result, rows.length)}${ofColumns}.`, ...result.notices, ...result.notes].map(printable),
+    remarks: [`${extentOf(result, rows.length)}${columnsNote}.`, ...result.notices, ...result.notes].map(printable),
   };
 }
 
-function textOf({ names, rows, isNumber, remarks }: Excerpt): string {
-  const widths = names.map((name, index) =>
-    Math.min(70, Math.max(name.length, ...rows.map((row) => row[index].length))),
-  );
-  const lines = [names, ...rows].map((row) =>
-    row
-      .map((text, index) => (isNumber[index] ? text.padStart(widths[index]) : text.padEnd(widths[index])))
-      .join('  ')
-      .trimEnd(),
-  );
-  return [...lines, ...remarks].map(withoutAnchors).join('\n');
+function toText({ names, rows, isNumber, remarks }: Excerpt): string {
+  const lines = [names, ...rows];
+  const { formatRow } = textTable(lines, { alignRight: isNumber });
+  return [...lines.map(formatRow), ...remarks].map(withoutAnchors).join('\n');
 }
 
-function htmlOf({ names, rows, isNumber, remarks }: Excerpt, picture?: { svg: string; label: string }): string {
-  const line = (tag: string, texts: string[]): ReturnType<typeof element> =>
-    element(
-      'tr',
-      {},
-      texts.map((text, index) => element(tag, isNumber[index] ? {} : { style: 'text-align:left' }, text)),
-    );
-  // Those who show the HTML show no other form, so it holds the picture too.
-  const source = picture && `data:image/svg+xml;base64,${base64Of(picture.svg)}`;
+function toHtml({ names, rows, isNumber, remarks }: Excerpt, picture?: { svg: string; label: string }): string {
+  // A viewer that shows the HTML shows no other form of the output, so the HTML includes the picture.
+  const source = picture && `data:image/svg+xml;base64,${toBase64(picture.svg)}`;
   return element(
     'div',
-    // Jupyter would typeset what a log has between two dollar signs.
+    // Jupyter would typeset log text between two dollar signs as a formula.
     { class: 'tex2jax_ignore mathjax_ignore' },
     source && element('p', {}, element('img', { src: source, alt: picture.label })),
-    element(
-      'table',
-      {},
-      element('thead', {}, line('th', names)),
-      element(
-        'tbody',
-        {},
-        rows.map((row) => line('td', row)),
-      ),
-    ),
+    htmlTable(names, rows, isNumber),
     element('p', {}, element('small', {}, remarks.join(' '))),
   ).source;
 }
 
-const base64Of = (text: string): string =>
-  btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(''));
-
 /** VS Code makes a link of `<a href>` in plain output and in errors. */
 const withoutAnchors = (text: string): string => text.replace(/<(?=a\s)/gi, '< ');
 
+/** Renders a result in every form that is saved: one for our renderer, and the others for GitHub and Jupyter. */
 export function outputDataOf(result: CellResult): Record<string, string | CellResult> {
   const drawing = drawingOf(result);
-  const picture = drawing && { svg: pictureOf(drawing), label: drawing.label };
+  const picture = drawing && { svg: svgChart(drawing).source, label: drawing.label };
   return {
     [RESULT_MIME]: result,
-    'text/html': htmlOf(excerptOf(result, picture ? BENEATH_CHART : HTML_ROWS), picture),
+    'text/html': toHtml(buildExcerpt(result, picture ? ROWS_UNDER_CHART : HTML_ROWS), picture),
     ...(picture && { 'image/svg+xml': picture.svg }),
-    'text/plain': textOf(excerptOf(result, picture ? BENEATH_CHART : TEXT_ROWS)),
+    'text/plain': toText(buildExcerpt(result, picture ? ROWS_UNDER_CHART : TEXT_ROWS)),
   };
 }
 
-/** A failure as it is saved. Its message may quote a log. */
+/** Makes an error message safe to save in a notebook. It may quote a log. */
 export function errorTextOf(message: string): string {
-  return withoutAnchors((shortened(message, 4000) as string).split('\n').map(printable).join('\n'));
+  return withoutAnchors(truncate(message, 4000).split('\n').map(printable).join('\n'));
 }

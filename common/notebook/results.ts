@@ -1,9 +1,7 @@
-import { printable } from '../plainText';
 import type { ResultSet } from '../protocol/analysis';
 import { REPORTS } from '../protocol/declarations';
 import { CHARTS, type CellResult, RESULT_VERSION } from '../protocol/notebook';
 import type { Answer } from '../protocol/questions';
-import type { Cell } from '../protocol/reports';
 import { counted, formatCount } from '../units';
 
 /** A stored result, if this version can read it. It may come from anyone. */
@@ -30,10 +28,6 @@ export function withColumns({ columns, rows }: ResultSet, names: string[]): Resu
 /** Without what a finding only has in order to lead to its lines. */
 export function readable(name: string, set: ResultSet): ResultSet {
   return name === 'findings' ? withColumns(set, Object.keys(REPORTS.findings.columns)) : set;
-}
-
-export function plainCell(cell: Cell): string {
-  return cell === null ? '-' : printable(typeof cell === 'object' ? JSON.stringify(cell) : String(cell));
 }
 
 /** Says how many rows `shown` are of. */

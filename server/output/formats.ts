@@ -2,12 +2,11 @@ import { createReadStream, statSync } from 'node:fs';
 import { printable } from '../../common/plainText';
 import type { Column, ResultSet } from '../../common/protocol/analysis';
 import type { Cell } from '../../common/protocol/reports';
-import { inertCell } from '../../common/spreadsheet';
+import { type TextTable, formatCell, stringifyCell, textTable } from '../../common/render/tables';
+import { inertCell, needsCsvQuotes, quoteCsv } from '../../common/spreadsheet';
 
 export type TextFormat = 'table' | 'json' | 'csv';
 type Sets = AsyncIterable<ResultSet> | Iterable<ResultSet>;
-
-const asText = (cell: Cell): string => (typeof cell === 'object' ? JSON.stringify(cell) : String(cell));
 
 /** Printable ASCII that JSON does not escape, as nearly all values are. */
 const PLAIN = /^[ !#-[\]-~]*$/;
@@ -34,9 +33,8 @@ async function* json(sets: Sets): AsyncGenerator<string> {
 function csvCell(cell: Cell): string {
   if (cell === null) return '';
   if (typeof cell === 'number') return String(cell);
-  const safe = inertCell(asText(cell));
-  // Where the list separator is a semicolon, an unquoted one would start a cell of the stranger's choosing.
-  return /[",;]/.test(safe) || safe === '' ? `"${safe.replaceAll('"', '""')}"` : safe;
+  const safe = inertCell(stringifyCell(cell));
+  return needsCsvQuotes(safe) || safe === '' ? quoteCsv(safe) : safe;
 }
 
 async function* csv(sets: Sets): AsyncGenerator<string> {
@@ -48,37 +46,19 @@ async function* csv(sets: Sets): AsyncGenerator<string> {
   }
 }
 
-/** Longer values are printed whole and push their row out of line. */
-const MAX_COLUMN_WIDTH = 70;
-
-/** Columns are as wide as the first set needs, so that a long result can stream. */
+/** The first set of rows decides the widths of the columns, so that a long result can stream. */
 async function* table(sets: Sets): AsyncGenerator<string> {
-  let layout: { width: number; right: boolean }[] | undefined;
-  const shown = (cell: Cell): string => (cell === null ? '-' : printable(asText(cell)));
-  const line = (cells: string[]): string => {
-    const padded = cells.map((cell, index) =>
-      layout?.[index].right ? cell.padStart(layout[index].width) : cell.padEnd(layout?.[index].width ?? 0),
-    );
-    return `${padded.join('  ').trimEnd()}\n`;
-  };
+  let layout: TextTable | undefined;
   for await (const { columns, rows } of sets) {
-    const texts = rows.map((row) =>
-      row.map((cell, index) =>
-        shown(typeof cell === 'number' && columns[index].name.endsWith('_ms') ? Number(cell.toFixed(1)) : cell),
-      ),
-    );
+    const texts = rows.map((row) => row.map((cell, index) => formatCell(cell, columns[index].name)));
     if (!layout) {
       const names = columns.map((column) => printable(column.name));
-      layout = names.map((name, index) => ({
-        width: Math.min(
-          MAX_COLUMN_WIDTH,
-          texts.reduce((width, row) => Math.max(width, row[index].length), name.length),
-        ),
-        right: rows.some((row) => typeof row[index] === 'number'),
-      }));
-      yield line(names) + line(layout.map(({ width }) => '-'.repeat(width)));
+      const alignRight = columns.map((_, index) => rows.some((row) => typeof row[index] === 'number'));
+      layout = textTable([names, ...texts], { alignRight });
+      yield `${layout.formatRow(names)}\n${layout.rule}\n`;
     }
-    yield texts.map(line).join('');
+    const { formatRow } = layout;
+    yield texts.map((row) => `${formatRow(row)}\n`).join('');
   }
 }
 

@@ -1,14 +1,8 @@
 import type { Scale, ScaleOptions } from 'chart.js';
+import { timeAxis } from '../../common/render/axes';
 import { formatCount, formatDuration } from '../../common/units';
 import type { Clock } from '../times';
 
-const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
-const STEPS = [
-  ...[1, 5, 15, 30].map((count) => count * SECOND),
-  ...[1, 2, 5, 10, 15, 30].map((count) => count * MINUTE),
-  ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
-  ...[1, 2, 7, 14, 30, 61, 91, 182, 365, 3650].map((count) => count * DAY),
-];
 /** Room for a date. */
 const TICK_PX = 80;
 /** One width for all, so that charts above each other line up in time. */
@@ -18,9 +12,9 @@ export function fitValueAxis(scale: Scale): void {
   scale.width = Math.max(scale.width, VALUE_AXIS_PX);
 }
 
-/** Milliseconds on a linear scale, with ticks on round times of the clock. */
-export function timeAxis(clock: Clock, min: number, max: number): ScaleOptions<'linear'> {
-  let step = DAY;
+/** A linear scale of milliseconds, with as many ticks as the chart's width allows. */
+export function timeScale(clock: Clock, min: number, max: number): ScaleOptions<'linear'> {
+  let labels = new Map<number, string>();
   return {
     type: 'linear',
     min,
@@ -28,14 +22,11 @@ export function timeAxis(clock: Clock, min: number, max: number): ScaleOptions<'
     offset: false,
     grid: { drawOnChartArea: false, offset: false },
     afterBuildTicks: (scale: Scale) => {
-      const ticks = Math.max(2, (scale.chart.width - 2 * VALUE_AXIS_PX) / TICK_PX);
-      step = STEPS.find((size) => (max - min) / size <= ticks) ?? max - min;
-      const shift = clock.offset(min);
-      scale.ticks = [];
-      for (let time = Math.ceil((min + shift) / step) * step - shift; time <= max; time += step)
-        scale.ticks.push({ value: time });
+      const intervals = Math.max(2, (scale.chart.width - 2 * VALUE_AXIS_PX) / TICK_PX);
+      labels = new Map(timeAxis(min, max, { intervals, offsetAt: (time) => clock.offset(time) }).ticks);
+      scale.ticks = [...labels.keys()].map((value) => ({ value }));
     },
-    ticks: { maxRotation: 0, autoSkip: false, callback: (value) => clock.tick(Number(value), step) },
+    ticks: { maxRotation: 0, autoSkip: false, callback: (value) => labels.get(Number(value)) },
   } as ScaleOptions<'linear'>;
 }
 

@@ -1,10 +1,11 @@
 import type { Plugin, Scale } from 'chart.js';
 import type { Period } from '../../common/protocol/reports';
+import { heatOpacity } from '../../common/render/drawing';
 import type { HeatCell } from '../../common/series';
 import { isoTime } from '../../common/time';
 import { counted, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
-import { VALUE_AXIS_PX, fitValueAxis, timeAxis } from './axes';
+import { VALUE_AXIS_PX, fitValueAxis, timeScale } from './axes';
 import type { Grid, GridCell } from './boxPicking';
 import { type Config, chart } from './chart';
 import { marksPlugin } from './marks';
@@ -22,9 +23,6 @@ export interface HeatMapSpec extends Pick<
   onPick(period: Period, fromMs: number, toMs: number): void;
 }
 
-/** A single request must still show. */
-const FAINTEST = 0.22;
-
 /** Time along the bottom, duration up the side, and the number of requests as the depth of colour. */
 export function heatMap(spec: HeatMapSpec): Child {
   const { clock, bucketMs, edges } = spec;
@@ -36,7 +34,7 @@ export function heatMap(spec: HeatMapSpec): Child {
     row: edges.indexOf(fromMs),
     count,
   }));
-  const most = cells.reduce((largest, { count }) => Math.max(largest, count), 2);
+  const maxCount = cells.reduce((largest, { count }) => Math.max(largest, count), 2);
   const periodOf = (first: GridCell, last: GridCell): Period => ({
     from: isoTime(starts[first[0]]),
     to: isoTime(starts[last[0]] + bucketMs),
@@ -67,7 +65,7 @@ export function heatMap(spec: HeatMapSpec): Child {
       ];
       const colour = hue('blue');
       for (const { column, row, count } of cells) {
-        ctx.fillStyle = faded(colour, FAINTEST + ((1 - FAINTEST) * Math.log(count)) / Math.log(most));
+        ctx.fillStyle = faded(colour, heatOpacity(Math.log(count) / Math.log(maxCount)));
         ctx.fillRect(x(column), y(row + 1), Math.max(1, x(column + 1) - x(column)), y(row) - y(row + 1));
       }
     },
@@ -81,7 +79,7 @@ export function heatMap(spec: HeatMapSpec): Child {
       layout: { padding: { right: VALUE_AXIS_PX } },
       plugins: { legend: { display: false } },
       scales: {
-        x: timeAxis(clock, starts[0], starts[columns - 1] + bucketMs),
+        x: timeScale(clock, starts[0], starts[columns - 1] + bucketMs),
         y: {
           type: 'linear',
           min: 0,

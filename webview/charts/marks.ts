@@ -1,6 +1,7 @@
 import type { Plugin } from 'chart.js';
 import type { Period } from '../../common/protocol/reports';
-import { type Hue, faded, hue, themeColour } from './theme';
+import type { Hue } from '../../common/series';
+import { faded, hue, themeColour } from './theme';
 
 export interface Band extends Period {
   hue: Hue;

@@ -10,8 +10,6 @@ export function faded(colour: string, opacity: number): string {
   return color(colour).alpha(opacity).rgbString() ?? colour;
 }
 
-export type { Hue };
-
 export function hue(name: Hue): string {
   return name === 'grey' ? faded(themeColour('foreground'), 0.4) : themeColour(`charts-${name}`);
 }

@@ -5,7 +5,7 @@ import { formatCount, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { emptyState } from '../widgets/messages';
-import { countAxis, durationAxis, timeAxis } from './axes';
+import { countAxis, durationAxis, timeScale } from './axes';
 import { type Config, chart } from './chart';
 import { type Marks, marksPlugin } from './marks';
 import { faded, hue } from './theme';
@@ -147,7 +147,7 @@ export function timeChart(spec: TimeChartSpec): Child {
       ...options,
       scales: {
         ...options.scales,
-        x: { ...timeAxis(clock, starts[0], starts[starts.length - 1] + bucketMs), stacked: true },
+        x: { ...timeScale(clock, starts[0], starts[starts.length - 1] + bucketMs), stacked: true },
       },
     },
     plugins: [marksPlugin(spec)],

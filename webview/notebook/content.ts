@@ -1,21 +1,22 @@
-import { type Drawing, drawingOf } from '../../common/notebook/drawing';
-import { plainCell } from '../../common/notebook/results';
+import { drawingOf } from '../../common/notebook/drawing';
 import { pageOf } from '../../common/paging';
 import { type Condition, narrowed } from '../../common/protocol/filter';
 import type { CellResult, OutputAction } from '../../common/protocol/notebook';
 import { reportOf } from '../../common/protocol/questions';
 import type { Cell, Period, Place, ReportName, RowOf } from '../../common/protocol/reports';
+import type { Drawing } from '../../common/render/drawing';
+import { formatCell } from '../../common/render/tables';
 import { rowObjects } from '../../common/resultSet';
 import { rowFilterOf, tookBetween } from '../../common/rowFilter';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import { heatMap } from '../charts/heatMap';
+import { queryChart } from '../charts/queryChart';
 import { timeChart } from '../charts/timeChart';
 import { type Child, h } from '../dom';
 import { Clock } from '../times';
-import { queryChart } from '../views/queryChart';
 import { HEALTHY, findingCard, findingTitle, looksHealthy } from '../widgets/findingCard';
 import { NO_MATCH, emptyState } from '../widgets/messages';
-import { cellText, resultGrid } from '../widgets/resultGrid';
+import { resultGrid } from '../widgets/resultGrid';
 import { schemaTree } from '../widgets/schemaTree';
 import { type TableHost, table } from '../widgets/table';
 import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
@@ -62,10 +63,7 @@ function drawn(host: OutputHost, { asked: { filter } }: CellResult, drawing: Dra
       hint: 'Stronger colour is more requests. Drag a box for its log lines.',
       onPick: (period, fromMs, toMs) => show(period, tookBetween(fromMs, toMs)),
     });
-  const { set, kind } = drawing;
-  return queryChart(clock, { ...set, total: set.rows.length, notices: [] }, kind, (cell, column) =>
-    cellText(clock, cell, column),
-  );
+  return queryChart(clock, drawing.set, drawing.kind);
 }
 
 function figures(name: string, row: Row): Child {
@@ -120,7 +118,7 @@ function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
   const filterOf = rowFilterOf(asked, about);
   const reveal = ({ file, line }: Row): void => host.act({ type: 'reveal', place: { file, line } as Place });
   const showLines = (row: Row): void => {
-    const title = plainCell(row.resource ?? Object.values(row)[0]).slice(0, 60);
+    const title = formatCell(row.resource ?? Object.values(row)[0]).slice(0, 60);
     if (filterOf) host.act({ type: 'lines', filter: filterOf(row), title });
   };
   const open =

@@ -1,4 +1,4 @@
-import { printable } from '../../common/plainText';
+import { printable, truncate } from '../../common/plainText';
 import { equals } from '../../common/protocol/filter';
 import { tabSeparated } from '../../common/spreadsheet';
 import { counted, formatCount } from '../../common/units';
@@ -55,8 +55,7 @@ export function selectionItems(app: App, listed: Listed, selection: Selection): 
   if (first < last || !entry) return [{ label: `Copy ${counted(last - first + 1, 'row')}`, run: copyRows }];
   const field = listed.fields[selection.column];
   const condition = equals(field, entry[field]);
-  const text = printable(condition.value ?? 'absent');
-  const note = text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL).toWellFormed()}…` : text;
+  const note = truncate(printable(condition.value ?? 'absent'), LONGEST_LABEL);
   return [
     { label: 'Open its log line', run: () => revealEntry(app, entry) },
     { label: `Copy ${lookOf(field).label}`, run: () => void copy(app, listed, selection, false) },

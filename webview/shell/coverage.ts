@@ -1,34 +1,33 @@
+import { baseName } from '../../common/fileNames';
 import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
 import type { Target } from '../../common/protocol/panel';
 import { counted } from '../../common/units';
-import type { App } from '../app';
+import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
-import { fileName } from '../widgets/columns';
 import { notice } from '../widgets/messages';
 import { button, link } from '../widgets/toolkit';
+import { UNFILTERED_VIEWS } from './tabs';
 
 function nameOf(target: Target): string {
   if (target.kind === 'workspace') return 'Workspace';
   if (target.kind === 'azure') return target.address;
-  return target.paths.length === 1 ? fileName(target.paths[0]) : counted(target.paths.length, 'path');
+  return target.paths.length === 1 ? baseName(target.paths[0]) : counted(target.paths.length, 'path');
 }
 
 /** What the figures cover, and what was assumed to get them. */
 export function coverageBar(app: App, clock: Clock): Child {
   const { coverage } = app;
   if (!coverage || coverage.sources.length === 0) return undefined;
-  // SQL and the list of files are about every source.
-  const sources = ['query', 'schema', 'files'].includes(app.here.view) ? coverage.sources : app.sources;
-  const total = (count: 'files' | 'entries' | 'malformed'): number =>
-    sources.reduce((sum, source) => sum + source[count], 0);
+  const sources = UNFILTERED_VIEWS.includes(app.here.view) ? coverage.sources : app.sources;
+  const total = sumCoverage(sources);
   const toFiles = (): void => app.go({ view: 'files' });
-  const malformed = counted(total('malformed'), 'malformed line');
+  const malformed = counted(total.malformed, 'malformed line');
   const items: Child[] = [
     h('strong', {}, nameOf(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
-    link(counted(total('files'), 'file'), toFiles),
-    counted(total('entries'), 'entry', 'entries'),
-    total('malformed') > 0 ? link(malformed, toFiles) : malformed,
+    link(counted(total.files, 'file'), toFiles),
+    counted(total.entries, 'entry', 'entries'),
+    total.malformed > 0 ? link(malformed, toFiles) : malformed,
     coverage.leftOut > 0 && link(`${counted(coverage.leftOut, 'file')} left out`, toFiles),
     coverage.notices.length > 0 &&
       link(counted(coverage.notices.length, 'note') + ' on reading', toFiles, {
@@ -38,16 +37,6 @@ export function coverageBar(app: App, clock: Clock): Child {
     `times in ${clock.zone}${coverage.notices.some(({ text }) => text === UNKNOWN_ZONE_NOTICE) ? ', except in logs of local time' : ''}`,
   ];
   return items.filter(Boolean).map((item) => h('span', {}, item));
-}
-
-export function readingNotes(app: App): HTMLElement[] {
-  return (app.coverage?.notices ?? []).map(({ text, file, files }) =>
-    notice([
-      h('strong', { title: file }, fileName(file) + (files > 1 ? ` and ${counted(files - 1, 'other file')}` : '')),
-      ': ',
-      text,
-    ]),
-  );
 }
 
 /** The state of the load, where there is something to say about it. */

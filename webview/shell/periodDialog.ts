@@ -1,3 +1,4 @@
+import { HOUR_MS } from '../../common/time';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
 import type { Clock } from '../times';
@@ -37,12 +38,6 @@ function openDialog(title: string, content: Child, apply: () => void): HTMLDialo
   return dialog;
 }
 
-export function readTime(clock: Clock, text: string): string {
-  const time = clock.parse(text);
-  if (!time) throw new Error(`"${text}" is not a time. Write it like 2024-03-01 14:10.`);
-  return time;
-}
-
 export function openPeriodDialog(app: App, clock: Clock): void {
   const { filter } = app;
   const [from, to] = (['from', 'to'] as const).map((end) =>
@@ -53,7 +48,7 @@ export function openPeriodDialog(app: App, clock: Clock): void {
     `Period (${clock.zone})`,
     [h('div', { class: 'form' }, labelled('From', from), labelled('Before', to)), presets],
     () => {
-      const [start, end] = [from.value, to.value].map((text) => (text.trim() ? readTime(clock, text) : undefined));
+      const [start, end] = [from.value, to.value].map((text) => (text.trim() ? clock.parse(text) : undefined));
       if (start && end && start >= end) throw new Error('The period must end after it starts.');
       app.go({ filter: { ...filter, from: start, to: end } });
     },
@@ -65,7 +60,7 @@ export function openPeriodDialog(app: App, clock: Clock): void {
         link(label, () => {
           dialog.close();
           app.go({
-            filter: { ...filter, from: new Date(Date.parse(last) - hours * 3_600_000).toISOString(), to: undefined },
+            filter: { ...filter, from: new Date(Date.parse(last) - hours * HOUR_MS).toISOString(), to: undefined },
           });
         });
       refill(

@@ -9,10 +9,8 @@ import { filterChips, filterControls, historyButtons } from './filterBar';
 import { isPressed, watchPresses } from './pressing';
 import { SearchBox } from './searchBox';
 import { Section } from './section';
-import { tabBar, viewTitle } from './tabs';
+import { UNFILTERED_VIEWS, tabBar, viewTitle } from './tabs';
 import { tools } from './tools';
-
-const UNFILTERED_VIEWS: ViewName[] = ['query', 'schema', 'files'];
 
 /** The frame around the views. It redraws only what changed, so that focus, open lists and scrolling stay. */
 export class Shell {

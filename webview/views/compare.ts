@@ -4,7 +4,6 @@ import { counted, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, partOf } from '../part';
-import { readTime } from '../shell/periodDialog';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { durationColumn, errorColumns } from '../widgets/columns';
@@ -32,7 +31,7 @@ function periodFields(app: App, clock: Clock, periods: Periods): Child {
     const input = textField(`${side} ${end}`, clock.short(periods[side][end]), {
       onchange: () => {
         try {
-          app.adjust({ periods: { ...periods, [side]: { ...periods[side], [end]: readTime(clock, input.value) } } });
+          app.adjust({ periods: { ...periods, [side]: { ...periods[side], [end]: clock.parse(input.value) } } });
         } catch (error) {
           complaint.textContent = (error as Error).message;
         }

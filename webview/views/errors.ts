@@ -5,7 +5,7 @@ import { resultSetOf } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
-import { type Part, type View, partOf, plainPart } from '../part';
+import { FilterMemo, type Part, type View, partOf, plainPart } from '../part';
 import type { Clock } from '../times';
 import { errorColumns, pageLabel } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
@@ -48,7 +48,7 @@ function headline(app: App, { errors, entries, requests }: RowOf<'summary'>): st
 }
 
 /** The number of errors of each kind, as last shown. The parts below the headline are made from it. */
-let counts: { filter: string; kinds: RowOf<'values'>[] } = { filter: '', kinds: [] };
+const kindCounts = new FilterMemo<RowOf<'values'>[]>();
 
 function headlinePart(app: App): Part {
   const { filter } = app;
@@ -94,7 +94,7 @@ function headlinePart(app: App): Part {
         ]),
     }),
     render: ({ kinds }) => {
-      counts = { filter: JSON.stringify(filter), kinds };
+      kindCounts.set(filter, kinds);
       if (kinds.length === 0) return emptyState('No errors.', 'check');
       return !kinds.some(({ value }) => value === 'server') && emptyState('None is a server fault.', 'check');
     },
@@ -147,7 +147,7 @@ function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Par
 }
 
 export const errors: View = (app, clock) => {
-  const kinds = counts.filter === JSON.stringify(app.filter) ? counts.kinds : [];
+  const kinds = kindCounts.get(app.filter) ?? [];
   return [
     trafficPart(app, clock, 'Errors over time', ERRORS_ONLY),
     headlinePart(app),

@@ -1,23 +1,20 @@
+import { baseName, lastSegments } from '../../common/fileNames';
 import { printable } from '../../common/plainText';
 import type { LeftOut, LogFile } from '../../common/protocol/catalog';
 import type { RowOf } from '../../common/protocol/reports';
 import { resultSetOf } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
+import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';
-import { readingNotes } from '../shell/coverage';
 import { placeColumn } from '../widgets/columns';
-import { emptyState } from '../widgets/messages';
+import { emptyState, notice } from '../widgets/messages';
 import { type Column, pageOf, table } from '../widgets/table';
 import { link } from '../widgets/toolkit';
 
 /** The last folders tell files apart; the whole path is in the tooltip. */
 function fileColumn<Row extends { file: string }>(): Column<Row> {
-  const tail = (file: string): string =>
-    file
-      .split(/[\\/]/)
-      .slice(file.endsWith('.blob') ? -4 : -2)
-      .join('/');
+  const tail = (file: string): string => lastSegments(file, file.endsWith('.blob') ? 4 : 2);
   return {
     key: 'file',
     label: 'File',
@@ -50,6 +47,16 @@ const PROBLEM_COLUMNS: Column<RowOf<'problems'>>[] = [
   { key: 'message', label: 'Cause', kind: 'prose' },
 ];
 const LEFT_OUT_COLUMNS: Column<LeftOut>[] = [fileColumn(), { key: 'reason', label: 'Reason', kind: 'prose' }];
+
+export function readingNotes(app: App): HTMLElement[] {
+  return (app.coverage?.notices ?? []).map(({ text, file, files }) =>
+    notice([
+      h('strong', { title: file }, baseName(file) + (files > 1 ? ` and ${counted(files - 1, 'other file')}` : '')),
+      ': ',
+      text,
+    ]),
+  );
+}
 
 export const files: View = (app) => {
   const { notices = [], leftOut = 0, sources = [] } = app.coverage ?? {};

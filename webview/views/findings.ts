@@ -1,12 +1,14 @@
-import { FINDINGS_SHOWN } from '../../common/protocol/declarations';
+import { parseFilter } from '../../common/filterSyntax';
+import { FINDINGS_SHOWN, type FindingCategory } from '../../common/protocol/declarations';
+import type { Filter } from '../../common/protocol/filter';
+import type { Addition } from '../../common/protocol/notebook';
 import type { RowOf } from '../../common/protocol/reports';
 import { reportResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Band } from '../charts/marks';
 import { h } from '../dom';
-import { type Part, partOf } from '../part';
-import { findingAddition } from '../shell/additions';
+import { FilterMemo, type Part, partOf } from '../part';
 import type { Clock } from '../times';
 import { FINDING_HUES, HEALTHY, findingCard, looksHealthy } from '../widgets/findingCard';
 import { emptyState } from '../widgets/messages';
@@ -18,10 +20,32 @@ type Finding = RowOf<'findings'>;
 export const bandsOf = (findings: Finding[]): Band[] =>
   findings.flatMap(({ episodes, category }) => episodes.map((period) => ({ ...period, hue: FINDING_HUES[category] })));
 
-let last: { filter: string; bands: Band[] } = { filter: '', bands: [] };
+const shownBands = new FilterMemo<Band[]>();
 
 /** The periods of the findings last shown, if they are of the present filter. */
-export const findingBands = (app: App): Band[] => (last.filter === JSON.stringify(app.filter) ? last.bands : []);
+export const findingBands = (app: App): Band[] => shownBands.get(app.filter) ?? [];
+
+const EVIDENCE: Partial<Record<FindingCategory, string>> = {
+  errors: 'errors',
+  broken: 'errors',
+  scan: 'errors',
+  slow: 'slowest',
+  traffic: 'traffic',
+};
+
+/** A finding in its words, with the report that shows it. */
+function findingAddition({ source }: Filter, finding: Finding): Addition {
+  const { title, category, message, why, advice, filter, period } = finding;
+  return {
+    title,
+    note: [`${message}.`, why, advice].filter(Boolean).join(' '),
+    content: {
+      name: EVIDENCE[category] ?? 'requests',
+      filter: { source, ...period, conditions: filter === '' ? [] : parseFilter(filter) },
+      values: {},
+    },
+  };
+}
 
 function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
   const { kind, start, period, conditions, category } = finding;
@@ -49,7 +73,7 @@ export function findingsPart(app: App, clock: Clock): Part {
       shown: isOpen,
       share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
       render: ({ rows }) => {
-        last = { filter: JSON.stringify(filter), bands: bandsOf(rows) };
+        shownBands.set(filter, bandsOf(rows));
         const folded = rows.length - FINDINGS_SHOWN;
         return [
           looksHealthy(rows) && emptyState(HEALTHY, 'check'),

@@ -10,7 +10,7 @@ import { heatMap } from '../charts/heatMap';
 import type { Marks } from '../charts/marks';
 import { datasetsOf, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { type Part, type View, afterTheRest, partOf } from '../part';
+import { FilterMemo, type Part, type View, afterTheRest, partOf } from '../part';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { NO_MATCH, emptyState } from '../widgets/messages';
@@ -60,7 +60,7 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
   ];
 }
 
-let lastMarks: { filter: string; marks: Marks } = { filter: '', marks: {} };
+const shownMarks = new FilterMemo<Marks>();
 
 /** Says what the marks on the charts are. They take longer than the charts, which are drawn again with them. */
 function marksPart(app: App): Part {
@@ -80,7 +80,7 @@ function marksPart(app: App): Part {
       };
     },
     render(marks) {
-      lastMarks = { filter: JSON.stringify(filter), marks };
+      shownMarks.set(filter, marks);
       const { bands, moments } = marks;
       return h(
         'p',
@@ -131,7 +131,7 @@ function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
 export const latency: View = (app, clock) => {
   const { filter } = app;
   const { bucket, logScale } = app.options;
-  const marks = lastMarks.filter === JSON.stringify(filter) ? lastMarks.marks : {};
+  const marks = shownMarks.get(filter) ?? {};
   const overTime = partOf(
     app,
     'latency',

@@ -1,13 +1,13 @@
+import { baseName } from '../../common/fileNames';
 import type { ReportResult } from '../../common/protocol/reports';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
-import type { App } from '../app';
+import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
 import { type Part, type View, afterTheRest, partOf } from '../part';
-import { readingNotes } from '../shell/coverage';
-import { fileName } from '../widgets/columns';
 import { notice } from '../widgets/messages';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
+import { readingNotes } from './files';
 import { findingBands, findingsPart } from './findings';
 import { trafficPart } from './sharedParts';
 import { topValuesPart } from './topValues';
@@ -46,8 +46,7 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
 }
 
 function filesPart(app: App): Part {
-  const total = (count: 'files' | 'entries' | 'malformed'): number =>
-    app.sources.reduce((sum, source) => sum + source[count], 0);
+  const { files, entries, malformed } = sumCoverage(app.sources);
   return partOf(
     app,
     'leftOut',
@@ -60,12 +59,12 @@ function filesPart(app: App): Part {
         h(
           'p',
           {},
-          `Read ${counted(total('files'), 'file')} with ${counted(total('entries'), 'entry', 'entries')} and ${counted(total('malformed'), 'malformed line')}; `,
+          `Read ${counted(files, 'file')} with ${counted(entries, 'entry', 'entries')} and ${counted(malformed, 'malformed line')}; `,
           `left out ${counted(leftOut, 'file')}. `,
           link('See files, lines and reasons', () => app.go({ view: 'files' })),
         ),
         rows.map(({ file, reason }) =>
-          notice([h('strong', { title: file }, fileName(file)), ` is left out: ${reason}.`]),
+          notice([h('strong', { title: file }, baseName(file)), ` is left out: ${reason}.`]),
         ),
         readingNotes(app),
       ],

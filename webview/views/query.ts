@@ -1,13 +1,13 @@
 import { counted } from '../../common/units';
 import type { App } from '../app';
+import { CHART_ROWS, queryChart } from '../charts/queryChart';
 import { h } from '../dom';
 import { type Part, type View, partOf, plainPart } from '../part';
 import type { Options } from '../state';
 import { emptyState } from '../widgets/messages';
-import { cellText, resultGrid } from '../widgets/resultGrid';
+import { resultGrid } from '../widgets/resultGrid';
 import { pageOf } from '../widgets/table';
 import { button, link } from '../widgets/toolkit';
-import { CHART_ROWS, queryChart } from './queryChart';
 
 function drawAsSwitch(app: App): HTMLElement {
   const choice = (drawAs: Options['drawAs'], label: string): HTMLElement =>
@@ -68,7 +68,7 @@ export const query: View = (app, clock) => {
       render: (data) =>
         drawAs === 'table'
           ? resultGrid(app, clock, data, (place) => app.act('reveal', { place }))
-          : queryChart(clock, data, drawAs, (cell, column) => cellText(clock, cell, column)),
+          : queryChart(clock, data, drawAs, data.total),
     },
   );
   return [startPart(app), { ...result, request: [result.request, run] }];

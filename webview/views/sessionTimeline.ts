@@ -1,7 +1,7 @@
 import { printable } from '../../common/plainText';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatCount, formatDuration } from '../../common/units';
-import { durationAxis, timeAxis } from '../charts/axes';
+import { durationAxis, timeScale } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { hue } from '../charts/theme';
 import { type Child, h } from '../dom';
@@ -41,7 +41,7 @@ export function sessionTimeline(
       interaction: { mode: 'nearest' },
       layout: { padding: { top: 8 } },
       scales: {
-        x: timeAxis(clock, times[0] - margin, times[times.length - 1] + margin),
+        x: timeScale(clock, times[0] - margin, times[times.length - 1] + margin),
         y: { ...durationAxis(), display: rows.some((row) => row.time_taken !== null) },
       },
       plugins: {

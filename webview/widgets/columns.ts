@@ -1,3 +1,4 @@
+import { baseName } from '../../common/fileNames';
 import { printable } from '../../common/plainText';
 import type { TimeStats } from '../../common/protocol/declarations';
 import type { Place, RowOf } from '../../common/protocol/reports';
@@ -60,11 +61,8 @@ export function pageLabel(address: string | null | undefined): Child {
   return host ? [printable(path), h('span', { class: 'muted' }, ` on ${printable(host)}`)] : printable(address);
 }
 
-export const fileName = (file: string): string =>
-  file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
-
 export const placeLabel = ({ file, line }: Place): HTMLElement =>
-  h('span', { class: 'place', title: file }, `${fileName(file)}:${line}`);
+  h('span', { class: 'place', title: file }, `${baseName(file)}:${line}`);
 
 export function placeColumn<Row extends Place>(needs?: Column<Row>['needs']): Column<Row> {
   return {

@@ -1,8 +1,8 @@
 import { printable } from '../../common/plainText';
 import type { FindingCategory } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
+import type { Hue } from '../../common/series';
 import { capitalise } from '../../common/units';
-import type { Hue } from '../charts/theme';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { icon } from './icons';

@@ -1,9 +1,10 @@
-import { printable } from '../../common/plainText';
+import { baseName } from '../../common/fileNames';
+import { printable, truncate } from '../../common/plainText';
 import type { Column as ResultColumn, ResultSet } from '../../common/protocol/analysis';
 import type { Cell, Place } from '../../common/protocol/reports';
+import { stringifyCell } from '../../common/render/tables';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
-import { fileName } from './columns';
 import { type Column, type TableHost, table } from './table';
 
 const MAX_CELL_CHARACTERS = 2000;
@@ -13,8 +14,7 @@ const PLACE_COLUMNS = [/^(file|LogFilename)$/i, /^(line|LogRow|RowNumber)$/i];
 export function cellText(clock: Clock, cell: Cell, { kind }: ResultColumn): string {
   if (kind === 'time' && typeof cell === 'string' && /^\d{4}-.*Z$/.test(cell))
     return clock.full(cell) + (/\.\d+/.exec(cell)?.[0] ?? '');
-  const text = typeof cell === 'object' ? JSON.stringify(cell) : String(cell);
-  return printable(text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS)}…` : text);
+  return printable(truncate(stringifyCell(cell), MAX_CELL_CHARACTERS));
 }
 
 /** One page of a query's result. A row that has a file and a line leads to it. */
@@ -32,7 +32,7 @@ export function resultGrid(
     cell: (row) => {
       if (row[index] === null) return h('span', { class: 'absent' }, 'NULL');
       const text = cellText(clock, row[index], column);
-      return h('span', { title: text }, index === file && line >= 0 ? fileName(text) : text);
+      return h('span', { title: text }, index === file && line >= 0 ? baseName(text) : text);
     },
   }));
   const reveal = (row: Cell[]): void => {

@@ -3,7 +3,7 @@ import { type Condition, equals } from '../../common/protocol/filter';
 import type { Page } from '../../common/protocol/reports';
 import { formatCount } from '../../common/units';
 import { type Child, h, moveFocus } from '../dom';
-import { icon } from './icons';
+import { sortHeading } from './sorting';
 import { iconButton } from './toolkit';
 
 export const PAGE_ROWS = 50;
@@ -114,24 +114,18 @@ function looksOf({ kind, needs }: Column<never>): { class: string; 'aria-hidden'
 function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLElement {
   const { key, label, kind } = column;
   if (column.unsortable) return h('th', { scope: 'col', ...looksOf(column) }, label);
-  const { sort } = host.pages[id] ?? {};
-  const descending = sort?.column === key ? sort.descending : undefined;
-  const onclick = (): void =>
-    host.turnPage(id, {
-      sort: { column: key, descending: descending === undefined ? kind === 'number' : !descending },
-    });
+  const { ariaSort, arrow, next } = sortHeading(host.pages[id]?.sort, key, kind === 'number');
+  const onclick = (): void => host.turnPage(id, { sort: next });
   return h(
     'th',
-    {
-      scope: 'col',
-      ...looksOf(column),
-      'aria-sort': descending !== undefined && (descending ? 'descending' : 'ascending'),
+    { scope: 'col', ...looksOf(column),
+      'aria-sort': ariaSort,
     },
     h(
       'button',
       { type: 'button', class: 'sort', 'data-focus': `sort ${key}`, onclick },
       label,
-      descending !== undefined && icon(descending ? 'down' : 'up'),
+      arrow,
     ),
   );
 }

@@ -1,6 +1,7 @@
 import { EOL } from 'node:os';
 import { printable } from '../../../common/plainText';
-import { inertCell } from '../../../common/spreadsheet';
+import { formatCell, textTable } from '../../../common/render/tables';
+import { inertCell, needsCsvQuotes, quoteCsv } from '../../../common/spreadsheet';
 import { plainTime } from '../../../common/time';
 import type { Select } from '../../logparser/select';
 
@@ -21,28 +22,19 @@ export interface Layout {
 /** How a format begins and writes a row, given the first rows. */
 type Writer = (layout: Layout, first: Row[]) => { heading: string[]; line(row: Row): string };
 
-/** Longer values are written whole and push their row out of line. */
-const MAX_WIDTH = 200;
-
 const aligned: Writer = ({ columns, headers }, first) => {
-  const shown = (cell: string | null): string => printable(cell ?? '-');
   const names = columns.map(({ name }) => name);
-  const widths = names.map((name, index) =>
-    Math.min(MAX_WIDTH, Math.max(headers ? name.length : 0, ...first.map((row) => shown(row[index]).length))),
-  );
-  const line = (row: Row): string =>
-    row
-      .map((cell, index) => shown(cell).padEnd(widths[index]))
-      .join(' ')
-      .trimEnd();
-  return { heading: [line(names), line(widths.map((width) => '-'.repeat(width)))], line };
+  const format = (row: Row): string[] => row.map((cell) => formatCell(cell));
+  const sample = [headers ? names : names.map(() => ''), ...first.map(format)];
+  const { formatRow, rule } = textTable(sample, { gap: ' ', maxWidth: 200 });
+  return { heading: [formatRow(format(names)), rule], line: (row) => formatRow(format(row)) };
 };
 
 const separated: Writer = ({ format, columns, separator, quotes }) => {
   const text = (value: string): string => {
     const safe = inertCell(value);
-    const needsQuotes = format === 'CSV' ? /[",;]/.test(safe) : /^\s*"/.test(safe) || safe.includes(separator);
-    return (quotes ?? needsQuotes) ? `"${safe.replaceAll('"', '""')}"` : safe;
+    const needsQuotes = format === 'CSV' ? needsCsvQuotes(safe) : /^\s*"/.test(safe) || safe.includes(separator);
+    return (quotes ?? needsQuotes) ? quoteCsv(safe) : safe;
   };
   const cell = (value: string | null, index: number): string =>
     value === null ? '' : columns[index].type === 'string' || value.includes(separator) ? text(value) : value;

@@ -4,6 +4,8 @@ import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { Failure, causeOf } from '../../../common/failure';
+import { baseName } from '../../../common/fileNames';
+import { LIMITS } from '../../../common/limits';
 import { detect } from '../../formats/detect';
 import { linesAsUtf8 } from '../../formats/encoding';
 import { whyUnread } from '../../formats/unread';
@@ -22,12 +24,10 @@ export interface Target {
   repeatsHeaders: boolean;
 }
 
-const HEAD_BYTES = 64 * 1024;
-
 /** Scripts write the same report each night, and Log Parser itself may have written the last. */
 async function isPlainReport(path: string, { analysis }: Run): Promise<boolean> {
-  if (!/\.(csv|tsv|txt)$/i.test(path) || /[._-]log\b/i.test(path.split(/[\\/]/).at(-1) ?? '')) return false;
-  const bytes = await buffer(createReadStream(path, { end: HEAD_BYTES - 1 }));
+  if (!/\.(csv|tsv|txt)$/i.test(path) || /[._-]log\b/i.test(baseName(path))) return false;
+  const bytes = await buffer(createReadStream(path, { end: LIMITS.sniffBytes - 1 }));
   const [head, { read }] = [linesAsUtf8(bytes), analysis.settings];
   return !bytes.includes(0) && !detect(head, read) && !(/\.txt$/i.test(path) && whyUnread(head, read));
 }

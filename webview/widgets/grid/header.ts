@@ -1,6 +1,6 @@
 import type { Sort } from '../../../common/protocol/reports';
 import { type Child, h } from '../../dom';
-import { icon } from '../icons';
+import { sortHeading } from '../sorting';
 
 export interface GridColumn<Row> {
   key: string;
@@ -33,10 +33,10 @@ export function headerCell(
   { key, label, isNumber }: GridColumn<never>,
   { sort, onSort, onResize }: HeaderSpec,
 ): HTMLElement {
-  const descending = sort.column === key ? sort.descending : undefined;
+  const { ariaSort, arrow, next } = sortHeading(sort, key, Boolean(isNumber));
   const resize = (width: number): void => onResize(key, Math.max(NARROWEST_PX, Math.round(width)));
   const onclick = (): void =>
-    onSort({ column: key, descending: descending === undefined ? Boolean(isNumber) : !descending });
+    onSort(next);
   const onkeydown = (event: KeyboardEvent): void => {
     const step = { ArrowLeft: -KEY_STEP_PX, ArrowRight: KEY_STEP_PX }[event.key];
     if (!step || !event.shiftKey) return;
@@ -56,10 +56,9 @@ export function headerCell(
   };
   const cell = h(
     'th',
-    {
-      scope: 'col',
+    { scope: 'col',
       class: isNumber && 'number',
-      'aria-sort': descending !== undefined && (descending ? 'descending' : 'ascending'),
+      'aria-sort': ariaSort,
     },
     h(
       'button',
@@ -72,7 +71,7 @@ export function headerCell(
         onkeydown,
       },
       h('span', {}, label),
-      descending !== undefined && icon(descending ? 'down' : 'up'),
+      arrow,
     ),
     h('span', { class: 'resizer', onpointerdown: drag, ondblclick: () => onResize(key) }),
   );
