@@ -42,9 +42,8 @@ export function timeAxis(min: number, max: number, options: TimeAxisOptions): Ax
     const [date, clock] = plainTime(localTime).split(' ');
     const time = clock.slice(0, step < MINUTE_MS ? 8 : 5);
     const isMidnight = localTime % DAY_MS === 0;
-    if (step >= (fullDates ? 1 : 28) * DAY_MS) return date;
-    if (fullDates) return isFirst || isMidnight ? `${date} ${time}` : time;
-    if (step < DAY_MS && !isMidnight) return time;
+    if (step < DAY_MS && !isMidnight) return fullDates && isFirst ? `${date} ${time}` : time;
+    if (fullDates || step >= 28 * DAY_MS) return date;
     return new Date(localTime).toLocaleDateString('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' });
   };
   const shift = offsetAt(min);
