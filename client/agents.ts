@@ -3,7 +3,7 @@ import type { Settings } from '../common/protocol/analysis';
 import { flagOf } from '../common/typedValues';
 import { localFolders } from './workspace';
 
-/** The part of VS Code 1.101's API that is used here. The types are those of the oldest version that we run in. */
+/** The parts of the VS Code 1.101 API that we use. Our type definitions are those of an older version. */
 interface McpApi {
   lm?: {
     registerMcpServerDefinitionProvider?(
@@ -23,7 +23,7 @@ interface McpApi {
 const SETTING = 'iisLog.agents.enabled';
 const isEnabled = (): boolean => vscode.workspace.getConfiguration().get(SETTING) === true;
 
-/** The settings that say how logs are read and cut into sessions, as the command line takes them. */
+/** Converts the settings for reading logs and splitting sessions to command-line flags. */
 function readingFlags(): string[] {
   const settings = vscode.workspace.getConfiguration().get<Settings>('iisLog', {});
   const names = ['timeTakenUnit', 'localTimeZone', 'dateOrder', 'codePage', 'logFormat', 'countCopies'] as const;

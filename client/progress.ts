@@ -2,18 +2,18 @@ import * as vscode from 'vscode';
 import type { Progress } from '../common/protocol/catalog';
 import type { CallOptions } from './server';
 
-/** Anything quicker would only flash. */
+/** Progress is not shown for quicker work, where it would only flash. */
 export const PROGRESS_AFTER_MS = 700;
 
 /**
  * Runs `task`, with a notification that shows its progress and can cancel it once it takes long enough to notice.
- * With `onlyIfTold`, a task that tells of no progress gets none.
+ * With `onlyIfReported`, a task that reports no progress gets no notification.
  */
 export async function withProgress<T>(
   title: string,
   task: (options: CallOptions) => Promise<T>,
   outer: CallOptions = {},
-  { onlyIfTold = false } = {},
+  { onlyIfReported = false } = {},
 ): Promise<T> {
   const cancellation = new vscode.CancellationTokenSource();
   const subscription = outer.token?.onCancellationRequested(() => cancellation.cancel());
@@ -47,7 +47,7 @@ export async function withProgress<T>(
       },
     );
   }
-  if (!onlyIfTold) timer ??= setTimeout(notify, PROGRESS_AFTER_MS);
+  if (!onlyIfReported) timer ??= setTimeout(notify, PROGRESS_AFTER_MS);
   try {
     return await running;
   } catch (error) {
@@ -69,7 +69,7 @@ export function showFailure(error: unknown): void {
     void vscode.window.showErrorMessage(`IIS Log: ${withoutLinks((error as Error).message)}`);
 }
 
-/** Registers `iisLog.<id>`, and shows what it fails with. */
+/** Registers the command `iisLog.<id>`, and shows any error that it throws. */
 export function command<Args extends unknown[]>(id: string, run: (...args: Args) => unknown): vscode.Disposable {
   return vscode.commands.registerCommand(`iisLog.${id}`, async (...args: Args) => {
     try {

@@ -6,7 +6,7 @@ import { SQL_LANGUAGE, type StatementAddress } from '../common/protocol/queryEdi
 import { type Statement, splitStatements } from '../common/statements';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
-import { type Scopes, targetOf } from './scopes';
+import { type Scopes, chooseTarget } from './scopes';
 import type { Server } from './server';
 import { openQuery } from './workspace';
 
@@ -20,7 +20,7 @@ LIMIT 25`;
 
 type Origin = StatementAddress | vscode.Uri | undefined;
 
-/** The statement that a CodeLens names; else the selection, or else the statement at or before the cursor. */
+/** Finds the statement to run: the one a CodeLens names, the selection, or the one at or before the cursor. */
 function statementFrom(origin: Origin): Statement & { document: vscode.TextDocument } {
   if (origin && 'index' in origin) {
     const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === origin.uri);
@@ -39,9 +39,9 @@ function statementFrom(origin: Origin): Statement & { document: vscode.TextDocum
   return { ...statement, document };
 }
 
-/** Queries are about the logs that the panel shows, or while it is closed, about the workspace. */
+/** Queries run on the logs that the panel shows, or on the workspace while the panel is closed. */
 export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vscode.Disposable[] {
-  const target = (): Target => panel.target ?? targetOf();
+  const target = (): Target => panel.target ?? chooseTarget();
   const run = (sql: string): void => panel.show({ target: target(), view: 'query', sql }, true);
   server.queryScope = () => scopes.of(target());
 
@@ -55,7 +55,7 @@ export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vsc
     run(picked.sql);
   }
 
-  /** Puts our SQL in the place of one of Log Parser's queries, under its notices. */
+  /** Replaces a Log Parser query with our SQL, and puts any notices above it as comments. */
   async function convertQuery(origin: Origin): Promise<void> {
     const { sql: given, offset: from, document } = statementFrom(origin);
     const [statement, another] = splitStatements(given);

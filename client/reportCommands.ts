@@ -5,7 +5,7 @@ import { formatBytes } from '../common/units';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { saveLines } from './saving';
-import { type Scopes, targetOf } from './scopes';
+import { type Scopes, chooseTarget } from './scopes';
 import type { Server } from './server';
 
 const VIEW_COMMANDS: Record<string, ViewName> = {
@@ -26,7 +26,7 @@ export function reportCommands(
   panel: Panel,
 ): vscode.Disposable[] {
   async function exportErrors(clicked?: unknown, selected?: unknown): Promise<void> {
-    const scope = await scopes.of(targetOf(clicked, selected));
+    const scope = await scopes.of(chooseTarget(clicked, selected));
     const filter = { conditions: [equals('error', true)] };
     const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
     if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
@@ -37,7 +37,7 @@ export function reportCommands(
 
   return [
     ...Object.entries(VIEW_COMMANDS).map(([id, view]) =>
-      command(id, (clicked?: unknown, selected?: unknown) => panel.show({ target: targetOf(clicked, selected), view })),
+      command(id, (clicked?: unknown, selected?: unknown) => panel.show({ target: chooseTarget(clicked, selected), view })),
     ),
     command('exportErrors', exportErrors),
     command('openSamples', () => {

@@ -8,7 +8,7 @@ import { withProgress, withoutLinks } from './progress';
 import type { CallOptions, Server } from './server';
 import { localFolders } from './workspace';
 
-/** Asks where to save, has `write` do it, and says so. `write` may return what it saved, in words. */
+/** Asks where to save, calls `write`, and confirms. `write` may return a description of what it saved. */
 export async function saveAs(
   name: string,
   write: (path: string, options: CallOptions) => Promise<string | void>,

@@ -5,8 +5,8 @@ import type { AzureSources } from './remote/azureSources';
 import { sparkScope, usesSpark } from './connections/spark';
 import { localFolders } from './workspace';
 
-/** The target of a command: what was selected in the Explorer, else the workspace, else the open file. */
-export function targetOf(clicked?: unknown, selected?: unknown): Target {
+/** Chooses a command's logs: the selection in the Explorer, or else the workspace, or else the open file. */
+export function chooseTarget(clicked?: unknown, selected?: unknown): Target {
   const chosen = [Array.isArray(selected) && selected.length > 0 ? selected : clicked]
     .flat()
     .filter((item) => item instanceof vscode.Uri);

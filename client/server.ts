@@ -26,11 +26,11 @@ const LANGUAGES = ['iislog', SQL_LANGUAGE, CELL_LANGUAGE];
 
 /** The server process. It starts when a log or query is opened or a report is asked for, and not before. */
 export class Server implements vscode.Disposable {
-  /** Tells the server which logs the queries in the editor are about. */
+  /** Answers the server's question which logs the queries in the editor run on. */
   queryScope: (() => Promise<Scope>) | undefined;
-  /** Tells it what stands above a notebook's cell, and what that may read. */
+  /** Answers its question which cells come before a notebook's cell, and what that cell may read. */
   cellInPlace: ((uri: string) => Promise<CellInPlace | undefined>) | undefined;
-  /** Gives it Microsoft Entra tokens. */
+  /** Supplies the server with Microsoft Entra tokens. */
   readonly account = new MicrosoftAccount();
   private starting: Promise<LanguageClient> | undefined;
   private readonly listeners = new Map<number, (progress: Progress) => void>();

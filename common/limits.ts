@@ -1,18 +1,18 @@
 const MIB = 1024 * 1024;
 
-/** Far above real use (IIS cuts a line at 64 KiB), and low enough to keep memory bounded. */
+/** These limits are far above real use (IIS cuts a line at 64 KiB), and low enough to keep memory bounded. */
 export const LIMITS = {
   lineBytes: MIB,
   fields: 512,
   /** One JSON line may hold a whole `records` envelope. */
   jsonBytes: 32 * MIB,
   jsonDepth: 64,
-  /** An object with more distinct keys is typed JSON and not as a struct. */
+  /** An object with more distinct keys gets the type JSON instead of a struct type. */
   structFields: 256,
-  /** Distinct columns, and distinct tables, that one file may bring. */
+  /** The most distinct columns, and distinct tables, that one file may add. */
   columnsPerFile: 512,
   tablesPerFile: 64,
-  /** An archive is refused when it passes both of these. */
+  /** An archive is refused if it exceeds both of these. */
   archiveRatio: 500,
   archiveBytes: 128 * MIB,
   archiveMembers: 100_000,

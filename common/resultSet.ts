@@ -3,7 +3,7 @@ import type { ResultSet } from './protocol/analysis';
 import { REPORTS } from './protocol/declarations';
 import type { Cell, ReportName, RowOf } from './protocol/reports';
 
-/** The named properties of rows, as a result. */
+/** Builds a result set from the named properties of some objects. */
 export function resultSetOf<Row>(rows: Row[], names: readonly (keyof Row & string)[]): ResultSet {
   return {
     columns: names.map((name) => ({ name, type: '', kind: 'other' })),
@@ -12,7 +12,7 @@ export function resultSetOf<Row>(rows: Row[], names: readonly (keyof Row & strin
 }
 
 export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
-  // A copy of one object is several times faster to make, and takes a column named __proto__ as any other.
+  // Copying a template is several times faster, and treats a column named __proto__ like any other.
   const blank = Object.fromEntries(columns.map(({ name }) => [name, null as Cell]));
   return rows.map((row) => {
     const object = { ...blank };

@@ -1,6 +1,6 @@
 import type { RowOf } from './protocol/reports';
 
-/** What the charts of reports show, wherever they are drawn. */
+/** The series that the charts of reports show, both on a canvas and in SVG. */
 
 export type Hue = 'blue' | 'green' | 'yellow' | 'red' | 'purple' | 'grey';
 
@@ -12,7 +12,7 @@ export interface Series {
   values: (number | null)[];
 }
 
-/** For the columns of a query, in turn. */
+/** The colours of a query's columns, in order. */
 export const HUES: Hue[] = ['blue', 'red', 'green', 'yellow', 'purple', 'grey'];
 
 const STATUS_CLASSES: [label: string, hue: Hue, holds: (statusClass: number | null) => boolean][] = [

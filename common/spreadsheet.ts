@@ -1,6 +1,6 @@
 import { printable } from './plainText';
 
-/** Text for a spreadsheet's cell. One that would run as a formula gets an apostrophe, which makes it text. */
+/** Makes text safe for a spreadsheet. Text that would run as a formula gets a leading apostrophe. */
 export function inertCell(text: string): string {
   return printable(/^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/.test(text) ? `'${text}` : text);
 }
@@ -10,7 +10,7 @@ export const needsCsvQuotes = (text: string): boolean => /[",;]/.test(text);
 
 export const quoteCsv = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
-/** Rows as a spreadsheet takes them from the clipboard. An opening quote would hide a formula, or swallow cells. */
+/** Formats rows for pasting into a spreadsheet. A leading quote is escaped: it could hide a formula or join cells. */
 export function tabSeparated(rows: (string | number | boolean | null)[][]): string {
   const cell = (value: (typeof rows)[0][0]): string =>
     typeof value === 'string' ? inertCell(value).replace(/^(?=\s*")/, "'") : String(value ?? '');

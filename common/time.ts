@@ -5,7 +5,7 @@ export const HOUR_MS = 3_600_000;
 export const DAY_MS = 86_400_000;
 
 const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
-/** Days as `2024-03-01T`, by their number modulo the size. `toISOString` would take most of the time of a long result. */
+/** A cache of date prefixes such as `2024-03-01T`. Without it, `toISOString` dominates a long result's time. */
 const recentDays = Array.from({ length: 64 }, () => ({ day: NaN, text: '' }));
 
 /** ISO 8601 in UTC, with milliseconds only where there are some. */
@@ -18,13 +18,13 @@ export function isoTime(moment: number): string {
   return `${recent.text}${TWO_DIGITS[(ms / HOUR_MS) | 0]}:${TWO_DIGITS[((ms / MINUTE_MS) | 0) % 60]}:${TWO_DIGITS[((ms / 1000) | 0) % 60]}${fraction}Z`;
 }
 
-/** The same as logs and SQL spell it: `2024-03-01 14:10:00`. */
+/** Formats a time as logs and SQL write it: `2024-03-01 14:10:00`. */
 export const plainTime = (moment: number): string => isoTime(moment).replace('T', ' ').slice(0, -1);
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const YEAR_FIRST = /^(\d{4})([-/.])(\d{1,2})\2(\d{1,2})$/;
 const NAMED_MONTH = /^(\d{1,2})[-/ ]([a-z]{3})[-/ ](\d{4}|\d{2})$/i;
-/** The spelling whose day and month can be either way round. */
+/** A date with the year last, in which either the day or the month can come first. */
 export const YEAR_LAST = /^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})$/;
 
 function midnight(year: number, month: number, day: number): number {
@@ -52,7 +52,7 @@ export function parseDate(text: string, dayFirst: boolean): number {
 
 const TIME = /^(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d*))?)? ?([ap]m)?$/i;
 
-/** Milliseconds since midnight, or NaN. Digits below a millisecond are cut. */
+/** Returns milliseconds since midnight, or NaN. Digits below a millisecond are dropped. */
 export function parseTime(text: string): number {
   const match = TIME.exec(text);
   if (!match) return NaN;
@@ -65,7 +65,7 @@ export function parseTime(text: string): number {
 
 const DATE_TIME = /^([\w/.-]{6,11}?)[T :](\d{1,2}:[\d:.,]+(?: ?[ap]m)?) ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d))?$/i;
 
-/** ISO 8601 or the NCSA spelling, in milliseconds; NaN when impossible. Without an offset it is UTC. */
+/** Parses an ISO 8601 or NCSA time to milliseconds, or NaN. A time without an offset is UTC. */
 export function parseDateTime(text: string, dayFirst = false): number {
   const match = DATE_TIME.exec(text);
   if (!match) return NaN;
@@ -73,7 +73,7 @@ export function parseDateTime(text: string, dayFirst = false): number {
   return parseDate(match[1], dayFirst) + parseTime(match[2]) - offset * 60_000;
 }
 
-/** `HH:MM:SS` straight from bytes; -1 for every other spelling, which `parseTime` then judges. */
+/** The fast path for `HH:MM:SS`. It returns -1 for any other format, which is then left to `parseTime`. */
 export function readClock(bytes: Uint8Array, start: number, end: number): number {
   if (end - start !== 8 || bytes[start + 2] !== 0x3a || bytes[start + 5] !== 0x3a) return -1;
   const hour = twoDigits(bytes, start);

@@ -1,4 +1,4 @@
-/** Figures as people read them, worded alike in findings, hovers and the panel. */
+/** Formats figures for people, in the same way in findings, hovers and the panel. */
 
 const figure = (value: number): string => String(Number(value.toFixed(Math.abs(value) < 10 ? 1 : 0)));
 

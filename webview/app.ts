@@ -5,8 +5,8 @@ import { type Condition, type Filter, narrowed } from '../common/protocol/filter
 import type { HostActions, PanelMethod, PanelMethods, PanelRequest, PanelSettings } from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
 import { Cancelled, callHost, vscode } from './host';
-import { type Move, firstPages, movedOn, same } from './moves';
-import { type Options, type PanelState, type Spot, freshState, restoreState } from './state';
+import { type Move, firstPages, applyMove, same } from './moves';
+import { type Options, type PanelState, type HistoryEntry, freshState, restoreState } from './state';
 import type { TableHost } from './widgets/table';
 
 const HISTORY_STEPS = 50;
@@ -28,13 +28,13 @@ export class App implements TableHost {
   loads = 0;
   /** Why the last action, such as a jump to a line, failed. */
   actionError: string | undefined;
-  /** The questions that sections are waiting on. */
-  private readonly underWay = new Set<Promise<unknown>>();
+  /** The calls that sections are waiting for. */
+  private readonly pendingCalls = new Set<Promise<unknown>>();
   private liveTimer: number | undefined;
 
   constructor(readonly onChange: () => void) {}
 
-  get here(): Spot {
+  get here(): HistoryEntry {
     return this.state.here;
   }
 
@@ -44,11 +44,11 @@ export class App implements TableHost {
       ({ source, logged }) => source === 'telemetry' && logged.includes('city'),
     );
     if (view !== 'locations' || filter.source || !hasCities) return filter;
-    // Until a source is chosen, Locations takes the one that knows cities. It has other names for sites.
+    // Until the user picks a source, Locations uses telemetry for its cities. Telemetry names sites differently.
     return { ...filter, source: 'telemetry', conditions: filter.conditions.filter(({ field }) => field !== 'site') };
   }
 
-  get pages(): Spot['pages'] {
+  get pages(): HistoryEntry['pages'] {
     return this.here.pages;
   }
 
@@ -74,15 +74,15 @@ export class App implements TableHost {
     signal?: AbortSignal,
   ): Promise<PanelMethods[Method]['result']> {
     const answer = callHost(this.state.target, method, params, { signal });
-    const settled: Promise<unknown> = answer.catch(() => undefined).finally(() => this.underWay.delete(settled));
-    if (signal) this.underWay.add(settled);
+    const settled: Promise<unknown> = answer.catch(() => undefined).finally(() => this.pendingCalls.delete(settled));
+    if (signal) this.pendingCalls.add(settled);
     return answer;
   }
 
-  /** Waits for the questions that the other sections ask in this same redraw. */
+  /** Waits for the calls that the other sections make in the same redraw. */
   async othersAnswered(): Promise<void> {
     await Promise.resolve();
-    await Promise.all(this.underWay);
+    await Promise.all(this.pendingCalls);
   }
 
   act<Action extends keyof HostActions>(action: Action, params: HostActions[Action]['params']): void {
@@ -92,17 +92,17 @@ export class App implements TableHost {
     );
   }
 
-  /** Says why an action failed, or with no reason takes that back. */
+  /** Shows why an action failed. Without a reason, it clears the message. */
   fail(reason: string | undefined): void {
     if (this.actionError === reason) return;
     this.actionError = reason;
     this.onChange();
   }
 
-  /** Moves on, so that Back returns here. */
+  /** Navigates, and adds the current position to the history. */
   go(move: Move): void {
     const from = this.here;
-    const here = movedOn(from, move);
+    const here = applyMove(from, move);
     if (same(here, from)) return;
     this.set({ here, back: [...this.state.back, from].slice(-HISTORY_STEPS), forward: [] });
   }
@@ -143,18 +143,18 @@ export class App implements TableHost {
     this.onChange();
   }
 
-  /** Notes what is on the screen already, so nothing is drawn. */
-  remember(changes: Partial<Spot>): void {
+  /** Stores something that is already on the screen, such as the scroll position, without redrawing. */
+  remember(changes: Partial<HistoryEntry>): void {
     this.state = { ...this.state, here: { ...this.here, ...changes } };
     vscode.setState(this.state);
   }
 
   /** Changes options in place; tables stay where they are. */
-  choose(options: Partial<Options>, pages?: Spot['pages']): void {
+  choose(options: Partial<Options>, pages?: HistoryEntry['pages']): void {
     this.set({ here: { ...this.here, options: { ...this.options, ...options }, pages: { ...this.pages, ...pages } } });
   }
 
-  /** What a command asked for. */
+  /** Shows what a command of the extension asked for. */
   show({ target, view, filter, sessionAt, entryAt, sql }: PanelRequest): void {
     if (!same(target, this.state.target) || !vscode.getState()) {
       const fresh = freshState(target);
@@ -171,7 +171,7 @@ export class App implements TableHost {
     this.set({});
   }
 
-  /** Looks for new and changed logs, and while Live is on, keeps doing so. */
+  /** PartOptions for new and changed logs, and while Live is on, keeps doing so. */
   async load(quiet = false): Promise<void> {
     // Starting over would throw away what a long load has read.
     if (this.loading) {
@@ -204,7 +204,7 @@ export class App implements TableHost {
     this.loadError = outcome instanceof Error ? outcome.message : undefined;
     if (!(outcome instanceof Error)) this.adopt(outcome);
     if (loading.again && !(outcome instanceof Error)) return this.load();
-    // A slow look, as over a network, is repeated less often.
+    // A slow load, such as one over a network, is repeated less often.
     const pause = Math.max(LIVE_EVERY_MS, Math.min(60_000, (Date.now() - started) * 4));
     this.liveTimer = window.setTimeout(() => this.state.live && void this.load(true), pause);
     this.onChange();

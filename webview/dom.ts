@@ -17,28 +17,28 @@ export function h(tag: string, attributes: Attributes = {}, ...children: Child[]
     else if (typeof value === 'string' || typeof value === 'number') element.setAttribute(name, String(value));
     else if (value === true) element.setAttribute(name, '');
   }
-  element.append(...nodesOf(children));
+  element.append(...toNodes(children));
   return element;
 }
 
-function nodesOf(children: Child[]): (Node | string)[] {
-  return children.flatMap((child) => (Array.isArray(child) ? nodesOf(child) : child || []));
+function toNodes(children: Child[]): (Node | string)[] {
+  return children.flatMap((child) => (Array.isArray(child) ? toNodes(child) : child || []));
 }
 
-/** Replaces the content of `parent`, and gives the focus to the new element with the `data-focus` of the old. */
+/** Replaces the content of `parent`. The focus moves to the new element that has the same `data-focus`. */
 export function refill(parent: HTMLElement, ...children: Child[]): void {
   const focused = parent.contains(document.activeElement)
     ? document.activeElement?.closest<HTMLElement>('[data-focus]')
     : undefined;
-  const nodes = nodesOf(children);
-  // An element that is put in again loses its scroll position.
+  const nodes = toNodes(children);
+  // Reinserting an element would reset its scroll position.
   if (nodes.length === parent.childNodes.length && nodes.every((node, at) => node === parent.childNodes[at])) return;
   parent.replaceChildren(...nodes);
   if (!focused || !document.hasFocus()) return;
-  const twin = [...parent.querySelectorAll<HTMLElement>('[data-focus]')].find(
+  const replacement = [...parent.querySelectorAll<HTMLElement>('[data-focus]')].find(
     (element) => element.dataset.focus === focused.dataset.focus,
   );
-  twin?.focus({ preventScroll: true });
+  replacement?.focus({ preventScroll: true });
 }
 
 /** Moves the focus along `items` with the given arrow keys, Home and End. Returns whether the key was one of those. */

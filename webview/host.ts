@@ -22,7 +22,7 @@ export interface CallOptions {
 }
 
 const waiting = new Map<number, (message: ToPanel) => void>();
-// A reply to the page before this one must not pass for an answer to this one.
+// Ids start from the clock, so that a reply meant for the page before a reload matches no call of this one.
 let lastId = Date.now();
 
 export function listen(onMessage: (message: Extract<ToPanel, { type: 'show' | 'settings' }>) => void): void {

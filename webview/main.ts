@@ -8,7 +8,7 @@ const app = new App(() => shell.render());
 const shell: Shell = new Shell(app);
 let started = false;
 
-// A request, if there is one, comes before the first settings, and those then start the one load.
+// The extension sends any request before the first settings. Waiting for those avoids loading twice.
 listen((message) => {
   if (message.type === 'show') app.show(message.request);
   else {

@@ -1,18 +1,18 @@
 import type { Filter } from '../common/protocol/filter';
 import type { ViewName } from '../common/protocol/panel';
-import type { Options, Spot } from './state';
+import type { Options, HistoryEntry } from './state';
 
 export interface Move {
   view?: ViewName;
   filter?: Filter;
   options?: Partial<Options>;
-  pages?: Spot['pages'];
+  pages?: HistoryEntry['pages'];
 }
 
 export const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
-/** Where a move leads. What was chosen for the old filter or view is dropped. */
-export function movedOn(from: Spot, move: Move): Spot {
+/** Returns the position after a move. Choices that only made sense for the old filter or view are dropped. */
+export function applyMove(from: HistoryEntry, move: Move): HistoryEntry {
   const { view = from.view, filter = from.filter } = move;
   const refiltered = !same(filter, from.filter);
   const newPeriod =
@@ -29,6 +29,6 @@ export function movedOn(from: Spot, move: Move): Spot {
   return { view, filter, options, pages, scroll: view === from.view ? from.scroll : 0 };
 }
 
-export function firstPages(pages: Spot['pages']): Spot['pages'] {
+export function firstPages(pages: HistoryEntry['pages']): HistoryEntry['pages'] {
   return Object.fromEntries(Object.entries(pages).map(([table, { sort }]) => [table, { sort }]));
 }

@@ -10,7 +10,7 @@ import type { Clock } from './times';
 export interface Part<Data = unknown> {
   id: string;
   title?: string;
-  /** Of the page's width; `full` by default. */
+  /** The share of the page's width that it takes. The default is the full width. */
   width?: 'half' | 'quarter';
   controls?(): Child;
   /** It loads again when this changes, or when the logs do. */
@@ -21,14 +21,14 @@ export interface Part<Data = unknown> {
   /** Takes the place of `title` once the data is there. */
   heading?(data: Data): string;
   render(data: Data): Child;
-  /** For Escape anywhere in the view. */
+  /** Called when Escape is pressed anywhere in the view. */
   onEscape?(): void;
   /** For the section's menu: the SQL behind it, and what to export if that is not the SQL's result. */
   share?(data: Data): {
     sql?: string;
     rows?(): Promise<ResultSet>;
     formats?: ExportFormat[];
-    /** For a notebook: the method and parameters behind it, where `request` is not those, and its chart. */
+    /** For "Add to notebook": the method and parameters behind the part, if `request` is something else. */
     call?: [PanelMethod, object];
     chart?: ChartChoice;
   };
@@ -36,25 +36,25 @@ export interface Part<Data = unknown> {
 
 export type View = (app: App, clock: Clock) => Part[];
 
-type Looks<Data> = Omit<Part<Data>, 'request' | 'load'>;
+type PartOptions<Data> = Omit<Part<Data>, 'request' | 'load'>;
 
 /** A part that shows the answer to one call. A report's SQL goes into its menu. */
-export function partOf<Method extends PanelMethod>(
+export function createPart<Method extends PanelMethod>(
   app: App,
   method: Method,
   params: PanelMethods[Method]['params'],
-  looks: Looks<PanelMethods[Method]['result']>,
+  options: PartOptions<PanelMethods[Method]['result']>,
 ): Part {
   const share = (data: object): { sql?: string } => ('sql' in data ? { sql: data.sql as string } : {});
   return {
     share,
-    ...looks,
+    ...options,
     request: [method, params],
     load: (signal) => app.call(method, params, signal),
   } satisfies Part<PanelMethods[Method]['result']>;
 }
 
-/** `part`, asked only once the rest of its view is answered, so that on large logs it does not hold that up. */
+/** Delays a part until the rest of its view has loaded, so that on large logs it does not slow the others down. */
 export function afterTheRest(app: App, part: Part): Part {
   return { ...part, load: (signal) => app.othersAnswered().then(() => part.load(signal)) };
 }
@@ -73,6 +73,6 @@ export class FilterMemo<Value> {
 }
 
 /** A part that needs no data. */
-export function plainPart(looks: Looks<undefined>): Part {
-  return { ...looks, request: undefined, load: () => Promise.resolve(undefined) };
+export function plainPart(options: PartOptions<undefined>): Part {
+  return { ...options, request: undefined, load: () => Promise.resolve(undefined) };
 }

@@ -4,8 +4,8 @@ import { themeColour } from './charts/theme';
 import { h } from './dom';
 import { STYLES } from './styles';
 
-/** A chart on the theme's background, in base64. */
-export function pngOf(canvas: HTMLCanvasElement): string {
+/** Returns a chart as a base64 PNG, on the theme's background colour. */
+export function toPng(canvas: HTMLCanvasElement): string {
   const copy = h('canvas', { width: canvas.width, height: canvas.height });
   const context = copy.getContext('2d') as CanvasRenderingContext2D;
   context.fillStyle = themeColour('editor-background');
@@ -17,7 +17,7 @@ export function pngOf(canvas: HTMLCanvasElement): string {
 const INTERACTIVE =
   '.controls, .section-menu, .section-status, .icon-button, .value-actions, .hint, .actions, .chips > .link, vscode-button';
 
-/** The page as it stands, without its controls, in one file that has no script and fetches nothing. */
+/** Saves the page without its controls, as one file that has no script and fetches nothing. */
 export function saveViewAsHtml(app: App, title: string): void {
   const originals = ['.coverage', '.chips', '#view'].flatMap(
     (selector) => document.querySelector(`${selector}:not([hidden] *)`) ?? [],
@@ -31,13 +31,13 @@ export function saveViewAsHtml(app: App, title: string): void {
   // Charts become pictures of their present size.
   main.style.maxWidth = `${document.body.clientWidth}px`;
   for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
-  // In a document without a window, which loads no picture.
+  // Move it to a document without a window, so that the browser does not try to load the images.
   document.implementation.createHTMLDocument().body.append(main);
   const canvases = document.querySelectorAll<HTMLCanvasElement>('#view canvas');
   main.querySelectorAll('canvas').forEach((copy, index) => {
     const picture = h('img', { alt: copy.getAttribute('aria-label') ?? '' });
     copy.replaceWith(picture);
-    picture.src = `data:image/png;base64,${pngOf(canvases[index])}`;
+    picture.src = `data:image/png;base64,${toPng(canvases[index])}`;
   });
   for (const element of main.querySelectorAll('button')) element.disabled = true;
 

@@ -8,7 +8,7 @@ export interface Options {
   by: Grouping;
   rank: 'mean' | 'p95' | 'total';
   top: number;
-  /** Without one, it is raised where one-off requests would fill the list. */
+  /** If it is unset, the minimum is raised automatically when one-off requests would fill the list. */
   minCount?: number;
   bucket: Exclude<Bucket, 'minute-of-hour'>;
   logScale: boolean;
@@ -26,12 +26,12 @@ export interface Options {
   /** Counts runs, so that the same query can be run again. */
   run: number;
   drawAs: 'table' | 'line' | 'bar';
-  /** What is folded at first, and was opened. */
+  /** The ids of the sections that start folded and that the user has opened. */
   unfolded: string[];
 }
 
 /** One step in the history. */
-export interface Spot {
+export interface HistoryEntry {
   view: ViewName;
   filter: Filter;
   options: Options;
@@ -44,9 +44,9 @@ export interface Spot {
 export interface PanelState {
   format: 1;
   target: Target;
-  here: Spot;
-  back: Spot[];
-  forward: Spot[];
+  here: HistoryEntry;
+  back: HistoryEntry[];
+  forward: HistoryEntry[];
   localTime: boolean;
   live: boolean;
 }
@@ -66,7 +66,7 @@ const DEFAULT_OPTIONS: Options = {
 };
 
 export function freshState(target: Target): PanelState {
-  const here: Spot = { view: 'overview', filter: { conditions: [] }, options: DEFAULT_OPTIONS, pages: {}, scroll: 0 };
+  const here: HistoryEntry = { view: 'overview', filter: { conditions: [] }, options: DEFAULT_OPTIONS, pages: {}, scroll: 0 };
   return { format: 1, target, here, back: [], forward: [], localTime: false, live: false };
 }
 
@@ -74,6 +74,6 @@ export function freshState(target: Target): PanelState {
 export function restoreState(stored: unknown): PanelState {
   const state = stored as PanelState | undefined;
   if (state?.format !== 1) return freshState({ kind: 'workspace' });
-  const complete = (spot: Spot): Spot => ({ ...spot, options: { ...DEFAULT_OPTIONS, ...spot.options } });
+  const complete = (entry: HistoryEntry): HistoryEntry => ({ ...entry, options: { ...DEFAULT_OPTIONS, ...entry.options } });
   return { ...state, here: complete(state.here), back: state.back.map(complete), forward: state.forward.map(complete) };
 }

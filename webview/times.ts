@@ -8,18 +8,18 @@ export class Clock {
     return this.local ? Intl.DateTimeFormat().resolvedOptions().timeZone : 'UTC';
   }
 
-  /** What to add to a moment to get this clock's reading as if it were UTC. */
+  /** Returns the offset of this clock's zone from UTC at a moment, in milliseconds. */
   offset(time: number): number {
     return this.local ? -new Date(time).getTimezoneOffset() * 60_000 : 0;
   }
 
-  /** `2024-03-01 14:10:00`. */
+  /** Formats a time as `2024-03-01 14:10:00`. */
   full(time: string | number): string {
     const moment = new Date(time).getTime();
     return plainTime(moment + this.offset(moment)).slice(0, 19);
   }
 
-  /** Without seconds that are zero. */
+  /** Like `full`, but leaves out the seconds if they are zero. */
   short(time: string | number): string {
     return this.full(time).replace(/:00$/, '');
   }

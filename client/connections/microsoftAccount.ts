@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { Cloud } from '../../common/entra';
 import type { TokenRequest } from '../../common/protocol/network';
 
-/** VS Code renews its tokens well before they run out, and one asked for each blob would slow a download. */
+/** Asking for a token for every blob would slow a download. VS Code renews tokens well before they expire. */
 const KEPT_MS = 60_000;
 
 /** The values of `microsoft-sovereign-cloud.environment`. */
@@ -14,7 +14,7 @@ export class MicrosoftAccount implements vscode.Disposable {
   private readonly changes = vscode.authentication.onDidChangeSessions(() => {
     for (const [key, { until }] of this.kept) if (until !== Infinity) this.kept.delete(key);
   });
-  /** After a refusal there is no dialog, or Live mode would bring one up at each refresh. */
+  /** Once the user has declined, no dialog is shown. Otherwise Live would open one at every refresh. */
   private prompting: 'ifNeeded' | 'forAccount' | 'declined' = 'ifNeeded';
 
   /** The user has just asked for something that needs a token. With `chooseAccount`, the last choice is forgotten. */
@@ -26,7 +26,7 @@ export class MicrosoftAccount implements vscode.Disposable {
   token(request: TokenRequest): Promise<string> {
     const key = JSON.stringify([request.cloud, request.scope, request.tenant]);
     const last = this.kept.get(key);
-    // One that is still being asked for is as new as any.
+    // A request that is still pending will return a fresh token, so it is reused.
     if (last && (last.until === Infinity || (last.until > Date.now() && !request.renew))) return last.token;
     const entry = { token: this.ask(request), until: Infinity };
     this.kept.set(key, entry);
@@ -42,7 +42,7 @@ export class MicrosoftAccount implements vscode.Disposable {
   }
 
   private async ask({ cloud, scope, tenant }: TokenRequest): Promise<string> {
-    const provider = providerOf(cloud);
+    const provider = chooseProvider(cloud);
     const scopes = tenant ? [scope, `VSCODE_TENANT:${tenant}`] : [scope];
     const { prompting } = this;
     if (prompting === 'forAccount') this.prompting = 'ifNeeded';
@@ -65,7 +65,7 @@ export class MicrosoftAccount implements vscode.Disposable {
   }
 }
 
-function providerOf(cloud: Cloud): string {
+function chooseProvider(cloud: Cloud): string {
   const environment = ENVIRONMENTS[cloud];
   if (!environment) return 'microsoft';
   if (vscode.workspace.getConfiguration('microsoft-sovereign-cloud').get('environment') !== environment)

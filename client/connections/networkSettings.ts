@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { NetworkSettings } from '../../common/protocol/network';
 
-/** The user's own values only: a workspace may come from a stranger, and must not choose where secrets go. */
+/** Reads user settings only. A workspace may come from a stranger, and must not decide where secrets go. */
 export function networkSettings(): NetworkSettings {
   const http = vscode.workspace.getConfiguration('http');
   const own = <T>(name: string): T | undefined => http.inspect<T>(name)?.globalValue ?? undefined;

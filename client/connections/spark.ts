@@ -4,7 +4,7 @@ import { isLivyAddress, parseLivyAddress } from '../../common/livyAddress';
 import type { Scope, SparkLogin } from '../../common/protocol/analysis';
 import { parseSparkAddress } from '../../common/sparkAddress';
 
-/** By host and port, so that a workspace that names another server gets neither. */
+/** Secrets are stored by host and port, so a workspace that names another server cannot get them. */
 export const tokenKey = (server: string): string => `spark:${server}`;
 export const loginKey = (server: string): string => `spark-login:${server}`;
 
@@ -12,7 +12,7 @@ const settings = (): vscode.WorkspaceConfiguration => vscode.workspace.getConfig
 
 export const sparkUrl = (): string => settings().get('url', '').trim();
 
-export function serverOf(url: string): string {
+export function parseServer(url: string): string {
   if (isLivyAddress(url)) return parseLivyAddress(url).server;
   const { server, token } = parseSparkAddress(url);
   if (token !== undefined)
@@ -28,7 +28,7 @@ export function usesSpark(): boolean {
 export async function sparkScope(secrets: vscode.SecretStorage): Promise<Scope> {
   const url = sparkUrl();
   const paths = [settings().get<string[]>('paths', [])].flat();
-  const server = serverOf(url);
+  const server = parseServer(url);
   const login = isLivyAddress(url) && (await secrets.get(loginKey(server)));
   if (login) return { paths, spark: { url, login: JSON.parse(login) as SparkLogin } };
   const token = await secrets.get(tokenKey(server));

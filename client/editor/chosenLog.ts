@@ -5,7 +5,7 @@ import { withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
 import { ask } from './requests';
 
-/** By its tab, as a large or packed file never becomes a `TextDocument`. */
+/** Finds the file of the active tab. A large or compressed file never becomes a `TextDocument`. */
 export function activeFile(): vscode.Uri | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
   return input instanceof vscode.TabInputText && input.uri.scheme === 'file' ? input.uri : undefined;
@@ -17,14 +17,14 @@ export async function pickFile(title: string): Promise<vscode.Uri> {
   return uri;
 }
 
-/** Of two that show it, the active one. */
-export function editorOf(uri: vscode.Uri): vscode.TextEditor | undefined {
+/** Finds an editor that shows the file, and prefers the active one. */
+export function findEditor(uri: vscode.Uri): vscode.TextEditor | undefined {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
   return [activeTextEditor, ...visibleTextEditors].find((editor) => editor?.document.uri.toString() === uri.toString());
 }
 
-/** The log in a file on disk, at the cursor if an editor shows it. Of an archive's several logs, the user picks one. */
-export async function placeInFile(server: Server, uri: vscode.Uri): Promise<Place> {
+/** Finds the log in a file, and the cursor's line in it. If an archive holds several logs, the user picks one. */
+export async function findPlaceInFile(server: Server, uri: vscode.Uri): Promise<Place> {
   const path = uri.fsPath;
   const { files, unreadable } = await withProgress('IIS Log', (options) => ask(server, 'logsIn', { path }, options));
   const cause =
@@ -35,5 +35,5 @@ export async function placeInFile(server: Server, uri: vscode.Uri): Promise<Plac
   const items = files.map((file) => ({ label: file.slice(path.length + '!/'.length), file }));
   const chosen = files.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Log to open' });
   if (!chosen) throw new vscode.CancellationError();
-  return { file: chosen.file, line: (editorOf(uri)?.selection.active.line ?? 0) + 1 };
+  return { file: chosen.file, line: (findEditor(uri)?.selection.active.line ?? 0) + 1 };
 }

@@ -5,14 +5,14 @@ import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import type { Server } from '../server';
 import { ask } from './requests';
 
-/** What VS Code gives a file that no language claims, and what extensions give any table. */
+/** The languages that VS Code and other extensions give to generic text files and tables. */
 const UNCLAIMED = ['log', 'plaintext', 'csv', 'tsv', 'csv (semicolon)'];
-/** The output panel, VS Code's own input boxes, and the views, which get their language when they are made. */
+/** The output panel and VS Code's input boxes are not logs, and our own views already have a language. */
 const IGNORED_SCHEMES = /^(output|vscode-(?!remote|vfs|userdata).*|iislog-.*)$/;
 const REFUSED_KEY = 'editor.notLogs';
-const MOST_REFUSED = 200;
+const MAX_REFUSED = 200;
 const AFTER_EDIT_MS = 300;
-/** A title and a few directives may stand above a heading row. */
+/** A title and a few directives may come before the heading row. */
 const HEADING_LINES = 8;
 
 const HEADER = /^\W{0,4}#\s*(fields\s*:|software\s*:\s*microsoft)/im;
@@ -57,7 +57,7 @@ export class LanguageDetection implements vscode.Disposable {
     else this.chosen.add(document);
   }
 
-  /** For lines pasted into an empty editor, and a log that was empty when it was opened. */
+  /** Handles lines pasted into an empty editor, and a log that was empty when it was opened. */
   private changed({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
     if (!UNCLAIMED.includes(document.languageId) || this.edited.has(document)) return;
     if (!contentChanges.some(({ rangeOffset, text }) => rangeOffset < LIMITS.sniffBytes && text.length > 1)) return;
@@ -67,8 +67,8 @@ export class LanguageDetection implements vscode.Disposable {
 
   private examine(document: vscode.TextDocument): void {
     if (!this.isUndecided(document)) return;
-    const head = headOf(document);
-    // The server is only started for what may well be a log; it has the last word.
+    const head = readHead(document);
+    // These cheap checks avoid starting the server for most files. The server makes the final decision.
     const isTable = /[,;\t]|cs-/.test(head) && MAY_BE_HEADING.test(head.split('\n', HEADING_LINES).join());
     const hasFormat = vscode.workspace.getConfiguration('iisLog').get('logFormat', '') !== '';
     if (!HEADER.test(head) && !ENTRY.test(head) && !isTable && !hasFormat) return;
@@ -94,15 +94,15 @@ export class LanguageDetection implements vscode.Disposable {
     if (isRefused) this.chosen.add(document);
     const uri = document.uri.toString();
     const refused = this.refused();
-    // The names of untitled documents are used again.
+    // VS Code reuses the names of untitled documents, so they are not remembered.
     if (document.isUntitled || refused.includes(uri) === isRefused) return;
-    const changed = isRefused ? [...refused, uri].slice(-MOST_REFUSED) : refused.filter((other) => other !== uri);
+    const changed = isRefused ? [...refused, uri].slice(-MAX_REFUSED) : refused.filter((other) => other !== uri);
     void this.memory.update(REFUSED_KEY, changed);
   }
 }
 
-/** Whole lines, about as many as the server looks at in a file. */
-function headOf(document: vscode.TextDocument): string {
+/** Reads whole lines from the start, about as many as the server examines in a file. */
+function readHead(document: vscode.TextDocument): string {
   let head = '';
   for (let line = 0; line < document.lineCount && head.length < LIMITS.sniffBytes; line++)
     head += `${document.lineAt(line).text.slice(0, LIMITS.sniffBytes)}\n`;

@@ -4,38 +4,38 @@ import { LOG_LANGUAGE } from '../../common/protocol/editor';
 import { formatBytes } from '../../common/units';
 import { command, showFailure, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { LARGEST_DOCUMENT, isArchive, sizeOf } from './addresses';
-import { activeFile, pickFile, placeInFile } from './chosenLog';
+import { MAX_DOCUMENT_SIZE, isArchive, readFileSize } from './addresses';
+import { activeFile, pickFile, findPlaceInFile } from './chosenLog';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';
 
-/** Past either, VS Code turns off sticky scroll, folding and CodeLens. */
+/** Above either limit, VS Code turns off sticky scroll, folding and CodeLens. */
 const FULL_FEATURE_CHARACTERS = 20 * 1024 * 1024;
 const FULL_FEATURE_LINES = 300_000;
 
 const OPEN = 'Open Paged View';
 const NEVER = "Don't Offer Again";
 
-/** Offers the paged view for a log that an ordinary editor serves badly: once in a message, then in the status bar. */
+/** Offers the paged view for a large or compressed log: once in a message, and always in the status bar. */
 export function offerPagedView(server: Server, navigator: LogNavigator): vscode.Disposable {
   const statusItem = vscode.window.createStatusBarItem('pagedView', vscode.StatusBarAlignment.Right, 103);
   Object.assign(statusItem, { name: 'IIS Log Paged View', text: `$(book) ${OPEN}`, command: 'iisLog.openPagedView' });
-  /** By URI: the files whose tabs were looked at, and why each of them is better read in pages. */
+  /** The URIs of the files that were examined, and for some, the reason to offer the paged view. */
   const examined = new Set<string>();
   const reasons = new Map<string, string>();
 
   async function open(uri: vscode.Uri): Promise<void> {
     if (uri.scheme !== 'file') throw new Error('The paged view needs a log that is saved on a disk.');
-    await navigator.showInPages(await placeInFile(server, uri));
+    await navigator.showInPages(await findPlaceInFile(server, uri));
   }
 
   async function offer(uri: vscode.Uri, reason: string): Promise<void> {
     const message = `${baseName(uri.fsPath)} ${reason}`;
     reasons.set(uri.toString(), message);
-    // Such a file may have no language that says it is a log. A remote window knows it by `path`, a local one by `fsPath`.
+    // Such a file may not have our language. A remote window identifies it by `path`, a local one by `fsPath`.
     const paths = [...reasons.keys()].map((key) => vscode.Uri.parse(key)).flatMap(({ path, fsPath }) => [path, fsPath]);
     void vscode.commands.executeCommand('setContext', 'iisLog.largeLogs', paths);
-    look();
+    checkActiveTab();
     const settings = vscode.workspace.getConfiguration('iisLog.editor');
     if (!settings.get('offerPagedView', true)) return;
     const choice = await vscode.window.showInformationMessage(withoutLinks(`IIS Log: ${message}`), OPEN, NEVER);
@@ -45,8 +45,8 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
 
   async function examine(uri: vscode.Uri): Promise<void> {
     const path = uri.fsPath;
-    const size = await sizeOf(path);
-    if (size === undefined || (size <= LARGEST_DOCUMENT && !isArchive(path))) return;
+    const size = await readFileSize(path);
+    if (size === undefined || (size <= MAX_DOCUMENT_SIZE && !isArchive(path))) return;
     const { files } = await ask(server, 'logsIn', { path });
     const reason = isArchive(path)
       ? `holds ${files.length === 1 ? 'a log' : 'logs'}. The paged view needs no unpacking.`
@@ -54,8 +54,8 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
     if (files.length > 0 && !reasons.has(uri.toString())) await offer(uri, reason);
   }
 
-  /** At the active tab, as such a file may never become a `TextDocument`. */
-  function look(): void {
+  /** Checks the active tab rather than the editor, because such a file may never become a `TextDocument`. */
+  function checkActiveTab(): void {
     const uri = activeFile();
     statusItem.tooltip = uri && reasons.get(uri.toString());
     if (statusItem.tooltip) return statusItem.show();
@@ -71,7 +71,7 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
     }
   }
 
-  look();
+  checkActiveTab();
   return vscode.Disposable.from(
     statusItem,
     vscode.window.tabGroups.onDidChangeTabs(({ closed }) => {
@@ -80,11 +80,11 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
         examined.delete(input.uri.toString());
         reasons.delete(input.uri.toString());
       }
-      look();
+      checkActiveTab();
     }),
-    vscode.window.tabGroups.onDidChangeTabGroups(look),
-    vscode.window.onDidChangeActiveTextEditor(look),
-    vscode.workspace.onDidOpenTextDocument(look),
+    vscode.window.tabGroups.onDidChangeTabGroups(checkActiveTab),
+    vscode.window.onDidChangeActiveTextEditor(checkActiveTab),
+    vscode.workspace.onDidOpenTextDocument(checkActiveTab),
     command('openPagedView', async (clicked?: unknown) => {
       const uri =
         clicked instanceof vscode.Uri ? clicked : (activeFile() ?? (await pickFile('Log or archive to page through')));

@@ -7,17 +7,17 @@ import { ask } from './requests';
 import type { Views } from './views';
 import { covers, visibleLines, whileVisible } from './visibleLines';
 
-/** Labelled beyond the screen. More are drawn when half is used up, so that scrolling meets no bare line. */
+/** How many lines beyond the screen get labels, so that scrolling never shows a line without one. */
 const MARGIN_LINES = 160;
-/** Lets the server hear of an edit or a change of language first. */
+/** This delay lets the server learn of an edit or a change of language first. */
 const DRAW_AFTER_MS = 20;
-/** In characters, with room to spare. */
-const WIDEST_LABELS = 100;
+/** An upper bound on the width of the labels, in characters. */
+const MAX_LABELS_WIDTH = 100;
 const NO_BREAK_SPACE = '\u00a0';
 
 /**
- * Puts columns before the lines of a log: status and duration, and in a view the true place, as the editor's own line
- * numbers cannot be set. They are decorations, so they are no part of the text.
+ * Shows the status and duration before each line of a log. In a view it also shows the original line number, because
+ * the editor's own numbers cannot be set. The labels are decorations, so they are not part of the text.
  */
 export function showLineLabels(server: Server, views: Views): vscode.Disposable {
   // VS Code orders decorations at one position by their keys, as text.
@@ -27,7 +27,7 @@ export function showLineLabels(server: Server, views: Views): vscode.Disposable 
   const drawn = new WeakMap<vscode.TextEditor, LineRange>();
   const drawings = new WeakMap<vscode.TextEditor, Promise<void>>();
   const waiting = new WeakSet<vscode.TextEditor>();
-  /** A column comes once a line has a value for it, and stays, so that the text does not shift to and fro. */
+  /** A column appears once any line has a value for it. It then stays, so that the text does not jump. */
   const logged = new WeakMap<vscode.TextDocument, { status?: boolean; duration?: boolean }>();
   let hasHiddenNumbers = false;
 
@@ -89,7 +89,7 @@ export function showLineLabels(server: Server, views: Views): vscode.Disposable 
   // Home scrolls only as far as the first character, which would leave the labels out of sight.
   const homing = vscode.window.onDidChangeTextEditorSelection(({ textEditor, selections: [{ active }], kind }) => {
     if (kind === vscode.TextEditorSelectionChangeKind.Keyboard && active.character === 0 && drawn.has(textEditor))
-      void vscode.commands.executeCommand('editorScroll', { to: 'left', by: 'column', value: WIDEST_LABELS });
+      void vscode.commands.executeCommand('editorScroll', { to: 'left', by: 'column', value: MAX_LABELS_WIDTH });
   });
   return vscode.Disposable.from(watching, homing, ...types);
 }
@@ -109,7 +109,7 @@ function decoration(line: number, { text, mark }: Label, plainColor: string): vs
   return { range: new vscode.Range(line, 0, line, 0), renderOptions: { before } };
 }
 
-/** A group shows all that is not a file in one widget, which keeps its options from one document to the next. */
+/** An editor group reuses one widget for all virtual documents, so hidden line numbers would carry over. */
 function restoreLineNumbers(editor: vscode.TextEditor): void {
   const { On, Off, Relative, Interval } = vscode.TextEditorLineNumbersStyle;
   if (editor.viewColumn === undefined || editor.document.uri.scheme === 'file' || editor.options.lineNumbers !== Off)

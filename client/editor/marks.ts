@@ -7,14 +7,14 @@ import { covers, visibleLines, whileVisible } from './visibleLines';
 const MARGIN_LINES = 300;
 const DRAW_AFTER_MS = 100;
 
-/** A lane each, so that many of one kind hide none of another. */
+/** Each kind has its own lane in the ruler, so that one kind cannot hide another. */
 const LANES: Record<MarkKind, vscode.OverviewRulerLane> = {
   clientError: vscode.OverviewRulerLane.Left,
   serverError: vscode.OverviewRulerLane.Center,
   slowRequest: vscode.OverviewRulerLane.Right,
 };
 
-function decorationOf(kind: MarkKind): vscode.TextEditorDecorationType {
+function createDecoration(kind: MarkKind): vscode.TextEditorDecorationType {
   const color = new vscode.ThemeColor(`iisLog.${kind}`);
   return vscode.window.createTextEditorDecorationType({
     color,
@@ -30,7 +30,7 @@ function decorationOf(kind: MarkKind): vscode.TextEditorDecorationType {
 
 /** Makes error statuses and slow times stand out, in the text and in the overview ruler. */
 export function showMarks(server: Server): vscode.Disposable {
-  const decorations = new Map(MARK_KINDS.map((kind) => [kind, decorationOf(kind)]));
+  const decorations = new Map(MARK_KINDS.map((kind) => [kind, createDecoration(kind)]));
   const drawn = new WeakMap<vscode.TextEditor, [number, number]>();
   const waiting = new WeakSet<vscode.TextEditor>();
 

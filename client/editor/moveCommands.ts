@@ -10,7 +10,7 @@ import { type View, type Views, lineInPage } from './views';
 
 type PageView = View & { kind: 'page' };
 
-const tell = (message: string): void => void vscode.window.setStatusBarMessage(`IIS Log: ${message}`, 5000);
+const showStatusMessage = (message: string): void => void vscode.window.setStatusBarMessage(`IIS Log: ${message}`, 5000);
 
 /** The commands that move through a log. In the paged view they cover the whole log, not the page. */
 export function moveCommands(server: Server, views: Views, navigator: LogNavigator): vscode.Disposable[] {
@@ -49,8 +49,8 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
     if (view?.kind !== 'page' || isOnPage) {
       if (await findInDocument(editor, search)) return;
     }
-    if (view?.kind !== 'page' || !(await findInLog(editor, view, search))) return tell(otherwise);
-    // On the new page, go on to the value itself.
+    if (view?.kind !== 'page' || !(await findInLog(editor, view, search))) return showStatusMessage(otherwise);
+    // On the new page, move the cursor to the value itself.
     const arrived = vscode.window.activeTextEditor;
     if (!isOnPage || !arrived) return;
     const params = { uri: arrived.document.uri.toString(), line: arrived.selection.active.line - 1 };
@@ -81,25 +81,25 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
         : await vscode.window.showInputBox({
             title: 'Go to Line',
             prompt: `A line of the log, or "end"${totalLines === undefined ? '' : `. It has ${counted(totalLines, 'line')}`}`,
-            validateInput: (typed) => (typed === '' || lineOf(typed) ? undefined : 'Type a number from 1, or "end".'),
+            validateInput: (typed) => (typed === '' || parseLineNumber(typed) ? undefined : 'Type a number from 1, or "end".'),
           });
-    const line = text && lineOf(text);
+    const line = text && parseLineNumber(text);
     if (!line) return;
     const page = await navigator.showInPages({ file, line });
     if (page && page.last < line && line < Number.MAX_SAFE_INTEGER)
-      tell(`The log has only ${counted(page.last, 'line')}.`);
+      showStatusMessage(`The log has only ${counted(page.last, 'line')}.`);
   }
 
   async function nextPage(): Promise<void> {
     const { file, last } = activePage();
-    // Asked even at the end, as the log may have grown.
+    // Ask even on the last page, because the log may have grown.
     const page = await navigator.showInPages({ file, line: last + 1 });
-    if (page?.last === last) tell('This is the end of the log.');
+    if (page?.last === last) showStatusMessage('This is the end of the log.');
   }
 
   async function previousPage(): Promise<void> {
     const { file, first } = activePage();
-    if (first === 1) tell('This is the first page.');
+    if (first === 1) showStatusMessage('This is the first page.');
     else await navigator.showInPages({ file, line: first - 1 });
   }
 
@@ -115,7 +115,7 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
   ];
 }
 
-function lineOf(text: string): number | undefined {
+function parseLineNumber(text: string): number | undefined {
   if (/^\s*end\s*$/i.test(text)) return Number.MAX_SAFE_INTEGER;
   const digits = text.replace(/[\s,]/g, '');
   return /^\d{1,15}$/.test(digits) ? Number(digits) || undefined : undefined;

@@ -5,11 +5,11 @@ import type { Filter } from '../../common/protocol/filter';
 import type { Place } from '../../common/protocol/reports';
 import { counted, formatCount } from '../../common/units';
 import type { Server } from '../server';
-import { needsPages, pageAddressOf, pageUri } from './addresses';
+import { needsPages, parsePageUri, pageUri } from './addresses';
 import type { Highlights } from './highlights';
 import { type Views, lineInPage } from './views';
 
-const MOST_HIGHLIGHTED = 50_000;
+const MAX_HIGHLIGHTED = 50_000;
 
 export interface Placement {
   viewColumn?: vscode.ViewColumn;
@@ -18,7 +18,7 @@ export interface Placement {
 
 /** Takes the user from a report to log lines. */
 export class LogNavigator {
-  /** Counts the jumps, so that a slow one gives way to the next. */
+  /** Counts the jumps, so that a slow jump does not override a later one. */
   private jumps = 0;
   private highlightings = 0;
 
@@ -62,7 +62,7 @@ export class LogNavigator {
     else await this.showInPages(place, placement);
   }
 
-  /** A line past the end shows the last one. Returns the page, unless a later jump took over. */
+  /** Shows a line, or the last line if the log is shorter. Returns the page, unless a later jump took over. */
   async showInPages({ file, line }: Place, placement: Placement = {}): Promise<LogPage | undefined> {
     const jump = ++this.jumps;
     const { document, page } = await this.views.openPage(file, line);
@@ -72,7 +72,7 @@ export class LogNavigator {
     return page;
   }
 
-  /** Where each place can be shown, without opening any. */
+  /** Works out the document and line that would show each place, without opening anything. */
   async locate(places: Place[]): Promise<DocumentLine[]> {
     const paged = new Set<string>();
     for (const file of new Set(places.map((place) => place.file))) if (await needsPages(file)) paged.add(file);
@@ -85,7 +85,7 @@ export class LogNavigator {
 
   private async highlight(scope: Scope, filter: Filter): Promise<void> {
     const highlighting = ++this.highlightings;
-    const { rows, total } = await this.server.call('places', scope, { filter, limit: MOST_HIGHLIGHTED });
+    const { rows, total } = await this.server.call('places', scope, { filter, limit: MAX_HIGHLIGHTED });
     if (highlighting !== this.highlightings) return;
     this.highlights.set(rows);
     if (total === rows.length) return;
@@ -94,7 +94,7 @@ export class LogNavigator {
   }
 }
 
-/** VS Code refuses a file that it takes for binary, such as an archive under another name. */
+/** VS Code refuses to open a file that looks binary, such as a renamed archive. */
 async function openIfText(file: string): Promise<vscode.TextDocument | undefined> {
   return vscode.workspace.openTextDocument(vscode.Uri.file(file)).then(undefined, () => undefined);
 }
@@ -110,14 +110,14 @@ async function showLine(document: vscode.TextDocument, line: number, placement: 
   return editor;
 }
 
-/** Each page is a document of its own, but a log should keep to one tab even where previews are off. */
+/** Each page is a separate document, but a log should use only one tab, even if preview tabs are turned off. */
 async function closeOtherPages({ document, viewColumn }: vscode.TextEditor, file: string): Promise<void> {
   const tabs = vscode.window.tabGroups.all.find((group) => group.viewColumn === viewColumn)?.tabs ?? [];
   const others = tabs.filter(
     ({ input, isPinned }) =>
       input instanceof vscode.TabInputText &&
       !isPinned &&
-      pageAddressOf(input.uri)?.file === file &&
+      parsePageUri(input.uri)?.file === file &&
       input.uri.toString() !== document.uri.toString(),
   );
   // A preview tab may be gone already.

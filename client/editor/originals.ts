@@ -6,7 +6,7 @@ import { logEditor } from './cursor';
 import type { LogNavigator } from './navigator';
 import type { Views } from './views';
 
-/** Leads from each line of an excerpt back to its place: by a command, and by a link on its first value. */
+/** Adds a command and links that go from a line of an excerpt to the same line in its original log. */
 export function leadToOriginals(views: Views, navigator: LogNavigator): vscode.Disposable[] {
   async function goToOriginal(linked?: unknown): Promise<void> {
     const { document, selection } = logEditor(views);

@@ -7,13 +7,13 @@ export interface Label {
   mark?: MarkKind;
 }
 
-/** Of a request that was logged without a status. */
+/** The label of a request that was logged without a status. */
 const UNANSWERED = 'ERR';
 const STATUS_WIDTH = 3;
-/** That of `119 min`. */
+/** Wide enough for `119 min`. */
 const DURATION_WIDTH = 7;
 
-export const errorOf = ({ marks }: Outcome): MarkKind | undefined => marks.find((mark) => mark !== 'slowRequest');
+export const findErrorMark = ({ marks }: Outcome): MarkKind | undefined => marks.find((mark) => mark !== 'slowRequest');
 export const statusText = ({ status }: Outcome): string => (status === null ? UNANSWERED : String(status ?? ''));
 
 /** A stranger's log may hold any number, and the column must keep its width. */
@@ -21,7 +21,7 @@ const fitted = (text: string, width: number): string =>
   truncateToWidth(text, width).padStart(width);
 
 export function statusLabel(outcome: Outcome = { marks: [] }): Label {
-  return { text: fitted(statusText(outcome), STATUS_WIDTH), mark: errorOf(outcome) };
+  return { text: fitted(statusText(outcome), STATUS_WIDTH), mark: findErrorMark(outcome) };
 }
 
 export function durationLabel({ latencyMs, marks }: Outcome = { marks: [] }): Label {

@@ -3,7 +3,7 @@ import { formatCount } from '../../common/units';
 import { PAGE_SCHEME } from './addresses';
 import type { Views } from './views';
 
-/** Says at both ends of a page that the log goes on, and leads there. */
+/** Adds links to the previous and the next page at the top and the bottom of a page. */
 export function showPageLinks(views: Views): vscode.Disposable {
   function provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
     const page = views.of(document);

@@ -5,7 +5,7 @@ import type { PanelRequest, Target, ViewName } from '../../common/protocol/panel
 import type { Place } from '../../common/protocol/reports';
 import { command } from '../progress';
 import type { Server } from '../server';
-import { activeFile, editorOf, pickFile, placeInFile } from './chosenLog';
+import { activeFile, findEditor, pickFile, findPlaceInFile } from './chosenLog';
 import { entryAtCursor, logEditor } from './cursor';
 import type { View, Views } from './views';
 
@@ -23,7 +23,7 @@ export function panelCommands(
     const entry = await entryAtCursor(server, editor);
     const file = views.placeAt(document, selection.active.line)?.file;
     if (file === undefined) return { target: { kind: 'workspace' } };
-    return { ...entry, target: remoteTarget(view, file) ?? targetOfFile(file) };
+    return { ...entry, target: remoteTarget(view, file) ?? targetForFile(file) };
   }
 
   function remoteTarget(view: View | undefined, file: string): Target | undefined {
@@ -32,7 +32,7 @@ export function panelCommands(
     return scope?.spark ? { kind: 'workspace' } : undefined;
   }
 
-  /** On a header that the view has added, the next line of a log; below the last one, that. */
+  /** Finds the log line at the cursor. On an added header it takes the next log line, or else the last one. */
   function placeInView({ document, selection }: vscode.TextEditor): Place {
     const lines = [...Array(document.lineCount).keys()];
     const hasPlace = (line: number): boolean => views.placeAt(document, line) !== undefined;
@@ -47,12 +47,12 @@ export function panelCommands(
       clicked instanceof vscode.Uri
         ? clicked
         : (activeFile() ?? vscode.window.activeTextEditor?.document.uri ?? (await pickFile('Log to open as a table')));
-    const editor = editorOf(uri);
+    const editor = findEditor(uri);
     const view = editor && views.of(editor.document);
     if (!view && uri.scheme !== 'file') throw new Error('The table needs a log that is saved on a disk.');
-    const entryAt = view ? placeInView(editor) : await placeInFile(server, uri);
-    const target = remoteTarget(view, entryAt.file) ?? { kind: 'paths', paths: [pathOf(entryAt.file)] };
-    // A table needs the width, and the keys.
+    const entryAt = view ? placeInView(editor) : await findPlaceInFile(server, uri);
+    const target = remoteTarget(view, entryAt.file) ?? { kind: 'paths', paths: [pathOnDisk(entryAt.file)] };
+    // The table needs the full width and the keyboard focus, so it does not open beside the editor.
     show({ target, view: 'requests', filter: { conditions: [] }, entryAt }, false);
   }
 
@@ -69,7 +69,7 @@ export function panelCommands(
       show({ target, view: 'resource', filter: { conditions: [equals('resource', resource)] } }, true);
     }),
     vscode.commands.registerCommand(SHOW_REPORT_COMMAND, (uri: string, view: ViewName) =>
-      // The figures of the CodeLens are those of this file, so the panel gets no more and no filter.
+      // The CodeLens counts this file alone, so the panel opens on just this file, without a filter.
       show(
         { target: { kind: 'paths', paths: [vscode.Uri.parse(uri).fsPath] }, view, filter: { conditions: [] } },
         true,
@@ -78,11 +78,11 @@ export function panelCommands(
   ];
 }
 
-/** Of a log in a zip archive, the archive. */
-const pathOf = (file: string): string => file.replace(/(\.zip)!\/.*$/is, '$1');
+/** Returns the file on disk that holds a log. For a log inside a zip archive, that is the archive. */
+const pathOnDisk = (file: string): string => file.replace(/(\.zip)!\/.*$/is, '$1');
 
-function targetOfFile(file: string): Target {
-  const path = pathOf(file);
+function targetForFile(file: string): Target {
+  const path = pathOnDisk(file);
   return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))
     ? { kind: 'workspace' }
     : { kind: 'paths', paths: [path] };

@@ -2,9 +2,9 @@ import { baseName, lastSegments } from '../../common/fileNames';
 import type { Place } from '../../common/protocol/reports';
 import type { View } from './views';
 
-const LONGEST_NAME = 28;
+const MAX_NAME_LENGTH = 28;
 
-/** Words the true place of a view's line. All labels of a view have one width. */
+/** Returns a function that labels a view's line with its original position. All labels have the same width. */
 export function placeLabeller(view: View): (place: Place | undefined) => string {
   if (view.kind === 'page') return (place) => String(place?.line ?? '').padStart(String(view.last).length);
   const names = shortNames(view.files);
@@ -16,13 +16,13 @@ export function placeLabeller(view: View): (place: Place | undefined) => string 
     );
 }
 
-/** With the folder where names repeat, as they do between sites. */
+/** Includes the folder if file names repeat, as they do between sites. */
 function shortNames(files: string[]): Map<string, string> {
   const repeats = new Set(files.map(baseName)).size < files.length;
   return new Map(
     files.map((file) => {
       const name = lastSegments(file, repeats ? 2 : 1);
-      return [file, name.length > LONGEST_NAME ? `…${name.slice(1 - LONGEST_NAME)}` : name];
+      return [file, name.length > MAX_NAME_LENGTH ? `…${name.slice(1 - MAX_NAME_LENGTH)}` : name];
     }),
   );
 }

@@ -6,20 +6,20 @@ import { plainTime } from '../../common/time';
 import { counted, formatCount, formatDuration } from '../../common/units';
 import type { Server } from '../server';
 import { entryAtCursor } from './cursor';
-import { errorOf, statusText } from './outcomeLabels';
+import { findErrorMark, statusText } from './outcomeLabels';
 import type { Views } from './views';
 
-const LONGEST_TEXT = 60;
+const MAX_TEXT_LENGTH = 60;
 
 /** In the status bar `$(name)` is an icon, and these texts come from logs. */
 const withoutIcons = (text: string): string =>
-  truncate(text, LONGEST_TEXT).replaceAll('$(', '\\$(');
+  truncate(text, MAX_TEXT_LENGTH).replaceAll('$(', '\\$(');
 
 function statusItem(id: string, name: string, priority: number): vscode.StatusBarItem {
   return Object.assign(vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Right, priority), { name });
 }
 
-/** Such as `500.19 · 4 s · GET /config`. What matters most is first, as a narrow window cuts the end off. */
+/** Shows text such as `500.19 · 4 s · GET /config`. The status is first, as a narrow window cuts off the end. */
 function showSummary(item: vscode.StatusBarItem, entry: EntryInfo): void {
   const { outcome, substatus, meaning, method, resource, client, timestamp } = entry;
   if (!outcome) return item.hide();
@@ -37,18 +37,18 @@ function showSummary(item: vscode.StatusBarItem, entry: EntryInfo): void {
   const request = printable(joined([method, resource], ' '));
   const summary = joined([status, duration, request], ' · ');
   if (!summary) return item.hide();
-  const icon = errorOf(outcome) ? '$(error) ' : marks.length > 0 ? '$(watch) ' : '';
+  const icon = findErrorMark(outcome) ? '$(error) ' : marks.length > 0 ? '$(watch) ' : '';
   const origin = joined([timestamp && plainTime(Date.parse(timestamp)), client && `from ${printable(client)}`], ' ');
   item.text = icon + withoutIcons(summary);
   item.tooltip = joined([request, joined([status, meaning], ' '), origin, 'Click to open as a table'], '\n');
   item.show();
 }
 
-/** Sums up the cursor's line, and names the field under the cursor and, in a view, the line's true place. */
+/** Shows a summary of the cursor's line, the field under the cursor and, in a view, the original line number. */
 export function showStatus(server: Server, views: Views): vscode.Disposable {
   const fieldItem = statusItem('field', 'IIS Log Field', 102);
   const placeItem = statusItem('place', 'IIS Log Line', 101);
-  // On the left, where its changing length moves nothing else.
+  // It goes on the left, where its changing length does not move other items.
   const summaryItem = vscode.window.createStatusBarItem('summary', vscode.StatusBarAlignment.Left, -1);
   Object.assign(summaryItem, { name: 'IIS Log Request', command: 'iisLog.openAsTable' });
   let updates = 0;

@@ -6,21 +6,21 @@ import type { Filter } from '../../common/protocol/filter';
 import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
-import { EXCERPT_SCHEME, PAGE_SCHEME, fileKey, pageAddressOf, pageUri } from './addresses';
+import { EXCERPT_SCHEME, PAGE_SCHEME, fileKey, parsePageUri, pageUri } from './addresses';
 import { ask } from './requests';
 
 export type View = ({ kind: 'page'; file: string } & LogPage) | ({ kind: 'excerpt'; scope: Scope } & Excerpt);
 
 const GONE = '#Remark: These lines were not kept when their editor closed. Open them again from the IIS Log panel.\n';
 
-/** The read-only documents: pages of one log, and excerpts of several. It knows where each of their lines is from. */
+/** Provides the read-only documents (pages of one log, and excerpts of several), and maps their lines to logs. */
 export class Views implements vscode.TextDocumentContentProvider, vscode.Disposable {
   private readonly changes = new vscode.EventEmitter<vscode.Uri>();
   readonly onDidChange = this.changes.event;
   private readonly views = new Map<string, View>();
-  /** In memory only, as a scope may hold a secret. */
+  /** Scopes are kept in memory only, because they may hold a secret. */
   private readonly scopes = new Map<string, Scope>();
-  /** Those that were given their language; the user may change it afterwards. */
+  /** The documents whose language has been set. It is set only once, because the user may change it. */
   private readonly named = new WeakMap<vscode.TextDocument, Thenable<unknown>>();
   private readonly subscriptions: vscode.Disposable;
 
@@ -51,7 +51,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     return { file, scope: this.scopes.get(file) };
   }
 
-  /** The place that a line of any document shows. Undefined for a header put there by a view. */
+  /** Maps a document's line to its file and line. Returns undefined for a header that a view has added. */
   placeAt(document: vscode.TextDocument, line: number): Place | undefined {
     const view = this.of(document);
     if (!view) return document.uri.scheme === 'file' ? { file: document.uri.fsPath, line: line + 1 } : undefined;
@@ -79,7 +79,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   /** Reads the page that holds a line, or the last page, as the log is now. */
   async openPage(file: string, line: number): Promise<{ document: vscode.TextDocument; page: LogPage }> {
     let page = await this.readPage(file, line);
-    // The server must know the last page by its own address.
+    // The line was past the end. Read the last page again, so that the server knows it by its own URI.
     if (page.first !== pageStartOf(line)) page = await this.readPage(file, page.first);
     return { document: await this.open(pageUri(file, page.first), { kind: 'page', file, ...page }), page };
   }
@@ -93,10 +93,10 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     return this.open(uri, { kind: 'excerpt', scope, ...excerpt });
   }
 
-  /** VS Code also asks for a page unprompted: for Go Back, or a list of references. */
+  /** VS Code may also ask for a page on its own, for Go Back or for a list of references. */
   async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
     const known = this.views.get(uri.toString());
-    const address = pageAddressOf(uri);
+    const address = parsePageUri(uri);
     if (known || !address) return known?.text ?? GONE;
     const page = await this.readPage(address.file, address.first);
     if (page.first !== address.first) throw new Error(`${baseName(address.file)} no longer has this many lines.`);
@@ -137,7 +137,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   }
 }
 
-/** From 0, in the page that holds this line of a log. */
+/** Converts a log's line number to the zero-based line within its page. */
 export function lineInPage(line: number): number {
   const first = pageStartOf(line);
   return line - first + headerLinesOf(first);

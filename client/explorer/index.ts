@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { WorkspaceContents } from '../../common/protocol/editor';
 import type { AzureSource, AzureSources } from '../remote/azureSources';
-import { itemsOf } from './items';
+import { buildItems } from './items';
 import { watchWorkspace } from './watching';
 
 const UNFOLDED_KEY = 'explorer.unfolded';
@@ -30,7 +30,7 @@ export function showSites(context: vscode.ExtensionContext, sources: AzureSource
     } catch (error) {
       view.message = (error as Error).message;
     }
-    items = itemsOf(contents, saved);
+    items = buildItems(contents, saved);
     changes.fire();
   }
 
@@ -40,7 +40,7 @@ export function showSites(context: vscode.ExtensionContext, sources: AzureSource
     draw();
     const logs = found.sites.length > 0 ? 'found' : found.isComplete ? 'none' : 'unknown';
     await vscode.commands.executeCommand('setContext', 'iisLog.logs', logs);
-    // VS Code adds a view to the Explorer folded, where a new user would not see it. Afterwards it is the user's.
+    // VS Code adds the view collapsed, where a new user would miss it. So it is expanded, but only once.
     if (logs !== 'found' || !isAtStart || context.workspaceState.get(UNFOLDED_KEY)) return;
     await context.workspaceState.update(UNFOLDED_KEY, true);
     await view.reveal(items[0], { select: false, focus: false });

@@ -4,11 +4,11 @@ import type { Site, WorkspaceContents } from '../../common/protocol/editor';
 import { QUERY_FILE_ENDING } from '../../common/protocol/queryEditor';
 import { type AzureSource, describePeriod } from '../remote/azureSources';
 
-/** So that W3SVC2 stands before W3SVC10. */
+/** Sorts W3SVC2 before W3SVC10. */
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 /** The rows of the view: sites, storage sources, queries. */
-export function itemsOf({ sites, queries }: WorkspaceContents, sources: AzureSource[]): vscode.TreeItem[] {
+export function buildItems({ sites, queries }: WorkspaceContents, sources: AzureSource[]): vscode.TreeItem[] {
   return [
     ...sites.toSorted((a, b) => byName(a.folder, b.folder)).map(siteItem),
     ...sources.map(sourceItem),
@@ -21,7 +21,7 @@ function siteItem({ folder, paths, isTelemetry }: Site): vscode.TreeItem {
   return {
     id: folder,
     label: basename(folder) || folder,
-    description: whereIs(folder),
+    description: parentFolderLabel(folder),
     tooltip: `Show the Overview of ${folder}`,
     iconPath: new vscode.ThemeIcon(isTelemetry ? 'pulse' : 'globe'),
     command: { title: 'Show Overview', command: 'iisLog.showOverview', arguments: [uris[0], uris] },
@@ -44,15 +44,15 @@ function queryItem(file: string): vscode.TreeItem {
   return {
     id: file,
     label: basename(file).slice(0, -QUERY_FILE_ENDING.length) || basename(file),
-    description: whereIs(file),
+    description: parentFolderLabel(file),
     tooltip: `Open the query ${file}`,
     iconPath: new vscode.ThemeIcon('database'),
     command: { title: 'Open Query', command: 'vscode.open', arguments: [vscode.Uri.file(file)] },
   };
 }
 
-/** The folder above, which tells apart the W3SVC1 of two servers. Nothing at the top of the workspace. */
-function whereIs(path: string): string | undefined {
+/** Names the parent folder, which distinguishes the W3SVC1 of two servers. Top-level items need none. */
+function parentFolderLabel(path: string): string | undefined {
   const above = dirname(vscode.workspace.asRelativePath(path));
   return above === '.' || above === dirname(path) ? undefined : above;
 }

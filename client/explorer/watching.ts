@@ -3,10 +3,10 @@ import * as vscode from 'vscode';
 import type { FileEvents, WorkspaceContents } from '../../common/protocol/editor';
 import { localFolders } from '../workspace';
 
-/** A copy or a build touches many files at once. */
+/** File events are batched, because a copy or a build touches many files at once. */
 const GATHER_MS = 500;
 
-/** Tells what the workspace holds, and again whenever that changes. The search has a thread of its own. */
+/** Reports the workspace's sites and queries, now and after each change. The search runs in a worker thread. */
 export function watchWorkspace(
   extensionUri: vscode.Uri,
   onContents: (contents: WorkspaceContents) => void,
@@ -47,7 +47,7 @@ export function watchWorkspace(
     timer ??= setTimeout(send, GATHER_MS);
   };
 
-  // A pattern without a base listens to what VS Code watches anyway.
+  // A pattern without a base folder reuses VS Code's own watcher, so it costs nothing.
   const watcher = vscode.workspace.createFileSystemWatcher('**');
   start();
   return vscode.Disposable.from(

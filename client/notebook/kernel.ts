@@ -9,7 +9,7 @@ import { NOTEBOOK_TYPE, type NotebookSettings } from './settings';
 
 const { NotebookCellOutput: Output, NotebookCellOutputItem: Item } = vscode;
 
-export function outputOf(result: CellResult): vscode.NotebookCellOutput {
+export function toCellOutput(result: CellResult): vscode.NotebookCellOutput {
   const items = Object.entries(outputDataOf(result)).map(([mime, data]) =>
     Item.text(typeof data === 'string' ? data : JSON.stringify(data), mime),
   );
@@ -34,7 +34,7 @@ export class Kernel implements vscode.Disposable {
   ) {
     const { controller } = this;
     controller.description = 'SQL and reports on web logs';
-    // The others are what `%%sql` cells have in a notebook that was written for Spark.
+    // A notebook that was written for Spark has `%%sql` cells in the other two languages.
     controller.supportedLanguages = [CELL_LANGUAGE, 'sql', 'python'];
     controller.supportsExecutionOrder = true;
     controller.executeHandler = (cells, notebook) => this.runAll(cells, notebook);
@@ -54,16 +54,16 @@ export class Kernel implements vscode.Disposable {
   private async runAll(cells: vscode.NotebookCell[], notebook: vscode.NotebookDocument): Promise<void> {
     const queue = this.queues.get(notebook) ?? new Queue();
     this.queues.set(notebook, queue);
-    let goesOn = true;
+    let shouldContinue = true;
     const runs = cells.map(async (cell) => {
       const execution = this.controller.createNotebookCellExecution(cell);
       const waiting = new AbortController();
       execution.token.onCancellationRequested(() => waiting.abort());
       let success: boolean | undefined;
       const run = async (): Promise<void> => {
-        if (!goesOn || cell.index < 0) return;
+        if (!shouldContinue || cell.index < 0) return;
         success = await this.run(execution);
-        goesOn = success === true;
+        shouldContinue = success === true;
       };
       await queue.add(run, waiting.signal).catch(() => undefined);
       execution.end(success, success === undefined ? undefined : Date.now());
@@ -71,7 +71,7 @@ export class Kernel implements vscode.Disposable {
     await Promise.allSettled(runs);
   }
 
-  /** Undefined if it was cancelled. */
+  /** Returns whether the cell succeeded, or undefined if it was cancelled. */
   private async run(execution: vscode.NotebookCellExecution): Promise<boolean | undefined> {
     const { cell, token } = execution;
     execution.executionOrder = ++this.runs;
@@ -89,7 +89,7 @@ export class Kernel implements vscode.Disposable {
           onProgress: (progress) => (latest = progress),
         })
         .finally(() => clearInterval(timer));
-      await execution.replaceOutput(result ? outputOf(result) : []);
+      await execution.replaceOutput(result ? toCellOutput(result) : []);
       return true;
     } catch (error) {
       clearInterval(timer);

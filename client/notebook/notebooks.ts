@@ -7,13 +7,13 @@ import { type Addition, CELL_LANGUAGE, KERNEL_NAME, NOTEBOOK_METADATA } from '..
 import type { Target } from '../../common/protocol/panel';
 import { localFolders } from '../workspace';
 import { isOurs } from './kernel';
-import { NOTEBOOK_TYPE, type NotebookSettings, codeOf, folderOf } from './settings';
+import { NOTEBOOK_TYPE, type NotebookSettings, listCode, notebookFolder } from './settings';
 
 const INTRODUCTION = `# Investigation
 
 A cell is SQL, or a report such as \`%slowest --top 10 --filter status=5xx\`. Type \`%\` to see them all. Click a row for its log lines.`;
 
-function cellOf(language: string, text: string): vscode.NotebookCellData {
+function createCell(language: string, text: string): vscode.NotebookCellData {
   const kind = language === 'markdown' ? vscode.NotebookCellKind.Markup : vscode.NotebookCellKind.Code;
   const cell = new vscode.NotebookCellData(kind, text, language);
   cell.metadata = { id: randomUUID().slice(0, 8), metadata: {} };
@@ -44,12 +44,12 @@ export class Notebooks implements vscode.Disposable {
 
   async create(target: Target): Promise<void> {
     const content = { name: 'findings', filter: { conditions: [] }, values: {} };
-    const logs = this.logsOf(target, undefined);
+    const logs = this.toLogPaths(target, undefined);
     const first = codeCellOf({ title: '', content }, logs.length > 0 ? logs : undefined);
-    await this.show(await untitled([cellOf('markdown', INTRODUCTION), cellOf(CELL_LANGUAGE, first)]), {});
+    await this.show(await untitled([createCell('markdown', INTRODUCTION), createCell(CELL_LANGUAGE, first)]), {});
   }
 
-  /** Adds to the end of the notebook that was used last, or of a new one, and runs what it added. */
+  /** Appends to the notebook that was used last, or to a new one, and runs the new cell. */
   async add(addition: Addition, target: Target, viewColumn: vscode.ViewColumn): Promise<void> {
     const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
     const hasTab = ({ uri }: vscode.NotebookDocument): boolean =>
@@ -57,11 +57,11 @@ export class Notebooks implements vscode.Disposable {
     const open = vscode.workspace.notebookDocuments.filter((one) => isOurs(one) && hasTab(one));
     const notebook = open.find((one) => one === this.last) ?? open.at(-1) ?? (await untitled([]));
 
-    const logs = this.logsOf(target, folderOf(notebook));
-    const isInForce = JSON.stringify(logs) === JSON.stringify(logsInForce(codeOf(notebook.getCells())));
+    const logs = this.toLogPaths(target, notebookFolder(notebook));
+    const isInForce = JSON.stringify(logs) === JSON.stringify(logsInForce(listCode(notebook.getCells())));
     const cells = [
-      cellOf('markdown', markdownCellOf(addition)),
-      cellOf(CELL_LANGUAGE, codeCellOf(addition, isInForce ? undefined : logs)),
+      createCell('markdown', markdownCellOf(addition)),
+      createCell(CELL_LANGUAGE, codeCellOf(addition, isInForce ? undefined : logs)),
     ];
     const start = notebook.cellCount;
     const edit = new vscode.WorkspaceEdit();
@@ -84,8 +84,8 @@ export class Notebooks implements vscode.Disposable {
     return notebookEditor;
   }
 
-  /** How a notebook in `folder` names the logs that the user has chosen. One that is not saved yet has no folder. */
-  private logsOf(target: Target, folder: string | undefined): string[] {
+  /** Returns the paths by which a notebook in `folder` refers to the logs. An unsaved notebook has no folder. */
+  private toLogPaths(target: Target, folder: string | undefined): string[] {
     if (target.kind !== 'paths') return target.kind === 'azure' ? [target.address] : [];
     return target.paths.map((path) => {
       const isInWorkspace = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path)) !== undefined;

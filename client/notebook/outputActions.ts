@@ -15,7 +15,7 @@ import type { LogNavigator } from '../editor/navigator';
 import { showFailure } from '../progress';
 import type { Server } from '../server';
 import { columnBeside } from '../workspace';
-import { outputOf } from './kernel';
+import { toCellOutput } from './kernel';
 import type { NotebookSettings } from './settings';
 
 function findOutput(
@@ -23,7 +23,7 @@ function findOutput(
   id: string,
 ): { cell: vscode.NotebookCell; result: CellResult } | undefined {
   for (const cell of notebook.getCells()) {
-    // An output has the id that its renderer is told, though the API's types leave it out.
+    // An output has the same id that its renderer receives, although the API's types omit it.
     const output = cell.outputs.find((one) => (one as { id?: string }).id === id);
     const item = output?.items.find(({ mime }) => mime === RESULT_MIME);
     const result = item && storedResult(JSON.parse(Buffer.from(item.data).toString()));
@@ -32,11 +32,11 @@ function findOutput(
   return undefined;
 }
 
-/** Writes the choice into the cell, and draws the saved picture anew from the saved rows. It is one step to undo. */
+/** Writes the chart choice into the cell and redraws the saved picture, as a single step to undo. */
 async function keepChart(cell: vscode.NotebookCell, result: CellResult, chart: ChartChoice): Promise<void> {
   const { document, notebook, index } = cell;
   const data = new vscode.NotebookCellData(cell.kind, withChart(document.getText(), chart), document.languageId);
-  data.outputs = [outputOf({ ...result, chart })];
+  data.outputs = [toCellOutput({ ...result, chart })];
   data.metadata = cell.metadata;
   data.executionSummary = cell.executionSummary;
   const edit = new vscode.WorkspaceEdit();
@@ -44,7 +44,7 @@ async function keepChart(cell: vscode.NotebookCell, result: CellResult, chart: C
   await vscode.workspace.applyEdit(edit);
 }
 
-/** Does what the user clicks in an output. */
+/** Handles the user's clicks in a notebook's outputs. */
 export function serveOutputs(server: Server, settings: NotebookSettings, navigator: LogNavigator): vscode.Disposable {
   async function act({ notebook, viewColumn }: vscode.NotebookEditor, action: FromRenderer): Promise<void> {
     const found = findOutput(notebook, action.outputId);

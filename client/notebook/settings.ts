@@ -7,13 +7,13 @@ import { localFolders } from '../workspace';
 
 export const NOTEBOOK_TYPE = 'jupyter-notebook';
 
-export const folderOf = ({ uri }: vscode.NotebookDocument): string | undefined =>
+export const notebookFolder = ({ uri }: vscode.NotebookDocument): string | undefined =>
   uri.scheme === 'file' ? dirname(uri.fsPath) : undefined;
 
-export const codeOf = (cells: vscode.NotebookCell[]): string[] =>
+export const listCode = (cells: vscode.NotebookCell[]): string[] =>
   cells.flatMap(({ kind, document }) => (kind === vscode.NotebookCellKind.Code ? document.getText() : []));
 
-/** Says where a notebook runs and what it may read. Nothing in the notebook itself widens that. */
+/** Decides where a notebook runs and what it may read. Nothing in the notebook itself can widen that. */
 export class NotebookSettings {
   /** Logs outside the workspace that the user has added to a notebook from the panel, until the window closes. */
   readonly chosenPaths = new Set<string>();
@@ -23,9 +23,9 @@ export class NotebookSettings {
     private readonly sources: AzureSources,
   ) {}
 
-  /** Of the stored sources, only those that `texts` mention come with their secret. */
+  /** Only the storage sources that `texts` mention are included, because each carries its secret. */
   async of(notebook: vscode.NotebookDocument, texts: string[]): Promise<NotebookSetting> {
-    const [own, folders] = [folderOf(notebook), localFolders()];
+    const [own, folders] = [notebookFolder(notebook), localFolders()];
     const roots = folders.length === 0 && own ? [own] : folders;
     const workspace = await this.scopes.of({ kind: 'workspace' });
     const named = this.sources.list().filter(({ address }) => texts.some((text) => text.includes(address)));
@@ -38,7 +38,7 @@ export class NotebookSettings {
   }
 
   async place({ notebook, index }: vscode.NotebookCell): Promise<CellInPlace> {
-    const cells = codeOf(notebook.getCells(new vscode.NotebookRange(0, index + 1)));
+    const cells = listCode(notebook.getCells(new vscode.NotebookRange(0, index + 1)));
     return { cells, setting: await this.of(notebook, cells) };
   }
 }

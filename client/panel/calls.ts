@@ -19,7 +19,7 @@ export interface CallContext {
   addToNotebook(addition: Addition): Promise<void> | undefined;
 }
 
-/** The panel cannot name a command: it picks one of these. */
+/** The panel can run only these commands, and cannot name any other. */
 const COMMANDS: Record<HostActions['runCommand']['params']['command'], [string, ...unknown[]]> = {
   openSamples: ['iisLog.openSamples'],
   newQuery: ['iisLog.newQuery'],
@@ -27,7 +27,7 @@ const COMMANDS: Record<HostActions['runCommand']['params']['command'], [string, 
   openSettings: ['workbench.action.openSettings', 'iisLog'],
 };
 
-/** Does what the panel asks, itself or through the engine. */
+/** Handles a call from the panel, either here or by passing it to the engine. */
 export async function answerCall(
   call: PanelCall,
   { server, navigator, scope, beside, options, quiet, addToNotebook }: CallContext,
@@ -67,9 +67,9 @@ export async function answerCall(
     default:
       if (/^(export|clearCache)/.test(call.method)) throw new Error(`The panel may not call ${call.method}.`);
       if (!scope.spark) return server.call(call.method, scope, call.params, options);
-      // Any question may have to start a new session first, which can take minutes.
+      // Any call may have to start a new Spark session first, which can take minutes.
       return withProgress('IIS Log', (asking) => server.call(call.method, scope, call.params, asking), options, {
-        onlyIfTold: true,
+        onlyIfReported: true,
       });
   }
 }

@@ -17,7 +17,7 @@ const KEEP_ALIVE = { retainContextWhenHidden: true };
 
 /** The one report panel. Its state lives in the webview, which VS Code restores after a reload. */
 export class Panel implements vscode.WebviewPanelSerializer {
-  /** What the panel last asked about; undefined while it is closed. */
+  /** The logs that the panel last asked about. It is undefined while the panel is closed. */
   target: Target | undefined;
   addToNotebook: ((addition: Addition, target: Target) => Promise<void>) | undefined;
   private readonly closing = new vscode.EventEmitter<void>();
@@ -86,7 +86,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
     if (message.type === 'call') void this.answer(message);
     else if (message.type === 'cancel') this.running.get(message.id)?.cancel();
     else {
-      // The page before this one can no longer take its answers.
+      // The page has been reloaded, so nobody is waiting for the answers to earlier calls.
       this.cancelAll();
       this.ready = true;
       this.sendWaiting();

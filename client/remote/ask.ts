@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 
-/** Asks for text until `read` takes it. The box stays open while the user fetches a value from another window. */
+/** Prompts until `read` accepts the text. The box stays open while the user copies a value from elsewhere. */
 export async function ask<T>(options: vscode.InputBoxOptions, read: (text: string) => T): Promise<T> {
   const validateInput = (text: string): string | undefined => {
     try {

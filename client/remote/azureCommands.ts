@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { audienceOf } from '../../common/entra';
 import { ADDRESS_EXAMPLES, type StorageAddress, checkedSecret, parseStorageAddress } from '../../common/storageAddress';
 import { DAY_MS, parseDate } from '../../common/time';
-import { type AzureSource, type AzureSources, type DownloadPeriod, describePeriod, scopeOfSource } from './azureSources';
+import { type AzureSource, type AzureSources, type DownloadPeriod, describePeriod, toScope } from './azureSources';
 import type { Panel } from '../panel/panel';
 import { command, withProgress, withoutLinks } from '../progress';
 import type { Server } from '../server';
@@ -21,8 +21,8 @@ export function azureCommands(server: Server, sources: AzureSources, panel: Pane
     const { secret, entra } = await askAccess(address);
     const source: AzureSource = { address: address.shown, entra, ...(await askPeriod()) };
     if (entra) server.account.mayAsk({ chooseAccount: true });
-    // Tried first, so that a mistyped secret does not replace one that works.
-    await withProgress('IIS Log', (options) => server.call('load', scopeOfSource(source, secret), {}, options));
+    // Try the source before saving it, so that a mistyped secret does not replace one that works.
+    await withProgress('IIS Log', (options) => server.call('load', toScope(source, secret), {}, options));
     await sources.add(source, secret);
     open(source.address);
   }
@@ -63,7 +63,7 @@ async function chosen<Item extends vscode.QuickPickItem>(
   return item;
 }
 
-const WAYS_IN = [
+const SIGN_IN_METHODS = [
   {
     way: 'entra',
     label: 'Sign in with Microsoft Entra',
@@ -76,7 +76,7 @@ const WAYS_IN = [
 async function askAccess({ sas, endpoint, account }: StorageAddress): Promise<{ secret?: string; entra?: true }> {
   if (sas) return { secret: sas };
   // No token may go to an emulator or a custom domain.
-  const offered = WAYS_IN.filter(({ way }) => way !== 'entra' || audienceOf(endpoint));
+  const offered = SIGN_IN_METHODS.filter(({ way }) => way !== 'entra' || audienceOf(endpoint));
   const { way } = await chosen(offered, { title, placeHolder: `How to sign in to the storage account ${account}` });
   if (way === 'entra') return { entra: true };
   if (way === 'public') return {};

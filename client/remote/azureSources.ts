@@ -10,13 +10,13 @@ export interface DownloadPeriod {
 }
 
 export interface AzureSource extends DownloadPeriod {
-  /** Without a secret. */
+  /** The address never includes a secret. */
   address: string;
-  /** Read with the Microsoft account of VS Code, and with no secret. */
+  /** Set if the source is read with the Microsoft account of VS Code instead of a secret. */
   entra?: true;
 }
 
-/** Users' data: a change that an older release would misread needs a new version, and code for the old ones. */
+/** This is user data. A change that an older release would misread needs a new version and a migration. */
 interface StoredSources {
   version: number;
   sources: AzureSource[];
@@ -32,8 +32,8 @@ export function describePeriod({ lastDays, from, to }: DownloadPeriod): string {
   return `${from.slice(0, 10)} to ${new Date(Date.parse(to) - 1).toISOString().slice(0, 10)}`;
 }
 
-export function scopeOfSource({ address, entra, lastDays, from, to }: AzureSource, secret: string | undefined): Scope {
-  // From a midnight, so that the scope stays the same all day.
+export function toScope({ address, entra, lastDays, from, to }: AzureSource, secret: string | undefined): Scope {
+  // Start at midnight, so that the scope stays the same all day.
   if (lastDays) from = new Date((Math.floor(Date.now() / DAY_MS) - lastDays) * DAY_MS).toISOString();
   return { paths: [address], azure: { secret, entra, from, to } };
 }
@@ -55,7 +55,7 @@ export class AzureSources {
   async scope(address: string): Promise<Scope> {
     const source = this.list().find((known) => known.address === address);
     if (!source) throw new Error(`${address} is no longer a source. Add it with IIS Log: Add Azure Storage Source.`);
-    return scopeOfSource(source, await this.context.secrets.get(secretKey(address)));
+    return toScope(source, await this.context.secrets.get(secretKey(address)));
   }
 
   /** Replaces a source of the same address. */

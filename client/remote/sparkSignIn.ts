@@ -3,13 +3,13 @@ import { audienceOf } from '../../common/entra';
 import { isLivyAddress } from '../../common/livyAddress';
 import type { SparkLogin } from '../../common/protocol/analysis';
 import type { MicrosoftAccount } from '../connections/microsoftAccount';
-import { loginKey, serverOf, sparkUrl, tokenKey } from '../connections/spark';
+import { loginKey, parseServer, sparkUrl, tokenKey } from '../connections/spark';
 import { command } from '../progress';
 import { ask } from './ask';
 
 const TITLE = 'Sign In to Spark';
 
-/** One way to sign in. It returns what to tell the user. */
+/** One way to sign in. `take` returns the message to show afterwards. */
 type Way = vscode.QuickPickItem & { take(): Promise<string> };
 
 export function sparkSignInCommands(secrets: vscode.SecretStorage, account: MicrosoftAccount): vscode.Disposable[] {
@@ -70,7 +70,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
     command(id, async () => {
       const url = sparkUrl();
       if (!url) throw new Error('Set iisLog.spark.url first: a sign-in is stored for one server.');
-      const outcome = await signIn(serverOf(url), url);
+      const outcome = await signIn(parseServer(url), url);
       if (outcome) void vscode.window.showInformationMessage(`IIS Log: ${outcome}`);
     });
 

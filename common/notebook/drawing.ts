@@ -60,7 +60,7 @@ function defaultDrawing(result: CellResult): Drawing | undefined {
 }
 
 /** Chooses a result's chart, both for the editor and for the picture that is saved with the notebook. */
-export function drawingOf(result: CellResult): Drawing | undefined {
+export function chooseDrawing(result: CellResult): Drawing | undefined {
   const { chart, rows } = result;
   if (chart === 'none' || rows.length === 0) return undefined;
   const set = chart === 'auto' ? undefined : plottedColumns(result);

@@ -4,8 +4,8 @@ import { element } from '../render/markup';
 import { svgChart } from '../render/svgChart';
 import { formatCell, htmlTable, textTable } from '../render/tables';
 import { shortened } from '../resultSet';
-import { drawingOf } from './drawing';
-import { extentOf, readable } from './results';
+import { chooseDrawing } from './drawing';
+import { describeExtent, readable } from './results';
 
 const HTML_ROWS = 50;
 const TEXT_ROWS = 25;
@@ -33,7 +33,7 @@ function buildExcerpt(result: CellResult, maxRows: number): Excerpt {
     names: columns.map(({ name }) => printable(truncate(name, MAX_VALUE_LENGTH))),
     rows,
     isNumber: columns.map(({ kind }) => kind === 'number'),
-    remarks: [`${extentOf(result, rows.length)}${columnsNote}.`, ...result.notices, ...result.notes].map(printable),
+    remarks: [`${describeExtent(result, rows.length)}${columnsNote}.`, ...result.notices, ...result.notes].map(printable),
   };
 }
 
@@ -61,7 +61,7 @@ const withoutAnchors = (text: string): string => text.replace(/<(?=a\s)/gi, '< '
 
 /** Renders a result in every form that is saved: one for our renderer, and the others for GitHub and Jupyter. */
 export function outputDataOf(result: CellResult): Record<string, string | CellResult> {
-  const drawing = drawingOf(result);
+  const drawing = chooseDrawing(result);
   const picture = drawing && { svg: svgChart(drawing).source, label: drawing.label };
   return {
     [RESULT_MIME]: result,

@@ -4,7 +4,7 @@ import { CHARTS, type CellResult, RESULT_VERSION } from '../protocol/notebook';
 import type { Answer } from '../protocol/questions';
 import { counted, formatCount } from '../units';
 
-/** A stored result, if this version can read it. It may come from anyone. */
+/** Validates a stored result, which may come from anyone. Returns undefined if this version cannot read it. */
 export function storedResult(stored: unknown): CellResult | undefined {
   const result = stored as Partial<CellResult> | null;
   const isTexts = (list: unknown): boolean => Array.isArray(list) && list.every((item) => typeof item === 'string');
@@ -25,13 +25,13 @@ export function withColumns({ columns, rows }: ResultSet, names: string[]): Resu
   return { columns: indexes.map((at) => columns[at]), rows: rows.map((row) => indexes.map((at) => row[at])) };
 }
 
-/** Without what a finding only has in order to lead to its lines. */
+/** Drops the columns of a finding that only serve to find its log lines. */
 export function readable(name: string, set: ResultSet): ResultSet {
   return name === 'findings' ? withColumns(set, Object.keys(REPORTS.findings.columns)) : set;
 }
 
-/** Says how many rows `shown` are of. */
-export function extentOf({ rows, total }: Answer, shown = rows.length): string {
+/** Describes how many rows are shown, and out of how many. */
+export function describeExtent({ rows, total }: Answer, shown = rows.length): string {
   if (total === shown) return counted(shown, 'row');
   if (total !== undefined) return `The first ${formatCount(shown)} of ${counted(total, 'row')}`;
   return `The first ${counted(shown, 'row')}`;

@@ -7,13 +7,13 @@ import { LogParser } from '../formats/text/parser';
 import { withLog } from '../sources/logLines';
 import { BARE_HEADER } from './linesFile';
 
-/** Its value depends on the zone that the export was made with. */
+/** The value of `#Date` depends on the time zone that the export was made with, so it is not compared. */
 const withoutDates = (directives: string[]): string => directives.join('\n').replace(/(Date: ).*/g, '$1');
 
 /**
- * Whether a file with the first release's mark, which has no checksum, holds nothing but an export. It must have
- * exactly the headers that an export of its entries would get. A log that was appended can pass that test, but hardly
- * with errors alone, so a successful request counts against the file unless it stands under the first header.
+ * Checks that a file with the first release's export mark, which has no checksum, holds nothing but an export.
+ * It must have exactly the headers that an export of its entries would get. An appended log could pass that test, but
+ * would hardly hold only errors. So a successful request fails the check, unless it is under the first header.
  */
 export function isFirstReleaseExport(path: string): Promise<boolean> {
   return withLog({ name: path, path, positions: [] }, {}, async (stream, { state }) => {

@@ -8,7 +8,7 @@ import { inertCell, needsCsvQuotes, quoteCsv } from '../../common/spreadsheet';
 export type TextFormat = 'table' | 'json' | 'csv';
 type Sets = AsyncIterable<ResultSet> | Iterable<ResultSet>;
 
-/** Printable ASCII that JSON does not escape, as nearly all values are. */
+/** Matches printable ASCII that needs no escaping in JSON, which covers nearly all values. */
 const PLAIN = /^[ !#-[\]-~]*$/;
 
 function jsonCell(cell: Cell): string {
@@ -66,13 +66,13 @@ export const TEXT_FORMATS: Record<TextFormat, (sets: Sets) => AsyncGenerator<str
 
 export type LineFormat = 'json' | 'csv';
 
-/** A file with a line for each row. In JSON, each ends in a comma. */
+/** A file with one line for each row. In JSON, each line ends in a comma. */
 export interface FormattedRows {
   columns: Column[];
   path: string;
 }
 
-/** What `TEXT_FORMATS` would give for these rows. */
+/** Adds the heading or the brackets to preformatted rows, so that the result equals that of `TEXT_FORMATS`. */
 export async function* framed({ columns, path }: FormattedRows, format: LineFormat): AsyncGenerator<string | Buffer> {
   const { size } = statSync(path);
   if (format === 'csv' || size === 0) yield* TEXT_FORMATS[format]([{ columns, rows: [] }]);

@@ -4,11 +4,11 @@ import { Failure } from '../../common/failure';
 import type { Format, FoundLine, Headers } from '../formats/format';
 import { MARK_BYTES, exportMark } from '../formats/text/exportMark';
 
-/** Few enough writes to be fast, in little memory. */
+/** Large enough to need few writes, and small enough to need little memory. */
 const FLUSH_BYTES = 1024 * 1024;
 const CR = 0x0d;
 const LINE_FEED = Buffer.from('\n');
-/** Makes an export without entries a log all the same. */
+/** With this header, an export without entries is still a valid log. */
 export const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'];
 
 /** Writes lines picked from logs, unchanged and under their headers, as a log. */
@@ -17,7 +17,7 @@ export class LinesFile {
   private lines = 0;
   private format: Format | undefined;
   private headers: Headers | undefined;
-  /** Set if the file gets the mark of an export, which takes a format that has remarks. */
+  /** Set if the file gets the export mark, which is only possible in a format that allows remarks. */
   private markLineEnd: string | undefined;
   private readonly hash = createHash('sha1');
   private readonly pending: Buffer[] = [];
@@ -48,7 +48,7 @@ export class LinesFile {
     if (this.pendingBytes > FLUSH_BYTES) await this.flush();
   }
 
-  /** In place of any line, for web server logs. */
+  /** Call this when an export of web server logs has no entries. */
   async addBareHeader(): Promise<void> {
     await this.leaveRoomForMark('\n');
     for (const directive of BARE_HEADER) this.push(directive);
@@ -65,7 +65,7 @@ export class LinesFile {
     return this.output.writeFile(Buffer.alloc(MARK_BYTES));
   }
 
-  /** Copies the line, whose bytes may be overwritten. */
+  /** Copies the line, because the reader reuses its buffer. */
   private push(line: Buffer | string): void {
     this.pending.push(Buffer.from(line), LINE_FEED);
     this.pendingBytes += line.length;

@@ -10,7 +10,7 @@ import { renamePatiently } from '../cache/rename';
 import { rememberSaved, wasSaved } from '../cache/savedFiles';
 import { MARK_BYTES, readExportMark } from '../formats/text/exportMark';
 
-/** The files of the report that is saved, and the cache that knows what was saved before. */
+/** The input files of the report that is being saved, and the cache that records earlier exports. */
 export interface Surroundings {
   files: LogFile[];
   leftOut: LeftOut[];
@@ -20,8 +20,8 @@ export interface Surroundings {
 }
 
 /**
- * Has `write` fill a draft beside `path`, which then takes its place whole or not at all. It replaces nothing but an
- * empty file, or an export of ours that is still as it was written.
+ * Calls `write` on a temporary file beside `path`, and then renames that, so the file is written whole or not at all.
+ * It only ever replaces an empty file, or one of our own exports that has not been changed.
  */
 export async function writeSafely(
   path: string,
@@ -34,7 +34,7 @@ export async function writeSafely(
     await checkReplaceable(target, surroundings);
     await write(draft);
     const checksum = await checksumOfFile(draft);
-    // Again, since writing may have taken minutes.
+    // Check again, because writing may have taken minutes.
     await checkReplaceable(target, surroundings);
     renamePatiently(draft, target);
     rememberSaved(surroundings.cacheRoot, target, checksum, statSync(target).size);
@@ -61,7 +61,7 @@ async function checkReplaceable(target: string, surroundings: Surroundings): Pro
     throw refusal('it exists, and is not known as an unchanged export of IIS Log');
 }
 
-/** By identity, so that no link or other spelling gets past. */
+/** Compares file identities, so that a link or another spelling of the path is recognised too. */
 function isSameFile(path: string, stats: Stats): boolean {
   try {
     const other = statSync(path);
@@ -71,7 +71,7 @@ function isSameFile(path: string, stats: Stats): boolean {
   }
 }
 
-/** Judged on the bytes as they lie on disk, so an archive never is. */
+/** This checks the raw bytes on disk, so a compressed export does not count as ours. */
 async function isOwnExport(path: string, cacheRoot: string): Promise<boolean> {
   const head = await buffer(createReadStream(path, { end: MARK_BYTES - 1 }));
   const mark = readExportMark(head);

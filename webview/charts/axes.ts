@@ -3,9 +3,9 @@ import { timeAxis } from '../../common/render/axes';
 import { formatCount, formatDuration } from '../../common/units';
 import type { Clock } from '../times';
 
-/** Room for a date. */
+/** Each tick needs room for a date. */
 const TICK_PX = 80;
-/** One width for all, so that charts above each other line up in time. */
+/** All value axes have this width, so that charts above each other line up in time. */
 export const VALUE_AXIS_PX = 60;
 
 export function fitValueAxis(scale: Scale): void {

@@ -33,11 +33,11 @@ Chart.register(
 export type Config = ChartConfiguration<'bar' | 'line', unknown[]>;
 
 export interface ChartSpec extends Picking {
-  /** What a screen reader says of it. */
+  /** The text alternative for screen readers. */
   label: string;
   height: number;
   config: Config;
-  /** For a chart in which boxes are picked, and not positions along one axis. */
+  /** Set for a chart in which the user selects boxes, rather than positions along one axis. */
   grid?: Grid;
 }
 
@@ -66,7 +66,7 @@ export function chart(spec: ChartSpec): HTMLElement {
   return frame;
 }
 
-/** `choices` are those in the charts that these replace. */
+/** `choices` come from the charts that these replace, so that hidden series and the selection survive. */
 export function mountCharts(root: HTMLElement, choices: Choices[] = []): void {
   root.querySelectorAll('canvas').forEach((canvas, index) => {
     const spec = unmounted.get(canvas);

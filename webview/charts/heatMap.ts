@@ -18,7 +18,7 @@ export interface HeatMapSpec extends Pick<
 > {
   /** In time order. */
   cells: HeatCell[];
-  /** Where the steps of duration begin, and where the last one ends. */
+  /** The lower bound of each duration row, followed by the upper bound of the last. */
   edges: number[];
   onPick(period: Period, fromMs: number, toMs: number): void;
 }
@@ -35,7 +35,7 @@ export function heatMap(spec: HeatMapSpec): Child {
     count,
   }));
   const maxCount = cells.reduce((largest, { count }) => Math.max(largest, count), 2);
-  const periodOf = (first: GridCell, last: GridCell): Period => ({
+  const toPeriod = (first: GridCell, last: GridCell): Period => ({
     from: isoTime(starts[first[0]]),
     to: isoTime(starts[last[0]] + bucketMs),
   });
@@ -45,7 +45,7 @@ export function heatMap(spec: HeatMapSpec): Child {
     const inside = cells.filter(
       ({ column, row }) => column >= first[0] && column <= last[0] && row >= first[1] && row <= last[1],
     );
-    const { from, to } = periodOf(first, last);
+    const { from, to } = toPeriod(first, last);
     const durations = `${formatDuration(edges[first[1]])} to ${formatDuration(edges[last[1] + 1])}`;
     return `${clock.period(from, to)}, ${durations}: ${counted(
       inside.reduce((sum, { count }) => sum + count, 0),
@@ -54,7 +54,7 @@ export function heatMap(spec: HeatMapSpec): Child {
   };
   const grid: Grid = {
     ...{ columns, rows, readout, describe },
-    onPick: (first, last) => spec.onPick(periodOf(first, last), edges[first[1]], edges[last[1] + 1]),
+    onPick: (first, last) => spec.onPick(toPeriod(first, last), edges[first[1]], edges[last[1] + 1]),
   };
   const heat: Plugin<'bar' | 'line'> = {
     id: 'heat',

@@ -1,19 +1,19 @@
 import type { Chart } from 'chart.js';
 import { h } from '../dom';
 
-/** What a chart does with the positions along its main axis that the user picks. */
+/** What happens when the user selects positions along a chart's main axis. */
 export interface Picking {
   onPick?(index: number): void;
   /** Both ends are included. */
   onRange?(first: number, last: number): void;
 }
 
-/** Tells the positions that are chosen in a chart, in a form that its next drawing can `resume` from. */
+/** Returns a chart's selection, in a form from which the redrawn chart can `resume`. */
 export type Picker = () => number[] | undefined;
 
 export const DRAG_FROM_PX = 5;
 
-/** Click and drag, and the same by keyboard. */
+/** Lets the user select by clicking and dragging, or with the keyboard. */
 export function enablePicking(
   chart: Chart<'bar' | 'line', unknown[]>,
   { onPick, onRange }: Picking,

@@ -17,7 +17,7 @@ export interface TimeChartSpec extends Marks {
   bucketMs: number;
   /** The start of every bucket that has data, in order. */
   starts: number[];
-  /** Widens the axis, so that an empty stretch at an end shows too. */
+  /** Widens the axis to this period, so that empty time at either end is visible too. */
   within?: Partial<Period>;
   series: Series[];
   logScale?: boolean;
@@ -28,8 +28,8 @@ export interface TimeChartSpec extends Marks {
 
 const MAX_BUCKETS = 20_000;
 
-/** `x` is where each value stands. */
-export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 'line', unknown[]>[] {
+/** `x` holds the position of each value. */
+export function toDatasets(series: Series[], x: number[]): ChartDataset<'bar' | 'line', unknown[]>[] {
   const hasLines = series.some(({ kind }) => kind === 'line');
   return series.map(({ label, kind, values, hue: name }) => {
     const data = values.map((y, index) => ({ x: x[index], y }));
@@ -65,14 +65,14 @@ export function datasetsOf(series: Series[], x: number[]): ChartDataset<'bar' | 
   });
 }
 
-/** The value axes and the tooltip's lines for such datasets. */
+/** Builds the value axes and the tooltip for these series. */
 export function seriesOptions(
   series: Series[],
   logScale: boolean | undefined,
   title: (index: number) => string,
 ): NonNullable<Config['options']> {
   const hasLines = series.some(({ kind }) => kind === 'line');
-  // Beside lines, the bars keep to the lower part of the chart.
+  // In a chart that also has lines, the bars use only the lower part.
   const busiest = series
     .flatMap(({ kind, values }) => (kind === 'bar' ? values : []))
     .reduce<number>((max, value) => Math.max(max, value ?? 0), 0);
@@ -101,16 +101,16 @@ export function seriesOptions(
   };
 }
 
-/** The start of every bucket to draw, also of the empty ones; undefined when they are too many. */
+/** Lists the start of every bucket to draw, including empty ones. Returns undefined if there are too many. */
 export function allStarts({
   starts,
   bucketMs,
   within,
 }: Pick<TimeChartSpec, 'starts' | 'bucketMs' | 'within'>): number[] | undefined {
-  const bucketOf = (time: number): number => Math.floor(time / bucketMs) * bucketMs;
+  const bucketStart = (time: number): number => Math.floor(time / bucketMs) * bucketMs;
   let [first, last] = [starts[0], starts[starts.length - 1]];
   if (within?.from && within.to && (Date.parse(within.to) - Date.parse(within.from)) / bucketMs < 2000) {
-    [first, last] = [bucketOf(Date.parse(within.from)), bucketOf(Date.parse(within.to) - 1)];
+    [first, last] = [bucketStart(Date.parse(within.from)), bucketStart(Date.parse(within.to) - 1)];
   }
   const count = (last - first) / bucketMs + 1;
   return count > MAX_BUCKETS ? undefined : Array.from({ length: count }, (_, index) => first + index * bucketMs);
@@ -128,7 +128,7 @@ export function timeChart(spec: TimeChartSpec): Child {
     ...one,
     values: starts.map((start) => one.values[known.get(start) ?? -1] ?? null),
   }));
-  const periodOf = (from: number, to: number): Period => ({
+  const toPeriod = (from: number, to: number): Period => ({
     from: new Date(starts[from]).toISOString(),
     to: new Date(starts[to] + bucketMs).toISOString(),
   });
@@ -138,7 +138,7 @@ export function timeChart(spec: TimeChartSpec): Child {
   const config: Config = {
     type: 'bar',
     data: {
-      datasets: datasetsOf(
+      datasets: toDatasets(
         series,
         starts.map((start) => start + bucketMs / 2),
       ),
@@ -152,14 +152,14 @@ export function timeChart(spec: TimeChartSpec): Child {
     },
     plugins: [marksPlugin(spec)],
   };
-  const onRange = onZoom && ((from: number, to: number): void => onZoom(periodOf(from, to)));
+  const onRange = onZoom && ((from: number, to: number): void => onZoom(toPeriod(from, to)));
   return [
     chart({
       label: spec.label,
       height: spec.height,
       config,
       onRange,
-      onPick: (index) => spec.onPick(periodOf(index, index)),
+      onPick: (index) => spec.onPick(toPeriod(index, index)),
     }),
     h('p', { class: 'hint' }, spec.hint),
   ];

@@ -1,4 +1,4 @@
-import { drawingOf } from '../../common/notebook/drawing';
+import { chooseDrawing } from '../../common/notebook/drawing';
 import { pageOf } from '../../common/paging';
 import { type Condition, narrowed } from '../../common/protocol/filter';
 import type { CellResult, OutputAction } from '../../common/protocol/notebook';
@@ -115,14 +115,14 @@ function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: Row
 
 function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
   const { asked, about } = result;
-  const filterOf = rowFilterOf(asked, about);
+  const filterForRow = rowFilterOf(asked, about);
   const reveal = ({ file, line }: Row): void => host.act({ type: 'reveal', place: { file, line } as Place });
   const showLines = (row: Row): void => {
     const title = formatCell(row.resource ?? Object.values(row)[0]).slice(0, 60);
-    if (filterOf) host.act({ type: 'lines', filter: filterOf(row), title });
+    if (filterForRow) host.act({ type: 'lines', filter: filterForRow(row), title });
   };
   const open =
-    'line' in all[0] ? { hint: 'Opens its log line', run: reveal } : filterOf && { hint: OPENS_LINES, run: showLines };
+    'line' in all[0] ? { hint: 'Opens its log line', run: reveal } : filterForRow && { hint: OPENS_LINES, run: showLines };
   return table(host, {
     id: 'report',
     label: asked.name,
@@ -142,16 +142,16 @@ function queryTable(host: OutputHost, { columns, rows }: CellResult): Child {
   );
 }
 
-/** Whether it is a list of rows, and so has their number above it. */
+/** Whether the result is shown as a list of rows, which has its row count above it. */
 export function isCounted({ asked: { name }, rows, total }: CellResult): boolean {
   if (name === 'sql' || rows.length !== total) return true;
   return rows.length > 0 && !['summary', 'totals', 'findings', 'schema'].includes(name);
 }
 
-/** A result in the panel's own tables and charts. */
-export function contentOf(host: OutputHost, result: CellResult): Child {
+/** Draws a result with the panel's own tables and charts. */
+export function drawResult(host: OutputHost, result: CellResult): Child {
   const { name } = result.asked;
-  const drawing = drawingOf(result);
+  const drawing = chooseDrawing(result);
   if (drawing) return drawn(host, result, drawing);
   if (name === 'sql') return queryTable(host, result);
   if (name === 'findings') return findings(host, result, rowObjects(result));

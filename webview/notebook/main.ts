@@ -13,7 +13,7 @@ interface Renderer {
   disposeOutputItem(id?: string): void;
 }
 
-/** All outputs and Markdown cells share one page, so the panel's rules are nested to hold for ours alone. */
+/** All outputs and Markdown cells share one page, so the panel's rules are nested to apply only to ours. */
 function applyStyles(): void {
   const sheet = new CSSStyleSheet();
   sheet.replaceSync(`#container .iislog { ${STYLES.replaceAll(':root', '&')}\n${own} }`);
@@ -23,7 +23,7 @@ function applyStyles(): void {
 export function activate(context: RendererContext): Renderer {
   const outputs = new Map<string, Output>();
   applyStyles();
-  // A chart has the theme's colours painted in.
+  // Charts are painted in the theme's colours, so they must be redrawn when it changes.
   new MutationObserver(() => outputs.forEach((output) => output.draw())).observe(document.body, {
     attributeFilter: ['data-vscode-theme-id'],
   });

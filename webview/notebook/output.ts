@@ -1,5 +1,5 @@
-import { choicesFor, drawingOf } from '../../common/notebook/drawing';
-import { extentOf } from '../../common/notebook/results';
+import { choicesFor, chooseDrawing } from '../../common/notebook/drawing';
+import { describeExtent } from '../../common/notebook/results';
 import { printable } from '../../common/plainText';
 import type { CellResult, ChartChoice, OutputAction } from '../../common/protocol/notebook';
 import type { Page } from '../../common/protocol/reports';
@@ -8,9 +8,9 @@ import { destroyCharts, mountCharts } from '../charts/chart';
 import { type Child, h, refill } from '../dom';
 import { notice } from '../widgets/messages';
 import { link } from '../widgets/toolkit';
-import { type OutputHost, contentOf, isCounted } from './content';
+import { type OutputHost, drawResult, isCounted } from './content';
 
-const NOTES_IN_SIGHT = 2;
+const VISIBLE_NOTES = 2;
 
 /** One result on the page. Its sort and page last until the notebook is closed. */
 export class Output implements OutputHost {
@@ -37,11 +37,11 @@ export class Output implements OutputHost {
         h(
           'header',
           {},
-          h('span', { class: 'muted' }, extentOf(result), hasTimes && ' · times in UTC'),
+          h('span', { class: 'muted' }, describeExtent(result), hasTimes && ' · times in UTC'),
           this.chartSwitch(),
         ),
       result.notices.map((text) => notice(printable(text))),
-      contentOf(this, result),
+      drawResult(this, result),
       this.notes(),
     );
     mountCharts(element);
@@ -56,7 +56,7 @@ export class Output implements OutputHost {
     const choices = choicesFor(this.result);
     const { chart } = this.result;
     const isChosen = (choice: ChartChoice, index: number): boolean =>
-      drawingOf(this.result) ? choice === chart : index === 0;
+      chooseDrawing(this.result) ? choice === chart : index === 0;
     const choose = (choice: ChartChoice): void => {
       this.result = { ...this.result, chart: choice };
       this.draw();
@@ -70,7 +70,7 @@ export class Output implements OutputHost {
 
   private notes(): Child {
     const notes = this.result.notes.map((note) => h('p', { class: 'hint' }, printable(note)));
-    const folded = notes.splice(NOTES_IN_SIGHT);
+    const folded = notes.splice(VISIBLE_NOTES);
     const more = h('summary', { class: 'hint' }, counted(folded.length, 'more note'));
     return notes.length > 0 && h('div', { class: 'notes' }, notes, folded.length > 0 && h('details', {}, more, folded));
   }

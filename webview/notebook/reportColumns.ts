@@ -20,7 +20,7 @@ const LABELS: Record<string, string | undefined> = {
   before_p95_ms: 'p95 before',
   after_p95_ms: 'p95 after',
 };
-/** Shown by the column of the status or of the file. */
+/** These values are shown inside the status column or the file column. */
 const MERGED = ['substatus', 'is_error', 'line'];
 const KINDS: Record<string, Column<Row>['kind']> = {
   ...{ resource: 'text', value: 'text', client: 'text', file: 'text', country: 'text', city: 'text' },
@@ -31,13 +31,13 @@ const NEEDS: Record<string, Column<Row>['needs']> = {
   ...{ p50_ms: 'medium', p99_ms: 'medium', max_ms: 'medium', method: 'medium', end: 'medium' },
 };
 
-function labelOf(name: string): string {
+function formatLabel(name: string): string {
   const words = name.replace(/_ms$/, '').replaceAll('_', ' ');
   return LABELS[name] ?? (/^p\d/.test(words) ? words : words[0].toUpperCase() + words.slice(1));
 }
 
-function columnOf(clock: Clock, { name: key, kind }: ResultColumn, names: string[]): Column<Row> {
-  const [label, needs] = [labelOf(key), NEEDS[key]];
+function toTableColumn(clock: Clock, { name: key, kind }: ResultColumn, names: string[]): Column<Row> {
+  const [label, needs] = [formatLabel(key), NEEDS[key]];
   const figure = (format: (value: number) => string): Column<Row> => ({
     key,
     label,
@@ -56,7 +56,7 @@ function columnOf(clock: Clock, { name: key, kind }: ResultColumn, names: string
   return { key, label, needs, kind: kind === 'number' ? kind : isBesideResource ? undefined : KINDS[key] };
 }
 
-/** A report's declared columns as the panel shows them, with bars for what a ranking goes by. */
+/** Converts a report's columns to table columns, and adds bars for the measure that it is ranked by. */
 export function reportColumns(
   clock: Clock,
   { columns, asked: { name, values } }: CellResult,
@@ -71,8 +71,8 @@ export function reportColumns(
   return columns
     .filter((column) => !MERGED.includes(column.name))
     .flatMap((column) => {
-      const shown = columnOf(clock, column, names);
-      if (column.name === 'value') shown.label = labelOf(String(values.field));
+      const shown = toTableColumn(clock, column, names);
+      if (column.name === 'value') shown.label = formatLabel(String(values.field));
       return column.name === rankedBy[name] ? [shown, barColumn(rows, column.name)] : shown;
     });
 }

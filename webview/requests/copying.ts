@@ -4,44 +4,44 @@ import { tabSeparated } from '../../common/spreadsheet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import type { RowCache } from '../widgets/grid/rowCache';
-import { type Selection, rangeOf } from '../widgets/grid/selection';
+import { type Selection, selectedRange } from '../widgets/grid/selection';
 import type { MenuItem } from '../widgets/menu';
 import { type Entry, type Value, revealEntry } from './entries';
-import { lookOf } from './fieldLooks';
+import { fieldDisplay } from './fieldDisplays';
 
-/** Beyond this, a file serves better than the clipboard. */
-const MOST_COPIED = 10_000;
-/** Of a value in a menu's item. */
-const LONGEST_LABEL = 40;
+/** For more rows than this, a file works better than the clipboard. */
+const MAX_COPIED_ROWS = 10_000;
+/** The longest value that a menu item shows in full. */
+const MAX_LABEL_LENGTH = 40;
 
 export interface Listed {
   rows: RowCache<Entry>;
   fields: string[];
 }
 
-const valueOf = (entry: Entry, field: string): Value =>
+const valueToCopy = (entry: Entry, field: string): Value =>
   field === 'file' ? `${entry.file}:${entry.line}` : entry[field];
 
 export const copyValue = (app: App, value: Value): void => app.act('copy', { text: tabSeparated([[value]]) });
 
-/** Values go as logged, not as shown. Several rows come under their fields' names. */
+/** Copies values as they were logged, not as they are shown. Several rows get a heading row of field names. */
 export async function copy(
   app: App,
   { rows, fields }: Listed,
   selection: Selection,
   wholeRows: boolean,
 ): Promise<void> {
-  const [first, last] = rangeOf(selection);
+  const [first, last] = selectedRange(selection);
   const count = last - first + 1;
-  if (count > MOST_COPIED)
+  if (count > MAX_COPIED_ROWS)
     return app.fail(
-      `Up to ${formatCount(MOST_COPIED)} rows can be copied. For more, choose Save as CSV in the table's menu.`,
+      `Up to ${formatCount(MAX_COPIED_ROWS)} rows can be copied. For more, choose Save as CSV in the table's menu.`,
     );
   try {
     const single = count === 1 && rows.at(first);
     const entries = single ? [single] : await rows.fetch(first, count);
-    if (!wholeRows) return copyValue(app, valueOf(entries[0], fields[selection.column]));
-    const values = entries.map((entry) => fields.map((field) => valueOf(entry, field)));
+    if (!wholeRows) return copyValue(app, valueToCopy(entries[0], fields[selection.column]));
+    const values = entries.map((entry) => fields.map((field) => valueToCopy(entry, field)));
     app.act('copy', { text: tabSeparated(count > 1 ? [fields, ...values] : values) });
   } catch (error) {
     app.fail((error as Error).message);
@@ -49,16 +49,16 @@ export async function copy(
 }
 
 export function selectionItems(app: App, listed: Listed, selection: Selection): MenuItem[] {
-  const [first, last] = rangeOf(selection);
+  const [first, last] = selectedRange(selection);
   const copyRows = (): void => void copy(app, listed, selection, true);
   const entry = listed.rows.at(first);
   if (first < last || !entry) return [{ label: `Copy ${counted(last - first + 1, 'row')}`, run: copyRows }];
   const field = listed.fields[selection.column];
   const condition = equals(field, entry[field]);
-  const note = truncate(printable(condition.value ?? 'absent'), LONGEST_LABEL);
+  const note = truncate(printable(condition.value ?? 'absent'), MAX_LABEL_LENGTH);
   return [
     { label: 'Open its log line', run: () => revealEntry(app, entry) },
-    { label: `Copy ${lookOf(field).label}`, run: () => void copy(app, listed, selection, false) },
+    { label: `Copy ${fieldDisplay(field).label}`, run: () => void copy(app, listed, selection, false) },
     { label: 'Copy row', run: copyRows },
     { label: 'Include only', note, run: () => app.narrow(condition) },
     { label: 'Exclude', note, run: () => app.narrow({ ...condition, operator: '!=' }) },

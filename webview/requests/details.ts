@@ -14,7 +14,7 @@ import { grid } from './list';
 import { neighboursTab, sessionTab } from './nearbyTabs';
 import { operationTab } from './operationTab';
 import { recordTab } from './recordTab';
-import type { Subject, Tab } from './tab';
+import type { SelectedEntry, Tab } from './tab';
 
 type TabName = Options['detailsTab'];
 
@@ -38,7 +38,7 @@ function closeDetails(app: App): void {
 
 export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
   const { detailsTab, sessionKey } = app.options;
-  const part: Part<Subject & { tab: TabName; draw(clock: Clock): Child }> = {
+  const part: Part<SelectedEntry & { tab: TabName; draw(clock: Clock): Child }> = {
     id: 'details',
     title: 'Details',
     request: [entry, detailsTab, sessionKey, app.settings],

@@ -7,10 +7,10 @@ import type { Clock } from '../times';
 import { ABSENT, placeLabel, statusBadge } from '../widgets/columns';
 
 export type Value = string | number | boolean | null;
-/** With the fields that were asked for. */
+/** A request, together with the extra fields that were asked for. */
 export type Entry = RowOf<'requests'> & Record<string, Value>;
 
-export const keyOf = ({ file, line, timestamp, resource }: EntryKey): EntryKey => ({ file, line, timestamp, resource });
+export const toEntryKey = ({ file, line, timestamp, resource }: EntryKey): EntryKey => ({ file, line, timestamp, resource });
 
 export const isSameEntry = (a: EntryKey, b: EntryKey): boolean =>
   a.line === b.line && a.file === b.file && a.timestamp === b.timestamp && a.resource === b.resource;
@@ -22,7 +22,7 @@ export function revealEntry(app: App, { file, line }: EntryKey): void {
   app.act('reveal', { place: { file, line }, highlight: isFiltered ? filter : undefined });
 }
 
-export function cellOf(clock: Clock, entry: Entry, field: string): Child {
+export function entryCell(clock: Clock, entry: Entry, field: string): Child {
   const value = entry[field];
   // Telemetry can fail with any status, and HTTP.sys with none.
   if (field === 'status' && entry.is_error && (entry.status ?? 0) < 400)

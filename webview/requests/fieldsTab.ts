@@ -7,7 +7,7 @@ import { ABSENT } from '../widgets/columns';
 import { tableBody, valueActions } from '../widgets/table';
 import { iconButton } from '../widgets/toolkit';
 import { copyValue } from './copying';
-import { inUsualOrder, lookOf } from './fieldLooks';
+import { sortFields, fieldDisplay } from './fieldDisplays';
 import type { Tab } from './tab';
 
 function explained(explanation: Explanation): Child {
@@ -22,12 +22,12 @@ function explained(explanation: Explanation): Child {
   return h('p', {}, lead && h('strong', {}, printable(lead)), printable(text));
 }
 
-/** Says nothing twice. */
+/** Shows a value and its explanations. The raw value is left out if an explanation repeats it. */
 function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child {
   // The dash stands for the first explanation, which says that there is no value.
   if (value === null) return [ABSENT(), explanations.slice(1).map(explained)];
   const logged = h('code', {}, printable(String(value)));
-  // Its meaning stands beside the status.
+  // The meaning of the sub-status is shown with the status.
   if (field === 'substatus') return logged;
   const isRestated =
     field === 'timestamp' ||
@@ -38,7 +38,7 @@ function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child
 
 function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
   const { field, value } = row;
-  const { label } = lookOf(field);
+  const { label } = fieldDisplay(field);
   const actions = valueActions(app, equals(field, value));
   if (value !== null)
     actions.append(
@@ -55,8 +55,8 @@ function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
 export const fieldsTab: Tab =
   async (app, { fields }) =>
   () => {
-    // The absent ones go last, as most belong to logs with other fields.
-    const rows = inUsualOrder(fields.rows, ({ field }) => field)
+    // Absent values go last, because most of them are fields that only other logs have.
+    const rows = sortFields(fields.rows, ({ field }) => field)
       .sort((a, b) => Number(a.value === null) - Number(b.value === null))
       .map((row, index) => fieldRow(app, row, index));
     return h('table', { class: 'fields', 'aria-label': 'Fields' }, tableBody(rows));

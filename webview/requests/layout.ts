@@ -1,25 +1,25 @@
 import { fieldOfColumn } from '../../common/protocol/filter';
 import type { App } from '../app';
 import type { MenuItem } from '../widgets/menu';
-import { inUsualOrder, lookOf } from './fieldLooks';
+import { sortFields, fieldDisplay } from './fieldDisplays';
 
-/** The user's columns. They outlast the panel, whose state VS Code drops when it is closed. */
+/** The user's choice of columns. It is kept in local storage, as VS Code drops a closed panel's state. */
 interface Layout {
   fields: string[];
   widths: [field: string, width: number][];
 }
 
 const STORAGE_KEY = 'requests.columns';
-const USUAL: Layout = {
+const DEFAULT_LAYOUT: Layout = {
   fields: ['timestamp', 'status', 'time_taken', 'method', 'resource', 'cs_uri_query', 'client', 'agent'],
   widths: [],
 };
 
 function stored(): Layout {
   try {
-    return { ...USUAL, ...(JSON.parse(localStorage.getItem(STORAGE_KEY) ?? '{}') as Layout) };
+    return { ...DEFAULT_LAYOUT, ...(JSON.parse(localStorage.getItem(STORAGE_KEY) ?? '{}') as Layout) };
   } catch {
-    return USUAL;
+    return DEFAULT_LAYOUT;
   }
 }
 
@@ -37,10 +37,10 @@ function offeredFields(app: App): string[] {
     ...(app.isLogged('cs_user_agent') ? ['browser', 'os'] : []),
     ...(app.isLogged('c_ip') ? ['country'] : []),
   ];
-  return inUsualOrder([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
+  return sortFields([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
 }
 
-/** A column that these logs lack stays chosen for others. */
+/** A chosen column that these logs lack is hidden, but stays chosen for other logs. */
 export function shownFields(app: App): string[] {
   const fields = offeredFields(app).filter((field) => layout.fields.includes(field));
   return fields.length > 0 ? fields : ['file'];
@@ -60,7 +60,7 @@ export function columnItems(app: App): MenuItem[] {
   };
   return [
     ...offeredFields(app).map((field) => {
-      const { label } = lookOf(field);
+      const { label } = fieldDisplay(field);
       return {
         label,
         note: label === field ? undefined : field,
@@ -68,6 +68,6 @@ export function columnItems(app: App): MenuItem[] {
         run: () => toggle(field),
       };
     }),
-    { label: 'Reset columns', run: () => change(app, USUAL) },
+    { label: 'Reset columns', run: () => change(app, DEFAULT_LAYOUT) },
   ];
 }

@@ -10,14 +10,14 @@ import { menuButton, openMenu } from '../widgets/menu';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { button } from '../widgets/toolkit';
 import { type Listed, copy, selectionItems } from './copying';
-import { type Entry, cellOf, isSameEntry, keyOf, revealEntry } from './entries';
-import { lookOf } from './fieldLooks';
+import { type Entry, entryCell, isSameEntry, toEntryKey, revealEntry } from './entries';
+import { fieldDisplay } from './fieldDisplays';
 import { chosenWidth, columnItems, setWidth, shownFields } from './layout';
 
-/** So that an entry which a command shows has some of its past above it. */
+/** When a command shows an entry, this many earlier entries are visible above it. */
 const ROWS_ABOVE = 3;
 
-/** It outlasts each drawing of the view, and with it the selection and the focus. */
+/** One grid is reused for every redraw, so that the selection and the focus survive. */
 export const grid = new Grid<Entry>();
 
 function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
@@ -27,7 +27,7 @@ function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
     label: 'Requests',
     columns: listed.fields.map((key) => {
       const width = chosenWidth(key);
-      return { key, ...lookOf(key), ...(width && { width, grows: false }), cell: (row) => cellOf(clock, row, key) };
+      return { key, ...fieldDisplay(key), ...(width && { width, grows: false }), cell: (row) => entryCell(clock, row, key) };
     }),
     rows: listed.rows,
     offset,
@@ -36,13 +36,13 @@ function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
     open: { hint: 'Open its log line', run: (row) => revealEntry(app, row) },
     onScroll(offset) {
       const page = app.pages.requests;
-      // While another list loads, the offset in the state is already that list's.
+      // While another list is loading, the offset in the state already belongs to that list.
       if (offset === (page?.offset ?? 0) || grid.element.closest('[aria-busy]')) return;
       app.remember({ pages: { ...app.pages, requests: { ...page, offset } } });
     },
     onSort: (sort) => app.turnPage('requests', { sort }),
     onResize: (field, width) => setWidth(app, field, width),
-    onSelect: (row, isPicked) => (isPicked || app.options.entry) && app.choose({ entry: keyOf(row) }),
+    onSelect: (row, isPicked) => (isPicked || app.options.entry) && app.choose({ entry: toEntryKey(row) }),
     onCopy: (selection, wholeRows) => void copy(app, listed, selection, wholeRows),
     onMenu: (selection, anchor, at) => openMenu(anchor, selectionItems(app, listed, selection), at),
   };
@@ -82,7 +82,7 @@ export function listPart(app: App, clock: Clock): Part {
   return part;
 }
 
-/** Finds the entry of a line that a command names, and then gives way to the list. */
+/** Finds the entry for the line that a command named. The list then replaces this part. */
 export function lookupPart(app: App, at: Place): Part {
   return {
     id: 'entry-lookup',
@@ -91,7 +91,7 @@ export function lookupPart(app: App, at: Place): Part {
     async load(signal) {
       const [found] = (await app.call('position', { filter: app.filter, at }, signal)).rows;
       const offset = Math.max(0, (found?.earlier ?? 0) - ROWS_ABOVE);
-      app.choose({ entryAt: undefined, entry: found && keyOf(found) }, { requests: { offset } });
+      app.choose({ entryAt: undefined, entry: found && toEntryKey(found) }, { requests: { offset } });
     },
     render: () => undefined,
   };

@@ -9,11 +9,11 @@ import type { Clock } from '../times';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 import { link } from '../widgets/toolkit';
-import { type Entry, cellOf, isSameEntry, keyOf } from './entries';
-import { lookOf } from './fieldLooks';
+import { type Entry, entryCell, isSameEntry, toEntryKey } from './entries';
+import { fieldDisplay } from './fieldDisplays';
 import type { Tab } from './tab';
 
-/** Before the request, and as many after it. */
+/** How many entries are shown on each side of the request. */
 const NEIGHBOURS = 5;
 
 /** A table of the entries of `filter` that came just before and after `entry`. */
@@ -29,12 +29,12 @@ async function around(
   const rows = (await app.call('requests', { filter, page }, signal)).rows as Entry[];
   const column = (clock: Clock, key: string): Column<Entry> => ({
     key,
-    label: lookOf(key).label,
+    label: fieldDisplay(key).label,
     kind: key === 'resource' ? 'text' : key === 'time_taken' ? 'number' : undefined,
     unsortable: true,
-    // The day is that of the request.
+    // The date is left out, because the request's details already show it.
     cell: (row) =>
-      key === 'timestamp' && row.timestamp ? clock.full(row.timestamp).slice(11) : cellOf(clock, row, key),
+      key === 'timestamp' && row.timestamp ? clock.full(row.timestamp).slice(11) : entryCell(clock, row, key),
   });
   return (clock) =>
     table(app, {
@@ -43,7 +43,7 @@ async function around(
       columns: ['timestamp', 'status', 'time_taken', 'resource', ...more].map((key) => column(clock, key)),
       rows,
       isSelected: (row) => isSameEntry(row, entry),
-      open: { hint: 'Shows its details', run: (row) => app.choose({ entry: keyOf(row) }) },
+      open: { hint: 'Shows its details', run: (row) => app.choose({ entry: toEntryKey(row) }) },
     });
 }
 

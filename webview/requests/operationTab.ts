@@ -8,14 +8,14 @@ import type { Tab } from './tab';
 
 type Item = RowOf<'operation'>;
 
-const KINDS: Record<Item['kind'], [usual: string, failed: string]> = {
+const KINDS: Record<Item['kind'], [succeeded: string, failed: string]> = {
   request: ['Request', 'Failed request'],
   dependency: ['Dependency', 'Failed dependency'],
   exception: ['Exception', 'Exception'],
   trace: ['Trace', 'Error trace'],
 };
 
-const startOf = ({ timestamp }: Item): number => Date.parse(timestamp ?? '');
+const startTime = ({ timestamp }: Item): number => Date.parse(timestamp ?? '');
 
 function described({ kind, name, detail, failed }: Item): Child {
   const label = KINDS[kind][failed ? 1 : 0];
@@ -27,18 +27,18 @@ function described({ kind, name, detail, failed }: Item): Child {
 
 function timeline(items: Item[]): Column<Item>[] {
   const timed = items.filter((item) => item.timestamp !== null);
-  const start = Math.min(...timed.map(startOf));
-  const length = Math.max(1, ...timed.map((item) => startOf(item) + (item.duration_ms ?? 0) - start));
+  const start = Math.min(...timed.map(startTime));
+  const length = Math.max(1, ...timed.map((item) => startTime(item) + (item.duration_ms ?? 0) - start));
   const bar = (item: Item): Child => {
     if (item.timestamp === null) return undefined;
     const shape = item.duration_ms === null ? 'moment' : 'stretch';
     const mark = h('span', { class: `${shape} ${item.failed ? 'failed' : item.kind}` });
-    mark.style.left = `${((startOf(item) - start) / length) * 100}%`;
+    mark.style.left = `${((startTime(item) - start) / length) * 100}%`;
     if (item.duration_ms !== null) mark.style.width = `${(item.duration_ms / length) * 100}%`;
     const took = item.duration_ms === null ? '' : `, took ${formatDuration(item.duration_ms)}`;
     return [
       h('div', { class: 'timeline' }, mark),
-      h('div', { class: 'muted' }, `at ${formatDuration(startOf(item) - start)}${took}`),
+      h('div', { class: 'muted' }, `at ${formatDuration(startTime(item) - start)}${took}`),
     ];
   };
   return [

@@ -4,10 +4,10 @@ import type { Child } from '../dom';
 import type { Clock } from '../times';
 
 /** The request whose details are shown. */
-export interface Subject {
+export interface SelectedEntry {
   entry: EntryKey;
   fields: ReportResult<'entry'>;
 }
 
-/** One tab of the details: it asks for what it needs, and gives the way to draw that. */
-export type Tab = (app: App, subject: Subject, signal: AbortSignal) => Promise<(clock: Clock) => Child>;
+/** One tab of the details. It loads its data, and returns a function that draws it. */
+export type Tab = (app: App, selected: SelectedEntry, signal: AbortSignal) => Promise<(clock: Clock) => Child>;

@@ -2,8 +2,8 @@ import { askedFor } from '../../common/notebook/additions';
 import type { Addition } from '../../common/protocol/notebook';
 import type { Part } from '../part';
 
-/** A section as a notebook's cell: the report by its name where that can be typed, else its SQL. */
-export function additionOf(part: Part, data: unknown): Addition | undefined {
+/** Converts a section to a notebook cell. It uses the report's % command if possible, and otherwise its SQL. */
+export function sectionAddition(part: Part, data: unknown): Addition | undefined {
   const { sql, chart, call = part.request } = part.share?.(data) ?? {};
   const [method, params] = Array.isArray(call) ? (call as unknown[]) : [];
   const asked = part.share && typeof method === 'string' ? askedFor(method, params as object) : undefined;

@@ -3,7 +3,7 @@ import { printable } from '../../common/plainText';
 import { FILTER_FIELDS, fieldOfColumn } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
 import type { App } from '../app';
-import { lookOf } from '../requests/fieldLooks';
+import { fieldDisplay } from '../requests/fieldDisplays';
 
 export interface Completion {
   label: string;
@@ -17,7 +17,7 @@ const VALUES_OFFERED = 12;
 export function fieldCompletions(app: App, typed: string): Completion[] {
   const logged = [...app.sources.flatMap((source) => source.logged.map(fieldOfColumn)), 'file'];
   const notes = new Map<string, string>(Object.entries(FILTER_FIELDS));
-  for (const field of logged) if (!notes.has(field)) notes.set(field, lookOf(field).label);
+  for (const field of logged) if (!notes.has(field)) notes.set(field, fieldDisplay(field).label);
   const part = typed.toLowerCase().replaceAll('-', '_');
   return [...notes]
     .filter(([field]) => field.includes(part))
@@ -25,7 +25,7 @@ export function fieldCompletions(app: App, typed: string): Completion[] {
     .map(([field, note]) => ({ label: field, note, text: field + (field === 'text' ? '~' : '=') }));
 }
 
-/** The commonest values that hold what was typed, among the requests that the other fields' conditions leave. */
+/** Offers the most common values that contain the typed text, given the conditions on the other fields. */
 export async function valueCompletions(
   app: App,
   { field, typed }: Required<Unfinished>,

@@ -9,7 +9,7 @@ import { notice } from '../widgets/messages';
 import { button, link } from '../widgets/toolkit';
 import { UNFILTERED_VIEWS } from './tabs';
 
-function nameOf(target: Target): string {
+function describeTarget(target: Target): string {
   if (target.kind === 'workspace') return 'Workspace';
   if (target.kind === 'azure') return target.address;
   return target.paths.length === 1 ? baseName(target.paths[0]) : counted(target.paths.length, 'path');
@@ -24,7 +24,7 @@ export function coverageBar(app: App, clock: Clock): Child {
   const toFiles = (): void => app.go({ view: 'files' });
   const malformed = counted(total.malformed, 'malformed line');
   const items: Child[] = [
-    h('strong', {}, nameOf(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
+    h('strong', {}, describeTarget(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
     link(counted(total.files, 'file'), toFiles),
     counted(total.entries, 'entry', 'entries'),
     total.malformed > 0 ? link(malformed, toFiles) : malformed,

@@ -4,7 +4,7 @@ import { type Child, h, refill } from '../dom';
 import type { Clock } from '../times';
 import { button, labelled, link, textField } from '../widgets/toolkit';
 
-/** `apply` throws what is wrong with the input, and the dialog then stays open. */
+/** If `apply` throws, the dialog shows the message and stays open. */
 function openDialog(title: string, content: Child, apply: () => void): HTMLDialogElement {
   const complaint = h('p', { class: 'complaint', role: 'alert' });
   const submit = (): void => {

@@ -6,7 +6,7 @@ import { icon } from '../widgets/icons';
 import { type Completion, fieldCompletions, valueCompletions } from './completions';
 
 const HINT = 'Words search all text, and -word excludes. Operators: = != ~ !~ > >= < <=';
-/** In it no row is read, so that the engine only checks the conditions. */
+/** No row falls in this period, so a call with it only validates the conditions. */
 const EMPTY_PERIOD = { from: '2000-01-01', to: '2000-01-01' };
 
 /** Takes words and conditions, completes them, and on Enter adds them to the filter. */
@@ -38,7 +38,7 @@ export class SearchBox {
   readonly element = h('div', { class: 'search', role: 'search' }, icon('scan'), this.input, this.popup);
 
   private offered: Completion[] = [];
-  /** -1 while Enter takes the text as it is. */
+  /** The highlighted completion. It is -1 if there is none, and Enter then applies the typed text. */
   private chosen = -1;
   private asking = new AbortController();
 
@@ -57,7 +57,7 @@ export class SearchBox {
     this.offer(field ? [] : fieldCompletions(this.app, typed));
     if (!field) return;
     const { signal } = this.asking;
-    // What is wrong with a field is said on Enter, not while its name is typed.
+    // An invalid field is reported on Enter, not while the user is still typing.
     const values = await valueCompletions(this.app, { field, typed, start }, signal).catch(() => []);
     if (!signal.aborted) this.offer(values);
   }
@@ -106,7 +106,7 @@ export class SearchBox {
     if (text.trim() === '') return;
     try {
       const conditions = parseFilter(text, true);
-      // Emptied at once, so that the next words can be typed while the engine checks these.
+      // Clear the box at once, so that the user can keep typing while the engine validates the conditions.
       input.value = '';
       await app.call('summary', { filter: { source: app.filter.source, conditions, ...EMPTY_PERIOD } });
       app.go({ filter: conditions.reduce(extended, app.filter) });

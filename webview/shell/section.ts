@@ -3,14 +3,14 @@ import type { App } from '../app';
 import { destroyCharts, mountCharts } from '../charts/chart';
 import { h, refill } from '../dom';
 import type { Part } from '../part';
-import { pngOf } from '../share';
+import { toPng } from '../share';
 import { type MenuItem, openMenu } from '../widgets/menu';
 import { notice } from '../widgets/messages';
 import { iconButton, link, spinner } from '../widgets/toolkit';
-import { additionOf } from './additions';
+import { sectionAddition } from './additions';
 import { isPressed } from './pressing';
 
-/** What keeps its scroll position when it is drawn again, as long as its `data-scroll` stays the same. */
+/** These elements keep their scroll position across a redraw, as long as their `data-scroll` is unchanged. */
 const SCROLLED = '.table-scroll, [data-scroll]';
 
 /** A part on the page. Old content stays, dimmed, until new content is there; only the newest request can fill it. */
@@ -28,10 +28,10 @@ export class Section {
   private drawn: string | undefined;
   private drawnRequest: string | undefined;
   private controlsFor: string | undefined;
-  private looks = '';
+  private styleKey = '';
   private data: { value: unknown } | undefined;
   private running: AbortController | undefined;
-  /** A failure stays until the user has the logs read again. */
+  /** The value of `app.loads` when this section failed. It is not retried until the user reloads the logs. */
   private failedAfterLoad: number | undefined;
 
   constructor(
@@ -47,17 +47,17 @@ export class Section {
     return this.running !== undefined;
   }
 
-  /** `looks` stands for all that changes how any data is drawn, such as the theme. */
-  update(part: Part, looks: string): void {
+  /** `styleKey` is a key for everything besides the data that affects drawing, such as the theme. */
+  update(part: Part, styleKey: string): void {
     this.part = part;
-    this.looks = looks;
-    const controlsFor = JSON.stringify([this.app.options, this.app.filter, looks]);
+    this.styleKey = styleKey;
+    const controlsFor = JSON.stringify([this.app.options, this.app.filter, styleKey]);
     const isTyping = this.controls.contains(document.activeElement) && document.activeElement?.matches('.field');
     if (controlsFor !== this.controlsFor && !isTyping) refill(this.controls, part.controls?.());
     this.controlsFor = controlsFor;
 
     const request = JSON.stringify(part.request ?? null);
-    // While logs grow, a slow answer is left to finish, or there might never be one.
+    // While logs grow, a slow call is allowed to finish. Restarting it each time might never give an answer.
     if (request !== this.requested) void this.load(false);
     else if (this.running) return;
     else if (this.failedAfterLoad !== undefined) {
@@ -74,7 +74,7 @@ export class Section {
   }
 
   private drawingKey(): string {
-    return JSON.stringify([this.looks, this.part.shown]);
+    return JSON.stringify([this.styleKey, this.part.shown]);
   }
 
   private async load(refresh: boolean): Promise<void> {
@@ -163,7 +163,7 @@ export class Section {
       app.act('saveTable', { table: rows ? await rows() : { sql: sql ?? '' }, format, name });
     const canvas = this.body.querySelector('canvas');
     const name = part.id;
-    const addition = additionOf(part, value);
+    const addition = sectionAddition(part, value);
     return [
       ...(sql === undefined ? [] : [{ label: 'Open as SQL', run: () => app.act('openAsSql', { sql }) }]),
       ...(addition ? [{ label: 'Add to notebook', run: () => app.act('addToNotebook', addition) }] : []),
@@ -175,7 +175,7 @@ export class Section {
         ? [
             {
               label: 'Save chart as PNG…',
-              run: () => app.act('saveFile', { base64: pngOf(canvas), name: `${name}.png` }),
+              run: () => app.act('saveFile', { base64: toPng(canvas), name: `${name}.png` }),
             },
           ]
         : []),

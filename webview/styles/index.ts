@@ -10,7 +10,7 @@ import sections from './sections.css' with { type: 'text' };
 import tables from './tables.css' with { type: 'text' };
 import tree from './tree.css' with { type: 'text' };
 
-/** As text, because a view saved as HTML takes them along. */
+/** The styles are kept as text, because a view that is saved as HTML includes them. */
 export const STYLES = [base, controls, frame, sections, tables, grid, details, charts, tree, popups, exported].join(
   '\n',
 );

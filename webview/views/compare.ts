@@ -3,12 +3,12 @@ import type { Period, ReportResult, RowOf } from '../../common/protocol/reports'
 import { counted, formatCount, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import { type Part, type View, partOf } from '../part';
+import { type Part, type View, createPart } from '../part';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { durationColumn, errorColumns } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { type Column, currentPage, table } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { labelled, textField } from '../widgets/toolkit';
 import { errorConditions } from './errors';
@@ -46,7 +46,7 @@ function periodFields(app: App, clock: Clock, periods: Periods): Child {
 
 function periodsPart(app: App, clock: Clock): Part {
   const { periods } = app.options;
-  return partOf(
+  return createPart(
     app,
     'latency',
     { filter: app.filter, bucket: 'auto' },
@@ -130,10 +130,10 @@ export const compare: View = (app, clock) => {
   return [
     periodsPart(app, clock),
     totalsPart(app, clock, periods),
-    partOf(
+    createPart(
       app,
       'slower',
-      { ...comparison, minCount: MIN_COUNT, page: pageOf(app, 'slower') },
+      { ...comparison, minCount: MIN_COUNT, page: currentPage(app, 'slower') },
       {
         id: 'slower',
         title: 'Got slower',
@@ -155,10 +155,10 @@ export const compare: View = (app, clock) => {
               }),
       },
     ),
-    partOf(
+    createPart(
       app,
       'newErrors',
-      { ...comparison, page: pageOf(app, 'new-errors') },
+      { ...comparison, page: currentPage(app, 'new-errors') },
       {
         id: 'new-errors',
         title: 'New errors',

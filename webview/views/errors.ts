@@ -5,19 +5,19 @@ import { resultSetOf } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
-import { FilterMemo, type Part, type View, partOf, plainPart } from '../part';
+import { FilterMemo, type Part, type View, createPart, plainPart } from '../part';
 import type { Clock } from '../times';
 import { errorColumns, pageLabel } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { type Column, currentPage, table } from '../widgets/table';
 import { button } from '../widgets/toolkit';
 import { foldLink, groupingControl, groupingField, isUnfolded, trafficPart } from './sharedParts';
 
 const ERRORS_ONLY = [equals('error', true)];
-/** Short, so that the next kind is in sight. */
+/** The tables are short, so that the next kind of error is visible without scrolling. */
 const ROWS = 15;
 
-/** In the order of what an operator has to act on. */
+/** The kinds are listed with the most urgent first. */
 const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
   server: { title: 'Server faults' },
   missing: { title: 'Broken links' },
@@ -33,7 +33,7 @@ const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
   handshake: { title: 'Handshakes', folded: '401s that only ask the client to sign in' },
 };
 
-/** What picks out the requests of one row. */
+/** Returns the conditions that select the requests of one row. */
 export function errorConditions(
   { status, substatus, resource }: RowOf<'newErrors'>,
   resourceField: string,
@@ -61,7 +61,7 @@ function headlinePart(app: App): Part {
     request: [filter, by],
     async load(signal) {
       const [groups, summary, kinds] = await Promise.all([
-        // For its SQL and notices. The rows are asked for by kind.
+        // Only its SQL and notices are used. The rows are loaded separately for each kind.
         app.call('errors', { filter, by, page: { limit: 0 } }, signal),
         app.call('summary', { filter }, signal),
         app.call('values', { filter: errorsOnly, field: 'failure' }, signal),
@@ -118,8 +118,8 @@ function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Par
       ? { key: 'referer', label: 'Linked from', kind: 'text', unsortable: true, cell: (row) => pageLabel(row.referer) }
       : column,
   );
-  const page = pageOf(app, id, ROWS);
-  return partOf(
+  const page = currentPage(app, id, ROWS);
+  return createPart(
     app,
     'errors',
     { filter: narrowed(app.filter, [ofKind]), by, page, referers },

@@ -6,13 +6,13 @@ import { resultSetOf } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
-import { type Part, type View, partOf, plainPart } from '../part';
+import { type Part, type View, createPart, plainPart } from '../part';
 import { placeColumn } from '../widgets/columns';
 import { emptyState, notice } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { type Column, currentPage, table } from '../widgets/table';
 import { link } from '../widgets/toolkit';
 
-/** The last folders tell files apart; the whole path is in the tooltip. */
+/** The last folders are enough to distinguish files. The tooltip has the whole path. */
 function fileColumn<Row extends { file: string }>(): Column<Row> {
   const tail = (file: string): string => lastSegments(file, file.endsWith('.blob') ? 4 : 2);
   return {
@@ -67,10 +67,10 @@ export const files: View = (app) => {
     controls: () => link('Settings', () => app.act('runCommand', { command: 'openSettings' })),
     render: () => readingNotes(app),
   });
-  const skipped = partOf(
+  const skipped = createPart(
     app,
     'leftOut',
-    { page: pageOf(app, 'left-out') },
+    { page: currentPage(app, 'left-out') },
     {
       id: 'left-out',
       title: 'Left out',
@@ -82,10 +82,10 @@ export const files: View = (app) => {
         table(app, { id: 'left-out', label: 'Files left out', columns: LEFT_OUT_COLUMNS, rows, total }),
     },
   );
-  const problems = partOf(
+  const problems = createPart(
     app,
     'problems',
-    { page: pageOf(app, 'problems') },
+    { page: currentPage(app, 'problems') },
     {
       id: 'problems',
       title: 'Malformed lines and warnings',
@@ -112,10 +112,10 @@ export const files: View = (app) => {
     'entries',
     'malformed',
   ] as const;
-  const read = partOf(
+  const read = createPart(
     app,
     'files',
-    { page: pageOf(app, 'files') },
+    { page: currentPage(app, 'files') },
     {
       id: 'files',
       title: 'Files read',

@@ -8,7 +8,7 @@ import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Band } from '../charts/marks';
 import { h } from '../dom';
-import { FilterMemo, type Part, partOf } from '../part';
+import { FilterMemo, type Part, createPart } from '../part';
 import type { Clock } from '../times';
 import { FINDING_HUES, HEALTHY, findingCard, looksHealthy } from '../widgets/findingCard';
 import { emptyState } from '../widgets/messages';
@@ -17,12 +17,12 @@ import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
 
 type Finding = RowOf<'findings'>;
 
-export const bandsOf = (findings: Finding[]): Band[] =>
+export const toBands = (findings: Finding[]): Band[] =>
   findings.flatMap(({ episodes, category }) => episodes.map((period) => ({ ...period, hue: FINDING_HUES[category] })));
 
 const shownBands = new FilterMemo<Band[]>();
 
-/** The periods of the findings last shown, if they are of the present filter. */
+/** Returns the periods of the findings that were last shown, if the filter has not changed since. */
 export const findingBands = (app: App): Band[] => shownBands.get(app.filter) ?? [];
 
 const EVIDENCE: Partial<Record<FindingCategory, string>> = {
@@ -33,7 +33,7 @@ const EVIDENCE: Partial<Record<FindingCategory, string>> = {
   traffic: 'traffic',
 };
 
-/** A finding in its words, with the report that shows it. */
+/** Converts a finding to notebook cells: its text, and the report that shows its evidence. */
 function findingAddition({ source }: Filter, finding: Finding): Addition {
   const { title, category, message, why, advice, filter, period } = finding;
   return {
@@ -63,7 +63,7 @@ function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
 export function findingsPart(app: App, clock: Clock): Part {
   const { filter } = app;
   const isOpen = isUnfolded(app, 'findings');
-  return partOf(
+  return createPart(
     app,
     'findings',
     { filter },
@@ -73,7 +73,7 @@ export function findingsPart(app: App, clock: Clock): Part {
       shown: isOpen,
       share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
       render: ({ rows }) => {
-        shownBands.set(filter, bandsOf(rows));
+        shownBands.set(filter, toBands(rows));
         const folded = rows.length - FINDINGS_SHOWN;
         return [
           looksHealthy(rows) && emptyState(HEALTHY, 'check'),

@@ -8,14 +8,14 @@ import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { heatMap } from '../charts/heatMap';
 import type { Marks } from '../charts/marks';
-import { datasetsOf, seriesOptions } from '../charts/timeChart';
+import { toDatasets, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { FilterMemo, type Part, type View, afterTheRest, partOf } from '../part';
+import { FilterMemo, type Part, type View, afterTheRest, createPart } from '../part';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { checkbox, dropdown, labelled, link } from '../widgets/toolkit';
-import { bandsOf } from './findings';
+import { toBands } from './findings';
 import { SLOWEST_FIRST, latencyChart } from './sharedParts';
 
 const BUCKET_NAMES: [Options['bucket'], string][] = [
@@ -46,7 +46,7 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
   } as const;
   const config: Config = {
     type: 'bar',
-    data: { datasets: datasetsOf(series, MINUTES) },
+    data: { datasets: toDatasets(series, MINUTES) },
     options: { ...options, scales: { ...options.scales, x } },
   };
   const onPick = (minute: number): void => app.showRequests([equals('minute', minute)], undefined, SLOWEST_FIRST);
@@ -62,7 +62,7 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
 
 const shownMarks = new FilterMemo<Marks>();
 
-/** Says what the marks on the charts are. They take longer than the charts, which are drawn again with them. */
+/** Loads and explains the marks on the charts. They take longer than the charts, which are then redrawn. */
 function marksPart(app: App): Part {
   const { filter } = app;
   const part: Part<Required<Marks> & { findings: number }> = {
@@ -75,7 +75,7 @@ function marksPart(app: App): Part {
       ]);
       return {
         findings: findings.rows.filter(({ episodes }) => episodes.length > 0).length,
-        bands: bandsOf(findings.rows),
+        bands: toBands(findings.rows),
         moments: restarts.rows.map(({ timestamp }) => timestamp),
       };
     },
@@ -100,7 +100,7 @@ function marksPart(app: App): Part {
 
 function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
   const { filter } = app;
-  return partOf(
+  return createPart(
     app,
     'heatMap',
     { filter, bucket: app.options.bucket },
@@ -132,7 +132,7 @@ export const latency: View = (app, clock) => {
   const { filter } = app;
   const { bucket, logScale } = app.options;
   const marks = shownMarks.get(filter) ?? {};
-  const overTime = partOf(
+  const overTime = createPart(
     app,
     'latency',
     { filter, bucket },
@@ -144,7 +144,7 @@ export const latency: View = (app, clock) => {
       render: (result) => latencyChart(app, clock, result, 220, marks),
     },
   );
-  const folded = partOf(
+  const folded = createPart(
     app,
     'latency',
     { filter, bucket: 'minute-of-hour' },

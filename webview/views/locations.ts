@@ -1,10 +1,10 @@
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
-import { type View, partOf } from '../part';
+import { type View, createPart } from '../part';
 import { barColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { type Column, currentPage, table } from '../widgets/table';
 import { dropdown, labelled } from '../widgets/toolkit';
 
 export const locations: View = (app) => {
@@ -30,10 +30,10 @@ export const locations: View = (app) => {
     ...timeStatsColumns<RowOf<'locations'>>(),
   ];
   return [
-    partOf(
+    createPart(
       app,
       'locations',
-      { filter, by, page: pageOf(app, 'locations') },
+      { filter, by, page: currentPage(app, 'locations') },
       {
         id: 'locations',
         title: 'Locations',

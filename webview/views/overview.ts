@@ -3,7 +3,7 @@ import type { ReportResult } from '../../common/protocol/reports';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
-import { type Part, type View, afterTheRest, partOf } from '../part';
+import { type Part, type View, afterTheRest, createPart } from '../part';
 import { notice } from '../widgets/messages';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
@@ -47,7 +47,7 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
 
 function filesPart(app: App): Part {
   const { files, entries, malformed } = sumCoverage(app.sources);
-  return partOf(
+  return createPart(
     app,
     'leftOut',
     { page: { limit: 5 } },
@@ -74,7 +74,7 @@ function filesPart(app: App): Part {
 
 export const overview: View = (app, clock) => [
   afterTheRest(app, findingsPart(app, clock)),
-  partOf(
+  createPart(
     app,
     'totals',
     { filter: app.filter },

@@ -2,11 +2,11 @@ import { counted } from '../../common/units';
 import type { App } from '../app';
 import { CHART_ROWS, queryChart } from '../charts/queryChart';
 import { h } from '../dom';
-import { type Part, type View, partOf, plainPart } from '../part';
+import { type Part, type View, createPart, plainPart } from '../part';
 import type { Options } from '../state';
 import { emptyState } from '../widgets/messages';
 import { resultGrid } from '../widgets/resultGrid';
-import { pageOf } from '../widgets/table';
+import { currentPage } from '../widgets/table';
 import { button, link } from '../widgets/toolkit';
 
 function drawAsSwitch(app: App): HTMLElement {
@@ -48,8 +48,8 @@ function startPart(app: App): Part {
 export const query: View = (app, clock) => {
   const { sql, run, drawAs } = app.options;
   if (sql === undefined) return [startPart(app)];
-  const page = drawAs === 'table' ? pageOf(app, 'query') : { sort: app.here.pages.query?.sort, limit: CHART_ROWS };
-  const result = partOf(
+  const page = drawAs === 'table' ? currentPage(app, 'query') : { sort: app.here.pages.query?.sort, limit: CHART_ROWS };
+  const result = createPart(
     app,
     'query',
     { sql, page },

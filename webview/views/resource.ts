@@ -8,9 +8,9 @@ import { countAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { faded, hue } from '../charts/theme';
 import type { Child } from '../dom';
-import { type View, partOf } from '../part';
+import { type View, createPart } from '../part';
 import { NO_MATCH, emptyState } from '../widgets/messages';
-import { pageOf } from '../widgets/table';
+import { currentPage } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
 import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
@@ -70,9 +70,9 @@ export const resource: View = (app, clock) => {
       view: 'slowest',
       filter: { ...filter, conditions: filter.conditions.filter((condition) => !namesResource(condition)) },
     });
-  const page = pageOf(app, 'slowest-requests');
+  const page = currentPage(app, 'slowest-requests');
   return [
-    partOf(
+    createPart(
       app,
       'totals',
       { filter },
@@ -92,14 +92,14 @@ export const resource: View = (app, clock) => {
               ]),
       },
     ),
-    partOf(
+    createPart(
       app,
       'histogram',
       { filter },
       { id: 'histogram', title: 'Time taken', width: 'half', render: ({ rows }) => histogramChart(app, rows) },
     ),
     topValuesPart(app, 'status', 'Statuses', 'half'),
-    partOf(
+    createPart(
       app,
       'latency',
       { filter, bucket: 'auto' },

@@ -1,10 +1,10 @@
 import { resultSetOf } from '../../common/resultSet';
-import { type View, partOf } from '../part';
+import { type View, createPart } from '../part';
 import { schemaTree } from '../widgets/schemaTree';
 import { button } from '../widgets/toolkit';
 
 export const schema: View = (app) => [
-  partOf(
+  createPart(
     app,
     'schema',
     {},

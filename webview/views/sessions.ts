@@ -5,12 +5,12 @@ import type { RowOf } from '../../common/protocol/reports';
 import { counted, formatCount, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
-import { type Part, type View, partOf } from '../part';
+import { type Part, type View, createPart } from '../part';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { timeColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
-import { type Column, pageOf, table } from '../widgets/table';
+import { type Column, currentPage, table } from '../widgets/table';
 import { button, dropdown, iconButton, labelled, textField } from '../widgets/toolkit';
 import { sessionTimeline } from './sessionTimeline';
 import { requestsPart } from './sharedParts';
@@ -25,7 +25,7 @@ const KEY_NAMES: Record<SessionKey, string> = {
 const SEARCH_AFTER_MS = 250;
 const TIMELINE_REQUESTS = 2000;
 
-const gapOf = (app: App): number => Math.round(app.settings.gapMinutes * 60_000);
+const sessionGapMs = (app: App): number => Math.round(app.settings.gapMinutes * 60_000);
 
 /** Lists the session's requests, and opens the log at its first line with all its lines marked. */
 function openSession(app: App, session: RowOf<'sessions'>, key: SessionKey): void {
@@ -82,16 +82,16 @@ function listPart(app: App, clock: Clock): Part {
       cell: ({ errors }) => h('span', { class: errors > 0 ? 'bad' : 'absent' }, formatCount(errors)),
     },
   ];
-  return partOf(
+  return createPart(
     app,
     'sessions',
     {
       filter: app.filter,
-      gapMs: gapOf(app),
+      gapMs: sessionGapMs(app),
       key: sessionKey,
       search,
       peopleFirst: true,
-      page: pageOf(app, 'sessions'),
+      page: currentPage(app, 'sessions'),
     },
     {
       id: 'sessions',
@@ -139,7 +139,7 @@ function detailParts(app: App, clock: Clock, session: NonNullable<Options['sessi
   const filter = sessionFilter(app.filter, session.key, session);
   const title = `Session of ${printable(session.client)}`;
   return [
-    partOf(
+    createPart(
       app,
       'requests',
       { filter, page: { limit: TIMELINE_REQUESTS } },
@@ -156,18 +156,18 @@ function detailParts(app: App, clock: Clock, session: NonNullable<Options['sessi
           ),
       },
     ),
-    requestsPart(app, clock, 'session-requests', filter, pageOf(app, 'session-requests'), { highlight: filter }),
+    requestsPart(app, clock, 'session-requests', filter, currentPage(app, 'session-requests'), { highlight: filter }),
   ];
 }
 
-/** Finds the session of a line that the user chose in an editor, and then gives way to it. */
+/** Finds the session of a line that the user chose in an editor. The session's details then replace this part. */
 function lookupPart(app: App, { client, timestamp }: NonNullable<Options['sessionAt']>): Part {
   const filter: Filter = { conditions: [equals('client', client)] };
   return {
     id: 'session-lookup',
     request: [client, timestamp],
     async load(signal) {
-      const { rows } = await app.call('sessions', { filter, gapMs: gapOf(app), key: 'ip' }, signal);
+      const { rows } = await app.call('sessions', { filter, gapMs: sessionGapMs(app), key: 'ip' }, signal);
       const time = Date.parse(timestamp ?? '');
       const found = rows.find(({ start, end }) =>
         start === null || end === null ? timestamp === null : Date.parse(start) <= time && time <= Date.parse(end),

@@ -7,7 +7,7 @@ import type { App } from '../app';
 import type { Band } from '../charts/marks';
 import { type TimeChartSpec, timeChart } from '../charts/timeChart';
 import type { Child } from '../dom';
-import { type Part, partOf } from '../part';
+import { type Part, createPart } from '../part';
 import type { Clock } from '../times';
 import { requestColumns } from '../widgets/columns';
 import { icon } from '../widgets/icons';
@@ -74,7 +74,7 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
       onZoom: zoom(app),
     });
   };
-  return partOf(
+  return createPart(
     app,
     'traffic',
     { filter: narrowed(filter, conditions) },
@@ -112,10 +112,10 @@ export function requestsPart(
   id: string,
   filter: Filter,
   page: Page,
-  looks: Pick<Part, 'title' | 'controls'> & { highlight?: Filter },
+  options: Pick<Part, 'title' | 'controls'> & { highlight?: Filter },
 ): Part {
-  const { title, controls, highlight } = looks;
-  return partOf(
+  const { title, controls, highlight } = options;
+  return createPart(
     app,
     'requests',
     { filter, page },

@@ -5,7 +5,7 @@ import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
 import type { Child } from '../dom';
-import { type Part, type View, afterTheRest, partOf } from '../part';
+import { type Part, type View, afterTheRest, createPart } from '../part';
 import type { Options } from '../state';
 import { barColumn, durationColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
@@ -17,14 +17,14 @@ type Row = RowOf<'slowest'>;
 
 const MEASURES = { mean: 'Mean', p95: 'p95', total: 'Total time' };
 const MIN_COUNTS = ['1', '2', '5', '10', '100', '1000'];
-/** The mean of fewer requests is one client's connection. */
+/** With fewer requests than this, the mean says more about one client's connection than about the resource. */
 const ONE_OFF = 5;
-/** Tried in turn, until enough resources are left. */
+/** These minimum counts are tried in order, until enough resources remain. */
 const RAISED_COUNTS = [100, 10, ONE_OFF];
 const ENOUGH_ROWS = 10;
 const COSTLIEST = 10;
 
-function choiceOf(
+function labelledDropdown(
   label: string,
   choices: [string, string][],
   value: string,
@@ -38,15 +38,15 @@ function controls(app: App): Child {
   const asItIs = (text: string): [string, string] => [text, text];
   return [
     groupingControl(app),
-    choiceOf('Rank by', Object.entries(MEASURES), rank, (measure) => app.adjust({ rank: measure as Options['rank'] })),
-    choiceOf('Min. count', [['', 'Automatic'], ...MIN_COUNTS.map(asItIs)], String(minCount ?? ''), (count) =>
+    labelledDropdown('Rank by', Object.entries(MEASURES), rank, (measure) => app.adjust({ rank: measure as Options['rank'] })),
+    labelledDropdown('Min. count', [['', 'Automatic'], ...MIN_COUNTS.map(asItIs)], String(minCount ?? ''), (count) =>
       app.adjust({ minCount: Number(count) || undefined }),
     ),
-    choiceOf('Top', ['10', '25', '50', '100'].map(asItIs), String(top), (count) => app.adjust({ top: Number(count) })),
+    labelledDropdown('Top', ['10', '25', '50', '100'].map(asItIs), String(top), (count) => app.adjust({ top: Number(count) })),
   ];
 }
 
-/** The measure that it is ranked by has a bar, and `note` beside its figure. */
+/** Draws a ranking. The column that it is ranked by gets a bar, and `note` after each figure. */
 function ranking(
   app: App,
   id: string,
@@ -116,7 +116,7 @@ function slowestPart(app: App): Part {
 
 function costliestPart(app: App): Part {
   const [id, title] = ['costliest', 'Where the time goes'];
-  return partOf(
+  return createPart(
     app,
     'slowest',
     { filter: app.filter, by: 'route', sort: 'total', top: COSTLIEST },

@@ -2,7 +2,7 @@ import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { h } from '../dom';
-import { type Part, partOf } from '../part';
+import { type Part, createPart } from '../part';
 import { barColumn, statusBadge } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
@@ -10,7 +10,7 @@ import { type Column, table } from '../widgets/table';
 /** The commonest values of a field, each leading to its requests. */
 export function topValuesPart(app: App, field: string, title: string, width: Part['width']): Part {
   const id = `top-${field}`;
-  return partOf(
+  return createPart(
     app,
     'values',
     { filter: app.filter, field, limit: 6 },

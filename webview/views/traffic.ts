@@ -4,7 +4,7 @@ import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatBytes } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import { type Part, type View, partOf } from '../part';
+import { type Part, type View, createPart } from '../part';
 import { barColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
@@ -16,7 +16,7 @@ interface Ranking {
   /** The heading of its values. */
   label: string;
   field: string;
-  /** It is left out unless one of these columns is logged. */
+  /** The ranking is left out unless one of these columns is logged. */
   needs: string[];
   conditions: Condition[];
   /** Says what the conditions leave out. */
@@ -101,17 +101,17 @@ function rankingTable(app: App, ranking: Ranking, rows: RowOf<'top'>[], note = r
   const { id, title, label, field, conditions, sort } = ranking;
   const hint = note && h('p', { class: 'hint' }, note);
   if (rows.length === 0) return [emptyState('None in these requests.'), hint];
-  const nameOf = ({ value }: RowOf<'top'>): Child =>
+  const valueCell = ({ value }: RowOf<'top'>): Child =>
     value === null ? h('span', { class: 'muted' }, 'Unknown') : printable(value);
   const requests: Column<RowOf<'top'>> = { key: 'count', label: 'Requests', kind: 'number' };
   const columns: Column<RowOf<'top'>>[] = [
-    { key: 'value', label, kind: 'text', field, cell: nameOf },
+    { key: 'value', label, kind: 'text', field, cell: valueCell },
     sort ? { key: sort, label: 'Sent', kind: 'number', cell: ({ bytes }) => formatBytes(bytes ?? 0) } : requests,
     barColumn(rows, sort ?? 'count'),
   ];
   if (sort) columns.push(requests);
   else if (rows.some(({ errors }) => errors > 0)) columns.push({ key: 'errors', label: 'Errors', kind: 'number' });
-  // A condition that a value is present says nothing once a value is chosen.
+  // Once a value is chosen, the condition that the field has a value is redundant.
   const kept = conditions.filter((condition) => condition.field !== field);
   return [
     table(app, {
@@ -128,7 +128,7 @@ function rankingTable(app: App, ranking: Ranking, rows: RowOf<'top'>[], note = r
 function rankingPart(app: App, ranking: Ranking): Part {
   const { id, title, field, conditions, sort } = ranking;
   const params = { filter: narrowed(app.filter, conditions), field, sort, top: ROWS };
-  return partOf(app, 'top', params, {
+  return createPart(app, 'top', params, {
     id,
     title,
     width: 'half',
@@ -136,7 +136,7 @@ function rankingPart(app: App, ranking: Ranking): Part {
   });
 }
 
-/** Pages of the site itself are the referer of this much of its static files. */
+/** A host counts as the site's own if it is the referer of at least this share of the static files. */
 const OWN_SHARE = 0.05;
 
 async function ownHosts(app: App, signal: AbortSignal): Promise<string[]> {

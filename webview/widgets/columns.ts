@@ -37,7 +37,7 @@ export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {
   ];
 }
 
-/** Bars for the figures in the column before it. They have their own, so that its heading stands over the figures. */
+/** Bars for the figures in the previous column. They get their own column so that the heading stays aligned. */
 export function barColumn<Row>(rows: Row[], key: keyof Row, wide = false): Column<Row> {
   const max = Math.max(...rows.map((row) => Number(row[key]))) || 1;
   return {
@@ -54,7 +54,7 @@ export function statusBadge(status: number | null, substatus?: number | null): C
   return h('span', { class: `status status-${Math.floor(status / 100)}` }, formatStatus(status, substatus));
 }
 
-/** The path first: pages of one site differ only there, and a narrow cell cuts the end. */
+/** Shows the path before the host. Pages of one site differ only in the path, and a narrow cell cuts the end. */
 export function pageLabel(address: string | null | undefined): Child {
   if (!address) return ABSENT();
   const [, host, path] = /^https?:\/\/([^/?#]+)(\/.+)$/i.exec(address) ?? [];

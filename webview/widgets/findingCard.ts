@@ -24,7 +24,7 @@ type Shown = Pick<RowOf<'findings'>, 'kind' | 'start' | 'end' | 'detail'> & Part
 
 export const findingTitle = ({ title, kind }: Shown): string => title ?? capitalise(kind.replaceAll('-', ' '));
 
-/** Every public site is scanned. */
+/** Scans do not count, because every public site is scanned. */
 export const looksHealthy = (findings: Shown[]): boolean =>
   findings.every(({ category, kind }) => (category ?? kind) === 'scan');
 

@@ -5,7 +5,7 @@ import { link } from './toolkit';
 export interface MenuItem {
   label: string;
   note?: string;
-  /** Makes it a switch, which leaves the menu open. */
+  /** Setting this makes the item a checkbox, which leaves the menu open when clicked. */
   checked?: boolean;
   run(): void;
 }
@@ -17,9 +17,9 @@ export function openMenu(anchor: HTMLElement, items: MenuItem[], at = anchor.get
     if (!open) return;
     open = false;
     menu.remove();
-    // A switch may have had the anchor drawn anew.
-    const twin = `[data-focus="${CSS.escape(anchor.dataset.focus ?? '')}"]`;
-    if (refocus) (anchor.isConnected ? anchor : document.querySelector<HTMLElement>(twin))?.focus();
+    // Toggling a checkbox may have replaced the anchor with a new element.
+    const replacement = `[data-focus="${CSS.escape(anchor.dataset.focus ?? '')}"]`;
+    if (refocus) (anchor.isConnected ? anchor : document.querySelector<HTMLElement>(replacement))?.focus();
   };
   const entries = items.map(({ label, note, checked, run }) => {
     const isSwitch = checked !== undefined;

@@ -10,7 +10,7 @@ export function notice(text: Child, kind: 'info' | 'warning' = 'info'): HTMLElem
   );
 }
 
-/** What stands where there is nothing to show. */
+/** A message that is shown in place of an empty table or chart. */
 export function emptyState(text: Child, symbol?: IconName, ...actions: Child[]): HTMLElement {
   return h('div', { class: 'empty' }, symbol && icon(symbol), h('span', {}, text), actions);
 }

@@ -20,7 +20,7 @@ function label(name: string, type: string): Child {
   return [h('code', {}, printable(name)), h('span', { class: 'muted' }, type)];
 }
 
-/** Takes from the front of `rows` those under `prefix`. Each struct is followed by what is in it. */
+/** Removes and draws the leading rows that are under `prefix`. Each struct is followed by its members. */
 function takeColumns(rows: SchemaRow[], prefix: string): HTMLElement[] {
   const items: HTMLElement[] = [];
   while (rows[0]?.column.startsWith(prefix)) {

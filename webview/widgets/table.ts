@@ -9,13 +9,13 @@ import { iconButton } from './toolkit';
 export const PAGE_ROWS = 50;
 
 export interface Column<Row> {
-  /** What it sorts by, and unless `cell` says otherwise, the property shown. */
+  /** The key to sort by. It is also the property that is shown, unless `cell` is given. */
   key: string;
   label: string;
   cell?(row: Row): Child;
   /** `text` shares the spare width and is cut short; `prose` shares it and wraps; `bar` repeats a figure. */
   kind?: 'number' | 'text' | 'prose' | 'bar';
-  /** The width of table below which it gives way. */
+  /** The column is hidden when the table is narrower than this. */
   needs?: 'medium' | 'wide';
   unsortable?: boolean;
   /** The filter field that its value can be included in or excluded from. */
@@ -23,20 +23,20 @@ export interface Column<Row> {
 }
 
 export interface TableSpec<Row> {
-  /** Names its sort and offset in the state. */
+  /** The key under which the table's sort order and offset are stored. */
   id: string;
   label: string;
   columns: Column<Row>[];
   rows: Row[];
-  /** Of all pages, when there may be more than these rows. */
+  /** The number of rows on all pages, if there may be more than `rows`. */
   total?: number;
   pageRows?: number;
-  /** What a click or Enter on a row does, and how to say it. */
+  /** What a click or Enter on a row does, and a description for screen readers. */
   open?: { hint: string; run(row: Row): void };
   isSelected?(row: Row): boolean;
 }
 
-/** Where a table keeps its sort and offset, and whom it tells of a chosen value. */
+/** Stores a table's sort order and offset, and handles the values that the user includes or excludes. */
 export interface TableHost {
   /** By the table's id. */
   readonly pages: Record<string, Page>;
@@ -45,11 +45,11 @@ export interface TableHost {
   narrow?(condition: Condition): void;
 }
 
-export function pageOf(host: TableHost, id: string, limit = PAGE_ROWS): Page {
+export function currentPage(host: TableHost, id: string, limit = PAGE_ROWS): Page {
   return { ...host.pages[id], limit };
 }
 
-const valueOf = <Row>(row: Row, key: string): string | number | null =>
+const readValue = <Row>(row: Row, key: string): string | number | null =>
   (row as Record<string, string | number | null>)[key] ?? null;
 
 export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
@@ -64,11 +64,11 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
         'aria-current': spec.isSelected?.(row) && 'true',
         'aria-description': open?.hint,
         class: open && 'opens',
-        // Dragging over text to copy it is no click.
+        // Selecting text by dragging does not count as a click.
         onclick: () => window.getSelection()?.isCollapsed !== false && run(),
         onkeydown: (event) => event.key === 'Enter' && event.target === event.currentTarget && run(),
       },
-      columns.map((column) => cellOf(host, column, row)),
+      columns.map((column) => bodyCell(host, column, row)),
     );
   });
   const head = h(
@@ -77,7 +77,7 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
     h(
       'tr',
       {},
-      columns.map((column) => headerOf(host, id, column)),
+      columns.map((column) => headerCell(host, id, column)),
     ),
   );
   return h(
@@ -88,7 +88,7 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
   );
 }
 
-/** It is one tab stop; arrows move in it, and the buttons of the row in focus join the tab order. */
+/** The body is one tab stop. Arrow keys move between rows, and the focused row's buttons join the tab order. */
 export function tableBody(rows: HTMLElement[]): HTMLElement {
   const enterRow = (event: FocusEvent): void => {
     for (const row of rows) {
@@ -104,21 +104,21 @@ export function tableBody(rows: HTMLElement[]): HTMLElement {
   );
 }
 
-function looksOf({ kind, needs }: Column<never>): { class: string; 'aria-hidden': 'true' | false } {
+function columnAttributes({ kind, needs }: Column<never>): { class: string; 'aria-hidden': 'true' | false } {
   return {
     class: [kind, needs && `needs-${needs}`].filter(Boolean).join(' '),
     'aria-hidden': kind === 'bar' && 'true',
   };
 }
 
-function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLElement {
+function headerCell<Row>(host: TableHost, id: string, column: Column<Row>): HTMLElement {
   const { key, label, kind } = column;
-  if (column.unsortable) return h('th', { scope: 'col', ...looksOf(column) }, label);
+  if (column.unsortable) return h('th', { scope: 'col', ...columnAttributes(column) }, label);
   const { ariaSort, arrow, next } = sortHeading(host.pages[id]?.sort, key, kind === 'number');
   const onclick = (): void => host.turnPage(id, { sort: next });
   return h(
     'th',
-    { scope: 'col', ...looksOf(column),
+    { scope: 'col', ...columnAttributes(column),
       'aria-sort': ariaSort,
     },
     h(
@@ -130,8 +130,8 @@ function headerOf<Row>(host: TableHost, id: string, column: Column<Row>): HTMLEl
   );
 }
 
-function cellOf<Row>(host: TableHost, column: Column<Row>, row: Row): HTMLElement {
-  const value = valueOf(row, column.key);
+function bodyCell<Row>(host: TableHost, column: Column<Row>, row: Row): HTMLElement {
+  const value = readValue(row, column.key);
   const text = value === null ? '–' : typeof value === 'number' ? formatCount(value) : printable(String(value));
   const content = h(
     'span',
@@ -140,7 +140,7 @@ function cellOf<Row>(host: TableHost, column: Column<Row>, row: Row): HTMLElemen
   );
   if (column.kind === 'text') content.title = content.textContent ?? '';
   const actions = column.field && host.narrow && valueActions(host, equals(column.field, value));
-  return h('td', looksOf(column), content, actions);
+  return h('td', columnAttributes(column), content, actions);
 }
 
 /** The two small buttons that include or exclude a value. */

@@ -68,7 +68,7 @@ export function checkbox(
   const box = h('vscode-checkbox', { checked, title, 'data-focus': label }, label) as HTMLElement & {
     checked: boolean;
   };
-  // The toolkit also fires while it sets itself up.
+  // The toolkit also fires this event while it initialises.
   box.addEventListener('change', () => box.checked !== checked && onChange((checked = box.checked)));
   return box;
 }

@@ -6,9 +6,9 @@ import { unsupportedOutput } from '../../logparser/unsupported';
 
 const HONOURED =
   'i o recurse mindatemod icodepage e q stats headers tabs odquotes oseparator otsformat filemode queryinfo h ?';
-/** They concern prompts, pauses, padding, or what our reader tells by itself. */
-const NEEDLESS = 'rtp iw dtlines dquotes separator iseparator headerrow dirtime spacecol ralign direct encodedelim';
-const KNOWN = new Set(`${HONOURED} ${NEEDLESS}`.split(' '));
+/** These switches are ignored. They control prompts, pauses, padding, or things that we detect. */
+const IGNORED = 'rtp iw dtlines dquotes separator iseparator headerrow dirtime spacecol ralign direct encodedelim';
+const KNOWN = new Set(`${HONOURED} ${IGNORED}`.split(' '));
 
 const REFUSED: Record<string, string | undefined> = {
   icheckpoint: 'every run reads all the lines that FROM names',
@@ -29,11 +29,11 @@ export class Call {
     this.words = words.map(({ text }) => text);
   }
 
-  /** A script must not go on as if a switch had been obeyed. */
+  /** Rejects unsupported switches, so that a script does not continue as if they had been obeyed. */
   checkSwitches(): void {
     for (const [name, { text }] of this.switches) {
-      const isAsUsual = name === 'ocodepage' ? text === '65001' : name === 'consolidatelogs' && !this.isOn(name);
-      if (KNOWN.has(name) || isAsUsual) continue;
+      const isDefault = name === 'ocodepage' ? text === '65001' : name === 'consolidatelogs' && !this.isOn(name);
+      if (KNOWN.has(name) || isDefault) continue;
       if (name.startsWith('chart')) throw new Failure(unsupportedOutput('CHART'));
       const advice = Object.hasOwn(REFUSED, name) ? `: ${REFUSED[name]}` : '';
       throw new Failure(`The switch -${name} is not supported${advice}.`);
@@ -44,7 +44,7 @@ export class Call {
     return this.switches.get(name)?.text;
   }
 
-  /** Undefined where it is not given, or is AUTO. */
+  /** Returns undefined if the switch is missing or is AUTO. */
   isOn(name: string): boolean | undefined {
     const value = this.text(name)?.toUpperCase() ?? 'AUTO';
     if (!['ON', 'OFF', 'AUTO'].includes(value)) throw new Failure(`-${name} takes ON or OFF, not ${value}.`);
@@ -78,7 +78,7 @@ function readText(path: string): string {
   }
 }
 
-/** `%name%` becomes the given value, else the environment's, else stays: LIKE has percent signs too. */
+/** Replaces `%name%` with a parameter or an environment variable. Other names stay, because LIKE uses `%` too. */
 function withParameters(query: string, parameters: string): string {
   const given = new Map<string, string>();
   for (const pair of parameters ? parameters.split(/\+(?=[\w.-]+=)/) : []) {

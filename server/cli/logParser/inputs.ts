@@ -6,16 +6,16 @@ import { matchesWildcards, siteNamedBy } from '../../logparser/sources';
 export interface Search {
   /** How many levels of folders to descend. */
   depth: number;
-  /** Older files are passed over. */
+  /** Files last modified before this time are skipped. */
   modifiedAfter?: number;
 }
 
-/** Log Parser is Windows' own, so its scripts part folders by backslashes. */
+/** Log Parser runs only on Windows, so its scripts separate folders with backslashes. */
 export const asLocalPath = (path: string): string =>
   resolve(sep === '/' && !existsSync(path) ? path.replaceAll('\\', '/') : path);
 
-/** Where Windows keeps these logs unless told otherwise, and then where a copy of them would be. */
-function placesOf(source: string): string[] {
+/** Lists the patterns to try: the default location on Windows, and then a copy in the current folder. */
+function listPatterns(source: string): string[] {
   const { SystemDrive = 'C:', SystemRoot = 'C:\\Windows' } = process.env;
   if (/^httperr$/i.test(source)) return [`${SystemRoot}\\System32\\LogFiles\\HTTPERR\\*.log`, 'HTTPERR\\*.log'];
   if (/^stdin$|^\w{2,}:\/\//i.test(source))
@@ -27,7 +27,7 @@ function placesOf(source: string): string[] {
   return [`${SystemDrive}\\inetpub\\logs\\LogFiles\\${site}\\*.log`, `${site}\\*.log`];
 }
 
-function entriesOf(folder: string): { path: string; isFolder: boolean; isLink: boolean }[] {
+function readFolder(folder: string): { path: string; isFolder: boolean; isLink: boolean }[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).map((entry) => {
       const [path, isLink] = [join(folder, entry.name), entry.isSymbolicLink()];
@@ -47,13 +47,13 @@ function entriesOf(folder: string): { path: string; isFolder: boolean; isLink: b
 function foldersMatching(pattern: string): string[] {
   if (existsSync(pattern) || pattern === parse(pattern).root) return [pattern];
   return foldersMatching(dirname(pattern))
-    .flatMap(entriesOf)
+    .flatMap(readFolder)
     .filter(({ path, isFolder }) => isFolder && matchesWildcards(basename(pattern), basename(path)))
     .map(({ path }) => path);
 }
 
 function filesIn(folder: string, name: string, depth: number): string[] {
-  return entriesOf(folder).flatMap(({ path, isFolder, isLink }) => {
+  return readFolder(folder).flatMap(({ path, isFolder, isLink }) => {
     if (isFolder) return depth > 0 && !isLink ? filesIn(path, name, depth - 1) : [];
     return matchesWildcards(name, basename(path)) ? path : [];
   });
@@ -67,9 +67,9 @@ function filesAt(place: string, depth: number): string[] {
   return foldersMatching(dirname(path)).flatMap((folder) => filesIn(folder, basename(path), depth));
 }
 
-/** The files that one source of FROM names. Packed logs count where there are no others. */
-export function filesOf(source: string, { depth, modifiedAfter }: Search): string[] {
-  for (const place of placesOf(source).flatMap((plain) => [plain, `${plain}.gz`])) {
+/** Finds the files that one source in FROM names. Compressed logs are used only if there are no others. */
+export function findFiles(source: string, { depth, modifiedAfter }: Search): string[] {
+  for (const place of listPatterns(source).flatMap((plain) => [plain, `${plain}.gz`])) {
     const files = filesAt(place, depth);
     if (files.length > 0) return files.filter((file) => !modifiedAfter || statSync(file).mtimeMs > modifiedAfter);
   }

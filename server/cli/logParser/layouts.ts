@@ -13,13 +13,13 @@ export interface Layout {
   format: (typeof OUTPUT_FORMATS)[number];
   columns: Select['columns'];
   headers: boolean;
-  /** Between the values of CSV or TSV. */
+  /** The separator between values in CSV or TSV. */
   separator: string;
-  /** Whether CSV's texts are in quotes. Unless set, those that need them are. */
+  /** Whether text values are quoted. By default, only those that need it are. */
   quotes?: boolean;
 }
 
-/** How a format begins and writes a row, given the first rows. */
+/** Given the first rows, returns a format's heading and a function that formats each row. */
 type Writer = (layout: Layout, first: Row[]) => { heading: string[]; line(row: Row): string };
 
 const aligned: Writer = ({ columns, headers }, first) => {
@@ -49,7 +49,7 @@ const w3c: Writer = ({ columns }) => {
   const now = plainTime(Date.now()).slice(0, 19);
   return {
     heading: ['#Software: IIS Log', '#Version: 1.0', `#Date: ${now}`, `#Fields: ${names.join(' ')}`],
-    // A first value must not pass for a directive.
+    // The first value must not look like a directive.
     line: (row) =>
       row
         .map((cell) => printable(cell || '-').replace(/\s/g, '+'))
@@ -60,7 +60,7 @@ const w3c: Writer = ({ columns }) => {
 
 const WRITERS = { NAT: aligned, CSV: separated, TSV: separated, W3C: w3c };
 
-export async function* textOf(layout: Layout, sets: AsyncIterable<Row[]>): AsyncGenerator<string> {
+export async function* formatRows(layout: Layout, sets: AsyncIterable<Row[]>): AsyncGenerator<string> {
   let writer: ReturnType<Writer> | undefined;
   for await (const rows of sets) {
     const isFirst = !writer;

@@ -9,7 +9,7 @@ import { FILE_MODES, type Target } from './target';
 
 export interface Output {
   layout: Omit<Layout, 'columns'>;
-  /** None for the standard output. */
+  /** Undefined means standard output. */
   target?: Target;
   notices: string[];
 }
@@ -19,8 +19,8 @@ const SEPARATORS = new Map([
   ['space', ' '],
 ]);
 
-/** Where and how the result is written. Without `-o`, the target's extension tells the format. */
-export function outputOf(call: Call, { into }: Query): Output {
+/** Decides where and how the result is written. Without `-o`, the target's extension selects the format. */
+export function chooseOutput(call: Call, { into }: Query): Output {
   const name = into?.text ?? 'STDOUT';
   const given = call.text('o')?.toUpperCase();
   const isGrid = given === 'DATAGRID' || /^datagrid$/i.test(name);
@@ -45,7 +45,7 @@ export function outputOf(call: Call, { into }: Query): Output {
 }
 
 /** How many leading columns go into the names of the files. */
-export function starsOf({ target }: Output, { columns }: Select): number {
+export function countStars({ target }: Output, { columns }: Select): number {
   const stars = (target?.path ?? '').split('*').length - 1;
   if (stars >= columns.length) throw new Failure('Each * in INTO takes a leading column, and none is left to write.');
   return stars;

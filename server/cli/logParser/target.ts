@@ -11,7 +11,7 @@ import { linesAsUtf8 } from '../../formats/encoding';
 import { whyUnread } from '../../formats/unread';
 import { type Surroundings, writeSafely } from '../../output/safeWrite';
 import type { Run } from '../run';
-import { type Layout, type Row, textOf } from './layouts';
+import { type Layout, type Row, formatRows } from './layouts';
 
 /** The values of `-fileMode`, from 0. */
 export const FILE_MODES = ['append', 'replace', 'keep'] as const;
@@ -24,7 +24,7 @@ export interface Target {
   repeatsHeaders: boolean;
 }
 
-/** Scripts write the same report each night, and Log Parser itself may have written the last. */
+/** Whether a file is a report and not a log. Scripts replace such a file each night, even one from Log Parser. */
 async function isPlainReport(path: string, { analysis }: Run): Promise<boolean> {
   if (!/\.(csv|tsv|txt)$/i.test(path) || /[._-]log\b/i.test(baseName(path))) return false;
   const bytes = await buffer(createReadStream(path, { end: LIMITS.sniffBytes - 1 }));
@@ -46,26 +46,26 @@ async function writeFile(
   await writeSafely(path, { ...run.catalog, cacheRoot: run.analysis.settings.cacheRoot, mayReplace }, async (draft) => {
     if (appends) await copyFile(path, draft);
     const headers = layout.headers && (!appends || repeatsHeaders);
-    await pipeline(textOf({ ...layout, headers }, sets), createWriteStream(draft, { flags: appends ? 'a' : 'wx' }));
+    await pipeline(formatRows({ ...layout, headers }, sets), createWriteStream(draft, { flags: appends ? 'a' : 'wx' }));
   });
 }
 
-/** With stars in the path, the rows come sorted by their leading columns, which are fit for a file's name. */
+/** If the path has stars, the rows arrive sorted by their leading columns, which are safe to use in file names. */
 export async function writeTarget(run: Run, target: Target, layout: Layout, sets: AsyncIterable<Row[]>): Promise<void> {
   const pieces = target.path.split('*');
   const stars = pieces.length - 1;
   if (stars === 0) return writeFile(run, target, layout, sets, (path) => isPlainReport(path, run));
 
-  const pathOf = (row: Row): string => pieces.map((piece, index) => piece + (index < stars ? row[index] : '')).join('');
+  const buildPath = (row: Row): string => pieces.map((piece, index) => piece + (index < stars ? row[index] : '')).join('');
   const source = sets[Symbol.asyncIterator]();
   let waiting: Row[] = [];
   const nextPath = async (): Promise<string | undefined> => {
     for (let next; waiting.length === 0 && !(next = await source.next()).done;) waiting = next.value;
-    return waiting.length > 0 ? pathOf(waiting[0]) : undefined;
+    return waiting.length > 0 ? buildPath(waiting[0]) : undefined;
   };
   async function* rowsFor(path: string): AsyncGenerator<Row[]> {
     while ((await nextPath()) === path) {
-      const end = waiting.findIndex((row) => pathOf(row) !== path);
+      const end = waiting.findIndex((row) => buildPath(row) !== path);
       yield waiting.splice(0, end < 0 ? waiting.length : end).map((row) => row.slice(stars));
     }
   }
@@ -75,7 +75,7 @@ export async function writeTarget(run: Run, target: Target, layout: Layout, sets
     } catch (error) {
       throw new Failure(`Cannot write ${path}: ${causeOf(error)}.`);
     }
-    // Strangers wrote what these names are made of, so no file is replaced that is not ours.
+    // These file names are made of log text, so only our own exports may be replaced.
     await writeFile(
       run,
       { ...target, path },

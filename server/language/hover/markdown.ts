@@ -5,7 +5,7 @@ import { counted } from '../../../common/units';
 const MAX_TEXT_LENGTH = 400;
 const MAX_ROWS = 40;
 
-/** Any text as Markdown that shows just that text: no link, image, HTML, icon or table cell can come of it. */
+/** Escapes text for Markdown, so that it cannot become a link, an image, HTML, an icon or a table cell. */
 export function inert(text: string): string {
   return printable(truncate(text, MAX_TEXT_LENGTH).trim()).replace(/[!-/:-@[-`{-~]/g, '\\$&');
 }

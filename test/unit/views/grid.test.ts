@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { BLOCK_ROWS, RowCache } from '../../../webview/widgets/grid/rowCache';
-import { moved } from '../../../webview/widgets/grid/selection';
+import { moveSelection } from '../../../webview/widgets/grid/selection';
 
 const FROM = { row: 50, anchor: 48, column: 1 };
 
@@ -14,7 +14,7 @@ test.each([
   [{ key: 'a', metaKey: true }, { row: 0, anchor: 59, column: 1 }],
   [{ key: 'a' }, undefined],
 ])('the key %j moves the selection to %j', (key, expected) => {
-  expect(moved(FROM, key as KeyboardEvent, { rows: 60, columns: 2, pageRows: 20 })).toEqual(expected);
+  expect(moveSelection(FROM, key as KeyboardEvent, { rows: 60, columns: 2, pageRows: 20 })).toEqual(expected);
 });
 
 /** A cache of the numbers from 0, which records the blocks that it fetches. */

@@ -1,13 +1,13 @@
 import { h, refill } from '../../dom';
 import { notice } from '../messages';
 import { link } from '../toolkit';
-import { type GridColumn, type HeaderSpec, headerCell, widthsOf } from './header';
+import { type GridColumn, type HeaderSpec, headerCell, computeWidths } from './header';
 import { type Opener, cellAt, cellId, rowElement } from './row';
 import type { RowCache } from './rowCache';
 import { ROW_PX, Scroller } from './scroller';
-import { type Selection, moved, rangeOf } from './selection';
+import { type Selection, moveSelection, selectedRange } from './selection';
 
-/** Of the button that leads each row. */
+/** The width of the button at the start of each row. */
 const LEAD_PX = 26;
 
 export interface GridSpec<Row> extends HeaderSpec {
@@ -19,7 +19,7 @@ export interface GridSpec<Row> extends HeaderSpec {
   onScroll(offset: number): void;
   /** The row that the owner has open. The selection starts there. */
   current?: { is(row: Row): boolean; id: string };
-  /** A click or Space picks a row; other keys only move on to it. */
+  /** A click or Space picks a row. Other keys only move the cursor to it. */
   onSelect(row: Row, isPicked: boolean): void;
   /** What Enter and the row's button do. */
   open: Opener<Row>;
@@ -53,26 +53,26 @@ export class Grid<Row> {
 
   private spec!: GridSpec<Row>;
   private selection: Selection | undefined;
-  /** Set while the row that the cursor moved to has not been announced, as it may be yet to arrive. */
+  /** Set until `onSelect` has been called for the cursor's row, which may still be loading. */
   private pending: 'moved' | 'picked' | undefined;
   private drawn = new Map<number, HTMLElement>();
-  private looks = '';
+  private styleKey = '';
   private wasCursorInView = false;
 
   constructor() {
     new ResizeObserver(() => this.onResize()).observe(this.scroller.element);
   }
 
-  /** `list` names the rows and their order, and `looks` all else that changes how they are drawn. */
-  show(spec: GridSpec<Row>, list: string, looks: string): void {
+  /** `list` is a key for the rows and their order. `styleKey` is a key for everything else that affects drawing. */
+  show(spec: GridSpec<Row>, list: string, styleKey: string): void {
     const before = this.spec as GridSpec<Row> | undefined;
     const row = this.selection && spec.rows.at(this.selection.row);
     const mayHaveMoved = spec.current?.id !== before?.current?.id || spec.rows !== before?.rows;
     const isCurrentElsewhere = spec.current && mayHaveMoved && !(row && spec.current.is(row));
     if (list !== this.element.dataset.list || isCurrentElsewhere) this.selection = undefined;
     if (this.selection) this.selection.column = Math.min(this.selection.column, spec.columns.length - 1);
-    if (spec.rows !== before?.rows || looks !== this.looks) this.drawn.clear();
-    [this.spec, this.looks, this.element.dataset.list] = [spec, looks, list];
+    if (spec.rows !== before?.rows || styleKey !== this.styleKey) this.drawn.clear();
+    [this.spec, this.styleKey, this.element.dataset.list] = [spec, styleKey, list];
     if (spec.offset !== Math.floor(this.scroller.top / ROW_PX)) this.scroller.top = spec.offset * ROW_PX;
     this.table.ariaLabel = spec.label;
     this.table.ariaRowCount = String(spec.rows.total + 1);
@@ -84,10 +84,10 @@ export class Grid<Row> {
     );
     refill(this.failure);
     const isNew = !this.element.isConnected;
-    // By then its owner has put it on the page.
+    // By the time this runs, the caller has put the grid on the page.
     queueMicrotask(() => {
       this.layOut();
-      // What led here is gone, and the focus rests on something around the table.
+      // The element that led here is gone, and the focus has fallen back to an ancestor of the table.
       if (isNew && document.hasFocus() && document.activeElement?.contains(this.element)) this.focus();
     });
   }
@@ -99,7 +99,7 @@ export class Grid<Row> {
   private layOut(): void {
     if (!this.element.isConnected) return;
     this.scroller.fit(this.spec.rows.total);
-    const widths = [LEAD_PX, ...widthsOf(this.spec.columns, this.scroller.element.clientWidth - LEAD_PX)];
+    const widths = [LEAD_PX, ...computeWidths(this.spec.columns, this.scroller.element.clientWidth - LEAD_PX)];
     widths.forEach((width, at) => ((this.head.children[at] as HTMLElement).style.width = `${width}px`));
     this.table.style.width = `${widths.reduce((sum, width) => sum + width)}px`;
   }
@@ -142,7 +142,7 @@ export class Grid<Row> {
 
   private markSelection(firstInView: number, lastInView: number): void {
     const { selection } = this;
-    const [first, last] = selection ? rangeOf(selection) : [-1, -1];
+    const [first, last] = selection ? selectedRange(selection) : [-1, -1];
     for (const [index, element] of this.drawn) element.ariaSelected = String(first <= index && index <= last);
     this.cursor?.classList.remove('cursor');
     const cell = selection && this.body.querySelector(`#${cellId(selection.row, selection.column)}`);
@@ -175,7 +175,7 @@ export class Grid<Row> {
     event.preventDefault();
     this.focus();
     if (Number.isNaN(row)) return;
-    const [first, last] = this.selection ? rangeOf(this.selection) : [-1, -1];
+    const [first, last] = this.selection ? selectedRange(this.selection) : [-1, -1];
     const keepsRange = event.button !== 0 && first <= row && row <= last && first < last;
     if (keepsRange) return;
     const anchor = event.shiftKey ? (this.selection?.anchor ?? row) : row;
@@ -197,9 +197,9 @@ export class Grid<Row> {
       columns: spec.columns.length,
       pageRows: Math.floor(scroller.height / ROW_PX),
     };
-    const next = moved(here, event, size);
+    const next = moveSelection(here, event, size);
     if (next) {
-      // The first arrow key only brings the cursor out.
+      // The first arrow key only makes the cursor appear.
       this.select(!selection && event.key.startsWith('Arrow') ? here : next, 'moved');
       if (next.column !== here.column)
         this.head.children[next.column + 1].scrollIntoView({ block: 'nearest', inline: 'nearest' });

@@ -15,15 +15,15 @@ export interface GridColumn<Row> {
 export interface HeaderSpec {
   sort: Sort;
   onSort(sort: Sort): void;
-  /** Without a width, back to the usual one. */
+  /** Without a width, the column returns to its default width. */
   onResize(key: string, width?: number): void;
 }
 
-const NARROWEST_PX = 36;
+const MIN_WIDTH_PX = 36;
 const KEY_STEP_PX = 16;
 
-/** Each column's width, with what is spare of `available` shared out. */
-export function widthsOf(columns: GridColumn<never>[], available: number): number[] {
+/** Computes each column's width. Any spare width goes to the columns that grow. */
+export function computeWidths(columns: GridColumn<never>[], available: number): number[] {
   const spare = Math.max(0, available - columns.reduce((sum, { width }) => sum + width, 0));
   const growing = columns.reduce((sum, { width, grows }) => sum + (grows ? width : 0), 0);
   return columns.map(({ width, grows }) => width + (grows ? Math.floor((spare * width) / growing) : 0));
@@ -34,7 +34,7 @@ export function headerCell(
   { sort, onSort, onResize }: HeaderSpec,
 ): HTMLElement {
   const { ariaSort, arrow, next } = sortHeading(sort, key, Boolean(isNumber));
-  const resize = (width: number): void => onResize(key, Math.max(NARROWEST_PX, Math.round(width)));
+  const resize = (width: number): void => onResize(key, Math.max(MIN_WIDTH_PX, Math.round(width)));
   const onclick = (): void =>
     onSort(next);
   const onkeydown = (event: KeyboardEvent): void => {
@@ -43,7 +43,7 @@ export function headerCell(
     event.preventDefault();
     resize(cell.offsetWidth + step);
   };
-  // The window listens, because each new width draws the header anew.
+  // The listeners are on the window, because each new width replaces the header's elements.
   const drag = (down: PointerEvent): void => {
     const [width, ended] = [cell.offsetWidth, new AbortController()];
     down.preventDefault();

@@ -9,7 +9,7 @@ export interface Opener<Row> {
 
 export const cellId = (row: number, column: number): string => `cell-${row}-${column}`;
 
-/** Without `row`, a placeholder for one that is on its way. */
+/** Without `row`, it draws a placeholder for a row that is still loading. */
 export function rowElement<Row>(
   columns: GridColumn<Row>[],
   index: number,

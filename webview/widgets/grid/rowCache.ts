@@ -1,4 +1,4 @@
-/** Several screens, for hardly more time than one takes. */
+/** A block holds several screens of rows, which takes hardly longer to fetch than one screen. */
 export const BLOCK_ROWS = 200;
 const BLOCKS_KEPT = 50;
 
@@ -24,14 +24,14 @@ export class RowCache<Row> {
     return this.blocks.get(blockStart(index))?.[index % BLOCK_ROWS];
   }
 
-  /** Fetches these rows and then those around them, a block at a time, so that what is scrolled past is never asked for. */
+  /** Fetches these rows and then their neighbours, one block at a time. Rows that are scrolled past are skipped. */
   async want(first: number, last: number, onArrival: () => void): Promise<void> {
     const around = [first, last, last + BLOCK_ROWS / 2, first - BLOCK_ROWS / 2];
     this.wanted = around.filter((index) => index >= 0 && index < this.total).map(blockStart);
     if (this.isFetching) return;
     this.isFetching = true;
     try {
-      for (let start = this.nextLacking(); start !== undefined; start = this.nextLacking()) {
+      for (let start = this.nextMissing(); start !== undefined; start = this.nextMissing()) {
         this.blocks.set(start, await this.fetch(start, BLOCK_ROWS));
         if (this.blocks.size > BLOCKS_KEPT) this.blocks.delete([...this.blocks.keys()][0]);
         onArrival();
@@ -41,7 +41,7 @@ export class RowCache<Row> {
     }
   }
 
-  private nextLacking(): number | undefined {
+  private nextMissing(): number | undefined {
     return this.wanted.find((start) => !this.blocks.has(start));
   }
 }

@@ -1,16 +1,16 @@
 import { h } from '../../dom';
 
-/** Of a row, and of the header. */
+/** The height of a row, and of the header. */
 export const ROW_PX = 24;
 /** Browsers cap an element's height at 2^24 px or so, and less when zoomed. */
-const TALLEST_PX = 4_000_000;
+const MAX_HEIGHT_PX = 4_000_000;
 
 /** Scrolls over any number of rows. `content` stays in view, and its owner fills it with the rows from `top` on. */
 export class Scroller {
-  /** In pixels of all rows together. */
+  /** The scroll position, in pixels, as if all rows were drawn. */
   top = 0;
   private rows = 0;
-  /** The scroll bar's place when it last agreed with `top`. */
+  /** The scroll bar's position when it was last synchronised with `top`. */
   private agreed = 0;
   private readonly window = h('div', { class: 'grid-window' });
   private readonly track = h('div', { class: 'grid-track' }, this.window);
@@ -32,7 +32,7 @@ export class Scroller {
   /** Call it when the number of rows or the element's size has changed. */
   fit(rows: number): void {
     this.rows = rows;
-    this.track.style.height = `${Math.min(TALLEST_PX, (rows + 1) * ROW_PX)}px`;
+    this.track.style.height = `${Math.min(MAX_HEIGHT_PX, (rows + 1) * ROW_PX)}px`;
     this.window.style.height = `${Math.min(this.element.clientHeight, (rows + 1) * ROW_PX)}px`;
     this.moveTo(this.top);
   }
@@ -52,9 +52,9 @@ export class Scroller {
     return Math.max(0, this.rows * ROW_PX - this.height);
   }
 
-  /** How many pixels of rows go to one of the scroll bar's. */
+  /** How many pixels of rows correspond to one pixel of scrolling. */
   private get scale(): number {
-    return (this.rows + 1) * ROW_PX > TALLEST_PX ? this.lowestTop / (TALLEST_PX - this.element.clientHeight) : 1;
+    return (this.rows + 1) * ROW_PX > MAX_HEIGHT_PX ? this.lowestTop / (MAX_HEIGHT_PX - this.element.clientHeight) : 1;
   }
 
   private followBar(): void {
@@ -64,7 +64,7 @@ export class Scroller {
     this.onMove();
   }
 
-  /** Left to the browser, a notch would skip as many times more rows as the scale says. */
+  /** The browser's own handling would multiply each notch of the wheel by the scale, and skip rows. */
   private onWheel(event: WheelEvent): void {
     if (this.scale === 1 || event.ctrlKey || event.shiftKey) return;
     event.preventDefault();

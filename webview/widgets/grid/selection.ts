@@ -5,13 +5,13 @@ export interface Selection {
   anchor: number;
 }
 
-export const rangeOf = ({ row, anchor }: Selection): [first: number, last: number] => [
+export const selectedRange = ({ row, anchor }: Selection): [first: number, last: number] => [
   Math.min(row, anchor),
   Math.max(row, anchor),
 ];
 
-/** Where a key takes the selection; undefined for a key that does not move it. */
-export function moved(
+/** Returns the selection after a key press, or undefined if that key does not move it. */
+export function moveSelection(
   { row, column, anchor }: Selection,
   { key, shiftKey, ctrlKey, metaKey }: KeyboardEvent,
   size: { rows: number; columns: number; pageRows: number },

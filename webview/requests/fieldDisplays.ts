@@ -1,17 +1,17 @@
-/** How a field is named in the table and in a request's details, and how it sits in its column. */
-export interface FieldLook {
+/** A field's label in the table and in a request's details, and the layout of its column. */
+export interface FieldDisplay {
   label: string;
   width: number;
   grows?: boolean;
   isNumber?: boolean;
 }
 
-const text = (label: string, width = 120): FieldLook => ({ label, width });
-const long = (label: string, width: number): FieldLook => ({ label, width, grows: true });
-const number = (label: string, width = 76): FieldLook => ({ label, width, isNumber: true });
+const text = (label: string, width = 120): FieldDisplay => ({ label, width });
+const long = (label: string, width: number): FieldDisplay => ({ label, width, grows: true });
+const number = (label: string, width = 76): FieldDisplay => ({ label, width, isNumber: true });
 
-/** What is asked of a request first comes first. */
-const LOOKS = new Map<string, FieldLook>(
+/** The fields that people look at first are listed first. */
+const DISPLAYS = new Map<string, FieldDisplay>(
   Object.entries({
     timestamp: text('Time', 148),
     status: text('Status', 72),
@@ -49,11 +49,11 @@ const LOOKS = new Map<string, FieldLook>(
   }),
 );
 
-export const lookOf = (field: string): FieldLook => LOOKS.get(field) ?? text(field.replace(/_$/, ''), 140);
+export const fieldDisplay = (field: string): FieldDisplay => DISPLAYS.get(field) ?? text(field.replace(/_$/, ''), 140);
 
-/** Known fields in their usual order, then the others as they were. */
-export function inUsualOrder<Item>(items: Item[], fieldOf: (item: Item) => string): Item[] {
-  const known = [...LOOKS.keys()];
-  const rank = (item: Item): number => (LOOKS.has(fieldOf(item)) ? known.indexOf(fieldOf(item)) : known.length);
+/** Sorts known fields into their default order. Other fields follow in their original order. */
+export function sortFields<Item>(items: Item[], fieldOf: (item: Item) => string): Item[] {
+  const known = [...DISPLAYS.keys()];
+  const rank = (item: Item): number => (DISPLAYS.has(fieldOf(item)) ? known.indexOf(fieldOf(item)) : known.length);
   return items.toSorted((a, b) => rank(a) - rank(b));
 }
