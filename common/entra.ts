@@ -25,7 +25,7 @@ function synapse(cloud: Cloud, domain: string): [string, Audience] {
   return [`*.${domain}`, { service: 'synapse', cloud, scope: `https://${domain}/.default` }];
 }
 
-/** Only hosts that Microsoft runs. Under other names of Azure, such as `azurewebsites.net`, a customer sees the token. */
+/** Lists only hosts that Microsoft runs. A host such as `azurewebsites.net` would show the token to a customer. */
 const HOSTS: [pattern: string, Audience][] = [
   ['*.blob.core.windows.net', storage('public')],
   ['*.blob.storage.azure.net', storage('public')],
@@ -40,7 +40,7 @@ const HOSTS: [pattern: string, Audience][] = [
   ],
 ];
 
-/** Undefined for an address to which no token may go. */
+/** Returns undefined if a token must not be sent to this address. */
 export function audienceOf(address: string): Audience | undefined {
   if (!URL.canParse(address)) return undefined;
   const { protocol, host } = new URL(address);
@@ -51,7 +51,7 @@ export function audienceOf(address: string): Audience | undefined {
 export function requireAudience(address: string): Audience {
   const audience = audienceOf(address);
   if (audience) return audience;
-  // The rest of an address may hold a secret.
+  // Name only the host, because the rest of the address may contain a secret.
   const { protocol, host } = URL.canParse(address) ? new URL(address) : { protocol: '', host: '' };
   throw new Failure(
     "A Microsoft Entra token goes only to Azure's own hosts of Blob Storage, Synapse and Fabric, over https" +

@@ -2,27 +2,27 @@ import { Failure } from './failure';
 import { isLoopback } from './storageAddress';
 
 export interface LivyAddress {
-  /** `host:port`: what a stored sign-in is bound to, and all that messages say of the address. */
+  /** `host:port`. A stored sign-in is bound to it, and messages show no other part of the address. */
   server: string;
-  /** What `/sessions` follows. */
+  /** The URL to which `/sessions` is appended. */
   base: string;
-  /** HDInsight runs Livy itself; the other two have interfaces like it. */
+  /** HDInsight runs Livy itself. Synapse and Fabric have APIs that imitate it. */
   service: 'livy' | 'synapse' | 'fabric';
-  /** What the address asks of a new session. */
+  /** The executors, memory and queue to request for a new session. */
   resources: Record<string, string | number>;
   /** The Microsoft Entra tenant to sign in to, which a guest has to name. */
   tenant?: string;
 }
 
 const [COUNT, MEMORY] = [/^[1-9]\d{0,4}$/, /^[1-9]\d*[mg]$/i];
-/** Spark's own settings are not among them, as some of those run code. */
+/** Arbitrary Spark settings are not accepted, because some of them run code. */
 const RESOURCES = new Map([
   ...['numExecutors', 'executorCores', 'driverCores'].map((name) => [name, COUNT] as const),
   ...['executorMemory', 'driverMemory'].map((name) => [name, MEMORY] as const),
   ['queue', /^[\w.-]+$/],
 ]);
 
-/** Its id, or one of its domains. */
+/** A tenant is named by its id or by one of its domains. */
 const TENANT = /^([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[a-z\d][a-z\d-]*(\.[a-z\d-]+)+)$/i;
 
 export const isLivyAddress = (url: string): boolean => /^\s*https?:/i.test(url);

@@ -1,22 +1,22 @@
-/** How Log Parser's text is told from SQL and where it ends, without parsing it. */
+/** Recognises Log Parser queries among SQL and finds where they end, without parsing them. */
 
 const PROMPT = String.raw`(?:(?:PS )?[a-z]:\\[^>\n]{0,200}>|[$>&@]|call\b|for %[^\n]{0,200}?\) do\b)[ \t]*`;
 const PROGRAM = String.raw`["'][^"'\n]{0,260}logparser(?:\.exe)?["']|(?:[a-z]:\\[^"\n]{0,260}\\|[^\s"'(]{0,260}[\\/])?logparser(?:\.exe)?|%\w+%|\$\w+|iislog logparser`;
 
-/** The start of a call of LogParser.exe up to its arguments, or nothing where the arguments stand alone. */
+/** Matches a LogParser.exe command up to its arguments. The match is empty if only the arguments were pasted. */
 export const COMMAND_START = new RegExp(
   String.raw`^(?:(?:${PROMPT}){0,2}(?:${PROGRAM})(?=(?:[ \t]+[%$]\w+%?){0,9}\s+(?:[-/–]\w|--%|["“^\x60]|file:)|["“])|(?=["“]\s*(?:select\s|/\*)|-[io]:[ \t]*\w))`,
   'i',
 );
 
-/** A line of a batch file or of PowerShell that only comments on the commands around it. */
+/** Matches a comment or `echo` line of a batch file or PowerShell script. */
 export const SCRIPT_REMARK = /^(?:@?(?:rem|echo)\b|::|#(?!\d))[^\n]*/i;
 
 const startsCommand = (text: string): boolean => COMMAND_START.test(text) || SCRIPT_REMARK.test(text);
 
 const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
 const PATH = String.raw`(?:'[^'\n]*'|"[^"\n]*"|<[^>\n]{0,200}>|[^\s,;()'"]+)`;
-/** A path may hold a backslash before its quote, or a slash before a star. Semicolons may part several. */
+/** A path may contain `\'` or `/*`, so it is one token. Several paths may be separated by semicolons. */
 const PATHS = String.raw`\b(?:from|into)\s+(?!--|/\*\s)${PATH}(?:(?:\s*,\s*|;[ \t]*(?=[^\s;]*[.\\<]))(?!--|/\*\s|logparser)${PATH})*`;
 const tokensWith = (string: string): RegExp =>
   new RegExp(String.raw`(${COMMENT})|(${PATHS})|(${string})|"[^"\n]*"|\[[^\]\n]{0,200}\]|\w+(?:-\w+)*|\S`, 'gi');
@@ -32,7 +32,7 @@ const OWN_SOURCE =
 const SQL_TABLE =
   /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics)"?(,|$)/i;
 
-/** Where Log Parser's statement that starts at `start` ends, or undefined if there is none. */
+/** Returns the end of the Log Parser statement at `start`, or undefined if no such statement starts there. */
 export function logParserEnd(text: string, start: number): number | undefined {
   const rest = text.slice(start);
   if (COMMAND_START.test(rest)) return start + commandLength(rest);
@@ -42,17 +42,17 @@ export function logParserEnd(text: string, start: number): number | undefined {
   const isOwn = readsTable
     ? /^select\s+(distinct\s+)?top\s+\d/i.test(code)
     : OWN_SYNTAX.test(code) || OWN_NAME.test(code) || sources.some((source) => OWN_SOURCE.test(source));
-  // An open bracket is still being typed, and must not swallow the semicolon that ends its statement.
+  // While the user has yet to close a bracket, it must not swallow the semicolon that ends the statement.
   return isOwn && !code.endsWith(';') ? start + length : undefined;
 }
 
-/** Of the SELECT that `text` starts with: its code without strings and paths, and what each FROM names. */
+/** Scans the SELECT that starts `text`. Returns its code without strings and paths, and the sources of each FROM. */
 function outlineOf(text: string, tokens: RegExp): { code: string; sources: string[]; length: number } {
   const sources: string[] = [];
   let [code, end, depth, previous] = ['', 0, 0, '('];
   for (const { 0: token, 1: comment, 2: paths, 3: string, index } of text.matchAll(tokens)) {
     if (comment !== undefined) continue;
-    // Log Parser has no need of semicolons, so notes hold one query after another without them.
+    // Log Parser needs no semicolons, so people often keep one query after another without them.
     const startsAnother = /^select$/i.test(token)
       ? !/^(\(|union|all|distinct|except|intersect|name)$/i.test(previous)
       : text.slice(end, index).includes('\n') && !/^[%$]/.test(token) && startsCommand(text.slice(index));
@@ -65,7 +65,7 @@ function outlineOf(text: string, tokens: RegExp): { code: string; sources: strin
   return { code, sources, length: end };
 }
 
-/** A command goes on to its query, within quotes, and over the lines that are continued or hold more switches. */
+/** A command includes its quoted query, any continued lines, and following lines that hold more switches. */
 function commandLength(text: string): number {
   const start = /^[^"“]*?\n\s*(?=["“]\s*select\s)/i.exec(text)?.[0] ?? '';
   const line =

@@ -2,20 +2,20 @@ import { Failure } from './failure';
 import { isLoopback } from './storageAddress';
 
 export interface SparkAddress {
-  /** `host:port`: what a stored token is bound to, and all that messages say of the address. */
+  /** `host:port`. A stored token is bound to it, and messages show no other part of the address. */
   server: string;
   isLocal: boolean;
-  /** Unset when the address does not say. */
+  /** Undefined if the address has no `use_ssl`. */
   tls?: boolean;
   token?: string;
   user?: string;
-  /** Further parameters, which travel as request headers. */
+  /** Any other parameters, which are sent as request headers. */
   headers: Record<string, string>;
 }
 
 const ADDRESS = /^sc:\/\/([\w.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?\/?(?:;(.*))?$/i;
 const DEFAULT_PORT = 15002;
-/** They tune other clients. A session of its own keeps this one from changing somebody else's. */
+/** These tune other clients. `session_id` is ignored so that we never change somebody else's session. */
 const IGNORED = /^(session_id|user_agent|grpc_\w+)$/;
 
 /** Reads a Spark Connect address. It may hold a token, so no message quotes it. */
@@ -46,7 +46,7 @@ function readParameter(parameter: string): [key: string, value: string] {
   return [key.toLowerCase(), value];
 }
 
-/** A token leaves this machine over TLS only. */
+/** A token may only leave this machine over TLS. */
 export function usesTls({ server, isLocal, tls }: SparkAddress, token: string | undefined): boolean {
   if (!token || isLocal) return tls === true;
   if (tls === false) throw new Failure(`The token is not sent to ${server} without TLS. Remove use_ssl=false.`);

@@ -1,7 +1,7 @@
 import { SCRIPT_REMARK, logParserEnd } from './logParserText';
 
 export interface Statement {
-  /** From its first token to its last, without the semicolon. */
+  /** The text from the first token to the last, without the semicolon. */
   sql: string;
   offset: number;
 }
@@ -12,8 +12,8 @@ const QUOTED =
 const TOKEN = new RegExp(`(${COMMENT})|${QUOTED}|\\w+|\\S`, 'g');
 
 /**
- * Cuts a query file at its semicolons, and after each of Log Parser's queries and command lines. Only for the user's
- * convenience: the backend checks each piece itself.
+ * Splits a query file at semicolons, and after each Log Parser query or command line. This is a convenience and not a
+ * safeguard: the backend checks each statement itself.
  */
 export function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
@@ -38,7 +38,7 @@ export function splitStatements(text: string): Statement[] {
   return statements;
 }
 
-/** `sql` with comments and string literals blanked out, at the same length. */
+/** Replaces comments and string literals with spaces, so that offsets stay the same. */
 export function codeOnly(sql: string): string {
   return sql.replace(TOKEN, (token, comment?: string) =>
     comment !== undefined || /^[eE]?'/.test(token) ? ' '.repeat(token.length) : token,

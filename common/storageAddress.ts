@@ -1,12 +1,12 @@
 import { Failure } from './failure';
 
-/** A container, or a place in one. */
+/** A container, or a folder or blob in one. */
 export interface StorageAddress {
   /** The address without its secret. */
   shown: string;
-  /** The container as the user spelled it. With `/` and a blob's name it makes the `file` column. */
+  /** The container's URL as the user wrote it. The `file` column is this, a slash and the blob's name. */
   base: string;
-  /** The Blob service of the account. */
+  /** The URL of the account's Blob service. */
   endpoint: string;
   account: string;
   container: string;
@@ -41,7 +41,7 @@ export function parseStorageAddress(text: string): StorageAddress {
   if (isWeb === (user !== undefined)) throw unreadable();
 
   const segments = (isWeb ? decoded(path) : path).split('/');
-  // An emulator has no host name for each account, so the account comes first in the path.
+  // An emulator does not have a host name per account, so the account comes first in the path.
   const accountInPath = isWeb && (isLoopback(host) || /^[\d.]+$/.test(host));
   const account = (accountInPath ? segments.shift() : host.split('.')[0]) ?? '';
   const container = (isWeb ? segments.shift() : user) ?? '';

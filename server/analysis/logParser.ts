@@ -6,7 +6,7 @@ import type { Translation } from '../logparser/translate';
 import { type ReportContext, requestSources } from '../reports/context';
 import { DUCKDB_DIALECT } from '../sql/dialect';
 
-/** A fault in one of Log Parser's queries, which knows how long its word is. */
+/** An error in a Log Parser query. It carries the length of the offending word, for the editor to underline. */
 export class WordFailure extends QueryFailure {
   readonly length: number;
 
@@ -16,12 +16,12 @@ export class WordFailure extends QueryFailure {
   }
 }
 
-/** Log Parser's queries read one source of requests, as several may record the same traffic. */
+/** A Log Parser query reads only one source of requests, because several may record the same traffic. */
 export const oneSourceNotice = (source: Source): string => `It reads one source: ${SOURCES[source]}.`;
 
 const NAMES_A_SITE = /svc\d|(\bfrom|[,;])\s*['"]?</i;
 
-/** Our SQL for a pasted query or command line, over the loaded logs. `offset` is where it starts in the user's text. */
+/** Translates a pasted query or command line to SQL over the loaded logs. `offset` is its place in the editor. */
 export async function translated(context: ReportContext, text: string, offset: number): Promise<Translation> {
   if (context.dialect !== DUCKDB_DIALECT)
     throw new QueryFailure(

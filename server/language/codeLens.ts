@@ -4,11 +4,11 @@ import type { ViewName } from '../../common/protocol/panel';
 import type { LogDocument } from './document/logDocument';
 import { blocksOf, describeCounts, sumOf } from './sections';
 
-/** The figures of the whole log above its first header, and those of each block where there are several. */
+/** Shows totals for the whole log above its first header, and for each block if there are several. */
 export async function codeLenses(document: LogDocument): Promise<CodeLens[]> {
   const blocks = await blocksOf(document);
   if (blocks.length === 0) return [];
-  // Reports read request logs from disk; anywhere else the figures are only a label.
+  // Reports read request logs from disk, so for any other document the lens is only a label.
   const hasReport = document.uri.startsWith('file:') && blocks.some((block) => block.layout?.isRequestLog);
   const lens = (line: number, title: string, view: ViewName): CodeLens => ({
     range: Range.create(line, 0, line, 0),

@@ -7,7 +7,7 @@ import { rangeOf } from './ranges';
 const FIELDS_DIRECTIVE = /^\W{0,4}#\s*fields\s*:/i;
 const NAME_CHARACTER = /[^\s,;"]/;
 
-/** In a `#Fields` line, the known fields that it does not name yet. */
+/** Completes a `#Fields` line with the known fields that it does not have yet. */
 export function completeFields(document: LogDocument, { line, character }: Position): CompletionItem[] {
   const text = document.lineText(line);
   const namesStart = FIELDS_DIRECTIVE.exec(text)?.[0].length;

@@ -7,11 +7,11 @@ import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';
 import { rangeOf } from './ranges';
 
-/** VS Code drops all past 1,000 in a file, and a flood of one kind must not hide another. */
+/** VS Code shows only 1,000 diagnostics per file, and a flood of one kind must not hide the others. */
 const SHOWN_PER_CODE = 100;
 const SOURCE = 'iislog';
 
-/** The problems that `iislog check` reports, and what was assumed in order to read the log. */
+/** Lists the problems that `iislog check` reports, and the assumptions that were made to read the log. */
 export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
   const chunks = await document.digested();
   const diagnostics: Diagnostic[] = [];
@@ -44,7 +44,7 @@ function diagnosticOf(
   const line = firstLine + found.line;
   const isError = problem.severity === 'error';
   let { message } = problem;
-  // The header may have moved since, and in a page it stands for one further up in the log.
+  // The header may have moved since the line was parsed. In a page, it is a copy of one further up in the log.
   if (fieldsLine !== undefined && problem.code === 'field-count')
     message = message.replace(/line \d+/, `line ${document.origin?.trueLine?.(fieldsLine) ?? fieldsLine}`);
   if (isError && line === document.lineCount - 1 && !document.endsInLineFeed) message += HALF_WRITTEN;
@@ -67,7 +67,7 @@ function diagnosticOf(
   return diagnostic;
 }
 
-/** Each once, on the first value of the first entry that it concerns. */
+/** Reports each notice once, on the first value of the first entry that it applies to. */
 function notices(document: LogDocument, chunks: readonly DigestedChunk[]): Diagnostic[] {
   const lines = new Map<string, number>();
   const dateOrder = dateOrderNotice(document.initialState);

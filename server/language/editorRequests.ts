@@ -21,7 +21,7 @@ type Handlers = {
   [Method in EditorMethod]: (params: EditorParams<Method>, work: Work) => Promise<EditorResult<Method>>;
 };
 
-/** Answers what the extension asks beyond LSP. */
+/** Answers the extension's custom requests, which are not part of LSP. */
 export function serveEditorRequests(context: ServerContext, logs: OpenLogs): void {
   let loading: Promise<LogViews> | undefined;
   const views = (): Promise<LogViews> =>

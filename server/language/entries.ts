@@ -7,18 +7,18 @@ import type { LogParser } from '../formats/text/parser';
 
 /** Questions about the entry that a parser has just read. */
 
-/** Without a date field, entries are dated by their header. */
+/** Without a date field, entries take their date from the header. */
 export function hasDates(layout: Layout | undefined): boolean {
   return layout !== undefined && (layout.date >= 0 || layout.datetime >= 0);
 }
 
-/** As in reports: the stem, or where none is logged, `cs-uri` up to its query. */
+/** Returns the stem, or `cs-uri` without its query if no stem is logged. Reports do the same. */
 export function resourceOf(parser: LogParser): string | undefined {
   const hasStem = parser.row ?? (parser.layout && positionOf(parser.layout, 'cs_uri_stem') >= 0);
   return hasStem ? textOf(parser, 'cs_uri_stem') : textOf(parser, 'cs_uri')?.split('?', 1)[0];
 }
 
-/** A request that was logged without a status, which is an error. The editor's twin of `sql/meaning.ts`. */
+/** Whether a request was logged without a status, which is an error. This is a port of the rule in `sql/meaning.ts`. */
 export function isUnanswered(parser: LogParser): boolean {
   const { layout, producer } = parser;
   if (!layout || positionOf(layout, 'sc_status') < 0 || !Number.isNaN(numberOf(parser, 'sc_status'))) return false;
@@ -26,7 +26,7 @@ export function isUnanswered(parser: LogParser): boolean {
   return producer?.id === W3CLOGGER.id;
 }
 
-/** The values that should stand out, with their positions. */
+/** Lists the values to highlight, with their positions. */
 export function markedValues(parser: LogParser, slowMs: number): { kind: MarkKind; index: number }[] {
   const { layout, entry } = parser;
   const marks: { kind: MarkKind; index: number }[] = [];

@@ -2,13 +2,13 @@ import { LIMITS } from '../../common/limits';
 import { parseDate, parseTime } from '../../common/time';
 import { isAddress } from '../formats/text/numbers';
 
-/** Says whether a value can be a field, given the name of the value before it. */
+/** `fits` says whether a value could be this field, given the field name of the value before it. */
 type Rule = [name: string, fits: (value: string, previous: string | undefined) => boolean];
 
 const isIp = (value: string): boolean => isAddress(Buffer.from(value), 0, Buffer.byteLength(value));
 const isNumber = (value: string): boolean => /^\d{1,15}$/.test(value);
 
-/** The first rule that fits and is not used up names a value. They lean on the order in which IIS writes fields. */
+/** The first unused rule that fits names a value. The rules rely on the order in which IIS writes fields. */
 const RULES: Rule[] = [
   ['date', (value) => !Number.isNaN(parseDate(value, false))],
   ['time', (value) => !Number.isNaN(parseTime(value))],
@@ -24,13 +24,13 @@ const RULES: Rule[] = [
   ['sc-status', (value) => /^[1-5]\d\d$/.test(value)],
 ];
 
-/** What IIS writes after the status, by how many numbers there are. Two could be several things. */
+/** The fields that IIS writes after the status, by their number. Two numbers would be ambiguous. */
 const AFTER_STATUS: Record<number, string[] | undefined> = {
   3: ['sc-substatus', 'sc-win32-status', 'time-taken'],
   5: ['sc-substatus', 'sc-win32-status', 'sc-bytes', 'cs-bytes', 'time-taken'],
 };
 
-/** Names for the values of a line, by their looks. What cannot be told is `x-field-N`, for the user to rename. */
+/** Guesses field names from a line's values. An unrecognised value is named `x-field-N`, for the user to rename. */
 export function guessFields(line: string): string[] {
   const values = line.trim().split(/[ \t]+/, LIMITS.fields);
   const names: (string | undefined)[] = [];

@@ -2,7 +2,7 @@ import { type Field, columnOf } from '../formats/fields';
 import { UNIT_NAMES } from '../formats/options';
 import type { Layout } from '../formats/text/layout';
 
-/** By their usual spelling: first those of IIS, in the order it writes them. */
+/** Descriptions by field name. IIS's fields come first, in the order in which it writes them. */
 export const KNOWN_FIELDS: Record<string, string> = {
   date: 'The day on which the request ended',
   time: 'The time at which the request ended',
@@ -50,7 +50,7 @@ export const KNOWN_FIELDS: Record<string, string> = {
 
 const BY_COLUMN = new Map(Object.entries(KNOWN_FIELDS).map(([name, meaning]) => [columnOf(name), meaning]));
 
-/** By their role in a table, for columns that W3C logs do not have. */
+/** Descriptions of the table columns that W3C logs do not have, by role. */
 const BY_ROLE: Record<string, string | undefined> = {
   name: 'The name of the operation; it stands for the resource where there is no URL',
   success: 'Whether the application counted the request as a success',
@@ -76,7 +76,7 @@ const PREFIXES: [RegExp, string][] = [
   [/^s-/i, 'About the server'],
 ];
 
-/** What a field holds, with its unit or zone under this layout. */
+/** Describes a field, including its unit or time zone in this layout. */
 export function meaningOf({ name, column, kind }: Field, layout: Layout): string {
   const heading = layout.table?.heading;
   const ofRole = BY_ROLE[heading?.roles[heading.names.indexOf(name)] ?? ''];

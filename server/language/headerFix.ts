@@ -3,7 +3,7 @@ import { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { guessFields } from './fieldGuess';
 
-/** Where no `#Fields` is in force, offers one: the stock layout that was recognised, else a guess from the values. */
+/** Offers a `#Fields` line where none is in force: the recognised stock layout, or else a guess from the values. */
 export async function headerFixes(document: LogDocument, { range, context }: CodeActionParams): Promise<CodeAction[]> {
   const found = await document.at(range.start.line, ({ parser, kind, text }) => {
     if (kind === 'entry' && parser.layout?.inferred)
@@ -30,7 +30,7 @@ function fits(names: string[], text: string): boolean {
   return new LogParser({}, { syntax: 'w3c', fields: names.join(' ') }).parse(bytes, 0, bytes.length, 1) === 'entry';
 }
 
-/** The first line below the last `#Fields` or, with none, below the directives at the top. */
+/** Finds the first entry after the last `#Fields` or, if there is none, after the directives at the top. */
 async function startOfEntries(document: LogDocument, line: number): Promise<number> {
   let start: number | undefined;
   for (const { firstLine, digest } of await document.digested()) {

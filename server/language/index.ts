@@ -24,7 +24,7 @@ import { type ServerContext, answer } from './serverContext';
 import { sqlFeatures } from './sql';
 
 const CAPABILITIES: ServerCapabilities = {
-  // By range only: the tokens of a whole log would be tens of megabytes.
+  // Only ranges are offered, because the tokens of a whole log would take tens of megabytes.
   semanticTokensProvider: { legend: TOKEN_LEGEND, range: true },
   hoverProvider: true,
   completionProvider: { triggerCharacters: ['.', '%', '-'] },
@@ -37,8 +37,8 @@ const CAPABILITIES: ServerCapabilities = {
 };
 
 /**
- * Wires up every editor feature. A document in any language but those of queries and cells is a log.
- * Returns the function that takes the editor's capabilities and gives the server's.
+ * Wires up every editor feature. Any document that is not a query or a cell is treated as a log. Returns a function
+ * that takes the editor's capabilities and returns the server's.
  */
 export function serveLanguages(context: ServerContext): (client: ClientCapabilities) => ServerCapabilities {
   const { connection, documents: queries } = context;

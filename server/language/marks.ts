@@ -1,10 +1,10 @@
 import type { EditorResult, Mark, MarkKind } from '../../common/protocol/editor';
 import type { LogDocument } from './document/logDocument';
 
-/** More than an overview ruler has pixels. */
+/** This is more than the height of an overview ruler in pixels. */
 const RULER_STEPS = 1500;
 
-/** Every mark from line `from` to `to`, and elsewhere one of each kind for each step of the overview ruler. */
+/** Lists every mark between `from` and `to`, and elsewhere one of each kind per step of the overview ruler. */
 export async function marksOf(document: LogDocument, from: number, to: number): Promise<EditorResult<'marks'>> {
   const chunks = await document.digested();
   const isFlood = chunks.reduce((sum, { digest }) => sum + digest.marks.length, 0) > RULER_STEPS;

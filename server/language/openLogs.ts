@@ -7,7 +7,7 @@ import { type DocumentSettings, LogDocument, type ViewOrigin } from './document/
 import type { ServerContext } from './serverContext';
 
 const DIAGNOSE_AFTER_MS = 150;
-/** An origin is announced before its document opens, and some never do. */
+/** An origin is announced before its document opens, and some documents never open. */
 const MOST_ORIGINS = 200;
 
 /** The logs that are open in the editor. It keeps their settings and diagnostics up to date. */
@@ -64,7 +64,7 @@ export class OpenLogs {
     if (workspace?.inlayHint?.refreshSupport) void languages.inlayHint.refresh();
   }
 
-  /** The wait does not start anew with each edit, so a log that keeps growing is still checked. */
+  /** Edits do not restart the delay, so a log that keeps growing is still checked. */
   private diagnoseSoon(document: LogDocument): void {
     if (this.waiting.has(document)) return;
     this.waiting.add(document);

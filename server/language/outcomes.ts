@@ -4,7 +4,7 @@ import type { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { isUnanswered, markedValues } from './entries';
 
-/** How the request ended that `parser` has just read. */
+/** Returns the status and duration of the request that `parser` has just read. */
 export function outcomeOf(parser: LogParser, slowMs: number): Outcome {
   const { layout, entry } = parser;
   const status = numberOf(parser, 'sc_status');

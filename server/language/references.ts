@@ -13,7 +13,7 @@ import { resourceOf } from './entries';
 import { rangeOf } from './ranges';
 import type { ServerContext } from './serverContext';
 
-/** Of the open document, and again of the other logs. An editor's list gets slow beyond that. */
+/** Applies once to the open document and once to the other logs. The editor's list gets slow above this. */
 const MOST_REFERENCES = 5000;
 const SEARCHABLE = ['c_ip', 's_ip', 'cs_uri_stem', 'cs_username', 'cs_referer', 'cs_host'];
 
@@ -27,7 +27,7 @@ interface Found {
   total: number;
 }
 
-/** The lines with the same address, URL or user: in the document as it is edited, and in the workspace's logs. */
+/** Finds lines with the same address, URL or user, in the open document and in the workspace's logs. */
 export async function references(
   context: ServerContext,
   document: LogDocument,
@@ -44,7 +44,7 @@ export async function references(
     tell(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
     return { locations: [], total: 0 };
   });
-  // The lines of a view are among those of the logs, unless these are remote.
+  // A view's lines were already found in the logs that it shows, unless those are remote.
   const own = document.origin && others.total > 0 ? { locations: [], total: 0 } : await inDocument(document, wanted);
   const locations = [...own.locations, ...others.locations];
   const total = own.total + others.total;
@@ -78,7 +78,7 @@ async function inDocument(document: LogDocument, { column, value }: Wanted): Pro
     const span = index === undefined ? parsed.whole : parsed.value(index);
     found.locations.push({ uri: document.uri, range: rangeOf(span) });
   };
-  // A quote may be escaped in the text.
+  // Search only for the text before a quote, because the quote may be escaped in the log.
   await document.read(0, Infinity, visit, value.split('"')[0]);
   return found;
 }
@@ -99,7 +99,7 @@ async function inWorkspace(context: ServerContext, document: LogDocument, wanted
     return analysis.report('places', { filter: { source: 'logs', conditions }, limit: MOST_REFERENCES }, work);
   });
   const places = found.rows.map(({ file, line }) => ({ file, line }));
-  // The extension shows large and packed logs in pages. Other editors do not know the request.
+  // The extension opens large and compressed logs in pages. Other editors do not know this request.
   const lines = await context.connection
     .sendRequest<DocumentLine[]>(LOCATE_REQUEST, { places } satisfies PlacesToLocate)
     .catch(() => places.map(({ file, line }) => ({ uri: URI.file(file).toString(), line: line - 1 })));

@@ -4,7 +4,7 @@ import { DAY_MS, parseDate, parseDateTime, parseTime } from '../../common/time';
 import type { LogDocument } from './document/logDocument';
 import { isWanted } from './entries';
 
-/** The moment that the user typed. A time alone lies on the day of `near`, or else of the log's first entry. */
+/** Parses the time that the user typed. Without a date, it uses the day of `near` or of the log's first entry. */
 export async function momentOf(
   { time, near }: Search & { for: 'time' },
   firstMoment: () => Promise<number>,
@@ -18,7 +18,7 @@ export async function momentOf(
   return moment;
 }
 
-/** The nearest error or slow request on one side of a line, or the first entry at or after a time. */
+/** Finds the next or previous error or slow request, or the first entry at or after a time. */
 export async function findInDocument(document: LogDocument, line: number, search: Search): Promise<Span | null> {
   const chunks = await document.digested();
   if (search.for === 'time') {

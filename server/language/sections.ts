@@ -21,7 +21,7 @@ export interface Block extends Section {
 
 const NONE: Counts = { entries: 0, errors: 0, malformed: 0 };
 
-/** A new block starts with each header that has a `#Fields` line. A remark among entries starts none. */
+/** Each header with a `#Fields` line starts a new block. A remark between entries does not. */
 export async function blocksOf(document: LogDocument): Promise<Block[]> {
   const blocks: Block[] = [];
   let headerStart: number | undefined;
@@ -39,7 +39,7 @@ export async function blocksOf(document: LogDocument): Promise<Block[]> {
       headerStart = undefined;
       const block = blocks[blocks.length - 1];
       block.layout ??= run.layout;
-      // A late entry stays with the hour it was written in.
+      // An entry with an earlier time stays in the hour section where it was written.
       if (run.hour > (block.hours.at(-1)?.hour ?? -Infinity))
         block.hours.push({ ...NONE, first: line, last: line, hour: run.hour });
       for (const section of [block, ...block.hours.slice(-1)]) Object.assign(section, sumOf([section, run]));

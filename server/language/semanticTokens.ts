@@ -8,7 +8,7 @@ import { MARK_KINDS, type Span } from '../../common/protocol/editor';
 import type { LogDocument } from './document/logDocument';
 import { markedValues } from './entries';
 
-/** Columns take these in turn, as in the grammar. No default theme colours two neighbours alike, or any of them red. */
+/** Columns cycle through these, as in the grammar. No default theme makes two neighbours alike, or any of them red. */
 const COLUMN_TYPES = ['number', 'keyword', 'type', 'function', 'enumMember'];
 const TYPES = [...COLUMN_TYPES, 'comment', ...MARK_KINDS];
 
@@ -28,7 +28,7 @@ export async function semanticTokens(document: LogDocument, range: Range): Promi
     }
     const marks = parsed.kind === 'entry' || parser.row ? markedValues(parser, document.settings.slowMs) : [];
     const values = Array.from({ length: parsed.valueCount }, (_, index) => ({ ...parsed.value(index), index }));
-    // In an NCSA line, values stand in any order, and one may hold others.
+    // In an NCSA line, values can be in any order, and one value can contain others.
     let reached = 0;
     for (const value of values.sort((a, b) => a.start - b.start || a.index - b.index)) {
       if (value.start < reached || value.start === value.end) continue;

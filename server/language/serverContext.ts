@@ -22,10 +22,10 @@ export interface ServerContext {
   readonly connection: Connection;
   readonly documents: TextDocuments<TextDocument>;
   settings(): Settings;
-  /** From the settings; the defaults while those are invalid. */
+  /** The options from the settings, or the defaults while the settings are invalid. */
   readOptions(): ReadOptions;
   onSettingsChanged(listener: () => void): void;
-  /** Loaded on first use, so that editor features start quickly and work where it cannot load. */
+  /** The engine is loaded on first use, so that editor features start quickly and work even if it cannot load. */
   engine(): Promise<Engine>;
   /** The local workspace folders. */
   workspaceScope(): Scope;

@@ -2,13 +2,13 @@ import type { Select } from './select';
 import { formattedTime, timeTypeOf } from './timestamps';
 import { isTime, textOf } from './values';
 
-/** What no file's name may hold on Windows, or be: that includes `..` and devices such as NUL. */
+/** Matches what Windows forbids in or as a file name, including `..` and devices such as NUL. */
 const UNFIT_FOR_A_NAME = String.raw`(?i)[\\/:*?"<>|\p{Cc}]|^$|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\b`;
 const MAX_NAME_LENGTH = 100;
 
 /**
- * The result with every value as the text that Log Parser writes. The first `nameColumns` are made fit to name a file,
- * and the rows are sorted by them. Values that differ only in case share a name, as their files would on Windows.
+ * Formats every value of a result as Log Parser writes it. The first `nameColumns` are made safe for file names, and
+ * the rows are sorted by them. Values that differ only in case share a name, as their files would on Windows.
  */
 export function asText({ sql, columns }: Select, timeFormat = 'yyyy-MM-dd hh:mm:ss', nameColumns = 0): string {
   const names = columns.map((_, index) => `c${index + 1}`);

@@ -17,7 +17,7 @@ interface Alike extends Pick<Typed, 'type' | 'untyped'> {
   sqls: string[];
 }
 
-/** Brings values to one type. Text that is compared takes the type of the rest; among results, text prevails. */
+/** Converts values to one type. Among operands, text takes the type of the others; among results, text wins. */
 export function alike(values: Value[], as: 'operand' | 'result'): Alike {
   const present = values.filter(({ type }) => type !== 'null');
   const each = (type: Type, write: (value: Value) => string): Alike => ({
@@ -30,7 +30,7 @@ export function alike(values: Value[], as: 'operand' | 'result'): Alike {
     return { ...each('string', textOf), untyped: texts.some(({ untyped }) => untyped) };
   if (present.some(isTime)) {
     const types = new Set(present.map((value) => asTime(value).type));
-    // A time that was worked out may lie before or after its day.
+    // A computed time may have rolled over into the previous or next day.
     const isPlain = as === 'result' || present.every(({ moment, constant }) => !moment || constant !== undefined);
     return types.size === 1 && isPlain
       ? each([...types][0], (value) => asTime(value).sql)
@@ -44,8 +44,8 @@ const MIRRORED = { '>': '<', '>=': '<=' } as const;
 const isPresent = ({ constant }: Typed): boolean => constant !== undefined;
 
 /**
- * In Log Parser NULL is the lowest value, so that no comparison is unknown. The SQL of a test may still give NULL where
- * it does not hold, which `negated` allows for.
+ * In Log Parser, NULL is the lowest value, so a comparison is never unknown. Our SQL may still give NULL instead of
+ * false, which `negated` allows for.
  */
 export function comparison(left: Value, operator: Operator, right: Value): string {
   const {
@@ -86,8 +86,8 @@ export function rowComparison(left: Value[], operator: Operator, right: Value[])
 }
 
 /**
- * One value for each of two rows, which compare as the rows do in Log Parser. Not a STRUCT: against the rows of a
- * subquery, DuckDB 1.5 can compare those wrongly.
+ * Builds one sort key for each of two rows, ordered as Log Parser orders the rows. A STRUCT would be simpler, but
+ * DuckDB 1.5 can compare one wrongly with the rows of a subquery.
  */
 export function sortKeys(left: Value[], right: Value[]): string[] {
   const pairs = left.map((value, index) => alike([value, right[index]], 'operand'));
@@ -100,6 +100,6 @@ export function sortKeys(left: Value[], right: Value[]): string[] {
   });
 }
 
-/** Orders the text of a custom field: first the numbers by value, and then all else. NULL stays NULL. */
+/** Builds a sort key for a custom field: numbers come first, by value, and then all other text. NULL stays NULL. */
 export const untypedSortKey = (sql: string): string =>
   `CASE WHEN ${sql} IS NOT NULL THEN create_sort_key(${numberIn(sql)}, 'ASC NULLS LAST', ${sql}, 'ASC NULLS LAST') END`;

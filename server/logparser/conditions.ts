@@ -6,11 +6,11 @@ import { type Value, literal, textOf } from './values';
 export interface Operands {
   value(node: Node): Value;
   subquery(query: Query): { sql: string; columns: Pick<Value, 'type' | 'untyped'>[] };
-  /** Counts SQL that is written, and throws when there is too much. */
+  /** Counts generated SQL against a limit, and throws when it is exceeded. */
   spend(sql: string, at: Span): string;
 }
 
-/** The SQL of a test of WHERE or HAVING. */
+/** Translates a condition of WHERE or HAVING. */
 export function testSql(node: Node, operands: Operands): string {
   const { value } = operands;
   switch (node.kind) {

@@ -1,6 +1,6 @@
 import { bare } from './values';
 
-/** The rows that one SELECT reads, with the numberings that must be made before its WHERE. */
+/** The rows that one SELECT reads, with the row numbers that must be computed before its WHERE. */
 export class Entries {
   private readonly added = new Map<string, string>();
 
@@ -15,7 +15,7 @@ export class Entries {
     return this.column(`dense_rank() OVER (ORDER BY ${first})`);
   }
 
-  /** The lines of FROM and WHERE. */
+  /** Returns the FROM and WHERE clauses. */
   clauses(tests: string[]): string[] {
     const where = (all: string[]): string[] =>
       all.length > 0 ? [`WHERE ${all.length === 1 ? bare(all[0]) : all.join('\n  AND ')}`] : [];

@@ -11,18 +11,18 @@ import { NULL, type Typed, type Value, integer, numberConstant, stringConstant }
 export interface Setting extends Caller, Omit<Operands, 'value'> {
   /** What `*` stands for. */
   fields: Field[];
-  /** The fields that beat an alias of the same name. */
+  /** The fields that take precedence over an alias of the same name. */
   namedFields: Field[];
   logged: ReadonlySet<string>;
-  /** Told of each field that the query names. */
+  /** Called for each field that the query names. */
   uses(field: Field): void;
 }
 
-/** Aliases that stand on one another can go deeper than the text does. */
+/** Aliases that refer to other aliases can nest deeper than the query's text does. */
 const MAX_DEPTH = 400;
 const PLACEHOLDER = /^(%.+%|\$.+|\{.*\})$/;
 
-/** What a value takes over from those that it is made of. */
+/** Collects the properties that a value inherits from its operands. */
 function inherited(parts: Value[]): Pick<Value, 'aggregate' | 'ungrouped' | 'windowed' | 'local'> {
   return {
     aggregate: parts.find((part) => part.aggregate)?.aggregate,
@@ -93,7 +93,7 @@ export class Evaluator {
     }
   }
 
-  /** A field of the format beats an alias of the same name. */
+  /** A field of the format takes precedence over an alias of the same name. */
   private named(name: string, at: Span): Omit<Value, 'at'> {
     const { setting, aliases, unfolding } = this;
     const key = name.toLowerCase();
@@ -151,7 +151,7 @@ export class Evaluator {
     const on = call.on.map((key) => this.value(key));
     const stray = [...on, ...(name === 'GROUPING' ? args : [])].find(({ sql }) => !keys.includes(sql));
     if (stray) throw new LogParserFailure('Expected a key of GROUP BY here.', stray.at);
-    // Each level of a rollup holds all the rows once.
+    // Each level of a rollup covers all rows, so shares are computed per level.
     const parts = [...(rollup ? keys.map((key) => `grouping(${key})`) : []), ...on.map(({ sql }) => sql)];
     const whole = parts.length > 0 ? `PARTITION BY ${parts.join(', ')}` : '';
     const result = make({ args, distinct: call.distinct ? 'DISTINCT ' : '', whole });
@@ -165,7 +165,7 @@ export class Evaluator {
       this.value(node),
     );
     const { type, sqls, untyped } = alike(results, 'result');
-    // SQL's own form names the subject once, but never matches NULL.
+    // SQL's simple CASE names the subject only once, but it never matches NULL.
     const isPlain = left && whens.every((when) => when.constant !== undefined && when.type === left.type);
     const tests = whens.map((when) =>
       left && !isPlain ? this.setting.spend(comparison(left, '=', when), at) : when.sql,

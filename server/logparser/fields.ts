@@ -7,11 +7,11 @@ export type InputFormat = (typeof INPUT_FORMATS)[number];
 
 export interface Field extends Typed {
   name: string;
-  /** The column of `requests` that the logs must fill, if it is not to be NULL. */
+  /** The column of `requests` behind the field. The field is NULL unless the logs fill it. */
   column?: string;
 }
 
-/** A field's name, and after `=` the column where that does not follow from it. */
+/** Each item is a field name, followed by `=column` if the column cannot be derived from the name. */
 const FIELD_LISTS: Record<Exclude<InputFormat, 'W3C'>, string> = {
   IISW3C: `date time c-ip cs-username s-sitename s-computername s-ip s-port cs-method cs-uri-stem cs-uri-query sc-status
     sc-substatus sc-win32-status sc-bytes cs-bytes time-taken cs-version cs-host cs(User-Agent) cs(Cookie) cs(Referer)
@@ -27,7 +27,7 @@ const FIELD_LISTS: Record<Exclude<InputFormat, 'W3C'>, string> = {
 
 const URI = "(cs_uri_stem || coalesce('?' || cs_uri_query, ''))";
 
-/** What `requests` always has, but not as a standard column of that name and type. */
+/** Fields that are always available, but not as a standard column with that name and type. */
 const WORKED_OUT = new Map<string, Typed>([
   ['file', string('file')],
   ['line', integer('line')],
@@ -62,7 +62,7 @@ function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Fie
   };
 }
 
-/** The fields of an input format, in the order in which `*` gives them. `logged` holds columns of `requests`. */
+/** Lists an input format's fields in the order of `*`. `logged` holds the columns of `requests` that the logs fill. */
 export function fieldsOf(format: InputFormat, logged: ReadonlySet<string>): Field[] {
   const list = format === 'W3C' ? w3cFields(logged) : FIELD_LISTS[format].split(/\s+/);
   return ['LogFilename=file', `${format === 'W3C' ? 'RowNumber' : 'LogRow'}=line`, ...list].map((entry) => {
@@ -85,10 +85,10 @@ function w3cFields(logged: ReadonlySet<string>): string[] {
   );
 }
 
-/** A header, or a custom field by the usual names. It is NULL where it is not logged, and no slip of the pen. */
+/** Matches headers and `x-` fields. If one is not logged, it is NULL and is not reported as a typo. */
 const OPTIONAL_FIELD = /^(cs|sc|rs|sr)\(.+\)$|^x-[\w-]+$/i;
 
-/** A field outside the query's own format, as pasted queries seldom say which that is. */
+/** Finds a field outside the query's input format, because pasted queries seldom state their format. */
 export function otherField(name: string, logged: ReadonlySet<string>): Field | undefined {
   const key = name.toLowerCase();
   const column = columnOf(name);

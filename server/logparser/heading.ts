@@ -1,7 +1,7 @@
 import { AGGREGATES } from './functions/aggregates';
 import type { Node } from './syntax/tree';
 
-/** What Log Parser writes above a column without an alias. `spell` gives a field's own letter case. */
+/** Returns Log Parser's heading for a column without an alias. `spell` restores the letter case of a field. */
 export function headingOf(node: Node, spell: (name: string) => string): string {
   const of = (part: Node): string => headingOf(part, spell);
   switch (node.kind) {

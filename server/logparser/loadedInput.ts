@@ -6,17 +6,17 @@ import type { Input } from './select';
 import { type LoadedLogs, type Log, isHttpErr, matchesName, matchesOf, nameOf, siteNamedBy } from './sources';
 import { LogParserFailure, type Query, withSubqueries } from './syntax/tree';
 
-/** What the FROM of a pasted query reads, and what the user is told where that is not what it names. */
+/** Decides which logs a pasted query reads, and adds a notice if those are not the ones that its FROM names. */
 
 const ONLY_IN_HTTPERR = ['s-reason', 's-queuename', 's-siteid'];
 /** How many sources of one FROM a notice names. */
 const MAX_NAMED = 3;
-/** What stands for whichever logs are at hand. */
+/** Matches the placeholders that mean whichever logs are loaded. */
 const ANY_LOGS = /^(\[.*\]|<\*>|#.*#|requests)$/i;
 /** A script's variable, whose value is unknown here. */
 const VARIABLE = /^(%.*|\$.*|\{.*\})$/;
 
-/** Web logs and HTTPERR logs have other fields, so a SELECT reads only one of the two kinds. */
+/** Web logs and HTTPERR logs have different fields, so a SELECT reads only one of the two kinds. */
 function chooseKind(
   query: Query,
   given: InputFormat | undefined,
@@ -76,7 +76,7 @@ export function loadedInput(
   };
 }
 
-/** For each source of FROM, in lower case: the part for which other logs stand in, or else nothing. */
+/** For each source in FROM, returns the part that matched no loaded log, in lower case, or an empty string. */
 function ignoredParts(query: Query, given: InputFormat | undefined, all: LoadedLogs): string[] {
   const { files, readsErrors } = chooseKind(query, given, all);
   return matchesOf(query, { ...all, files }).map((match, index) => {
@@ -93,7 +93,7 @@ function ignoredParts(query: Query, given: InputFormat | undefined, all: LoadedL
 export function checkSubqueries(main: Query, given: InputFormat | undefined, all: LoadedLogs): void {
   const allowed = new Set(['', ...ignoredParts(main, given, all)]);
   const mainNames = main.from.flatMap(({ text }) => [nameOf(text), siteNamedBy(text)?.toLowerCase()]);
-  /** A site or file that was copied from elsewhere is still known by its name, unless the main FROM has that name too. */
+  /** A site or file copied from elsewhere is recognised by its name, unless the main FROM has that name too. */
   const isKnownByName = (text: string): boolean => {
     const [name, site] = [nameOf(text), siteNamedBy(text)?.toLowerCase()];
     if (mainNames.includes(site ?? name)) return false;

@@ -7,7 +7,7 @@ import { checkSources, inputFormatOf, unsupportedOutput } from './unsupported';
 
 const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or run the query with iislog logparser.';
 
-/** Translates a query, or a whole command line, that may be a stranger's: it reads the loaded logs and writes nothing. */
+/** Translates a query or command line. It may be a stranger's, so it only reads the loaded logs and writes nothing. */
 export function translatePasted(text: string, logs: LoadedLogs & Pick<Target, 'logged' | 'zone'>): Translation {
   const { query: queryText, switches, doublesPercent } = readPasted(text);
   const given = switches.get('i');

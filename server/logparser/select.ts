@@ -12,7 +12,7 @@ export interface Select {
   columns: { name: string; type: Type; untyped?: boolean }[];
 }
 
-/** What FROM comes to. */
+/** What a FROM clause resolves to. */
 export interface Input {
   format: InputFormat;
   /** Tests that pick its rows from `requests`. */
@@ -21,7 +21,7 @@ export interface Input {
 
 export type Surroundings = Pick<Setting, 'zone' | 'logged' | 'notice' | 'uses' | 'spend'> & {
   inputOf(query: Query): Input;
-  /** Whether local times become text, because whoever shows the result takes every timestamp for UTC. */
+  /** Whether to return local times as text, for callers that display every timestamp as UTC. */
   localTimesAsText: boolean;
 };
 
@@ -38,13 +38,13 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   const { format, conditions } = surroundings.inputOf(query);
   const fields = fieldsOf(format, surroundings.logged);
   const entries = new Entries(conditions);
-  /** Columns that follow from the keys, which DuckDB cannot see. */
+  /** Columns that depend only on the GROUP BY keys, although DuckDB cannot know that. */
   const impliedKeys = new Set<string>();
   let rowOrder = query.groupBy.length > 0 ? '' : 'ORDER BY file, line';
   const evaluator = new Evaluator(query, {
     ...surroundings,
     fields,
-    // A log that lacks a usual field must not turn its name over to an alias.
+    // A standard field takes precedence over an alias even if this log lacks the field.
     namedFields: format === 'W3C' ? [...fields, ...fieldsOf('IISW3C', surroundings.logged)] : fields,
     subquery: (inner) => translateSelect(inner, { ...surroundings, localTimesAsText: false }),
     inputRow: () => entries.rowNumber(),
@@ -63,7 +63,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   );
   if (items.length > MAX_COLUMNS)
     throw new LogParserFailure(`A result has at most ${MAX_COLUMNS} columns.`, items[MAX_COLUMNS].node.at);
-  /** A key may be the place of a column, or its alias in quotes. */
+  /** A key may also be a column's number, or its alias in quotes. */
   const keyOf = (node: Node): Value => {
     if (node.kind === 'number' && !items[Number(node.text) - 1])
       throw new LogParserFailure(`The result has no column ${node.text}.`, node.at);
@@ -79,7 +79,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   const keyValues = query.groupBy.map((node) => ofEntry(keyOf(node), 'GROUP BY'));
   const keys = [...new Set(keyValues.map(keySql))];
   evaluator.groupBy(keys);
-  /** After `AVG(time-taken) AS time-taken`, the field cannot be meant. */
+  /** After `AVG(time-taken) AS time-taken`, ORDER BY must mean the alias, because the field is not grouped. */
   const sortedValueOf = (node: Node): Value => {
     const value = keyOf(node);
     const name = node.kind === 'name' && keys.length > 0 && value.ungrouped ? node.text.toLowerCase() : undefined;
@@ -107,7 +107,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   if (having && !isGrouped)
     throw new LogParserFailure('HAVING needs GROUP BY. To pick entries, write WHERE.', having.at);
 
-  // Ties, and a result without ORDER BY, come in an order that is the same each time.
+  // Break ties, and sort a result without ORDER BY, so that the order is the same on every run.
   const rest = query.distinct
     ? columns.filter(({ value }) => value.constant === undefined).map(({ value }) => value.sql)
     : keys;
@@ -126,7 +126,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
     query.rollup ? `ROLLUP (${grouping})` : grouping,
     ...[...impliedKeys].filter((key) => !keys.includes(key)),
   ];
-  // The whole of a share is taken before HAVING, as a window is before QUALIFY.
+  // Log Parser computes shares before HAVING. In SQL, windows are computed after HAVING but before QUALIFY.
   const hasShare = shown.some(({ windowed, aggregate }) => windowed && aggregate);
   const lines = [
     `SELECT${query.distinct ? ' DISTINCT' : ''}\n  ${list.join(',\n  ')}`,
@@ -154,16 +154,16 @@ function ofEntry(value: Value, place: string): Value {
   return value;
 }
 
-/** DuckDB would take a bare number for the place of a column. */
+/** Wraps a constant, because DuckDB would read a bare number as a column's position. */
 const keySql = ({ sql, constant, type }: Value): string =>
   constant !== undefined || type === 'null' ? `coalesce(${sql})` : sql;
 
 const sortable = (value: Value): Value => (value.untyped ? { ...value, sql: untypedSortKey(value.sql) } : value);
 
-/** NULL is the lowest value. DuckDB puts it last either way. */
+/** NULL is the lowest value in Log Parser, but DuckDB puts it last in both directions. */
 const directionOf = ({ descending }: { descending: boolean }): string => (descending ? ' DESC' : ' NULLS FIRST');
 
-/** By its column's name where it has one. In ORDER BY, DuckDB lets such a name hide a column of `requests`. */
+/** Sorts by the result column's name if there is one. In ORDER BY, such a name hides a column of `requests`. */
 function sortKey(sql: string, columns: Column[]): string {
   const named = (name: string): number =>
     columns.filter((column) => quoted(column.name.toLowerCase()) === quoted(name.toLowerCase())).length;

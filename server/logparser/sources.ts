@@ -26,7 +26,7 @@ export function siteNamedBy(source: string): string | undefined {
   return source.split(/[\\/]/).findLast((part) => /^(W3|FTP|MSFTP)SVC\d+$/i.test(part));
 }
 
-/** `*` and `?`, without regard to case. Not as a regular expression, which a stranger's stars could keep busy. */
+/** Matches `*` and `?`, ignoring case. A regular expression could backtrack for ever on a pattern with many stars. */
 export function matchesWildcards(pattern: string, name: string): boolean {
   const [mask, text] = [pattern.toLowerCase(), name.toLowerCase()];
   let [inMask, inText, star, resume] = [0, 0, -1, 0];
@@ -47,13 +47,13 @@ export const nameOf = (path: string): string => partsOf(path).at(-1) ?? '';
 
 interface Match {
   files: Log[];
-  /** None where it is all of the logs. */
+  /** Empty if all the logs match. */
   conditions: string[];
   /** The part of the source that no loaded log matches and that is therefore ignored, and a notice that says so. */
   ignored?: { part: string; notice: string };
 }
 
-/** As many of the path's last parts as still match some log, and its site if the logs have that. */
+/** Matches as many trailing parts of the path as possible, and also its site if that is loaded. */
 function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
   const wanted = siteNamedBy(text);
   const site = logs.sites.find((name) => wanted && name?.toLowerCase() === wanted.toLowerCase());
@@ -94,7 +94,7 @@ function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
   };
 }
 
-/** Of a path of which only the last `used` parts match a loaded log. */
+/** Describes the ignored start of a path, of which only the last `used` parts match a loaded log. */
 function ignoredFolder(path: string, used: number, missingSite: string | undefined): Match['ignored'] {
   const pieces = path.split(/(?<=[\\/])/);
   const [part, rest] = [pieces.slice(0, -used).join(''), pieces.slice(-used).join('')];
@@ -103,7 +103,7 @@ function ignoredFolder(path: string, used: number, missingSite: string | undefin
   return { part, notice: `${cause}, so the query reads the loaded logs that match ${rest} instead.` };
 }
 
-/** Beside a source that is loaded, a site that is not must not bring in all the others. */
+/** Matches each source of FROM. If another source is loaded, a missing site must not fall back to all the logs. */
 export function matchesOf({ from }: Query, logs: LoadedLogs): (Match | undefined)[] {
   const isOfMissingSite = ({ text }: Word): boolean => {
     const wanted = siteNamedBy(text)?.toLowerCase();

@@ -1,9 +1,9 @@
 import { distance } from 'fastest-levenshtein';
 
-/** Longer names are no slips of the pen, and slow to compare. */
+/** A longer name is unlikely to be a typo, and is slow to compare. */
 const MAX_LENGTH = 60;
 
-/** A sentence that offers the nearest of the known names, if one is near. */
+/** Returns a sentence that suggests the closest known name, or an empty string if none is close. */
 export function suggestion(name: string, known: string[]): string {
   if (name.length > MAX_LENGTH) return '';
   const [nearest] = known

@@ -1,7 +1,7 @@
 import { LogParserFailure } from './syntax/tree';
 import { type Typed, type Value, bare, isTime, literal, string, wrongType } from './values';
 
-/** Log Parser counts spans, and seconds, from here. */
+/** Log Parser counts time spans and seconds from this moment. */
 export const ORIGIN = "TIMESTAMP '0000-01-01'";
 const ORIGIN_MS = -62_167_219_200_000;
 
@@ -23,7 +23,7 @@ export function fromMoment(moment: string, type: TimeType): Typed {
 
 export const timeTypeOf = (value: Typed): TimeType => (isTime(value) ? (value.type as TimeType) : 'timestamp');
 
-/** How a text is read where a timestamp is expected. */
+/** The formats to try when text is given where a timestamp is expected. */
 const USUAL_FORMATS = ['yyyy-MM-dd', 'yyyy/MM/dd', 'MM/dd/yyyy']
   .flatMap((date) => [date, `${date}?hh:mm`, `${date}?hh:mm:ss`, `${date}?hh:mm:ss.ll`])
   .concat('hh:mm', 'hh:mm:ss', 'hh:mm:ss.ll');
@@ -69,7 +69,7 @@ function typeOf(pieces: Piece[]): TimeType {
   return pieces.some(isOfDate) === pieces.some(isOfTime) ? 'timestamp' : pieces.some(isOfDate) ? 'date' : 'time';
 }
 
-/** A pattern for JavaScript and RE2 alike, and the piece behind each of its groups. */
+/** Builds a pattern that works in both JavaScript and RE2, and lists the piece that each group captures. */
 function readerOf(pieces: Piece[]): { pattern: string; groups: Piece[] } {
   const groups: Piece[] = [];
   const patterns = pieces.map((piece) => {
@@ -87,7 +87,7 @@ function readerOf(pieces: Piece[]): { pattern: string; groups: Piece[] } {
   return { pattern: `^${patterns.join('')}$`, groups };
 }
 
-/** Each part may match in several ways, so a format that repeats them all could keep JavaScript's matcher busy. */
+/** Each part can match in several ways, so a format with many parts could make JavaScript backtrack for ever. */
 const MAX_PARTS = 12;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
@@ -112,7 +112,7 @@ export function timeConstant(text: string, format: string): Typed | undefined {
   return { sql, type, moment: whole, constant: (moment.getTime() - ORIGIN_MS) / 1000 };
 }
 
-/** The parts are first put in one order, with those that the format lacks filled in from the origin. */
+/** Rewrites the text into one fixed order for `strptime`. Parts that the format lacks come from `ORIGIN`. */
 export function parsedTime(text: string, format: string): Typed {
   const pieces = piecesOf(format);
   const { pattern, groups } = readerOf(pieces);
@@ -127,7 +127,7 @@ export function parsedTime(text: string, format: string): Typed {
   const month = { MMM: '%b', MMMM: '%B' }[lettersOf('M')] ?? '%m';
   const codes = `@%Y ${month} %d ${lettersOf('t') ? '%I:%M:%S.%g%p' : '%H:%M:%S.%g'}`;
   const rewritten = `regexp_replace(${text}, ${literal(pattern)}, ${literal(ordered)})`;
-  // Milliseconds are a count and no fraction, so 15 must become 015.
+  // Log Parser reads milliseconds as a count and not as a fraction, so 15 must become 015.
   const padded = String.raw`regexp_replace(${rewritten}, '\.0*(\d{3})', '.\1')`;
   return fromMoment(`try_strptime(${padded}, '${codes}')`, typeOf(pieces));
 }
@@ -138,7 +138,7 @@ const NAMED_CODES: Record<string, string | undefined> = {
 };
 const PADDED_CODES = { y: 'Y', M: 'm', d: 'd', h: 'H', m: 'M', s: 'S', l: 'g', n: 'n', t: 'p', weekday: 'a' };
 
-/** A code of `strftime`, and what must be done to its result where no code fits. */
+/** Returns a `strftime` code, and a function that corrects its output if no code fits exactly. */
 function writerOf({ letters, part }: Piece, twelveHours: boolean): [code: string, mend?: (sql: string) => string] {
   if (!part) return [letters === '?' ? ' ' : letters.replace('%', '%%').replace('\0', '')];
   if (NAMED_CODES[letters]) return [NAMED_CODES[letters]];
@@ -153,7 +153,7 @@ function writerOf({ letters, part }: Piece, twelveHours: boolean): [code: string
   return code === 'g' || code === 'I' ? [`%${code}`, unpadded] : [`%-${code}`];
 }
 
-/** The part that a value lacks is left out, with the characters that join it to the rest. */
+/** Formats a time. If the value has no date or no time of day, that part and its separators are left out. */
 export function formattedTime(value: Typed & { type: TimeType }, format: string): Typed {
   let pieces = piecesOf(format);
   const lacks = { date: isOfTime, time: isOfDate, timestamp: () => false }[value.type];

@@ -10,15 +10,17 @@ export interface Target {
   logged: readonly string[];
   inputOf(query: Query, notice: (text: string) => void): Input;
   localTimesAsText: boolean;
-  /** The computer's, unless given. */
+  /** Defaults to the computer's time zone. */
   zone?: string;
 }
 
-/** Aliases that each use the one before twice would double the SQL at every step. */
+/**
+ * These limits are needed because a chain of aliases that each use the previous one twice doubles the SQL each time.
+ */
 const MAX_CHARACTERS = 10_000_000;
 const MAX_EXPRESSIONS = 100_000;
 
-/** DuckDB's SQL over `requests` for a query. It names no file, whatever the query does. */
+/** Translates a query to DuckDB SQL over `requests`. The SQL never names a file, even if the query does. */
 export function translate(query: Query, target: Target): Translation {
   const notices = new Set<string>();
   const absent = new Set<string>();
@@ -45,6 +47,6 @@ export function translate(query: Query, target: Target): Translation {
   return { ...select, notices: [...notices] };
 }
 
-/** What only `*` brings in is not missed. */
+/** Only fields that the query names are reported as missing, not those that `*` adds. */
 const namesAnywhere = ({ names, subqueries }: Query, name: string): boolean =>
   names.has(name) || subqueries.some((inner) => namesAnywhere(inner, name));

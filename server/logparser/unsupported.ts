@@ -1,7 +1,7 @@
 import { INPUT_FORMATS, type InputFormat } from './fields';
 import { LogParserFailure, type Query, type Word } from './syntax/tree';
 
-/** Log Parser's other inputs: what they are, and how a source shows that it is one. */
+/** Log Parser's other input formats, each with a description and a pattern that recognises its sources. */
 const OTHER_INPUTS: Record<string, [what: string, source?: RegExp] | undefined> = {
   EVT: ['event logs', /\.evtx?$|^(\\\\[^\\]+\\)?(system|application|security)$/i],
   REG: ['the registry', /^(\\\\[^\\]+)?\\?(HK(LM|CU|CR|CC|U)|HKEY_\w+)(\\|$)/i],
@@ -18,7 +18,7 @@ const OTHER_INPUTS: Record<string, [what: string, source?: RegExp] | undefined> 
   TEXTWORD: ['plain words of text'],
 };
 
-/** Our own reader tells these apart by their content. */
+/** Our own reader detects these formats by their content. */
 const READ_AS: Record<string, InputFormat | undefined> = { CSV: 'W3C', TSV: 'W3C', IISMSID: 'IIS' };
 
 const refusal = (name: string, { at }: Word): LogParserFailure =>
@@ -58,7 +58,7 @@ const OTHER_OUTPUTS: Record<string, [what: string, target?: RegExp] | undefined>
   IIS: ["Files in IIS's native format"],
 };
 
-/** Says which output is not supported, if `-o` or else the target names such a one. */
+/** Returns a message if `-o`, or else the INTO target, asks for an output format that is not supported. */
 export function unsupportedOutput(format: string | undefined, target = ''): string | undefined {
   const name = format?.toUpperCase() ?? Object.keys(OTHER_OUTPUTS).find((key) => OTHER_OUTPUTS[key]?.[1]?.test(target));
   const what = OTHER_OUTPUTS[name ?? '']?.[0];

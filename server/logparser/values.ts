@@ -10,16 +10,16 @@ export const SQL_TYPES: Record<Type, string> = {
 };
 
 export interface Typed {
-  /** Can stand as an operand without more brackets. */
+  /** SQL that can be used as an operand without further brackets. */
   sql: string;
   type: Type;
-  /** For a timestamp, its seconds since year 0. */
+  /** The value, if it is a constant. For a timestamp, this is its seconds since year 0. */
   constant?: string | number | bigint;
-  /** A date or time as a whole timestamp, where it was worked out as one. */
+  /** The full timestamp that a date or time was computed from, if any. */
   moment?: string;
   /** Whether a timestamp is in the computer's zone. */
   local?: boolean;
-  /** Whether it needs other rows of the result. */
+  /** Whether it depends on other rows of the result. */
   windowed?: boolean;
   /** Whether text comes from a custom field. Log Parser would guess its type, so numbers in it are ordered by value. */
   untyped?: boolean;
@@ -27,9 +27,9 @@ export interface Typed {
 
 export interface Value extends Typed {
   at: Span;
-  /** The first aggregate in it. */
+  /** The first aggregate that it contains. */
   aggregate?: Word;
-  /** The first field in it that is under neither an aggregate nor a key of GROUP BY. */
+  /** The first field in it that is neither inside an aggregate nor part of a GROUP BY key. */
   ungrouped?: Word;
 }
 
@@ -54,12 +54,12 @@ export function numberConstant(text: string): Typed | undefined {
   const whole = /^([-+]?)(\d{1,19}|0x[\da-f]{1,16})$/i.exec(text);
   if (whole) {
     const value = BigInt(whole[2]) * (whole[1] === '-' ? -1n : 1n);
-    // Hex digits give the bits of a number. A decimal number that does not fit becomes a real.
+    // Hex digits are a bit pattern and may wrap. A decimal number that does not fit becomes a real.
     if (/x/i.test(text) || value === BigInt.asIntN(64, value)) return integerConstant(value);
   }
   const constant = text.trim() === '' ? NaN : Number(text);
   if (!Number.isFinite(constant)) return undefined;
-  // DuckDB would take 1.5 for a DECIMAL.
+  // Without the cast, DuckDB would read 1.5 as a DECIMAL.
   return { ...real(`${constant < 0 ? `(${constant})` : constant}::DOUBLE`), constant };
 }
 
@@ -68,10 +68,10 @@ export function wrongType(value: Value, wanted: string): LogParserFailure {
   return new LogParserFailure(`Expected ${wanted} here, not ${found}.`, value.at);
 }
 
-/** NULL for text that is no number. */
+/** Gives NULL for text that is not a number. */
 export const numberIn = (sql: string): string => `TRY_CAST(${sql} AS DOUBLE)`;
 
-/** Text counts too: Log Parser guesses the type of a custom field, which here is always text. */
+/** Also accepts text, because custom fields are always text here, whereas Log Parser guesses their type. */
 export function asNumber(value: Value): Typed {
   if (isNumber(value)) return value;
   if (value.type === 'null') return integer('NULL::BIGINT');
@@ -82,7 +82,7 @@ export function asNumber(value: Value): Typed {
   return number;
 }
 
-/** Cuts a fraction off. */
+/** Truncates any fraction. */
 export function asInteger(value: Value): Typed {
   const number = asNumber(value);
   return number.type === 'integer' ? number : truncated(number.sql);
@@ -90,7 +90,7 @@ export function asInteger(value: Value): Typed {
 
 export const truncated = (sql: string): Typed => integer(`TRY_CAST(trunc(${bare(sql)}) AS BIGINT)`);
 
-/** With a constant, worked out here, so that the SQL reads as a person would write it. */
+/** Adds `step`. Constants are folded, so that the SQL reads as a person would write it. */
 export function plus({ sql, constant }: Typed, step: number): string {
   return typeof constant === 'bigint' ? integerConstant(constant + BigInt(step)).sql : `(${sql} + ${step})`;
 }
@@ -107,7 +107,7 @@ const TEXT_OF: Record<Type, (sql: string) => string> = {
 
 export const textOf = ({ sql, type }: Typed): string => TEXT_OF[type](sql);
 
-/** Without the brackets around all of it, if there are any. */
+/** Removes the brackets around the whole expression, if there are any. */
 export function bare(sql: string): string {
   if (!sql.startsWith('(')) return sql;
   let depth = 0;
@@ -118,6 +118,6 @@ export function bare(sql: string): string {
   return sql;
 }
 
-/** Names a value for `use`, which may repeat it, or put it under TRY, which DuckDB bars for groups and aggregates. */
+/** Binds a value to a name, so that `use` can repeat it or put it in TRY, which DuckDB forbids for aggregates. */
 export const withName = (sql: string, use: (name: string) => string): string =>
   `list_transform([${bare(sql)}], lambda v: ${use('v')})[1]`;

@@ -1,6 +1,6 @@
 /**
- * What counts as a secret in a log. The rules apply to parsed values, never to a line with its own quoting. Their patterns
- * ignore case, and mean the same to JavaScript and to DuckDB, which cannot look ahead.
+ * Defines what counts as a secret in a log. The rules apply to parsed values, never to a raw line with its quoting. The
+ * patterns ignore case and must work in both JavaScript and DuckDB, which has no lookahead.
  */
 
 export const MASK = '***';
@@ -14,8 +14,8 @@ export interface Rule {
 const r = String.raw;
 
 /**
- * One rule for several forms of secret, as each rule adds to the time that DuckDB takes to plan a query. What stands
- * `before` a secret stays, and so do the groups at its end. DuckDB allows nine groups in all.
+ * Combines several forms of secret into one rule, because each rule slows down DuckDB's planning. The text `before` a
+ * secret is kept, and so are the groups at its end. DuckDB allows nine groups in all.
  */
 function ruleFor(forms: [before: string, secret: string][], mask = MASK): Rule {
   let [group, keptBefore, keptAfter] = [0, '', ''];
@@ -27,11 +27,11 @@ function ruleFor(forms: [before: string, secret: string][], mask = MASK): Rule {
   return { pattern, replacement: keptBefore + mask + keptAfter };
 }
 
-/** In the name of a field, header or JSON key whose whole value is secret. */
+/** If the name of a field, header or JSON key matches this, its whole value is secret. */
 const SECRET_FIELD =
   'cookie|authorization|passw(?:or)?d?|passphrase|pwd|secret|token|jwt|credential|connection.?string|' +
   r`(?:api|subscription|private|access|account|functions).?key|(?:\b|_)(?:pin|otp)\b`;
-/** Other numbers are figures, such as `TokenCount`. */
+/** A number is secret only under these names. Others, such as `TokenCount`, are ordinary figures. */
 const SECRET_NUMBER = r`passw(?:or)?d|pwd|secret|token|api.?key|(?:\b|_)(?:pin|otp)`;
 
 const encoded = (hex: string): string => `%(?:25){0,2}(?:${hex})`;
@@ -49,7 +49,7 @@ const EQUALS = r`(?:=|${encoded('3d')}|\\u003d)`;
 const NAME_HOLDS = `(?:${SECRET_FIELD}|signature|sess|saml|assertion|ticket|csrf|xsrf|nonce)${REST_OF_NAME}`;
 const NAME_ENDS = `(?:key|sig|pass|auth|otp)${INDEXES}`;
 const NAME_IS = `${NAME_START}(?:code|sid|pin|pw)${INDEXES}`;
-/** People choose these, and may put spaces in them. */
+/** People choose these values, so they may contain spaces. */
 const PASSWORD_NAME = `(?:passw|passphrase|pwd|secret)${REST_OF_NAME}|${NAME_START}(?:pass|pw)${INDEXES}`;
 /** `"password":` in JSON that is percent-encoded. */
 const ENCODED_MEMBER = r`(?:${SECRET_FIELD})${REST_OF_NAME}(?:${encoded('5c')})*${encoded('22|27')}(?:\+|%20)?(?::|${encoded('3a')})`;
@@ -59,7 +59,7 @@ const RANDOM_LOOKING = r`(?:eyJ[\w-]{8}|[\w.%+/-]{0,64}?[a-z0-9]{24})`;
 /** A quote belongs to the value, unless it plainly ends a string of JSON around the pair. */
 const END_OF_JSON_STRING = r`"[\]}]{0,9}(?:, ?\{?"[\w.-]{1,64}":|[\]}]$)`;
 
-/** A value up to one of `stops`. One that is already masked keeps the punctuation after it. */
+/** Matches a value up to one of `stops`. A value that is already masked keeps the punctuation after it. */
 function valueUpTo(stops: string, start = `(?:"[^"]+"|'[^']+'|[^${stops}])`): string {
   const alreadyMasked = r`\*\*\*(["').,:]*(?:[&${SPACE}]|$))`;
   return `(?:${alreadyMasked}|${start}[^${stops}]*?(${END_OF_JSON_STRING}|[${stops}]|$))`;
@@ -71,18 +71,18 @@ const PAIR_RULE = ruleFor([
   [EQUALS, valueUpTo(`&${SPACE}`, RANDOM_LOOKING)],
 ]);
 
-// Members of JSON: "name": value. No closing mark is required, as a value may be cut short.
+// Members of JSON: "name": value. The closing quote or bracket is optional, because a value may be truncated.
 
 export const JSON_STRING = r`"(?:[^"\\]|\\${ANY})*"?`;
 const MAX_DEPTH = 8;
 
-/** A list or an object. One that is nested deeper than `depth` takes the rest of the text with it. */
+/** Matches a list or an object. If it is nested deeper than `depth`, the rest of the text is matched too. */
 const container = (depth: number): string =>
   depth === 0
     ? r`[\[{]${ANY}*`
     : r`[\[{](?:${JSON_STRING}|[\s\d,:.e+-]|true|false|null|${container(depth - 1)})*[\]}]?`;
 
-/** Where the JSON is broken in or right after a secret, as by a quote that was not escaped, its end is not known. */
+/** If the JSON breaks in or right after a secret, as with an unescaped quote, everything after it is masked. */
 const BROKEN_REST = r`(?:[^\s+,\]}]${ANY}*)?`;
 /** Anything but a number, `true`, `false` or `null`. */
 const UNQUOTED = r`(?:[^\s+\d*tfn-]|t[^r]|f[^a]|n[^u])${ANY}*`;
@@ -121,16 +121,16 @@ const OTHER_SYNTAX_RULE = ruleFor([
   [`://[^/:@${SPACE}]{0,64}:`, `[^/?#${SPACE}]{1,200}(@)`],
 ]);
 
-/** For a value of text whose name is no secret's. */
+/** The rules for a text value whose name does not mark it as secret. */
 export const TEXT_RULES = [MEMBER_RULE, OTHER_SYNTAX_RULE, PAIR_RULE];
 
-/** The host that is cut out of a URL keeps the sign-in that stood before it. */
+/** A host that was cut out of a URL can still have `user:password@` in front. */
 export const HOST_RULE = ruleFor([['^[^:@]*:', '.+(@)']]);
 
-/** Text without a match is left as it is by all the rules above. It is much quicker to test. */
+/** A quick test: none of the rules above changes text that does not match this. */
 export const MAY_HOLD_SECRET = r`[=@]|%(?:25)*3d|\\u00|eyJ|bearer|${SECRET_FIELD}`;
 
-/** Where a value may stand in the wrong place, only these show: a short number, a time, an address, a method or a path. */
+/** Where values may be misaligned, only these are shown: a short number, a time, an address, a method or a path. */
 export const PLAINLY_HARMLESS = [
   r`-?\d{0,5}`,
   r`\d{1,4}(?:[-./:T ]\d{1,7}){1,7}Z?`,
@@ -140,7 +140,7 @@ export const PLAINLY_HARMLESS = [
 
 /** The message of a problem quotes the value at fault, or the piece of JSON around it. */
 export const QUOTATION_RULE: Rule = { pattern: r`(?:'${ANY}', (?:\.\.\.)?)?"${ANY}*"`, replacement: `"${MASK}"` };
-/** It is a whole value, so a word may show too if it is too short for a secret. */
+/** Here a whole value is quoted, so a word may also be shown if it is too short to be a secret. */
 export const HARMLESS_QUOTATION = `^[^"]*"(?:${PLAINLY_HARMLESS}|[^"]{1,5})"[^"]*$`;
 
 const [FIELD, NUMBER] = [new RegExp(SECRET_FIELD, 'i'), new RegExp(`(?:${SECRET_NUMBER})$`, 'i')];

@@ -16,7 +16,7 @@ import {
 
 const { name: quoted, text, matches, replaceAll } = DUCKDB_DIALECT;
 
-/** Stored columns that hold no text, or none of a stranger's choosing. */
+/** Stored columns that hold no text, or only text that a stranger cannot choose. */
 const PLAIN = new Set([
   ...['file', 'line', 'timestamp', 'weight', 'producer', 'c_ip', 's_ip'],
   ...Object.entries(STANDARD_COLUMNS).flatMap(([column, kind]) => (kind === 'text' ? [] : column)),
@@ -24,7 +24,7 @@ const PLAIN = new Set([
 
 const MASKED_JSON = text(JSON.stringify(MASK));
 
-/** The long bounds keep JavaScript from backtracking for ever. DuckDB never does, and takes long to compile them. */
+/** The upper bounds limit backtracking in JavaScript. DuckDB never backtracks, and compiles them slowly. */
 const withoutLongBounds = (pattern: string): string => pattern.replace(/\{(\d),\d{2,}\}/g, '{$1,}');
 
 const applyRules = (sql: string, rules: Rule[]): string =>
@@ -42,7 +42,7 @@ function maskJson(sql: string): string {
   const piece = `CASE WHEN starts_with(piece, '"') THEN ${ifSuspect('piece', string)} ELSE piece END`;
   const pieces = `regexp_extract_all(${sql}, ${text(`${JSON_STRING}|[^"]+`)})`;
   const masked = applyRules(`array_to_string(list_transform(${pieces}, lambda piece: ${piece}), '')`, [MEMBER_RULE]);
-  // A secret that is nested too deeply takes the end of the JSON with it.
+  // Masking a deeply nested secret removes the end of the JSON. The whole value is then masked.
   return `coalesce(CAST(TRY_CAST(${masked} AS JSON) AS VARCHAR), ${MASKED_JSON})`;
 }
 
@@ -56,7 +56,7 @@ function maskColumn(column: string, isOfProblems: boolean): string | undefined {
   return ifSuspect(sql, applyRules(sql, column === 'cs_host' ? [HOST_RULE, ...TEXT_RULES] : TEXT_RULES));
 }
 
-/** Stored rows with their secrets masked. All views are built on it, so no SQL and no filter can get at one. */
+/** Masks the secrets in stored rows. All views are built on this, so no SQL or filter can reach a secret. */
 export function withoutSecrets(from: string, columns: string[]): string {
   const isOfProblems = columns.includes('severity') && !columns.includes('producer');
   const replaced = columns.flatMap((column) => {

@@ -22,19 +22,19 @@ export interface OutlinedFile {
 
 /** Files that were read together, and the tables on the cluster that hold their rows. */
 export interface Batch {
-  /** Of every file, also those left out, by name. */
+  /** The stamp of every file by name, including the files that were left out. */
   stamps: Map<string, string>;
   logs: Map<string, OutlinedFile & DescribedLog>;
   leftOut: Map<string, string>;
   lines: FileLines;
   text?: { table: string; columns: string[] };
   telemetry?: { table: string };
-  /** All that has to be dropped with it. */
+  /** The views to drop when the batch is discarded. */
   views: string[];
 }
 
 const ARCHIVE = /\.(zip|7z|rar|tar|tgz|bz2|xz|zst|lz4|snappy|deflate)$/i;
-/** Small files share a partition up to this size, or every report would start a task for each. */
+/** Small files share a partition up to this size. Otherwise every report would start one task per file. */
 const PARTITION_BYTES = 32 * 1024 * 1024;
 
 /** Reads files in two passes: one for their headers and line counts, and one that parses them into cached rows. */
@@ -131,7 +131,7 @@ function partitionsFor(logs: OutlinedFile[]): number {
   return ofLargeFiles + Math.ceil(logs.reduce((sum, log) => sum + unpacked(log), 0) / PARTITION_BYTES) || 1;
 }
 
-/** Cuts the runs at the splits, and joins neighbours that differ only in the line of their header. */
+/** Cuts each run at split boundaries, and merges neighbours that differ only in the line number of their header. */
 function sectionsOf(logs: OutlinedFile[]): { sections: Section[]; layouts: Layout[] } {
   const layouts: Layout[] = [];
   const numbers = new Map<string, number>();

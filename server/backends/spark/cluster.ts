@@ -15,33 +15,33 @@ const SETTINGS = {
   'spark.sql.ansi.enforceReservedKeywords': 'false',
   'spark.sql.ansi.doubleQuotedIdentifiers': 'true',
   'spark.sql.parser.escapedStringLiterals': 'false',
-  // Else `${env:NAME}` in a query would be replaced on the server.
+  // Otherwise the server would expand `${env:NAME}` in a query.
   'spark.sql.variable.substitute': 'false',
   [FILES_AS_TABLES]: 'false',
-  // A user's query is judged by its plan, which must not be cut short.
+  // A user's query is checked by reading its plan, so the plan must not be truncated.
   'spark.sql.maxPlanStringLength': '2147483632',
-  // Each step of the parser takes Spark 3 several of these.
+  // Spark 3 needs several analyzer iterations for each step of the parsing SQL.
   'spark.sql.analyzer.maxIterations': '500',
-  // A view is then analysed once, and keeps the tables that it was made with.
+  // A view is then analysed only once, and keeps referring to the tables that it was created with.
   'spark.sql.legacy.storeAnalyzedPlanForView': 'true',
-  // Gives each split a partition of its own, so that a row's place in the one is its place in the other.
+  // Gives each split its own partition, so that a row's position in the partition is its position in the split.
   'spark.sql.files.openCostInBytes': String(2 ** 36),
-  // Spark would skip every name that starts with an underscore. Older versions lack the setting, and do.
+  // By default Spark skips every name that starts with an underscore. Older versions lack this setting.
   'spark.sql.files.ignoredPathSegmentRegex': '^(\\.|_(temporary|SUCCESS)$)',
   'spark.sql.files.ignoreCorruptFiles': 'false',
   'spark.sql.files.ignoreMissingFiles': 'false',
-  // Every code page, and a stand-in for the bytes that it lacks.
+  // Accept every code page, and replace the bytes that it does not define.
   'spark.sql.legacy.javaCharsets': 'true',
   'spark.sql.legacy.codingErrorAction': 'true',
-  // As in JavaScript, the last of two equal keys holds.
+  // As in JavaScript, the last of two equal keys wins.
   'spark.sql.mapKeyDedupPolicy': 'LAST_WIN',
-  // Java does not compile a longer method, and then runs it many times slower.
+  // The JVM does not JIT-compile a longer method, which then runs many times slower.
   'spark.sql.codegen.hugeMethodLimit': '8000',
 };
 
-/** A session that is set up for logs, and the views that it holds for its own use. */
+/** A Spark session that is configured for reading logs, and the temporary views that we created in it. */
 export class Cluster {
-  /** In the name of each such view. Spark shares cached rows between equal plans, so it also sets plans apart. */
+  /** Part of each view's name. It also makes our plans unique, because Spark shares cached rows between equal plans. */
   readonly id = `iislog_${randomBytes(6).toString('hex')}`;
   version = '';
   private readonly views = new Set<string>();
@@ -73,7 +73,7 @@ export class Cluster {
     return rowsOf(this.session, sql, work);
   }
 
-  /** Runs a statement of our own that names files as tables. */
+  /** Runs one of our own statements, which may name files as tables. */
   withFiles(sql: string, work: SparkWork): Promise<void> {
     return this.turns.add(async () => {
       this.mayNameFiles = true;
@@ -86,27 +86,27 @@ export class Cluster {
     }, work.signal);
   }
 
-  /** Runs SQL while no file can be named as a table. */
+  /** Runs SQL and makes sure that it cannot name a file as a table. */
   withoutFiles<Row>(sql: string, work: SparkWork): Promise<Row[]> {
     return this.turns.add(async () => {
-      // The connection may have failed before they were forbidden again.
+      // The connection may have failed before `withFiles` could turn the setting off again.
       if (this.mayNameFiles) await this.forbidFiles();
       return this.rows<Row>(sql, work);
     }, work.signal);
   }
 
-  /** A name for a view that `drop` or `close` will remove. */
+  /** Reserves a name for a view that `drop` or `close` will remove. */
   newView(): string {
     const name = `${this.id}_${++this.lastView}`;
     this.views.add(name);
     return name;
   }
 
-  /** Keeps the result on the executors, in memory as far as it fits and else on their disks. Returns its name. */
+  /** Caches a result in the executors' memory, spilling to their disks. Returns the name of its view. */
   async cache(sql: string, work?: SparkWork): Promise<string> {
     const name = this.newView();
     try {
-      // Like all our statements, it must do no harm if a gateway makes it run twice.
+      // Like all our statements, this must be idempotent, because a gateway may send it twice.
       await this.rows(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS SELECT * FROM (${sql}) WHERE '${name}' <> ''`, work);
       await this.rows(`CACHE LAZY TABLE ${name} OPTIONS ('storageLevel' 'MEMORY_AND_DISK')`, work);
       return name;
@@ -116,7 +116,7 @@ export class Cluster {
     }
   }
 
-  /** Frees what is cached under these names. Where that fails, the session is gone. */
+  /** Drops these views and their cached rows. Errors are ignored, because they mean that the session is gone. */
   async drop(names: Iterable<string>): Promise<void> {
     const own = [...names].filter((name) => this.views.delete(name));
     const signal = AbortSignal.timeout(10_000);

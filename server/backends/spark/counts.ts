@@ -9,13 +9,13 @@ import { presentOf } from './parsing/sql';
 import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
 import type { SparkWork } from './transport';
 
-/** What a log's rows turned out to be. The query that finds out also fills the cache. */
+/** A summary of a log's parsed rows. The query that computes it also fills the cache. */
 export interface DescribedLog {
   summary: LogFile;
   /** The columns of `requests` that it fills. */
   logged: [Source, string[]][];
   hours?: ExportedHours[];
-  /** Whether the second pass met the lines that the first had counted. */
+  /** Whether the second pass saw all the lines that the first pass counted. */
   isWhole: boolean;
 }
 
@@ -23,7 +23,7 @@ type Described = OutlinedFile & DescribedLog;
 
 const distinct = <T>(items: T[]): T[] => [...new Set(items)];
 
-/** The groups of each file, in the order of their first lines. */
+/** Groups each file's rows by `keys`, and returns the groups in the order of their first lines. */
 async function groupsByFile<Group>(
   cluster: Cluster,
   table: string,

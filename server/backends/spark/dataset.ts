@@ -10,11 +10,11 @@ import type { Cluster } from './cluster';
 import type { DescribedLog } from './counts';
 import type { ClusterFile } from './files';
 
-/** The rows of a set of files, as they lie on the cluster. */
+/** The parsed rows of a set of files, cached on the cluster. */
 export interface ClusterDataset {
   catalog: Catalog;
   batches: Batch[];
-  /** For each log that counts, the batch that has its present content. */
+  /** Maps each included log to the batch that holds its current content. */
   owners: Map<string, Batch>;
 }
 
@@ -24,7 +24,10 @@ export function versionOf(cluster: Cluster, files: ClusterFile[]): string {
   return hash.digest('hex');
 }
 
-/** What has changed since the last full read is read as a second batch, until that would be most of the logs. */
+/**
+ * Reads the files that changed since the last full read as a second batch. Once those make up half of the bytes, it
+ * reads everything again.
+ */
 export async function readDataset(
   cluster: Cluster,
   files: ClusterFile[],
@@ -76,7 +79,7 @@ function isExport({ outline, summary }: OutlinedFile & DescribedLog): boolean {
   return isOnlyExport(outline.exportMark, [summary], outline.runs.at(-1)?.state);
 }
 
-/** Only the first lines of a log come to this machine, so a copy can be suspected but not told. */
+/** Only the first lines of a log reach this machine, so a copy can be suspected but not confirmed. */
 function copyWarnings(logs: (OutlinedFile & DescribedLog)[]): string[] {
   const seen = new Map<string, string>();
   const pairs: string[] = [];

@@ -4,7 +4,7 @@ import type { ClusterDataset } from './dataset';
 import { readSample, sampleOf } from './parsing/json';
 import { type Fields, telemetryRows } from './views';
 
-/** The fields of each telemetry table, with the type that fits all their values. One sample of each kind comes here. */
+/** Finds the fields of each telemetry table and a type that fits all their values, from one sample per shape. */
 export async function fieldsOfTables(
   cluster: Cluster,
   dataset: ClusterDataset,

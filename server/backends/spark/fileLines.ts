@@ -4,17 +4,17 @@ import { openFiles } from './fileTables';
 import { text } from './parsing/sql';
 import type { SparkWork } from './transport';
 
-/** Reads the lines of files. Spark opens every file of a view, so each set of files gets views of its own. */
+/** Reads the lines of files. Spark opens every file of a view, so each set of files gets its own views. */
 export class FileLines {
   private readonly opened = new Map<string, string>();
 
-  /** Each view is added to `made`. */
+  /** The name of each view that is created is added to `made`. */
   constructor(
     private readonly cluster: Cluster,
     private readonly made: string[],
   ) {}
 
-  /** `uri`, the `start` of the split, the line's `place` in that split from 0, and its `value`. */
+  /** Selects `uri`, the `start` of the split, the line's 0-based `place` in that split, and its `value`. */
   async sql(files: ClusterFile[], work: SparkWork): Promise<string> {
     const branches: string[] = [];
     for (const root of new Set(files.map((file) => file.root))) {
@@ -40,11 +40,11 @@ export class FileLines {
   }
 }
 
-/** Hadoop loses escapes inside braces. What such a pattern matches besides is opened, and filtered out. */
+/** Hadoop loses escapes inside braces, so special characters become `?`. Extra matches are filtered out later. */
 const asGlob = (path: string): string => path.replace(/[\\{}[\]*^,]/g, '?');
 const anyOf = (paths: string[]): string => `{${[...new Set(paths.map(asGlob))].join(',')}}`;
 
-/** Options that pick files of one root. By name where that is enough, as a list of paths costs a call for each. */
+/** Builds options that select files under one root. Names are preferred, because each listed path costs a call. */
 function selecting(files: ClusterFile[]): Record<string, string> {
   if (files.length === 1) return { path: asGlob(files[0].name) };
   const names = files.map(({ name }) => baseNameOf(name));

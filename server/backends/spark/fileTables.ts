@@ -4,15 +4,15 @@ import { SparkFailure, type SparkWork } from './transport';
 
 interface FileTable {
   format: 'text' | 'binaryFile';
-  /** The columns of that format that are wanted. */
+  /** The columns to select from that format. */
   columns: string;
   path: string;
   options?: Record<string, string>;
 }
 
 /**
- * Makes or replaces `view`, and returns SQL for its rows, each with the `uri` of its file and the `start` of its split.
- * Spark 3.3 tells those only by functions that Databricks refuses, and Spark 4's columns for them do not pass a view.
+ * Creates or replaces `view`. Returns SQL for its rows, each with the `uri` of its file and the `start` of its split.
+ * Spark 3.3 has those only as functions, which Databricks refuses. Spark 4 has columns, which a plain view hides.
  */
 export async function openFiles(
   cluster: Cluster,
@@ -33,7 +33,7 @@ export async function openFiles(
   try {
     await cluster.withFiles(sql, { signal });
   } catch (error) {
-    // A query on files hides why the storage refused. A plain view of them fails with the cause.
+    // A query on files hides why the storage refused access. Creating a plain view fails with the real cause.
     if (error instanceof SparkFailure) await cluster.rows(plainView, { signal });
     throw error;
   }

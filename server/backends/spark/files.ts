@@ -7,14 +7,14 @@ import { SparkFailure, type SparkWork } from './transport';
 export interface ClusterFile {
   /** As Spark spells it, percent-encoded. */
   uri: string;
-  /** For the `file` column. */
+  /** The value of the `file` column. */
   name: string;
   size: number;
   /** Changes when the file does. */
   stamp: string;
   /** The path under which it was found. */
   root: string;
-  /** Whether the user named this very file. */
+  /** Whether the user named this file itself, rather than a folder or pattern. */
   named: boolean;
   /** How many files under its root have its base name, itself included. */
   namesakes: number;
@@ -24,7 +24,7 @@ export const baseNameOf = (name: string): string => name.slice(name.lastIndexOf(
 
 const withSlashes = (path: string): string => path.replace(/^(\w+):\/(?!\/)/, '$1:///');
 
-/** A secret in a path would reach the `file` column and the cluster's logs. */
+/** Rejects relative paths, and secrets, which would end up in the `file` column and the cluster's logs. */
 export function checkPaths(paths: readonly string[]): void {
   if (paths.some((path) => /[?&;](sig|AccountKey)=|^\w+:\/\/[^/]*:[^/]*@|^s3\w?:\/\/[^/@]*:.*@/i.test(path)))
     throw new Failure(
@@ -37,7 +37,7 @@ export function checkPaths(paths: readonly string[]): void {
     );
 }
 
-/** The files under the paths, each once, in order of name. No content is read. */
+/** Lists the files under the paths, without duplicates and sorted by name. No content is read. */
 export async function listFiles(cluster: Cluster, paths: readonly string[], work: SparkWork): Promise<ClusterFile[]> {
   const files = new Map<string, ClusterFile>();
   for (const root of paths) {

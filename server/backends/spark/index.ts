@@ -6,7 +6,7 @@ import { connectSessions } from './connect/session';
 import { livySessions } from './livy/session';
 import { SparkBackend } from './sparkBackend';
 
-/** Picks the protocol by which to reach the cluster. */
+/** Creates the backend with the protocol that the address asks for. */
 export function sparkBackend(
   paths: string[],
   { url, ...signIn }: NonNullable<Scope['spark']>,

@@ -8,10 +8,10 @@ import type { Batch, OutlinedFile } from './batch';
 import type { Cluster } from './cluster';
 import type { Run } from './outline';
 
-/** Each fetch is a job over the file, so many lines go together. */
+/** Each fetch runs a job over the whole file, so it takes many lines at once. */
 const LINES_PER_FETCH = 50_000;
 
-/** The original bytes of some lines of a log, each with a parser that has just read it under its header. */
+/** Yields the original bytes of the given lines, each with a parser that has just read it under the right header. */
 export async function* linesOf(
   cluster: Cluster,
   batch: Batch,

@@ -15,34 +15,34 @@ import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
 import type { Survey } from './survey';
 
-/** The lines from `from` up to the next run, which one header governs. */
+/** The lines under one header, from `from` up to the next run. */
 export interface Run {
   from: number;
   layout: Layout;
   state: ParserState;
 }
 
-/** What the parser makes of a survey: how the cluster is to read each line. */
+/** The result of running the parser over a survey. It says how the cluster should read each line. */
 export interface Outline extends Omit<Survey, 'marks'> {
   format: FormatId;
   exportMark?: Detection['exportMark'];
-  /** A hash of its lines up to the first that is no directive. A copy has the same. */
+  /** A hash of the lines up to the first that is not a directive. A copy of the log has the same hash. */
   opening: string;
   runs: Run[];
-  /** The lines that the parser has judged itself, and their problems. */
+  /** Counts of the lines that were already classified on this machine. `problems` belongs to the same lines. */
   settled: LineCounts;
   problems: Omit<ProblemRow, 'file'>[];
-  /** In force at the end. */
+  /** The layout in force at the end of the file. */
   layout?: Layout;
 }
 
-/** The formats that have a twin in `parsing/`. */
+/** The formats whose parser is ported to SQL in `parsing/`. */
 const TWINNED: FormatId[] = ['text', 'telemetry'];
 
 const notRead = (what: string): string => `Spark does not read ${what}`;
 const [LINE_FEED, SOME_DATA] = [Buffer.from('\n'), Buffer.from('0')];
 
-/** Returns the reason why the file is left out, if it is. */
+/** Returns the outline, or the reason why the file is left out. */
 export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): Outline | string {
   const firstLines = marks.filter(({ line }, index) => line === index + 1 && index < 1000);
   const head = Buffer.concat(firstLines.flatMap(({ bytes }) => [bytes, LINE_FEED])).subarray(0, LIMITS.sniffBytes);
@@ -64,7 +64,7 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
 
   const refusal = followHeaders(outline, marks, options, detection?.state);
   if (refusal) return refusal;
-  // The few lines at hand are too few to tell the order of day and month.
+  // The survey has too few lines to detect the order of day and month.
   if (detection?.state.dayFirst !== undefined && !options.dateOrder)
     return 'its dates end in the year; set the date order to read it on Spark';
   return { ...outline, exportMark: detection?.exportMark };
@@ -79,7 +79,7 @@ function followHeaders(
   const parser = new LogParser(options, start);
   let inRun = false;
   const dataFrom = (from: number): string | undefined => {
-    // The parser has to know that the header is over.
+    // Feed the parser a dummy entry, so that it knows that the header has ended.
     if (parser.layout) parser.parse(SOME_DATA, 0, 1, from);
     const { layout } = parser;
     if (!layout) return notRead(`lines that no #Fields line governs, as from line ${from}`);
@@ -105,7 +105,7 @@ function followHeaders(
     outline.settled[kind === 'malformed' ? kind : (`${kind}s` as const)]++;
     if (problem)
       outline.problems.push({ line, severity: problem.severity, code: problem.code, message: problem.message });
-    // Without a layout the parser may settle any line, so the cluster must not.
+    // Without a layout, only the parser can classify the following lines, and the cluster has no port of that.
     if (!parser.layout && outline.runs.length > 0) return notRead(`what follows the unusable #Fields on line ${line}`);
   }
   outline.layout = parser.layout;

@@ -4,7 +4,7 @@ import type { Cluster } from './cluster';
 import { TOKEN, isQuery } from './tokens';
 import { SparkFailure } from './transport';
 
-/** They run code, read files or secrets, call other servers, or could spell the name of one that does. */
+/** These functions run code, read files or secrets, call other servers, or can build the name of one that does. */
 const FORBIDDEN_FUNCTIONS = [
   ...['reflect', 'try_reflect', 'java_method', 'identifier', 'python_worker_logs'],
   ...['from_xml', 'to_xml', 'schema_of_xml', 'from_protobuf', 'to_protobuf', 'from_avro', 'to_avro', 'schema_of_avro'],
@@ -20,7 +20,7 @@ const FORBIDDEN_FUNCTIONS = [
   ],
 ];
 
-/** SQL that users know from DuckDB, and the Spark that brought it. An older one's complaint would mislead. */
+/** SQL that users know from DuckDB, and the Spark version that added it. Older versions give misleading errors. */
 const NEWER_SQL: [name: string, RegExp, since: string][] = [
   ['OFFSET', /\bOFFSET\s+\d/i, '3.4'],
   ['GROUP BY ALL', /\bGROUP\s+BY\s+ALL\b/i, '3.4'],
@@ -31,8 +31,8 @@ const NEWER_SQL: [name: string, RegExp, since: string][] = [
 const ONLY_THE_LOGS = 'a query reads the loaded logs only';
 
 /**
- * Spark judges the statement itself: `DESCRIBE QUERY` takes nothing but a query, and the plan shows what it reads.
- * Functions are refused before that, as Spark may call one while it plans.
+ * Lets Spark check the statement: `DESCRIBE QUERY` accepts only queries, and the plan shows what it reads. Forbidden
+ * functions are refused first, because Spark may call a function while it plans.
  */
 export async function vetStatement(cluster: Cluster, sql: string, signal?: AbortSignal): Promise<void> {
   if (!isQuery(sql))
@@ -64,7 +64,7 @@ function tooNewFor(cluster: Cluster, sql: string): QueryFailure | undefined {
   return undefined;
 }
 
-/** Looks at strings and comments too, so that nothing rests on reading them as Spark does. */
+/** Also searches strings and comments, so that safety does not depend on tokenizing them exactly as Spark does. */
 function refuseCalls(sql: string, names: string[]): void {
   const opening = '["`]?\\s*(?:\\(|--|/\\*)';
   const named = new RegExp(`\\b(${names.join('|')})${opening}`, 'iu').exec(sql);
@@ -74,12 +74,12 @@ function refuseCalls(sql: string, names: string[]): void {
     throw new QueryFailure(`A function of another schema is not allowed: ${ONLY_THE_LOGS}.`, qualified);
 }
 
-/** Where `schema.name(` is. A name with a dot is common in strings, so here they are skipped. */
+/** Finds a call of the form `schema.name(`. Strings are skipped here, because dotted names are common in them. */
 function qualifiedCallIn(sql: string): number | undefined {
   const tokens = [...sql.matchAll(TOKEN)].filter(([token]) => !token.startsWith('--'));
   const comment = tokens.find(([token]) => token === '/*');
   if (comment) {
-    // These nest and may be hints. Only a plain one is certain to end where it seems to.
+    // Block comments can nest or be hints. Only a simple one is certain to end where it seems to.
     const plain = /^\/\*(?!\+)(?:(?!\/\*)[^])*?\*\//.exec(sql.slice(comment.index))?.[0];
     if (!plain) throw new QueryFailure('Hints and nested comments are not allowed in a query on Spark.', comment.index);
     return qualifiedCallIn(
@@ -90,7 +90,7 @@ function qualifiedCallIn(sql: string): number | undefined {
   return tokens.find(([token], index) => token === '.' && isCall(index))?.index;
 }
 
-/** Spark's complaint without its plan, with the place that it names in `sql`, which had `skipped` lines put above it. */
+/** Strips the plan from Spark's error and locates the error in `sql`. `skipped` lines were put before `sql`. */
 export function failureIn(sql: string, { message, condition }: SparkFailure, skipped = 0): QueryFailure {
   const [, line, column] = /\bline (\d+),? pos(?:ition)? (\d+)/.exec(message) ?? [];
   const lines = sql.split('\n').slice(0, Math.max(0, Number(line) - 1 - skipped));

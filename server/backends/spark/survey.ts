@@ -13,7 +13,7 @@ export interface Split {
   count: number;
 }
 
-/** What the first pass over a file brings to the client. */
+/** What the first pass over a file returns to this machine. */
 export interface Survey {
   splits: Split[];
   lines: number;
@@ -34,12 +34,12 @@ interface SplitRow {
   marks: { place: number; hex: string }[];
 }
 
-/** Enough to tell what a file is. Of JSON, whose lines are long, two are. */
+/** Enough lines to detect a file's format. For JSON, whose lines are long, two are enough. */
 const HEAD_LINES = 12;
 const MAX_MARKS_PER_SPLIT = 200_000;
 const MAX_UNREADABLE = 20;
 
-/** Counts the lines of each split, all splits at once. A file that cannot be read gets the reason in place of a survey. */
+/** Counts the lines of all splits in one job. An unreadable file gets a reason instead of a survey. */
 export async function surveyFiles(
   cluster: Cluster,
   lines: FileLines,
@@ -84,7 +84,7 @@ function fileNamedIn({ message }: SparkFailure, files: ClusterFile[]): ClusterFi
   return files.find(({ uri }) => uri.replace(/^\w+:\/*/, '') === path);
 }
 
-/** Spark 3.3 does not name a file that breaks off after its first line, so it is found by halving. */
+/** Spark 3.3 does not name a file that is corrupt after its first line, so this finds it by bisection. */
 async function corruptOne(
   cluster: Cluster,
   lines: FileLines,
@@ -120,7 +120,7 @@ function surveyOf(file: ClusterFile, rows: SplitRow[]): Survey | string {
       survey.marks.push({ line: survey.lines + place + 1, bytes: Buffer.from(hex, 'hex') });
     survey.lines += count;
   }
-  // Each line was counted with a line feed. Spark drops the three bytes of a byte-order mark.
+  // Each line was counted with a line feed, and Spark drops the three bytes of a byte-order mark.
   const surplus = rows.reduce((sum, row) => sum + row.bytes, 0) - file.size;
   if (surplus === 1 || surplus === -2) survey.open = survey.lines;
   return survey;

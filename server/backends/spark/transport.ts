@@ -5,17 +5,17 @@ import type { Work } from '../../../common/protocol/catalog';
 import { allRows } from '../../../common/resultSet';
 import { QueryFailure, StaleFailure } from '../backend';
 
-/** One SQL session on a cluster. Everything else in this folder needs no more than this of a protocol. */
+/** One SQL session on a cluster. The rest of the backend uses Spark Connect and Livy only through this. */
 export interface SparkSession {
   /**
-   * Runs one statement, giving at least one set. An abort, or leaving early, stops the job.
-   * Throws a `SparkFailure` for what Spark refuses, and `SessionLost` once the cluster has dropped the session.
+   * Runs one statement and yields at least one result set. Aborting or leaving the loop early stops the job. Throws
+   * `SparkFailure` if Spark refuses the statement, and `SessionLost` if the cluster has dropped the session.
    */
   run(sql: string, work?: SparkWork): AsyncIterable<ResultSet>;
   close(): Promise<void>;
-  /** Whether machines run for this session alone. They cost money until it closes, and then nothing of it is left. */
+  /** Whether machines run just for this session. They cost money until it closes, and closing frees everything. */
   readonly ownsCluster?: boolean;
-  /** Set where a session can tell without asking the cluster. */
+  /** Set only by sessions that know this without asking the cluster. */
   readonly hasEnded?: boolean;
 }
 
@@ -24,17 +24,17 @@ export interface SparkWork extends Pick<Work, 'signal'> {
   onProgress?(fraction: number): void;
 }
 
-/** Opens a session with these Spark settings. Where that takes long, `tell` hears how it is going. */
+/** Opens a session with these Spark settings. If that takes long, `report` receives progress messages. */
 export type OpenSession = (
   settings: Record<string, string>,
   signal?: AbortSignal,
   tell?: (message: string) => void,
 ) => Promise<SparkSession>;
 
-/** Spark's name for the error, where its message starts with one. */
+/** Returns Spark's error class, if the message starts with one. */
 export const conditionIn = (message: string): string | undefined => /^\[([A-Z_.\d]+)\]/.exec(message)?.[1];
 
-/** The errors that we act on, as versions of Spark word them that have no name for them. */
+/** Recognises the errors that we handle in versions of Spark that have no error class for them. */
 const WORDINGS: Record<string, RegExp> = {
   PATH_NOT_FOUND: /^Path does not exist/,
   TABLE_OR_VIEW_NOT_FOUND: /^Table or view not found/,
@@ -44,7 +44,7 @@ const WORDINGS: Record<string, RegExp> = {
 };
 
 export class SparkFailure extends QueryFailure {
-  /** Spark's name for the error, such as `PATH_NOT_FOUND`. */
+  /** Spark's error class, such as `PATH_NOT_FOUND`. */
   readonly condition =
     conditionIn(this.message) ?? Object.keys(WORDINGS).find((name) => WORDINGS[name].test(this.message)) ?? '';
 }
@@ -57,12 +57,12 @@ export async function rowsOf<Row>(session: SparkSession, sql: string, work?: Spa
   return allRows(session.run(sql, work));
 }
 
-/** A token goes into a header. */
+/** The token is sent in a header, so it must be printable ASCII. */
 export function checkToken(token: string | undefined): void {
   if (token && !/^[ -~]+$/.test(token)) throw new Failure('The Spark token holds characters that no token has.');
 }
 
-/** Spark lets columns of a result share a name. */
+/** Spark allows duplicate column names in a result, so repeated names get a number. */
 export function distinctNames(fields: { name: string }[]): string[] {
   const names: string[] = [];
   for (const field of fields) {

@@ -18,7 +18,7 @@ export function typeOfShape(shape: Shape): string {
   return fields.length > 0 ? `STRUCT<${fields.join(', ')}>` : 'STRING';
 }
 
-/** A column, then everything nested in it, with the type names of every backend. `[]` in a path marks a list. */
+/** Lists a column and its nested fields, with the type names that all backends use. `[]` in a path marks a list. */
 export function schemaRowsOf(table: string, column: string, shape: Shape, lists = ''): SchemaRow[] {
   if (typeof shape === 'object' && 'items' in shape) return schemaRowsOf(table, column, shape.items, `${lists}[]`);
   const nested = (typeof shape === 'object' ? structFields(shape.fields) : []).flatMap(([name, inner]) =>

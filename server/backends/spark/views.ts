@@ -14,7 +14,7 @@ import { typeOfShape } from './types';
 
 /** The type of each column of a view, in order. */
 type Types = Map<string, string>;
-/** SQL for the columns that one branch of a view has, and the rows that it has them from. */
+/** One branch of a view's UNION: the SQL of its columns, and its FROM clause. */
 type Branch = [columns: Record<string, string>, from: string];
 /** The top-level fields of a table's records. */
 export type Fields = Map<string, Shape>;
@@ -46,16 +46,16 @@ const OF_ANY_REQUEST = {
   time: 'substr(CAST(timestamp AS STRING), 12)',
 };
 
-/** So that a query on the location binds, whatever was loaded. */
+/** Always present, so that a query on the location is valid whatever was loaded. */
 const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
 
-/** `FROM` the rows of a batch's table that still count. */
+/** Builds a FROM clause for the rows of a batch's table, without the logs that were replaced or left out. */
 function rowsOf({ owners }: ClusterDataset, batch: Batch, table: string, condition: string): string {
   const gone = [...batch.logs.keys()].filter((name) => owners.get(name) !== batch);
   return `FROM ${table} WHERE ${condition}${gone.length > 0 ? ` AND file NOT IN (${gone.map(text).join(', ')})` : ''}`;
 }
 
-/** `FROM` the telemetry of each batch. */
+/** Builds a FROM clause for the telemetry of each batch. */
 export function telemetryRows(dataset: ClusterDataset, condition: string): string[] {
   return dataset.batches.flatMap((batch) =>
     batch.telemetry ? rowsOf(dataset, batch, batch.telemetry.table, condition) : [],
@@ -65,7 +65,7 @@ export function telemetryRows(dataset: ClusterDataset, condition: string): strin
 const customColumns = ({ catalog }: ClusterDataset): string[] =>
   (catalog.logged.logs ?? []).filter((name) => !REQUEST_TYPES.has(name)).sort();
 
-/** Reports need none of the records' own `fields`, which take a pass over the telemetry to find. */
+/** `fields` is optional, because reports do not need it and finding it takes a pass over the telemetry. */
 export function requestsView(dataset: ClusterDataset, labelled: Labelled = {}, fields: Fields = new Map()): string {
   const custom = customColumns(dataset);
   const types = new Map([...REQUEST_TYPES, ...texts(custom)]);
@@ -123,7 +123,7 @@ export function telemetryView(dataset: ClusterDataset, table: string, fields: Fi
   );
 }
 
-/** By name, the columns that hold the records' own fields. Fields that differ only in letter case share one. */
+/** The columns that hold the records' own fields, by name. Fields that differ only in case share a column. */
 type FieldColumns = Map<string, { keys: string[]; shape: Shape }>;
 
 export function fieldColumns(dataset: ClusterDataset, table: string, found: Fields): FieldColumns {

@@ -6,22 +6,22 @@ import { hasDates } from '../entries';
 import { type Digest, DigestWriter } from './digest';
 import { ParsedLine } from './parsedLine';
 
-/** About 500 lines: read in under a millisecond. */
+/** This is about 500 lines, which are parsed in under a millisecond. */
 const CHUNK_CHARACTERS = 128 * 1024;
 
 const MOST_TURNS = 100;
 const NO_BYTES = Buffer.alloc(0);
 
-/** A line that may change the parser's state. Under a date field, all but the first of a run of entries cannot. */
+/** A line that may change the parser's state. If there is a date field, only the first entry of a run can. */
 interface Turn {
   offset: number;
-  /** From the chunk's first. */
+  /** Relative to the first line of the chunk. */
   line: number;
-  /** Whether it starts with a digit, and stands for all such lines up to the next turn. */
+  /** Whether it starts with a digit. It then represents all such lines up to the next turn. */
   startsRun: boolean;
 }
 
-/** What a chunk gave when it was read from one state. Line numbers are relative, so it survives edits above. */
+/** The result of parsing a chunk from one start state. Line numbers are relative, so edits above keep it valid. */
 interface Reading {
   from: string;
   end: ParserState;
@@ -30,15 +30,15 @@ interface Reading {
   digest?: Digest;
 }
 
-/** Consecutive lines of a document: the unit that an edit replaces, and that is read again. */
+/** Consecutive lines of a document. An edit replaces whole chunks, and only those are parsed again. */
 export class Chunk {
-  /** Without an empty line after the last line feed. */
+  /** The empty line after the last line feed is not counted. */
   readonly lineCount: number = 0;
-  /** From 0. Kept up to date by the document. */
+  /** Counted from 0, and kept up to date by the document. */
   firstLine = 0;
   /** The parser's state above the first line. */
   start: ParserState = {};
-  /** In a table, the text of the next chunk, into which the last row may reach. Kept up to date by the document. */
+  /** For a table, the text of the next chunk, because the last row may continue there. The document sets it. */
   private below = '';
   private readonly turns: Turn[] = [];
   private reading: Reading | undefined;
@@ -66,7 +66,7 @@ export class Chunk {
     return chunks;
   }
 
-  /** Where a position lies in `text`. One past the end of its line, or of the chunk, is moved back to that end. */
+  /** Converts a position to an offset in `text`. A position beyond the end of its line or the chunk is clamped. */
   offsetOf(line: number, character: number): number {
     const { text } = this;
     let start = 0;
@@ -92,13 +92,13 @@ export class Chunk {
   }
 
   /**
-   * Takes a parser from above the chunk to below it by the turns alone: the shortcut of `LogParser.skip`, for whole
-   * runs of lines. Where that does not apply it returns false, and the parser is of no more use.
+   * The fast path: advances a parser over the chunk by reading only its turns, like `LineParser.skip` for whole runs of
+   * lines. Returns false if that is not possible, and the parser must then be discarded.
    */
   hurry(parser: LogParser): boolean {
     if (this.turns.length > MOST_TURNS || this.start.syntax === 'table') return false;
     for (const { offset, line, startsRun } of this.turns) {
-      // After a blank line, `layout` is the one in force and not that of a stray line in another format.
+      // Parsing a blank line resets `layout` to the one in force, in case a stray line had another format.
       parser.parse(NO_BYTES, 0, 0, 0);
       if (startsRun && !hasDates(parser.layout)) return false;
       const end = startsRun ? offset + 1 : this.text.indexOf('\n', offset);
@@ -145,7 +145,7 @@ export class Chunk {
   }
 }
 
-/** Equal for states that differ only in where their `#Fields` stands. */
+/** Builds a key that is equal for states that differ only in the line number of their `#Fields`. */
 function keyOf(state: ParserState): string {
   const comparable = { ...state, fieldsLine: state.fieldsLine !== undefined };
   return JSON.stringify(comparable, Object.keys(comparable).sort());

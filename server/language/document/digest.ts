@@ -17,18 +17,18 @@ export interface Run extends Counts {
   line: number;
   /** `fields` is a `#Fields` line, `directives` any other part of a header. */
   kind: 'directives' | 'fields' | 'entries';
-  /** The start of the hour that its entries lie in; NaN without a time. */
+  /** The start of the hour that its entries are in, or NaN if they have no time. */
   hour: number;
   layout: Layout | undefined;
 }
 
 export interface LineProblem extends Span {
   problem: Problem;
-  /** The line of the `#Fields` in force. The number in the message is as of when the chunk was read. */
+  /** The line of the `#Fields` in force. The line number in the message may be out of date after an edit. */
   fields: number | 'above' | undefined;
 }
 
-/** What the features that span a whole document need of one chunk. Lines count from the chunk's first. */
+/** A summary of one chunk for features that cover the whole document. Lines are relative to the chunk. */
 export interface Digest {
   runs: Run[];
   marks: Mark[];
@@ -82,7 +82,7 @@ export class DigestWriter {
   }
 }
 
-/** The value at fault, or the values that are too many, or else the whole line. */
+/** Returns the span of the invalid value, of the surplus values, or else of the whole line. */
 function faultySpan(parsed: ParsedLine, { field, code }: Problem): Span {
   if (field !== undefined) return parsed.value(field);
   const wanted = parsed.parser.layout?.fields.length ?? Infinity;

@@ -20,9 +20,9 @@ export interface DocumentSettings extends EditorSettings {
 
 /** What is known about a document that shows only some lines of logs. */
 export interface ViewOrigin {
-  /** The order of day and month, as the whole log has it. */
+  /** The order of day and month that was detected for the whole log. */
   state: ParserState;
-  /** The number in the log of a line of the document, both from 1. */
+  /** Maps a line of the document to its line in the log. Both count from 1. */
   trueLine?(line: number): number;
   /** The file on disk that a page is from. */
   path?: string;
@@ -30,19 +30,19 @@ export interface ViewOrigin {
 
 export interface DigestedChunk {
   firstLine: number;
-  /** The `#Fields` in force above it, from 1. */
+  /** The line of the `#Fields` in force above the chunk, counted from 1. */
   fieldsAbove: number | undefined;
   digest: Digest;
 }
 
-/** An open log. It is kept in chunks with the parser's state between them, so that an edit is read and no more. */
+/** An open log. It is stored in chunks with the parser's state between them, so an edit reparses only its chunk. */
 export class LogDocument {
   private chunks: Chunk[];
-  /** How many chunks from the top have the right `start`, and how many a digest that goes with it. */
+  /** How many leading chunks have an up-to-date `start`. `digests` holds the leading digests that are up to date. */
   private started = 0;
   private digests: DigestedChunk[] = [];
   private digesting: Promise<void> | undefined;
-  /** Stands above the last chunk that was started. One parser for all saves building each layout again. */
+  /** Positioned before the last started chunk. Reusing one parser avoids building each layout again. */
   private runner: LogParser | undefined;
 
   constructor(
@@ -56,7 +56,7 @@ export class LogDocument {
     this.changedFrom(0);
   }
 
-  /** Without an empty line after the last line feed. */
+  /** The empty line after the last line feed is not counted. */
   get lineCount(): number {
     return this.lastChunk.firstLine + this.lastChunk.lineCount;
   }
@@ -88,7 +88,7 @@ export class LogDocument {
     this.changedFrom(0);
   }
 
-  /** Lets go of the text, which also ends any reading under way. */
+  /** Releases the text, which also ends any reading in progress. */
   close(): void {
     this.chunks = [new Chunk('')];
     this.changedFrom(0);
@@ -99,7 +99,7 @@ export class LogDocument {
     return chunk.text.slice(chunk.offsetOf(line, 0), chunk.offsetOf(line, Infinity));
   }
 
-  /** Parses the lines from `first` to `last`; with `containing`, only near where that text occurs. */
+  /** Parses the lines from `first` to `last`. With `containing`, it skips the chunks that lack that text. */
   async read(first: number, last: number, visit: (line: ParsedLine) => void, containing?: string): Promise<void> {
     await this.inSlices(() => this.started <= this.chunkAt(last) && this.startNext());
     const chunks = this.chunks.slice(this.chunkAt(first), this.chunkAt(last) + 1);
@@ -110,14 +110,14 @@ export class LogDocument {
     });
   }
 
-  /** What `describe` makes of one line; undefined past the end. */
+  /** Parses one line and returns the result of `describe`, or undefined past the end. */
   async at<T>(line: number, describe: (line: ParsedLine) => T): Promise<T | undefined> {
     let result: T | undefined;
     await this.read(line, line, (parsed) => (result = describe(parsed)));
     return result;
   }
 
-  /** The digests of the whole document as it is when the promise settles. */
+  /** Returns the digests of the whole document, including edits that arrive in the meantime. */
   async digested(): Promise<readonly DigestedChunk[]> {
     while (this.digests.length < this.chunks.length) {
       this.digesting ??= this.inSlices(() => this.digestNext()).finally(() => (this.digesting = undefined));
@@ -130,7 +130,7 @@ export class LogDocument {
     return this.chunks[this.chunks.length - 1];
   }
 
-  /** Repeats `step` while it returns true. Each step looks at the document afresh, as edits come in between. */
+  /** Repeats `step` while it returns true. Edits can arrive between steps, so a step must not rely on earlier state. */
   private async inSlices(step: () => boolean): Promise<void> {
     for (let pause = performance.now() + SLICE_MS; step();) {
       if (performance.now() < pause) continue;
@@ -184,7 +184,7 @@ export class LogDocument {
     this.digests = this.digests.slice(0, index);
   }
 
-  /** From the same samples as a file on disk, so that both read a date alike. */
+  /** Uses the same samples as for a file on disk, so that dates are read the same way in both. */
   private detect(): Detection | undefined {
     const [first, second] = this.chunks;
     const opening = first.text.length < LIMITS.sniffBytes ? first.text + (second?.text ?? '') : first.text;

@@ -6,7 +6,7 @@ import type { LogParser } from '../../formats/text/parser';
 
 const CR = 0x0d;
 
-/** A line that the parser has just read, in an editor's units. It holds until that parser reads another. */
+/** A line that the parser has just read, in UTF-16 positions. It is valid until that parser reads another line. */
 export class ParsedLine {
   private countedTo: number;
   private units = 0;
@@ -14,7 +14,7 @@ export class ParsedLine {
   constructor(
     readonly parser: LogParser,
     readonly kind: LineKind,
-    /** From 0. */
+    /** Counted from 0. */
     readonly line: number,
     private readonly start: number,
     private readonly end: number,
@@ -31,20 +31,20 @@ export class ParsedLine {
     return { line: this.line, start: 0, end: this.characterOf(this.textEnd) };
   }
 
-  /** Of a malformed line, as many as it was split into. */
+  /** For a malformed line, this is the number of values that it was split into. */
   get valueCount(): number {
     return this.kind === 'directive' && !this.parser.continues
       ? 0
       : Math.min(this.parser.entry.values.count, LIMITS.fields);
   }
 
-  /** The layout, where each value is sure to be the field at its position. */
+  /** The layout, but only if the line has exactly one value for each of its fields. */
   get layout(): Layout | undefined {
     const { layout } = this.parser;
     return layout?.fields.length === this.valueCount ? layout : undefined;
   }
 
-  /** The names in a `#Fields` line or a heading row; none for any other line. */
+  /** The names in a `#Fields` line or a heading row. It is empty for any other line. */
   get fieldNames(): Span[] {
     if (this.kind !== 'directive' || this.parser.snapshot().fieldsLine !== this.line + 1) return [];
     const { text, line } = this;
@@ -56,14 +56,14 @@ export class ParsedLine {
     });
   }
 
-  /** Of a value that spans lines, the part on this one. */
+  /** Returns the span of a value. If the value spans lines, this is the part on this line. */
   value(index: number): Span {
     const { starts, ends } = this.parser.entry.values;
     const within = (offset: number): number => this.characterOf(Math.max(this.start, Math.min(offset, this.textEnd)));
     return { line: this.line, start: within(starts[index]), end: within(ends[index]) };
   }
 
-  /** The position of the value that a character is in or directly after; -1 for none. */
+  /** Returns the index of the value that a character is in or directly after, or -1. */
   valueAt(character: number): number {
     for (let index = 0; index < this.valueCount; index++) {
       const { start, end } = this.value(index);
@@ -76,7 +76,7 @@ export class ParsedLine {
     return this.end > this.start && this.parser.entry.values.bytes[this.end - 1] === CR ? this.end - 1 : this.end;
   }
 
-  /** Counts on from the last call, so that a pass over the values is one pass over the bytes. */
+  /** Continues counting from the last call, so that a pass over the values is a single pass over the bytes. */
   private characterOf(offset: number): number {
     if (this.isAscii) return offset - this.start;
     if (offset < this.countedTo) [this.countedTo, this.units] = [this.start, 0];

@@ -13,7 +13,7 @@ interface Listeners {
 
 const NOTHING: Disposable = { dispose: () => undefined };
 
-/** A connection takes one listener of each kind. This gives some languages' documents to one store, the rest to another. */
+/** A connection has only one listener per event, so this routes `languages` to one store and the rest to the other. */
 export function routeDocuments(connection: Connection, languages: string[], its: Documents, others: Documents): void {
   const both = [listenersOf(its), listenersOf(others)];
   connection.onDidOpenTextDocument((event) =>

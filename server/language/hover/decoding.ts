@@ -6,9 +6,9 @@ import type { DocumentSettings } from '../document/logDocument';
 import { isUnanswered } from '../entries';
 import { paragraph } from './markdown';
 
-/** What a value of the entry that `parser` has just read means, as paragraphs of Markdown. */
+/** Explains one value of the entry that `parser` has just read, as paragraphs of Markdown. */
 export function decode(field: Field, index: number, parser: LogParser, settings: DocumentSettings): string[] {
-  // A table's cell may hold more than its column of `requests` takes from it, or have no such column.
+  // Use the cell's own text, because `requests` may keep only part of it or have no column for it.
   const { values } = parser.entry;
   const own = values.isAbsent(index) ? undefined : values.text(index);
   const isNumeric = field.kind === 'integer' || field.kind === 'duration';

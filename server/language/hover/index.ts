@@ -24,7 +24,7 @@ function overName(parsed: ParsedLine, character: number): Hover | undefined {
   if (!layout || index < 0) return undefined;
   const field = layout.fields[index];
   const column = ['date', 'time', 'datetime'].includes(field.kind) ? 'timestamp' : field.column;
-  // A column's name is made of letters, digits and underscores only.
+  // A column's name has only letters, digits and underscores, so it needs no escaping.
   const inQueries = layout.isRequestLog ? `; in queries, \`${column}\`` : '';
   return hoverOf(names[index], [
     heading(field, layout),
@@ -45,11 +45,11 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   if (!problem) return undefined;
   const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;
   if (!layout || !field) return hoverOf(parsed.whole, [cause]);
-  // Where values are missing or too many, the position is only a hint.
+  // If the line has too few or too many values, the position is only a hint.
   return hoverOf(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);
 }
 
-/** A gateway's rows differ in their `unit`. */
+/** `unit` is a parameter because it can differ between the rows of a gateway's log. */
 function heading(field: Field, layout: Layout, unit = layout.unit): string {
   return `${bold(field.name)}: ${inert(meaningOf(field, { ...layout, unit }))}`;
 }

@@ -5,10 +5,10 @@ import { Queue } from '../../../common/queue';
 import { readOptionsOf } from '../../analysis/settings';
 import { Survey } from './survey';
 
-/** The thread that keeps the Explorer's view. It runs in every workspace, which is why it is no part of the server. */
+/** The thread behind the Explorer view. It runs in every workspace, so it is kept apart from the larger server. */
 
 const { folders, settings } = workerData as { folders: string[]; settings: Settings };
-// The server tells the user of a setting that is wrong.
+// Invalid settings are ignored here, because the server reports them.
 const surveying = readOptionsOf(settings)
   .catch(() => ({}))
   .then((options) => new Survey(folders, options));

@@ -6,12 +6,12 @@ import { DiskFile } from '../../sources/diskFile';
 import { isNamedLikeLog, isNeverLog } from '../../sources/fileNames';
 import { membersOf } from '../../sources/logStream';
 
-/** Files whose names differ only in digits come from one program, so a few of them speak for all. */
+/** Files whose names differ only in digits come from one program, so it is enough to try a few. */
 const MOST_OF_A_SERIES = 3;
-/** In one folder or archive. It bounds the cost of thousands of data files. */
+/** The limit for one folder or archive. It bounds the cost of thousands of data files. */
 const MOST_TRIED = 50;
 
-/** What a search may still spend on files that prove to be no logs. */
+/** How many more files a search may open that turn out not to be logs. */
 export interface Budget {
   misses: number;
 }
@@ -21,7 +21,7 @@ export interface FoundLog {
   source: Source;
 }
 
-/** One log among the files of a folder, told by its content. With the budget spent, only those named like one are tried. */
+/** Finds one log among a folder's files by content. Once the budget is spent, it tries only log-like names. */
 export async function anyLogAmong(
   files: string[],
   options: ReadOptions,
@@ -43,7 +43,7 @@ export async function anyLogAmong(
       const source = await sourceOf(file, stats.size, options);
       if (source) return { file, source };
     } catch {
-      // A report on the folder names what cannot be read.
+      // Skip the file. A report on the folder will say that it cannot be read.
     }
     budget.misses--;
     triedOf.set(series, count + 1);

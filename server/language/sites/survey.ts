@@ -10,8 +10,8 @@ import { sitesOf } from './grouping';
 import { type Budget, type FoundLog, anyLogAmong } from './sampling';
 
 /**
- * Of one search, as someone who opens a large project did not ask for it. A year of hourly folders is 8,760, and a file
- * that is no log takes a millisecond or two.
+ * Limits one search, because someone who opens a large project did not ask for it. A year of hourly folders is 8,760
+ * folders, and a file that is not a log takes a millisecond or two.
  */
 const SEARCH_LIMITS = { folders: 20_000, misses: 1000 };
 
@@ -21,7 +21,7 @@ const isWithin = (path: string, folder: string): boolean =>
 
 /** Knows which folders of a workspace hold logs, from the start of a few files in each. */
 export class Survey {
-  /** By folder, the one log that shows that it holds any. */
+  /** One sample log for each folder that has any. */
   private readonly logs = new Map<string, FoundLog>();
   private readonly queries = new Set<string>();
   private readonly downloads = downloadFolder(defaultCacheRoot());
@@ -37,7 +37,7 @@ export class Survey {
   async follow({ cameOrWent, changed }: FileEvents): Promise<WorkspaceContents> {
     this.budget.misses = this.limits.misses;
     const moved = new Set(cameOrWent.filter((path) => this.isSearched(path)));
-    // A folder changes with each file in it, and that file has an event of its own.
+    // Ignore changed folders, because the file that changed has its own event.
     const files = [...new Set([...moved, ...changed])].filter((path) => this.isSearched(path) && !isFolder(path));
     const bereft = this.forget(new Set([...moved, ...files]));
     await this.search([...moved].filter(isFolder), true);
@@ -57,7 +57,9 @@ export class Survey {
     return { sites, queries: [...this.queries], isComplete: this.isComplete };
   }
 
-  /** Drops what is known at or under these paths. Returns the folders that lost their log by it, and may have another. */
+  /**
+   * Forgets everything at or under these paths. Returns the folders that lost their sample log and may have another.
+   */
   private forget(gone: Set<string>): string[] {
     const isGone = (path: string): boolean => gone.has(path) || (dirname(path) !== path && isGone(dirname(path)));
     for (const query of this.queries) if (isGone(query)) this.queries.delete(query);
@@ -66,7 +68,7 @@ export class Survey {
     return lost.filter(([folder]) => !isGone(folder)).map(([folder]) => folder);
   }
 
-  /** Level by level, so that what the limit cuts off is deepest. */
+  /** Searches breadth first, so that the limit cuts off the deepest folders. */
   private async search(starts: string[], isDeep: boolean): Promise<void> {
     const waiting = [...starts];
     const seen = new Set<string>();
@@ -110,7 +112,7 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** None of a folder that cannot be read, or that a link leads to once more. */
+/** Returns nothing for a folder that cannot be read, or that was already visited through a link. */
 function entriesOf(folder: string, seen: Set<string>): Dirent[] {
   try {
     const real = realpathSync(folder);

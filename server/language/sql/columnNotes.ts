@@ -25,7 +25,7 @@ const NOTES: Record<string, string> = {
   context: 'The nested context of telemetry, such as `context.location.city`.',
 };
 
-/** What a table or column means, in Markdown, where its name does not say it. */
+/** Describes a table or column in Markdown, if its name is not self-explanatory. */
 export function noteOn(name: string): string | undefined {
   const key = name.toLowerCase();
   return Object.hasOwn(NOTES, key) ? NOTES[key] : undefined;

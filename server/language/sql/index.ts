@@ -38,7 +38,7 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
   checkWhileTyping(context, SQL_LANGUAGE, async (document, signal) => {
     const [engine, { checkQueries }] = await Promise.all([context.engine(), import('./diagnostics')]);
     return engine.with(await scope(), async (analysis) => {
-      // Typing on must not cancel a long first load, only the check that waits for it.
+      // Load without the signal: further typing should cancel only this check, not a long first load.
       await analysis.use({}, () => Promise.resolve());
       return checkQueries(analysis, document, signal);
     });
@@ -75,7 +75,7 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
   };
 }
 
-/** The statement that is being written at `offset`, if it is Log Parser's. */
+/** Returns the statement at `offset` if it is a Log Parser query. */
 function logParserAt(text: string, offset: number): string | undefined {
   const statement = splitStatements(text).findLast((candidate) => candidate.offset <= offset);
   const isOver = statement && text.slice(statement.offset + statement.sql.length, offset).includes(';');

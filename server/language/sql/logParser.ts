@@ -17,7 +17,7 @@ const CALLS = new Map(
   ]),
 );
 
-/** A name goes on over hyphens, and over the brackets of a header. */
+/** A name can contain hyphens, and the brackets of a header such as `cs(User-Agent)`. */
 const NAME = /\b(?:cs|sc)\([\w-]*\)?|\w[\w-]*/gi;
 
 function nameAt(text: string, offset: number): { name: string; start: number; end: number } {
@@ -28,7 +28,7 @@ function nameAt(text: string, offset: number): { name: string; start: number; en
   return { name: '', start: offset, end: offset };
 }
 
-/** Those of the format that the statement names, and whatever else the logs have. */
+/** Lists the fields of the statement's input format, and any others that the logs have. */
 function fieldsFor(statement: string, logged: string[]): Field[] {
   const given =
     /\s[-/]i:\s*(\w+)/i.exec(statement)?.[1].toUpperCase() ?? (/\bhttperr/i.test(statement) ? 'HTTPERR' : '');
@@ -51,7 +51,7 @@ export function completeLogParser(
 ): CompletionItem[] {
   const text = document.getText();
   const { name: typed, start, end } = nameAt(text, offset);
-  // The editor's own word would end at a hyphen. It has closed the bracket of a header already.
+  // Give a range, because the editor's word would end at a hyphen. It has already closed a header's bracket.
   const range = { start: document.positionAt(start), end: document.positionAt(typed.includes('(') ? end : offset) };
   const item = (
     label: string,

@@ -1,5 +1,5 @@
 import type { Analysis } from '../../analysis/analysis';
 
-/** The columns of `requests` that the logs fill: those of web server logs, else of the first source. */
+/** Lists the columns of `requests` that web server logs fill or, without such logs, that the first source fills. */
 export const loggedIn = (analysis: Analysis): Promise<string[]> =>
   analysis.use({}, async ({ catalog }) => catalog.logged.logs ?? Object.values(catalog.logged)[0] ?? []);

@@ -1,7 +1,7 @@
 import type { SchemaRow } from '../../../common/protocol/analysis';
 import { codeOnly, splitStatements } from '../../../common/statements';
 
-/** The columns of the tables that the statement at `offset` names; of `requests` while it names none. */
+/** Lists the columns of the tables that the statement at `offset` names, or of `requests` if it names none. */
 export function columnsInReach(schema: SchemaRow[], text: string, offset: number): SchemaRow[] {
   const statement = splitStatements(text).findLast((candidate) => candidate.offset <= offset);
   const words = new Set(
@@ -19,7 +19,7 @@ export function pathBefore(text: string, offset: number): string {
   return (/(?:[\w.]|\[\d+\])*$/.exec(before)?.[0] ?? '').replace(/\[\d+\]/g, '[]').toLowerCase();
 }
 
-/** `path` and, in case it starts with a table or its alias, the rest of it. */
+/** Returns `path`, and also the path without its first part, which may be a table or an alias. */
 export function readingsOf(path: string): string[] {
   return path.includes('.') ? [path, path.slice(path.indexOf('.') + 1)] : [path];
 }

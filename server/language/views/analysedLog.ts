@@ -8,7 +8,7 @@ import type { FoundLine } from '../../sources/logLines';
 import { momentOf } from '../search';
 import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
 
-/** A log as an analysis has it. That is the only way to one on a cluster or in storage, and into telemetry records. */
+/** Reads a log through an analysis, which is needed for logs on a cluster or in storage and for telemetry records. */
 export class AnalysedLog implements PagedLog {
   constructor(
     private readonly analysis: Analysis,

@@ -16,7 +16,7 @@ import type { SeekIndex, SeekIndexes } from './seekIndex';
 
 const PROGRESS_EVERY_MS = 200;
 
-/** Is given a line as UTF-8, and returns whether to go on. */
+/** Receives a line as UTF-8, and returns whether to continue. */
 type Visitor = (
   line: number,
   kind: LineKind,
@@ -25,7 +25,7 @@ type Visitor = (
   format: Format,
 ) => boolean;
 
-/** A log on this machine, read by the parser alone: it needs no analysis, and gains from one. */
+/** Reads a local log with only the parser. It needs no analysis, but seeks faster if the cache has one. */
 export class DiskLog implements PagedLog {
   private index: SeekIndex | undefined;
 
@@ -37,7 +37,7 @@ export class DiskLog implements PagedLog {
   ) {}
 
   visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts> {
-    // It takes one line more to tell whether the log ends at `last`.
+    // Read one extra line, to find out whether the log ends at `last`.
     return this.scan(first, (line, _kind, parser, bytes, format) => {
       if (line <= last) found({ line, bytes: bytes(), format, parser });
       return line <= last;
@@ -64,7 +64,7 @@ export class DiskLog implements PagedLog {
     return found;
   }
 
-  /** Reads forwards from one position after another, going up. */
+  /** Searches backwards by scanning forwards from each earlier seek position in turn. */
   private async lastBefore(limit: number, matches: (parser: LogParser) => boolean): Promise<number | null> {
     let found: number | null = null;
     await this.facts();
@@ -79,7 +79,7 @@ export class DiskLog implements PagedLog {
     return found;
   }
 
-  /** Halves the known positions first, taking the log to be in time order from one to the next. */
+  /** Starts with a binary search over the seek positions, assuming that they are in time order. */
   private async findTime(moment: number): Promise<number | null> {
     await this.facts();
     const starts = [1, ...(this.index?.positions ?? []).map(({ line }) => line + 1)];

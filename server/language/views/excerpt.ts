@@ -15,20 +15,20 @@ import { ShownLines } from './shownLines';
 const MOST_REQUESTS = 10_000;
 
 interface PickedLine {
-  /** More than one where a value holds line breaks. */
+  /** There are several if a value contains line breaks. */
   lines: string[];
   header: string[];
-  /** Equal for lines that can stand under one header. */
+  /** Equal for lines that can share one header. */
   headerKey: string;
 }
 
-/** The lines of the filtered requests, merged by time, each under the header it needs. */
+/** Collects the lines of the filtered requests in time order, each under the header that it needs. */
 export async function readExcerpt(
   analysis: Analysis,
   filter: Filter,
   work: Work,
 ): Promise<{ excerpt: Excerpt; origin: ViewOrigin }> {
-  // The line numbers of an earlier load may be those of a log that has been rewritten since.
+  // Load again, because a log may have been rewritten since its line numbers were read.
   await analysis.load(work);
   const { rows, total } = await analysis.report('places', { filter, limit: MOST_REQUESTS }, work);
   if (rows.length === 0) throw new Failure('No request matches, so there are no lines to show.');
@@ -44,7 +44,7 @@ export async function readExcerpt(
   for (const [index, [file, lines]] of [...wanted].entries()) {
     work.progress?.({ message: `Reading file ${index + 1} of ${files.length}`, fraction: index / files.length });
     const pick = (found: FoundLine): void => {
-      // Among several formats, one that the editor can parse decides.
+      // If there are several formats, prefer one that the editor can parse.
       if (found.parser || !state) format = found.format;
       if (found.parser && state?.dayFirst === undefined) state = dateOrderOf(found.parser.snapshot());
       picked.set(`${index} ${found.line}`, {
@@ -86,7 +86,7 @@ export async function readExcerpt(
 /** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
 function headerOf(found: FoundLine): Omit<PickedLine, 'lines'> {
   const header = headerAbove(found);
-  // Without a date column the header dates the lines, and holds for its hour.
+  // Without a date column, lines take their date from the header, so a header is shared only within its hour.
   const headerKey = header
     .join('\n')
     .replace(/^(#(?:Start-)?Date: )(.{13}).*$/m, hasDates(found.parser?.layout) ? '$1' : '$1$2');

@@ -5,7 +5,7 @@ import type { ViewOrigin } from '../document/logDocument';
 import { type PagedLog, headerAbove } from './pagedLog';
 import { ShownLines } from './shownLines';
 
-/** The page that holds `line`, or the last one, under the header that governs its first line. */
+/** Reads the page that contains `line`, or the last page, and puts the header of its first line on top. */
 export async function readPage(
   log: PagedLog,
   line: number,

@@ -5,12 +5,12 @@ import type { FoundLine } from '../../sources/logLines';
 
 export interface LogFacts {
   format: Format;
-  /** How its dates are read. */
+  /** Holds the order of day and month. */
   state: ParserState;
   totalLines?: number;
 }
 
-/** A log that is never held whole. Its lines count from 1. */
+/** A log that is never held in memory whole. Its lines count from 1. */
 export interface PagedLog {
   /** Passes on the lines from `first` to `last` that exist. If the log ends before `last`, the total is known. */
   visit(first: number, last: number, found: (line: FoundLine) => void): Promise<LogFacts>;
@@ -21,7 +21,7 @@ export function dateOrderOf({ dayFirst, dateOrderAssumed }: ParserState): Parser
   return { dayFirst, dateOrderAssumed };
 }
 
-/** The whole header that a line needs when it is the first of a view. */
+/** Returns the complete header that a line needs when it is the first line of a view. */
 export function headerAbove(found: FoundLine): string[] {
   return found.format.newHeaders?.().before(found) ?? [];
 }

@@ -7,9 +7,9 @@ import type { ReadOptions } from '../../formats/options';
 import { DiskFile } from '../../sources/diskFile';
 import { onlyGrew } from '../../sources/fileVersion';
 
-/** How far a jump into a part that was passed before has to read. */
+/** The distance between seek positions, which is the most that a jump into a visited part has to read. */
 const STEP_BYTES = 4 * 1024 * 1024;
-/** More than a user keeps open in pages; an index that leaves is only built again. */
+/** This is more than a user keeps open. An evicted index is simply built again. */
 const MOST_FILES = 50;
 
 interface Version extends FileVersion {
@@ -31,13 +31,13 @@ export class SeekIndex {
     return this.positions.findLast((position) => position.line < line);
   }
 
-  /** Reading has reached `offset`; `position` is called if that place is worth keeping. */
+  /** Records that reading has reached `offset`. It calls `position` only if that place is worth keeping. */
   passed(offset: number, position: () => Position): void {
     if (offset >= (this.positions.at(-1)?.offset ?? 0) + STEP_BYTES) this.positions.push(position());
   }
 }
 
-/** Keeps what paging learns, and takes over what an analysis left in the cache, while a file only grows. */
+/** Keeps seek positions from paging and from the analysis cache. They stay valid as long as a file only grows. */
 export class SeekIndexes {
   private readonly known = new LRUCache<string, SeekIndex>({ max: MOST_FILES });
 

@@ -2,7 +2,7 @@ import { linesAsUtf8 } from '../../formats/encoding';
 import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
 
-/** Well below the 50 MB past which VS Code would keep a view from the extension. */
+/** This is well below 50 MB, above which VS Code would not share the view with the extension. */
 const BUDGET_CHARACTERS = 16 * 1024 * 1024;
 const SHORT_CHARACTERS = 1000;
 

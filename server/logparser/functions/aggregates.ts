@@ -2,17 +2,17 @@ import { untypedSortKey } from '../comparisons';
 import { type Typed, type Value, asNumber, bare, integer, real } from '../values';
 
 export interface Aggregation {
-  /** None for `COUNT(*)`. */
+  /** Empty for `COUNT(*)`. */
   args: Value[];
   /** `DISTINCT `, or nothing. */
   distinct: string;
-  /** The window over the groups that make up the whole of a share. */
+  /** The window of groups that a share is relative to. */
   whole: string;
 }
 
 export type Aggregate = [parameters: string, summary: string, make: (aggregation: Aggregation) => Typed];
 
-/** Of several values, the rows count in which any is not NULL. */
+/** With several arguments, a row counts if any of them is not NULL. */
 function count({ args, distinct }: Aggregation): string {
   if (args.length <= 1) return `count(${distinct}${bare(args[0]?.sql ?? '*')})`;
   const present = args.map(({ sql }) => `${sql} IS NOT NULL`).join(' OR ');

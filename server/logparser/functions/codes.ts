@@ -2,7 +2,7 @@ import { explainWin32 } from '../../formats/meanings/win32';
 import { type Typed, type Value, asInteger, integer, literal, string, textOf, withName } from '../values';
 import type { Definition, Definitions } from './definition';
 
-/** Where Windows keeps its system errors, and those of security, certificates and the kernel. */
+/** The first code and the size of the ranges for system, security, certificate and NTSTATUS errors. */
 const WIN32_RANGES = [
   [0, 16_000],
   [0x80090300, 0x100],

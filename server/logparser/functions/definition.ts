@@ -1,6 +1,6 @@
 import type { Typed, Value } from '../values';
 
-/** What a function may ask of the query that it stands in. */
+/** What a function can ask of the query that calls it. */
 export interface Caller {
   /** The computer's time zone. */
   zone: string;
@@ -12,7 +12,7 @@ export interface Caller {
   sequenceOf(value: Value): string;
 }
 
-/** In `parameters`, brackets mark those that may be left out, and `…` any number more. */
+/** In `parameters`, square brackets mark an optional one, and `…` means any number of further ones. */
 export type Definition = [parameters: string, summary: string, make: (args: Value[], caller: Caller) => Typed];
 
 export type Definitions = Record<string, Definition>;

@@ -18,7 +18,7 @@ import {
 } from '../values';
 import type { Definition, Definitions } from './definition';
 
-/** Timestamps add up as spans from the origin. */
+/** Adds or subtracts timestamps, which Log Parser treats as spans since year 0. */
 function shifted(sign: '+' | '-', a: Value, b: Value): Typed {
   const [start, span] = [asTime(a), isNumber(b) ? b : asTime(b)];
   const interval =
@@ -41,7 +41,7 @@ function withoutSharedStart(a: string, b: string): string {
   return withName(`[${a}, ${b}]`, () => `substr(v[1], list_position(${differs}, true))`);
 }
 
-/** DuckDB works out two small constants in 32 bits. */
+/** Casts to BIGINT, because DuckDB would compute two small constants in 32 bits. */
 const widened = (left: Typed, right: Typed): string =>
   typeof left.constant === 'bigint' && typeof right.constant === 'bigint' ? `${left.sql}::BIGINT` : left.sql;
 

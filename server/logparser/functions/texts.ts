@@ -1,7 +1,7 @@
 import { type Typed, type Value, asInteger, bare, integer, literal, plus, string, textOf, withName } from '../values';
 import type { Definition, Definitions } from './definition';
 
-/** A function of texts alone, which gives what `as` makes. */
+/** Defines a function whose arguments are all text. `as` sets the type of its result. */
 const ofTexts = (
   parameters: string,
   summary: string,
@@ -19,7 +19,7 @@ function byDirection(index: Value, forward: (index: Typed) => string, backward: 
 const split = (text: Value, separator?: Value): string =>
   `string_split(${bare(textOf(text))}, ${separator ? textOf(separator) : "','"})`;
 
-/** Some pieces of a text, joined again. Where it has too few separators to give any, all of it. */
+/** Joins a range of the tokens of a text. If it has too few separators for that range, gives the whole text. */
 function pieces(
   [text, index, separator]: Value[],
   forward: (i: Typed) => string,
@@ -40,7 +40,7 @@ function pieces(
 
 const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 
-/** A pattern of fixed parts, and of values that are matched literally. */
+/** Builds a regular expression from pattern strings and from values, which are matched literally. */
 function patternOf(...parts: (string | Typed)[]): string {
   if (parts.every((part) => typeof part === 'string' || typeof part.constant === 'string'))
     return literal(parts.map((part) => (typeof part === 'string' ? part : escaped(String(part.constant)))).join(''));
@@ -56,7 +56,7 @@ function valueOfKey([text, key, separator]: Value[]): Typed {
 }
 
 function withCharactersReplaced([text, characters, replacement]: Value[]): Typed {
-  // A class cannot be empty.
+  // A character class cannot be empty, so add a character that never occurs.
   const opening = characters.constant ? '[' : '[\\x{10ffff}';
   const plain =
     typeof replacement.constant === 'string'
@@ -75,7 +75,7 @@ function joined([first, ...rest]: Value[]): Typed {
 const WHITE_SPACE = "E' \\t\\r\\n'";
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
 const ROTATED = LETTERS.slice(13) + LETTERS.slice(0, 13);
-/** What `url_encode` escapes and Log Parser leaves. */
+/** The characters that `url_encode` escapes but Log Parser does not. */
 const URL_SIGNS = [...'/?=&:;,+@'];
 
 export const TEXT_FUNCTIONS: Definitions = {

@@ -52,7 +52,7 @@ function inZone(value: Value, caller: Caller, local: boolean): Typed {
   const { zone } = caller;
   caller.notice(`Local time is that of this computer: ${zone}.`);
   if (value.type === 'date' || zone === 'UTC') return asTime(value);
-  // A time without a date has no season, so today's offset holds.
+  // Without a date, daylight saving time is unknown, so today's offset is used.
   if (value.type === 'time')
     return { sql: `(${value.sql} + to_minutes(${offsetMinutes(zone) * (local ? 1 : -1)}))`, type: 'time' };
   const [from, to] = local ? ['UTC', zone] : [zone, 'UTC'];

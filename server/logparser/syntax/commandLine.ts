@@ -2,10 +2,10 @@ import { COMMAND_START, isLogParser } from '../../../common/logParserText';
 import { splitStatements } from '../../../common/statements';
 import { LogParserFailure, type Word } from './tree';
 
-/** Values by the switch's name in lower case. One without a value is `ON`. */
+/** Maps each switch's lower-case name to its value. A switch without a value is `ON`. */
 export type Switches = Map<string, Word>;
 
-/** Blogs turn the hyphen into a dash. */
+/** Also accepts a dash, because blogs turn hyphens into dashes. */
 function switchOf({ text, at }: Word): [name: string, value: Word] | undefined {
   const match = /^[-/–]([a-z]\w*|\?)(?::([^]*))?$/i.exec(text);
   return match ? [match[1].toLowerCase(), { text: match[2] ?? 'ON', at }] : undefined;
@@ -32,7 +32,7 @@ export function splitSwitches(args: Word[]): { switches: Switches; words: Word[]
 }
 
 export interface Pasted {
-  /** The query, at the place where it was in the text, with blanks before it. */
+  /** The query, padded with spaces so that its offsets are those of the original text. */
   query: string;
   switches: Switches;
   doublesPercent: boolean;
@@ -40,7 +40,7 @@ export interface Pasted {
 
 const ARGUMENT = /(?:["“”](?:\\"(?!\s|$)|[^"“”])*["“”]?|[^\s"“”])+/g;
 
-/** Takes a whole call of LogParser.exe apart. Any other text is the query itself, perhaps in quotes. */
+/** Parses a LogParser.exe command line. Any other text is taken as the query itself, possibly in quotes. */
 export function readPasted(text: string): Pasted {
   const [first = { sql: '', offset: 0 }, ...later] = splitStatements(text);
   const start = first.offset;

@@ -1,7 +1,7 @@
 import type { Scanner } from './scanner';
 import { type Case, LogParserFailure, type Node, type Operator, type Query, type Word } from './tree';
 
-/** The words that are no name, unless AS has made them one. */
+/** These words cannot be names, unless AS has declared them as aliases. */
 const RESERVED: ReadonlySet<string> = new Set(
   'SELECT USING INTO FROM WHERE HAVING AS AND OR NOT LIKE BETWEEN IS WHEN THEN ELSE'.split(' '),
 );
@@ -14,7 +14,7 @@ const ARITHMETIC = /[*/+]|-(?=[\s\d(])/y;
 /** Reads the values and tests of one SELECT. */
 export class ExpressionParser {
   readonly names = new Set<string>();
-  /** Those read so far, in capitals. */
+  /** The aliases read so far, in upper case. */
   readonly aliases = new Set<string>();
 
   constructor(
@@ -96,7 +96,7 @@ export class ExpressionParser {
     let rows =
       scanner.peek() === 'SELECT' ? scanner.nested(this.subquery) : this.list(() => this.list(() => this.value()), ';');
     scanner.expect(')');
-    // Log Parser refuses `x IN (1, 2)`, which can mean but one thing.
+    // Log Parser rejects `x IN (1, 2)`, but it is unambiguous, so we accept it.
     if (Array.isArray(rows) && left.length === 1) rows = rows.flat().map((value) => [value]);
     return { kind: 'quantified', left, operator, all, rows, at: subject.at };
   }

@@ -2,7 +2,7 @@ import { ExpressionParser } from './expressions';
 import { Scanner } from './scanner';
 import { type Item, LogParserFailure, type Query, type Word } from './tree';
 
-/** Far above any query that a person wrote, with room for a script's long list of files. */
+/** This is far longer than any handwritten query, and leaves room for a script's long list of files. */
 const MAX_LENGTH = 500_000;
 
 const ELSEWHERE: Record<string, string | undefined> = {
@@ -16,7 +16,7 @@ export function parseQuery(text: string, doublesPercent = false): Query {
   try {
     return readWhole(new Scanner(text, { doublesPercent }));
   } catch (error) {
-    // Log Parser refuses '\' too, but what it means is plain.
+    // Log Parser rejects '\' too, but its meaning is clear, so try again with it allowed.
     if (!/'\\'\s*[,)]/.test(text)) throw error;
     return readWhole(new Scanner(text, { doublesPercent, loneBackslash: true }));
   }
@@ -121,7 +121,7 @@ function readGrouping(scanner: Scanner, parser: ExpressionParser): Pick<Query, '
   return { groupBy, rollup };
 }
 
-/** The direction at the end covers every key. Log Parser allows none before it, so a list with one is read as SQL. */
+/** A final ASC or DESC applies to all keys. Log Parser allows no earlier one, so a list with one is read as SQL. */
 function readOrder(scanner: Scanner, parser: ExpressionParser): Query['orderBy'] {
   scanner.expect('BY');
   const keys = parser.list(() => ({

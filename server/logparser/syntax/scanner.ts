@@ -8,7 +8,7 @@ const QUOTED_NAME = /\[([^\]\n]*)\]|["“]([^"”\n]*)["”]/y;
 const QUOTED_PATH = /['‘’]([^'‘’\n]*)['‘’]|["“]([^"”\n]*)["”]/y;
 const CLOSERS: Record<string, string | undefined> = { '<': '>', '(': ')', '[': ']', '{': '}' };
 
-/** Room for the long chains of ELSE CASE that tell browsers apart, and well within the stack. */
+/** This allows the long ELSE CASE chains that classify browsers, and is well within the stack's limit. */
 const MAX_DEPTH = 250;
 
 const withUnicode = (text: string): string =>
@@ -17,11 +17,11 @@ const withUnicode = (text: string): string =>
 export interface Habits {
   /** In a batch file, `%%` stands for `%`. */
   doublesPercent?: boolean;
-  /** Whether `'\'` is a backslash, and not the start of a text with a quote in it. */
+  /** Whether `'\'` is a single backslash, rather than the start of a string with an escaped quote. */
   loneBackslash?: boolean;
 }
 
-/** Reads what the parser asks for, since the same characters are a name in one place and a path in another. */
+/** Scans on demand, because the same characters are a name in one place and a path in another. */
 export class Scanner {
   private position = 0;
   private depth = 0;
@@ -51,13 +51,13 @@ export class Scanner {
     return pattern.test(this.source);
   }
 
-  /** The next word in capitals, without taking it. */
+  /** Returns the next word in upper case without consuming it. */
   peek(): string {
     void this.offset;
     return this.match(WORD)?.[0].toUpperCase() ?? '';
   }
 
-  /** Takes a keyword or a sign, if it comes next. */
+  /** Consumes a keyword or symbol if it comes next. */
   take(token: string): boolean {
     const found = /^\w/.test(token) ? this.peek() === token : this.source.startsWith(token, this.offset);
     if (found) this.position += token.length;
@@ -75,7 +75,7 @@ export class Scanner {
     return { text: withUnicode(text), at };
   }
 
-  /** The brackets that end a name such as `cs(User-Agent)`. */
+  /** Reads the brackets that end a name such as `cs(User-Agent)`. */
   brackets(): string {
     return this.advance(BRACKETS)?.[0] ?? '';
   }
@@ -86,7 +86,7 @@ export class Scanner {
     return match && { text: withUnicode(match[1] ?? match[2]), at: this.since(offset).at };
   }
 
-  /** Blogs turn quotes into curly ones, so those count too. */
+  /** Also accepts curly quotes, because blogs turn straight quotes into them. */
   string(): (Word & { mask: string }) | undefined {
     const { offset, source } = this;
     if (!this.advance(/['‘’]/y)) return undefined;
@@ -108,7 +108,7 @@ export class Scanner {
     });
   }
 
-  /** What FROM or INTO names. Backslashes are part of it. */
+  /** Reads the path after FROM or INTO, in which backslashes are not escapes. */
   path(): Word | undefined {
     const { offset, source } = this;
     const quoted = this.advance(QUOTED_PATH);
@@ -139,7 +139,7 @@ export class Scanner {
     return new LogParserFailure(`Expected ${what}, but found "${found}".`, at);
   }
 
-  /** The next word, or at the end the last character. */
+  /** Returns the span of the next word, or of the last character at the end of the query. */
   next(): Span {
     if (this.done) return { offset: Math.max(0, this.source.trimEnd().length - 1), length: 1 };
     return { offset: this.position, length: this.match(WORD)?.[0].length ?? 1 };

@@ -1,6 +1,6 @@
 import { Failure } from '../../../common/failure';
 
-/** A stretch of the text that was pasted. */
+/** A range of the pasted text. */
 export interface Span {
   offset: number;
   length: number;
@@ -24,9 +24,9 @@ export type Operator = '=' | '<>' | '<' | '>' | '<=' | '>=';
 
 export interface Call {
   kind: 'call';
-  /** In capitals. */
+  /** In upper case. */
   name: string;
-  /** As written, with its arguments: an alias may look like a call. */
+  /** The call as written, with its arguments, because an alias may look like a call. */
   text: string;
   args: Node[];
   distinct: boolean;
@@ -50,7 +50,7 @@ export interface Quantified {
   rows: Node[][] | Query;
 }
 
-/** Values and tests share one type, since a bracket does not tell which of them it opens. */
+/** Values and conditions share one type, because an opening bracket can start either. */
 export type Node = { at: Span } & (
   | { kind: 'name'; text: string }
   | { kind: 'number'; text: string }

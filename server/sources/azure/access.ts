@@ -10,7 +10,7 @@ export interface Access {
   credential: AnonymousCredential | StorageSharedKeyCredential;
 }
 
-/** Sign-in comes before a secret in the address, and that before the one given beside it. */
+/** Entra sign-in takes precedence, then a secret in the address, and then a secret that was given separately. */
 export function accessOf(address: StorageAddress, given: { secret?: string; entra?: boolean }): Access {
   const open = { endpoint: address.endpoint, credential: new AnonymousCredential() };
   if (given.entra) {
@@ -22,7 +22,7 @@ export function accessOf(address: StorageAddress, given: { secret?: string; entr
   return isConnectionString(secret) ? byConnectionString(address, secret) : { ...open, kind: 'secret', sas: secret };
 }
 
-/** It may name another endpoint for the account, such as a private one. */
+/** A connection string may name another endpoint for the account, such as a private one. */
 function byConnectionString(address: StorageAddress, secret: string): Access {
   const part = (name: string): string | undefined =>
     new RegExp(`(?:^|;)\\s*${name}=\\??([^;]*)`, 'i').exec(secret)?.[1].trim();

@@ -16,15 +16,15 @@ import { type Access, accessOf } from './access';
 const RETRIES = { maxTries: 4, retryDelayInMs: 500, maxRetryDelayInMs: 5000 };
 export const SILENCE_MS = 60_000;
 
-/** A container, with the way into it. */
+/** A container and the credentials for it. */
 export class Container {
   readonly client: ContainerClient;
-  /** Where it really is, without the secret. */
+  /** The container's real URL, without the secret. */
   readonly url: string;
   readonly access: Access;
-  /** Who was last signed in to it. */
+  /** The identity that the last request was signed in as. */
   identity?: Identity;
-  /** Why the last request got no answer. It tells more than the silence that ends the library's further tries. */
+  /** Why the last request got no answer. This says more than the timeout that ends the library's retries. */
   lastFailure?: Failure;
 
   constructor(
@@ -42,14 +42,14 @@ export class Container {
     this.url = `${endpoint}/${address.container}`;
   }
 
-  /** Done first, as a person may take longer over it than a transfer may be silent. */
+  /** Call this first, because a person may take longer to sign in than a transfer's timeout allows. */
   async signIn({ signal, progress }: Work): Promise<void> {
     if (this.access.kind !== 'entra') return;
     const waiting = setTimeout(() => progress?.({ message: 'Signing in to Azure' }), 800);
     try {
       await tokenFor({ url: this.url, signal });
     } catch (error) {
-      // The first request signs in too, and is tried again.
+      // A transient failure can be ignored, because the first request signs in too and is retried.
       if (!(error instanceof NetworkFailure && error.mayPass && error.code !== 'ETIMEDOUT')) throw error;
     } finally {
       clearTimeout(waiting);
@@ -69,7 +69,7 @@ export class Container {
     const { status, headers } = response;
     const isAzures = [...headers].some(([name]) => name.startsWith('x-ms-'));
     const isPage = headers.get('content-type')?.startsWith('text/html');
-    // The library tries again on 500 and 503.
+    // Let 500 and 503 through, because the library retries them.
     if (!isAzures && (isPage || status >= 400) && status !== 500 && status !== 503) {
       response.readableStreamBody?.resume();
       const who = proxy ?? 'a proxy, a firewall or another kind of server';
@@ -81,7 +81,7 @@ export class Container {
   }
 }
 
-/** Runs a transfer that is given up when it stalls. It calls `alive` whenever something arrives. */
+/** Runs a transfer and aborts it if it stalls. The transfer must call `alive` whenever data arrives. */
 export async function unlessSilent<T>(
   signal: AbortSignal | undefined,
   transfer: (abortSignal: AbortSignal, alive: () => void) => Promise<T>,

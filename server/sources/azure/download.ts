@@ -10,7 +10,7 @@ import { DiskFile } from '../diskFile';
 import { unlessSilent } from './container';
 import { type ListedBlob, bareEtag } from './listing';
 
-/** Fetched again with an append, to see that the blob goes on from where the copy ends. */
+/** This much is fetched again before appending, to verify that the blob continues our copy. */
 const OVERLAP_BYTES = 4096;
 const ATTEMPTS = 3;
 
@@ -20,13 +20,13 @@ export interface Transfer {
   onBytes(count: number): void;
 }
 
-/** How much of the blob the copy at `path` still has right, as far as can be told without the blob. */
+/** Returns how many bytes of the local copy are probably still valid, judging only by the listing. */
 export function bytesKept(blob: ListedBlob, copy: ReturnType<typeof readCopy>): number {
   const isSameLog = blob.appendedSince !== undefined && copy?.receipt.appendedSince === blob.appendedSince;
   return isSameLog && copy.stats.size < blob.size ? copy.stats.size : 0;
 }
 
-/** Brings the copy at `path` up to date. It changes only once all that it lacks is on this machine. */
+/** Brings the copy at `path` up to date. The copy is changed only after all the missing bytes have arrived. */
 export async function download(blob: ListedBlob, path: string, transfer: Transfer): Promise<Stats> {
   let kept = bytesKept(blob, readCopy(path));
   for (let attempt = 1; ; attempt++) {
@@ -51,7 +51,7 @@ export async function download(blob: ListedBlob, path: string, transfer: Transfe
       );
       return stats;
     } catch (error) {
-      // The library has repeated the request itself. What is left is a body that broke off, or a blob that changed.
+      // The library has already retried the request. Retry here only if the body broke off or the blob changed.
       const { statusCode } = error as RestError;
       const mayPass = error instanceof BrokenOff || statusCode === 416;
       if (!mayPass || attempt >= ATTEMPTS || transfer.signal.aborted) throw error;
@@ -123,7 +123,7 @@ function continues(draft: string, path: string, offset: number, kept: number): b
   return statSync(path, { throwIfNoEntry: false })?.size === kept && read(draft, 0).equals(read(path, offset));
 }
 
-/** In place, so that the store sees a file that grew. By position, so that two processes write the same bytes. */
+/** Appends in place, so that the cache sees a grown file, and by position, so that two processes can do it at once. */
 async function append(draft: string, path: string, offset: number): Promise<Stats> {
   const file = await open(path, 'r+');
   try {

@@ -11,7 +11,7 @@ export function errorCodeOf(error: unknown): string {
   return /^\w{1,64}$/.exec(details?.errorCode ?? code ?? '')?.[0] ?? '';
 }
 
-/** To a stranger, Azure denies that a private container exists. */
+/** Includes "not found", because Azure tells anonymous callers that a private container does not exist. */
 export function isRefusal(error: unknown): boolean {
   const { statusCode } = error as RestError;
   return (
@@ -19,7 +19,7 @@ export function isRefusal(error: unknown): boolean {
   );
 }
 
-/** The library's messages may quote a signed address, so only its codes are passed on. */
+/** The library's messages may quote a signed URL, so only its error codes are passed on. */
 export function storageFailure(error: unknown, container: Container): Failure {
   const ours = failureBehind(error);
   if (ours) return ours;

@@ -11,15 +11,15 @@ export interface ListedBlob {
   size: number;
   etag: string;
   modified: number;
-  /** Set for an append blob, which keeps its content for as long as this stays the same. */
+  /** The creation time of an append blob. Its existing content cannot change as long as this stays the same. */
   appendedSince?: number;
   isArchived: boolean;
 }
 
-/** Below Azure's limit of 5,000, so that progress shows and a cancel is quick. */
+/** This is below Azure's limit of 5,000, so that progress is shown and cancelling is quick. */
 export const PAGE_SIZE = 1000;
 
-/** A listing gives it bare, and a download in quotes. */
+/** A listing returns the ETag without quotes, and a download returns it with quotes. */
 export const bareEtag = (etag = ''): string => etag.replaceAll('"', '');
 
 type Properties = Partial<
@@ -38,7 +38,7 @@ function listed(container: Container, name: string, properties: Properties): Lis
   };
 }
 
-/** The blob or folder that the prefix names; when there is neither, the blobs whose names start with it. */
+/** Lists the blob or folder that the prefix names or, if there is neither, the blobs whose names start with it. */
 export async function listBlobs(container: Container, work: Work): Promise<ListedBlob[]> {
   const { prefix, shown } = container.address;
   const isSasForOneBlob = new URLSearchParams(container.access.sas).get('sr') === 'b';
@@ -50,7 +50,7 @@ export async function listBlobs(container: Container, work: Work): Promise<Liste
     // Reading and listing are separate rights, in a public container too.
     const blobs = await namedBlob(container, work).catch((error: unknown) => {
       if (errorCodeOf(error) === 'BlobNotFound') return [];
-      // An answer to HEAD tells less.
+      // Prefer the first error, because a response to HEAD has less detail.
       throw isRefusal(error) ? refusal : error;
     });
     if (blobs.length > 0) return blobs;

@@ -13,7 +13,7 @@ import { errorCodeOf, storageFailure } from './failures';
 import { type ListedBlob, listBlobs } from './listing';
 import { mayHoldPeriod } from './period';
 
-/** The blobs under some addresses, as files that the store can read. */
+/** Local copies of the blobs under some addresses. */
 export interface Mirror {
   candidates: Candidate[];
   leftOut: LeftOut[];
@@ -23,14 +23,14 @@ export interface Mirror {
 const AT_ONCE = 8;
 function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
-  // In an address these would lead to another blob.
+  // In a URL, these segments would lead to a different blob.
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
   return named || isWorthFetching(blob.name)
     ? undefined
     : 'its name is not that of a log; give its own address to read it';
 }
 
-/** Lists the addresses, and downloads what the cache lacks of the blobs that may hold the period. */
+/** Lists the addresses, and downloads what the cache lacks of the blobs that may have entries in the period. */
 export async function mirrorBlobs(
   addresses: string[],
   access: NonNullable<Scope['azure']>,
@@ -87,7 +87,7 @@ interface Lacking {
   bytes: number;
 }
 
-/** One blob that cannot be fetched fails the load: figures without it would look whole and be wrong. */
+/** The load fails if any blob cannot be fetched, because figures without it would look complete and be wrong. */
 async function downloadAll(lacking: Lacking[], mirror: Mirror, cacheRoot: string, work: Work): Promise<void> {
   makePrivateFolder(downloadFolder(cacheRoot));
   const failed = new AbortController();

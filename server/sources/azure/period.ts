@@ -1,12 +1,12 @@
 import { DAY_MS } from '../../../common/time';
 
 const HOUR_MS = 3_600_000;
-/** A name may be in local time. */
+/** The date in a name may be in local time, which is up to 14 hours from UTC. */
 const ZONE_MS = 14 * HOUR_MS;
 /** Telemetry is filed by its arrival, up to two days after the event. */
 const LATE_MS = 2 * DAY_MS;
 
-/** Year, month, day and hour, as the exports put them in a path, and how long before that hour an entry can lie. */
+/** Patterns for the year, month, day and hour in an export's path, each with how much older an entry can be. */
 const HOURLY: [RegExp, number][] = [
   [/\by=(\d{4})\/m=(\d\d)\/d=(\d\d)\/h=(\d\d)\//, LATE_MS],
   [/(?:^|\/)(\d{4})-(\d\d)-(\d\d)\/(\d\d)\/[^/]*\.blob$/, LATE_MS],
@@ -15,7 +15,7 @@ const HOURLY: [RegExp, number][] = [
 ];
 const IIS_NAME = /(?:^|\/)(?:u_)?(?:ex|in|nc)(\d\d)(0[1-9]|1[0-2])(\d\d)?(\d\d)?(?:_x)?\.log(?:\.gz|\.zip)?$/i;
 
-/** The times between which a blob's entries must lie, going by its name. */
+/** Returns the period in which a blob's entries must lie, judging by its name. */
 function spanOf(name: string): [from: number, to: number] {
   for (const [pattern, late] of HOURLY) {
     const [, year, month, day, hour] = pattern.exec(name)?.map(Number) ?? [];
@@ -32,7 +32,7 @@ function spanOf(name: string): [from: number, to: number] {
   return [start - ZONE_MS, start + (Number.isNaN(hour) ? DAY_MS : HOUR_MS) + ZONE_MS];
 }
 
-/** False only when the blob's name or its last change rules out an entry in the period. */
+/** Returns false only if the blob's name or modification time rules out an entry in the period. */
 export function mayHoldPeriod(
   { name, modified }: { name: string; modified: number },
   { from, to }: { from?: string; to?: string },

@@ -14,10 +14,10 @@ export interface Route {
   checksCertificates: boolean;
 }
 
-/** Node keeps a request's own signal from its agent. */
+/** Node does not pass a request's signal to its agent, so it is passed as a separate option. */
 export type TunnelOptions = https.RequestOptions & { whileConnecting?: AbortSignal };
 
-/** An idle connection is closed before a gateway drops it without a word. */
+/** Idle connections are closed before a gateway can drop them silently. */
 const POOLING = { keepAlive: true, timeout: 30_000 };
 
 const plain = new http.Agent(POOLING);
@@ -36,7 +36,7 @@ async function newAgent({ proxy, systemCertificates, checksCertificates }: Route
   return proxy ? new TunnelAgent(proxy, trust) : new https.Agent({ ...POOLING, ...trust });
 }
 
-/** Proxy packages hand a refusal on as the host's own answer, and cannot give up on a proxy that is silent. */
+/** Proxy packages pass off a proxy's refusal as the host's response, and cannot time out on a silent proxy. */
 class TunnelAgent extends https.Agent {
   constructor(
     private readonly proxy: Proxy,
@@ -56,7 +56,7 @@ class TunnelAgent extends https.Agent {
         ...trust,
         method: 'CONNECT',
         path: target,
-        // Else Node takes the name to check from the Host header.
+        // Otherwise Node would check the certificate against the name in the Host header.
         servername: isIP(bareHost(url)) ? '' : url.hostname,
         headers: { Host: target, ...(proxy.authorization && { 'Proxy-Authorization': proxy.authorization }) },
         agent: false,

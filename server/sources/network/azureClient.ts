@@ -8,7 +8,7 @@ export const UNUSED_PROXY = { host: 'http://unused.invalid', port: 80 };
 
 type LibraryRequest = Pick<PipelineRequest, 'url' | 'method' | 'body' | 'abortSignal' | 'streamResponseStatusCodes'>;
 
-/** Sends a request of one of Azure's libraries our way. */
+/** Sends a request from one of Azure's libraries through our own `send`. */
 export async function sendForLibrary(
   { url, method, body, abortSignal, streamResponseStatusCodes }: LibraryRequest,
   options: Pick<Request, 'headers' | 'entra' | 'alwaysVerify' | 'patienceMs'>,
@@ -21,7 +21,7 @@ export async function sendForLibrary(
     if (method !== 'HEAD' && streamResponseStatusCodes?.has(status))
       return { status, headers, identity, proxy, readableStreamBody: answer.body };
     const bodyAsText = await answer.text();
-    // The library would follow it.
+    // Throw, because the library would follow the redirect.
     if (status >= 300 && status < 400 && headers.has('location'))
       throw new Failure(
         `${new URL(url).host}${proxy ? ` or ${proxy}` : ''} answered with a redirect (status ${status}), which is not followed.`,
@@ -29,12 +29,12 @@ export async function sendForLibrary(
     return { status, headers, identity, proxy, bodyAsText };
   } catch (error) {
     if (!(error instanceof NetworkFailure && error.mayPass)) throw error;
-    // The kind of error on which the libraries try again.
+    // The libraries retry on this kind of error.
     throw Object.assign(new RestError(error.message, { code: RestError.REQUEST_SEND_ERROR }), { cause: error });
   }
 }
 
-/** Our own failure, in what a library throws after `sendForLibrary` has. */
+/** Recovers the `Failure` that `sendForLibrary` threw from the error that a library wrapped it in. */
 export function failureBehind(error: unknown): Failure | undefined {
   return [error, (error as Error).cause].find((cause) => cause instanceof Failure);
 }

@@ -7,7 +7,7 @@ import { windowsCertificates } from './windowsCertificates';
 
 const PEM = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
-/** Of Debian, Red Hat, SUSE and Alpine. */
+/** The CA bundles of Debian, Red Hat, SUSE and Alpine. */
 const BUNDLES = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/pki/tls/certs/ca-bundle.crt',
@@ -17,9 +17,9 @@ const BUNDLES = [
 
 let ofSystem: Promise<string[]> | undefined;
 
-/** Node's authorities and, if wanted, the system's, as PEM. */
+/** Returns Node's root certificates, and optionally the system's, as PEM. */
 export async function trustedCertificates(withSystem: boolean): Promise<string[]> {
-  // A list of our own replaces the one to which Node has added these.
+  // Passing our own list replaces Node's, so its extra certificates have to be added again.
   const extra = await inFile(process.env.NODE_EXTRA_CA_CERTS);
   const system = withSystem ? await (ofSystem ??= systemCertificates()) : [];
   return [...new Set([...tls.rootCertificates, ...[...extra, ...system].filter(isCurrent)])];
@@ -39,7 +39,7 @@ async function systemCertificates(): Promise<string[]> {
   const named = await inFile(process.env.SSL_CERT_FILE);
   if (process.platform !== 'win32' && process.platform !== 'darwin')
     return named.length > 0 ? named : (await Promise.all(BUNDLES.map(inFile))).flat();
-  // From Node 22.15. The packages that do it before then hold native code, which would need a build for each target.
+  // Node has this from 22.15. The packages for older versions are native, and would need a build per platform.
   const { getCACertificates } = tls as { getCACertificates?(store: 'system'): string[] };
   const stored =
     getCACertificates?.('system') ?? (await (process.platform === 'win32' ? windowsCertificates() : keychain()));

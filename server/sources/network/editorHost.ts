@@ -3,7 +3,7 @@ import { Failure } from '../../../common/failure';
 import { NETWORK_SETTINGS_REQUEST, type NetworkSettings, TOKEN_REQUEST } from '../../../common/protocol/network';
 import type { Host } from './host';
 
-/** An editor other than VS Code knows neither request. */
+/** Editors other than VS Code know neither of these requests. */
 export function editorHost(connection: Connection): Host {
   const isUnknown = ({ code }: ResponseError): boolean => code === ErrorCodes.MethodNotFound;
   return {

@@ -2,7 +2,7 @@ import { requireAudience } from '../../../common/entra';
 import { type Answer, exchange } from './exchange';
 import { host } from './host';
 
-/** Whom a token stands for. */
+/** The user or application that a token was issued to. */
 export interface Identity {
   name?: string;
   tenant?: string;
@@ -11,20 +11,20 @@ export interface Identity {
 export interface TokenTarget {
   url: string;
   signal?: AbortSignal;
-  /** The one that the user has named. It comes before what the service says. */
+  /** The tenant that the user named. It takes precedence over the one that the service names. */
   tenant?: string;
 }
 
-/** By host. An empty one stands for a service that did not tell. */
+/** Tenants by origin. An empty string means that the service did not name one. */
 const tenants = new Map<string, string>();
 
-/** The tenant that a service names when it asks for a token. Nothing else of what it asks for is heeded. */
+/** Extracts the tenant from a `WWW-Authenticate` header. The rest of the challenge is ignored. */
 export function tenantAskedFor(challenge = ''): string | undefined {
   const authority = /authorization_uri="?https:\/\/[^/\s]+\/([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\b/i;
   return authority.exec(challenge)?.[1].toLowerCase();
 }
 
-/** A storage account tells anyone its tenant, so a guest there need not know it. */
+/** A storage account reveals its tenant to anyone, so a guest does not have to know it. */
 async function tenantOfAccount(origin: string, signal?: AbortSignal): Promise<string> {
   const headers = { 'x-ms-version': '2021-08-06' };
   const answer = await exchange({ url: `${origin}/?comp=list`, headers, signal, alwaysVerify: true });
@@ -34,13 +34,13 @@ async function tenantOfAccount(origin: string, signal?: AbortSignal): Promise<st
   return tenant;
 }
 
-/** Notes the tenant that a refusal names, for the next token. */
+/** Remembers the tenant that a 401 names, for the next token. */
 export function heedRefusal(url: string, refusal: Answer): void {
   const tenant = tenantAskedFor(refusal.headers['www-authenticate']);
   if (tenant) tenants.set(new URL(url).origin, tenant);
 }
 
-/** A token for the service at `url`, which must be one of Azure's own. It may take a person's signing in. */
+/** Gets a token for `url`, which must be one of Azure's own hosts. The user may have to sign in. */
 export async function tokenFor({ url, signal, tenant: named }: TokenTarget, renew = false): Promise<string> {
   const { service, cloud, scope } = requireAudience(url);
   const { origin } = new URL(url);
@@ -56,7 +56,7 @@ export async function tokenFor({ url, signal, tenant: named }: TokenTarget, rene
   });
 }
 
-/** For messages only. A token need not be readable. */
+/** Use this only for messages, because a token does not have to be readable. */
 export function identityOf(token: string): Identity {
   try {
     const claims = JSON.parse(Buffer.from(token.split('.')[1], 'base64url').toString()) as Record<string, string>;

@@ -16,23 +16,23 @@ export interface Request {
   signal?: AbortSignal;
   /** How long to wait for the answer to begin, and in `text` for each further part. */
   patienceMs?: number;
-  /** For what must reach none but the host: its certificate is then checked whatever `http.proxyStrictSSL` says. */
+  /** Checks the host's certificate even if `http.proxyStrictSSL` is off. Set it when sending a token. */
   alwaysVerify?: boolean;
 }
 
-/** Its body must be read, or the connection stays taken. */
+/** The body must be read, or the connection is never released. */
 export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
   body: Readable;
   text(): Promise<string>;
-  /** The proxy that it came through, as a message would name it. */
+  /** The proxy that it came through, described for a message. */
   proxy?: string;
 }
 
 const PATIENCE_MS = 60_000;
 
-/** One request and its answer. A redirect is an answer like any other. */
+/** Sends one request. A redirect is returned like any other response. */
 export async function exchange(request: Request): Promise<Answer> {
   const { method, headers, signal, patienceMs = PATIENCE_MS } = request;
   const url = new URL(request.url);

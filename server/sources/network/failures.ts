@@ -2,13 +2,13 @@ import type { IncomingMessage } from 'node:http';
 import { Failure } from '../../../common/failure';
 import type { Proxy } from './proxy';
 
-/** A request that got no answer from the host that it was for. */
+/** A request got no response from the host that it was meant for. */
 export class NetworkFailure extends Failure {
   constructor(
     host: string,
     cause: string,
     readonly code: string,
-    /** Whether another try may get through. */
+    /** Whether a retry may succeed. */
     readonly mayPass: boolean,
   ) {
     super(`Cannot reach ${host}: ${cause}.`);
@@ -49,7 +49,7 @@ const codeOf = (error: unknown): string => /^\w{1,64}$/.exec((error as NodeJS.Er
 export const named = ({ url, namedBy }: Proxy): string => `the proxy ${new URL(url).host} (from ${namedBy})`;
 const placeOf = (host: string, proxy: Proxy | undefined): string => (proxy ? `${host} through ${named(proxy)}` : host);
 
-/** For what goes wrong with the host itself, or in a tunnel to it. */
+/** Describes a failure to reach the host itself, directly or through a tunnel. */
 export function connectionFailure(host: string, proxy: Proxy | undefined, error: unknown): Failure {
   if (error instanceof Failure) return error;
   const code = codeOf(error);
@@ -65,7 +65,7 @@ export function proxyFailure(proxy: Proxy, error: unknown): NetworkFailure {
   return new NetworkFailure(named(proxy), causeOf(code), code, code in CAUSES);
 }
 
-/** For an answer to CONNECT that opens no tunnel, and for a 407 within one. */
+/** Describes a response to CONNECT that opens no tunnel, or a 407 inside a tunnel. */
 export function tunnelFailure(
   host: string,
   proxy: Proxy | undefined,

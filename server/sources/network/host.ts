@@ -1,13 +1,13 @@
 import { Failure } from '../../../common/failure';
 import type { NetworkSettings, TokenRequest } from '../../../common/protocol/network';
 
-/** What the program around the engine knows: the editor, or the command line. */
+/** Provides settings and tokens. The editor and the command line each have their own. */
 export interface Host {
   settings(): Promise<NetworkSettings>;
   token(request: TokenRequest): Promise<string>;
 }
 
-/** No credentials are looked for until a program has asked for that. */
+/** By default no credentials are looked for. A program has to opt in with `useHost`. */
 export const host: Host = {
   settings: async () => ({}),
   token: () => Promise.reject(new Failure('To sign in with Microsoft Entra, add --entra.')),

@@ -4,14 +4,14 @@ import type { NetworkSettings } from '../../../common/protocol/network';
 import { isLoopback } from '../../../common/storageAddress';
 
 export interface Proxy {
-  /** Without its user and password. */
+  /** The URL without the user name and password. */
   url: string;
   /** The setting or variable that names it. */
   namedBy: string;
   authorization?: string;
 }
 
-/** The first that is set counts. */
+/** In each list, the first variable that is set is used. */
 const VARIABLES = {
   https: { proxy: ['https_proxy', 'all_proxy', 'http_proxy'], exceptions: ['no_proxy'] },
   grpc: { proxy: ['grpc_proxy', 'https_proxy', 'http_proxy'], exceptions: ['no_grpc_proxy', 'no_proxy'] },
@@ -19,7 +19,7 @@ const VARIABLES = {
 
 const inBothCases = (names: string[]): string[] => names.flatMap((name) => [name, name.toUpperCase()]);
 
-/** As in VS Code, each setting comes before its variable. */
+/** As in VS Code, a setting takes precedence over its environment variable. */
 export function proxyFor(
   target: URL,
   settings: NetworkSettings,
@@ -37,7 +37,7 @@ export function proxyFor(
   const given = [['http.proxy', settings.proxy], ...inBothCases(variables.proxy).map((name) => [name, env[name]])]
     .map(([name = '', value = '']) => [name, value.trim()])
     .filter(([, value]) => value);
-  // `all_proxy` often names a SOCKS proxy beside an `http_proxy` that will do.
+  // `all_proxy` often names a SOCKS proxy, which we cannot use, while `http_proxy` names one that we can.
   const chosen = given.find(([name, value]) => !(/^all/i.test(name) && /^socks/i.test(value))) ?? given.at(0);
   if (!chosen) return undefined;
   const proxy = parseProxy(chosen[0], chosen[1]);
@@ -46,7 +46,7 @@ export function proxyFor(
 
 /** The text may hold a password, so no message quotes it. */
 function parseProxy(namedBy: string, text: string): Proxy {
-  // Up to the last @, as passwords are pasted with their #, / and @ unescaped.
+  // The login runs to the last @, because people paste passwords without escaping #, / and @.
   const [, scheme = 'http', login, place] = /^(?:([a-z\d+]+):\/\/)?(?:(.*)@)?(.*)$/is.exec(text) as string[];
   const url = `${scheme}://${place}`;
   if (!/^https?$/i.test(scheme))
@@ -66,7 +66,7 @@ function unescaped(text: string): string {
 
 export const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');
 
-/** A rule is `*`, a range of addresses, or a host with all below it, on one port or any. */
+/** A rule is `*`, an address range, or a host and its subdomains, with an optional port. */
 function covers(rule: string, target: URL): boolean {
   const host = bareHost(target);
   const [, network = '', bits] = /^(.+)\/(\d+)$/.exec(rule) ?? [];

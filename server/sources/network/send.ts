@@ -11,8 +11,8 @@ export interface Answer extends plain.Answer {
 }
 
 /**
- * Every HTTP request goes through here, and so through the user's proxy, with the system's certificates.
- * It follows no redirect. With no answer it throws a `NetworkFailure`, and on an abort the signal's reason.
+ * Every HTTP request goes through here, so that it uses the user's proxy and the system's certificates. Redirects are
+ * not followed. Throws a `NetworkFailure` if there is no response, and the signal's reason on an abort.
  */
 export async function send(request: Request): Promise<Answer> {
   const { url, entra } = request;
@@ -23,7 +23,7 @@ export async function send(request: Request): Promise<Answer> {
   };
   const answer = await sendWith(await tokenFor(request));
   if (answer.status !== 401) return answer;
-  // The token may have run out, or be of another tenant.
+  // The token may have expired, or be for the wrong tenant.
   await answer.text();
   heedRefusal(url, answer);
   return sendWith(await tokenFor(request, true));

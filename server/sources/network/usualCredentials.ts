@@ -7,10 +7,10 @@ import { UNUSED_PROXY, failureBehind, sendForLibrary } from './azureClient';
 
 const RENEW_BEFORE_MS = 2 * 60_000;
 
-/** Each new one may start a program, so they are kept. */
+/** Tokens are cached, because getting a new one may start a program such as `az`. */
 const tokens = new Map<string, Promise<AccessToken>>();
 
-/** A token from the environment's service principal, a managed identity, or the sign-in of Azure's own tools. */
+/** Gets a token from the environment's service principal, a managed identity, or the sign-in of Azure's tools. */
 export async function usualToken(request: TokenRequest): Promise<string> {
   const key = JSON.stringify([request.cloud, request.scope, request.tenant]);
   const kept = tokens.get(key);
@@ -22,7 +22,7 @@ export async function usualToken(request: TokenRequest): Promise<string> {
 }
 
 async function newToken({ cloud, scope, tenant }: TokenRequest): Promise<AccessToken> {
-  // The library words a failure of the network as its own, and drops the cause.
+  // Remember network failures, because the library rewords them and drops the cause.
   let unreached: Failure | undefined;
   try {
     const options = {
@@ -31,7 +31,7 @@ async function newToken({ cloud, scope, tenant }: TokenRequest): Promise<AccessT
       proxyOptions: UNUSED_PROXY,
       httpClient: signInClient((failure) => (unreached = failure)),
     };
-    // When the chain is narrowed to this one, the library forgets the options, and asks the proxy for the identity.
+    // If the chain is narrowed to a managed identity, the library drops our options and sends its request to the proxy.
     const credential = /^\s*ManagedIdentityCredential\s*$/i.test(process.env.AZURE_TOKEN_CREDENTIALS ?? '')
       ? new ManagedIdentityCredential({ ...options, clientId: process.env.AZURE_CLIENT_ID })
       : new DefaultAzureCredential(options);
@@ -44,7 +44,7 @@ async function newToken({ cloud, scope, tenant }: TokenRequest): Promise<AccessT
 function signInClient(onFailure: (failure: Failure | undefined) => void): HttpClient {
   return {
     async sendRequest(request) {
-      // A managed identity is asked on the machine's own link, which no proxy can reach.
+      // A managed identity's endpoint is local to the machine, so no proxy can reach it.
       if (['http:', process.env.IDENTITY_ENDPOINT].some((start) => start && request.url.startsWith(start)))
         return createDefaultHttpClient().sendRequest(Object.assign(request, { agent: undefined }));
       try {

@@ -13,7 +13,7 @@ const PLACES = [
 const CERTIFICATE_PROPERTY = 32;
 const PROPERTY_HEAD_BYTES = 12;
 
-/** Through reg.exe, which starts at once and is allowed where PowerShell is not. */
+/** Uses reg.exe, which starts quickly and is allowed on machines that block PowerShell. */
 export async function windowsCertificates(): Promise<string[]> {
   return certificatesInRegistry((await Promise.all(PLACES.map(query))).join('\n'));
 }
@@ -21,11 +21,11 @@ export async function windowsCertificates(): Promise<string[]> {
 function query(key: string): Promise<string> {
   const program = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'reg.exe');
   const options = { windowsHide: true, maxBuffer: Infinity, timeout: 20_000 };
-  // A key that is not there is an error to reg.exe, and an empty store to us.
+  // reg.exe fails on a missing key, which only means that the store is empty.
   return new Promise((resolve) => execFile(program, ['query', key, '/s'], options, (_, stdout) => resolve(stdout)));
 }
 
-/** The trusted certificates in what `reg query` prints, as PEM. */
+/** Extracts the trusted certificates from the output of `reg query`, as PEM. */
 export function certificatesInRegistry(listing: string): string[] {
   const entries = /\\(Root|AuthRoot|CA|Disallowed)\\Certificates\\(\w+)\s+(?:Blob\s+REG_BINARY\s+([\da-f]+))?/gi;
   const found = [...listing.matchAll(entries)].map(([, store, thumbprint, blob = '']) => ({
@@ -36,12 +36,12 @@ export function certificatesInRegistry(listing: string): string[] {
   const barred = new Set(found.filter(({ store }) => store === 'disallowed').map(({ thumbprint }) => thumbprint));
   return found.flatMap(({ store, thumbprint, certificate }) => {
     if (!certificate || barred.has(thumbprint)) return [];
-    // Node would trust a self-signed one among the intermediates, and Windows does not.
+    // Node would trust a self-signed certificate in the intermediate store, but Windows does not.
     return store === 'ca' && certificate.subject === certificate.issuer ? [] : certificate.toString();
   });
 }
 
-/** A blob is a row of properties, each with its number, its encoding and its length before it. */
+/** A blob is a sequence of properties, each preceded by its id, its encoding and its length. */
 function certificateIn(blob: Buffer): X509Certificate | undefined {
   for (let at = 0; at + PROPERTY_HEAD_BYTES <= blob.length; at += PROPERTY_HEAD_BYTES + blob.readUInt32LE(at + 8)) {
     if (blob.readUInt32LE(at) !== CERTIFICATE_PROPERTY) continue;

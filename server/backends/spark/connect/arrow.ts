@@ -4,7 +4,7 @@ import type { Cell } from '../../../../common/protocol/reports';
 import { isoTime } from '../../../../common/time';
 import { distinctNames } from '../transport';
 
-/** Each batch of Spark Connect is an Arrow stream of its own. */
+/** Spark Connect sends each batch as a separate Arrow stream. */
 export function* resultSetsOf(data: Uint8Array): Generator<ResultSet> {
   const reader = RecordBatchReader.from(data).open();
   const { fields } = reader.schema;
@@ -53,7 +53,7 @@ function cellsOf(vector: Vector): Cell[] {
   return each(scalarCell);
 }
 
-/** JSON has no infinity, and a double cannot hold every 64-bit number; those stay text. */
+/** Returns text for infinity, which JSON lacks, and for a 64-bit number that a double cannot hold. */
 function scalarCell(value: string | number | bigint | boolean): Cell {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   return typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;

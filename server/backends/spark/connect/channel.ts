@@ -11,7 +11,7 @@ import { type Route, routeTo } from './route';
 const BRIEF_MS = 5_000;
 const CHANNEL_OPTIONS = {
   'grpc.max_receive_message_length': 256 * 1024 * 1024,
-  // Notices a server that vanishes during a long job. Servers hang up on more than one ping in five minutes.
+  // Detects a server that vanishes during a long job. Servers disconnect if pinged more than once in five minutes.
   'grpc.keepalive_time_ms': 6 * 60_000,
   'grpc.service_config_disable_resolution': 1,
   // A shared connection would still be backing off when the user tries again.
@@ -20,9 +20,9 @@ const CHANNEL_OPTIONS = {
   'grpc.max_reconnect_backoff_ms': 2000,
 };
 
-/** The calls of one session. */
+/** Makes the gRPC calls of one session. */
 export class Channel {
-  /** With it, a restarted server refuses the session, and does not start another without its settings. */
+  /** Sending this makes a restarted server reject the session, instead of starting a new one without our settings. */
   serverSessionId: string | undefined;
   isClosed = false;
   readonly route: Route;
@@ -76,7 +76,7 @@ export class Channel {
     });
   }
 
-  /** For a call whose failure changes nothing. */
+  /** Makes a call whose failure can be ignored. */
   attempt<Name extends keyof Responses>(name: Name, fields: object): Promise<Responses[Name] | undefined> {
     return this.call(name, fields).catch(() => undefined);
   }
@@ -95,7 +95,7 @@ export class Channel {
 }
 
 async function tlsCredentials(): Promise<ChannelCredentials> {
-  // gRPC reads that file itself, and then trusts nothing else.
+  // gRPC reads that file itself, and then trusts no other certificates.
   if (process.env.GRPC_DEFAULT_SSL_ROOTS_FILE_PATH) return credentials.createSsl();
   const { systemCertificates = true } = await host.settings();
   return credentials.createSsl(Buffer.from((await trustedCertificates(systemCertificates)).join('\n')));

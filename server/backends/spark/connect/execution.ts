@@ -5,18 +5,18 @@ import type { Channel } from './channel';
 import { conditionOf, isCut, isFromCall, resumingFailure } from './failures';
 import { INTERRUPT_ONE_OPERATION, type Part } from './messages';
 
-/** Before each further try that follows one which brought nothing. */
+/** How long to wait before each retry. The sequence starts over when data arrives. */
 const PAUSES_MS = [0, 250, 1000, 2000, 4000, 8000];
-/** A stream that lasted this long may have been cut for being idle, as it is while Spark plans. */
+/** A stream that lasted this long may have been cut for being idle, which it is while Spark plans the query. */
 const IDLE_MS = 1000;
 const MAX_IDLE_CUTS = 100;
 const RELEASE_EVERY_BYTES = 1024 * 1024;
-/** Up to the five minutes after which Spark itself gives up on a statement that nobody reads. */
+/** These cover most of the five minutes after which Spark itself abandons a statement that nobody reads. */
 const INTERRUPT_AGAIN_MS = [1000, 5000, 30_000, 120_000];
 const CANNOT_RESUME = /^INVALID_(CURSOR|HANDLE\.OPERATION)/;
 const ENDED_EARLY = { code: status.UNAVAILABLE, details: 'the stream ended early' } as ServiceError;
 
-/** One statement. It runs on when its stream is cut, and a new stream goes on after the last part that arrived. */
+/** Runs one statement. If its stream is cut, the job keeps running and a new stream resumes after the last part. */
 export class Execution {
   private readonly operationId = randomUUID();
   private lastResponseId: string | undefined;
@@ -29,7 +29,7 @@ export class Execution {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  /** Each part once, in order. Leaving early stops the job. */
+  /** Yields each part once, in order. Leaving the loop early stops the job. */
   async *parts(): AsyncGenerator<Part> {
     try {
       yield* this.resuming();
@@ -47,12 +47,12 @@ export class Execution {
       const error = yield* this.stream(isSent);
       if (this.hasEnded) return;
       const condition = conditionOf(error);
-      // Only Spark can tell whether a statement arrived. It never runs two of one id.
+      // Only Spark knows whether the statement arrived. Resending is safe, because it never runs the same id twice.
       isSent = !(condition === 'INVALID_HANDLE.OPERATION_NOT_FOUND' && this.lastResponseId === undefined);
       if (isSent && !isCut(error) && condition !== 'INVALID_HANDLE.OPERATION_ALREADY_EXISTS') {
         if (CANNOT_RESUME.test(condition) || error.code === status.UNIMPLEMENTED)
           throw resumingFailure(firstCut, error, this.channel);
-        // Without a name of Spark's, it may be a gateway's, and the job still running.
+        // An error without a Spark error class may come from a gateway, and the job may still be running.
         this.hasEnded = condition !== '';
         throw error;
       }
@@ -67,7 +67,7 @@ export class Execution {
     }
   }
 
-  /** Returns what ended the stream. */
+  /** Yields the parts of one stream, and returns the error that ended it. */
   private async *stream(isSent: boolean): AsyncGenerator<Part, ServiceError> {
     const { channel, operationId, lastResponseId, query, signal } = this;
     signal?.throwIfAborted();
@@ -110,7 +110,7 @@ export class Execution {
     void this.release({ until: { responseId } });
   }
 
-  /** Spark keeps what it has sent, in the driver's memory, until it hears that it arrived. */
+  /** Spark keeps everything that it has sent in the driver's memory until we confirm that it arrived. */
   private async release(what: object): Promise<void> {
     await this.channel.attempt('ReleaseExecute', { operationId: this.operationId, ...what });
   }
@@ -119,7 +119,7 @@ export class Execution {
     return (await this.channel.attempt('Config', { operation: { assignment: {} } })) !== undefined;
   }
 
-  /** Whether the job is known to be over. An interrupt can overtake its statement, and then finds nothing. */
+  /** Returns whether the job is known to be over. An interrupt can overtake its statement and find nothing to stop. */
   private async interrupt(hasArrived: boolean): Promise<boolean> {
     const answer = await this.channel.attempt('Interrupt', {
       type: INTERRUPT_ONE_OPERATION,
@@ -130,7 +130,7 @@ export class Execution {
     return isOver;
   }
 
-  /** Closing the session ends its jobs, so this neither outlasts it nor keeps the program running. */
+  /** Closing the session ends its jobs, so the retries stop then. They also do not keep the process alive. */
   private async interruptLater(): Promise<void> {
     for (const pause of INTERRUPT_AGAIN_MS) {
       await setTimeout(pause, undefined, { ref: false });

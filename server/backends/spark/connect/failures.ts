@@ -7,23 +7,23 @@ import type { Channel } from './channel';
 export const CONNECT_MS = 30_000;
 
 const CUT_CODES = [status.UNAVAILABLE, status.CANCELLED, status.DEADLINE_EXCEEDED];
-/** As gRPC words what a proxy does. Spark's own errors come with the same codes. */
+/** gRPC's messages for a stream that a proxy cut. The codes are no help, because Spark's errors use the same ones. */
 const CUT_WORDS = /^(Received RST_STREAM|Received HTTP status code 5|Stream removed|Bandwidth exhausted)/;
 const FORBIDDING = /not.(supported|allowed|available|permitted)|unsupported|forbid|denied|disabled|cannot.modify/i;
 
 export const isFromCall = (error: unknown): error is ServiceError => (error as ServiceError).details !== undefined;
 
-/** Spark's name for the error, if it is Spark's. */
+/** Returns Spark's error class, or an empty string if the error is not from Spark. */
 export const conditionOf = ({ details }: ServiceError): string => conditionIn(details) ?? '';
 
-/** Whether the stream broke on the way, while the statement may well be running. */
+/** Whether the stream broke in transit, in which case the statement may still be running. */
 export function isCut(error: ServiceError): boolean {
   const condition = conditionOf(error);
   if (condition) return condition === 'INVALID_CURSOR.DISCONNECTED';
   return CUT_CODES.includes(error.code) || CUT_WORDS.test(error.details);
 }
 
-/** A proxy may echo the request, token and all. */
+/** Removes the token from the message, because a proxy may echo the whole request. */
 const saidIn = ({ details }: ServiceError, { token }: Channel): string =>
   (token ? details.replaceAll(token, '…') : details).trim();
 
@@ -59,7 +59,7 @@ export function statementFailure(error: unknown, channel: Channel, sql: string):
   return tokenFailure(error, channel) ?? new SparkFailure(said);
 }
 
-/** Not a stale failure: the session may be whole, and a new one would meet the same proxy. */
+/** This is not a `StaleFailure`: the session may be intact, and a new one would go through the same proxy. */
 export function resumingFailure(first: ServiceError | undefined, last: ServiceError, channel: Channel): Failure {
   const causes = [first ?? last, last].map((error) => gist(plainCause(saidIn(error, channel))).slice(0, 300));
   return new Failure(
@@ -85,7 +85,7 @@ function plainCause(said: string): string {
 
 function connectionCause(said: string, { address, token }: Channel): string {
   const cause = plainCause(said);
-  // Else something has answered, and its words are the cause.
+  // Any other message comes from something that did answer, so it already states the cause.
   const isUnconnected = /^(No connection established|Connection dropped|Received RST_STREAM|read E|write E)/.test(said);
   if (!isUnconnected || said.includes('ECONNREFUSED')) return cause.replace(/\.$/, '');
   if (/certificate/i.test(cause))

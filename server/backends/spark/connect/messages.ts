@@ -44,7 +44,7 @@ export interface Part {
   responseId?: string;
   batch?: { data: Uint8Array };
   progress?: { stages: { tasks?: number; completed?: number }[] };
-  /** Only this marks the end. A stream may end before, and is then taken up again. */
+  /** Only this marks the end of the result. A stream that ends without it has to be resumed. */
   complete?: object;
 }
 
@@ -57,7 +57,7 @@ export interface Responses {
   ReleaseSession: object;
 }
 
-/** The first arguments of a gRPC call. */
+/** Returns the path, serializer and deserializer, which are the first arguments of a gRPC call. */
 export function method<Name extends keyof Responses>(
   name: Name,
 ): [path: string, write: (request: object) => Buffer, read: (bytes: Buffer) => Responses[Name]] {

@@ -4,16 +4,16 @@ import type { SparkAddress } from '../../../../common/sparkAddress';
 import { named } from '../../../sources/network/failures';
 import { type Proxy, proxyFor } from '../../../sources/network/proxy';
 
-/** How gRPC reaches a server. Left to itself, it would read the proxy variables in lower case only. */
+/** How gRPC reaches a server. We choose the proxy, because gRPC reads only the lower-case proxy variables. */
 export interface Route {
   target: string;
   options: ChannelOptions;
-  /** For a message about a failed connection: nothing, or a sentence that starts with a space. */
+  /** Text to append to a message about a failed connection. Unless it is empty, it starts with a space. */
   note: string;
 }
 
 export function routeTo({ server }: SparkAddress, env = process.env): Route {
-  // The scheme is spelled out, or a host named `unix` would be taken for one.
+  // Without an explicit scheme, a host named `unix` would be mistaken for one.
   const direct = { target: `dns:${server}`, options: { 'grpc.enable_http_proxy': 0 }, note: '' };
   if (!URL.canParse(`https://${server}`)) return direct;
   let proxy: Proxy | undefined;

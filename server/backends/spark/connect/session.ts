@@ -9,10 +9,10 @@ import { CONNECT_MS, openingFailure, statementFailure } from './failures';
 
 const COMPRESSION = 'spark.sql.execution.arrow.compression.codec';
 
-/** How rows travel. A service that forbids these may still send them in a way that will do. */
+/** Settings for how rows are sent. They are optional, because a service that forbids them may work anyway. */
 const WISHES = {
   [COMPRESSION]: 'none',
-  // Spark can send only its last 10 MB again, and a cut loses the few batches that were on their way.
+  // Spark can resend only its last 10 MB, so the batches in flight when a stream is cut must be small.
   'spark.sql.execution.arrow.maxRecordsPerBatch': '2000',
 };
 
@@ -21,7 +21,7 @@ function assignment(settings: Record<string, string>, silent: boolean): object {
   return { operation: { assignment: { pairs, silent } } };
 }
 
-/** Sessions over Spark Connect. A token in the address comes before `givenToken`. */
+/** Opens sessions over Spark Connect. A token in the address takes precedence over `givenToken`. */
 export function connectSessions(url: string, givenToken: string | undefined): OpenSession {
   return async (settings, signal) => {
     const address = parseSparkAddress(url);
@@ -49,7 +49,7 @@ class ConnectSession implements SparkSession {
         if (batch) yield* this.decoded(batch.data);
         const sum = (count: 'tasks' | 'completed'): number =>
           progress?.stages.reduce((total, stage) => total + (stage[count] ?? 0), 0) ?? 0;
-        // Between two stages every known task is done, and the job is not.
+        // Between two stages all known tasks are done although the job is not, so never report 100%.
         if (sum('completed') < sum('tasks')) onProgress?.(sum('completed') / sum('tasks'));
       }
     } catch (error) {

@@ -13,28 +13,28 @@ export type SignIn = Omit<NonNullable<Scope['spark']>, 'url'>;
 export interface Call<Result> {
   body?: object;
   signal?: AbortSignal;
-  /** The signal does not stop a request that is under way: its answer names something that we must then end. */
+  /** The request creates something. The signal does not abort it in flight, as we need the reply to clean up. */
   creates?: boolean;
-  /** Not sent again after a fault that leaves open whether it took effect. */
+  /** Do not retry after a failure that leaves it unclear whether the request took effect. */
   once?: boolean;
-  /** We know that what it asks for is there, so a 404 may pass. */
+  /** The resource is known to exist, so a 404 may be transient. */
   exists?: boolean;
-  /** It ends something that costs money, perhaps while the program is ending too. It is tried at once, even if throttled. */
+  /** The request ends something that costs money, perhaps as the process exits. Its first try skips the throttle. */
   closing?: boolean;
-  /** Runs before each attempt. A result is the outcome of an earlier attempt, and takes the place of this one. */
+  /** Runs before each attempt. If it returns the result of an earlier attempt, no new request is sent. */
   before?(mayHaveArrived: boolean): Promise<Result | void>;
 }
 
 const ATTEMPTS = 5;
-/** For half a minute. Giving up on a poll would throw away a statement, or a session that took minutes to start. */
+/** These last half a minute. Giving up on a poll would lose a statement, or a session that took minutes to start. */
 const POLL_ATTEMPTS = 7;
 const FIRST_PAUSE_MS = 500;
-/** A server that asks for more is not waited for. */
+/** If the server asks us to wait longer than this, the request fails instead. */
 const LONGEST_WAIT_MS = 5 * 60_000;
 const NOTICEABLE_WAIT_MS = 10_000;
 const TOO_MANY_REQUESTS = 429;
 const SERVER_FAULTS = [500, 502, 503, 504];
-/** What Livy itself says of a session that has ended. Behind Synapse and Fabric, even that may pass. */
+/** Livy's messages for a session that has ended. From Synapse and Fabric, even these can be transient. */
 const FINAL_WORDS = /Session '.*' not found|Session is in state|Session isn't active/;
 
 /** Whether a request may have been carried out although it failed. */
@@ -47,7 +47,7 @@ export const isUncertain = (error: unknown): boolean =>
 export class LivyApi {
   private readonly throttle: Throttle;
   private readonly authorization: string | undefined;
-  /** For closing the session, as an editor that is itself closing may give no more tokens. */
+  /** Kept for closing the session, because an editor that is shutting down may not hand out tokens any more. */
   private lastEntraToken: string | undefined;
 
   constructor(
@@ -66,7 +66,7 @@ export class LivyApi {
     return this.throttle.blockedUntil > Date.now();
   }
 
-  /** Aborts after `ms`, not counting the time for which the server throttles us. */
+  /** Returns a signal that aborts after `ms`, not counting time during which the server throttles us. */
   deadline(ms: number): AbortSignal {
     const controller = new AbortController();
     const check = (): void => {
@@ -102,7 +102,7 @@ export class LivyApi {
     }
   }
 
-  /** For what the server says, which may quote the request. */
+  /** Removes our credentials from a server's message, which may quote the request. */
   withoutSecrets(text: string): string {
     const secrets = [this.authorization?.replace(/^\w+ /, ''), this.signIn.login?.password];
     return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '…') : rest), text);
@@ -116,7 +116,7 @@ export class LivyApi {
   }
 
   private holdRequests(ms: number): void {
-    // In the editor it goes to the extension's output.
+    // In the editor, this goes to the extension's output channel.
     if (ms >= NOTICEABLE_WAIT_MS && !this.isThrottled)
       console.error(`iislog: ${this.address.server} limits requests. Waiting ${Math.ceil(ms / 1000)} seconds.`);
     this.throttle.block(Date.now() + ms);
@@ -132,7 +132,7 @@ export class LivyApi {
   private async send(method: string, path: string, call: Call<unknown>): Promise<Reply> {
     if (!this.signIn.entra || this.authorization) return this.sendWith(this.authorization, method, path, call);
     const { base, tenant } = this.address;
-    // Asked for beforehand, so that the wait for a person to sign in can be cancelled.
+    // Get the token first, so that waiting for the user to sign in can still be cancelled.
     if (call.creates) this.lastEntraToken = await tokenFor({ url: base, tenant, signal: call.signal });
     if (call.closing && this.lastEntraToken) {
       const reply = await this.sendWith(`Bearer ${this.lastEntraToken}`, method, path, call);
@@ -152,7 +152,7 @@ export class LivyApi {
       method,
       headers: {
         accept: 'application/json',
-        // Livy's guard against forged requests wants this header, with any value.
+        // Livy's CSRF protection requires this header, with any value.
         'x-requested-by': 'iislog',
         ...(body && { 'content-type': 'application/json' }),
         ...(authorization && { authorization }),

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const farewells = new Set<() => Promise<void>>();
 
-/** Pending only while the process is ending, when nothing new may start. */
+/** Set while the process is exiting. Waiting for it keeps new sessions from starting. */
 export let exiting: Promise<unknown> | undefined;
 
 function onSignal(signal: NodeJS.Signals): void {
@@ -15,7 +15,7 @@ function onSignal(signal: NodeJS.Signals): void {
   exiting = Promise.allSettled(all).then(() => process.exit(128 + constants.signals[signal]));
 }
 
-/** Holds back a signal that would end the process until `farewell` is done. Returns the way to withdraw it. */
+/** Delays a terminating signal until `cleanup` is done. Returns a function that unregisters it. */
 export function beforeExit(farewell: () => Promise<void>): () => void {
   if (farewells.size === 0) for (const signal of SIGNALS) process.prependListener(signal, onSignal);
   farewells.add(farewell);

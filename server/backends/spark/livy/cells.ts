@@ -3,9 +3,9 @@ import type { Cell } from '../../../../common/protocol/reports';
 import { isoTime } from '../../../../common/time';
 import { distinctNames } from '../transport';
 
-/** Values that Spark's `to_json` wrote, as the cells that Spark Connect would give. */
+/** Converts values written by Spark's `to_json` to the cells that Spark Connect would return. */
 
-/** In Spark's own JSON form. */
+/** A type, as Spark describes it in JSON. */
 export type DataType =
   | string
   | { type: 'array'; elementType: DataType }
@@ -39,7 +39,7 @@ export function columnsOf(fields: Field[]): Column[] {
   });
 }
 
-/** One row: an object with a key for each field that is not NULL. */
+/** Parses one row, which is a JSON object with a key for each field that is not NULL. */
 export function rowOf(json: string, fields: Field[]): Cell[] {
   // JSON.parse would round a long integer, so it is made a string first.
   const exact = /\d{16}/.test(json)
@@ -64,7 +64,7 @@ function cellOf(value: Cell, type: DataType): Cell {
   return Object.fromEntries(membersOf(object, type.fields).map((cell, index) => [type.fields[index].name, cell]));
 }
 
-/** NaN, infinity and integers beyond a double stay text, as on every backend. */
+/** NaN, infinity and integers too large for a double stay text, as on every backend. */
 function textCell(text: string, type: string): Cell {
   if (type.startsWith('decimal') || (type === 'long' && Number.isSafeInteger(Number(text)))) return Number(text);
   if (type === 'binary') return Buffer.from(text, 'base64').toString('hex');
@@ -75,7 +75,7 @@ function textCell(text: string, type: string): Cell {
 
 const UNITS = { months: { year: 12, month: 1 }, seconds: { day: 86_400, hour: 3600, minute: 60, second: 1 } };
 
-/** `INTERVAL '-1 02:00:09' DAY TO SECOND` has one number for each unit from the first of its type. */
+/** Parses text such as `INTERVAL '-1 02:00:09' DAY TO SECOND`. Its numbers start at the first unit of its type. */
 function intervalCell(text: string, type: string): string {
   const [, firstUnit] = type.split(' ');
   const smallest = firstUnit in UNITS.months ? 'months' : 'seconds';

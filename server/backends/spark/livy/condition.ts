@@ -12,7 +12,7 @@ export interface SessionInfo {
   fabricSessionStateInfo?: { state?: string; errorMessage?: string } | null;
 }
 
-/** With a `reason`, the session has ended. */
+/** `reason` is set if the session has ended. */
 interface Condition {
   state: string;
   reason?: string;
@@ -21,10 +21,10 @@ interface Condition {
 const HAS_ENDED = /^(error|dead|killed|success|shutting_?down|cancell?ed)$/i;
 const GONE: Condition = { state: '', reason: 'the server no longer knows it' };
 
-/** Our session on the server: where it is, and what has become of it. */
+/** Tracks the path and state of our session on the server. */
 export class RemoteSession {
   readonly path: string;
-  /** Once set, nothing more may be sent to `path`, which can lead to somebody else's session. */
+  /** Once this is set, nothing may be sent to `path`, because it may now lead to somebody else's session. */
   isGone = false;
   private hasShownName: boolean;
 
@@ -64,13 +64,13 @@ export class RemoteSession {
     if (this.isGone) throw new Failure(`${this.api.address.server} no longer knows the Spark session.`);
   }
 
-  /** Undefined once the session is gone. */
+  /** Returns undefined once the session is gone. */
   private async describe(call: Pick<Call<unknown>, 'signal' | 'closing'>): Promise<SessionInfo | undefined> {
     if (this.isGone) return undefined;
     const detail = this.api.address.service === 'synapse' ? '?detailed=true' : '';
     try {
       const info = await this.api.call<SessionInfo>('GET', this.path + detail, { ...call, exists: true });
-      // A session without a name is another's only where the service has shown that it keeps names.
+      // A missing name only means that the session is someone else's if this service has returned our name before.
       if (info.name === this.name) this.hasShownName = true;
       else if (this.mayLoseId && (this.hasShownName || info.name)) this.isGone = true;
       return this.isGone ? undefined : info;
@@ -81,7 +81,7 @@ export class RemoteSession {
     }
   }
 
-  /** The session itself shows only its last ten lines, which may all be of a stack trace. */
+  /** Fetches a longer log, because the session shows only ten lines, which may all belong to a stack trace. */
   private async reasonInLog(info: SessionInfo, signal?: AbortSignal): Promise<string> {
     const whole = await this.api
       .call<SessionInfo>('GET', `${this.path}/log?size=200`, { signal, once: true })

@@ -6,32 +6,32 @@ import { RemoteSession, type SessionInfo } from './condition';
 import { findSession } from './listing';
 import { Refusal } from './refusals';
 
-/** The start and the end of a session. */
+/** Starts and ends Livy sessions. */
 
-/** A session that is asked nothing for this long is closed. */
+/** A session that is idle for this long is closed. */
 export const IDLE_MS = 20 * 60_000;
 const START_MINUTES = 20;
 const FAREWELL_MS = 20_000;
-/** A gateway can give up before the service has listed the session, so it is looked for after each of these pauses. */
+/** A gateway can time out before the service lists the new session, so we search after each of these pauses. */
 const SEARCH_PAUSES_MS = [0, 1000, 3000];
 /** Requests to a cloud service count against a limit. */
 const SHORTEST_POLL_MS = { livy: 25, synapse: 100, fabric: 500 };
 
 const USUAL_REQUEST = {
-  // Livy then ends the session of a client that was killed, or has lost its network.
+  // This makes Livy end the session if the client is killed or loses its network.
   livy: { heartbeatTimeoutInSecond: IDLE_MS / 1000 + 300 },
-  // Synapse wants sizes. These are its smallest.
+  // Synapse requires sizes. These are the smallest that it accepts.
   synapse: { driverCores: 4, driverMemory: '28g', executorCores: 4, executorMemory: '28g', numExecutors: 2 },
   fabric: {},
 };
 
-/** Between two polls. It grows with the wait, and so adds no more than an eighth to a long one. */
+/** Waits between two polls. The pause grows with the time waited, so it adds at most an eighth to a long wait. */
 export function pause({ address }: LivyApi, since: number, signal?: AbortSignal): Promise<void> {
   const ms = Math.min(Math.max((Date.now() - since) / 8, SHORTEST_POLL_MS[address.service]), 2000);
   return setTimeout(ms, undefined, { signal });
 }
 
-/** Whoever calls this must delete the session. */
+/** The caller must delete the session. */
 export async function createSession(
   api: LivyApi,
   conf: Record<string, string>,
@@ -79,7 +79,7 @@ export async function deleteSession(session: RemoteSession): Promise<void> {
     if (session.isGone || (error instanceof Refusal && error.status === 404)) return;
     const cause = error instanceof Failure ? error.message : `${api.address.server} does not answer.`;
     const id = path.slice(path.lastIndexOf('/') + 1);
-    // No question is waiting for this. In the editor it goes to the extension's output.
+    // No caller is waiting for this error. In the editor, it goes to the extension's output channel.
     console.error(
       `iislog: The Spark session ${id} could not be closed, and may cost money until it times out. Its name is ${name}. ${cause}`,
     );

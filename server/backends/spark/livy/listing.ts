@@ -4,19 +4,19 @@ import type { SessionInfo } from './condition';
 interface Page {
   sessions?: SessionInfo[];
   total?: number;
-  /** Fabric's names for the same. */
+  /** Fabric uses these names for the two fields above. */
   items?: SessionInfo[];
   totalCountOfMatchedItems?: number;
 }
 
 const PAGE_QUERIES = {
   livy: (from: number) => `from=${from}&size=100`,
-  // Synapse gives at most 20, and their names only among the details.
+  // Synapse returns at most 20 sessions, and includes their names only with `detailed`.
   synapse: (from: number) => `from=${from}&size=20&detailed=true`,
   fabric: (from: number) => `$top=100&$skip=${from}`,
 };
 
-/** The session of this name. The list can hold thousands that have ended, so the search lasts until `signal` aborts. */
+/** Finds a session by name. The list can hold thousands of ended sessions, so `signal` has to limit the search. */
 export async function findSession(api: LivyApi, name: string, signal: AbortSignal): Promise<SessionInfo | undefined> {
   const pageAt = async (from: number): Promise<{ sessions: SessionInfo[]; total: number }> => {
     const path = `/sessions?${PAGE_QUERIES[api.address.service](from)}`;
@@ -25,7 +25,7 @@ export async function findSession(api: LivyApi, name: string, signal: AbortSigna
   };
   const isOurs = (session: SessionInfo): boolean => session.name === name;
   const seen = new Set<SessionInfo['id']>();
-  // Only a page with nothing new ends the list: a service may give the length of the page as its total.
+  // Stop only at a page with nothing new, because a service may report the length of the page as the total.
   for (let from = 0; ;) {
     const { sessions, total } = await pageAt(from);
     let found = sessions.find(isOurs);

@@ -7,11 +7,11 @@ import type { SignIn } from './api';
 
 export interface Reply extends Pick<Answer, 'status' | 'headers' | 'identity'> {
   text: string;
-  /** Unset when the text is no JSON. */
+  /** Undefined if the text is not JSON. */
   json?: unknown;
 }
 
-/** An answer other than the one that was asked for. */
+/** An error response, or any other response that is not what Livy should send. */
 export class Refusal extends Failure {
   constructor(
     message: string,
@@ -31,13 +31,13 @@ const ADDRESS_FORMS = {
   fabric: 'Check the ids of the workspace and the lakehouse in the address.',
 };
 
-/** One line of limited length, without a full stop. */
+/** Shortens text to one line without a final full stop. */
 export function inShort(text: string): string {
   const line = text.replace(/\s+/g, ' ').trim().replace(/\.$/, '');
   return line.length > MAX_QUOTED ? `${line.slice(0, MAX_QUOTED).toWellFormed()}…` : line;
 }
 
-/** The server's own words: from Livy's JSON, from Azure's, or from the page of a gateway. */
+/** Extracts the server's message from Livy's JSON, Azure's JSON or a gateway's HTML page. */
 function wordsOf({ json, text }: Reply): string {
   const said = [json, dig(json, 'msg'), dig(json, 'message'), dig(json, 'Message'), dig(json, 'error', 'message')];
   const start = text.slice(0, 20_000);
@@ -59,7 +59,7 @@ function signInProblem({ identity }: Reply, { service }: LivyAddress, { login, t
   return `needs a sign-in. ${advice}`;
 }
 
-/** A guest gets a token of their own tenant by default, to which a service may deny even that a workspace exists. */
+/** By default a guest gets a token for their home tenant, and the service may then deny that the workspace exists. */
 function tenantAdvice({ identity }: Reply, { tenant }: LivyAddress): string {
   if (!identity) return '';
   if (tenant) return ` Check that the workspace belongs to the tenant ${tenant}.`;

@@ -7,11 +7,11 @@ import { type Field, JSON_OPTIONS, columnsOf, rowOf } from './cells';
 import type { Output } from './statements';
 
 /**
- * Livy cuts a result at a number of rows that only the server knows, and changes values as it writes them. So Spark
- * writes the rows as JSON itself, and each statement brings one row that holds many of them as text.
+ * Livy truncates a result at a row limit that only the server knows, and alters values as it writes them. So we have
+ * Spark write the rows as JSON, and each statement returns a single row that holds many of them as text.
  */
 
-/** In one statement. Livy's messages end at 50 MB, and a character can take several bytes. */
+/** The limit for one statement. Livy's messages are limited to 50 MB, and a character can take several bytes. */
 const MAX_CHARS = 4_000_000;
 const MAX_ROWS = 20_000;
 /** Pages are made of whole blocks. */
@@ -36,7 +36,7 @@ const rowsIn = (text: string, fields: Field[]): Cell[][] =>
 
 export class Results {
   private lastView = 0;
-  /** So many rows are known to come whole. */
+  /** Results with this many rows are known to arrive without truncation. */
   private uncut = 0;
 
   constructor(private readonly execute: (code: string, work: SparkWork) => Promise<Output>) {}
@@ -51,7 +51,7 @@ export class Results {
     for await (const page of this.inPages(sql, renamed, work)) yield { columns, rows: rowsIn(page, renamed) };
   }
 
-  /** The text is null for a result that is too large. The column of NULL brings the types of the others. */
+  /** Fetches a result in one statement; `text` is null if it is too large. A NULL column carries the types. */
   private async atOnce(sql: string, work: SparkWork): Promise<{ fields: Field[]; text: string | null }> {
     const fits = `count(*) <= ${MAX_ROWS} AND coalesce(sum(length(json)), 0) <= ${MAX_CHARS}`;
     const rows = `${NUMBERED}, IF(false, struct(*), NULL) AS types FROM (SELECT * FROM (\n${sql}\n) LIMIT ${MAX_ROWS + 1})`;
@@ -63,8 +63,8 @@ export class Results {
   }
 
   /**
-   * Runs the query once more, into the cluster's cache. Spark would work out a lost part of that again, perhaps in another
-   * order, so every page is held to the checksum that it had at first.
+   * Runs the query again, into the cluster's cache. Spark recomputes a lost partition, perhaps in a different order, so
+   * each page is checked against the checksum that it had at first.
    */
   private async *inPages(sql: string, fields: Field[], work: SparkWork): AsyncGenerator<string> {
     const view = `iislog_result_${++this.lastView}`;
@@ -80,7 +80,7 @@ export class Results {
       if (pages.length === 0) yield '';
       for (const { first, last, chars, checksum } of pages) {
         let text = '';
-        // More than once only where the rows of one block are very long.
+        // This repeats only if the rows of a single block are very long.
         for (let at = 1; at < chars; at += MAX_CHARS) {
           const piece = `substr(${AS_TEXT}, ${at}, ${MAX_CHARS}), CAST(${CHECKSUM} AS STRING)`;
           const { row } = await this.oneRow(`SELECT ${piece} FROM ${view} WHERE id BETWEEN ${first} AND ${last}`, work);
@@ -112,7 +112,7 @@ export class Results {
     return pages;
   }
 
-  /** For a statement that has the query from its second line. */
+  /** Runs a statement that wraps the user's query from its second line on, and corrects line numbers in errors. */
   private async oneRow(code: string, work: SparkWork): Promise<{ schema: Output['schema']; row: (string | null)[] }> {
     const { schema, data } = await this.execute(code, work).catch((error: unknown) => {
       if (!(error instanceof SparkFailure)) throw error;
@@ -122,7 +122,7 @@ export class Results {
     return { schema, row: data[0] as (string | null)[] };
   }
 
-  /** A command cannot be part of a query. Its rows are text, so only the cut can harm them. */
+  /** A command cannot be wrapped in a query. Its values are text, so the only risk is truncation. */
   private async ofCommand(sql: string, work: SparkWork): Promise<ResultSet> {
     const { schema, data } = await this.execute(sql, work);
     if (data.length > 0 && data.length >= this.uncut) {

@@ -11,7 +11,7 @@ import { IDLE_MS, createSession, deleteSession, untilStarted } from './lifetime'
 import { Results } from './results';
 import { type Output, Statements } from './statements';
 
-/** Livy runs one statement at a time and forgets all but the last 100. A few in its queue hide the polling. */
+/** Livy runs one statement at a time and remembers the last 100. Queuing a few hides the delay of polling. */
 const MAX_SUBMITTED = 4;
 
 export function livySessions(url: string, signIn: SignIn): OpenSession {
@@ -38,7 +38,7 @@ class LivySession implements SparkSession {
   private readonly lanes = Array.from({ length: MAX_SUBMITTED }, () => ({ queue: new Queue(), load: 0 }));
   private idleTimer: NodeJS.Timeout | undefined;
   private closed: Promise<void> | undefined;
-  /** Why the session ended, if that was not our doing. */
+  /** Why the session ended, unless we closed it ourselves. */
   private death: Failure | undefined;
 
   constructor(
@@ -53,7 +53,7 @@ class LivySession implements SparkSession {
 
   async start(settings: Record<string, string>, signal?: AbortSignal, tell?: (message: string) => void): Promise<void> {
     await untilStarted(await this.remote, this.untilClosed(signal), tell);
-    // A service may ignore what a new session asks for, or hand out one that it had started beforehand.
+    // A service may ignore the settings of a new session, or hand out a session that it started in advance.
     const inForce = new Map((await this.execute('SET', { signal })).data as [string, string][]);
     const lacking = Object.entries(settings).filter(([name, value]) => inForce.get(name) !== value);
     await Promise.all(
@@ -110,8 +110,8 @@ class LivySession implements SparkSession {
   }
 
   /**
-   * A session that had ended before a statement is replaced without a word. One that dies of a statement is not: the next
-   * would take minutes to start, and then die too.
+   * A session that ended before the statement is replaced silently. A session that died while running it is not,
+   * because the next one would take minutes to start and then die too.
    */
   private async failureOf(error: unknown, wasTaken: boolean, signal?: AbortSignal): Promise<unknown> {
     if (!this.closed) {

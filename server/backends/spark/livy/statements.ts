@@ -7,7 +7,7 @@ import type { RemoteSession } from './condition';
 import { pause } from './lifetime';
 import { Refusal } from './refusals';
 
-/** Rows as Livy gives them: perhaps cut short, and with values that JSON has changed. */
+/** Rows as Livy returns them. They may be truncated, and JSON may have altered their values. */
 export interface Output {
   schema: { fields: Field[] };
   data: unknown[][];
@@ -21,15 +21,15 @@ interface Statement {
   output?: { status?: string; evalue?: string; data?: { 'application/json'?: Partial<Output> } } | null;
 }
 
-/** A service may go on calling a statement running after its session has died. */
+/** A service may keep reporting a statement as running after its session has died. */
 const CHECK_SESSION_MS = 30_000;
 const CANCEL_MS = 10_000;
 
-/** A statement can be called available a moment before it has its output. */
+/** A statement can be reported as available a moment before its output is there. */
 const isDone = ({ state = '', output }: Statement): boolean =>
   /^available$/i.test(state) ? output != null : /^(error|cancelled)$/i.test(state);
 
-/** Not every service repeats the code of a statement. */
+/** Not every service echoes the code of a statement. */
 const hasOtherCode = (statement: Statement, code: string): boolean =>
   typeof statement.code === 'string' && statement.code.trim() !== code.trim();
 
@@ -44,7 +44,7 @@ export class Statements {
     private readonly isClosing: () => boolean,
   ) {}
 
-  /** Returns once Livy has the statement, with a way to wait for its output. An abort of either step cancels it. */
+  /** Resolves once Livy has the statement, to a function that waits for the output. Aborting either step cancels it. */
   async submit(code: string, work: SparkWork): Promise<() => Promise<Output>> {
     const statement = await this.posting.add(() => this.post(code, work.signal), work.signal);
     return async () => {
@@ -56,7 +56,7 @@ export class Statements {
     };
   }
 
-  /** After a fault that leaves open whether the statement arrived, it is looked for before it is sent again. */
+  /** If a failure leaves it unclear whether the statement arrived, this looks for it before sending it again. */
   private async post(code: string, signal?: AbortSignal): Promise<Statement> {
     const { session, nextId: expectedId } = this;
     let sends = 0;
@@ -79,13 +79,13 @@ export class Statements {
     }
     this.nextId = Number.isInteger(Number(statement.id)) ? Number(statement.id) + 1 : undefined;
     if (sends === 1 || Number(statement.id) === expectedId) return statement;
-    // The first one has arrived after all.
+    // The first attempt may have arrived after all. If so, the second is cancelled.
     const first = await this.findQuickly(expectedId, code);
     if (first) await this.cancel(statement.id);
     return first ?? statement;
   }
 
-  /** For tidying up, which must neither fail nor hold up the next statement for long. */
+  /** Used for cleaning up, so it never fails and does not hold up the next statement for long. */
   private async findQuickly(id: number | undefined, code: string): Promise<Statement | undefined> {
     if (this.isClosing() || this.session.isGone) return undefined;
     return this.find(id, code, { signal: AbortSignal.timeout(CANCEL_MS), once: true }).catch(() => undefined);
@@ -106,7 +106,7 @@ export class Statements {
     const { session } = this;
     const [path, since] = [this.pathOf(statement.id), Date.now()];
     let polls = 0;
-    // A poll that has to be repeated may mean that the session has ended, and then no repeat will help.
+    // If a poll has to be retried, the session may have ended, and then further retries are pointless.
     const before = async (): Promise<void> => (polls++ > 0 ? session.checkAlive(signal) : undefined);
     for (let checked = since; !isDone(statement); polls = 0) {
       await pause(session.api, since, signal);
@@ -127,7 +127,7 @@ export class Statements {
     const cancelling = session.api
       .call('POST', `${this.pathOf(id)}/cancel`, { signal, once: true, before: () => session.checkOwner({ signal }) })
       .catch(() => undefined);
-    // Whoever cancels should not have to wait for the service's limit.
+    // Do not make the user wait for the rate limit after cancelling.
     if (!session.api.isThrottled) await cancelling;
   }
 

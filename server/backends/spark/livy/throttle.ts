@@ -1,14 +1,14 @@
 import type { LivyAddress } from '../../../../common/livyAddress';
 import type { Reply } from './refusals';
 
-/** Fabric allows a user 200 requests a minute. With these, no minute has more than 190. */
+/** Fabric allows a user 200 requests a minute. This pace never exceeds 190. */
 const FABRIC_PACE = { burst: 40, intervalMs: 400 };
 const NO_PACE = { burst: 1, intervalMs: 0 };
 
 /** As in "Request is blocked by the upstream service until: 3/1/2024 1:05:09 PM (UTC)". */
 const BLOCKED_UNTIL = /until:\s*(\d{1,2}\/\d{1,2}\/\d{4})\s+(\d{1,2}:\d\d:\d\d)\s*([AP]M)?/i;
 
-/** How long a refusal asks us to wait, in milliseconds. A time counts from the server's clock, as ours may be off. */
+/** Returns how many milliseconds a reply asks us to wait. It uses the server's clock, because ours may be off. */
 export function requestedWait(
   { headers, text }: Pick<Reply, 'headers' | 'text'>,
   now = Date.now(),
@@ -17,15 +17,15 @@ export function requestedWait(
   if (/^\d+(\.\d+)?$/.test(retryAfter)) return Number(retryAfter) * 1000;
   const [, day, time, half = ''] = BLOCKED_UNTIL.exec(text) ?? [];
   const until = Date.parse(day ? `${day} ${time} ${half} UTC` : retryAfter);
-  // Both times are cut to whole seconds.
+  // Add a second, because both times are truncated to whole seconds.
   return Number.isNaN(until) ? undefined : Math.max(0, until - (Date.parse(headers.date ?? '') || now)) + 1000;
 }
 
-/** Says when the next request may go to a server. All sessions share one, as the limit is the user's. */
+/** Decides when the next request may go to a server. All sessions share one, because the limit is per user. */
 export class Throttle {
   /** The server has asked for no requests before this time. */
   blockedUntil = 0;
-  /** When the requests so far would all have gone, at one for each interval. */
+  /** When all requests so far would have been sent, at one per interval. */
   private drainedAt = 0;
 
   constructor(private readonly pace: { burst: number; intervalMs: number }) {}
@@ -34,7 +34,7 @@ export class Throttle {
     this.blockedUntil = Math.max(this.blockedUntil, until);
   }
 
-  /** Takes a turn, and returns the milliseconds until it comes. */
+  /** Reserves a slot for one request, and returns the milliseconds to wait for it. */
   reserve(now: number): number {
     const { burst, intervalMs } = this.pace;
     const earliest = Math.max(now, this.blockedUntil);

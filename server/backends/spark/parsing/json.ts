@@ -2,24 +2,24 @@ import { first, replaceAll, text } from './sql';
 import { isExact } from './values';
 
 /**
- * JSON without Spark 4's VARIANT. A value is text, as `from_json` gives it where a string is asked for. That alone would
- * not tell "5" from 5, nor "{}" from {}, so every string, however deep, is first given a mark as its first character.
+ * Parses JSON without Spark 4's VARIANT. Every value is held as text, as `from_json` returns it for a STRING. That
+ * would confuse "5" with 5 and "{}" with {}, so this mark is first put at the start of every string, at any depth.
  */
 const MARK = '~';
 
 const STRING_BODY = String.raw`(?:[^"\\]++|\\.)*+`;
 const STRING = `"${STRING_BODY}"`;
-/** From the last match up to the next string that is no key. */
+/** Matches from the previous match up to the next string that is not a key. */
 const UP_TO_STRING = String.raw`\G((?:[^"]++|${STRING}\s*+:)*+)`;
 const ZERO_FRACTION = String.raw`(?<=\d)\.0++(?![\d.eE])`;
 
 const unmarked = (json: string): string => replaceAll(json, `${UP_TO_STRING}"${MARK}?(${STRING_BODY}")`, '$1"$2');
 
-/** With the second, no key of a record has a special meaning. */
+/** The corrupt-record column is renamed so that no key of a record has a special meaning. */
 const STRICTLY = `map('allowSingleQuotes', 'false', 'allowNonNumericNumbers', 'false', 'columnNameOfCorruptRecord', ${text('\0')})`;
 const fromJson = (sql: string, type: string): string => `from_json(${sql}, ${text(type)}, ${STRICTLY})`;
 
-/** NULL unless the text is one JSON value, of which it makes a list. Spark would pass over whatever follows the first. */
+/** Gives a one-item list if the text is exactly one JSON value, and otherwise NULL. Spark ignores trailing text. */
 export function parsedAlone(sql: string): string {
   // As in JavaScript, 100.0 is a whole number.
   const whole = replaceAll(sql, String.raw`\G((?:[^".]++|${STRING}|(?!${ZERO_FRACTION})\.)*+)${ZERO_FRACTION}`, '$1');
@@ -28,7 +28,7 @@ export function parsedAlone(sql: string): string {
   return `transform(array(${pair}), pair -> IF(size(pair) = 2 AND try_element_at(pair, 2) = 'end', slice(pair, 1, 1), NULL))[0]`;
 }
 
-/** A column, then keys that are plain words: `record.context.data`. Each object on the way needs `objectsAt`. */
+/** A column followed by simple keys, such as `record.context.data`. Each object on the path needs `objectsAt`. */
 export type JsonPath = string;
 
 /** The column that holds the members of an object. */
@@ -39,7 +39,7 @@ export function jsonAt(path: JsonPath): string {
   return dot < 0 ? path : `try_element_at(${membersAt(path.slice(0, dot))}, '${path.slice(dot + 1)}')`;
 }
 
-/** A step that parses these objects, each once. Joining a map to nothing keeps the last of two equal keys. */
+/** Builds a step that parses each of these objects once. `map_concat` keeps the last of two equal keys. */
 export function objectsAt(...paths: JsonPath[]): Record<string, string> {
   const members = (json: string): string =>
     `IF(${isObject(json)}, map_concat(${fromJson(json, 'MAP<STRING, STRING>')}), NULL)`;
@@ -55,17 +55,17 @@ export const itemsOf = (json: string): string => `IF(${isList(json)}, ${fromJson
 export const listOf = (json: string): string =>
   `IF(${isString(json)}, to_json(array(${json})), concat('[', coalesce(${json}, 'null'), ']'))`;
 
-/** An object with these texts as its strings. */
+/** Builds a JSON object whose members are these strings. */
 export function objectOf(texts: Record<string, string>): string {
   const members = Object.entries(texts).map(([key, sql]) => `'${key}', concat('${MARK}', ${sql})`);
   return `to_json(map(${members.join(', ')}))`;
 }
 
-/** The object that a string holds as JSON, or else the value itself. */
+/** If the value is a string that contains a JSON object, gives that object. Otherwise gives the value itself. */
 export const unpacked = (json: string): string =>
   `coalesce(IF(startswith(${json}, '${MARK}{'), ${parsedAlone(`substr(${json}, 2)`)}[0], NULL), ${json})`;
 
-/** Any value as text; NULL for JSON's null too. */
+/** Converts any value to text. JSON's null becomes NULL. */
 export const anyText = (json: string): string =>
   first(
     [
@@ -80,19 +80,19 @@ export function asType(json: string, type: string): string {
   return type.includes('<') ? fromJson(unmarked(json), type) : `try_cast(${json} AS ${type})`;
 }
 
-/** A value with each string emptied and each run of digits that a BIGINT holds as 1, so that values of one type come out alike. */
+/** Empties strings and replaces integers that fit a BIGINT with 1, so that values of one shape become equal. */
 export function sampleOf(json: string): string {
   const emptied = replaceAll(json, `${UP_TO_STRING}${STRING}`, '$1""');
   const levelled = replaceAll(emptied, String.raw`\G((?:[^"\d]++|${STRING})*+)(?:[1-8]\d{18}|\d{1,18})`, '$11');
-  // Spark makes a string without a mark of a number that is too large for a double.
+  // Spark turns a number that is too large for a double into an unmarked string.
   return `IF(${isString(json)} OR endswith(${json}, 'Infinity'), '""', ${levelled})`;
 }
 
-/** A value of the type that a sample stands for. Every number but a plain 1 had a fraction, or too many digits. */
+/** Parses a sample into a value of the same type. Any number other than 1 had a fraction or too many digits. */
 export const readSample = (sample: string): unknown =>
   JSON.parse(sample.replace(/("(?:[^"\\]|\\.)*")|1[\d.eE+-]+/g, (_, string?: string) => string ?? '0.5'));
 
-/** Keeps a string as it is, but for its mark. Containers stay recognisable, and are no number. */
+/** Removes the mark from a string. Objects and lists stay as they are, so they never convert to a number. */
 const scalarText = (json: string): string => `substr(${json}, IF(${isString(json)}, 2, 1))`;
 
 export function asText(path: JsonPath): string {
@@ -100,7 +100,7 @@ export function asText(path: JsonPath): string {
   return `IF(${json} IN ('${MARK}', '${MARK}-') OR ${isContainer(json)}, NULL, ${scalarText(json)})`;
 }
 
-/** Whether there is a value, other than a string that stands for none. */
+/** Tests that there is a value, and that it is not "" or "-". */
 export const isGiven = (json: string): string => `${json} NOT IN ('${MARK}', '${MARK}-')`;
 
 const anyNumber = (path: JsonPath): string => `try_cast(${scalarText(jsonAt(path))} AS DOUBLE)`;

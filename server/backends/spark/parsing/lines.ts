@@ -2,9 +2,9 @@ import { LIMITS } from '../../../../common/limits';
 import { DEFAULT_CODE_PAGE, type ReadOptions } from '../../../formats/options';
 import { like, text } from './sql';
 
-/** What the column `value`, a line's bytes without the line feed, is to the parser. */
+/** SQL that decodes and classifies the column `value`, which holds a line's bytes without the line feed. */
 
-/** Encoding goes by way of Java's own text, where each broken sequence is replaced. */
+/** `encode` goes through a Java string, which replaces invalid sequences, so only valid UTF-8 stays the same. */
 export const IS_UTF8 = "(encode(value, 'UTF-8') = CAST(value AS BINARY))";
 
 export function decoded({ codePage = DEFAULT_CODE_PAGE }: ReadOptions): string {
@@ -13,7 +13,7 @@ export function decoded({ codePage = DEFAULT_CODE_PAGE }: ReadOptions): string {
 
 const PADDING = String.raw`[\r \x00\x1a]`;
 
-/** Nearly all lines start with a digit and end in a value, with or without a carriage return. */
+/** Trims padding. The fast path covers lines that start with a digit and end in a value or a carriage return. */
 export function withoutPadding(sql: string): string {
   const last = (count: number): string => `substr(CAST(${sql} AS BINARY), -${count}, 1)`;
   const padding = String.raw`^${PADDING}*+\uFEFF?|(?<!${PADDING})${PADDING}++\z`;

@@ -1,7 +1,7 @@
 import { TOMCAT } from '../../../formats/producers';
 import { first, like, presentOf, text } from './sql';
 
-/** The parser's ways to cut the column `content` into values, for a layout of `wanted` fields. */
+/** Ports the parser's ways to split the column `content` into values, for a layout with `wanted` fields. */
 
 const QUOTED = '"(?:[^"]++|"")*+"';
 const all = (sql: string, pattern: string, index: number): string =>
@@ -14,7 +14,7 @@ const TABS_FIRST = `(${HAS_TAB} AND contains(content, ' '))`;
 
 export const BY_BLANKS = `IF(${HAS_TAB} OR contains(content, '  ') OR startswith(content, ' '), ${all('content', '[^ \t]+', 0)}, split(content, ' '))`;
 
-/** Whether the reading by blanks is the first to be tried. */
+/** Tests whether splitting at blanks is the first way to try. */
 export const BLANKS_FIRST = `NOT (quotes AND ${HAS_QUOTE}) AND NOT ${TABS_FIRST} AND NOT ${HAS_APOSTROPHE}`;
 
 function unquoted(tokens: string): string {
@@ -31,7 +31,7 @@ function bySeparator(separator: string): string {
   return unquoted(all(`concat(${text(separator)}, content)`, pattern, 1));
 }
 
-/** The first reading that fits, else the one that comes closest. `faultIn` is NULL for values that are all in order. */
+/** Picks the first way of splitting that fits, or else the closest. `faultIn` gives NULL if all values are valid. */
 export function bestReading(byBlanks: string, faultIn: (values: string) => string): string {
   const readings: [applies: string, rank: string, values: string][] = [
     [HAS_APOSTROPHE, '-1', BY_APOSTROPHES],
@@ -44,7 +44,7 @@ export function bestReading(byBlanks: string, faultIn: (values: string) => strin
   const candidates = readings.map(
     ([applies, rank, values]) => `IF(${applies}, named_struct('rank', ${rank}, 'items', ${values}), NULL)`,
   );
-  // A separator at the end of the line opens no further value.
+  // A separator at the end of the line does not start another value.
   const lastFilled = "array_max(transform(cut.items, (item, at) -> IF(item = '', 0, at + 1)))";
   const trimmed = `transform(${presentOf(candidates)},
     cut -> named_struct('rank', cut.rank, 'items', slice(cut.items, 1, greatest(wanted, ${lastFilled}))))`;

@@ -2,17 +2,17 @@ import { SPARK_DIALECT } from '../../../sql/dialect';
 
 export const { text, replaceAll, name: quoted } = SPARK_DIALECT;
 
-/** Patterns here are Java's own: `\z` is the very end. */
+/** Patterns here use Java's syntax, in which `\z` is the very end of the text. */
 export const like = (sql: string, pattern: string): string => `regexp_like(${sql}, ${text(pattern)})`;
 export const group = (sql: string, pattern: string, index: number): string =>
   `regexp_extract(${sql}, ${text(pattern)}, ${index})`;
 
-/** `CASE` with the first condition that holds, else `otherwise`. */
+/** Builds a `CASE` that gives the value of the first true condition, or `otherwise`. */
 export function first(branches: [condition: string, value: string][], otherwise = 'NULL'): string {
   return `CASE ${branches.map(([condition, value]) => `WHEN ${condition} THEN ${value}`).join(' ')} ELSE ${otherwise} END`;
 }
 
-/** A list of those values that are not NULL. */
+/** Builds a list of the values that are not NULL. */
 export const presentOf = (values: string[]): string =>
   `filter(array(${values.join(', ')}), present -> present IS NOT NULL)`;
 
@@ -22,21 +22,21 @@ export function selectList(columns: Record<string, string>): string {
     .join(',\n  ');
 }
 
-/** Adds columns step by step, so that each is worked out once and the later steps can name it. */
+/** Adds columns step by step, so that each is computed once and later steps can refer to it. */
 export function withColumns(select: string, ...steps: Record<string, string>[]): string {
   return steps.reduce((inner, columns) => `SELECT *, ${selectList(columns)}\nFROM (${inner})`, select);
 }
 
-/** Rows of the client's as a table. One JSON text is parsed much faster than as many `VALUES`. */
+/** Turns rows from this machine into a table. Spark parses one JSON text much faster than a long `VALUES`. */
 export function tableOfRows(rows: object[], types: Record<string, string>): string {
   const fields = Object.entries(types).map(([name, type]) => `${quoted(name)}: ${type}`);
   return `SELECT inline(from_json(${text(JSON.stringify(rows))}, ${text(`ARRAY<STRUCT<${fields.join(', ')}>>`)}))`;
 }
 
-/** A value as a message quotes it. */
+/** Quotes and shortens a value for a message. */
 export const quotedValue = (sql: string): string =>
   `concat('"', left(${sql}, 60), IF(length(${sql}) > 60, '…', ''), '"')`;
 
-/** A row of `problems`, without its place. `code` and `message` are SQL. */
+/** Builds a row of `problems` without its file and line. `code` and `message` are SQL. */
 export const problemOf = (severity: 'error' | 'warning', code: string, message: string): string =>
   `named_struct('severity', '${severity}', 'code', ${code}, 'message', ${message})`;

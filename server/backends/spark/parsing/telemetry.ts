@@ -33,7 +33,7 @@ export interface TelemetrySplit {
   before: number;
   count: number;
   file: string;
-  /** A last line without a line feed. */
+  /** The number of the last line, if it has no line feed. */
   open?: number;
 }
 
@@ -49,8 +49,8 @@ const MEMBERS = membersAt('record');
 const [NOT_TELEMETRY] = readTelemetry('{}') as Problem[];
 
 /**
- * One row for each row of a table (`kind` is `entries`), each record that gives none (`malformed`), and each line
- * without a record (`blanks`, `directives`). `members` holds the record's own fields.
+ * Selects one row for each telemetry item (`kind` is `entries`), each unusable record (`malformed`), and each line
+ * without a record (`blanks` or `directives`). `members` holds the record's own fields.
  */
 export function telemetryRowsSql(lines: string, splits: TelemetrySplit[], options: ReadOptions): string {
   const placed = `SELECT /*+ BROADCAST(splits) */ file, before + place + 1 AS line, open, octet_length(value) > ${LIMITS.jsonBytes} AS too_long,
@@ -61,9 +61,9 @@ FROM (${lines}) AS lines JOIN (${tableOfRows(splits, SPLIT_TYPES)}) AS splits
     placed,
     { parsed: `IF(too_long, NULL, ${parsedAlone('content')})` },
     { json: 'parsed[0]' },
-    // Most lines are no envelope, and need not be parsed for one.
+    // Most lines have no `records` envelope, and need not be parsed for one.
     { envelope: `IF(contains(json, '"records"'), json, NULL)` },
-    // Before the records are taken apart, or each would carry the whole line.
+    // Compute these before the records are exploded, or each record would carry the whole line.
     { ...objectsAt('envelope'), is_blank: "content = ''", is_broken: 'parsed IS NULL' },
   );
   const records = `SELECT file, line, open, too_long, is_blank, is_broken,
@@ -179,7 +179,7 @@ function weightSql(): string {
   return `greatest(1, try_cast(floor(${count} + 0.5) AS BIGINT))`;
 }
 
-/** A row of a list holds its own item only, and a flat record gets the `context` that queries on the location name. */
+/** A row from a list keeps only its own item. A flat record gets a `context`, so that queries on location work. */
 function membersSql(): string {
   const location = {
     clientip: 'ClientIP',

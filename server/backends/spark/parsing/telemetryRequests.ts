@@ -1,7 +1,7 @@
 import { asInteger, asNumber, asText, jsonAt } from './json';
 import { first, group } from './sql';
 
-/** How each export's record gives the columns of `requests`, from the JSON columns `record`, `item` and `properties`. */
+/** Maps each kind of export to the columns of `requests`, from the JSON columns `record`, `item` and `properties`. */
 
 type Export = 'continuous' | 'flat' | 'app-service';
 type Columns = Record<string, string>;
@@ -9,7 +9,7 @@ type Columns = Record<string, string>;
 const texts = (root: string, keys: Columns): Columns =>
   Object.fromEntries(Object.entries(keys).map(([column, key]) => [column, asText(`${root}.${key}`)]));
 
-/** One step before the columns, which use these several times. */
+/** These are computed in an earlier step, because the columns use them several times. */
 const PARTS: Record<Export, Columns> = {
   continuous: {
     url: `coalesce(${asText('item.url')}, ${asText('item.urlData.base')})`,
@@ -97,7 +97,7 @@ const COLUMNS: Record<Export, Columns> = {
   },
 };
 
-/** Each column as the export named in `request_kind` fills it. */
+/** Builds a CASE for each column that chooses by `request_kind`. */
 function byExport(table: Record<Export, Columns>): Columns {
   const names = new Set(Object.values(table).flatMap((columns) => Object.keys(columns)));
   const branches = (name: string): [string, string][] =>

@@ -1,6 +1,6 @@
 import { first, group, like, text } from './sql';
 
-/** The parser's spellings of dates and times, as SQL that gives milliseconds or NULL. The commonest is tried first. */
+/** Ports the parser's date and time formats to SQL that gives milliseconds or NULL. The most common is tried first. */
 
 const ISO_DATE = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const CLOCK = String.raw`(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d`;

@@ -3,7 +3,9 @@ import { STANDARD_COLUMNS } from '../../../formats/fields';
 import { first, group, like, quoted, quotedValue } from './sql';
 import { dateMs, dateTimeMs, timeMs } from './times';
 
-/** The parser's checks of single values. A layout gives the position of each column from 1, or NULL where it lacks it. */
+/**
+ * Ports the parser's checks of single values. A layout gives each column's 1-based position, or NULL if it is missing.
+ */
 
 export const INTEGER_COLUMNS = Object.entries(STANDARD_COLUMNS).flatMap(([name, kind]) =>
   kind === 'integer' ? name : [],
@@ -31,7 +33,7 @@ export const MOMENT_PARTS: Record<string, (sql: string, dayFirst: boolean) => st
   date_time: dateTimeMs,
 };
 
-/** The position of the first value that makes its line malformed. `moments` are the columns of `MOMENT_PARTS` in use. */
+/** Finds the position of the first invalid value. `moments` lists the keys of `MOMENT_PARTS` that are in use. */
 export function faultIn(values: string, moments: string[], dayFirst: boolean): string {
   const check = (column: string, isBad: (sql: string) => string): string => {
     const value = valueOf(values, column);
@@ -51,12 +53,12 @@ const ADDRESS = String.raw`(?i)^(?:${OCTET}(?:\.${OCTET}){3}|(?=.{1,80}\z)(?:${I
 
 export const isAddress = (sql: string): string => like(sql, ADDRESS);
 
-/** "name "value" complaint", for the value at a position in `items`. */
+/** Builds the message `name "value" complaint` for the value at a position in `items`. */
 export function complaintAbout(position: string, complaint: string): string {
   return `concat(${itemAt('names', position)}, ' ', ${quotedValue(itemAt('items', position))}, ' ', ${complaint})`;
 }
 
-/** What is wrong with the value at the position `fault`. */
+/** Builds the message for the invalid value at the position `fault`. */
 export function faultComplaint(dayFirst: boolean): string {
   const value = itemAt('items', 'fault');
   const isAt = (column: string): string => `fault = ${positionOf(column)}`;

@@ -29,13 +29,13 @@ export interface Section {
   before: number;
   from: number;
   to: number;
-  /** Its place in the list of layouts. */
+  /** An index into the list of layouts. */
   layout: number;
-  /** The lines of the `#Fields` directives that govern it. */
+  /** The line numbers of the `#Fields` directives that apply to it. */
   headers: number[];
   file: string;
   folder?: string;
-  /** A last line without a line feed. */
+  /** The number of the last line, if it has no line feed. */
   open?: number;
 }
 
@@ -55,8 +55,8 @@ export function loggedColumns(layouts: Layout[]): string[] {
 }
 
 /**
- * One row for each entry and malformed line of the sections. `lines` gives `uri`, `start`, `place` and `value`.
- * The layout is data and not code, so one pass reads all layouts.
+ * Selects one row for each entry or malformed line of the sections. `lines` provides `uri`, `start`, `place` and
+ * `value`. Layouts are joined in as data, so a single pass reads all of them.
  */
 export function w3cRowsSql(lines: string, sections: Section[], layouts: Layout[], options: ReadOptions): string {
   const dayFirst = options.dateOrder === 'dmy';
@@ -87,7 +87,7 @@ WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
   })}\nFROM (${read})`;
 }
 
-/** Keeps a custom field apart from the other columns of the rows. */
+/** The prefix keeps a custom field from colliding with the other columns of the rows. */
 export const storedName = (column: string): string => `logged_${column}`;
 
 function positionsOf(layout: Layout): Record<string, number> {
