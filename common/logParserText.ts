@@ -14,7 +14,7 @@ export const SCRIPT_REMARK = /^(?:@?(?:rem|echo)\b|::|#(?!\d))[^\n]*/i;
 
 const startsCommand = (text: string): boolean => COMMAND_START.test(text) || SCRIPT_REMARK.test(text);
 
-const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
+export const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
 const PATH = String.raw`(?:'[^'\n]*'|"[^"\n]*"|<[^>\n]{0,200}>|[^\s,;()'"]+)`;
 /** A path may contain `\'` or `/*`, so it is one token. Several paths may be separated by semicolons. */
 const PATHS = String.raw`\b(?:from|into)\s+(?!--|/\*\s)${PATH}(?:(?:\s*,\s*|;[ \t]*(?=[^\s;]*[.\\<]))(?!--|/\*\s|logparser)${PATH})*`;

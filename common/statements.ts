@@ -1,4 +1,4 @@
-import { SCRIPT_REMARK, logParserEnd } from './logParserText';
+import { COMMENT, SCRIPT_REMARK, logParserEnd } from './logParserText';
 
 export interface Statement {
   /** The text from the first token to the last, without the semicolon. */
@@ -6,7 +6,6 @@ export interface Statement {
   offset: number;
 }
 
-const COMMENT = String.raw`--[^\n]*|/\*[^]*?(?:\*/|$)`;
 const QUOTED =
   String.raw`\b[eE]'(?:\\[^]|''|[^'\\])*'?|'[^']*'?|"[^"]*"?|` + '`[^`]*`?' + String.raw`|\$(\w*)\$[^]*?(?:\$\2\$|$)`;
 const TOKEN = new RegExp(`(${COMMENT})|${QUOTED}|\\w+|\\S`, 'g');
@@ -36,6 +35,11 @@ export function splitStatements(text: string): Statement[] {
   }
   close();
   return statements;
+}
+
+/** Returns the last statement that starts at or before `offset`. */
+export function statementAt(text: string, offset: number): Statement | undefined {
+  return splitStatements(text).findLast((statement) => statement.offset <= offset);
 }
 
 /** Replaces comments and string literals with spaces, so that offsets stay the same. */

@@ -40,7 +40,7 @@ export function parseStorageAddress(text: string): StorageAddress {
   if (scheme === 'http' && !isLoopback(host)) throw new Failure(`Use https for ${host}: http would expose the secret.`);
   if (isWeb === (user !== undefined)) throw unreadable();
 
-  const segments = (isWeb ? decoded(path) : path).split('/');
+  const segments = (isWeb ? tryDecodeUri(path) : path).split('/');
   // An emulator does not have a host name per account, so the account comes first in the path.
   const accountInPath = isWeb && (isLoopback(host) || /^[\d.]+$/.test(host));
   const account = (accountInPath ? segments.shift() : host.split('.')[0]) ?? '';
@@ -61,11 +61,12 @@ export function parseStorageAddress(text: string): StorageAddress {
   };
 }
 
-function decoded(path: string): string {
+/** Decodes percent escapes. Text with an invalid escape is returned as it is. */
+export function tryDecodeUri(text: string): string {
   try {
-    return decodeURIComponent(path);
+    return decodeURIComponent(text);
   } catch {
-    return path;
+    return text;
   }
 }
 

@@ -21,7 +21,7 @@ export async function semanticTokens(document: LogDocument, range: Range): Promi
   };
   await document.read(range.start.line, range.end.line, (parsed) => {
     const { parser } = parsed;
-    if (parsed.kind === 'directive' && !parser.continues) {
+    if (parsed.isDirective) {
       const names = parsed.fieldNames;
       add({ ...parsed.whole, ...(names.length > 0 && { end: names[0].start }) }, TYPES.indexOf('comment'));
       names.forEach((name, index) => add(name, index % COLUMN_TYPES.length));

@@ -1,5 +1,5 @@
 import { type Input, type Select, translateSelect } from './select';
-import { LogParserFailure, type Query, type Span } from './syntax/tree';
+import { LogParserFailure, type Query, type Span, withSubqueries } from './syntax/tree';
 
 export interface Translation extends Select {
   notices: string[];
@@ -25,6 +25,8 @@ export function translate(query: Query, target: Target): Translation {
   const notices = new Set<string>();
   const absent = new Set<string>();
   const logged = new Set(target.logged);
+  // Only fields that the query names are reported as missing, not those that `*` adds.
+  const named = new Set(withSubqueries(query).flatMap(({ names }) => [...names]));
   const notice = (text: string): void => void notices.add(text);
   let [characters, expressions] = [0, 0];
   const spend = (sql: string, at: Span): string => {
@@ -40,13 +42,9 @@ export function translate(query: Query, target: Target): Translation {
     spend,
     inputOf: (inner) => target.inputOf(inner, notice),
     uses: ({ name, column }) => {
-      if (column && !logged.has(column) && namesAnywhere(query, name.toLowerCase())) absent.add(name);
+      if (column && !logged.has(column) && named.has(name.toLowerCase())) absent.add(name);
     },
   });
   if (absent.size > 0) notice(`Not in these logs, and therefore NULL: ${[...absent].join(', ')}.`);
   return { ...select, notices: [...notices] };
 }
-
-/** Only fields that the query names are reported as missing, not those that `*` adds. */
-const namesAnywhere = ({ names, subqueries }: Query, name: string): boolean =>
-  names.has(name) || subqueries.some((inner) => namesAnywhere(inner, name));

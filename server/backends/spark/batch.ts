@@ -9,22 +9,17 @@ import type { Cluster } from './cluster';
 import { type DescribedLog, countTelemetry, countText } from './counts';
 import { FileLines } from './fileLines';
 import type { ClusterFile } from './files';
-import { type Outline, outlineOf } from './outline';
+import { type OutlinedFile, outlineOf } from './outline';
 import { telemetryRowsSql } from './parsing/telemetry';
 import { type Section, loggedColumns, w3cRowsSql } from './parsing/w3c';
 import { surveyFiles } from './survey';
 import type { SparkWork } from './transport';
 
-export interface OutlinedFile {
-  file: ClusterFile;
-  outline: Outline;
-}
-
 /** Files that were read together, and the tables on the cluster that hold their rows. */
 export interface Batch {
   /** The stamp of every file by name, including the files that were left out. */
   stamps: Map<string, string>;
-  logs: Map<string, OutlinedFile & DescribedLog>;
+  logs: Map<string, DescribedLog>;
   leftOut: Map<string, string>;
   lines: FileLines;
   text?: { table: string; columns: string[] };
@@ -89,7 +84,7 @@ export async function readBatch(
       outlined.filter(({ outline }) => outline.format === format),
     );
     const middle = 0.2 + (0.8 * text.length) / (outlined.length || 1);
-    const described: (OutlinedFile & DescribedLog)[] = [];
+    const described: DescribedLog[] = [];
     if (text.length > 0) {
       const { sections, layouts } = sectionsOf(text);
       const table = await cache(text, (sql) => w3cRowsSql(sql, sections, layouts, options));

@@ -3,14 +3,14 @@ import { IIS_FTP } from '../../formats/producers';
 import type { ExportedHours } from '../../formats/rows';
 import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
 import { type Layout, filledColumns } from '../../formats/text/layout';
-import type { OutlinedFile } from './batch';
 import type { Cluster } from './cluster';
+import type { OutlinedFile } from './outline';
 import { presentOf } from './parsing/sql';
 import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
 import type { SparkWork } from './transport';
 
-/** A summary of a log's parsed rows. The query that computes it also fills the cache. */
-export interface DescribedLog {
+/** A log with a summary of its parsed rows. The query that computes it also fills the cache. */
+export interface DescribedLog extends OutlinedFile {
   summary: LogFile;
   /** The columns of `requests` that it fills. */
   logged: [Source, string[]][];
@@ -18,8 +18,6 @@ export interface DescribedLog {
   /** Whether the second pass saw all the lines that the first pass counted. */
   isWhole: boolean;
 }
-
-type Described = OutlinedFile & DescribedLog;
 
 const distinct = <T>(items: T[]): T[] => [...new Set(items)];
 
@@ -45,7 +43,7 @@ export async function countText(
   logs: OutlinedFile[],
   layouts: Layout[],
   work: SparkWork,
-): Promise<Described[]> {
+): Promise<DescribedLog[]> {
   type Group = { layout: number; producer: string; is_entry: boolean; count: number };
   const all = await groupsByFile<Group>(cluster, table, 'layout, producer, is_entry', 'count(*) AS count', work);
   return logs.map(({ file, outline }) => {
@@ -77,7 +75,7 @@ export async function countTelemetry(
   table: string,
   logs: OutlinedFile[],
   work: SparkWork,
-): Promise<Described[]> {
+): Promise<DescribedLog[]> {
   interface Group {
     kind: keyof LineCounts;
     table_name: string;

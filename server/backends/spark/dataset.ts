@@ -5,7 +5,7 @@ import { type ReadOptions, codePageNotice } from '../../formats/options';
 import { isOnlyExport } from '../../formats/text/exportMark';
 import { sameHoursWarnings } from '../../ingest/copies/sameHours';
 import { REASONS, beginsAsExport } from '../../sources/reasons';
-import { type Batch, type OutlinedFile, readBatch } from './batch';
+import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';
 import type { DescribedLog } from './counts';
 import type { ClusterFile } from './files';
@@ -75,12 +75,12 @@ export async function readDataset(
   return { catalog, batches, owners };
 }
 
-function isExport({ outline, summary }: OutlinedFile & DescribedLog): boolean {
+function isExport({ outline, summary }: DescribedLog): boolean {
   return isOnlyExport(outline.exportMark, [summary], outline.runs.at(-1)?.state);
 }
 
 /** Only the first lines of a log reach this machine, so a copy can be suspected but not confirmed. */
-function copyWarnings(logs: (OutlinedFile & DescribedLog)[]): string[] {
+function copyWarnings(logs: DescribedLog[]): string[] {
   const seen = new Map<string, string>();
   const pairs: string[] = [];
   for (const { file, outline } of logs.filter(({ summary }) => summary.entries > 0)) {

@@ -4,9 +4,9 @@ import { linesAsUtf8 } from '../../formats/encoding';
 import type { FoundLine } from '../../formats/format';
 import type { ReadOptions } from '../../formats/options';
 import type { LogParser } from '../../formats/text/parser';
-import type { Batch, OutlinedFile } from './batch';
+import type { Batch } from './batch';
 import type { Cluster } from './cluster';
-import type { Run } from './outline';
+import type { OutlinedFile, Run } from './outline';
 
 /** Each fetch runs a job over the whole file, so it takes many lines at once. */
 const LINES_PER_FETCH = 50_000;

@@ -13,6 +13,7 @@ import { LogParser } from '../../formats/text/parser';
 import { whyUnread } from '../../formats/unread';
 import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
+import type { ClusterFile } from './files';
 import type { Survey } from './survey';
 
 /** The lines under one header, from `from` up to the next run. */
@@ -34,6 +35,11 @@ export interface Outline extends Omit<Survey, 'marks'> {
   problems: Omit<ProblemRow, 'file'>[];
   /** The layout in force at the end of the file. */
   layout?: Layout;
+}
+
+export interface OutlinedFile {
+  file: ClusterFile;
+  outline: Outline;
 }
 
 /** The formats whose parser is ported to SQL in `parsing/`. */

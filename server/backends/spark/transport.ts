@@ -49,7 +49,11 @@ export class SparkFailure extends QueryFailure {
     conditionIn(this.message) ?? Object.keys(WORDINGS).find((name) => WORDINGS[name].test(this.message)) ?? '';
 }
 
-export class SessionLost extends StaleFailure {}
+export class SessionLost extends StaleFailure {
+  constructor(server: string) {
+    super(`The session with Spark at ${server} has ended. Please try again.`);
+  }
+}
 
 export async function rowsOf<Row>(session: SparkSession, sql: string, work?: SparkWork): Promise<Row[]> {
   // Any number of statements may wait on one signal, which Node would report as a leak.

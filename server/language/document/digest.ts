@@ -1,10 +1,9 @@
 import type { Mark, Span } from '../../../common/protocol/editor';
+import { HOUR_MS } from '../../../common/time';
 import type { Problem } from '../../formats/problem';
 import type { Layout } from '../../formats/text/layout';
 import { markedValues } from '../entries';
 import type { ParsedLine } from './parsedLine';
-
-const HOUR_MS = 3_600_000;
 
 export interface Counts {
   entries: number;

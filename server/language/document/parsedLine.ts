@@ -23,6 +23,11 @@ export class ParsedLine {
     this.countedTo = start;
   }
 
+  /** The parser also gives the kind `directive` to the later lines of a row that spans lines. Those do not count. */
+  get isDirective(): boolean {
+    return this.kind === 'directive' && !this.parser.continues;
+  }
+
   get text(): string {
     return this.parser.entry.values.bytes.toString('utf8', this.start, this.textEnd);
   }
@@ -33,9 +38,7 @@ export class ParsedLine {
 
   /** For a malformed line, this is the number of values that it was split into. */
   get valueCount(): number {
-    return this.kind === 'directive' && !this.parser.continues
-      ? 0
-      : Math.min(this.parser.entry.values.count, LIMITS.fields);
+    return this.isDirective ? 0 : Math.min(this.parser.entry.values.count, LIMITS.fields);
   }
 
   /** The layout, but only if the line has exactly one value for each of its fields. */

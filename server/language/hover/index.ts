@@ -11,9 +11,7 @@ import { bold, inert } from './markdown';
 
 export async function hover(document: LogDocument, { line, character }: Position): Promise<Hover | null> {
   const describe = (parsed: ParsedLine): Hover | undefined =>
-    parsed.kind === 'directive' && !parsed.parser.continues
-      ? overName(parsed, character)
-      : overValue(parsed, character, document.settings);
+    parsed.isDirective ? overName(parsed, character) : overValue(parsed, character, document.settings);
   return (await document.at(line, describe)) ?? null;
 }
 

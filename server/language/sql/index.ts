@@ -9,7 +9,7 @@ import {
   SQL_LANGUAGE,
   type StatementAddress,
 } from '../../../common/protocol/queryEditor';
-import { splitStatements } from '../../../common/statements';
+import { splitStatements, statementAt } from '../../../common/statements';
 import { checkWhileTyping } from '../checking';
 import type { ServerContext } from '../serverContext';
 import { completeSql } from './completion';
@@ -77,7 +77,7 @@ export function sqlFeatures(context: ServerContext): SqlFeatures {
 
 /** Returns the statement at `offset` if it is a Log Parser query. */
 function logParserAt(text: string, offset: number): string | undefined {
-  const statement = splitStatements(text).findLast((candidate) => candidate.offset <= offset);
+  const statement = statementAt(text, offset);
   const isOver = statement && text.slice(statement.offset + statement.sql.length, offset).includes(';');
   return statement && !isOver && isLogParser(statement.sql) ? statement.sql : undefined;
 }

@@ -1,9 +1,9 @@
 import type { SchemaRow } from '../../../common/protocol/analysis';
-import { codeOnly, splitStatements } from '../../../common/statements';
+import { codeOnly, statementAt } from '../../../common/statements';
 
 /** Lists the columns of the tables that the statement at `offset` names, or of `requests` if it names none. */
 export function columnsInReach(schema: SchemaRow[], text: string, offset: number): SchemaRow[] {
-  const statement = splitStatements(text).findLast((candidate) => candidate.offset <= offset);
+  const statement = statementAt(text, offset);
   const words = new Set(
     codeOnly(statement?.sql ?? '')
       .toLowerCase()

@@ -1,6 +1,5 @@
-import { DAY_MS } from '../../../common/time';
+import { DAY_MS, HOUR_MS } from '../../../common/time';
 
-const HOUR_MS = 3_600_000;
 /** The date in a name may be in local time, which is up to 14 hours from UTC. */
 const ZONE_MS = 14 * HOUR_MS;
 /** Telemetry is filed by its arrival, up to two days after the event. */

@@ -15,7 +15,7 @@ export class NetworkFailure extends Failure {
   }
 }
 
-const CAUSES: Record<string, string> = {
+export const CAUSES: Record<string, string> = {
   ENOTFOUND: 'the host name is unknown',
   EAI_AGAIN: 'the host name cannot be looked up',
   ECONNREFUSED: 'nothing listens on that port',

@@ -1,7 +1,7 @@
 import { BlockList, isIP } from 'node:net';
 import { Failure } from '../../../common/failure';
 import type { NetworkSettings } from '../../../common/protocol/network';
-import { isLoopback } from '../../../common/storageAddress';
+import { isLoopback, tryDecodeUri } from '../../../common/storageAddress';
 
 export interface Proxy {
   /** The URL without the user name and password. */
@@ -52,16 +52,8 @@ function parseProxy(namedBy: string, text: string): Proxy {
   if (!/^https?$/i.test(scheme))
     throw new Failure(`${namedBy} names a kind of proxy that IIS Log cannot use. Give an http:// or https:// one.`);
   if (!URL.canParse(url)) throw new Failure(`Write the proxy in ${namedBy} like http://proxy.example.com:8080.`);
-  const pair = login && unescaped(login.includes(':') ? login : `${login}:`);
+  const pair = login && tryDecodeUri(login.includes(':') ? login : `${login}:`);
   return { url: new URL(url).origin, namedBy, authorization: pair && `Basic ${Buffer.from(pair).toString('base64')}` };
-}
-
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 export const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');

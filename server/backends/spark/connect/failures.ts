@@ -1,6 +1,7 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
 import { Failure } from '../../../../common/failure';
 import { usesTls } from '../../../../common/sparkAddress';
+import { CAUSES } from '../../../sources/network/failures';
 import { SessionLost, SparkFailure, conditionIn } from '../transport';
 import type { Channel } from './channel';
 
@@ -49,8 +50,7 @@ export function statementFailure(error: unknown, channel: Channel, sql: string):
   if (!isFromCall(error)) return error;
   const { server } = channel.address;
   const said = saidIn(error, channel);
-  if (conditionOf(error).startsWith('INVALID_HANDLE.SESSION'))
-    return new SessionLost(`The session with Spark at ${server} has ended. Please try again.`);
+  if (conditionOf(error).startsWith('INVALID_HANDLE.SESSION')) return new SessionLost(server);
   if (/^CACHE\b/.test(sql) && FORBIDDING.test(said)) {
     return new Failure(
       `Spark at ${server} forbids caching, without which every question would read all logs again. Use a cluster that allows it; serverless ones may not. It said: ${gist(said)}.`,
@@ -76,8 +76,8 @@ function tokenFailure({ code }: ServiceError, { address, token }: Channel): Fail
 }
 
 function plainCause(said: string): string {
-  if (said.includes('ECONNREFUSED')) return 'nothing listens on that port';
-  if (said.includes('Name resolution failed')) return 'the host name is unknown';
+  if (said.includes('ECONNREFUSED')) return CAUSES.ECONNREFUSED;
+  if (said.includes('Name resolution failed')) return CAUSES.ENOTFOUND;
   return said
     .replace(/^No connection established. Last error: (Error: )?|\.? Resolution note:.*$|\s*\(\d{4}-[^)]*\)/gs, '')
     .trim();

@@ -1,14 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
 import type { LivyAddress } from '../../../../common/livyAddress';
-import type { Scope } from '../../../../common/protocol/analysis';
 import { tokenFor } from '../../../sources/network/entra';
 import { NetworkFailure } from '../../../sources/network/failures';
 import { send } from '../../../sources/network/send';
 import { checkToken } from '../transport';
-import { Refusal, type Reply, refusalOf } from './refusals';
+import { Refusal, type Reply, type SignIn, refusalOf } from './refusals';
 import { type Throttle, requestedWait, throttleFor } from './throttle';
-
-export type SignIn = Omit<NonNullable<Scope['spark']>, 'url'>;
 
 export interface Call<Result> {
   body?: object;

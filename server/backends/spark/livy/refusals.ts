@@ -1,9 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import { Failure } from '../../../../common/failure';
 import type { LivyAddress } from '../../../../common/livyAddress';
+import type { Scope } from '../../../../common/protocol/analysis';
 import { dig } from '../../../formats/telemetry/json';
 import type { Answer } from '../../../sources/network/send';
-import type { SignIn } from './api';
+
+export type SignIn = Omit<NonNullable<Scope['spark']>, 'url'>;
 
 export interface Reply extends Pick<Answer, 'status' | 'headers' | 'identity'> {
   text: string;

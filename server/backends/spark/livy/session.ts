@@ -4,10 +4,11 @@ import { parseLivyAddress } from '../../../../common/livyAddress';
 import type { ResultSet } from '../../../../common/protocol/analysis';
 import { Queue } from '../../../../common/queue';
 import { type OpenSession, SessionLost, SparkFailure, type SparkSession, type SparkWork } from '../transport';
-import { LivyApi, type SignIn } from './api';
+import { LivyApi } from './api';
 import { beforeExit, exiting } from './atExit';
 import type { RemoteSession } from './condition';
 import { IDLE_MS, createSession, deleteSession, untilStarted } from './lifetime';
+import type { SignIn } from './refusals';
 import { Results } from './results';
 import { type Output, Statements } from './statements';
 
@@ -85,7 +86,7 @@ class LivySession implements SparkSession {
   }
 
   private async execute(code: string, work: SparkWork): Promise<Output> {
-    if (this.closed) throw this.lost();
+    if (this.closed) throw new SessionLost(this.api.address.server);
     const signal = this.untilClosed(work.signal);
     const lane = this.lanes.reduce((best, other) => (other.load < best.load ? other : best));
     let wasTaken = false;
@@ -121,10 +122,6 @@ class LivySession implements SparkSession {
         this.death ??= new Failure(`The Spark session at ${this.api.address.server} died: ${condition.reason}.`);
       await this.close();
     }
-    return this.death ?? this.lost();
-  }
-
-  private lost(): SessionLost {
-    return new SessionLost(`The session with Spark at ${this.api.address.server} has ended. Please try again.`);
+    return this.death ?? new SessionLost(this.api.address.server);
   }
 }

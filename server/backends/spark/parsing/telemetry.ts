@@ -5,6 +5,7 @@ import { HALF_WRITTEN } from '../../../formats/rows';
 import { TELEMETRY_TABLES } from '../../../formats/tables/products';
 import { TOO_LARGE } from '../../../formats/telemetry/framing';
 import { readTelemetry } from '../../../formats/telemetry/records';
+import type { Split } from '../survey';
 import {
   anyText,
   asNumber,
@@ -27,11 +28,8 @@ import { HAS_FAILED, REQUEST_COLUMNS, REQUEST_PARTS } from './telemetryRequests'
 import { dateTimeMs } from './times';
 
 /** The lines of one split. */
-export interface TelemetrySplit {
+export interface TelemetrySplit extends Split {
   uri: string;
-  start: number;
-  before: number;
-  count: number;
   file: string;
   /** The number of the last line, if it has no line feed. */
   open?: number;
