@@ -49,12 +49,12 @@ export function parseLivyAddress(text: string): LivyAddress {
     server: `${hostname}:${port || (protocol === 'http:' ? 80 : 443)}`,
     base: origin + (path || (/\.azurehdinsight\.\w+$/.test(hostname) ? '/livy' : '')),
     service: /\/sparkPools\//i.test(path) ? 'synapse' : /\/lakehouses\//i.test(path) ? 'fabric' : 'livy',
-    resources: Object.fromEntries([...searchParams].map(([name, value]) => [name, resourceOf(name, value)])),
+    resources: Object.fromEntries([...searchParams].map(([name, value]) => [name, parseResource(name, value)])),
     tenant,
   };
 }
 
-function resourceOf(name: string, value: string): string | number {
+function parseResource(name: string, value: string): string | number {
   const form = RESOURCES.get(name);
   if (!form?.test(value))
     throw new Failure(

@@ -21,13 +21,13 @@ const PATHS = String.raw`\b(?:from|into)\s+(?!--|/\*\s)${PATH}(?:(?:\s*,\s*|;[ \
 const tokensWith = (string: string): RegExp =>
   new RegExp(String.raw`(${COMMENT})|(${PATHS})|(${string})|"[^"\n]*"|\[[^\]\n]{0,200}\]|\w+(?:-\w+)*|\S`, 'gi');
 /** A backslash escapes a quote in Log Parser only. */
-const [SQL_TOKEN, OWN_TOKEN] = [tokensWith("'[^']*'?"), tokensWith(String.raw`'(?:\\[^]|[^'\\])*'?`)];
+const [SQL_TOKEN, LOG_PARSER_TOKEN] = [tokensWith("'[^']*'?"), tokensWith(String.raw`'(?:\\[^]|[^'\\])*'?`)];
 
-const OWN_SYNTAX =
+const LOG_PARSER_SYNTAX =
   /^select\s+(distinct\s+)?top[\s(]+\d|\busing\s+[^\s(]|\binto\b|\bfrom to\b|\bwith\s+rollup\b|\([^()]*;/i;
-const OWN_NAME =
+const LOG_PARSER_NAME =
   /\b(?:(?:cs|sc|c|s)-[a-z]{2,}|cs\([\w-]+\)|time-taken|logfilename|logrow|timegenerated|eventid|(?:quantize|extract_[a-z]+|to_(?:localtime|lowercase|uppercase|string|int|real)|propcount|propsum|strcat|reversedns)\s*\()/i;
-const OWN_SOURCE =
+const LOG_PARSER_SOURCE =
   /^['"]?(?:[<[%${#]|(?<!['"])[^'"\s]*\\|\\?hk(?:lm|cu|cr|ey_)|(?:httperr|system|application|security)$)|(?:\.log(?:\.gz)?|\.evtx?|\*|\*\.\*|svc\d+\\?)['"]?(?:[,;]|$)/i;
 const SQL_TABLE =
   /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics)"?(,|$)/i;
@@ -37,17 +37,19 @@ export function logParserEnd(text: string, start: number): number | undefined {
   const rest = text.slice(start);
   if (COMMAND_START.test(rest)) return start + commandLength(rest);
   if (!/^select\b/i.test(rest)) return undefined;
-  const readsTable = outlineOf(rest, SQL_TOKEN).sources.some((source) => SQL_TABLE.test(source));
-  const { code, sources, length } = outlineOf(rest, OWN_TOKEN);
+  const readsTable = scanSelect(rest, SQL_TOKEN).sources.some((source) => SQL_TABLE.test(source));
+  const { code, sources, length } = scanSelect(rest, LOG_PARSER_TOKEN);
   const isOwn = readsTable
     ? /^select\s+(distinct\s+)?top\s+\d/i.test(code)
-    : OWN_SYNTAX.test(code) || OWN_NAME.test(code) || sources.some((source) => OWN_SOURCE.test(source));
+    : LOG_PARSER_SYNTAX.test(code) ||
+      LOG_PARSER_NAME.test(code) ||
+      sources.some((source) => LOG_PARSER_SOURCE.test(source));
   // While the user has yet to close a bracket, it must not swallow the semicolon that ends the statement.
   return isOwn && !code.endsWith(';') ? start + length : undefined;
 }
 
 /** Scans the SELECT that starts `text`. Returns its code without strings and paths, and the sources of each FROM. */
-function outlineOf(text: string, tokens: RegExp): { code: string; sources: string[]; length: number } {
+function scanSelect(text: string, tokens: RegExp): { code: string; sources: string[]; length: number } {
   const sources: string[] = [];
   let [code, end, depth, previous] = ['', 0, 0, '('];
   for (const { 0: token, 1: comment, 2: paths, 3: string, index } of text.matchAll(tokens)) {

@@ -33,19 +33,19 @@ export function isLoopback(host: string): boolean {
 /** The text may hold a secret, so no message quotes it. */
 export function parseStorageAddress(text: string): StorageAddress {
   const match = ADDRESS.exec(text.trim());
-  if (!match || /(AccountKey|SharedAccessSignature|[&;]sig)=/i.test(match[5] ?? '')) throw unreadable();
+  if (!match || /(AccountKey|SharedAccessSignature|[&;]sig)=/i.test(match[5] ?? '')) throw invalidAddress();
   const [scheme, host] = [match[1].toLowerCase(), match[3].toLowerCase()];
   const [, , user, , port = '', path = '', query = ''] = match;
   const isWeb = scheme.startsWith('http');
   if (scheme === 'http' && !isLoopback(host)) throw new Failure(`Use https for ${host}: http would expose the secret.`);
-  if (isWeb === (user !== undefined)) throw unreadable();
+  if (isWeb === (user !== undefined)) throw invalidAddress();
 
   const segments = (isWeb ? tryDecodeUri(path) : path).split('/');
   // An emulator does not have a host name per account, so the account comes first in the path.
   const accountInPath = isWeb && (isLoopback(host) || /^[\d.]+$/.test(host));
   const account = (accountInPath ? segments.shift() : host.split('.')[0]) ?? '';
   const container = (isWeb ? segments.shift() : user) ?? '';
-  if (!CONTAINER.test(container) || !/^[\w-]+$/.test(account)) throw unreadable();
+  if (!CONTAINER.test(container) || !/^[\w-]+$/.test(account)) throw invalidAddress();
 
   const service = `${port}${accountInPath ? `/${account}` : ''}`;
   const base = isWeb ? `${scheme}://${host}${service}/${container}` : `${scheme}://${container}@${host}${port}`;
@@ -70,7 +70,7 @@ export function tryDecodeUri(text: string): string {
   }
 }
 
-function unreadable(): Failure {
+function invalidAddress(): Failure {
   return new Failure(`Write the storage address, with its container, like ${ADDRESS_EXAMPLES}.`);
 }
 

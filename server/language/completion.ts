@@ -2,7 +2,7 @@ import { type CompletionItem, CompletionItemKind, type Position, TextEdit } from
 import { columnOf, fieldNames } from '../formats/fields';
 import type { LogDocument } from './document/logDocument';
 import { KNOWN_FIELDS } from './fieldMeanings';
-import { rangeOf } from './ranges';
+import { toRange } from './ranges';
 
 const FIELDS_DIRECTIVE = /^\W{0,4}#\s*fields\s*:/i;
 const NAME_CHARACTER = /[^\s,;"]/;
@@ -23,6 +23,6 @@ export function completeFields(document: LogDocument, { line, character }: Posit
       kind: CompletionItemKind.Field,
       detail: meaning,
       sortText: String(order).padStart(3, '0'),
-      textEdit: TextEdit.replace(rangeOf({ line, start, end }), name),
+      textEdit: TextEdit.replace(toRange({ line, start, end }), name),
     }));
 }

@@ -5,7 +5,7 @@ import { HALF_WRITTEN } from '../formats/rows';
 import { dateOrderNotice } from '../formats/text/dateOrder';
 import type { LineProblem } from './document/digest';
 import type { DigestedChunk, LogDocument } from './document/logDocument';
-import { rangeOf } from './ranges';
+import { toRange } from './ranges';
 
 /** VS Code shows only 1,000 diagnostics per file, and a flood of one kind must not hide the others. */
 const SHOWN_PER_CODE = 100;
@@ -15,16 +15,16 @@ const SOURCE = 'iislog';
 export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
   const chunks = await document.digested();
   const diagnostics: Diagnostic[] = [];
-  const tallies = new Map<ProblemCode, { count: number; firstHidden?: Diagnostic }>();
+  const totals = new Map<ProblemCode, { count: number; firstHidden?: Diagnostic }>();
   for (const chunk of chunks) {
     for (const found of chunk.digest.problems) {
-      const tally = tallies.get(found.problem.code) ?? { count: 0 };
-      tallies.set(found.problem.code, tally);
-      if (++tally.count <= SHOWN_PER_CODE) diagnostics.push(diagnosticOf(document, found, chunk));
-      else tally.firstHidden ??= diagnosticOf(document, found, chunk);
+      const total = totals.get(found.problem.code) ?? { count: 0 };
+      totals.set(found.problem.code, total);
+      if (++total.count <= SHOWN_PER_CODE) diagnostics.push(toDiagnostic(document, found, chunk));
+      else total.firstHidden ??= toDiagnostic(document, found, chunk);
     }
   }
-  for (const [code, { count, firstHidden }] of tallies) {
+  for (const [code, { count, firstHidden }] of totals) {
     if (!firstHidden) continue;
     const message =
       `From here on, ${counted(count - SHOWN_PER_CODE, 'more line')} with the problem ${code} (${formatCount(count)} in all). ` +
@@ -34,7 +34,7 @@ export async function diagnose(document: LogDocument): Promise<Diagnostic[]> {
   return [...diagnostics, ...notices(document, chunks)];
 }
 
-function diagnosticOf(
+function toDiagnostic(
   document: LogDocument,
   found: LineProblem,
   { firstLine, fieldsAbove }: DigestedChunk,
@@ -49,7 +49,7 @@ function diagnosticOf(
     message = message.replace(/line \d+/, `line ${document.origin?.trueLine?.(fieldsLine) ?? fieldsLine}`);
   if (isError && line === document.lineCount - 1 && !document.endsInLineFeed) message += HALF_WRITTEN;
   const diagnostic: Diagnostic = {
-    range: rangeOf({ ...found, line }),
+    range: toRange({ ...found, line }),
     severity: isError ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning,
     code: problem.code,
     source: SOURCE,
@@ -78,7 +78,7 @@ function notices(document: LogDocument, chunks: readonly DigestedChunk[]): Diagn
     }
   }
   return [...lines].map(([message, line]) => ({
-    range: rangeOf({ line, start: 0, end: /^\s*\S*/.exec(document.lineText(line))?.[0].length ?? 0 }),
+    range: toRange({ line, start: 0, end: /^\s*\S*/.exec(document.lineText(line))?.[0].length ?? 0 }),
     severity: DiagnosticSeverity.Information,
     code: 'notice',
     source: SOURCE,

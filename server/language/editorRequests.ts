@@ -10,9 +10,9 @@ import {
 import { FORMATS } from '../formats';
 import { detect } from '../formats/detect';
 import { entryAt } from './entryAt';
-import { marksOf } from './marks';
+import { listMarks } from './marks';
 import type { OpenLogs } from './openLogs';
-import { outcomesOf } from './outcomes';
+import { listOutcomes } from './outcomes';
 import { findInDocument } from './search';
 import { type ServerContext, answer } from './serverContext';
 import type { LogViews } from './views';
@@ -39,8 +39,8 @@ export function serveEditorRequests(context: ServerContext, logs: OpenLogs): voi
       return detection !== undefined && FORMATS[detection.format].language === LOG_LANGUAGE;
     },
     entryAt: ({ uri, line, character }) => entryAt(logs.require(uri), line, character),
-    marks: ({ uri, from, to }) => marksOf(logs.require(uri), from, to),
-    outcomes: ({ uri, ranges }) => outcomesOf(logs.require(uri), ranges),
+    marks: ({ uri, from, to }) => listMarks(logs.require(uri), from, to),
+    outcomes: ({ uri, ranges }) => listOutcomes(logs.require(uri), ranges),
     findInDocument: ({ uri, line, search }) => findInDocument(logs.require(uri), line, search),
     logsIn: async (params, work) => (await views()).logsIn(params, work),
     page: async (params, work) => (await views()).page(params, work),

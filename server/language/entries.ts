@@ -13,7 +13,7 @@ export function hasDates(layout: Layout | undefined): boolean {
 }
 
 /** Returns the stem, or `cs-uri` without its query if no stem is logged. Reports do the same. */
-export function resourceOf(parser: LogParser): string | undefined {
+export function readResource(parser: LogParser): string | undefined {
   const hasStem = parser.row ?? (parser.layout && positionOf(parser.layout, 'cs_uri_stem') >= 0);
   return hasStem ? textOf(parser, 'cs_uri_stem') : textOf(parser, 'cs_uri')?.split('?', 1)[0];
 }
@@ -22,7 +22,7 @@ export function resourceOf(parser: LogParser): string | undefined {
 export function isUnanswered(parser: LogParser): boolean {
   const { layout, producer } = parser;
   if (!layout || positionOf(layout, 'sc_status') < 0 || !Number.isNaN(numberOf(parser, 'sc_status'))) return false;
-  if (producer?.id === HTTPERR.id) return (textOf(parser, 'cs_method') ?? resourceOf(parser)) !== undefined;
+  if (producer?.id === HTTPERR.id) return (textOf(parser, 'cs_method') ?? readResource(parser)) !== undefined;
   return producer?.id === W3CLOGGER.id;
 }
 

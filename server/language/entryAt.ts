@@ -4,9 +4,9 @@ import { explainStatus } from '../formats/meanings/status';
 import { numberOf, textOf } from '../formats/text/entryValues';
 import type { LogParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
-import { resourceOf } from './entries';
-import { meaningOf } from './fieldMeanings';
-import { outcomeOf } from './outcomes';
+import { readResource } from './entries';
+import { describeField } from './fieldMeanings';
+import { readOutcome } from './outcomes';
 
 export async function entryAt(document: LogDocument, line: number, character: number): Promise<EntryInfo> {
   const found = await document.at(line, (parsed) => {
@@ -15,26 +15,31 @@ export async function entryAt(document: LogDocument, line: number, character: nu
     const index = parsed.valueAt(character);
     if (layout && index >= 0) {
       const field = layout.fields[index];
-      info.field = { name: field.name, meaning: meaningOf(field, layout), position: index + 1, of: parsed.valueCount };
+      info.field = {
+        name: field.name,
+        meaning: describeField(field, layout),
+        position: index + 1,
+        of: parsed.valueCount,
+      };
     }
     if (parsed.kind !== 'entry') return info;
     const { timestamp } = parser.entry;
-    const outcome = outcomeOf(parser, document.settings.slowMs);
+    const outcome = readOutcome(parser, document.settings.slowMs);
     return {
       ...info,
       client: textOf(parser, 'c_ip'),
-      resource: resourceOf(parser),
+      resource: readResource(parser),
       timestamp: Number.isNaN(timestamp) ? undefined : new Date(timestamp).toISOString(),
       method: textOf(parser, 'cs_method'),
       outcome,
       substatus: numberOf(parser, 'sc_substatus') || undefined,
-      meaning: inWords(outcome, parser),
+      meaning: describeOutcome(outcome, parser),
     };
   });
   return found ?? {};
 }
 
-function inWords({ status }: Outcome, parser: LogParser): string | undefined {
+function describeOutcome({ status }: Outcome, parser: LogParser): string | undefined {
   if (status === undefined) return undefined;
   const [substatus, win32] = ['sc_substatus', 'sc_win32_status'].map((column) => numberOf(parser, column) || null);
   const producer = parser.producer?.id ?? null;

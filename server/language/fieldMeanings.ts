@@ -77,7 +77,7 @@ const PREFIXES: [RegExp, string][] = [
 ];
 
 /** Describes a field, including its unit or time zone in this layout. */
-export function meaningOf({ name, column, kind }: Field, layout: Layout): string {
+export function describeField({ name, column, kind }: Field, layout: Layout): string {
   const heading = layout.table?.heading;
   const ofRole = BY_ROLE[heading?.roles[heading.names.indexOf(name)] ?? ''];
   const meaning =

@@ -5,7 +5,7 @@ import type { LogDocument } from './document/logDocument';
 const RULER_STEPS = 1500;
 
 /** Lists every mark between `from` and `to`, and elsewhere one of each kind per step of the overview ruler. */
-export async function marksOf(document: LogDocument, from: number, to: number): Promise<EditorResult<'marks'>> {
+export async function listMarks(document: LogDocument, from: number, to: number): Promise<EditorResult<'marks'>> {
   const chunks = await document.digested();
   const isFlood = chunks.reduce((sum, { digest }) => sum + digest.marks.length, 0) > RULER_STEPS;
   const marks: Mark[] = [];

@@ -8,7 +8,7 @@ import type { ServerContext } from './serverContext';
 
 const DIAGNOSE_AFTER_MS = 150;
 /** An origin is announced before its document opens, and some documents never open. */
-const MOST_ORIGINS = 200;
+const MAX_ORIGINS = 200;
 
 /** The logs that are open in the editor. It keeps their settings and diagnostics up to date. */
 export class OpenLogs {
@@ -18,7 +18,7 @@ export class OpenLogs {
     update: (document, changes, version) => document.update(changes, version),
   });
   capabilities: ClientCapabilities = {};
-  private readonly origins = new LRUCache<string, ViewOrigin>({ max: MOST_ORIGINS });
+  private readonly origins = new LRUCache<string, ViewOrigin>({ max: MAX_ORIGINS });
   private readonly waiting = new Set<LogDocument>();
 
   constructor(private readonly context: ServerContext) {

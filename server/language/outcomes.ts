@@ -5,7 +5,7 @@ import type { LogDocument } from './document/logDocument';
 import { isUnanswered, markedValues } from './entries';
 
 /** Returns the status and duration of the request that `parser` has just read. */
-export function outcomeOf(parser: LogParser, slowMs: number): Outcome {
+export function readOutcome(parser: LogParser, slowMs: number): Outcome {
   const { layout, entry } = parser;
   const status = numberOf(parser, 'sc_status');
   const taken = layout && layout.duration >= 0 ? entry.numbers[layout.duration] : NaN;
@@ -16,11 +16,11 @@ export function outcomeOf(parser: LogParser, slowMs: number): Outcome {
   return outcome;
 }
 
-export async function outcomesOf(document: LogDocument, ranges: LineRange[]): Promise<EditorResult<'outcomes'>> {
+export async function listOutcomes(document: LogDocument, ranges: LineRange[]): Promise<EditorResult<'outcomes'>> {
   const result: EditorResult<'outcomes'> = { outcomes: [] };
   for (const [from, to] of ranges) {
     await document.read(from, to, ({ kind, line, parser }) => {
-      if (kind === 'entry') result.outcomes.push([line, outcomeOf(parser, document.settings.slowMs)]);
+      if (kind === 'entry') result.outcomes.push([line, readOutcome(parser, document.settings.slowMs)]);
       const fieldsLine = line === ranges[0][0] && parser.snapshot().fieldsLine;
       if (fieldsLine) result.fieldsLine = fieldsLine - 1;
     });

@@ -9,12 +9,12 @@ import { positionOf, textOf } from '../formats/text/entryValues';
 import { forwardingColumns } from '../sql/forwarded';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';
-import { resourceOf } from './entries';
-import { rangeOf } from './ranges';
+import { readResource } from './entries';
+import { toRange } from './ranges';
 import type { ServerContext } from './serverContext';
 
 /** Applies once to the open document and once to the other logs. The editor's list gets slow above this. */
-const MOST_REFERENCES = 5000;
+const MAX_REFERENCES = 5000;
 const SEARCHABLE = ['c_ip', 's_ip', 'cs_uri_stem', 'cs_username', 'cs_referer', 'cs_host'];
 
 interface Wanted {
@@ -36,12 +36,12 @@ export async function references(
 ): Promise<Location[]> {
   const wanted = await document.at(line, (parsed) => wantedAt(parsed, character));
   if (!wanted) return [];
-  const tell = (type: MessageType, message: string): void =>
+  const showMessage = (type: MessageType, message: string): void =>
     void context.connection.sendNotification(ShowMessageNotification.type, { type, message: `IIS Log: ${message}` });
   const others = await inWorkspace(context, document, wanted, work).catch((error: Error): Found => {
     work.signal?.throwIfAborted();
     context.connection.console.warn(error.message);
-    tell(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
+    showMessage(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
     return { locations: [], total: 0 };
   });
   // A view's lines were already found in the logs that it shows, unless those are remote.
@@ -50,7 +50,7 @@ export async function references(
   const total = own.total + others.total;
   if (total > locations.length) {
     const listed = `${formatCount(locations.length)} of ${formatCount(total)} lines are listed.`;
-    tell(MessageType.Info, `${listed} Filter by the value in the panel to see all.`);
+    showMessage(MessageType.Info, `${listed} Filter by the value in the panel to see all.`);
   }
   return locations;
 }
@@ -59,24 +59,24 @@ function wantedAt(parsed: ParsedLine, character: number): Wanted | undefined {
   const field = parsed.kind === 'entry' ? parsed.layout?.fields[parsed.valueAt(character)] : undefined;
   const column = field?.column === 'cs_uri' ? 'cs_uri_stem' : field?.column;
   if (!column || (!SEARCHABLE.includes(column) && forwardingColumns([column]).length === 0)) return undefined;
-  const value = valueOf(parsed, column);
+  const value = readValue(parsed, column);
   return value === undefined ? undefined : { column, value };
 }
 
-function valueOf({ parser }: ParsedLine, column: string): string | undefined {
-  return column === 'cs_uri_stem' ? resourceOf(parser) : textOf(parser, column);
+function readValue({ parser }: ParsedLine, column: string): string | undefined {
+  return column === 'cs_uri_stem' ? readResource(parser) : textOf(parser, column);
 }
 
 async function inDocument(document: LogDocument, { column, value }: Wanted): Promise<Found> {
   const found: Found = { locations: [], total: 0 };
   const visit = (parsed: ParsedLine): void => {
     const { layout } = parsed;
-    if (parsed.kind !== 'entry' || !layout || valueOf(parsed, column) !== value) return;
-    if (++found.total > MOST_REFERENCES) return;
+    if (parsed.kind !== 'entry' || !layout || readValue(parsed, column) !== value) return;
+    if (++found.total > MAX_REFERENCES) return;
     // A resource may come from a whole URI, or in a table from the request's name.
     const index = [column, 'cs_uri', 'name'].map((one) => positionOf(layout, one)).find((at) => at >= 0);
     const span = index === undefined ? parsed.whole : parsed.value(index);
-    found.locations.push({ uri: document.uri, range: rangeOf(span) });
+    found.locations.push({ uri: document.uri, range: toRange(span) });
   };
   // Search only for the text before a quote, because the quote may be escaped in the log.
   await document.read(0, Infinity, visit, value.split('"')[0]);
@@ -96,13 +96,13 @@ async function inWorkspace(context: ServerContext, document: LogDocument, wanted
   ).with(scope, async (analysis) => {
     const { logged } = await analysis.load(work);
     if (!logged.logs?.includes(wanted.column)) return { rows: [], total: 0 };
-    return analysis.report('places', { filter: { source: 'logs', conditions }, limit: MOST_REFERENCES }, work);
+    return analysis.report('places', { filter: { source: 'logs', conditions }, limit: MAX_REFERENCES }, work);
   });
   const places = found.rows.map(({ file, line }) => ({ file, line }));
   // The extension opens large and compressed logs in pages. Other editors do not know this request.
   const lines = await context.connection
     .sendRequest<DocumentLine[]>(LOCATE_REQUEST, { places } satisfies PlacesToLocate)
     .catch(() => places.map(({ file, line }) => ({ uri: URI.file(file).toString(), line: line - 1 })));
-  const locations = lines.map(({ uri, line }) => ({ uri, range: rangeOf({ line, start: 0, end: 0 }) }));
+  const locations = lines.map(({ uri, line }) => ({ uri, range: toRange({ line, start: 0, end: 0 }) }));
   return { locations, total: found.total };
 }

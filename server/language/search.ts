@@ -5,7 +5,7 @@ import type { LogDocument } from './document/logDocument';
 import { isWanted } from './entries';
 
 /** Parses the time that the user typed. Without a date, it uses the day of `near` or of the log's first entry. */
-export async function momentOf(
+export async function parseSearchTime(
   { time, near }: Search & { for: 'time' },
   firstMoment: () => Promise<number>,
 ): Promise<number> {
@@ -23,7 +23,7 @@ export async function findInDocument(document: LogDocument, line: number, search
   const chunks = await document.digested();
   if (search.for === 'time') {
     const hours = chunks.flatMap(({ digest }) => digest.runs.find((run) => !Number.isNaN(run.hour))?.hour ?? []);
-    const moment = await momentOf(search, async () => hours[0] ?? NaN);
+    const moment = await parseSearchTime(search, async () => hours[0] ?? NaN);
     const index = chunks.findIndex(({ digest }) => digest.latest >= moment);
     if (index < 0) return null;
     let found: Span | null = null;

@@ -22,7 +22,7 @@ export interface Block extends Section {
 const NONE: Counts = { entries: 0, errors: 0, malformed: 0 };
 
 /** Each header with a `#Fields` line starts a new block. A remark between entries does not. */
-export async function blocksOf(document: LogDocument): Promise<Block[]> {
+export async function findBlocks(document: LogDocument): Promise<Block[]> {
   const blocks: Block[] = [];
   let headerStart: number | undefined;
   for (const { firstLine, digest } of await document.digested()) {
@@ -42,7 +42,7 @@ export async function blocksOf(document: LogDocument): Promise<Block[]> {
       // An entry with an earlier time stays in the hour section where it was written.
       if (run.hour > (block.hours.at(-1)?.hour ?? -Infinity))
         block.hours.push({ ...NONE, first: line, last: line, hour: run.hour });
-      for (const section of [block, ...block.hours.slice(-1)]) Object.assign(section, sumOf([section, run]));
+      for (const section of [block, ...block.hours.slice(-1)]) Object.assign(section, sumCounts([section, run]));
     }
   }
   endEachAtNext(blocks, document.lineCount - 1);
@@ -50,7 +50,7 @@ export async function blocksOf(document: LogDocument): Promise<Block[]> {
   return blocks;
 }
 
-export function sumOf(all: Counts[]): Counts {
+export function sumCounts(all: Counts[]): Counts {
   const sum = (key: keyof Counts): number => all.reduce((total, counts) => total + counts[key], 0);
   return { entries: sum('entries'), errors: sum('errors'), malformed: sum('malformed') };
 }

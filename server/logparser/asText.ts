@@ -1,9 +1,9 @@
 import type { Select } from './select';
-import { formattedTime, timeTypeOf } from './timestamps';
-import { isTime, textOf } from './values';
+import { formattedTime, timeType } from './timestamps';
+import { isTime, textSql } from './values';
 
 /** Matches what Windows forbids in or as a file name, including `..` and devices such as NUL. */
-const UNFIT_FOR_A_NAME = String.raw`(?i)[\\/:*?"<>|\p{Cc}]|^$|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\b`;
+const INVALID_FILE_NAME = String.raw`(?i)[\\/:*?"<>|\p{Cc}]|^$|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\b`;
 const MAX_NAME_LENGTH = 100;
 
 /**
@@ -14,15 +14,15 @@ export function asText({ sql, columns }: Select, timeFormat = 'yyyy-MM-dd hh:mm:
   const names = columns.map((_, index) => `c${index + 1}`);
   const texts = columns.map(({ type }, index) => {
     const value = { sql: names[index], type };
-    if (isTime(value)) return formattedTime({ ...value, type: timeTypeOf(value) }, timeFormat).sql;
-    return textOf(value);
+    if (isTime(value)) return formattedTime({ ...value, type: timeType(value) }, timeFormat).sql;
+    return textSql(value);
   });
   const from = `(\n${sql}\n) AS result(${names.join(', ')})`;
   if (nameColumns === 0) return `SELECT ${texts.join(', ')} FROM ${from}`;
   const fit = texts
     .slice(0, nameColumns)
     .map(
-      (text) => `regexp_replace(left(coalesce(${text}, 'NULL'), ${MAX_NAME_LENGTH}), '${UNFIT_FOR_A_NAME}', '_', 'g')`,
+      (text) => `regexp_replace(left(coalesce(${text}, 'NULL'), ${MAX_NAME_LENGTH}), '${INVALID_FILE_NAME}', '_', 'g')`,
     )
     .map((name) => `min(${name}) OVER (PARTITION BY lower(${name}))`);
   const order = [...fit.map((_, index) => index + 1), 'place'].join(', ');

@@ -1,5 +1,5 @@
 import type { Operator } from './syntax/tree';
-import { asTime, momentOf } from './timestamps';
+import { asTime, timestampSql } from './timestamps';
 import {
   SQL_TYPES,
   type Type,
@@ -10,31 +10,31 @@ import {
   isNumber,
   isTime,
   numberIn,
-  textOf,
+  textSql,
 } from './values';
 
-interface Alike extends Pick<Typed, 'type' | 'untyped'> {
+interface Unified extends Pick<Typed, 'type' | 'untyped'> {
   sqls: string[];
 }
 
 /** Converts values to one type. Among operands, text takes the type of the others; among results, text wins. */
-export function alike(values: Value[], as: 'operand' | 'result'): Alike {
+export function unifyTypes(values: Value[], as: 'operand' | 'result'): Unified {
   const present = values.filter(({ type }) => type !== 'null');
-  const each = (type: Type, write: (value: Value) => string): Alike => ({
+  const each = (type: Type, write: (value: Value) => string): Unified => ({
     type,
     sqls: values.map((value) => (value.type === 'null' ? value.sql : write(value))),
   });
-  if (present.length === 0) return each('null', textOf);
+  if (present.length === 0) return each('null', textSql);
   const texts = present.filter(({ type }) => type === 'string');
   if (as === 'result' ? texts.length > 0 : texts.length === present.length)
-    return { ...each('string', textOf), untyped: texts.some(({ untyped }) => untyped) };
+    return { ...each('string', textSql), untyped: texts.some(({ untyped }) => untyped) };
   if (present.some(isTime)) {
     const types = new Set(present.map((value) => asTime(value).type));
     // A computed time may have rolled over into the previous or next day.
     const isPlain = as === 'result' || present.every(({ moment, constant }) => !moment || constant !== undefined);
     return types.size === 1 && isPlain
       ? each([...types][0], (value) => asTime(value).sql)
-      : each('timestamp', momentOf);
+      : each('timestamp', timestampSql);
   }
   const type = present.every((value) => asNumber(value).type === 'integer') ? 'integer' : 'real';
   return each(type, (value) => (isNumber(value) ? value : asNumber(value)).sql);
@@ -51,7 +51,7 @@ export function comparison(left: Value, operator: Operator, right: Value): strin
   const {
     sqls: [a, b],
     untyped,
-  } = alike([left, right], 'operand');
+  } = unifyTypes([left, right], 'operand');
   if (operator === '=' || operator === '<>') {
     const not = operator === '<>';
     if (right.type === 'null') return `${a} IS ${not ? 'NOT ' : ''}NULL`;
@@ -90,7 +90,7 @@ export function rowComparison(left: Value[], operator: Operator, right: Value[])
  * DuckDB 1.5 can compare one wrongly with the rows of a subquery.
  */
 export function sortKeys(left: Value[], right: Value[]): string[] {
-  const pairs = left.map((value, index) => alike([value, right[index]], 'operand'));
+  const pairs = left.map((value, index) => unifyTypes([value, right[index]], 'operand'));
   return [0, 1].map((side) => {
     const parts = pairs.map(({ type, sqls, untyped }) => {
       const sql = `CAST(${bare(sqls[side])} AS ${SQL_TYPES[type]})`;

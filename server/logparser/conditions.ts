@@ -1,7 +1,7 @@
 import { counted } from '../../common/units';
-import { alike, comparison, joinedTests, negated, rowComparison, sortKeys } from './comparisons';
+import { unifyTypes, comparison, joinedTests, negated, rowComparison, sortKeys } from './comparisons';
 import { LogParserFailure, type Node, type Quantified, type Query, type Span } from './syntax/tree';
-import { type Value, literal, textOf } from './values';
+import { type Value, literal, textSql } from './values';
 
 export interface Operands {
   value(node: Node): Value;
@@ -29,8 +29,8 @@ export function testSql(node: Node, operands: Operands): string {
       return joinedTests([comparison(left, '>=', value(node.low)), comparison(left, '<=', value(node.high))], 'AND');
     }
     case 'like': {
-      const left = textOf(value(node.left));
-      if (node.mask.kind !== 'string') return `${left} ILIKE ${textOf(value(node.mask))}`;
+      const left = textSql(value(node.left));
+      if (node.mask.kind !== 'string') return `${left} ILIKE ${textSql(value(node.mask))}`;
       return `${left} ILIKE ${literal(node.mask.mask)}${node.mask.mask.includes('\\') ? " ESCAPE '\\'" : ''}`;
     }
     case 'quantified':
@@ -61,7 +61,7 @@ function quantifiedSql(node: Quantified & { at: Span }, operands: Operands): str
   for (const row of rows) checkWidth(row.length, row[0].at);
   const values = rows.map((row) => row.map(operands.value));
   if (operator === '=' && !all && left.length === 1 && values.every(([{ constant }]) => constant !== undefined)) {
-    const [subject, ...members] = alike([...left, ...values.flat()], 'operand').sqls;
+    const [subject, ...members] = unifyTypes([...left, ...values.flat()], 'operand').sqls;
     return `${subject} IN (${members.join(', ')})`;
   }
   const tests = values.map((row) => operands.spend(rowComparison(left, operator, row), at));

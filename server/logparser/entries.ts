@@ -10,7 +10,7 @@ export class Entries {
     return this.column('row_number() OVER (ORDER BY file, line)');
   }
 
-  sequenceOf(sql: string): string {
+  sequenceSql(sql: string): string {
     const first = this.column(`min(${this.rowNumber()}) OVER (PARTITION BY ${bare(sql)})`);
     return this.column(`dense_rank() OVER (ORDER BY ${first})`);
   }

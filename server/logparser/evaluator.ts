@@ -1,4 +1,4 @@
-import { alike, comparison } from './comparisons';
+import { unifyTypes, comparison } from './comparisons';
 import { type Operands, testSql } from './conditions';
 import { type Field, otherField } from './fields';
 import { FUNCTIONS, REFUSED_FUNCTIONS, takes } from './functions';
@@ -8,7 +8,7 @@ import { suggestion } from './suggestion';
 import { type Call, type Case, LogParserFailure, type Node, type Query, type Span } from './syntax/tree';
 import { NULL, type Typed, type Value, integer, numberConstant, stringConstant } from './values';
 
-export interface Setting extends Caller, Omit<Operands, 'value'> {
+export interface EvaluationContext extends Caller, Omit<Operands, 'value'> {
   /** What `*` stands for. */
   fields: Field[];
   /** The fields that take precedence over an alias of the same name. */
@@ -41,7 +41,7 @@ export class Evaluator {
 
   constructor(
     private readonly query: Query,
-    private readonly setting: Setting,
+    private readonly context: EvaluationContext,
   ) {
     for (const { alias, node } of [...query.items, ...query.using].reverse())
       if (alias) this.aliases.set(alias.text.toLowerCase(), node);
@@ -53,21 +53,21 @@ export class Evaluator {
   }
 
   ownField(name: string): Field | undefined {
-    return this.setting.namedFields.find((field) => field.name.toLowerCase() === name.toLowerCase());
+    return this.context.namedFields.find((field) => field.name.toLowerCase() === name.toLowerCase());
   }
 
   value(node: Node): Value {
     if (++this.depth > MAX_DEPTH) throw new LogParserFailure('The query is nested too deeply.', node.at);
     const value = { ...this.evaluate(node), at: node.at };
     this.depth--;
-    this.setting.spend(value.sql, node.at);
+    this.context.spend(value.sql, node.at);
     return this.keys.includes(value.sql) ? { ...value, ungrouped: undefined } : value;
   }
 
   test(node: Node): Value {
     const parts: Value[] = [];
     const value = (operand: Node): Value => parts[parts.push(this.value(operand)) - 1];
-    const sql = testSql(node, { ...this.setting, value });
+    const sql = testSql(node, { ...this.context, value });
     return { ...inherited(parts), ...integer(sql), at: node.at };
   }
 
@@ -95,7 +95,7 @@ export class Evaluator {
 
   /** A field of the format takes precedence over an alias of the same name. */
   private named(name: string, at: Span): Omit<Value, 'at'> {
-    const { setting, aliases, unfolding } = this;
+    const { context, aliases, unfolding } = this;
     const key = name.toLowerCase();
     const own = this.ownField(name);
     const alias = own || unfolding.has(key) ? undefined : aliases.get(key);
@@ -105,14 +105,14 @@ export class Evaluator {
       unfolding.delete(key);
       return { ...value, aggregate: value.aggregate && { ...value.aggregate, at } };
     }
-    const field = own ?? otherField(name, setting.logged);
+    const field = own ?? otherField(name, context.logged);
     if (field) {
-      setting.uses(field);
+      context.uses(field);
       return { sql: field.sql, type: field.type, untyped: field.untyped, ungrouped: { text: name, at } };
     }
     if (unfolding.has(key)) throw new LogParserFailure(`The alias ${name} stands for itself.`, at);
     if (PLACEHOLDER.test(name)) throw new LogParserFailure(`Put a value in the place of ${name}.`, at);
-    const known = [...setting.namedFields.map((candidate) => candidate.name), ...aliases.keys()];
+    const known = [...context.namedFields.map((candidate) => candidate.name), ...aliases.keys()];
     throw new LogParserFailure(`${name} is neither a field of these logs nor an alias.${suggestion(name, known)}`, at);
   }
 
@@ -134,7 +134,7 @@ export class Evaluator {
     if (!definition) return this.aggregated(call, aggregate as Aggregate);
     if (call.distinct) throw new LogParserFailure('Only an aggregate takes DISTINCT.', at);
     const args = call.args.map((arg) => this.value(arg));
-    const result = definition[2](args, this.setting);
+    const result = definition[2](args, this.context);
     const isOfEntry = name === 'IN_ROW_NUMBER' || name === 'SEQUENCE';
     return { ...inherited(args), ...(isOfEntry && { ungrouped: { text, at } }), ...result };
   }
@@ -144,7 +144,7 @@ export class Evaluator {
     const { keys } = this;
     const { rollup } = this.query;
     const countsRows = name.endsWith('COUNT') && call.args.length === 1 && call.args[0].kind === 'star';
-    const everyField = call.distinct ? this.setting.fields.map((field) => ({ ...field, at })) : [];
+    const everyField = call.distinct ? this.context.fields.map((field) => ({ ...field, at })) : [];
     const args: Value[] = countsRows ? everyField : call.args.map((arg) => this.value(arg));
     const inner = args.find((arg) => arg.aggregate || arg.windowed);
     if (inner) throw new LogParserFailure(`${name} cannot hold an aggregate, or the number of a row.`, inner.at);
@@ -164,11 +164,11 @@ export class Evaluator {
     const results = [...branches.map(({ then }) => then), ...(otherwise ? [otherwise] : [])].map((node) =>
       this.value(node),
     );
-    const { type, sqls, untyped } = alike(results, 'result');
+    const { type, sqls, untyped } = unifyTypes(results, 'result');
     // SQL's simple CASE names the subject only once, but it never matches NULL.
     const isPlain = left && whens.every((when) => when.constant !== undefined && when.type === left.type);
     const tests = whens.map((when) =>
-      left && !isPlain ? this.setting.spend(comparison(left, '=', when), at) : when.sql,
+      left && !isPlain ? this.context.spend(comparison(left, '=', when), at) : when.sql,
     );
     const arms = tests.map((test, index) => `WHEN ${test} THEN ${sqls[index]}`).join(' ');
     const typed: Typed = {

@@ -28,7 +28,7 @@ const FIELD_LISTS: Record<Exclude<InputFormat, 'W3C'>, string> = {
 const URI = "(cs_uri_stem || coalesce('?' || cs_uri_query, ''))";
 
 /** Fields that are always available, but not as a standard column with that name and type. */
-const WORKED_OUT = new Map<string, Typed>([
+const DERIVED_FIELDS = new Map<string, Typed>([
   ['file', string('file')],
   ['line', integer('line')],
   ['date', { sql: 'date', type: 'date' }],
@@ -38,8 +38,8 @@ const WORKED_OUT = new Map<string, Typed>([
   ['request', string(`(cs_method || ' ' || ${URI} || coalesce(' ' || cs_version, ''))`)],
 ]);
 
-function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Field {
-  const workedOut = WORKED_OUT.get(column);
+function buildField(name: string, column: string, logged: ReadonlySet<string>): Field {
+  const workedOut = DERIVED_FIELDS.get(column);
   if (workedOut) return { name, ...workedOut };
   if (column === 'time_taken') return { name, column, ...integer('time_taken::BIGINT') };
   if (Object.hasOwn(STANDARD_COLUMNS, column)) {
@@ -63,11 +63,11 @@ function fieldOf(name: string, column: string, logged: ReadonlySet<string>): Fie
 }
 
 /** Lists an input format's fields in the order of `*`. `logged` holds the columns of `requests` that the logs fill. */
-export function fieldsOf(format: InputFormat, logged: ReadonlySet<string>): Field[] {
+export function listFields(format: InputFormat, logged: ReadonlySet<string>): Field[] {
   const list = format === 'W3C' ? w3cFields(logged) : FIELD_LISTS[format].split(/\s+/);
   return ['LogFilename=file', `${format === 'W3C' ? 'RowNumber' : 'LogRow'}=line`, ...list].map((entry) => {
     const [name, column = columnOf(name)] = entry.split('=');
-    return fieldOf(name, column, logged);
+    return buildField(name, column, logged);
   });
 }
 
@@ -92,13 +92,13 @@ const OPTIONAL_FIELD = /^(cs|sc|rs|sr)\(.+\)$|^x-[\w-]+$/i;
 export function otherField(name: string, logged: ReadonlySet<string>): Field | undefined {
   const key = name.toLowerCase();
   const column = columnOf(name);
-  if (logged.has(column) && /^[\p{L}\p{N}_() -]+$/u.test(name)) return fieldOf(name, column, logged);
+  if (logged.has(column) && /^[\p{L}\p{N}_() -]+$/u.test(name)) return buildField(name, column, logged);
   for (const format of ['IISW3C', 'W3C', 'HTTPERR', 'NCSA', 'IIS'] as const) {
-    const field = fieldsOf(format, logged).find((candidate) => candidate.name.toLowerCase() === key);
+    const field = listFields(format, logged).find((candidate) => candidate.name.toLowerCase() === key);
     if (field) return field;
   }
   const isKnown =
     /^[\w-]+$/.test(name) &&
-    (Object.hasOwn(STANDARD_COLUMNS, column) || (/^date|^time/.test(column) && WORKED_OUT.has(column)));
-  return isKnown || OPTIONAL_FIELD.test(name) ? fieldOf(name, column, logged) : undefined;
+    (Object.hasOwn(STANDARD_COLUMNS, column) || (/^date|^time/.test(column) && DERIVED_FIELDS.has(column)));
+  return isKnown || OPTIONAL_FIELD.test(name) ? buildField(name, column, logged) : undefined;
 }

@@ -2,8 +2,8 @@ import { AGGREGATES } from './functions/aggregates';
 import type { Node } from './syntax/tree';
 
 /** Returns Log Parser's heading for a column without an alias. `spell` restores the letter case of a field. */
-export function headingOf(node: Node, spell: (name: string) => string): string {
-  const of = (part: Node): string => headingOf(part, spell);
+export function formatHeading(node: Node, spell: (name: string) => string): string {
+  const of = (part: Node): string => formatHeading(part, spell);
   switch (node.kind) {
     case 'name':
       return spell(node.text);

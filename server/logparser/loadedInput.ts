@@ -3,7 +3,7 @@ import { HTTPERR } from '../formats/producers';
 import { joinedTests } from './comparisons';
 import type { InputFormat } from './fields';
 import type { Input } from './select';
-import { type LoadedLogs, type Log, isHttpErr, matchesName, matchesOf, nameOf, siteNamedBy } from './sources';
+import { type LoadedLogs, type Log, isHttpErr, matchesName, matchSources, baseName, siteNamedBy } from './sources';
 import { LogParserFailure, type Query, withSubqueries } from './syntax/tree';
 
 /** Decides which logs a pasted query reads, and adds a notice if those are not the ones that its FROM names. */
@@ -26,7 +26,7 @@ function chooseKind(
   const wantsErrors = given
     ? given === 'HTTPERR'
     : query.from.some(
-        ({ text }) => /httperr/i.test(text) || errorLogs.some(({ file }) => nameOf(file) === nameOf(text)),
+        ({ text }) => /httperr/i.test(text) || errorLogs.some(({ file }) => baseName(file) === baseName(text)),
       );
   const needsErrors = wantsErrors || ONLY_IN_HTTPERR.some((name) => query.names.has(name)) || siteLogs.length === 0;
   const readsErrors = needsErrors && errorLogs.length > 0;
@@ -48,7 +48,7 @@ export function loadedInput(
     );
   if (wantsErrors && !readsErrors) notice('No HTTPERR log is loaded, so the query reads the logs that are.');
 
-  const matches = matchesOf(query, { ...all, files: kind });
+  const matches = matchSources(query, { ...all, files: kind });
   const found = matches.filter((match) => match !== undefined);
   const missing = query.from
     .map(({ text }) => text)
@@ -79,7 +79,7 @@ export function loadedInput(
 /** For each source in FROM, returns the part that matched no loaded log, in lower case, or an empty string. */
 function ignoredParts(query: Query, given: InputFormat | undefined, all: LoadedLogs): string[] {
   const { files, readsErrors } = chooseKind(query, given, all);
-  return matchesOf(query, { ...all, files }).map((match, index) => {
+  return matchSources(query, { ...all, files }).map((match, index) => {
     const { text } = query.from[index];
     if (ANY_LOGS.test(text) || (readsErrors && /^httperr$/i.test(text))) return '';
     return (match ? (match.ignored?.part ?? '') : text).toLowerCase();
@@ -92,13 +92,13 @@ function ignoredParts(query: Query, given: InputFormat | undefined, all: LoadedL
  */
 export function checkSubqueries(main: Query, given: InputFormat | undefined, all: LoadedLogs): void {
   const allowed = new Set(['', ...ignoredParts(main, given, all)]);
-  const mainNames = main.from.flatMap(({ text }) => [nameOf(text), siteNamedBy(text)?.toLowerCase()]);
+  const mainNames = main.from.flatMap(({ text }) => [baseName(text), siteNamedBy(text)?.toLowerCase()]);
   /** A site or file copied from elsewhere is recognised by its name, unless the main FROM has that name too. */
   const isKnownByName = (text: string): boolean => {
-    const [name, site] = [nameOf(text), siteNamedBy(text)?.toLowerCase()];
+    const [name, site] = [baseName(text), siteNamedBy(text)?.toLowerCase()];
     if (mainNames.includes(site ?? name)) return false;
     if (site) return all.sites.some((loaded) => loaded?.toLowerCase() === site);
-    return !/[*?]/.test(name) && all.files.filter(({ file }) => matchesName(name, nameOf(file))).length === 1;
+    return !/[*?]/.test(name) && all.files.filter(({ file }) => matchesName(name, baseName(file))).length === 1;
   };
   for (const query of withSubqueries(main).slice(1)) {
     for (const [index, part] of ignoredParts(query, given, all).entries()) {

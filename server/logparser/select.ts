@@ -1,11 +1,11 @@
 import { DUCKDB_DIALECT } from '../sql/dialect';
 import { untypedSortKey } from './comparisons';
 import { Entries } from './entries';
-import { Evaluator, type Setting } from './evaluator';
-import { type InputFormat, fieldsOf } from './fields';
-import { headingOf } from './heading';
+import { Evaluator, type EvaluationContext } from './evaluator';
+import { type InputFormat, listFields } from './fields';
+import { formatHeading } from './heading';
 import { LogParserFailure, type Node, type Query } from './syntax/tree';
-import { type Type, type Value, bare, textOf } from './values';
+import { type Type, type Value, bare, textSql } from './values';
 
 export interface Select {
   sql: string;
@@ -19,8 +19,8 @@ export interface Input {
   conditions: string[];
 }
 
-export type Surroundings = Pick<Setting, 'zone' | 'logged' | 'notice' | 'uses' | 'spend'> & {
-  inputOf(query: Query): Input;
+export type SelectContext = Pick<EvaluationContext, 'zone' | 'logged' | 'notice' | 'uses' | 'spend'> & {
+  resolveInput(query: Query): Input;
   /** Whether to return local times as text, for callers that display every timestamp as UTC. */
   localTimesAsText: boolean;
 };
@@ -34,23 +34,23 @@ const MAX_COLUMNS = 1000;
 
 const quoted = (name: string): string => DUCKDB_DIALECT.name(name.replaceAll('\0', '').toWellFormed() || '_');
 
-export function translateSelect(query: Query, surroundings: Surroundings): Select {
-  const { format, conditions } = surroundings.inputOf(query);
-  const fields = fieldsOf(format, surroundings.logged);
+export function translateSelect(query: Query, context: SelectContext): Select {
+  const { format, conditions } = context.resolveInput(query);
+  const fields = listFields(format, context.logged);
   const entries = new Entries(conditions);
   /** Columns that depend only on the GROUP BY keys, although DuckDB cannot know that. */
   const impliedKeys = new Set<string>();
   let rowOrder = query.groupBy.length > 0 ? '' : 'ORDER BY file, line';
   const evaluator = new Evaluator(query, {
-    ...surroundings,
+    ...context,
     fields,
     // A standard field takes precedence over an alias even if this log lacks the field.
-    namedFields: format === 'W3C' ? [...fields, ...fieldsOf('IISW3C', surroundings.logged)] : fields,
-    subquery: (inner) => translateSelect(inner, { ...surroundings, localTimesAsText: false }),
+    namedFields: format === 'W3C' ? [...fields, ...listFields('IISW3C', context.logged)] : fields,
+    subquery: (inner) => translateSelect(inner, { ...context, localTimesAsText: false }),
     inputRow: () => entries.rowNumber(),
     outputRow: () => `row_number() OVER (${rowOrder})`,
-    sequenceOf: (value) => {
-      const column = entries.sequenceOf(ofEntry(value, 'HASHSEQ').sql);
+    sequenceSql: (value) => {
+      const column = entries.sequenceSql(requireRowValue(value, 'HASHSEQ').sql);
       if (!value.ungrouped) impliedKeys.add(column);
       return column;
     },
@@ -64,7 +64,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   if (items.length > MAX_COLUMNS)
     throw new LogParserFailure(`A result has at most ${MAX_COLUMNS} columns.`, items[MAX_COLUMNS].node.at);
   /** A key may also be a column's number, or its alias in quotes. */
-  const keyOf = (node: Node): Value => {
+  const resolveKey = (node: Node): Value => {
     if (node.kind === 'number' && !items[Number(node.text) - 1])
       throw new LogParserFailure(`The result has no column ${node.text}.`, node.at);
     if (node.kind === 'number') return evaluator.value(items[Number(node.text) - 1].node);
@@ -74,28 +74,29 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   };
 
   const tests = (query.where?.kind === 'and' ? query.where.tests : query.where ? [query.where] : []).map(
-    (test) => ofEntry(evaluator.test(test), 'WHERE').sql,
+    (test) => requireRowValue(evaluator.test(test), 'WHERE').sql,
   );
-  const keyValues = query.groupBy.map((node) => ofEntry(keyOf(node), 'GROUP BY'));
+  const keyValues = query.groupBy.map((node) => requireRowValue(resolveKey(node), 'GROUP BY'));
   const keys = [...new Set(keyValues.map(keySql))];
   evaluator.groupBy(keys);
   /** After `AVG(time-taken) AS time-taken`, ORDER BY must mean the alias, because the field is not grouped. */
-  const sortedValueOf = (node: Node): Value => {
-    const value = keyOf(node);
+  const resolveSortKey = (node: Node): Value => {
+    const value = resolveKey(node);
     const name = node.kind === 'name' && keys.length > 0 && value.ungrouped ? node.text.toLowerCase() : undefined;
     const item = items.find(({ alias }) => name && alias?.text.toLowerCase() === name);
     return item ? evaluator.value(item.node) : value;
   };
   const having = query.having && evaluator.test(query.having);
   const sorts = query.orderBy
-    .map(({ node, descending }) => ({ value: sortedValueOf(node), descending }))
+    .map(({ node, descending }) => ({ value: resolveSortKey(node), descending }))
     .filter(({ value }) => value.constant === undefined && value.type !== 'null')
     .map(({ value, descending }) => ({ value: sortable(value), descending }));
-  const sortedBy = sorts.filter(({ value }) => !value.windowed).map((sort) => sort.value.sql + directionOf(sort));
-  const naturalOrder = keys.length > 0 ? keys.map((key) => key + directionOf({ descending: false })) : ['file', 'line'];
+  const sortedBy = sorts.filter(({ value }) => !value.windowed).map((sort) => sort.value.sql + directionSql(sort));
+  const naturalOrder =
+    keys.length > 0 ? keys.map((key) => key + directionSql({ descending: false })) : ['file', 'line'];
   rowOrder = `ORDER BY ${[...sortedBy, ...naturalOrder].join(', ')}`;
   const columns = items.map(({ node, alias }): Column => {
-    const name = alias?.text ?? headingOf(node, (text) => evaluator.ownField(text)?.name ?? text);
+    const name = alias?.text ?? formatHeading(node, (text) => evaluator.ownField(text)?.name ?? text);
     return { name, value: evaluator.value(node) };
   });
 
@@ -112,14 +113,14 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
     ? columns.filter(({ value }) => value.constant === undefined).map(({ value }) => value.sql)
     : keys;
   const order = new Map<string, string>();
-  for (const sort of sorts) if (!order.has(sort.value.sql)) order.set(sort.value.sql, directionOf(sort));
-  for (const sql of rest) if (!order.has(sql)) order.set(sql, directionOf({ descending: false }));
+  for (const sort of sorts) if (!order.has(sort.value.sql)) order.set(sort.value.sql, directionSql(sort));
+  for (const sql of rest) if (!order.has(sql)) order.set(sql, directionSql({ descending: false }));
   if (!isGrouped && !query.distinct) for (const sql of ['file', 'line']) if (!order.has(sql)) order.set(sql, '');
 
   const isText = ({ type, local }: Value): boolean =>
-    type === 'timestamp' && local === true && surroundings.localTimesAsText;
+    type === 'timestamp' && local === true && context.localTimesAsText;
   const list = columns.map(
-    ({ name, value }) => `${bare(isText(value) ? textOf(value) : value.sql)} AS ${quoted(name)}`,
+    ({ name, value }) => `${bare(isText(value) ? textSql(value) : value.sql)} AS ${quoted(name)}`,
   );
   const grouping = keys.map(bare).join(', ');
   const groups = [
@@ -146,7 +147,7 @@ export function translateSelect(query: Query, surroundings: Surroundings): Selec
   };
 }
 
-function ofEntry(value: Value, place: string): Value {
+function requireRowValue(value: Value, place: string): Value {
   const { aggregate, windowed, at } = value;
   if (aggregate)
     throw new LogParserFailure(`${aggregate.text} is an aggregate, which ${place} cannot hold.`, aggregate.at);
@@ -161,7 +162,7 @@ const keySql = ({ sql, constant, type }: Value): string =>
 const sortable = (value: Value): Value => (value.untyped ? { ...value, sql: untypedSortKey(value.sql) } : value);
 
 /** NULL is the lowest value in Log Parser, but DuckDB puts it last in both directions. */
-const directionOf = ({ descending }: { descending: boolean }): string => (descending ? ' DESC' : ' NULLS FIRST');
+const directionSql = ({ descending }: { descending: boolean }): string => (descending ? ' DESC' : ' NULLS FIRST');
 
 /** Sorts by the result column's name if there is one. In ORDER BY, such a name hides a column of `requests`. */
 function sortKey(sql: string, columns: Column[]): string {

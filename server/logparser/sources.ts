@@ -42,8 +42,8 @@ export function matchesWildcards(pattern: string, name: string): boolean {
 export const matchesName = (pattern: string, name: string): boolean =>
   matchesWildcards(pattern, name) || matchesWildcards(pattern, name.replace(PACKED, ''));
 
-const partsOf = (path: string): string[] => path.toLowerCase().split(/[\\/]/);
-export const nameOf = (path: string): string => partsOf(path).at(-1) ?? '';
+const splitPath = (path: string): string[] => path.toLowerCase().split(/[\\/]/);
+export const baseName = (path: string): string => splitPath(path).at(-1) ?? '';
 
 interface Match {
   files: Log[];
@@ -54,14 +54,14 @@ interface Match {
 }
 
 /** Matches as many trailing parts of the path as possible, and also its site if that is loaded. */
-function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
+function matchSource({ text }: Word, logs: LoadedLogs): Match | undefined {
   const wanted = siteNamedBy(text);
   const site = logs.sites.find((name) => wanted && name?.toLowerCase() === wanted.toLowerCase());
-  const inFolder = site ? logs.files.filter(({ file }) => partsOf(file).includes(site.toLowerCase())) : [];
+  const inFolder = site ? logs.files.filter(({ file }) => splitPath(file).includes(site.toLowerCase())) : [];
   const ofSite = inFolder.length > 0 ? inFolder : logs.files;
   const bySite = site && logs.sites.length > 1 ? [`site = ${literal(site)}`] : [];
-  const parts = partsOf(text).reverse();
-  let files = ofSite.filter(({ file }) => matchesName(parts[0], nameOf(file)));
+  const parts = splitPath(text).reverse();
+  let files = ofSite.filter(({ file }) => matchesName(parts[0], baseName(file)));
   if (files.length === 0) {
     if (!site) return undefined;
     const namesOnlySite = text.startsWith('<') || ['', site.toLowerCase()].includes(parts[0]);
@@ -70,7 +70,7 @@ function matchOf({ text }: Word, logs: LoadedLogs): Match | undefined {
   }
   let used = 1;
   for (; used < parts.length; used++) {
-    const deeper = files.filter(({ file }) => matchesWildcards(parts[used], partsOf(file).at(-1 - used) ?? '/'));
+    const deeper = files.filter(({ file }) => matchesWildcards(parts[used], splitPath(file).at(-1 - used) ?? '/'));
     if (deeper.length === 0) break;
     files = deeper;
   }
@@ -104,12 +104,12 @@ function ignoredFolder(path: string, used: number, missingSite: string | undefin
 }
 
 /** Matches each source of FROM. If another source is loaded, a missing site must not fall back to all the logs. */
-export function matchesOf({ from }: Query, logs: LoadedLogs): (Match | undefined)[] {
+export function matchSources({ from }: Query, logs: LoadedLogs): (Match | undefined)[] {
   const isOfMissingSite = ({ text }: Word): boolean => {
     const wanted = siteNamedBy(text)?.toLowerCase();
     return wanted !== undefined && !logs.sites.some((site) => site?.toLowerCase() === wanted);
   };
-  const matches = from.map((source) => matchOf(source, logs));
+  const matches = from.map((source) => matchSource(source, logs));
   const hasOther = from.some((source, index) => matches[index] && !isOfMissingSite(source));
   const hasSites = logs.files.every(({ file }) => siteNamedBy(file) !== undefined);
   return matches.map((match, index) => (hasOther && hasSites && isOfMissingSite(from[index]) ? undefined : match));

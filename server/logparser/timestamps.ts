@@ -7,12 +7,12 @@ const ORIGIN_MS = -62_167_219_200_000;
 
 export type TimeType = 'timestamp' | 'date' | 'time';
 
-export function momentOf(value: Value | (Typed & { type: TimeType })): string {
+export function timestampSql(value: Value | (Typed & { type: TimeType })): string {
   if (value.moment) return value.moment;
   if (value.type === 'timestamp') return value.sql;
   if (value.type === 'time') return `(DATE '0000-01-01' + ${value.sql})`;
   if (value.type === 'date' || value.type === 'null') return `CAST(${bare(value.sql)} AS TIMESTAMP)`;
-  return momentOf(asTime(value as Value) as Value);
+  return timestampSql(asTime(value as Value) as Value);
 }
 
 export function fromMoment(moment: string, type: TimeType): Typed {
@@ -21,10 +21,10 @@ export function fromMoment(moment: string, type: TimeType): Typed {
     : { sql: `CAST(${bare(moment)} AS ${type.toUpperCase()})`, type, moment };
 }
 
-export const timeTypeOf = (value: Typed): TimeType => (isTime(value) ? (value.type as TimeType) : 'timestamp');
+export const timeType = (value: Typed): TimeType => (isTime(value) ? (value.type as TimeType) : 'timestamp');
 
 /** The formats to try when text is given where a timestamp is expected. */
-const USUAL_FORMATS = ['yyyy-MM-dd', 'yyyy/MM/dd', 'MM/dd/yyyy']
+const DEFAULT_FORMATS = ['yyyy-MM-dd', 'yyyy/MM/dd', 'MM/dd/yyyy']
   .flatMap((date) => [date, `${date}?hh:mm`, `${date}?hh:mm:ss`, `${date}?hh:mm:ss.ll`])
   .concat('hh:mm', 'hh:mm:ss', 'hh:mm:ss.ll');
 
@@ -32,7 +32,7 @@ export function asTime(value: Value): Typed {
   if (isTime(value) || value.type === 'null') return value;
   if (value.type !== 'string') throw wrongType(value, 'a timestamp');
   if (typeof value.constant !== 'string') return { sql: `TRY_CAST(${value.sql} AS TIMESTAMP)`, type: 'timestamp' };
-  for (const format of USUAL_FORMATS) {
+  for (const format of DEFAULT_FORMATS) {
     const time = timeConstant(value.constant.trim(), format);
     if (time) return time;
   }
@@ -50,27 +50,31 @@ interface Piece {
 const PIECE = /(y{1,4}|M{3,4}|d{3,4}|tt|M[MPX]?|H[HPX]?|d[dpx]?|h[hpx]?|m[mpx]?|s[spx]?|l+[px]?|n+[px]?)|[^]/gu;
 const MAX_FORMAT_LENGTH = 200;
 
-export function formatOf(value: Value): string {
+export function requireFormat(value: Value): string {
   if (typeof value.constant === 'string' && value.constant.length <= MAX_FORMAT_LENGTH) return value.constant;
   throw new LogParserFailure("Expected a format in quotes here, such as 'yyyy-MM-dd hh:mm:ss'.", value.at);
 }
 
-function piecesOf(format: string): Piece[] {
+function parseFormat(format: string): Piece[] {
   return [...format.matchAll(PIECE)].map(([letters, special]) => ({
     letters,
     part: special ? (letters.startsWith('ddd') ? 'weekday' : (letters[0].replace('H', 'h') as Part)) : undefined,
   }));
 }
 
-const isOfDate = ({ part }: Piece): boolean => part === 'y' || part === 'M' || part === 'd' || part === 'weekday';
-const isOfTime = (piece: Piece): boolean => piece.part !== undefined && !isOfDate(piece);
+const isDatePiece = ({ part }: Piece): boolean => part === 'y' || part === 'M' || part === 'd' || part === 'weekday';
+const isTimePiece = (piece: Piece): boolean => piece.part !== undefined && !isDatePiece(piece);
 
-function typeOf(pieces: Piece[]): TimeType {
-  return pieces.some(isOfDate) === pieces.some(isOfTime) ? 'timestamp' : pieces.some(isOfDate) ? 'date' : 'time';
+function inferTimeType(pieces: Piece[]): TimeType {
+  return pieces.some(isDatePiece) === pieces.some(isTimePiece)
+    ? 'timestamp'
+    : pieces.some(isDatePiece)
+      ? 'date'
+      : 'time';
 }
 
 /** Builds a pattern that works in both JavaScript and RE2, and lists the piece that each group captures. */
-function readerOf(pieces: Piece[]): { pattern: string; groups: Piece[] } {
+function buildPattern(pieces: Piece[]): { pattern: string; groups: Piece[] } {
   const groups: Piece[] = [];
   const patterns = pieces.map((piece) => {
     const { letters, part } = piece;
@@ -92,8 +96,8 @@ const MAX_PARTS = 12;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 export function timeConstant(text: string, format: string): Typed | undefined {
-  const pieces = piecesOf(format);
-  const { pattern, groups } = readerOf(pieces);
+  const pieces = parseFormat(format);
+  const { pattern, groups } = buildPattern(pieces);
   const match = pieces.filter(({ part }) => part).length <= MAX_PARTS && new RegExp(pattern).exec(text);
   if (!match) return undefined;
   const found = Object.fromEntries(groups.map(({ part }, index) => [part, match[index + 1].toLowerCase()]));
@@ -106,7 +110,7 @@ export function timeConstant(text: string, format: string): Typed | undefined {
   const moment = new Date(`${date}T${time}Z`);
   // The 30th of February would roll over.
   if (Number.isNaN(moment.getTime()) || !moment.toISOString().startsWith(date)) return undefined;
-  const type = typeOf(pieces);
+  const type = inferTimeType(pieces);
   const whole = `TIMESTAMP '${date} ${time}'`;
   const sql = { timestamp: whole, date: `DATE '${date}'`, time: `TIME '${time}'` }[type];
   return { sql, type, moment: whole, constant: (moment.getTime() - ORIGIN_MS) / 1000 };
@@ -114,22 +118,22 @@ export function timeConstant(text: string, format: string): Typed | undefined {
 
 /** Rewrites the text into one fixed order for `strptime`. Parts that the format lacks come from `ORIGIN`. */
 export function parsedTime(text: string, format: string): Typed {
-  const pieces = piecesOf(format);
-  const { pattern, groups } = readerOf(pieces);
-  const lettersOf = (part: Part): string => groups.find((group) => group.part === part)?.letters ?? '';
+  const pieces = parseFormat(format);
+  const { pattern, groups } = buildPattern(pieces);
+  const findLetters = (part: Part): string => groups.find((group) => group.part === part)?.letters ?? '';
   const group = (part: Part, absent: string): string => {
     const index = groups.findIndex((candidate) => candidate.part === part);
     return index < 0 ? absent : `\\${index + 1}`;
   };
-  const year = lettersOf('y') ? '2000'.slice(0, 4 - lettersOf('y').length) + group('y', '') : '0000';
+  const year = findLetters('y') ? '2000'.slice(0, 4 - findLetters('y').length) + group('y', '') : '0000';
   const clock = `${group('h', '0')}:${group('m', '0')}:${group('s', '0')}.00${group('l', '0')}${group('t', '')}`;
   const ordered = `@${year} ${group('M', '1')} ${group('d', '1')} ${clock}`;
-  const month = { MMM: '%b', MMMM: '%B' }[lettersOf('M')] ?? '%m';
-  const codes = `@%Y ${month} %d ${lettersOf('t') ? '%I:%M:%S.%g%p' : '%H:%M:%S.%g'}`;
+  const month = { MMM: '%b', MMMM: '%B' }[findLetters('M')] ?? '%m';
+  const codes = `@%Y ${month} %d ${findLetters('t') ? '%I:%M:%S.%g%p' : '%H:%M:%S.%g'}`;
   const rewritten = `regexp_replace(${text}, ${literal(pattern)}, ${literal(ordered)})`;
   // Log Parser reads milliseconds as a count and not as a fraction, so 15 must become 015.
   const padded = String.raw`regexp_replace(${rewritten}, '\.0*(\d{3})', '.\1')`;
-  return fromMoment(`try_strptime(${padded}, '${codes}')`, typeOf(pieces));
+  return fromMoment(`try_strptime(${padded}, '${codes}')`, inferTimeType(pieces));
 }
 
 const NAMED_CODES: Record<string, string | undefined> = {
@@ -139,7 +143,7 @@ const NAMED_CODES: Record<string, string | undefined> = {
 const PADDED_CODES = { y: 'Y', M: 'm', d: 'd', h: 'H', m: 'M', s: 'S', l: 'g', n: 'n', t: 'p', weekday: 'a' };
 
 /** Returns a `strftime` code, and a function that corrects its output if no code fits exactly. */
-function writerOf({ letters, part }: Piece, twelveHours: boolean): [code: string, mend?: (sql: string) => string] {
+function toStrftime({ letters, part }: Piece, twelveHours: boolean): [code: string, mend?: (sql: string) => string] {
   if (!part) return [letters === '?' ? ' ' : letters.replace('%', '%%').replace('\0', '')];
   if (NAMED_CODES[letters]) return [NAMED_CODES[letters]];
   if (part === 'y') return ['%Y', (sql) => `right(${sql}, ${letters.length})`];
@@ -155,8 +159,8 @@ function writerOf({ letters, part }: Piece, twelveHours: boolean): [code: string
 
 /** Formats a time. If the value has no date or no time of day, that part and its separators are left out. */
 export function formattedTime(value: Typed & { type: TimeType }, format: string): Typed {
-  let pieces = piecesOf(format);
-  const lacks = { date: isOfTime, time: isOfDate, timestamp: () => false }[value.type];
+  let pieces = parseFormat(format);
+  const lacks = { date: isTimePiece, time: isDatePiece, timestamp: () => false }[value.type];
   const has = (piece: Piece): boolean => piece.part !== undefined && !lacks(piece);
   if (pieces.some(lacks)) {
     const [first, last] = [pieces.findIndex(has), pieces.findLastIndex(has)];
@@ -165,13 +169,13 @@ export function formattedTime(value: Typed & { type: TimeType }, format: string)
     pieces = pieces.slice(start, end).filter((piece) => !lacks(piece));
   }
   const twelveHours = pieces.some(({ part }) => part === 't');
-  const runs: ReturnType<typeof writerOf>[] = [];
-  for (const [code, mend] of pieces.map((piece) => writerOf(piece, twelveHours))) {
+  const runs: ReturnType<typeof toStrftime>[] = [];
+  for (const [code, mend] of pieces.map((piece) => toStrftime(piece, twelveHours))) {
     const last = runs.at(-1);
     if (last && !last[1] && !mend) last[0] += code;
     else runs.push([code, mend]);
   }
-  const moment = bare(value.type === 'date' ? value.sql : momentOf(value));
+  const moment = bare(value.type === 'date' ? value.sql : timestampSql(value));
   const texts = runs.map(([code, mend = (sql: string) => sql]) => mend(`strftime(${moment}, ${literal(code)})`));
   return string(texts.length === 1 ? texts[0] : `(${texts.join(' || ') || "''"})`);
 }

@@ -40,7 +40,7 @@ export function translate(query: Query, target: Target): Translation {
     logged,
     notice,
     spend,
-    inputOf: (inner) => target.inputOf(inner, notice),
+    resolveInput: (inner) => target.inputOf(inner, notice),
     uses: ({ name, column }) => {
       if (column && !logged.has(column) && named.has(name.toLowerCase())) absent.add(name);
     },

@@ -95,7 +95,7 @@ export function plus({ sql, constant }: Typed, step: number): string {
   return typeof constant === 'bigint' ? integerConstant(constant + BigInt(step)).sql : `(${sql} + ${step})`;
 }
 
-const TEXT_OF: Record<Type, (sql: string) => string> = {
+const TO_TEXT: Record<Type, (sql: string) => string> = {
   string: (sql) => sql,
   null: () => 'NULL::VARCHAR',
   integer: (sql) => `CAST(${bare(sql)} AS VARCHAR)`,
@@ -105,7 +105,7 @@ const TEXT_OF: Record<Type, (sql: string) => string> = {
   time: (sql) => `left(CAST(${bare(sql)} AS VARCHAR), 8)`,
 };
 
-export const textOf = ({ sql, type }: Typed): string => TEXT_OF[type](sql);
+export const textSql = ({ sql, type }: Typed): string => TO_TEXT[type](sql);
 
 /** Removes the brackets around the whole expression, if there are any. */
 export function bare(sql: string): string {

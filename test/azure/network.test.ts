@@ -143,7 +143,7 @@ test('a proxy that is down, silent or miswritten is named, without its password'
   await expect(get('good.example')).rejects.toThrow(/^http.proxy names a kind of proxy [^@]*$/);
   settings.proxy = proxy.url;
   proxy.silent = true;
-  await expect(get('other.example', { patienceMs: 50 })).rejects.toThrow('(from http.proxy): no answer in 0.05 s');
+  await expect(get('other.example', { timeoutMs: 50 })).rejects.toThrow('(from http.proxy): no answer in 0.05 s');
   await expect(get('other.example', { signal: AbortSignal.timeout(50) })).rejects.toMatchObject({
     name: 'TimeoutError',
   });
@@ -151,7 +151,7 @@ test('a proxy that is down, silent or miswritten is named, without its password'
 
 test('a body that stalls or breaks off is a failure that may pass', async () => {
   await expect(get('good.example/cut')).rejects.toMatchObject({ code: 'ECONNRESET', mayPass: true });
-  await expect(get('good.example/stall', { patienceMs: 500 })).rejects.toMatchObject({
+  await expect(get('good.example/stall', { timeoutMs: 500 })).rejects.toMatchObject({
     code: 'ETIMEDOUT',
     mayPass: true,
   });

@@ -4,7 +4,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { LogParser } from '../../server/formats/text/parser';
 import { diagnose } from '../../server/language/diagnostics';
 import { LogDocument } from '../../server/language/document/logDocument';
-import { marksOf } from '../../server/language/marks';
+import { listMarks } from '../../server/language/marks';
 import { documentSymbols } from '../../server/language/outline';
 import { logLines, logTexts } from '../lsp/logArbitraries';
 import { range } from '../lsp/logText';
@@ -15,7 +15,7 @@ const everything = async (document: LogDocument) => ({
   lines: document.lineCount,
   diagnostics: await diagnose(document),
   symbols: await documentSymbols(document),
-  marks: await marksOf(document, 0, Infinity),
+  marks: await listMarks(document, 0, Infinity),
 });
 
 const edits = fc.array(
@@ -101,7 +101,7 @@ test.each([
   const after = await document.digested();
   expect(before.size).toBeGreaterThan(15);
   expect(after.filter(({ digest }) => !before.has(digest))).toHaveLength(1);
-  expect((await marksOf(document, 0, 0)).marks).toMatchObject([{ line }]);
+  expect((await listMarks(document, 0, 0)).marks).toMatchObject([{ line }]);
 });
 
 test('a new line above a flood of problems reads one chunk again', async () => {

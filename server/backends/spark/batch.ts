@@ -9,7 +9,7 @@ import type { Cluster } from './cluster';
 import { type DescribedLog, countTelemetry, countText } from './counts';
 import { FileLines } from './fileLines';
 import type { ClusterFile } from './files';
-import { type OutlinedFile, outlineOf } from './outline';
+import { type OutlinedFile, buildOutline } from './outline';
 import { telemetryRowsSql } from './parsing/telemetry';
 import { type Section, loggedColumns, w3cRowsSql } from './parsing/w3c';
 import { surveyFiles } from './survey';
@@ -57,7 +57,7 @@ export async function readBatch(
     const lines = new FileLines(cluster, views);
     const outlined: OutlinedFile[] = [];
     for (const [file, survey] of await surveyFiles(cluster, lines, readable, step('Finding headers', 0, 0.2))) {
-      const outline = typeof survey === 'string' ? survey : outlineOf(survey, options);
+      const outline = typeof survey === 'string' ? survey : buildOutline(survey, options);
       if (typeof outline !== 'string') outlined.push({ file, outline });
       else if (outline !== REASONS.noLog || file.named || isNamedLikeLog(file.name)) leftOut.set(file.name, outline);
     }
@@ -76,7 +76,7 @@ export async function readBatch(
           work,
         ),
       );
-      const table = await cluster.cache(`SELECT /*+ COALESCE(${partitionsFor(logs)}) */ * FROM (${sql})`, work);
+      const table = await cluster.cache(`SELECT /*+ COALESCE(${countPartitions(logs)}) */ * FROM (${sql})`, work);
       views.push(table);
       return table;
     };
@@ -86,7 +86,7 @@ export async function readBatch(
     const middle = 0.2 + (0.8 * text.length) / (outlined.length || 1);
     const described: DescribedLog[] = [];
     if (text.length > 0) {
-      const { sections, layouts } = sectionsOf(text);
+      const { sections, layouts } = buildSections(text);
       const table = await cache(text, (sql) => w3cRowsSql(sql, sections, layouts, options));
       batch.text = { table, columns: loggedColumns(layouts) };
       for (const log of await countText(cluster, table, text, layouts, step('Reading logs', 0.2, middle)))
@@ -116,7 +116,7 @@ export async function readBatch(
   }
 }
 
-function partitionsFor(logs: OutlinedFile[]): number {
+function countPartitions(logs: OutlinedFile[]): number {
   const ofLargeFiles = logs.reduce(
     (sum, { outline }) => sum + (outline.splits.length > 1 ? outline.splits.length : 0),
     0,
@@ -127,10 +127,10 @@ function partitionsFor(logs: OutlinedFile[]): number {
 }
 
 /** Cuts each run at split boundaries, and merges neighbours that differ only in the line number of their header. */
-function sectionsOf(logs: OutlinedFile[]): { sections: Section[]; layouts: Layout[] } {
+function buildSections(logs: OutlinedFile[]): { sections: Section[]; layouts: Layout[] } {
   const layouts: Layout[] = [];
   const numbers = new Map<string, number>();
-  const numberOf = (layout: Layout): number => {
+  const internLayout = (layout: Layout): number => {
     const key = JSON.stringify(layout);
     if (!numbers.has(key)) numbers.set(key, layouts.push(layout) - 1);
     return numbers.get(key) as number;
@@ -140,7 +140,7 @@ function sectionsOf(logs: OutlinedFile[]): { sections: Section[]; layouts: Layou
     const { runs, splits, lines, open } = outline;
     const shared = { uri: file.uri, file: file.name, folder: siteFolderOf(file.name), open };
     for (const [index, run] of runs.entries()) {
-      const layout = numberOf(run.layout);
+      const layout = internLayout(run.layout);
       const headers = run.state.fieldsLine === undefined ? [] : [run.state.fieldsLine];
       const end = (runs[index + 1]?.from ?? lines + 1) - 1;
       for (const { start, before, count } of splits) {

@@ -5,7 +5,7 @@ import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
 import { type Layout, filledColumns } from '../../formats/text/layout';
 import type { Cluster } from './cluster';
 import type { OutlinedFile } from './outline';
-import { presentOf } from './parsing/sql';
+import { nonNullListSql } from './parsing/sql';
 import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
 import type { SparkWork } from './transport';
 
@@ -89,7 +89,7 @@ export async function countTelemetry(
   const filled = Object.keys(REQUEST_COLUMNS).map((column) => `IF(count(${column}) > 0, '${column}', NULL)`);
   const figures = `count(*) AS count, max(line) AS last,
   collect_set(CAST(floor(unix_seconds(timestamp) / 3600) AS INT)) AS hours,
-  ${presentOf(["'timestamp'", "IF(max(weight) > 1, 'weight', NULL)", ...filled])} AS filled`;
+  ${nonNullListSql(["'timestamp'", "IF(max(weight) > 1, 'weight', NULL)", ...filled])} AS filled`;
   const all = await groupsByFile<Group>(cluster, table, 'kind, table_name, source, producer', figures, work);
   return logs.map(({ file, outline }) => {
     const groups = all.get(file.name) ?? [];

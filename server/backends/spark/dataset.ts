@@ -37,21 +37,21 @@ export async function readDataset(
 ): Promise<ClusterDataset> {
   const base = previous?.batches[0];
   const changed = files.filter(({ name, stamp }) => base?.stamps.get(name) !== stamp);
-  const sizeOf = (some: ClusterFile[]): number => some.reduce((sum, file) => sum + file.size, 0);
-  const keepsBase = base !== undefined && sizeOf(changed) * 2 < sizeOf(files);
+  const totalSize = (some: ClusterFile[]): number => some.reduce((sum, file) => sum + file.size, 0);
+  const keepsBase = base !== undefined && totalSize(changed) * 2 < totalSize(files);
   const latest = await readBatch(cluster, keepsBase ? changed : files, options, work);
   const batches = keepsBase ? [base, latest] : [latest];
 
   const catalog: Catalog = { version: versionOf(cluster, files), files: [], leftOut: [], logged: {}, warnings: [] };
   const owners = new Map<string, Batch>();
   const logged = new Map<Source, Set<string>>();
-  const ownerOf = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);
+  const findOwner = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);
   const hasOriginals = files.some(({ name }) => {
-    const log = ownerOf(name).logs.get(name);
+    const log = findOwner(name).logs.get(name);
     return log && !isExport(log);
   });
   for (const { name, named } of files) {
-    const batch = ownerOf(name);
+    const batch = findOwner(name);
     const log = batch.logs.get(name);
     const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
     if (!log) leaveOut(batch.leftOut.get(name));
@@ -84,8 +84,8 @@ function copyWarnings(logs: DescribedLog[]): string[] {
   const seen = new Map<string, string>();
   const pairs: string[] = [];
   for (const { file, outline } of logs.filter(({ summary }) => summary.entries > 0)) {
-    const twin = seen.get(outline.opening);
-    if (twin) pairs.push(`${twin} and ${file.name}`);
+    const duplicate = seen.get(outline.opening);
+    if (duplicate) pairs.push(`${duplicate} and ${file.name}`);
     else seen.set(outline.opening, file.name);
   }
   if (pairs.length === 0) return [];

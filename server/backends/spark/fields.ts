@@ -1,7 +1,7 @@
 import { type Shape, widen } from '../../formats/telemetry/shape';
 import type { Cluster } from './cluster';
 import type { ClusterDataset } from './dataset';
-import { readSample, sampleOf } from './parsing/json';
+import { readSample, sampleSql } from './parsing/json';
 import { type Fields, telemetryRows } from './views';
 
 /** Finds the fields of each telemetry table and a type that fits all their values, from one sample per shape. */
@@ -14,7 +14,7 @@ export async function fieldsOfTables(
     (from) => `SELECT table_name, explode(members) AS (field, member) ${from}`,
   );
   if (branches.length === 0) return new Map();
-  const sql = `SELECT DISTINCT table_name, field, ${sampleOf('member')} AS sample
+  const sql = `SELECT DISTINCT table_name, field, ${sampleSql('member')} AS sample
 FROM (${branches.join(' UNION ALL ')}) WHERE member IS NOT NULL`;
   const tables = new Map<string, Fields>();
   for await (const { rows } of cluster.session.run(sql, { signal }))

@@ -1,5 +1,5 @@
 import type { Cluster } from './cluster';
-import { type ClusterFile, baseNameOf } from './files';
+import { type ClusterFile, baseName } from './files';
 import { openFiles } from './fileTables';
 import { text } from './parsing/sql';
 import type { SparkWork } from './transport';
@@ -19,7 +19,7 @@ export class FileLines {
     const branches: string[] = [];
     for (const root of new Set(files.map((file) => file.root))) {
       const own = files.filter((file) => file.root === root);
-      const lines = await this.open(selecting(own), work);
+      const lines = await this.open(selectionOptions(own), work);
       branches.push(`SELECT * FROM (
   SELECT uri, start, monotonically_increasing_id() & ${2 ** 33 - 1} AS place, value FROM ${lines}
 ) WHERE uri IN (${own.map(({ uri }) => text(uri)).join(', ')})`);
@@ -42,16 +42,16 @@ export class FileLines {
 
 /** Hadoop loses escapes inside braces, so special characters become `?`. Extra matches are filtered out later. */
 const asGlob = (path: string): string => path.replace(/[\\{}[\]*^,]/g, '?');
-const anyOf = (paths: string[]): string => `{${[...new Set(paths.map(asGlob))].join(',')}}`;
+const globAlternatives = (paths: string[]): string => `{${[...new Set(paths.map(asGlob))].join(',')}}`;
 
 /** Builds options that select files under one root. Names are preferred, because each listed path costs a call. */
-function selecting(files: ClusterFile[]): Record<string, string> {
+function selectionOptions(files: ClusterFile[]): Record<string, string> {
   if (files.length === 1) return { path: asGlob(files[0].name) };
-  const names = files.map(({ name }) => baseNameOf(name));
+  const names = files.map(({ name }) => baseName(name));
   const namesakes = new Map(files.map((file, index) => [names[index], file.namesakes]));
   if ([...namesakes.values()].reduce((sum, count) => sum + count) === files.length)
-    return { path: files[0].root, pathGlobFilter: anyOf(names) };
+    return { path: files[0].root, pathGlobFilter: globAlternatives(names) };
   let folder = files[0].name;
   while (!files.every(({ name }) => name.startsWith(folder)) || !folder.endsWith('/')) folder = folder.slice(0, -1);
-  return { path: asGlob(folder) + anyOf(files.map(({ name }) => name.slice(folder.length))) };
+  return { path: asGlob(folder) + globAlternatives(files.map(({ name }) => name.slice(folder.length))) };
 }

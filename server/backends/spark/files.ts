@@ -20,7 +20,7 @@ export interface ClusterFile {
   namesakes: number;
 }
 
-export const baseNameOf = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
+export const baseName = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
 
 const withSlashes = (path: string): string => path.replace(/^(\w+):\/(?!\/)/, '$1:///');
 
@@ -45,11 +45,11 @@ export async function listFiles(cluster: Cluster, paths: readonly string[], work
       throw error instanceof SparkFailure ? listingFailure(root, error) : error;
     });
     const counts = new Map<string, number>();
-    for (const { uri } of found) counts.set(baseNameOf(uri), (counts.get(baseNameOf(uri)) ?? 0) + 1);
+    for (const { uri } of found) counts.set(baseName(uri), (counts.get(baseName(uri)) ?? 0) + 1);
     for (const { uri, size, modified } of found) {
       const name = withSlashes(decodeURIComponent(uri));
       const named = name.endsWith(withSlashes(root));
-      const namesakes = counts.get(baseNameOf(uri)) ?? 1;
+      const namesakes = counts.get(baseName(uri)) ?? 1;
       if (named || !(files.has(name) || isNeverLog(name)))
         files.set(name, { uri, name, size, stamp: `${size} ${modified}`, root, named, namesakes });
     }

@@ -25,7 +25,7 @@ export async function* linesOf(
   let parser: LogParser | undefined;
   let [runsBefore, lastLine] = [0, 0];
   let lastRun: Run | undefined;
-  for (const wanted of chunksOf(lines)) {
+  for (const wanted of splitIntoFetches(lines)) {
     const fetched = await fetchLines(cluster, batch, log, wanted, signal);
     for (const line of wanted) {
       const bytes = fetched.get(line);
@@ -42,7 +42,7 @@ export async function* linesOf(
   }
 }
 
-function* chunksOf(lines: Iterable<number>): Generator<number[]> {
+function* splitIntoFetches(lines: Iterable<number>): Generator<number[]> {
   const chunk: number[] = [];
   for (const line of lines) if (chunk.push(line) === LINES_PER_FETCH) yield chunk.splice(0);
   if (chunk.length > 0) yield chunk;

@@ -43,13 +43,13 @@ export interface OutlinedFile {
 }
 
 /** The formats whose parser is ported to SQL in `parsing/`. */
-const TWINNED: FormatId[] = ['text', 'telemetry'];
+const PORTED_FORMATS: FormatId[] = ['text', 'telemetry'];
 
 const notRead = (what: string): string => `Spark does not read ${what}`;
 const [LINE_FEED, SOME_DATA] = [Buffer.from('\n'), Buffer.from('0')];
 
 /** Returns the outline, or the reason why the file is left out. */
-export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): Outline | string {
+export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions): Outline | string {
   const firstLines = marks.filter(({ line }, index) => line === index + 1 && index < 1000);
   const head = Buffer.concat(firstLines.flatMap(({ bytes }) => [bytes, LINE_FEED])).subarray(0, LIMITS.sniffBytes);
   if (isGzip(head)) return 'Spark unpacks gzip only from a file whose name ends in .gz';
@@ -62,7 +62,7 @@ export function outlineOf({ marks, ...survey }: Survey, options: ReadOptions): O
   const start = /^(?:#[^\n]*\n)*[^\n]*/.exec(head.toString('latin1'))?.[0] ?? '';
   const opening = createHash('sha1').update(start).digest('base64');
   const outline: Outline = { ...survey, opening, format: 'text', runs: [], settled: noLines(), problems: [] };
-  if (detection && !TWINNED.includes(detection.format)) return notRead(FORMATS[detection.format].name);
+  if (detection && !PORTED_FORMATS.includes(detection.format)) return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))

@@ -52,12 +52,12 @@ export async function surveyFiles(
       const splits = new Map(rest.map((file) => [file.uri, [] as SplitRow[]]));
       for (const row of await cluster.rows<SplitRow>(surveySql(await lines.sql(rest, work)), work))
         splits.get(row.uri)?.push(row);
-      for (const file of rest) results.set(file, surveyOf(file, splits.get(file.uri) ?? []));
+      for (const file of rest) results.set(file, buildSurvey(file, splits.get(file.uri) ?? []));
     } catch (error) {
       const unreadable =
         results.size < MAX_UNREADABLE &&
         isReadFailure(error) &&
-        (fileNamedIn(error, rest) ?? (await corruptOne(cluster, lines, rest, work)));
+        (fileNamedIn(error, rest) ?? (await findCorruptFile(cluster, lines, rest, work)));
       if (!unreadable) throw error;
       results.set(unreadable, 'Spark cannot read it: it is corrupt, or the cluster has no permission');
     }
@@ -85,7 +85,7 @@ function fileNamedIn({ message }: SparkFailure, files: ClusterFile[]): ClusterFi
 }
 
 /** Spark 3.3 does not name a file that is corrupt after its first line, so this finds it by bisection. */
-async function corruptOne(
+async function findCorruptFile(
   cluster: Cluster,
   lines: FileLines,
   files: ClusterFile[],
@@ -106,7 +106,7 @@ async function corruptOne(
   return suspects.length > 0 && (await fails(suspects)) ? suspects[0] : undefined;
 }
 
-function surveyOf(file: ClusterFile, rows: SplitRow[]): Survey | string {
+function buildSurvey(file: ClusterFile, rows: SplitRow[]): Survey | string {
   if (rows.some((row) => row.first !== 0))
     throw new Failure(
       'The cluster packs several files into one task, so lines cannot be numbered. Unset spark.sql.files.maxPartitionNum.',

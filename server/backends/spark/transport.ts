@@ -28,11 +28,11 @@ export interface SparkWork extends Pick<Work, 'signal'> {
 export type OpenSession = (
   settings: Record<string, string>,
   signal?: AbortSignal,
-  tell?: (message: string) => void,
+  report?: (message: string) => void,
 ) => Promise<SparkSession>;
 
 /** Returns Spark's error class, if the message starts with one. */
-export const conditionIn = (message: string): string | undefined => /^\[([A-Z_.\d]+)\]/.exec(message)?.[1];
+export const parseErrorClass = (message: string): string | undefined => /^\[([A-Z_.\d]+)\]/.exec(message)?.[1];
 
 /** Recognises the errors that we handle in versions of Spark that have no error class for them. */
 const WORDINGS: Record<string, RegExp> = {
@@ -46,7 +46,7 @@ const WORDINGS: Record<string, RegExp> = {
 export class SparkFailure extends QueryFailure {
   /** Spark's error class, such as `PATH_NOT_FOUND`. */
   readonly condition =
-    conditionIn(this.message) ?? Object.keys(WORDINGS).find((name) => WORDINGS[name].test(this.message)) ?? '';
+    parseErrorClass(this.message) ?? Object.keys(WORDINGS).find((name) => WORDINGS[name].test(this.message)) ?? '';
 }
 
 export class SessionLost extends StaleFailure {

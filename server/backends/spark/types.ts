@@ -11,10 +11,10 @@ const SCALAR_TYPES = {
   json: 'STRING',
 };
 
-export function typeOfShape(shape: Shape): string {
+export function sparkType(shape: Shape): string {
   if (typeof shape === 'string') return SCALAR_TYPES[shape];
-  if ('items' in shape) return `ARRAY<${typeOfShape(shape.items)}>`;
-  const fields = structFields(shape.fields).map(([key, inner]) => `${quoted(key)}: ${typeOfShape(inner)}`);
+  if ('items' in shape) return `ARRAY<${sparkType(shape.items)}>`;
+  const fields = structFields(shape.fields).map(([key, inner]) => `${quoted(key)}: ${sparkType(inner)}`);
   return fields.length > 0 ? `STRUCT<${fields.join(', ')}>` : 'STRING';
 }
 
@@ -24,6 +24,6 @@ export function schemaRowsOf(table: string, column: string, shape: Shape, lists 
   const nested = (typeof shape === 'object' ? structFields(shape.fields) : []).flatMap(([name, inner]) =>
     schemaRowsOf(table, fieldPath(column + lists, name), inner),
   );
-  const type = nested.length > 0 ? 'STRUCT' : typeOfShape(shape).replace('STRING', 'VARCHAR');
+  const type = nested.length > 0 ? 'STRUCT' : sparkType(shape).replace('STRING', 'VARCHAR');
   return [{ table, column, type: type + lists }, ...nested];
 }

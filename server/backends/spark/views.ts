@@ -7,10 +7,10 @@ import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 import type { Batch } from './batch';
 import type { ClusterDataset } from './dataset';
 import { asType } from './parsing/json';
-import { quoted, tableOfRows, text } from './parsing/sql';
+import { quoted, inlineTableSql, text } from './parsing/sql';
 import { REQUEST_COLUMNS } from './parsing/telemetryRequests';
 import { storedName } from './parsing/w3c';
-import { typeOfShape } from './types';
+import { sparkType } from './types';
 
 /** The type of each column of a view, in order. */
 type Types = Map<string, string>;
@@ -50,7 +50,7 @@ const OF_ANY_REQUEST = {
 const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
 
 /** Builds a FROM clause for the rows of a batch's table, without the logs that were replaced or left out. */
-function rowsOf({ owners }: ClusterDataset, batch: Batch, table: string, condition: string): string {
+function fromBatchSql({ owners }: ClusterDataset, batch: Batch, table: string, condition: string): string {
   const gone = [...batch.logs.keys()].filter((name) => owners.get(name) !== batch);
   return `FROM ${table} WHERE ${condition}${gone.length > 0 ? ` AND file NOT IN (${gone.map(text).join(', ')})` : ''}`;
 }
@@ -58,7 +58,7 @@ function rowsOf({ owners }: ClusterDataset, batch: Batch, table: string, conditi
 /** Builds a FROM clause for the telemetry of each batch. */
 export function telemetryRows(dataset: ClusterDataset, condition: string): string[] {
   return dataset.batches.flatMap((batch) =>
-    batch.telemetry ? rowsOf(dataset, batch, batch.telemetry.table, condition) : [],
+    batch.telemetry ? fromBatchSql(dataset, batch, batch.telemetry.table, condition) : [],
   );
 }
 
@@ -80,7 +80,7 @@ export function requestsView(dataset: ClusterDataset, labelled: Labelled = {}, f
     if (!batch.text) return [];
     const { table, columns } = batch.text;
     const renamed = columns.map((name) => `${quoted(storedName(name))} AS ${quoted(name)}`);
-    const from = `FROM (SELECT file, line, timestamp, producer, folder AS _folder, has_status AS _has_status, ${renamed.join(', ')} ${rowsOf(dataset, batch, table, 'is_entry AND is_request')})`;
+    const from = `FROM (SELECT file, line, timestamp, producer, folder AS _folder, has_status AS _has_status, ${renamed.join(', ')} ${fromBatchSql(dataset, batch, table, 'is_entry AND is_request')})`;
     const own = {
       ...Object.fromEntries(columns.map((name) => [name, quoted(name)])),
       ...OF_ANY_REQUEST,
@@ -94,7 +94,7 @@ export function requestsView(dataset: ClusterDataset, labelled: Labelled = {}, f
     ...ofText,
     ...telemetryRows(dataset, "table_name = 'requests'").map((from): Branch => [ofTelemetry, from]),
   ];
-  return withLabels(SPARK_DIALECT, viewOf(types, branches), custom, labelled);
+  return withLabels(SPARK_DIALECT, unionSql(types, branches), custom, labelled);
 }
 
 export function problemsView(dataset: ClusterDataset): string {
@@ -104,11 +104,11 @@ export function problemsView(dataset: ClusterDataset): string {
   );
   const found = dataset.batches.flatMap((batch) =>
     [batch.text, batch.telemetry].flatMap((rows) =>
-      rows ? rowsOf(dataset, batch, rows.table, 'code IS NOT NULL') : [],
+      rows ? fromBatchSql(dataset, batch, rows.table, 'code IS NOT NULL') : [],
     ),
   );
-  const sources = [...found, `FROM (${tableOfRows(settled, Object.fromEntries(types))})`];
-  return viewOf(
+  const sources = [...found, `FROM (${inlineTableSql(settled, Object.fromEntries(types))})`];
+  return unionSql(
     types,
     sources.map((from) => [asStored(types.keys()), from]),
   );
@@ -117,7 +117,7 @@ export function problemsView(dataset: ClusterDataset): string {
 export function telemetryView(dataset: ClusterDataset, table: string, fields: Fields): string {
   const types = new Map(TELEMETRY_TYPES);
   const columns = { ...asStored(types.keys()), ...addFields(types, fieldColumns(dataset, table, fields)) };
-  return viewOf(
+  return unionSql(
     types,
     telemetryRows(dataset, `table_name = ${text(table)}`).map((from) => [columns, from]),
   );
@@ -147,14 +147,14 @@ export function fieldColumns(dataset: ClusterDataset, table: string, found: Fiel
 /** Adds the columns to `types`, and returns their SQL. */
 function addFields(types: Types, columns: FieldColumns): Record<string, string> {
   const sql = [...columns].map(([name, { keys, shape }]) => {
-    const type = typeOfShape(shape);
+    const type = sparkType(shape);
     types.set(name, type);
     return [name, asType(`coalesce(${keys.map((key) => `try_element_at(members, ${text(key)})`).join(', ')})`, type)];
   });
   return Object.fromEntries(sql) as Record<string, string>;
 }
 
-function viewOf(types: Types, branches: Branch[]): string {
+function unionSql(types: Types, branches: Branch[]): string {
   const select = ([columns, from]: Branch): string => {
     const list = [...types].map(
       ([name, type]) => `${Object.hasOwn(columns, name) ? columns[name] : `CAST(NULL AS ${type})`} AS ${quoted(name)}`,

@@ -9,7 +9,7 @@ import { ParsedLine } from './parsedLine';
 /** This is about 500 lines, which are parsed in under a millisecond. */
 const CHUNK_CHARACTERS = 128 * 1024;
 
-const MOST_TURNS = 100;
+const MAX_TURNS = 100;
 const NO_BYTES = Buffer.alloc(0);
 
 /** A line that may change the parser's state. If there is a date field, only the first entry of a run can. */
@@ -48,7 +48,7 @@ export class Chunk {
     for (let offset = 0; offset < text.length; offset = text.indexOf('\n', offset) + 1 || text.length) {
       const first = text.charCodeAt(offset);
       const isDigit = first >= 0x30 && first <= 0x39;
-      if (!(isDigit && inRun) && this.turns.length <= MOST_TURNS)
+      if (!(isDigit && inRun) && this.turns.length <= MAX_TURNS)
         this.turns.push({ offset, line: this.lineCount, startsRun: isDigit });
       inRun = isDigit;
       this.lineCount++;
@@ -67,7 +67,7 @@ export class Chunk {
   }
 
   /** Converts a position to an offset in `text`. A position beyond the end of its line or the chunk is clamped. */
-  offsetOf(line: number, character: number): number {
+  offsetAt(line: number, character: number): number {
     const { text } = this;
     let start = 0;
     for (let at = this.firstLine; at < line && start < text.length; at++)
@@ -95,8 +95,8 @@ export class Chunk {
    * The fast path: advances a parser over the chunk by reading only its turns, like `LineParser.skip` for whole runs of
    * lines. Returns false if that is not possible, and the parser must then be discarded.
    */
-  hurry(parser: LogParser): boolean {
-    if (this.turns.length > MOST_TURNS || this.start.syntax === 'table') return false;
+  fastForward(parser: LogParser): boolean {
+    if (this.turns.length > MAX_TURNS || this.start.syntax === 'table') return false;
     for (const { offset, line, startsRun } of this.turns) {
       // Parsing a blank line resets `layout` to the one in force, in case a stray line had another format.
       parser.parse(NO_BYTES, 0, 0, 0);
@@ -134,19 +134,19 @@ export class Chunk {
   }
 
   private current(): Reading | undefined {
-    return this.reading?.from === keyOf(this.start) ? this.reading : undefined;
+    return this.reading?.from === stateKey(this.start) ? this.reading : undefined;
   }
 
   private remember(parser: LogParser): Reading {
     const end = parser.snapshot();
     const own = end.fieldsLine === undefined ? undefined : end.fieldsLine - this.firstLine;
     const fields = end.fieldsLine === this.start.fieldsLine ? 'inherited' : own;
-    return (this.reading = { from: keyOf(this.start), end, fields });
+    return (this.reading = { from: stateKey(this.start), end, fields });
   }
 }
 
 /** Builds a key that is equal for states that differ only in the line number of their `#Fields`. */
-function keyOf(state: ParserState): string {
+function stateKey(state: ParserState): string {
   const comparable = { ...state, fieldsLine: state.fieldsLine !== undefined };
   return JSON.stringify(comparable, Object.keys(comparable).sort());
 }

@@ -96,7 +96,7 @@ export class LogDocument {
 
   lineText(line: number): string {
     const chunk = this.chunks[this.chunkAt(line)];
-    return chunk.text.slice(chunk.offsetOf(line, 0), chunk.offsetOf(line, Infinity));
+    return chunk.text.slice(chunk.offsetAt(line, 0), chunk.offsetAt(line, Infinity));
   }
 
   /** Parses the lines from `first` to `last`. With `containing`, it skips the chunks that lack that text. */
@@ -142,7 +142,7 @@ export class LogDocument {
   private startNext(): true {
     const above = this.chunks[this.started - 1];
     this.runner ??= new LogParser(this.settings.read, above.start);
-    if (!above.hurry(this.runner)) this.runner = undefined;
+    if (!above.fastForward(this.runner)) this.runner = undefined;
     this.chunks[this.started++].start = this.runner?.snapshot() ?? above.endState(this.settings.read);
     return true;
   }
@@ -159,8 +159,8 @@ export class LogDocument {
   private replace({ start, end }: Range, text: string): void {
     const [from, to] = [this.chunkAt(start.line), this.chunkAt(end.line)];
     const [first, last] = [this.chunks[from], this.chunks[to]];
-    const before = first.text.slice(0, first.offsetOf(start.line, start.character));
-    const after = last.text.slice(last.offsetOf(end.line, end.character));
+    const before = first.text.slice(0, first.offsetAt(start.line, start.character));
+    const after = last.text.slice(last.offsetAt(end.line, end.character));
     this.chunks.splice(from, to - from + 1, ...Chunk.split(before + text + after));
     if (this.chunks.length === 0) this.chunks.push(new Chunk(''));
     this.changedFrom(from);

@@ -33,7 +33,7 @@ export class ParsedLine {
   }
 
   get whole(): Span {
-    return { line: this.line, start: 0, end: this.characterOf(this.textEnd) };
+    return { line: this.line, start: 0, end: this.characterAt(this.textEnd) };
   }
 
   /** For a malformed line, this is the number of values that it was split into. */
@@ -62,7 +62,7 @@ export class ParsedLine {
   /** Returns the span of a value. If the value spans lines, this is the part on this line. */
   value(index: number): Span {
     const { starts, ends } = this.parser.entry.values;
-    const within = (offset: number): number => this.characterOf(Math.max(this.start, Math.min(offset, this.textEnd)));
+    const within = (offset: number): number => this.characterAt(Math.max(this.start, Math.min(offset, this.textEnd)));
     return { line: this.line, start: within(starts[index]), end: within(ends[index]) };
   }
 
@@ -80,7 +80,7 @@ export class ParsedLine {
   }
 
   /** Continues counting from the last call, so that a pass over the values is a single pass over the bytes. */
-  private characterOf(offset: number): number {
+  private characterAt(offset: number): number {
     if (this.isAscii) return offset - this.start;
     if (offset < this.countedTo) [this.countedTo, this.units] = [this.start, 0];
     const { bytes } = this.parser.entry.values;

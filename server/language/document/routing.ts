@@ -15,7 +15,7 @@ const NOTHING: Disposable = { dispose: () => undefined };
 
 /** A connection has only one listener per event, so this routes `languages` to one store and the rest to the other. */
 export function routeDocuments(connection: Connection, languages: string[], its: Documents, others: Documents): void {
-  const both = [listenersOf(its), listenersOf(others)];
+  const both = [captureListeners(its), captureListeners(others)];
   connection.onDidOpenTextDocument((event) =>
     both[languages.includes(event.textDocument.languageId) ? 0 : 1].open?.(event),
   );
@@ -24,7 +24,7 @@ export function routeDocuments(connection: Connection, languages: string[], its:
   connection.onDidCloseTextDocument((event) => both.forEach(({ close }) => close?.(event)));
 }
 
-function listenersOf(documents: Documents): Listeners {
+function captureListeners(documents: Documents): Listeners {
   const listeners: Listeners = {};
   documents.listen({
     onDidOpenTextDocument: (listener) => ((listeners.open = listener), NOTHING),

@@ -4,8 +4,8 @@ import type { Field } from '../../formats/fields';
 import type { Layout } from '../../formats/text/layout';
 import type { DocumentSettings, LogDocument } from '../document/logDocument';
 import type { ParsedLine } from '../document/parsedLine';
-import { meaningOf } from '../fieldMeanings';
-import { rangeOf } from '../ranges';
+import { describeField } from '../fieldMeanings';
+import { toRange } from '../ranges';
 import { decode } from './decoding';
 import { bold, inert } from './markdown';
 
@@ -24,7 +24,7 @@ function overName(parsed: ParsedLine, character: number): Hover | undefined {
   const column = ['date', 'time', 'datetime'].includes(field.kind) ? 'timestamp' : field.column;
   // A column's name has only letters, digits and underscores, so it needs no escaping.
   const inQueries = layout.isRequestLog ? `; in queries, \`${column}\`` : '';
-  return hoverOf(names[index], [
+  return buildHover(names[index], [
     heading(field, layout),
     `Field ${index + 1} of ${names.length}, read as ${inert(layout.producer.name)}${inQueries}`,
   ]);
@@ -36,22 +36,22 @@ function overValue(parsed: ParsedLine, character: number, settings: DocumentSett
   const index = parsed.valueAt(character);
   const field = layout?.fields[index];
   if ((kind === 'entry' || parser.row) && layout && field)
-    return hoverOf(parsed.value(index), [
+    return buildHover(parsed.value(index), [
       heading(field, layout, parser.row?.request?.unit),
       ...decode(field, index, parser, settings),
     ]);
   if (!problem) return undefined;
   const cause = `Left out of reports: ${inert(problem.unnumbered ?? problem.message)}`;
-  if (!layout || !field) return hoverOf(parsed.whole, [cause]);
+  if (!layout || !field) return buildHover(parsed.whole, [cause]);
   // If the line has too few or too many values, the position is only a hint.
-  return hoverOf(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);
+  return buildHover(parsed.value(index), [(parsed.layout ? '' : 'By its position, ') + heading(field, layout), cause]);
 }
 
 /** `unit` is a parameter because it can differ between the rows of a gateway's log. */
 function heading(field: Field, layout: Layout, unit = layout.unit): string {
-  return `${bold(field.name)}: ${inert(meaningOf(field, { ...layout, unit }))}`;
+  return `${bold(field.name)}: ${inert(describeField(field, { ...layout, unit }))}`;
 }
 
-function hoverOf(span: Span, paragraphs: string[]): Hover {
-  return { range: rangeOf(span), contents: { kind: MarkupKind.Markdown, value: paragraphs.join('\n\n') } };
+function buildHover(span: Span, paragraphs: string[]): Hover {
+  return { range: toRange(span), contents: { kind: MarkupKind.Markdown, value: paragraphs.join('\n\n') } };
 }

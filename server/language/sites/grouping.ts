@@ -9,10 +9,10 @@ const KIND_FOLDER =
   /\/(Availability|Event|Exceptions|Messages|Metrics|PageViews|PageViewPerformance|PerformanceCounters|RemoteDependency|Requests|(insights-logs|am)-app\w+)$/i;
 
 /** Groups logs, one from each folder, into sites. A site never lies above its workspace folder. */
-export function sitesOf(logs: FoundLog[], rootOf: (path: string) => string): Site[] {
+export function groupIntoSites(logs: FoundLog[], findRoot: (path: string) => string): Site[] {
   const sites = new Map<string, Site>();
   for (const { file, source } of logs) {
-    const root = rootOf(file);
+    const root = findRoot(file);
     const undated = `/${relative(root, dirname(file)).replaceAll(sep, '/')}`.replace(DATE_FOLDERS, '');
     const isTelemetry = source !== 'logs';
     const folder = join(root, `.${isTelemetry ? undated.replace(KIND_FOLDER, '') : undated}`, '.');

@@ -7,9 +7,9 @@ import { isNamedLikeLog, isNeverLog } from '../../sources/fileNames';
 import { membersOf } from '../../sources/logStream';
 
 /** Files whose names differ only in digits come from one program, so it is enough to try a few. */
-const MOST_OF_A_SERIES = 3;
+const MAX_TRIED_PER_SERIES = 3;
 /** The limit for one folder or archive. It bounds the cost of thousands of data files. */
-const MOST_TRIED = 50;
+const MAX_TRIED = 50;
 
 /** How many more files a search may open that turn out not to be logs. */
 export interface Budget {
@@ -30,36 +30,36 @@ export async function anyLogAmong(
   const likeliestFirst = files
     .filter((file) => !isNeverLog(file))
     .sort((a, b) => Number(isNamedLikeLog(b)) - Number(isNamedLikeLog(a)));
-  const triedOf = new Map<string, number>();
+  const triedBySeries = new Map<string, number>();
   let tried = 0;
   for (const file of likeliestFirst) {
     if (budget.misses <= 0 && !isNamedLikeLog(file)) break;
     const series = basename(file).replace(/\d+/g, '0');
-    const count = triedOf.get(series) ?? 0;
-    if (count === MOST_OF_A_SERIES) continue;
+    const count = triedBySeries.get(series) ?? 0;
+    if (count === MAX_TRIED_PER_SERIES) continue;
     try {
       const stats = statSync(file);
       if (!stats.isFile() || stats.size === 0) continue;
-      const source = await sourceOf(file, stats.size, options);
+      const source = await detectSource(file, stats.size, options);
       if (source) return { file, source };
     } catch {
       // Skip the file. A report on the folder will say that it cannot be read.
     }
     budget.misses--;
-    triedOf.set(series, count + 1);
-    if (++tried === MOST_TRIED) break;
+    triedBySeries.set(series, count + 1);
+    if (++tried === MAX_TRIED) break;
   }
   return undefined;
 }
 
-async function sourceOf(path: string, size: number, options: ReadOptions): Promise<Source | undefined> {
+async function detectSource(path: string, size: number, options: ReadOptions): Promise<Source | undefined> {
   const file = new DiskFile(path, size);
   let tried = 0;
   try {
     for await (const member of membersOf(file, path, options)) {
       if (isNeverLog(member.name)) continue;
       const stream = await member.open().catch(() => undefined);
-      if (stream?.detection || ++tried === MOST_TRIED) return stream?.detection?.source;
+      if (stream?.detection || ++tried === MAX_TRIED) return stream?.detection?.source;
     }
     return undefined;
   } finally {

@@ -6,7 +6,7 @@ import { defaultCacheRoot } from '../../cache/cacheFolder';
 import { downloadFolder } from '../../cache/downloads';
 import type { ReadOptions } from '../../formats/options';
 import { isSkippedFolder } from '../../sources/fileNames';
-import { sitesOf } from './grouping';
+import { groupIntoSites } from './grouping';
 import { type Budget, type FoundLog, anyLogAmong } from './sampling';
 
 /**
@@ -39,7 +39,7 @@ export class Survey {
     const moved = new Set(cameOrWent.filter((path) => this.isSearched(path)));
     // Ignore changed folders, because the file that changed has its own event.
     const files = [...new Set([...moved, ...changed])].filter((path) => this.isSearched(path) && !isFolder(path));
-    const bereft = this.forget(new Set([...moved, ...files]));
+    const withoutSample = this.forget(new Set([...moved, ...files]));
     await this.search([...moved].filter(isFolder), true);
     const byFolder = new Map<string, string[]>();
     for (const file of files.filter(existsSync)) {
@@ -49,11 +49,11 @@ export class Survey {
     }
     for (const [folder, siblings] of byFolder) await this.examine(folder, siblings);
     await this.search(
-      bereft.filter((folder) => !this.logs.has(folder)),
+      withoutSample.filter((folder) => !this.logs.has(folder)),
       false,
     );
     this.isComplete &&= this.budget.misses > 0;
-    const sites = sitesOf([...this.logs.values()], (path) => this.rootOf(path) ?? path);
+    const sites = groupIntoSites([...this.logs.values()], (path) => this.findRoot(path) ?? path);
     return { sites, queries: [...this.queries], isComplete: this.isComplete };
   }
 
@@ -78,7 +78,7 @@ export class Survey {
         return;
       }
       const files: string[] = [];
-      for (const entry of entriesOf(folder, seen)) {
+      for (const entry of listFolder(folder, seen)) {
         const path = join(folder, entry.name);
         if (!(entry.isSymbolicLink() ? isFolder(path) : entry.isDirectory())) files.push(path);
         else if (isDeep && this.isSearched(path)) waiting.push(path);
@@ -93,12 +93,12 @@ export class Survey {
     if (log) this.logs.set(folder, log);
   }
 
-  private rootOf(path: string): string | undefined {
+  private findRoot(path: string): string | undefined {
     return this.roots.find((root) => isWithin(path, root));
   }
 
   private isSearched(path: string): boolean {
-    const root = this.rootOf(path);
+    const root = this.findRoot(path);
     if (root === undefined || isWithin(path, this.downloads)) return false;
     return !relative(root, path).split(sep).some(isSkippedFolder);
   }
@@ -113,7 +113,7 @@ function isFolder(path: string): boolean {
 }
 
 /** Returns nothing for a folder that cannot be read, or that was already visited through a link. */
-function entriesOf(folder: string, seen: Set<string>): Dirent[] {
+function listFolder(folder: string, seen: Set<string>): Dirent[] {
   try {
     const real = realpathSync(folder);
     if (seen.has(real)) return [];

@@ -26,7 +26,7 @@ const NOTES: Record<string, string> = {
 };
 
 /** Describes a table or column in Markdown, if its name is not self-explanatory. */
-export function noteOn(name: string): string | undefined {
+export function findNote(name: string): string | undefined {
   const key = name.toLowerCase();
   return Object.hasOwn(NOTES, key) ? NOTES[key] : undefined;
 }

@@ -1,8 +1,8 @@
 import { type CompletionItem, CompletionItemKind, MarkupKind } from 'vscode-languageserver/node';
 import type { SchemaRow } from '../../../common/protocol/analysis';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
-import { noteOn } from './columnNotes';
-import { columnsInReach, pathBefore, readingsOf } from './names';
+import { findNote } from './columnNotes';
+import { columnsInScope, pathBefore, candidatePaths } from './names';
 
 const KEYWORDS =
   'SELECT,FROM,WHERE,GROUP BY,ORDER BY,HAVING,LIMIT,JOIN,WITH,DISTINCT,AND,OR,NOT,AS,DESC,IS NULL,IS NOT NULL,BETWEEN,LIKE,ILIKE,CASE'.split(
@@ -13,7 +13,7 @@ const FUNCTIONS =
 const RESERVED = new Set(['end', 'table', 'column', 'order', 'group', 'from', 'to', 'default', 'desc']);
 
 function item(label: string, kind: CompletionItemKind, detail?: string): CompletionItem {
-  const note = noteOn(label);
+  const note = findNote(label);
   const isPlain = (/^[a-z_]\w*$/i.test(label) && !RESERVED.has(label.toLowerCase())) || /^"([^"]|"")*"$/.test(label);
   const documentation = note ? { kind: MarkupKind.Markdown, value: note } : undefined;
   return { label, kind, detail, documentation, insertText: isPlain ? undefined : DUCKDB_DIALECT.name(label) };
@@ -26,8 +26,8 @@ export function completeSql(schema: SchemaRow[], text: string, offset: number): 
   );
   if (/\b(from|join)\s+\w*$/i.test(text.slice(Math.max(0, offset - 200), offset))) return tables;
 
-  const columns = columnsInReach(schema, text, offset);
-  const childrenOf = (parent: string): CompletionItem[] => {
+  const columns = columnsInScope(schema, text, offset);
+  const listChildren = (parent: string): CompletionItem[] => {
     const children = columns.filter(({ column }) => column.toLowerCase().startsWith(parent));
     const named = new Map(children.map(({ column, type }) => [column.slice(parent.length), type]));
     return [...named]
@@ -35,11 +35,11 @@ export function completeSql(schema: SchemaRow[], text: string, offset: number): 
       .map(([name, type]) => item(name, CompletionItemKind.Field, type));
   };
   if (path.includes('.')) {
-    const parents = readingsOf(path.slice(0, path.lastIndexOf('.') + 1));
-    return parents.map(childrenOf).find((items) => items.length > 0) ?? [];
+    const parents = candidatePaths(path.slice(0, path.lastIndexOf('.') + 1));
+    return parents.map(listChildren).find((items) => items.length > 0) ?? [];
   }
   return [
-    ...childrenOf(''),
+    ...listChildren(''),
     ...tables,
     ...FUNCTIONS.map((label) => ({ label, kind: CompletionItemKind.Function })),
     ...KEYWORDS.map((label) => ({ label, kind: CompletionItemKind.Keyword })),

@@ -1,10 +1,10 @@
 import { type CompletionItem, CompletionItemKind, type Hover, MarkupKind } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { columnOf } from '../../formats/fields';
-import { type Field, INPUT_FORMATS, type InputFormat, fieldsOf } from '../../logparser/fields';
+import { type Field, INPUT_FORMATS, type InputFormat, listFields } from '../../logparser/fields';
 import { FUNCTIONS } from '../../logparser/functions';
 import { AGGREGATES } from '../../logparser/functions/aggregates';
-import { noteOn } from './columnNotes';
+import { findNote } from './columnNotes';
 
 const KEYWORDS =
   'SELECT,TOP,DISTINCT,AS,USING,FROM,WHERE,GROUP BY,WITH ROLLUP,HAVING,ORDER BY,DESC,AND,OR,NOT,IN,LIKE,BETWEEN,IS NULL,IS NOT NULL,CASE,WHEN,THEN,ELSE,END'.split(
@@ -34,13 +34,13 @@ function fieldsFor(statement: string, logged: string[]): Field[] {
     /\s[-/]i:\s*(\w+)/i.exec(statement)?.[1].toUpperCase() ?? (/\bhttperr/i.test(statement) ? 'HTTPERR' : '');
   const format: InputFormat = INPUT_FORMATS.find((name) => name === given) ?? 'IISW3C';
   const columns = new Set(logged);
-  const own = fieldsOf(format, columns);
+  const own = listFields(format, columns);
   const isNew = ({ sql }: Field): boolean => !own.some((field) => field.sql === sql);
-  return [...own, ...fieldsOf('W3C', columns).filter(isNew)];
+  return [...own, ...listFields('W3C', columns).filter(isNew)];
 }
 
 const isAbsent = ({ column }: Field, logged: string[]): boolean => column !== undefined && !logged.includes(column);
-const typeOf = ({ type }: Field): string => (type === 'date' || type === 'time' ? 'timestamp' : type).toUpperCase();
+const typeName = ({ type }: Field): string => (type === 'date' || type === 'time' ? 'timestamp' : type).toUpperCase();
 
 /** `logged` holds the columns of `requests` that the logs fill. */
 export function completeLogParser(
@@ -71,7 +71,7 @@ export function completeLogParser(
   return [
     ...fieldsFor(statement, logged).map((field) =>
       item(field.name, CompletionItemKind.Field, isAbsent(field, logged) ? 3 : 0, {
-        detail: typeOf(field) + (isAbsent(field, logged) ? ', not in these logs' : ''),
+        detail: typeName(field) + (isAbsent(field, logged) ? ', not in these logs' : ''),
       }),
     ),
     ...[...new Set(aliases)]
@@ -92,8 +92,8 @@ export function hoverLogParser(text: string, offset: number, statement: string, 
   const paragraphs = call
     ? [`\`${call.signature}\``, call.summary]
     : field && [
-        `\`${field.name}\`: \`${typeOf(field)}\``,
-        isAbsent(field, logged) ? 'Not in these logs, and therefore NULL.' : noteOn(columnOf(field.name)),
+        `\`${field.name}\`: \`${typeName(field)}\``,
+        isAbsent(field, logged) ? 'Not in these logs, and therefore NULL.' : findNote(columnOf(field.name)),
       ];
   return paragraphs
     ? { contents: { kind: MarkupKind.Markdown, value: paragraphs.filter(Boolean).join('\n\n') } }

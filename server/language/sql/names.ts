@@ -2,7 +2,7 @@ import type { SchemaRow } from '../../../common/protocol/analysis';
 import { codeOnly, statementAt } from '../../../common/statements';
 
 /** Lists the columns of the tables that the statement at `offset` names, or of `requests` if it names none. */
-export function columnsInReach(schema: SchemaRow[], text: string, offset: number): SchemaRow[] {
+export function columnsInScope(schema: SchemaRow[], text: string, offset: number): SchemaRow[] {
   const statement = statementAt(text, offset);
   const words = new Set(
     codeOnly(statement?.sql ?? '')
@@ -20,6 +20,6 @@ export function pathBefore(text: string, offset: number): string {
 }
 
 /** Returns `path`, and also the path without its first part, which may be a table or an alias. */
-export function readingsOf(path: string): string[] {
+export function candidatePaths(path: string): string[] {
   return path.includes('.') ? [path, path.slice(path.indexOf('.') + 1)] : [path];
 }

@@ -5,8 +5,8 @@ import type { Analysis } from '../../analysis/analysis';
 import { FORMATS } from '../../formats';
 import { timeSql } from '../../reports/where';
 import type { FoundLine } from '../../sources/logLines';
-import { momentOf } from '../search';
-import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
+import { parseSearchTime } from '../search';
+import { type LogFacts, type PagedLog, pickDateOrder } from './pagedLog';
 
 /** Reads a log through an analysis, which is needed for logs on a cluster or in storage and for telemetry records. */
 export class AnalysedLog implements PagedLog {
@@ -25,7 +25,7 @@ export class AnalysedLog implements PagedLog {
       const count = Math.max(0, Math.min(last, log.lines) - first + 1);
       const lines = Array.from({ length: count }, (_, offset) => first + offset);
       const visit = (line: FoundLine): void => {
-        if (line.parser) facts.state = dateOrderOf(line.parser.snapshot());
+        if (line.parser) facts.state = pickDateOrder(line.parser.snapshot());
         facts.format = line.format;
         found(line);
       };
@@ -44,7 +44,7 @@ export class AnalysedLog implements PagedLog {
       if (search.for === 'time') {
         const firstMoment = async (): Promise<number> =>
           Date.parse((await ask<string>('min(timestamp)', 'true')) ?? '');
-        const moment = await momentOf(search, firstMoment);
+        const moment = await parseSearchTime(search, firstMoment);
         return Number.isNaN(moment) ? null : ask<number>('min(line)', `timestamp >= ${timeSql(moment)}`);
       }
       const wanted = search.for === 'error' ? 'is_error' : `time_taken >= ${Number(this.slowMs)}`;

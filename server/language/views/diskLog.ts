@@ -10,8 +10,8 @@ import type { LogParser } from '../../formats/text/parser';
 import { type FoundLine, type LogLocation, withLog } from '../../sources/logLines';
 import type { DocumentSettings } from '../document/logDocument';
 import { isWanted, markedValues } from '../entries';
-import { momentOf } from '../search';
-import { type LogFacts, type PagedLog, dateOrderOf } from './pagedLog';
+import { parseSearchTime } from '../search';
+import { type LogFacts, type PagedLog, pickDateOrder } from './pagedLog';
 import type { SeekIndex, SeekIndexes } from './seekIndex';
 
 const PROGRESS_EVERY_MS = 200;
@@ -49,7 +49,7 @@ export class DiskLog implements PagedLog {
   }
 
   async find(line: number, search: Search): Promise<number | null> {
-    if (search.for === 'time') return this.findTime(await momentOf(search, () => this.momentFrom(1)));
+    if (search.for === 'time') return this.findTime(await parseSearchTime(search, () => this.momentFrom(1)));
     const matches = (parser: LogParser): boolean =>
       markedValues(parser, this.settings.slowMs).some(({ kind }) => isWanted(kind, search.for));
     return search.backwards ? this.lastBefore(line, matches) : this.firstFrom(line + 1, matches);
@@ -102,12 +102,12 @@ export class DiskLog implements PagedLog {
     const { location, work } = this;
     const options = this.settings.read;
     return withLog(location, options, async (stream, detection) => {
-      const index = (this.index ??= this.indexes.of(location.name, location.path, options));
+      const index = (this.index ??= this.indexes.forFile(location.name, location.path, options));
       const { state } = detection;
       const format = FORMATS[detection.format];
       const from = (stream.seekable && index.before(first)) || { offset: 0, line: 0, state };
       const parser = format.newParser?.(options, from.state);
-      const facts = (totalLines?: number): LogFacts => ({ format, state: dateOrderOf(state), totalLines });
+      const facts = (totalLines?: number): LogFacts => ({ format, state: pickDateOrder(state), totalLines });
       let { line } = from;
       let nextProgress = Date.now() + PROGRESS_EVERY_MS;
       for await (const block of stream.blocks(from.offset)) {

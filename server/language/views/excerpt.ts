@@ -9,10 +9,10 @@ import type { ParserState } from '../../formats/text/header';
 import type { FoundLine } from '../../sources/logLines';
 import type { ViewOrigin } from '../document/logDocument';
 import { hasDates } from '../entries';
-import { dateOrderOf, headerAbove } from './pagedLog';
+import { pickDateOrder, headerAbove } from './pagedLog';
 import { ShownLines } from './shownLines';
 
-const MOST_REQUESTS = 10_000;
+const MAX_REQUESTS = 10_000;
 
 interface PickedLine {
   /** There are several if a value contains line breaks. */
@@ -30,7 +30,7 @@ export async function readExcerpt(
 ): Promise<{ excerpt: Excerpt; origin: ViewOrigin }> {
   // Load again, because a log may have been rewritten since its line numbers were read.
   await analysis.load(work);
-  const { rows, total } = await analysis.report('places', { filter, limit: MOST_REQUESTS }, work);
+  const { rows, total } = await analysis.report('places', { filter, limit: MAX_REQUESTS }, work);
   if (rows.length === 0) throw new Failure('No request matches, so there are no lines to show.');
   const wanted = new Map<string, Set<number>>();
   for (const { file, line } of rows) wanted.set(file, (wanted.get(file) ?? new Set<number>()).add(line));
@@ -46,10 +46,10 @@ export async function readExcerpt(
     const pick = (found: FoundLine): void => {
       // If there are several formats, prefer one that the editor can parse.
       if (found.parser || !state) format = found.format;
-      if (found.parser && state?.dayFirst === undefined) state = dateOrderOf(found.parser.snapshot());
+      if (found.parser && state?.dayFirst === undefined) state = pickDateOrder(found.parser.snapshot());
       picked.set(`${index} ${found.line}`, {
-        lines: shown.linesOf(found.entryBytes ?? found.bytes),
-        ...headerOf(found),
+        lines: shown.toLines(found.entryBytes ?? found.bytes),
+        ...buildHeader(found),
       });
     };
     await analysis.backend.visitLines(
@@ -73,7 +73,7 @@ export async function readExcerpt(
     if (!found || !picked.delete(`${index} ${line}`)) continue;
     const header = found.headerKey === headerKey || found.header.length === 0 ? [] : found.header;
     if (header.length > 0) headerKey = found.headerKey;
-    lines.push(...header.map((directive) => shown.textOf(Buffer.from(directive))), ...found.lines);
+    lines.push(...header.map((directive) => shown.toText(Buffer.from(directive))), ...found.lines);
     origins.push(...header.map(() => null), ...found.lines.map((_, below): [number, number] => [index, line + below]));
   }
   const text = `${lines.join('\n')}\n`;
@@ -84,7 +84,7 @@ export async function readExcerpt(
 }
 
 /** Files are read one by one and merged later, so each line keeps its whole header until its neighbours are known. */
-function headerOf(found: FoundLine): Omit<PickedLine, 'lines'> {
+function buildHeader(found: FoundLine): Omit<PickedLine, 'lines'> {
   const header = headerAbove(found);
   // Without a date column, lines take their date from the header, so a header is shared only within its hour.
   const headerKey = header

@@ -18,10 +18,10 @@ export async function readPage(
   let fieldsLine: number | undefined;
   const { format, state, totalLines } = await log.visit(first, first + PAGE_LINES - 1, (found) => {
     if (found.line === first && first > 1) {
-      header = headerAbove(found).map((directive) => shown.textOf(Buffer.from(directive)));
+      header = headerAbove(found).map((directive) => shown.toText(Buffer.from(directive)));
       fieldsLine = found.parser?.snapshot().fieldsLine;
     }
-    lines[found.line - first] = shown.textOf(found.bytes);
+    lines[found.line - first] = shown.toText(found.bytes);
   });
   if (lines.length === 0 && first > 1) return readPage(log, Math.max(1, Math.min(totalLines ?? 1, first - 1)), options);
 

@@ -17,7 +17,7 @@ export interface PagedLog {
   find(line: number, search: Search): Promise<number | null>;
 }
 
-export function dateOrderOf({ dayFirst, dateOrderAssumed }: ParserState): ParserState {
+export function pickDateOrder({ dayFirst, dateOrderAssumed }: ParserState): ParserState {
   return { dayFirst, dateOrderAssumed };
 }
 

@@ -10,7 +10,7 @@ import { onlyGrew } from '../../sources/fileVersion';
 /** The distance between seek positions, which is the most that a jump into a visited part has to read. */
 const STEP_BYTES = 4 * 1024 * 1024;
 /** This is more than a user keeps open. An evicted index is simply built again. */
-const MOST_FILES = 50;
+const MAX_FILES = 50;
 
 interface Version extends FileVersion {
   /** The read options, as JSON. */
@@ -39,9 +39,9 @@ export class SeekIndex {
 
 /** Keeps seek positions from paging and from the analysis cache. They stay valid as long as a file only grows. */
 export class SeekIndexes {
-  private readonly known = new LRUCache<string, SeekIndex>({ max: MOST_FILES });
+  private readonly known = new LRUCache<string, SeekIndex>({ max: MAX_FILES });
 
-  of(name: string, path: string, options: ReadOptions): SeekIndex {
+  forFile(name: string, path: string, options: ReadOptions): SeekIndex {
     const stats = statSync(path);
     const file = new DiskFile(path, stats.size);
     try {

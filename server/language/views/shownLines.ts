@@ -14,14 +14,14 @@ export class ShownLines {
 
   constructor(private readonly options: ReadOptions) {}
 
-  linesOf(bytes: Buffer): string[] {
+  toLines(bytes: Buffer): string[] {
     const lines: string[] = [];
     for (let start = 0, end = 0; start <= bytes.length; start = end + 1)
-      lines.push(this.textOf(bytes.subarray(start, (end = lineEnd(bytes, start)))));
+      lines.push(this.toText(bytes.subarray(start, (end = lineEnd(bytes, start)))));
     return lines;
   }
 
-  textOf(bytes: Buffer): string {
+  toText(bytes: Buffer): string {
     let utf8 = linesAsUtf8(bytes, this.options.codePage);
     const isTooLong = utf8.length > SHORT_CHARACTERS && this.characters + utf8.length > BUDGET_CHARACTERS;
     if (isTooLong) utf8 = utf8.subarray(0, SHORT_CHARACTERS);

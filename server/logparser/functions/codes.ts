@@ -1,5 +1,5 @@
 import { explainWin32 } from '../../formats/meanings/win32';
-import { type Typed, type Value, asInteger, integer, literal, string, textOf, withName } from '../values';
+import { type Typed, type Value, asInteger, integer, literal, string, textSql, withName } from '../values';
 import type { Definition, Definitions } from './definition';
 
 /** The first code and the size of the ranges for system, security, certificate and NTSTATUS errors. */
@@ -30,7 +30,7 @@ function win32Description([code]: Value[]): Typed {
 function addressAsInteger([address]: Value[]): Typed {
   const octets = [1, 2, 3, 4].map((place) => `TRY_CAST(v[${place}] AS UTINYINT)::BIGINT * ${256 ** (4 - place)}`);
   return integer(
-    withName(`string_split(${textOf(address)}, '.')`, () => `CASE WHEN len(v) = 4 THEN ${octets.join(' + ')} END`),
+    withName(`string_split(${textSql(address)}, '.')`, () => `CASE WHEN len(v) = 4 THEN ${octets.join(' + ')} END`),
   );
 }
 
@@ -50,7 +50,7 @@ function toHex([value]: Value[]): Typed {
   return string(withName(`${asInteger(value).sql}::BIGINT`, () => `'0x' || ${digits}`));
 }
 
-const hexDigits = (hex: Value): string => `regexp_replace(${textOf(hex)}, '^0[xX]', '')`;
+const hexDigits = (hex: Value): string => `regexp_replace(${textSql(hex)}, '^0[xX]', '')`;
 
 const asCharacters = (summary: string, isKept: string): Definition => [
   'hex',

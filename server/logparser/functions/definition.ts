@@ -9,7 +9,7 @@ export interface Caller {
   inputRow(): string;
   outputRow(): string;
   /** Numbers the distinct values in order of appearance. */
-  sequenceOf(value: Value): string;
+  sequenceSql(value: Value): string;
 }
 
 /** In `parameters`, square brackets mark an optional one, and `…` means any number of further ones. */

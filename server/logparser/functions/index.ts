@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
-import { alike } from '../comparisons';
-import { type Typed, type Value, asInteger, bare, integer, plus, string, stringConstant, textOf } from '../values';
+import { unifyTypes } from '../comparisons';
+import { type Typed, type Value, asInteger, bare, integer, plus, string, stringConstant, textSql } from '../values';
 import { CODE_FUNCTIONS } from './codes';
 import type { Definition, Definitions } from './definition';
 import { NUMBER_FUNCTIONS } from './numbers';
@@ -8,7 +8,7 @@ import { TEXT_FUNCTIONS } from './texts';
 import { TIME_FUNCTIONS } from './times';
 
 function firstPresent(args: Value[]): Typed {
-  const { type, sqls, untyped } = alike(args, 'result');
+  const { type, sqls, untyped } = unifyTypes(args, 'result');
   return { sql: `coalesce(${sqls.map(bare).join(', ')})`, type, untyped };
 }
 
@@ -25,7 +25,7 @@ const OTHER_FUNCTIONS: Definitions = {
     'The address itself: IIS Log asks no name server.',
     ([address], caller) => {
       caller.notice('REVERSEDNS returns the address itself, since IIS Log asks no name server.');
-      return string(textOf(address));
+      return string(textSql(address));
     },
   ],
   COMPUTER_NAME: ['', "This computer's name.", () => stringConstant(hostname().split('.')[0].toUpperCase())],
@@ -40,7 +40,7 @@ const OTHER_FUNCTIONS: Definitions = {
     'The number of the entry, from the start or from 0.',
     ([start], caller) => integer(`(${caller.inputRow()} + ${start ? plus(asInteger(start), -1) : '(-1)'})`),
   ],
-  HASHSEQ: ['value', '1, 2, 3 and so on for each new value.', ([value], caller) => integer(caller.sequenceOf(value))],
+  HASHSEQ: ['value', '1, 2, 3 and so on for each new value.', ([value], caller) => integer(caller.sequenceSql(value))],
 };
 
 export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(

@@ -1,5 +1,5 @@
 import { LogParserFailure } from '../syntax/tree';
-import { ORIGIN, asTime, fromMoment, momentOf, timeTypeOf } from '../timestamps';
+import { ORIGIN, asTime, fromMoment, timestampSql, timeType } from '../timestamps';
 import {
   type Typed,
   type Value,
@@ -12,7 +12,7 @@ import {
   isTime,
   real,
   string,
-  textOf,
+  textSql,
   truncated,
   withName,
 } from '../values';
@@ -24,14 +24,17 @@ function shifted(sign: '+' | '-', a: Value, b: Value): Typed {
   const interval =
     isNumber(span) || span.constant !== undefined
       ? `to_seconds(${span.constant ?? span.sql})`
-      : `(${momentOf(b)} - ${ORIGIN})`;
-  return fromMoment(`(${momentOf(a)} ${sign} ${interval})`, start.type === span.type ? timeTypeOf(start) : 'timestamp');
+      : `(${timestampSql(b)} - ${ORIGIN})`;
+  return fromMoment(
+    `(${timestampSql(a)} ${sign} ${interval})`,
+    start.type === span.type ? timeType(start) : 'timestamp',
+  );
 }
 
 function sum(sign: '+' | '-', a: Value, b: Value): Typed {
   if (isTime(a) || isTime(b)) return shifted(sign, a, b);
   if (!isNumber(a) && !isNumber(b))
-    return string(sign === '+' ? `(${textOf(a)} || ${textOf(b)})` : withoutSharedStart(textOf(a), textOf(b)));
+    return string(sign === '+' ? `(${textSql(a)} || ${textSql(b)})` : withoutSharedStart(textSql(a), textSql(b)));
   const [left, right] = [asNumber(a), asNumber(b)];
   return { sql: `(${widened(left, right)} ${sign} ${right.sql})`, type: left.type === 'real' ? 'real' : right.type };
 }
@@ -60,8 +63,8 @@ function quantized([value, by]: Value[]): Typed {
     throw new LogParserFailure('The step of QUANTIZE must be above 0.', by.at);
   if (isTime(value))
     return fromMoment(
-      `time_bucket(to_seconds(${bare(step.sql)}), ${bare(momentOf(value))}, ${ORIGIN})`,
-      timeTypeOf(value),
+      `time_bucket(to_seconds(${bare(step.sql)}), ${bare(timestampSql(value))}, ${ORIGIN})`,
+      timeType(value),
     );
   const number = asNumber(value);
   const sql = `(floor(${number.sql} / ${step.constant ? step.sql : `nullif(${step.sql}, 0)`}) * ${step.sql})`;
@@ -70,13 +73,13 @@ function quantized([value, by]: Value[]): Typed {
 
 function toInteger([value]: Value[]): Typed {
   if (value.type === 'integer') return value;
-  if (isTime(value)) return integer(`CAST(floor(epoch(${momentOf(value)} - ${ORIGIN})) AS BIGINT)`);
+  if (isTime(value)) return integer(`CAST(floor(epoch(${timestampSql(value)} - ${ORIGIN})) AS BIGINT)`);
   return integer(`TRY_CAST(${value.type === 'real' ? `round(${bare(value.sql)})` : value.sql} AS BIGINT)`);
 }
 
 function toReal([value]: Value[]): Typed {
   if (value.type === 'real') return value;
-  return real(isTime(value) ? `epoch(${momentOf(value)} - ${ORIGIN})` : `TRY_CAST(${bare(value.sql)} AS DOUBLE)`);
+  return real(isTime(value) ? `epoch(${timestampSql(value)} - ${ORIGIN})` : `TRY_CAST(${bare(value.sql)} AS DOUBLE)`);
 }
 
 const ofReal = (summary: string, write: (x: string) => string): Definition => [

@@ -1,4 +1,4 @@
-import { type Typed, type Value, asInteger, bare, integer, literal, plus, string, textOf, withName } from '../values';
+import { type Typed, type Value, asInteger, bare, integer, literal, plus, string, textSql, withName } from '../values';
 import type { Definition, Definitions } from './definition';
 
 /** Defines a function whose arguments are all text. `as` sets the type of its result. */
@@ -7,7 +7,7 @@ const ofTexts = (
   summary: string,
   write: (...texts: string[]) => string,
   as: (sql: string) => Typed = string,
-): Definition => [parameters, summary, (args) => as(write(...args.map(textOf)))];
+): Definition => [parameters, summary, (args) => as(write(...args.map(textSql)))];
 
 /** Log Parser counts pieces from 0 at one end, and from -1 at the other. */
 function byDirection(index: Value, forward: (index: Typed) => string, backward: (index: Typed) => string): string {
@@ -17,7 +17,7 @@ function byDirection(index: Value, forward: (index: Typed) => string, backward: 
 }
 
 const split = (text: Value, separator?: Value): string =>
-  `string_split(${bare(textOf(text))}, ${separator ? textOf(separator) : "','"})`;
+  `string_split(${bare(textSql(text))}, ${separator ? textSql(separator) : "','"})`;
 
 /** Joins a range of the tokens of a text. If it has too few separators for that range, gives the whole text. */
 function pieces(
@@ -28,12 +28,12 @@ function pieces(
   const joined = (range: string): string =>
     typeof separator.constant === 'string'
       ? `list_aggr(${split(text, separator)}[${range}], 'string_agg', ${separator.sql})`
-      : `replace(list_aggr(${split(text, separator)}[${range}], 'string_agg', chr(1)), chr(1), ${textOf(separator)})`;
+      : `replace(list_aggr(${split(text, separator)}[${range}], 'string_agg', chr(1)), chr(1), ${textSql(separator)})`;
   return string(
     byDirection(
       index,
       (i) => joined(forward(i)),
-      (i) => `coalesce(${joined(backward(i))}, ${textOf(text)})`,
+      (i) => `coalesce(${joined(backward(i))}, ${textSql(text)})`,
     ),
   );
 }
@@ -41,18 +41,18 @@ function pieces(
 const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
 
 /** Builds a regular expression from pattern strings and from values, which are matched literally. */
-function patternOf(...parts: (string | Typed)[]): string {
+function patternSql(...parts: (string | Typed)[]): string {
   if (parts.every((part) => typeof part === 'string' || typeof part.constant === 'string'))
     return literal(parts.map((part) => (typeof part === 'string' ? part : escaped(String(part.constant)))).join(''));
   return parts
-    .map((part) => (typeof part === 'string' ? literal(part) : `regexp_escape(${textOf(part)})`))
+    .map((part) => (typeof part === 'string' ? literal(part) : `regexp_escape(${textSql(part)})`))
     .join(' || ');
 }
 
-function valueOfKey([text, key, separator]: Value[]): Typed {
+function extractValue([text, key, separator]: Value[]): Typed {
   const between = separator ?? '&';
-  const pattern = patternOf('(?is)(?:^|', between, ')', key, '=(.*?)(?:', between, '|$)');
-  return string(`regexp_extract_all(${bare(textOf(text))}, ${pattern}, 1)[1]`);
+  const pattern = patternSql('(?is)(?:^|', between, ')', key, '=(.*?)(?:', between, '|$)');
+  return string(`regexp_extract_all(${bare(textSql(text))}, ${pattern}, 1)[1]`);
 }
 
 function withCharactersReplaced([text, characters, replacement]: Value[]): Typed {
@@ -61,15 +61,15 @@ function withCharactersReplaced([text, characters, replacement]: Value[]): Typed
   const plain =
     typeof replacement.constant === 'string'
       ? literal(replacement.constant.replaceAll('\\', '\\\\'))
-      : `replace(${textOf(replacement)}, '\\', '\\\\')`;
-  return string(`regexp_replace(${textOf(text)}, ${patternOf(opening, characters, ']')}, ${plain}, 'g')`);
+      : `replace(${textSql(replacement)}, '\\', '\\\\')`;
+  return string(`regexp_replace(${textSql(text)}, ${patternSql(opening, characters, ']')}, ${plain}, 'g')`);
 }
 
 function joined([first, ...rest]: Value[]): Typed {
   const tails = rest.map((value) =>
-    value.constant === undefined ? `coalesce(${bare(textOf(value))}, '')` : textOf(value),
+    value.constant === undefined ? `coalesce(${bare(textSql(value))}, '')` : textSql(value),
   );
-  return string(`(${[textOf(first), ...tails].join(' || ')})`);
+  return string(`(${[textSql(first), ...tails].join(' || ')})`);
 }
 
 const WHITE_SPACE = "E' \\t\\r\\n'";
@@ -85,7 +85,7 @@ export const TEXT_FUNCTIONS: Definitions = {
     'A part of a text, counted from 0.',
     ([text, start, length]) =>
       string(
-        `substr(${textOf(text)}, ${bare(plus(asInteger(start), 1))}${length ? `, ${bare(asInteger(length).sql)}` : ''})`,
+        `substr(${textSql(text)}, ${bare(plus(asInteger(start), 1))}${length ? `, ${bare(asInteger(length).sql)}` : ''})`,
       ),
   ],
   INDEX_OF: ofTexts(
@@ -97,7 +97,7 @@ export const TEXT_FUNCTIONS: Definitions = {
   LAST_INDEX_OF: [
     'text, part',
     'Where the part last is, from 0, or NULL.',
-    ([text, part]) => integer(`length(regexp_extract_all(${textOf(text)}, ${patternOf('(?s)^(.*)', part)}, 1)[1])`),
+    ([text, part]) => integer(`length(regexp_extract_all(${textSql(text)}, ${patternSql('(?s)^(.*)', part)}, 1)[1])`),
   ],
   STRLEN: ofTexts('text', 'The number of characters.', (text) => `length(${text})`, integer),
   STRCNT: ['text, part', 'How often the part occurs.', ([text, part]) => integer(`(len(${split(text, part)}) - 1)`)],
@@ -105,7 +105,7 @@ export const TEXT_FUNCTIONS: Definitions = {
   STRREPEAT: [
     'text, count',
     'So many times over.',
-    ([text, count]) => string(`repeat(${textOf(text)}, ${asInteger(count).sql})`),
+    ([text, count]) => string(`repeat(${textSql(text)}, ${asInteger(count).sql})`),
   ],
   TO_LOWERCASE: ofTexts('text', 'In small letters.', (text) => `lower(${text})`),
   TO_UPPERCASE: ofTexts('text', 'In capitals.', (text) => `upper(${text})`),
@@ -153,7 +153,11 @@ export const TEXT_FUNCTIONS: Definitions = {
         (i) => `(1 - ${i.sql}):`,
       ),
   ],
-  EXTRACT_VALUE: ['text, key, [separator]', 'The value of a key in key=value pairs, as in a query string.', valueOfKey],
+  EXTRACT_VALUE: [
+    'text, key, [separator]',
+    'The value of a key in key=value pairs, as in a query string.',
+    extractValue,
+  ],
   EXTRACT_PATH: ofTexts(
     'path',
     'What is before the last slash.',

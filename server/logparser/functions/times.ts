@@ -3,28 +3,28 @@ import { LogParserFailure } from '../syntax/tree';
 import {
   ORIGIN,
   asTime,
-  formatOf,
+  requireFormat,
   formattedTime,
   fromMoment,
-  momentOf,
+  timestampSql,
   parsedTime,
   timeConstant,
-  timeTypeOf,
+  timeType,
 } from '../timestamps';
-import { type Typed, type Value, asNumber, bare, isTime, literal, string, textOf, wrongType } from '../values';
+import { type Typed, type Value, asNumber, bare, isTime, literal, string, textSql, wrongType } from '../values';
 import type { Caller, Definitions } from './definition';
 
 const NOW = 'CAST(now() AS TIMESTAMP)';
 
 function constantTime([text, format]: Value[]): Typed {
   if (typeof text.constant !== 'string') return toTimestamp([text, format]);
-  const time = timeConstant(text.constant, formatOf(format));
+  const time = timeConstant(text.constant, requireFormat(format));
   if (!time) throw new LogParserFailure(`${text.sql} is not a time of the form ${format.sql}.`, text.at);
   return time;
 }
 
-function partOf(value: Value, type: 'date' | 'time'): Typed {
-  return { sql: value.type === type ? value.sql : `CAST(${bare(momentOf(value))} AS ${type.toUpperCase()})`, type };
+function extractPart(value: Value, type: 'date' | 'time'): Typed {
+  return { sql: value.type === type ? value.sql : `CAST(${bare(timestampSql(value))} AS ${type.toUpperCase()})`, type };
 }
 
 function toTimestamp([first, second]: Value[]): Typed {
@@ -32,18 +32,18 @@ function toTimestamp([first, second]: Value[]): Typed {
   if (!second) return fromMoment(`(${ORIGIN} + to_seconds(${bare(asNumber(first).sql)}))`, 'timestamp');
   if (isTime(first) && typeof second.constant === 'string' && !/\d/.test(second.constant)) return first;
   if (!isTime(first) && typeof second.constant === 'string') {
-    const format = formatOf(second);
+    const format = requireFormat(second);
     const constant = typeof first.constant === 'string' ? timeConstant(first.constant, format) : undefined;
-    return constant ?? parsedTime(textOf(first), format);
+    return constant ?? parsedTime(textSql(first), format);
   }
   const [date, time] = first.type === 'time' && second.type === 'date' ? [second, first] : [first, second];
-  return fromMoment(`(${partOf(date, 'date').sql} + ${partOf(time, 'time').sql})`, 'timestamp');
+  return fromMoment(`(${extractPart(date, 'date').sql} + ${extractPart(time, 'time').sql})`, 'timestamp');
 }
 
 function toText([value, format]: Value[]): Typed {
-  if (!format || value.type === 'null') return string(textOf(value));
+  if (!format || value.type === 'null') return string(textSql(value));
   if (!isTime(value)) throw wrongType(value, 'a timestamp');
-  return formattedTime({ ...value, type: timeTypeOf(value) }, formatOf(format));
+  return formattedTime({ ...value, type: timeType(value) }, requireFormat(format));
 }
 
 const offsetMinutes = (zone: string): number => DateTime.now().setZone(zone).offset;
@@ -57,7 +57,7 @@ function inZone(value: Value, caller: Caller, local: boolean): Typed {
     return { sql: `(${value.sql} + to_minutes(${offsetMinutes(zone) * (local ? 1 : -1)}))`, type: 'time' };
   const [from, to] = local ? ['UTC', zone] : [zone, 'UTC'];
   return {
-    sql: `timezone(${literal(to)}, timezone(${literal(from)}, ${bare(momentOf(value))}))`,
+    sql: `timezone(${literal(to)}, timezone(${literal(from)}, ${bare(timestampSql(value))}))`,
     type: 'timestamp',
     local,
   };
@@ -71,8 +71,8 @@ export const TIME_FUNCTIONS: Definitions = {
     toTimestamp,
   ],
   TO_STRING: ['value, [format]', "As text. A timestamp takes a format, such as 'yyyy-MM-dd hh:mm'.", toText],
-  TO_DATE: ['timestamp', 'The date alone.', ([value]) => partOf(value, 'date')],
-  TO_TIME: ['timestamp', 'The time alone.', ([value]) => partOf(value, 'time')],
+  TO_DATE: ['timestamp', 'The date alone.', ([value]) => extractPart(value, 'date')],
+  TO_TIME: ['timestamp', 'The time alone.', ([value]) => extractPart(value, 'time')],
   TO_LOCALTIME: ['timestamp', "From UTC to this computer's zone.", ([value], caller) => inZone(value, caller, true)],
   TO_UTCTIME: ['timestamp', "From this computer's zone to UTC.", ([value], caller) => inZone(value, caller, false)],
   SYSTEM_TIMESTAMP: ['', 'Now, in UTC.', () => ({ sql: NOW, type: 'timestamp' })],

@@ -6,7 +6,7 @@ import { LogParserFailure, type Word } from './tree';
 export type Switches = Map<string, Word>;
 
 /** Also accepts a dash, because blogs turn hyphens into dashes. */
-function switchOf({ text, at }: Word): [name: string, value: Word] | undefined {
+function parseSwitch({ text, at }: Word): [name: string, value: Word] | undefined {
   const match = /^[-/–]([a-z]\w*|\?)(?::([^]*))?$/i.exec(text);
   return match ? [match[1].toLowerCase(), { text: match[2] ?? 'ON', at }] : undefined;
 }
@@ -22,7 +22,7 @@ export function splitSwitches(args: Word[]): { switches: Switches; words: Word[]
   const words: Word[] = [];
   let waiting: string | undefined;
   for (const word of args) {
-    const found = switchOf(word);
+    const found = parseSwitch(word);
     if (found) switches.set(...found);
     else if (waiting && !QUERY_START.test(word.text)) switches.set(waiting, word);
     else words.push(word);

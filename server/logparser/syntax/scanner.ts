@@ -14,7 +14,7 @@ const MAX_DEPTH = 250;
 const withUnicode = (text: string): string =>
   text.replace(/\\u([\da-f]{4})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
-export interface Habits {
+export interface ScanOptions {
   /** In a batch file, `%%` stands for `%`. */
   doublesPercent?: boolean;
   /** Whether `'\'` is a single backslash, rather than the start of a string with an escaped quote. */
@@ -28,7 +28,7 @@ export class Scanner {
 
   constructor(
     private readonly source: string,
-    private readonly habits: Habits,
+    private readonly options: ScanOptions,
   ) {}
 
   /** Where the next word starts. */
@@ -92,12 +92,12 @@ export class Scanner {
     if (!this.advance(/['‘’]/y)) return undefined;
     const closers = source[offset] === "'" ? "'" : "'‘’′";
     let [text, mask] = ['', ''];
-    if (this.habits.loneBackslash && this.advance(/\\(?='\s*[,)])/y)) [text, mask] = ['\\', '\\\\'];
+    if (this.options.loneBackslash && this.advance(/\\(?='\s*[,)])/y)) [text, mask] = ['\\', '\\\\'];
     while (this.position < source.length) {
       const escape = this.advance(/\\u[\da-f]{4}|\\['\\%_]|''/iy)?.[0];
       const char = escape ? withUnicode(escape).slice(-1) : source[this.position++];
       if (!escape && closers.includes(char)) return { text, mask, at: this.since(offset).at };
-      if (!escape && char === '%' && this.habits.doublesPercent) this.advance(/%/y);
+      if (!escape && char === '%' && this.options.doublesPercent) this.advance(/%/y);
       const isLiteralWildcard = escape === '\\%' || escape === '\\_';
       text += isLiteralWildcard ? escape : char;
       mask += isLiteralWildcard || char === '\\' ? `\\${char}` : char;

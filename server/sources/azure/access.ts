@@ -11,7 +11,7 @@ export interface Access {
 }
 
 /** Entra sign-in takes precedence, then a secret in the address, and then a secret that was given separately. */
-export function accessOf(address: StorageAddress, given: { secret?: string; entra?: boolean }): Access {
+export function chooseAccess(address: StorageAddress, given: { secret?: string; entra?: boolean }): Access {
   const open = { endpoint: address.endpoint, credential: new AnonymousCredential() };
   if (given.entra) {
     requireAudience(address.endpoint);

@@ -11,10 +11,10 @@ import type { StorageAddress } from '../../../common/storageAddress';
 import { UNUSED_PROXY, failureBehind, sendForLibrary } from '../network/azureClient';
 import { type Identity, tokenFor } from '../network/entra';
 import { NetworkFailure } from '../network/failures';
-import { type Access, accessOf } from './access';
+import { type Access, chooseAccess } from './access';
 
 const RETRIES = { maxTries: 4, retryDelayInMs: 500, maxRetryDelayInMs: 5000 };
-export const SILENCE_MS = 60_000;
+export const STALL_TIMEOUT_MS = 60_000;
 
 /** A container and the credentials for it. */
 export class Container {
@@ -29,9 +29,9 @@ export class Container {
 
   constructor(
     readonly address: StorageAddress,
-    given: Parameters<typeof accessOf>[1],
+    given: Parameters<typeof chooseAccess>[1],
   ) {
-    this.access = accessOf(address, given);
+    this.access = chooseAccess(address, given);
     const { endpoint, sas, credential } = this.access;
     const service = new BlobServiceClient(sas ? `${endpoint}?${sas}` : endpoint, credential, {
       retryOptions: RETRIES,
@@ -50,7 +50,7 @@ export class Container {
       await tokenFor({ url: this.url, signal });
     } catch (error) {
       // A transient failure can be ignored, because the first request signs in too and is retried.
-      if (!(error instanceof NetworkFailure && error.mayPass && error.code !== 'ETIMEDOUT')) throw error;
+      if (!(error instanceof NetworkFailure && error.isTransient && error.code !== 'ETIMEDOUT')) throw error;
     } finally {
       clearTimeout(waiting);
     }
@@ -60,7 +60,7 @@ export class Container {
     const { identity, proxy, ...response } = await sendForLibrary(request, {
       headers: request.headers.toJson({ preserveCase: true }),
       entra: this.access.kind === 'entra',
-      patienceMs: SILENCE_MS - 10_000,
+      timeoutMs: STALL_TIMEOUT_MS - 10_000,
     }).catch((error: unknown) => {
       this.lastFailure = failureBehind(error) ?? this.lastFailure;
       throw error;
@@ -82,14 +82,14 @@ export class Container {
 }
 
 /** Runs a transfer and aborts it if it stalls. The transfer must call `alive` whenever data arrives. */
-export async function unlessSilent<T>(
+export async function withStallTimeout<T>(
   signal: AbortSignal | undefined,
   transfer: (abortSignal: AbortSignal, alive: () => void) => Promise<T>,
 ): Promise<T> {
   signal?.throwIfAborted();
   const controller = new AbortController();
   const abort = (): void => controller.abort();
-  const timer = setTimeout(abort, SILENCE_MS);
+  const timer = setTimeout(abort, STALL_TIMEOUT_MS);
   signal?.addEventListener('abort', abort, { once: true });
   try {
     return await transfer(controller.signal, () => timer.refresh());

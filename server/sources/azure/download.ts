@@ -7,7 +7,7 @@ import { cacheFailure, tryRemove } from '../../cache/cacheFolder';
 import { draftPath, readCopy, stampOfCopy, writeReceipt } from '../../cache/downloads';
 import { renamePatiently } from '../../cache/rename';
 import { DiskFile } from '../diskFile';
-import { unlessSilent } from './container';
+import { withStallTimeout } from './container';
 import { type ListedBlob, bareEtag } from './listing';
 
 /** This much is fetched again before appending, to verify that the blob continues our copy. */
@@ -53,8 +53,8 @@ export async function download(blob: ListedBlob, path: string, transfer: Transfe
     } catch (error) {
       // The library has already retried the request. Retry here only if the body broke off or the blob changed.
       const { statusCode } = error as RestError;
-      const mayPass = error instanceof BrokenOff || statusCode === 416;
-      if (!mayPass || attempt >= ATTEMPTS || transfer.signal.aborted) throw error;
+      const canRetry = error instanceof BrokenOff || statusCode === 416;
+      if (!canRetry || attempt >= ATTEMPTS || transfer.signal.aborted) throw error;
       if (statusCode === 416) kept = 0;
     } finally {
       tryRemove(draft);
@@ -81,7 +81,7 @@ function fetchInto(
   offset: number,
   { signal, onBytes }: Transfer,
 ): Promise<string> {
-  return unlessSilent(signal, async (abortSignal, alive) => {
+  return withStallTimeout(signal, async (abortSignal, alive) => {
     const file = await onDisk(draft, () => open(draft, 'wx', 0o600));
     try {
       const response = await container.client

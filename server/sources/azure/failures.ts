@@ -2,11 +2,11 @@ import type { RestError } from '@azure/storage-blob';
 import { Failure } from '../../../common/failure';
 import { failureBehind } from '../network/azureClient';
 import { tenantAskedFor } from '../network/entra';
-import { type Container, SILENCE_MS } from './container';
+import { type Container, STALL_TIMEOUT_MS } from './container';
 
 const WHERE = 'with IIS Log: Add Azure Storage Source';
 
-export function errorCodeOf(error: unknown): string {
+export function readErrorCode(error: unknown): string {
   const { code, details } = error as RestError & { details?: { errorCode?: string } };
   return /^\w{1,64}$/.exec(details?.errorCode ?? code ?? '')?.[0] ?? '';
 }
@@ -15,7 +15,9 @@ export function errorCodeOf(error: unknown): string {
 export function isRefusal(error: unknown): boolean {
   const { statusCode } = error as RestError;
   return (
-    statusCode === 401 || statusCode === 403 || /^(PublicAccessNotPermitted|ResourceNotFound)$/.test(errorCodeOf(error))
+    statusCode === 401 ||
+    statusCode === 403 ||
+    /^(PublicAccessNotPermitted|ResourceNotFound)$/.test(readErrorCode(error))
   );
 }
 
@@ -25,33 +27,33 @@ export function storageFailure(error: unknown, container: Container): Failure {
   if (ours) return ours;
   const { statusCode, name } = error as RestError;
   const { shown, container: containerName } = container.address;
-  const code = errorCodeOf(error);
+  const code = readErrorCode(error);
   const known = code ? ` (${code})` : '';
-  if (isRefusal(error)) return new Failure(refusal(error as RestError, container));
+  if (isRefusal(error)) return new Failure(describeRefusal(error as RestError, container));
   if (code === 'ContainerNotFound') return new Failure(`The storage account has no container "${containerName}".`);
   if (statusCode === 404) return new Failure(`Azure Storage has nothing at ${shown}.`);
   if (statusCode !== undefined) return new Failure(`Azure Storage answered status ${statusCode}${known} for ${shown}.`);
   if (name === 'AbortError' && container.lastFailure) return container.lastFailure;
-  const cause = name === 'AbortError' ? `no answer in ${SILENCE_MS / 1000} s` : `the connection failed${known}`;
+  const cause = name === 'AbortError' ? `no answer in ${STALL_TIMEOUT_MS / 1000} s` : `the connection failed${known}`;
   return new Failure(`Cannot read from ${new URL(container.access.endpoint).host}: ${cause}.`);
 }
 
-function refusal(error: RestError, container: Container): string {
+function describeRefusal(error: RestError, container: Container): string {
   const { shown, account } = container.address;
-  const code = errorCodeOf(error);
+  const code = readErrorCode(error);
   if (code === 'KeyBasedAuthenticationNotPermitted')
     return `The storage account "${account}" forbids keys, and SAS tokens made with one. Sign in with Microsoft Entra, ${WHERE} or --entra.`;
   if (code === 'AccountIsDisabled') return `The storage account "${account}" is disabled.`;
-  if (container.access.kind === 'entra') return refusalOfToken(error, container);
+  if (container.access.kind === 'entra') return describeTokenRefusal(error, container);
   if (container.access.kind === 'public')
     return `${shown} is not public. Sign in or give a secret, ${WHERE}, --entra or IISLOG_AZURE_SECRET.`;
   return `Azure Storage refused access to ${shown}${code && ` (${code})`}. The secret may be wrong or expired, lack read and list rights, or a firewall may bar this machine.`;
 }
 
-function refusalOfToken(error: RestError, { address, identity = {} }: Container): string {
+function describeTokenRefusal(error: RestError, { address, identity = {} }: Container): string {
   const { shown, account } = address;
   const { name = 'the account that is signed in', tenant } = identity;
-  const code = errorCodeOf(error);
+  const code = readErrorCode(error);
   const owner = tenantAskedFor(error.response?.headers.get('www-authenticate'));
   if (owner && tenant && owner !== tenant)
     return `The storage account "${account}" belongs to the tenant ${owner}, but ${name} is signed in to ${tenant}. Sign in with an account that is a member or guest of the first.`;

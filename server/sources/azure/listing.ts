@@ -2,8 +2,8 @@ import type { BlobProperties } from '@azure/storage-blob';
 import { Failure } from '../../../common/failure';
 import type { Work } from '../../../common/protocol/catalog';
 import { counted } from '../../../common/units';
-import { type Container, unlessSilent } from './container';
-import { errorCodeOf, isRefusal } from './failures';
+import { type Container, withStallTimeout } from './container';
+import { readErrorCode, isRefusal } from './failures';
 
 export interface ListedBlob {
   container: Container;
@@ -49,7 +49,7 @@ export async function listBlobs(container: Container, work: Work): Promise<Liste
     if (!prefix || !isRefusal(refusal)) throw refusal;
     // Reading and listing are separate rights, in a public container too.
     const blobs = await namedBlob(container, work).catch((error: unknown) => {
-      if (errorCodeOf(error) === 'BlobNotFound') return [];
+      if (readErrorCode(error) === 'BlobNotFound') return [];
       // Prefer the first error, because a response to HEAD has less detail.
       throw isRefusal(error) ? refusal : error;
     });
@@ -63,14 +63,14 @@ export async function listBlobs(container: Container, work: Work): Promise<Liste
 async function namedBlob(container: Container, { signal }: Work): Promise<ListedBlob[]> {
   const { prefix } = container.address;
   const blob = container.client.getBlobClient(prefix);
-  const properties = await unlessSilent(signal, (abortSignal) => blob.getProperties({ abortSignal }));
+  const properties = await withStallTimeout(signal, (abortSignal) => blob.getProperties({ abortSignal }));
   return properties.metadata?.hdi_isfolder === 'true' ? [] : [listed(container, prefix, properties)];
 }
 
 async function underPrefix(container: Container, work: Work): Promise<ListedBlob[]> {
   const { prefix } = container.address;
   const blobs: ListedBlob[] = [];
-  await unlessSilent(work.signal, async (abortSignal, alive) => {
+  await withStallTimeout(work.signal, async (abortSignal, alive) => {
     const pages = container.client.listBlobsFlat({ prefix, abortSignal }).byPage({ maxPageSize: PAGE_SIZE });
     for await (const { segment } of pages) {
       alive();

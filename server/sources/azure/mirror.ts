@@ -9,7 +9,7 @@ import type { Candidate } from '../discover';
 import { isWorthFetching } from '../fileNames';
 import { Container } from './container';
 import { bytesKept, download } from './download';
-import { errorCodeOf, storageFailure } from './failures';
+import { readErrorCode, storageFailure } from './failures';
 import { type ListedBlob, listBlobs } from './listing';
 import { mayHoldPeriod } from './period';
 
@@ -20,7 +20,7 @@ export interface Mirror {
   warnings: string[];
 }
 
-const AT_ONCE = 8;
+const MAX_PARALLEL_DOWNLOADS = 8;
 function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
   // In a URL, these segments would lead to a different blob.
@@ -92,7 +92,7 @@ async function downloadAll(lacking: Lacking[], mirror: Mirror, cacheRoot: string
   makePrivateFolder(downloadFolder(cacheRoot));
   const failed = new AbortController();
   const signal = AbortSignal.any([failed.signal, ...(work.signal ? [work.signal] : [])]);
-  setMaxListeners(AT_ONCE + 1, signal);
+  setMaxListeners(MAX_PARALLEL_DOWNLOADS + 1, signal);
   const total = lacking.reduce((sum, { bytes }) => sum + bytes, 0);
   let [done, shownAt] = [0, 0];
   const onBytes = (count: number): void => {
@@ -112,13 +112,13 @@ async function downloadAll(lacking: Lacking[], mirror: Mirror, cacheRoot: string
         const stats = await download(blob, file.path, { cacheRoot, signal, onBytes });
         mirror.candidates.push({ ...file, stats });
       } catch (error) {
-        if (errorCodeOf(error) === 'BlobNotFound')
+        if (readErrorCode(error) === 'BlobNotFound')
           mirror.leftOut.push({ file: file.name, reason: 'it was deleted a moment ago' });
         else failed.abort(storageFailure(error, blob.container));
       }
     }
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, fetchInTurn));
+  await Promise.all(Array.from({ length: MAX_PARALLEL_DOWNLOADS }, fetchInTurn));
   work.signal?.throwIfAborted();
   failed.signal.throwIfAborted();
 }

@@ -15,7 +15,7 @@ const HOURLY: [RegExp, number][] = [
 const IIS_NAME = /(?:^|\/)(?:u_)?(?:ex|in|nc)(\d\d)(0[1-9]|1[0-2])(\d\d)?(\d\d)?(?:_x)?\.log(?:\.gz|\.zip)?$/i;
 
 /** Returns the period in which a blob's entries must lie, judging by its name. */
-function spanOf(name: string): [from: number, to: number] {
+function periodFromName(name: string): [from: number, to: number] {
   for (const [pattern, late] of HOURLY) {
     const [, year, month, day, hour] = pattern.exec(name)?.map(Number) ?? [];
     const start = Date.UTC(year, month - 1, day, hour);
@@ -36,6 +36,6 @@ export function mayHoldPeriod(
   { name, modified }: { name: string; modified: number },
   { from, to }: { from?: string; to?: string },
 ): boolean {
-  const [first, last] = spanOf(name);
+  const [first, last] = periodFromName(name);
   return !(from && Math.min(last, modified + ZONE_MS) <= Date.parse(from)) && !(to && first >= Date.parse(to));
 }

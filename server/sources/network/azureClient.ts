@@ -28,7 +28,7 @@ export async function sendForLibrary(
       );
     return { status, headers, identity, proxy, bodyAsText };
   } catch (error) {
-    if (!(error instanceof NetworkFailure && error.mayPass)) throw error;
+    if (!(error instanceof NetworkFailure && error.isTransient)) throw error;
     // The libraries retry on this kind of error.
     throw Object.assign(new RestError(error.message, { code: RestError.REQUEST_SEND_ERROR }), { cause: error });
   }

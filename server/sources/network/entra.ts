@@ -25,7 +25,7 @@ export function tenantAskedFor(challenge = ''): string | undefined {
 }
 
 /** A storage account reveals its tenant to anyone, so a guest does not have to know it. */
-async function tenantOfAccount(origin: string, signal?: AbortSignal): Promise<string> {
+async function fetchAccountTenant(origin: string, signal?: AbortSignal): Promise<string> {
   const headers = { 'x-ms-version': '2021-08-06' };
   const answer = await exchange({ url: `${origin}/?comp=list`, headers, signal, alwaysVerify: true });
   await answer.text();
@@ -35,7 +35,7 @@ async function tenantOfAccount(origin: string, signal?: AbortSignal): Promise<st
 }
 
 /** Remembers the tenant that a 401 names, for the next token. */
-export function heedRefusal(url: string, refusal: Answer): void {
+export function rememberTenant(url: string, refusal: Answer): void {
   const tenant = tenantAskedFor(refusal.headers['www-authenticate']);
   if (tenant) tenants.set(new URL(url).origin, tenant);
 }
@@ -44,7 +44,8 @@ export function heedRefusal(url: string, refusal: Answer): void {
 export async function tokenFor({ url, signal, tenant: named }: TokenTarget, renew = false): Promise<string> {
   const { service, cloud, scope } = requireAudience(url);
   const { origin } = new URL(url);
-  const tenant = named ?? tenants.get(origin) ?? (service === 'storage' ? await tenantOfAccount(origin, signal) : '');
+  const tenant =
+    named ?? tenants.get(origin) ?? (service === 'storage' ? await fetchAccountTenant(origin, signal) : '');
   signal?.throwIfAborted();
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal?.reason);
@@ -57,7 +58,7 @@ export async function tokenFor({ url, signal, tenant: named }: TokenTarget, rene
 }
 
 /** Use this only for messages, because a token does not have to be readable. */
-export function identityOf(token: string): Identity {
+export function parseIdentity(token: string): Identity {
   try {
     const claims = JSON.parse(Buffer.from(token.split('.')[1], 'base64url').toString()) as Record<string, string>;
     const application = claims.appid && `the application ${claims.appid}`;

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { Failure } from '../../../common/failure';
 import { isLoopback } from '../../../common/storageAddress';
 import { type TunnelOptions, agentFor } from './agents';
-import { connectionFailure, named, silence, tunnelFailure } from './failures';
+import { connectionFailure, describeProxy, timeoutFailure, tunnelFailure } from './failures';
 import { host } from './host';
 import { proxyFor } from './proxy';
 
@@ -15,7 +15,7 @@ export interface Request {
   body?: string | Buffer;
   signal?: AbortSignal;
   /** How long to wait for the answer to begin, and in `text` for each further part. */
-  patienceMs?: number;
+  timeoutMs?: number;
   /** Checks the host's certificate even if `http.proxyStrictSSL` is off. Set it when sending a token. */
   alwaysVerify?: boolean;
 }
@@ -30,11 +30,11 @@ export interface Answer {
   proxy?: string;
 }
 
-const PATIENCE_MS = 60_000;
+const DEFAULT_TIMEOUT_MS = 60_000;
 
 /** Sends one request. A redirect is returned like any other response. */
 export async function exchange(request: Request): Promise<Answer> {
-  const { method, headers, signal, patienceMs = PATIENCE_MS } = request;
+  const { method, headers, signal, timeoutMs = DEFAULT_TIMEOUT_MS } = request;
   const url = new URL(request.url);
   if (url.protocol !== 'https:' && !isLoopback(url.hostname))
     throw new Failure(`Use https for ${url.host}: http would expose what is sent.`);
@@ -49,8 +49,9 @@ export async function exchange(request: Request): Promise<Answer> {
 
   const stop = new AbortController();
   const abort = (): void => stop.abort(signal?.reason);
-  const watch = (): NodeJS.Timeout => setTimeout(() => stop.abort(silence(url.host, proxy, patienceMs)), patienceMs);
-  const failureOf = (error: unknown): unknown =>
+  const watch = (): NodeJS.Timeout =>
+    setTimeout(() => stop.abort(timeoutFailure(url.host, proxy, timeoutMs)), timeoutMs);
+  const toFailure = (error: unknown): unknown =>
     stop.signal.aborted ? stop.signal.reason : connectionFailure(url.host, proxy, error);
   const release = (): void => signal?.removeEventListener('abort', abort);
   signal?.addEventListener('abort', abort, { once: true });
@@ -62,7 +63,7 @@ export async function exchange(request: Request): Promise<Answer> {
   })
     .catch((error: unknown) => {
       release();
-      throw failureOf(error);
+      throw toFailure(error);
     })
     .finally(() => clearTimeout(timer));
   body.once('close', release);
@@ -77,11 +78,11 @@ export async function exchange(request: Request): Promise<Answer> {
         timer.refresh();
       }
     } catch (error) {
-      throw failureOf(error);
+      throw toFailure(error);
     } finally {
       clearTimeout(timer);
     }
     return Buffer.concat(parts).toString();
   }
-  return { status: body.statusCode ?? 0, headers: body.headers, body, text, proxy: proxy && named(proxy) };
+  return { status: body.statusCode ?? 0, headers: body.headers, body, text, proxy: proxy && describeProxy(proxy) };
 }

@@ -9,7 +9,7 @@ export class NetworkFailure extends Failure {
     cause: string,
     readonly code: string,
     /** Whether a retry may succeed. */
-    readonly mayPass: boolean,
+    readonly isTransient: boolean,
   ) {
     super(`Cannot reach ${host}: ${cause}.`);
   }
@@ -29,7 +29,7 @@ export const CAUSES: Record<string, string> = {
 const UNTRUSTED = /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_UNTRUSTED/;
 
 /** Node's messages may quote an address, so only its codes are passed on. */
-function causeOf(code: string): string {
+function describeCause(code: string): string {
   if (UNTRUSTED.test(code)) {
     return (
       'its certificate is from an authority that this machine does not trust. ' +
@@ -45,24 +45,26 @@ function causeOf(code: string): string {
   return CAUSES[code] ?? `the connection failed${code && ` (${code})`}`;
 }
 
-const codeOf = (error: unknown): string => /^\w{1,64}$/.exec((error as NodeJS.ErrnoException).code ?? '')?.[0] ?? '';
-export const named = ({ url, namedBy }: Proxy): string => `the proxy ${new URL(url).host} (from ${namedBy})`;
-const placeOf = (host: string, proxy: Proxy | undefined): string => (proxy ? `${host} through ${named(proxy)}` : host);
+const readErrorCode = (error: unknown): string =>
+  /^\w{1,64}$/.exec((error as NodeJS.ErrnoException).code ?? '')?.[0] ?? '';
+export const describeProxy = ({ url, namedBy }: Proxy): string => `the proxy ${new URL(url).host} (from ${namedBy})`;
+const describeTarget = (host: string, proxy: Proxy | undefined): string =>
+  proxy ? `${host} through ${describeProxy(proxy)}` : host;
 
 /** Describes a failure to reach the host itself, directly or through a tunnel. */
 export function connectionFailure(host: string, proxy: Proxy | undefined, error: unknown): Failure {
   if (error instanceof Failure) return error;
-  const code = codeOf(error);
-  return new NetworkFailure(placeOf(host, proxy), causeOf(code), code, code in CAUSES);
+  const code = readErrorCode(error);
+  return new NetworkFailure(describeTarget(host, proxy), describeCause(code), code, code in CAUSES);
 }
 
-export function silence(host: string, proxy: Proxy | undefined, waitedMs: number): NetworkFailure {
-  return new NetworkFailure(placeOf(host, proxy), `no answer in ${waitedMs / 1000} s`, 'ETIMEDOUT', true);
+export function timeoutFailure(host: string, proxy: Proxy | undefined, waitedMs: number): NetworkFailure {
+  return new NetworkFailure(describeTarget(host, proxy), `no answer in ${waitedMs / 1000} s`, 'ETIMEDOUT', true);
 }
 
 export function proxyFailure(proxy: Proxy, error: unknown): NetworkFailure {
-  const code = codeOf(error);
-  return new NetworkFailure(named(proxy), causeOf(code), code, code in CAUSES);
+  const code = readErrorCode(error);
+  return new NetworkFailure(describeProxy(proxy), describeCause(code), code, code in CAUSES);
 }
 
 /** Describes a response to CONNECT that opens no tunnel, or a 407 inside a tunnel. */
@@ -83,7 +85,7 @@ export function tunnelFailure(
     statusCode === 407
       ? signInCause(proxy, headers['proxy-authenticate'] ?? '')
       : `${isUpstream ? 'could not connect to it' : 'refused to connect to it'} (status ${statusCode})`;
-  return new NetworkFailure(host, `${named(proxy)} ${cause}`, `PROXY_${statusCode}`, isUpstream);
+  return new NetworkFailure(host, `${describeProxy(proxy)} ${cause}`, `PROXY_${statusCode}`, isUpstream);
 }
 
 function signInCause({ authorization, namedBy }: Proxy, offered: string): string {

@@ -1,4 +1,4 @@
-import { type Identity, type TokenTarget, heedRefusal, identityOf, tokenFor } from './entra';
+import { type Identity, type TokenTarget, rememberTenant, parseIdentity, tokenFor } from './entra';
 import * as plain from './exchange';
 
 export interface Request extends plain.Request, TokenTarget {
@@ -19,12 +19,12 @@ export async function send(request: Request): Promise<Answer> {
   if (!entra) return plain.exchange(request);
   const sendWith = async (token: string): Promise<Answer> => {
     const headers = { ...request.headers, authorization: `Bearer ${token}` };
-    return { ...(await plain.exchange({ ...request, headers, alwaysVerify: true })), identity: identityOf(token) };
+    return { ...(await plain.exchange({ ...request, headers, alwaysVerify: true })), identity: parseIdentity(token) };
   };
   const answer = await sendWith(await tokenFor(request));
   if (answer.status !== 401) return answer;
   // The token may have expired, or be for the wrong tenant.
   await answer.text();
-  heedRefusal(url, answer);
+  rememberTenant(url, answer);
   return sendWith(await tokenFor(request, true));
 }

@@ -5,18 +5,18 @@ import { isoTime } from '../../../../common/time';
 import { distinctNames } from '../transport';
 
 /** Spark Connect sends each batch as a separate Arrow stream. */
-export function* resultSetsOf(data: Uint8Array): Generator<ResultSet> {
+export function* decodeArrow(data: Uint8Array): Generator<ResultSet> {
   const reader = RecordBatchReader.from(data).open();
   const { fields } = reader.schema;
   const names = distinctNames(fields);
-  const columns = fields.map((field, index) => columnOf(names[index], field.type as DataType));
+  const columns = fields.map((field, index) => toColumn(names[index], field.type as DataType));
   for (const batch of reader) {
-    const cells = batch.data.children.map((child) => cellsOf(makeVector(child)));
+    const cells = batch.data.children.map((child) => toCells(makeVector(child)));
     yield { columns, rows: Array.from({ length: batch.numRows }, (_, row) => cells.map((column) => column[row])) };
   }
 }
 
-function columnOf(name: string, type: DataType): Column {
+function toColumn(name: string, type: DataType): Column {
   if (DataType.isTimestamp(type)) return { name, type: 'TIMESTAMP', kind: 'time' };
   if (DataType.isDate(type)) return { name, type: 'DATE', kind: 'time' };
   if (DataType.isInt(type)) return { name, type: type.bitWidth === 64 ? 'BIGINT' : 'INTEGER', kind: 'number' };
@@ -26,17 +26,17 @@ function columnOf(name: string, type: DataType): Column {
   return { name, type: text.replace(/<.*/s, ''), kind: 'other' };
 }
 
-function cellsOf(vector: Vector): Cell[] {
+function toCells(vector: Vector): Cell[] {
   const { type } = vector as Vector<DataType>;
   const each = <Value>(convert: (value: Value, row: number) => Cell): Cell[] =>
     Array.from(vector as Iterable<Value | null>, (value, row) => (value === null ? null : convert(value, row)));
   if (DataType.isStruct(type)) {
-    const members = type.children.map((_, index) => cellsOf(vector.getChildAt(index) as Vector));
+    const members = type.children.map((_, index) => toCells(vector.getChildAt(index) as Vector));
     return each((_, row) => Object.fromEntries(type.children.map(({ name }, index) => [name, members[index][row]])));
   }
   if (DataType.isList(type) || DataType.isMap(type)) {
     const [{ children, valueOffsets }] = vector.data;
-    const items = cellsOf(makeVector(children[0]));
+    const items = toCells(makeVector(children[0]));
     return each((_, row) => {
       const own = items.slice(Number(valueOffsets[row]), Number(valueOffsets[row + 1]));
       return DataType.isList(type)

@@ -8,7 +8,7 @@ import { checkToken } from '../transport';
 import { type Part, type Responses, method } from './messages';
 import { type Route, routeTo } from './route';
 
-const BRIEF_MS = 5_000;
+const DEFAULT_TIMEOUT_MS = 5_000;
 const CHANNEL_OPTIONS = {
   'grpc.max_receive_message_length': 256 * 1024 * 1024,
   // Detects a server that vanishes during a long job. Servers disconnect if pinged more than once in five minutes.
@@ -54,13 +54,13 @@ export class Channel {
   call<Name extends keyof Responses>(
     name: Name,
     fields: object,
-    patience = BRIEF_MS,
+    timeoutMs = DEFAULT_TIMEOUT_MS,
     signal?: AbortSignal,
   ): Promise<Responses[Name]> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const cancel = (): void => call.cancel();
-      const options = { deadline: Date.now() + patience };
+      const options = { deadline: Date.now() + timeoutMs };
       const call = this.client.makeUnaryRequest(
         ...method(name),
         { ...this.identity, ...fields },

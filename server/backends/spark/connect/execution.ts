@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { type ServiceError, status } from '@grpc/grpc-js';
 import type { Channel } from './channel';
-import { conditionOf, isCut, isFromCall, resumingFailure } from './failures';
+import { errorClass, isCut, isFromCall, resumingFailure } from './failures';
 import { INTERRUPT_ONE_OPERATION, type Part } from './messages';
 
 /** How long to wait before each retry. The sequence starts over when data arrives. */
@@ -46,7 +46,7 @@ export class Execution {
       const [before, began] = [this.lastResponseId, Date.now()];
       const error = yield* this.stream(isSent);
       if (this.hasEnded) return;
-      const condition = conditionOf(error);
+      const condition = errorClass(error);
       // Only Spark knows whether the statement arrived. Resending is safe, because it never runs the same id twice.
       isSent = !(condition === 'INVALID_HANDLE.OPERATION_NOT_FOUND' && this.lastResponseId === undefined);
       if (isSent && !isCut(error) && condition !== 'INVALID_HANDLE.OPERATION_ALREADY_EXISTS') {

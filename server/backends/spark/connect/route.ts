@@ -1,7 +1,7 @@
 import type { ChannelOptions } from '@grpc/grpc-js';
 import { Failure } from '../../../../common/failure';
 import type { SparkAddress } from '../../../../common/sparkAddress';
-import { named } from '../../../sources/network/failures';
+import { describeProxy } from '../../../sources/network/failures';
 import { type Proxy, proxyFor } from '../../../sources/network/proxy';
 
 /** How gRPC reaches a server. We choose the proxy, because gRPC reads only the lower-case proxy variables. */
@@ -26,7 +26,7 @@ export function routeTo({ server }: SparkAddress, env = process.env): Route {
   if (!proxy) return direct;
   const { protocol, hostname, port } = new URL(proxy.url);
   if (protocol !== 'http:')
-    return { ...direct, note: ` Spark Connect cannot use ${named(proxy)}, because it is an https:// one.` };
+    return { ...direct, note: ` Spark Connect cannot use ${describeProxy(proxy)}, because it is an https:// one.` };
   const login = proxy.authorization && Buffer.from(proxy.authorization.replace('Basic ', ''), 'base64').toString();
   return {
     target: `dns:${hostname}:${port || 80}`,
@@ -36,6 +36,6 @@ export function routeTo({ server }: SparkAddress, env = process.env): Route {
       'grpc.http_connect_target': direct.target,
       ...(login && { 'grpc.http_connect_creds': login }),
     },
-    note: ` The connection goes through ${named(proxy)}; to reach the host directly, add it to NO_PROXY.`,
+    note: ` The connection goes through ${describeProxy(proxy)}; to reach the host directly, add it to NO_PROXY.`,
   };
 }

@@ -2,7 +2,7 @@ import { Failure } from '../../../../common/failure';
 import type { ResultSet } from '../../../../common/protocol/analysis';
 import { parseSparkAddress } from '../../../../common/sparkAddress';
 import type { OpenSession, SparkSession, SparkWork } from '../transport';
-import { resultSetsOf } from './arrow';
+import { decodeArrow } from './arrow';
 import { Channel } from './channel';
 import { Execution } from './execution';
 import { CONNECT_MS, openingFailure, statementFailure } from './failures';
@@ -10,7 +10,7 @@ import { CONNECT_MS, openingFailure, statementFailure } from './failures';
 const COMPRESSION = 'spark.sql.execution.arrow.compression.codec';
 
 /** Settings for how rows are sent. They are optional, because a service that forbids them may work anyway. */
-const WISHES = {
+const OPTIONAL_SETTINGS = {
   [COMPRESSION]: 'none',
   // Spark can resend only its last 10 MB, so the batches in flight when a stream is cut must be small.
   'spark.sql.execution.arrow.maxRecordsPerBatch': '2000',
@@ -34,7 +34,7 @@ export function connectSessions(url: string, givenToken: string | undefined): Op
       signal?.throwIfAborted();
       throw openingFailure(error, channel);
     }
-    await channel.attempt('Config', assignment(WISHES, true));
+    await channel.attempt('Config', assignment(OPTIONAL_SETTINGS, true));
     return new ConnectSession(channel);
   };
 }
@@ -65,7 +65,7 @@ class ConnectSession implements SparkSession {
 
   private decoded(data: Uint8Array): ResultSet[] {
     try {
-      return [...resultSetsOf(data)];
+      return [...decodeArrow(data)];
     } catch (error) {
       if (!/compress/i.test((error as Error).message)) throw error;
       throw new Failure(

@@ -4,7 +4,7 @@ import { tokenFor } from '../../../sources/network/entra';
 import { NetworkFailure } from '../../../sources/network/failures';
 import { send } from '../../../sources/network/send';
 import { checkToken } from '../transport';
-import { Refusal, type Reply, type SignIn, refusalOf } from './refusals';
+import { Refusal, type Reply, type SignIn, toRefusal } from './refusals';
 import { type Throttle, requestedWait, throttleFor } from './throttle';
 
 export interface Call<Result> {
@@ -27,18 +27,18 @@ const ATTEMPTS = 5;
 const POLL_ATTEMPTS = 7;
 const FIRST_PAUSE_MS = 500;
 /** If the server asks us to wait longer than this, the request fails instead. */
-const LONGEST_WAIT_MS = 5 * 60_000;
+const MAX_WAIT_MS = 5 * 60_000;
 const NOTICEABLE_WAIT_MS = 10_000;
 const TOO_MANY_REQUESTS = 429;
 const SERVER_FAULTS = [500, 502, 503, 504];
 /** Livy's messages for a session that has ended. From Synapse and Fabric, even these can be transient. */
-const FINAL_WORDS = /Session '.*' not found|Session is in state|Session isn't active/;
+const SESSION_ENDED = /Session '.*' not found|Session is in state|Session isn't active/;
 
 /** Whether a request may have been carried out although it failed. */
 export const isUncertain = (error: unknown): boolean =>
   error instanceof Refusal
     ? SERVER_FAULTS.includes(error.status)
-    : error instanceof NetworkFailure && error.mayPass && error.code !== 'ECONNREFUSED';
+    : error instanceof NetworkFailure && error.isTransient && error.code !== 'ECONNREFUSED';
 
 /** Livy's REST interface. No redirect is followed, so a sign-in goes to no other host. */
 export class LivyApi {
@@ -89,9 +89,9 @@ export class LivyApi {
         const reply = await this.send(method, path, call);
         if (reply.status < 300 && (method === 'DELETE' || reply.json !== undefined)) return reply.json as Result;
         pause = requestedWait(reply) ?? pause;
-        throw refusalOf(reply, this.address, this.signIn, (text) => this.withoutSecrets(text));
+        throw toRefusal(reply, this.address, this.signIn, (text) => this.withoutSecrets(text));
       } catch (error) {
-        if (attempt === attempts || pause > LONGEST_WAIT_MS || !this.mayPass(error, call)) throw error;
+        if (attempt === attempts || pause > MAX_WAIT_MS || !this.canRetry(error, call)) throw error;
         mayHaveArrived ||= isUncertain(error);
         if (error instanceof Refusal && error.status === TOO_MANY_REQUESTS) this.holdRequests(pause);
       }
@@ -105,10 +105,10 @@ export class LivyApi {
     return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, '…') : rest), text);
   }
 
-  private mayPass(error: unknown, { once, exists }: Call<unknown>): boolean {
+  private canRetry(error: unknown, { once, exists }: Call<unknown>): boolean {
     if (!(error instanceof Refusal)) return !once && isUncertain(error);
     if (error.status === TOO_MANY_REQUESTS) return true;
-    if (once || (this.address.service === 'livy' && FINAL_WORDS.test(error.message))) return false;
+    if (once || (this.address.service === 'livy' && SESSION_ENDED.test(error.message))) return false;
     return isUncertain(error) || (error.status === 404 && exists === true);
   }
 

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const farewells = new Set<() => Promise<void>>();
+const cleanups = new Set<() => Promise<void>>();
 
 /** Set while the process is exiting. Waiting for it keeps new sessions from starting. */
 export let exiting: Promise<unknown> | undefined;
@@ -11,16 +11,16 @@ function onSignal(signal: NodeJS.Signals): void {
   process.off(signal, onSignal);
   // A program that handles the signal closes its sessions itself.
   if (process.listenerCount(signal) > 0) return;
-  const all = [...farewells].map((farewell) => farewell());
+  const all = [...cleanups].map((cleanup) => cleanup());
   exiting = Promise.allSettled(all).then(() => process.exit(128 + constants.signals[signal]));
 }
 
 /** Delays a terminating signal until `cleanup` is done. Returns a function that unregisters it. */
-export function beforeExit(farewell: () => Promise<void>): () => void {
-  if (farewells.size === 0) for (const signal of SIGNALS) process.prependListener(signal, onSignal);
-  farewells.add(farewell);
+export function beforeExit(cleanup: () => Promise<void>): () => void {
+  if (cleanups.size === 0) for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+  cleanups.add(cleanup);
   return () => {
-    farewells.delete(farewell);
-    if (farewells.size === 0) for (const signal of SIGNALS) process.off(signal, onSignal);
+    cleanups.delete(cleanup);
+    if (cleanups.size === 0) for (const signal of SIGNALS) process.off(signal, onSignal);
   };
 }

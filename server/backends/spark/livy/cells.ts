@@ -30,7 +30,7 @@ const COLUMN_TYPES: [RegExp, type: string, Column['kind']][] = [
   [/^array$/, 'LIST', 'other'],
 ];
 
-export function columnsOf(fields: Field[]): Column[] {
+export function toColumns(fields: Field[]): Column[] {
   const names = distinctNames(fields);
   return fields.map((field, index) => {
     const own = typeof field.type === 'string' ? field.type : field.type.type;
@@ -40,28 +40,28 @@ export function columnsOf(fields: Field[]): Column[] {
 }
 
 /** Parses one row, which is a JSON object with a key for each field that is not NULL. */
-export function rowOf(json: string, fields: Field[]): Cell[] {
+export function parseRow(json: string, fields: Field[]): Cell[] {
   // JSON.parse would round a long integer, so it is made a string first.
   const exact = /\d{16}/.test(json)
     ? json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][-+.\deE]*/g, (token) =>
         /^-?\d{16,}$/.test(token) ? `"${token}"` : token,
       )
     : json;
-  return membersOf(JSON.parse(exact) as Record<string, Cell>, fields);
+  return structToCells(JSON.parse(exact) as Record<string, Cell>, fields);
 }
 
-function membersOf(object: Record<string, Cell>, fields: Field[]): Cell[] {
-  return fields.map(({ name, type }) => cellOf(Object.hasOwn(object, name) ? object[name] : null, type));
+function structToCells(object: Record<string, Cell>, fields: Field[]): Cell[] {
+  return fields.map(({ name, type }) => toCell(Object.hasOwn(object, name) ? object[name] : null, type));
 }
 
-function cellOf(value: Cell, type: DataType): Cell {
+function toCell(value: Cell, type: DataType): Cell {
   if (value === null) return null;
   if (typeof type === 'string') return typeof value === 'string' ? textCell(value, type) : value;
-  if (type.type === 'array') return (value as Cell[]).map((item) => cellOf(item, type.elementType));
+  if (type.type === 'array') return (value as Cell[]).map((item) => toCell(item, type.elementType));
   const object = value as Record<string, Cell>;
   if (type.type === 'map')
-    return Object.fromEntries(Object.entries(object).map(([key, item]) => [key, cellOf(item, type.valueType)]));
-  return Object.fromEntries(membersOf(object, type.fields).map((cell, index) => [type.fields[index].name, cell]));
+    return Object.fromEntries(Object.entries(object).map(([key, item]) => [key, toCell(item, type.valueType)]));
+  return Object.fromEntries(structToCells(object, type.fields).map((cell, index) => [type.fields[index].name, cell]));
 }
 
 /** NaN, infinity and integers too large for a double stay text, as on every backend. */

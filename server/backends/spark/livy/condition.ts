@@ -1,6 +1,6 @@
 import { Failure } from '../../../../common/failure';
 import type { Call, LivyApi } from './api';
-import { Refusal, inShort } from './refusals';
+import { Refusal, shorten } from './refusals';
 
 /** A session as Livy, Synapse and Fabric each describe it. */
 export interface SessionInfo {
@@ -49,7 +49,7 @@ export class RemoteSession {
     const ending = [state, fabric?.state ?? ''].find((one) => HAS_ENDED.test(one));
     if (!ending) return { state };
     const reason = fabric?.errorMessage || info.errorInfo?.[0]?.message || (await this.reasonInLog(info, signal));
-    return { state, reason: inShort(this.api.withoutSecrets(reason || `its state is "${ending}"`)) };
+    return { state, reason: shorten(this.api.withoutSecrets(reason || `its state is "${ending}"`)) };
   }
 
   /** Throws if the session has ended. */

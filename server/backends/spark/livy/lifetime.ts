@@ -11,13 +11,13 @@ import { Refusal } from './refusals';
 /** A session that is idle for this long is closed. */
 export const IDLE_MS = 20 * 60_000;
 const START_MINUTES = 20;
-const FAREWELL_MS = 20_000;
+const CLOSE_TIMEOUT_MS = 20_000;
 /** A gateway can time out before the service lists the new session, so we search after each of these pauses. */
 const SEARCH_PAUSES_MS = [0, 1000, 3000];
 /** Requests to a cloud service count against a limit. */
-const SHORTEST_POLL_MS = { livy: 25, synapse: 100, fabric: 500 };
+const MIN_POLL_MS = { livy: 25, synapse: 100, fabric: 500 };
 
-const USUAL_REQUEST = {
+const DEFAULT_REQUEST = {
   // This makes Livy end the session if the client is killed or loses its network.
   livy: { heartbeatTimeoutInSecond: IDLE_MS / 1000 + 300 },
   // Synapse requires sizes. These are the smallest that it accepts.
@@ -27,7 +27,7 @@ const USUAL_REQUEST = {
 
 /** Waits between two polls. The pause grows with the time waited, so it adds at most an eighth to a long wait. */
 export function pause({ address }: LivyApi, since: number, signal?: AbortSignal): Promise<void> {
-  const ms = Math.min(Math.max((Date.now() - since) / 8, SHORTEST_POLL_MS[address.service]), 2000);
+  const ms = Math.min(Math.max((Date.now() - since) / 8, MIN_POLL_MS[address.service]), 2000);
   return setTimeout(ms, undefined, { signal });
 }
 
@@ -39,7 +39,7 @@ export async function createSession(
 ): Promise<RemoteSession> {
   const { service, resources, server } = api.address;
   const name = `iislog-${randomBytes(6).toString('hex')}`;
-  const body = { kind: 'sql', name, conf, ...USUAL_REQUEST[service], ...resources };
+  const body = { kind: 'sql', name, conf, ...DEFAULT_REQUEST[service], ...resources };
   try {
     const created = await api.call<SessionInfo | null>('POST', '/sessions', {
       body,
@@ -59,7 +59,7 @@ export async function createSession(
 
 /** Returns whether the session was found. */
 async function deleteByName(api: LivyApi, name: string): Promise<boolean> {
-  const signal = api.deadline(FAREWELL_MS);
+  const signal = api.deadline(CLOSE_TIMEOUT_MS);
   for (const ms of SEARCH_PAUSES_MS) {
     await setTimeout(ms);
     const found = await findSession(api, name, signal).catch(() => undefined);
@@ -72,7 +72,7 @@ async function deleteByName(api: LivyApi, name: string): Promise<boolean> {
 
 export async function deleteSession(session: RemoteSession): Promise<void> {
   const { api, path, name } = session;
-  const call = { signal: api.deadline(FAREWELL_MS), closing: true };
+  const call = { signal: api.deadline(CLOSE_TIMEOUT_MS), closing: true };
   try {
     await api.call('DELETE', path, { ...call, exists: true, before: () => session.checkOwner(call) });
   } catch (error) {
@@ -89,7 +89,7 @@ export async function deleteSession(session: RemoteSession): Promise<void> {
 export async function untilStarted(
   session: RemoteSession,
   signal?: AbortSignal,
-  tell?: (message: string) => void,
+  report?: (message: string) => void,
 ): Promise<void> {
   const { server } = session.api.address;
   for (const since = Date.now(); ; await pause(session.api, since, signal)) {
@@ -102,6 +102,6 @@ export async function untilStarted(
         `The Spark session at ${server} did not start in ${START_MINUTES} minutes. The cluster may be full.`,
       );
     const step = /^not_?started$/i.test(state) ? 'Waiting for room on the cluster' : 'Starting a Spark session';
-    tell?.(`${step}, which can take minutes (${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')})`);
+    report?.(`${step}, which can take minutes (${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')})`);
   }
 }

@@ -34,13 +34,13 @@ const ADDRESS_FORMS = {
 };
 
 /** Shortens text to one line without a final full stop. */
-export function inShort(text: string): string {
+export function shorten(text: string): string {
   const line = text.replace(/\s+/g, ' ').trim().replace(/\.$/, '');
   return line.length > MAX_QUOTED ? `${line.slice(0, MAX_QUOTED).toWellFormed()}…` : line;
 }
 
 /** Extracts the server's message from Livy's JSON, Azure's JSON or a gateway's HTML page. */
-function wordsOf({ json, text }: Reply): string {
+function extractMessage({ json, text }: Reply): string {
   const said = [json, dig(json, 'msg'), dig(json, 'message'), dig(json, 'Message'), dig(json, 'error', 'message')];
   const start = text.slice(0, 20_000);
   return (
@@ -68,9 +68,9 @@ function tenantAdvice({ identity }: Reply, { tenant }: LivyAddress): string {
   return " If you are a guest in the workspace's tenant, add ?tenant= and its id or domain to the address.";
 }
 
-export function refusalOf(reply: Reply, address: LivyAddress, signIn: SignIn, hide: (text: string) => string): Refusal {
+export function toRefusal(reply: Reply, address: LivyAddress, signIn: SignIn, hide: (text: string) => string): Refusal {
   const { status, headers, identity } = reply;
-  const words = inShort(hide(wordsOf(reply)));
+  const words = shorten(hide(extractMessage(reply)));
   const said = words ? `: ${words}` : '';
   const advice = [401, 403, 404].includes(status) ? tenantAdvice(reply, address) : '';
   const refusal = (what: string): Refusal => new Refusal(`Livy at ${address.server} ${what}.${advice}`, status);

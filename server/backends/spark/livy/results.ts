@@ -3,7 +3,7 @@ import type { ResultSet } from '../../../../common/protocol/analysis';
 import type { Cell } from '../../../../common/protocol/reports';
 import { isQuery } from '../tokens';
 import { SparkFailure, type SparkWork } from '../transport';
-import { type Field, JSON_OPTIONS, columnsOf, rowOf } from './cells';
+import { type Field, JSON_OPTIONS, toColumns, parseRow } from './cells';
 import type { Output } from './statements';
 
 /**
@@ -16,7 +16,7 @@ const MAX_CHARS = 4_000_000;
 const MAX_ROWS = 20_000;
 /** Pages are made of whole blocks. */
 const BLOCK_ROWS = 500;
-const USUAL_CUT = 1000;
+const DEFAULT_ROW_LIMIT = 1000;
 const DROP_MS = 10_000;
 
 const NUMBERED = `SELECT monotonically_increasing_id() AS id, to_json(struct(*), ${JSON_OPTIONS}) AS json`;
@@ -31,8 +31,8 @@ interface Page {
   checksum: bigint;
 }
 
-const rowsIn = (text: string, fields: Field[]): Cell[][] =>
-  text ? text.split('\n').map((json) => rowOf(json, fields)) : [];
+const parseRows = (text: string, fields: Field[]): Cell[][] =>
+  text ? text.split('\n').map((json) => parseRow(json, fields)) : [];
 
 export class Results {
   private lastView = 0;
@@ -41,18 +41,18 @@ export class Results {
 
   constructor(private readonly execute: (code: string, work: SparkWork) => Promise<Output>) {}
 
-  async *of(sql: string, work: SparkWork): AsyncGenerator<ResultSet> {
-    if (!isQuery(sql)) return yield await this.ofCommand(sql, work);
-    const { fields, text } = await this.atOnce(sql, work);
-    const columns = columnsOf(fields);
+  async *fetch(sql: string, work: SparkWork): AsyncGenerator<ResultSet> {
+    if (!isQuery(sql)) return yield await this.fetchCommand(sql, work);
+    const { fields, text } = await this.fetchAtOnce(sql, work);
+    const columns = toColumns(fields);
     const hasEqualNames = columns.some(({ name }, index) => name !== fields[index].name);
-    if (text === '' || (text !== null && !hasEqualNames)) return yield { columns, rows: rowsIn(text, fields) };
+    if (text === '' || (text !== null && !hasEqualNames)) return yield { columns, rows: parseRows(text, fields) };
     const renamed = fields.map(({ type }, index) => ({ name: `c${index}`, type }));
-    for await (const page of this.inPages(sql, renamed, work)) yield { columns, rows: rowsIn(page, renamed) };
+    for await (const page of this.fetchPages(sql, renamed, work)) yield { columns, rows: parseRows(page, renamed) };
   }
 
   /** Fetches a result in one statement; `text` is null if it is too large. A NULL column carries the types. */
-  private async atOnce(sql: string, work: SparkWork): Promise<{ fields: Field[]; text: string | null }> {
+  private async fetchAtOnce(sql: string, work: SparkWork): Promise<{ fields: Field[]; text: string | null }> {
     const fits = `count(*) <= ${MAX_ROWS} AND coalesce(sum(length(json)), 0) <= ${MAX_CHARS}`;
     const rows = `${NUMBERED}, IF(false, struct(*), NULL) AS types FROM (SELECT * FROM (\n${sql}\n) LIMIT ${MAX_ROWS + 1})`;
     const { schema, row } = await this.oneRow(
@@ -66,7 +66,7 @@ export class Results {
    * Runs the query again, into the cluster's cache. Spark recomputes a lost partition, perhaps in a different order, so
    * each page is checked against the checksum that it had at first.
    */
-  private async *inPages(sql: string, fields: Field[], work: SparkWork): AsyncGenerator<string> {
+  private async *fetchPages(sql: string, fields: Field[], work: SparkWork): AsyncGenerator<string> {
     const view = `iislog_result_${++this.lastView}`;
     const rows = `${NUMBERED} FROM (\n${sql}\n) AS result(${fields.map(({ name }) => name).join(', ')})`;
     try {
@@ -76,7 +76,7 @@ export class Results {
         work,
       );
       await this.execute(`CACHE LAZY TABLE ${view}`, work);
-      const pages = await this.pagesOf(view, work);
+      const pages = await this.listPages(view, work);
       if (pages.length === 0) yield '';
       for (const { first, last, chars, checksum } of pages) {
         let text = '';
@@ -97,7 +97,7 @@ export class Results {
     }
   }
 
-  private async pagesOf(view: string, work: SparkWork): Promise<Page[]> {
+  private async listPages(view: string, work: SparkWork): Promise<Page[]> {
     const figures = `concat_ws(' ', min(id), max(id), sum(length(json) + 1), ${CHECKSUM})`;
     const blocks = `SELECT min(id) AS id, ${figures} AS json FROM ${view} GROUP BY id div ${BLOCK_ROWS}`;
     const { row } = await this.oneRow(`SELECT ${AS_TEXT} FROM (${blocks})`, work);
@@ -123,16 +123,16 @@ export class Results {
   }
 
   /** A command cannot be wrapped in a query. Its values are text, so the only risk is truncation. */
-  private async ofCommand(sql: string, work: SparkWork): Promise<ResultSet> {
+  private async fetchCommand(sql: string, work: SparkWork): Promise<ResultSet> {
     const { schema, data } = await this.execute(sql, work);
     if (data.length > 0 && data.length >= this.uncut) {
-      const wanted = Math.max(data.length + 1, USUAL_CUT);
+      const wanted = Math.max(data.length + 1, DEFAULT_ROW_LIMIT);
       this.uncut = (await this.execute(`SELECT id FROM range(0, ${wanted}, 1, 1)`, work)).data.length;
       if (data.length >= this.uncut)
         throw new Failure(
           `Livy cuts the answer to ${/^\S+/.exec(sql)?.[0]} at ${this.uncut} rows, and more are needed.`,
         );
     }
-    return { columns: columnsOf(schema.fields), rows: data as Cell[][] };
+    return { columns: toColumns(schema.fields), rows: data as Cell[][] };
   }
 }

@@ -16,11 +16,11 @@ import { type Output, Statements } from './statements';
 const MAX_SUBMITTED = 4;
 
 export function livySessions(url: string, signIn: SignIn): OpenSession {
-  return async (settings, signal, tell) => {
+  return async (settings, signal, report) => {
     await exiting;
     const session = new LivySession(new LivyApi(parseLivyAddress(url), signIn), settings, signal);
     try {
-      await session.start(settings, signal, tell);
+      await session.start(settings, signal, report);
       return session;
     } catch (error) {
       await session.close();
@@ -52,8 +52,12 @@ class LivySession implements SparkSession {
     this.remote = createSession(api, settings, this.untilClosed(signal));
   }
 
-  async start(settings: Record<string, string>, signal?: AbortSignal, tell?: (message: string) => void): Promise<void> {
-    await untilStarted(await this.remote, this.untilClosed(signal), tell);
+  async start(
+    settings: Record<string, string>,
+    signal?: AbortSignal,
+    report?: (message: string) => void,
+  ): Promise<void> {
+    await untilStarted(await this.remote, this.untilClosed(signal), report);
     // A service may ignore the settings of a new session, or hand out a session that it started in advance.
     const inForce = new Map((await this.execute('SET', { signal })).data as [string, string][]);
     const lacking = Object.entries(settings).filter(([name, value]) => inForce.get(name) !== value);
@@ -72,7 +76,7 @@ class LivySession implements SparkSession {
   }
 
   run(sql: string, work: SparkWork = {}): AsyncIterable<ResultSet> {
-    return this.results.of(sql, work);
+    return this.results.fetch(sql, work);
   }
 
   close(): Promise<void> {
@@ -102,7 +106,7 @@ class LivySession implements SparkSession {
       }, signal);
     } catch (error) {
       work.signal?.throwIfAborted();
-      throw error instanceof SparkFailure ? error : await this.failureOf(error, wasTaken, work.signal);
+      throw error instanceof SparkFailure ? error : await this.explainFailure(error, wasTaken, work.signal);
     } finally {
       lane.load--;
       if (!this.closed && this.lanes.every(({ load }) => load === 0))
@@ -114,7 +118,7 @@ class LivySession implements SparkSession {
    * A session that ended before the statement is replaced silently. A session that died while running it is not,
    * because the next one would take minutes to start and then die too.
    */
-  private async failureOf(error: unknown, wasTaken: boolean, signal?: AbortSignal): Promise<unknown> {
+  private async explainFailure(error: unknown, wasTaken: boolean, signal?: AbortSignal): Promise<unknown> {
     if (!this.closed) {
       const condition = await (await this.remote).condition(signal).catch(() => undefined);
       if (condition?.reason === undefined) return error;

@@ -52,7 +52,7 @@ export class Statements {
         await this.cancel(statement.id);
         throw error;
       });
-      return outputOf(done, this.session.api);
+      return readOutput(done, this.session.api);
     };
   }
 
@@ -94,7 +94,7 @@ export class Statements {
   private async find(id: number | undefined, code: string, call: Call<Statement>): Promise<Statement | undefined> {
     if (id === undefined) return undefined;
     try {
-      const statement = await this.session.api.call<Statement>('GET', this.pathOf(id), call);
+      const statement = await this.session.api.call<Statement>('GET', this.statementPath(id), call);
       return hasOtherCode(statement, code) ? undefined : statement;
     } catch (error) {
       if (error instanceof Refusal && error.status === 404) return undefined;
@@ -104,7 +104,7 @@ export class Statements {
 
   private async untilDone(statement: Statement, code: string, { signal, onProgress }: SparkWork): Promise<Statement> {
     const { session } = this;
-    const [path, since] = [this.pathOf(statement.id), Date.now()];
+    const [path, since] = [this.statementPath(statement.id), Date.now()];
     let polls = 0;
     // If a poll has to be retried, the session may have ended, and then further retries are pointless.
     const before = async (): Promise<void> => (polls++ > 0 ? session.checkAlive(signal) : undefined);
@@ -125,18 +125,22 @@ export class Statements {
     const { session } = this;
     const signal = session.api.deadline(CANCEL_MS);
     const cancelling = session.api
-      .call('POST', `${this.pathOf(id)}/cancel`, { signal, once: true, before: () => session.checkOwner({ signal }) })
+      .call('POST', `${this.statementPath(id)}/cancel`, {
+        signal,
+        once: true,
+        before: () => session.checkOwner({ signal }),
+      })
       .catch(() => undefined);
     // Do not make the user wait for the rate limit after cancelling.
     if (!session.api.isThrottled) await cancelling;
   }
 
-  private pathOf(id: Statement['id']): string {
+  private statementPath(id: Statement['id']): string {
     return `${this.session.path}/statements/${encodeURIComponent(id)}`;
   }
 }
 
-function outputOf({ state, output }: Statement, { address }: LivyApi): Output {
+function readOutput({ state, output }: Statement, { address }: LivyApi): Output {
   if (/^cancelled$/i.test(state ?? '')) throw new Failure(`Someone cancelled the query at ${address.server}.`);
   if (output?.status !== 'ok') throw new SparkFailure(output?.evalue?.trim() || 'Spark failed, and gave no reason.');
   const { schema = { fields: [] }, data = [] } = output.data?.['application/json'] ?? {};

@@ -1,4 +1,4 @@
-import { first, replaceAll, text } from './sql';
+import { caseSql, replaceAll, text } from './sql';
 import { isExact } from './values';
 
 /**
@@ -51,12 +51,12 @@ export const isList = (json: string): string => `startswith(${json}, '[')`;
 const isString = (json: string): string => `startswith(${json}, '${MARK}')`;
 const isContainer = (json: string): string => `left(${json}, 1) IN ('{', '[')`;
 
-export const itemsOf = (json: string): string => `IF(${isList(json)}, ${fromJson(json, 'ARRAY<STRING>')}, NULL)`;
-export const listOf = (json: string): string =>
+export const listItemsSql = (json: string): string => `IF(${isList(json)}, ${fromJson(json, 'ARRAY<STRING>')}, NULL)`;
+export const jsonListSql = (json: string): string =>
   `IF(${isString(json)}, to_json(array(${json})), concat('[', coalesce(${json}, 'null'), ']'))`;
 
 /** Builds a JSON object whose members are these strings. */
-export function objectOf(texts: Record<string, string>): string {
+export function jsonObjectSql(texts: Record<string, string>): string {
   const members = Object.entries(texts).map(([key, sql]) => `'${key}', concat('${MARK}', ${sql})`);
   return `to_json(map(${members.join(', ')}))`;
 }
@@ -67,7 +67,7 @@ export const unpacked = (json: string): string =>
 
 /** Converts any value to text. JSON's null becomes NULL. */
 export const anyText = (json: string): string =>
-  first(
+  caseSql(
     [
       [isString(json), `substr(${json}, 2)`],
       [isContainer(json), unmarked(json)],
@@ -81,7 +81,7 @@ export function asType(json: string, type: string): string {
 }
 
 /** Empties strings and replaces integers that fit a BIGINT with 1, so that values of one shape become equal. */
-export function sampleOf(json: string): string {
+export function sampleSql(json: string): string {
   const emptied = replaceAll(json, `${UP_TO_STRING}${STRING}`, '$1""');
   const levelled = replaceAll(emptied, String.raw`\G((?:[^"\d]++|${STRING})*+)(?:[1-8]\d{18}|\d{1,18})`, '$11');
   // Spark turns a number that is too large for a double into an unmarked string.
@@ -105,9 +105,9 @@ export const isGiven = (json: string): string => `${json} NOT IN ('${MARK}', '${
 
 const anyNumber = (path: JsonPath): string => `try_cast(${scalarText(jsonAt(path))} AS DOUBLE)`;
 
-export const asNumber = (path: JsonPath): string => first([[isExact(anyNumber(path)), anyNumber(path)]]);
+export const asNumber = (path: JsonPath): string => caseSql([[isExact(anyNumber(path)), anyNumber(path)]]);
 
 export function asInteger(path: JsonPath): string {
   const number = anyNumber(path);
-  return first([[`${isExact(number)} AND ${number} % 1 = 0`, `CAST(${number} AS BIGINT)`]]);
+  return caseSql([[`${isExact(number)} AND ${number} % 1 = 0`, `CAST(${number} AS BIGINT)`]]);
 }

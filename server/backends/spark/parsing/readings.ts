@@ -1,5 +1,5 @@
 import { TOMCAT } from '../../../formats/producers';
-import { first, like, presentOf, text } from './sql';
+import { caseSql, like, nonNullListSql, text } from './sql';
 
 /** Ports the parser's ways to split the column `content` into values, for a layout with `wanted` fields. */
 
@@ -46,9 +46,9 @@ export function bestReading(byBlanks: string, faultIn: (values: string) => strin
   );
   // A separator at the end of the line does not start another value.
   const lastFilled = "array_max(transform(cut.items, (item, at) -> IF(item = '', 0, at + 1)))";
-  const trimmed = `transform(${presentOf(candidates)},
+  const trimmed = `transform(${nonNullListSql(candidates)},
     cut -> named_struct('rank', cut.rank, 'items', slice(cut.items, 1, greatest(wanted, ${lastFilled}))))`;
-  const distance = first(
+  const distance = caseSql(
     [
       ['size(reading.items) <> wanted', 'abs(size(reading.items) - wanted)'],
       [`${faultIn('reading.items')} IS NULL`, '-1'],

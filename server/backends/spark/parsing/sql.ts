@@ -8,12 +8,12 @@ export const group = (sql: string, pattern: string, index: number): string =>
   `regexp_extract(${sql}, ${text(pattern)}, ${index})`;
 
 /** Builds a `CASE` that gives the value of the first true condition, or `otherwise`. */
-export function first(branches: [condition: string, value: string][], otherwise = 'NULL'): string {
+export function caseSql(branches: [condition: string, value: string][], otherwise = 'NULL'): string {
   return `CASE ${branches.map(([condition, value]) => `WHEN ${condition} THEN ${value}`).join(' ')} ELSE ${otherwise} END`;
 }
 
 /** Builds a list of the values that are not NULL. */
-export const presentOf = (values: string[]): string =>
+export const nonNullListSql = (values: string[]): string =>
   `filter(array(${values.join(', ')}), present -> present IS NOT NULL)`;
 
 export function selectList(columns: Record<string, string>): string {
@@ -28,7 +28,7 @@ export function withColumns(select: string, ...steps: Record<string, string>[]):
 }
 
 /** Turns rows from this machine into a table. Spark parses one JSON text much faster than a long `VALUES`. */
-export function tableOfRows(rows: object[], types: Record<string, string>): string {
+export function inlineTableSql(rows: object[], types: Record<string, string>): string {
   const fields = Object.entries(types).map(([name, type]) => `${quoted(name)}: ${type}`);
   return `SELECT inline(from_json(${text(JSON.stringify(rows))}, ${text(`ARRAY<STRUCT<${fields.join(', ')}>>`)}))`;
 }
@@ -38,5 +38,5 @@ export const quotedValue = (sql: string): string =>
   `concat('"', left(${sql}, 60), IF(length(${sql}) > 60, '…', ''), '"')`;
 
 /** Builds a row of `problems` without its file and line. `code` and `message` are SQL. */
-export const problemOf = (severity: 'error' | 'warning', code: string, message: string): string =>
+export const problemStructSql = (severity: 'error' | 'warning', code: string, message: string): string =>
   `named_struct('severity', '${severity}', 'code', ${code}, 'message', ${message})`;

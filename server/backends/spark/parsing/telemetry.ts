@@ -13,17 +13,17 @@ import {
   isGiven,
   isList,
   isObject,
-  itemsOf,
+  listItemsSql,
   jsonAt,
-  listOf,
+  jsonListSql,
   membersAt,
-  objectOf,
+  jsonObjectSql,
   objectsAt,
   parsedAlone,
   unpacked,
 } from './json';
 import { decoded } from './lines';
-import { first, like, problemOf, quotedValue, selectList, tableOfRows, text, withColumns } from './sql';
+import { caseSql, like, problemStructSql, quotedValue, selectList, inlineTableSql, text, withColumns } from './sql';
 import { HAS_FAILED, REQUEST_COLUMNS, REQUEST_PARTS } from './telemetryRequests';
 import { dateTimeMs } from './times';
 
@@ -53,7 +53,7 @@ const [NOT_TELEMETRY] = readTelemetry('{}') as Problem[];
 export function telemetryRowsSql(lines: string, splits: TelemetrySplit[], options: ReadOptions): string {
   const placed = `SELECT /*+ BROADCAST(splits) */ file, before + place + 1 AS line, open, octet_length(value) > ${LIMITS.jsonBytes} AS too_long,
   btrim(replace(${decoded(options)}, ${text('\0')}, ''), ${text(' \t\r\f\v\u00a0\ufeff')}) AS content
-FROM (${lines}) AS lines JOIN (${tableOfRows(splits, SPLIT_TYPES)}) AS splits
+FROM (${lines}) AS lines JOIN (${inlineTableSql(splits, SPLIT_TYPES)}) AS splits
   ON lines.uri = splits.uri AND lines.start = splits.start AND place < count`;
   const parsed = withColumns(
     placed,
@@ -65,7 +65,7 @@ FROM (${lines}) AS lines JOIN (${tableOfRows(splits, SPLIT_TYPES)}) AS splits
     { ...objectsAt('envelope'), is_blank: "content = ''", is_broken: 'parsed IS NULL' },
   );
   const records = `SELECT file, line, open, too_long, is_blank, is_broken,
-  posexplode_outer(coalesce(${itemsOf(jsonAt('envelope.records'))}, ${itemsOf('json')}, array(json))) AS (record_number, record)
+  posexplode_outer(coalesce(${listItemsSql(jsonAt('envelope.records'))}, ${listItemsSql('json')}, array(json))) AS (record_number, record)
 FROM (${parsed})`;
 
   const typeAt = (path: string): [string, string] => [
@@ -78,19 +78,19 @@ FROM (${parsed})`;
     objectsAt('record.context'),
     objectsAt(...['data', 'location', 'device', 'user', 'session', 'operation'].map((key) => `record.context.${key}`)),
     {
-      type: first([typeAt('record.Type'), typeAt('record.category')]),
-      list: first(TELEMETRY_TABLES.map(([, key]) => [isList(jsonAt(`record.${key}`)), `'${key}'`])),
+      type: caseSql([typeAt('record.Type'), typeAt('record.category')]),
+      list: caseSql(TELEMETRY_TABLES.map(([, key]) => [isList(jsonAt(`record.${key}`)), `'${key}'`])),
       stated: `coalesce(${['record.context.data.eventTime', 'record.time', 'record.TimeGenerated'].map(jsonAt).join(', ')})`,
     },
     { stated_time: asText('stated') },
     { moment: dateTimeMs('stated_time', false) },
     { problem: problemSql() },
-    { list_items: `IF(type IS NULL AND problem IS NULL, ${itemsOf(`try_element_at(${MEMBERS}, list)`)}, NULL)` },
+    { list_items: `IF(type IS NULL AND problem IS NULL, ${listItemsSql(`try_element_at(${MEMBERS}, list)`)}, NULL)` },
   );
   const rows = withColumns(
     `SELECT *, explode_outer(list_items) AS item FROM (${typed})`,
     {
-      kind: first(
+      kind: caseSql(
         [
           ['is_blank', "'blanks'"],
           ['problem IS NOT NULL', "'malformed'"],
@@ -106,7 +106,7 @@ FROM (${parsed})`;
       properties: `IF(type = 'AppServiceHTTPLogs', IF(${isObject('lower_properties')}, lower_properties, record), upper_properties)`,
     },
     {
-      request_kind: `IF(table_name = 'requests', ${first(
+      request_kind: `IF(table_name = 'requests', ${caseSql(
         [
           ['type IS NULL', "'continuous'"],
           ["type = 'AppServiceHTTPLogs'", "'app-service'"],
@@ -131,9 +131,9 @@ FROM (${parsed})`;
 }
 
 function problemSql(): string {
-  const problem = (code: string, message: string): string => problemOf('error', text(code), message);
+  const problem = (code: string, message: string): string => problemStructSql('error', text(code), message);
   const isUnknown = `type IS NULL AND list IS NULL AND NOT coalesce(array_contains(map_keys(${membersAt('record.context.data')}), 'eventTime'), false)`;
-  return first([
+  return caseSql([
     ['is_blank OR record_number IS NULL', 'NULL'],
     ['too_long', problem(TOO_LARGE.code, text(TOO_LARGE.message))],
     ['is_broken', problem('bad-json', `concat('Broken JSON', IF(line = open, ${text(HALF_WRITTEN)}, ''))`)],
@@ -148,11 +148,11 @@ function problemSql(): string {
 function oddDurationSql(): string {
   const value = anyText('duration');
   const message = `concat('The duration ', ${quotedValue(value)}, ' is not a number')`;
-  return `IF(${isGiven('duration')} AND ${asNumber('duration')} IS NULL, ${problemOf('warning', "'odd-value'", message)}, NULL)`;
+  return `IF(${isGiven('duration')} AND ${asNumber('duration')} IS NULL, ${problemStructSql('warning', "'odd-value'", message)}, NULL)`;
 }
 
 function tableSql(): string {
-  return first(
+  return caseSql(
     [
       ["type = 'AppServiceHTTPLogs'", "'requests'"],
       ...TELEMETRY_TABLES.map(([table, key, flat]): [string, string] => [
@@ -167,7 +167,7 @@ function tableSql(): string {
 
 function weightSql(): string {
   const byRate = `try_divide(100, ${asNumber('record.context.data.samplingRate')})`;
-  const count = first(
+  const count = caseSql(
     [
       ['type IS NOT NULL', asNumber('record.ItemCount')],
       [`${jsonAt('item.count')} IS NOT NULL`, asNumber('item.count')],
@@ -186,13 +186,13 @@ function membersSql(): string {
     city: 'ClientCity',
   };
   const texts = Object.entries(location).map(([name, key]) => [name, anyText(jsonAt(`record.${key}`))] as const);
-  const context = `concat('{"location":', ${objectOf(Object.fromEntries(texts))}, '}')`;
+  const context = `concat('{"location":', ${jsonObjectSql(Object.fromEntries(texts))}, '}')`;
   const lacksContext = `type <> 'AppServiceHTTPLogs' AND ${jsonAt('record.context')} IS NULL`;
   const changed = `map('properties', lower_properties, 'Properties', upper_properties, 'context', IF(${lacksContext}, ${context}, NULL))`;
-  return first(
+  return caseSql(
     [
       ['type IS NOT NULL', `map_concat(${MEMBERS}, map_filter(${changed}, (name, member) -> member IS NOT NULL))`],
-      ['size(list_items) > 1', `map_concat(${MEMBERS}, map(list, ${listOf('item')}))`],
+      ['size(list_items) > 1', `map_concat(${MEMBERS}, map(list, ${jsonListSql('item')}))`],
     ],
     MEMBERS,
   );

@@ -1,5 +1,5 @@
 import { asInteger, asNumber, asText, jsonAt } from './json';
-import { first, group } from './sql';
+import { caseSql, group } from './sql';
 
 /** Maps each kind of export to the columns of `requests`, from the JSON columns `record`, `item` and `properties`. */
 
@@ -104,7 +104,7 @@ function byExport(table: Record<Export, Columns>): Columns {
     Object.entries(table).flatMap(([kind, columns]) =>
       columns[name] ? [[`request_kind = '${kind}'`, columns[name]] as [string, string]] : [],
     );
-  return Object.fromEntries([...names].map((name) => [name, first(branches(name))]));
+  return Object.fromEntries([...names].map((name) => [name, caseSql(branches(name))]));
 }
 
 export const REQUEST_PARTS = byExport(PARTS);

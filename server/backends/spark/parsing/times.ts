@@ -1,4 +1,4 @@
-import { first, group, like, text } from './sql';
+import { caseSql, group, like, text } from './sql';
 
 /** Ports the parser's date and time formats to SQL that gives milliseconds or NULL. The most common is tried first. */
 
@@ -20,7 +20,7 @@ export function dateMs(sql: string, dayFirst: boolean): string {
   const year = `concat(IF(length(${digits}) = 4, '', IF(${digits} < '70', '20', '19')), ${digits})`;
   const rewritten = (pattern: string, order: string): string => `regexp_replace(${sql}, ${text(pattern)}, '${order}')`;
   const month = `array_position(${MONTHS}, lower(${group(sql, NAMED_MONTH, 2)}))`;
-  const iso = first([
+  const iso = caseSql([
     [like(sql, `^${ISO_DATE}\\z`), sql],
     [like(sql, YEAR_FIRST), rewritten(YEAR_FIRST, '$1-$3-$4')],
     [like(sql, NAMED_MONTH), `concat(${year}, '-', ${month}, '-', ${group(sql, NAMED_MONTH, 1)})`],
@@ -33,12 +33,12 @@ export function timeMs(sql: string): string {
   const pair = (at: number): string => `CAST(substr(${sql}, ${at}, 2) AS BIGINT)`;
   const [hour, minute, second] = [1, 2, 3].map((index) => numberIn(sql, TIME, index));
   const half = `lower(${group(sql, TIME, 5)})`;
-  const hourOfDay = first([
+  const hourOfDay = caseSql([
     [`${half} = ''`, `IF(${hour} < 24, ${hour}, NULL)`],
     [`${hour} <= 12`, `${hour} % 12 + IF(${half} = 'pm', 12, 0)`],
   ]);
   const fraction = `CAST(rpad(${group(sql, TIME, 4)}, 3, '0') AS BIGINT)`;
-  return first([
+  return caseSql([
     [like(sql, `^${CLOCK}\\z`), `((${pair(1)} * 60 + ${pair(4)}) * 60 + ${pair(7)}) * 1000`],
     [like(sql, TIME), `((${hourOfDay} * 60 + ${minute}) * 60 + ${second}) * 1000 + ${fraction}`],
   ]);
@@ -48,7 +48,7 @@ export function dateTimeMs(sql: string, dayFirst: boolean): string {
   const sign = `IF(${group(sql, DATE_TIME, 3)} = '-', -1, 1)`;
   const offset = `${sign} * (${numberIn(sql, DATE_TIME, 4)} * 60 + ${numberIn(sql, DATE_TIME, 5)}) * 60000`;
   const parts = `array(named_struct('day', ${group(sql, DATE_TIME, 1)}, 'clock', ${group(sql, DATE_TIME, 2)}))`;
-  return first([
+  return caseSql([
     [like(sql, String.raw`^${ISO_DATE}T${CLOCK}(\.\d{1,9})?Z\z`), `unix_millis(try_cast(${sql} AS TIMESTAMP))`],
     [
       like(sql, DATE_TIME),

@@ -1,6 +1,6 @@
 import { YEAR_LAST } from '../../../../common/time';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
-import { first, group, like, quoted, quotedValue } from './sql';
+import { caseSql, group, like, quoted, quotedValue } from './sql';
 import { dateMs, dateTimeMs, timeMs } from './times';
 
 /**
@@ -12,8 +12,8 @@ export const INTEGER_COLUMNS = Object.entries(STANDARD_COLUMNS).flatMap(([name, 
 );
 const itemAt = (list: string, position: string): string => `try_element_at(${list}, ${position})`;
 export const positionName = (column: string): string => `at_${column}`;
-export const positionOf = (column: string): string => quoted(positionName(column));
-export const valueOf = (values: string, column: string): string => itemAt(values, positionOf(column));
+export const positionSql = (column: string): string => quoted(positionName(column));
+export const valueSql = (values: string, column: string): string => itemAt(values, positionSql(column));
 export const unlessAbsent = (sql: string): string => `IF(${sql} IN ('-', ''), NULL, ${sql})`;
 
 export const isExact = (sql: string): string =>
@@ -36,8 +36,8 @@ export const MOMENT_PARTS: Record<string, (sql: string, dayFirst: boolean) => st
 /** Finds the position of the first invalid value. `moments` lists the keys of `MOMENT_PARTS` that are in use. */
 export function faultIn(values: string, moments: string[], dayFirst: boolean): string {
   const check = (column: string, isBad: (sql: string) => string): string => {
-    const value = valueOf(values, column);
-    return `IF(${value} NOT IN ('-', '') AND ${isBad(value)}, ${positionOf(column)}, NULL)`;
+    const value = valueSql(values, column);
+    return `IF(${value} NOT IN ('-', '') AND ${isBad(value)}, ${positionSql(column)}, NULL)`;
   };
   const faults = [
     ...moments.map((column) => check(column, (sql) => `${MOMENT_PARTS[column](sql, dayFirst)} IS NULL`)),
@@ -54,17 +54,17 @@ const ADDRESS = String.raw`(?i)^(?:${OCTET}(?:\.${OCTET}){3}|(?=.{1,80}\z)(?:${I
 export const isAddress = (sql: string): string => like(sql, ADDRESS);
 
 /** Builds the message `name "value" complaint` for the value at a position in `items`. */
-export function complaintAbout(position: string, complaint: string): string {
+export function valueMessageSql(position: string, complaint: string): string {
   return `concat(${itemAt('names', position)}, ' ', ${quotedValue(itemAt('items', position))}, ' ', ${complaint})`;
 }
 
 /** Builds the message for the invalid value at the position `fault`. */
-export function faultComplaint(dayFirst: boolean): string {
+export function faultMessageSql(dayFirst: boolean): string {
   const value = itemAt('items', 'fault');
-  const isAt = (column: string): string => `fault = ${positionOf(column)}`;
+  const isAt = (column: string): string => `fault = ${positionSql(column)}`;
   const otherOrderFits = `${group(value, YEAR_LAST.source, 0)} <> '' AND ${dateMs(value, !dayFirst)} IS NOT NULL`;
   const hint = `' with the ${dayFirst ? 'day' : 'month'} first; set the date order'`;
-  const complaint = first(
+  const complaint = caseSql(
     [
       [isAt('date'), `concat('is not a possible date', IF(${otherOrderFits}, ${hint}, ''))`],
       [isAt('time'), "'is not a possible time'"],
@@ -74,5 +74,5 @@ export function faultComplaint(dayFirst: boolean): string {
     ],
     "'is not a number'",
   );
-  return complaintAbout('fault', complaint);
+  return valueMessageSql('fault', complaint);
 }

@@ -6,19 +6,19 @@ import { HALF_WRITTEN } from '../../../formats/rows';
 import type { Layout } from '../../../formats/text/layout';
 import { IS_DIRECTIVE_OR_BLANK, decoded, withoutPadding } from './lines';
 import { BLANKS_FIRST, BY_BLANKS, bestReading } from './readings';
-import { first, like, problemOf, selectList, tableOfRows, text, withColumns } from './sql';
+import { caseSql, like, problemStructSql, selectList, inlineTableSql, text, withColumns } from './sql';
 import {
   INTEGER_COLUMNS,
   MOMENT_PARTS,
-  complaintAbout,
+  valueMessageSql,
   durationMs,
-  faultComplaint,
+  faultMessageSql,
   faultIn,
   isAddress,
   positionName,
-  positionOf,
+  positionSql,
   unlessAbsent,
-  valueOf,
+  valueSql,
 } from './values';
 
 /** Consecutive lines of one split that have one layout. */
@@ -61,12 +61,14 @@ export function loggedColumns(layouts: Layout[]): string[] {
 export function w3cRowsSql(lines: string, sections: Section[], layouts: Layout[], options: ReadOptions): string {
   const dayFirst = options.dateOrder === 'dmy';
   const columns = loggedColumns(layouts);
-  const moments = Object.keys(MOMENT_PARTS).filter((part) => layouts.some((layout) => positionsOf(layout)[part] >= 0));
+  const moments = Object.keys(MOMENT_PARTS).filter((part) =>
+    layouts.some((layout) => columnPositions(layout)[part] >= 0),
+  );
   const fault = (values: string): string => faultIn(values, moments, dayFirst);
 
   const placed = `SELECT /*+ BROADCAST(sections) */ sections.*, before + place + 1 AS line, value, ${decoded(options)} AS decoded
 FROM (${lines}) AS lines JOIN (
-  SELECT * FROM (${tableOfRows(sections, SECTION_TYPES)}) JOIN (${layoutsSql(layouts, columns)}) USING (layout)
+  SELECT * FROM (${inlineTableSql(sections, SECTION_TYPES)}) JOIN (${layoutsSql(layouts, columns)}) USING (layout)
 ) AS sections ON lines.uri = sections.uri AND lines.start = sections.start AND before + place + 1 BETWEEN \`from\` AND \`to\`
 WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
   const read = withColumns(
@@ -81,8 +83,8 @@ WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
   );
   return `SELECT file, line, layout, folder, is_entry, is_request, problem.*, ${selectList({
     timestamp: timestampSql(moments, dayFirst),
-    has_status: `${positionOf('sc_status')} IS NOT NULL`,
-    producer: `IF(${like(valueOf('fields', 'cs_method'), String.raw`^\[\d+\]`)}, '${IIS_FTP.id}', producer)`,
+    has_status: `${positionSql('sc_status')} IS NOT NULL`,
+    producer: `IF(${like(valueSql('fields', 'cs_method'), String.raw`^\[\d+\]`)}, '${IIS_FTP.id}', producer)`,
     ...Object.fromEntries(columns.map((column) => [storedName(column), columnSql(column)])),
   })}\nFROM (${read})`;
 }
@@ -90,7 +92,7 @@ WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
 /** The prefix keeps a custom field from colliding with the other columns of the rows. */
 export const storedName = (column: string): string => `logged_${column}`;
 
-function positionsOf(layout: Layout): Record<string, number> {
+function columnPositions(layout: Layout): Record<string, number> {
   const positions = Object.fromEntries(layout.fields.map(({ column }, index) => [column, index]));
   const target = layout.fields.findIndex(({ kind }) => kind === 'uri');
   return {
@@ -111,10 +113,12 @@ function layoutsSql(layouts: Layout[], columns: string[]): string {
     is_request: layout.isRequestLog,
     exponent: EXPONENTS[layout.unit],
     ...Object.fromEntries(
-      Object.entries(positionsOf(layout)).flatMap(([column, at]) => (at < 0 ? [] : [[positionName(column), at + 1]])),
+      Object.entries(columnPositions(layout)).flatMap(([column, at]) =>
+        at < 0 ? [] : [[positionName(column), at + 1]],
+      ),
     ),
   }));
-  return tableOfRows(rows, {
+  return inlineTableSql(rows, {
     ...{ layout: 'INT', wanted: 'INT', names: 'ARRAY<STRING>', inferred: 'STRING', producer: 'STRING' },
     ...{ quotes: 'BOOLEAN', is_request: 'BOOLEAN', exponent: 'STRING' },
     ...Object.fromEntries(
@@ -125,14 +129,14 @@ function layoutsSql(layouts: Layout[], columns: string[]): string {
 
 function timestampSql(moments: string[], dayFirst: boolean): string {
   const part = (column: string): string =>
-    moments.includes(column) ? MOMENT_PARTS[column](valueOf('fields', column), dayFirst) : 'CAST(NULL AS BIGINT)';
-  const byDate = `${part('date')} + IF(${positionOf('time')} IS NULL, 0, ${part('time')})`;
-  return `timestamp_millis(IF(${positionOf('date')} IS NULL, ${part('date_time')}, ${byDate}))`;
+    moments.includes(column) ? MOMENT_PARTS[column](valueSql('fields', column), dayFirst) : 'CAST(NULL AS BIGINT)';
+  const byDate = `${part('date')} + IF(${positionSql('time')} IS NULL, 0, ${part('time')})`;
+  return `timestamp_millis(IF(${positionSql('date')} IS NULL, ${part('date_time')}, ${byDate}))`;
 }
 
 function columnSql(column: string): string {
-  const value = valueOf('fields', column);
-  const target = unlessAbsent(valueOf('fields', '_target'));
+  const value = valueSql('fields', column);
+  const target = unlessAbsent(valueSql('fields', '_target'));
   if (INTEGER_COLUMNS.includes(column)) return `try_cast(${unlessAbsent(value)} AS BIGINT)`;
   if (column === 'time_taken') return durationMs(unlessAbsent(value));
   if (column === 'cs_uri_stem') return `coalesce(${unlessAbsent(value)}, substring_index(${target}, '?', 1))`;
@@ -143,33 +147,33 @@ function columnSql(column: string): string {
 
 function problemSql(dayFirst: boolean): string {
   const error = (code: string, message: string): string =>
-    problemOf('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
+    problemStructSql('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
   const header = 'array_max(filter(headers, header -> header < line))';
   const authority = `IF(inferred IS NULL, concat('#Fields on line ', ${header}, ' names'), concat('the ', inferred, ' layout has'))`;
   const count = `concat(size(items), IF(size(items) = 1, ' value', ' values'), ', but ', ${authority}, ' ', wanted)`;
-  const faultCode = first(
+  const faultCode = caseSql(
     [
-      [`fault IN (${positionOf('date')}, ${positionOf('date_time')})`, "'bad-date'"],
-      [`fault = ${positionOf('time')}`, "'bad-time'"],
+      [`fault IN (${positionSql('date')}, ${positionSql('date_time')})`, "'bad-date'"],
+      [`fault = ${positionSql('time')}`, "'bad-time'"],
     ],
     "'bad-number'",
   );
-  const [client, duration] = ['c_ip', 'time_taken'].map((column) => valueOf('items', column));
-  return first([
+  const [client, duration] = ['c_ip', 'time_taken'].map((column) => valueSql('items', column));
+  return caseSql([
     ['too_long', error("'line-too-long'", "'The line is longer than the limit of 1 MiB'")],
     [
       `NOT is_entry AND ${like('content', OTHER_SYNTAX)}`,
       error("'bad-line'", "'An NCSA or IIS native line, which Spark does not read'"),
     ],
     ['size(items) <> wanted', error("'field-count'", count)],
-    ['NOT is_entry', error(faultCode, faultComplaint(dayFirst))],
+    ['NOT is_entry', error(faultCode, faultMessageSql(dayFirst))],
     [
       `${client} NOT IN ('-', '') AND NOT ${isAddress(client)}`,
-      problemOf('warning', "'odd-address'", complaintAbout(positionOf('c_ip'), "'is not an IP address'")),
+      problemStructSql('warning', "'odd-address'", valueMessageSql(positionSql('c_ip'), "'is not an IP address'")),
     ],
     [
       `startswith(${duration}, '-') AND ${durationMs(duration)} < 0`,
-      problemOf('warning', "'odd-value'", complaintAbout(positionOf('time_taken'), "'is negative'")),
+      problemStructSql('warning', "'odd-value'", valueMessageSql(positionSql('time_taken'), "'is negative'")),
     ],
   ]);
 }
