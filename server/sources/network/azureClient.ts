@@ -11,7 +11,7 @@ type LibraryRequest = Pick<PipelineRequest, 'url' | 'method' | 'body' | 'abortSi
 /** Sends a request from one of Azure's libraries through our own `send`. */
 export async function sendForLibrary(
   { url, method, body, abortSignal, streamResponseStatusCodes }: LibraryRequest,
-  options: Pick<Request, 'headers' | 'entra' | 'alwaysVerify' | 'patienceMs'>,
+  options: Pick<Request, 'headers' | 'entra' | 'alwaysVerify' | 'timeoutMs'>,
 ): Promise<Omit<PipelineResponse, 'request'> & Pick<Answer, 'identity' | 'proxy'>> {
   try {
     const signal = abortSignal as AbortSignal | undefined;
