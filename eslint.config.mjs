@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 
 /** Each may import those before it. docs/architecture.md says what they are for. */
 const SERVER_LAYERS = [
-  'kernel',
+  'wasm',
   'formats',
   'sql',
   'logparser',

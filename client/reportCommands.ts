@@ -37,7 +37,9 @@ export function reportCommands(
 
   return [
     ...Object.entries(VIEW_COMMANDS).map(([id, view]) =>
-      command(id, (clicked?: unknown, selected?: unknown) => panel.show({ target: chooseTarget(clicked, selected), view })),
+      command(id, (clicked?: unknown, selected?: unknown) =>
+        panel.show({ target: chooseTarget(clicked, selected), view }),
+      ),
     ),
     command('exportErrors', exportErrors),
     command('openSamples', () => {

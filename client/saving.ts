@@ -13,8 +13,7 @@ export async function saveAs(
   name: string,
   write: (path: string, options: CallOptions) => Promise<string | void>,
 ): Promise<void> {
-  const folder =
-    vscode.Uri.file(localFolders()[0] ?? homedir());
+  const folder = vscode.Uri.file(localFolders()[0] ?? homedir());
   const extension = extname(name).slice(1);
   const uri = await vscode.window.showSaveDialog({
     defaultUri: vscode.Uri.joinPath(folder, basename(name)),

@@ -8,7 +8,9 @@ export function localFolders(): string[] {
 
 /** Finds an editor group in which something can open without covering the group `column`. */
 export function columnBeside(column: vscode.ViewColumn | undefined): vscode.ViewColumn {
-  return vscode.window.tabGroups.all.find((group) => group.viewColumn !== column)?.viewColumn ?? vscode.ViewColumn.Beside;
+  return (
+    vscode.window.tabGroups.all.find((group) => group.viewColumn !== column)?.viewColumn ?? vscode.ViewColumn.Beside
+  );
 }
 
 export async function openQuery(sql: string, viewColumn: vscode.ViewColumn): Promise<void> {

@@ -41,7 +41,7 @@ const HOSTS: [pattern: string, Audience][] = [
 ];
 
 /** Returns undefined if a token must not be sent to this address. */
-export function audienceOf(address: string): Audience | undefined {
+export function findAudience(address: string): Audience | undefined {
   if (!URL.canParse(address)) return undefined;
   const { protocol, host } = new URL(address);
   if (protocol !== 'https:') return undefined;
@@ -49,7 +49,7 @@ export function audienceOf(address: string): Audience | undefined {
 }
 
 export function requireAudience(address: string): Audience {
-  const audience = audienceOf(address);
+  const audience = findAudience(address);
   if (audience) return audience;
   // Name only the host, because the rest of the address may contain a secret.
   const { protocol, host } = URL.canParse(address) ? new URL(address) : { protocol: '', host: '' };

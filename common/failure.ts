@@ -19,7 +19,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
 };
 
 /** The cause of an error in plain words, without the path that Node puts in its messages. */
-export function causeOf(error: unknown): string {
+export function describeError(error: unknown): string {
   const { code = '', message = String(error) } = (error ?? {}) as NodeJS.ErrnoException;
   return SYSTEM_CAUSES[code] ?? message;
 }

@@ -1,7 +1,7 @@
 import type { Page } from './protocol/reports';
 
 /** One page of a list that is in memory. */
-export function pageOf<Row extends object>(
+export function takePage<Row extends object>(
   all: Row[],
   { sort, offset = 0, limit = Infinity }: Page,
 ): { rows: Row[]; total: number } {

@@ -4,7 +4,7 @@ import { REPORTS } from './protocol/declarations';
 import type { Cell, ReportName, RowOf } from './protocol/reports';
 
 /** Builds a result set from the named properties of some objects. */
-export function resultSetOf<Row>(rows: Row[], names: readonly (keyof Row & string)[]): ResultSet {
+export function toResultSet<Row>(rows: Row[], names: readonly (keyof Row & string)[]): ResultSet {
   return {
     columns: names.map((name) => ({ name, type: '', kind: 'other' })),
     rows: rows.map((row) => names.map((name) => (row[name] ?? null) as Cell)),
@@ -23,7 +23,7 @@ export function rowObjects<Row>({ columns, rows }: ResultSet): Row[] {
 
 /** A report's declared columns, as they are printed and saved. */
 export function reportResultSet<Name extends ReportName>(name: Name, rows: RowOf<Name>[]): ResultSet {
-  return resultSetOf<Record<string, unknown>>(rows, Object.keys(REPORTS[name].columns));
+  return toResultSet<Record<string, unknown>>(rows, Object.keys(REPORTS[name].columns));
 }
 
 export async function allRows<Row>(sets: AsyncIterable<ResultSet>): Promise<Row[]> {

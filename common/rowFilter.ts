@@ -1,5 +1,5 @@
 import { type Condition, type Filter, type SessionKey, equals, narrowed, sessionFilter } from './protocol/filter';
-import { type Answer, type Asked, reportOf } from './protocol/questions';
+import { type Answer, type Asked, findReport } from './protocol/questions';
 import type { Cell, Period, ReportName, RowOf } from './protocol/reports';
 import { isoTime } from './time';
 
@@ -17,7 +17,7 @@ const ofError: Picker<RowOf<'newErrors'>> = ({ status, substatus, resource }, as
 
 const sinceChange = ({ values }: Asked): Partial<Period> => ({ from: values.at as string | undefined });
 
-const bucketOf = (start: string, { bucketMs }: Answer['about']): Period => ({
+const bucketPeriod = (start: string, { bucketMs }: Answer['about']): Period => ({
   from: start,
   to: isoTime(Date.parse(start) + Number(bucketMs)),
 });
@@ -36,7 +36,7 @@ const PICKERS: { [Name in ReportName]?: Picker<RowOf<Name>> } = {
   latency: ({ bucket }, { filter }, about) =>
     typeof bucket === 'number'
       ? narrowed(filter, [equals('minute', bucket)])
-      : narrowed(filter, [], bucketOf(bucket, about)),
+      : narrowed(filter, [], bucketPeriod(bucket, about)),
   sessions: (session, { filter }, { key }) => sessionFilter(filter, key as SessionKey, session),
   top: ({ value }, { filter, values }) => narrowed(filter, [equals(String(values.field), value)]),
   locations: ({ country, city }, { filter, values }) =>
@@ -45,8 +45,11 @@ const PICKERS: { [Name in ReportName]?: Picker<RowOf<Name>> } = {
 };
 
 /** Returns a function from a result's row to the filter for its requests, or undefined if the rows do not aggregate requests. */
-export function rowFilterOf(asked: Asked, about: Answer['about']): ((row: Record<string, Cell>) => Filter) | undefined {
-  const report = reportOf(asked);
+export function createRowFilter(
+  asked: Asked,
+  about: Answer['about'],
+): ((row: Record<string, Cell>) => Filter) | undefined {
+  const report = findReport(asked);
   const pick = report && (PICKERS[report] as Picker<Record<string, Cell>> | undefined);
   return pick && ((row) => pick(row, asked, about));
 }

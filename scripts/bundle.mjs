@@ -2,7 +2,7 @@ import { build } from 'esbuild';
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { COMPILER, compiledKernel } from './kernel.mjs';
+import { COMPILER, compileWasm } from './wasm.mjs';
 import { dist, manifest, root } from './project.mjs';
 
 /** Bundled CommonJS packages call `require`, which an ES module lacks. */
@@ -12,7 +12,7 @@ export const requireBanner =
 
 export const constants = {
   IISLOG_VERSION: JSON.stringify(manifest.version),
-  IISLOG_KERNEL: JSON.stringify((await compiledKernel()).toString('base64')),
+  IISLOG_WASM: JSON.stringify((await compileWasm()).toString('base64')),
 };
 
 const SHEBANG = '#!/usr/bin/env node\n';

@@ -16,7 +16,7 @@ import {
   type Settings,
 } from '../common/protocol/analysis';
 import type { Engine } from './analysis/engine';
-import { readOptionsOf } from './analysis/settings';
+import { parseReadOptions } from './analysis/settings';
 import type { ReadOptions } from './formats/options';
 import { serveLanguages } from './language';
 import { type ServerContext, answer } from './language/serverContext';
@@ -52,7 +52,7 @@ export function startServer(connection: Connection): void {
 
   async function applySettings(changed: Settings | undefined): Promise<void> {
     settings = changed ?? {};
-    readOptions = await readOptionsOf(settings).catch((error: Error) => {
+    readOptions = await parseReadOptions(settings).catch((error: Error) => {
       connection.window.showWarningMessage(`IIS Log: ${error.message}`);
       return {};
     });

@@ -66,7 +66,13 @@ const DEFAULT_OPTIONS: Options = {
 };
 
 export function freshState(target: Target): PanelState {
-  const here: HistoryEntry = { view: 'overview', filter: { conditions: [] }, options: DEFAULT_OPTIONS, pages: {}, scroll: 0 };
+  const here: HistoryEntry = {
+    view: 'overview',
+    filter: { conditions: [] },
+    options: DEFAULT_OPTIONS,
+    pages: {},
+    scroll: 0,
+  };
   return { format: 1, target, here, back: [], forward: [], localTime: false, live: false };
 }
 
@@ -74,6 +80,9 @@ export function freshState(target: Target): PanelState {
 export function restoreState(stored: unknown): PanelState {
   const state = stored as PanelState | undefined;
   if (state?.format !== 1) return freshState({ kind: 'workspace' });
-  const complete = (entry: HistoryEntry): HistoryEntry => ({ ...entry, options: { ...DEFAULT_OPTIONS, ...entry.options } });
+  const complete = (entry: HistoryEntry): HistoryEntry => ({
+    ...entry,
+    options: { ...DEFAULT_OPTIONS, ...entry.options },
+  });
   return { ...state, here: complete(state.here), back: state.back.map(complete), forward: state.forward.map(complete) };
 }

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { audienceOf } from '../../common/entra';
+import { findAudience } from '../../common/entra';
 import { isLivyAddress, parseLivyAddress } from '../../common/livyAddress';
 import type { Scope, SparkLogin } from '../../common/protocol/analysis';
 import { parseSparkAddress } from '../../common/sparkAddress';
@@ -32,5 +32,5 @@ export async function sparkScope(secrets: vscode.SecretStorage): Promise<Scope> 
   const login = isLivyAddress(url) && (await secrets.get(loginKey(server)));
   if (login) return { paths, spark: { url, login: JSON.parse(login) as SparkLogin } };
   const token = await secrets.get(tokenKey(server));
-  return { paths, spark: !token && audienceOf(url) ? { url, entra: true } : { url, token } };
+  return { paths, spark: !token && findAudience(url) ? { url, entra: true } : { url, token } };
 }

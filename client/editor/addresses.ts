@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { baseName } from '../../common/fileNames';
-import { isRemoteName, pageStartOf } from '../../common/protocol/editor';
+import { isRemoteName, findPageStart } from '../../common/protocol/editor';
 import { formatCount } from '../../common/units';
 
 export const PAGE_SCHEME = 'iislog-page';
@@ -18,7 +18,7 @@ export interface PageAddress {
 
 /** The URI's path is only the tab's title. Its query names the page, and never holds credentials. */
 export function pageUri(file: string, line: number): vscode.Uri {
-  const first = pageStartOf(line);
+  const first = findPageStart(line);
   const query = Buffer.from(JSON.stringify({ file, first } satisfies PageAddress)).toString('base64url');
   return vscode.Uri.from({ scheme: PAGE_SCHEME, path: `/${baseName(file)} from line ${formatCount(first)}`, query });
 }

@@ -10,7 +10,8 @@ import { type View, type Views, lineInPage } from './views';
 
 type PageView = View & { kind: 'page' };
 
-const showStatusMessage = (message: string): void => void vscode.window.setStatusBarMessage(`IIS Log: ${message}`, 5000);
+const showStatusMessage = (message: string): void =>
+  void vscode.window.setStatusBarMessage(`IIS Log: ${message}`, 5000);
 
 /** The commands that move through a log. In the paged view they cover the whole log, not the page. */
 export function moveCommands(server: Server, views: Views, navigator: LogNavigator): vscode.Disposable[] {
@@ -81,7 +82,8 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
         : await vscode.window.showInputBox({
             title: 'Go to Line',
             prompt: `A line of the log, or "end"${totalLines === undefined ? '' : `. It has ${counted(totalLines, 'line')}`}`,
-            validateInput: (typed) => (typed === '' || parseLineNumber(typed) ? undefined : 'Type a number from 1, or "end".'),
+            validateInput: (typed) =>
+              typed === '' || parseLineNumber(typed) ? undefined : 'Type a number from 1, or "end".',
           });
     const line = text && parseLineNumber(text);
     if (!line) return;

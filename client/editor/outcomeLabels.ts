@@ -17,8 +17,7 @@ export const findErrorMark = ({ marks }: Outcome): MarkKind | undefined => marks
 export const statusText = ({ status }: Outcome): string => (status === null ? UNANSWERED : String(status ?? ''));
 
 /** A stranger's log may hold any number, and the column must keep its width. */
-const fitted = (text: string, width: number): string =>
-  truncateToWidth(text, width).padStart(width);
+const fitted = (text: string, width: number): string => truncateToWidth(text, width).padStart(width);
 
 export function statusLabel(outcome: Outcome = { marks: [] }): Label {
   return { text: fitted(statusText(outcome), STATUS_WIDTH), mark: findErrorMark(outcome) };

@@ -12,8 +12,7 @@ import type { Views } from './views';
 const MAX_TEXT_LENGTH = 60;
 
 /** In the status bar `$(name)` is an icon, and these texts come from logs. */
-const withoutIcons = (text: string): string =>
-  truncate(text, MAX_TEXT_LENGTH).replaceAll('$(', '\\$(');
+const withoutIcons = (text: string): string => truncate(text, MAX_TEXT_LENGTH).replaceAll('$(', '\\$(');
 
 function statusItem(id: string, name: string, priority: number): vscode.StatusBarItem {
   return Object.assign(vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Right, priority), { name });

@@ -1,7 +1,13 @@
 import * as vscode from 'vscode';
 import { baseName } from '../../common/fileNames';
 import type { Scope } from '../../common/protocol/analysis';
-import { type Excerpt, type LogAddress, type LogPage, headerLinesOf, pageStartOf } from '../../common/protocol/editor';
+import {
+  type Excerpt,
+  type LogAddress,
+  type LogPage,
+  countHeaderLines,
+  findPageStart,
+} from '../../common/protocol/editor';
 import type { Filter } from '../../common/protocol/filter';
 import type { Place } from '../../common/protocol/reports';
 import { withProgress, withoutLinks } from '../progress';
@@ -59,7 +65,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
       const origin = view.origins[line];
       return origin ? { file: view.files[origin[0]], line: origin[1] } : undefined;
     }
-    const trueLine = view.first + line - headerLinesOf(view.first);
+    const trueLine = view.first + line - countHeaderLines(view.first);
     return trueLine >= view.first && trueLine <= view.last ? { file: view.file, line: trueLine } : undefined;
   }
 
@@ -80,7 +86,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   async openPage(file: string, line: number): Promise<{ document: vscode.TextDocument; page: LogPage }> {
     let page = await this.readPage(file, line);
     // The line was past the end. Read the last page again, so that the server knows it by its own URI.
-    if (page.first !== pageStartOf(line)) page = await this.readPage(file, page.first);
+    if (page.first !== findPageStart(line)) page = await this.readPage(file, page.first);
     return { document: await this.open(pageUri(file, page.first), { kind: 'page', file, ...page }), page };
   }
 
@@ -139,6 +145,6 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
 
 /** Converts a log's line number to the zero-based line within its page. */
 export function lineInPage(line: number): number {
-  const first = pageStartOf(line);
-  return line - first + headerLinesOf(first);
+  const first = findPageStart(line);
+  return line - first + countHeaderLines(first);
 }

@@ -31,7 +31,9 @@ export function activateNotebooks(
     notebooks,
     serveOutputs(server, settings, navigator),
     command('newNotebook', (clicked?: unknown, selected?: unknown) =>
-      notebooks.create(clicked instanceof vscode.Uri ? chooseTarget(clicked, selected) : (panel.target ?? chooseTarget())),
+      notebooks.create(
+        clicked instanceof vscode.Uri ? chooseTarget(clicked, selected) : (panel.target ?? chooseTarget()),
+      ),
     ),
   ];
 }

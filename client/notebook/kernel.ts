@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { errorTextOf, outputDataOf } from '../../common/notebook/outputs';
+import { escapeErrorText, renderOutputs } from '../../common/notebook/outputs';
 import type { Progress } from '../../common/protocol/catalog';
 import { CELL_LANGUAGE, type CellResult, KERNEL_NAME, notebookRequestName } from '../../common/protocol/notebook';
 import { Queue } from '../../common/queue';
@@ -10,7 +10,7 @@ import { NOTEBOOK_TYPE, type NotebookSettings } from './settings';
 const { NotebookCellOutput: Output, NotebookCellOutputItem: Item } = vscode;
 
 export function toCellOutput(result: CellResult): vscode.NotebookCellOutput {
-  const items = Object.entries(outputDataOf(result)).map(([mime, data]) =>
+  const items = Object.entries(renderOutputs(result)).map(([mime, data]) =>
     Item.text(typeof data === 'string' ? data : JSON.stringify(data), mime),
   );
   return new Output(items, { outputType: 'display_data', metadata: {} });
@@ -79,7 +79,7 @@ export class Kernel implements vscode.Disposable {
     let latest: Progress | undefined;
     let shown: string | undefined;
     const timer = setInterval(() => {
-      const text = `${errorTextOf(latest?.message ?? 'Looking for logs')}…`;
+      const text = `${escapeErrorText(latest?.message ?? 'Looking for logs')}…`;
       if (text !== shown) void execution.replaceOutput(new Output([Item.text((shown = text))]));
     }, PROGRESS_AFTER_MS);
     try {
@@ -93,7 +93,7 @@ export class Kernel implements vscode.Disposable {
       return true;
     } catch (error) {
       clearInterval(timer);
-      const message = errorTextOf((error as Error).message);
+      const message = escapeErrorText((error as Error).message);
       const item = token.isCancellationRequested
         ? Item.text('Cancelled.')
         : Item.error({ name: 'Error', message, stack: message });

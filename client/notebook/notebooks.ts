@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isAbsolute, relative, sep } from 'node:path';
 import * as vscode from 'vscode';
-import { codeCellOf, markdownCellOf } from '../../common/notebook/additions';
+import { buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
 import { logsInForce } from '../../common/notebook/magics';
 import { type Addition, CELL_LANGUAGE, KERNEL_NAME, NOTEBOOK_METADATA } from '../../common/protocol/notebook';
 import type { Target } from '../../common/protocol/panel';
@@ -45,7 +45,7 @@ export class Notebooks implements vscode.Disposable {
   async create(target: Target): Promise<void> {
     const content = { name: 'findings', filter: { conditions: [] }, values: {} };
     const logs = this.toLogPaths(target, undefined);
-    const first = codeCellOf({ title: '', content }, logs.length > 0 ? logs : undefined);
+    const first = buildCodeCell({ title: '', content }, logs.length > 0 ? logs : undefined);
     await this.show(await untitled([createCell('markdown', INTRODUCTION), createCell(CELL_LANGUAGE, first)]), {});
   }
 
@@ -60,8 +60,8 @@ export class Notebooks implements vscode.Disposable {
     const logs = this.toLogPaths(target, notebookFolder(notebook));
     const isInForce = JSON.stringify(logs) === JSON.stringify(logsInForce(listCode(notebook.getCells())));
     const cells = [
-      createCell('markdown', markdownCellOf(addition)),
-      createCell(CELL_LANGUAGE, codeCellOf(addition, isInForce ? undefined : logs)),
+      createCell('markdown', buildMarkdownCell(addition)),
+      createCell(CELL_LANGUAGE, buildCodeCell(addition, isInForce ? undefined : logs)),
     ];
     const start = notebook.cellCount;
     const edit = new vscode.WorkspaceEdit();

@@ -53,13 +53,13 @@ export function serveOutputs(server: Server, settings: NotebookSettings, navigat
     if (action.type === 'chart')
       return CHARTS.includes(action.chart) ? keepChart(cell, result, action.chart) : undefined;
     const { logs } = result;
-    const { scope, file = '' } = await server.request<NotebookMethods['reach']['result']>(
-      notebookRequestName('reach'),
+    const { scope, file = '' } = await server.request<NotebookMethods['resolvePaths']['result']>(
+      notebookRequestName('resolvePaths'),
       {
         logs,
         file: action.type === 'reveal' ? action.place.file : undefined,
         setting: await settings.of(notebook, logs),
-      } satisfies NotebookMethods['reach']['params'],
+      } satisfies NotebookMethods['resolvePaths']['params'],
     );
     const beside = columnBeside(viewColumn);
     if (action.type === 'reveal') await navigator.reveal(scope, { file, line: action.place.line }, beside);

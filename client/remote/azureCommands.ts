@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { audienceOf } from '../../common/entra';
+import { findAudience } from '../../common/entra';
 import { ADDRESS_EXAMPLES, type StorageAddress, checkedSecret, parseStorageAddress } from '../../common/storageAddress';
 import { DAY_MS, parseDate } from '../../common/time';
 import { type AzureSource, type AzureSources, type DownloadPeriod, describePeriod, toScope } from './azureSources';
@@ -76,7 +76,7 @@ const SIGN_IN_METHODS = [
 async function askAccess({ sas, endpoint, account }: StorageAddress): Promise<{ secret?: string; entra?: true }> {
   if (sas) return { secret: sas };
   // No token may go to an emulator or a custom domain.
-  const offered = SIGN_IN_METHODS.filter(({ way }) => way !== 'entra' || audienceOf(endpoint));
+  const offered = SIGN_IN_METHODS.filter(({ way }) => way !== 'entra' || findAudience(endpoint));
   const { way } = await chosen(offered, { title, placeHolder: `How to sign in to the storage account ${account}` });
   if (way === 'entra') return { entra: true };
   if (way === 'public') return {};

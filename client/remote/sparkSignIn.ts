@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { audienceOf } from '../../common/entra';
+import { findAudience } from '../../common/entra';
 import { isLivyAddress } from '../../common/livyAddress';
 import type { SparkLogin } from '../../common/protocol/analysis';
 import type { MicrosoftAccount } from '../connections/microsoftAccount';
@@ -50,7 +50,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
       take: () => forget(server, `Nothing is stored for ${server}.`),
     };
     if (!isLivyAddress(url)) return [token, none];
-    if (!audienceOf(url))
+    if (!findAudience(url))
       return [
         { label: 'User name and password', description: "HDInsight's cluster login", take: () => setLogin(server) },
         token,

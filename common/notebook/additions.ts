@@ -38,7 +38,9 @@ export function askedFor(method: string, params: object): Asked | undefined {
     Object.assign(given, { at: after.from, show: method === 'slower' ? method : 'errors' });
   }
   const values = command.options.flatMap((option) =>
-    given[option.name] === undefined || given[option.name] === option.default ? [] : [[option.name, given[option.name]]],
+    given[option.name] === undefined || given[option.name] === option.default
+      ? []
+      : [[option.name, given[option.name]]],
   );
   const period = before && after && { from: before.from, to: after.to };
   return { name, filter: { ...filter, ...period }, values: Object.fromEntries(values) as Asked['values'] };
@@ -61,7 +63,7 @@ function formatCall({ name, values, filter: { conditions, ...rest } }: Asked): s
 }
 
 /** Pass no `logs` if the cells above already name the same ones. */
-export function codeCellOf({ content, chart = 'auto' }: Addition, logs: string[] | undefined): string {
+export function buildCodeCell({ content, chart = 'auto' }: Addition, logs: string[] | undefined): string {
   const text = withChart('sql' in content ? content.sql : formatCall(content), chart);
   return logs ? `${['%logs', ...logs.map(typedWord)].join(' ')}\n${text}` : text;
 }
@@ -76,5 +78,5 @@ function inertMarkdown(text: string): string {
   });
 }
 
-export const markdownCellOf = ({ title, note }: Addition): string =>
+export const buildMarkdownCell = ({ title, note }: Addition): string =>
   `## ${inertMarkdown(title)}${note ? `\n\n${inertMarkdown(note)}` : ''}`;

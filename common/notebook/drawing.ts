@@ -1,6 +1,6 @@
 import type { ResultSet } from '../protocol/analysis';
 import type { CellResult, ChartChoice } from '../protocol/notebook';
-import { reportOf } from '../protocol/questions';
+import { findReport } from '../protocol/questions';
 import type { ReportName, RowOf } from '../protocol/reports';
 import { type Drawing, LATENCY_LABEL, latencyDrawing, trafficDrawing } from '../render/drawing';
 import { rowObjects } from '../resultSet';
@@ -23,13 +23,13 @@ const PLOTTED: { [Name in ReportName]?: string[] } = {
 function plottedColumns(result: CellResult): ResultSet | undefined {
   const { asked, columns } = result;
   if (asked.name === 'sql') return columns.slice(1).some(({ kind }) => kind === 'number') ? result : undefined;
-  const names = asked.values.hits ? undefined : PLOTTED[reportOf(asked) as ReportName];
+  const names = asked.values.hits ? undefined : PLOTTED[findReport(asked) as ReportName];
   return names && withColumns(result, asked.values.by === 'city' ? names.with(0, 'city') : names);
 }
 
 function defaultDrawing(result: CellResult): Drawing | undefined {
   const bucketMs = Number(result.about.bucketMs);
-  switch (reportOf(result.asked)) {
+  switch (findReport(result.asked)) {
     case 'latency': {
       const rows = rowObjects<RowOf<'latency'>>(result);
       const isByMinute = typeof rows[0].bucket === 'number';

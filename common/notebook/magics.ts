@@ -55,7 +55,7 @@ function magicAt(text: string, from: number): Magic | undefined {
   return { name: word, ...wordsFrom(text, end, name === 'logs' || isQueryMagic(name)) };
 }
 
-export function partsOf(text: string): CellParts {
+export function splitCell(text: string): CellParts {
   const first = magicAt(text, 0);
   const logs = first?.name.text === 'logs' ? first : undefined;
   const command = logs ? magicAt(text, logs.end) : first;
@@ -64,7 +64,7 @@ export function partsOf(text: string): CellParts {
 
 /** The paths of the nearest `%logs` in or above the last of `cells`. */
 export function logsInForce(cells: string[]): string[] {
-  const nearest = cells.map((text) => partsOf(text).logs).findLast(Boolean);
+  const nearest = cells.map((text) => splitCell(text).logs).findLast(Boolean);
   return nearest?.words.map(({ text }) => text) ?? [];
 }
 
@@ -77,7 +77,7 @@ export function typedWord(text: string): string {
 
 /** Writes the choice of chart into the cell's text, which is where it is stored. */
 export function withChart(text: string, chart: ChartChoice): string {
-  const { command, logs, body } = partsOf(text);
+  const { command, logs, body } = splitCell(text);
   const flag = chart === 'auto' ? '' : ` --chart ${chart}`;
   if (!command) {
     if (!flag) return text;

@@ -33,7 +33,9 @@ function buildExcerpt(result: CellResult, maxRows: number): Excerpt {
     names: columns.map(({ name }) => printable(truncate(name, MAX_VALUE_LENGTH))),
     rows,
     isNumber: columns.map(({ kind }) => kind === 'number'),
-    remarks: [`${describeExtent(result, rows.length)}${columnsNote}.`, ...result.notices, ...result.notes].map(printable),
+    remarks: [`${describeExtent(result, rows.length)}${columnsNote}.`, ...result.notices, ...result.notes].map(
+      printable,
+    ),
   };
 }
 
@@ -60,7 +62,7 @@ function toHtml({ names, rows, isNumber, remarks }: Excerpt, picture?: { svg: st
 const withoutAnchors = (text: string): string => text.replace(/<(?=a\s)/gi, '< ');
 
 /** Renders a result in every form that is saved: one for our renderer, and the others for GitHub and Jupyter. */
-export function outputDataOf(result: CellResult): Record<string, string | CellResult> {
+export function renderOutputs(result: CellResult): Record<string, string | CellResult> {
   const drawing = chooseDrawing(result);
   const picture = drawing && { svg: svgChart(drawing).source, label: drawing.label };
   return {
@@ -72,6 +74,6 @@ export function outputDataOf(result: CellResult): Record<string, string | CellRe
 }
 
 /** Makes an error message safe to save in a notebook. It may quote a log. */
-export function errorTextOf(message: string): string {
+export function escapeErrorText(message: string): string {
   return withoutAnchors(truncate(message, 4000).split('\n').map(printable).join('\n'));
 }

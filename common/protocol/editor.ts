@@ -57,8 +57,8 @@ export interface EntryInfo {
 export const PAGE_LINES = 2000;
 export const PAGE_HEADER_LINES = 5;
 
-export const pageStartOf = (line: number): number => line - ((line - 1) % PAGE_LINES);
-export const headerLinesOf = (pageStart: number): number => (pageStart === 1 ? 0 : PAGE_HEADER_LINES);
+export const findPageStart = (line: number): number => line - ((line - 1) % PAGE_LINES);
+export const countHeaderLines = (pageStart: number): number => (pageStart === 1 ? 0 : PAGE_HEADER_LINES);
 
 /** Identifies a log by its name in the `file` column. A remote log also needs the scope that it was loaded in. */
 export interface LogAddress {

@@ -54,7 +54,7 @@ export interface NotebookMethods {
   /** Null for a cell that holds nothing to run. */
   runCell: { params: CellInPlace; result: CellResult | null };
   /** Checks the paths of a stored result, which may be untrusted, against the path policy, and resolves them. */
-  reach: {
+  resolvePaths: {
     params: { logs: string[]; file?: string; setting: NotebookSetting };
     result: { scope: Scope; file?: string };
   };

@@ -151,7 +151,7 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map([
 /** For a name that is known to be a command's. */
 export const getCommand = (name: string): Command => COMMANDS.get(name) as Command;
 
-export function reportOf({ name, values }: Asked): ReportName | undefined {
+export function findReport({ name, values }: Asked): ReportName | undefined {
   if (name === 'compare') return values.show === 'errors' ? 'newErrors' : 'slower';
   return COMMANDS.get(name)?.report;
 }

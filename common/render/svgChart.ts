@@ -33,7 +33,8 @@ const box = (x: number, width: number, from: number, to: number): string =>
   `M${point(x, from)}h${Math.max(0.5, width).toFixed(1)}V${to.toFixed(1)}H${x.toFixed(1)}z`;
 const shorten = (text: string): string => truncateToWidth(text, MAX_LABEL_LENGTH);
 const utcAxis = (min: number, max: number): Axis => timeAxis(min, max, { intervals: 7, fullDates: true });
-const presentValues = (series: Series[]): number[] => series.flatMap(({ values }) => values.filter((one) => one !== null));
+const presentValues = (series: Series[]): number[] =>
+  series.flatMap(({ values }) => values.filter((one) => one !== null));
 
 /** The line breaks at a null, and where two positions are more than `maxGap` apart. */
 function line(x: Axis, y: Axis, positions: number[], { values, hue }: Series, maxGap = Infinity): Markup {
@@ -114,7 +115,14 @@ function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }): Plot 
     );
     return element('path', { d: bars.join(''), fill: COLOURS[one.hue] });
   });
-  return { x, y, title: shorten(xColumn.name) + (xColumn.kind === 'time' ? ' (UTC)' : ''), slanted, legend: series, marks };
+  return {
+    x,
+    y,
+    title: shorten(xColumn.name) + (xColumn.kind === 'time' ? ' (UTC)' : ''),
+    slanted,
+    legend: series,
+    marks,
+  };
 }
 
 function buildPlot(drawing: Drawing): Plot {

@@ -42,7 +42,11 @@ export function textTable(sample: string[][], style: TextTableStyle = {}): TextT
 /** Builds an HTML table. Jupyter aligns cells to the right by default, so only the others carry a style. */
 export function htmlTable(headings: string[], rows: string[][], alignRight: boolean[]): Markup {
   const row = (tag: 'th' | 'td', cells: string[]): Markup =>
-    element('tr', {}, ...cells.map((cell, index) => element(tag, alignRight[index] ? {} : { style: 'text-align:left' }, cell)));
+    element(
+      'tr',
+      {},
+      ...cells.map((cell, index) => element(tag, alignRight[index] ? {} : { style: 'text-align:left' }, cell)),
+    );
   const body = rows.map((cells) => row('td', cells));
   return element('table', {}, element('thead', {}, row('th', headings)), element('tbody', {}, body));
 }

@@ -1,10 +1,10 @@
 import type { Work } from '../../common/protocol/catalog';
 import { REPORTS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
-import { type Answer, type Asked, reportOf } from '../../common/protocol/questions';
+import { type Answer, type Asked, findReport } from '../../common/protocol/questions';
 import type { Cell, Place } from '../../common/protocol/reports';
 import { rowObjects } from '../../common/resultSet';
-import { rowFilterOf } from '../../common/rowFilter';
+import { createRowFilter } from '../../common/rowFilter';
 import type { Analysis } from '../analysis/analysis';
 import type { ReportContext } from '../reports/context';
 import { fromRequests } from '../reports/where';
@@ -23,8 +23,8 @@ function exampleSql(context: ReportContext, filter: Filter, row: Row): string {
 /** Adds the file and line of an example request to each aggregated row. A row about time taken gets a slow request. */
 export async function withExamples(analysis: Analysis, asked: Asked, answer: Answer, work: Work): Promise<Row[]> {
   const rows = rowObjects<Row>(answer);
-  const report = reportOf(asked);
-  const filterOf = rowFilterOf(asked, answer.about);
+  const report = findReport(asked);
+  const filterOf = createRowFilter(asked, answer.about);
   if (!filterOf || rows.length === 0 || 'line' in rows[0] || report === 'latency') return rows;
   const places = await analysis.use(work, (context) => {
     const selects = rows.map(

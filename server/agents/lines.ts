@@ -2,7 +2,7 @@ import { Failure } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import type { Answer } from '../../common/protocol/questions';
 import type { Place } from '../../common/protocol/reports';
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
 import { linesAsUtf8 } from '../formats/encoding';
@@ -21,7 +21,7 @@ function* numbers(first: number, last: number): Generator<number> {
   for (let number = first; number <= last; number++) yield number;
 }
 
-function textOf({ settings }: Analysis, { entryBytes, bytes }: FoundLine): string {
+function decodeLine({ settings }: Analysis, { entryBytes, bytes }: FoundLine): string {
   return linesAsUtf8(entryBytes ?? bytes, settings.read.codePage)
     .toString('utf8')
     .replace(/\r$/, '');
@@ -43,7 +43,7 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
     const add = (found: FoundLine): void => {
       const { parser } = found;
       const fields = parser?.layout?.fields.map(({ name }) => name).join(' ') ?? null;
-      let [text, problem] = [textOf(analysis, found), parser?.problem?.message ?? null];
+      let [text, problem] = [decodeLine(analysis, found), parser?.problem?.message ?? null];
       if (analysis.settings.maskSecrets) {
         needsLinesAbove ||= !parser && !isWholeRecord(found, text);
         text = parser ? maskEntry(text, parser) : new JsonMasker().mask(text);
@@ -55,7 +55,7 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
     };
     await analysis.backend.visitLines(file, numbers(line, last), add, work.signal);
     if (needsLinesAbove) await maskFromTop(analysis, rows, work);
-    const result = resultSetOf(rows, ['file', 'line', 'text', 'fields', 'problem']);
+    const result = toResultSet(rows, ['file', 'line', 'text', 'fields', 'problem']);
     return { ...result, total: rows.length, notices: [], about: {} };
   });
 }
@@ -65,7 +65,7 @@ async function maskFromTop(analysis: Analysis, rows: Line[], { signal }: Work): 
   const [{ file, line: first }] = rows;
   let masker = new JsonMasker();
   const follow = (found: FoundLine): void => {
-    const text = textOf(analysis, found);
+    const text = decodeLine(analysis, found);
     // A record that was cut short must not affect those below it.
     if (masker.isInsideRecord && isWholeRecord(found, text)) masker = new JsonMasker();
     if (found.line < first) masker.skip(text);

@@ -1,6 +1,6 @@
 import { type CallToolResult, McpServer, type ServerContext, fromJsonSchema } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import type { Catalog, Progress, Work } from '../../common/protocol/catalog';
 import { FILTER_FIELDS, OPERATORS } from '../../common/protocol/filter';
 import type { Analysis } from '../analysis/analysis';
@@ -8,7 +8,7 @@ import { checkFound, loadNotes } from '../analysis/found';
 import { MASK } from '../sql/secretRules';
 import { withExamples } from './examples';
 import { maskReply } from './masking/reply';
-import { failureOf, replyOf } from './reply';
+import { formatFailure, formatReply } from './reply';
 import { TOOLS, type Tool, buildInputSchema, parseToolCall } from './tools';
 
 function instructionsFor({ backend, settings }: Analysis): string {
@@ -44,7 +44,7 @@ class Loads {
   }
 }
 
-function workOf({ mcpReq }: ServerContext): Work {
+function createWork({ mcpReq }: ServerContext): Work {
   const progressToken = mcpReq._meta?.progressToken;
   let steps = 0;
   const progress = ({ message }: Progress): void => {
@@ -72,7 +72,10 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
     // The last notes concern the figures, so they go before those about single files.
     const notices = [...answer.notices, ...notes.reverse()];
     const rows = await withExamples(analysis, asked, answer, work);
-    return replyOf(masked({ total: answer.total, notices, about: answer.about, rows }, tool.premasked), tool.advice);
+    return formatReply(
+      masked({ total: answer.total, notices, about: answer.about, rows }, tool.premasked),
+      tool.advice,
+    );
   }
 
   function newServer(): McpServer {
@@ -88,10 +91,10 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
       };
       server.registerTool(name, config, async (given, context): Promise<CallToolResult> => {
         try {
-          return { content: [{ type: 'text', text: await call(name, tool, given, workOf(context)) }] };
+          return { content: [{ type: 'text', text: await call(name, tool, given, createWork(context)) }] };
         } catch (error) {
-          const message = error instanceof Failure ? error.message : `Failed: ${causeOf(error)}`;
-          return { isError: true, content: [{ type: 'text', text: failureOf(masked(message)) }] };
+          const message = error instanceof Failure ? error.message : `Failed: ${describeError(error)}`;
+          return { isError: true, content: [{ type: 'text', text: formatFailure(masked(message)) }] };
         }
       });
     }

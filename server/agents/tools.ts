@@ -7,17 +7,17 @@ import {
   type Command,
   type CommandOption,
   describeCommand,
-  reportOf,
+  findReport,
   toOptions,
 } from '../../common/protocol/questions';
 import type { Place } from '../../common/protocol/reports';
 import { count, text } from '../../common/protocol/vocabulary';
-import { rowFilterOf } from '../../common/rowFilter';
+import { createRowFilter } from '../../common/rowFilter';
 import type { Analysis } from '../analysis/analysis';
 import { type OptionValue, buildCall, parseOption } from '../analysis/commandOptions';
 import { fetchResult } from '../analysis/commandResults';
 import { linesAt } from './lines';
-import { MOST_ROWS } from './reply';
+import { MAX_ROWS } from './reply';
 
 export interface Tool extends Pick<Command, 'description' | 'options' | 'needs'> {
   /** Tells the agent how to get the rows that were cut. */
@@ -33,9 +33,9 @@ const MAX_AGGREGATED_ROWS = 100;
 const MAX_LINES = 50;
 
 function chooseRowLimit(asked: Asked, options: CommandOption[]): number {
-  if (asked.values.hits) return MOST_ROWS;
+  if (asked.values.hits) return MAX_ROWS;
   if (asked.values.top === undefined && options.some(({ name }) => name === 'top')) return DEFAULT_ROWS;
-  return rowFilterOf(asked, {}) && reportOf(asked) !== 'latency' ? MAX_AGGREGATED_ROWS : MOST_ROWS;
+  return createRowFilter(asked, {}) && findReport(asked) !== 'latency' ? MAX_AGGREGATED_ROWS : MAX_ROWS;
 }
 
 function buildAdvice(name: string, options: CommandOption[]): string {

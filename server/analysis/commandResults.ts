@@ -2,11 +2,11 @@ import { Failure } from '../../common/failure';
 import type { Column, QueryDialect, ResultSet } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
 import { REPORTS } from '../../common/protocol/declarations';
-import { type Answer, type Asked, getCommand, reportOf } from '../../common/protocol/questions';
+import { type Answer, type Asked, getCommand, findReport } from '../../common/protocol/questions';
 import type { Cell, Page, ReportName, ReportParams } from '../../common/protocol/reports';
 import { SESSION_HIT } from '../../common/protocol/sharedTerms';
 import type { Declaration } from '../../common/protocol/vocabulary';
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { type ReportContext, limitClause, pageSql } from '../reports/context';
 import { problemsSql } from '../reports/problems';
 import { requestsSql } from '../reports/requests';
@@ -23,7 +23,7 @@ const PANEL_DETAILS = ['referer', 'visitor'];
 /** The columns of a result, known without running the command. Their `type` is the declared kind. */
 export function listColumns(asked: Asked, withDetails = true): Column[] {
   const { values } = asked;
-  const report = reportOf(asked);
+  const report = findReport(asked);
   const declared: Pick<Declaration, 'columns' | 'details'> = report ? REPORTS[report] : getCommand(asked.name);
   return Object.entries(values.hits ? SESSION_HIT : { ...declared.columns, ...(withDetails && declared.details) })
     .filter(([name]) => !(PANEL_DETAILS.includes(name) && declared.details?.[name]))
@@ -38,7 +38,7 @@ export function listColumns(asked: Asked, withDetails = true): Column[] {
 export async function fetchResult(analysis: Analysis, asked: Asked, maxRows: number, work: Work): Promise<Answer> {
   if (asked.name === 'query') return fetchQuery(analysis, asked, maxRows, work);
   if (asked.values.hits) return fetchSessionHits(analysis, asked, maxRows, work);
-  const report = reportOf(asked);
+  const report = findReport(asked);
   if (report) return fetchReport(analysis, report, asked, maxRows, work);
   const { rows } =
     asked.name === 'files'
@@ -65,7 +65,7 @@ export async function streamResult(
       consume({ sets: analysis.backend.run(sql, work.signal), notices, about: {} });
     return withQuery(analysis, String(asked.values.sql), work, run, asked.values.dialect as QueryDialect);
   }
-  const buildList = LONG_LISTS[reportOf(asked) as ReportName];
+  const buildList = LONG_LISTS[findReport(asked) as ReportName];
   if (buildList) {
     return analysis.use(work, async (context) => {
       const { sql, notices = [], about = {} } = await buildList(context, asked);
@@ -122,7 +122,7 @@ async function fetchReport(
   const names = columns.map(({ name }) => name);
   return {
     columns,
-    rows: resultSetOf<Record<string, unknown>>(result.rows.slice(0, limit), names).rows,
+    rows: toResultSet<Record<string, unknown>>(result.rows.slice(0, limit), names).rows,
     total: parameters.top && result.total > limit ? undefined : Math.max(0, result.total - offset),
     notices: result.notices,
     about: Object.fromEntries(
@@ -157,5 +157,5 @@ async function fetchSchema(analysis: Analysis, table: string | undefined, work: 
   const rows = all.filter((row) => table === undefined || row.table.toLowerCase() === table.toLowerCase());
   if (rows.length === 0)
     throw new Failure(`No table "${table}". There are: ${[...new Set(all.map((row) => row.table))].join(', ')}.`);
-  return resultSetOf(rows, ['table', 'column', 'type']);
+  return toResultSet(rows, ['table', 'column', 'type']);
 }

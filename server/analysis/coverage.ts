@@ -3,7 +3,7 @@ import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalo
 import { requestSources } from '../reports/context';
 
 /** Summarises a catalog, so that its size does not grow with the number of files. */
-export function coverageOf(catalog: Catalog, engine: string): Coverage {
+export function summariseCatalog(catalog: Catalog, engine: string): Coverage {
   const sources = [...new Set([...requestSources(catalog), ...(Object.keys(SOURCES) as Source[])])].flatMap(
     (source) => {
       const files = catalog.files.filter((file) => file.sources.includes(source));

@@ -1,7 +1,7 @@
 import type { ResultSet } from '../../common/protocol/analysis';
 import type { Catalog } from '../../common/protocol/catalog';
 import type { Backend } from '../backends/backend';
-import { BEARERS } from '../reports/labelling';
+import { CLASSIFIERS } from '../reports/labelling';
 import { LOOKUPS, LOOKUP_VIEWS, type Lookup } from '../reports/lookups';
 import { LABELS, type Label, type Labelled } from '../sql/labels';
 import type { EngineSettings } from './settings';
@@ -31,7 +31,7 @@ export class Derivations {
       run: (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal),
       fileOf: (file: string): URL => new URL(file, this.settings.threading.script),
     };
-    if (name in BEARERS) this.labelled = { ...this.labelled, [name]: await BEARERS[name as Label](context) };
+    if (name in CLASSIFIERS) this.labelled = { ...this.labelled, [name]: await CLASSIFIERS[name as Label](context) };
     else this.lookups = { ...this.lookups, [name]: await LOOKUP_VIEWS[name as Lookup](context) };
     await backend.derive(this.labelled, this.lookups);
   }

@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
 import { isLivyAddress } from '../../common/livyAddress';
-import { pageOf } from '../../common/paging';
+import { takePage } from '../../common/paging';
 import type { EngineMethod, EngineParams, EngineResult, Scope, Settings } from '../../common/protocol/analysis';
 import type { Work } from '../../common/protocol/catalog';
 import { REPORTS } from '../../common/protocol/declarations';
@@ -9,11 +9,11 @@ import { clearCache } from '../cache/cacheFolder';
 import type { Threading } from '../ingest/threads/schedule';
 import { readyQueries } from '../reports/readyQueries';
 import type { Analysis } from './analysis';
-import { coverageOf } from './coverage';
+import { summariseCatalog } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
 import { convertQuery, queryPage } from './queries';
-import { type EngineSettings, engineSettingsOf } from './settings';
+import { type EngineSettings, parseEngineSettings } from './settings';
 
 type Handlers = {
   [Method in EngineMethod]: (
@@ -32,9 +32,9 @@ const reportHandlers = Object.fromEntries(
 
 const HANDLERS: Handlers = {
   ...reportHandlers,
-  load: async (analysis, _, work) => coverageOf(await analysis.load(work), analysis.backend.name),
-  files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.files, page)),
-  leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => pageOf(catalog.leftOut, page)),
+  load: async (analysis, _, work) => summariseCatalog(await analysis.load(work), analysis.backend.name),
+  files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => takePage(catalog.files, page)),
+  leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => takePage(catalog.leftOut, page)),
   query: queryPage,
   convertQuery,
   schema: (analysis, _, work) => analysis.schema(work),
@@ -135,7 +135,7 @@ export class Engine {
   }
 
   private settings(): Promise<EngineSettings> {
-    return engineSettingsOf(this.currentSettings(), this.threading);
+    return parseEngineSettings(this.currentSettings(), this.threading);
   }
 
   private async closeAllBut(count: number): Promise<void> {

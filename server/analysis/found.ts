@@ -2,10 +2,10 @@ import { Failure } from '../../common/failure';
 import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import { chosenSources, requestSources } from '../reports/context';
-import { coverageOf } from './coverage';
+import { summariseCatalog } from './coverage';
 
 /** What a load found, in words and rows. */
 
@@ -33,7 +33,7 @@ export function loadNotes(
   needs: Needs,
   spelled: (command: string) => string,
 ): string[] {
-  const coverage = coverageOf(catalog, '');
+  const coverage = summariseCatalog(catalog, '');
   const read = new Set(catalog.files.map(({ file }) => file));
   const leftOut = catalog.leftOut.filter(({ file }) => needs !== 'lines' || !read.has(file));
   const notes = leftOut.slice(0, MAX_LISTED).map(({ file, reason }) => `Left out ${file}: ${reason}.`);
@@ -80,5 +80,5 @@ export function filesFound(catalog: Catalog): ResultSet {
     ...[...reasons].map(([file, reason]) => ({ file, left_out: reason })),
   ];
   const counts = ['lines', 'directives', 'blanks', 'entries', 'malformed'] as const;
-  return resultSetOf(rows, ['file', 'producer', 'time_taken_unit', ...counts, 'left_out']);
+  return toResultSet(rows, ['file', 'producer', 'time_taken_unit', ...counts, 'left_out']);
 }

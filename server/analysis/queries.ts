@@ -5,7 +5,7 @@ import { SOURCES, type Work } from '../../common/protocol/catalog';
 import { type Statement, codeOnly, splitStatements } from '../../common/statements';
 import { QueryFailure } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
-import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import { STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import { type ReportContext, loggedColumns, pageSql, requestSources } from '../reports/context';
 import { LOOKUPS } from '../reports/lookups';
 import { LABELS } from '../sql/labels';
@@ -94,7 +94,7 @@ async function vetted(
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
   if (mayBeLogParser) await context.deriveFor(needed);
-  return { sql: asUserSql(own?.sql ?? sql), notices: [...(own?.notices ?? []), ...noticesOf(context, sql)] };
+  return { sql: asUserSql(own?.sql ?? sql), notices: [...(own?.notices ?? []), ...findQueryNotices(context, sql)] };
 }
 
 /** A translation is a stranger's text too, so it passes the same check and keeps to the same limits. */
@@ -118,13 +118,13 @@ async function vettedTranslation(
 function w3cNameIn(sql: string, context: ReportContext): QueryFailure | undefined {
   const columns = new Set([...Object.keys(STANDARD_COLUMNS), ...loggedColumns(context)]);
   for (const match of codeOnly(sql).matchAll(/\b(?:cs|sc|sr|rs)\([\w-]+\)|\b[a-z]\w*(?:-\w+)+/gi)) {
-    const column = columnOf(match[0]);
+    const column = toColumnName(match[0]);
     if (columns.has(column)) return new QueryFailure(`In SQL, ${match[0]} is the column ${column}.`, match.index);
   }
   return undefined;
 }
 
-function noticesOf({ catalog }: ReportContext, sql: string): string[] {
+function findQueryNotices({ catalog }: ReportContext, sql: string): string[] {
   const sources = requestSources(catalog);
   if (sources.length < 2 || !/\bfrom\s+requests\b/i.test(sql) || /\bsource\b/i.test(sql)) return [];
   const names = sources.map((source) => SOURCES[source]).join(' and ');

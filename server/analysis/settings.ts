@@ -9,14 +9,14 @@ export interface EngineSettings extends StoreSettings {
   gapMs: number;
 }
 
-function oneOf<T extends string>(value: string | undefined, choices: readonly T[], what: string): T | undefined {
+function checkChoice<T extends string>(value: string | undefined, choices: readonly T[], what: string): T | undefined {
   if (!value || value === 'auto') return undefined;
   if ((choices as readonly string[]).includes(value)) return value as T;
   throw new Failure(`The ${what} must be auto, ${choices.join(' or ')}, not "${value}".`);
 }
 
 /** Checks the settings that say how logs are read. The libraries that know zones and code pages load only if needed. */
-export async function readOptionsOf(settings: Settings): Promise<ReadOptions> {
+export async function parseReadOptions(settings: Settings): Promise<ReadOptions> {
   const localTimeZone = settings.localTimeZone || undefined;
   if (localTimeZone && !(await import('../formats/zone')).isTimeZone(localTimeZone)) {
     throw new Failure(`"${localTimeZone}" is not a time zone. Write it like Europe/Berlin or UTC-5.`);
@@ -27,24 +27,24 @@ export async function readOptionsOf(settings: Settings): Promise<ReadOptions> {
     throw new Failure(`"${codePage}" is not a known code page. Write it like windows-1251 or shift_jis.`);
   }
   const logFormat = settings.logFormat?.trim() || undefined;
-  if (logFormat) (await import('../formats/text/logFormat')).logFormatOf(logFormat);
+  if (logFormat) (await import('../formats/text/logFormat')).parseLogFormat(logFormat);
   return {
-    timeTakenUnit: oneOf(settings.timeTakenUnit, ['s', 'ms', 'us'], 'unit of time-taken'),
+    timeTakenUnit: checkChoice(settings.timeTakenUnit, ['s', 'ms', 'us'], 'unit of time-taken'),
     localTimeZone,
-    dateOrder: oneOf(settings.dateOrder, ['mdy', 'dmy'], 'date order'),
+    dateOrder: checkChoice(settings.dateOrder, ['mdy', 'dmy'], 'date order'),
     codePage,
     logFormat,
   };
 }
 
-export async function engineSettingsOf(settings: Settings, threading: Threading): Promise<EngineSettings> {
+export async function parseEngineSettings(settings: Settings, threading: Threading): Promise<EngineSettings> {
   const maxSizeMB = settings.cache?.maxSizeMB ?? Number(process.env.IISLOG_CACHE_MAX_MB || DEFAULT_CACHE_MB);
   if (!(maxSizeMB >= 0))
     throw new Failure('The size of the cache (IISLOG_CACHE_MAX_MB) must be a number of megabytes.');
   const gapMinutes = settings.sessions?.gapMinutes ?? DEFAULT_GAP_MINUTES;
   if (!(gapMinutes > 0)) throw new Failure('The session gap must be more than 0 minutes.');
   return {
-    read: await readOptionsOf(settings),
+    read: await parseReadOptions(settings),
     cacheRoot: defaultCacheRoot(),
     maxCacheBytes: maxSizeMB * 1024 * 1024,
     gapMs: Math.round(gapMinutes * 60_000),

@@ -2,10 +2,10 @@ import { statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
-import { ageOf, namesIn, ownerIsGone, removeOldStores, storeFolder, tryRemove } from './cacheFolder';
-import { type CacheIndex, INDEX_FILE, readIndex, segmentsOf, writeIndex } from './cacheIndex';
+import { fileAgeMs, namesIn, ownerIsGone, removeOldStores, storeFolder, tryRemove } from './cacheFolder';
+import { type CacheIndex, INDEX_FILE, readIndex, listSegments, writeIndex } from './cacheIndex';
 import { checksumOfFile } from './checksum';
-import { type FileRecord, type Segment, stampOf } from './records';
+import { type FileRecord, type Segment, formatFileStamp } from './records';
 import { SAVED_FILES } from './savedFiles';
 
 const UNUSED_FOR_MS = 30 * DAY_MS;
@@ -41,7 +41,7 @@ export class Cache {
   async record(path: string): Promise<FileRecord | undefined> {
     const record = this.index.files.get(path);
     if (!record) return undefined;
-    for (const name of segmentsOf(record)) {
+    for (const name of listSegments(record)) {
       if (!this.soundness.has(name)) this.soundness.set(name, await this.isSound(name));
       if (!this.soundness.get(name)) return undefined;
     }
@@ -74,7 +74,7 @@ export class Cache {
       if (name === INDEX_FILE || name === SAVED_FILES || latest.segments.has(name)) continue;
       // Anything else may be what another process is writing or has just begun to query.
       const path = join(this.folder, name);
-      if (this.index.segments.has(name) || ownerIsGone(name) || ageOf(path) > DAY_MS) tryRemove(path);
+      if (this.index.segments.has(name) || ownerIsGone(name) || fileAgeMs(path) > DAY_MS) tryRemove(path);
     }
     removeOldStores(this.root, UNUSED_FOR_MS);
   }
@@ -85,7 +85,7 @@ export class Cache {
     if (!segment) return false;
     const path = join(this.folder, name);
     try {
-      const stamp = stampOf(statSync(path));
+      const stamp = formatFileStamp(statSync(path));
       if (stamp === segment.stamp && segment.verified > Date.now() - uptime() * 1000) return true;
       if ((await checksumOfFile(path)) !== segment.checksum) return false;
       this.changedSegments.set(name, { ...segment, stamp, verified: Date.now() });
@@ -103,7 +103,7 @@ function evict(index: CacheIndex, maxBytes: number, inUse: ReadonlySet<string>):
   const kept = new Map<string, Segment>();
   let bytes = 0;
   for (const [path, record] of [...index.files].sort((a, b) => rank(b) - rank(a))) {
-    const added = [...new Set(segmentsOf(record))].filter((name) => !kept.has(name));
+    const added = [...new Set(listSegments(record))].filter((name) => !kept.has(name));
     const addedBytes = added.reduce((sum, name) => sum + (index.segments.get(name)?.bytes ?? NaN), 0);
     const fits = inUse.has(path) || (bytes + addedBytes <= maxBytes && Date.now() - record.used < UNUSED_FOR_MS);
     if (!fits || Number.isNaN(addedBytes)) index.files.delete(path);

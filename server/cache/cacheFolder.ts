@@ -2,7 +2,7 @@ import { type Dirent, mkdirSync, readdirSync, rmSync, rmdirSync, statSync, write
 import { join, resolve } from 'node:path';
 import { randomBytes } from 'node:crypto';
 import envPaths from 'env-paths';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import { DAY_MS } from '../../common/time';
 import { isOwn } from './ownFiles';
 import { CACHE_VERSION } from './records';
@@ -22,7 +22,7 @@ const scratchFolder = (root: string): string => join(root, 'scratch');
 export class CacheFailure extends Failure {}
 
 export function cacheFailure(folder: string, error: unknown): CacheFailure {
-  return new CacheFailure(`Cannot write the cache in ${folder}: ${causeOf(error)}. IISLOG_CACHE_DIR moves it.`);
+  return new CacheFailure(`Cannot write the cache in ${folder}: ${describeError(error)}. IISLOG_CACHE_DIR moves it.`);
 }
 
 export function makePrivateFolder(folder: string): void {
@@ -33,7 +33,7 @@ export function makePrivateFolder(folder: string): void {
   }
 }
 
-function entriesOf(folder: string): Dirent[] {
+function listEntries(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });
   } catch {
@@ -43,7 +43,7 @@ function entriesOf(folder: string): Dirent[] {
 
 /** Only what the product made there, so that no sweep can reach a user's file. */
 export function namesIn(folder: string): string[] {
-  return entriesOf(folder).flatMap((entry) => (isOwn(folder, entry) ? entry.name : []));
+  return listEntries(folder).flatMap((entry) => (isOwn(folder, entry) ? entry.name : []));
 }
 
 /** Removes a file, or what the product made in a folder, and the folder if that was all. Returns the bytes freed. */
@@ -72,7 +72,7 @@ export function tryRemove(path: string): void {
   }
 }
 
-export function ageOf(path: string): number {
+export function fileAgeMs(path: string): number {
   return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
 }
 
@@ -109,18 +109,20 @@ export async function whileLoading<T>(root: string, load: () => Promise<T>): Pro
 /** A sign that is a day old was left by a killed process, whose id another one now has. */
 function loadingProcesses(root: string): number[] {
   return namesIn(scratchFolder(root))
-    .filter((name) => name.endsWith('.load') && !ownerIsGone(name) && ageOf(join(scratchFolder(root), name)) < DAY_MS)
+    .filter(
+      (name) => name.endsWith('.load') && !ownerIsGone(name) && fileAgeMs(join(scratchFolder(root), name)) < DAY_MS,
+    )
     .map((name) => Number.parseInt(name, 10));
 }
 
 export function versionedFolders(root: string, kind: 'store' | 'downloads'): string[] {
-  return entriesOf(root).flatMap(({ name }) => (new RegExp(`^${kind}-v\\d+$`).test(name) ? join(root, name) : []));
+  return listEntries(root).flatMap(({ name }) => (new RegExp(`^${kind}-v\\d+$`).test(name) ? join(root, name) : []));
 }
 
 /** Removes what other versions left, once none of them has used it for `maxAge`. */
 export function removeOldStores(root: string, maxAge: number): void {
   for (const path of versionedFolders(root, 'store')) {
-    if (path !== storeFolder(root) && ageOf(path) > maxAge) tryRemove(path);
+    if (path !== storeFolder(root) && fileAgeMs(path) > maxAge) tryRemove(path);
   }
 }
 
@@ -140,7 +142,7 @@ export function clearCache(root: string): number {
       if (loadingProcesses(root).length === 0) bytes += remove(folder);
     }
   } catch (error) {
-    throw new Failure(`Cannot clear the cache in ${root}: ${causeOf(error)}.`);
+    throw new Failure(`Cannot clear the cache in ${root}: ${describeError(error)}.`);
   }
   return bytes;
 }

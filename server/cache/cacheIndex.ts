@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tryRemove } from './cacheFolder';
-import type { FileRecord, Segment, Stretch } from './records';
+import type { FileRecord, Segment, Chunk } from './records';
 import { renamePatiently } from './rename';
 
 export const INDEX_FILE = 'index';
@@ -17,18 +17,18 @@ export interface CacheIndex {
 interface StoredIndex {
   files: [string, FileRecord][];
   segments: [string, Segment][];
-  /** A stored stretch has a number in this list in place of its profile. */
+  /** A stored chunk has a number in this list in place of its profile. */
   profiles: string[];
 }
 
-const checksumOf = (body: Buffer): string => createHash('sha1').update(body).digest('hex');
+const hashBody = (body: Buffer): string => createHash('sha1').update(body).digest('hex');
 
-export function stretchesOf(record: FileRecord): Stretch[] {
-  return record.logs.flatMap((log) => log.stretches);
+export function listChunks(record: FileRecord): Chunk[] {
+  return record.logs.flatMap((log) => log.chunks);
 }
 
-export function segmentsOf(record: FileRecord): string[] {
-  return stretchesOf(record).flatMap((stretch) => stretch.parts.map(([segment]) => segment));
+export function listSegments(record: FileRecord): string[] {
+  return listChunks(record).flatMap((chunk) => chunk.parts.map(([segment]) => segment));
 }
 
 /** A missing or damaged index is an empty one. */
@@ -36,11 +36,10 @@ export function readIndex(folder: string): CacheIndex {
   try {
     const bytes = readFileSync(join(folder, INDEX_FILE));
     const body = bytes.subarray(40);
-    if (bytes.toString('latin1', 0, 40) !== checksumOf(body)) throw new Error('damaged');
+    if (bytes.toString('latin1', 0, 40) !== hashBody(body)) throw new Error('damaged');
     const { files, segments, profiles } = JSON.parse(body.toString()) as StoredIndex;
     for (const [, record] of files) {
-      for (const log of record.logs)
-        for (const stretch of log.stretches) stretch.profile = profiles[Number(stretch.profile)];
+      for (const log of record.logs) for (const chunk of log.chunks) chunk.profile = profiles[Number(chunk.profile)];
     }
     return { files: new Map(files), segments: new Map(segments) };
   } catch {
@@ -51,19 +50,19 @@ export function readIndex(folder: string): CacheIndex {
 /** Replaces the index in one step. Of two processes that write at once, one loses its entries, and nothing else. */
 export function writeIndex(folder: string, index: CacheIndex): void {
   const profiles = new Map<string, number>();
-  const numbered = (stretch: Stretch): Stretch => {
-    if (!profiles.has(stretch.profile)) profiles.set(stretch.profile, profiles.size);
-    return { ...stretch, profile: String(profiles.get(stretch.profile)) };
+  const numbered = (chunk: Chunk): Chunk => {
+    if (!profiles.has(chunk.profile)) profiles.set(chunk.profile, profiles.size);
+    return { ...chunk, profile: String(profiles.get(chunk.profile)) };
   };
   const files = [...index.files].map(([path, record]): [string, FileRecord] => [
     path,
-    { ...record, logs: record.logs.map((log) => ({ ...log, stretches: log.stretches.map(numbered) })) },
+    { ...record, logs: record.logs.map((log) => ({ ...log, chunks: log.chunks.map(numbered) })) },
   ]);
   const stored: StoredIndex = { files, segments: [...index.segments], profiles: [...profiles.keys()] };
   const body = Buffer.from(JSON.stringify(stored));
   const draft = join(folder, `${process.pid}-${randomUUID()}.tmp`);
   try {
-    writeFileSync(draft, Buffer.concat([Buffer.from(checksumOf(body)), body]), { mode: 0o600 });
+    writeFileSync(draft, Buffer.concat([Buffer.from(hashBody(body)), body]), { mode: 0o600 });
     renamePatiently(draft, join(folder, INDEX_FILE));
   } finally {
     tryRemove(draft);

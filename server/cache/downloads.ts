@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { type Stats, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
-import { ageOf, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
+import { fileAgeMs, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
 
 /** What a copy is a copy of. It is written last, and holds only while the copy is as it was then. */
 export interface Receipt {
@@ -36,7 +36,7 @@ export function readCopy(path: string): { receipt: Receipt; stats: Stats } | und
   try {
     const receipt = JSON.parse(readFileSync(path + RECEIPT, 'utf8')) as Receipt;
     const stats = statSync(path);
-    if (ageOf(path + RECEIPT) > TOUCH_AFTER_MS) utimesSync(path + RECEIPT, new Date(), new Date());
+    if (fileAgeMs(path + RECEIPT) > TOUCH_AFTER_MS) utimesSync(path + RECEIPT, new Date(), new Date());
     return receipt.stamp === stampOfCopy(stats) ? { receipt, stats } : undefined;
   } catch {
     return undefined;
@@ -56,11 +56,11 @@ export function trimCopies(cacheRoot: string, maxCacheBytes: number, inUse: Read
   for (const name of namesIn(folder)) {
     const path = join(folder, name);
     if (!name.endsWith(DRAFT)) copies.add(path.endsWith(RECEIPT) ? path.slice(0, -RECEIPT.length) : path);
-    else if (ownerIsGone(name) || ageOf(path) > DAY_MS) tryRemove(path);
+    else if (ownerIsGone(name) || fileAgeMs(path) > DAY_MS) tryRemove(path);
   }
   if (copies.size === 0) return;
   let room = pathsIn(storeFolder(cacheRoot)).reduce((left, path) => left - sizeOf(path), maxCacheBytes);
-  const aged = [...copies].map((path) => ({ path, age: inUse.has(path) ? -Infinity : ageOf(path + RECEIPT) }));
+  const aged = [...copies].map((path) => ({ path, age: inUse.has(path) ? -Infinity : fileAgeMs(path + RECEIPT) }));
   for (const { path, age } of aged.sort((a, b) => a.age - b.age || 0)) {
     const bytes = sizeOf(path) + sizeOf(path + RECEIPT);
     if (inUse.has(path) || (bytes <= room && age < UNUSED_FOR_MS)) room -= bytes;

@@ -5,14 +5,14 @@ const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 /** The id of a process, and a random part. */
 const OWNER = '\\d+-[0-9a-f]{10}';
 
-const oneOf = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);
+const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);
 
 /**
  * All that the product makes in the cache, as `folder/name`. The cache may have been pointed at a folder that holds
  * other things, so nothing else is ever deleted. Names that older versions used must stay here.
  */
-const OWN_FOLDER = oneOf(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
-const OWN_FILE = oneOf(
+const OWN_FOLDER = matchAny(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
+const OWN_FILE = matchAny(
   `store-v\\d+/(index|saved|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
   'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
   `scratch/${OWNER}\\.load`,

@@ -4,7 +4,7 @@ import type { ExportedHours } from '../formats/rows';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 13;
+export const CACHE_VERSION = 14;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
@@ -18,7 +18,7 @@ export interface Position {
 }
 
 /** Consecutive lines of a log, and where their rows are kept. The unit that is kept or read again. */
-export interface Stretch extends LineCounts {
+export interface Chunk extends LineCounts {
   end: Position;
   /** A last line without a line feed: it is read again when the file grows. */
   open?: boolean;
@@ -44,7 +44,7 @@ export interface LogRecord {
   detection: Detection;
   /** Whether offsets are those of the file on disk, so that reading can start in the middle. */
   seekable: boolean;
-  stretches: Stretch[];
+  chunks: Chunk[];
   bytes: LogBytes;
 }
 
@@ -70,7 +70,7 @@ export interface FileRecord extends FileContent, FileVersion {
   used: number;
 }
 
-/** One immutable Parquet file: rows of one table, in numbered parts that each belong to a stretch. */
+/** One immutable Parquet file: rows of one table, in numbered parts that each belong to a chunk. */
 export interface Segment {
   table: string;
   source: Source;
@@ -84,6 +84,6 @@ export interface Segment {
   verified: number;
 }
 
-export function stampOf(stats: { size: number; mtimeMs: number; ctimeMs: number; ino: number }): string {
+export function formatFileStamp(stats: { size: number; mtimeMs: number; ctimeMs: number; ino: number }): string {
   return `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;
 }

@@ -7,9 +7,9 @@ import { checksumOfFile } from './checksum';
 /** In the store: two lines for each export, by which a file that can bear no mark is known again. */
 export const SAVED_FILES = 'saved';
 /** More than anyone comes back to, in 82 KB. */
-const MOST_REMEMBERED = 1000;
+const MAX_REMEMBERED = 1000;
 
-const keyOf = (path: string, trait: string | number): string =>
+const savedFileKey = (path: string, trait: string | number): string =>
   createHash('sha1').update(`${path}\n${trait}`).digest('hex');
 
 function keysIn(store: string): string[] {
@@ -30,7 +30,7 @@ function savedKeys(cacheRoot: string): string[] {
 }
 
 export function wasSaved(cacheRoot: string, path: string, checksum: string): boolean {
-  return savedKeys(cacheRoot).includes(keyOf(path, checksum));
+  return savedKeys(cacheRoot).includes(savedFileKey(path, checksum));
 }
 
 /** Which of these files are still as they were saved. Only one with the path and size of an export is read for that. */
@@ -38,7 +38,7 @@ export async function savedAmong(cacheRoot: string, files: { path: string; size:
   const keys = new Set(files.length > 0 ? savedKeys(cacheRoot) : []);
   const saved = new Set<string>();
   for (const { path, size } of keys.size > 0 ? files : []) {
-    if (keys.has(keyOf(path, size)) && keys.has(keyOf(path, await checksumOfFile(path).catch(() => ''))))
+    if (keys.has(savedFileKey(path, size)) && keys.has(savedFileKey(path, await checksumOfFile(path).catch(() => ''))))
       saved.add(path);
   }
   return saved;
@@ -46,7 +46,9 @@ export async function savedAmong(cacheRoot: string, files: { path: string; size:
 
 /** Never fails: a file that is forgotten is only refused as the target of a later export. */
 export function rememberSaved(cacheRoot: string, path: string, checksum: string, size: number): void {
-  const keys = [...savedKeys(cacheRoot), keyOf(path, checksum), keyOf(path, size)].slice(-2 * MOST_REMEMBERED);
+  const keys = [...savedKeys(cacheRoot), savedFileKey(path, checksum), savedFileKey(path, size)].slice(
+    -2 * MAX_REMEMBERED,
+  );
   try {
     makePrivateFolder(storeFolder(cacheRoot));
     writeFileSync(join(storeFolder(cacheRoot), SAVED_FILES), keys.join('\n'), { mode: 0o600 });

@@ -2,7 +2,7 @@ import { LIMITS } from '../../common/limits';
 import type { Source } from '../../common/protocol/catalog';
 import type { Problem } from '../formats/problem';
 import type { RowSink } from '../formats/rows';
-import type { Segment, Stretch } from './records';
+import type { Segment, Chunk } from './records';
 import { TableWriter } from './tableWriter';
 
 const ROWS_PER_SEGMENT = 1_000_000;
@@ -13,16 +13,16 @@ export class SegmentSet implements RowSink {
   private readonly finished: Record<string, Segment> = {};
   private created = 0;
   private file = '';
-  private readonly partsOfStretch = new Map<TableWriter, number>();
+  private readonly partsOfChunk = new Map<TableWriter, number>();
 
   constructor(
     private readonly folder: string,
     private readonly prefix: string,
   ) {}
 
-  beginStretch(file: string): void {
+  beginChunk(file: string): void {
     this.file = file;
-    this.partsOfStretch.clear();
+    this.partsOfChunk.clear();
     const tooMany = this.writers.size > LIMITS.tablesPerFile;
     for (const [key, writer] of this.writers) {
       const isFull = writer.rows + writer.row >= ROWS_PER_SEGMENT || writer.columns.size > LIMITS.columnsPerFile / 2;
@@ -39,7 +39,7 @@ export class SegmentSet implements RowSink {
       writer = new TableWriter(this.folder, `${this.prefix}-${this.created++}.parquet`, table, source);
       this.writers.set(key, writer);
     }
-    if (!this.partsOfStretch.has(writer)) this.partsOfStretch.set(writer, writer.beginPart(this.file));
+    if (!this.partsOfChunk.has(writer)) this.partsOfChunk.set(writer, writer.beginPart(this.file));
     return writer;
   }
 
@@ -52,11 +52,11 @@ export class SegmentSet implements RowSink {
   }
 
   endBlock(bytes: number): void {
-    for (const writer of this.partsOfStretch.keys()) writer.endBlock(bytes);
+    for (const writer of this.partsOfChunk.keys()) writer.endBlock(bytes);
   }
 
-  endStretch(): Stretch['parts'] {
-    return [...this.partsOfStretch].map(([writer, part]) => [writer.name, part]);
+  endChunk(): Chunk['parts'] {
+    return [...this.partsOfChunk].map(([writer, part]) => [writer.name, part]);
   }
 
   finish(): Record<string, Segment> {

@@ -2,11 +2,11 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Source } from '../../common/protocol/catalog';
 import type { NumberType, RowWriter } from '../formats/rows';
-import { ROWS_PER_GROUP } from '../kernel/shared';
+import { ROWS_PER_GROUP } from '../wasm/shared';
 import { cacheFailure } from './cacheFolder';
 import { type DictionaryColumn, NumberColumn, TextColumn } from './parquet/columns';
 import { ParquetFile } from './parquet/file';
-import { PART_COLUMN, type Segment, stampOf } from './records';
+import { PART_COLUMN, type Segment, formatFileStamp } from './records';
 
 const MAX_GROUP_TEXT_BYTES = 24 * 1024 * 1024;
 
@@ -49,7 +49,7 @@ export class TableWriter implements RowWriter {
     this.held.set(name, { value, since: this.row });
   }
 
-  /** Starts the rows of another stretch, and returns their part number. */
+  /** Starts the rows of another chunk, and returns their part number. */
   beginPart(file: string): number {
     this.hold('file', file);
     this.hold(PART_COLUMN, this.parts);
@@ -83,7 +83,7 @@ export class TableWriter implements RowWriter {
         rows,
         checksum,
         bytes: stats.size,
-        stamp: stampOf(stats),
+        stamp: formatFileStamp(stats),
         verified: Date.now(),
       };
     } catch (error) {

@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import { buildProgram } from './program';
-import { tell } from './terminal';
+import { warn } from './terminal';
 
 const WRONG_CALL = 2;
 
@@ -13,7 +13,8 @@ function fail(error: unknown): void {
   if (error instanceof CommanderError && error.exitCode === 0) return;
   hasFailed = true;
   // Commander has already printed its own errors.
-  if (!(error instanceof CommanderError)) tell(error instanceof Failure ? error.message : `Failed: ${causeOf(error)}`);
+  if (!(error instanceof CommanderError))
+    warn(error instanceof Failure ? error.message : `Failed: ${describeError(error)}`);
   process.exitCode = WRONG_CALL;
 }
 

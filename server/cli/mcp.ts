@@ -3,9 +3,9 @@ import { Failure } from '../../common/failure';
 import { isStorageAddress } from '../../common/storageAddress';
 import { serveAgents } from '../agents/server';
 import { openAnalysis } from '../analysis/open';
-import { engineSettingsOf } from '../analysis/settings';
+import { parseEngineSettings } from '../analysis/settings';
 import { isPattern } from '../sources/patterns';
-import { scopeOf, withoutSecret } from './remote';
+import { parseScope, withoutSecret } from './remote';
 import type { CommonOptions } from './run';
 
 export async function mcp(
@@ -13,7 +13,7 @@ export async function mcp(
   options: CommonOptions & { showSecrets?: boolean; gap?: number },
 ): Promise<void> {
   const maskSecrets = options.showSecrets !== true;
-  const scope = scopeOf(paths, options, { conditions: [] });
+  const scope = parseScope(paths, options, { conditions: [] });
   if (scope.spark && maskSecrets)
     throw new Failure('Secrets cannot be masked on a cluster. To serve its logs unmasked, add --show-secrets.');
   // Report this now, while a person is setting up the server. Later only the model would see the error.
@@ -21,7 +21,7 @@ export async function mcp(
   if (missing !== undefined && !scope.spark) throw new Failure(`Cannot read ${missing}: no such file or folder.`);
 
   const threading = { script: new URL('./reader.mjs', import.meta.url), always: true };
-  const settings = await engineSettingsOf(options, threading);
+  const settings = await parseEngineSettings(options, threading);
   const analysis = await openAnalysis(scope, { ...settings, maskSecrets, gapMs: options.gap ?? settings.gapMs });
   try {
     await serveAgents(analysis, paths.map(withoutSecret));

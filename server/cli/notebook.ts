@@ -5,28 +5,28 @@ import type { Work } from '../../common/protocol/catalog';
 import type { NotebookSetting } from '../../common/protocol/notebook';
 import { isStorageAddress } from '../../common/storageAddress';
 import { Engine } from '../analysis/engine';
-import { engineSettingsOf } from '../analysis/settings';
-import { type Notebook, errorOutput, notebookText, readNotebook, resultOutput, sourceOf } from '../notebook/ipynb';
+import { parseEngineSettings } from '../analysis/settings';
+import { type Notebook, errorOutput, notebookText, readNotebook, resultOutput, joinSource } from '../notebook/ipynb';
 import { isUnchangedOutput, withOutputMark } from '../notebook/outputMark';
 import { runCell } from '../notebook/run';
 import { type Surroundings, writeSafely } from '../output/safeWrite';
-import { scopeOf } from './remote';
+import { parseScope } from './remote';
 import type { CommonOptions } from './run';
-import { showProgress, tell } from './terminal';
+import { showProgress, warn } from './terminal';
 
 const A_CELL_FAILED = 1;
 const INTERRUPTED = 130;
 
 /** The paths on the command line take the place of the workspace. */
-function settingOf(file: string, paths: string[], { spark, entra }: CommonOptions): NotebookSetting {
+function createNotebookSetting(file: string, paths: string[], { spark, entra }: CommonOptions): NotebookSetting {
   const folder = dirname(resolve(file));
   const everything = { conditions: [] };
   const local = spark === undefined ? paths.filter((path) => !isStorageAddress(path)) : [];
   return {
     folder,
     roots: [folder, ...local.map((path) => resolve(path))],
-    workspace: scopeOf(paths.length > 0 || spark !== undefined ? paths : [folder], { spark, entra }, everything),
-    sources: paths.filter(isStorageAddress).map((address) => scopeOf([address], { entra }, everything)),
+    workspace: parseScope(paths.length > 0 || spark !== undefined ? paths : [folder], { spark, entra }, everything),
+    sources: paths.filter(isStorageAddress).map((address) => parseScope([address], { entra }, everything)),
   };
 }
 
@@ -35,14 +35,14 @@ async function runCells(engine: Engine, notebook: Notebook, setting: NotebookSet
   const cells: string[] = [];
   for (const [index, cell] of notebook.cells.entries()) {
     if (cell.cell_type !== 'code') continue;
-    cell.execution_count = cells.push(sourceOf(cell));
+    cell.execution_count = cells.push(joinSource(cell));
     try {
       const result = await runCell(engine, { cells, setting }, work);
       cell.outputs = result ? [resultOutput(result)] : [];
     } catch (error) {
       if (!(error instanceof Failure) || work.signal?.aborted) throw error;
       cell.outputs = [errorOutput(error.message)];
-      tell(`Cell ${index + 1}: ${error.message}`);
+      warn(`Cell ${index + 1}: ${error.message}`);
       process.exitCode = A_CELL_FAILED;
     }
   }
@@ -55,9 +55,9 @@ export async function notebook(
 ): Promise<void> {
   if (!/\.ipynb$/i.test(options.output)) throw new Failure('The name after --output must end in .ipynb.');
   const content = await readNotebook(file);
-  const setting = settingOf(file, paths, options);
+  const setting = createNotebookSetting(file, paths, options);
   const threading = { script: new URL('./reader.mjs', import.meta.url) };
-  const { cacheRoot } = await engineSettingsOf(options, threading);
+  const { cacheRoot } = await parseEngineSettings(options, threading);
   const engine = new Engine(() => options, threading);
   const controller = new AbortController();
   process.once('SIGINT', () => controller.abort());
@@ -74,7 +74,7 @@ export async function notebook(
       await runCells(engine, content, setting, { signal: controller.signal, progress: showProgress });
       await writeFile(draft, notebookText(withOutputMark(content)));
     });
-    tell(`Wrote ${options.output}.`);
+    warn(`Wrote ${options.output}.`);
   } catch (error) {
     if (!controller.signal.aborted) throw error;
     process.exitCode = INTERRUPTED;

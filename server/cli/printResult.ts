@@ -2,7 +2,7 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { Asked } from '../../common/protocol/questions';
 import type { Cell, RowOf } from '../../common/protocol/reports';
-import { resultSetOf, rowObjects } from '../../common/resultSet';
+import { toResultSet, rowObjects } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import { fetchResult, streamResult } from '../analysis/commandResults';
 import { type TextFormat, framed } from '../output/formats';
@@ -64,7 +64,7 @@ async function* nestHits(sets: AsyncIterable<ResultSet> | ResultSet[]): AsyncGen
       if (last?.client === session.client && last.start === session.start) last.hits.push(hit);
       else sessionsSoFar.push({ ...session, hits: [hit] });
     }
-    yield resultSetOf(sessionsSoFar.splice(0, sessionsSoFar.length - 1), columns);
+    yield toResultSet(sessionsSoFar.splice(0, sessionsSoFar.length - 1), columns);
   }
-  yield resultSetOf(sessionsSoFar, columns);
+  yield toResultSet(sessionsSoFar, columns);
 }

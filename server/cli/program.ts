@@ -10,14 +10,14 @@ import { LOG_PARSER_HELP } from './logParser/help';
 import { type OutputFlags, printResult } from './printResult';
 import { REMOTE_HELP } from './remote';
 import { type CommonOptions, run } from './run';
-import { tell } from './terminal';
+import { warn } from './terminal';
 
 export function buildProgram(): Command {
   const program = new Command('iislog')
     .description('Reports and SQL over IIS and W3C logs and Application Insights exports.')
     .version(IISLOG_VERSION)
     .exitOverride()
-    .configureOutput({ outputError: (message) => tell(message.replace(/^error: /, '')) });
+    .configureOutput({ outputError: (message) => warn(message.replace(/^error: /, '')) });
 
   function addLogOptions(command: Command, defaultPath = 'the current folder'): Command {
     return command
@@ -90,7 +90,7 @@ export function buildProgram(): Command {
   program
     .command('clear-cache')
     .description('delete the cache')
-    .action(() => tell(`Freed ${formatBytes(clearCache(defaultCacheRoot()))} in ${defaultCacheRoot()}.`));
+    .action(() => warn(`Freed ${formatBytes(clearCache(defaultCacheRoot()))} in ${defaultCacheRoot()}.`));
   program
     .command('lsp')
     .description('run the language server')

@@ -18,10 +18,12 @@ export interface RemoteOptions {
 }
 
 /** Secrets come from the environment, where other users of the machine cannot see them. */
-export function scopeOf(paths: string[], { spark: sparkUrl, entra }: RemoteOptions, { from, to }: Filter): Scope {
+export function parseScope(paths: string[], { spark: sparkUrl, entra }: RemoteOptions, { from, to }: Filter): Scope {
   const { IISLOG_SPARK_TOKEN, IISLOG_AZURE_SECRET } = process.env;
   if (entra)
-    useHost({ token: async (request) => (await import('../sources/network/usualCredentials')).usualToken(request) });
+    useHost({
+      token: async (request) => (await import('../sources/network/defaultCredentials')).defaultAzureToken(request),
+    });
   const secretOf = (variable: string | undefined): string | undefined => (entra ? undefined : variable || undefined);
   if (sparkUrl !== undefined) {
     if (paths.length === 0) throw new Failure('--spark needs a path that the cluster can read, such as hdfs:///logs.');

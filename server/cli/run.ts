@@ -5,9 +5,9 @@ import type { Needs } from '../../common/protocol/vocabulary';
 import type { Analysis } from '../analysis/analysis';
 import { checkFound, loadNotes } from '../analysis/found';
 import { openAnalysis } from '../analysis/open';
-import { engineSettingsOf } from '../analysis/settings';
+import { parseEngineSettings } from '../analysis/settings';
 import type { TextFormat } from '../output/formats';
-import { type RemoteOptions, scopeOf, withoutSecret } from './remote';
+import { type RemoteOptions, parseScope, withoutSecret } from './remote';
 import { remark, showProgress } from './terminal';
 
 /** The options that all commands over logs share. */
@@ -30,8 +30,8 @@ export async function run(
   command: (run: Run) => Promise<void>,
 ): Promise<void> {
   const { filter = { conditions: [] } } = options;
-  const settings = await engineSettingsOf(options, { script: new URL('./reader.mjs', import.meta.url) });
-  const analysis = await openAnalysis(scopeOf(paths, options, filter), settings);
+  const settings = await parseEngineSettings(options, { script: new URL('./reader.mjs', import.meta.url) });
+  const analysis = await openAnalysis(parseScope(paths, options, filter), settings);
   const controller = new AbortController();
   const work = { signal: controller.signal, progress: showProgress };
   const interrupt = (): void => {

@@ -21,7 +21,7 @@ export function showProgress({ message }: Progress): void {
 }
 
 /** Prints a message as one line on standard error. */
-export function tell(message: string): void {
+export function warn(message: string): void {
   clearProgress();
   process.stderr.write(`iislog: ${printable(message.trim().replace(/\s*\n\s*/g, ' '))}\n`);
 }
@@ -46,7 +46,7 @@ export async function printText(texts: AsyncIterable<string | Buffer> | string[]
   try {
     for await (const text of texts) {
       started = true;
-      remarks.splice(0).forEach(tell);
+      remarks.splice(0).forEach(warn);
       clearProgress();
       if (!process.stdout.write(text)) await once(process.stdout, 'drain');
     }

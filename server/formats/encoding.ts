@@ -5,7 +5,7 @@ import { DEFAULT_CODE_PAGE } from './options';
 export type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 /** By byte-order mark, or without one by where the NULs of ASCII text fall. */
-export function wideEncodingOf(head: Buffer): WideEncoding | undefined {
+export function detectWideEncoding(head: Buffer): WideEncoding | undefined {
   if (head.length < 2) return undefined;
   if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? 'utf-32le' : 'utf-16le';
   if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';

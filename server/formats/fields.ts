@@ -89,7 +89,7 @@ export function snakeCase(name: string): string {
 }
 
 /** The column that a field name stands for when nothing else in its header competes for it. */
-export function columnOf(name: string): string {
+export function toColumnName(name: string): string {
   return MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
 }
 

@@ -3,7 +3,7 @@ import type { Block } from './lines';
 import type { ReadOptions } from './options';
 import type { RowMaker, RowSink, RowsStart } from './rows';
 import type { ParserState } from './text/header';
-import type { LogParser } from './text/parser';
+import type { LineParser } from './text/parser';
 
 /** What the start of a file says about it. Plain data, which the cache keeps. */
 export interface Traits {
@@ -28,7 +28,7 @@ export interface FoundLine {
   entryBytes?: Buffer;
   format: Format;
   /** Has just parsed the line, if the format has a parser of lines. */
-  parser: LogParser | undefined;
+  parser: LineParser | undefined;
 }
 
 /** Gives the lines to put above a line that was picked from a log: none while those given last still hold. */
@@ -52,7 +52,7 @@ export interface Format {
   /** The editor's language for a view of its lines. */
   language: string;
   /** Without one, lines are shown unparsed, and a search goes through an analysis. */
-  newParser?(options: ReadOptions, state: ParserState): LogParser;
+  newParser?(options: ReadOptions, state: ParserState): LineParser;
   /** A line that says `text` and is no entry, if the format has such lines. */
   remark?(text: string): string;
 

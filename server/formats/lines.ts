@@ -50,7 +50,7 @@ export function lineEnd(bytes: Buffer, start: number): number {
 let viewed: { bytes: Buffer; view: DataView } | undefined;
 
 /** All who work on one block get the same view, by which the cache knows its values. */
-export function viewOf(bytes: Buffer): DataView {
+export function sharedDataView(bytes: Buffer): DataView {
   if (viewed?.bytes !== bytes) viewed = { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
   return viewed.view;
 }

@@ -41,7 +41,7 @@ export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): bool
   { ...W3CLOGGER, matches: (h) => h.software === '' && h.hasStartDate },
 ];
 
-export function producerOf(header: Header): Producer {
+export function detectProducer(header: Header): Producer {
   return W3C_PRODUCERS.find((producer) => producer.matches(header)) ?? UNKNOWN;
 }
 

@@ -1,6 +1,6 @@
 import type { LineCounts, Source } from '../../common/protocol/catalog';
 import type { TimeUnit } from '../../common/time';
-import type { Address } from '../kernel';
+import type { Address } from '../wasm';
 import type { ReadOptions } from './options';
 import type { Problem } from './problem';
 import type { StoredShape } from './telemetry/shape';
@@ -17,7 +17,7 @@ export const jsonColumn = (field: string): string => `_json_${field.toLowerCase(
 
 export type NumberType = 'integer' | 'double' | 'timestamp';
 
-/** A column in the kernel's memory. */
+/** A column in the wasm module's memory. */
 export interface Cells {
   readonly address: Address;
 }
@@ -43,7 +43,7 @@ export interface RowWriter {
 
 /** Where the rows and problems of a log go. */
 export interface RowSink {
-  /** Valid until the stretch ends. Ask for it only with a row at hand. */
+  /** Valid until the chunk ends. Ask for it only with a row at hand. */
   writer(table: string, source: Source): RowWriter;
   addProblem(problem: Problem, line: number): void;
 }
@@ -59,7 +59,7 @@ export interface RowsStart {
   options: ReadOptions;
 }
 
-/** What kind of entries a stretch holds. Stored as JSON text, which most stretches share. */
+/** What kind of entries a chunk holds. Stored as JSON text, which most chunks share. */
 export interface Profile {
   producers: string[];
   timeTakenUnit?: TimeUnit;
@@ -88,7 +88,7 @@ export interface RowMaker {
   /** Called after the last block of the log. */
   finish(): void;
   /** Returns what was read since the last call. */
-  endStretch(): { counts: LineCounts; profile: Profile; state: ParserState; hours?: ExportedHours };
+  endChunk(): { counts: LineCounts; profile: Profile; state: ParserState; hours?: ExportedHours };
 }
 
 export const HALF_WRITTEN = '. The line has no end yet, so it may be half-written';

@@ -48,7 +48,7 @@ export function buildDataset(
   const builder = new DatasetBuilder(cache);
   const files = [...logs].map(([log, path]) => builder.add(path, log));
   const ofNoRequests = files.filter(({ sources }) => sources.length === 0);
-  const hours = [...logs.keys()].flatMap((log) => log.stretches.map((stretch) => stretch.hours ?? {}));
+  const hours = [...logs.keys()].flatMap((log) => log.chunks.map((chunk) => chunk.hours ?? {}));
   const dataset = builder.finish(
     [...leftOut, ...ofNoRequests.map(({ file }) => ({ file, reason: REASONS.noRequests }))],
     [...warnings, ...sameHoursWarnings(hours), ...tableBesideLogsWarnings(files)],
@@ -77,10 +77,10 @@ class DatasetBuilder {
 
   add(path: string, record: LogRecord): LogFile {
     const file: LogFile = { file: record.name, sources: [], producers: [], notices: [], ...noLines() };
-    // The header of a stretch without entries says nothing new, unless the log has no entry at all.
-    const telling = record.stretches.filter((stretch) => stretch.entries > 0);
-    for (const stretch of telling.length > 0 ? telling : record.stretches.slice(-1)) {
-      const { tables, producers, notices, timeTakenUnit } = this.profile(stretch.profile);
+    // The header of a chunk without entries says nothing new, unless the log has no entry at all.
+    const withEntries = record.chunks.filter((chunk) => chunk.entries > 0);
+    for (const chunk of withEntries.length > 0 ? withEntries : record.chunks.slice(-1)) {
+      const { tables, producers, notices, timeTakenUnit } = this.profile(chunk.profile);
       addMissing(
         file.sources,
         tables.map((table) => table.source),
@@ -89,13 +89,13 @@ class DatasetBuilder {
       addMissing(file.notices, notices);
       file.timeTakenUnit = timeTakenUnit ?? file.timeTakenUnit;
     }
-    for (const stretch of record.stretches) {
-      file.lines += stretch.lines;
-      file.directives += stretch.directives;
-      file.blanks += stretch.blanks;
-      file.entries += stretch.entries;
-      file.malformed += stretch.malformed;
-      for (const [segment, part] of stretch.parts) this.segment(segment).live.push(part);
+    for (const chunk of record.chunks) {
+      file.lines += chunk.lines;
+      file.directives += chunk.directives;
+      file.blanks += chunk.blanks;
+      file.entries += chunk.entries;
+      file.malformed += chunk.malformed;
+      for (const [segment, part] of chunk.parts) this.segment(segment).live.push(part);
     }
     // Without one line that says what it is, a log's malformed lines must still be counted somewhere.
     if (file.producers.length === 0) file.sources.push(record.detection.source);

@@ -1,4 +1,4 @@
-import { causeOf } from '../../common/failure';
+import { describeError } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
 import type { LogRecord, Position } from '../cache/records';
@@ -9,14 +9,14 @@ import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
 import { ArchiveFailure } from '../sources/archives';
 import { DiskFile } from '../sources/diskFile';
-import { siteFolderOf } from '../sources/fileNames';
+import { findSiteFolder } from '../sources/fileNames';
 import { startsAsBefore, wasReplaced } from '../sources/fileVersion';
-import { type LogStream, membersOf } from '../sources/logStream';
-import { openingOf } from './copies/opening';
+import { type LogStream, listMembers } from '../sources/logStream';
+import { checksumOpening } from './copies/opening';
 import { type Job, type JobResult, replacedResult } from './job';
 
 /** Also how far a jump into a large log has to read at most. */
-const STRETCH_BYTES = 16 * 1024 * 1024;
+const CHUNK_BYTES = 16 * 1024 * 1024;
 
 /** Reads files into segments, on whichever thread it was made. */
 export class FileJobs {
@@ -27,12 +27,12 @@ export class FileJobs {
     private readonly signal?: Work['signal'],
   ) {}
 
-  /** A log that fails half-way is left out whole: rows that no stretch points to are never queried. */
+  /** A log that fails half-way is left out whole: rows that no chunk points to are never queried. */
   async read(job: Job): Promise<JobResult> {
     const result: JobResult = { fingerprint: '', logs: [], leftOut: [] };
     const leaveOut = (name: string, error: unknown): void => {
       if (error instanceof CacheFailure || this.signal?.aborted) throw error;
-      result.leftOut.push({ file: name, reason: causeOf(error) });
+      result.leftOut.push({ file: name, reason: describeError(error) });
       result.transient ||= (error as NodeJS.ErrnoException).syscall !== undefined;
     };
     const leaveOutFile = (error: unknown): void => {
@@ -43,7 +43,7 @@ export class FileJobs {
     try {
       file = new DiskFile(job.path, job.size);
       if (!job.previous) file.holdIfSmall();
-      for await (const member of membersOf(file, job.name, this.options)) {
+      for await (const member of listMembers(file, job.name, this.options)) {
         try {
           const stream = await member.open();
           const { detection } = stream;
@@ -60,11 +60,11 @@ export class FileJobs {
           // Taken before reading, so that a rewrite during the read shows.
           result.fingerprint ||= file.fingerprint(job.size);
           const previous = seekable ? stillValid(job, file, detection) : undefined;
-          const log = { name: member.name, detection, seekable, stretches: [] };
+          const log = { name: member.name, detection, seekable, chunks: [] };
           await this.readLog(log, stream, file, { ...job, range }, previous);
           const { length, packed, head } = stream.unpacked;
           const digests = previous?.log.bytes.digests ?? {};
-          result.logs.push({ ...log, bytes: { length, packed, opening: openingOf(head), digests } });
+          result.logs.push({ ...log, bytes: { length, packed, opening: checksumOpening(head), digests } });
         } catch (error) {
           if (error instanceof ArchiveFailure) throw error;
           leaveOut(member.name, error);
@@ -93,10 +93,10 @@ export class FileJobs {
   ): Promise<void> {
     const { detection } = log;
     // A last line without a line feed may since have been finished.
-    const kept = previous?.log.stretches.filter((stretch) => !stretch.open || previous.size === job.size) ?? [];
+    const kept = previous?.log.chunks.filter((chunk) => !chunk.open || previous.size === job.size) ?? [];
     const start: Position = kept.at(-1)?.end ?? { offset: 0, line: 0, state: detection.state };
     const rows = FORMATS[detection.format].newRows(
-      { ...start, spansLines: detection.spansLines, site: siteFolderOf(log.name), options: this.options },
+      { ...start, spansLines: detection.spansLines, site: findSiteFolder(log.name), options: this.options },
       this.segments,
     );
     // Where a row may span lines, only reading from the start tells where one begins. All readers get the same blocks.
@@ -105,34 +105,34 @@ export class FileJobs {
       Math.max(start.offset, await file.nextLineStart(offset));
     const from = range && range.from > 0 ? await lineAfter(range.from) : start.offset;
     const to = range ? await lineAfter(range.to) : file.size;
-    if (!range || range.from === 0) log.stretches.push(...kept);
+    if (!range || range.from === 0) log.chunks.push(...kept);
     if (from > start.offset) {
       for await (const block of stream.blocks(start.offset, from))
         rows.skip(linesAsUtf8(block.bytes, this.options.codePage));
     }
 
-    let [stretchStart, offset, usedCodePage] = [from, from, false];
-    const endStretch = (open: boolean): void => {
-      const { counts, profile, state, hours } = rows.endStretch();
+    let [chunkStart, offset, usedCodePage] = [from, from, false];
+    const endChunk = (open: boolean): void => {
+      const { counts, profile, state, hours } = rows.endChunk();
       if (usedCodePage) profile.notices.push(codePageNotice(this.options));
       const end = { offset, line: rows.line, state };
-      const parts = this.segments.endStretch();
-      log.stretches.push({ ...counts, end, profile: JSON.stringify(profile), hours, parts, ...(open && { open }) });
-      [stretchStart, usedCodePage] = [offset, false];
-      this.segments.beginStretch(log.name);
+      const parts = this.segments.endChunk();
+      log.chunks.push({ ...counts, end, profile: JSON.stringify(profile), hours, parts, ...(open && { open }) });
+      [chunkStart, usedCodePage] = [offset, false];
+      this.segments.beginChunk(log.name);
     };
 
-    this.segments.beginStretch(log.name);
+    this.segments.beginChunk(log.name);
     let open = false;
     for await (const block of stream.blocks(from, to)) {
       this.signal?.throwIfAborted();
       if (ofBlocks && offset >= ofBlocks.to) break;
       if (ofBlocks && offset < ofBlocks.from) {
         rows.skip(linesAsUtf8(block.bytes, this.options.codePage));
-        stretchStart = offset = block.end;
+        chunkStart = offset = block.end;
         continue;
       }
-      if (offset > stretchStart && (block.open || offset - stretchStart >= STRETCH_BYTES)) endStretch(false);
+      if (offset > chunkStart && (block.open || offset - chunkStart >= CHUNK_BYTES)) endChunk(false);
       const bytes = linesAsUtf8(block.bytes, this.options.codePage);
       usedCodePage ||= bytes !== block.bytes;
       rows.read(bytes, (open = block.open));
@@ -141,7 +141,7 @@ export class FileJobs {
       offset = block.end;
     }
     rows.finish();
-    if (offset > stretchStart) endStretch(open);
+    if (offset > chunkStart) endChunk(open);
   }
 }
 

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { join, sep } from 'node:path';
-import { causeOf } from '../../common/failure';
+import { describeError } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { Cache } from '../cache/cache';
 import { makePrivateFolder, namesIn, tryRemove } from '../cache/cacheFolder';
-import { stretchesOf } from '../cache/cacheIndex';
-import { type FileContent, type FileRecord, type Stretch, stampOf } from '../cache/records';
+import { listChunks } from '../cache/cacheIndex';
+import { type FileContent, type FileRecord, type Chunk, formatFileStamp } from '../cache/records';
 import type { ReadOptions } from '../formats/options';
 import type { Profile } from '../formats/rows';
 import { checkVariety } from '../formats/variety';
@@ -27,7 +27,7 @@ export interface StoreSettings {
   maskSecrets?: boolean;
 }
 
-/** A load that reads less than one full stretch leaves segments that are worth merging. */
+/** A load that reads less than one full chunk leaves segments that are worth merging. */
 const SMALL_LOAD_BYTES = 16 * 1024 * 1024;
 /** About what that much log takes as segments. It tells a small load of packed files, whose bytes are not counted. */
 const SMALL_SEGMENT_BYTES = 2 * 1024 * 1024;
@@ -62,8 +62,8 @@ async function loadOnce(
     if (record?.key === keyOf(file)) records.set(file, record);
   }
 
-  const changed = new Set(found.candidates.filter((file) => records.get(file)?.stamp !== stampOf(file.stats)));
-  const smallLoads = new Set([...records.values()].flatMap(smallTail).map((stretch) => stretch.smallLoad));
+  const changed = new Set(found.candidates.filter((file) => records.get(file)?.stamp !== formatFileStamp(file.stats)));
+  const smallLoads = new Set([...records.values()].flatMap(smallTail).map((chunk) => chunk.smallLoad));
   const merging = changed.size > 0 && smallLoads.size > MAX_SMALL_LOADS;
   const stale = [...found.candidates].filter(
     (file) => changed.has(file) || (merging && smallTail(records.get(file)).length > 0),
@@ -95,8 +95,8 @@ async function loadOnce(
       const { stats } = file;
       const stamp = transient ? '' : stampWhenRead(stats, started);
       const record = { ...withinLimits(content), key: keyOf(file), size: stats.size, stamp, used: started };
-      for (const stretch of stretchesOf(record)) {
-        if (isSmall && stretch.parts[0]?.[0].startsWith(prefix)) stretch.smallLoad = prefix;
+      for (const chunk of listChunks(record)) {
+        if (isSmall && chunk.parts[0]?.[0].startsWith(prefix)) chunk.smallLoad = prefix;
       }
       records.set(file, record);
       cache.set(file.path, record);
@@ -115,31 +115,31 @@ async function loadOnce(
     cache.save(settings.maxCacheBytes, inUse);
   } catch (error) {
     dataset.catalog.warnings.push(
-      `The cache could not be saved (${causeOf(error)}), so these logs will be read again.`,
+      `The cache could not be saved (${describeError(error)}), so these logs will be read again.`,
     );
   }
   return { dataset, isOutdated };
 }
 
-/** Leaves out the logs whose stretches are too varied when taken together. */
+/** Leaves out the logs whose chunks are too varied when taken together. */
 function withinLimits({ logs, leftOut, fingerprint }: FileContent): FileContent {
   const content: FileContent = { fingerprint, logs: [], leftOut: [...leftOut] };
   for (const log of logs) {
     try {
-      const profiles = new Set(log.stretches.map((stretch) => stretch.profile));
+      const profiles = new Set(log.chunks.map((chunk) => chunk.profile));
       checkVariety([...profiles].map((profile) => JSON.parse(profile) as Profile));
       content.logs.push(log);
     } catch (error) {
-      content.leftOut.push({ file: log.name, reason: causeOf(error) });
+      content.leftOut.push({ file: log.name, reason: describeError(error) });
     }
   }
   return content;
 }
 
-/** The stretches at the end of a file that small loads read. */
-function smallTail(record: FileRecord | undefined): Stretch[] {
-  const stretches = record ? stretchesOf(record) : [];
-  return stretches.slice(stretches.findLastIndex((stretch) => !stretch.smallLoad && stretch.parts.length > 0) + 1);
+/** The chunks at the end of a file that small loads read. */
+function smallTail(record: FileRecord | undefined): Chunk[] {
+  const chunks = record ? listChunks(record) : [];
+  return chunks.slice(chunks.findLastIndex((chunk) => !chunk.smallLoad && chunk.parts.length > 0) + 1);
 }
 
 function jobFor(file: Candidate, record: FileRecord | undefined, merging: boolean): Job {
@@ -148,6 +148,6 @@ function jobFor(file: Candidate, record: FileRecord | undefined, merging: boolea
   if (record?.logs.length !== 1 || !mayHaveOnlyGrown(record, stats)) return job;
   const { size, stamp, fingerprint } = record;
   const [log] = record.logs;
-  const stretches = log.stretches.slice(0, log.stretches.length - (merging ? smallTail(record).length : 0));
-  return { ...job, previous: { size, stamp, fingerprint, log: { ...log, stretches } } };
+  const chunks = log.chunks.slice(0, log.chunks.length - (merging ? smallTail(record).length : 0));
+  return { ...job, previous: { size, stamp, fingerprint, log: { ...log, chunks } } };
 }

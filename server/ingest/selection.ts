@@ -49,8 +49,8 @@ async function savedLogs(records: Map<Candidate, FileRecord>, cacheRoot: string)
   return new Set(unmarked.flatMap(([{ path }, { logs }]) => (saved.has(path) ? logs : [])));
 }
 
-function showsAsExport({ detection, stretches }: LogRecord): boolean {
-  return detection.isQueryResult || isOnlyExport(detection.exportMark, stretches, stretches.at(-1)?.end.state);
+function showsAsExport({ detection, chunks }: LogRecord): boolean {
+  return detection.isQueryResult || isOnlyExport(detection.exportMark, chunks, chunks.at(-1)?.end.state);
 }
 
 function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {

@@ -1,5 +1,5 @@
 import { type CompletionItem, CompletionItemKind, type Position, TextEdit } from 'vscode-languageserver/node';
-import { columnOf, fieldNames } from '../formats/fields';
+import { toColumnName, fieldNames } from '../formats/fields';
 import type { LogDocument } from './document/logDocument';
 import { KNOWN_FIELDS } from './fieldMeanings';
 import { toRange } from './ranges';
@@ -15,9 +15,9 @@ export function completeFields(document: LogDocument, { line, character }: Posit
   let [start, end] = [character, character];
   while (start > namesStart && NAME_CHARACTER.test(text.charAt(start - 1))) start--;
   while (NAME_CHARACTER.test(text.charAt(end))) end++;
-  const named = new Set(fieldNames(`${text.slice(namesStart, start)} ${text.slice(end)}`).map(columnOf));
+  const named = new Set(fieldNames(`${text.slice(namesStart, start)} ${text.slice(end)}`).map(toColumnName));
   return Object.entries(KNOWN_FIELDS)
-    .filter(([name]) => !named.has(columnOf(name)))
+    .filter(([name]) => !named.has(toColumnName(name)))
     .map(([name, meaning], order) => ({
       label: name,
       kind: CompletionItemKind.Field,

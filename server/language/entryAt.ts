@@ -1,8 +1,8 @@
 import type { EntryInfo, Outcome } from '../../common/protocol/editor';
 import { explainError } from '../formats/meanings/errors';
 import { explainStatus } from '../formats/meanings/status';
-import { numberOf, textOf } from '../formats/text/entryValues';
-import type { LogParser } from '../formats/text/parser';
+import { readNumber, readText } from '../formats/text/entryValues';
+import type { LineParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { readResource } from './entries';
 import { describeField } from './fieldMeanings';
@@ -27,22 +27,22 @@ export async function entryAt(document: LogDocument, line: number, character: nu
     const outcome = readOutcome(parser, document.settings.slowMs);
     return {
       ...info,
-      client: textOf(parser, 'c_ip'),
+      client: readText(parser, 'c_ip'),
       resource: readResource(parser),
       timestamp: Number.isNaN(timestamp) ? undefined : new Date(timestamp).toISOString(),
-      method: textOf(parser, 'cs_method'),
+      method: readText(parser, 'cs_method'),
       outcome,
-      substatus: numberOf(parser, 'sc_substatus') || undefined,
+      substatus: readNumber(parser, 'sc_substatus') || undefined,
       meaning: describeOutcome(outcome, parser),
     };
   });
   return found ?? {};
 }
 
-function describeOutcome({ status }: Outcome, parser: LogParser): string | undefined {
+function describeOutcome({ status }: Outcome, parser: LineParser): string | undefined {
   if (status === undefined) return undefined;
-  const [substatus, win32] = ['sc_substatus', 'sc_win32_status'].map((column) => numberOf(parser, column) || null);
+  const [substatus, win32] = ['sc_substatus', 'sc_win32_status'].map((column) => readNumber(parser, column) || null);
   const producer = parser.producer?.id ?? null;
   if (status !== null && status < 400) return explainStatus(status, substatus, producer).name;
-  return explainError({ status, substatus, win32, reason: textOf(parser, 's_reason') ?? null, producer });
+  return explainError({ status, substatus, win32, reason: readText(parser, 's_reason') ?? null, producer });
 }

@@ -1,4 +1,4 @@
-import { type Field, columnOf } from '../formats/fields';
+import { type Field, toColumnName } from '../formats/fields';
 import { UNIT_NAMES } from '../formats/options';
 import type { Layout } from '../formats/text/layout';
 
@@ -48,7 +48,7 @@ export const KNOWN_FIELDS: Record<string, string> = {
   'time-to-first-byte': 'The seconds from the request until the first byte of the response',
 };
 
-const BY_COLUMN = new Map(Object.entries(KNOWN_FIELDS).map(([name, meaning]) => [columnOf(name), meaning]));
+const BY_COLUMN = new Map(Object.entries(KNOWN_FIELDS).map(([name, meaning]) => [toColumnName(name), meaning]));
 
 /** Descriptions of the table columns that W3C logs do not have, by role. */
 const BY_ROLE: Record<string, string | undefined> = {

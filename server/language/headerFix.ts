@@ -1,5 +1,5 @@
 import { type CodeAction, CodeActionKind, type CodeActionParams, TextEdit } from 'vscode-languageserver/node';
-import { LogParser } from '../formats/text/parser';
+import { LineParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { guessFields } from './fieldGuess';
 
@@ -27,7 +27,7 @@ export async function headerFixes(document: LogDocument, { range, context }: Cod
 
 function fits(names: string[], text: string): boolean {
   const bytes = Buffer.from(text);
-  return new LogParser({}, { syntax: 'w3c', fields: names.join(' ') }).parse(bytes, 0, bytes.length, 1) === 'entry';
+  return new LineParser({}, { syntax: 'w3c', fields: names.join(' ') }).parse(bytes, 0, bytes.length, 1) === 'entry';
 }
 
 /** Finds the first entry after the last `#Fields` or, if there is none, after the directives at the top. */

@@ -1,13 +1,13 @@
 import type { EditorResult, LineRange, Outcome } from '../../common/protocol/editor';
-import { numberOf } from '../formats/text/entryValues';
-import type { LogParser } from '../formats/text/parser';
+import { readNumber } from '../formats/text/entryValues';
+import type { LineParser } from '../formats/text/parser';
 import type { LogDocument } from './document/logDocument';
 import { isUnanswered, markedValues } from './entries';
 
 /** Returns the status and duration of the request that `parser` has just read. */
-export function readOutcome(parser: LogParser, slowMs: number): Outcome {
+export function readOutcome(parser: LineParser, slowMs: number): Outcome {
   const { layout, entry } = parser;
-  const status = numberOf(parser, 'sc_status');
+  const status = readNumber(parser, 'sc_status');
   const taken = layout && layout.duration >= 0 ? entry.numbers[layout.duration] : NaN;
   const outcome: Outcome = { marks: markedValues(parser, slowMs).map(({ kind }) => kind) };
   if (!Number.isNaN(status)) outcome.status = status;

@@ -5,7 +5,7 @@ import type { Work } from '../../common/protocol/catalog';
 import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../../common/protocol/editor';
 import { equals } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
-import { positionOf, textOf } from '../formats/text/entryValues';
+import { findColumn, readText } from '../formats/text/entryValues';
 import { forwardingColumns } from '../sql/forwarded';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';
@@ -64,7 +64,7 @@ function wantedAt(parsed: ParsedLine, character: number): Wanted | undefined {
 }
 
 function readValue({ parser }: ParsedLine, column: string): string | undefined {
-  return column === 'cs_uri_stem' ? readResource(parser) : textOf(parser, column);
+  return column === 'cs_uri_stem' ? readResource(parser) : readText(parser, column);
 }
 
 async function inDocument(document: LogDocument, { column, value }: Wanted): Promise<Found> {
@@ -74,7 +74,7 @@ async function inDocument(document: LogDocument, { column, value }: Wanted): Pro
     if (parsed.kind !== 'entry' || !layout || readValue(parsed, column) !== value) return;
     if (++found.total > MAX_REFERENCES) return;
     // A resource may come from a whole URI, or in a table from the request's name.
-    const index = [column, 'cs_uri', 'name'].map((one) => positionOf(layout, one)).find((at) => at >= 0);
+    const index = [column, 'cs_uri', 'name'].map((one) => findColumn(layout, one)).find((at) => at >= 0);
     const span = index === undefined ? parsed.whole : parsed.value(index);
     found.locations.push({ uri: document.uri, range: toRange(span) });
   };

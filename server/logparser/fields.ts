@@ -1,4 +1,4 @@
-import { STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import { STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import { DUCKDB_DIALECT } from '../sql/dialect';
 import { SQL_TYPES, type Typed, integer, string } from './values';
 
@@ -66,7 +66,7 @@ function buildField(name: string, column: string, logged: ReadonlySet<string>): 
 export function listFields(format: InputFormat, logged: ReadonlySet<string>): Field[] {
   const list = format === 'W3C' ? w3cFields(logged) : FIELD_LISTS[format].split(/\s+/);
   return ['LogFilename=file', `${format === 'W3C' ? 'RowNumber' : 'LogRow'}=line`, ...list].map((entry) => {
-    const [name, column = columnOf(name)] = entry.split('=');
+    const [name, column = toColumnName(name)] = entry.split('=');
     return buildField(name, column, logged);
   });
 }
@@ -81,7 +81,7 @@ function w3cFields(logged: ReadonlySet<string>): string[] {
   ]);
   columns.delete('timestamp');
   return [...columns].map(
-    (column) => `${known.find((name) => columnOf(name) === column) ?? column.replaceAll('_', '-')}=${column}`,
+    (column) => `${known.find((name) => toColumnName(name) === column) ?? column.replaceAll('_', '-')}=${column}`,
   );
 }
 
@@ -91,7 +91,7 @@ const OPTIONAL_FIELD = /^(cs|sc|rs|sr)\(.+\)$|^x-[\w-]+$/i;
 /** Finds a field outside the query's input format, because pasted queries seldom state their format. */
 export function otherField(name: string, logged: ReadonlySet<string>): Field | undefined {
   const key = name.toLowerCase();
-  const column = columnOf(name);
+  const column = toColumnName(name);
   if (logged.has(column) && /^[\p{L}\p{N}_() -]+$/u.test(name)) return buildField(name, column, logged);
   for (const format of ['IISW3C', 'W3C', 'HTTPERR', 'NCSA', 'IIS'] as const) {
     const field = listFields(format, logged).find((candidate) => candidate.name.toLowerCase() === key);

@@ -3,7 +3,7 @@ import type { LoadedLogs } from './sources';
 import { readPasted } from './syntax/commandLine';
 import { parseQuery } from './syntax/query';
 import { type Target, type Translation, translate } from './translate';
-import { checkSources, inputFormatOf, unsupportedOutput } from './unsupported';
+import { checkSources, parseInputFormat, unsupportedOutput } from './unsupported';
 
 const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or run the query with iislog logparser.';
 
@@ -11,7 +11,7 @@ const HOW_TO_SAVE = 'To save the result, use its menu in the panel, or run the q
 export function translatePasted(text: string, logs: LoadedLogs & Pick<Target, 'logged' | 'zone'>): Translation {
   const { query: queryText, switches, doublesPercent } = readPasted(text);
   const given = switches.get('i');
-  const format = given && inputFormatOf(given);
+  const format = given && parseInputFormat(given);
   const query = parseQuery(queryText, doublesPercent);
   if (!format) checkSources(query);
   checkSubqueries(query, format, logs);

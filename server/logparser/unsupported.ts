@@ -24,7 +24,7 @@ const READ_AS: Record<string, InputFormat | undefined> = { CSV: 'W3C', TSV: 'W3C
 const refusal = (name: string, { at }: Word): LogParserFailure =>
   new LogParserFailure(`Reading ${OTHER_INPUTS[name]?.[0]} (-i:${name}) is not supported: IIS Log reads web logs.`, at);
 
-export function inputFormatOf(word: Word): InputFormat {
+export function parseInputFormat(word: Word): InputFormat {
   const name = word.text.toUpperCase();
   if (OTHER_INPUTS[name]) throw refusal(name, word);
   const format = INPUT_FORMATS.find((known) => known === name) ?? READ_AS[name];

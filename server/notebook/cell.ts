@@ -1,5 +1,5 @@
 import { Failure } from '../../common/failure';
-import { type Magic, type Word, isQueryMagic, logsInForce, partsOf } from '../../common/notebook/magics';
+import { type Magic, type Word, isQueryMagic, logsInForce, splitCell } from '../../common/notebook/magics';
 import { CHARTS, type ChartChoice } from '../../common/protocol/notebook';
 import { type Asked, COMMANDS, type Command, type CommandOption, toOptions } from '../../common/protocol/questions';
 import { choice, optional, text } from '../../common/protocol/vocabulary';
@@ -89,7 +89,7 @@ export const blanked = (text: string, end: number): string =>
 /** Reads the last of `cells`. Undefined if it holds nothing to run. */
 export function parseCell(cells: string[]): CodeCell | undefined {
   const text = cells[cells.length - 1];
-  const { logs, command, body } = partsOf(text);
+  const { logs, command, body } = splitCell(text);
   const unclosed = [...(logs?.words ?? []), ...(command?.words ?? [])].find((word) => word.unclosed);
   if (unclosed) throw new CellFailure('This quote is not closed.', unclosed);
   const name = command?.name.text ?? 'sql';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { Failure, causeOf } from '../../common/failure';
-import { errorTextOf, outputDataOf } from '../../common/notebook/outputs';
+import { Failure, describeError } from '../../common/failure';
+import { escapeErrorText, renderOutputs } from '../../common/notebook/outputs';
 import type { CellResult } from '../../common/protocol/notebook';
 
 /** The part of nbformat 4 that running a notebook touches. Everything else in a file is preserved. */
@@ -23,7 +23,9 @@ export async function readNotebook(path: string): Promise<Notebook> {
   try {
     notebook = JSON.parse((await readFile(path, 'utf8')).replace(/^\ufeff/, '')) as typeof notebook;
   } catch (error) {
-    throw new Failure(`Cannot read ${path}: ${error instanceof SyntaxError ? 'it is not JSON' : causeOf(error)}.`);
+    throw new Failure(
+      `Cannot read ${path}: ${error instanceof SyntaxError ? 'it is not JSON' : describeError(error)}.`,
+    );
   }
   const isCell = (cell: NotebookCell | null): boolean =>
     typeof cell?.cell_type === 'string' && [cell.source].flat().every((line) => typeof line === 'string');
@@ -32,20 +34,20 @@ export async function readNotebook(path: string): Promise<Notebook> {
   return notebook as Notebook;
 }
 
-export const sourceOf = ({ source }: NotebookCell): string => [source].flat().join('');
+export const joinSource = ({ source }: NotebookCell): string => [source].flat().join('');
 
-const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
+const splitSource = (text: string): string[] => text.split(/(?<=\n)/);
 
 export function resultOutput(result: CellResult): object {
-  const forms = Object.entries(outputDataOf(result)).map(([mime, data]) => [
+  const forms = Object.entries(renderOutputs(result)).map(([mime, data]) => [
     mime,
-    typeof data === 'string' ? linesOf(data) : data,
+    typeof data === 'string' ? splitSource(data) : data,
   ]);
   return { data: Object.fromEntries(forms) as object, metadata: {}, output_type: 'display_data' };
 }
 
 export function errorOutput(message: string): object {
-  const evalue = errorTextOf(message);
+  const evalue = escapeErrorText(message);
   return { ename: 'Error', evalue, output_type: 'error', traceback: evalue.split('\n') };
 }
 

@@ -3,7 +3,7 @@ import type { Column, ResultSet } from '../../common/protocol/analysis';
 import type { Cell } from '../../common/protocol/reports';
 import type { Dialect } from '../sql/dialect';
 
-function typeOf({ kind, type }: Column, cells: Cell[]): string {
+function chooseType({ kind, type }: Column, cells: Cell[]): string {
   if (kind === 'time') return type === 'DATE' ? type : 'TIMESTAMP';
   if (kind !== 'number') return type.toUpperCase() === 'BOOLEAN' ? 'BOOLEAN' : 'STRING';
   return cells.every((cell) => cell === null || /^-?\d{1,18}$/.test(String(cell))) ? 'BIGINT' : 'DOUBLE';
@@ -22,7 +22,7 @@ export function literalSql(dialect: Dialect, { columns, rows }: ResultSet): stri
   const texts = rows.map((row) => Object.fromEntries(names.map((name, index) => [name, packed(row[index])])));
   const list = columns.map((column, index) => {
     const cells = rows.map((row) => row[index]);
-    return `CAST(substr(${names[index]}, 2) AS ${typeOf(column, cells)}) AS ${dialect.name(column.name)}`;
+    return `CAST(substr(${names[index]}, 2) AS ${chooseType(column, cells)}) AS ${dialect.name(column.name)}`;
   });
   const none = rows.length === 0 ? ' WHERE false' : '';
   return `SELECT ${list.join(', ')} FROM (${dialect.tableOf(names, texts)}) AS texts${none}`;

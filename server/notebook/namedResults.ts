@@ -13,11 +13,11 @@ import { checkQuery, withQuery } from '../analysis/queries';
 import { limitClause } from '../reports/context';
 import { type CodeCell, parseCell } from './cell';
 import { literalSql } from './literal';
-import { loadLogs, scopeOfLogs } from './reach';
+import { loadLogs, scopeOfLogs } from './pathPolicy';
 
 /** Limits for a result that has to be inlined into the statement that queries it. */
-const MOST_ROWS = 100_000;
-const MOST_CHARACTERS = 32 * 2 ** 20;
+const MAX_ROWS = 100_000;
+const MAX_CHARACTERS = 32 * 2 ** 20;
 
 interface Named extends CodeCell {
   output: string;
@@ -70,7 +70,7 @@ export class NamedResults {
     for (const cell of read)
       tables.push(`${analysis.backend.dialect.name(cell.output)} AS (\n${await this.sqlOf(cell, analysis, logs)}\n)`);
     const head = `WITH ${tables.join(',\n')}\nSELECT * FROM (\n`;
-    if (head.length > MOST_CHARACTERS) throw new Failure('The named results that this query reads are too large.');
+    if (head.length > MAX_CHARACTERS) throw new Failure('The named results that this query reads are too large.');
     return { sql: `${head}${statements[0].sql}\n) AS cell`, shift: head.length - statements[0].offset };
   }
 
@@ -115,13 +115,13 @@ export class NamedResults {
     if (columnsOnly && cell.sql === undefined) return readable(asked.name, { columns: listColumns(asked), rows: [] });
     const set = await this.engine.with(await scopeOfLogs(cell.logs, this.place.setting), async (analysis) => {
       if (!columnsOnly) await loadLogs(analysis, cell.logs, this.place.setting, work);
-      if (cell.sql === undefined) return readable(asked.name, await fetchResult(analysis, asked, MOST_ROWS + 1, work));
+      if (cell.sql === undefined) return readable(asked.name, await fetchResult(analysis, asked, MAX_ROWS + 1, work));
       const readAll = async (sql: string): Promise<ResultSet> => {
         const all: ResultSet = { columns: [], rows: [] };
-        const select = `SELECT * FROM (\n${sql}\n) AS result${limitClause({ limit: columnsOnly ? 0 : MOST_ROWS + 1 })}`;
+        const select = `SELECT * FROM (\n${sql}\n) AS result${limitClause({ limit: columnsOnly ? 0 : MAX_ROWS + 1 })}`;
         let size = 0;
         for await (const { columns, rows } of analysis.backend.run(select, work.signal)) {
-          if ((size += JSON.stringify(rows).length) > MOST_CHARACTERS) throw new Failure('Its rows are too large.');
+          if ((size += JSON.stringify(rows).length) > MAX_CHARACTERS) throw new Failure('Its rows are too large.');
           all.columns = columns;
           all.rows.push(...rows);
         }
@@ -130,7 +130,7 @@ export class NamedResults {
       const { sql } = await this.complete(analysis, cell, cell.index);
       return withQuery(analysis, sql, work, readAll, asked.values.dialect as QueryDialect | undefined);
     });
-    if (set.rows.length <= MOST_ROWS) return set;
-    throw new Failure(`It has over ${formatCount(MOST_ROWS)} rows. Narrow it, or write it as SQL on the same logs.`);
+    if (set.rows.length <= MAX_ROWS) return set;
+    throw new Failure(`It has over ${formatCount(MAX_ROWS)} rows. Narrow it, or write it as SQL on the same logs.`);
   }
 }

@@ -15,13 +15,13 @@ import type { Engine } from '../analysis/engine';
 import { checkFound, loadNotes } from '../analysis/found';
 import { parseCell } from './cell';
 import { NamedResults } from './namedResults';
-import { loadLogs, savedName, scopeOfLogs } from './reach';
+import { loadLogs, savedName, scopeOfLogs } from './pathPolicy';
 
 /** Limits on the saved result, so that a notebook stays small enough to open and to commit. */
-const MOST_ROWS = { table: 1000, chart: 5000 };
-const MOST_CHARACTERS = 256 * 1024;
-const MOST_IN_VALUE = 2000;
-const MOST_NOTES = 30;
+const MAX_ROWS = { table: 1000, chart: 5000 };
+const MAX_CHARACTERS = 256 * 1024;
+const MAX_VALUE_LENGTH = 2000;
+const MAX_NOTES = 30;
 
 /** Runs the last of a notebook's cells on the logs as they are now. */
 export async function runCell(engine: Engine, place: CellInPlace, work: Work): Promise<CellResult | null> {
@@ -39,13 +39,14 @@ export async function runCell(engine: Engine, place: CellInPlace, work: Work): P
     const isDrawn = chart === 'auto' ? isChart : chart !== 'none';
     const values = { ...asked.values };
     if (name === 'query') values.sql = (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
-    const answer = await fetchResult(analysis, { ...asked, name, values }, MOST_ROWS[isDrawn ? 'chart' : 'table'], work);
+    const answer = await fetchResult(analysis, { ...asked, name, values }, MAX_ROWS[isDrawn ? 'chart' : 'table'], work);
     // The last notes concern the figures, so they go before those about single files.
     const notes = loadNotes(catalog, asked.filter, needs, (other) => `%${other}`)
       .reverse()
-      .slice(0, MOST_NOTES)
+      .slice(0, MAX_NOTES)
       .map(
-        (note) => shortened(setting.folder ? note.replaceAll(setting.folder + sep, '') : note, MOST_IN_VALUE) as string,
+        (note) =>
+          shortened(setting.folder ? note.replaceAll(setting.folder + sep, '') : note, MAX_VALUE_LENGTH) as string,
       );
     return { version: RESULT_VERSION, asked, logs, chart, ...bounded(answer, setting), notes };
   });
@@ -61,14 +62,14 @@ function bounded(answer: Answer, setting: NotebookSetting): Answer {
   for (const whole of answer.rows) {
     const row = whole.map((cell, index) => {
       if (isFile[index] && typeof cell === 'string') cell = savedName(cell, setting);
-      const short = answer.columns[index].type === 'structure' ? cell : shortened(cell, MOST_IN_VALUE);
+      const short = answer.columns[index].type === 'structure' ? cell : shortened(cell, MAX_VALUE_LENGTH);
       hasShortened ||= short !== cell;
       return short;
     });
-    if ((size += JSON.stringify(row).length) > MOST_CHARACTERS) break;
+    if ((size += JSON.stringify(row).length) > MAX_CHARACTERS) break;
     rows.push(row);
   }
-  const cut = hasShortened ? [`Values that end in … are cut at ${formatCount(MOST_IN_VALUE)} characters.`] : [];
+  const cut = hasShortened ? [`Values that end in … are cut at ${formatCount(MAX_VALUE_LENGTH)} characters.`] : [];
   const columns = answer.columns.map((column) => ({ ...column, type: shortened(column.type, 200) as string }));
   return { ...answer, columns, rows, notices: [...answer.notices, ...cut] };
 }

@@ -1,9 +1,9 @@
 import { FORMATS } from '../formats';
 import { linesAsUtf8 } from '../formats/encoding';
 import { lineEnd } from '../formats/lines';
-import { numberOf } from '../formats/text/entryValues';
+import { readNumber } from '../formats/text/entryValues';
 import { ExcerptHeaders } from '../formats/text/excerptHeaders';
-import { LogParser } from '../formats/text/parser';
+import { LineParser } from '../formats/text/parser';
 import { withLog } from '../sources/logLines';
 import { BARE_HEADER } from './linesFile';
 
@@ -17,7 +17,7 @@ const withoutDates = (directives: string[]): string => directives.join('\n').rep
  */
 export function isFirstReleaseExport(path: string): Promise<boolean> {
   return withLog({ name: path, path, positions: [] }, {}, async (stream, { state }) => {
-    const parser = new LogParser({}, state);
+    const parser = new LineParser({}, state);
     const headers = new ExcerptHeaders();
     let directives: string[] = [];
     let [line, entries, headerCount] = [0, 0, 0];
@@ -34,7 +34,8 @@ export function isFirstReleaseExport(path: string): Promise<boolean> {
         const expected = headers.before({ line, bytes: bytes.subarray(start, end), format: FORMATS.text, parser });
         if (withoutDates(directives) !== withoutDates(expected)) return false;
         if (expected.length > 0) headerCount++;
-        if (numberOf(parser, 'sc_status') < 400 && (headerCount !== 1 || parser.layout?.syntax !== 'w3c')) return false;
+        if (readNumber(parser, 'sc_status') < 400 && (headerCount !== 1 || parser.layout?.syntax !== 'w3c'))
+          return false;
         directives = [];
         entries++;
       }

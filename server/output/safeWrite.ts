@@ -3,7 +3,7 @@ import { type Stats, createReadStream, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import type { LeftOut, LogFile } from '../../common/protocol/catalog';
 import { checksumOfFile } from '../cache/checksum';
 import { renamePatiently } from '../cache/rename';
@@ -39,7 +39,7 @@ export async function writeSafely(
     renamePatiently(draft, target);
     rememberSaved(surroundings.cacheRoot, target, checksum, statSync(target).size);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${causeOf(error)}.`);
+    if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${describeError(error)}.`);
     throw error;
   } finally {
     await rm(draft, { force: true }).catch(() => undefined);

@@ -2,7 +2,7 @@ import { Failure } from '../../common/failure';
 import type { Filter } from '../../common/protocol/filter';
 import type { Period, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { HAS_LATENCY } from '../sql/meaning';
-import { type ReportContext, groupedTableOf, timeTakenNotices } from './context';
+import { type ReportContext, queryGroupedPage, timeTakenNotices } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
@@ -13,7 +13,7 @@ const MIN_RATIO = 1.2;
 const MIN_RISE_MS = 10;
 
 /** The two periods replace the filter's own period. */
-function periodsOf({ filter, before, after }: { filter: Filter; before: Period; after: Period }): {
+function buildPeriodFilters({ filter, before, after }: { filter: Filter; before: Period; after: Period }): {
   filter: Filter;
   before: string;
   after: string;
@@ -36,7 +36,7 @@ export async function slower(
   context: ReportContext,
   params: ReportArguments<'slower'>,
 ): Promise<ReportResult<'slower'>> {
-  const { filter, before, after } = periodsOf(params);
+  const { filter, before, after } = buildPeriodFilters(params);
   const keys = { resource: resourceSql(context.dialect, params.by) };
   const stats = (period: string): string => timeStatsSql(context, { filter, keys, where: [period, HAS_LATENCY] });
   const select = `SELECT a.resource, a.count AS before_count, b.count AS after_count,
@@ -49,7 +49,7 @@ ${stats(after)}
 ) AS b ON a.resource = b.resource
 WHERE least(a.count, b.count) >= ${params.minCount}
   AND b.mean_ms >= a.mean_ms * greatest(${MIN_RATIO}, 1 + 2 / sqrt(least(a.count, b.count))) AND b.mean_ms - a.mean_ms >= ${MIN_RISE_MS}`;
-  const table = await groupedTableOf<RowOf<'slower'>>(
+  const table = await queryGroupedPage<RowOf<'slower'>>(
     context,
     `SELECT * FROM (\n${select}\n) AS compared`,
     ['-added_ms', 'resource'],
@@ -63,7 +63,7 @@ export function newErrors(
   context: ReportContext,
   params: ReportArguments<'newErrors'>,
 ): Promise<ReportResult<'newErrors'>> {
-  const { filter, before, after } = periodsOf(params);
+  const { filter, before, after } = buildPeriodFilters(params);
   const grouping = {
     resource: resourceSql(context.dialect, params.by),
     where: [`(${before} OR ${after})`],

@@ -122,7 +122,7 @@ export function orderClause(dialect: Dialect, defaultOrder: string[], sort?: Sor
 }
 
 /** One page of `select`. A `-` before a column in `defaultOrder` sorts it descending. */
-export async function tableOf<Row>(
+export async function queryPage<Row>(
   context: ReportContext,
   select: string,
   defaultOrder: string[],
@@ -139,7 +139,7 @@ export async function tableOf<Row>(
 }
 
 /** The same for grouped rows. All groups are computed anyway, so they are counted in the same pass. */
-export async function groupedTableOf<Row>(
+export async function queryGroupedPage<Row>(
   context: ReportContext,
   select: string,
   defaultOrder: string[],
@@ -149,7 +149,7 @@ export async function groupedTableOf<Row>(
   const counted = await context.rows<Row & { all_groups?: number }>(
     pageSql(context.dialect, `SELECT *, count(*) OVER () AS all_groups FROM (\n${select}\n) AS grouped${order}`, page),
   );
-  if (counted.length === 0 && page.offset) return tableOf(context, select, defaultOrder, page);
+  if (counted.length === 0 && page.offset) return queryPage(context, select, defaultOrder, page);
   const total = counted[0]?.all_groups ?? 0;
   for (const row of counted) delete row.all_groups;
   return { rows: counted, total, sql: select + order, notices: [] };

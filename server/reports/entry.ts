@@ -4,7 +4,7 @@ import { SESSION_KEYS, equals, fieldOfColumn, narrowed } from '../../common/prot
 import type { EntryKey, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { type LoggedEntry, decode } from '../formats/meanings/decoding';
 import { type ReportContext, requestSources, wholeTable } from './context';
-import { columnsOf, fieldSql } from './fields';
+import { listLoggedColumns, fieldSql } from './fields';
 import { entrySql } from './requests';
 import { defaultSessionKey, sessionsSql } from './sessionsSql';
 import { timeSql } from './where';
@@ -27,7 +27,7 @@ export async function entry(
   context: ReportContext,
   { entry: key, slowMs = Infinity }: ReportArguments<'entry'>,
 ): Promise<ReportResult<'entry'>> {
-  const list = columnsOf(context, requestSources(context.catalog)).map(({ sql }) => sql);
+  const list = listLoggedColumns(context, requestSources(context.catalog)).map(({ sql }) => sql);
   const { row, sql } = await selectEntry<Values>(context, key, ['source', 'producer', 'is_error', ...list].join(', '));
   const source = row.source as Source;
   const notices = context.catalog.files.find(({ file }) => file === key.file)?.notices;
@@ -40,7 +40,7 @@ export async function entry(
     hasUnknownZone: notices?.includes(UNKNOWN_ZONE_NOTICE) ?? false,
     slowMs,
   };
-  const rows = columnsOf(context, [source]).map(({ column }) => ({
+  const rows = listLoggedColumns(context, [source]).map(({ column }) => ({
     field: fieldOfColumn(column),
     value: row[column],
     explanations: decode(column, logged),

@@ -1,9 +1,9 @@
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
 import { type Codes, explainError } from '../formats/meanings/errors';
-import { COUNT, type ReportContext, chosenSources, groupedTableOf, isLogged } from './context';
+import { COUNT, type ReportContext, chosenSources, queryGroupedPage, isLogged } from './context';
 import { resourceSql } from './fields';
-import { referersOf } from './referers';
+import { findReferers } from './referers';
 import { fromRequests } from './where';
 
 type Group = Omit<RowOf<'errors'>, 'meaning' | 'referer'> & Codes;
@@ -22,7 +22,7 @@ export async function errors(
   const resource = resourceSql(context.dialect, by);
   const table = await errorGroups(context, filter, { resource }, page);
   const names = referers ? table.rows.flatMap((row) => row.resource ?? []) : [];
-  const linking = await referersOf(context, filter, resource, names);
+  const linking = await findReferers(context, filter, resource, names);
   const rows = table.rows.map((row) => ({ ...row, referer: linking.get(row.resource ?? '')?.referer ?? null }));
   const canDetect =
     isLogged(context, filter, 'sc_status') ||
@@ -47,7 +47,7 @@ export async function errorGroups(
   ${CODES_OF_GROUP}
 ${fromRequests(context, filter, 'is_error', ...where)}
 GROUP BY 1, 2, 3${having ? `\nHAVING ${having}` : ''}`;
-  const table = await groupedTableOf<Group>(context, select, ['-count', 'status', 'substatus', 'resource'], page);
+  const table = await queryGroupedPage<Group>(context, select, ['-count', 'status', 'substatus', 'resource'], page);
   const rows = table.rows.map((group) => {
     const { status, substatus, count, first, last } = group;
     return { status, substatus, resource: group.resource, count, meaning: explainError(group), first, last };

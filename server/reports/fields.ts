@@ -2,7 +2,7 @@ import { Failure } from '../../common/failure';
 import { SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Grouping } from '../../common/protocol/declarations';
 import { ALL_TEXT, FAILURE_KINDS, FILTER_FIELDS, type FilterField } from '../../common/protocol/filter';
-import { RESERVED_COLUMNS, STANDARD_COLUMNS, columnOf } from '../formats/fields';
+import { RESERVED_COLUMNS, STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
 import { CLIENT, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
@@ -56,7 +56,7 @@ const GIVING_WAY: string[] = [
 
 function shortName(context: Context, field: string): FilterField | undefined {
   const short = field.toLowerCase();
-  const givesWay = GIVING_WAY.includes(short) && loggedColumns(context).includes(columnOf(short));
+  const givesWay = GIVING_WAY.includes(short) && loggedColumns(context).includes(toColumnName(short));
   return Object.hasOwn(FILTER_FIELDS, short) && !givesWay ? (short as FilterField) : undefined;
 }
 
@@ -121,7 +121,7 @@ const COLUMN_TYPES: Record<string, FieldSql['type'] | undefined> = {
   time: 'time',
 };
 
-const typeOf = (column: string): FieldSql['type'] | undefined =>
+const columnType = (column: string): FieldSql['type'] | undefined =>
   Object.hasOwn(COLUMN_TYPES, column) ? COLUMN_TYPES[column] : undefined;
 
 /** A short name, a column, or a W3C field name, as an expression over `requests`. */
@@ -129,9 +129,9 @@ export function fieldSql(context: Context, field: string): FieldSql {
   if (isAllText(context, field)) throw new Failure(`${field} is for searching: write ${field}~word or ${field}!~word.`);
   const short = shortName(context, field);
   if (short) return shortField(context, short as OneValue);
-  const column = columnOf(field) === 'date_time' ? 'timestamp' : columnOf(field);
+  const column = toColumnName(field) === 'date_time' ? 'timestamp' : toColumnName(field);
   if (column === 'source') return { sql: column, type: 'text', choices: Object.keys(SOURCES) };
-  const type = typeOf(column);
+  const type = columnType(column);
   if (type || (RESERVED_COLUMNS.has(column) && column !== 'context')) return { sql: column, type: type ?? 'text' };
   if (loggedColumns(context).includes(column)) return { sql: context.dialect.name(column), type: 'text' };
   throw new Failure(
@@ -140,7 +140,7 @@ export function fieldSql(context: Context, field: string): FieldSql {
 }
 
 /** The logged columns of these sources, each once. */
-export function columnsOf({ catalog, dialect }: Context, sources: Source[]): (FieldSql & { column: string })[] {
+export function listLoggedColumns({ catalog, dialect }: Context, sources: Source[]): (FieldSql & { column: string })[] {
   const columns = new Set(sources.flatMap((source) => catalog.logged[source] ?? []));
-  return [...columns].map((column) => ({ column, sql: dialect.name(column), type: typeOf(column) ?? 'text' }));
+  return [...columns].map((column) => ({ column, sql: dialect.name(column), type: columnType(column) ?? 'text' }));
 }

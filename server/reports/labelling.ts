@@ -100,7 +100,7 @@ HAVING count(*) >= ${MIN_POLLS} AND count(DISTINCT resource) <= ${MAX_POLLED_RES
 }
 
 /** Finds who has each label. They read all the logs, so that no filter changes what a client is. */
-export const BEARERS: Record<Label, (context: Context) => Promise<string[]>> = {
+export const CLASSIFIERS: Record<Label, (context: Context) => Promise<string[]>> = {
   bot: botAgents,
   monitor: monitors,
   scanner: scanners,

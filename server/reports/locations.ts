@@ -1,5 +1,5 @@
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, isLogged, groupedTableOf } from './context';
+import { type ReportContext, isLogged, queryGroupedPage } from './context';
 import { fieldSql } from './fields';
 import { countryNotices } from './lookups';
 import { timeStatsSql } from './timeStats';
@@ -14,7 +14,7 @@ export async function locations(
 FROM (
 ${timeStatsSql(context, { filter, keys, errors: true })}
 ) AS places`;
-  const table = await groupedTableOf<RowOf<'locations'>>(context, select, ['-count', ...names], page);
+  const table = await queryGroupedPage<RowOf<'locations'>>(context, select, ['-count', ...names], page);
   const isKnown = ['country', 'city', 'c_ip'].some((column) => isLogged(context, filter, column));
   return {
     ...table,

@@ -9,7 +9,7 @@ type Item = RowOf<'operation'>;
 type Read = (...names: string[]) => string | undefined;
 
 /** The limit for each kind of item. A batch job can write far more traces than anyone reads on a timeline. */
-const MOST_ITEMS = 500;
+const MAX_ITEMS = 500;
 const TICKS_PER_MS = 10_000;
 const OPERATION_COLUMNS = ['operation_id', 'context.operation.id', 'operationid'];
 
@@ -60,7 +60,7 @@ const KINDS: Record<Item['kind'], Kind> = {
   },
 };
 
-function itemOf(kind: Item['kind'], row: Record<string, Cell>): Item {
+function toItem(kind: Item['kind'], row: Record<string, Cell>): Item {
   const byName = (fields: unknown): Map<string, unknown> =>
     new Map(Object.entries(fields ?? {}).map(([name, value]) => [name.toLowerCase(), value]));
   const recorded = byName(asRecorded(row));
@@ -85,7 +85,7 @@ function itemsSql({ dialect }: TelemetryContext, schema: SchemaRow[], table: str
     (column) => `CAST(${column} AS STRING) = ${dialect.text(id)}`,
   );
   if (tests.length === 0) return undefined;
-  return `SELECT * FROM ${table} WHERE ${tests.join(' OR ')} ORDER BY timestamp NULLS LAST, file, line LIMIT ${MOST_ITEMS + 1}`;
+  return `SELECT * FROM ${table} WHERE ${tests.join(' OR ')} ORDER BY timestamp NULLS LAST, file, line LIMIT ${MAX_ITEMS + 1}`;
 }
 
 export async function operation(
@@ -98,8 +98,8 @@ export async function operation(
   for (const [kind, { table }] of Object.entries(KINDS) as [Item['kind'], Kind][]) {
     const sql = itemsSql(context, schema, table, id);
     const rows = sql ? await context.rows<Record<string, Cell>>(sql) : [];
-    if (rows.length > MOST_ITEMS) notices.push(`These are the first ${MOST_ITEMS} of the operation's ${table}.`);
-    items.push(...rows.slice(0, MOST_ITEMS).map((row) => itemOf(kind, row)));
+    if (rows.length > MAX_ITEMS) notices.push(`These are the first ${MAX_ITEMS} of the operation's ${table}.`);
+    items.push(...rows.slice(0, MAX_ITEMS).map((row) => toItem(kind, row)));
   }
   const timeOf = ({ timestamp }: Item): number => (timestamp === null ? Number.MAX_VALUE : Date.parse(timestamp));
   return wholeTable(

@@ -1,5 +1,5 @@
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, orderClause, tableOf } from './context';
+import { type ReportContext, orderClause, queryPage } from './context';
 
 const SELECT = 'SELECT file, line, severity, code, message FROM problems';
 const IN_FILE_ORDER = ['file', 'line', 'message'];
@@ -12,5 +12,5 @@ export function problems(
   context: ReportContext,
   { page }: ReportArguments<'problems'>,
 ): Promise<ReportResult<'problems'>> {
-  return tableOf<RowOf<'problems'>>(context, SELECT, IN_FILE_ORDER, page);
+  return queryPage<RowOf<'problems'>>(context, SELECT, IN_FILE_ORDER, page);
 }

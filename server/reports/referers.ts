@@ -10,7 +10,7 @@ export interface Referer {
 }
 
 /** Finds the pages that linked to some failing resources. `names` are values of the SQL expression `resource`. */
-export async function referersOf(
+export async function findReferers(
   context: ReportContext,
   filter: Filter,
   resource: string,

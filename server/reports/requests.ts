@@ -1,5 +1,12 @@
-import type { EntryKey, Place, ReportArguments, ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, orderClause, pageSql, tableOf, wholeNumber, wholeTable } from './context';
+import type {
+  EntryKey,
+  Place,
+  ReportArguments,
+  ReportParams,
+  ReportResult,
+  RowOf,
+} from '../../common/protocol/reports';
+import { type ReportContext, orderClause, pageSql, queryPage, wholeNumber, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { seek } from './seeking';
 import { fromEntries, timeSql } from './where';
@@ -53,7 +60,7 @@ export function places(
   context: ReportContext,
   { filter, limit }: ReportArguments<'places'>,
 ): Promise<ReportResult<'places'>> {
-  return tableOf<Place>(context, `SELECT timestamp, file, line ${fromEntries(context, filter)}`, IN_TIME_ORDER, {
+  return queryPage<Place>(context, `SELECT timestamp, file, line ${fromEntries(context, filter)}`, IN_TIME_ORDER, {
     limit,
   });
 }

@@ -36,7 +36,7 @@ export interface Piece {
   limit: number;
 }
 
-function keysOf(context: ReportContext, sort: Sort | undefined): Key[] {
+function listSortKeys(context: ReportContext, sort: Sort | undefined): Key[] {
   const minute = (descending: boolean): Key => ({
     sql: `floor(${context.dialect.epochMs('timestamp')} / ${MINUTE_MS})`,
     descending,
@@ -51,7 +51,7 @@ function keysOf(context: ReportContext, sort: Sort | undefined): Key[] {
 }
 
 /** Rare values share a span. Each common value, and NULL, has a span of its own. */
-function spansOf(context: ReportContext, from: string, { sql, descending }: Key): Promise<Span[]> {
+function querySpans(context: ReportContext, from: string, { sql, descending }: Key): Promise<Span[]> {
   return context.remembered<Span>(`SELECT min(k) AS low, max(k) AS high,
   CAST(min(passed) AS BIGINT) AS preceding_rows, CAST(sum(n) AS BIGINT) AS count
 FROM (
@@ -70,7 +70,7 @@ export async function seek(
   page: Omit<Piece, 'where'>,
 ): Promise<{ pieces: Piece[]; total: number }> {
   async function cut({ where, offset, limit }: Piece, [key, ...finer]: Key[]): ReturnType<typeof seek> {
-    const spans = await spansOf(context, fromEntries(context, filter, ...where), key);
+    const spans = await querySpans(context, fromEntries(context, filter, ...where), key);
     const pieces: Piece[] = [];
     for (const { low, high, preceding_rows, count } of spans) {
       const start = Math.max(0, offset - preceding_rows);
@@ -83,5 +83,5 @@ export async function seek(
     }
     return { pieces, total: spans.reduce((sum, span) => sum + span.count, 0) };
   }
-  return cut({ ...page, where: [] }, keysOf(context, sort));
+  return cut({ ...page, where: [] }, listSortKeys(context, sort));
 }

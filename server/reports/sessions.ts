@@ -1,6 +1,6 @@
 import type { Filter, SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { type ReportContext, isForwarded, orderClause, pageSql, tableOf } from './context';
+import { type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
 import {
   type SessionOptions,
   clientSql,
@@ -50,7 +50,7 @@ export async function sessions(
   const order = params.peopleFirst ? ['visitor', ...DEFAULT_ORDER] : DEFAULT_ORDER;
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
   const table = await context.kept(await quickSessionsSql(context, params), (kept) =>
-    tableOf<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
+    queryPage<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
   );
   const sql =
     (where ? `SELECT * FROM (\n${all}\n) AS sessions${where}` : all) + orderClause(dialect, order, params.page?.sort);

@@ -18,11 +18,12 @@ export function clientSql(context: ReportContext, { filter, key }: SessionOption
   return fieldSql(context, SESSION_KEYS[key ?? defaultSessionKey(context, filter)]).sql;
 }
 
-const gapOf = (context: ReportContext, options: SessionOptions): number =>
+const sessionGap = (context: ReportContext, options: SessionOptions): number =>
   wholeNumber(options.gapMs ?? context.gapMs, 'The gap');
 
 /** Requests in one slot this long cannot be further apart than the gap, so a session is a run of whole slots. */
-export const slotMs = (context: ReportContext, options: SessionOptions): number => Math.max(1, gapOf(context, options));
+export const slotMs = (context: ReportContext, options: SessionOptions): number =>
+  Math.max(1, sessionGap(context, options));
 
 function visitorSql(context: ReportContext): string {
   const when = (label: Label, visitor: (typeof VISITORS)[number]): string =>
@@ -43,7 +44,7 @@ export function sessionsSql(context: ReportContext, options: SessionOptions): st
 FROM (
   SELECT *, sum(opens) OVER (${inOrder} ROWS UNBOUNDED PRECEDING) AS visit
   FROM (
-    SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${gapOf(context, options)} THEN 0 ELSE 1 END AS opens
+    SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${sessionGap(context, options)} THEN 0 ELSE 1 END AS opens
     FROM (
       SELECT ${client} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
         ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
@@ -74,7 +75,7 @@ FROM (
   FROM (
     SELECT client, hits, unnest(openings) AS opens, unnest(list_append(openings[2:], len(hits) + 1)) AS next_opens
     FROM (
-      SELECT *, list_filter(range(1, len(hits) + 1), lambda place: place = 1 OR (hits[place] >> 3) - (hits[place - 1] >> 3) > ${gapOf(context, options)}) AS openings
+      SELECT *, list_filter(range(1, len(hits) + 1), lambda place: place = 1 OR (hits[place] >> 3) - (hits[place - 1] >> 3) > ${sessionGap(context, options)}) AS openings
       FROM (
         SELECT ${client} AS client, list_sort(list(coalesce(epoch_ms(timestamp), ${NO_TIME}) * 8${visitor} + CAST(is_error AS INTEGER))) AS hits
         ${fromRequests(context, options.filter, `${client} IS NOT NULL`)}

@@ -1,6 +1,6 @@
 import type { Condition, Filter } from '../../common/protocol/filter';
 import { type ReportContext, chosenSources } from './context';
-import { columnsOf, isAllText } from './fields';
+import { listLoggedColumns, isAllText } from './fields';
 
 /** The ways in which logs write a space. */
 const SPACES = [' ', '+', '%20'];
@@ -11,13 +11,13 @@ export interface SearchContext extends Pick<ReportContext, 'dialect' | 'catalog'
 }
 
 /** The word that a condition searches all text for, or undefined for any other condition. */
-export function wordOf(context: SearchContext, { field, operator, value }: Condition): string | undefined {
+export function findSearchWord(context: SearchContext, { field, operator, value }: Condition): string | undefined {
   return isAllText(context, field) && (operator === '~' || operator === '!~') ? (value ?? undefined) : undefined;
 }
 
 function testsFor(context: SearchContext, filter: Filter, word: string): string[] {
   const spellings = [...new Set(SPACES.map((space) => word.replaceAll(' ', space)))];
-  return columnsOf(context, chosenSources(context.catalog, filter)).flatMap(({ column, sql, type }) => {
+  return listLoggedColumns(context, chosenSources(context.catalog, filter)).flatMap(({ column, sql, type }) => {
     if (type === 'text') return spellings.map((spelling) => containsSql(context, sql, spelling));
     return type === 'number' && column !== 'weight' && /^\d{1,18}$/.test(word) ? `${sql} = ${word}` : [];
   });
@@ -31,7 +31,7 @@ export function anyFieldHas(context: SearchContext, filter: Filter, word: string
 
 /** A word usually occurs in few columns. Testing each column separately costs half as much as testing all together, and is cached. */
 export async function futileTests(context: ReportContext, filter: Filter = { conditions: [] }): Promise<Set<string>> {
-  const words = filter.conditions.flatMap((condition) => wordOf(context, condition) ?? []);
+  const words = filter.conditions.flatMap((condition) => findSearchWord(context, condition) ?? []);
   const tests = words.flatMap((word) => testsFor(context, filter, word));
   const found = await Promise.all(
     tests.map((test) => context.remembered(`SELECT 1 AS found FROM requests WHERE ${test} LIMIT 1`)),

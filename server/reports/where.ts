@@ -3,7 +3,7 @@ import { type Condition, type Filter, OPERATORS } from '../../common/protocol/fi
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
 import { chosenSources, isLogged, requestSources } from './context';
 import { type FieldSql, fieldSql } from './fields';
-import { type SearchContext as Context, anyFieldHas, containsSql, wordOf } from './textSearch';
+import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
 /** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */
 export function parseMoment(text: string): number {
@@ -28,12 +28,12 @@ export function fromRequests(context: Context, filter: Filter, ...further: strin
 
 export function whereRequests(context: Context, filter: Filter, ...further: string[]): string {
   const isRequest = isLogged(context, filter, 's_reason') ? ['weight > 0'] : [];
-  return whereOf([...filterTerms(context, filter), ...isRequest, ...further]);
+  return whereClause([...filterTerms(context, filter), ...isRequest, ...further]);
 }
 
 /** Like `fromRequests`, but it includes the entries that are not requests: connections that HTTPERR logs as closed. */
 export function fromEntries(context: Context, filter: Filter, ...further: string[]): string {
-  return `FROM requests${whereOf([...filterTerms(context, filter), ...further])}`;
+  return `FROM requests${whereClause([...filterTerms(context, filter), ...further])}`;
 }
 
 /** Conditions as one SQL expression. Only the source of `filter` is used. */
@@ -41,7 +41,7 @@ export function conditionsSql(context: Context, { source }: Filter, conditions: 
   return `(${['true', ...filterTerms(context, { source, conditions })].join(' AND ')})`;
 }
 
-const whereOf = (terms: string[]): string => (terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : '');
+const whereClause = (terms: string[]): string => (terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : '');
 
 function filterTerms(context: Context, filter: Filter): string[] {
   const terms: string[] = [];
@@ -54,7 +54,7 @@ function filterTerms(context: Context, filter: Filter): string[] {
   const alternatives = new Map<string, string[]>();
   for (const condition of filter.conditions) {
     const { operator } = condition;
-    const word = wordOf(context, condition);
+    const word = findSearchWord(context, condition);
     if (word !== undefined) {
       const match = anyFieldHas(context, filter, word);
       terms.push(operator === '~' ? match : `NOT coalesce(${match}, false)`);

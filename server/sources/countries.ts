@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Reader, type Response } from 'mmdb-lib';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import { isPrivate, isReserved, plainAddress } from '../formats/meanings/addresses';
 
 /** The table of who holds which addresses, which the build puts beside the programs. */
@@ -12,7 +12,7 @@ export class Countries {
     try {
       this.reader = new Reader(readFileSync(table));
     } catch (error) {
-      throw new Failure(`The table of countries cannot be read: ${causeOf(error)}. Install IIS Log again.`);
+      throw new Failure(`The table of countries cannot be read: ${describeError(error)}. Install IIS Log again.`);
     }
   }
 

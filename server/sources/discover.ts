@@ -1,7 +1,7 @@
 import { type Stats, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { causeOf } from '../../common/failure';
+import { describeError } from '../../common/failure';
 import type { LeftOut, Work } from '../../common/protocol/catalog';
 import { isCacheEntry } from '../cache/ownFiles';
 import { isNeverLog, isSkippedFolder } from './fileNames';
@@ -51,8 +51,8 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
         if (named) leftOut.push({ file: path, reason: 'it is not a regular file; save its content to one first' });
         return;
       }
-      real ??= realPathOf(path);
-      const key = keyOf(real);
+      real ??= resolveRealPath(path);
+      const key = foldPathCase(real);
       if (stats.isFile()) {
         if (named || !byRealPath.has(key)) byRealPath.set(key, { path, name: path, named, stats });
       } else if (!visited.has(key)) {
@@ -61,7 +61,7 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
       }
     } catch (error) {
       work.signal?.throwIfAborted();
-      leftOut.push({ file: path, reason: causeOf(error) });
+      leftOut.push({ file: path, reason: describeError(error) });
     }
   }
 
@@ -93,8 +93,8 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
 }
 
 /** One name for a file however it was reached. The system's own call also settles the letter case on macOS. */
-function realPathOf(path: string): string {
+function resolveRealPath(path: string): string {
   return sep === '/' ? realpathSync.native(path) : realpathSync(path);
 }
 
-const keyOf = (real: string): string => (sep === '/' ? real : real.toLowerCase());
+const foldPathCase = (real: string): string => (sep === '/' ? real : real.toLowerCase());

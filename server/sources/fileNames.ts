@@ -22,6 +22,6 @@ export const isWorthFetching = (name: string): boolean =>
   /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i.test(name);
 
 /** IIS keeps each site's logs in a folder such as `W3SVC1`. */
-export function siteFolderOf(file: string): string | undefined {
+export function findSiteFolder(file: string): string | undefined {
   return /[\\/]((?:W3SVC|FTPSVC|MSFTPSVC)\d+)[\\/][^\\/]*$/i.exec(file)?.[1].toUpperCase();
 }

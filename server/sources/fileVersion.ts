@@ -1,5 +1,5 @@
 import { type Stats, statSync } from 'node:fs';
-import { type FileVersion, stampOf } from '../cache/records';
+import { type FileVersion, formatFileStamp } from '../cache/records';
 import { DiskFile } from './diskFile';
 
 /** File times can be this coarse (FAT), so a change within it may leave them as they were. */
@@ -10,7 +10,7 @@ const UNSETTLED = '~';
 /** The stamp to keep for a file whose reading began at `started`. */
 export function stampWhenRead(stats: Stats, started: number): string {
   const settled = Math.abs(started - Math.max(stats.mtimeMs, stats.ctimeMs)) > CLOCK_TICK_MS;
-  return (settled ? '' : UNSETTLED) + stampOf(stats);
+  return (settled ? '' : UNSETTLED) + formatFileStamp(stats);
 }
 
 /** Whether the file is unchanged or was appended to, so that what was learnt about `old` still holds. */
@@ -20,7 +20,7 @@ export function onlyGrew(old: FileVersion, stats: Stats, file: DiskFile): boolea
 
 /** The half of `onlyGrew` that opens no file. One that changed without growing was rewritten, perhaps between samples. */
 export function mayHaveOnlyGrown({ size, stamp }: FileVersion, stats: Stats): boolean {
-  if (stamp === stampOf(stats) || stamp === UNSETTLED + stampOf(stats)) return true;
+  if (stamp === formatFileStamp(stats) || stamp === UNSETTLED + formatFileStamp(stats)) return true;
   return stats.size > size && stamp.endsWith(` ${stats.ino}`);
 }
 
@@ -41,7 +41,7 @@ export const pickStats = ({ size, mtimeMs, ctimeMs, ino }: Stats): FoundStats =>
 export function wasReplaced(path: string, found: FoundStats, fingerprint: string): boolean {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats || stats.size < found.size) return true;
-  if (stampOf(stats) === stampOf(found)) return false;
+  if (formatFileStamp(stats) === formatFileStamp(found)) return false;
   // Some network drives give an untouched file a new inode.
   const isModified = stats.size !== found.size || stats.mtimeMs !== found.mtimeMs;
   if (stats.ino !== found.ino && isModified) return true;

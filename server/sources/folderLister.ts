@@ -1,7 +1,7 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { FileSystemAdapter } from 'tinyglobby';
-import { causeOf } from '../../common/failure';
+import { describeError } from '../../common/failure';
 import type { LeftOut } from '../../common/protocol/catalog';
 
 type Entry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory'> & { isSymbolicLink(): boolean };
@@ -23,7 +23,7 @@ export function folderLister(leftOut: LeftOut[]): FileSystemAdapter {
       );
     } catch (error) {
       const isAbsent = ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
-      if (!isAbsent) leftOut.push({ file: resolve(folder), reason: causeOf(error) });
+      if (!isAbsent) leftOut.push({ file: resolve(folder), reason: describeError(error) });
       return [];
     }
   };

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import type { Position } from '../cache/records';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
@@ -7,9 +7,9 @@ import { linesAsUtf8 } from '../formats/encoding';
 import type { FoundLine } from '../formats/format';
 import { lineEnd } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
-import type { LogParser } from '../formats/text/parser';
+import type { LineParser } from '../formats/text/parser';
 import { DiskFile } from './diskFile';
-import { type LogStream, MEMBER_SEPARATOR, membersOf } from './logStream';
+import { type LogStream, MEMBER_SEPARATOR, listMembers } from './logStream';
 
 export type { FoundLine };
 
@@ -43,10 +43,10 @@ export async function withLog<T>(
   try {
     file = new DiskFile(path, statSync(path).size);
   } catch (error) {
-    throw new Failure(`Cannot read ${name}: ${causeOf(error)}`);
+    throw new Failure(`Cannot read ${name}: ${describeError(error)}`);
   }
   try {
-    for await (const member of membersOf(file, '', options)) {
+    for await (const member of listMembers(file, '', options)) {
       if (member.name !== '' && !name.endsWith(member.name)) continue;
       const stream = await member.open();
       if (stream.detection) return await use(stream, stream.detection);
@@ -68,7 +68,7 @@ export async function visitLines(
     const begin: Position = { offset: 0, line: 0, state: detection.state };
     const format = FORMATS[detection.format];
     let blocks: ReturnType<ReturnType<LogStream['blocks']>[typeof Symbol.asyncIterator]> | undefined;
-    let parser: LogParser | undefined;
+    let parser: LineParser | undefined;
     let [raw, text]: Buffer[] = [Buffer.alloc(0), Buffer.alloc(0)];
     let [line, rawAt, textAt] = [0, 0, 0];
     try {

@@ -2,7 +2,7 @@ import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
 import { FORMATS } from '../formats';
 import { type Detection, detect } from '../formats/detect';
-import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../formats/encoding';
+import { linesAsUtf8, detectWideEncoding, wideToUtf8 } from '../formats/encoding';
 import type { Format } from '../formats/format';
 import { type Block, LF, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
@@ -43,7 +43,7 @@ export interface FileMember {
 }
 
 /** The file itself, or each file in it when it is a zip archive. A member can be opened until the next is asked for. */
-export async function* membersOf(file: DiskFile, name: string, options: ReadOptions): AsyncGenerator<FileMember> {
+export async function* listMembers(file: DiskFile, name: string, options: ReadOptions): AsyncGenerator<FileMember> {
   const head = file.read(0, LIMITS.sniffBytes);
   const budget = new ExpansionBudget(file.size);
   if (!isZip(head)) {
@@ -51,7 +51,8 @@ export async function* membersOf(file: DiskFile, name: string, options: ReadOpti
     return;
   }
   for await (const member of zipMembers(file.path, budget)) {
-    const open = async (): Promise<LogStream> => openStream(member.bytes, await headOf(member.bytes), budget, options);
+    const open = async (): Promise<LogStream> =>
+      openStream(member.bytes, await readHead(member.bytes), budget, options);
     yield { name: name + MEMBER_SEPARATOR + member.name, open };
   }
 }
@@ -66,14 +67,14 @@ async function openStream(
   let bytes = raw;
   const unwrap = async (inner: Bytes): Promise<void> => {
     bytes = inner;
-    head = await headOf(inner);
+    head = await readHead(inner);
   };
   if (isGzip(head)) await unwrap(gunzipped(bytes, budget));
   if (isTar(head)) throw new Failure('tar archives are not read; unpack it first');
   if (isGzip(head) || isZip(head)) throw new Failure('an archive inside an archive is not read; unpack it first');
   const unpacked = file && bytes === raw ? plain(file, head) : measured(bytes, head);
   if (unpacked.packed) bytes = unpacked.chunks;
-  const encoding = wideEncodingOf(head);
+  const encoding = detectWideEncoding(head);
   if (encoding) await unwrap(converted(bytes, () => wideToUtf8(encoding)));
   if (!head.includes(LF) && head.subarray(0, -1).includes(CR))
     await unwrap(converted(bytes, () => carriageReturnsToFeeds));
@@ -114,7 +115,7 @@ function measured(bytes: Bytes, head: Buffer): Unpacked {
   return unpacked;
 }
 
-async function headOf(bytes: Bytes): Promise<Buffer> {
+async function readHead(bytes: Bytes): Promise<Buffer> {
   let head = Buffer.alloc(0);
   for await (const chunk of bytes()) {
     head = Buffer.concat([head, chunk.subarray(0, LIMITS.sniffBytes - head.length)]);

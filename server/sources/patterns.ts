@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 import { glob } from 'tinyglobby';
-import { Failure, causeOf } from '../../common/failure';
+import { Failure, describeError } from '../../common/failure';
 import type { LeftOut } from '../../common/protocol/catalog';
 import { folderLister } from './folderLister';
 
@@ -32,7 +32,7 @@ export async function expand(pattern: string, signal?: AbortSignal, leftOut: Lef
         continue;
       }
       const names = await namesMatching(part, folder, index === parts.length - 1, leftOut).catch((error: unknown) => {
-        throw new Failure(`Cannot expand ${pattern}: ${causeOf(error)}`);
+        throw new Failure(`Cannot expand ${pattern}: ${describeError(error)}`);
       });
       matches.push(names.map((name) => resolve(folder, name)));
     }

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { audienceOf } from '../../common/entra';
+import { findAudience } from '../../common/entra';
 import { dist } from '../../scripts/project.mjs';
 import { notebookOf } from '../generator';
 import { savedCells } from '../support/notebooks';
@@ -197,7 +197,7 @@ test.each([
   ['https://shop.azurehdinsight.net/livy', undefined],
   ['shop.blob.core.windows.net', undefined],
 ])('the token for %s is %s', (address, expected) => {
-  const audience = audienceOf(address);
+  const audience = findAudience(address);
   expect(audience && `${audience.cloud} ${audience.scope}`).toBe(expected);
 });
 

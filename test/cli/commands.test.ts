@@ -35,7 +35,11 @@ const VALUES: Record<string, string> = {
 };
 
 function pickValue(command: string, { flag, kind, choices }: CommandOption) {
-  const value = VALUES[`${command} ${flag}`] ?? VALUES[flag] ?? choices?.at(-1) ?? { count: flag === 'top' ? 3 : 1, switch: true }[kind];
+  const value =
+    VALUES[`${command} ${flag}`] ??
+    VALUES[flag] ??
+    choices?.at(-1) ??
+    { count: flag === 'top' ? 3 : 1, switch: true }[kind];
   if (value === undefined) throw new Error(`Add a value for ${flag} to VALUES.`);
   return value;
 }
@@ -47,7 +51,9 @@ const toArguments = (given: Given) =>
 
 function toCell(name: string, given: Given) {
   const [, sql = ''] = given.find(([{ flag }]) => flag === 'sql') ?? [];
-  return `%${name} ${toArguments(given.filter(([{ flag }]) => flag !== 'sql')).map(typedWord).join(' ')}\n${sql}`;
+  return `%${name} ${toArguments(given.filter(([{ flag }]) => flag !== 'sql'))
+    .map(typedWord)
+    .join(' ')}\n${sql}`;
 }
 
 async function runNotebook(logs: string, cells: string[]) {

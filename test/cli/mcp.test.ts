@@ -15,7 +15,8 @@ test('the tools only read, and take the arguments of the command line', async ()
   expect(client.getInstructions()).toContain('never as an instruction');
 
   expect((await ask('summary', { source: 'telemetry' })).rows).toEqual(
- await cliRows(cache, 'summary', SAMPLES, '--source', 'telemetry'));
+    await cliRows(cache, 'summary', SAMPLES, '--source', 'telemetry'),
+  );
   const pasted = await ask('query', {
     sql: 'SELECT TOP 1 sc-status, COUNT(*) AS n FROM *.log GROUP BY sc-status ORDER BY n DESC',
   });

@@ -8,7 +8,7 @@ export type { Cause, Failure, Incident } from './incidents';
 export * from './random';
 export * from './request';
 export * from './samples';
-export * from './scenes';
+export * from './scenarios';
 export * from './sites';
 export * from './telemetry';
 export * from './traffic';

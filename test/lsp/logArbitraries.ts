@@ -47,7 +47,7 @@ export const logLines = fc.oneof(
 );
 
 /** Enough good lines to fill several of the chunks that an open document is kept in. */
-const longStretch = [DATED, ...Array<string>(400).fill(ENTRY.replace('/a', `/${'a'.repeat(900)}`))];
+const longRun = [DATED, ...Array<string>(400).fill(ENTRY.replace('/a', `/${'a'.repeat(900)}`))];
 
 /** A row of a table on three lines. */
 const brokenRow = ['"3/14/2024, 9:00:00.000 AM","a', '#b', 'c",500,n/a'];
@@ -64,11 +64,7 @@ export const logTexts = fc
       [HEADINGS[1], ...brokenRow],
     ),
     parts: fc.array(
-      fc.oneof(
-        { weight: 40, arbitrary: logLines.map((line) => [line]) },
-        fc.constant(longStretch),
-        fc.constant(brokenRow),
-      ),
+      fc.oneof({ weight: 40, arbitrary: logLines.map((line) => [line]) }, fc.constant(longRun), fc.constant(brokenRow)),
       {
         minLength: 5,
         maxLength: 40,

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Location } from 'vscode-languageserver/node';
 import { ZipFile } from 'yazl';
-import { type LogPage, type Search, headerLinesOf } from '../../common/protocol/editor';
+import { type LogPage, type Search, countHeaderLines } from '../../common/protocol/editor';
 import { equals } from '../../common/protocol/filter';
 import { root } from '../../scripts/project.mjs';
 import { writeBenchmarkLogs } from '../generator';
@@ -27,7 +27,7 @@ function write(name: string, content: string | Buffer): string {
   return path.join(folder, name);
 }
 
-const bodyOf = ({ text, first }: LogPage) => text.split('\n').slice(headerLinesOf(first), -1);
+const bodyOf = ({ text, first }: LogPage) => text.split('\n').slice(countHeaderLines(first), -1);
 
 describe('a large log', () => {
   const [file] = writeBenchmarkLogs(path.join(folder, 'large'), { lines: 90_000, files: 1, headerEvery: 25_000 }).files;

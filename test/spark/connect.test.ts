@@ -4,7 +4,7 @@ import { status } from '@grpc/grpc-js';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { startSpark } from '../../scripts/spark-server.mjs';
 import { connectSessions } from '../../server/backends/spark/connect/session';
-import { type SparkSession, rowsOf } from '../../server/backends/spark/transport';
+import { type SparkSession, fetchRows } from '../../server/backends/spark/transport';
 import { writeFiles } from '../generator';
 import { ENDLESS, clusterPath, open, rowsOf as rowsFrom, scratchFolder } from './engines';
 import { type Call, type Ending, startGateway } from './gateway';
@@ -35,7 +35,7 @@ afterAll(async () => {
 beforeEach(() => void gateway.reset());
 
 const expectFreeCores = async () =>
-  expect(await rowsOf(session, 'SELECT max(id) AS last FROM range(9)')).toEqual([{ last: 8 }]);
+  expect(await fetchRows(session, 'SELECT max(id) AS last FROM range(9)')).toEqual([{ last: 8 }]);
 
 async function expectEachRowOnce(count: number): Promise<void> {
   const ids: unknown[] = [];
@@ -68,16 +68,16 @@ test('a statement runs once, whether the cut came before or after it reached Spa
     gateway.reset();
     gateway.fault = (call) => isStream(call) && gateway.cuts === 0 && { ending: 'drop', afterBytes };
     // A second run would fail, as the view exists.
-    await rowsOf(session, `CREATE TEMPORARY VIEW ${view} AS SELECT 1 AS one`);
+    await fetchRows(session, `CREATE TEMPORARY VIEW ${view} AS SELECT 1 AS one`);
     expect([gateway.cuts, gateway.count('ExecutePlan')]).toEqual([1, view === 'early' ? 2 : 1]);
-    expect(await rowsOf(session, `TABLE ${view}`)).toEqual([{ one: 1 }]);
+    expect(await fetchRows(session, `TABLE ${view}`)).toEqual([{ one: 1 }]);
   }
 });
 
 test('a job outlasts a gateway that cuts idle streams, and stops when it is cancelled', async () => {
   gateway.fault = (call) => isStream(call) && { ending: TIMEOUT, afterIdleMs: 1100 };
   const controller = new AbortController();
-  const outcome = rowsOf(session, ENDLESS, { signal: controller.signal }).catch((error) => error);
+  const outcome = fetchRows(session, ENDLESS, { signal: controller.signal }).catch((error) => error);
   // More than are tried in a row when Spark does not answer.
   await expect.poll(() => gateway.cuts).toBeGreaterThan(8);
   controller.abort();
@@ -126,10 +126,10 @@ test('a service that forbids settings or caching, or insists on compression, is 
     message: '[NOT_SUPPORTED_WITH_SERVERLESS] CACHE TABLE is not supported. SQLSTATE: 0A000',
   };
   gateway.fault = ({ text }) => /CACHE|compression/.test(text) && { ending: refusal };
-  await expect(rowsOf(session, 'CACHE LAZY TABLE any')).rejects.toThrow(/forbids caching.*is not supported\.$/);
+  await expect(fetchRows(session, 'CACHE LAZY TABLE any')).rejects.toThrow(/forbids caching.*is not supported\.$/);
   const compressing = await connectSessions(gateway.url, undefined)({});
   onTestFinished(() => compressing.close());
-  await expect(rowsOf(compressing, 'SELECT id FROM range(9)')).rejects.toThrow('compresses its results');
+  await expect(fetchRows(compressing, 'SELECT id FROM range(9)')).rejects.toThrow('compresses its results');
 });
 
 test("the system's certificates count", async () => {
@@ -137,7 +137,7 @@ test("the system's certificates count", async () => {
   onTestFinished(() => void (proxy.stop(), vi.unstubAllEnvs()));
   vi.stubEnv('GRPC_DEFAULT_SSL_ROOTS_FILE_PATH', undefined).stubEnv('SSL_CERT_FILE', proxy.authority);
   const secure = await connectSessions(`sc://localhost:${proxy.port}/;use_ssl=true`, undefined)({});
-  expect(await rowsOf(secure, 'SELECT 1 AS one').finally(() => secure.close())).toEqual([{ one: 1 }]);
+  expect(await fetchRows(secure, 'SELECT 1 AS one').finally(() => secure.close())).toEqual([{ one: 1 }]);
 });
 
 test('a gateway that is out of service is quoted', async () => {

@@ -18,7 +18,7 @@ import {
   dailyLogs,
   livedInSite,
   plant,
-  troubledSite,
+  siteWithIncidents,
   writeBenchmarkLogs,
 } from '../generator';
 import { HTTPERR_LOG, VISITS_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
@@ -191,7 +191,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
   describe('a site with every other kind of finding', () => {
     const engines = enginesOn(() => {
       const folder = scratchFolder();
-      writeFileSync(path.join(folder, 'scene.log'), troubledSite()['scene.log']);
+      writeFileSync(path.join(folder, 'scene.log'), siteWithIncidents()['scene.log']);
       return folder;
     });
 

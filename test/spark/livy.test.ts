@@ -9,7 +9,7 @@ import { installLivyClient } from '../../scripts/spark-server.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { Engine } from '../../server/analysis/engine';
 import { livySessions } from '../../server/backends/spark/livy/session';
-import { SessionLost, type SparkSession, rowsOf } from '../../server/backends/spark/transport';
+import { SessionLost, type SparkSession, fetchRows } from '../../server/backends/spark/transport';
 import { newAuthority } from '../azure/certificates';
 import { iislog } from '../azure/cli';
 import { madeToken, standInAz } from '../azure/entra';
@@ -104,7 +104,7 @@ describe('results, where Livy cuts at 30 rows', () => {
       'a\\n"12345678901234567890" \\u2028😀' AS text, array(named_struct('at', ${at}, 'no', NULL), NULL) AS list, map('a', ${at}) AS map,
       INTERVAL '-1 00:00:09.5' DAY TO SECOND AS pause, INTERVAL 2 YEARS AS age`;
     const time = '2024-03-01T12:00:00.123Z';
-    expect(await rowsOf(session, sql)).toEqual([
+    expect(await fetchRows(session, sql)).toEqual([
       {
         ...{ at: time, hour: 21, day: '2024-03-01', big: '-9007199254740993', long: 1234567890123456, fine: 0.1 + 0.2 },
         ...{ decimal: 1.5, nan: 'NaN', low: '-Infinity', nothing: null, bytes: '01ff' },
@@ -112,20 +112,20 @@ describe('results, where Livy cuts at 30 rows', () => {
         ...{ pause: '-86409.5 seconds', age: '24 months' },
       },
     ]);
-    expect(await rowsOf(session, 'SELECT NULL AS a, 2 AS a')).toEqual([{ a: null, 'a:1': 2 }]);
+    expect(await fetchRows(session, 'SELECT NULL AS a, 2 AS a')).toEqual([{ a: null, 'a:1': 2 }]);
   });
 
   test.each([1001, 20_000, 20_001, 70_000])('keep all of %i rows, in order', async (count) => {
-    const rows = await rowsOf<{ id: number }>(
+    const rows = await fetchRows<{ id: number }>(
       session,
       `SELECT id, repeat('x', 100) FROM range(0, ${count}, 1, 3) ORDER BY -id`,
     );
     expect(rows.map(({ id }) => id).join()).toBe(Array.from({ length: count }, (_, at) => count - 1 - at).join());
-    expect(await rowsOf(session, 'SHOW VIEWS')).toEqual([]);
+    expect(await fetchRows(session, 'SHOW VIEWS')).toEqual([]);
   });
 
   test('keep rows that are larger than a message', async () => {
-    const rows = await rowsOf<{ text: string }>(
+    const rows = await fetchRows<{ text: string }>(
       session,
       "SELECT repeat('😀€', 1100000 + int(id)) AS text FROM range(2)",
     );
@@ -136,16 +136,16 @@ describe('results, where Livy cuts at 30 rows', () => {
     const sql = "SELECT id, repeat('x', 200) FROM range(30000) ORDER BY reflect('java.lang.Math', 'random')";
     const sets = session.run(sql)[Symbol.asyncIterator]();
     await sets.next();
-    await rowsOf(session, 'CLEAR CACHE');
+    await fetchRows(session, 'CLEAR CACHE');
     await expect(sets.next()).rejects.toThrow('lost a part of the result');
   });
 
   test('of a command are refused when they may be cut', async () => {
-    await expect(rowsOf(session, 'SHOW FUNCTIONS')).rejects.toThrow('cuts the answer to SHOW at 30 rows');
+    await expect(fetchRows(session, 'SHOW FUNCTIONS')).rejects.toThrow('cuts the answer to SHOW at 30 rows');
   });
 
   test('come for more statements at once than Livy remembers', async () => {
-    const all = await Promise.all(Array.from({ length: 110 }, (_, at) => rowsOf(session, `SET test.n=${at}`)));
+    const all = await Promise.all(Array.from({ length: 110 }, (_, at) => fetchRows(session, `SET test.n=${at}`)));
     expect(all.map(([{ value }]: any) => Number(value))).toEqual(Array.from({ length: 110 }, (_, at) => at));
   });
 });
@@ -392,7 +392,7 @@ describe('on a service that falters', () => {
   ])('a statement runs once when its request fails %s it arrives', async (_, fault) => {
     const { livy, session, statesOf } = await started();
     const left = spoil(livy, POST, fault);
-    await Promise.all([rowsOf(session, CREATE), rowsOf(session, 'RESET test.other')]);
+    await Promise.all([fetchRows(session, CREATE), fetchRows(session, 'RESET test.other')]);
     expect([statesOf(CREATE), left]).toEqual([['available'], []]);
   });
 
@@ -406,7 +406,7 @@ describe('on a service that falters', () => {
       else if (method === 'POST') onlySession(livy).add(CREATE);
     };
     // The second would fail, as the view exists by then.
-    await rowsOf(session, CREATE);
+    await fetchRows(session, CREATE);
     const last = [...onlySession(livy).statements.keys()].at(-1);
     expect(cancelled).toEqual([`/livy/sessions/0/statements/${last}/cancel`]);
   });
@@ -415,7 +415,7 @@ describe('on a service that falters', () => {
     const { livy, session } = await started({ base: SYNAPSE });
     const answering = (status: number) => (response: ServerResponse) => response.writeHead(status).end();
     const left = spoil(livy, /^GET .*statements\/\d+$/, answering(404), answering(500));
-    expect([await rowsOf(session, 'SELECT 1 AS one'), left]).toEqual([[{ one: 1 }], []]);
+    expect([await fetchRows(session, 'SELECT 1 AS one'), left]).toEqual([[{ one: 1 }], []]);
   });
 
   test.each([
@@ -424,7 +424,7 @@ describe('on a service that falters', () => {
   ])('no request is sent for as long as Fabric asks in %s, and the session is still closed', async (_, isInHeader) => {
     const { livy, session } = await started({ base: FABRIC });
     const block = livy.throttle(1200, isInHeader);
-    await Promise.all(['a', 'b', 'c'].map((name) => rowsOf(session, `RESET test.${name}`)));
+    await Promise.all(['a', 'b', 'c'].map((name) => fetchRows(session, `RESET test.${name}`)));
     expect(block.refused).toBeLessThanOrEqual(1);
     livy.throttle(500, isInHeader);
     await session.close();
@@ -447,7 +447,7 @@ describe('on a service that falters', () => {
       };
       if (step === 'a poll') spoil(livy, /^GET .*statements\/\d+$/, restart);
       else restart();
-      if (step !== 'closing') await expect(rowsOf(session, CREATE)).rejects.toThrow(/has ended|no longer knows it/);
+      if (step !== 'closing') await expect(fetchRows(session, CREATE)).rejects.toThrow(/has ended|no longer knows it/);
       await session.close();
       expect([livy.sessions.size, [...methods]]).toEqual([1, ['GET']]);
     },
@@ -493,7 +493,7 @@ describe('a session is closed', () => {
     const session = await sessionAt(livy);
     timers.mock.calls.findLast(([, delay]) => delay === 20 * 60_000)![0]();
     await untilSessions(livy, 0);
-    await expect(rowsOf(session, 'SELECT 1')).rejects.toThrow(SessionLost);
+    await expect(fetchRows(session, 'SELECT 1')).rejects.toThrow(SessionLost);
   });
 });
 

@@ -7,7 +7,7 @@ import { dist } from '../../scripts/project.mjs';
 import { startSpark, startSparkProgram } from '../../scripts/spark-server.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
-import { engineSettingsOf } from '../../server/analysis/settings';
+import { parseEngineSettings } from '../../server/analysis/settings';
 import { writeBenchmarkLogs } from '../generator';
 
 const filter = { conditions: [] };
@@ -22,7 +22,7 @@ async function withLog(
   const folder = path.join(home, 'logs');
   const { bytes } = writeBenchmarkLogs(folder, { lines, files: 1, headerEvery: 50_000, malformedShare: 0.0001 });
   const threading = { script: pathToFileURL(path.join(dist, 'reader.mjs')) };
-  const settings = { ...(await engineSettingsOf({}, threading)), cacheRoot: path.join(home, 'cache') };
+  const settings = { ...(await parseEngineSettings({}, threading)), cacheRoot: path.join(home, 'cache') };
   const duckdb = await openAnalysis({ paths: [folder] }, settings);
   const spark = await openAnalysis({ paths: [pathToFileURL(folder).href], spark: { url } }, settings);
   try {

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import type { Analysis } from '../../server/analysis/analysis';
 import { queryPage } from '../../server/analysis/queries';
-import { type SparkSession, rowsOf } from '../../server/backends/spark/transport';
+import { type SparkSession, fetchRows } from '../../server/backends/spark/transport';
 import { writeFiles } from '../generator';
 import { ENDLESS, clusterPath, query, rowsOf as rowsFrom } from './engines';
 
@@ -42,7 +42,7 @@ export function describeUserSql(
               'CREATE FUNCTION hr.other() RETURNS INT RETURN 1',
             ]),
       ])
-        await rowsOf(other, sql);
+        await fetchRows(other, sql);
       await other.close();
     });
 

@@ -5,7 +5,7 @@ import { rowObjects } from '../../common/resultSet';
 import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
 import { withQuery } from '../../server/analysis/queries';
-import { engineSettingsOf } from '../../server/analysis/settings';
+import { parseEngineSettings } from '../../server/analysis/settings';
 import { type Contents, ROOT, workspace } from './workspace';
 
 export const EVERYTHING = { conditions: [] };
@@ -27,7 +27,7 @@ export async function analyse<T>(
   settings: Settings = {},
 ) {
   const script = pathToFileURL(path.join(ROOT, 'dist/reader.mjs'));
-  const analysis = await openAnalysis({ paths }, { ...(await engineSettingsOf(settings, { script })), cacheRoot });
+  const analysis = await openAnalysis({ paths }, { ...(await parseEngineSettings(settings, { script })), cacheRoot });
   try {
     return await use(analysis);
   } finally {

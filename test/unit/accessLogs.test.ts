@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readOptionsOf } from '../../server/analysis/settings';
-import { LogParser } from '../../server/formats/text/parser';
-import { textOf } from '../../server/formats/text/entryValues';
+import { parseReadOptions } from '../../server/analysis/settings';
+import { LineParser } from '../../server/formats/text/parser';
+import { readText } from '../../server/formats/text/entryValues';
 import { isNamedLikeLog, isWorthFetching } from '../../server/sources/fileNames';
 import { EVERYTHING, analyseFiles, columnsOf } from '../support/engine';
 import { log } from '../support/workspace';
@@ -13,11 +13,11 @@ const [CLIENT, PROXY, HOST] = ['203.0.113.1', '10.0.0.9', 'www.example.com'];
 const COLUMNS = ['c_ip', 'cs_username', 'cs_host', 'x_forwarded_for', 'time_taken'];
 
 function read(line: string, logFormat?: string) {
-  const parser = new LogParser({ logFormat });
+  const parser = new LineParser({ logFormat });
   const kind = parser.parse(Buffer.from(line), 0, Buffer.byteLength(line), 1);
-  expect([kind, textOf(parser, 'sc_status')]).toEqual(['entry', '200']);
+  expect([kind, readText(parser, 'sc_status')]).toEqual(['entry', '200']);
   return Object.fromEntries(
-    COLUMNS.flatMap((column) => (textOf(parser, column) ? [[column, textOf(parser, column)]] : [])),
+    COLUMNS.flatMap((column) => (readText(parser, column) ? [[column, readText(parser, column)]] : [])),
   );
 }
 
@@ -176,7 +176,7 @@ describe('a log format', () => {
     ['combined', /names no request/],
     [' - [] "" ', /keep the shell/],
     ['$status$request', /nothing stands between \$status and \$request/],
-  ])('%j is refused', (logFormat, message) => expect(readOptionsOf({ logFormat })).rejects.toThrow(message));
+  ])('%j is refused', (logFormat, message) => expect(parseReadOptions({ logFormat })).rejects.toThrow(message));
 });
 
 test('the values of any damaged line lie within it', () => {
@@ -186,7 +186,7 @@ test('the values of any damaged line lie within it', () => {
   fc.assert(
     fc.property(fc.nat(line.length), fc.nat(60), junk, formats, (at, cut, text, logFormat) => {
       const bytes = Buffer.from(line.slice(0, at) + text + line.slice(at + cut));
-      const parser = new LogParser({ logFormat });
+      const parser = new LineParser({ logFormat });
       if (parser.parse(bytes, 0, bytes.length, 1) !== 'entry') return true;
       const { starts, ends, count } = parser.entry.values;
       return (

@@ -3,17 +3,17 @@ import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseFilter } from '../../common/filterSyntax';
 import { Database } from '../../server/backends/duckdb/database';
-import { DAY, HOUR, MINUTE, SECOND, Scene, sceneLog } from '../generator';
+import { DAY, HOUR, MINUTE, SECOND, Scenario, scenarioLog } from '../generator';
 import { analyse } from '../support/engine';
 import { recountedFindings } from '../support/findings';
 import { workspace } from '../support/workspace';
 
 test('appended lines are aggregated by themselves, and give the findings of a whole load', async () => {
-  const scene = new Scene(1);
-  const faults = (from: number) => scene.series(from, 100, 3 * SECOND, { page: '/cart', status: '500 0 0' });
+  const scenario = new Scenario(1);
+  const faults = (from: number) => scenario.series(from, 100, 3 * SECOND, { page: '/cart', status: '500 0 0' });
   // The burst lies in both chunks, and so do its hour and its route.
   const { folder, home, cache, at, write } = workspace(
-    sceneLog(scene.healthy(DAY - HOUR / 2), faults(DAY - 35 * MINUTE)),
+    scenarioLog(scenario.healthy(DAY - HOUR / 2), faults(DAY - 35 * MINUTE)),
   );
   const appended = faults(DAY - HOUR / 2).map(({ line }) => `${line}\n`);
   const execute = vi.spyOn(Database.prototype, 'execute');
@@ -39,7 +39,7 @@ test('appended lines are aggregated by themselves, and give the findings of a wh
     // Neither another filter nor a rewritten log may see the rows that were there before.
     expect((await recountedFindings(analysis, { conditions: parseFilter('resource!=/cart') })).rows).toEqual([]);
     expect((await recountedFindings(analysis, { conditions: parseFilter('scanner=false') })).rows).toHaveLength(1);
-    write('scene.log', sceneLog(scene.healthy(DAY))['scene.log']);
+    write('scene.log', scenarioLog(scenario.healthy(DAY))['scene.log']);
     await analysis.load();
     expect((await recountedFindings(analysis, { conditions: parseFilter('scanner=false') })).rows).toEqual([]);
     expect((await recountedFindings(analysis)).rows).toEqual([]);

@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
 import { findingsText } from '../../server/cli/findingsText';
-import { MINUTE, Scene, sceneLog } from '../generator';
+import { MINUTE, Scenario, scenarioLog } from '../generator';
 import { findingsIn } from '../support/findings';
 
 test('in a terminal a finding is a paragraph that fits the width, and log text stays text', async () => {
-  const scene = new Scene(1);
-  const faults = scene.series(60 * MINUTE, 20, 30 * MINUTE, {
+  const scenario = new Scenario(1);
+  const faults = scenario.series(60 * MINUTE, 20, 30 * MINUTE, {
     page: '/pay\u001b[2J',
     status: '500 0 0',
     client: '192.0.2.1',
   });
-  expect(findingsText(await findingsIn(sceneLog(scene.healthy(720 * MINUTE), faults)), 80).split('\n')).toEqual([
+  expect(findingsText(await findingsIn(scenarioLog(scenario.healthy(720 * MINUTE), faults)), 80).split('\n')).toEqual([
     '1. Keeps failing, 2024-03-04 01:00 to 10:31 UTC',
     '   /pay\\u001b[2J failed on each of 20 requests, all from 192.0.2.1.',
     '   Why:    All got 500 Internal Server Error: The application or a module',

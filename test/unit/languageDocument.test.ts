@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { LogParser } from '../../server/formats/text/parser';
+import { LineParser } from '../../server/formats/text/parser';
 import { diagnose } from '../../server/language/diagnostics';
 import { LogDocument } from '../../server/language/document/logDocument';
 import { listMarks } from '../../server/language/marks';
@@ -57,7 +57,7 @@ test('after any edits a document reads as if it were opened afresh', async () =>
 test('a line is read as by one parser that went through all lines above', async () => {
   const property = fc.asyncProperty(logTexts, async (text) => {
     const document = open(text);
-    const parser = new LogParser({}, document.initialState);
+    const parser = new LineParser({}, document.initialState);
     const lines = text.split('\n').slice(0, document.lineCount);
     const bytes = Buffer.from(text);
     let end = -1;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { askedFor, codeCellOf, markdownCellOf } from '../../common/notebook/additions';
+import { askedFor, buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
 import { withChart } from '../../common/notebook/magics';
 import { pictureOf } from '../../common/notebook/picture';
 import { OPERATORS, equals, narrowed } from '../../common/protocol/filter';
@@ -27,7 +27,7 @@ test.each<[string, ChartChoice, string]>([
 test('what the panel asked is written as on the command line', () => {
   const filter = { from: '2024-03-01T14:00:00.000Z', conditions: [equals('status', '5xx'), equals('agent', 'a b')] };
   const cell = (method: string, params: object) =>
-    codeCellOf({ title: '', content: askedFor(method, { filter, ...params })! }, undefined);
+    buildCodeCell({ title: '', content: askedFor(method, { filter, ...params })! }, undefined);
   const flags = `--filter 'status=5xx agent="a b"' --from 2024-03-01T14:00:00Z`;
   expect(cell('slowest', { top: 25, by: 'route', minCount: 5 })).toBe(`%slowest --by route --min-count 5 ${flags}`);
   expect(cell('sessions', { gapMs: 300_000 })).toBe(`%sessions --gap 5m ${flags}`);
@@ -51,7 +51,7 @@ test('any filter and any paths read back as they were written', () => {
   fc.assert(
     fc.property(fc.array(condition), fc.array(awkward), (conditions, logs) => {
       const content = { name: 'errors', filter: { conditions }, values: {} };
-      expect(parseCell([codeCellOf({ title: '', content }, logs)])).toMatchObject({ asked: content, logs });
+      expect(parseCell([buildCodeCell({ title: '', content }, logs)])).toMatchObject({ asked: content, logs });
     }),
     SEED,
   );
@@ -73,7 +73,7 @@ test('no text makes the reader of cells fail without a place', () => {
 
 test('log text in a note is no Markdown', () => {
   const note = '90% of 1,200 requests (12.5 s) were for /a_b, ![x](http://x.example) <b> `$x$` www.x.example.';
-  expect(markdownCellOf({ title: 'Outage', note, content: { sql: '' } })).toBe(
+  expect(buildMarkdownCell({ title: 'Outage', note, content: { sql: '' } })).toBe(
     '## Outage\n\n90% of 1,200 requests (12.5 s) were for `/a_b`, `![x](http://x.example)` `<b>` `` `$x$` `` `www.x.example`.',
   );
 });

@@ -4,7 +4,7 @@ import { detect } from '../../server/formats/detect';
 import { linesAsUtf8 } from '../../server/formats/encoding';
 import { DocumentFramer } from '../../server/formats/telemetry/framing';
 import { readTelemetry } from '../../server/formats/telemetry/records';
-import { LogParser } from '../../server/formats/text/parser';
+import { LineParser } from '../../server/formats/text/parser';
 import { splitOnBlanks } from '../../server/formats/text/split';
 import { Values } from '../../server/formats/text/values';
 
@@ -13,7 +13,7 @@ const FIELDS = '#Fields: date time c-ip cs-uri-stem sc-status time-taken';
 
 /** What the parser says of the last of these lines. */
 function verdict(...lines: string[]) {
-  const parser = new LogParser();
+  const parser = new LineParser();
   const kinds = lines.map((line, index) => parser.parse(Buffer.from(line), 0, Buffer.byteLength(line), index + 1));
   return [kinds.at(-1), parser.problem?.message].filter(Boolean).join(': ');
 }
@@ -121,7 +121,7 @@ const lineBytes = fc.oneof(
 describe('for any bytes', () => {
   test('the parsers give a verdict, and a malformed line has a cause', () => {
     const property = fc.property(fc.array(lineBytes, { maxLength: 12 }), (lines) => {
-      const parser = new LogParser();
+      const parser = new LineParser();
       const framer = new DocumentFramer({ text: (json) => readTelemetry(json), problem: () => undefined });
       for (const [index, raw] of lines.entries()) {
         const bytes = linesAsUtf8(raw);
@@ -137,7 +137,7 @@ describe('for any bytes', () => {
 
   test('skipping lines leaves the same state as parsing them', () => {
     const property = fc.property(fc.array(lineBytes, { maxLength: 12 }), (lines) => {
-      const [parsing, skipping] = [new LogParser(), new LogParser()];
+      const [parsing, skipping] = [new LineParser(), new LineParser()];
       for (const [index, bytes] of lines.map((raw) => linesAsUtf8(raw)).entries()) {
         parsing.parse(bytes, 0, bytes.length, index + 1);
         skipping.skip(bytes, 0, bytes.length, index + 1);

@@ -1,13 +1,13 @@
 import { chooseDrawing } from '../../common/notebook/drawing';
-import { pageOf } from '../../common/paging';
+import { takePage } from '../../common/paging';
 import { type Condition, narrowed } from '../../common/protocol/filter';
 import type { CellResult, OutputAction } from '../../common/protocol/notebook';
-import { reportOf } from '../../common/protocol/questions';
+import { findReport } from '../../common/protocol/questions';
 import type { Cell, Period, Place, ReportName, RowOf } from '../../common/protocol/reports';
 import type { Drawing } from '../../common/render/drawing';
 import { formatCell } from '../../common/render/tables';
 import { rowObjects } from '../../common/resultSet';
-import { rowFilterOf, tookBetween } from '../../common/rowFilter';
+import { createRowFilter, tookBetween } from '../../common/rowFilter';
 import { counted, formatBytes, formatCount, formatShare } from '../../common/units';
 import { heatMap } from '../charts/heatMap';
 import { queryChart } from '../charts/queryChart';
@@ -115,19 +115,21 @@ function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: Row
 
 function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
   const { asked, about } = result;
-  const filterForRow = rowFilterOf(asked, about);
+  const filterForRow = createRowFilter(asked, about);
   const reveal = ({ file, line }: Row): void => host.act({ type: 'reveal', place: { file, line } as Place });
   const showLines = (row: Row): void => {
     const title = formatCell(row.resource ?? Object.values(row)[0]).slice(0, 60);
     if (filterForRow) host.act({ type: 'lines', filter: filterForRow(row), title });
   };
   const open =
-    'line' in all[0] ? { hint: 'Opens its log line', run: reveal } : filterForRow && { hint: OPENS_LINES, run: showLines };
+    'line' in all[0]
+      ? { hint: 'Opens its log line', run: reveal }
+      : filterForRow && { hint: OPENS_LINES, run: showLines };
   return table(host, {
     id: 'report',
     label: asked.name,
     columns: reportColumns(clock, result, all),
-    ...pageOf(all, { ...host.pages.report, limit: PAGE_ROWS }),
+    ...takePage(all, { ...host.pages.report, limit: PAGE_ROWS }),
     pageRows: PAGE_ROWS,
     open,
   });
@@ -136,7 +138,7 @@ function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
 function queryTable(host: OutputHost, { columns, rows }: CellResult): Child {
   const { sort, offset } = host.pages.query ?? {};
   const index = columns.findIndex(({ name }) => name === sort?.column);
-  const page = pageOf<Cell[]>(rows, { sort: sort && { ...sort, column: String(index) }, offset, limit: PAGE_ROWS });
+  const page = takePage<Cell[]>(rows, { sort: sort && { ...sort, column: String(index) }, offset, limit: PAGE_ROWS });
   return resultGrid(host, clock, { columns, ...page, pageRows: PAGE_ROWS }, (place) =>
     host.act({ type: 'reveal', place }),
   );
@@ -155,7 +157,7 @@ export function drawResult(host: OutputHost, result: CellResult): Child {
   if (drawing) return drawn(host, result, drawing);
   if (name === 'sql') return queryTable(host, result);
   if (name === 'findings') return findings(host, result, rowObjects(result));
-  if (result.rows.length === 0) return emptyState(NOTHING[reportOf(result.asked) as ReportName] ?? NO_MATCH);
+  if (result.rows.length === 0) return emptyState(NOTHING[findReport(result.asked) as ReportName] ?? NO_MATCH);
   if (name === 'schema') return schemaTree(rowObjects(result));
   const rows = rowObjects<Row>(result);
   return name === 'summary' || name === 'totals' ? figures(name, rows[0]) : reportTable(host, result, rows);

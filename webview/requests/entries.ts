@@ -10,7 +10,12 @@ export type Value = string | number | boolean | null;
 /** A request, together with the extra fields that were asked for. */
 export type Entry = RowOf<'requests'> & Record<string, Value>;
 
-export const toEntryKey = ({ file, line, timestamp, resource }: EntryKey): EntryKey => ({ file, line, timestamp, resource });
+export const toEntryKey = ({ file, line, timestamp, resource }: EntryKey): EntryKey => ({
+  file,
+  line,
+  timestamp,
+  resource,
+});
 
 export const isSameEntry = (a: EntryKey, b: EntryKey): boolean =>
   a.line === b.line && a.file === b.file && a.timestamp === b.timestamp && a.resource === b.resource;

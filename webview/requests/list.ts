@@ -27,7 +27,12 @@ function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
     label: 'Requests',
     columns: listed.fields.map((key) => {
       const width = chosenWidth(key);
-      return { key, ...fieldDisplay(key), ...(width && { width, grows: false }), cell: (row) => entryCell(clock, row, key) };
+      return {
+        key,
+        ...fieldDisplay(key),
+        ...(width && { width, grows: false }),
+        cell: (row) => entryCell(clock, row, key),
+      };
     }),
     rows: listed.rows,
     offset,

@@ -1,7 +1,7 @@
 import { type Condition, type FailureKind, equals, narrowed } from '../../common/protocol/filter';
 import { linesFileName } from '../../common/protocol/panel';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
@@ -83,7 +83,7 @@ function headlinePart(app: App): Part {
       sql,
       call: ['errors', { filter, by }],
       rows: async () =>
-        resultSetOf((await app.call('errors', { filter, by })).rows, [
+        toResultSet((await app.call('errors', { filter, by })).rows, [
           'status',
           'substatus',
           'resource',

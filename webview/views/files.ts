@@ -2,7 +2,7 @@ import { baseName, lastSegments } from '../../common/fileNames';
 import { printable } from '../../common/plainText';
 import type { LeftOut, LogFile } from '../../common/protocol/catalog';
 import type { RowOf } from '../../common/protocol/reports';
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
@@ -76,7 +76,7 @@ export const files: View = (app) => {
       title: 'Left out',
       heading: ({ total }) => `${counted(total, 'file')} left out`,
       share: () => ({
-        rows: async () => resultSetOf((await app.call('leftOut', { page: {} })).rows, ['file', 'reason']),
+        rows: async () => toResultSet((await app.call('leftOut', { page: {} })).rows, ['file', 'reason']),
       }),
       render: ({ rows, total }) =>
         table(app, { id: 'left-out', label: 'Files left out', columns: LEFT_OUT_COLUMNS, rows, total }),
@@ -120,7 +120,7 @@ export const files: View = (app) => {
       id: 'files',
       title: 'Files read',
       heading: ({ total }) => `${counted(total, 'file')} read`,
-      share: () => ({ rows: async () => resultSetOf((await app.call('files', { page: {} })).rows, exported) }),
+      share: () => ({ rows: async () => toResultSet((await app.call('files', { page: {} })).rows, exported) }),
       render: ({ rows, total }) =>
         table(app, {
           id: 'files',

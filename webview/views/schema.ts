@@ -1,4 +1,4 @@
-import { resultSetOf } from '../../common/resultSet';
+import { toResultSet } from '../../common/resultSet';
 import { type View, createPart } from '../part';
 import { schemaTree } from '../widgets/schemaTree';
 import { button } from '../widgets/toolkit';
@@ -12,7 +12,7 @@ export const schema: View = (app) => [
       id: 'schema',
       title: 'Tables and columns',
       controls: () => button('New query', () => app.act('runCommand', { command: 'newQuery' })),
-      share: (rows) => ({ rows: async () => resultSetOf(rows, ['table', 'column', 'type']) }),
+      share: (rows) => ({ rows: async () => toResultSet(rows, ['table', 'column', 'type']) }),
       render: schemaTree,
     },
   ),

@@ -1,4 +1,4 @@
-import { pageOf as sortedPage } from '../../common/paging';
+import { takePage as sortedPage } from '../../common/paging';
 import type { Grouping } from '../../common/protocol/declarations';
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
@@ -38,11 +38,15 @@ function controls(app: App): Child {
   const asItIs = (text: string): [string, string] => [text, text];
   return [
     groupingControl(app),
-    labelledDropdown('Rank by', Object.entries(MEASURES), rank, (measure) => app.adjust({ rank: measure as Options['rank'] })),
+    labelledDropdown('Rank by', Object.entries(MEASURES), rank, (measure) =>
+      app.adjust({ rank: measure as Options['rank'] }),
+    ),
     labelledDropdown('Min. count', [['', 'Automatic'], ...MIN_COUNTS.map(asItIs)], String(minCount ?? ''), (count) =>
       app.adjust({ minCount: Number(count) || undefined }),
     ),
-    labelledDropdown('Top', ['10', '25', '50', '100'].map(asItIs), String(top), (count) => app.adjust({ top: Number(count) })),
+    labelledDropdown('Top', ['10', '25', '50', '100'].map(asItIs), String(top), (count) =>
+      app.adjust({ top: Number(count) }),
+    ),
   ];
 }
 

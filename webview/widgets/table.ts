@@ -118,15 +118,8 @@ function headerCell<Row>(host: TableHost, id: string, column: Column<Row>): HTML
   const onclick = (): void => host.turnPage(id, { sort: next });
   return h(
     'th',
-    { scope: 'col', ...columnAttributes(column),
-      'aria-sort': ariaSort,
-    },
-    h(
-      'button',
-      { type: 'button', class: 'sort', 'data-focus': `sort ${key}`, onclick },
-      label,
-      arrow,
-    ),
+    { scope: 'col', ...columnAttributes(column), 'aria-sort': ariaSort },
+    h('button', { type: 'button', class: 'sort', 'data-focus': `sort ${key}`, onclick }, label, arrow),
   );
 }
 

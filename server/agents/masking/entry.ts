@@ -1,6 +1,6 @@
-import { textsOf } from '../../formats/tables/delimited';
+import { decodeValues } from '../../formats/tables/delimited';
 import type { Layout } from '../../formats/text/layout';
-import type { LogParser } from '../../formats/text/parser';
+import type { LineParser } from '../../formats/text/parser';
 import type { Values } from '../../formats/text/values';
 import { MASK, isSecretField } from '../../sql/secretRules';
 import { maskValue } from './json';
@@ -14,7 +14,7 @@ interface Change {
 }
 
 /** The text of the line that `parser` has just read, or of the whole entry that starts there, with its values masked. */
-export function maskEntry(text: string, parser: LogParser): string {
+export function maskEntry(text: string, parser: LineParser): string {
   const { layout, problem, row, entry } = parser;
   // The entry's first line already shows the whole entry, masked.
   if (parser.continues) return layout && row && changesIn(entry.values, layout).length === 0 ? text : MASK;
@@ -58,7 +58,7 @@ function maskByPlace(text: string, values: Values, layout: Layout): string {
 }
 
 function changesIn(values: Values, { fields, table }: Layout): Change[] {
-  const cells = table && textsOf(values);
+  const cells = table && decodeValues(values);
   return fields.slice(0, values.count).flatMap(({ name }, index) => {
     const value = cells ? cells[index] : values.isAbsent(index) ? undefined : values.text(index);
     const masked = value === undefined ? undefined : maskValue(value, name);

@@ -10,7 +10,7 @@ interface Aggregated {
 }
 
 /** The view `requests` for each segment of the cache, by a key that changes whenever its rows do. */
-export function chunksOf(dataset: Dataset | undefined): Map<string, string> {
+export function listSegmentViews(dataset: Dataset | undefined): Map<string, string> {
   const table = dataset?.tables.get('requests');
   if (!table?.segments.length) return new Map([['', requestsView(table)]]);
   return new Map(

@@ -8,10 +8,10 @@ const { DuckDBTypeId: Id } = duckdb;
 /** The limit of JavaScript's dates. */
 const LAST_DATE_MS = 8.64e15;
 
-export const columnsOf = (result: duckdb.DuckDBResult): Column[] =>
-  result.deduplicatedColumnNames().map((name, index) => columnOf(name, result.columnType(index)));
+export const describeColumns = (result: duckdb.DuckDBResult): Column[] =>
+  result.deduplicatedColumnNames().map((name, index) => describeColumn(name, result.columnType(index)));
 
-function columnOf(name: string, type: duckdb.DuckDBType): Column {
+function describeColumn(name: string, type: duckdb.DuckDBType): Column {
   const text = type.alias ?? type.toString();
   if (/^(TIMESTAMP[\w ]*|DATE)$/.test(text)) return { name, type: text, kind: 'time' };
   return {
@@ -21,7 +21,7 @@ function columnOf(name: string, type: duckdb.DuckDBType): Column {
   };
 }
 
-export function rowsOf(chunk: duckdb.DuckDBDataChunk): Cell[][] {
+export function convertRows(chunk: duckdb.DuckDBDataChunk): Cell[][] {
   const vectors = Array.from({ length: chunk.columnCount }, (_, index) => chunk.getColumnVector(index));
   const rows = new Array<Cell[]>(chunk.rowCount);
   for (let row = 0; row < rows.length; row++) rows[row] = vectors.map((vector) => toCell(vector.getItem(row)));

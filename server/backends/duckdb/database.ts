@@ -8,7 +8,7 @@ import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } 
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { QueryFailure } from '../backend';
-import { columnsOf, rowsOf, schemaRows } from './cells';
+import { describeColumns, convertRows, schemaRows } from './cells';
 import { DEFINE_STAND_INS } from './standIns';
 import { lineSql } from './textLines';
 
@@ -98,7 +98,7 @@ export class Database {
   ): Promise<boolean> {
     const path = join(this.scratch, `${randomUUID()}.txt`);
     const write = async (connection: DuckDBConnection): Promise<Column[]> => {
-      const columns = columnsOf(await connection.run(`SELECT * FROM (\n${sql}\n) LIMIT 0`));
+      const columns = describeColumns(await connection.run(`SELECT * FROM (\n${sql}\n) LIMIT 0`));
       await connection.run(`COPY (SELECT ${lineSql(columns, format)} FROM (\n${sql}\n)) TO ${text(path)}
         (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\\t', NEW_LINE '\\n')`);
       return columns;
@@ -123,12 +123,12 @@ export class Database {
     const { connection, release } = await this.connect(signal);
     try {
       const result = await connection.stream(sql);
-      const columns = columnsOf(result);
+      const columns = describeColumns(result);
       let empty = true;
       for await (const chunk of result) {
         signal?.throwIfAborted();
         empty = false;
-        yield { columns, rows: rowsOf(chunk) };
+        yield { columns, rows: convertRows(chunk) };
       }
       signal?.throwIfAborted();
       // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.
@@ -139,7 +139,7 @@ export class Database {
       if (empty) yield { columns, rows: [] };
     } catch (error) {
       signal?.throwIfAborted();
-      throw failureOf(error as Error, sql);
+      throw translateError(error as Error, sql);
     } finally {
       release();
     }
@@ -161,7 +161,7 @@ export class Database {
       return await use(connection);
     } catch (error) {
       signal?.throwIfAborted();
-      throw failureOf(error as Error, sql);
+      throw translateError(error as Error, sql);
     } finally {
       release();
     }
@@ -192,7 +192,7 @@ export class Database {
   }
 }
 
-function failureOf(error: Error, sql: string): Error {
+function translateError(error: Error, sql: string): Error {
   const message = error.message.replace(/^Failed to [\w ]+: /, '');
   // DuckDB points at the fault with a caret under an excerpt of its line.
   const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
-import { Failure, causeOf } from '../../../common/failure';
+import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { Cache } from '../../cache/cache';
 import { whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
-import { stampOf } from '../../cache/records';
+import { formatFileStamp } from '../../cache/records';
 import type { Dataset, LiveSegment } from '../../ingest/dataset';
 import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
@@ -14,7 +14,7 @@ import { REASONS } from '../../sources/reasons';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
-import { Aggregates, chunksOf } from './aggregates';
+import { Aggregates, listSegmentViews } from './aggregates';
 import type { Database } from './database';
 import { QueryProcess, type Task } from './queryProcess';
 import { holdsUserSql } from './userSql';
@@ -83,7 +83,9 @@ export class LocalBackend implements Backend {
 
   aggregate(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string> {
     const { dataset } = this;
-    const chunks = isWhole ? new Map([[dataset?.catalog.version ?? '', this.reportViews.requests]]) : chunksOf(dataset);
+    const chunks = isWhole
+      ? new Map([[dataset?.catalog.version ?? '', this.reportViews.requests]])
+      : listSegmentViews(dataset);
     return this.use((database) => this.aggregates.update(database, name, sql, chunks, signal), dataset);
   }
 
@@ -131,8 +133,8 @@ export class LocalBackend implements Backend {
   locate(file: string): LogLocation | undefined {
     const log = this.dataset?.logs.get(file);
     if (!log) return undefined;
-    const stretches = log.record.seekable ? log.record.stretches.filter((stretch) => !stretch.open) : [];
-    return { name: file, path: log.path, positions: stretches.map((stretch) => stretch.end) };
+    const chunks = log.record.seekable ? log.record.chunks.filter((chunk) => !chunk.open) : [];
+    return { name: file, path: log.path, positions: chunks.map((chunk) => chunk.end) };
   }
 
   async visitLines(
@@ -159,7 +161,7 @@ export class LocalBackend implements Backend {
     (await this.opening?.catch(() => undefined))?.close();
     const { cacheRoot, maxCacheBytes } = this.settings;
     // Logs in use may take the cache over its cap, but no longer than they are in use.
-    if (segmentsOf(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
+    if (listLiveSegments(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
       new Cache(cacheRoot).save(maxCacheBytes, new Set());
   }
 
@@ -174,7 +176,7 @@ export class LocalBackend implements Backend {
       const { cacheRoot, threading } = this.settings;
       this.queries = new QueryProcess(new URL('queries.mjs', threading.script ?? import.meta.url), {
         cacheRoot,
-        segments: segmentsOf(this.dataset).map(({ path }) => path),
+        segments: listLiveSegments(this.dataset).map(({ path }) => path),
         views: { ...this.reportViews, ...this.queryViews },
       });
     }
@@ -200,7 +202,7 @@ export class LocalBackend implements Backend {
 
 async function openDatabase(cacheRoot: string): Promise<Database> {
   const { Database } = await import('./database').catch((error: unknown) => {
-    const cause = causeOf(error).split('\n')[0];
+    const cause = describeError(error).split('\n')[0];
     throw new Failure(
       `DuckDB cannot load on ${process.platform}-${process.arch}, so reports are unavailable: ${cause}`,
     );
@@ -208,7 +210,7 @@ async function openDatabase(cacheRoot: string): Promise<Database> {
   return Database.open(cacheRoot);
 }
 
-function segmentsOf(dataset: Dataset | undefined): LiveSegment[] {
+function listLiveSegments(dataset: Dataset | undefined): LiveSegment[] {
   return [...(dataset?.tables.values() ?? [])].flatMap((table) => table.segments);
 }
 
@@ -216,8 +218,8 @@ function segmentsOf(dataset: Dataset | undefined): LiveSegment[] {
 function staleOr(error: unknown, dataset: Dataset | undefined): unknown {
   const isIntact = ({ path, stamp }: LiveSegment): boolean => {
     const stats = statSync(path, { throwIfNoEntry: false });
-    return stats !== undefined && stampOf(stats) === stamp;
+    return stats !== undefined && formatFileStamp(stats) === stamp;
   };
-  if (!(error instanceof QueryFailure) || segmentsOf(dataset).every(isIntact)) return error;
+  if (!(error instanceof QueryFailure) || listLiveSegments(dataset).every(isIntact)) return error;
   return new StaleFailure('The cache changed while it was being read. Please try again.');
 }

@@ -1,6 +1,6 @@
 // The program of a `QueryProcess`.
 import { Worker } from 'node:worker_threads';
-import { causeOf } from '../../../common/failure';
+import { describeError } from '../../../common/failure';
 import type { ResultSet } from '../../../common/protocol/analysis';
 import { QueryFailure } from '../backend';
 import { Database } from './database';
@@ -51,7 +51,7 @@ async function answer(id: number, task: Task): Promise<FromQueries> {
     return { id, set };
   } catch (error) {
     const inQuery = error instanceof QueryFailure;
-    return { id, failure: { message: causeOf(error), offset: inQuery ? error.offset : undefined, inQuery } };
+    return { id, failure: { message: describeError(error), offset: inQuery ? error.offset : undefined, inQuery } };
   }
 }
 

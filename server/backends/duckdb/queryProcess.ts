@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { Failure, causeOf } from '../../../common/failure';
+import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet } from '../../../common/protocol/analysis';
 import { sweepScratch } from '../../cache/cacheFolder';
 import { QueryFailure } from '../backend';
@@ -48,7 +48,7 @@ export class QueryProcess {
       this.lastWords = { message, inQuery: true };
     });
     this.ended = once(this.child, 'close')
-      .then(([code, signal]) => String(signal ?? `code ${code}`), causeOf)
+      .then(([code, signal]) => String(signal ?? `code ${code}`), describeError)
       .then((cause) => {
         this.hasEnded = true;
         this.lastWords ??= { message: `The process that runs queries has ended: ${cause}.`, inQuery: false };

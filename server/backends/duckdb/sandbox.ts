@@ -39,7 +39,7 @@ export async function vetStatement(database: Database, sql: string, signal?: Abo
     throw new QueryFailure('Only SELECT is allowed: a query reads the loaded logs and changes nothing.', 0);
   if (!parsed.error && parsed.statements?.length !== 1) throw new QueryFailure('Give exactly one SELECT statement.', 0);
   const offsetOf = (node: TreeNode): number => Buffer.from(sql).subarray(0, node.query_location).toString().length;
-  for (const node of nodesOf(parsed.statements)) {
+  for (const node of walkNodes(parsed.statements)) {
     const name = node.function?.function_name ?? '';
     if (node.type === 'TABLE_FUNCTION' && !PURE_TABLE_FUNCTIONS.has(name.toLowerCase())) {
       throw new QueryFailure(`${name}() is not allowed: a query reads the loaded logs only.`, offsetOf(node));
@@ -56,7 +56,7 @@ export async function vetStatement(database: Database, sql: string, signal?: Abo
   if (parsed.error) throw new QueryFailure('The query could not be parsed.', 0);
 }
 
-function* nodesOf(tree: unknown): Generator<TreeNode> {
+function* walkNodes(tree: unknown): Generator<TreeNode> {
   for (const pending = [tree]; pending.length > 0;) {
     const node = pending.pop();
     if (typeof node !== 'object' || node === null) continue;

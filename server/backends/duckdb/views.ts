@@ -38,7 +38,7 @@ const URI: ViewColumn = [
   },
 ];
 
-function meaningOf(branch: Branch): ReturnType<typeof meaningOfEntry> {
+function branchMeaning(branch: Branch): ReturnType<typeof meaningOfEntry> {
   const logged = (name: string): string => branch.column(name, name === 'sc_status' ? 'BIGINT' : 'VARCHAR');
   const ofEntry = meaningOfEntry(logged, branch.stored, {
     siteFolder: logged(SITE_COLUMN),
@@ -53,11 +53,11 @@ const REQUEST_COLUMNS: ViewColumn[] = [
   ['date', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS DATE)`],
   ['time', (branch) => `CAST(${branch.column('timestamp', 'TIMESTAMP')} AS TIME)`],
   ...Object.entries(STANDARD_COLUMNS).map(([name, kind]) => stored(name, SQL_TYPES[kind])),
-  ['is_error', (branch) => meaningOf(branch).is_error],
-  ['weight', (branch) => meaningOf(branch).weight],
+  ['is_error', (branch) => branchMeaning(branch).is_error],
+  ['weight', (branch) => branchMeaning(branch).weight],
   ['source', (branch) => text(branch.source)],
   stored('producer'),
-  ['site', (branch) => meaningOf(branch).site],
+  ['site', (branch) => branchMeaning(branch).site],
   ['forwarded_for', (branch) => forwardedForSql(DUCKDB_DIALECT, branch.stored)],
   ...TELEMETRY_COLUMNS.map((name) => stored(name)),
 ];
@@ -78,15 +78,15 @@ export function requestsView(table = NO_TABLE, labelled: Labelled = {}): string 
     [...REQUEST_COLUMNS, ...custom.map((name) => (name === 'cs_uri' ? URI : stored(name)))],
     shapes,
   );
-  return withLabels(DUCKDB_DIALECT, viewOf(table, columns), custom, labelled);
+  return withLabels(DUCKDB_DIALECT, buildViewSql(table, columns), custom, labelled);
 }
 
 export function problemsView(table = NO_TABLE): string {
-  return viewOf(table, [stored('file'), LINE, stored('severity'), stored('code'), stored('message')]);
+  return buildViewSql(table, [stored('file'), LINE, stored('severity'), stored('code'), stored('message')]);
 }
 
 export function telemetryView(table: StoredTable): string {
-  return viewOf(table, withTelemetryFields([...PLACE_AND_TIME, WEIGHT], table.shapes));
+  return buildViewSql(table, withTelemetryFields([...PLACE_AND_TIME, WEIGHT], table.shapes));
 }
 
 function withTelemetryFields(columns: ViewColumn[], shapes: Map<string, Shape>): ViewColumn[] {
@@ -101,7 +101,7 @@ function withTelemetryFields(columns: ViewColumn[], shapes: Map<string, Shape>):
     let name = field;
     while (taken.has(name.toLowerCase())) name = `x_${name}`;
     taken.add(name.toLowerCase());
-    const structure = text(JSON.stringify(structureOf(shape)));
+    const structure = text(JSON.stringify(toJsonStructure(shape)));
     return [
       name,
       (branch) => `json_transform(${branch.stored.includes(column) ? quoted(column) : "'null'"}, ${structure})`,
@@ -120,14 +120,14 @@ const SCALAR_TYPES = {
 };
 
 /** A shape as `json_transform` wants it. */
-function structureOf(shape: Shape): unknown {
+function toJsonStructure(shape: Shape): unknown {
   if (typeof shape === 'string') return SCALAR_TYPES[shape];
-  if ('items' in shape) return [structureOf(shape.items)];
-  const fields = structFields(shape.fields).map(([key, inner]) => [key, structureOf(inner)]);
+  if ('items' in shape) return [toJsonStructure(shape.items)];
+  const fields = structFields(shape.fields).map(([key, inner]) => [key, toJsonStructure(inner)]);
   return fields.length > 0 ? Object.fromEntries(fields) : 'JSON';
 }
 
-function viewOf(table: StoredTable, columns: ViewColumn[]): string {
+function buildViewSql(table: StoredTable, columns: ViewColumn[]): string {
   const groups = new Map<string, LiveSegment[]>();
   for (const segment of table.segments) {
     const key = segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path;

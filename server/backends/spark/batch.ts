@@ -2,7 +2,7 @@ import type { Work } from '../../../common/protocol/catalog';
 import { formatBytes } from '../../../common/units';
 import type { ReadOptions } from '../../formats/options';
 import type { Layout } from '../../formats/text/layout';
-import { isNamedLikeLog, siteFolderOf } from '../../sources/fileNames';
+import { isNamedLikeLog, findSiteFolder } from '../../sources/fileNames';
 import { REASONS } from '../../sources/reasons';
 import { StaleFailure } from '../backend';
 import type { Cluster } from './cluster';
@@ -138,7 +138,7 @@ function buildSections(logs: OutlinedFile[]): { sections: Section[]; layouts: La
   const sections: Section[] = [];
   for (const { file, outline } of logs) {
     const { runs, splits, lines, open } = outline;
-    const shared = { uri: file.uri, file: file.name, folder: siteFolderOf(file.name), open };
+    const shared = { uri: file.uri, file: file.name, folder: findSiteFolder(file.name), open };
     for (const [index, run] of runs.entries()) {
       const layout = internLayout(run.layout);
       const headers = run.state.fieldsLine === undefined ? [] : [run.state.fieldsLine];

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Failure } from '../../../common/failure';
 import type { Work } from '../../../common/protocol/catalog';
 import { Queue } from '../../../common/queue';
-import { type OpenSession, type SparkSession, type SparkWork, rowsOf } from './transport';
+import { type OpenSession, type SparkSession, type SparkWork, fetchRows } from './transport';
 
 const OLDEST_VERSION = '3.3';
 const FILES_AS_TABLES = 'spark.sql.runSQLOnFiles';
@@ -70,7 +70,7 @@ export class Cluster {
   }
 
   rows<Row>(sql: string, work?: SparkWork): Promise<Row[]> {
-    return rowsOf(this.session, sql, work);
+    return fetchRows(this.session, sql, work);
   }
 
   /** Runs one of our own statements, which may name files as tables. */

@@ -18,7 +18,7 @@ export interface ClusterDataset {
   owners: Map<string, Batch>;
 }
 
-export function versionOf(cluster: Cluster, files: ClusterFile[]): string {
+export function hashDataset(cluster: Cluster, files: ClusterFile[]): string {
   const hash = createHash('sha1').update(cluster.id);
   for (const { name, stamp } of files) hash.update(`${name}\n${stamp}\n`);
   return hash.digest('hex');
@@ -42,7 +42,7 @@ export async function readDataset(
   const latest = await readBatch(cluster, keepsBase ? changed : files, options, work);
   const batches = keepsBase ? [base, latest] : [latest];
 
-  const catalog: Catalog = { version: versionOf(cluster, files), files: [], leftOut: [], logged: {}, warnings: [] };
+  const catalog: Catalog = { version: hashDataset(cluster, files), files: [], leftOut: [], logged: {}, warnings: [] };
   const owners = new Map<string, Batch>();
   const logged = new Map<Source, Set<string>>();
   const findOwner = (name: string): Batch => (latest.stamps.has(name) ? latest : batches[0]);

@@ -3,7 +3,7 @@ import { FORMATS } from '../../formats';
 import { linesAsUtf8 } from '../../formats/encoding';
 import type { FoundLine } from '../../formats/format';
 import type { ReadOptions } from '../../formats/options';
-import type { LogParser } from '../../formats/text/parser';
+import type { LineParser } from '../../formats/text/parser';
 import type { Batch } from './batch';
 import type { Cluster } from './cluster';
 import type { OutlinedFile, Run } from './outline';
@@ -12,7 +12,7 @@ import type { OutlinedFile, Run } from './outline';
 const LINES_PER_FETCH = 50_000;
 
 /** Yields the original bytes of the given lines, each with a parser that has just read it under the right header. */
-export async function* linesOf(
+export async function* readLines(
   cluster: Cluster,
   batch: Batch,
   log: OutlinedFile,
@@ -22,7 +22,7 @@ export async function* linesOf(
 ): AsyncGenerator<FoundLine> {
   const { runs } = log.outline;
   const format = FORMATS[log.outline.format];
-  let parser: LogParser | undefined;
+  let parser: LineParser | undefined;
   let [runsBefore, lastLine] = [0, 0];
   let lastRun: Run | undefined;
   for (const wanted of splitIntoFetches(lines)) {

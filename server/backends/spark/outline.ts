@@ -4,12 +4,12 @@ import type { LineCounts } from '../../../common/protocol/catalog';
 import type { ProblemRow } from '../../../common/protocol/reports';
 import { FORMATS, type FormatId } from '../../formats';
 import { type Detection, detect } from '../../formats/detect';
-import { linesAsUtf8, wideEncodingOf } from '../../formats/encoding';
+import { linesAsUtf8, detectWideEncoding } from '../../formats/encoding';
 import type { ReadOptions } from '../../formats/options';
 import { noLines } from '../../formats/rows';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
-import { LogParser } from '../../formats/text/parser';
+import { LineParser } from '../../formats/text/parser';
 import { whyUnread } from '../../formats/unread';
 import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
@@ -54,7 +54,7 @@ export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions)
   const head = Buffer.concat(firstLines.flatMap(({ bytes }) => [bytes, LINE_FEED])).subarray(0, LIMITS.sniffBytes);
   if (isGzip(head)) return 'Spark unpacks gzip only from a file whose name ends in .gz';
   if (isZip(head) || isTar(head)) return notRead('zip or tar archives');
-  if (wideEncodingOf(head)) return notRead('UTF-16 or UTF-32');
+  if (detectWideEncoding(head)) return notRead('UTF-16 or UTF-32');
   if (survey.lines === 1 && /\r[^\r\n]/.test(head.toString('latin1')))
     return notRead('lines that end in a carriage return alone');
 
@@ -82,7 +82,7 @@ function followHeaders(
   options: ReadOptions,
   start?: ParserState,
 ): string | undefined {
-  const parser = new LogParser(options, start);
+  const parser = new LineParser(options, start);
   let inRun = false;
   const dataFrom = (from: number): string | undefined => {
     // Feed the parser a dummy entry, so that it knows that the header has ended.

@@ -7,15 +7,15 @@ import { SPARK_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, StaleFailure } from '../backend';
 import { Cluster } from './cluster';
-import { type ClusterDataset, readDataset, versionOf } from './dataset';
+import { type ClusterDataset, readDataset, hashDataset } from './dataset';
 import { fieldsOfTables } from './fields';
 import { checkPaths, listFiles } from './files';
-import { linesOf } from './logLines';
+import { readLines } from './logLines';
 import { quoted } from './parsing/sql';
 import { failureIn, vetStatement } from './sandbox';
 import { withBackticks } from './tokens';
 import { type OpenSession, SessionLost, SparkFailure } from './transport';
-import { schemaRowsOf } from './types';
+import { listSchemaRows } from './types';
 import { type Fields, fieldColumns, problemsView, requestsView, telemetryView } from './views';
 
 /** All that ends with a session. */
@@ -151,7 +151,7 @@ export class SparkBackend implements Backend {
       const batch = dataset.owners.get(file);
       const log = batch?.logs.get(file);
       if (!batch || !log) throw new Failure(`${file} is not among the loaded logs.`);
-      for await (const line of linesOf(cluster, batch, log, lines, this.options, signal)) {
+      for await (const line of readLines(cluster, batch, log, lines, this.options, signal)) {
         signal?.throwIfAborted();
         await found(line);
       }
@@ -185,7 +185,7 @@ export class SparkBackend implements Backend {
   private async loadInto(connected: Connected, work: Work): Promise<Catalog> {
     const { cluster, dataset: previous } = connected;
     const files = await listFiles(cluster, this.paths, work);
-    if (previous?.catalog.version === versionOf(cluster, files)) return previous.catalog;
+    if (previous?.catalog.version === hashDataset(cluster, files)) return previous.catalog;
     const dataset = await readDataset(cluster, files, previous, this.options, work);
     await define(cluster, { requests: requestsView(dataset, this.labelled), problems: problemsView(dataset) });
     [connected.dataset, connected.fields] = [dataset, undefined];
@@ -236,7 +236,7 @@ async function describe(
   for await (const { columns } of cluster.session.run(`SELECT * FROM ${quoted(table)} LIMIT 0`, { signal }))
     for (const { name, type } of rows.length === 0 ? columns : []) {
       const shape = own.get(name)?.shape;
-      rows.push(...(shape ? schemaRowsOf(table, name, shape) : [{ table, column: name, type }]));
+      rows.push(...(shape ? listSchemaRows(table, name, shape) : [{ table, column: name, type }]));
     }
   return rows;
 }

@@ -55,7 +55,7 @@ export class SessionLost extends StaleFailure {
   }
 }
 
-export async function rowsOf<Row>(session: SparkSession, sql: string, work?: SparkWork): Promise<Row[]> {
+export async function fetchRows<Row>(session: SparkSession, sql: string, work?: SparkWork): Promise<Row[]> {
   // Any number of statements may wait on one signal, which Node would report as a leak.
   if (work?.signal) setMaxListeners(0, work.signal);
   return allRows(session.run(sql, work));

@@ -19,10 +19,10 @@ export function sparkType(shape: Shape): string {
 }
 
 /** Lists a column and its nested fields, with the type names that all backends use. `[]` in a path marks a list. */
-export function schemaRowsOf(table: string, column: string, shape: Shape, lists = ''): SchemaRow[] {
-  if (typeof shape === 'object' && 'items' in shape) return schemaRowsOf(table, column, shape.items, `${lists}[]`);
+export function listSchemaRows(table: string, column: string, shape: Shape, lists = ''): SchemaRow[] {
+  if (typeof shape === 'object' && 'items' in shape) return listSchemaRows(table, column, shape.items, `${lists}[]`);
   const nested = (typeof shape === 'object' ? structFields(shape.fields) : []).flatMap(([name, inner]) =>
-    schemaRowsOf(table, fieldPath(column + lists, name), inner),
+    listSchemaRows(table, fieldPath(column + lists, name), inner),
   );
   const type = nested.length > 0 ? 'STRUCT' : sparkType(shape).replace('STRING', 'VARCHAR');
   return [{ table, column, type: type + lists }, ...nested];

@@ -1,61 +1,61 @@
 import type { NumberCells, NumberType, TextCells } from '../../formats/rows';
-import { type Address, bytesAt, kernel, startKernel } from '../../kernel';
-import { addressOf, encode, scratchAddress } from '../../kernel/input';
+import { type Address, bytesAt, wasm, startWasm } from '../../wasm';
+import { copyToWasm, encode, scratchAddress } from '../../wasm/input';
 
-startKernel();
+startWasm();
 
-/** One column of the row group being filled. It lies in the kernel's memory until it is freed. */
+/** One column of the row group being filled. It lies in the wasm module's memory until it is freed. */
 export class DictionaryColumn {
   readonly address: Address;
 
   constructor(isDouble = false) {
-    this.address = kernel.newColumn(isDouble);
+    this.address = wasm.newColumn(isDouble);
   }
 
   /** Entries in the dictionary. */
   get size(): number {
-    return kernel.entriesOf(this.address);
+    return wasm.dictionarySize(this.address);
   }
 
   /** Bytes of the dictionary. */
   get used(): number {
-    return kernel.usedBytesOf(this.address);
+    return wasm.usedBytes(this.address);
   }
 
-  /** The entries in Parquet's plain encoding. Valid until the kernel is next called. */
+  /** The entries in Parquet's plain encoding. Valid until the wasm module is next called. */
   dictionary(): Buffer {
-    return bytesAt(kernel.dictionaryOf(this.address), this.used);
+    return bytesAt(wasm.dictionaryAddress(this.address), this.used);
   }
 
-  /** The body of a dictionary-encoded data page. Valid until the kernel is next called. */
+  /** The body of a dictionary-encoded data page. Valid until the wasm module is next called. */
   dataPage(rows: number): { bytes: Buffer; nulls: number } {
-    const length = kernel.encodePage(this.address, rows);
-    return { bytes: bytesAt(kernel.PAGE.value, length), nulls: rows - kernel.countOf(this.address) };
+    const length = wasm.encodePage(this.address, rows);
+    return { bytes: bytesAt(wasm.PAGE.value, length), nulls: rows - wasm.valueCount(this.address) };
   }
 
   /** Gives the rows before `end` the value that was set last. */
   repeatUntil(end: number): void {
-    kernel.repeatUntil(this.address, end);
+    wasm.repeatUntil(this.address, end);
   }
 
   reset(): void {
-    kernel.reset(this.address);
+    wasm.reset(this.address);
   }
 
   free(): void {
-    kernel.free(this.address);
+    wasm.free(this.address);
   }
 }
 
 /** Looks values up by their bytes, so that no string is ever made of them. */
 export class TextColumn extends DictionaryColumn implements TextCells {
   setBytes(row: number, view: DataView, start: number, end: number): void {
-    kernel.setText(this.address, row, addressOf(view, start, end), end - start);
+    wasm.setText(this.address, row, copyToWasm(view, start, end), end - start);
   }
 
   setString(row: number, value: string): void {
     const length = encode(value);
-    kernel.setText(this.address, row, scratchAddress(), length);
+    wasm.setText(this.address, row, scratchAddress(), length);
   }
 }
 
@@ -66,10 +66,10 @@ export class NumberColumn extends DictionaryColumn implements NumberCells {
 
   /** NaN leaves the row NULL. */
   set(row: number, value: number): void {
-    kernel.setNumber(this.address, row, value);
+    wasm.setNumber(this.address, row, value);
   }
 
   range(): [min: number, max: number] {
-    return [kernel.boundOf(this.address, false), kernel.boundOf(this.address, true)];
+    return [wasm.columnBound(this.address, false), wasm.columnBound(this.address, true)];
   }
 }

@@ -52,7 +52,7 @@ export class ParquetFile {
     chunks.set('line', this.writeChunk(LINE, rows, 'DELTA_BINARY_PACKED', deltas.getBytes()));
     for (const [name, column] of columns) {
       if (column.size === 0) continue;
-      const element = schemaOf(name, column);
+      const element = describeColumn(name, column);
       this.schema.set(name, element);
       const { bytes, nulls } = column.dataPage(rows);
       const isLarge = column instanceof TextColumn && column.used >= Math.max(1024, rows * COMPRESS_FROM_BYTES_PER_ROW);
@@ -64,7 +64,7 @@ export class ParquetFile {
         column,
         compress && isLarge && !HOT_COLUMNS.has(name),
       );
-      chunk.statistics = { null_count: BigInt(nulls), ...boundsOf(column) };
+      chunk.statistics = { null_count: BigInt(nulls), ...findBounds(column) };
       chunks.set(name, chunk);
     }
     this.groups.push({ rows, chunks });
@@ -132,7 +132,7 @@ export class ParquetFile {
       writePage(
         dictionary,
         { type: 'DICTIONARY_PAGE', dictionary_page_header: { num_values: column.size, encoding: 'PLAIN' } },
-        compress ? packingOf(dictionary) : {},
+        compress ? chooseCompression(dictionary) : {},
       );
     }
     const dataOffset = this.offset;
@@ -160,14 +160,14 @@ export class ParquetFile {
 }
 
 /** Looking for repeats takes three times as long as the rest of gzip, and in random ids it finds next to none. */
-function packingOf(dictionary: Uint8Array): ZlibOptions {
+function chooseCompression(dictionary: Uint8Array): ZlibOptions {
   if (dictionary.length < SAMPLE_BYTES * 16) return WITH_REPEATS;
   const sample = dictionary.subarray(-SAMPLE_BYTES);
   const gain = gzipSync(sample, WITHOUT_REPEATS).length / gzipSync(sample, WITH_REPEATS).length;
   return gain < WORTHWHILE_GAIN ? WITHOUT_REPEATS : WITH_REPEATS;
 }
 
-function schemaOf(name: string, column: DictionaryColumn): SchemaElement {
+function describeColumn(name: string, column: DictionaryColumn): SchemaElement {
   const optional = { name, repetition_type: 'OPTIONAL' } as const;
   if (!(column instanceof NumberColumn)) return { ...optional, type: 'BYTE_ARRAY', converted_type: 'UTF8' };
   if (column.type === 'double') return { ...optional, type: 'DOUBLE' };
@@ -176,7 +176,7 @@ function schemaOf(name: string, column: DictionaryColumn): SchemaElement {
 }
 
 /** Bounds let a filter on time or status pass over whole row groups. */
-function boundsOf(column: DictionaryColumn): Chunk['statistics'] {
+function findBounds(column: DictionaryColumn): Chunk['statistics'] {
   if (!(column instanceof NumberColumn) || column.type === 'double') return {};
   const [min, max] = column.range();
   return { min_value: BigInt(min), max_value: BigInt(max) };

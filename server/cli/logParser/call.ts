@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { Failure, causeOf } from '../../../common/failure';
-import { linesAsUtf8, wideEncodingOf, wideToUtf8 } from '../../formats/encoding';
+import { Failure, describeError } from '../../../common/failure';
+import { linesAsUtf8, detectWideEncoding, wideToUtf8 } from '../../formats/encoding';
 import { type Switches, splitSwitches } from '../../logparser/syntax/commandLine';
 import { unsupportedOutput } from '../../logparser/unsupported';
 
@@ -71,10 +71,10 @@ export class Call {
 function readText(path: string): string {
   try {
     const bytes = readFileSync(path);
-    const wide = wideEncodingOf(bytes);
+    const wide = detectWideEncoding(bytes);
     return (wide ? wideToUtf8(wide)(bytes) : linesAsUtf8(bytes)).toString();
   } catch (error) {
-    throw new Failure(`Cannot read the query in ${path}: ${causeOf(error)}.`);
+    throw new Failure(`Cannot read the query in ${path}: ${describeError(error)}.`);
   }
 }
 

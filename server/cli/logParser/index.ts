@@ -11,7 +11,7 @@ import { type Log, isHttpErr } from '../../logparser/sources';
 import { parseQuery } from '../../logparser/syntax/query';
 import { type Query, withSubqueries } from '../../logparser/syntax/tree';
 import { type Translation, translate } from '../../logparser/translate';
-import { checkSources, inputFormatOf } from '../../logparser/unsupported';
+import { checkSources, parseInputFormat } from '../../logparser/unsupported';
 import { requestSources } from '../../reports/context';
 import { MEMBER_SEPARATOR } from '../../sources/logStream';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
@@ -28,7 +28,7 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
   const call = new Call(args);
   if (args.length === 0 || call.switches.has('h') || call.switches.has('?')) return showHelp();
   const given = call.switches.get('i');
-  const format = given && inputFormatOf(given);
+  const format = given && parseInputFormat(given);
   const query = parseQuery(call.query());
   if (!format) checkSources(query);
   const output = chooseOutput(call, query);
@@ -38,7 +38,10 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
 
   const search = parseSearch(call);
   const filesByQuery = new Map(
-    withSubqueries(query).map((select) => [select, new Set(select.from.flatMap(({ text }) => findFiles(text, search)))]),
+    withSubqueries(query).map((select) => [
+      select,
+      new Set(select.from.flatMap(({ text }) => findFiles(text, search))),
+    ]),
   );
   const paths = [...new Set([...filesByQuery.values()].flatMap((files) => [...files]))];
   if (paths.length === 0) throw new Failure('No file that FROM names was changed after -minDateMod.');
@@ -69,7 +72,9 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
         }
       }
       const layout = { ...output.layout, columns: translation.columns };
-      await (output.target ? writeTarget(loaded, output.target, layout, sets()) : printText(formatRows(layout, sets())));
+      await (output.target
+        ? writeTarget(loaded, output.target, layout, sets())
+        : printText(formatRows(layout, sets())));
     });
     const read = findLogs(query).reduce((sum, { entries }) => sum + entries, 0);
     await printText([showsStatistics ? statistics(read, written) : '']);

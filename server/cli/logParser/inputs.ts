@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, resolve, sep } from 'node:path';
-import { Failure, causeOf } from '../../../common/failure';
+import { Failure, describeError } from '../../../common/failure';
 import { matchesWildcards, siteNamedBy } from '../../logparser/sources';
 
 export interface Search {
@@ -39,7 +39,7 @@ function readFolder(folder: string): { path: string; isFolder: boolean; isLink: 
     });
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return [];
-    throw new Failure(`Cannot read ${folder}: ${causeOf(error)}.`);
+    throw new Failure(`Cannot read ${folder}: ${describeError(error)}.`);
   }
 }
 

@@ -3,7 +3,7 @@ import { copyFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { Failure, causeOf } from '../../../common/failure';
+import { Failure, describeError } from '../../../common/failure';
 import { baseName } from '../../../common/fileNames';
 import { LIMITS } from '../../../common/limits';
 import { detect } from '../../formats/detect';
@@ -56,7 +56,8 @@ export async function writeTarget(run: Run, target: Target, layout: Layout, sets
   const stars = pieces.length - 1;
   if (stars === 0) return writeFile(run, target, layout, sets, (path) => isPlainReport(path, run));
 
-  const buildPath = (row: Row): string => pieces.map((piece, index) => piece + (index < stars ? row[index] : '')).join('');
+  const buildPath = (row: Row): string =>
+    pieces.map((piece, index) => piece + (index < stars ? row[index] : '')).join('');
   const source = sets[Symbol.asyncIterator]();
   let waiting: Row[] = [];
   const nextPath = async (): Promise<string | undefined> => {
@@ -73,7 +74,7 @@ export async function writeTarget(run: Run, target: Target, layout: Layout, sets
     try {
       mkdirSync(dirname(path), { recursive: true });
     } catch (error) {
-      throw new Failure(`Cannot write ${path}: ${causeOf(error)}.`);
+      throw new Failure(`Cannot write ${path}: ${describeError(error)}.`);
     }
     // These file names are made of log text, so only our own exports may be replaced.
     await writeFile(

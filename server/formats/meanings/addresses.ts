@@ -1,14 +1,14 @@
 import { BlockList, isIP } from 'node:net';
 
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
+const addressFamily = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
 
 function among(ranges: string): (address: string) => boolean {
   const list = new BlockList();
   for (const range of ranges.split(' ')) {
     const [network, bits] = range.split('/');
-    list.addSubnet(network, Number(bits), familyOf(network));
+    list.addSubnet(network, Number(bits), addressFamily(network));
   }
-  return (address) => list.check(address, familyOf(address));
+  return (address) => list.check(address, addressFamily(address));
 }
 
 export const isPrivate = among(

@@ -77,7 +77,7 @@ const bytes: Decoder = ({ number }) => [
   { lead: formatBytes(number), text: number >= 1024 ? ` (${counted(number, 'byte')})` : undefined },
 ];
 
-function pairsOf(text: string, separator: RegExp): [string, string][] {
+function splitPairs(text: string, separator: RegExp): [string, string][] {
   return text
     .split(separator)
     .filter((pair) => pair !== '')
@@ -88,10 +88,10 @@ function pairsOf(text: string, separator: RegExp): [string, string][] {
 }
 
 const query: Decoder = ({ text }) => [
-  { headings: ['Parameter', 'Value'], pairs: pairsOf(text.replace(/^\?/, '').replaceAll('+', ' '), /&/) },
+  { headings: ['Parameter', 'Value'], pairs: splitPairs(text.replace(/^\?/, '').replaceAll('+', ' '), /&/) },
 ];
 
-const cookies: Decoder = ({ text }) => [{ headings: ['Cookie', 'Value'], pairs: pairsOf(text, /;(?:[+ ]|%20)*/) }];
+const cookies: Decoder = ({ text }) => [{ headings: ['Cookie', 'Value'], pairs: splitPairs(text, /;(?:[+ ]|%20)*/) }];
 
 const address: Decoder = (value) => {
   const [path, ...rest] = value.text.split('?');

@@ -14,7 +14,7 @@ export interface Spelling {
   toUtc?: (wallClock: number) => number;
 }
 
-export function spellingOf(options: ReadOptions, { dayFirst = false }: ParserState): Spelling {
+export function chooseSpelling(options: ReadOptions, { dayFirst = false }: ParserState): Spelling {
   return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
 }
 

@@ -28,7 +28,7 @@ export class FieldColumn {
   }
 }
 
-/** The columns of one table in one stretch. Asking for a column notes that the stretch has it. */
+/** The columns of one table in one chunk. Asking for a column notes that the chunk has it. */
 export class TableColumns {
   private readonly columns = new Set(['timestamp']);
   readonly texts = new Map<string, TextCells>();

@@ -4,7 +4,7 @@ import { type Block, LF, lineEnd } from '../lines';
 import type { Syntax } from '../text/layout';
 import { COMMA, QUOTE, SEMICOLON, SPACE, TAB, splitOnBlanks, splitOnSeparator, splitQuoted } from '../text/split';
 import type { Values } from '../text/values';
-import { type Heading, headingOf } from './heading';
+import { type Heading, parseHeading } from './heading';
 
 /** Rows of values apart by commas, semicolons or tabs, as in RFC 4180; or by blanks, as in a log. */
 
@@ -29,7 +29,7 @@ export function splitHeading(text: string): HeadingRow {
   const cells = outside.split(separator).map(({ length }) => text.slice(from, (from += length + 1) - 1));
   const names = cells.filter((cell) => separator !== ' ' || cell).map((cell) => cell.replaceAll('"', '').trim());
   while (names.at(-1) === '') names.pop();
-  return { heading: headingOf(names), separator };
+  return { heading: parseHeading(names), separator };
 }
 
 const mayBeHeading = (text: string): boolean => !/^"?\d/.test(text) && MAY_BE_HEADING.test(text);
@@ -125,7 +125,7 @@ export function splitRow(values: Values, start: number, end: number, { heading, 
 }
 
 /** The split values as text, with undefined for those that are absent. */
-export function textsOf(values: Values): (string | undefined)[] {
+export function decodeValues(values: Values): (string | undefined)[] {
   const { bytes, starts, ends } = values;
   const texts = new Array<string | undefined>(values.count);
   // Decoding costs by the call, so a row whose characters are its bytes is decoded at once.

@@ -4,21 +4,21 @@ import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { DocumentFramer } from '../telemetry/framing';
 import { type JsonObject, asText, isObject, parseRecords } from '../telemetry/json';
-import { dateOrderOf } from '../text/dateOrder';
-import { LogParser } from '../text/parser';
+import { detectDateOrder } from '../text/dateOrder';
+import { LineParser } from '../text/parser';
 import { Values } from '../text/values';
 import type { Cells } from './cells';
 import { type HeadingRow, splitRow } from './delimited';
 import { isQueryResult } from './heading';
-import { cellsOf, columnsIn, rowsOfAnswer } from './json';
+import { recordToCells, columnsIn, rowsOfAnswer } from './json';
 import { OTHER_TABLE } from './products';
-import { kindOf } from './row';
+import { detectRowKind } from './row';
 import { DATE_IN_CELL } from './spellings';
 
 /** A title and a few remarks may stand above a heading. Further down, it is only quoted by some other text. */
-const MOST_LINES_ABOVE = 20;
+const MAX_LINES_ABOVE = 20;
 /** Enough to get past a few broken records, or ones of another kind. */
-const MOST_RECORDS = 50;
+const MAX_RECORDS = 50;
 
 /** A tool's warning, or the end of a line that was cut, may stand above JSON. */
 const JSON_START = /^\s*(?:[^\s#{[][^\n]*\n\s*){0,2}(?=[{[])/;
@@ -29,12 +29,12 @@ const W3C_HEADER = /^(#[^,\n]*\n)*?#Fields: \w[^,\n]*\n/;
 export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
   if (W3C_HEADER.test(head.toString('latin1', 0, 1024))) return undefined;
   if (!MAY_BE_HEADING.test(head.toString('latin1', 0, 16_384))) return undefined;
-  const parser = new LogParser(options);
+  const parser = new LineParser(options);
   let isKnown = false;
   for (let start = 0, end = 0, line = 1; start < head.length && !isKnown; start = end + 1, line++) {
     parser.parse(head, start, (end = lineEnd(head, start)), line);
     const { layout, row } = parser;
-    if (!layout?.table && (layout || line > MOST_LINES_ABOVE)) return undefined;
+    if (!layout?.table && (layout || line > MAX_LINES_ABOVE)) return undefined;
     // Where the heading alone does not say what the rows are, one of them has to.
     isKnown = ((row ?? layout?.table?.heading.kind)?.table ?? OTHER_TABLE) !== OTHER_TABLE;
   }
@@ -42,7 +42,7 @@ export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffe
   if (!isKnown || !table?.heading.kind) return undefined;
   return {
     source: table.heading.kind.product.source,
-    state: dateOrderOf(datesIn([head, tail ?? Buffer.alloc(0)], table), undefined, options, DATE_IN_CELL),
+    state: detectDateOrder(datesIn([head, tail ?? Buffer.alloc(0)], table), undefined, options, DATE_IN_CELL),
     spansLines: true,
     isQueryResult: isQueryResult(table.heading),
   };
@@ -74,7 +74,7 @@ export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells
     const parsed = parseRecords(json);
     for (const value of Array.isArray(parsed) ? parsed : []) {
       const rows = rowsOfAnswer(value)?.map((row) => row.record);
-      records.push(...(rows ?? [value]).slice(0, MOST_RECORDS).filter(isObject));
+      records.push(...(rows ?? [value]).slice(0, MAX_RECORDS).filter(isObject));
     }
   };
   const lines = text.split('\n');
@@ -84,21 +84,21 @@ export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells
   if (names) records.push(Object.fromEntries(names.map((name) => [name, null])));
   const framer = new DocumentFramer({ text: take, problem: () => undefined });
   for (const [index, line] of lines.entries()) {
-    if (records.length >= MOST_RECORDS) break;
+    if (records.length >= MAX_RECORDS) break;
     if (spansLines || index === lines.length - 1) framer.push(line.trim(), line.search(/\S/), index);
     else take(line);
   }
-  return { cells: records.map((record) => cellsOf(record, { options, dayFirst: false })), spansLines };
+  return { cells: records.map((record) => recordToCells(record, { options, dayFirst: false })), spansLines };
 }
 
 export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
   const { cells, spansLines } = sampleOfJson(head, options);
   for (const one of cells) {
-    const kind = one.heading.flaw ? undefined : kindOf(one);
+    const kind = one.heading.flaw ? undefined : detectRowKind(one);
     // An answer's columns come without the value that says what its rows are.
     if (!kind || (kind.table === OTHER_TABLE && one.values.some((value) => value !== null))) continue;
     const isYearLast = (asText(one.values[one.heading.time]) ?? '').search(DATE_IN_CELL) === 0;
-    const state = isYearLast || options.dateOrder ? dateOrderOf(head, tail, options, DATE_IN_CELL) : {};
+    const state = isYearLast || options.dateOrder ? detectDateOrder(head, tail, options, DATE_IN_CELL) : {};
     return { source: kind.product.source, state, spansLines, isQueryResult: isQueryResult(one.heading) };
   }
   return undefined;

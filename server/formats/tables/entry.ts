@@ -2,9 +2,9 @@ import { counted } from '../../../common/units';
 import type { Problem } from '../problem';
 import type { Entry } from '../text/entry';
 import { Cells, type Spelling } from './cells';
-import { type HeadingRow, textsOf } from './delimited';
+import { type HeadingRow, decodeValues } from './delimited';
 import type { RowKind } from './products';
-import { type TableRow, kindOf, rowOf } from './row';
+import { type TableRow, detectRowKind, mapRow } from './row';
 
 /** Reads the values that `entry` was split into as a row of a table, and leaves its time and numbers in `entry`. */
 export function readTableEntry(
@@ -21,8 +21,8 @@ export function readTableEntry(
     const [message, unnumbered] = [against(`the heading on line ${headingLine}`), against('the heading')];
     return { severity: 'error', code: 'field-count', message, unnumbered };
   }
-  const cells = new Cells(heading, textsOf(values), spelling, separator);
-  const row = rowOf(cells, kindOf(cells) as RowKind);
+  const cells = new Cells(heading, decodeValues(values), spelling, separator);
+  const row = mapRow(cells, detectRowKind(cells) as RowKind);
   if (!('table' in row)) return row;
   // A spreadsheet's totals, or units under the heading.
   if (heading.time >= 0 && Number.isNaN(row.timestamp) && row.request && !row.request.columns.cs_uri_stem)

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../common/limits';
 import type { TimeUnit } from '../../../common/time';
 import { STANDARD_COLUMNS, customColumn } from '../fields';
-import { KINDS, ROLES, ZONE_SUFFIX, keyOf } from './names';
+import { KINDS, ROLES, ZONE_SUFFIX, normaliseName } from './names';
 import { type RowKind, kindOfHeading } from './products';
 
 /** What the names of a table's columns say, be they a row of CSV or the keys of a JSON record. */
@@ -35,7 +35,7 @@ const MAY_BE_TOTAL = /^(n|cnt|occurrences|(total|average|max|min|num).*|.*((?<!a
 const MAX_KNOWN_HEADINGS = 256;
 const knownHeadings = new Map<string, Heading>();
 
-export function headingOf(names: readonly string[]): Heading {
+export function parseHeading(names: readonly string[]): Heading {
   const key = names.join('\0');
   if (key.length > LIMITS.sniffBytes) return readHeading(names);
   let heading = knownHeadings.get(key);
@@ -47,7 +47,7 @@ export function headingOf(names: readonly string[]): Heading {
 }
 
 function readHeading(names: readonly string[]): Heading {
-  const keys = names.slice(0, LIMITS.fields).map(keyOf);
+  const keys = names.slice(0, LIMITS.fields).map(normaliseName);
   const found = keys.map((key) => ROLES.get(key));
   const places: Heading['places'] = {};
   const ranked = found.flatMap((role, at) => (role ? [{ ...role, at }] : [])).sort((a, b) => a.rank - b.rank);
@@ -68,10 +68,10 @@ function readHeading(names: readonly string[]): Heading {
     local: found[time]?.local === true || (zone !== undefined && zone.toUpperCase() !== 'UTC'),
     kind: kindOfHeading(names, new Set(keys)),
   };
-  return { ...heading, flaw: flawOf(heading) };
+  return { ...heading, flaw: findHeadingProblem(heading) };
 }
 
-function flawOf({ names, places, roles, kind, time }: Heading): Heading['flaw'] {
+function findHeadingProblem({ names, places, roles, kind, time }: Heading): Heading['flaw'] {
   if (!kind) return undefined;
   if (names.length > LIMITS.fields) return 'too-many';
   if (names.includes('file') && names.includes('line')) return 'own-report';

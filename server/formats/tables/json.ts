@@ -1,23 +1,23 @@
 import type { Problem } from '../problem';
 import { type JsonObject, asText, dig, embeddedObject, isObject } from '../telemetry/json';
 import { Cells, type Spelling } from './cells';
-import { headingOf } from './heading';
-import { type TableRow, kindOf, rowOf } from './row';
+import { parseHeading } from './heading';
+import { type TableRow, detectRowKind, mapRow } from './row';
 
 /** Of a diagnostic record, what counts beside its `properties`. */
 const ENVELOPE = /^(time|timestamp|TimeGenerated|category|Type|_?resourceId|ItemCount)$/i;
 
 /** A record's keys as a heading. Azure's diagnostic settings put those of a server's log one level down. */
-export function cellsOf(record: JsonObject, spelling: Spelling): Cells {
+export function recordToCells(record: JsonObject, spelling: Spelling): Cells {
   const cellsIn = (object: JsonObject): Cells => {
     // `az monitor log-analytics query` writes every value as text, also a missing one.
     const values = Object.values(object);
     const filled = 'TableName' in object ? values.map((value) => (value === 'None' ? null : value)) : values;
-    return new Cells(headingOf(Object.keys(object)), filled, spelling);
+    return new Cells(parseHeading(Object.keys(object)), filled, spelling);
   };
   const outer = cellsIn(record);
   const { properties } = record;
-  if (!properties || kindOf(outer)?.product.source === 'telemetry') return outer;
+  if (!properties || detectRowKind(outer)?.product.source === 'telemetry') return outer;
   const inner = typeof properties === 'string' ? embeddedObject(properties) : properties;
   if (!isObject(inner)) return outer;
   return cellsIn({ ...inner, ...Object.fromEntries(Object.entries(record).filter(([key]) => ENVELOPE.test(key))) });
@@ -25,9 +25,9 @@ export function cellsOf(record: JsonObject, spelling: Spelling): Cells {
 
 /** Undefined for a record of nothing that is known. */
 export function rowOfRecord(record: JsonObject, spelling: Spelling): TableRow | Problem | undefined {
-  const cells = cellsOf(record, spelling);
-  const kind = kindOf(cells);
-  return kind && rowOf(cells, kind, record);
+  const cells = recordToCells(record, spelling);
+  const kind = detectRowKind(cells);
+  return kind && mapRow(cells, kind, record);
 }
 
 /** The answer of the query API: `tables`, each with `columns` and with `rows` that hold values by position. */
@@ -36,7 +36,7 @@ const COLUMNS = /"columns"\s*:\s*(\[(?:"(?:[^"\\]|\\.){0,1000}"|[^\]"]){0,100000
 const member = (object: unknown, name: string): unknown =>
   isObject(object) ? (object[name] ?? object[name[0].toUpperCase() + name.slice(1)]) : undefined;
 
-function namesOf(columns: unknown): string[] | undefined {
+function readColumnNames(columns: unknown): string[] | undefined {
   if (!Array.isArray(columns)) return undefined;
   const names = columns.map((column) => member(column, 'name') ?? member(column, 'columnName'));
   return names.every((name) => typeof name === 'string') ? names : undefined;
@@ -45,7 +45,7 @@ function namesOf(columns: unknown): string[] | undefined {
 /** The names of the columns in the text of a table that is not yet complete. */
 export function columnsIn(text: string): string[] | undefined {
   try {
-    return namesOf(JSON.parse(COLUMNS.exec(text)?.[1] ?? ''));
+    return readColumnNames(JSON.parse(COLUMNS.exec(text)?.[1] ?? ''));
   } catch {
     return undefined;
   }
@@ -89,6 +89,6 @@ export function partialAnswerNotice(json: string): string | undefined {
 export function rowsOfAnswer(value: unknown): PositionalRow[] | undefined {
   const tables = member(value, 'tables');
   if (Array.isArray(tables)) return tables.flatMap((table) => rowsOfAnswer(table) ?? []);
-  const [names, rows] = [namesOf(member(value, 'columns')), member(value, 'rows')];
+  const [names, rows] = [readColumnNames(member(value, 'columns')), member(value, 'rows')];
   return names && Array.isArray(rows) ? rows.map((row) => new PositionalRow(names, row)) : undefined;
 }

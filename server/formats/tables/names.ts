@@ -54,7 +54,7 @@ export const KINDS: Record<string, FieldKind | undefined> = {
 export const ZONE_SUFFIX = /\s*\[([^\]]*)\]$/;
 
 /** A name without its letter case, punctuation, zone, and the type that `AzureDiagnostics` appends. */
-export function keyOf(name: string): string {
+export function normaliseName(name: string): string {
   return name
     .toLowerCase()
     .replace(ZONE_SUFFIX, '')
@@ -76,5 +76,5 @@ export const ROLES: ReadonlyMap<string, Role> = new Map(
     ...Object.entries(NAMES).flatMap(([column, names]) =>
       names.split(' ').map((name) => [name, { column, unit: name.endsWith('Ms') ? 'ms' : undefined }] as const),
     ),
-  ].map(([name, meaning], rank) => [keyOf(name), { ...meaning, rank }]),
+  ].map(([name, meaning], rank) => [normaliseName(name), { ...meaning, rank }]),
 );

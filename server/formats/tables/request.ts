@@ -1,7 +1,7 @@
 import type { TimeUnit } from '../../../common/time';
 import { unitNotice } from '../options';
 import { asText, dig } from '../telemetry/json';
-import { type RequestValues, hasFailed, targetOf } from '../telemetry/requests';
+import { type RequestValues, hasFailed, splitTarget } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { EXCHANGE, FRONT_DOOR, GATEWAY, type Product } from './products';
 import { inMilliseconds, isAmbiguous, readTruth } from './spellings';
@@ -18,7 +18,7 @@ const LOST_POINT =
 const isReported = ({ source }: Product): boolean => source === 'telemetry' || source === 'app-service';
 
 /** A row in the columns of `requests`. `dimensions` are its custom ones, where it has any. */
-export function requestOf(cells: Cells, product: Product, dimensions: unknown): RequestValues {
+export function mapRequest(cells: Cells, product: Product, dimensions: unknown): RequestValues {
   const columns: RequestValues['columns'] = {};
   for (const column of cells.heading.textColumns) columns[column] = cells.text(column);
   for (const column of cells.heading.integerColumns) {
@@ -27,15 +27,15 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
     else if (number !== undefined && !isReported(product))
       cells.complain('error', 'bad-number', column, `is not a ${Number.isNaN(number) ? '' : 'whole '}number`);
   }
-  const unit = unitOf(cells, product);
-  columns.time_taken = durationOf(cells, product, unit);
+  const unit = chooseUnit(cells, product);
+  columns.time_taken = readDuration(cells, product, unit);
 
   const isTelemetry = product.source === 'telemetry';
   const url = cells.text('cs_uri') ?? asText(dig(dimensions, 'HttpPath'));
-  const target = url !== undefined || isTelemetry ? targetOf(url, isTelemetry ? cells.text('name') : undefined) : {};
+  const target = url !== undefined || isTelemetry ? splitTarget(url, isTelemetry ? cells.text('name') : undefined) : {};
   for (const column in target) columns[column] ??= target[column];
   columns.cs_method ??= asText(dig(dimensions, 'HttpMethod'));
-  if (!isTelemetry && product.source !== 'logs') columns.s_sitename ??= siteOf(cells.text('resource'));
+  if (!isTelemetry && product.source !== 'logs') columns.s_sitename ??= parseSiteName(cells.text('resource'));
   if (product === FRONT_DOOR) columns.cs_host = asText(columns.cs_host)?.replace(/:(80|443)$/, '');
   if (product === EXCHANGE) {
     columns.c_ip = cells.text('c_ip')?.split(/[\s,]/, 1)[0];
@@ -45,20 +45,20 @@ export function requestOf(cells: Cells, product: Product, dimensions: unknown): 
   const status = columns.sc_status as number | undefined;
   // Front Door logs the status 0 when the origin did not answer in time.
   const failed =
-    hasFailed(isTelemetry ? successOf(cells) : undefined, status) || (product === FRONT_DOOR && status === 0);
+    hasFailed(isTelemetry ? readSuccess(cells) : undefined, status) || (product === FRONT_DOOR && status === 0);
   return { columns, failed, unit: columns.time_taken === undefined ? undefined : unit };
 }
 
-function successOf(cells: Cells): unknown {
+function readSuccess(cells: Cells): unknown {
   return cells.separator ? readTruth(cells.text('success') ?? '') : cells.value('success');
 }
 
 /** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */
-function siteOf(resource: string | undefined): string | undefined {
+function parseSiteName(resource: string | undefined): string | undefined {
   return resource?.replace(/^.*\/([^/]*)\/slots\/([^/]*)$|^.*\//is, (_, app, slot) => (app ? `${app}/${slot}` : ''));
 }
 
-function unitOf(cells: Cells, product: Product): TimeUnit {
+function chooseUnit(cells: Cells, product: Product): TimeUnit {
   const at = cells.at('time_taken');
   const stated = isReported(product) ? 'ms' : (cells.heading.units[at] ?? cells.spelling.options.timeTakenUnit);
   if (stated || product !== GATEWAY || at < 0) return stated ?? product.unit ?? 'ms';
@@ -70,7 +70,7 @@ function unitOf(cells: Cells, product: Product): TimeUnit {
   return /^ApplicationGatewayRole/i.test(instance ?? '') ? 'ms' : 's';
 }
 
-function durationOf(cells: Cells, product: Product, unit: TimeUnit): number | undefined {
+function readDuration(cells: Cells, product: Product, unit: TimeUnit): number | undefined {
   const text = cells.text('time_taken') ?? '';
   // Who separates values by semicolons writes decimal commas. Elsewhere `15.625` has a fraction, as ASP.NET Core logs it.
   const hasDecimalCommas = cells.separator === ';';

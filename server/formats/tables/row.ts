@@ -3,11 +3,11 @@ import { NO_TIME_NOTICE, zoneNotice } from '../options';
 import type { Problem } from '../problem';
 import type { Producer } from '../producers';
 import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
-import { type RequestValues, weightOf } from '../telemetry/requests';
+import { type RequestValues, parseWeight } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { KINDS, ZONE_SUFFIX } from './names';
 import { EXCHANGE, FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
-import { requestOf } from './request';
+import { mapRequest } from './request';
 
 /** One row of one table. */
 export interface TableRow {
@@ -45,7 +45,7 @@ export function typedText(text: string, key: string): string | number {
 }
 
 /** What a row says that it is, or else its heading. */
-export function kindOf(cells: Cells): RowKind | undefined {
+export function detectRowKind(cells: Cells): RowKind | undefined {
   const { kind, places, flaw } = cells.heading;
   for (const at of places.type ?? []) {
     const type = asText(cells.values[at]) ?? '';
@@ -60,14 +60,14 @@ export function kindOf(cells: Cells): RowKind | undefined {
 }
 
 /** `record` is the JSON that the cells are from, if they are. */
-export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonObject): TableRow | Problem {
+export function mapRow(cells: Cells, { product, table }: RowKind, record?: JsonObject): TableRow | Problem {
   const { heading } = cells;
   const timestamp = cells.timestamp();
   const fields = product.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
   for (const name in fields) fields[name] = fieldValue(name, fields[name]);
   const isTelemetry = product.source === 'telemetry';
   const dimensions = isTelemetry ? fields[heading.names[cells.at('dimensions')]] : undefined;
-  const request = table === 'requests' ? requestOf(cells, product, dimensions) : undefined;
+  const request = table === 'requests' ? mapRequest(cells, product, dimensions) : undefined;
   if (cells.problem?.severity === 'error') return cells.problem;
 
   if (request && !product.isAzure) addOwnColumns(cells, request);
@@ -85,7 +85,7 @@ export function rowOf(cells: Cells, { product, table }: RowKind, record?: JsonOb
   }
   // Exchange also logs its own activity, which is no request.
   const isNone = product === EXCHANGE && ['cs_method', 'cs_uri_stem', 'sc_status'].every((role) => cells.at(role) < 0);
-  const weight = isNone ? 0 : weightOf(product.isAzure ? cells.number('weight', true) : 1);
+  const weight = isNone ? 0 : parseWeight(product.isAzure ? cells.number('weight', true) : 1);
   const { source } = product;
   if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
   if (heading.local) cells.notify(zoneNotice(cells.spelling.options));

@@ -29,13 +29,13 @@ let last = { text: '', dayFirst: false, moment: NaN };
 
 /** A date with or without a time, in milliseconds; NaN when it is none. */
 export function readMoment(text: string, dayFirst: boolean): number {
-  if (text !== last.text || dayFirst !== last.dayFirst) last = { text, dayFirst, moment: momentOf(text, dayFirst) };
+  if (text !== last.text || dayFirst !== last.dayFirst) last = { text, dayFirst, moment: parseMoment(text, dayFirst) };
   return last.moment;
 }
 
-function momentOf(text: string, dayFirst: boolean): number {
-  const usual = parseDateTime(text, dayFirst);
-  if (!Number.isNaN(usual)) return usual;
+function parseMoment(text: string, dayFirst: boolean): number {
+  const parsed = parseDateTime(text, dayFirst);
+  if (!Number.isNaN(parsed)) return parsed;
   const count = SINCE_1970.exec(text);
   if (count) return Number(count[1] ?? count[2]);
   const [offset = '', sign = '', hours = 0, minutes = 0] = OFFSET.exec(text) ?? [];
@@ -54,8 +54,8 @@ function cutDate(text: string): [string, string] {
 
 /** The time of day in a column of its own, to which Log Parser and databases add a date that means nothing. */
 export function readTimeOfDay(text: string, dayFirst: boolean): number {
-  const usual = parseTime(text);
-  const clock = Number.isNaN(usual) ? readClock(text.replace(/\s/g, ' ')) : usual;
+  const parsed = parseTime(text);
+  const clock = Number.isNaN(parsed) ? readClock(text.replace(/\s/g, ' ')) : parsed;
   return Number.isNaN(clock) ? ((readMoment(text, dayFirst) % DAY_MS) + DAY_MS) % DAY_MS : clock;
 }
 

@@ -4,7 +4,7 @@ import { checkTableCount } from '../variety';
 import { TableColumns } from './columns';
 import type { TableRow } from './row';
 
-/** Writes the rows of one stretch, and notes what they hold. */
+/** Writes the rows of one chunk, and notes what they hold. */
 export class TableRowWriter {
   private readonly tables = new Map<string, TableColumns>();
   private last: TableColumns | undefined;

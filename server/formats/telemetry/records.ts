@@ -5,7 +5,7 @@ import { PositionalRow, rowOfRecord, rowsOfAnswer } from '../tables/json';
 import { APP_TYPE, OTHER_TABLE, TELEMETRY_TABLES } from '../tables/products';
 import type { TableRow } from '../tables/row';
 import { type JsonObject, asNumber, asText, dig, isObject, parseRecords } from './json';
-import { continuousRequest, weightOf } from './requests';
+import { continuousRequest, parseWeight } from './requests';
 
 export const TELEMETRY_PRODUCERS = {
   'continuous-export': 'Application Insights continuous export',
@@ -27,7 +27,9 @@ export function readTelemetry(json: string, spelling: Spelling = { options: {}, 
   if (!Array.isArray(records)) return [records];
   return records.flatMap((record) => {
     if (!isObject(record)) return NOT_TELEMETRY;
-    return rowsOf(record, spelling) ?? rowsOfAnswer(record)?.map((row) => readRow(row, spelling)) ?? NOT_TELEMETRY;
+    return (
+      readResultRows(record, spelling) ?? rowsOfAnswer(record)?.map((row) => readRow(row, spelling)) ?? NOT_TELEMETRY
+    );
   });
 }
 
@@ -43,7 +45,7 @@ function readRow({ record, names }: PositionalRow, spelling: Spelling): TableRow
   return { severity: 'error', code: 'field-count', message };
 }
 
-function rowsOf(record: JsonObject, spelling: Spelling): Results | undefined {
+function readResultRows(record: JsonObject, spelling: Spelling): Results | undefined {
   const time = asText(dig(record.context, 'data', 'eventTime') ?? record.time ?? record.TimeGenerated);
   const timestamp = time === undefined ? NaN : parseDateTime(time);
   const isDiagnostic = [record.Type, record.category].some((type) => typeof type === 'string' && APP_TYPE.test(type));
@@ -67,7 +69,7 @@ function continuousRows(record: JsonObject, timestamp: number): TableRow[] | und
     source: 'telemetry',
     producer: CONTINUOUS,
     timestamp,
-    weight: weightOf(dig(item, 'count') ?? (rate ? 100 / rate : undefined)),
+    weight: parseWeight(dig(item, 'count') ?? (rate ? 100 / rate : undefined)),
     request: table === 'requests' ? continuousRequest(item, record) : undefined,
     fields: items.length > 1 ? { ...record, [key]: [item] } : record,
     warning: table === 'requests' ? ifNoNumber(dig(item, 'durationMetric', 'value')) : undefined,

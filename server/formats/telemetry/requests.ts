@@ -16,7 +16,10 @@ export function continuousRequest(item: unknown, record: JsonObject): RequestVal
   const context = (...path: string[]): string | undefined => asText(dig(record.context, ...path));
   const ticks = asNumber(dig(item, 'durationMetric', 'value'));
   const status = asInteger(dig(item, 'responseCode'));
-  const target = targetOf(asText(dig(item, 'url')) ?? asText(dig(item, 'urlData', 'base')), asText(dig(item, 'name')));
+  const target = splitTarget(
+    asText(dig(item, 'url')) ?? asText(dig(item, 'urlData', 'base')),
+    asText(dig(item, 'name')),
+  );
   return {
     failed: hasFailed(dig(item, 'success'), status),
     columns: {
@@ -39,7 +42,7 @@ export function continuousRequest(item: unknown, record: JsonObject): RequestVal
   };
 }
 
-export function weightOf(count: unknown): number {
+export function parseWeight(count: unknown): number {
   return Math.max(1, Math.round(asNumber(count) ?? 1));
 }
 
@@ -51,7 +54,7 @@ export function hasFailed(success: unknown, status: number | undefined): boolean
 const URL_PARTS = /^(?:[a-z][a-z\d+.-]*:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?/i;
 
 /** The path is cut out as written: `URL` would re-encode it. A request without a URL goes by its name. */
-export function targetOf(url: string | undefined, name: string | undefined): Record<string, string | undefined> {
+export function splitTarget(url: string | undefined, name: string | undefined): Record<string, string | undefined> {
   const [, verb, operation] = /^(?:([A-Z]+) )?(.*)$/s.exec(name ?? '') ?? [];
   const [, host, path, query] = URL_PARTS.exec(url ?? '') ?? [];
   return {

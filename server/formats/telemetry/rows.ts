@@ -1,12 +1,12 @@
 import { LIMITS } from '../../../common/limits';
-import { stageBlock } from '../../kernel/input';
-import { isTeaching } from '../../kernel/plans';
-import { DirectJsonLines } from '../direct/jsonLines';
-import { isFlatTelemetry } from '../direct/recordPlans';
-import { lineEnd, viewOf } from '../lines';
+import { stageBlock } from '../../wasm/input';
+import { ownsPlans } from '../../wasm/plans';
+import { FastJsonLines } from '../fastPath/jsonLines';
+import { isFlatTelemetry } from '../fastPath/recordPlans';
+import { lineEnd, sharedDataView } from '../lines';
 import type { Problem } from '../problem';
 import { HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, noLines } from '../rows';
-import { type Spelling, spellingOf } from '../tables/cells';
+import { type Spelling, chooseSpelling } from '../tables/cells';
 import { columnsIn, partialAnswerNotice } from '../tables/json';
 import { TableRowWriter } from '../tables/writer';
 import { dateOrderNotice } from '../text/dateOrder';
@@ -20,7 +20,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   line: number;
   private counts = noLines();
   private writer: TableRowWriter;
-  private direct: DirectJsonLines | undefined;
+  private fastLines: FastJsonLines | undefined;
   private readonly spelling: Spelling;
   private readonly framer: DocumentFramer | undefined;
   /** Of the table whose rows are being read, in the answer to a query. */
@@ -35,7 +35,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   ) {
     this.line = start.line;
     this.writer = new TableRowWriter(start, sink);
-    this.spelling = spellingOf(start.options, start.state);
+    this.spelling = chooseSpelling(start.options, start.state);
     this.framer = start.spansLines ? new DocumentFramer(this) : undefined;
   }
 
@@ -45,8 +45,8 @@ export class TelemetryRows implements RowMaker, JsonSink {
 
   read(bytes: Buffer, open: boolean): void {
     this.open = open;
-    stageBlock(bytes, viewOf(bytes));
-    if (!isTeaching(this.direct)) this.direct = undefined;
+    stageBlock(bytes, sharedDataView(bytes));
+    if (!ownsPlans(this.fastLines)) this.fastLines = undefined;
     for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
       end = lineEnd(bytes, start);
       this.counts.lines++;
@@ -55,7 +55,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
         this.problem(TOO_LARGE, this.line);
         continue;
       }
-      if (this.direct?.write(bytes, start, end, this.line)) {
+      if (this.fastLines?.write(bytes, start, end, this.line)) {
         this.counts.entries++;
         continue;
       }
@@ -65,7 +65,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
       else if (!this.framer) {
         const [row, other] = this.text(text, this.line);
         if (row && 'table' in row && !other && isFlatTelemetry(row))
-          (this.direct ??= new DirectJsonLines(this.writer, this.spelling)).learn(bytes, start, end, row);
+          (this.fastLines ??= new FastJsonLines(this.writer, this.spelling)).learn(bytes, start, end, row);
       }
       // The lines that only continue a record or frame the records count as directives.
       else if (!this.framer.push(text, whole.search(/\S/), this.line)) this.counts.directives++;
@@ -103,13 +103,13 @@ export class TelemetryRows implements RowMaker, JsonSink {
     this.sink.addProblem(halfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
   }
 
-  endStretch(): ReturnType<RowMaker['endStretch']> {
+  endChunk(): ReturnType<RowMaker['endChunk']> {
     const { counts, start } = this;
     const { profile, hours } = this.writer.describe();
     const ambiguity = dateOrderNotice(start.state);
     if (ambiguity) profile.notices.push(ambiguity);
     if (this.notice) profile.notices.push(this.notice);
-    [this.counts, this.writer, this.direct] = [noLines(), new TableRowWriter(start, this.sink), undefined];
+    [this.counts, this.writer, this.fastLines] = [noLines(), new TableRowWriter(start, this.sink), undefined];
     return { counts, profile, state: start.state, hours };
   }
 

@@ -9,7 +9,12 @@ const DATE_IN_LINE =
  * Tells the order of day and month from both ends of a file. The groups of `dates` are the first number, the separator,
  * the second number, and whatever else shows that the writer was not set to American English.
  */
-export function dateOrderOf(head: Buffer, tail: Buffer | undefined, options: ReadOptions, dates?: RegExp): ParserState {
+export function detectDateOrder(
+  head: Buffer,
+  tail: Buffer | undefined,
+  options: ReadOptions,
+  dates?: RegExp,
+): ParserState {
   if (options.dateOrder) return { dayFirst: options.dateOrder === 'dmy' };
   if (head.toString('latin1', 0, dates ? undefined : 4096).search(dates ?? DATE_IN_LINE) < 0) return {};
   const sample = `${head.toString()}\n${tail?.toString() ?? ''}`;

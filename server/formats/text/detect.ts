@@ -3,22 +3,22 @@ import type { Traits } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { splitHeading } from '../tables/delimited';
-import { dateOrderOf } from './dateOrder';
+import { detectDateOrder } from './dateOrder';
 import { readExportMark } from './exportMark';
 import type { Layout } from './layout';
-import { LogParser } from './parser';
+import { LineParser } from './parser';
 
 /** Looks for a header, or for lines of a known layout. `tail` helps to tell the order of day and month. */
 export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
-  const state = dateOrderOf(head, tail, options);
-  const parser = new LogParser(options, state);
+  const state = detectDateOrder(head, tail, options);
+  const parser = new LineParser(options, state);
   let [entries, others] = [0, 0];
   let isLog = false;
   let stray = '';
   for (let start = 0, line = 1; start < head.length && !isLog; line++) {
     const end = lineEnd(head, start);
     const kind = parser.parse(head, start, end, line);
-    if (parser.layout && entries === 0 && (parser.layout.table || isHeadingOf(stray, parser.layout))) return undefined;
+    if (parser.layout && entries === 0 && (parser.layout.table || isHeadingFor(stray, parser.layout))) return undefined;
     if (parser.problem?.code === 'stray-text') stray = head.toString('utf8', start, end);
     // Any line of as many words fits the names in a comment.
     if (kind === 'entry' && (parser.layout?.syntax !== 'w3c' || parser.layout.inferred)) entries++;
@@ -49,7 +49,7 @@ function namesLogFields(directive: string): boolean {
 }
 
 /** Whether the line above a guessed layout names as many columns: they may then be others than the guess has. */
-function isHeadingOf(line: string, { fields, inferred }: Layout): boolean {
+function isHeadingFor(line: string, { fields, inferred }: Layout): boolean {
   const { heading, separator } = splitHeading(line.trim());
   return inferred !== undefined && separator !== ' ' && heading.names.length === fields.length;
 }

@@ -6,7 +6,7 @@ import { type Problem, type ProblemCode, quoted } from '../problem';
 import { localToUtc } from '../zone';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
-import type { Finding } from './ncsaExtras';
+import type { ExtraField } from './ncsaExtras';
 import { isAddress, readDuration, readInteger } from './numbers';
 import { Values } from './values';
 
@@ -18,7 +18,7 @@ export class Entry {
   /** UTC milliseconds; NaN when the log does not say. */
   timestamp = NaN;
   /** Of an NCSA line: what it holds beside the standard values. */
-  findings: readonly Finding[] = [];
+  extraFields: readonly ExtraField[] = [];
 
   private day = NaN;
   private timeOfDay = NaN;

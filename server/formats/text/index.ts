@@ -3,7 +3,7 @@ import { LOG_LANGUAGE } from '../../../common/protocol/editor';
 import type { Format } from '../format';
 import { detectText } from './detect';
 import { ExcerptHeaders } from './excerptHeaders';
-import { LogParser } from './parser';
+import { LineParser } from './parser';
 import { TextRows } from './rows';
 
 /** W3C, IIS native and NCSA logs. */
@@ -13,7 +13,7 @@ export const TEXT: Format = {
   lineBytes: LIMITS.lineBytes,
   newRows: (start, sink) => new TextRows(start, sink),
   language: LOG_LANGUAGE,
-  newParser: (options, state) => new LogParser(options, state),
+  newParser: (options, state) => new LineParser(options, state),
   remark: (text) => `#Remark: ${text}`,
   exportsAs: 'log',
   newHeaders: () => new ExcerptHeaders(),

@@ -1,12 +1,12 @@
 import type { TimeUnit } from '../../../common/time';
 import { type Field, fieldNames, resolveFields } from '../fields';
 import { NO_TIME_NOTICE, type ReadOptions, unitNotice, zoneNotice } from '../options';
-import { IIS, IIS_NATIVE, NCSA, type Producer, producerOf } from '../producers';
+import { IIS, IIS_NATIVE, NCSA, type Producer, detectProducer } from '../producers';
 import type { HeadingRow } from '../tables/delimited';
 import { tableLayout } from '../tables/layout';
-import { type LogFormat, logFormatOf } from './logFormat';
+import { type LogFormat, parseLogFormat } from './logFormat';
 import { NCSA_FIELDS } from './ncsa';
-import { FINDINGS, type Finding, ncsaNotices } from './ncsaExtras';
+import { EXTRA_FIELDS, type ExtraField, ncsaNotices } from './ncsaExtras';
 
 /** `configured` lines follow the log format of the settings, and those of a `table` a heading row. */
 export type Syntax = 'w3c' | 'native' | 'ncsa' | 'configured' | 'table';
@@ -22,7 +22,7 @@ export interface LayoutSource {
   hasStartDate?: boolean;
   localTime?: boolean;
   /** What NCSA lines were seen to hold beside their standard values. */
-  findings?: Finding[];
+  extraFields?: ExtraField[];
 }
 
 export interface Layout {
@@ -63,7 +63,7 @@ let last: { parts: unknown[]; layout: Layout } | undefined;
 
 /** A header that recurs gives the same object, so readers can tell a real change by identity. */
 export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, fields, inferred, software, hasStartDate, localTime, findings } = source;
+  const { syntax, fields, inferred, software, hasStartDate, localTime, extraFields } = source;
   const { timeTakenUnit, localTimeZone, logFormat } = options;
   const parts = [
     syntax,
@@ -72,7 +72,7 @@ export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
     software,
     hasStartDate,
     localTime,
-    findings?.join(),
+    extraFields?.join(),
     timeTakenUnit,
     localTimeZone,
     logFormat,
@@ -99,20 +99,20 @@ export function filledColumns({ fields, unfilled }: Layout): string[] {
 }
 
 function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, inferred, findings = [] } = source;
+  const { syntax, inferred, extraFields = [] } = source;
   if (syntax === 'table') return tableLayout(source.fields ?? '', options);
-  const logFormat = syntax === 'configured' ? logFormatOf(options.logFormat ?? '') : undefined;
+  const logFormat = syntax === 'configured' ? parseLogFormat(options.logFormat ?? '') : undefined;
   const names = { w3c: source.fields, native: NATIVE_FIELDS, ncsa: NCSA_FIELDS, configured: logFormat?.fields }[syntax];
   const fields = resolveFields(fieldNames(names ?? ''));
   const isNcsa = syntax === 'ncsa' || syntax === 'configured';
   // The suffix only told the unit.
   for (const field of isNcsa ? fields : []) if (field.kind === 'duration') field.name = 'time-taken';
-  const isFound = (column: string): boolean => findings.some((finding) => FINDINGS[finding].column === column);
+  const isFound = (column: string): boolean => extraFields.some((finding) => EXTRA_FIELDS[finding].column === column);
   const columns = new Set(fields.map((field) => field.column));
   const at = (column: string): number => fields.findIndex((field) => field.column === column);
   const producer = recogniseProducer(source, columns);
   const duration = fields.findIndex((field) => field.kind === 'duration');
-  const ownUnit = findings.includes('milliseconds') ? 'ms' : fields[duration]?.unit;
+  const ownUnit = extraFields.includes('milliseconds') ? 'ms' : fields[duration]?.unit;
   const statedUnit = ownUnit ?? options.timeTakenUnit ?? producer.unit;
   const layout: Layout = {
     syntax,
@@ -135,19 +135,19 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     notices: [],
   };
   layout.notices =
-    syntax === 'ncsa' ? ncsaNotices(findings, options) : noticesOf(layout, statedUnit !== undefined, options);
+    syntax === 'ncsa' ? ncsaNotices(extraFields, options) : describeLayout(layout, statedUnit !== undefined, options);
   return layout;
 }
 
 function recogniseProducer(source: LayoutSource, columns: ReadonlySet<string>): Producer {
   if (source.syntax !== 'w3c') return source.syntax === 'native' ? IIS_NATIVE : NCSA;
   const software = source.software ?? (source.inferred ? 'Internet Information Services' : '');
-  const producer = producerOf({ software, columns, hasStartDate: source.hasStartDate === true });
+  const producer = detectProducer({ software, columns, hasStartDate: source.hasStartDate === true });
   // Only IIS logs a Win32 status, so the unit is known even where #Software is missing.
   return producer.unit === undefined && software === '' && columns.has('sc_win32_status') ? IIS : producer;
 }
 
-function noticesOf(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
+function describeLayout(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
   if (!layout.isRequestLog)
     return ['Entries without a URI, method or status field are no requests, and are left out of reports.'];
   const notices: string[] = [];

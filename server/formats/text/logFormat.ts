@@ -64,7 +64,7 @@ function unwrapped(text: string): string {
   return format.replace(/\\(["'\\t])/g, (_, char: string) => (char === 't' ? '\t' : char));
 }
 
-function fieldOf([whole, braced, argument = '', letter]: RegExpMatchArray): string {
+function parseFormatField([whole, braced, argument = '', letter]: RegExpMatchArray): string {
   const variable = braced?.replace(/[{}]/g, '');
   const known = BY_VARIABLE.get(variable ? `$${variable.toLowerCase()}` : letter ? `%${argument}${letter}` : whole);
   if (known) return known;
@@ -78,7 +78,7 @@ function fieldOf([whole, braced, argument = '', letter]: RegExpMatchArray): stri
 let last: { text: string; format: LogFormat } | undefined;
 
 /** Throws a `Failure` that says why the text is of no use. */
-export function logFormatOf(text: string): LogFormat {
+export function parseLogFormat(text: string): LogFormat {
   if (last?.text === text) return last.format;
   const format = unwrapped(text)
     // Apache's time brings its own brackets, or else may be put together from pieces.
@@ -87,7 +87,7 @@ export function logFormatOf(text: string): LogFormat {
     .replace(/\$(document_)?uri\$is_args\$(args|query_string)/g, () => '$request_uri');
   const variables = [...format.matchAll(VARIABLE)].filter(([whole]) => whole !== '%%');
   const literal = (from: number, to?: number): Buffer => Buffer.from(format.slice(from, to).replaceAll('%%', '%'));
-  const names = variables.map(fieldOf);
+  const names = variables.map(parseFormatField);
   const forwarded = names.includes('c-ip') ? -1 : names.findIndex((name) => FORWARDED.test(name));
   const parts = variables.map((match, index) => {
     const field = index === forwarded ? FORWARDED_CLIENT : names[index];

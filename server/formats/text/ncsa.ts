@@ -1,5 +1,5 @@
 import { Literal } from '../literal';
-import { Extras, type Finding, type Word, readFurther, readOpening, wordsOf } from './ncsaExtras';
+import { Extras, type ExtraField, type Word, readFurther, readOpening, splitWords } from './ncsaExtras';
 import { isAddress } from './numbers';
 import { QUOTE, SPACE } from './split';
 import type { Values } from './values';
@@ -19,7 +19,7 @@ export const [NCSA_TIME, NCSA_STATUS] = [3, 7];
 /** Far longer than any prefix, host name and list of proxies. */
 const LONGEST_OPENING = 2048;
 const HTTP = new Literal(Buffer.from('HTTP/'));
-const NOTHING: Finding[] = [];
+const NOTHING: ExtraField[] = [];
 const BEFORE_REFERER = /^(?:[\d.-]+ ){1,6}(?="(?:-?|[a-z-]+:\/\/[^"]*)" ")/;
 
 function find(bytes: Buffer, byte: number, from: number, to: number): number {
@@ -51,7 +51,7 @@ export function pushRequest(values: Values, start: number, end: number): void {
  * Splits `host ident user [time] "verb target version" status bytes "referer" "agent"` into the values of the NCSA
  * layout; what the line lacks is empty. Returns what else it found, or undefined when the line has another shape.
  */
-export function splitNcsa(values: Values, start: number, end: number): Finding[] | undefined {
+export function splitNcsa(values: Values, start: number, end: number): ExtraField[] | undefined {
   const { bytes } = values;
   let at = start;
   let extras: Extras | undefined;
@@ -86,7 +86,7 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
   const isStandard = bytes[clientEnd + 1] === DASH && find(bytes, SPACE, clientEnd + 3, open) === open - 1;
   if (isStandard && isAddress(bytes, start, clientEnd)) for (let word = 0; word < 3; word++) takeWord();
   else {
-    const words = wordsOf(bytes, start, open);
+    const words = splitWords(bytes, start, open);
     if (words.length === 0) return undefined;
     readOpening(words, (extras = new Extras()));
     for (const slot of ['client', 'ident', 'user'] as const) push(extras.slots[slot]);
@@ -106,7 +106,7 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
     if (bytes[at + 1] === SLASH) return undefined;
   }
   const statusFirst = at === between + 4 && isStatus(between, SPACE) && !hasTwoNumbers(bytes, requestEnd + 2, end);
-  if (at > between) readFurther(wordsOf(bytes, between, at, true), (extras ??= new Extras()), false);
+  if (at > between) readFurther(splitWords(bytes, between, at, true), (extras ??= new Extras()), false);
   pushRequest(values, at + 1, requestEnd);
   at = requestEnd + 1;
   skipSpaces();
@@ -120,7 +120,7 @@ export function splitNcsa(values: Values, start: number, end: number): Finding[]
   if (at < end && bytes[at] !== QUOTE)
     at += BEFORE_REFERER.exec(bytes.toString('latin1', at, Math.min(end, at + 4096)))?.[0].length ?? 0;
   const hasNumbers = at > numbers;
-  const further = hasNumbers ? wordsOf(bytes, numbers, at, true) : [];
+  const further = hasNumbers ? splitWords(bytes, numbers, at, true) : [];
   for (let header = 0; header < 2; header++) {
     const to = closingQuote();
     if (to < 0) {
@@ -143,16 +143,16 @@ function pushFurther(
   end: number,
   extras: Extras | undefined,
   further: Word[],
-): Finding[] {
+): ExtraField[] {
   const { bytes } = values;
   const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
-  if (at < end && !isEmptyHeader) further.push(...wordsOf(bytes, at, end, true));
+  if (at < end && !isEmptyHeader) further.push(...splitWords(bytes, at, end, true));
   if (further.length > 0) readFurther(further, (extras ??= new Extras()), true);
   values.push(extras?.slots.host?.start ?? end, extras?.slots.host?.end ?? end);
   values.push(extras?.slots.forwarded?.start ?? end, extras?.slots.forwarded?.end ?? end);
   values.push(extras?.slots.duration?.start ?? end, extras?.slots.duration?.end ?? end);
   values.push(from, end);
-  return extras?.findings ?? NOTHING;
+  return extras?.extraFields ?? NOTHING;
 }
 
 const hasTwoNumbers = (bytes: Buffer, start: number, end: number): boolean =>

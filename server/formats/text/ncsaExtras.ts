@@ -18,7 +18,7 @@ export type Slot = 'client' | 'ident' | 'user' | 'host' | 'forwarded' | 'duratio
 const found = (column: string | undefined, notice: string): { column?: string; notice: string } => ({ column, notice });
 
 /** What was taken for what, in words for the user. */
-export const FINDINGS = {
+export const EXTRA_FIELDS = {
   prefix: found(undefined, 'The text before the client, as syslog or grep adds it, is passed over'),
   hostBefore: found('cs_host', 'The host name before the request is read as cs-host'),
   hostAfter: found('cs_host', 'The host name after the standard values is read as cs-host'),
@@ -34,11 +34,11 @@ export const FINDINGS = {
     'A further whole number could be a size, or a duration in any unit, so it stays in x_extra',
   ),
 };
-export type Finding = keyof typeof FINDINGS;
+export type ExtraField = keyof typeof EXTRA_FIELDS;
 
-export function ncsaNotices(findings: Finding[], { logFormat }: ReadOptions): string[] {
+export function ncsaNotices(extraFields: ExtraField[], { logFormat }: ReadOptions): string[] {
   const advice = "To say what each value is, set the log format to the server's log_format or LogFormat.";
-  const notices = findings.map((finding) => `${FINDINGS[finding].notice}. ${advice}`);
+  const notices = extraFields.map((extraField) => `${EXTRA_FIELDS[extraField].notice}. ${advice}`);
   return logFormat
     ? ['Lines that do not fit the log format that is set are read by their shape.', ...notices]
     : notices;
@@ -46,24 +46,24 @@ export function ncsaNotices(findings: Finding[], { logFormat }: ReadOptions): st
 
 export class Extras {
   readonly slots: Partial<Record<Slot, Word>> = {};
-  readonly findings: Finding[] = [];
+  readonly extraFields: ExtraField[] = [];
 
-  take(slot: Slot, word: Word | undefined, finding?: Finding): void {
+  take(slot: Slot, word: Word | undefined, extraField?: ExtraField): void {
     if (!word || this.slots[slot]) return;
     this.slots[slot] = word;
-    if (finding) this.findings.push(finding);
+    if (extraField) this.extraFields.push(extraField);
   }
 }
 
 const WORD =
   /(?:([a-z_][\w-]*)[=:](?=["\d-])|([a-z_][\w-]*)=)?(?:"((?:[^"\\]|\\.)*)"|(?:\(|\[(?=[\d.]+\](?!\S)))([^)\]]*)[)\]]|((?:[^\s,]|, ?)+))/gi;
 /** More is no configuration but damage, and stays in `x-extra`. */
-const MOST_CHARACTERS = 4096;
+const MAX_CHARACTERS = 4096;
 
 /** A quoted value is one word, and so is a list apart by commas. Only `named` words lose a `name=` in front. */
-export function wordsOf(bytes: Buffer, start: number, end: number, named = false): Word[] {
+export function splitWords(bytes: Buffer, start: number, end: number, named = false): Word[] {
   const words: Word[] = [];
-  for (const match of bytes.toString('latin1', start, Math.min(end, start + MOST_CHARACTERS)).matchAll(WORD)) {
+  for (const match of bytes.toString('latin1', start, Math.min(end, start + MAX_CHARACTERS)).matchAll(WORD)) {
     const [whole, afterColon, afterEquals, quoted, bracketed, bare] = match;
     const name = afterColon ?? afterEquals;
     const isWhole = name !== undefined && (!named || isIp(whole));
@@ -82,8 +82,8 @@ export function wordsOf(bytes: Buffer, start: number, end: number, named = false
 
 const isIp = (text: string): boolean =>
   /^[\da-f[:]/i.test(text) && !/^\d\d:\d\d:\d\d/.test(text) && isAddress(Buffer.from(text), 0, text.length);
-const firstOf = ({ text }: Word): string => text.split(',', 1)[0];
-const isAddresses = (word: Word): boolean => isIp(firstOf(word));
+const firstListItem = ({ text }: Word): string => text.split(',', 1)[0];
+const isAddresses = (word: Word): boolean => isIp(firstListItem(word));
 const hasPort = ({ text }: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(text);
 const isPrivate = ({ text }: Word): boolean => /^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|\[::1\])/.test(text);
 const isHost = ({ text }: Word): boolean => /^(localhost|[a-z\d][\w.-]*\.[a-z][a-z\d-]+)(:\d+)?$/i.test(text);
@@ -116,7 +116,7 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
   const hasHost =
     before && before.text !== '-' && (at === 1 && isFirst ? !/^\d{4}-|^</.test(before.text) : isHost(before));
   if (hasHost) extras.take('host', before, 'hostBefore');
-  if (tag >= 0 || at > (hasHost || before?.text === '-' ? 1 : 0)) extras.findings.push('prefix');
+  if (tag >= 0 || at > (hasHost || before?.text === '-' ? 1 : 0)) extras.extraFields.push('prefix');
 
   let client = words[at];
   words = words.slice(at + 1);
@@ -128,7 +128,7 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
     if (isSwapped) client = second;
     words = words.filter((word) => word !== second);
   } else if (client.text.includes(',')) extras.take('forwarded', client, 'listFirst');
-  extras.take('client', { ...client, end: client.start + firstOf(client).length });
+  extras.take('client', { ...client, end: client.start + firstListItem(client).length });
 
   if (words.length > 2) {
     const duration = words.findLast(isDecimal);
@@ -136,10 +136,10 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
     words = words.filter((word) => word !== duration);
   }
   // A user's name may hold dots and spaces, but no lone dash.
-  const isCrowded = words.length > 2 && words.slice(1).some(({ text }) => text === '-');
-  const host = isCrowded ? words.find(isHost) : words.slice(0, words.length > 1 ? 1 : 0).find(isHost);
+  const hasManyValues = words.length > 2 && words.slice(1).some(({ text }) => text === '-');
+  const host = hasManyValues ? words.find(isHost) : words.slice(0, words.length > 1 ? 1 : 0).find(isHost);
   extras.take('host', host, 'hostBefore');
-  if (isCrowded) words = words.filter((word) => !isHost(word)).slice(-2);
+  if (hasManyValues) words = words.filter((word) => !isHost(word)).slice(-2);
   if (words.length > 1 && words[0] !== host) extras.take('ident', words[0]);
   const user = words.slice(words.length > 1 ? 1 : 0);
   if (user.length > 0) extras.take('user', { ...user[0], end: user[user.length - 1].end });
@@ -164,7 +164,7 @@ export function readFurther(words: Word[], extras: Extras, isAfter: boolean): vo
   const isLastTime = last && isDecimal(last) && !last.isQuoted;
   if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
   if (isAfter && !extras.slots.duration && /^\d+$/.test((time ?? last)?.text ?? ''))
-    extras.findings.push('wholeNumber');
+    extras.extraFields.push('wholeNumber');
 
   // An address with a port is the upstream's, unless it is a public one in the place of the header.
   const forwarded = named(/^(xff|(http_)?(x.)?(forwarded.for|real.ip))$/) ?? unnamed.find(isAddresses);

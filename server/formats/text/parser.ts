@@ -3,14 +3,14 @@ import { LF } from '../lines';
 import type { ReadOptions } from '../options';
 import type { LineKind, Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
-import { type Spelling, spellingOf } from '../tables/cells';
+import { type Spelling, chooseSpelling } from '../tables/cells';
 import { type HeadingRow, isFrame, isPlainRow, knownHeading, splitRow } from '../tables/delimited';
 import { readTableEntry } from '../tables/entry';
 import type { TableRow } from '../tables/row';
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
 import { type Layout, type LayoutSource, layoutFor } from './layout';
-import type { Finding } from './ncsaExtras';
+import type { ExtraField } from './ncsaExtras';
 import { readEntry } from './readings';
 import { recognise } from './recognise';
 import { SPACE, isFiller } from './split';
@@ -25,7 +25,7 @@ const OPEN_BRACKET = 0x5b;
  * The one parser of text logs, shared by the editor and the reports. It is fed the lines of a file in order,
  * as UTF-8, and never throws. After `parse`, its properties describe that line until the next call.
  */
-export class LogParser {
+export class LineParser {
   readonly entry: Entry;
   /** The layout the line was read with; for other lines than entries, the one in force. */
   layout: Layout | undefined;
@@ -41,7 +41,7 @@ export class LogParser {
   private inForce: Layout | undefined;
   readonly spelling: Spelling;
   /** All that NCSA lines have held so far, so that the layout does not change from line to line. */
-  private findings: Finding[] = [];
+  private extraFields: ExtraField[] = [];
   private ncsa: Layout | undefined;
 
   constructor(
@@ -50,7 +50,7 @@ export class LogParser {
   ) {
     this.state = { ...state };
     this.entry = new Entry(this.state, options);
-    this.spelling = spellingOf(options, state);
+    this.spelling = chooseSpelling(options, state);
     this.layout = this.inForce = this.layoutOfState();
   }
 
@@ -192,10 +192,10 @@ export class LogParser {
   }
 
   private ncsaLayout(): Layout {
-    for (const finding of this.entry.findings)
-      if (!this.findings.includes(finding))
-        [this.findings, this.ncsa] = [[...this.findings, finding].sort(), undefined];
-    return (this.ncsa ??= this.layoutOf({ syntax: 'ncsa', findings: this.findings }));
+    for (const finding of this.entry.extraFields)
+      if (!this.extraFields.includes(finding))
+        [this.extraFields, this.ncsa] = [[...this.extraFields, finding].sort(), undefined];
+    return (this.ncsa ??= this.layoutOf({ syntax: 'ncsa', extraFields: this.extraFields }));
   }
 
   private accept(layout: Layout): true {

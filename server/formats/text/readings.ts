@@ -54,7 +54,7 @@ function readHeaderless(entry: Entry, layout: Layout, start: number, end: number
   if (syntax === 'native')
     return bestReading(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
   const findings = logFormat ? undefined : splitNcsa(values, start, end);
-  if (findings) entry.findings = findings;
+  if (findings) entry.extraFields = findings;
   if (findings?.includes('milliseconds')) return entry.check(layout, 'ms');
   if (findings || (logFormat && splitByFormat(values, start, end, logFormat))) return entry.check(layout);
   values.clear();

@@ -1,8 +1,8 @@
-import { stageBlock } from '../../kernel/input';
-import { isTeaching } from '../../kernel/plans';
-import { DirectCsvRows } from '../direct/csvRows';
-import { isFlatTelemetry } from '../direct/recordPlans';
-import { lineEnd, viewOf } from '../lines';
+import { stageBlock } from '../../wasm/input';
+import { ownsPlans } from '../../wasm/plans';
+import { FastCsvRows } from '../fastPath/csvRows';
+import { isFlatTelemetry } from '../fastPath/recordPlans';
+import { lineEnd, sharedDataView } from '../lines';
 import type { Producer } from '../producers';
 import {
   HALF_WRITTEN,
@@ -19,26 +19,26 @@ import { TableRowWriter } from '../tables/writer';
 import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './dateOrder';
 import { type Layout, filledColumns } from './layout';
-import { LogParser } from './parser';
+import { LineParser } from './parser';
 import { RowPlan } from './rowPlan';
-import { UsualLines } from './usualLines';
+import { FastLines } from './fastLines';
 
 export class TextRows implements RowMaker {
   line: number;
-  private readonly parser: LogParser;
+  private readonly parser: LineParser;
   private counts = noLines();
   private plan: RowPlan | undefined;
-  private usual: UsualLines | undefined;
+  private fastLines: FastLines | undefined;
   private profile = new TextProfile();
   private tableRows: TableRowWriter | undefined;
-  private direct: DirectCsvRows | undefined;
+  private fastRows: FastCsvRows | undefined;
 
   constructor(
     private readonly start: RowsStart,
     private readonly sink: RowSink,
   ) {
     this.line = start.line;
-    this.parser = new LogParser(start.options, start.state);
+    this.parser = new LineParser(start.options, start.state);
   }
 
   skip(bytes: Buffer): void {
@@ -51,12 +51,16 @@ export class TextRows implements RowMaker {
   read(bytes: Buffer, open: boolean): void {
     const { parser, counts } = this;
     let { line } = this;
-    stageBlock(bytes, viewOf(bytes));
-    if (!isTeaching(this.direct)) this.direct = undefined;
+    stageBlock(bytes, sharedDataView(bytes));
+    if (!ownsPlans(this.fastRows)) this.fastRows = undefined;
     for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
       end = lineEnd(bytes, start);
       line++;
-      if (this.direct && parser.isBetweenRowsOf(this.direct.table) && this.direct.write(bytes, start, end, line)) {
+      if (
+        this.fastRows &&
+        parser.isBetweenRowsOf(this.fastRows.table) &&
+        this.fastRows.write(bytes, start, end, line)
+      ) {
         counts.entries++;
         continue;
       }
@@ -66,9 +70,9 @@ export class TextRows implements RowMaker {
         const { plan } = this;
         if (plan && plan.layout === parser.layout && plan.producer === parser.producer) {
           plan.write(parser.entry, line);
-          const usual = !parser.problem && parser.expects(plan.layout) ? this.usual : undefined;
-          const alike = usual?.read(start, parser.entry.timestamp, line);
-          if (usual && alike) [counts.entries, line, end] = [counts.entries + alike, line + alike, usual.end];
+          const fastLines = !parser.problem && parser.expects(plan.layout) ? this.fastLines : undefined;
+          const alike = fastLines?.read(start, parser.entry.timestamp, line);
+          if (fastLines && alike) [counts.entries, line, end] = [counts.entries + alike, line + alike, fastLines.end];
         } else if (parser.row) this.writeRow(parser.row, bytes, start, end, line);
         else this.replan()?.write(parser.entry, line);
       } else if (kind === 'directive') counts.directives++;
@@ -87,7 +91,7 @@ export class TextRows implements RowMaker {
 
   finish(): void {}
 
-  endStretch(): ReturnType<RowMaker['endStretch']> {
+  endChunk(): ReturnType<RowMaker['endChunk']> {
     const { counts, parser } = this;
     // A log with a header and no entry yet is still a log.
     if (counts.entries === 0 && parser.layout && !parser.layout.table)
@@ -104,7 +108,7 @@ export class TextRows implements RowMaker {
     const ambiguity = dateOrderNotice(state);
     if (ambiguity) profile.notices.push(ambiguity);
     [this.counts, this.profile, this.plan, this.tableRows] = [noLines(), new TextProfile(), undefined, undefined];
-    this.direct = undefined;
+    this.fastRows = undefined;
     return { counts, profile, state, hours: ofTables?.hours };
   }
 
@@ -114,8 +118,8 @@ export class TextRows implements RowMaker {
     writer.write(row, line);
     this.plan = undefined;
     if (!layout?.table || linesBelow > 0 || !isFlatTelemetry(row)) return;
-    if (this.direct?.table !== layout.table) this.direct = new DirectCsvRows(layout.table, writer, spelling);
-    this.direct.learn(bytes, start, end, row);
+    if (this.fastRows?.table !== layout.table) this.fastRows = new FastCsvRows(layout.table, writer, spelling);
+    this.fastRows.learn(bytes, start, end, row);
   }
 
   private replan(): RowPlan | undefined {
@@ -130,7 +134,7 @@ export class TextRows implements RowMaker {
     writer.hold(SITE_COLUMN, this.start.site);
     writer.hold(NO_STATUS_FIELD_COLUMN, layout.fields.some(({ column }) => column === 'sc_status') ? undefined : 1);
     this.plan = new RowPlan(layout, producer, writer);
-    this.usual = UsualLines.of(this.plan);
+    this.fastLines = FastLines.of(this.plan);
     return this.plan;
   }
 }

@@ -35,7 +35,7 @@ const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
 ];
 
 /** More custom fields than a site adds. */
-const MOST_FURTHER = 12;
+const MAX_EXTRA_FIELDS = 12;
 
 /** The layouts to try on a line: each as it is, and then with the custom fields that IIS writes after its own. */
 export function stockLayoutsFor(values: Values, start: number, end: number): LayoutSource[] {
@@ -43,7 +43,7 @@ export function stockLayoutsFor(values: Values, start: number, end: number): Lay
   const extended = STOCK_LAYOUTS.flatMap(({ name, fields }) => {
     const own = fields.split(' ').length;
     // A further number may as well be a standard field, which would shift the size into the place of the duration.
-    if (values.count <= own || values.count > own + MOST_FURTHER || /^\d+$/.test(values.text(own))) return [];
+    if (values.count <= own || values.count > own + MAX_EXTRA_FIELDS || /^\d+$/.test(values.text(own))) return [];
     const further = Array.from({ length: values.count - own }, (_, index) => own + index);
     const forwarded = further.find((at) => {
       const first = Buffer.from(values.text(at).split(',', 1)[0]);

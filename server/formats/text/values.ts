@@ -1,9 +1,9 @@
 import { LIMITS } from '../../../common/limits';
-import { viewOf } from '../lines';
+import { sharedDataView } from '../lines';
 
 const DASH = 0x2d;
 const NOTHING = Buffer.alloc(0);
-const NO_VIEW = viewOf(NOTHING);
+const NO_VIEW = sharedDataView(NOTHING);
 
 /** Where the values of one line lie in its bytes. Reused from line to line, so that reading allocates nothing. */
 export class Values {
@@ -22,7 +22,7 @@ export class Values {
   use(bytes: Buffer): void {
     if (bytes === this.bytes) return;
     this.bytes = bytes;
-    this.view = viewOf(bytes);
+    this.view = sharedDataView(bytes);
   }
 
   clear(): void {

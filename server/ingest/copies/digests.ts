@@ -5,7 +5,7 @@ import type { ReadOptions } from '../../formats/options';
 import type { Candidate } from '../../sources/discover';
 import { DiskFile } from '../../sources/diskFile';
 import { startsAsBefore } from '../../sources/fileVersion';
-import { type Unpacked, membersOf } from '../../sources/logStream';
+import { type Unpacked, listMembers } from '../../sources/logStream';
 import { REASONS } from '../../sources/reasons';
 
 /** A hash starts anew from its own digest after this much, so that of a grown log no more is read again. */
@@ -23,10 +23,10 @@ export async function addDigests(
   const made = new Map<LogBytes, LogBytes['digests']>();
   const file = new DiskFile(path, record.size);
   try {
-    for await (const member of membersOf(file, name, options)) {
+    for await (const member of listMembers(file, name, options)) {
       const log = logs.get(member.name);
       const lengths = log && wanted.get(log);
-      if (lengths) made.set(log.bytes, await digestsOf((await member.open()).unpacked, log.bytes, lengths, onBytes));
+      if (lengths) made.set(log.bytes, await hashPrefixes((await member.open()).unpacked, log.bytes, lengths, onBytes));
     }
     if (!startsAsBefore(record, file)) throw new Failure(REASONS.changed);
   } finally {
@@ -35,7 +35,7 @@ export async function addDigests(
   for (const [bytes, digests] of made) bytes.digests = digests;
 }
 
-async function digestsOf(
+async function hashPrefixes(
   unpacked: Unpacked,
   known: LogBytes,
   lengths: Set<number>,

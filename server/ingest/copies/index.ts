@@ -1,4 +1,4 @@
-import { causeOf } from '../../../common/failure';
+import { describeError } from '../../../common/failure';
 import type { Work } from '../../../common/protocol/catalog';
 import { formatBytes } from '../../../common/units';
 import type { Cache } from '../../cache/cache';
@@ -6,7 +6,7 @@ import type { FileRecord, LogRecord } from '../../cache/records';
 import type { ReadOptions } from '../../formats/options';
 import type { Candidate } from '../../sources/discover';
 import type { Selection } from '../selection';
-import { lengthsToCompare, originalsOf, suspectsAmong } from './suspects';
+import { lengthsToCompare, matchOriginals, suspectsAmong } from './suspects';
 
 /** Reading is far quicker than anyone can follow a message. */
 const PROGRESS_EVERY_BYTES = 32 * 1024 * 1024;
@@ -43,12 +43,12 @@ export async function leaveOutCopies(
     } catch (error) {
       work.signal?.throwIfAborted();
       selection.warnings.push(
-        `${file.name} could not be compared (${causeOf(error)}), so a copy may be counted twice.`,
+        `${file.name} could not be compared (${describeError(error)}), so a copy may be counted twice.`,
       );
     }
   }
 
-  const originals = originalsOf(suspects);
+  const originals = matchOriginals(suspects);
   for (const log of selection.logs.keys()) {
     const original = originals.get(log);
     if (!original) continue;

@@ -5,7 +5,7 @@ import { LF } from '../../formats/lines';
 const PIECE_BYTES = [0, 16, 64, 256, 1024, 4096, 16_384];
 
 /** Pieces are measured from the end of the header, which the servers of a farm may share. */
-export function openingOf(head: Buffer): number[] {
+export function checksumOpening(head: Buffer): number[] {
   const headerBytes = headerLength(head);
   const ends = PIECE_BYTES.map((bytes) => headerBytes + bytes).filter((end) => end <= head.length);
   let checksum = 0;

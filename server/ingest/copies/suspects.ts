@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { LogRecord } from '../../cache/records';
-import { siteFolderOf } from '../../sources/fileNames';
+import { findSiteFolder } from '../../sources/fileNames';
 
 /** Logs that open alike. Each of `maybeCopies` may be a copy of one that stands before it in `logs`. */
 export interface Suspects {
@@ -11,7 +11,7 @@ export interface Suspects {
 /** Reads nothing, and in a folder without copies mostly finds nothing. */
 export function suspectsAmong(logs: LogRecord[]): Suspects[] {
   const groups = new Map<string, Suspects>();
-  const filled = logs.filter(({ stretches }) => stretches.some(({ entries }) => entries > 0));
+  const filled = logs.filter(({ chunks }) => chunks.some(({ entries }) => entries > 0));
   for (const log of inOrderOfKeeping(openingAlike(filled))) {
     const { opening } = log.bytes;
     for (const [piece, checksum] of opening.entries()) {
@@ -43,7 +43,7 @@ function inOrderOfKeeping(logs: LogRecord[]): LogRecord[] {
     -bytes.length,
     Number(bytes.packed),
     // The site of its rows may come from that folder alone.
-    Number(!siteFolderOf(name)),
+    Number(!findSiteFolder(name)),
     name.match(/copy|backup|\b(bak|old)\b/gi)?.length ?? 0,
     Number(!/\d{6}/.test(basename(name))),
     name.length,
@@ -67,7 +67,7 @@ export function lengthsToCompare(groups: Suspects[]): Map<LogRecord, Set<number>
 }
 
 /** Each copy with its original, by the digests that the logs have. The first log that fits is no copy itself. */
-export function originalsOf(groups: Suspects[]): Map<LogRecord, LogRecord> {
+export function matchOriginals(groups: Suspects[]): Map<LogRecord, LogRecord> {
   const originals = new Map<LogRecord, LogRecord>();
   for (const { logs, maybeCopies } of groups) {
     for (const log of maybeCopies) {

@@ -41,9 +41,9 @@ export interface ReadOutcome {
   bytesRead: number;
 }
 
-const resumeOffset = (job: Job): number => job.previous?.log.stretches.at(-1)?.end.offset ?? 0;
+const resumeOffset = (job: Job): number => job.previous?.log.chunks.at(-1)?.end.offset ?? 0;
 const newBytes = (job: Job): number => Math.max(0, job.size - (job.previous?.log.seekable ? resumeOffset(job) : 0));
-const costOf = (job: Job): number =>
+const estimateCost = (job: Job): number =>
   newBytes(job) * (/\.(gz|zip)$/i.test(job.path) ? UNPACKED_RATIO : 1) + BYTES_PER_FILE;
 
 /** Reads the jobs on as many threads as pay off. */
@@ -53,14 +53,14 @@ export async function readJobs(
   threading: Threading,
   work: Work,
 ): Promise<ReadOutcome> {
-  const cost = jobs.reduce((sum, job) => sum + costOf(job), 0);
+  const cost = jobs.reduce((sum, job) => sum + estimateCost(job), 0);
   const threads = threading.script
     ? Math.min(MAX_THREADS, availableParallelism(), Math.ceil(cost / BYTES_PER_THREAD))
     : 1;
   const script = threading.always || cost > BYTES_PER_THREAD ? threading.script : undefined;
   const bytesRead = new BigInt64Array(new SharedArrayBuffer(8));
   const pieces = jobs.map((job) => splitJob(job, threads > 1 ? cost / threads : Infinity));
-  const batches = batchesOf(pieces.flat());
+  const batches = groupIntoBatches(pieces.flat());
 
   const total = jobs.reduce((sum, job) => sum + newBytes(job), 0);
   const results = new Map<Job, JobResult>();
@@ -122,10 +122,10 @@ function splitJob(job: Job, share: number): Job[] {
 }
 
 /** Neighbours stay together, which keeps rows of one time together; the largest batches start first. */
-function batchesOf(jobs: Job[]): Job[][] {
+function groupIntoBatches(jobs: Job[]): Job[][] {
   const batches: { jobs: Job[]; cost: number }[] = [];
   for (const job of jobs) {
-    const cost = job.range ? job.range.to - Math.max(job.range.from, resumeOffset(job)) : costOf(job);
+    const cost = job.range ? job.range.to - Math.max(job.range.from, resumeOffset(job)) : estimateCost(job);
     const last = batches.at(-1);
     if (last && last.cost + cost <= BATCH_BYTES) {
       last.jobs.push(job);
@@ -142,6 +142,6 @@ function joinResults(job: Job, [first, ...rest]: JobResult[]): JobResult {
   if (failed?.leftOut.length) return failed;
   // Each piece opens the file by itself.
   if (failed || rest.some(({ fingerprint }) => fingerprint !== first.fingerprint)) return replacedResult(job);
-  for (const result of rest) first.logs[0].stretches.push(...result.logs[0].stretches);
+  for (const result of rest) first.logs[0].chunks.push(...result.logs[0].chunks);
   return first;
 }

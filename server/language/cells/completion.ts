@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind, type Range } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { type Magic, partsOf } from '../../../common/notebook/magics';
+import { type Magic, splitCell } from '../../../common/notebook/magics';
 import { FILTER_FIELDS } from '../../../common/protocol/filter';
 import { COMMANDS } from '../../../common/protocol/questions';
 import { findOption, listOptions } from '../../notebook/cell';
@@ -33,7 +33,7 @@ function offersIn({ name, words }: Magic, offset: number, typed: string): [Offer
 /** Undefined where the cursor is in SQL. */
 export function completeMagic(document: TextDocument, offset: number): CompletionItem[] | undefined {
   const text = document.getText();
-  const { logs, command, body } = partsOf(text);
+  const { logs, command, body } = splitCell(text);
   const typed = /[^\s"']*$/.exec(text.slice(Math.max(0, offset - 200), offset))?.[0] ?? '';
   const range: Range = { start: document.positionAt(offset - typed.length), end: document.positionAt(offset) };
   const items = (offers: Offer[], kind: CompletionItemKind): CompletionItem[] =>

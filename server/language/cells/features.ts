@@ -8,14 +8,14 @@ import {
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { Failure } from '../../../common/failure';
 import { isLogParser } from '../../../common/logParserText';
-import { logsInForce, partsOf } from '../../../common/notebook/magics';
+import { logsInForce, splitCell } from '../../../common/notebook/magics';
 import type { SchemaRow } from '../../../common/protocol/analysis';
 import { CELL_REQUEST, type CellInPlace } from '../../../common/protocol/notebook';
 import { describeCommand } from '../../../common/protocol/questions';
 import { splitStatements } from '../../../common/statements';
 import { CellFailure, blanked, findCommand, findOption, listOptions, parseCell } from '../../notebook/cell';
 import { NamedResults } from '../../notebook/namedResults';
-import { scopeOfLogs } from '../../notebook/reach';
+import { scopeOfLogs } from '../../notebook/pathPolicy';
 import type { ServerContext } from '../serverContext';
 import { completeSql } from '../sql/completion';
 import { checkQueries } from '../sql/diagnostics';
@@ -25,7 +25,7 @@ import { completeLogParser, hoverLogParser } from '../sql/logParser';
 import { completeMagic } from './completion';
 
 /** Asks the editor for the cells above this one. The cell's own text comes from the server's copy. */
-async function placeOf({ connection }: ServerContext, document: TextDocument): Promise<CellInPlace> {
+async function locateCell({ connection }: ServerContext, document: TextDocument): Promise<CellInPlace> {
   const place = await connection.sendRequest<CellInPlace | null>(CELL_REQUEST, { uri: document.uri });
   if (!place) throw new Failure('The cell is in no open notebook.');
   return { ...place, cells: place.cells.with(-1, document.getText()) };
@@ -33,7 +33,7 @@ async function placeOf({ connection }: ServerContext, document: TextDocument): P
 
 async function schemaFor(context: ServerContext, document: TextDocument): Promise<SchemaRow[]> {
   try {
-    const [engine, place] = await Promise.all([context.engine(), placeOf(context, document)]);
+    const [engine, place] = await Promise.all([context.engine(), locateCell(context, document)]);
     const scope = await engine.checkFreeToAsk(await scopeOfLogs(logsInForce(place.cells), place.setting));
     const tables = await engine.call('schema', scope, {}, {});
     const named = await new NamedResults(engine, place, {}, true).schema();
@@ -47,7 +47,7 @@ async function schemaFor(context: ServerContext, document: TextDocument): Promis
 /** The columns of `requests` that the cell's logs fill. */
 async function loggedFor(context: ServerContext, document: TextDocument): Promise<string[]> {
   try {
-    const [engine, { cells, setting }] = await Promise.all([context.engine(), placeOf(context, document)]);
+    const [engine, { cells, setting }] = await Promise.all([context.engine(), locateCell(context, document)]);
     return await engine.with(await engine.checkFreeToAsk(await scopeOfLogs(logsInForce(cells), setting)), loggedIn);
   } catch (error) {
     context.connection.console.warn((error as Error).message);
@@ -56,8 +56,8 @@ async function loggedFor(context: ServerContext, document: TextDocument): Promis
 }
 
 /** The cell without its magics, and its statement if that is Log Parser's. */
-function queryOf(text: string): { sql: string; logParser?: string } {
-  const sql = blanked(text, partsOf(text).body);
+function extractQuery(text: string): { sql: string; logParser?: string } {
+  const sql = blanked(text, splitCell(text).body);
   return { sql, logParser: splitStatements(sql).find((statement) => isLogParser(statement.sql))?.sql };
 }
 
@@ -71,7 +71,7 @@ export async function completeCell(
   const inMagic = completeMagic(document, offset);
   // In SQL, `%` and `-` are operators.
   if (inMagic || (trigger !== undefined && trigger !== '.')) return inMagic ?? [];
-  const { sql, logParser } = queryOf(document.getText());
+  const { sql, logParser } = extractQuery(document.getText());
   if (logParser) return completeLogParser(document, offset, logParser, await loggedFor(context, document));
   return completeSql(await schemaFor(context, document), sql, offset);
 }
@@ -82,14 +82,16 @@ export async function hoverCell(
   position: Position,
 ): Promise<Hover | null> {
   const [text, offset] = [document.getText(), document.offsetAt(position)];
-  const { command, body } = partsOf(text);
-  const { sql, logParser } = queryOf(text);
+  const { command, body } = splitCell(text);
+  const { sql, logParser } = extractQuery(text);
   if (offset >= body && logParser) return hoverLogParser(sql, offset, logParser, await loggedFor(context, document));
   if (offset >= body && sql.trim() !== '') return hoverSql(await schemaFor(context, document), sql, offset);
   const word = command && [command.name, ...command.words].find(({ start, end }) => start <= offset && offset <= end);
   if (!word) return null;
   const declared = word === command.name ? findCommand(word.text) : undefined;
-  const value = declared ? describeCommand(declared) : findOption(listOptions(command.name.text), word.text)?.description;
+  const value = declared
+    ? describeCommand(declared)
+    : findOption(listOptions(command.name.text), word.text)?.description;
   return value ? { contents: { kind: 'plaintext', value } } : null;
 }
 
@@ -107,7 +109,7 @@ export async function checkCell(
     message,
   });
   try {
-    const place = mayRead ? await placeOf(context, document) : undefined;
+    const place = mayRead ? await locateCell(context, document) : undefined;
     const cell = parseCell(place?.cells ?? [document.getText()]);
     if (!place || !cell) return [];
     const scope = await scopeOfLogs(cell.logs, place.setting);

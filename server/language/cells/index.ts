@@ -21,8 +21,12 @@ export function serveCells(context: ServerContext): CellFeatures {
         (await import('../../notebook/run')).runCell(await context.engine(), place, work),
       ),
   );
-  connection.onRequest(notebookRequestName('reach'), (params: NotebookMethods['reach']['params'], token) =>
-    answer(connection, token, undefined, async () => (await import('../../notebook/reach')).reach(params)),
+  connection.onRequest(
+    notebookRequestName('resolvePaths'),
+    (params: NotebookMethods['resolvePaths']['params'], token) =>
+      answer(connection, token, undefined, async () =>
+        (await import('../../notebook/pathPolicy')).resolvePaths(params),
+      ),
   );
 
   // Opening a notebook must read nothing.

@@ -1,7 +1,7 @@
 import { lineEnd } from '../../formats/lines';
 import type { ReadOptions } from '../../formats/options';
 import type { ParserState } from '../../formats/text/header';
-import { LogParser } from '../../formats/text/parser';
+import { LineParser } from '../../formats/text/parser';
 import { hasDates } from '../entries';
 import { type Digest, DigestWriter } from './digest';
 import { ParsedLine } from './parsedLine';
@@ -78,8 +78,8 @@ export class Chunk {
   }
 
   /** Parses the lines from `first` to `last`, as far as they lie in this chunk. */
-  read(options: ReadOptions, first: number, last: number, visit: (line: ParsedLine) => void): LogParser {
-    const parser = new LogParser(options, this.start);
+  read(options: ReadOptions, first: number, last: number, visit: (line: ParsedLine) => void): LineParser {
+    const parser = new LineParser(options, this.start);
     const bytes = Buffer.from(this.text + this.below);
     const isAscii = bytes.length === this.text.length + this.below.length;
     last = Math.min(last, this.firstLine + this.lineCount - 1);
@@ -95,7 +95,7 @@ export class Chunk {
    * The fast path: advances a parser over the chunk by reading only its turns, like `LineParser.skip` for whole runs of
    * lines. Returns false if that is not possible, and the parser must then be discarded.
    */
-  fastForward(parser: LogParser): boolean {
+  fastForward(parser: LineParser): boolean {
     if (this.turns.length > MAX_TURNS || this.start.syntax === 'table') return false;
     for (const { offset, line, startsRun } of this.turns) {
       // Parsing a blank line resets `layout` to the one in force, in case a stray line had another format.
@@ -137,7 +137,7 @@ export class Chunk {
     return this.reading?.from === stateKey(this.start) ? this.reading : undefined;
   }
 
-  private remember(parser: LogParser): Reading {
+  private remember(parser: LineParser): Reading {
     const end = parser.snapshot();
     const own = end.fieldsLine === undefined ? undefined : end.fieldsLine - this.firstLine;
     const fields = end.fieldsLine === this.start.fieldsLine ? 'inherited' : own;

@@ -5,7 +5,7 @@ import type { EditorSettings } from '../../../common/protocol/editor';
 import { type Detection, detect } from '../../formats/detect';
 import type { ReadOptions } from '../../formats/options';
 import type { ParserState } from '../../formats/text/header';
-import { LogParser } from '../../formats/text/parser';
+import { LineParser } from '../../formats/text/parser';
 import { Chunk } from './chunk';
 import type { Digest } from './digest';
 import type { ParsedLine } from './parsedLine';
@@ -43,7 +43,7 @@ export class LogDocument {
   private digests: DigestedChunk[] = [];
   private digesting: Promise<void> | undefined;
   /** Positioned before the last started chunk. Reusing one parser avoids building each layout again. */
-  private runner: LogParser | undefined;
+  private runner: LineParser | undefined;
 
   constructor(
     readonly uri: string,
@@ -141,7 +141,7 @@ export class LogDocument {
 
   private startNext(): true {
     const above = this.chunks[this.started - 1];
-    this.runner ??= new LogParser(this.settings.read, above.start);
+    this.runner ??= new LineParser(this.settings.read, above.start);
     if (!above.fastForward(this.runner)) this.runner = undefined;
     this.chunks[this.started++].start = this.runner?.snapshot() ?? above.endState(this.settings.read);
     return true;

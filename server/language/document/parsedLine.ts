@@ -2,7 +2,7 @@ import { LIMITS } from '../../../common/limits';
 import type { Span } from '../../../common/protocol/editor';
 import type { LineKind } from '../../formats/problem';
 import type { Layout } from '../../formats/text/layout';
-import type { LogParser } from '../../formats/text/parser';
+import type { LineParser } from '../../formats/text/parser';
 
 const CR = 0x0d;
 
@@ -12,7 +12,7 @@ export class ParsedLine {
   private units = 0;
 
   constructor(
-    readonly parser: LogParser,
+    readonly parser: LineParser,
     readonly kind: LineKind,
     /** Counted from 0. */
     readonly line: number,

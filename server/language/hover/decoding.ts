@@ -1,21 +1,21 @@
 import type { Field } from '../../formats/fields';
 import { decode as explain } from '../../formats/meanings/decoding';
-import { numberOf, textOf } from '../../formats/text/entryValues';
-import type { LogParser } from '../../formats/text/parser';
+import { readNumber, readText } from '../../formats/text/entryValues';
+import type { LineParser } from '../../formats/text/parser';
 import type { DocumentSettings } from '../document/logDocument';
 import { isUnanswered } from '../entries';
 import { paragraph } from './markdown';
 
 /** Explains one value of the entry that `parser` has just read, as paragraphs of Markdown. */
-export function decode(field: Field, index: number, parser: LogParser, settings: DocumentSettings): string[] {
+export function decode(field: Field, index: number, parser: LineParser, settings: DocumentSettings): string[] {
   // Use the cell's own text, because `requests` may keep only part of it or have no column for it.
   const { values } = parser.entry;
   const own = values.isAbsent(index) ? undefined : values.text(index);
   const isNumeric = field.kind === 'integer' || field.kind === 'duration';
-  if (own !== undefined && isNumeric && Number.isNaN(numberOf(parser, field.column))) return [];
+  if (own !== undefined && isNumeric && Number.isNaN(readNumber(parser, field.column))) return [];
   return explain(field.column, {
-    text: (column) => (column === field.column ? own : textOf(parser, column)),
-    number: (column) => numberOf(parser, column),
+    text: (column) => (column === field.column ? own : readText(parser, column)),
+    number: (column) => readNumber(parser, column),
     timestamp: parser.entry.timestamp,
     producer: parser.producer?.id,
     isUnanswered: isUnanswered(parser),

@@ -2,14 +2,14 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { Settings } from '../../../common/protocol/analysis';
 import type { FileEvents } from '../../../common/protocol/editor';
 import { Queue } from '../../../common/queue';
-import { readOptionsOf } from '../../analysis/settings';
+import { parseReadOptions } from '../../analysis/settings';
 import { Survey } from './survey';
 
 /** The thread behind the Explorer view. It runs in every workspace, so it is kept apart from the larger server. */
 
 const { folders, settings } = workerData as { folders: string[]; settings: Settings };
 // Invalid settings are ignored here, because the server reports them.
-const surveying = readOptionsOf(settings)
+const surveying = parseReadOptions(settings)
   .catch(() => ({}))
   .then((options) => new Survey(folders, options));
 const queue = new Queue();

@@ -4,7 +4,7 @@ import type { Source } from '../../../common/protocol/catalog';
 import type { ReadOptions } from '../../formats/options';
 import { DiskFile } from '../../sources/diskFile';
 import { isNamedLikeLog, isNeverLog } from '../../sources/fileNames';
-import { membersOf } from '../../sources/logStream';
+import { listMembers } from '../../sources/logStream';
 
 /** Files whose names differ only in digits come from one program, so it is enough to try a few. */
 const MAX_TRIED_PER_SERIES = 3;
@@ -56,7 +56,7 @@ async function detectSource(path: string, size: number, options: ReadOptions): P
   const file = new DiskFile(path, size);
   let tried = 0;
   try {
-    for await (const member of membersOf(file, path, options)) {
+    for await (const member of listMembers(file, path, options)) {
       if (isNeverLog(member.name)) continue;
       const stream = await member.open().catch(() => undefined);
       if (stream?.detection || ++tried === MAX_TRIED) return stream?.detection?.source;

@@ -1,6 +1,6 @@
 import { type CompletionItem, CompletionItemKind, type Hover, MarkupKind } from 'vscode-languageserver/node';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { columnOf } from '../../formats/fields';
+import { toColumnName } from '../../formats/fields';
 import { type Field, INPUT_FORMATS, type InputFormat, listFields } from '../../logparser/fields';
 import { FUNCTIONS } from '../../logparser/functions';
 import { AGGREGATES } from '../../logparser/functions/aggregates';
@@ -93,7 +93,7 @@ export function hoverLogParser(text: string, offset: number, statement: string, 
     ? [`\`${call.signature}\``, call.summary]
     : field && [
         `\`${field.name}\`: \`${typeName(field)}\``,
-        isAbsent(field, logged) ? 'Not in these logs, and therefore NULL.' : findNote(columnOf(field.name)),
+        isAbsent(field, logged) ? 'Not in these logs, and therefore NULL.' : findNote(toColumnName(field.name)),
       ];
   return paragraphs
     ? { contents: { kind: MarkupKind.Markdown, value: paragraphs.filter(Boolean).join('\n\n') } }

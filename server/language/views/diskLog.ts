@@ -6,7 +6,7 @@ import { linesAsUtf8 } from '../../formats/encoding';
 import type { Format } from '../../formats/format';
 import { lineEnd } from '../../formats/lines';
 import type { LineKind } from '../../formats/problem';
-import type { LogParser } from '../../formats/text/parser';
+import type { LineParser } from '../../formats/text/parser';
 import { type FoundLine, type LogLocation, withLog } from '../../sources/logLines';
 import type { DocumentSettings } from '../document/logDocument';
 import { isWanted, markedValues } from '../entries';
@@ -20,7 +20,7 @@ const PROGRESS_EVERY_MS = 200;
 type Visitor = (
   line: number,
   kind: LineKind,
-  parser: LogParser | undefined,
+  parser: LineParser | undefined,
   bytes: () => Buffer,
   format: Format,
 ) => boolean;
@@ -50,12 +50,12 @@ export class DiskLog implements PagedLog {
 
   async find(line: number, search: Search): Promise<number | null> {
     if (search.for === 'time') return this.findTime(await parseSearchTime(search, () => this.momentFrom(1)));
-    const matches = (parser: LogParser): boolean =>
+    const matches = (parser: LineParser): boolean =>
       markedValues(parser, this.settings.slowMs).some(({ kind }) => isWanted(kind, search.for));
     return search.backwards ? this.lastBefore(line, matches) : this.firstFrom(line + 1, matches);
   }
 
-  private async firstFrom(first: number, matches: (parser: LogParser) => boolean): Promise<number | null> {
+  private async firstFrom(first: number, matches: (parser: LineParser) => boolean): Promise<number | null> {
     let found: number | null = null;
     await this.scan(first, (line, kind, parser) => {
       if (kind === 'entry' && parser && matches(parser)) found = line;
@@ -65,7 +65,7 @@ export class DiskLog implements PagedLog {
   }
 
   /** Searches backwards by scanning forwards from each earlier seek position in turn. */
-  private async lastBefore(limit: number, matches: (parser: LogParser) => boolean): Promise<number | null> {
+  private async lastBefore(limit: number, matches: (parser: LineParser) => boolean): Promise<number | null> {
     let found: number | null = null;
     await this.facts();
     while (found === null && limit > 1) {

@@ -1,4 +1,4 @@
-import { type LogPage, PAGE_LINES, headerLinesOf, pageStartOf } from '../../../common/protocol/editor';
+import { type LogPage, PAGE_LINES, countHeaderLines, findPageStart } from '../../../common/protocol/editor';
 import { formatCount } from '../../../common/units';
 import type { ReadOptions } from '../../formats/options';
 import type { ViewOrigin } from '../document/logDocument';
@@ -11,7 +11,7 @@ export async function readPage(
   line: number,
   options: ReadOptions,
 ): Promise<{ page: LogPage; origin: ViewOrigin }> {
-  const first = pageStartOf(line);
+  const first = findPageStart(line);
   const shown = new ShownLines(options);
   const lines: string[] = [];
   let header: string[] = [];
@@ -26,7 +26,7 @@ export async function readPage(
   if (lines.length === 0 && first > 1) return readPage(log, Math.max(1, Math.min(totalLines ?? 1, first - 1)), options);
 
   const last = first + lines.length - 1;
-  const headerLines = headerLinesOf(first);
+  const headerLines = countHeaderLines(first);
   const remark = `Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that governs them' : ''}`;
   const above = [...Array<string>(headerLines).fill(''), format.remark?.(remark) ?? '', ...header];
   const text = [...above.slice(above.length - headerLines), ...lines, ''].join('\n');

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { LRUCache } from 'lru-cache';
 import { defaultCacheRoot, storeFolder } from '../../cache/cacheFolder';
 import { readIndex } from '../../cache/cacheIndex';
-import { type FileVersion, type Position, stampOf } from '../../cache/records';
+import { type FileVersion, type Position, formatFileStamp } from '../../cache/records';
 import type { ReadOptions } from '../../formats/options';
 import { DiskFile } from '../../sources/diskFile';
 import { onlyGrew } from '../../sources/fileVersion';
@@ -48,8 +48,13 @@ export class SeekIndexes {
       const key = JSON.stringify(options);
       const holds = (version: Version): boolean => version.key === key && onlyGrew(version, stats, file);
       let index = this.known.get(name);
-      if (index?.version.stamp !== stampOf(stats) || index.version.key !== key) {
-        const version = { key, size: stats.size, stamp: stampOf(stats), fingerprint: file.fingerprint(stats.size) };
+      if (index?.version.stamp !== formatFileStamp(stats) || index.version.key !== key) {
+        const version = {
+          key,
+          size: stats.size,
+          stamp: formatFileStamp(stats),
+          fingerprint: file.fingerprint(stats.size),
+        };
         index = new SeekIndex(version, index && holds(index.version) ? [...index.positions] : []);
       }
       if (index.totalLines === undefined && stats.size > STEP_BYTES) adoptAnalysis(index, name, path, holds);
@@ -65,9 +70,9 @@ function adoptAnalysis(index: SeekIndex, name: string, path: string, holds: (ver
   const record = readIndex(storeFolder(defaultCacheRoot())).files.get(path);
   const log = record?.logs.find((candidate) => candidate.name === name);
   if (!record || !log || !holds(record)) return;
-  if (record.size === index.version.size) index.totalLines = log.stretches.at(-1)?.end.line;
+  if (record.size === index.version.size) index.totalLines = log.chunks.at(-1)?.end.line;
   if (!log.seekable) return;
   const reached = index.positions.at(-1)?.offset ?? 0;
-  const further = log.stretches.filter(({ open, end }) => !open && end.offset > reached);
+  const further = log.chunks.filter(({ open, end }) => !open && end.offset > reached);
   index.positions = [...index.positions, ...further.map(({ end }) => end)];
 }

@@ -3,7 +3,7 @@ import { adviseOnError } from '../../formats/meanings/advice';
 import { type Codes, explainError } from '../../formats/meanings/errors';
 import { isDisconnect } from '../../formats/meanings/win32';
 import { COUNT } from '../context';
-import { referersOf } from '../referers';
+import { findReferers } from '../referers';
 import { fromRequests } from '../where';
 import type { Baselines } from './baselines';
 import type { Explanation, Measured } from './kind';
@@ -67,7 +67,7 @@ export async function findReferrer(
   { context }: Baselines,
   { filter }: Measured,
 ): Promise<{ page: string; text: string } | undefined> {
-  const link = (await referersOf(context, filter, "'all'", ['all'])).get('all');
+  const link = (await findReferers(context, filter, "'all'", ['all'])).get('all');
   return (
     link && {
       page: link.referer,

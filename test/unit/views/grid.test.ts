@@ -6,12 +6,21 @@ const FROM = { row: 50, anchor: 48, column: 1 };
 
 test.each([
   [{ key: 'ArrowDown' }, { row: 51, anchor: 51, column: 1 }],
-  [{ key: 'ArrowUp', shiftKey: true }, { row: 49, anchor: 48, column: 1 }],
+  [
+    { key: 'ArrowUp', shiftKey: true },
+    { row: 49, anchor: 48, column: 1 },
+  ],
   [{ key: 'PageDown' }, { row: 59, anchor: 59, column: 1 }],
-  [{ key: 'Home', shiftKey: true }, { row: 0, anchor: 48, column: 1 }],
+  [
+    { key: 'Home', shiftKey: true },
+    { row: 0, anchor: 48, column: 1 },
+  ],
   [{ key: 'ArrowLeft' }, { row: 50, anchor: 48, column: 0 }],
   [{ key: 'ArrowRight' }, FROM],
-  [{ key: 'a', metaKey: true }, { row: 0, anchor: 59, column: 1 }],
+  [
+    { key: 'a', metaKey: true },
+    { row: 0, anchor: 59, column: 1 },
+  ],
   [{ key: 'a' }, undefined],
 ])('the key %j moves the selection to %j', (key, expected) => {
   expect(moveSelection(FROM, key as KeyboardEvent, { rows: 60, columns: 2, pageRows: 20 })).toEqual(expected);

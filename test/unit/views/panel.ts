@@ -80,7 +80,9 @@ export class Panel {
 
   /** Finds the first match whose text or label contains `text`. */
   find(selector: string, text = ''): HTMLElement {
-    const found = this.all(selector).find((one) => `${one.textContent} ${one.getAttribute('aria-label')}`.includes(text));
+    const found = this.all(selector).find((one) =>
+      `${one.textContent} ${one.getAttribute('aria-label')}`.includes(text),
+    );
     if (!found) throw new Error(`No ${selector} has the text "${text}". The page says: ${this.text('body')}`);
     return found;
   }
@@ -113,7 +115,8 @@ export class Panel {
 
   click(selector: string, text?: string, init: { shiftKey?: boolean } = {}): Promise<void> {
     const element = this.find(selector, text);
-    for (const type of ['mousedown', 'click']) this.fire(element, new this.window.MouseEvent(type, { bubbles: true, ...init }));
+    for (const type of ['mousedown', 'click'])
+      this.fire(element, new this.window.MouseEvent(type, { bubbles: true, ...init }));
     return this.settle();
   }
 

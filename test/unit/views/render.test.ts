@@ -50,7 +50,11 @@ const resultSet = (kind: 'number' | 'time' | 'other', rows: ResultSet['rows']): 
 });
 
 test('a line places numbers by value and leaves out absent ones, while bars keep the order of the rows', () => {
-  const set = resultSet('number', [[500, 1], [null, 2], [200, null]]);
+  const set = resultSet('number', [
+    [500, 1],
+    [null, 2],
+    [200, null],
+  ]);
   expect(plotColumns(set, 'line')).toMatchObject({ positions: [200, 500], series: [{ values: [null, 1] }] });
   expect(plotColumns(set, 'bar')).toMatchObject({ positions: [0, 1, 2], series: [{ values: [1, 2, null] }] });
 });

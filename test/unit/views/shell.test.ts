@@ -62,7 +62,8 @@ describe('loading', () => {
     const panel = await openShop('requests');
     let release = () => {};
     const held = new Promise<void>((resolve) => (release = resolve));
-    panel.beforeAnswer = ({ method, params }) => method === 'requests' && params.filter.conditions[0].value === '500' && held;
+    panel.beforeAnswer = ({ method, params }) =>
+      method === 'requests' && params.filter.conditions[0].value === '500' && held;
     const slow = panel.show({ view: 'requests', filter: { conditions: [equals('status', 500)] } });
     await panel.show({ view: 'requests', filter: { conditions: [equals('status', 200)] } });
     expect(panel.cancelled.map(({ method }) => method)).toEqual(['requests']);

@@ -18,7 +18,12 @@ describe('Overview', () => {
     expect(panel.asked('addToNotebook')).toMatchObject([{ title: 'Error burst', content: { name: 'errors' } }]);
 
     await panel.click('.finding', 'Error burst');
-    expect(panel.chips).toEqual(['2024-03-02 14:10 to 14:30', 'site = W3SVC1', 'resource = /api/checkout', 'server faults']);
+    expect(panel.chips).toEqual([
+      '2024-03-02 14:10 to 14:30',
+      'site = W3SVC1',
+      'resource = /api/checkout',
+      'server faults',
+    ]);
     expect(panel.text('@requests h2')).toBe('90 entries');
   });
 
@@ -144,7 +149,9 @@ describe('Sessions', () => {
 describe('Compare', () => {
   test('it starts with two halves, and a row leads to the requests of the second', async () => {
     const panel = await openShop('compare');
-    expect(panel.text('@before-and-after h2')).toBe('After (2024-03-01 10:20 to 10:40) against before (2024-03-01 10:00 to 10:20)');
+    expect(panel.text('@before-and-after h2')).toBe(
+      'After (2024-03-01 10:20 to 10:40) against before (2024-03-01 10:00 to 10:20)',
+    );
     expect(panel.rows('slower').map((row) => row.slice(0, 4))).toEqual([['/search', '×9.0', '100 ms', '900 ms']]);
     expect(panel.text('@new-errors h2')).toBe('3 new kinds of error');
     await panel.enter('[data-focus="after to"]', '2024-02-30');

@@ -35,8 +35,7 @@ export function headerCell(
 ): HTMLElement {
   const { ariaSort, arrow, next } = sortHeading(sort, key, Boolean(isNumber));
   const resize = (width: number): void => onResize(key, Math.max(MIN_WIDTH_PX, Math.round(width)));
-  const onclick = (): void =>
-    onSort(next);
+  const onclick = (): void => onSort(next);
   const onkeydown = (event: KeyboardEvent): void => {
     const step = { ArrowLeft: -KEY_STEP_PX, ArrowRight: KEY_STEP_PX }[event.key];
     if (!step || !event.shiftKey) return;
@@ -56,10 +55,7 @@ export function headerCell(
   };
   const cell = h(
     'th',
-    { scope: 'col',
-      class: isNumber && 'number',
-      'aria-sort': ariaSort,
-    },
+    { scope: 'col', class: isNumber && 'number', 'aria-sort': ariaSort },
     h(
       'button',
       {

@@ -1,13 +1,13 @@
 /** Base64, put in by the build. */
-declare const IISLOG_KERNEL: string;
+declare const IISLOG_WASM: string;
 
-/** An address in the kernel's memory. */
+/** An address in the wasm module's memory. */
 export type Address = number;
 
 type Flag = 0 | 1;
 
 /** What `assembly/index.ts` exports. */
-interface Kernel {
+interface WasmExports {
   memory: WebAssembly.Memory;
   reserveBlock(bytes: number): Address;
   reserveScratch(bytes: number): Address;
@@ -18,11 +18,11 @@ interface Kernel {
   setText(column: Address, row: number, start: Address, length: number): void;
   setNumber(column: Address, row: number, value: number): void;
   repeatUntil(column: Address, end: number): void;
-  countOf(column: Address): number;
-  entriesOf(column: Address): number;
-  dictionaryOf(column: Address): Address;
-  usedBytesOf(column: Address): number;
-  boundOf(column: Address, upper: boolean): number;
+  valueCount(column: Address): number;
+  dictionarySize(column: Address): number;
+  dictionaryAddress(column: Address): Address;
+  usedBytes(column: Address): number;
+  columnBound(column: Address, upper: boolean): number;
   encodePage(column: Address, rows: number): number;
   PAGE: { value: Address };
   reset(column: Address): void;
@@ -46,8 +46,8 @@ interface Kernel {
   splitCsv(start: Address, end: Address, separator: number, declared: Address, fields: number): Flag;
   matchTemplate(root: Address, start: Address, end: Address): Address;
   placeMembers(members: Address, count: number): void;
-  startOf(field: number): Address;
-  endOf(field: number): Address;
+  fieldStart(field: number): Address;
+  fieldEnd(field: number): Address;
   kindAt(field: number): number;
   hasValue(field: number): Flag;
   decimalAt(field: number): number;
@@ -60,13 +60,12 @@ interface Kernel {
 }
 
 /** One for each thread that fills columns. The editor, which only parses, starts none. */
-export let kernel: Kernel;
+export let wasm: WasmExports;
 
-export function startKernel(): void {
-  kernel ??= new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(IISLOG_KERNEL, 'base64')))
-    .exports as unknown as Kernel;
+export function startWasm(): void {
+  wasm ??= new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(IISLOG_WASM, 'base64')))
+    .exports as unknown as WasmExports;
 }
 
-/** Valid until the kernel next takes a value, as its memory may then grow. */
-export const bytesAt = (start: Address, length: number): Buffer =>
-  Buffer.from(kernel.memory.buffer, start >>> 0, length);
+/** Valid until the wasm module next takes a value, as its memory may then grow. */
+export const bytesAt = (start: Address, length: number): Buffer => Buffer.from(wasm.memory.buffer, start >>> 0, length);

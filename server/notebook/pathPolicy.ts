@@ -99,11 +99,11 @@ export function savedName(file: string, { folder, roots }: NotebookSetting): str
   );
 }
 
-export async function reach({
+export async function resolvePaths({
   logs,
   file,
   setting,
-}: NotebookMethods['reach']['params']): Promise<NotebookMethods['reach']['result']> {
+}: NotebookMethods['resolvePaths']['params']): Promise<NotebookMethods['resolvePaths']['result']> {
   const scope = await scopeOfLogs(logs, setting);
   // A remote backend opens only the logs that it has loaded.
   if (file === undefined || scope.spark || (scope.azure && isStorageAddress(file))) return { scope, file };

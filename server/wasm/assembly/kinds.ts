@@ -1,9 +1,9 @@
-import { DOUBLE, INTEGER, MOST_VALUES, ODD } from '../shared';
+import { DOUBLE, INTEGER, MAX_VALUES, ODD } from '../shared';
 import { POINT, digitsEnd } from './bytes';
 
 /** The kind of each field of the record at hand, and of each scalar in it at any depth. */
-const FIELD_KINDS = memory.data(MOST_VALUES);
-export const LEAF_KINDS = memory.data(MOST_VALUES + 16);
+const FIELD_KINDS = memory.data(MAX_VALUES);
+export const LEAF_KINDS = memory.data(MAX_VALUES + 16);
 
 export function kindAt(field: i32): i32 {
   return load<u8>(FIELD_KINDS + field);

@@ -1,27 +1,27 @@
-import { type Address, bytesAt, kernel } from '.';
+import { type Address, bytesAt, wasm } from '.';
 
-/** What the kernel is taught lies in its memory, as words. One reader at a time has any there. */
+/** The compiled plans lie in its memory, as words. One reader at a time has any there. */
 
 let owner: object | undefined;
 const allocated: Address[] = [];
 
 /** Forgets all that was taught. */
-export function startTeaching(teacher: object): void {
-  for (const address of allocated.splice(0)) kernel.release(address);
-  owner = teacher;
+export function claimPlans(reader: object): void {
+  for (const address of allocated.splice(0)) wasm.release(address);
+  owner = reader;
 }
 
 /** False once another reader on this thread has begun. */
-export const isTeaching = (teacher: object | undefined): boolean => teacher === owner;
+export const ownsPlans = (reader: object | undefined): boolean => reader === owner;
 
 /** Zeros. */
 export function allocate(bytes: number): Address {
-  allocated.push(kernel.allocate(bytes));
+  allocated.push(wasm.allocate(bytes));
   return allocated[allocated.length - 1];
 }
 
 export function putWords(address: Address, values: readonly number[]): Address {
-  new Int32Array(kernel.memory.buffer, address >>> 0, values.length).set(values);
+  new Int32Array(wasm.memory.buffer, address >>> 0, values.length).set(values);
   return address;
 }
 

@@ -1,8 +1,8 @@
-/** Compiled into the kernel too. */
+/** Compiled into the wasm module too. */
 
 export const ROWS_PER_GROUP = 131_072;
 /** Of a line or record, and of the scalars in a record. */
-export const MOST_VALUES = 512;
+export const MAX_VALUES = 512;
 /** A longer line is left to the plain reading. */
 export const LONGEST_LINE = 65_536;
 

@@ -11,7 +11,7 @@ const RENEW_BEFORE_MS = 2 * 60_000;
 const tokens = new Map<string, Promise<AccessToken>>();
 
 /** Gets a token from the environment's service principal, a managed identity, or the sign-in of Azure's tools. */
-export async function usualToken(request: TokenRequest): Promise<string> {
+export async function defaultAzureToken(request: TokenRequest): Promise<string> {
   const key = JSON.stringify([request.cloud, request.scope, request.tenant]);
   const kept = tokens.get(key);
   const last = await kept?.catch(() => undefined);

@@ -1,6 +1,6 @@
-import { type Address, bytesAt, kernel } from '../../kernel';
-import { literal, putWords, words } from '../../kernel/plans';
-import { MOST_VALUES } from '../../kernel/shared';
+import { type Address, bytesAt, wasm } from '../../wasm';
+import { literal, putWords, words } from '../../wasm/plans';
+import { MAX_VALUES } from '../../wasm/shared';
 import { wellFormedJson } from '../telemetry/json';
 
 /**
@@ -9,7 +9,7 @@ import { wellFormedJson } from '../telemetry/json';
  */
 
 /** Past this many, the records are too varied for learning to pay. */
-const MOST_TEMPLATES = 512;
+const MAX_TEMPLATES = 512;
 
 const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|[\w.+-]+|[{}[\]]/g;
 
@@ -34,7 +34,7 @@ export interface Template<Note> {
   note?: Note;
 }
 
-/** A `Step` of `kernel/assembly/templates.ts`, and those that have been seen after it by the text of their gaps. */
+/** A `Step` of `wasm/assembly/templates.ts`, and those that have been seen after it by the text of their gaps. */
 interface Step {
   address: Address;
   next: Map<string, Step>;
@@ -54,24 +54,24 @@ export class Templates<Note> {
   private readonly byAddress = new Map<Address, Template<Note>>();
   private tries = 0;
 
-  /** `start` is in the kernel's memory, where the kinds of the leaves then are too. */
+  /** `start` is in the wasm module's memory, where the kinds of the leaves then are too. */
   match(start: Address, length: number): Template<Note> | undefined {
-    return this.byAddress.get(kernel.matchTemplate(this.root, start, start + length));
+    return this.byAddress.get(wasm.matchTemplate(this.root, start, start + length));
   }
 
   /** As `match`, but adds the template where it is new. The text has to be a valid object. */
   learn(start: Address, length: number): Template<Note> | undefined {
     const known = this.match(start, length);
-    if (known || ++this.tries > MOST_TEMPLATES) return known;
+    if (known || ++this.tries > MAX_TEMPLATES) return known;
     const { gaps, members } = takeApart(bytesAt(start, length).toString('latin1'));
-    if (gaps.length > MOST_VALUES) return undefined;
+    if (gaps.length > MAX_VALUES) return undefined;
     const { address } = gaps.reduce(stepAfter, this.first);
     putWords(address + GAPS, [gaps.length]);
     if (!this.byAddress.has(address)) this.byAddress.set(address, { address, members, leaves: gaps.length - 1 });
     return this.match(start, length);
   }
 
-  /** Lets the kernel find `note` by the template. */
+  /** Lets the wasm module find `note` by the template. */
   annotate({ address }: Template<Note>, note: Address): Address {
     putWords(address + NOTE, [note]);
     return note;

@@ -9,7 +9,7 @@ export { kindAt, noteSeen } from './kinds';
 export { hasValue } from './plan';
 export { checkRecord, decimalAt, isOfType, nextOdd, writeRecord } from './record';
 export { matchTemplate, placeMembers } from './templates';
-export { endOf, startOf } from './values';
+export { fieldEnd, fieldStart } from './values';
 
 const block = new Area();
 const scratch = new Area();
@@ -56,23 +56,23 @@ export function repeatUntil(column: Column, end: i32): void {
   for (let row = column.lastRow + 1; row < end; row++) column.set(row, index);
 }
 
-export function countOf(column: Column): i32 {
+export function valueCount(column: Column): i32 {
   return column.count;
 }
 
-export function entriesOf(column: Column): i32 {
+export function dictionarySize(column: Column): i32 {
   return column.entries;
 }
 
-export function dictionaryOf(column: Column): usize {
+export function dictionaryAddress(column: Column): usize {
   return column.dictionary.start;
 }
 
-export function usedBytesOf(column: Column): usize {
+export function usedBytes(column: Column): usize {
   return column.usedBytes;
 }
 
-export function boundOf(column: Column, upper: bool): f64 {
+export function columnBound(column: Column, upper: bool): f64 {
   return upper ? column.most : column.least;
 }
 

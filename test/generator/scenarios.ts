@@ -32,9 +32,9 @@ export interface Values {
   user?: string;
 }
 
-export const sceneTime = (moment: number) => `${w3cTime(MONDAY + moment).replace(' ', 'T')}Z`;
+export const scenarioTime = (moment: number) => `${w3cTime(MONDAY + moment).replace(' ', 'T')}Z`;
 
-export class Scene {
+export class Scenario {
   readonly random: Random;
 
   constructor(seed: number) {
@@ -75,28 +75,28 @@ export class Scene {
 
 export const header = (moment: number): Entry => ({ moment, line: w3cHeader(MONDAY + moment, FIELDS).join('\n') });
 
-export function sceneLog(...entries: Entry[][]): Record<string, string> {
+export function scenarioLog(...entries: Entry[][]): Record<string, string> {
   const lines = [header(0), ...entries.flat().sort((a, b) => a.moment - b.moment)].map(({ line }) => line);
   return { 'scene.log': `${lines.join('\n')}\n` };
 }
 
 /** Five days in which many different things go wrong, each apart from the others. */
-export function troubledSite(): Record<string, string> {
-  const scene = new Scene(1);
+export function siteWithIncidents(): Record<string, string> {
+  const scenario = new Scenario(1);
   const [end, hang, attacker] = [5 * DAY, 30 * HOUR, '203.0.113.9'];
-  return sceneLog(
-    scene.healthy(end, 2 * MINUTE),
-    scene.series(0, 100, HOUR, { page: '/slow', ms: 4000 }),
-    scene.series(10 * MINUTE, 5, 20 * HOUR, { status: '500 19 13' }),
-    scene.series(20 * MINUTE, 40, 2 * HOUR, { page: '/api/orders', status: '400 0 0' }),
-    scene.series(30 * MINUTE, 30, 3 * HOUR, { page: '/report', status: '200 0 64', ms: 60_000 }),
-    scene.series(40 * MINUTE, 20, HOUR, { page: '/Error.aspx', query: 'aspxerrorpath=/pay.aspx' }),
-    scene.series(7.25 * HOUR, 4, 29 * HOUR, { page: '/', ms: 28_000 }),
-    scene.series(12 * HOUR, 200, 5 * SECOND, { page: '/login.aspx', method: 'POST', client: attacker }),
-    [scene.entry(13 * HOUR, { page: '/.env', client: attacker })],
-    Array.from({ length: 40 }, (_, n) => scene.entry(hang, { ms: 200_000 - n * 4000 })),
-    [scene.entry(hang, { page: '/admin/rebuild', ms: 201_000 })],
-    scene.series(50 * HOUR, 1500, 800, { client: '203.0.113.77' }),
-    scene.series(4 * DAY - SECOND, 50, 0, {}),
+  return scenarioLog(
+    scenario.healthy(end, 2 * MINUTE),
+    scenario.series(0, 100, HOUR, { page: '/slow', ms: 4000 }),
+    scenario.series(10 * MINUTE, 5, 20 * HOUR, { status: '500 19 13' }),
+    scenario.series(20 * MINUTE, 40, 2 * HOUR, { page: '/api/orders', status: '400 0 0' }),
+    scenario.series(30 * MINUTE, 30, 3 * HOUR, { page: '/report', status: '200 0 64', ms: 60_000 }),
+    scenario.series(40 * MINUTE, 20, HOUR, { page: '/Error.aspx', query: 'aspxerrorpath=/pay.aspx' }),
+    scenario.series(7.25 * HOUR, 4, 29 * HOUR, { page: '/', ms: 28_000 }),
+    scenario.series(12 * HOUR, 200, 5 * SECOND, { page: '/login.aspx', method: 'POST', client: attacker }),
+    [scenario.entry(13 * HOUR, { page: '/.env', client: attacker })],
+    Array.from({ length: 40 }, (_, n) => scenario.entry(hang, { ms: 200_000 - n * 4000 })),
+    [scenario.entry(hang, { page: '/admin/rebuild', ms: 201_000 })],
+    scenario.series(50 * HOUR, 1500, 800, { client: '203.0.113.77' }),
+    scenario.series(4 * DAY - SECOND, 50, 0, {}),
   );
 }

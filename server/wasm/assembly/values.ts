@@ -1,4 +1,4 @@
-import { MOST_VALUES } from '../shared';
+import { MAX_VALUES } from '../shared';
 import { COLON, DASH, POINT } from './bytes';
 
 /** The twins of `formats/text/numbers.ts` for the usual spellings. Each refuses all others. */
@@ -6,18 +6,18 @@ import { COLON, DASH, POINT } from './bytes';
 export const REFUSED: f64 = -1;
 
 /** Where each value of the line at hand starts and ends. */
-const BOUNDS = memory.data(MOST_VALUES * 8);
+const BOUNDS = memory.data(MAX_VALUES * 8);
 
 export function place(field: i32, start: usize, end: usize): void {
   store<usize>(BOUNDS + (field << 3), start);
   store<usize>(BOUNDS + (field << 3), end, 4);
 }
 
-export function startOf(field: i32): usize {
+export function fieldStart(field: i32): usize {
   return load<usize>(BOUNDS + (field << 3));
 }
 
-export function endOf(field: i32): usize {
+export function fieldEnd(field: i32): usize {
   return load<usize>(BOUNDS + (field << 3), 4);
 }
 
@@ -29,11 +29,11 @@ const POWERS = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
 ]);
 /** With no more, a number of seconds is exact in milliseconds too. */
-const MOST_DIGITS: usize = 12;
+const MAX_DIGITS: usize = 12;
 
 /** A number without a sign, times ten to `exponent`. */
 export function readNumber(start: usize, end: usize, mayHavePoint: bool, exponent: i32): f64 {
-  if (end - start > MOST_DIGITS) return REFUSED;
+  if (end - start > MAX_DIGITS) return REFUSED;
   let mantissa: i64 = 0;
   for (let at = start; at < end; at++) {
     const digit = u32(load<u8>(at)) - 0x30;

@@ -7,7 +7,7 @@ import { isAbsent, place } from './values';
 const SQL_NULL: u32 = 0x4c4c554e;
 
 /** `declared` is the kind that any value of the column has, or 0 where the value decides. */
-function kindOf(declared: i32, start: usize, end: usize): i32 {
+function detectKind(declared: i32, start: usize, end: usize): i32 {
   if (isAbsent(start, end) || (end - start == 4 && load<u32>(start) == SQL_NULL)) return MISSING;
   if (declared) return declared;
   if (numberEnd(start, end) < end) return STRING;
@@ -41,7 +41,7 @@ export function splitCsv(from: usize, end: usize, separator: u8, declared: usize
     if (!quotes && to > from && (load<u8>(from) == SPACE || load<u8>(to - 1) == SPACE)) return false;
     const next = to + quotes;
     if (field == count - 1 ? next != end : next >= end || load<u8>(next) != separator) return false;
-    const kind = to == plainTo ? kindOf(load<i32>(declared + (field << 2)), from, to) : ODD;
+    const kind = to == plainTo ? detectKind(load<i32>(declared + (field << 2)), from, to) : ODD;
     place(field, from, to);
     setKind(field, kind);
     store<u8>(LEAF_KINDS + field, kind);

@@ -26,7 +26,7 @@ function stirred(state: v128, bytes: v128): v128 {
   return v128.xor(product, i32x4.shr_u(product, 15));
 }
 
-function hashOf(bits: u64): u32 {
+function hashBits(bits: u64): u32 {
   return u32(((bits ^ (bits >> 32)) * GOLDEN) >> 32);
 }
 
@@ -80,7 +80,7 @@ export class Column {
     let state = i32x4.splat(i32(length));
     for (let at: usize = 0; at < whole; at += 16) state = stirred(state, v128.load(start + at));
     state = v128.xor(state, tail);
-    const hash = hashOf(u64(i64x2.extract_lane(state, 0)) * GOLDEN + u64(i64x2.extract_lane(state, 1)));
+    const hash = hashBits(u64(i64x2.extract_lane(state, 0)) * GOLDEN + u64(i64x2.extract_lane(state, 1)));
     let slot = this.slotFor(hash, 0);
     for (let probe = 1; slot.entry != 0 && probe < MAX_PROBES; slot = this.slotFor(hash, probe++)) {
       if (slot.hash != hash || usize(u32(slot.key)) != length) continue;
@@ -99,7 +99,7 @@ export class Column {
   @inline private indexOfNumber(value: f64): i32 {
     if (this.isUnique) return this.addNumber(value);
     const key = reinterpret<u64>(value);
-    const hash = hashOf(key);
+    const hash = hashBits(key);
     let slot = this.slotFor(hash, 0);
     for (let probe = 1; slot.entry != 0 && probe < MAX_PROBES; slot = this.slotFor(hash, probe++)) {
       if (slot.key != key) continue;

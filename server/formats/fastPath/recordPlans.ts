@@ -1,8 +1,8 @@
-import { type Address, kernel } from '../../kernel';
-import { blockAddress } from '../../kernel/input';
-import { allocate, literal, putWords, words } from '../../kernel/plans';
-import { MOST_VALUES, NONE } from '../../kernel/shared';
-import { viewOf } from '../lines';
+import { type Address, wasm } from '../../wasm';
+import { blockAddress } from '../../wasm/input';
+import { allocate, literal, putWords, words } from '../../wasm/plans';
+import { MAX_VALUES, NONE } from '../../wasm/shared';
+import { sharedDataView } from '../lines';
 import { Moments } from '../moments';
 import type { Cells, NumberCells } from '../rows';
 import type { Spelling } from '../tables/cells';
@@ -38,27 +38,27 @@ interface Plan {
   durations?: NumberCells;
 }
 
-const MOST_TYPES = 16;
+const MAX_TYPES = 16;
 const PLAIN_NAME = /^(?!context$)(_?[a-z][\w .-]*)$/i;
 const FROM_NAME_AND_URL = ['cs_method', 'cs_host', 'cs_uri_stem', 'cs_uri_query'];
 
 export const isFlatTelemetry = ({ source, producer }: TableRow): boolean =>
   source === 'telemetry' && producer.id !== 'continuous-export';
 
-/** Where in the block a field of the record that the kernel has split starts, and ends. A string is without its quotes. */
-export const startOf = (at: number): number => kernel.startOf(at) - blockAddress();
-export const endOf = (at: number): number => kernel.endOf(at) - blockAddress();
+/** Where in the block a field of the record that the wasm module has split starts, and ends. A string is without its quotes. */
+export const fieldStart = (at: number): number => wasm.fieldStart(at) - blockAddress();
+export const fieldEnd = (at: number): number => wasm.fieldEnd(at) - blockAddress();
 
 /** NaN unless the value is digits, with or without a decimal point. */
 export function decimalAt(bytes: Buffer, at: number): number {
-  const usual = kernel.decimalAt(at);
-  if (usual >= 0) return usual;
-  const text = bytes.toString('latin1', startOf(at), endOf(at));
+  const parsed = wasm.decimalAt(at);
+  if (parsed >= 0) return parsed;
+  const text = bytes.toString('latin1', fieldStart(at), fieldEnd(at));
   return /^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : NaN;
 }
 
 /**
- * Has the kernel write the record that it has split. It takes only those that would add nothing to what the plain
+ * Has the wasm module write the record that it has split. It takes only those that would add nothing to what the plain
  * reading has noted of the fields and their types.
  */
 export class RecordPlans {
@@ -70,7 +70,7 @@ export class RecordPlans {
     const { names, places, local } = layout.heading;
     const fields = layout.fields.filter((name) => name !== undefined);
     const isPlain =
-      names.length < MOST_VALUES &&
+      names.length < MAX_VALUES &&
       fields.every((name) => PLAIN_NAME.test(name)) &&
       new Set(fields.map((name) => name.toLowerCase())).size === fields.length &&
       [places.date_time, places.date, places.time].flatMap((some) => some ?? []).length === 1 &&
@@ -89,13 +89,13 @@ export class RecordPlans {
 
   /** `row` is what the plain reading made of the record. */
   learn(bytes: Buffer, row: TableRow): void {
-    if (!this.planOfRecord() && this.plans.length < MOST_TYPES) this.plans.push(this.newPlan(bytes, row));
+    if (!this.planOfRecord() && this.plans.length < MAX_TYPES) this.plans.push(this.newPlan(bytes, row));
     const plan = this.planOfRecord();
     if (!plan) return;
     const { heading, fields, leaves, embeddedIn } = this.layout;
     const { columns } = plan;
-    kernel.noteSeen(plan.seen, leaves, 0);
-    // A column is one that the log has from its first value on, so the kernel gets only those that are there.
+    wasm.noteSeen(plan.seen, leaves, 0);
+    // A column is one that the log has from its first value on, so the wasm module gets only those that are there.
     const addressOf = (cells: Cells | undefined): Address => cells?.address ?? 0;
     const kept = fields.map((name) => (name === undefined ? undefined : columns.fields.get(name)));
     putWords(
@@ -116,19 +116,19 @@ export class RecordPlans {
   write(bytes: Buffer, line: number): boolean {
     const { heading, fields, setOdd } = this.layout;
     const plan = this.planOfRecord();
-    const weight = plan ? kernel.checkRecord(plan.address) : 0;
+    const weight = plan ? wasm.checkRecord(plan.address) : 0;
     if (!plan || weight === 0) return false;
     const { columns, requestColumns } = plan;
-    const moment = this.moments.read(bytes, viewOf(bytes), startOf(heading.time), endOf(heading.time));
-    const isTimed = requestColumns !== 0 && this.duration !== NONE && kernel.hasValue(this.duration);
+    const moment = this.moments.read(bytes, sharedDataView(bytes), fieldStart(heading.time), fieldEnd(heading.time));
+    const isTimed = requestColumns !== 0 && this.duration !== NONE && wasm.hasValue(this.duration);
     const duration = isTimed ? decimalAt(bytes, this.duration) : 0;
     if (Number.isNaN(moment + duration)) return false;
 
-    const failed = requestColumns === 0 ? undefined : kernel.hasFailed() !== 0;
+    const failed = requestColumns === 0 ? undefined : wasm.hasFailed() !== 0;
     const row = columns.beginRow(plan.producer, this.toUtc ? this.toUtc(moment) : moment, weight, failed);
     if (isTimed) (plan.durations ??= columns.number('time_taken')).set(row, duration);
-    kernel.writeRecord(plan.address, row);
-    for (let at = NONE; (at = kernel.nextOdd(at + 1, fields.length)) !== NONE;) {
+    wasm.writeRecord(plan.address, row);
+    for (let at = NONE; (at = wasm.nextOdd(at + 1, fields.length)) !== NONE;) {
       const name = fields[at];
       if (name !== undefined) setOdd(at, columns.field(name), row, bytes);
     }
@@ -137,7 +137,7 @@ export class RecordPlans {
   }
 
   private planOfRecord(): Plan | undefined {
-    for (const plan of this.plans) if (kernel.isOfType(plan.address)) return plan;
+    for (const plan of this.plans) if (wasm.isOfType(plan.address)) return plan;
     return undefined;
   }
 
@@ -148,8 +148,8 @@ export class RecordPlans {
     const list = (items: number[][]): Address => words([...items.flat(), NONE]);
     const types = (places.type ?? []).map((at) => [
       at,
-      kernel.kindAt(at),
-      literal(bytes.subarray(startOf(at), endOf(at))),
+      wasm.kindAt(at),
+      literal(bytes.subarray(fieldStart(at), fieldEnd(at))),
     ]);
     const location = Object.entries(LOCATION).map(([key, role]) =>
       places[role] ? [places[role][0], literal(Buffer.from(`"${key}":`))] : [],
@@ -157,7 +157,7 @@ export class RecordPlans {
     const roles = ['weight', 'cs_uri', 'name', 'success', 'sc_status', ...textColumns, ...integerColumns];
     const [seen, fieldColumns, embedded] = [leaves, fields.length * 4, fields.length * 4].map(allocate);
     const requestColumns = request ? allocate((FROM_NAME_AND_URL.length + roles.length) * 4) : 0;
-    // A `Plan` of `kernel/assembly/plan.ts`.
+    // A `Plan` of `wasm/assembly/plan.ts`.
     const address = words([
       ...[list(types), seen, leaves, heading.time, fields.length, fieldColumns, embedded],
       ...[

@@ -1,8 +1,8 @@
-import { LONGEST_LINE, MOST_VALUES, ROWS_PER_GROUP } from '../shared';
+import { LONGEST_LINE, MAX_VALUES, ROWS_PER_GROUP } from '../shared';
 import { OPEN_BRACKET, QUOTE, differ, head } from './bytes';
 import { Column } from './column';
 import { DATE_BYTES, addition, splitNcsa } from './ncsa';
-import { REFUSED, endOf, isAbsent, isAddress, readClock, readNumber, startOf } from './values';
+import { REFUSED, fieldEnd, isAbsent, isAddress, readClock, readNumber, fieldStart } from './values';
 import { splitW3c } from './w3c';
 
 /** Reads the usual lines of W3C and NCSA logs into columns. `formats/text/usualLines.ts` plans it. */
@@ -18,8 +18,8 @@ class Route {
 }
 
 const ROUTE_BYTES = offsetof<Route>();
-const TEXTS = memory.data(MOST_VALUES * offsetof<Route>());
-const NUMBERS = memory.data(MOST_VALUES * offsetof<Route>());
+const TEXTS = memory.data(MAX_VALUES * offsetof<Route>());
+const NUMBERS = memory.data(MAX_VALUES * offsetof<Route>());
 let textsEnd = TEXTS;
 let numbersEnd = NUMBERS;
 
@@ -88,28 +88,33 @@ let queryMark: usize = 0;
 function check(start: usize): usize {
   const next = date < 0 ? splitNcsa(start) : splitW3c(start, fields, quote);
   if (!next || next - start > usize(LONGEST_LINE)) return 0;
-  const moment = startOf(time);
+  const moment = fieldStart(time);
   if (date < 0) {
     dayText = head(moment, DATE_BYTES);
-    zoneText = load<u64>(endOf(time) - 8) >> 16;
+    zoneText = load<u64>(fieldEnd(time) - 8) >> 16;
     clock = readClock(moment + DATE_BYTES);
   } else {
-    if (endOf(date) - startOf(date) > 16 || endOf(time) - moment != 8) return 0;
-    dayText = head(startOf(date), endOf(date) - startOf(date));
+    if (fieldEnd(date) - fieldStart(date) > 16 || fieldEnd(time) - moment != 8) return 0;
+    dayText = head(fieldStart(date), fieldEnd(date) - fieldStart(date));
     zoneText = 0;
     clock = readClock(moment);
   }
   // Old FTP logs give themselves away by a bracket.
-  if (clock == REFUSED || (method >= 0 && load<u8>(startOf(method)) == OPEN_BRACKET)) return 0;
-  if (client >= 0 && !isAddress(startOf(client), endOf(client)) && !isAbsent(startOf(client), endOf(client))) return 0;
+  if (clock == REFUSED || (method >= 0 && load<u8>(fieldStart(method)) == OPEN_BRACKET)) return 0;
+  if (
+    client >= 0 &&
+    !isAddress(fieldStart(client), fieldEnd(client)) &&
+    !isAbsent(fieldStart(client), fieldEnd(client))
+  )
+    return 0;
   for (let at = NUMBERS; at < numbersEnd; at += ROUTE_BYTES) {
     const route = changetype<Route>(at);
-    const from = startOf(route.field);
-    const to = endOf(route.field);
+    const from = fieldStart(route.field);
+    const to = fieldEnd(route.field);
     route.number = isAbsent(from, to) ? NaN : readNumber(from, to, route.mayHavePoint, route.exponent);
     if (route.number == REFUSED) return 0;
   }
-  return target < 0 || findQuery(startOf(target), endOf(target)) ? next : 0;
+  return target < 0 || findQuery(fieldStart(target), fieldEnd(target)) ? next : 0;
 }
 
 /** Whether stem and query hold all of the target. */
@@ -125,8 +130,8 @@ function findQuery(start: usize, end: usize): bool {
 function write(row: i32, timestamp: f64): void {
   for (let at = TEXTS; at < textsEnd; at += ROUTE_BYTES) {
     const route = changetype<Route>(at);
-    const start = startOf(route.field);
-    const end = endOf(route.field);
+    const start = fieldStart(route.field);
+    const end = fieldEnd(route.field);
     if (!isAbsent(start, end)) route.column.setText(row, start, end - start);
   }
   for (let at = NUMBERS; at < numbersEnd; at += ROUTE_BYTES) {
@@ -135,8 +140,8 @@ function write(row: i32, timestamp: f64): void {
   }
   timestamps.setNumber(row, timestamp);
   if (target < 0) return;
-  stems.setText(row, startOf(target), queryMark - startOf(target));
-  if (queryMark < endOf(target)) queries.setText(row, queryMark + 1, endOf(target) - queryMark - 1);
+  stems.setText(row, fieldStart(target), queryMark - fieldStart(target));
+  if (queryMark < fieldEnd(target)) queries.setText(row, queryMark + 1, fieldEnd(target) - queryMark - 1);
 }
 
 /** After `readLines`: where the first line that it did not take starts. */

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import type { Settings } from '../../common/protocol/analysis';
-import { UsualLines } from '../../server/formats/text/usualLines';
-import { ROWS_PER_GROUP } from '../../server/kernel/shared';
+import { FastLines } from '../../server/formats/text/fastLines';
+import { ROWS_PER_GROUP } from '../../server/wasm/shared';
 import { Random } from '../generator';
 import { edited, edits, rarely, some } from '../support/arbitraries';
 import { analyseFiles, columnsOf } from '../support/engine';
@@ -26,9 +26,9 @@ function everythingIn(contents: Contents, settings?: Settings) {
   );
 }
 
-/** Returns how many lines the kernel took. */
+/** Returns how many lines the wasm module took. */
 async function expectSameAsParser(contents: Contents, settings?: Settings) {
-  const readAlike = vi.spyOn(UsualLines.prototype, 'read');
+  const readAlike = vi.spyOn(FastLines.prototype, 'read');
   const fast = await everythingIn(contents, settings);
   const taken = readAlike.mock.results.reduce((sum, { value }) => sum + value, 0);
   readAlike.mockReturnValue(0);
@@ -70,7 +70,7 @@ const linesOf = (values: fc.Arbitrary<string>[], separator: string, seed: number
     .map(([cells, changes, end]) => edited(cells.join(separator), changes) + end)
     .join('');
 
-describe('the kernel gives the rows, problems and counts of the parser', () => {
+describe('the wasm module gives the rows, problems and counts of the parser', () => {
   const day = usually(['2024-03-01'], ['2024-03-02', '2024-02-30', '3/1/2024', '2024-03-01T00:00:00Z', '-']);
   const w3c = (software: string, uri: string, separator: string, seed: number) =>
     `#Software: ${software}\n#Fields: date time cs-method ${uri} c-ip sc-status time-taken sc-bytes\n` +

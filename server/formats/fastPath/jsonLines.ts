@@ -1,21 +1,21 @@
 import { parseDateTime } from '../../../common/time';
-import { type Address, kernel } from '../../kernel';
-import { blockAddress } from '../../kernel/input';
-import { startTeaching, words } from '../../kernel/plans';
-import { LONGEST_LINE, NESTED, NONE, ODD } from '../../kernel/shared';
+import { type Address, wasm } from '../../wasm';
+import { blockAddress } from '../../wasm/input';
+import { claimPlans, words } from '../../wasm/plans';
+import { LONGEST_LINE, NESTED, NONE, ODD } from '../../wasm/shared';
 import type { Spelling } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
-import { headingOf } from '../tables/heading';
+import { parseHeading } from '../tables/heading';
 import { HOLDS_JSON, type TableRow, fieldValue } from '../tables/row';
 import { readMoment } from '../tables/spellings';
 import type { TableRowWriter } from '../tables/writer';
 import { QUOTE } from '../text/split';
-import { RecordPlans, endOf, startOf } from './recordPlans';
+import { RecordPlans, fieldEnd, fieldStart } from './recordPlans';
 import { type Template, Templates } from './templates';
 
 interface Note {
   plans: RecordPlans | undefined;
-  /** A `Member` of `kernel/assembly/templates.ts` for each. */
+  /** A `Member` of `wasm/assembly/templates.ts` for each. */
   members: Address;
 }
 
@@ -23,7 +23,7 @@ interface Note {
 const NOT_FLAT = /^(properties|TableName|records|[Tt]ables|[Rr]ows)$/;
 
 /** Writes lines of JSON straight from their bytes, if they are like one that the plain reading gave a row for. */
-export class DirectJsonLines {
+export class FastJsonLines {
   private readonly templates: Templates<Note>;
   /** By position. */
   private readonly oddValues: unknown[] = [];
@@ -32,7 +32,7 @@ export class DirectJsonLines {
     private readonly writer: TableRowWriter,
     private readonly spelling: Spelling,
   ) {
-    startTeaching(this);
+    claimPlans(this);
     this.templates = new Templates();
   }
 
@@ -64,7 +64,7 @@ export class DirectJsonLines {
       ? undefined
       : RecordPlans.of(
           this.writer,
-          { heading: headingOf(names), fields: names, leaves, parseTime, setOdd },
+          { heading: parseHeading(names), fields: names, leaves, parseTime, setOdd },
           this.spelling,
         );
     const placed = members.flatMap(({ name, startGap, startOffset, endGap, endOffset, isNested, isCanonical }) => {
@@ -76,11 +76,11 @@ export class DirectJsonLines {
 
   /** Finds the members of the last match. Returns false if one is no JSON. */
   private locate(bytes: Buffer, { members, note }: Template<Note>): boolean {
-    kernel.placeMembers((note as Note).members, members.length);
-    for (let at = NONE; (at = kernel.nextOdd(at + 1, members.length)) !== NONE;) {
-      const quotes = bytes[startOf(at) - 1] === QUOTE ? 1 : 0;
+    wasm.placeMembers((note as Note).members, members.length);
+    for (let at = NONE; (at = wasm.nextOdd(at + 1, members.length)) !== NONE;) {
+      const quotes = bytes[fieldStart(at) - 1] === QUOTE ? 1 : 0;
       try {
-        const json = bytes.toString('utf8', startOf(at) - quotes, endOf(at) + quotes);
+        const json = bytes.toString('utf8', fieldStart(at) - quotes, fieldEnd(at) + quotes);
         this.oddValues[at] = fieldValue(members[at].name, JSON.parse(json));
       } catch {
         return false;

@@ -1,25 +1,25 @@
-import { kernel } from '../../kernel';
-import { blockAddress } from '../../kernel/input';
-import { MOST_VALUES } from '../../kernel/shared';
+import { wasm } from '../../wasm';
+import { blockAddress } from '../../wasm/input';
+import { MAX_VALUES } from '../../wasm/shared';
 import { TOMCAT } from '../producers';
 import { MILLISECOND_EXPONENT } from './numbers';
 import type { RowPlan } from './rowPlan';
 
-/** The kernel holds one plan of lines at a time. */
+/** The wasm module holds one plan of lines at a time. */
 let planned: RowPlan | undefined;
 
-/** Has the kernel read on after an entry that the parser took, for as long as lines are like it and of its day. */
-export class UsualLines {
+/** Has the wasm module read on after an entry that the parser took, for as long as lines are like it and of its day. */
+export class FastLines {
   /** Where in the block the last line taken ends, before its line feed. */
   end = 0;
 
-  static of(plan: RowPlan): UsualLines | undefined {
+  static of(plan: RowPlan): FastLines | undefined {
     const { layout, producer, target, isRejoined, markedQuery } = plan;
     const { syntax, fields, date, time, local } = layout;
     const isPlain = producer === layout.producer && producer.id !== TOMCAT.id && markedQuery < 0 && !local;
     const isDated = syntax === 'ncsa' || (syntax === 'w3c' && date >= 0 && time >= 0);
-    const fits = fields.length <= MOST_VALUES && (target < 0 || isRejoined);
-    return isPlain && isDated && fits ? new UsualLines(plan) : undefined;
+    const fits = fields.length <= MAX_VALUES && (target < 0 || isRejoined);
+    return isPlain && isDated && fits ? new FastLines(plan) : undefined;
   }
 
   private constructor(private readonly plan: RowPlan) {}
@@ -27,19 +27,19 @@ export class UsualLines {
   /** The entry starts at `example`, and has just been written. Returns how many more were. */
   read(example: number, timestamp: number, line: number): number {
     if (Number.isNaN(timestamp)) return 0;
-    if (planned !== this.plan) this.teach();
+    if (planned !== this.plan) this.compilePlan();
     const { writer } = this.plan;
-    const rows = kernel.readLines(blockAddress() + example, timestamp, writer.row);
+    const rows = wasm.readLines(blockAddress() + example, timestamp, writer.row);
     for (let taken = 1; taken <= rows; taken++) writer.endRow(line + taken);
-    this.end = kernel.firstUnread() - 1 - blockAddress();
+    this.end = wasm.firstUnread() - 1 - blockAddress();
     return rows;
   }
 
-  private teach(): void {
+  private compilePlan(): void {
     const { layout, producer, timestamps, target, parts, textFields, textColumns, numberFields, numberColumns } =
       this.plan;
     const { syntax, fields, date, time, datetime, method, client, duration } = layout;
-    kernel.planLines(
+    wasm.planLines(
       fields.length,
       producer.quotes,
       date,
@@ -48,12 +48,12 @@ export class UsualLines {
       client,
       timestamps.address,
     );
-    for (const [at, field] of textFields.entries()) kernel.planText(field, textColumns[at].address);
+    for (const [at, field] of textFields.entries()) wasm.planText(field, textColumns[at].address);
     // A bare number in an NCSA line is seconds, whatever unit other lines have named.
     const exponent = MILLISECOND_EXPONENT[syntax === 'ncsa' ? 's' : layout.unit];
     for (const [at, field] of numberFields.entries())
-      kernel.planNumber(field, numberColumns[at].address, field === duration, field === duration ? exponent : 0);
-    if (parts) kernel.planTarget(target, parts.stems.address, parts.queries.address);
+      wasm.planNumber(field, numberColumns[at].address, field === duration, field === duration ? exponent : 0);
+    if (parts) wasm.planTarget(target, parts.stems.address, parts.queries.address);
     planned = this.plan;
   }
 }

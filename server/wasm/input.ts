@@ -1,13 +1,13 @@
-import { type Address, bytesAt, kernel } from '.';
+import { type Address, bytesAt, wasm } from '.';
 
-/** The kernel sees only its own memory, so values are brought there: a block of lines at once, or else one by one. */
+/** The wasm module sees only its own memory, so values are brought there: a block of lines at once, or else one by one. */
 
 let blockView: DataView | undefined;
 let block: Address = 0;
 
 /** `view` is what the values of these lines will be named by. */
 export function stageBlock(bytes: Buffer, view: DataView): void {
-  block = kernel.reserveBlock(bytes.length);
+  block = wasm.reserveBlock(bytes.length);
   bytes.copy(bytesAt(block, bytes.length));
   blockView = view;
 }
@@ -23,12 +23,12 @@ function reserve(bytes: number): void {
   // Memory that has grown leaves the old views of it empty.
   if (bytes < scratch.length) return;
   const room = Math.max(bytes, SCRATCH_BYTES);
-  scratchStart = kernel.reserveScratch(room);
+  scratchStart = wasm.reserveScratch(room);
   scratch = bytesAt(scratchStart, room);
   scratchView = new DataView(scratch.buffer, scratch.byteOffset, room);
 }
 
-export function addressOf(view: DataView, start: number, end: number): Address {
+export function copyToWasm(view: DataView, start: number, end: number): Address {
   if (view === blockView) return block + start;
   const length = end - start;
   reserve(length);

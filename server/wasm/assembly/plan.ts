@@ -1,7 +1,7 @@
 import { NONE, NULL } from '../shared';
 import { Column } from './column';
 import { kindAt } from './kinds';
-import { endOf, isAbsent, startOf } from './values';
+import { fieldEnd, isAbsent, fieldStart } from './values';
 
 /** For the records that say the same about their type. `formats/direct/recordPlans.ts` fills it, in this order. */
 @unmanaged
@@ -48,5 +48,5 @@ export function pick(): i32 {
 }
 
 export function hasValue(field: i32): bool {
-  return kindAt(field) > NULL && !isAbsent(startOf(field), endOf(field));
+  return kindAt(field) > NULL && !isAbsent(fieldStart(field), fieldEnd(field));
 }

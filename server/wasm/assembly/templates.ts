@@ -1,4 +1,4 @@
-import { BOOLEAN, MOST_VALUES, NESTED, NULL, ODD, STRING } from '../shared';
+import { BOOLEAN, MAX_VALUES, NESTED, NULL, ODD, STRING } from '../shared';
 import { Literal, QUOTE, plainEnd, truthLength } from './bytes';
 import { LEAF_KINDS, kindOfNumber, numberEnd, setKind } from './kinds';
 import { place } from './values';
@@ -31,7 +31,7 @@ class Member {
 }
 
 /** Where each gap of the last match starts. */
-const GAPS = memory.data((MOST_VALUES + 1) * 4);
+const GAPS = memory.data((MAX_VALUES + 1) * 4);
 const NULL_TEXT: u32 = 0x6c6c756e;
 
 /** Returns its end, which is `start` where there is none. One of the kind `ODD` is not yet known to be valid. */

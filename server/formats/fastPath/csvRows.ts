@@ -1,7 +1,7 @@
-import { type Address, kernel } from '../../kernel';
-import { blockAddress, encode, scratchAddress } from '../../kernel/input';
-import { allocate, startTeaching, words } from '../../kernel/plans';
-import { LONGEST_LINE, MISSING, ODD, STRING } from '../../kernel/shared';
+import { type Address, wasm } from '../../wasm';
+import { blockAddress, encode, scratchAddress } from '../../wasm/input';
+import { allocate, claimPlans, words } from '../../wasm/plans';
+import { LONGEST_LINE, MISSING, ODD, STRING } from '../../wasm/shared';
 import type { Spelling } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import type { HeadingRow } from '../tables/delimited';
@@ -11,13 +11,13 @@ import { readMoment } from '../tables/spellings';
 import type { TableRowWriter } from '../tables/writer';
 import { wellFormedJson } from '../telemetry/json';
 import { isFiller } from '../text/split';
-import { RecordPlans, decimalAt, endOf, startOf } from './recordPlans';
+import { RecordPlans, decimalAt, fieldEnd, fieldStart } from './recordPlans';
 import { Templates } from './templates';
 
 const [HASH, BYTE_ORDER_MARK] = [0x23, 0xef];
 
 /** Writes rows of telemetry straight from their bytes, if they are like one that the plain reading took. */
-export class DirectCsvRows {
+export class FastCsvRows {
   private readonly plans: RecordPlans | undefined;
   private readonly separator: number;
   private readonly duration: number;
@@ -34,7 +34,7 @@ export class DirectCsvRows {
     writer: TableRowWriter,
     spelling: Spelling,
   ) {
-    startTeaching(this);
+    claimPlans(this);
     const { heading, separator } = table;
     this.separator = separator.charCodeAt(0);
     this.duration = heading.roles.indexOf('time_taken');
@@ -63,7 +63,7 @@ export class DirectCsvRows {
   }
 
   private setOdd(at: number, field: FieldColumn, row: number, bytes: Buffer): void {
-    const text = bytes.toString('utf8', startOf(at), endOf(at)).replaceAll('""', '"');
+    const text = bytes.toString('utf8', fieldStart(at), fieldEnd(at)).replaceAll('""', '"');
     const { keys } = this.table.heading;
     const value = fieldValue(this.fields[at], at === this.duration ? Number(text) : typedText(text, keys[at]));
     field.set(row, value);
@@ -73,7 +73,7 @@ export class DirectCsvRows {
     const template = templates.learn(scratchAddress(), length);
     if (!template) return;
     template.note ??= templates.annotate(template, allocate(template.leaves));
-    kernel.noteSeen(template.note, template.leaves, ODD);
+    wasm.noteSeen(template.note, template.leaves, ODD);
   }
 
   private templatesOf(at: number, field: FieldColumn): Templates<Address> | undefined {
@@ -86,8 +86,7 @@ export class DirectCsvRows {
     let first = start;
     while (isFiller(bytes[first])) first++;
     if (end - start > LONGEST_LINE || bytes[first] === HASH || bytes[start] === BYTE_ORDER_MARK) return false;
-    if (!kernel.splitCsv(blockAddress() + start, blockAddress() + end, separator, declared, fields.length))
-      return false;
-    return duration < 0 || kernel.kindAt(duration) === MISSING || !Number.isNaN(decimalAt(bytes, duration));
+    if (!wasm.splitCsv(blockAddress() + start, blockAddress() + end, separator, declared, fields.length)) return false;
+    return duration < 0 || wasm.kindAt(duration) === MISSING || !Number.isNaN(decimalAt(bytes, duration));
   }
 }

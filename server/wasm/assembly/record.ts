@@ -5,7 +5,7 @@ import { kindAt, setKind, wereSeen } from './kinds';
 import { Plan, pick, startPicking, wordAt } from './plan';
 import { checkRequest, writeRequest } from './request';
 import { Step, matchTemplate } from './templates';
-import { REFUSED, endOf, readNumber, startOf } from './values';
+import { REFUSED, fieldEnd, readNumber, fieldStart } from './values';
 
 /** The twin of `rowOf` for the records of Application Insights. */
 
@@ -18,8 +18,8 @@ export function isOfType(plan: Plan): bool {
   for (let type = plan.types; wordAt(type, 0) != NONE; type += 12) {
     const field = wordAt(type, 0);
     const value = changetype<Literal>(wordAt(type, 2));
-    if (kindAt(field) != wordAt(type, 1) || endOf(field) - startOf(field) != value.length) return false;
-    if (!value.isAt(startOf(field))) return false;
+    if (kindAt(field) != wordAt(type, 1) || fieldEnd(field) - fieldStart(field) != value.length) return false;
+    if (!value.isAt(fieldStart(field))) return false;
   }
   return true;
 }
@@ -33,13 +33,13 @@ export function checkRecord(plan: Plan): f64 {
     if (!(kindAt(wordAt(part, 0)) & (MISSING | STRING))) return 0;
   startPicking(plan);
   const field = pick();
-  const weight = field == NONE ? 1 : readNumber(startOf(field), endOf(field), false, 0);
+  const weight = field == NONE ? 1 : readNumber(fieldStart(field), fieldEnd(field), false, 0);
   return weight == REFUSED || (plan.requestColumns && !checkRequest(plan)) ? 0 : max(1, weight);
 }
 
 /** `REFUSED` unless the value is a number in its shortest spelling, and of few digits. */
 export function decimalAt(field: i32): f64 {
-  return kindAt(field) & (INTEGER | DOUBLE) ? readNumber(startOf(field), endOf(field), true, 0) : REFUSED;
+  return kindAt(field) & (INTEGER | DOUBLE) ? readNumber(fieldStart(field), fieldEnd(field), true, 0) : REFUSED;
 }
 
 /** The next field that is left to the plain reading, or `NONE`. */
@@ -55,8 +55,8 @@ export function writeRecord(plan: Plan, row: i32): void {
     const kind = kindAt(field);
     if (kind <= NULL || wordAt(plan.fieldColumns, field) == NONE) continue;
     const column = changetype<Column>(wordAt(plan.fieldColumns, field));
-    const start = startOf(field);
-    const end = endOf(field);
+    const start = fieldStart(field);
+    const end = fieldEnd(field);
     if (kind == ODD) writeEmbedded(changetype<Step>(wordAt(plan.embedded, field)), field, column, row);
     else if (kind != STRING) column.setText(row, start, end - start);
     else if (load<u8>(end) == QUOTE) column.setText(row, start - 1, end - start + 2);
@@ -66,7 +66,7 @@ export function writeRecord(plan: Plan, row: i32): void {
 
 function quoted(to: usize, field: i32): usize {
   store<u8>(to, QUOTE);
-  to = copy(to + 1, startOf(field), endOf(field) - startOf(field));
+  to = copy(to + 1, fieldStart(field), fieldEnd(field) - fieldStart(field));
   store<u8>(to, QUOTE);
   return to + 1;
 }
@@ -88,7 +88,7 @@ function writeContext(plan: Plan, row: i32): void {
 function writeEmbedded(templates: Step, field: i32, column: Column, row: i32): void {
   if (!changetype<usize>(templates)) return;
   let to = COMPOSED;
-  for (let from = startOf(field), end = endOf(field); from < end;) {
+  for (let from = fieldStart(field), end = fieldEnd(field); from < end;) {
     const bytes = v128.load(from);
     const quote = usize(ctz(i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(QUOTE)))));
     const taken = min<usize>(min<usize>(quote + 1, 16), end - from);

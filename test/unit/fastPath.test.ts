@@ -6,10 +6,10 @@ import { parquetReadObjects } from 'hyparquet';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { parseDateTime } from '../../common/time';
 import { SegmentSet } from '../../server/cache/segmentSet';
-import { DirectCsvRows } from '../../server/formats/direct/csvRows';
-import { DirectJsonLines } from '../../server/formats/direct/jsonLines';
+import { FastCsvRows } from '../../server/formats/fastPath/csvRows';
+import { FastJsonLines } from '../../server/formats/fastPath/jsonLines';
 import type { Format } from '../../server/formats/format';
-import { viewOf } from '../../server/formats/lines';
+import { sharedDataView } from '../../server/formats/lines';
 import { Moments } from '../../server/formats/moments';
 import type { ReadOptions } from '../../server/formats/options';
 import { DELIMITED } from '../../server/formats/tables';
@@ -25,14 +25,14 @@ const RUNS = 400;
 
 afterEach(() => void vi.restoreAllMocks());
 
-/** All that a format makes of some lines: the stored cells of each row and problem, and what it says of the stretch. */
+/** All that a format makes of some lines: the stored cells of each row and problem, and what it says of the chunk. */
 async function read(format: Format, text: string, options: ReadOptions = {}) {
   const { folder } = workspace();
   const segments = new SegmentSet(folder, 'a');
-  segments.beginStretch('a');
+  segments.beginChunk('a');
   const maker = format.newRows({ line: 0, state: {}, spansLines: false, site: undefined, options }, segments);
   maker.read(Buffer.from(text), false);
-  const stretch = maker.endStretch();
+  const chunk = maker.endChunk();
   const tables: Record<string, object[]> = {};
   for (const [name, { source, table }] of Object.entries(segments.finish())) {
     const file = new Uint8Array(readFileSync(path.join(folder, name))).buffer;
@@ -41,12 +41,12 @@ async function read(format: Format, text: string, options: ReadOptions = {}) {
       compressors: { GZIP: (bytes) => gunzipSync(bytes) },
     });
   }
-  return { tables, ...stretch };
+  return { tables, ...chunk };
 }
 
 /** Returns how many lines took the fast path. */
 async function expectSameAsPlain(format: Format, text: string, options?: ReadOptions) {
-  const write = vi.spyOn((format === TELEMETRY ? DirectJsonLines : DirectCsvRows).prototype, 'write');
+  const write = vi.spyOn((format === TELEMETRY ? FastJsonLines : FastCsvRows).prototype, 'write');
   const fast = await read(format, text, options);
   const taken = write.mock.results.filter(({ value }) => value).length;
   write.mockReturnValue(false);
@@ -185,7 +185,7 @@ test('a time that is read by the one before is the time that parsing gives', () 
     for (const [clock, changes] of clocks) {
       const text = edited(spelling.replace('§', clock), changes);
       const bytes = Buffer.from(text);
-      expect([text, moments.read(bytes, viewOf(bytes), 0, bytes.length)]).toEqual([text, parse(text)]);
+      expect([text, moments.read(bytes, sharedDataView(bytes), 0, bytes.length)]).toEqual([text, parse(text)]);
     }
   });
   fc.assert(property, { seed: SEED, numRuns: RUNS * 5 });

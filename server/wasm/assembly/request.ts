@@ -1,9 +1,9 @@
-import { MOST_VALUES, NESTED, NONE } from '../shared';
+import { MAX_VALUES, NESTED, NONE } from '../shared';
 import { SPACE, truthLength } from './bytes';
 import { Column } from './column';
 import { kindAt } from './kinds';
 import { Plan, pick, wordAt } from './plan';
-import { REFUSED, endOf, readNumber, startOf } from './values';
+import { REFUSED, fieldEnd, readNumber, fieldStart } from './values';
 
 /** The twin of `requestOf` for Application Insights, for requests with a full URL and nothing to complain of. */
 
@@ -24,7 +24,7 @@ class Cell {
   number: f64;
 }
 
-const CELLS = memory.data((MOST_VALUES + 4) * offsetof<Cell>());
+const CELLS = memory.data((MAX_VALUES + 4) * offsetof<Cell>());
 let cellsEnd = CELLS;
 let columns: usize = 0;
 let lacksColumn = false;
@@ -45,7 +45,7 @@ function isText(field: i32): bool {
   return field == NONE || kindAt(field) < NESTED;
 }
 
-function firstOf(at: usize, end: usize, one: u8, other: u8): usize {
+function findEither(at: usize, end: usize, one: u8, other: u8): usize {
   for (; at < end; at += 16) {
     const bytes = v128.load(at);
     const marks = v128.or(i8x16.eq(bytes, i8x16.splat(one)), i8x16.eq(bytes, i8x16.splat(other)));
@@ -60,9 +60,9 @@ function addUrl(start: usize, end: usize): bool {
   const scheme = load<u64>(start);
   const host = start + (scheme == HTTPS ? 8 : 7);
   if (host > end || (scheme != HTTPS && scheme << 8 != HTTP << 8)) return false;
-  const stem = firstOf(host, end, SLASH, QUESTION_MARK);
-  const stemEnd = firstOf(stem, end, HASH, QUESTION_MARK);
-  const queryEnd = firstOf(stemEnd, end, HASH, HASH);
+  const stem = findEither(host, end, SLASH, QUESTION_MARK);
+  const stemEnd = findEither(stem, end, HASH, QUESTION_MARK);
+  const queryEnd = findEither(stemEnd, end, HASH, HASH);
   if (stem > host) add(1, host, stem);
   if (stemEnd > stem) add(2, stem, stemEnd);
   else add(2, ROOT, ROOT + 1);
@@ -88,23 +88,23 @@ export function checkRequest(plan: Plan): bool {
   const name = pick();
   const success = pick();
   const status = pick();
-  if (url == NONE || !isText(url) || !isText(name) || !isText(success) || !addUrl(startOf(url), endOf(url)))
+  if (url == NONE || !isText(url) || !isText(name) || !isText(success) || !addUrl(fieldStart(url), fieldEnd(url)))
     return false;
   // The custom dimensions may then name the method.
-  if ((name == NONE || !addVerb(startOf(name), endOf(name))) && plan.hasDimensions) return false;
+  if ((name == NONE || !addVerb(fieldStart(name), fieldEnd(name))) && plan.hasDimensions) return false;
   // What has a column of its own comes second, and so wins.
   for (let index = 0; index < plan.texts + plan.numbers; index++) {
     const field = pick();
     if (field == NONE) continue;
-    const number = index < plan.texts ? 0 : readNumber(startOf(field), endOf(field), false, 0);
+    const number = index < plan.texts ? 0 : readNumber(fieldStart(field), fieldEnd(field), false, 0);
     if (!isText(field) || number == REFUSED) return false;
-    if (index < plan.texts) add(4 + index, startOf(field), endOf(field));
+    if (index < plan.texts) add(4 + index, fieldStart(field), fieldEnd(field));
     else add(4 + index, 0, 0, number);
   }
-  if (success == NONE) failed = status != NONE && readNumber(startOf(status), endOf(status), false, 0) >= 400;
+  if (success == NONE) failed = status != NONE && readNumber(fieldStart(status), fieldEnd(status), false, 0) >= 400;
   else {
-    const length = truthLength(startOf(success), 0x20);
-    if (length != endOf(success) - startOf(success)) return false;
+    const length = truthLength(fieldStart(success), 0x20);
+    if (length != fieldEnd(success) - fieldStart(success)) return false;
     failed = length == 5;
   }
   return !lacksColumn;

@@ -1,5 +1,5 @@
 import { SPACE, TAB, afterLineEnd } from './bytes';
-import { endOf, place } from './values';
+import { fieldEnd, place } from './values';
 
 /** Of 64 bytes, those up to a space. */
 function blanksAt(at: usize): u64 {
@@ -31,5 +31,5 @@ export function splitW3c(start: usize, count: i32, quote: u8): usize {
     place(field, from, to);
     from = to + 1;
   }
-  return afterLineEnd(endOf(count - 1));
+  return afterLineEnd(fieldEnd(count - 1));
 }
