@@ -64,7 +64,7 @@ export function offerToAgents({ extensionUri, extension }: vscode.ExtensionConte
       if (change.affectsConfiguration('iisLog')) changes.fire();
       if (registration || !change.affectsConfiguration(SETTING) || !isEnabled()) return;
       void vscode.window.showWarningMessage(
-        'IIS Log: Offering logs to agents needs VS Code 1.101 or newer. In this version, add "iislog mcp" to the MCP servers by hand.',
+        'IIS Log: Offering logs to AI agents needs VS Code 1.101 or newer. In this version, add "iislog mcp" to the list of MCP servers yourself.',
       );
     }),
   ];

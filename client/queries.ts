@@ -11,7 +11,7 @@ import type { Server } from './server';
 import { openQuery } from './workspace';
 
 const NEW_QUERY = `-- Ctrl+Enter runs the statement at the cursor. "IIS Log: Show Schema" lists the tables.
--- Log Parser's queries and command lines can be pasted as they are.
+-- You can paste Log Parser queries and command lines as they are.
 SELECT cs_uri_stem, sum(weight) AS hits
 FROM requests
 GROUP BY 1
@@ -60,13 +60,14 @@ export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vsc
     const { sql: given, offset: from, document } = statementFrom(origin);
     const [statement, another] = splitStatements(given);
     if (!statement || another || !isLogParser(statement.sql))
-      throw new Error("Put the cursor in one of Log Parser's queries first.");
+      throw new Error('Put the cursor in a Log Parser query first.');
     const [{ version }, text, start] = [document, statement.sql, from + statement.offset];
     const scope = await scopes.of(target());
     const { sql, notices } = await withProgress('IIS Log', (options) =>
       server.call('convertQuery', scope, { text }, options),
     );
-    if (document.version !== version) throw new Error('The query has changed meanwhile. Convert it again.');
+    if (document.version !== version)
+      throw new Error('The query changed while it was being converted. Convert it again.');
     const isEnded = /^\s*;/.test(document.getText().slice(start + text.length));
     const lines = [...notices.map((notice) => `-- ${printable(notice)}`), isEnded ? sql : `${sql};`];
     const edit = new vscode.WorkspaceEdit();

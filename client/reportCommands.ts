@@ -31,7 +31,7 @@ export function reportCommands(
     const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
     if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
     const { rows } = await server.call('summary', scope, { filter });
-    if (rows[0].errors === 0) void vscode.window.showInformationMessage('IIS Log: These logs hold no errors.');
+    if (rows[0].errors === 0) void vscode.window.showInformationMessage('IIS Log: These logs contain no errors.');
     else await saveLines(server, scope, filter, linesFileName('errors', sources[0].source));
   }
 

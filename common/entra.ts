@@ -54,7 +54,7 @@ export function requireAudience(address: string): Audience {
   // Name only the host, because the rest of the address may contain a secret.
   const { protocol, host } = URL.canParse(address) ? new URL(address) : { protocol: '', host: '' };
   throw new Failure(
-    "A Microsoft Entra token goes only to Azure's own hosts of Blob Storage, Synapse and Fabric, over https" +
-      (host ? `. ${protocol}//${host} is none of them.` : '.'),
+    "A Microsoft Entra token goes only to Azure's own hosts for Blob Storage, Synapse and Fabric, over https" +
+      (host ? `. ${protocol}//${host} is not one of them.` : '.'),
   );
 }

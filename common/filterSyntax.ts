@@ -39,7 +39,10 @@ export function parseFilter(text: string, takesWords = false): Condition[] {
   let rest = text.trimStart();
   do {
     const term = firstTerm(rest, takesWords);
-    if (!term) throw new Failure(`"${rest}" is no condition. Write field=value, with one of ${OPERATORS.join(' ')}.`);
+    if (!term)
+      throw new Failure(
+        `"${rest}" is not a condition. Write field=value, using one of the operators ${OPERATORS.join(' ')}.`,
+      );
     conditions.push(term.condition);
     rest = rest.slice(term.length);
   } while (rest !== '');

@@ -34,15 +34,13 @@ export function parseLivyAddress(text: string): LivyAddress {
   const { protocol, username, password, hostname, port, origin, pathname, searchParams } = new URL(text.trim());
   if (username || password)
     throw new Failure(
-      'The Livy address must not hold a user name or password. Use IIS Log: Sign In to Spark, or IISLOG_SPARK_USER and IISLOG_SPARK_PASSWORD.',
+      'The Livy address must not contain a user name or password. Use IIS Log: Sign In to Spark, or IISLOG_SPARK_USER and IISLOG_SPARK_PASSWORD.',
     );
   if (protocol === 'http:' && !isLoopback(hostname))
     throw new Failure(`Use https for ${hostname}: http would expose the sign-in and the logs.`);
   const tenant = searchParams.get('tenant') ?? undefined;
   if (tenant !== undefined && !TENANT.test(tenant))
-    throw new Failure(
-      'Give tenant in the Livy address as its id or its domain, as in ?tenant=contoso.onmicrosoft.com.',
-    );
+    throw new Failure('In the Livy address, set tenant to an id or a domain, as in ?tenant=contoso.onmicrosoft.com.');
   searchParams.delete('tenant');
   const path = pathname.replace(/(\/(sessions|batches))?\/*$/i, '');
   return {
@@ -58,7 +56,7 @@ function parseResource(name: string, value: string): string | number {
   const form = RESOURCES.get(name);
   if (!form?.test(value))
     throw new Failure(
-      `After ? a Livy address takes only ${[...RESOURCES.keys()].join(', ')} and tenant, as in ?numExecutors=4&executorMemory=8g.`,
+      `After the question mark, a Livy address accepts only ${[...RESOURCES.keys()].join(', ')} and tenant, as in ?numExecutors=4&executorMemory=8g.`,
     );
   return form === COUNT ? Number(value) : value;
 }

@@ -16,7 +16,7 @@ export function parseServer(url: string): string {
   if (isLivyAddress(url)) return parseLivyAddress(url).server;
   const { server, token } = parseSparkAddress(url);
   if (token !== undefined)
-    throw new Error('iisLog.spark.url must not hold a token. Remove it there, and use IIS Log: Set Spark Token.');
+    throw new Error('iisLog.spark.url must not contain a token. Remove it there, and use IIS Log: Set Spark Token.');
   return server;
 }
 

@@ -29,8 +29,8 @@ export async function findPlaceInFile(server: Server, uri: vscode.Uri): Promise<
   const { files, unreadable } = await withProgress('IIS Log', (options) => ask(server, 'logsIn', { path }, options));
   const cause =
     unreadable.length > 0 &&
-    `Cannot read ${unreadable[0]}${unreadable.length > 1 ? `, nor ${unreadable.length - 1} more` : ''}.`;
-  if (files.length === 0) throw new Error(cause || `${baseName(path)} holds no web log.`);
+    `Cannot read ${unreadable[0]}${unreadable.length > 1 ? ` and ${unreadable.length - 1} more` : ''}.`;
+  if (files.length === 0) throw new Error(cause || `${baseName(path)} does not contain a web log.`);
   if (cause) void vscode.window.showWarningMessage(withoutLinks(`IIS Log: ${cause}`));
   const items = files.map((file) => ({ label: file.slice(path.length + '!/'.length), file }));
   const chosen = files.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { title: 'Log to open' });

@@ -8,7 +8,9 @@ import type { Views } from './views';
 export function logEditor(views: Views): vscode.TextEditor {
   const editor = vscode.window.activeTextEditor;
   if (editor && (editor.document.languageId === LOG_LANGUAGE || views.of(editor.document))) return editor;
-  throw new Error('This command needs a log in the active editor. Above 50 MB, use IIS Log: Open Paged View.');
+  throw new Error(
+    'This command needs a log in the active editor. For a file larger than 50 MB, use IIS Log: Open Paged View.',
+  );
 }
 
 export async function entryAtCursor(server: Server, { document, selection }: vscode.TextEditor): Promise<EntryInfo> {

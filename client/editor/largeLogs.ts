@@ -49,8 +49,8 @@ export function offerPagedView(server: Server, navigator: LogNavigator): vscode.
     if (size === undefined || (size <= MAX_DOCUMENT_SIZE && !isArchive(path))) return;
     const { files } = await ask(server, 'logsIn', { path });
     const reason = isArchive(path)
-      ? `holds ${files.length === 1 ? 'a log' : 'logs'}. The paged view needs no unpacking.`
-      : `is ${formatBytes(size)}, and above 50 MB VS Code keeps a file from extensions. The paged view has colours, hover and navigation.`;
+      ? `contains ${files.length === 1 ? 'a log' : 'logs'}. The paged view can read the archive without unpacking it.`
+      : `is ${formatBytes(size)}, and VS Code does not let extensions read an open file larger than 50 MB. Use the paged view to get colours, hover and navigation.`;
     if (files.length > 0 && !reasons.has(uri.toString())) await offer(uri, reason);
   }
 

@@ -17,7 +17,7 @@ const showStatusMessage = (message: string): void =>
 export function moveCommands(server: Server, views: Views, navigator: LogNavigator): vscode.Disposable[] {
   function activePage(): PageView {
     const view = views.of(logEditor(views).document);
-    if (view?.kind !== 'page') throw new Error('This command works in the paged view.');
+    if (view?.kind !== 'page') throw new Error('This command works only in the paged view.');
     return view;
   }
 
@@ -71,7 +71,7 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
     const { timestamp } = await entryAtCursor(server, logEditor(views));
     const prompt = 'A time in UTC, such as 14:10 or 2024-03-01 14:10:30';
     const time = typeof given === 'string' ? given : await vscode.window.showInputBox({ title: 'Go to Time', prompt });
-    if (time) await find({ for: 'time', time, near: timestamp }, 'No entry at or after that time.');
+    if (time) await find({ for: 'time', time, near: timestamp }, 'There is no entry at or after that time.');
   }
 
   async function goToLine(given?: unknown): Promise<void> {
@@ -81,9 +81,9 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
         ? String(given)
         : await vscode.window.showInputBox({
             title: 'Go to Line',
-            prompt: `A line of the log, or "end"${totalLines === undefined ? '' : `. It has ${counted(totalLines, 'line')}`}`,
+            prompt: `Type a line number, or "end"${totalLines === undefined ? '' : `. The log has ${counted(totalLines, 'line')}`}`,
             validateInput: (typed) =>
-              typed === '' || parseLineNumber(typed) ? undefined : 'Type a number from 1, or "end".',
+              typed === '' || parseLineNumber(typed) ? undefined : 'Type a line number of 1 or more, or "end".',
           });
     const line = text && parseLineNumber(text);
     if (!line) return;

@@ -43,7 +43,7 @@ export class LogNavigator {
     const view = this.views.of(document);
     if (view?.kind !== 'excerpt' || view.shown === view.total) return;
     void vscode.window.showInformationMessage(
-      `IIS Log: These are the first ${formatCount(view.shown)} of ${counted(view.total, 'request')}. Narrow the filter, or export the lines to get all.`,
+      `IIS Log: These are the first ${formatCount(view.shown)} of ${counted(view.total, 'request')}. Narrow the filter, or export the lines to get all of them.`,
     );
   }
 

@@ -38,7 +38,7 @@ export function panelCommands(
     const hasPlace = (line: number): boolean => views.placeAt(document, line) !== undefined;
     const line = lines.slice(selection.active.line).find(hasPlace) ?? lines.findLast(hasPlace);
     const place = line !== undefined && views.placeAt(document, line);
-    if (!place) throw new Error('This view shows no line of a log.');
+    if (!place) throw new Error('This view does not show any log lines.');
     return place;
   }
 
@@ -60,12 +60,12 @@ export function panelCommands(
     command('openAsTable', openAsTable),
     command('showThisSession', async () => {
       const { target, client, timestamp = null } = await atCursor();
-      if (client === undefined) throw new Error('This line is no entry with a client address (c-ip).');
+      if (client === undefined) throw new Error('This line has no client address (c-ip).');
       show({ target, view: 'sessions', sessionAt: { client, timestamp } }, true);
     }),
     command('showThisResource', async () => {
       const { target, resource } = await atCursor();
-      if (resource === undefined) throw new Error('This line is no entry with a resource (cs-uri-stem).');
+      if (resource === undefined) throw new Error('This line has no resource (cs-uri-stem).');
       show({ target, view: 'resource', filter: { conditions: [equals('resource', resource)] } }, true);
     }),
     vscode.commands.registerCommand(SHOW_REPORT_COMMAND, (uri: string, view: ViewName) =>

@@ -5,7 +5,8 @@ import { buildItems } from './items';
 import { watchWorkspace } from './watching';
 
 const UNFOLDED_KEY = 'explorer.unfolded';
-const INCOMPLETE = 'Not all of this workspace was searched. For any other folder, use its context menu.';
+const INCOMPLETE =
+  'Not all of this workspace was searched. If a folder is missing here, right-click it in the Explorer and choose IIS Log.';
 
 /** The Explorer's view of sites. The context `iisLog.logs` keeps it, and our menu, out of a workspace without logs. */
 export function showSites(context: vscode.ExtensionContext, sources: AzureSources): vscode.Disposable {

@@ -11,7 +11,7 @@ import { NOTEBOOK_TYPE, type NotebookSettings, listCode, notebookFolder } from '
 
 const INTRODUCTION = `# Investigation
 
-A cell is SQL, or a report such as \`%slowest --top 10 --filter status=5xx\`. Type \`%\` to see them all. Click a row for its log lines.`;
+Each cell contains an SQL query, or a report such as \`%slowest --top 10 --filter status=5xx\`. Type \`%\` to see them all. Click a row to open its log lines.`;
 
 function createCell(language: string, text: string): vscode.NotebookCellData {
   const kind = language === 'markdown' ? vscode.NotebookCellKind.Markup : vscode.NotebookCellKind.Code;

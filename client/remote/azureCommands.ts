@@ -34,11 +34,11 @@ export function azureCommands(server: Server, sources: AzureSources, panel: Pane
 
   async function remove(): Promise<void> {
     if (sources.list().length === 0) throw new Error('There is no Azure Storage source to remove.');
-    const address = await pick('Pick the source to forget');
+    const address = await pick('Pick the source to remove');
     const hadSecret = await sources.remove(address);
     void vscode.window.showInformationMessage(
       withoutLinks(
-        `IIS Log: Removed ${address}${hadSecret ? ' and its secret' : ''}. IIS Log: Clear Cache deletes the downloaded copies.`,
+        `IIS Log: Removed ${address}${hadSecret ? ' and its secret' : ''}. To delete the downloaded copies, run IIS Log: Clear Cache.`,
       ),
     );
   }
@@ -97,6 +97,7 @@ async function askPeriod(): Promise<DownloadPeriod> {
 function parseDays(text: string): DownloadPeriod {
   const days = (text.match(/\d{4}-\d\d?-\d\d?/g) ?? []).map((day) => parseDate(day, false));
   const [first, last = first] = days;
-  if (days.length > 2 || !(first <= last)) throw new Error('Give two days in order, such as 2024-03-01 2024-03-07.');
+  if (days.length > 2 || !(first <= last))
+    throw new Error('Type two dates, the earlier one first, such as 2024-03-01 2024-03-07.');
   return { from: new Date(first).toISOString(), to: new Date(last + DAY_MS).toISOString() };
 }

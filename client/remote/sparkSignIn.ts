@@ -23,7 +23,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
   }
 
   async function setToken(server: string, title: string): Promise<string> {
-    const prompt = `The token for ${server}. It is sent to no other server. Empty removes it.`;
+    const prompt = `The token for ${server}. It is sent to no other server. Leave the box empty to remove the token.`;
     const token = await ask({ title, prompt, password: true }, (text) => text.trim());
     await (token ? keep(server, { token }) : secrets.delete(tokenKey(server)));
     return `The token for ${server} is ${token ? 'stored' : 'removed'}.`;
@@ -46,7 +46,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
     const token = { label: 'Token', description: 'Sent as a bearer token', take: () => setToken(server, TITLE) };
     const none = {
       label: 'None',
-      description: 'Forget what is stored',
+      description: 'Remove the stored sign-in',
       take: () => forget(server, `Nothing is stored for ${server}.`),
     };
     if (!isLivyAddress(url)) return [token, none];
@@ -60,7 +60,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
       account.mayAsk({ chooseAccount: true });
       return forget(server, `The next report asks which Microsoft account to use at ${server}.`);
     };
-    return [{ label: 'Microsoft account', description: 'One that is signed in to VS Code', take }, token];
+    return [{ label: 'Microsoft account', description: 'Use an account that is signed in to VS Code', take }, token];
   }
 
   const signingIn = (
@@ -69,7 +69,7 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
   ): vscode.Disposable =>
     command(id, async () => {
       const url = sparkUrl();
-      if (!url) throw new Error('Set iisLog.spark.url first: a sign-in is stored for one server.');
+      if (!url) throw new Error('Set iisLog.spark.url first, because each sign-in is stored for one server.');
       const outcome = await signIn(parseServer(url), url);
       if (outcome) void vscode.window.showInformationMessage(`IIS Log: ${outcome}`);
     });
@@ -84,6 +84,6 @@ export function sparkSignInCommands(secrets: vscode.SecretStorage, account: Micr
 }
 
 function userName(text: string): string {
-  if (!/^[^:]+$/.test(text.trim())) throw new Error('Give a user name, which cannot hold a colon.');
+  if (!/^[^:]+$/.test(text.trim())) throw new Error('Type a user name. It cannot contain a colon.');
   return text.trim();
 }

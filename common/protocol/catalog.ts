@@ -33,7 +33,7 @@ export interface LogFile extends LineCounts {
 
 /** Where this is among the notices, not every time is UTC. */
 export const UNKNOWN_ZONE_NOTICE =
-  'Logged in local time of an unknown zone, and shown as logged. Set the local time zone to get UTC.';
+  'The times are in an unknown local time zone, so they are shown as logged. Set the local time zone to convert them to UTC.';
 
 export interface LeftOut {
   file: string;

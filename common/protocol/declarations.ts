@@ -41,7 +41,11 @@ export const FINDINGS_SHOWN = 5;
 /** The kinds of client that a session can belong to, in the order in which they are listed. */
 export const VISITORS = ['person', 'crawler', 'monitor', 'scanner'] as const;
 
-const GROUPING = choice('resources as logged, or with ids folded', ['path', 'route'], 'path');
+const GROUPING = choice(
+  'group by the path as logged, or by the route, in which ids are replaced by {id}',
+  ['path', 'route'],
+  'path',
+);
 const LENGTHS = ['auto', ...Object.keys(BUCKETS)] as Exclude<Bucket, 'minute-of-hour'>[];
 const COMPARISON = {
   filter: FILTER,
@@ -72,7 +76,7 @@ export const REPORTS = {
     },
   },
   findings: {
-    description: 'name outages, failures and slowness with their causes, the most harmful first',
+    description: 'find outages, failures and slowdowns with their causes, and list the most harmful first',
     command: 'findings',
     parameters: { filter: FILTER },
     // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
@@ -107,7 +111,7 @@ export const REPORTS = {
       filter: FILTER,
       by: GROUPING,
       page: PAGE,
-      referers: optional(structure<boolean>('whether to find the page that links to each')),
+      referers: optional(structure<boolean>('also find the page that links to each resource')),
     },
     columns: { ...FAULT, meaning: TEXT },
     details: { first: orNull(TIME), last: orNull(TIME), referer: orNull(TEXT) },
@@ -117,33 +121,38 @@ export const REPORTS = {
     command: 'slowest',
     parameters: {
       filter: FILTER,
-      top: count('how many', 25),
+      top: count('the number of rows to return', 25),
       by: GROUPING,
       sort: choice('what to rank by', ['mean', 'p95', 'total'], 'mean'),
-      minCount: count('leave out resources with fewer requests', 1),
+      minCount: count('leave out resources that have fewer requests than this', 1),
     },
     columns: { resource: TEXT, count: NUMBER, ...TIME_STATS, max_ms: NUMBER, total_ms: NUMBER },
     // The total time of all resources. It is set only when they are ranked by total time.
     about: { all_ms: orNull(NUMBER) },
   },
   latency: {
-    description: 'mean and percentiles of time taken, over time',
+    description: 'show the mean and percentiles of time taken over time',
     command: 'latency',
     isChart: true,
-    parameters: { filter: FILTER, bucket: choice('the length of a bucket', [...LENGTHS, 'minute-of-hour'], 'auto') },
+    parameters: {
+      filter: FILTER,
+      bucket: choice('the length of each time bucket', [...LENGTHS, 'minute-of-hour'], 'auto'),
+    },
     // `bucket` is the bucket's start time, or a minute of the hour.
     columns: { bucket: typed<string | number>('time'), count: NUMBER, errors: NUMBER, ...TIME_STATS },
     about: { bucketMs: NUMBER },
   },
   sessions: {
-    description: 'list sessions, those with most requests first',
+    description: 'list sessions, starting with those that have the most requests',
     command: 'sessions',
     parameters: {
       filter: FILTER,
       gapMs: optional(GAP),
       key: SESSION_KEY,
-      search: optional(structure<string>("a part of the client's name")),
-      peopleFirst: optional(structure<boolean>('whether to say who each client is, and list people first')),
+      search: optional(structure<string>('only clients whose name contains this text')),
+      peopleFirst: optional(
+        structure<boolean>('classify each client as a person, monitor, crawler or scanner, and list people first'),
+      ),
       page: PAGE,
     },
     commandParameters: { hits: toggle("include each session's requests") },
@@ -157,8 +166,8 @@ export const REPORTS = {
     command: 'top',
     parameters: {
       filter: FILTER,
-      field: word('any field that a filter takes'),
-      top: count('how many', 25),
+      field: word('any field that you can filter by'),
+      top: count('the number of rows to return', 25),
       sort: choice('what to rank by', ['count', 'errors', 'bytes', 'time'], 'count'),
     },
     columns: { value: orNull(TEXT), count: NUMBER, errors: NUMBER, bytes: orNull(NUMBER), total_ms: orNull(NUMBER) },
@@ -195,21 +204,29 @@ export const REPORTS = {
     description: 'count requests by time and by time taken',
     command: 'heat-map',
     isChart: true,
-    parameters: { filter: FILTER, bucket: choice('the length of a bucket', LENGTHS, 'auto') },
+    parameters: { filter: FILTER, bucket: choice('the length of each time bucket', LENGTHS, 'auto') },
     columns: { bucket: TIME, from_ms: NUMBER, count: NUMBER },
     // `edges` holds the lower bound of each range of time taken, and then the upper bound of the last.
     about: { bucketMs: NUMBER, edges: typed<number[]>('structure') },
   },
   values: {
-    description: 'the commonest values of a field',
-    parameters: { filter: FILTER, field: structure<string>('a filter field'), limit: count('how many', 25) },
+    description: 'list the most common values of a field',
+    parameters: {
+      filter: FILTER,
+      field: structure<string>('a filter field'),
+      limit: count('the number of rows to return', 25),
+    },
     columns: { value: orNull(TEXT), count: NUMBER },
   },
   locations: {
     description: 'count requests by where they came from',
     command: 'locations',
     help: 'The city column is present only when the requests are grouped by city.',
-    parameters: { filter: FILTER, by: choice('how finely', ['country', 'city'], 'country'), page: PAGE },
+    parameters: {
+      filter: FILTER,
+      by: choice('whether to group by country or by city', ['country', 'city'], 'country'),
+      page: PAGE,
+    },
     columns: {
       country: orNull(TEXT),
       city: typed<string | null | undefined>('text'),
@@ -220,7 +237,10 @@ export const REPORTS = {
   },
   slower: {
     description: 'list the resources that got slower from one period to another',
-    parameters: { ...COMPARISON, minCount: count('leave out resources with fewer requests in either period', 5) },
+    parameters: {
+      ...COMPARISON,
+      minCount: count('leave out resources that have fewer requests than this in either period', 5),
+    },
     columns: {
       resource: TEXT,
       before_count: NUMBER,
@@ -233,7 +253,7 @@ export const REPORTS = {
     },
   },
   newErrors: {
-    description: 'list the errors of one period that another has not',
+    description: 'list the errors that occur in the second period but not in the first',
     parameters: COMPARISON,
     columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
     details: { last: orNull(TIME) },

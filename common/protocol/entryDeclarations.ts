@@ -13,7 +13,7 @@ export const ENTRY_REPORTS = {
     command: 'requests',
     parameters: {
       filter: FILTER,
-      fields: optional(structure<string[]>('further filter fields, which the rows then have by name')),
+      fields: optional(structure<string[]>('additional filter fields to include in each row')),
       page: PAGE,
     },
     columns: {
@@ -30,7 +30,7 @@ export const ENTRY_REPORTS = {
     },
   },
   places: {
-    description: 'say where entries are logged, in time order',
+    description: 'list the file and line of each entry, in time order',
     parameters: { filter: FILTER, limit: count('how many', 1) },
     columns: PLACE,
   },
@@ -41,7 +41,10 @@ export const ENTRY_REPORTS = {
   },
   entry: {
     description: 'list the fields of one entry, with what their values mean',
-    parameters: { entry: ENTRY, slowMs: optional(structure<number>('from when a request is called slow')) },
+    parameters: {
+      entry: ENTRY,
+      slowMs: optional(structure<number>('the time taken, in milliseconds, at which a request counts as slow')),
+    },
     columns: { field: TEXT, value: typed<string | number | null>('text') },
     details: { explanations: typed<Explanation[]>('structure') },
     about: { source: typed<Source>('text') },
@@ -53,7 +56,7 @@ export const ENTRY_REPORTS = {
     about: { key: typed<SessionKey>('text') },
   },
   record: {
-    description: 'the fields of the telemetry record behind an entry',
+    description: 'list the fields of the telemetry record behind an entry',
     parameters: { entry: ENTRY },
     columns: { name: TEXT, value: typed<Cell>('structure') },
   },

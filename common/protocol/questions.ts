@@ -62,10 +62,10 @@ const FILTER_PARAMETERS: Record<string, Parameter> = {
     kind: 'conditions',
     description: 'conditions such as "status=5xx resource~/api static=false", or text~word to search every field',
   }),
-  from: optional(time('only requests from this time on, such as 2024-03-01T14:10 (UTC)')),
+  from: optional(time('only requests at or after this time, such as 2024-03-01T14:10 (UTC)')),
   to: optional(time('only requests before this time')),
   source: optional(
-    choice('which records to report on, where there are several kinds', [...Object.keys(SOURCES), 'all'], 'all'),
+    choice('which kind of log to report on, if several kinds are loaded', [...Object.keys(SOURCES), 'all'], 'all'),
   ),
 };
 
@@ -94,17 +94,21 @@ function toCommand(declaration: Declaration, report?: ReportName): Command {
 /** The commands that are not simply one report. */
 const OTHER_COMMANDS: Record<string, Declaration> = {
   compare: {
-    description: 'compare the requests before a time with those from it on',
+    description: 'compare the requests before and after a point in time',
     parameters: REPORTS.slower.parameters,
     commandParameters: {
       at: time('the time of the change'),
-      show: choice('resources that got slower, or errors that are new', ['slower', 'errors'], 'slower'),
+      show: choice(
+        'whether to list the resources that got slower or the errors that are new',
+        ['slower', 'errors'],
+        'slower',
+      ),
     },
     // They are those of the report that `show` selects.
     columns: {},
   },
   files: {
-    description: 'list the files read and left out, with their line counts',
+    description: 'list the files that were read or left out, with their line counts',
     needs: 'lines',
     parameters: {},
     columns: {
@@ -127,7 +131,7 @@ const OTHER_COMMANDS: Record<string, Declaration> = {
     parameters: {
       sql: word('the statement'),
       dialect: choice(
-        "the statement's language; auto takes Log Parser's where it is no valid SQL",
+        "the language of the query; auto uses Log Parser's dialect if the query is not valid SQL",
         QUERY_DIALECTS,
         'auto',
       ),

@@ -5,16 +5,16 @@ import { NUMBER, type Parameter, TEXT, TIME, choice, optional, orNull, structure
 /** Parameters and columns that several declarations share. */
 
 export const FILTER = structure<Filter>('which requests');
-export const PAGE = optional(structure<Page>('which rows, in which order'));
+export const PAGE = optional(structure<Page>('which rows to return, and in which order'));
 export const GAP: Parameter<number> = {
   kind: 'length',
   flag: 'gap',
-  description: 'a longer pause starts a new session (default: 30m)',
+  description: 'a pause longer than this starts a new session (default: 30m)',
 };
 
 export const SESSION_KEY = optional(
   choice(
-    'what tells clients apart (default: ip; session for telemetry)',
+    'how to identify a client (default: ip; session for telemetry)',
     Object.keys(SESSION_KEYS) as SessionKey[],
     'ip',
   ),

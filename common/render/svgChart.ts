@@ -89,7 +89,7 @@ function plotHeatMap({ bucketMs, edges, cells }: Drawing & { kind: 'heat' }): Pl
   const marks = shades.map((d, shade) =>
     element('path', { d, fill: COLOURS.blue, opacity: heatOpacity(shade / SHADES) }),
   );
-  return { x, y, title: 'UTC. Stronger colour is more requests.', legend: [], marks };
+  return { x, y, title: 'UTC. A stronger colour means more requests.', legend: [], marks };
 }
 
 function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }): Plot {

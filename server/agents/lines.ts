@@ -35,7 +35,7 @@ const isWholeRecord = ({ format }: FoundLine, text: string): boolean =>
 export function linesAt(analysis: Analysis, { file, line }: Place, count: number, work: Work): Promise<Answer> {
   return analysis.use(work, async ({ catalog }) => {
     const log = catalog.files.find((loaded) => loaded.file === file);
-    if (!log) throw new Failure(`${file} is not among the loaded logs. Give file exactly as a row has it.`);
+    if (!log) throw new Failure(`${file} is not among the loaded logs. Pass file exactly as it appears in a row.`);
     if (line > log.lines) throw new Failure(`${file} has ${counted(log.lines, 'line')}.`);
     const last = Math.min(line + count - 1, log.lines);
     const rows: Line[] = [];

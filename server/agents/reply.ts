@@ -39,7 +39,7 @@ export function formatReply({ total, notices, about, rows: all }: Reply, advice:
   const ofAll = total === undefined ? 'rows, and there are more' : `of ${formatCount(total)} rows`;
   const cuts = [
     rows.length !== total && `These are the first ${formatCount(rows.length)} ${ofAll}. ${advice}`,
-    hasShortened && `Values that end in … are cut at ${formatCount(MAX_VALUE_LENGTH)} characters.`,
+    hasShortened && `Values that end in … were shortened to ${formatCount(MAX_VALUE_LENGTH)} characters.`,
     shown.length < notices.length && `${notices.length - shown.length} more notices are left out.`,
   ];
   const cut = cuts.filter(Boolean).join(' ') || false;

@@ -39,7 +39,7 @@ function chooseRowLimit(asked: Asked, options: CommandOption[]): number {
 }
 
 function buildAdvice(name: string, options: CommandOption[]): string {
-  if (name === 'query') return 'Aggregate, select fewer columns, or go on with ORDER BY and OFFSET.';
+  if (name === 'query') return 'Aggregate, select fewer columns, or fetch the next rows with ORDER BY and OFFSET.';
   const ways = {
     top: 'a larger top',
     offset: 'an offset',
@@ -53,14 +53,14 @@ function buildAdvice(name: string, options: CommandOption[]): string {
 
 /** Only agents have this tool, because a person can open the log itself. */
 const LINES: Tool = {
-  description: "give the original text at a row's file and line, with the names of its fields.",
+  description: "return the original text at a row's file and line, with the names of its fields.",
   options: toOptions({
-    file: text('the log, exactly as a row names it'),
+    file: text('the log file, exactly as it appears in a row'),
     line: { kind: 'count', description: 'the first line, counted from 1' },
     count: count(`how many lines, at most ${MAX_LINES}`, 1),
   }),
   needs: 'lines',
-  advice: 'Go on from a later line.',
+  advice: 'Ask again, starting at a later line.',
   premasked: ['text'],
   async run(analysis, { values }, work) {
     const { count = 1, ...place } = values as unknown as Place & { count?: number };

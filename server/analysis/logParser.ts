@@ -25,7 +25,7 @@ const NAMES_A_SITE = /svc\d|(\bfrom|[,;])\s*['"]?</i;
 export async function translated(context: ReportContext, text: string, offset: number): Promise<Translation> {
   if (context.dialect !== DUCKDB_DIALECT)
     throw new QueryFailure(
-      "Log Parser's queries do not run on Spark. Write it in Spark's SQL, or use local logs.",
+      'Log Parser queries do not run on Spark. Write the query in Spark SQL, or use local logs.',
       offset,
     );
   const { catalog } = context;

@@ -25,13 +25,16 @@ export function buildProgram(): Command {
       .addOption(
         choiceFlag('--time-taken-unit <unit>', 'the unit of time-taken in the logs', ['auto', 's', 'ms', 'us']),
       )
-      .option('--local-time-zone <zone>', 'the zone of logs written in local time, such as Europe/Berlin')
+      .option('--local-time-zone <zone>', 'the time zone of logs written in local time, such as Europe/Berlin')
       .addOption(choiceFlag('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']))
       .option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)')
       .option('--log-format <text>', "the text of nginx's log_format or Apache's LogFormat")
       .option('--count-copies', 'count a log even if it is a copy of another')
-      .option('--spark <url>', 'run on Spark, at sc://host:15002 or a Livy address, over paths that it can read')
-      .option('--entra', "sign in to Azure with Microsoft Entra, by az login or Azure's other usual credentials")
+      .option(
+        '--spark <url>',
+        'run on the Spark cluster at sc://host:15002 or at a Livy address; the cluster must be able to read the paths',
+      )
+      .option('--entra', "sign in to Azure with Microsoft Entra, using az login or Azure's other default credentials")
       .addHelpText('after', REMOTE_HELP);
   }
 
@@ -46,7 +49,7 @@ export function buildProgram(): Command {
       if (option.kind === 'word') command.argument(`<${option.name}>`, option.description);
       else command.addOption(toFlag(option));
     }
-    if (name === 'errors') command.option('--save <file>', 'also write their lines, unchanged, as a log');
+    if (name === 'errors') command.option('--save <file>', 'also save the original lines of the errors as a log file');
     command.addOption(choiceFlag('--format <format>', 'how to print the rows', ['table', 'json', 'csv'], 'table'));
     addLogOptions(command).action(() => {
       const paths = [...command.args];
@@ -74,13 +77,17 @@ export function buildProgram(): Command {
     .action(async (file: string, paths: string[], options: CommonOptions & { output: string }) =>
       (await import('./notebook')).notebook(file, paths, options),
     );
-  addLogOptions(program.command('mcp').description('answer an AI agent about the logs, by the Model Context Protocol'))
-    .option('--show-secrets', 'do not mask cookies and secret-looking query values')
+  addLogOptions(
+    program
+      .command('mcp')
+      .description('run a Model Context Protocol (MCP) server, so that an AI agent can query the logs'),
+  )
+    .option('--show-secrets', 'do not mask cookies and query values that look like secrets')
     .addOption(toFlag(toOptions({ gap: optional(GAP) })[0]))
     .action(async (paths: string[], options: CommonOptions) => (await import('./mcp')).mcp(paths, options));
   program
     .command('logparser')
-    .description('stand in for LogParser.exe, with its switches, FROM and INTO')
+    .description('run a query as LogParser.exe does, with its switches, FROM and INTO')
     .usage('[switches] <query>')
     .argument('[arguments...]')
     .addHelpText('after', LOG_PARSER_HELP)
@@ -94,8 +101,8 @@ export function buildProgram(): Command {
   program
     .command('lsp')
     .description('run the language server')
-    .option('--stdio', 'talk over standard input and output (the default)')
-    .option('--clientProcessId <pid>', 'exit when this process does')
+    .option('--stdio', 'communicate over standard input and output (the default)')
+    .option('--clientProcessId <pid>', 'exit when the process with this id exits')
     .action(async () => (await import('../server')).serveStdio());
   return program;
 }

@@ -21,7 +21,7 @@ export const KNOWN_FIELDS: Record<string, string> = {
   'cs(Referer)': 'The page that led to the request',
   'cs-host': 'The host name that the client asked for',
   'sc-status': 'The status of the response',
-  'sc-substatus': 'The sub-status, by which IIS tells the causes of a status apart',
+  'sc-substatus': 'The sub-status, which IIS uses to distinguish the causes of a status',
   'sc-win32-status': 'The Windows error code; 0 for none',
   'sc-bytes': 'The bytes that the server sent',
   'cs-bytes': 'The bytes that the server received',
@@ -52,7 +52,7 @@ const BY_COLUMN = new Map(Object.entries(KNOWN_FIELDS).map(([name, meaning]) => 
 
 /** Descriptions of the table columns that W3C logs do not have, by role. */
 const BY_ROLE: Record<string, string | undefined> = {
-  name: 'The name of the operation; it stands for the resource where there is no URL',
+  name: 'The name of the operation; it is used as the resource if there is no URL',
   success: 'Whether the application counted the request as a success',
   weight: 'How many requests the row stands for, as the others were sampled out',
   type: 'What kind of record the row is',

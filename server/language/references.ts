@@ -41,7 +41,10 @@ export async function references(
   const others = await inWorkspace(context, document, wanted, work).catch((error: Error): Found => {
     work.signal?.throwIfAborted();
     context.connection.console.warn(error.message);
-    showMessage(MessageType.Warning, 'Only this document was searched. The IIS Log output says why.');
+    showMessage(
+      MessageType.Warning,
+      'Only this document was searched. For the reason, see IIS Log in the Output panel.',
+    );
     return { locations: [], total: 0 };
   });
   // A view's lines were already found in the logs that it shows, unless those are remote.
@@ -50,7 +53,7 @@ export async function references(
   const total = own.total + others.total;
   if (total > locations.length) {
     const listed = `${formatCount(locations.length)} of ${formatCount(total)} lines are listed.`;
-    showMessage(MessageType.Info, `${listed} Filter by the value in the panel to see all.`);
+    showMessage(MessageType.Info, `${listed} To see all of them, filter by the value in the panel.`);
   }
   return locations;
 }

@@ -110,7 +110,7 @@ export class Evaluator {
       context.uses(field);
       return { sql: field.sql, type: field.type, untyped: field.untyped, ungrouped: { text: name, at } };
     }
-    if (unfolding.has(key)) throw new LogParserFailure(`The alias ${name} stands for itself.`, at);
+    if (unfolding.has(key)) throw new LogParserFailure(`The alias ${name} refers to itself.`, at);
     if (PLACEHOLDER.test(name)) throw new LogParserFailure(`Put a value in the place of ${name}.`, at);
     const known = [...context.namedFields.map((candidate) => candidate.name), ...aliases.keys()];
     throw new LogParserFailure(`${name} is neither a field of these logs nor an alias.${suggestion(name, known)}`, at);
@@ -147,7 +147,7 @@ export class Evaluator {
     const everyField = call.distinct ? this.context.fields.map((field) => ({ ...field, at })) : [];
     const args: Value[] = countsRows ? everyField : call.args.map((arg) => this.value(arg));
     const inner = args.find((arg) => arg.aggregate || arg.windowed);
-    if (inner) throw new LogParserFailure(`${name} cannot hold an aggregate, or the number of a row.`, inner.at);
+    if (inner) throw new LogParserFailure(`${name} cannot contain an aggregate or a row number.`, inner.at);
     const on = call.on.map((key) => this.value(key));
     const stray = [...on, ...(name === 'GROUPING' ? args : [])].find(({ sql }) => !keys.includes(sql));
     if (stray) throw new LogParserFailure('Expected a key of GROUP BY here.', stray.at);

@@ -44,9 +44,11 @@ export function loadedInput(
   const conditions = kind.length < all.files.length ? [`producer ${readsErrors ? '=' : '<>'} '${HTTPERR.id}'`] : [];
   if (conditions.length > 0)
     notice(
-      readsErrors ? 'Only the HTTPERR logs are read.' : 'The HTTPERR logs are left out. FROM HTTPERR reads those.',
+      readsErrors
+        ? 'Only the HTTPERR logs are read.'
+        : 'The HTTPERR logs are left out. To read them, write FROM HTTPERR.',
     );
-  if (wantsErrors && !readsErrors) notice('No HTTPERR log is loaded, so the query reads the logs that are.');
+  if (wantsErrors && !readsErrors) notice('No HTTPERR log is loaded, so the query reads the other loaded logs.');
 
   const matches = matchSources(query, { ...all, files: kind });
   const found = matches.filter((match) => match !== undefined);

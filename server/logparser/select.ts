@@ -106,7 +106,7 @@ export function translateSelect(query: Query, context: SelectContext): Select {
   if (stray)
     throw new LogParserFailure(`${stray.text} must be in GROUP BY, or inside an aggregate such as MAX.`, stray.at);
   if (having && !isGrouped)
-    throw new LogParserFailure('HAVING needs GROUP BY. To pick entries, write WHERE.', having.at);
+    throw new LogParserFailure('HAVING needs GROUP BY. To filter entries, use WHERE.', having.at);
 
   // Break ties, and sort a result without ORDER BY, so that the order is the same on every run.
   const rest = query.distinct
@@ -150,8 +150,8 @@ export function translateSelect(query: Query, context: SelectContext): Select {
 function requireRowValue(value: Value, place: string): Value {
   const { aggregate, windowed, at } = value;
   if (aggregate)
-    throw new LogParserFailure(`${aggregate.text} is an aggregate, which ${place} cannot hold.`, aggregate.at);
-  if (windowed) throw new LogParserFailure(`${place} cannot hold OUT_ROW_NUMBER.`, at);
+    throw new LogParserFailure(`${aggregate.text} is an aggregate, which is not allowed in ${place}.`, aggregate.at);
+  if (windowed) throw new LogParserFailure(`${place} cannot contain OUT_ROW_NUMBER.`, at);
   return value;
 }
 

@@ -31,7 +31,7 @@ export function translate(query: Query, target: Target): Translation {
   let [characters, expressions] = [0, 0];
   const spend = (sql: string, at: Span): string => {
     if ((characters += sql.length) > MAX_CHARACTERS || ++expressions > MAX_EXPRESSIONS)
-      throw new LogParserFailure('The query is too complex: its aliases and functions unfold too far.', at);
+      throw new LogParserFailure('The query is too complex: its aliases and functions expand to too much SQL.', at);
     return sql;
   };
   const select = translateSelect(query, {

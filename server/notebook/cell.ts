@@ -72,7 +72,8 @@ function readWords({ name, words }: Magic): { given: Record<string, OptionValue>
       take(one, value.text, value);
     } else if (unnamed.length > 0) take(unnamed.shift() as CommandOption, word.text, word);
     else if (isQueryMagic(name.text)) throw new CellFailure('Write the statement on the next line.', word);
-    else if (word.text.startsWith('%')) throw new CellFailure('A cell holds one report, after any %logs.', word);
+    else if (word.text.startsWith('%'))
+      throw new CellFailure('A cell can contain only one report, which must come after any %logs line.', word);
     else if (LIKE_A_CONDITION.test(word.text))
       throw new CellFailure('Give conditions as one value, like --filter "status=5xx method=POST".', word);
     else paths.push(word.text);

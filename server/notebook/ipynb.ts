@@ -30,7 +30,7 @@ export async function readNotebook(path: string): Promise<Notebook> {
   const isCell = (cell: NotebookCell | null): boolean =>
     typeof cell?.cell_type === 'string' && [cell.source].flat().every((line) => typeof line === 'string');
   if (notebook?.nbformat !== 4 || !Array.isArray(notebook.cells) || !notebook.cells.every(isCell))
-    throw new Failure(`Cannot read ${path}: it is no Jupyter notebook of format 4.`);
+    throw new Failure(`Cannot read ${path}: it is not a Jupyter notebook in format 4.`);
   return notebook as Notebook;
 }
 

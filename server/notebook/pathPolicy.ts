@@ -22,7 +22,7 @@ function isWithin(root: string, path: string): boolean {
 
 const outside = (given: string): Failure =>
   new Failure(
-    `${given} is outside the workspace, and a notebook reads nothing there. ` +
+    `${given} is outside the workspace, so a notebook cannot read it. ` +
       'Add its folder to the workspace, or give it to "iislog notebook" as a path.',
   );
 
@@ -60,7 +60,9 @@ export async function scopeOfLogs(logs: string[], setting: NotebookSetting): Pro
   const address = logs.find((given) => ADDRESS.test(given));
   if (address === undefined) return { paths: await Promise.all(logs.map((given) => checkedPath(given, setting))) };
   if (!isStorageAddress(address))
-    throw new Failure('A notebook cannot name a cluster or its paths. Set up Spark, and name no logs.');
+    throw new Failure(
+      'A notebook cannot name a cluster or its paths. Set up Spark in the settings or with --spark, and remove the paths from the notebook.',
+    );
   if (logs.length > 1) throw new Failure('Name a storage source alone, without other logs.');
   const source = setting.sources.find(({ paths }) => paths[0] === address);
   if (source) return source;
@@ -80,7 +82,7 @@ export async function loadLogs(
   const catalog = await analysis.load(work);
   const paths = [...catalog.files, ...catalog.leftOut].map(({ file }) => file.split(MEMBER_SEPARATOR)[0]);
   if (logs.length > 0 && leadsOutside(paths.filter(isAbsolute), setting))
-    throw outside(`What a link in ${logs.join(', ')} leads to`);
+    throw outside(`The target of a link in ${logs.join(', ')}`);
   return catalog;
 }
 

@@ -35,7 +35,7 @@ export async function runCell(engine: Engine, place: CellInPlace, work: Work): P
     const name = cell.sql === undefined ? asked.name : 'query';
     const { needs, isChart } = getCommand(name);
     checkFound(catalog, logs.length > 0 ? logs : scope.paths.map(withoutQuery), asked.filter, needs);
-    work.progress?.({ message: cell.sql === undefined ? 'Working out the report' : 'Running the query' });
+    work.progress?.({ message: cell.sql === undefined ? 'Running the report' : 'Running the query' });
     const isDrawn = chart === 'auto' ? isChart : chart !== 'none';
     const values = { ...asked.values };
     if (name === 'query') values.sql = (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
@@ -69,7 +69,9 @@ function bounded(answer: Answer, setting: NotebookSetting): Answer {
     if ((size += JSON.stringify(row).length) > MAX_CHARACTERS) break;
     rows.push(row);
   }
-  const cut = hasShortened ? [`Values that end in … are cut at ${formatCount(MAX_VALUE_LENGTH)} characters.`] : [];
+  const cut = hasShortened
+    ? [`Values that end in … were shortened to ${formatCount(MAX_VALUE_LENGTH)} characters.`]
+    : [];
   const columns = answer.columns.map((column) => ({ ...column, type: shortened(column.type, 200) as string }));
   return { ...answer, columns, rows, notices: [...answer.notices, ...cut] };
 }

@@ -58,7 +58,7 @@ async function checkReplaceable(target: string, surroundings: Surroundings): Pro
   if (inputs.some(({ file }) => isSameFile(file, stats))) throw refusal('it is an input of this report');
   const isGiven = leftOut.some(({ file }) => isSameFile(file, stats));
   if (stats.size > 0 && !(await isOwnExport(target, cacheRoot)) && (isGiven || !(await mayReplace?.(target))))
-    throw refusal('it exists, and is not known as an unchanged export of IIS Log');
+    throw refusal('it exists, and is not recognised as an unchanged export of IIS Log');
 }
 
 /** Compares file identities, so that a link or another spelling of the path is recognised too. */

@@ -80,7 +80,7 @@ const HOW_TO_LOG_TIME: Record<string, string | undefined> = {
   [TOMCAT.name]: "Add time-taken to the pattern of Tomcat's ExtendedAccessLogValve.",
   [W3CLOGGER.name]: 'Add W3CLoggingFields.TimeTaken to the LoggingFields of the application.',
   [CLOUDFRONT.name]: "Add it to the fields of the distribution's standard logging.",
-  [HTTPERR.name]: "HTTPERR has none; the site's own logs do.",
+  [HTTPERR.name]: "HTTPERR logs never record it. Use the site's own logs instead.",
   [IIS_TABLE.name]: IN_EXPORT,
   [W3CIISLOG.name]: IN_EXPORT,
 };

@@ -31,7 +31,7 @@ export async function errors(
   return {
     ...table,
     rows,
-    notices: canDetect ? [] : ['sc-status is not logged, so errors cannot be told from successes.'],
+    notices: canDetect ? [] : ['sc-status is not logged, so errors cannot be distinguished from successful requests.'],
   };
 }
 

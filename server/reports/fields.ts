@@ -135,7 +135,7 @@ export function fieldSql(context: Context, field: string): FieldSql {
   if (type || (RESERVED_COLUMNS.has(column) && column !== 'context')) return { sql: column, type: type ?? 'text' };
   if (loggedColumns(context).includes(column)) return { sql: context.dialect.name(column), type: 'text' };
   throw new Failure(
-    `No field "${field}" to filter by. Use a logged field, or one of: ${Object.keys(FILTER_FIELDS).join(', ')}.`,
+    `There is no field "${field}" to filter by. Use a logged field, or one of: ${Object.keys(FILTER_FIELDS).join(', ')}.`,
   );
 }
 

@@ -72,7 +72,7 @@ export async function latency(
     `SELECT count(*) AS untimed ${fromRequests(context, { source: filter.source, conditions: [] }, 'timestamp IS NULL')}`,
   );
   const notices = timeTakenNotices(context, filter);
-  if (untimed > 0) notices.push(`${untimed} entries have no date or time, and are in no bucket.`);
+  if (untimed > 0) notices.push(`${untimed} entries have no date or time, so they are not counted in any time bucket.`);
   return { ...wholeTable(rows, sql, notices), bucketMs };
 }
 

@@ -20,6 +20,6 @@ ${timeStatsSql(context, { filter, keys, errors: true })}
     ...table,
     notices: isKnown
       ? await countryNotices(context, filter)
-      : ['No client address is logged, so nothing says where a request came from.'],
+      : ['No client address is logged, so the location of the requests is unknown.'],
   };
 }

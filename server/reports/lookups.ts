@@ -33,7 +33,7 @@ export async function countryNotices({ catalog, remembered }: ReportContext, fil
   if (!chosenSources(catalog, filter).some((source) => lacksCountry(catalog.logged[source]))) return [];
   const [{ date }] = await remembered<{ date: string }>('SELECT max(as_of) AS date FROM address_countries');
   return [
-    `Countries are where addresses were registered in ${date}, by data of the Number Resource Organization (nro.net).`,
+    `Each country is where the address was registered in ${date}, according to the Number Resource Organization (nro.net).`,
   ];
 }
 

@@ -85,7 +85,7 @@ export async function sessionAdvice(
     return {
       key,
       suggestedKey: 'session',
-      notices: [...notices, 'Telemetry masks addresses, so they do not tell clients apart.'],
+      notices: [...notices, 'Telemetry masks addresses, so they cannot be used to identify clients.'],
     };
   const suggestedKey = await keyBehindProxy(context, filter);
   if (suggestedKey)

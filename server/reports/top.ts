@@ -28,7 +28,7 @@ ORDER BY ${SORT_COLUMNS[sort]} DESC NULLS LAST, count DESC, 1 NULLS LAST`;
   const notices = [
     ...(sort === 'time' ? timeTakenNotices(context, filter) : []),
     ...(sort === 'bytes' && !isLogged(context, filter, 'sc_bytes')
-      ? ['sc-bytes is not logged, so these go by their count.']
+      ? ['sc-bytes is not logged, so the values are ranked by their number of requests.']
       : []),
     ...(field.toLowerCase() === 'country' ? await countryNotices(context, filter) : []),
   ];

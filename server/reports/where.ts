@@ -110,7 +110,7 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
     const match = `${sql} BETWEEN ${statusClass}00 AND ${statusClass}99`;
     return operator === '=' ? match : negated(match);
   }
-  if (!OPERATORS.includes(operator)) throw new Failure(`"${operator}" is no operator.`);
+  if (!OPERATORS.includes(operator)) throw new Failure(`"${operator}" is not an operator.`);
   return `${sql} ${operator === '!=' ? 'IS DISTINCT FROM' : operator} ${literal(context, field, condition.field, value)}`;
 }
 

@@ -105,6 +105,6 @@ describe('a Spark address', () => {
 
   test.each(['s3a://key:SEC/RET@bucket/logs', 'wasbs://logs@shop.example/a?sig=SECRET', 'ftp://me:SECRET@host/logs'])(
     'the path %s is refused',
-    (path) => expect(messageOf(() => checkPaths([path]))).toMatch(/^A path for Spark must not hold a secret/),
+    (path) => expect(messageOf(() => checkPaths([path]))).toMatch(/^A path for Spark must not contain a secret/),
   );
 });

@@ -215,6 +215,8 @@ test("the system's certificates count, and a proxy is named when it is the cause
   cloud.proxy.reset();
   for (const status of [200, 403]) {
     cloud.instead = (response) => response.writeHead(status, { 'content-type': 'text/html' }).end('<p>Blocked</p>');
-    expect(await failure([ADDRESS], trusted)).toContain("is not Azure Storage's. It may be that of the proxy");
+    expect(await failure([ADDRESS], trusted)).toContain(
+      'did not come from Azure Storage. It may have come from the proxy',
+    );
   }
 });

@@ -202,7 +202,7 @@ test('no name leads out of the download folder, and what is not fetched is named
   });
   expect(files.at(-1)).toMatchObject({
     file: `${address}/photo.jpg`,
-    left_out: expect.stringContaining('not that of a log'),
+    left_out: expect.stringContaining('does not look like the name of a log'),
   });
   expect(readdirSync(home)).toEqual(['cache']);
   for (const name of readdirSync(downloads())) expect(name).toMatch(/^[\da-f]{40}(\.receipt)?$/);
@@ -278,11 +278,11 @@ test('a failure names its cause in one line, without the secret', async () => {
   const failures: [string, string | undefined, RegExp][] = [
     [`${address}?${wrong}`, undefined, /refused access/],
     [address, `AccountName=${ACCOUNT};AccountKey=SECRET`, /refused access/],
-    [address, 'AccountName=other;AccountKey=SECRET', /another storage account/],
+    [address, 'AccountName=other;AccountKey=SECRET', /different storage account/],
     [address, 'SECRET', /must be a SAS token/],
     [address, undefined, /is not public/],
     [`${address}x`, azurite.connectionString, /has no container/],
-    [`${address}/nothing?${sas}`, undefined, /holds no blob/],
+    [`${address}/nothing?${sas}`, undefined, /contains no blobs/],
     [closed.via(`http://127.0.0.1:${azurite.port}/${ACCOUNT}/logs`), wrong, /nothing listens/],
   ];
   for (const [given, secret, cause] of failures) {

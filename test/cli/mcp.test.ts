@@ -57,7 +57,7 @@ test('answers are bounded, and say what they lack', async () => {
   expect(many.cut).toMatch(/^These are the first 500 of 100,000 rows/);
   const { text } = await raw('query', { sql: "SELECT repeat('x', 9000) AS x FROM range(99)" });
   expect(text.length).toBeLessThan(41_000);
-  expect(JSON.parse(text).cut).toMatch(/first 9 of 99 rows.*cut at 4,000 characters/);
+  expect(JSON.parse(text).cut).toMatch(/first 9 of 99 rows.*shortened to 4,000 characters/);
 });
 
 test('it reads the logs that it was started on, as they grow, and nothing else', async () => {

@@ -161,7 +161,7 @@ test('saved outputs are bounded, and log text stays text in each form', async ()
   expect([long.rows.length, long.result.total]).toEqual([1000, 50000]);
   expect(long.html).toContain('The first 50 of 50,000 rows.');
   expect(wide.rows).toHaveLength(130);
-  expect(wide.result.notices).toEqual(['Values that end in … are cut at 2,000 characters.']);
+  expect(wide.result.notices).toEqual(['Values that end in … were shortened to 2,000 characters.']);
   expect(statSync(output).size).toBeLessThan(400_000);
 });
 
@@ -175,7 +175,7 @@ test('the output replaces an earlier one, and no file of the user', async () => 
     stderr: expect.stringContaining('never overwritten'),
   });
   expect(await run('in.ipynb', 'old/a.log')).toMatchObject({ code: 2, stderr: expect.stringContaining('.ipynb') });
-  expect((await run('bad.ipynb', 'x.ipynb')).stderr).toContain('no Jupyter notebook');
+  expect((await run('bad.ipynb', 'x.ipynb')).stderr).toContain('not a Jupyter notebook');
   expect((await run('old/a.log', 'x.ipynb')).stderr).toContain('not JSON');
   expect(existsSync(at('x.ipynb'))).toBe(false);
 });

@@ -122,7 +122,7 @@ test('a line that a command names is selected, and leads to its session and neig
   await expect.poll(chips).toEqual([expect.stringMatching(/^2024-03-01/), expect.stringMatching(/^client = /)]);
   await expect.poll(selected).toBe(row);
   await openTab('Neighbours');
-  await part('details').getByText('Of all clients').waitFor();
+  await part('details').getByText('come from all clients').waitFor();
   await rows('details').last().click();
   await button('u_ex240301.log:2005').waitFor();
 });

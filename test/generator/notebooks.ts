@@ -17,7 +17,7 @@ export const SAMPLE_NOTEBOOKS: Files = {
     `# Web logs: what fails, what is slow, and who came
 
 Choose **Run All**, and the kernel **IIS Log** if you are asked. The cells read the logs of the workspace, so a copy of
-this file works on your own. Click a row for its log lines.`,
+this file works on your own. Click a row to open its log lines.`,
     '%summary',
     '## Errors\n\nHow many there are, which, and the first of them. `-o` names a result for the cells below.',
     '%errors -o failures',

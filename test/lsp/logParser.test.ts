@@ -39,7 +39,7 @@ test('completion offers fields, aliases and functions, for the whole of a name',
 test('hover explains fields and functions', async () => {
   const uri = await open('SELECT DIV(time-taken, 2) FROM *.log');
   expect(await client.hover(uri, 0, 8)).toMatch(/^`DIV\(a, b\)`\n\nDivides/);
-  expect(await client.hover(uri, 0, 18)).toMatch(/^`time-taken`: `INTEGER`\n\nAlways milliseconds/);
+  expect(await client.hover(uri, 0, 18)).toMatch(/^`time-taken`: `INTEGER`\n\nAlways in milliseconds/);
 });
 
 test('each query has its lenses, and its error under the right word', async () => {

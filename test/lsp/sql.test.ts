@@ -37,7 +37,7 @@ test('completion offers the tables and columns that are really there', async () 
 
 test('hover gives the type and the meaning', async () => {
   const uri = await open('SELECT time_taken, context.location.city FROM requests');
-  expect(await client.hover(uri, 0, 9)).toMatch(/`requests.time_taken`: `DOUBLE`\n\nAlways milliseconds/);
+  expect(await client.hover(uri, 0, 9)).toMatch(/`requests.time_taken`: `DOUBLE`\n\nAlways in milliseconds/);
   expect(await client.hover(uri, 0, 38)).toBe('`requests.context.location.city`: `VARCHAR`');
   expect(await client.hover(uri, 0, 2)).toBeUndefined();
 });

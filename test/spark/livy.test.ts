@@ -267,7 +267,12 @@ describe('the command line', () => {
   test.each<[string, LivyOptions, object, RegExp]>([
     ['no sign-in', { authorization: BASIC }, {}, /needs a sign-in.*IISLOG_SPARK_USER/],
     ['a wrong password', { authorization: 'other' }, ENV, /refused the user name or password/],
-    ['a wrong token', { authorization: 'other' }, { IISLOG_SPARK_TOKEN: 'sésame' }, /characters that no token has/],
+    [
+      'a wrong token',
+      { authorization: 'other' },
+      { IISLOG_SPARK_TOKEN: 'sésame' },
+      /characters that are not allowed in a token/,
+    ],
     ['half a sign-in', {}, { IISLOG_SPARK_USER: 'admin' }, /Set both/],
     [
       'a lack of rights',
@@ -275,15 +280,15 @@ describe('the command line', () => {
       ENV,
       /allow admin .*403\): No role for Basic …\.$/,
     ],
-    ['a wrong path', answering(404, ''), {}, /no Livy at that path \(404\)\. .*\/livy/],
+    ['a wrong path', answering(404, ''), {}, /no Livy service at that path \(404\)\. .*\/livy/],
     ['a limit', answering(429, '{"message":"Quota"}', { 'retry-after': 0 }), {}, /at its limit \(429\): Quota/],
     [
       'a page of a gateway',
       answering(500, '<head><style>p{}</style></head><h1>Down</h1>\n<p>for now'),
       {},
-      /500 .*: Down for now\. If the session iislog-\w+ was started all the same, end it/,
+      /500 .*: Down for now\. If the session iislog-\w+ was started anyway, end it/,
     ],
-    ['a sign-in page', answering(200, '<h1>Welcome</h1>'), {}, /answers with a page.*: Welcome/],
+    ['a sign-in page', answering(200, '<h1>Welcome</h1>'), {}, /returned a web page.*: Welcome/],
     [
       'a session that does not start',
       { whenStarted: dying },

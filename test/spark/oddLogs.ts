@@ -271,7 +271,7 @@ export function writeUnreadLogs(folder: string): Record<string, RegExp> {
     [
       'late-header.log',
       log(...Array<string>(30).fill('text'), FIELDS, ENTRY),
-      /no #Fields line governs, as from line 13/,
+      /without a #Fields line above them, starting at line 13/,
     ],
     ['mac.log', good.replaceAll('\n', ''), /carriage return/],
     [

@@ -71,7 +71,7 @@ describe('the command line', () => {
       /No readable log.*private.txt: it is no web log/,
     ],
     ['storage without a driver', ['nosuch:///logs'], TOKEN, /has no driver/],
-    ['a relative path', ['logs'], TOKEN, /no path that a cluster can read/],
+    ['a relative path', ['logs'], TOKEN, /not a path that a cluster can read/],
     ['no path', [], TOKEN, /needs a path/],
   ])('names %s in one line', async (_, paths, token, cause) => {
     const { code, stderr } = await run(server.url, ['summary', ...paths], { IISLOG_SPARK_TOKEN: token });
@@ -117,7 +117,7 @@ test.skipIf(process.platform === 'win32')(
       await showErrorsWith(`sc://localhost:${server.port}`);
       await shows('needs a token');
       await showErrorsWith(`${server.url}/;token=${TOKEN}`);
-      await shows('must not hold a token');
+      await shows('must not contain a token');
 
       await vscode.openFile('local.log');
       await vscode.page.locator('.editor-actions').getByLabel('Show Overview').click();

@@ -15,9 +15,9 @@ test.each([
 });
 
 test('what is half written is refused, and so is a bare word on the command line', () => {
-  expect(() => parseFilter('cart status=', true)).toThrow('"status=" is no condition');
-  expect(() => parseFilter('"two words', true)).toThrow('is no condition');
-  expect(() => parseFilter('status=500 cart')).toThrow('"cart" is no condition');
+  expect(() => parseFilter('cart status=', true)).toThrow('"status=" is not a condition');
+  expect(() => parseFilter('"two words', true)).toThrow('is not a condition');
+  expect(() => parseFilter('status=500 cart')).toThrow('"cart" is not a condition');
 });
 
 test.each([null, '', '-', '/a', 'a b', '"a"', "'a'", '=1', 'a"b'])('a completed value %j is read back', (value) => {

@@ -53,9 +53,9 @@ test('a block holds back every request', () => {
 });
 
 test.each([
-  ['https://livy.example?tenant=--sesame', /Give tenant in the Livy address as its id/],
+  ['https://livy.example?tenant=--sesame', /In the Livy address, set tenant to an id/],
   ['http://livy.example:8998', /Use https for livy.example/],
-  ['https://admin:sesame@livy.example', /must not hold a user name or password/],
+  ['https://admin:sesame@livy.example', /must not contain a user name or password/],
   ['https://livy.example?token=sesame', /takes only numExecutors/],
   ['https://livy.example?spark.jars=sesame', /takes only numExecutors/],
   ['https://livy.example?numExecutors=sesame', /takes only numExecutors/],

@@ -295,9 +295,9 @@ test('FROM means the loaded logs, narrowed by name or site', () =>
       ),
     ).toEqual([
       'Run as a Log Parser query.',
-      'The HTTPERR logs are left out. FROM HTTPERR reads those.',
+      'The HTTPERR logs are left out. To read them, write FROM HTTPERR.',
       'No loaded log matches x.log, so the query reads them all.',
-      'REVERSEDNS returns the address itself, since IIS Log asks no name server.',
+      'REVERSEDNS returns the address itself, because IIS Log makes no DNS lookups.',
       'Not in these logs, and therefore NULL: sc-bytes, cs(Origin), s-ip.',
     ]);
   }));
@@ -407,7 +407,7 @@ test('numbers in a custom field are ordered by their value', () =>
     },
   ));
 
-test('a pasted query reads no other file, writes none, and its text stays text', async () => {
+test('a pasted query cannot read its query from a file, writes none, and its text stays text', async () => {
   const { at, cache } = workspace({ 'a.log': one('/a'), 'other.log': one('/secret') });
   await analyse([at('a.log')], cache, async (analysis) => {
     const { rows, notices } = await run(
@@ -422,7 +422,9 @@ test('a pasted query reads no other file, writes none, and its text stays text',
       columns: [{ name: `a" FROM glob('*') --` }],
       rows: [["') FROM read_csv('x') --"]],
     });
-    await expect(run(analysis, `LogParser file:${at('other.log')}`)).rejects.toThrow('reads no other file');
+    await expect(run(analysis, `LogParser file:${at('other.log')}`)).rejects.toThrow(
+      'cannot read its query from a file',
+    );
   });
 });
 
@@ -451,14 +453,14 @@ test('a fault is named at its word', () =>
       ['logparser -i:W3C "SELECT «SUBSTR»(c-ip) FROM a.log"', 'SUBSTR(text, start, [length])'],
       ['SELECT «c-ip», COUNT(*) FROM a.log', 'must be in GROUP BY'],
       ['SELECT COUNT(*) AS n FROM a.log WHERE «n» > 1', 'COUNT is an aggregate'],
-      ['SELECT MAX(«COUNT»(*)) FROM a.log', 'cannot hold an aggregate'],
+      ['SELECT MAX(«COUNT»(*)) FROM a.log', 'cannot contain an aggregate'],
       ["SELECT c-ip FROM a.log WHERE date > «'yesterday'»", 'is not a time'],
       ["SELECT TIMESTAMP(«'2024-02-30'», 'yyyy-MM-dd') FROM a.log", 'not a time of the form'],
       ['SELECT SUM(sc-bytes) «/» 1024 FROM a.log', 'DIV(a, b)'],
       ['SELECT c-ip «cs-host» FROM a.log', 'Expected a comma'],
       ['SELECT c-ip FROM a.log «LIMIT» 5', 'TOP 10'],
       ["SELECT c-ip FROM a.log WHERE c-ip = «'»10", 'no closing quote'],
-      ['SELECT ADD(«a», 1) AS a FROM a.log', 'stands for itself'],
+      ['SELECT ADD(«a», 1) AS a FROM a.log', 'refers to itself'],
       ['SELECT c-ip FROM a.log WHERE time-taken > «%slow%»', 'Put a value'],
       ['SELECT «HASHMD5_FILE»(LogFilename) FROM a.log', 'HASHMD5_FILE is not supported'],
       ['SELECT TOP 5 * FROM «System»', 'event logs'],

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { askedFor, buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
 import { withChart } from '../../common/notebook/magics';
-import { pictureOf } from '../../common/notebook/picture';
+import { svgChart } from '../../common/render/svgChart';
 import { OPERATORS, equals, narrowed } from '../../common/protocol/filter';
 import type { ChartChoice } from '../../common/protocol/notebook';
 import { CellFailure, parseCell } from '../../server/notebook/cell';
@@ -94,7 +94,7 @@ test('any result can be drawn as a picture', () => {
   );
   fc.assert(
     fc.property(set, fc.constantFrom('line', 'bar'), (drawn, kind) => {
-      expect(pictureOf({ kind, label: '', set: drawn } as any)).not.toMatch(/="[^"]*(NaN|Infinity)/);
+      expect(svgChart({ kind, label: '', set: drawn } as any).source).not.toMatch(/="[^"]*(NaN|Infinity)/);
     }),
     SEED,
   );

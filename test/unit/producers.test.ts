@@ -167,9 +167,7 @@ describe('dates', () => {
     );
 
   test('in the native format are labelled as local, and a zone converts them', async () => {
-    expect((await fileOf(native('03/20/24'))).notices).toEqual([
-      expect.stringContaining('local time of an unknown zone'),
-    ]);
+    expect((await fileOf(native('03/20/24'))).notices).toEqual([expect.stringContaining('an unknown local time zone')]);
     expect(
       await columnsOf(native('03/20/24', '07/20/24'), 'timestamp, cs_uri_stem, cs_bytes, sc_bytes', {
         localTimeZone: 'Europe/Berlin',

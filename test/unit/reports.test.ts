@@ -220,7 +220,7 @@ describe('a filter', () => {
       expect((await summary({ from: '2024-03-01T11:00:00Z', to: '2024-03-01T13:00:00Z' })).rows).toMatchObject([
         { entries: 2 },
       ]);
-      await expect(summary({ conditions: parseFilter('colour=red') })).rejects.toThrow('No field "colour"');
+      await expect(summary({ conditions: parseFilter('colour=red') })).rejects.toThrow('no field "colour"');
       await expect(summary({ conditions: parseFilter('status=bad') })).rejects.toThrow(
         'status takes a number, not "bad"',
       );

@@ -365,7 +365,7 @@ describe('times', () => {
 
   test('in local time are labelled, and a zone converts them', async () => {
     const content = at('Local Time', '3/14/2024, 11:00:00.000 AM');
-    expect((await catalogOf(content)).files[0].notices).toEqual([expect.stringContaining('unknown zone')]);
+    expect((await catalogOf(content)).files[0].notices).toEqual([expect.stringContaining('unknown local time zone')]);
     expect(await columnsOf(content, 'timestamp', { localTimeZone: 'Europe/Berlin' })).toEqual([
       ['2024-03-14T10:00:00Z'],
     ]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseConditions } from '../../server/cli/arguments';
+import { parseFilter } from '../../common/filterSyntax';
 import { BOTS, BROWSERS, continuousExport, generateRequests } from '../generator';
 import { cli, cliRows } from '../support/cli';
 import { EVERYTHING, analyse, analyseFiles, sqlOn } from '../support/engine';
@@ -43,7 +43,7 @@ test('top ranks by each measure on the command line, and refuses an unknown fiel
   ]);
   expect(await cli(cache, 'top', 'colour', folder)).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining('No field "colour"'),
+    stderr: expect.stringContaining('no field "colour"'),
   });
   expect((await cli(cache, 'top', 'country', folder)).stderr).toMatch(/registered in \w+ 20\d\d, .*nro\.net/);
 });
@@ -93,7 +93,7 @@ test('a logged field named like a new one keeps its filter, and odd agents are o
     },
     async (analysis) => {
       expect(
-        (await analysis.report('summary', { filter: { conditions: parseConditions('os=plan9 browser=Chrome') } })).rows,
+        (await analysis.report('summary', { filter: { conditions: parseFilter('os=plan9 browser=Chrome') } })).rows,
       ).toMatchObject([{ requests: 1 }]);
     },
   ));

@@ -17,7 +17,10 @@ export function queryChart(clock: Clock, set: ResultSet, type: 'line' | 'bar', t
   const [xColumn] = set.columns;
   const { isScaled, rows, positions, series, numericColumns } = plotColumns(set, type);
   if (series.length === 0)
-    return emptyState('A chart needs a first column to run along, and at least one more column of numbers.', 'info');
+    return emptyState(
+      'A chart needs a first column for the horizontal axis, and at least one more column of numbers.',
+      'info',
+    );
   if (rows.length === 0) return emptyState('The result has no rows to draw.');
 
   const labels = rows.map((row) => cellText(clock, row[0], xColumn));

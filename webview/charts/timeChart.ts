@@ -117,7 +117,7 @@ export function allStarts({
 }
 
 export const tooManyBuckets = (): Child =>
-  emptyState('Too many buckets to draw. Choose a shorter period or longer buckets.', 'info');
+  emptyState('There are too many time buckets to draw. Choose a shorter period or a longer bucket.', 'info');
 
 export function timeChart(spec: TimeChartSpec): Child {
   const { clock, bucketMs, onZoom } = spec;

@@ -34,9 +34,9 @@ const OPENS_LINES = 'Opens its log lines';
 
 const NOTHING: { [Name in ReportName]?: string } = {
   errors: 'No errors.',
-  newErrors: 'No error is new.',
+  newErrors: 'There are no new errors.',
   slower: 'No resource got slower.',
-  problems: 'No line is malformed, and none has a warning.',
+  problems: 'There are no malformed lines and no warnings.',
 };
 
 function drawn(host: OutputHost, { asked: { filter } }: CellResult, drawing: Drawing): Child {
@@ -52,7 +52,7 @@ function drawn(host: OutputHost, { asked: { filter } }: CellResult, drawing: Dra
       ...drawing,
       ...frame,
       logScale: true,
-      hint: 'Click or drag for the log lines of that time.',
+      hint: 'Click or drag to open the log lines of that time.',
       onPick: show,
       onZoom: show,
     });
@@ -60,7 +60,7 @@ function drawn(host: OutputHost, { asked: { filter } }: CellResult, drawing: Dra
     return heatMap({
       ...drawing,
       ...frame,
-      hint: 'Stronger colour is more requests. Drag a box for its log lines.',
+      hint: 'A stronger colour means more requests. Drag a box to open its log lines.',
       onPick: (period, fromMs, toMs) => show(period, tookBetween(fromMs, toMs)),
     });
   return queryChart(clock, drawing.set, drawing.kind);

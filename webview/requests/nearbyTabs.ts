@@ -59,7 +59,7 @@ export const neighboursTab: Tab = async (app, { entry }, signal) => {
     h(
       'p',
       {},
-      h('span', { class: 'muted' }, 'Of all clients, whatever the filter. '),
+      h('span', { class: 'muted' }, 'These entries come from all clients, and the filter does not apply. '),
       entry.timestamp && showAll(app, 'Show a minute either side', minute()),
     ),
     draw(clock),
@@ -74,7 +74,9 @@ export const sessionTab: Tab = async (app, { entry }, signal) => {
     signal,
   );
   const [session] = rows;
-  if (!session) return () => emptyState(`It is in no session. Sessions go by the field ${SESSION_KEYS[key]}.`);
+  if (!session)
+    return () =>
+      emptyState(`This request is not part of a session. Sessions are grouped by the field ${SESSION_KEYS[key]}.`);
   const filter = sessionFilter(everything, key, session);
   const draw = await around(app, filter, entry, signal);
   const { client, start, count, errors, duration_s } = session;

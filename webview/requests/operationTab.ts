@@ -54,7 +54,8 @@ function timeline(items: Item[]): Column<Item>[] {
 
 export const operationTab: Tab = async (app, { fields }, signal) => {
   const id = fields.rows.find(({ field }) => field === 'operation_id')?.value;
-  if (typeof id !== 'string') return () => emptyState('It has no operation id, by which to find what belongs to it.');
+  if (typeof id !== 'string')
+    return () => emptyState('This request has no operation id, so related records cannot be found.');
   const { rows, notices } = await app.call('operation', { id }, signal);
   return () => [
     notices.map((text) => notice(text)),
@@ -66,6 +67,6 @@ export const operationTab: Tab = async (app, { fields }, signal) => {
       open: { hint: 'Opens its log line', run: ({ file, line }) => app.act('reveal', { place: { file, line } }) },
     }),
     rows.every(({ kind }) => kind === 'request') &&
-      h('p', { class: 'muted' }, 'The loaded logs hold no dependency, exception or trace of this operation.'),
+      h('p', { class: 'muted' }, 'The loaded logs contain no dependencies, exceptions or traces for this operation.'),
   ];
 };

@@ -5,7 +5,7 @@ import { h, refill } from '../dom';
 import { icon } from '../widgets/icons';
 import { type Completion, fieldCompletions, valueCompletions } from './completions';
 
-const HINT = 'Words search all text, and -word excludes. Operators: = != ~ !~ > >= < <=';
+const HINT = 'Type a word to search all fields, or -word to exclude it. Operators: = != ~ !~ > >= < <=';
 /** No row falls in this period, so a call with it only validates the conditions. */
 const EMPTY_PERIOD = { from: '2000-01-01', to: '2000-01-01' };
 

@@ -15,7 +15,7 @@ export function tools(app: App): Child {
       'Local time',
       app.state.localTime,
       (localTime) => app.set({ localTime }),
-      "Show times in this computer's zone and not in UTC",
+      "Show times in this computer's time zone instead of UTC",
     ),
     checkbox('Live', app.state.live, setLive, 'Follow the logs as they grow'),
     iconButton('refresh', 'Read new log lines', () => void app.load()),

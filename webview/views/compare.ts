@@ -142,7 +142,7 @@ export const compare: View = (app, clock) => {
         render: ({ rows, total }) =>
           total === 0
             ? emptyState(
-                `No mean rose by more than chance would explain, among those with ${MIN_COUNT} requests in both periods.`,
+                `No mean time rose by more than chance would explain. Only resources with at least ${MIN_COUNT} requests in both periods are compared.`,
                 'check',
               )
             : table(app, {

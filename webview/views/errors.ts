@@ -24,11 +24,11 @@ const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
   refused: { title: 'Refused or given up' },
   unasked: {
     title: 'Tried unasked',
-    folded: 'icons, robots.txt and the like, which browsers and crawlers try by themselves',
+    folded: 'icons, robots.txt and similar files, which browsers and crawlers request automatically',
   },
   probe: {
     title: "Scanners' probes",
-    folded: 'from clients that try many resources in vain, or for files that attackers look for',
+    folded: 'from clients that try many missing or forbidden resources, or for files that attackers look for',
   },
   handshake: { title: 'Handshakes', folded: '401s that only ask the client to sign in' },
 };
@@ -96,7 +96,7 @@ function headlinePart(app: App): Part {
     render: ({ kinds }) => {
       kindCounts.set(filter, kinds);
       if (kinds.length === 0) return emptyState('No errors.', 'check');
-      return !kinds.some(({ value }) => value === 'server') && emptyState('None is a server fault.', 'check');
+      return !kinds.some(({ value }) => value === 'server') && emptyState('None of them is a server fault.', 'check');
     },
   };
   return part;

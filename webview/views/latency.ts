@@ -55,7 +55,7 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
     h(
       'p',
       { class: 'hint' },
-      'All hours laid over each other (UTC), so that an hourly job shows as a peak. Click a minute for its requests.',
+      'All hours (UTC) are combined, so an hourly job shows as a peak. Click a minute to list its requests.',
     ),
   ];
 }
@@ -91,7 +91,7 @@ function marksPart(app: App): Part {
           '. ',
         ],
         moments.length > 0 &&
-          `▾ marks ${counted(moments.length, 'restart')} of logging, as after a restart of IIS or a long pause.`,
+          `▾ marks ${counted(moments.length, 'restart')} of logging. Logging restarts when IIS restarts, or after a long pause.`,
       );
     },
   };
@@ -121,7 +121,7 @@ function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
               height: 240,
               ...{ clock, bucketMs, edges, within: filter, ...marks },
               cells: heatCells(rows),
-              hint: 'Stronger colour is more requests. Drag a box for its requests.',
+              hint: 'A stronger colour means more requests. Drag a box to list its requests.',
               onPick: (period, fromMs, toMs) => app.showRequests(tookBetween(fromMs, toMs), period, SLOWEST_FIRST),
             }),
     },

@@ -54,7 +54,7 @@ export const locations: View = (app) => {
         render: ({ rows, total }) => [
           !hasCities &&
             app.coverage?.sources.some(({ logged }) => logged.includes('city')) &&
-            notice('Application Insights knows cities too. Choose it as the source, above.'),
+            notice('Application Insights also records cities. To see them, choose it as the source above.'),
           total === 0
             ? emptyState(NO_MATCH)
             : table(app, {

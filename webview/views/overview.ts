@@ -26,7 +26,7 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
     {
       label: 'p50',
       value: durationOrDash(p50_ms),
-      note: timeNote('half are quicker'),
+      note: timeNote('half are faster'),
       open: () => app.go({ view: 'latency' }),
     },
     {

@@ -38,7 +38,7 @@ function startPart(app: App): Part {
     render: () =>
       sql === undefined
         ? emptyState(
-            'Write a query in the editor and press Ctrl+Enter, or start from a ready one. Its result shows here.',
+            'Write a query in the editor and press Ctrl+Enter, or start from a ready-made query. The result appears here.',
             'info',
           )
         : h('pre', { tabindex: 0, 'aria-label': 'SQL' }, sql),

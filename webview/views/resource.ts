@@ -17,7 +17,7 @@ import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
 import { topValuesPart } from './topValues';
 
 function histogramChart(app: App, rows: RowOf<'histogram'>[]): Child {
-  if (rows.length === 0) return emptyState('No request here has a time.');
+  if (rows.length === 0) return emptyState('None of these requests has a time taken.');
   const between = (first: number, last: number): Condition[] => tookBetween(rows[first].from_ms, rows[last].to_ms);
   const config: Config = {
     type: 'bar',

@@ -15,7 +15,7 @@ export function sessionTimeline(
   open: (row: RowOf<'requests'>) => void,
 ): Child {
   const rows = all.filter((row) => row.timestamp !== null);
-  if (rows.length === 0) return emptyState('These requests have no time.');
+  if (rows.length === 0) return emptyState('These requests have no timestamp.');
   const times = rows.map((row) => Date.parse(row.timestamp ?? ''));
   const margin = Math.max(1000, (times[times.length - 1] - times[0]) / 40);
   const describe = ({ method, resource, status, time_taken }: RowOf<'requests'>): string =>

@@ -175,7 +175,7 @@ function lookupPart(app: App, { client, timestamp }: NonNullable<Options['sessio
       if (found) app.adjust({ sessionAt: undefined, session: { ...found, key: 'ip' } });
     },
     render: () =>
-      emptyState('That line is in none of the sessions of these logs. If you changed the file, save it first.', 'info'),
+      emptyState('That line is not part of any session in these logs. If you changed the file, save it first.', 'info'),
   };
 }
 

@@ -16,7 +16,7 @@ import { table } from '../widgets/table';
 import { dropdown, labelled, link } from '../widgets/toolkit';
 
 export const SLOWEST_FIRST: Sort = { column: 'time_taken', descending: true };
-const ZOOM_HINT = 'Drag to zoom. Click for the requests of that time.';
+const ZOOM_HINT = 'Drag to zoom. Click to list the requests of that time.';
 
 export const groupingField = (by: Grouping): string => (by === 'route' ? 'route' : 'resource');
 

@@ -30,7 +30,7 @@ const AGENT = ['cs_user_agent'];
 const OF_PEOPLE = {
   needs: AGENT,
   conditions: [equals('bot', false), equals('monitor', false), present('agent')],
-  note: 'Without bots and monitors.',
+  note: 'Bots and monitors are not counted.',
 };
 
 const RANKINGS: Ranking[] = [
@@ -41,7 +41,7 @@ const RANKINGS: Ranking[] = [
     field: 'resource',
     needs: ['cs_uri_stem'],
     conditions: [equals('static', false), equals('error', false), equals('monitor', false)],
-    note: 'Without static files, errors and monitors.',
+    note: 'Static files, errors and monitors are not counted.',
   },
   {
     id: 'bandwidth',
@@ -50,7 +50,7 @@ const RANKINGS: Ranking[] = [
     field: 'resource',
     needs: ['sc_bytes'],
     conditions: [present('sc_bytes')],
-    note: 'Of the requests whose size is logged.',
+    note: 'Only requests whose size is logged are counted.',
     sort: 'bytes',
   },
   {
@@ -100,7 +100,7 @@ const RANKINGS: Ranking[] = [
 function rankingTable(app: App, ranking: Ranking, rows: RowOf<'top'>[], note = ranking.note): Child {
   const { id, title, label, field, conditions, sort } = ranking;
   const hint = note && h('p', { class: 'hint' }, note);
-  if (rows.length === 0) return [emptyState('None in these requests.'), hint];
+  if (rows.length === 0) return [emptyState('There are none in these requests.'), hint];
   const valueCell = ({ value }: RowOf<'top'>): Child =>
     value === null ? h('span', { class: 'muted' }, 'Unknown') : printable(value);
   const requests: Column<RowOf<'top'>> = { key: 'count', label: 'Requests', kind: 'number' };
@@ -170,7 +170,7 @@ function referrersPart(app: App, ranking: Ranking): Part {
         app,
         ranking,
         rows,
-        own.length > 0 ? `Without the site's own: ${printable(own.join(', '))}.` : undefined,
+        own.length > 0 ? `The site's own host names are left out: ${printable(own.join(', '))}.` : undefined,
       ),
   };
   return part;

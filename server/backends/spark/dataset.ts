@@ -90,5 +90,7 @@ function copyWarnings(logs: DescribedLog[]): string[] {
   }
   if (pairs.length === 0) return [];
   const more = pairs.length > 1 ? ` (and ${counted(pairs.length - 1, 'more pair')})` : '';
-  return [`${pairs[0]}${more} begin alike, so one may be a copy. Spark cannot tell, and counts both.`];
+  return [
+    `${pairs[0]}${more} begin with the same lines, so one may be a copy. Spark cannot check this, and counts both.`,
+  ];
 }

@@ -28,12 +28,12 @@ const withSlashes = (path: string): string => path.replace(/^(\w+):\/(?!\/)/, '$
 export function checkPaths(paths: readonly string[]): void {
   if (paths.some((path) => /[?&;](sig|AccountKey)=|^\w+:\/\/[^/]*:[^/]*@|^s3\w?:\/\/[^/@]*:.*@/i.test(path)))
     throw new Failure(
-      'A path for Spark must not hold a secret. The cluster reads with the credentials that it was set up with.',
+      'A path for Spark must not contain a secret. The cluster reads with the credentials that it was set up with.',
     );
   const relative = paths.find((path) => !/^([a-z][\w+.-]+:)?\//i.test(path));
   if (relative !== undefined)
     throw new Failure(
-      `"${relative}" is no path that a cluster can read. Write it like hdfs:///logs or file:///var/logs.`,
+      `"${relative}" is not a path that a cluster can read. Write it like hdfs:///logs or file:///var/logs.`,
     );
 }
 

@@ -88,7 +88,7 @@ function followHeaders(
     // Feed the parser a dummy entry, so that it knows that the header has ended.
     if (parser.layout) parser.parse(SOME_DATA, 0, 1, from);
     const { layout } = parser;
-    if (!layout) return notRead(`lines that no #Fields line governs, as from line ${from}`);
+    if (!layout) return notRead(`lines without a #Fields line above them, starting at line ${from}`);
     if (!inRun) outline.runs.push({ from, layout, state: parser.snapshot() });
     inRun = true;
     return whyNotRead(layout, options);

@@ -63,7 +63,8 @@ export async function fetchRows<Row>(session: SparkSession, sql: string, work?: 
 
 /** The token is sent in a header, so it must be printable ASCII. */
 export function checkToken(token: string | undefined): void {
-  if (token && !/^[ -~]+$/.test(token)) throw new Failure('The Spark token holds characters that no token has.');
+  if (token && !/^[ -~]+$/.test(token))
+    throw new Failure('The Spark token contains characters that are not allowed in a token.');
 }
 
 /** Spark allows duplicate column names in a result, so repeated names get a number. */

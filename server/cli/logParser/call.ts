@@ -83,7 +83,7 @@ function withParameters(query: string, parameters: string): string {
   const given = new Map<string, string>();
   for (const pair of parameters ? parameters.split(/\+(?=[\w.-]+=)/) : []) {
     const [, name, value] = /^([\w.-]+)=([^]*)$/.exec(pair) ?? [];
-    if (!name) throw new Failure(`"${pair}" is no parameter. Write file:query.sql?name=value+other=value.`);
+    if (!name) throw new Failure(`"${pair}" is not a parameter. Write file:query.sql?name=value+other=value.`);
     given.set(name.toLowerCase(), value.replace(/^"(.*)"$/, '$1'));
   }
   const [first, ...pieces] = query.split('%');

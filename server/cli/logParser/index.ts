@@ -44,7 +44,7 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
     ]),
   );
   const paths = [...new Set([...filesByQuery.values()].flatMap((files) => [...files]))];
-  if (paths.length === 0) throw new Failure('No file that FROM names was changed after -minDateMod.');
+  if (paths.length === 0) throw new Failure('None of the files in FROM was changed after the time in -minDateMod.');
 
   await run(paths, { format: 'table', countCopies: true, codePage: parseCodePage(call) }, 'tables', async (loaded) => {
     const { analysis, catalog, work } = loaded;

@@ -47,6 +47,9 @@ export function chooseOutput(call: Call, { into }: Query): Output {
 /** How many leading columns go into the names of the files. */
 export function countStars({ target }: Output, { columns }: Select): number {
   const stars = (target?.path ?? '').split('*').length - 1;
-  if (stars >= columns.length) throw new Failure('Each * in INTO takes a leading column, and none is left to write.');
+  if (stars >= columns.length)
+    throw new Failure(
+      'Each * in INTO uses up one of the first columns, so no column is left to write. Select more columns.',
+    );
   return stars;
 }

@@ -9,7 +9,7 @@ type Offer = [label: string, detail?: string];
 
 const MAGICS: Offer[] = [
   ...[...COMMANDS].map(([name, { description }]): Offer => [`%${name}`, description]),
-  ['%logs', 'name the logs of this cell and of those below it'],
+  ['%logs', 'choose the logs for this cell and the cells below it'],
   ['%%sql', 'the same as %query: a query, with -o NAME, --chart or --dialect'],
 ];
 

@@ -27,7 +27,7 @@ import { completeMagic } from './completion';
 /** Asks the editor for the cells above this one. The cell's own text comes from the server's copy. */
 async function locateCell({ connection }: ServerContext, document: TextDocument): Promise<CellInPlace> {
   const place = await connection.sendRequest<CellInPlace | null>(CELL_REQUEST, { uri: document.uri });
-  if (!place) throw new Failure('The cell is in no open notebook.');
+  if (!place) throw new Failure('The cell does not belong to an open notebook.');
   return { ...place, cells: place.cells.with(-1, document.getText()) };
 }
 

@@ -27,7 +27,7 @@ export async function readPage(
 
   const last = first + lines.length - 1;
   const headerLines = countHeaderLines(first);
-  const remark = `Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that governs them' : ''}`;
+  const remark = `Lines ${formatCount(first)} to ${formatCount(last)}${header.length > 0 ? ', under the header that applies to them' : ''}`;
   const above = [...Array<string>(headerLines).fill(''), format.remark?.(remark) ?? '', ...header];
   const text = [...above.slice(above.length - headerLines), ...lines, ''].join('\n');
   const trueLine = (inPage: number): number =>

@@ -48,7 +48,7 @@ const share = (part: string, whole: string): Typed => ({
 export const AGGREGATES: ReadonlyMap<string, Aggregate> = new Map<string, Aggregate>([
   ['COUNT', ['value, …', 'The number of rows, or of values that are not NULL.', (of) => integer(count(of))]],
   ['SUM', ['number', 'The sum.', sum]],
-  ['AVG', ['number', 'The mean. Of integers, it is an integer.', average]],
+  ['AVG', ['number', 'The mean. The mean of integers is an integer.', average]],
   ['MIN', ['value', 'The lowest value.', extreme('min')]],
   ['MAX', ['value', 'The highest value.', extreme('max')]],
   ['PROPCOUNT', ['value, …', "The group's share of the rows, from 0 to 1.", (of) => share(count(of), of.whole)]],

@@ -83,7 +83,10 @@ export const CODE_FUNCTIONS: Definitions = {
     'The number in the first 16 hex digits.',
     ([hex]) => integer(`TRY_CAST('0x' || left(${hexDigits(hex)}, 16) AS BIGINT)`),
   ],
-  HEX_TO_ASC: asCharacters('Hex bytes as ASCII, with a dot for any other.', 'c BETWEEN 32 AND 127'),
+  HEX_TO_ASC: asCharacters(
+    'Hex bytes as ASCII, with a dot for each byte that is not printable.',
+    'c BETWEEN 32 AND 127',
+  ),
   HEX_TO_PRINT: asCharacters(
     'Hex bytes as text, with a dot for any that is neither printable nor a tab or line break.',
     'c BETWEEN 32 AND 126 OR c IN (9, 10, 13)',

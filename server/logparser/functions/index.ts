@@ -13,18 +13,18 @@ function firstPresent(args: Value[]): Typed {
 }
 
 const OTHER_FUNCTIONS: Definitions = {
-  COALESCE: ['a, b, …', 'The first that is not NULL.', firstPresent],
-  REPLACE_IF_NULL: ['a, b', 'b where a is NULL, else a.', firstPresent],
+  COALESCE: ['a, b, …', 'The first argument that is not NULL.', firstPresent],
+  REPLACE_IF_NULL: ['a, b', 'Returns b if a is NULL, and otherwise a.', firstPresent],
   REPLACE_IF_NOT_NULL: [
     'a, b',
-    'b, or NULL where a is NULL.',
+    'Returns NULL if a is NULL, and otherwise b.',
     ([a, b]) => ({ sql: `CASE WHEN ${a.sql} IS NOT NULL THEN ${b.sql} END`, type: b.type, untyped: b.untyped }),
   ],
   REVERSEDNS: [
     'address',
-    'The address itself: IIS Log asks no name server.',
+    'Returns the address unchanged, because IIS Log makes no DNS lookups.',
     ([address], caller) => {
-      caller.notice('REVERSEDNS returns the address itself, since IIS Log asks no name server.');
+      caller.notice('REVERSEDNS returns the address itself, because IIS Log makes no DNS lookups.');
       return string(textSql(address));
     },
   ],

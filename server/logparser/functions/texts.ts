@@ -79,7 +79,7 @@ const ROTATED = LETTERS.slice(13) + LETTERS.slice(0, 13);
 const URL_SIGNS = [...'/?=&:;,+@'];
 
 export const TEXT_FUNCTIONS: Definitions = {
-  STRCAT: ['a, b, …', 'Joins texts. A NULL b leaves a.', joined],
+  STRCAT: ['a, b, …', 'Joins texts. If b is NULL, returns a.', joined],
   SUBSTR: [
     'text, start, [length]',
     'A part of a text, counted from 0.',
@@ -90,13 +90,13 @@ export const TEXT_FUNCTIONS: Definitions = {
   ],
   INDEX_OF: ofTexts(
     'text, part',
-    'Where the part first is, from 0, or NULL.',
+    'The position of the first match, counted from 0, or NULL if there is none.',
     (text, part) => `(nullif(strpos(${text}, ${part}), 0) - 1)`,
     integer,
   ),
   LAST_INDEX_OF: [
     'text, part',
-    'Where the part last is, from 0, or NULL.',
+    'The position of the last match, counted from 0, or NULL if there is none.',
     ([text, part]) => integer(`length(regexp_extract_all(${textSql(text)}, ${patternSql('(?s)^(.*)', part)}, 1)[1])`),
   ],
   STRLEN: ofTexts('text', 'The number of characters.', (text) => `length(${text})`, integer),
@@ -104,17 +104,17 @@ export const TEXT_FUNCTIONS: Definitions = {
   STRREV: ofTexts('text', 'Backwards.', (text) => `reverse(${text})`),
   STRREPEAT: [
     'text, count',
-    'So many times over.',
+    'Repeats the text the given number of times.',
     ([text, count]) => string(`repeat(${textSql(text)}, ${asInteger(count).sql})`),
   ],
-  TO_LOWERCASE: ofTexts('text', 'In small letters.', (text) => `lower(${text})`),
-  TO_UPPERCASE: ofTexts('text', 'In capitals.', (text) => `upper(${text})`),
-  TRIM: ofTexts('text', 'Without white space at either end.', (text) => `trim(${text}, ${WHITE_SPACE})`),
-  LTRIM: ofTexts('text', 'Without white space at the start.', (text) => `ltrim(${text}, ${WHITE_SPACE})`),
-  RTRIM: ofTexts('text', 'Without white space at the end.', (text) => `rtrim(${text}, ${WHITE_SPACE})`),
+  TO_LOWERCASE: ofTexts('text', 'Converts to lower case.', (text) => `lower(${text})`),
+  TO_UPPERCASE: ofTexts('text', 'Converts to upper case.', (text) => `upper(${text})`),
+  TRIM: ofTexts('text', 'Removes white space from both ends.', (text) => `trim(${text}, ${WHITE_SPACE})`),
+  LTRIM: ofTexts('text', 'Removes white space from the start.', (text) => `ltrim(${text}, ${WHITE_SPACE})`),
+  RTRIM: ofTexts('text', 'Removes white space from the end.', (text) => `rtrim(${text}, ${WHITE_SPACE})`),
   ROT13: ofTexts(
     'text',
-    'Each letter moved on by 13.',
+    'Shifts each letter by 13 places in the alphabet.',
     (text) => `translate(${text}, '${LETTERS}${LETTERS.toUpperCase()}', '${ROTATED}${ROTATED.toUpperCase()}')`,
   ),
   REPLACE_STR: ofTexts('text, old, new', 'Replaces every match.', (...texts) => `replace(${texts.join(', ')})`),
@@ -160,19 +160,29 @@ export const TEXT_FUNCTIONS: Definitions = {
   ],
   EXTRACT_PATH: ofTexts(
     'path',
-    'What is before the last slash.',
+    'The text before the last slash.',
     (path) => `regexp_extract(${path}, '^(.*)[\\\\/]', 1)`,
   ),
-  EXTRACT_FILENAME: ofTexts('path', 'What is after the last slash.', (path) => `regexp_extract(${path}, '[^\\\\/]*$')`),
+  EXTRACT_FILENAME: ofTexts(
+    'path',
+    'The text after the last slash.',
+    (path) => `regexp_extract(${path}, '[^\\\\/]*$')`,
+  ),
   EXTRACT_EXTENSION: ofTexts(
     'path',
     'The extension, without its dot.',
     (path) => `regexp_extract(${path}, '\\.([^.\\\\/]*)$', 1)`,
   ),
-  URLESCAPE: ofTexts('url, [codepage]', 'Escapes what a URL cannot hold, as UTF-8.', (url) =>
-    URL_SIGNS.reduce((sql, sign) => `replace(${sql}, '${encodeURIComponent(sign)}', '${sign}')`, `url_encode(${url})`),
+  URLESCAPE: ofTexts(
+    'url, [codepage]',
+    'Percent-encodes the characters that are not allowed in a URL, as UTF-8.',
+    (url) =>
+      URL_SIGNS.reduce(
+        (sql, sign) => `replace(${sql}, '${encodeURIComponent(sign)}', '${sign}')`,
+        `url_encode(${url})`,
+      ),
   ),
-  URLUNESCAPE: ofTexts('url, [codepage]', 'Decodes %20 and the like, as UTF-8.', (url) =>
+  URLUNESCAPE: ofTexts('url, [codepage]', 'Decodes percent-encoded characters such as %20, as UTF-8.', (url) =>
     withName(url, (name) => `coalesce(try(url_decode(${name})), ${name})`),
   ),
 };

@@ -73,8 +73,16 @@ export const TIME_FUNCTIONS: Definitions = {
   TO_STRING: ['value, [format]', "As text. A timestamp takes a format, such as 'yyyy-MM-dd hh:mm'.", toText],
   TO_DATE: ['timestamp', 'The date alone.', ([value]) => extractPart(value, 'date')],
   TO_TIME: ['timestamp', 'The time alone.', ([value]) => extractPart(value, 'time')],
-  TO_LOCALTIME: ['timestamp', "From UTC to this computer's zone.", ([value], caller) => inZone(value, caller, true)],
-  TO_UTCTIME: ['timestamp', "From this computer's zone to UTC.", ([value], caller) => inZone(value, caller, false)],
+  TO_LOCALTIME: [
+    'timestamp',
+    "Converts from UTC to this computer's time zone.",
+    ([value], caller) => inZone(value, caller, true),
+  ],
+  TO_UTCTIME: [
+    'timestamp',
+    "Converts from this computer's time zone to UTC.",
+    ([value], caller) => inZone(value, caller, false),
+  ],
   SYSTEM_TIMESTAMP: ['', 'Now, in UTC.', () => ({ sql: NOW, type: 'timestamp' })],
   SYSTEM_DATE: ['', "Today's date, in UTC.", () => ({ sql: `CAST(${NOW} AS DATE)`, type: 'date' })],
   SYSTEM_TIME: ['', 'The time of day, in UTC.', () => ({ sql: `CAST(${NOW} AS TIME)`, type: 'time' })],

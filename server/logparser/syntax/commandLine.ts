@@ -65,7 +65,7 @@ export function readPasted(text: string): Pasted {
     const argument = line.slice(at.offset, at.offset + at.length);
     if (/^file:/i.test(unquoted))
       throw new LogParserFailure(
-        'A pasted query reads no other file. Paste the query that is in it, or run: iislog logparser file:…',
+        'A pasted command cannot read its query from a file. Paste the query itself, or run: iislog logparser file:…',
         at,
       );
     if (/^["“”]/.test(argument))

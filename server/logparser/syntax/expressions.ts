@@ -37,7 +37,7 @@ export class ExpressionParser {
     const node = scanner.nested(() => this.primary());
     if (scanner.sees(ARITHMETIC))
       throw new LogParserFailure(
-        'Log Parser has no arithmetic signs. Write ADD(a, b), SUB(a, b), MUL(a, b) or DIV(a, b).',
+        'Log Parser has no arithmetic operators. Write ADD(a, b), SUB(a, b), MUL(a, b) or DIV(a, b).',
         scanner.next(),
       );
     return node;

@@ -32,7 +32,7 @@ function byConnectionString(address: StorageAddress, secret: string): Access {
     throw new Failure('BlobEndpoint in the connection string must be a plain https address.');
   const account = part('AccountName') ?? /^(\w+)\.blob\./.exec(url.hostname)?.[1] ?? address.account;
   if (account !== address.account)
-    throw new Failure(`The connection string is for another storage account than "${address.account}".`);
+    throw new Failure(`The connection string is for a different storage account than "${address.account}".`);
   const key = part('AccountKey');
   return {
     kind: 'secret',

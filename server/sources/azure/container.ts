@@ -74,7 +74,7 @@ export class Container {
       response.readableStreamBody?.resume();
       const who = proxy ?? 'a proxy, a firewall or another kind of server';
       throw new Failure(
-        `The answer from ${new URL(this.url).host} (status ${status}) is not Azure Storage's. It may be that of ${who}.`,
+        `The answer from ${new URL(this.url).host} (status ${status}) did not come from Azure Storage. It may have come from ${who}.`,
       );
     }
     return { ...response, headers: toHttpHeadersLike(headers), request };

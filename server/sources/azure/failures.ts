@@ -47,7 +47,7 @@ function describeRefusal(error: RestError, container: Container): string {
   if (container.access.kind === 'entra') return describeTokenRefusal(error, container);
   if (container.access.kind === 'public')
     return `${shown} is not public. Sign in or give a secret, ${WHERE}, --entra or IISLOG_AZURE_SECRET.`;
-  return `Azure Storage refused access to ${shown}${code && ` (${code})`}. The secret may be wrong or expired, lack read and list rights, or a firewall may bar this machine.`;
+  return `Azure Storage refused access to ${shown}${code && ` (${code})`}. The secret may be wrong or expired, lack read and list rights, or a firewall may block this machine.`;
 }
 
 function describeTokenRefusal(error: RestError, { address, identity = {} }: Container): string {
@@ -56,10 +56,10 @@ function describeTokenRefusal(error: RestError, { address, identity = {} }: Cont
   const code = readErrorCode(error);
   const owner = tenantAskedFor(error.response?.headers.get('www-authenticate'));
   if (owner && tenant && owner !== tenant)
-    return `The storage account "${account}" belongs to the tenant ${owner}, but ${name} is signed in to ${tenant}. Sign in with an account that is a member or guest of the first.`;
+    return `The storage account "${account}" belongs to the tenant ${owner}, but ${name} is signed in to ${tenant}. Sign in with an account that is a member or guest of the first tenant.`;
   if (code === 'AuthorizationPermissionMismatch')
     return `The role Storage Blob Data Reader is missing: ${name} may not read ${shown}. Owner and Contributor do not include it, and a new role can take ten minutes to work.`;
   if (code === 'AuthorizationFailure')
-    return `Azure Storage refused access to ${shown} (${code}). The account's firewall may bar this machine, or allow only its private endpoint.`;
+    return `Azure Storage refused access to ${shown} (${code}). The account's firewall may block this machine, or allow only its private endpoint.`;
   return `Azure Storage did not accept the sign-in of ${name} for ${shown}${code && ` (${code})`}. Sign in again, with an account of the storage account's tenant.`;
 }

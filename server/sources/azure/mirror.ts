@@ -27,7 +27,7 @@ function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
   return named || isWorthFetching(blob.name)
     ? undefined
-    : 'its name is not that of a log; give its own address to read it';
+    : 'its name does not look like the name of a log; to read it anyway, give its full address';
 }
 
 /** Lists the addresses, and downloads what the cache lacks of the blobs that may have entries in the period. */
@@ -48,7 +48,7 @@ export async function mirrorBlobs(
       work.signal?.throwIfAborted();
       throw storageFailure(error, container);
     });
-    if (blobs.length === 0) mirror.leftOut.push({ file: address.shown, reason: 'it holds no blob' });
+    if (blobs.length === 0) mirror.leftOut.push({ file: address.shown, reason: 'it contains no blobs' });
     const outsideBefore = outside;
     for (const blob of blobs) {
       const path = copyPath(cacheRoot, `${container.url}/${blob.name}`);

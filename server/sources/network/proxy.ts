@@ -50,7 +50,7 @@ function parseProxy(namedBy: string, text: string): Proxy {
   const [, scheme = 'http', login, place] = /^(?:([a-z\d+]+):\/\/)?(?:(.*)@)?(.*)$/is.exec(text) as string[];
   const url = `${scheme}://${place}`;
   if (!/^https?$/i.test(scheme))
-    throw new Failure(`${namedBy} names a kind of proxy that IIS Log cannot use. Give an http:// or https:// one.`);
+    throw new Failure(`${namedBy} names a kind of proxy that IIS Log cannot use. Use an http:// or https:// proxy.`);
   if (!URL.canParse(url)) throw new Failure(`Write the proxy in ${namedBy} like http://proxy.example.com:8080.`);
   const pair = login && tryDecodeUri(login.includes(':') ? login : `${login}:`);
   return { url: new URL(url).origin, namedBy, authorization: pair && `Basic ${Buffer.from(pair).toString('base64')}` };

@@ -67,7 +67,7 @@ describe('Errors', () => {
 
   test('it says when there is no server fault, and when there is no error', async () => {
     const panel = await openShop('errors', only('status', '404'));
-    expect(panel.text('@errors .empty')).toBe('None is a server fault.');
+    expect(panel.text('@errors .empty')).toBe('None of them is a server fault.');
     await panel.show({ view: 'errors', ...only('status', '200') });
     expect(panel.text('@errors .empty')).toBe('No errors.');
     expect(panel.parts).toEqual(['traffic', 'errors']);
@@ -142,7 +142,7 @@ describe('Sessions', () => {
     const panel = await openShop('sessions', { sessionAt: { client: '192.0.2.2', timestamp: '2024-03-01T10:25:00Z' } });
     expect(panel.text('@session h2')).toBe('Session of 192.0.2.2');
     await panel.show({ view: 'sessions', sessionAt: { client: '192.0.2.2', timestamp: '2024-03-01T09:00:00Z' } });
-    expect(panel.text('@session-lookup')).toContain('none of the sessions');
+    expect(panel.text('@session-lookup')).toContain('not part of any session');
   });
 });
 

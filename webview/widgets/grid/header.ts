@@ -61,7 +61,7 @@ export function headerCell(
       {
         type: 'button',
         class: 'sort',
-        title: `Sort by ${key}. Shift+Left and Shift+Right resize.`,
+        title: `Sort by ${key}. Press Shift+Left or Shift+Right to resize the column.`,
         'data-focus': `sort ${key}`,
         onclick,
         onkeydown,

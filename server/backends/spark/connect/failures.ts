@@ -39,7 +39,7 @@ export function openingFailure(error: unknown, channel: Channel): unknown {
       `Spark at ${server} forbids session settings, without which figures could be wrong. Use a cluster that allows them; serverless ones may not. It said: ${firstSentence(said)}.`,
     );
   }
-  if (error.code === status.UNIMPLEMENTED) return new Failure(`${server} is no Spark Connect server.`);
+  if (error.code === status.UNIMPLEMENTED) return new Failure(`${server} is not a Spark Connect server.`);
   if (errorClass(error)) return new SparkFailure(said);
   const cause =
     error.code === status.DEADLINE_EXCEEDED ? `no answer in ${CONNECT_MS / 1000} s` : connectionCause(said, channel);

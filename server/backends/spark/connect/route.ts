@@ -26,7 +26,7 @@ export function routeTo({ server }: SparkAddress, env = process.env): Route {
   if (!proxy) return direct;
   const { protocol, hostname, port } = new URL(proxy.url);
   if (protocol !== 'http:')
-    return { ...direct, note: ` Spark Connect cannot use ${describeProxy(proxy)}, because it is an https:// one.` };
+    return { ...direct, note: ` Spark Connect cannot use ${describeProxy(proxy)}, because it is an https:// proxy.` };
   const login = proxy.authorization && Buffer.from(proxy.authorization.replace('Basic ', ''), 'base64').toString();
   return {
     target: `dns:${hostname}:${port || 80}`,

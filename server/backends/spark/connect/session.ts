@@ -69,7 +69,7 @@ class ConnectSession implements SparkSession {
     } catch (error) {
       if (!/compress/i.test((error as Error).message)) throw error;
       throw new Failure(
-        `Spark at ${this.channel.address.server} compresses its results, which IIS Log cannot read. Have ${COMPRESSION} set to none there.`,
+        `Spark at ${this.channel.address.server} compresses its results, which IIS Log cannot read. Ask its administrator to set ${COMPRESSION} to none.`,
       );
     }
   }

@@ -47,12 +47,13 @@ export async function createSession(
       creates: true,
       once: true,
     });
-    if (created?.id == null) throw new Failure(`${server} does not answer as Livy does: it names no session.`);
+    if (created?.id == null)
+      throw new Failure(`${server} does not answer as Livy does: its response contains no session id.`);
     return new RemoteSession(api, name, created);
   } catch (error) {
     if (!isUncertain(error) || (await deleteByName(api, name))) throw error;
     throw new Failure(
-      `${(error as Failure).message} If the session ${name} was started all the same, end it there, as it may cost money.`,
+      `${(error as Failure).message} If the session ${name} was started anyway, end it on the cluster, as it may cost money.`,
     );
   }
 }

@@ -74,7 +74,8 @@ export function toRefusal(reply: Reply, address: LivyAddress, signIn: SignIn, hi
   const said = words ? `: ${words}` : '';
   const advice = [401, 403, 404].includes(status) ? tenantAdvice(reply, address) : '';
   const refusal = (what: string): Refusal => new Refusal(`Livy at ${address.server} ${what}.${advice}`, status);
-  if (status < 300) return new Refusal(`${address.server} answers with a page, and not as Livy does${said}.`, status);
+  if (status < 300)
+    return new Refusal(`${address.server} returned a web page instead of a Livy response${said}.`, status);
   if (status < 400) {
     const { location = '' } = headers;
     const target = URL.canParse(location, address.base) ? new URL(location, address.base).host : 'another address';
@@ -87,7 +88,7 @@ export function toRefusal(reply: Reply, address: LivyAddress, signIn: SignIn, hi
   }
   if (status === 404)
     return new Refusal(
-      `${address.server} has no Livy at that path (404)${said}. ${ADDRESS_FORMS[address.service]}${advice}`,
+      `${address.server} has no Livy service at that path (404)${said}. ${ADDRESS_FORMS[address.service]}${advice}`,
       status,
     );
   if (status === 429 || status === NO_CAPACITY) return refusal(`is at its limit (${status})${said}. Try again later`);

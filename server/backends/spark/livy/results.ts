@@ -118,7 +118,8 @@ export class Results {
       if (!(error instanceof SparkFailure)) throw error;
       throw new SparkFailure(error.message.replace(/(?<=\bline )\d+(?=,? pos)/, (line) => String(Number(line) - 1)));
     });
-    if (data.length !== 1) throw new Failure('The service ran the query, but gave no rows in the form that Livy does.');
+    if (data.length !== 1)
+      throw new Failure('The service ran the query, but did not return the rows in the format that Livy uses.');
     return { schema, row: data[0] as (string | null)[] };
   }
 

@@ -1,4 +1,0 @@
-import type { Drawing } from '../render/drawing';
-import { svgChart } from '../render/svgChart';
-
-export const pictureOf = (drawing: Drawing): string => svgChart(drawing).source;

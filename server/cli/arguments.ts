@@ -1,1 +1,0 @@
-export { parseFilter as parseConditions } from '../../common/filterSyntax';
