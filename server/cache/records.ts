@@ -4,7 +4,7 @@ import type { ExportedHours } from '../formats/rows';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 14;
+export const CACHE_VERSION = 15;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';

@@ -6,7 +6,7 @@ import { type DocumentLine, LOCATE_REQUEST, type PlacesToLocate } from '../../co
 import { equals } from '../../common/protocol/filter';
 import { formatCount } from '../../common/units';
 import { findColumn, readText } from '../formats/text/entryValues';
-import { forwardingColumns } from '../sql/forwarded';
+import { forwardingColumns } from '../formats/forwarding';
 import type { LogDocument } from './document/logDocument';
 import type { ParsedLine } from './document/parsedLine';
 import { readResource } from './entries';

@@ -5,7 +5,7 @@ import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
-import { forwardingColumns } from '../sql/forwarded';
+import { forwardingColumns } from '../formats/forwarding';
 import type { Label } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 

@@ -1,5 +1,6 @@
 import type { Filter, SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
+import { PRIVATE_ADDRESS } from '../formats/meanings/addresses';
 import { type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
 import {
   type SessionOptions,
@@ -93,9 +94,6 @@ export async function sessionAdvice(
   return { key, suggestedKey, notices };
 }
 
-const PRIVATE_ADDRESS =
-  '^(10\\.|127\\.|192\\.168\\.|172\\.(1[6-9]|2[0-9]|3[01])\\.|100\\.(6[4-9]|[7-9][0-9]|1[01][0-9]|12[0-7])\\.|::1|f[cde])';
-
 /** Judged on a sample: a proxy shows as few addresses with many forwarded addresses, users or agents behind them. */
 async function keyBehindProxy(context: ReportContext, { source }: Filter): Promise<SessionKey | undefined> {
   const everything = { source, conditions: [] };
@@ -104,7 +102,7 @@ async function keyBehindProxy(context: ReportContext, { source }: Filter): Promi
   >(
     `SELECT count(*) AS entries, count(DISTINCT c_ip) AS addresses, count(DISTINCT coalesce(forwarded_for, c_ip)) AS forwarded,
   count(DISTINCT cs_user_agent) AS agents, count(DISTINCT cs_username) AS users, count(cs_username) AS named,
-  count(*) FILTER (WHERE ${context.dialect.matches('c_ip', PRIVATE_ADDRESS)}) AS inside
+  count(*) FILTER (WHERE ${context.dialect.matches('c_ip', PRIVATE_ADDRESS.source)}) AS inside
 FROM (SELECT c_ip, forwarded_for, cs_user_agent, cs_username ${fromRequests(context, everything)} LIMIT 20000) AS head`,
   );
   if (isForwarded(context) && seen.forwarded >= seen.addresses * 1.5) return 'forwarded';

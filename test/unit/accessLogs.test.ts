@@ -42,6 +42,11 @@ test.each([
   [`${PROXY} (${CLIENT}) - -`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
   [`${CLIENT} ${PROXY} - -`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
   [`${PROXY} - - "${CLIENT}"`, { c_ip: PROXY, x_forwarded_for: CLIENT }],
+  ...['100.64.0.9', '169.254.0.9', 'fd00::9', 'fe80::9', '::1'].map((proxy): [string, object] => [
+    `${CLIENT} ${proxy} - -`,
+    { c_ip: proxy, x_forwarded_for: CLIENT },
+  ]),
+  [`${CLIENT} 100.128.0.9 - -`, { x_forwarded_for: '100.128.0.9' }],
   [`- ${CLIENT} - -`, {}],
   [`Mar 1 10:00:00 ${PROXY} httpd ${CLIENT} - -`, {}],
   [`/var/log/nginx/access.log:${CLIENT} - -`, {}],
@@ -70,6 +75,11 @@ test.each([
   ['[0.012]', { time_taken: '0.012' }],
   ['urt=0.010 duration=0.012', { time_taken: '0.012' }],
   [`${PROXY}:8080 200 0.012`, { time_taken: '0.012' }],
+  ['100.64.0.9:8080', {}],
+  ['169.254.0.9:8080', {}],
+  ['[fd00::9]:8080', {}],
+  ['true_client_ip=198.51.100.7', { x_forwarded_for: '198.51.100.7' }],
+  ['real_ip=198.51.100.8 http_x_forwarded_for="198.51.100.7"', { x_forwarded_for: '198.51.100.7' }],
   ['"198.51.100.7:5123"', { x_forwarded_for: '198.51.100.7:5123' }],
 ])('after the agent: %s', (rest, found) =>
   expect(read(`${CLIENT} - - ${TIME} ${REST} ${rest}`)).toEqual({ c_ip: CLIENT, ...found }),
@@ -197,3 +207,15 @@ test('the values of any damaged line lie within it', () => {
     { seed: 1, numRuns: 5000 },
   );
 });
+
+test.each([
+  ['$http_true_client_ip', CLIENT],
+  ['%{X-Azure-ClientIP}i', CLIENT],
+  ['$http_x_forwarded_for', `${CLIENT}, ${PROXY}`],
+  ['$http_forwarded', `for=${CLIENT};proto=https`],
+])('%s gives the client where the log format has no other', (variable, value) =>
+  expect(read(`${value} ${TIME} "GET /a HTTP/1.1" 200`, `${variable} [$time_local] "$request" $status`)).toEqual({
+    c_ip: CLIENT,
+    x_forwarded_for: value,
+  }),
+);

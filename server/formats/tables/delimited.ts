@@ -1,7 +1,6 @@
 import { MAY_BE_HEADING } from '../../../common/headings';
 import { LIMITS } from '../../../common/limits';
 import { type Block, LF, lineEnd } from '../lines';
-import type { Syntax } from '../text/layout';
 import { COMMA, QUOTE, SEMICOLON, SPACE, TAB, splitOnBlanks, splitOnSeparator, splitQuoted } from '../text/split';
 import type { Values } from '../text/values';
 import { type Heading, parseHeading } from './heading';
@@ -49,9 +48,9 @@ const ABOVE_TABLE = /^"?sep=.?"?$/;
 const UNDER_HEADING = /^(--[- \t]*|Statistics:|(Elements (processed|output)|Execution time): .{1,40})$/;
 
 /** Whether a line is Excel's `sep=`, a rule under the heading, or one of Log Parser's closing statistics. */
-export function isFrame(bytes: Buffer, start: number, end: number, syntax: Syntax | undefined): boolean {
-  if (syntax && syntax !== 'table') return false;
-  return (syntax ? UNDER_HEADING : ABOVE_TABLE).test(bytes.toString('latin1', start, end));
+export function isFrame(bytes: Buffer, start: number, end: number, layout?: { table?: HeadingRow }): boolean {
+  if (layout && !layout.table) return false;
+  return (layout ? UNDER_HEADING : ABOVE_TABLE).test(bytes.toString('latin1', start, end));
 }
 
 /**

@@ -11,7 +11,7 @@ import type { Cells } from './cells';
 import { type HeadingRow, splitRow } from './delimited';
 import { isQueryResult } from './heading';
 import { recordToCells, columnsIn, rowsOfAnswer } from './json';
-import { OTHER_TABLE } from './products';
+import { OTHER_TABLE } from './producers';
 import { detectRowKind } from './row';
 import { DATE_IN_CELL } from './spellings';
 
@@ -41,7 +41,7 @@ export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffe
   const table = parser.layout?.table;
   if (!isKnown || !table?.heading.kind) return undefined;
   return {
-    source: table.heading.kind.product.source,
+    source: table.heading.kind.producer.source,
     state: detectDateOrder(datesIn([head, tail ?? Buffer.alloc(0)], table), undefined, options, DATE_IN_CELL),
     spansLines: true,
     isQueryResult: isQueryResult(table.heading),
@@ -99,7 +99,7 @@ export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffe
     if (!kind || (kind.table === OTHER_TABLE && one.values.some((value) => value !== null))) continue;
     const isYearLast = (asText(one.values[one.heading.time]) ?? '').search(DATE_IN_CELL) === 0;
     const state = isYearLast || options.dateOrder ? detectDateOrder(head, tail, options, DATE_IN_CELL) : {};
-    return { source: kind.product.source, state, spansLines, isQueryResult: isQueryResult(one.heading) };
+    return { source: kind.producer.source, state, spansLines, isQueryResult: isQueryResult(one.heading) };
   }
   return undefined;
 }

@@ -3,7 +3,7 @@ import type { Problem } from '../problem';
 import type { Entry } from '../text/entry';
 import { Cells, type Spelling } from './cells';
 import { type HeadingRow, decodeValues } from './delimited';
-import type { RowKind } from './products';
+import type { RowKind } from './producer';
 import { type TableRow, detectRowKind, mapRow } from './row';
 
 /** Reads the values that `entry` was split into as a row of a table, and leaves its time and numbers in `entry`. */

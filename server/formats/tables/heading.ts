@@ -1,8 +1,9 @@
 import { LIMITS } from '../../../common/limits';
 import type { TimeUnit } from '../../../common/time';
 import { STANDARD_COLUMNS, customColumn } from '../fields';
-import { KINDS, ROLES, ZONE_SUFFIX, normaliseName } from './names';
-import { type RowKind, kindOfHeading } from './products';
+import { KINDS, ZONE_SUFFIX, findRoles, normaliseName } from './names';
+import type { RowKind } from './producer';
+import { recogniseHeading } from './producers';
 
 /** What the names of a table's columns say, be they a row of CSV or the keys of a JSON record. */
 export interface Heading {
@@ -48,7 +49,9 @@ export function parseHeading(names: readonly string[]): Heading {
 
 function readHeading(names: readonly string[]): Heading {
   const keys = names.slice(0, LIMITS.fields).map(normaliseName);
-  const found = keys.map((key) => ROLES.get(key));
+  const kind = recogniseHeading(names, new Set(keys));
+  const known = findRoles(kind?.producer);
+  const found = keys.map((key) => known.get(key));
   const places: Heading['places'] = {};
   const ranked = found.flatMap((role, at) => (role ? [{ ...role, at }] : [])).sort((a, b) => a.rank - b.rank);
   for (const { column, at } of ranked) (places[column] ??= []).push(at);
@@ -66,7 +69,7 @@ function readHeading(names: readonly string[]): Heading {
     ownColumns: keys.map((_, at) => customColumn(names[at], taken)),
     time,
     local: found[time]?.local === true || (zone !== undefined && zone.toUpperCase() !== 'UTC'),
-    kind: kindOfHeading(names, new Set(keys)),
+    kind,
   };
   return { ...heading, flaw: findHeadingProblem(heading) };
 }

@@ -2,12 +2,12 @@ import type { Problem } from '../problem';
 import { type JsonObject, asText, dig, embeddedObject, isObject } from '../telemetry/json';
 import { Cells, type Spelling } from './cells';
 import { parseHeading } from './heading';
+import { PRODUCERS } from './producers';
 import { type TableRow, detectRowKind, mapRow } from './row';
 
-/** Of a diagnostic record, what counts beside its `properties`. */
-const ENVELOPE = /^(time|timestamp|TimeGenerated|category|Type|_?resourceId|ItemCount)$/i;
+const UNWRAPPERS = [...new Set(PRODUCERS.flatMap(({ unwrap }) => unwrap ?? []))];
 
-/** A record's keys as a heading. Azure's diagnostic settings put those of a server's log one level down. */
+/** Treats a record's keys as a heading, after unwrapping it if it is nested. */
 export function recordToCells(record: JsonObject, spelling: Spelling): Cells {
   const cellsIn = (object: JsonObject): Cells => {
     // `az monitor log-analytics query` writes every value as text, also a missing one.
@@ -16,11 +16,13 @@ export function recordToCells(record: JsonObject, spelling: Spelling): Cells {
     return new Cells(parseHeading(Object.keys(object)), filled, spelling);
   };
   const outer = cellsIn(record);
-  const { properties } = record;
-  if (!properties || detectRowKind(outer)?.product.source === 'telemetry') return outer;
-  const inner = typeof properties === 'string' ? embeddedObject(properties) : properties;
-  if (!isObject(inner)) return outer;
-  return cellsIn({ ...inner, ...Object.fromEntries(Object.entries(record).filter(([key]) => ENVELOPE.test(key))) });
+  // In telemetry, `properties` holds custom dimensions.
+  if (detectRowKind(outer)?.producer.source === 'telemetry') return outer;
+  for (const unwrap of UNWRAPPERS) {
+    const inner = unwrap(record);
+    if (inner) return cellsIn(inner);
+  }
+  return outer;
 }
 
 /** Undefined for a record of nothing that is known. */

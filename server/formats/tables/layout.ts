@@ -3,13 +3,13 @@ import { type ReadOptions, unitNotice, zoneNotice } from '../options';
 import type { Layout } from '../text/layout';
 import { splitHeading } from './delimited';
 import { KINDS } from './names';
-import type { RowKind } from './products';
+import type { RowKind } from './producer';
 
 /** The fields of delimited text under a heading that is known, as the editor needs them. */
 export function tableLayout(text: string, options: ReadOptions): Layout {
   const table = splitHeading(text);
   const { names, roles, places, units, ownColumns, local } = table.heading;
-  const { product, table: destination } = table.heading.kind as RowKind;
+  const { producer, table: destination } = table.heading.kind as RowKind;
   const fields = names.map((name, at): Field => {
     const column = roles[at] === 'cs_uri' ? 'cs_uri_stem' : (roles[at] ?? '');
     const kind = KINDS[column];
@@ -17,12 +17,12 @@ export function tableLayout(text: string, options: ReadOptions): Layout {
   });
   const at = (role: string): number => places[role]?.[0] ?? -1;
   const duration = at('time_taken');
-  const unit = (product.source !== 'telemetry' && (units[duration] ?? options.timeTakenUnit)) || product.unit || 'ms';
+  const unit = (producer.source !== 'telemetry' && (units[duration] ?? options.timeTakenUnit)) || producer.unit || 'ms';
   return {
     syntax: 'table',
     table,
     fields,
-    producer: product,
+    producer,
     unit,
     local,
     isRequestLog: destination === 'requests',

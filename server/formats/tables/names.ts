@@ -1,39 +1,28 @@
 import type { TimeUnit } from '../../../common/time';
 import { type FieldKind, STANDARD_COLUMNS, TELEMETRY_COLUMNS, W3C_MEANINGS } from '../fields';
+import type { FieldNames, TableProducer } from './producer';
+import { SHARED_FIELDS } from './producers';
 
-/**
- * The names under which tables give each column of `requests`, beside its W3C names; the first that has a value wins.
- * The keys from `type` on are no columns, but say something about the row.
- */
-const NAMES: Record<string, string> = {
+/** Names that belong to no single producer. */
+const COMMON_FIELDS: FieldNames = {
   date_time: 'TimeGenerated timestamp',
-  s_sitename: 'AppRoleName cloud_RoleName SiteName',
-  s_computername: 'AppRoleInstance cloud_RoleInstance ComputerName Computer ServerHostName instanceId',
+  s_sitename: 'SiteName',
   s_ip: 'ServerIP',
-  cs_method: 'httpMethod Method',
-  cs_uri: 'url originalRequestUriWithArgs requestUri uri',
-  cs_uri_stem: 'UrlStem UriStem',
-  cs_uri_query: 'UrlQuery UriQuery requestQuery',
+  cs_method: 'Method',
+  cs_uri: 'uri',
+  cs_uri_stem: 'UriStem',
+  cs_uri_query: 'UriQuery',
   s_port: 'ServerPort Port',
-  cs_username: 'UserAuthenticatedId AuthenticatedUser UserName',
-  c_ip: 'ClientIP ClientIpAddress',
+  cs_username: 'UserName',
   c_port: 'clientPort',
   cs_version: 'httpVersion',
-  cs_user_agent: 'UserAgent',
-  cs_cookie: 'Cookie',
-  cs_referer: 'Referer Referrer',
-  cs_host: 'UrlHost originalHost host hostName',
-  sc_status: 'resultCode httpStatusCode httpStatus StatusCode ProtocolStatus Status',
+  cs_referer: 'Referrer',
+  sc_status: 'StatusCode ProtocolStatus Status',
   sc_substatus: 'SubStatus ProtocolSubstatus',
-  sc_bytes: 'responseBytes sentBytes BytesSent',
-  cs_bytes: 'requestBytes receivedBytes BytesReceived',
-  time_taken: 'DurationMs duration TotalRequestTime',
-  country: 'ClientCountryOrRegion clientCountry RemoteIPCountry',
-  city: 'ClientCity',
-  session_id: 'SessionId',
-  user_id: 'UserId',
-  operation_id: 'OperationId',
+  sc_bytes: 'BytesSent',
+  cs_bytes: 'BytesReceived',
 
+  // These roles are not columns of `requests`, but describe the row.
   type: 'itemType Type Category',
   name: 'name operation_Name',
   success: 'success',
@@ -70,11 +59,21 @@ export interface Role {
   local?: boolean;
 }
 
-export const ROLES: ReadonlyMap<string, Role> = new Map(
-  [
-    ...W3C_MEANINGS,
-    ...Object.entries(NAMES).flatMap(([column, names]) =>
+const rolesByProducer = new Map<TableProducer | undefined, Map<string, Role>>();
+
+/** Gives the role of each normalised name. W3C names come first, then the producer's own, then those of all tables. */
+export function findRoles(producer: TableProducer | undefined): ReadonlyMap<string, Role> {
+  let roles = rolesByProducer.get(producer);
+  if (roles) return roles;
+  rolesByProducer.set(producer, (roles = new Map<string, Role>()));
+  const aliases = [producer?.fields ?? {}, ...SHARED_FIELDS, COMMON_FIELDS].flatMap((fields) =>
+    Object.entries(fields).flatMap(([column, names]) =>
       names.split(' ').map((name) => [name, { column, unit: name.endsWith('Ms') ? 'ms' : undefined }] as const),
     ),
-  ].map(([name, meaning], rank) => [normaliseName(name), { ...meaning, rank }]),
-);
+  );
+  for (const [name, meaning] of [...W3C_MEANINGS, ...aliases]) {
+    const key = normaliseName(name);
+    if (!roles.has(key)) roles.set(key, { ...meaning, rank: roles.size });
+  }
+  return roles;
+}

@@ -6,7 +6,8 @@ import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
 import { type RequestValues, parseWeight } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { KINDS, ZONE_SUFFIX } from './names';
-import { EXCHANGE, FRONT_DOOR, GATEWAY, OTHER_TABLE, type RowKind, kindOfType } from './products';
+import type { RowKind } from './producer';
+import { OTHER_TABLE, recogniseType } from './producers';
 import { mapRequest } from './request';
 
 /** One row of one table. */
@@ -50,27 +51,27 @@ export function detectRowKind(cells: Cells): RowKind | undefined {
   for (const at of places.type ?? []) {
     const type = asText(cells.values[at]) ?? '';
     // Any program may call something of its own a request or a trace.
-    const stated = kind?.product.isAzure || /^[A-Z].*[A-Z]/.test(type) ? kindOfType(type) : undefined;
+    const stated = kind?.producer.isAzure || /^[A-Z].*[A-Z]/.test(type) ? recogniseType(type) : undefined;
     if (stated) return stated;
   }
   if (!kind || flaw) return undefined;
   // `AzureDiagnostics` holds the firewall's and the health probe's records too, in the same columns.
-  const isOther = (kind.product === GATEWAY || kind.product === FRONT_DOOR) && cells.other('category') !== undefined;
+  const isOther = kind.producer.hasOtherCategories && cells.other('category') !== undefined;
   return isOther ? { ...kind, table: OTHER_TABLE } : kind;
 }
 
 /** `record` is the JSON that the cells are from, if they are. */
-export function mapRow(cells: Cells, { product, table }: RowKind, record?: JsonObject): TableRow | Problem {
+export function mapRow(cells: Cells, { producer, table }: RowKind, record?: JsonObject): TableRow | Problem {
   const { heading } = cells;
   const timestamp = cells.timestamp();
-  const fields = product.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
+  const fields = producer.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
   for (const name in fields) fields[name] = fieldValue(name, fields[name]);
-  const isTelemetry = product.source === 'telemetry';
+  const isTelemetry = producer.source === 'telemetry';
   const dimensions = isTelemetry ? fields[heading.names[cells.at('dimensions')]] : undefined;
-  const request = table === 'requests' ? mapRequest(cells, product, dimensions) : undefined;
+  const request = table === 'requests' ? mapRequest(cells, producer, dimensions) : undefined;
   if (cells.problem?.severity === 'error') return cells.problem;
 
-  if (request && !product.isAzure) addOwnColumns(cells, request);
+  if (request && !producer.isAzure) addOwnColumns(cells, request);
   if (isTelemetry) {
     // Queries on the location work alike for all exports.
     const first = (role: string): unknown => cells.values[heading.places[role]?.[0] ?? -1];
@@ -83,16 +84,15 @@ export function mapRow(cells: Cells, { product, table }: RowKind, record?: JsonO
       },
     };
   }
-  // Exchange also logs its own activity, which is no request.
-  const isNone = product === EXCHANGE && ['cs_method', 'cs_uri_stem', 'sc_status'].every((role) => cells.at(role) < 0);
-  const weight = isNone ? 0 : parseWeight(product.isAzure ? cells.number('weight', true) : 1);
-  const { source } = product;
+  const isRequest = producer.isRequest?.(cells) ?? true;
+  const weight = isRequest ? parseWeight(producer.isAzure ? cells.number('weight', true) : 1) : 0;
+  const { source } = producer;
   if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
   if (heading.local) cells.notify(zoneNotice(cells.spelling.options));
   return {
     table,
     source,
-    producer: product,
+    producer,
     timestamp,
     weight,
     request,

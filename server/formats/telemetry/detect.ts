@@ -1,19 +1,15 @@
 import type { Traits } from '../format';
+import { CONTINUOUS_EXPORT } from './continuousExport';
 
-const CONTINUOUS = /"eventTime"\s*:/;
-const CONTINUOUS_CONTEXT = /"context"\s*:\s*\{/;
 const FLAT_TYPE = /"(Type|category)"\s*:\s*"App[A-Z]\w+"/;
 const FLAT_TIME = /"(time|TimeGenerated)"\s*:\s*"/;
-/** For a first record so large that its `context` lies past the sample. */
-const CONTINUOUS_START = /^\{"(basicException|remoteDependency)":\[\{/;
 
 /** Looks for the marks of an Application Insights or Azure export, so that other JSON is left alone. */
 export function detectTelemetry(head: Buffer): Traits | undefined {
   const start = head.toString('utf8', 0, 4096).trimStart();
   if (!/^[{[]/.test(start) && (start.startsWith('#') || !/^\{"/m.test(start))) return undefined;
   const text = head.toString('utf8').trimStart();
-  const isContinuous = (CONTINUOUS.test(text) && CONTINUOUS_CONTEXT.test(text)) || CONTINUOUS_START.test(text);
-  if (!isContinuous && !(FLAT_TYPE.test(text) && FLAT_TIME.test(text))) return undefined;
+  if (!CONTINUOUS_EXPORT.recognise(text) && !(FLAT_TYPE.test(text) && FLAT_TIME.test(text))) return undefined;
   // An envelope or array that is still open at the end of the first line goes on below.
   const spansLines =
     /^(\[|\{\s*("records"\s*:\s*\[?)?[ \t]*\r?\n)/.test(text) || /^\{\s*"records"\s*:[^\n]*,\r?\n/.test(text);

@@ -2,16 +2,17 @@ import { parseDateTime } from '../../../common/time';
 import { type Problem, quoted } from '../problem';
 import type { Spelling } from '../tables/cells';
 import { PositionalRow, rowOfRecord, rowsOfAnswer } from '../tables/json';
-import { APP_TYPE, OTHER_TABLE, TELEMETRY_TABLES } from '../tables/products';
+import { APP_TYPE } from '../tables/producers';
 import type { TableRow } from '../tables/row';
-import { type JsonObject, asNumber, asText, dig, isObject, parseRecords } from './json';
-import { continuousRequest, parseWeight } from './requests';
+import { CONTINUOUS_EXPORT, continuousRows } from './continuousExport';
+import { type JsonObject, asText, dig, isObject, parseRecords } from './json';
 
-export const TELEMETRY_PRODUCERS = {
-  'continuous-export': 'Application Insights continuous export',
-  'diagnostic-export': 'Azure diagnostic-settings export',
-};
-const [CONTINUOUS, DIAGNOSTIC] = Object.entries(TELEMETRY_PRODUCERS).map(([id, name]) => ({ id, name }));
+/** Diagnostic settings write the fields of `APPLICATION_INSIGHTS` or `APP_SERVICE`, with a type that starts with `App`. */
+const DIAGNOSTIC_EXPORT = { id: 'diagnostic-export', name: 'Azure diagnostic-settings export' };
+
+export const TELEMETRY_PRODUCERS = Object.fromEntries(
+  [CONTINUOUS_EXPORT, DIAGNOSTIC_EXPORT].map(({ id, name }) => [id, name]),
+);
 
 export type Results = (TableRow | Problem)[];
 
@@ -54,30 +55,6 @@ function readResultRows(record: JsonObject, spelling: Spelling): Results | undef
     return [{ severity: 'error', code: 'bad-date', message: `${quoted(time)} is not a possible date and time` }];
   if (continuous) return continuous;
   const row = rowOfRecord(record, spelling);
-  if (row && 'table' in row && isDiagnostic) row.producer = DIAGNOSTIC;
+  if (row && 'table' in row && isDiagnostic) row.producer = DIAGNOSTIC_EXPORT;
   return row && [row];
-}
-
-function continuousRows(record: JsonObject, timestamp: number): TableRow[] | undefined {
-  const known = TELEMETRY_TABLES.find(([, key]) => Array.isArray(record[key]));
-  if (!known && dig(record.context, 'data', 'eventTime') === undefined) return undefined;
-  const [table, key] = known ?? [OTHER_TABLE, ''];
-  const items = known ? (record[key] as unknown[]) : [];
-  const rate = asNumber(dig(record.context, 'data', 'samplingRate'));
-  return (items.length > 0 ? items : [undefined]).map((item) => ({
-    table,
-    source: 'telemetry',
-    producer: CONTINUOUS,
-    timestamp,
-    weight: parseWeight(dig(item, 'count') ?? (rate ? 100 / rate : undefined)),
-    request: table === 'requests' ? continuousRequest(item, record) : undefined,
-    fields: items.length > 1 ? { ...record, [key]: [item] } : record,
-    warning: table === 'requests' ? ifNoNumber(dig(item, 'durationMetric', 'value')) : undefined,
-  }));
-}
-
-function ifNoNumber(duration: unknown): Problem | undefined {
-  if (duration == null || duration === '' || duration === '-' || asNumber(duration) !== undefined) return undefined;
-  const message = `The duration ${quoted(asText(duration) ?? JSON.stringify(duration))} is not a number`;
-  return { severity: 'warning', code: 'odd-value', message };
 }

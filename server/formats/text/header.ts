@@ -3,7 +3,6 @@ import { DAY_MS, parseDate, parseDateTime } from '../../../common/time';
 import { fieldNames } from '../fields';
 import { type Problem, quoted } from '../problem';
 import { knownHeading } from '../tables/delimited';
-import { EXCHANGE } from '../tables/products';
 import type { LayoutSource, Syntax } from './layout';
 
 /** All that the lines read so far say about the next one. Plain data: reading can resume from a stored copy. */
@@ -86,7 +85,7 @@ function setFields(state: ParserState, value: string, line: number): Problem | u
   const count = fieldNames(value).length;
   const usable = count > 0 && count <= LIMITS.fields;
   if (value === state.fields && /\bdate/i.test(value)) state.repeatedFields = true;
-  const isTable = value.includes(',') && knownHeading(value)?.heading.kind?.product === EXCHANGE;
+  const isTable = value.includes(',') && knownHeading(value)?.heading.kind?.producer.hasFieldsDirective;
   state.syntax = usable ? (isTable ? 'table' : 'w3c') : undefined;
   state.fields = usable ? value : undefined;
   state.fieldsLine = usable ? line : undefined;

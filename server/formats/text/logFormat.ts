@@ -1,5 +1,6 @@
 import { Failure } from '../../../common/failure';
 import { LIMITS } from '../../../common/limits';
+import { FIRST_FORWARDED_ADDRESS, findForwardingHeader } from '../forwarding';
 import { pushRequest } from './ncsa';
 import { COMMA, QUOTE, SPACE } from './split';
 import type { Values } from './values';
@@ -9,7 +10,6 @@ import type { Values } from './values';
 const REQUEST = 'cs-method cs-uri cs-version';
 /** A proxy's header that is logged in place of the client. */
 const FORWARDED_CLIENT = 'c-ip X-Forwarded-For';
-const FORWARDED = /x.forwarded.for|x.real.ip|cf.connecting.ip/i;
 
 /** Each W3C name with nginx's variables and Apache's letters for it. Others keep their own names. */
 const FIELDS: Record<string, string> = {
@@ -88,7 +88,7 @@ export function parseLogFormat(text: string): LogFormat {
   const variables = [...format.matchAll(VARIABLE)].filter(([whole]) => whole !== '%%');
   const literal = (from: number, to?: number): Buffer => Buffer.from(format.slice(from, to).replaceAll('%%', '%'));
   const names = variables.map(parseFormatField);
-  const forwarded = names.includes('c-ip') ? -1 : names.findIndex((name) => FORWARDED.test(name));
+  const forwarded = names.includes('c-ip') ? -1 : findForwardingHeader(names);
   const parts = variables.map((match, index) => {
     const field = index === forwarded ? FORWARDED_CLIENT : names[index];
     const ownSpaces = /^(\$\{?time_local|%t)/.test(match[0]) ? 1 : match[0].split(' ').length - 1;
@@ -139,7 +139,10 @@ function splitParts(values: Values, start: number, end: number, { opening, parts
       if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
     }
     if (!standsAt(at, until)) return false;
-    if (field === FORWARDED_CLIENT) values.push(from, from + bytes.toString('latin1', from, at).search(/,|$/));
+    if (field === FORWARDED_CLIENT) {
+      const [upToEnd = '', address = ''] = FIRST_FORWARDED_ADDRESS.exec(bytes.toString('latin1', from, at)) ?? [];
+      values.push(from + upToEnd.length - address.length, from + upToEnd.length);
+    }
     if (field === REQUEST) pushRequest(values, from, at);
     else values.push(field === 'cs-uri-query' && at > from && bytes[from] === 0x3f ? from + 1 : from, at, escaped);
     if (!endsAtPath) at += until.length;

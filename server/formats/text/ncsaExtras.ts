@@ -1,3 +1,5 @@
+import { findForwardingHeader } from '../forwarding';
+import { isPrivate } from '../meanings/addresses';
 import type { ReadOptions } from '../options';
 import { isAddress } from './numbers';
 
@@ -85,7 +87,6 @@ const isIp = (text: string): boolean =>
 const firstListItem = ({ text }: Word): string => text.split(',', 1)[0];
 const isAddresses = (word: Word): boolean => isIp(firstListItem(word));
 const hasPort = ({ text }: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(text);
-const isPrivate = ({ text }: Word): boolean => /^(10\.|127\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|\[::1\])/.test(text);
 const isHost = ({ text }: Word): boolean => /^(localhost|[a-z\d][\w.-]*\.[a-z][a-z\d-]+)(:\d+)?$/i.test(text);
 const isDecimal = ({ text }: Word): boolean => /^\d{1,6}\.\d+$/.test(text);
 
@@ -123,7 +124,7 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
   const second = words.length > 1 ? words.find(isAddresses) : undefined;
   if (second && (words.length > 2 || second !== words[1])) {
     // The nearest hop is the one inside.
-    const isSwapped = client.text.includes(',') || (isPrivate(second) && !isPrivate(client));
+    const isSwapped = client.text.includes(',') || (isPrivate(second.text) && !isPrivate(client.text));
     extras.take('forwarded', isSwapped ? client : second, 'secondAddress');
     if (isSwapped) client = second;
     words = words.filter((word) => word !== second);
@@ -167,8 +168,11 @@ export function readFurther(words: Word[], extras: Extras, isAfter: boolean): vo
     extras.extraFields.push('wholeNumber');
 
   // An address with a port is the upstream's, unless it is a public one in the place of the header.
-  const forwarded = named(/^(xff|(http_)?(x.)?(forwarded.for|real.ip))$/) ?? unnamed.find(isAddresses);
-  const isUpstream = (word: Word): boolean => !word.name && hasPort(word) && (word !== words[0] || isPrivate(word));
+  const withNames = words.filter(({ name }) => name);
+  const header = findForwardingHeader(withNames.map(({ name = '' }) => name));
+  const forwarded = header >= 0 ? withNames[header] : unnamed.find(isAddresses);
+  const isUpstream = (word: Word): boolean =>
+    !word.name && hasPort(word) && (word !== words[0] || isPrivate(word.text));
   if (forwarded && isAddresses(forwarded) && !isUpstream(forwarded)) extras.take('forwarded', forwarded, 'forwarded');
   const host = named(/^((http_|v)?host|sn|server_name)$/) ?? unnamed.find(isHost);
   extras.take('host', host, isAfter ? 'hostAfter' : 'hostBefore');

@@ -9,7 +9,8 @@ import { readTableEntry } from '../tables/entry';
 import type { TableRow } from '../tables/row';
 import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
-import { type Layout, type LayoutSource, layoutFor } from './layout';
+import type { Layout, LayoutSource } from './layout';
+import { layoutFor } from './layoutBuilder';
 import type { ExtraField } from './ncsaExtras';
 import { readEntry } from './readings';
 import { recognise } from './recognise';
@@ -108,7 +109,7 @@ export class LineParser {
     } else if (this.inForce?.table ? this.readRow(this.inForce.table, start, end) : this.readValues(start, end)) {
       this.state.inHeader = false;
       return 'entry';
-    } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.inForce?.syntax)) {
+    } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.inForce)) {
       this.problem = undefined;
       return 'directive';
     } else if (!this.inForce && !looksLikeData(values, start, end)) {

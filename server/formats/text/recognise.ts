@@ -1,6 +1,7 @@
 import type { ReadOptions } from '../options';
 import type { Entry } from './entry';
-import { type LayoutSource, layoutFor } from './layout';
+import type { LayoutSource } from './layout';
+import { layoutFor } from './layoutBuilder';
 import { NCSA_STATUS, NCSA_TIME } from './ncsa';
 import { isAddress } from './numbers';
 import { readEntry } from './readings';

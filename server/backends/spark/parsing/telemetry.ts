@@ -2,7 +2,7 @@ import { LIMITS } from '../../../../common/limits';
 import type { ReadOptions } from '../../../formats/options';
 import type { Problem } from '../../../formats/problem';
 import { HALF_WRITTEN } from '../../../formats/rows';
-import { TELEMETRY_TABLES } from '../../../formats/tables/products';
+import { TELEMETRY_TABLES } from '../../../formats/tables/producers';
 import { TOO_LARGE } from '../../../formats/telemetry/framing';
 import { readTelemetry } from '../../../formats/telemetry/records';
 import type { Split } from '../survey';

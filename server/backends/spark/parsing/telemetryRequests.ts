@@ -1,13 +1,24 @@
+import { APPLICATION_INSIGHTS, APP_SERVICE } from '../../../formats/tables/producers';
+import { CONTINUOUS_EXPORT } from '../../../formats/telemetry/continuousExport';
 import { asInteger, asNumber, asText, jsonAt } from './json';
 import { caseSql, group } from './sql';
+import { INTEGER_COLUMNS } from './values';
 
 /** Maps each kind of export to the columns of `requests`, from the JSON columns `record`, `item` and `properties`. */
 
 type Export = 'continuous' | 'flat' | 'app-service';
 type Columns = Record<string, string>;
 
-const texts = (root: string, keys: Columns): Columns =>
-  Object.fromEntries(Object.entries(keys).map(([column, key]) => [column, asText(`${root}.${key}`)]));
+/** Reads each field under its first name. */
+const readFields = (root: string, fields: Columns): Columns =>
+  Object.fromEntries(
+    Object.entries(fields).map(([column, names]) => {
+      const read = INTEGER_COLUMNS.includes(column) ? asInteger : column === 'time_taken' ? jsonAt : asText;
+      return [column, read(`${root}.${names.split(' ')[0]}`)];
+    }),
+  );
+const { cs_uri: FLAT_URL, ...FLAT } = readFields('record', APPLICATION_INSIGHTS.fields);
+const SERVICE = readFields('properties', APP_SERVICE.fields);
 
 /** These are computed in an earlier step, because the columns use them several times. */
 const PARTS: Record<Export, Columns> = {
@@ -19,13 +30,13 @@ const PARTS: Record<Export, Columns> = {
     success: asText('item.success'),
   },
   flat: {
-    url: `coalesce(${asText('record.Url')}, ${asText('properties.HttpPath')})`,
+    url: `coalesce(${FLAT_URL}, ${asText('properties.HttpPath')})`,
     operation: `coalesce(${asText('record.Name')}, ${asText('record.OperationName')})`,
-    status: asInteger('record.ResultCode'),
-    duration: jsonAt('record.DurationMs'),
+    status: FLAT.sc_status,
+    duration: FLAT.time_taken,
     success: asText('record.Success'),
   },
-  'app-service': { status: asInteger('properties.ScStatus'), duration: jsonAt('properties.TimeTaken') },
+  'app-service': { status: SERVICE.sc_status, duration: SERVICE.time_taken },
 };
 
 const filled = (sql: string): string => `nullif(${sql}, '')`;
@@ -44,56 +55,20 @@ const COLUMNS: Record<Export, Columns> = {
     ...TARGET,
     cs_method: namePart(1),
     cs_host: `coalesce(${urlPart(1)}, ${asText('item.urlData.host')})`,
-    time_taken: `${asNumber('duration')} / 10000`,
-    ...texts('record.context', {
-      c_ip: 'location.clientip',
-      s_sitename: 'device.roleName',
-      s_computername: 'device.roleInstance',
-      cs_username: 'user.authId',
-      country: 'location.country',
-      city: 'location.city',
-      session_id: 'session.id',
-      user_id: 'user.anonId',
-      operation_id: 'operation.id',
-    }),
+    time_taken: `${asNumber('duration')} / ${CONTINUOUS_EXPORT.ticksPerMs}`,
+    ...readFields('record.context', CONTINUOUS_EXPORT.fields),
   },
   flat: {
+    ...FLAT,
     ...TARGET,
     cs_method: `coalesce(${namePart(1)}, ${asText('properties.HttpMethod')})`,
     cs_host: urlPart(1),
     time_taken: asNumber('duration'),
-    ...texts('record', {
-      c_ip: 'ClientIP',
-      s_sitename: 'AppRoleName',
-      s_computername: 'AppRoleInstance',
-      cs_username: 'UserAuthenticatedId',
-      country: 'ClientCountryOrRegion',
-      city: 'ClientCity',
-      session_id: 'SessionId',
-      user_id: 'UserId',
-      operation_id: 'OperationId',
-    }),
   },
   'app-service': {
+    ...SERVICE,
     s_sitename: `coalesce(${filled(`regexp_replace(${group(RESOURCE, '(?is)/([^/]+/slots/[^/]*)\\z', 1)}, '(?i)/slots/', '/')`)}, substring_index(${RESOURCE}, '/', -1))`,
-    s_port: asInteger('properties.SPort'),
-    sc_substatus: asInteger('properties.ScSubStatus'),
-    sc_win32_status: asInteger('properties.ScWin32Status'),
-    sc_bytes: asInteger('properties.ScBytes'),
-    cs_bytes: asInteger('properties.CsBytes'),
     time_taken: asNumber('duration'),
-    ...texts('properties', {
-      s_computername: 'ComputerName',
-      cs_method: 'CsMethod',
-      cs_uri_stem: 'CsUriStem',
-      cs_uri_query: 'CsUriQuery',
-      cs_username: 'CsUsername',
-      c_ip: 'CIp',
-      cs_user_agent: 'UserAgent',
-      cs_cookie: 'Cookie',
-      cs_referer: 'Referer',
-      cs_host: 'CsHost',
-    }),
   },
 };
 
