@@ -4,6 +4,8 @@ import { constants } from './scripts/bundle.mjs';
 
 const MINUTE = 60_000;
 const SPARK_EQUALITY = 'test/spark/{equality,livyEquality}.test.ts';
+/** These files mock a module or change one for good, so each needs a process of its own. */
+const ISOLATED = ['test/unit/rename.test.ts', 'test/unit/views/*.test.ts', 'test/azure/{network,savedSources}.test.ts'];
 
 function project(name, folders, options) {
   return {
@@ -14,7 +16,13 @@ function project(name, folders, options) {
 }
 
 // Timeouts only end a test that hangs. They leave room for a busy two-core machine.
-const quick = { testTimeout: 2 * MINUTE, hookTimeout: 5 * MINUTE, expect: { poll: { timeout: MINUTE / 2 } } };
+const quick = {
+  testTimeout: 2 * MINUTE,
+  hookTimeout: 5 * MINUTE,
+  expect: { poll: { timeout: MINUTE / 2 } },
+  // Vitest would leave one of two cores idle.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
+};
 const heavy = {
   fileParallelism: false,
   testTimeout: 5 * MINUTE,
@@ -26,11 +34,14 @@ export default defineConfig({
   test: {
     globalSetup: 'test/support/build.ts',
     projects: [
-      // Vitest would leave one of two cores idle.
+      // These files share their processes, so that each process imports the server only once.
       project('unit', ['unit', 'lsp', 'cli', 'azure'], {
         ...quick,
-        maxWorkers: Math.max(2, availableParallelism() - 1),
+        exclude: ISOLATED,
+        isolate: false,
+        setupFiles: 'test/support/restore.ts',
       }),
+      project('unit-isolated', [], { ...quick, include: ISOLATED }),
       // code-server does not run on Windows; `npm test` says so there.
       project('e2e', process.platform === 'win32' ? ['packaging'] : ['e2e', 'packaging'], {
         ...heavy,

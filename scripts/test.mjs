@@ -10,7 +10,7 @@ In their place, a full run takes the suites in test/host to desktop VS Code.
 ${'!'.repeat(100)}`;
 
 const args = process.argv.slice(2);
-const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project=unit', '--project=e2e', ...args];
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project=unit*', '--project=e2e', ...args];
 
 await main(() => {
   installDependencies();

@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { Failure, describeError } from '../../common/failure';
 import { buildProgram } from './program';
-import { warn } from './terminal';
+import { dropRemarks, warn } from './terminal';
 
 const WRONG_CALL = 2;
 
@@ -31,4 +31,7 @@ try {
   await buildProgram().parseAsync(args, { from: 'user' });
 } catch (error) {
   fail(error);
+} finally {
+  // The quick tests run this file many times in one process.
+  dropRemarks();
 }

@@ -9,6 +9,8 @@ import { root } from '../../scripts/project.mjs';
 import { openAnalysis } from '../../server/analysis/open';
 import type { LocalBackend } from '../../server/backends/duckdb/localBackend';
 import { PAGE_SIZE } from '../../server/sources/azure/listing';
+import { IS_QUICK_RUN } from '../support/trials';
+import { warmCli } from '../support/warmCli';
 import { ACCOUNT, type Azurite, filesIn, startAzurite, upload, uploadFolder } from './azurite';
 import { iislog } from './cli';
 import { startRelay } from './relay';
@@ -41,8 +43,8 @@ afterEach(() => rmSync(home, { recursive: true, force: true }));
 async function container() {
   const { client, address: direct, sas } = await azurite.container(`logs${++containers}`);
   const address = relay.via(direct);
-  const run = (args: string[], env = {}) =>
-    iislog([...args, '--format=json', '--count-copies'], {
+  const run = (args: string[], env = {}, start = IS_QUICK_RUN ? warmCli : iislog) =>
+    start([...args, '--format=json', '--count-copies'], {
       IISLOG_CACHE_DIR: cache(),
       IISLOG_AZURE_SECRET: sas,
       ...env,
@@ -169,7 +171,7 @@ test('a download that is killed leaves no wrong figure and no litter', async () 
   const { client, address, run, summary } = await container();
   await upload(client, 'a.log', HEADER + entries(5000));
   relay.faults.push('stall');
-  const killed = run(['summary', address]);
+  const killed = run(['summary', address], {}, iislog);
   await expect.poll(() => existsSync(downloads()) && bytesIn(downloads()) > 0).toBe(true);
   killed.child.kill('SIGKILL');
   await killed;

@@ -8,6 +8,7 @@ import { w3cHeader, w3cTime } from './w3c';
 export const MONDAY = Date.UTC(2024, 2, 4);
 export const PAGES = ['/', '/about', '/shop', '/cart', '/news'];
 
+const AGENT = BROWSERS[0].replaceAll(' ', '+');
 const FIELDS = (
   'date time s-sitename s-ip cs-method cs-uri-stem cs-uri-query cs-username c-ip cs(User-Agent) cs(Referer) ' +
   'sc-status sc-substatus sc-win32-status time-taken'
@@ -45,8 +46,7 @@ export class Scenario {
     const { page = this.random.pick(PAGES), status = '200 0 0', method = 'GET', site = 'W3SVC1' } = values;
     const { client = `198.51.100.${this.random.int(1, 250)}`, ms = this.random.logNormal(55, 0.5) } = values;
     const { query = '-', referer = '-', user = '-', server = '10.0.0.1' } = values;
-    const agent = BROWSERS[0].replaceAll(' ', '+');
-    const request = `${site} ${server} ${method} ${page} ${query} ${user} ${client} ${agent} ${referer}`;
+    const request = `${site} ${server} ${method} ${page} ${query} ${user} ${client} ${AGENT} ${referer}`;
     return { moment, line: `${w3cTime(MONDAY + moment)} ${request} ${status} ${Math.round(ms)}` };
   }
 

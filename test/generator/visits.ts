@@ -22,13 +22,18 @@ export function staticFile(path: string): Page {
   return { path, weight: 0, medianMs: 6, bytes: 2_500 * path.length };
 }
 
+function fillPath(random: Random, path: string): string {
+  if (!path.includes('{')) return path;
+  return path.replace('{id}', () => String(101 + random.longTail(40))).replace('{guid}', () => random.guid());
+}
+
 /** A successful request for a page. */
 export function requestFor(random: Random, { id, site, visitor, servers }: Visit, page: Page, time: number): Request {
   return {
     time: Math.floor(time),
     server: random.pick(servers),
     method: page.method ?? 'GET',
-    resource: page.path.replace('{id}', () => String(101 + random.longTail(40))).replace('{guid}', () => random.guid()),
+    resource: fillPath(random, page.path),
     query: page.queries && random.pick(page.queries),
     user: visitor.user,
     client: visitor.client,
@@ -54,7 +59,7 @@ export function browse(random: Random, visit: Visit, start: number): Request[] {
   let referer = !isBot && random.chance(0.3) ? 'https://search.example.com/' : undefined;
 
   function add(page: Page, outcome?: Partial<Request>): Request {
-    const request = { ...requestFor(random, visit, page, time), referer, ...outcome };
+    const request = Object.assign(requestFor(random, visit, page, time), { referer }, outcome);
     requests.push(request);
     time += random.int(20, 300);
     return request;

@@ -1,4 +1,4 @@
-import type { Request } from './request';
+import { DAY, type Request } from './request';
 
 /** What IIS logs unless told otherwise. */
 export const STOCK_FIELDS = (
@@ -13,14 +13,39 @@ export const APP_SERVICE_FIELDS = (
 
 export const IIS = 'Microsoft Internet Information Services 10.0';
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+/** By the number of the day, because `toISOString` is too slow to call for each line. */
+const dates = new Map<number, string>();
+
+function w3cDate(time: number): string {
+  const day = Math.floor(time / DAY);
+  if (!dates.has(day)) dates.set(day, new Date(day * DAY).toISOString().slice(0, 10));
+  return dates.get(day)!;
+}
+
+function w3cClock(time: number): string {
+  const seconds = Math.floor(time / 1000) - Math.floor(time / DAY) * 86_400;
+  const minutes = Math.floor(seconds / 60);
+  return `${TWO_DIGITS[Math.floor(minutes / 60)]}:${TWO_DIGITS[minutes % 60]}:${TWO_DIGITS[seconds % 60]}`;
+}
+
 /** `2024-03-01 14:10:00` */
 export function w3cTime(time: number): string {
-  return new Date(time).toISOString().slice(0, 19).replace('T', ' ');
+  return `${w3cDate(time)} ${w3cClock(time)}`;
+}
+
+/** Remembered, because most lines repeat one of a few long user agents. */
+const escaped = new Map<string, string>();
+
+function escapeSpaces(value: string | number): string | number {
+  if (typeof value === 'number' || !value.includes(' ')) return value;
+  if (!escaped.has(value)) escaped.set(value, value.replaceAll(' ', '+'));
+  return escaped.get(value)!;
 }
 
 const VALUES: Record<string, (request: Request) => string | number | undefined> = {
-  date: (request) => w3cTime(request.time).slice(0, 10),
-  time: (request) => w3cTime(request.time).slice(11),
+  date: (request) => w3cDate(request.time),
+  time: (request) => w3cClock(request.time),
   's-sitename': (request) => request.host.split('.')[0].toUpperCase(),
   's-ip': (request) => request.server,
   'cs-method': (request) => request.method,
@@ -49,7 +74,7 @@ export function w3cLine(request: Request, fields: readonly string[] = STOCK_FIEL
   return fields
     .map((field) => {
       if (!VALUES[field]) throw new Error(`The generator has no values for the field ${field}.`);
-      return String(VALUES[field](request) ?? '-').replaceAll(' ', '+');
+      return escapeSpaces(VALUES[field](request) ?? '-');
     })
     .join(' ');
 }
@@ -72,8 +97,9 @@ export function w3cLog(
 export function dailyLogs(requests: Request[], folder = ''): Record<string, string> {
   const days = new Map<string, Request[]>();
   for (const request of requests) {
-    const name = `${folder}u_ex${w3cTime(request.time).slice(2, 10).replaceAll('-', '')}.log`;
-    (days.get(name) ?? days.set(name, []).get(name)!).push(request);
+    const date = w3cDate(request.time);
+    (days.get(date) ?? days.set(date, []).get(date)!).push(request);
   }
-  return Object.fromEntries([...days].map(([name, own]) => [name, w3cLog(own)]));
+  const nameFile = (date: string): string => `${folder}u_ex${date.slice(2).replaceAll('-', '')}.log`;
+  return Object.fromEntries([...days].map(([date, own]) => [nameFile(date), w3cLog(own)]));
 }

@@ -4,6 +4,8 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
+import { IS_QUICK_RUN } from '../support/trials';
+import { warmCli } from '../support/warmCli';
 import { ROOT, SAMPLES } from '../support/workspace';
 
 export const RELEASES = path.join(ROOT, 'test/cli/fixtures/releases');
@@ -26,6 +28,11 @@ export class Build {
 
   /** Runs in the folder of the logs, and fails unless the exit code is 0 or 1. */
   async run(...args: string[]): Promise<string> {
+    if (IS_QUICK_RUN && this.root === ROOT) {
+      const { code, stdout, stderr } = await warmCli(args, { IISLOG_CACHE_DIR: this.env.IISLOG_CACHE_DIR }, LOGS);
+      if (code !== 0 && code !== 1) throw new Error(stderr);
+      return stdout.replaceAll('\r', '');
+    }
     const options = { env: this.env, cwd: LOGS };
     const { stdout } = await promisify(execFile)(process.execPath, [this.program, ...args], options).catch((error) => {
       if (error.code === 1) return error;

@@ -1,13 +1,12 @@
 import { spawn } from 'node:child_process';
-import path from 'node:path';
-import { ROOT } from './workspace';
+import { IS_QUICK_RUN } from './trials';
+import { PROGRAM, TZ, warmCli } from './warmCli';
 
-export const PROGRAM = path.join(ROOT, 'dist/iislog.mjs');
+export { PROGRAM };
 
 export function startCli(cache: string, args: string[], env: Record<string, string> = {}) {
-  // A zone far from UTC, in which a slip into local time shows.
   return spawn(process.execPath, [PROGRAM, ...args], {
-    env: { ...process.env, TZ: 'Pacific/Auckland', IISLOG_CACHE_DIR: cache, ...env },
+    env: { ...process.env, TZ, IISLOG_CACHE_DIR: cache, ...env },
   });
 }
 
@@ -19,8 +18,9 @@ export async function finished(child: ReturnType<typeof startCli>) {
   return { code, stdout, stderr };
 }
 
+/** A test of the process itself, such as its pipes or signals, uses `startCli` instead. */
 export function cli(cache: string, ...args: string[]) {
-  return finished(startCli(cache, args));
+  return IS_QUICK_RUN ? warmCli(args, { IISLOG_CACHE_DIR: cache }) : finished(startCli(cache, args));
 }
 
 export async function cliRows(cache: string, ...args: string[]): Promise<any[]> {

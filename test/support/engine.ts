@@ -6,16 +6,28 @@ import type { Analysis } from '../../server/analysis/analysis';
 import { openAnalysis } from '../../server/analysis/open';
 import { withQuery } from '../../server/analysis/queries';
 import { parseEngineSettings } from '../../server/analysis/settings';
+import { LABELS } from '../../server/sql/labels';
+import { IS_QUICK_RUN } from './trials';
 import { type Contents, ROOT, workspace } from './workspace';
 
 export const EVERYTHING = { conditions: [] };
 export const HALF_HOUR = 1_800_000;
 
-export function sqlOn(analysis: Analysis, text: string, signal?: AbortSignal): Promise<any[]> {
+/** Runs a statement as a user's: it is vetted, and runs in the query process. */
+export function userSqlOn(analysis: Analysis, text: string, signal?: AbortSignal): Promise<any[]> {
   return withQuery(analysis, text, { signal }, async (sql) => {
     const rows = [];
     for await (const set of analysis.backend.run(sql, signal)) rows.push(...rowObjects(set));
     return rows;
+  });
+}
+
+/** Reads what was loaded. A quick run asks the reports' database, because a query process takes long to start. */
+export function sqlOn(analysis: Analysis, text: string): Promise<any[]> {
+  if (!IS_QUICK_RUN) return userSqlOn(analysis, text);
+  return analysis.useForQueries({}, async ({ deriveFor, rows }) => {
+    if (/SELECT \*/.test(text)) await deriveFor(LABELS.join(' '));
+    return rows(text);
   });
 }
 

@@ -5,6 +5,7 @@ import { LineParser } from '../../server/formats/text/parser';
 import { readText } from '../../server/formats/text/entryValues';
 import { isNamedLikeLog, isWorthFetching } from '../../server/sources/fileNames';
 import { EVERYTHING, analyseFiles, columnsOf } from '../support/engine';
+import { trials } from '../support/trials';
 import { log } from '../support/workspace';
 
 const TIME = '[01/Mar/2024:10:00:00 +0000]';
@@ -204,7 +205,7 @@ test('the values of any damaged line lie within it', () => {
         starts.slice(0, count).every((start, i) => start <= ends[i] && ends[i] <= bytes.length)
       );
     }),
-    { seed: 1, numRuns: 5000 },
+    { seed: 1, numRuns: trials(5000) },
   );
 });
 

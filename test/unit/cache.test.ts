@@ -27,6 +27,7 @@ import {
   writeBenchmarkLogs,
 } from '../generator';
 import { EVERYTHING, analyse, sqlOn } from '../support/engine';
+import { trials } from '../support/trials';
 import { log, workspace } from '../support/workspace';
 
 const bytesRead = (analysis: Analysis) => (analysis.backend as LocalBackend).dataset!.bytesRead;
@@ -49,7 +50,9 @@ async function everything(analysis: Analysis) {
   };
 }
 
-test.each([1, 2, 3])('cached equals fresh after any appends, rewrites and deletions (seed %i)', async (seed) => {
+const SEEDS = [1, 2, 3].slice(0, trials(3));
+
+test.each(SEEDS)('cached equals fresh after any appends, rewrites and deletions (seed %i)', async (seed) => {
   const random = new Random(seed);
   const { folder, home, cache, at } = workspace();
   // Each file grows by arbitrary cuts of its own text, so lines, headers and characters are left half-written.

@@ -6,9 +6,10 @@ import { ROWS_PER_GROUP } from '../../server/wasm/shared';
 import { Random } from '../generator';
 import { edited, edits, rarely, some } from '../support/arbitraries';
 import { analyseFiles, columnsOf } from '../support/engine';
+import { trials } from '../support/trials';
 import type { Contents } from '../support/workspace';
 
-const LINES = 6000;
+const LINES = trials(6000);
 
 afterEach(() => void vi.restoreAllMocks());
 

@@ -18,10 +18,11 @@ import { readMoment } from '../../server/formats/tables/spellings';
 import { TELEMETRY } from '../../server/formats/telemetry';
 import { appRequests, portalHeading, portalRow } from '../generator';
 import { edited, edits, rarely, some } from '../support/arbitraries';
+import { trials } from '../support/trials';
 import { workspace } from '../support/workspace';
 
 const SEED = 18;
-const RUNS = 400;
+const RUNS = trials(400);
 
 afterEach(() => void vi.restoreAllMocks());
 

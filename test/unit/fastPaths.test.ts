@@ -8,9 +8,10 @@ import { sessionsInListsSql, sessionsSql } from '../../server/reports/sessionsSq
 import { Random, START, w3cTime } from '../generator';
 import { rarely, some } from '../support/arbitraries';
 import { EVERYTHING, analyseFiles } from '../support/engine';
+import { trials } from '../support/trials';
 import { log } from '../support/workspace';
 
-const SEED = { seed: 1, numRuns: 2000 };
+const SEED = { seed: 1, numRuns: trials(2000) };
 
 test('a time is written as JavaScript writes it', () =>
   fc.assert(
@@ -62,7 +63,7 @@ test.each(['json', 'csv'] as const)(
         absent(fc.tuple(fc.integer(), some(0, 0, 5, 120)).map(([second, ms]) => `epoch_ms(${second * 1000 + ms})`)),
       );
       let taken = 0;
-      for (const rows of fc.sample(fc.array(row, { maxLength: 2 }), { ...SEED, numRuns: 250 })) {
+      for (const rows of fc.sample(fc.array(row, { maxLength: 2 }), { ...SEED, numRuns: trials(250) })) {
         const selects = [...rows, Array(4).fill('NULL')].map(
           ([a, b, c, d]) => `SELECT ${a}::VARCHAR AS a, ${b}::BIGINT AS b, ${c}::DOUBLE AS c, ${d}::TIMESTAMP AS "end"`,
         );
@@ -71,7 +72,7 @@ test.each(['json', 'csv'] as const)(
         const check = async (lines: any) => expect(await textOf(framed(lines, format))).toBe(plain);
         if ((await backend.withLines!(sql, format, check)) && rows.length > 0) taken++;
       }
-      expect(taken).toBeGreaterThan(50);
+      expect(taken).toBeGreaterThan(trials(50));
     }),
 );
 

@@ -23,9 +23,10 @@ import {
 } from '../generator';
 import { analyse } from '../support/engine';
 import { findingsIn, recountedFindings } from '../support/findings';
+import { trials } from '../support/trials';
 import { type Contents, SAMPLES, workspace } from '../support/workspace';
 
-const TRIALS = Number(process.env.FINDINGS_TRIALS ?? 3);
+const TRIALS = Number(process.env.FINDINGS_TRIALS ?? trials(3));
 const FIRST_SEED = Number(process.env.FINDINGS_SEED ?? 1);
 const SEEDS = Array.from({ length: TRIALS }, (_, index) => FIRST_SEED + index);
 
@@ -41,7 +42,9 @@ const tidy = (seed: number, rate: number, minutes: number, incidents: Incident[]
 ];
 
 describe('on a site with monitors, crawlers, scanners, bursts, long tails and holes', { timeout: 60 * MINUTE }, () => {
-  const siteOf = (seed: number) => livedInSite({ seed, days: 4, rate: new Random(seed).pick([8, 12]), holes: [1] });
+  const sites: Record<number, Request[]> = {};
+  const siteOf = (seed: number) =>
+    (sites[seed] ??= livedInSite({ seed, days: 4, rate: new Random(seed).pick([8, 12]), holes: [1] }));
 
   test.each(Object.keys(PLANTS) as Plant[])(
     'a planted %s is the one incident, with its time and cause',

@@ -8,6 +8,7 @@ import { listMarks } from '../../server/language/marks';
 import { documentSymbols } from '../../server/language/outline';
 import { logLines, logTexts } from '../lsp/logArbitraries';
 import { range } from '../lsp/logText';
+import { trials } from '../support/trials';
 
 const open = (text: string) => new LogDocument('untitled:1', 1, text, { slowMs: 1000, inlayHints: false, read: {} });
 
@@ -51,7 +52,7 @@ test('after any edits a document reads as if it were opened afresh', async () =>
     }
     expect(await everything(document)).toEqual(await everything(open(mirror.getText())));
   });
-  await fc.assert(property, { seed: 4, numRuns: 200 });
+  await fc.assert(property, { seed: 4, numRuns: trials(200) });
 });
 
 test('a line is read as by one parser that went through all lines above', async () => {
@@ -74,7 +75,7 @@ test('a line is read as by one parser that went through all lines above', async 
       expect(found).toEqual(expected[line]);
     }
   });
-  await fc.assert(property, { seed: 4, numRuns: 200 });
+  await fc.assert(property, { seed: 4, numRuns: trials(200) });
 });
 
 test('a row of a table is read whole where it reaches into the next chunk, also after an edit there', async () => {

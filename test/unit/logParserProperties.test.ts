@@ -7,7 +7,8 @@ import { WordFailure } from '../../server/analysis/logParser';
 import { FUNCTIONS, takes } from '../../server/logparser/functions';
 import { translatePasted } from '../../server/logparser/pasted';
 import { LogParserFailure } from '../../server/logparser/syntax/tree';
-import { analyse, sqlOn } from '../support/engine';
+import { analyse, userSqlOn } from '../support/engine';
+import { trials } from '../support/trials';
 import { ROOT, workspace } from '../support/workspace';
 
 const SEED = 16;
@@ -50,7 +51,7 @@ test('no text throws or hangs the parser', () => {
     soup,
     fc.string({ unit: 'binary' }),
   );
-  fc.assert(fc.property(text, answersOrExplains), { seed: SEED, numRuns: 10_000 });
+  fc.assert(fc.property(text, answersOrExplains), { seed: SEED, numRuns: trials(10_000) });
 });
 
 test('nor does text that is very deep, long or repetitive', () => {
@@ -121,8 +122,8 @@ test('what is translated, DuckDB runs', async () => {
     );
   await analyse([path.join(FIXTURES, 'cases.log')], workspace().cache, async (analysis) => {
     let ran = 0;
-    for (const text of fc.sample(query, { seed: SEED, numRuns: 500 })) {
-      const outcome = await sqlOn(analysis, text).then(
+    for (const text of fc.sample(query, { seed: SEED, numRuns: trials(500) })) {
+      const outcome = await userSqlOn(analysis, text).then(
         () => void ran++,
         (error) => error,
       );
@@ -130,6 +131,6 @@ test('what is translated, DuckDB runs', async () => {
       if (outcome && !(outcome instanceof WordFailure))
         expect.soft(outcome.message, text).toMatch(/^(Out of Range|Conversion) Error/);
     }
-    expect(ran).toBeGreaterThan(150);
+    expect(ran).toBeGreaterThan(trials(150));
   });
 });

@@ -6,8 +6,9 @@ import { svgChart } from '../../common/render/svgChart';
 import { OPERATORS, equals, narrowed } from '../../common/protocol/filter';
 import type { ChartChoice } from '../../common/protocol/notebook';
 import { CellFailure, parseCell } from '../../server/notebook/cell';
+import { trials } from '../support/trials';
 
-const SEED = { seed: 17, numRuns: 2000 };
+const SEED = { seed: 17, numRuns: trials(2000) };
 const awkward = fc.string({ unit: fc.constantFrom(...'ab "\'\\-=~%\n'), maxLength: 8 });
 
 test.each<[string, ChartChoice, string]>([

@@ -7,8 +7,9 @@ import { readTelemetry } from '../../server/formats/telemetry/records';
 import { LineParser } from '../../server/formats/text/parser';
 import { splitOnBlanks } from '../../server/formats/text/split';
 import { Values } from '../../server/formats/text/values';
+import { trials } from '../support/trials';
 
-const SEEDED = { seed: 1, numRuns: 500 };
+const SEEDED = { seed: 1, numRuns: trials(500) };
 const FIELDS = '#Fields: date time c-ip cs-uri-stem sc-status time-taken';
 
 /** What the parser says of the last of these lines. */
@@ -132,7 +133,7 @@ describe('for any bytes', () => {
       framer.end();
       detect(Buffer.concat(lines), {});
     });
-    fc.assert(property, { ...SEEDED, numRuns: 3000 });
+    fc.assert(property, { ...SEEDED, numRuns: trials(3000) });
   });
 
   test('skipping lines leaves the same state as parsing them', () => {

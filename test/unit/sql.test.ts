@@ -7,7 +7,7 @@ import { queryPage, withQuery } from '../../server/analysis/queries';
 import { asUserSql } from '../../server/backends/duckdb/userSql';
 import { storeFolder } from '../../server/cache/cacheFolder';
 import { readyQueries } from '../../server/reports/readyQueries';
-import { analyse, analyseFiles, sqlOn } from '../support/engine';
+import { analyse, analyseFiles, userSqlOn } from '../support/engine';
 import { SAMPLES, log, workspace } from '../support/workspace';
 
 const FILES = {
@@ -57,12 +57,12 @@ test('a query reads the loaded logs only, and changes nothing', async () => {
       'LOAD httpfs',
     ];
     for (const sql of refused)
-      await expect(sqlOn(analysis, sql), sql).rejects.toThrow(/not allowed|Only SELECT|exactly one/);
+      await expect(userSqlOn(analysis, sql), sql).rejects.toThrow(/not allowed|Only SELECT|exactly one/);
     // A function that the check does not know could still open no other log's rows.
     const unchecked = analysis.backend.run(asUserSql(`FROM read_parquet('${segment}')`))[Symbol.asyncIterator]();
     await expect(unchecked.next()).rejects.toThrow('Permission Error');
     expect(
-      await sqlOn(
+      await userSqlOn(
         analysis,
         "SELECT count(*) AS n, current_setting('lock_configuration') AS locked, current_setting('enable_external_access') AS open FROM requests",
       ),
@@ -79,7 +79,7 @@ test.each([
   [`SELECT ${'1, '.repeat(100)}2 FROM WHERE ${'x '.repeat(100)}`, 'syntax error', 'WHERE'],
 ])('%j is explained, in place', (sql, message, place) =>
   analyseFiles(FILES, async (analysis) => {
-    await expect(sqlOn(analysis, sql)).rejects.toMatchObject({
+    await expect(userSqlOn(analysis, sql)).rejects.toMatchObject({
       message: expect.stringContaining(message),
       offset: sql.indexOf(place),
     });
@@ -90,7 +90,7 @@ test('values arrive as JSON has them, with times in UTC', () =>
   analyseFiles(FILES, async (analysis) => {
     const sql =
       "SELECT sum(line) AS sum, 1.50 AS decimal, min(timestamp)::TIMESTAMPTZ AS zoned, min(date) AS day, [{'a': 1}] AS nested, 2::HUGEINT ^ 2 AS four, 1 AS sum FROM requests;  -- done";
-    expect(await sqlOn(analysis, sql)).toEqual([
+    expect(await userSqlOn(analysis, sql)).toEqual([
       {
         sum: 7,
         decimal: 1.5,
@@ -106,15 +106,19 @@ test('values arrive as JSON has them, with times in UTC', () =>
 test('a failure late in a long result is an error, not a short result', () =>
   analyseFiles(FILES, async (analysis) => {
     const sql = "SELECT CASE WHEN i < 3000000 THEN i ELSE error('late') END FROM range(3000001) t(i) WHERE i % 20 = 0";
-    await expect(sqlOn(analysis, sql).then((rows) => rows.length)).rejects.toThrow('late');
+    await expect(userSqlOn(analysis, sql).then((rows) => rows.length)).rejects.toThrow('late');
   }));
 
 test('a cancelled query really stops', () =>
   analyseFiles(FILES, async (analysis) => {
     // It would run for days.
-    const endless = sqlOn(analysis, 'SELECT sum(hash(i)) FROM range(100000000000000) t(i)', AbortSignal.timeout(1500));
+    const endless = userSqlOn(
+      analysis,
+      'SELECT sum(hash(i)) FROM range(100000000000000) t(i)',
+      AbortSignal.timeout(1500),
+    );
     await expect(endless).rejects.toThrow(/abort/i);
-    expect(await sqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 2 }]);
+    expect(await userSqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 2 }]);
   }));
 
 // Evaluating any of these would take the query over its memory limit, which is a failure.
@@ -137,12 +141,12 @@ test('a query that outgrows its memory is stopped, and the next one runs', () =>
       "SELECT len(repeat('x', 900000000))",
       "SELECT max(len(repeat('x', 2000000 + i))) FROM range(2000) t(i)",
     ]) {
-      await expect(sqlOn(analysis, sql), sql).rejects.toThrow('more than 1 GB of memory');
+      await expect(userSqlOn(analysis, sql), sql).rejects.toThrow('more than 1 GB of memory');
     }
-    await expect(sqlOn(analysis, "SELECT repeat('x', 40000000)")).rejects.toThrow('rows are too large');
+    await expect(userSqlOn(analysis, "SELECT repeat('x', 40000000)")).rejects.toThrow('rows are too large');
     const wide = { sql: "SELECT repeat('x', 10000) FROM range(5000)", page: {} };
     await expect(queryPage(analysis, wide, {})).rejects.toThrow('rows are too large');
-    expect(await sqlOn(analysis, "SELECT len(repeat('x', 5000)) AS n")).toEqual([{ n: 5000 }]);
+    expect(await userSqlOn(analysis, "SELECT len(repeat('x', 5000)) AS n")).toEqual([{ n: 5000 }]);
   }));
 
 test('a query sees the logs of the last load, while an earlier one runs to its end', async () => {
@@ -154,7 +158,7 @@ test('a query sees the logs of the last load, while an earlier one runs to its e
         count += rows.length;
         write('b.log', log('cs-uri-stem', '/c', '/d'));
         await analysis.load();
-        expect(await sqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 4 }]);
+        expect(await userSqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 4 }]);
       }
       expect(count).toBe(10_000);
     }),
@@ -203,7 +207,7 @@ test('every ready query finds something in the samples', () =>
     const queries = await analysis.use({}, async (context) => readyQueries(context));
     expect(queries.length).toBeGreaterThanOrEqual(15);
     const results = new Map<string, any[]>();
-    for (const { title, sql } of queries) results.set(title, await sqlOn(analysis, sql));
+    for (const { title, sql } of queries) results.set(title, await userSqlOn(analysis, sql));
     expect([...results].filter(([, rows]) => rows.length === 0)).toEqual([]);
     expect(results.get('Hits per hour')!.reduce((sum, row) => sum + row.hits, 0)).toBe(7253);
     expect(results.get('Failed logons')!.reduce((sum, row) => sum + row.attempts, 0)).toBe(23);

@@ -12,6 +12,7 @@ import { readMoment, readNumber } from '../../server/formats/tables/spellings';
 import { whyUnread } from '../../server/formats/unread';
 import { readExcerpt } from '../../server/language/views/excerpt';
 import { EVERYTHING, analyse, analyseFiles, columnsOf, sqlOn } from '../support/engine';
+import { trials } from '../support/trials';
 import { log, workspace } from '../support/workspace';
 
 const lines = (...all: string[]) => `${all.join('\n')}\n`;
@@ -578,7 +579,7 @@ describe('for any text', () => {
           expect((all = Buffer.concat([all, bytes])).length).toBe(end);
         expect(all.toString()).toBe(pieces.map((piece) => piece.slice(1, -1)).join(''));
       }),
-      { seed: 1, numRuns: 500 },
+      { seed: 1, numRuns: trials(500) },
     ));
 
   test('telling what it is never throws', () => {
@@ -600,7 +601,7 @@ describe('for any text', () => {
         fc.string({ unit, maxLength: 30 }),
         (text) => void (detect(Buffer.from(text), {}) ?? whyUnread(Buffer.from(text), {})),
       ),
-      { seed: 1, numRuns: 3000 },
+      { seed: 1, numRuns: trials(3000) },
     );
   });
 });

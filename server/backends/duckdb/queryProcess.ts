@@ -40,7 +40,9 @@ export class QueryProcess {
   private retired = false;
 
   constructor(script: URL, setup: QuerySetup) {
-    this.child = fork(script, { execArgv: [], stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
+    // The process has no use for certificates, and Node takes some 50 ms to load them.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+    this.child = fork(script, { env, execArgv: [], stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
     this.child.on('message', (reply: FromQueries) => this.waiting.get(reply.id)?.(reply));
     // Only its memory guard writes there.
     this.child.stdout?.on('data', () => {

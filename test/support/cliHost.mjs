@@ -1,0 +1,26 @@
+// Runs the built command line once for each message, so that Node and DuckDB start only once. See `warmCli.ts`.
+import { pathToFileURL } from 'node:url';
+
+const [node, , program] = process.argv;
+const baseEnv = { ...process.env };
+let runs = 0;
+
+function capture(stream) {
+  const chunks = [];
+  stream.removeAllListeners('error');
+  stream.write = (chunk) => chunks.push(Buffer.from(chunk)) > 0;
+  return () => Buffer.concat(chunks).toString();
+}
+
+process.on('message', async ({ args, env, cwd }) => {
+  process.env = { ...baseEnv, ...env };
+  process.argv = [node, program, ...args];
+  process.exitCode = 0;
+  process.chdir(cwd);
+  process.removeAllListeners('SIGINT');
+  const [stdout, stderr] = [process.stdout, process.stderr].map(capture);
+  // With a new query string, Node evaluates the entry file again and keeps the modules that it imports.
+  await import(`${pathToFileURL(program)}?run=${++runs}`);
+  process.send({ code: process.exitCode, stdout: stdout(), stderr: stderr() });
+});
+process.on('disconnect', () => process.exit());
