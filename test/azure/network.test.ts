@@ -112,7 +112,7 @@ test.each([
     message: expect.stringContaining(
       `Cannot reach ${host} through the proxy ${proxy.host} (from http.proxy): ${cause}`,
     ),
-    mayPass: false,
+    isTransient: false,
   });
 });
 
@@ -120,11 +120,11 @@ test.each([
   ['403 Forbidden', 'refused to connect to it (status 403)', false],
   ['502 Bad Gateway', 'could not connect to it (status 502)', true],
   ['407 No\r\nProxy-Authenticate: Negotiate\r\nProxy-Authenticate: NTLM', 'asks for Windows sign-in', false],
-])('a proxy that answers %j', async (answer, cause, mayPass) => {
+])('a proxy that answers %j', async (answer, cause, isTransient) => {
   proxy.answer = answer;
   await expect(get('other.example')).rejects.toMatchObject({
     message: expect.stringContaining(`Cannot reach other.example: the proxy ${proxy.host} (from http.proxy) ${cause}`),
-    mayPass,
+    isTransient,
   });
 });
 
@@ -150,10 +150,10 @@ test('a proxy that is down, silent or miswritten is named, without its password'
 });
 
 test('a body that stalls or breaks off is a failure that may pass', async () => {
-  await expect(get('good.example/cut')).rejects.toMatchObject({ code: 'ECONNRESET', mayPass: true });
+  await expect(get('good.example/cut')).rejects.toMatchObject({ code: 'ECONNRESET', isTransient: true });
   await expect(get('good.example/stall', { timeoutMs: 500 })).rejects.toMatchObject({
     code: 'ETIMEDOUT',
-    mayPass: true,
+    isTransient: true,
   });
 });
 
