@@ -52,7 +52,7 @@ export class LogNavigator {
     this.highlights.set([]);
   }
 
-  /** Opens a place in an ordinary editor where one can show it, else in the paged view. */
+  /** Opens a line in an ordinary editor if one can show the log, and otherwise in the paged view. */
   async show(place: Place, placement: Placement, scope?: Scope): Promise<void> {
     const jump = ++this.jumps;
     if (scope) this.views.rememberScope(place.file, scope);

@@ -31,7 +31,7 @@ export interface LogFile extends LineCounts {
   notices: string[];
 }
 
-/** Where this is among the notices, not every time is UTC. */
+/** If a load has this notice, some of its times are not UTC. */
 export const UNKNOWN_ZONE_NOTICE =
   'The times are in an unknown local time zone, so they are shown as logged. Set the local time zone to convert them to UTC.';
 

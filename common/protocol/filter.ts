@@ -60,7 +60,7 @@ export type FilterField = keyof typeof FILTER_FIELDS;
 export const ALL_TEXT = '*';
 
 /** The columns of `requests` that have a short name. */
-export const SHORT_NAMES = new Map<string, FilterField>([
+const SHORT_NAMES = new Map<string, FilterField>([
   ['sc_status', 'status'],
   ['sc_substatus', 'substatus'],
   ['cs_uri_stem', 'resource'],

@@ -3,7 +3,7 @@ import type { Label } from '../sql/labels';
 import { HANDSHAKE, MISSING_OR_REFUSED, isUnaskedSql } from '../sql/meaning';
 import { type ReportContext, quickClientSql } from './context';
 
-/** A browser that misses a few pictures is no scanner; the smallest real scans try about this many addresses. */
+/** A browser that misses a few pictures is not a scanner; the smallest real scans try about this many addresses. */
 const MIN_TRIED = 10;
 /** A scanner also finds the home page, and now and then a real one. */
 const MIN_SHARE_FAILED = 0.85;

@@ -26,7 +26,7 @@ export function fromRequests(context: Context, filter: Filter, ...further: strin
   return `FROM requests${whereRequests(context, filter, ...further)}`;
 }
 
-export function whereRequests(context: Context, filter: Filter, ...further: string[]): string {
+function whereRequests(context: Context, filter: Filter, ...further: string[]): string {
   const isRequest = isLogged(context, filter, 's_reason') ? ['weight > 0'] : [];
   return whereClause([...filterTerms(context, filter), ...isRequest, ...further]);
 }

@@ -3,7 +3,7 @@ import { CLIENT_GAVE_UP } from '../formats/meanings/reasons';
 import { HTTPERR, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from './dialect';
 
-/** What a row of `requests` stands for. Both backends and all reports take it from here. */
+/** Classifies the rows of `requests`. Both backends and all reports use these definitions. */
 
 /** Returns the SQL for a logged column, or NULL if the loaded logs do not have it. */
 export type Logged = (column: string) => string;
