@@ -6,7 +6,7 @@ import { fromRequests, parseMoment } from './where';
 const MAX_BUCKETS = 300;
 
 /** The length of the filter's period, clipped to the period of the logs. Conditions are ignored. */
-export async function spanMs(context: ReportContext, filter: Filter): Promise<number> {
+async function spanMs(context: ReportContext, filter: Filter): Promise<number> {
   const from = fromRequests(context, { source: filter.source, conditions: [] });
   const [{ first, last }] = await context.remembered<{ first: string | null; last: string | null }>(
     `SELECT min(timestamp) AS first, max(timestamp) AS last ${from}`,

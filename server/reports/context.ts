@@ -9,6 +9,16 @@ import { forwardingColumns } from '../formats/forwarding';
 import type { Label } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 
+/** The SQL and the type of a filter field. */
+export interface FieldSql {
+  sql: string;
+  type: 'text' | 'number' | 'boolean' | 'moment' | 'date' | 'time';
+  /** If `sql` is a lookup, the columns that are its key. */
+  lookupKeys?: string[];
+  /** Every value that the field can have, if that is a closed set. A boolean field needs no list. */
+  choices?: readonly string[];
+}
+
 /** Everything that a report may use. */
 export interface ReportContext {
   readonly dialect: Dialect;

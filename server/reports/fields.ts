@@ -6,17 +6,8 @@ import { RESERVED_COLUMNS, STANDARD_COLUMNS, toColumnName } from '../formats/fie
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
 import { CLIENT, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
-import { type ReportContext, loggedColumns } from './context';
+import { type FieldSql, type ReportContext, loggedColumns } from './context';
 import { agentPartSql, countrySql } from './lookups';
-
-export interface FieldSql {
-  sql: string;
-  type: 'text' | 'number' | 'boolean' | 'moment' | 'date' | 'time';
-  /** If `sql` is a lookup, the columns that are its key. */
-  lookupKeys?: string[];
-  /** Every value that the field can have, if that is a closed set. A boolean field needs no list. */
-  choices?: readonly string[];
-}
 
 const ID_SEGMENT = '/(?:[0-9]+|\\{?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\\}?|[0-9a-f]{32})(/|$)';
 

@@ -1,7 +1,6 @@
 import type { Filter } from '../../common/protocol/filter';
 import { CLIENT } from '../sql/meaning';
-import { type ReportContext, chosenSources } from './context';
-import type { FieldSql } from './fields';
+import { type FieldSql, type ReportContext, chosenSources } from './context';
 import { distinctValues } from './labelling';
 
 /** Fields that come from a library and not from SQL. Each distinct agent or address is looked up once, into a view. */

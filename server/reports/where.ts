@@ -2,7 +2,8 @@ import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
 import { chosenSources, isLogged, requestSources } from './context';
-import { type FieldSql, fieldSql } from './fields';
+import type { FieldSql } from './context';
+import { fieldSql } from './fields';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
 /** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */

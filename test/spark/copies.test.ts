@@ -25,7 +25,7 @@ test('Spark warns of what it may count twice', async () => {
     expect(leftOut).toMatchObject([{ file: expect.stringMatching(/export\.log$/) }]);
     expect(warnings).toEqual([
       expect.stringMatching(/merged\.log begins with exported lines/),
-      expect.stringMatching(/a\.log and \S+a\.log\.gz begin alike/),
+      expect.stringMatching(/a\.log and \S+a\.log\.gz begin with the same lines/),
       expect.stringMatching(/both have requests in 1 hour/),
     ]);
   } finally {

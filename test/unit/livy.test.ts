@@ -56,9 +56,9 @@ test.each([
   ['https://livy.example?tenant=--sesame', /In the Livy address, set tenant to an id/],
   ['http://livy.example:8998', /Use https for livy.example/],
   ['https://admin:sesame@livy.example', /must not contain a user name or password/],
-  ['https://livy.example?token=sesame', /takes only numExecutors/],
-  ['https://livy.example?spark.jars=sesame', /takes only numExecutors/],
-  ['https://livy.example?numExecutors=sesame', /takes only numExecutors/],
+  ['https://livy.example?token=sesame', /accepts only numExecutors/],
+  ['https://livy.example?spark.jars=sesame', /accepts only numExecutors/],
+  ['https://livy.example?numExecutors=sesame', /accepts only numExecutors/],
   ['https://livy.example:sesame', /Write the Livy address like/],
 ])('refuses %s without quoting it', (url, cause) => {
   expect(() => parseLivyAddress(url)).toThrow(cause);

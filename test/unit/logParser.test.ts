@@ -291,7 +291,7 @@ test('FROM means the loaded logs, narrowed by name or site', () =>
     ]);
     expect(
       (await run(analysis, 'SELECT sc-bytes, cs(Origin), REVERSEDNS(s-ip) FROM x.log')).notices[0].split(
-        /(?<=\.) (?!FROM)/,
+        /(?<=\.) (?!To read)/,
       ),
     ).toEqual([
       'Run as a Log Parser query.',
