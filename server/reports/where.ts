@@ -1,8 +1,7 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
-import { chosenSources, isLogged, requestSources } from './context';
-import type { FieldSql } from './context';
+import { type FieldSql, chosenSources, isLogged, requestSources } from './context';
 import { fieldSql } from './fields';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
