@@ -56,6 +56,7 @@ export function* generateRequests(options: TrafficOptions): Generator<Request> {
         if (isDuring(incident, time)) waiting.push(extraRequest(incident, time));
       }
     }
+    if (waiting.length === 0) continue;
     const due = waiting.filter((request) => request.time < minute + MINUTE).sort(byTime);
     waiting = waiting.filter((request) => request.time >= minute + MINUTE);
     for (const request of due) {

@@ -12,6 +12,7 @@ import {
   w3cTime,
 } from '../generator';
 import { analyseFiles, sqlOn } from '../support/engine';
+import { trials } from '../support/trials';
 import type { Contents } from '../support/workspace';
 import { zipOf } from '../support/zip';
 
@@ -91,7 +92,7 @@ const FORMS: Record<string, Form> = {
 };
 
 test.each(Object.keys(FORMS))('a log gives the same rows with %s', async (name) => {
-  for (const seed of [1, 2]) {
+  for (const seed of [1, 2].slice(0, trials(2))) {
     // Across a midnight whose day cannot be a month.
     const requests = [...generateRequests({ seed, start: Date.UTC(2024, 2, 20, 23, 50), minutes: 20, rate: 15 })];
     requests[3].resource = '/café/€uro';

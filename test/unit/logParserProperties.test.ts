@@ -83,7 +83,7 @@ test('nor does text that is very deep, long or repetitive', () => {
   for (const text of [
     ...units.flatMap((unit) =>
       ['', 'SELECT ', 'SELECT c-ip FROM a.log WHERE ', 'SELECT 1 FROM ', 'logparser "'].map(
-        (start) => start + unit.repeat(50_000),
+        (start) => start + unit.repeat(trials(50_000)),
       ),
     ),
     chain(60, (name) => `STRCAT(${name}, ${name})`),
@@ -91,7 +91,7 @@ test('nor does text that is very deep, long or repetitive', () => {
     `SELECT ${'SQR('.repeat(90)}LogRow${')'.repeat(90)} FROM x`,
     `SELECT 1 FROM ${'*a'.repeat(40)}b`,
     `SELECT TIMESTAMP('${'1'.repeat(150)}x', '${'hs'.repeat(100)}') FROM x`,
-    `SELECT 1 FROM x WHERE c-ip IN (${"'a';".repeat(50_000)} NULL)`,
+    `SELECT 1 FROM x WHERE c-ip IN (${"'a';".repeat(trials(50_000))} NULL)`,
   ])
     answersOrExplains(text);
 });

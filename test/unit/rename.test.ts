@@ -26,5 +26,7 @@ test('one that stays blocked fails with its cause, and any other failure at once
   expect(() => renamePatiently(at('gone'), at('target'))).toThrow(/ENOENT/);
   expect(renameSync).toHaveBeenCalledTimes(1);
   vi.mocked(renameSync).mockImplementation(refusal('EBUSY'));
+  // Skips the pauses between the attempts.
+  vi.spyOn(Atomics, 'wait').mockReturnValue('timed-out');
   expect(() => renamePatiently(at('draft'), at('target'))).toThrow(/EBUSY/);
 });
