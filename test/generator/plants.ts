@@ -16,7 +16,7 @@ const FLOODER = '203.0.113.254';
 export function plant(requests: Request[], what: Plant, start: number, random: Random) {
   const end = Math.min(start + PLANTS[what].minutes * MINUTE, requests.at(-1)!.time + 1);
   const isInside = ({ time }: Request) => time >= start && time < end;
-  const resource = random.pick(['/', '/producers', '/search']);
+  const resource = random.pick(['/', '/products', '/search']);
   const change = (isHit: (request: Request) => boolean, how: (request: Request) => Partial<Request>) =>
     requests.map((request) => (isInside(request) && isHit(request) ? { ...request, ...how(request) } : request));
   const isOfResource = (request: Request) => request.resource === resource;

@@ -25,7 +25,7 @@ export const SHOP: Site = {
   host: 'shop.example.com',
   pages: [
     { path: '/', weight: 20, medianMs: 45, bytes: 18_000, assets: [...LAYOUT, '/images/logo.png'] },
-    { path: '/producers', weight: 16, medianMs: 85, bytes: 32_000, assets: LAYOUT, brokenLink: '/sale/winter' },
+    { path: '/products', weight: 16, medianMs: 85, bytes: 32_000, assets: LAYOUT, brokenLink: '/sale/winter' },
     { path: '/products/{id}', weight: 24, medianMs: 70, bytes: 24_000, assets: LAYOUT, brokenLink: '/images/zoom.png' },
     { path: '/search', weight: 10, medianMs: 130, bytes: 21_000, queries: SEARCHES },
     { path: '/cart', weight: 8, medianMs: 55, bytes: 12_000 },

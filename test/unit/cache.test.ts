@@ -60,7 +60,7 @@ test.each(SEEDS)('cached equals fresh after any appends, rewrites and deletions 
     [1, 2, 3]
       .map((part) => siteLog(seed + part, part === 2 ? ['time-taken', 'cs-uri-stem', 'date', 'time'] : STOCK_FIELDS))
       .join('bad line\r\n'),
-    siteLog(seed, STOCK_FIELDS.slice(1)).replaceAll('/producers', '/prödücts'),
+    siteLog(seed, STOCK_FIELDS.slice(1)).replaceAll('/products', '/prödücts'),
     Object.values(continuousExport(generateRequests({ seed, minutes: 2 }))).join(''),
   ].map((text) => Buffer.from(text));
   const written = [0, 0, 0];
@@ -153,7 +153,7 @@ test.each<[string, (cache: string) => void]>([
     'a changed value',
     (cache) =>
       segmentsIn(cache).forEach((file) =>
-        writeFileSync(file, readFileSync(file, 'latin1').replace('/producers', '/prodigal'), 'latin1'),
+        writeFileSync(file, readFileSync(file, 'latin1').replace('/products', '/prodigal'), 'latin1'),
       ),
   ],
   ['a missing segment', (cache) => segmentsIn(cache).forEach((file) => rmSync(file))],

@@ -178,7 +178,7 @@ describe('a burst', () => {
   });
 
   test('spans no hole in the logs', async () => {
-    const requests = tidy(9, 30, 3 * 1440, [errors(at(23, 30), 25 * 60, 'resource', '/producers')]);
+    const requests = tidy(9, 30, 3 * 1440, [errors(at(23, 30), 25 * 60, 'resource', '/products')]);
     const found = await incidentsOf(requests.filter((request) => !between(at(24), at(48))(request)));
     expect(found.map(({ start }) => start).sort()).toEqual([iso(at(23, 30)), iso(at(48))]);
     // The page also has a fault now and then, which may come right after the burst.
@@ -193,8 +193,8 @@ describe('a burst', () => {
   });
 
   test('is also a page that worked and is not found for a while', async () => {
-    const gone = { ...errors(at(3), 30, 'resource', '/producers'), failures: [{ status: 404 }] };
-    expect(await incidentsOf(tidy(4, 30, 600, [gone]))).toMatchObject([{ kind: 'error-burst', value: '/producers' }]);
+    const gone = { ...errors(at(3), 30, 'resource', '/products'), failures: [{ status: 404 }] };
+    expect(await incidentsOf(tidy(4, 30, 600, [gone]))).toMatchObject([{ kind: 'error-burst', value: '/products' }]);
   });
 
   test('is not made of handshakes, nor of the lifetimes of WebSockets', async () => {
