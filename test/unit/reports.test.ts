@@ -3,7 +3,7 @@ import { parseFilter } from '../../common/filterSyntax';
 import { REPORTS } from '../../common/protocol/declarations';
 import { equals, narrowed, sessionFilter } from '../../common/protocol/filter';
 import { continuousExport, generateRequests, w3cLog, w3cTime } from '../generator';
-import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn, userSqlOn } from '../support/engine';
+import { EVERYTHING, HALF_HOUR, analyse, analyseFiles, sqlOn } from '../support/engine';
 import { SAMPLES, log, workspace } from '../support/workspace';
 
 const filter = EVERYTHING;
@@ -271,7 +271,7 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
       for (const source of ['logs', 'telemetry'] as const) {
         const own = { ...params, filter: { source, conditions: [] }, ...(name === 'locations' && { by: 'city' }) };
         const { sql, rows } = await analysis.report(name, own as never);
-        const result = await userSqlOn(analysis, sql);
+        const result = await sqlOn(analysis, sql);
         const [{ requests }] = (await analysis.report('summary', own)).rows;
         // These two finish their rows after the query: findings from counts by the minute, the histogram with empty steps.
         if (name === 'findings') expect(result.reduce((sum, row) => sum + row.requests, 0)).toBe(requests);
