@@ -4,7 +4,7 @@ import { DEFAULT_CODE_PAGE } from './options';
 
 export type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
-/** By byte-order mark, or without one by where the NULs of ASCII text fall. */
+/** Detects UTF-16 and UTF-32 by the byte-order mark, or else by the positions of the NULs in ASCII text. */
 export function detectWideEncoding(head: Buffer): WideEncoding | undefined {
   if (head.length < 2) return undefined;
   if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? 'utf-32le' : 'utf-16le';
@@ -20,7 +20,7 @@ export function detectWideEncoding(head: Buffer): WideEncoding | undefined {
   return big > pairs * 0.8 ? 'utf-16be' : undefined;
 }
 
-/** A converter of consecutive chunks to UTF-8; call it without a chunk at the end. */
+/** Returns a function that converts consecutive buffers to UTF-8. Call it without a buffer at the end. */
 export function wideToUtf8(encoding: WideEncoding): (chunk?: Buffer) => Buffer {
   const decoder = iconv.getDecoder(encoding);
   const encoder = iconv.getEncoder('utf8');

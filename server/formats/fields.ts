@@ -88,7 +88,7 @@ export function snakeCase(name: string): string {
     .replace(/^_|_$/g, '');
 }
 
-/** The column that a field name stands for when nothing else in its header competes for it. */
+/** Returns the column for a field name, assuming that no other field in its header competes for it. */
 export function toColumnName(name: string): string {
   return MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
 }
@@ -113,7 +113,7 @@ export function fieldNames(text: string): string[] {
   });
 }
 
-/** The column of a field that has no meaning, or whose meaning another has. It is added to `taken`. */
+/** Names the column of a custom field, or of a field whose standard column is taken, and adds it to `taken`. */
 export function customColumn(name: string, taken: Set<string>): string {
   const key = snakeCase(name).slice(0, 128) || 'field';
   const base = RESERVED_COLUMNS.has(key) ? `x_${key}` : key;

@@ -1,4 +1,4 @@
-/** A few bytes that are looked for at a known place, four at a step. */
+/** A short byte string that is compared at a known position, four bytes at a time. */
 export class Literal {
   readonly length: number;
   private readonly words: number[] = [];
@@ -10,7 +10,7 @@ export class Literal {
     this.rest = [...bytes.subarray(bytes.length & ~3)];
   }
 
-  /** Whether they stand at `at`, and end no later than `end`. */
+  /** Whether the bytes occur at `at` and end no later than `end`. */
   isAt(view: DataView, at: number, end: number): boolean {
     const { words, rest } = this;
     if (at + this.length > end) return false;

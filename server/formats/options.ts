@@ -1,7 +1,7 @@
 import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
 import type { TimeUnit } from '../../common/time';
 
-/** What a log does not say about itself. Every option has a default that is named in a notice when it is used. */
+/** Settings for what a log does not state. When a default is used, a notice names it. */
 export interface ReadOptions {
   /** Overrides the producer's unit of `time-taken`. */
   timeTakenUnit?: TimeUnit;
@@ -17,7 +17,7 @@ export interface ReadOptions {
 export const DEFAULT_CODE_PAGE = 'windows-1252';
 
 export function codePageNotice({ codePage = DEFAULT_CODE_PAGE }: ReadOptions): string {
-  return `Lines that are not UTF-8 are read as ${codePage}. Set the code page if that is wrong.`;
+  return `Lines that are not UTF-8 are read as ${codePage}. If characters look wrong, set the code page.`;
 }
 
 export const UNIT_NAMES: Record<TimeUnit, string> = {
@@ -28,10 +28,10 @@ export const UNIT_NAMES: Record<TimeUnit, string> = {
 };
 
 export const unitNotice = (unit: TimeUnit): string =>
-  `time-taken is logged in ${UNIT_NAMES[unit]} and reported in milliseconds.`;
+  `The time-taken field is logged in ${UNIT_NAMES[unit]} and reported in milliseconds.`;
 
-export const NO_TIME_NOTICE = 'Neither date nor time is logged.';
+export const NO_TIME_NOTICE = 'The log has neither a date nor a time field.';
 
 /** For times that are logged without a zone. */
 export const zoneNotice = ({ localTimeZone }: ReadOptions): string =>
-  localTimeZone ? `Logged in local time, converted from ${localTimeZone} to UTC.` : UNKNOWN_ZONE_NOTICE;
+  localTimeZone ? `The log uses local time, which is converted from ${localTimeZone} to UTC.` : UNKNOWN_ZONE_NOTICE;

@@ -1,11 +1,11 @@
 import type { TimeUnit } from '../../common/time';
 
-/** A program that writes logs, and the habits that its logs do not state. */
+/** A program that writes logs, and the conventions that its logs do not state. */
 export interface Producer {
   /** The value of the `producer` column. */
   id: string;
   name: string;
-  /** Of `time-taken`; absent when it is not known. */
+  /** The unit of `time-taken`, if it is known. */
   unit?: TimeUnit;
   /** Whether quotes group a value. Where they do not, they are data. */
   quotes: boolean;
@@ -45,7 +45,7 @@ export function detectProducer(header: Header): Producer {
   return W3C_PRODUCERS.find((producer) => producer.matches(header)) ?? UNKNOWN;
 }
 
-/** Whether a producer's requests went through IIS, so that talk of pools and modules fits them. */
+/** Whether a producer's requests went through IIS, so that advice about pools and modules applies. */
 export function isIis(producerId: string | null | undefined): boolean {
   return [IIS, IIS_NATIVE, HTTPERR, ADVANCED_LOGGING, IIS_TABLE, W3CIISLOG].some(({ id }) => id === producerId);
 }

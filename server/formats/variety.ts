@@ -10,7 +10,7 @@ export function checkTableCount(count: number): void {
   if (count > LIMITS.tablesPerFile) throw new Failure(`it has more than ${LIMITS.tablesPerFile} types of record`);
 }
 
-/** A row maker checks one chunk, to bound its memory. This checks a log, in whatever pieces it was read. */
+/** Each chunk is checked while it is read, to limit memory. This checks all chunks of a log together. */
 export function checkVariety(profiles: Profile[]): void {
   const tables = new Map<string, Set<string>>();
   for (const { source, table, fields } of profiles.flatMap((profile) => profile.tables)) {

@@ -1,4 +1,4 @@
-/** Base64, put in by the build. */
+/** The compiled module in Base64, which the build inserts. */
 declare const IISLOG_WASM: string;
 
 /** An address in the wasm module's memory. */
@@ -59,7 +59,7 @@ interface WasmExports {
   writeRecord(plan: Address, row: number): void;
 }
 
-/** One for each thread that fills columns. The editor, which only parses, starts none. */
+/** Each thread that fills columns has one instance. The editor only parses, so it has none. */
 export let wasm: WasmExports;
 
 export function startWasm(): void {

@@ -5,7 +5,7 @@ import { type Address, bytesAt, wasm } from '.';
 let blockView: DataView | undefined;
 let block: Address = 0;
 
-/** `view` is what the values of these lines will be named by. */
+/** Values of these lines will be identified by `view`. */
 export function stageBlock(bytes: Buffer, view: DataView): void {
   block = wasm.reserveBlock(bytes.length);
   bytes.copy(bytesAt(block, bytes.length));

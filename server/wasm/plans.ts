@@ -1,11 +1,11 @@
 import { type Address, bytesAt, wasm } from '.';
 
-/** The compiled plans lie in its memory, as words. One reader at a time has any there. */
+/** Compiled plans are stored as words in the wasm module's memory. Only one reader at a time has plans there. */
 
 let owner: object | undefined;
 const allocated: Address[] = [];
 
-/** Forgets all that was taught. */
+/** Discards all compiled plans. */
 export function claimPlans(reader: object): void {
   for (const address of allocated.splice(0)) wasm.release(address);
   owner = reader;
@@ -14,7 +14,7 @@ export function claimPlans(reader: object): void {
 /** False once another reader on this thread has begun. */
 export const ownsPlans = (reader: object | undefined): boolean => reader === owner;
 
-/** Zeros. */
+/** Allocates memory that is filled with zeros. */
 export function allocate(bytes: number): Address {
   allocated.push(wasm.allocate(bytes));
   return allocated[allocated.length - 1];

@@ -1,12 +1,12 @@
 /** Compiled into the wasm module too. */
 
 export const ROWS_PER_GROUP = 131_072;
-/** Of a line or record, and of the scalars in a record. */
+/** The most values in a line or record, and the most scalars in a record. */
 export const MAX_VALUES = 512;
-/** A longer line is left to the plain reading. */
+/** A longer line is left to the slow path. */
 export const LONGEST_LINE = 65_536;
 
-/** What a value of telemetry is, as bits. All but `ODD` are spelled just as `JSON.stringify` would write them. */
+/** The kinds of telemetry value, as bits. All but `ODD` are written exactly as `JSON.stringify` would write them. */
 export const MISSING = 1;
 export const NULL = 2;
 export const STRING = 4;

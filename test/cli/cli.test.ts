@@ -41,7 +41,13 @@ test('each command prints its rows as JSON', async () => {
   ]);
   expect(await rows('sessions', '--gap', '119s')).toHaveLength(2);
   expect(await rows('check')).toEqual([
-    { file, line: 5, severity: 'error', code: 'field-count', message: '1 value, but #Fields on line 2 names 7' },
+    {
+      file,
+      line: 5,
+      severity: 'error',
+      code: 'field-count',
+      message: 'The line has 1 value, but #Fields on line 2 names 7',
+    },
   ]);
   expect(await rows('compare', '--at', '2024-03-02', '--show', 'errors')).toMatchObject([{ resource: '/b' }]);
   expect(await rows('files')).toMatchObject([

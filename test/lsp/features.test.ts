@@ -67,8 +67,8 @@ describe('diagnostics', () => {
     const found = problemsOf(await client.diagnostics(await client.open(log)));
     expect(found.map((one) => [textAt(log, one.range), one.message])).toEqual([
       ['abc', 'sc-status "abc" is not a number'],
-      ['too many', '4 values, but #Fields on line 2 names 2'],
-      ['/a', '1 value, but #Fields on line 2 names 2'],
+      ['too many', 'The line has 4 values, but #Fields on line 2 names 2'],
+      ['/a', 'The line has 1 value, but #Fields on line 2 names 2'],
     ]);
     for (const { relatedInformation } of found)
       expect(textAt(log, relatedInformation![0].location.range)).toBe('#Fields: cs-uri-stem sc-status');

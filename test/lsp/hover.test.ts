@@ -22,7 +22,7 @@ test.each([
   [STATUS, '200 0 ‸99999', /0x0001869F/],
   ['sc-status s-reason', '- Timer_‸MinBytesPerSecond', /too slowly/],
   ['sc-status s-reason', '‸- Timer_MinBytesPerSecond', /No value was logged/],
-  ['sc-status s-reason', '‸- Timer_ConnectionIdle', /no request, and no error/],
+  ['sc-status s-reason', '‸- Timer_ConnectionIdle', /neither a request nor an error/],
   ['cs-method sc-status s-reason', 'GET ‸- Connection_Abandoned_By_ReqQueue', /An error: The worker process crashed/],
   ['sc-status time-taken', '101 60‸0000', /10 min: how long the connection lived/],
   ['cs(User-Agent)', '‸Mozilla/5.0+(compatible;+Googlebot/2.1)', /\nGooglebot\n/],

@@ -109,7 +109,7 @@ describe('a page', () => {
     await client.open(page.text, { uri });
     expect(plain(await client.hover(uri, 5, 1))).toContain('2024-03-02 00:30:00 UTC');
     const [problem] = problemsOf(await client.diagnostics(uri));
-    expect(problem.message).toBe('2 values, but #Fields on line 4 names 3');
+    expect(problem.message).toBe('The line has 2 values, but #Fields on line 4 names 3');
   }
 
   test.each([

@@ -130,7 +130,7 @@ function testTables(engines: () => Engines): void {
       expect(spark.length).toBe(duckdb.length);
       for (const [index, row] of duckdb.entries()) {
         // The details of broken JSON are in the words of the engine that read it.
-        if (row.code === 'bad-json') row.message = 'Broken JSON';
+        if (row.code === 'bad-json') row.message = 'The JSON is not valid';
         if (JSON.stringify(spark[index]) !== JSON.stringify(row)) expect(spark[index]).toEqual(row);
       }
     }

@@ -184,9 +184,9 @@ describe('a log format', () => {
   });
 
   test.each([
-    ['combined', /names no request/],
-    [' - [] "" ', /keep the shell/],
-    ['$status$request', /nothing stands between \$status and \$request/],
+    ['combined', /neither a request nor a status/],
+    [' - [] "" ', /use single quotes/],
+    ['$status$request', /needs a separator between \$status and \$request/],
   ])('%j is refused', (logFormat, message) => expect(parseReadOptions({ logFormat })).rejects.toThrow(message));
 });
 

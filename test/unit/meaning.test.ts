@@ -30,7 +30,7 @@ test('in HTTPERR, a request without a status is an error and a closed connection
       { value: 'refused', count: 1 },
     ]);
     expect((await analysis.report('errors', { filter })).rows.map(({ meaning }) => meaning)).toContain(
-      'The worker process crashed or gave up the request',
+      'The worker process crashed or abandoned the request',
     );
     expect(await sqlOn(analysis, 'SELECT DISTINCT site FROM requests WHERE is_error')).toEqual([{ site: 'W3SVC1' }]);
   }));
@@ -204,7 +204,7 @@ describe('the meaning of an error', () => {
     ['503 0 1255', 'recycle'],
     ['403 16 2148204809', 'root is not trusted'],
     ['502 3 2147954402', 'did not answer in time'],
-    ['401 1 3221225581', 'Win32 3221225581: Wrong user name'],
+    ['401 1 3221225581', 'Win32 3221225581: The user name or password is wrong'],
     ['500 1001 109', 'The application or a module failed; sub-status 1001'],
   ])('%s', async (codes, words) => {
     expect((await errorsOf({ 'a.log': log('sc-status sc-substatus sc-win32-status', codes) }))[0].meaning).toContain(

@@ -29,8 +29,8 @@ describe('a line', () => {
     ['', 'blank'],
     [' \t\0\0\r', 'blank'],
     ['#Remark: anything', 'directive'],
-    ['2024-03-01 10:00:00 192.0.2.1 /a 200', 'malformed: 5 values, but #Fields on line 1 names 6'],
-    ['2024-03-01 10:00:00 192.0.2.1 /a b 200 5', 'malformed: 7 values, but #Fields on line 1 names 6'],
+    ['2024-03-01 10:00:00 192.0.2.1 /a 200', 'malformed: The line has 5 values, but #Fields on line 1 names 6'],
+    ['2024-03-01 10:00:00 192.0.2.1 /a b 200 5', 'malformed: The line has 7 values, but #Fields on line 1 names 6'],
     ['2023-02-29 10:00:00 192.0.2.1 /a 200 5', 'malformed: date "2023-02-29" is not a possible date'],
     ['2024-13-01 10:00:00 192.0.2.1 /a 200 5', 'malformed: date "2024-13-01" is not a possible date'],
     ['2024-03-01 24:00:00 192.0.2.1 /a 200 5', 'malformed: time "24:00:00" is not a possible time'],
@@ -49,21 +49,23 @@ describe('a line', () => {
   test('follows the #Fields in force', () => {
     expect(verdict(FIELDS, '#Fields: time cs-uri-stem', '10:00:00 /a')).toBe('entry');
     expect(verdict(FIELDS, '#Fields: time cs-uri-stem', '10:00:00 /a 200')).toBe(
-      'malformed: 3 values, but #Fields on line 2 names 2',
+      'malformed: The line has 3 values, but #Fields on line 2 names 2',
     );
   });
 
   test('above the header is text, unless it looks like a lost entry', () => {
     expect(verdict('Logs from the outage')).toBe('directive: Text above the header is not part of the log');
     expect(verdict('2024-03-01 10:00:00 /a 200')).toBe(
-      'malformed: No #Fields line above, and the values fit no stock layout',
+      'malformed: There is no #Fields line above this line, and its values do not match any default IIS layout',
     );
   });
 
   test('past a limit is refused by name', () => {
     expect(verdict(FIELDS, 'x'.repeat(2 ** 20 + 1))).toBe('malformed: The line is longer than the limit of 1 MiB');
-    expect(verdict(`#Fields: ${'a '.repeat(513)}`)).toBe('directive: #Fields names 513 fields; the limit is 512');
-    expect(verdict(FIELDS, 'a '.repeat(5000))).toBe('malformed: 5000 values, but #Fields on line 1 names 6');
+    expect(verdict(`#Fields: ${'a '.repeat(513)}`)).toBe('directive: #Fields names 513 fields, but the limit is 512');
+    expect(verdict(FIELDS, 'a '.repeat(5000))).toBe(
+      'malformed: The line has 5000 values, but #Fields on line 1 names 6',
+    );
   });
 });
 

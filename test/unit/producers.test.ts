@@ -181,7 +181,7 @@ describe('dates', () => {
   test('take their order from the file, or name it as ambiguous', async () => {
     expect((await columnsOf(native('01/03/2024', '13/03/2024'), 'date')).flat()).toEqual(['2024-03-01', '2024-03-13']);
     expect((await fileOf(native('01/03/2024'))).notices).toContainEqual(
-      expect.stringContaining('ambiguous: dates are read as month/day/year'),
+      expect.stringContaining('ambiguous, so dates are read as month/day/year'),
     );
     expect(await columnsOf(native('01/03/2024'), 'date', { dateOrder: 'dmy' })).toEqual([['2024-03-01']]);
     expect((await fileOf(native('01/03/2024'), { dateOrder: 'dmy' })).notices).toHaveLength(1);

@@ -299,7 +299,7 @@ describe('an answer that is not whole', () => {
   const whole = answer([{ timestamp: TIME, url: '/a', resultCode: 200, customDimensions: '{"code":"PartialError"}' }]);
   const innererror = { code: '-1', message: 'The result has more than 500000 rows.' };
   const error = { code: 'PartialError', message: 'Some errors.', details: [{ message: 'It went wrong.', innererror }] };
-  const PARTIAL = /^Azure marked this answer as partial.* Azure said: The result has more than 500000 rows\.$/;
+  const PARTIAL = /^Azure marked this query result as partial.* Azure said: The result has more than 500000 rows\.$/;
   const indented = JSON.stringify(whole, null, 2);
 
   test.each([
@@ -447,11 +447,11 @@ test('a bad row is named with its cause, and takes no other with it', async () =
     '"/never closed',
   );
   expect(await problemsOf(content)).toEqual([
-    '2 3 values, but the heading on line 1 names 5',
+    '2 The line has 3 values, but the heading on line 1 names 5',
     '4 date "2024-02-30" is not a possible date',
     '5 sc-status "OK" is not a number',
     '6 The row has neither a time nor a resource',
-    '10 1 value, but the heading on line 8 names 2',
+    '10 The line has 1 value, but the heading on line 8 names 2',
   ]);
   expect(await columnsOf(content, 'line, cs_uri_stem')).toEqual([
     [3, '/a'],
@@ -461,7 +461,7 @@ test('a bad row is named with its cause, and takes no other with it', async () =
 
 test('only the last line may be half-written, also below an open quote', async () =>
   expect(await problemsOf('cs-uri-stem,sc-status\n"/a\n/b,x\n/c')).toEqual([
-    '2 1 value, but the heading on line 1 names 2',
+    '2 The line has 1 value, but the heading on line 1 names 2',
     '3 sc-status "x" is not a number',
     expect.stringMatching(/^4 .*half-written/),
   ]));

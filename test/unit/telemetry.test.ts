@@ -154,9 +154,9 @@ test('a broken line is malformed with its cause, and the rest is read', () => {
     expect(
       (await analysis.report('problems', {})).rows.map((row) => `${row.line} ${row.severity} ${row.message}`),
     ).toEqual([
-      expect.stringMatching(/^1 error Broken JSON/),
-      '3 error JSON nested deeper than the limit of 64 levels',
-      expect.stringMatching(/^4 error Valid JSON, but no telemetry record/),
+      expect.stringMatching(/^1 error The JSON is not valid/),
+      '3 error The JSON is nested deeper than the limit of 64 levels',
+      expect.stringMatching(/^4 error The JSON is valid, but it is not a telemetry record/),
       '5 error "2024-02-30T00:00:00Z" is not a possible date and time',
       '6 warning The duration "n/a" is not a number',
     ]);

@@ -2,12 +2,12 @@ import { type Address, wasm } from '../../wasm';
 import { blockAddress, encode, scratchAddress } from '../../wasm/input';
 import { allocate, claimPlans, words } from '../../wasm/plans';
 import { LONGEST_LINE, MISSING, ODD, STRING } from '../../wasm/shared';
-import type { Spelling } from '../tables/cells';
+import type { FileLocale } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import type { HeadingRow } from '../tables/delimited';
 import { ZONE_SUFFIX } from '../tables/names';
 import { HOLDS_JSON, TIME_ROLES, type TableRow, fieldValue, isIdentifier, typedText } from '../tables/row';
-import { readMoment } from '../tables/spellings';
+import { readTimestamp } from '../tables/localeValues';
 import type { TableRowWriter } from '../tables/writer';
 import { wellFormedJson } from '../telemetry/json';
 import { isFiller } from '../text/split';
@@ -16,7 +16,7 @@ import { Templates } from './templates';
 
 const [HASH, BYTE_ORDER_MARK] = [0x23, 0xef];
 
-/** Writes rows of telemetry straight from their bytes, if they are like one that the plain reading took. */
+/** Writes CSV telemetry straight from its bytes, if the row has the same form as one that the slow path accepted. */
 export class FastCsvRows {
   private readonly plans: RecordPlans | undefined;
   private readonly separator: number;
@@ -32,7 +32,7 @@ export class FastCsvRows {
   constructor(
     readonly table: HeadingRow,
     writer: TableRowWriter,
-    spelling: Spelling,
+    locale: FileLocale,
   ) {
     claimPlans(this);
     const { heading, separator } = table;
@@ -46,18 +46,18 @@ export class FastCsvRows {
       fields: this.fields.map((name, at) => (TIME_ROLES.has(heading.roles[at]) ? undefined : name)),
       leaves: this.fields.length,
       embeddedIn: (at: number, field: FieldColumn): Address => this.templatesOf(at, field)?.root ?? 0,
-      parseTime: (text: string): number => readMoment(text, spelling.dayFirst),
+      parseTime: (text: string): number => readTimestamp(text, locale.dayFirst),
       setOdd: this.setOdd.bind(this),
     };
-    if (separator !== ' ') this.plans = RecordPlans.of(writer, layout, spelling);
+    if (separator !== ' ') this.plans = RecordPlans.of(writer, layout, locale);
   }
 
-  /** Returns false, with nothing written, for a line that needs the plain reading. */
+  /** Returns false, with nothing written, for a line that needs the slow path. */
   write(bytes: Buffer, start: number, end: number, line: number): boolean {
     return this.plans !== undefined && this.split(bytes, start, end) && this.plans.write(bytes, line);
   }
 
-  /** `row` is what the plain reading made of the line, and has been written. */
+  /** `row` is what the slow path made of the line, and has been written. */
   learn(bytes: Buffer, start: number, end: number, row: TableRow): void {
     if (this.plans && this.split(bytes, start, end)) this.plans.learn(bytes, row);
   }

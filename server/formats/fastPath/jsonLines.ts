@@ -3,11 +3,11 @@ import { type Address, wasm } from '../../wasm';
 import { blockAddress } from '../../wasm/input';
 import { claimPlans, words } from '../../wasm/plans';
 import { LONGEST_LINE, NESTED, NONE, ODD } from '../../wasm/shared';
-import type { Spelling } from '../tables/cells';
+import type { FileLocale } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import { parseHeading } from '../tables/heading';
 import { HOLDS_JSON, type TableRow, fieldValue } from '../tables/row';
-import { readMoment } from '../tables/spellings';
+import { readTimestamp } from '../tables/localeValues';
 import type { TableRowWriter } from '../tables/writer';
 import { QUOTE } from '../text/split';
 import { RecordPlans, fieldEnd, fieldStart } from './recordPlans';
@@ -19,10 +19,10 @@ interface Note {
   members: Address;
 }
 
-/** With these keys, a record is not simply a row of its values. */
+/** A record with one of these keys is not a flat row of values. */
 const NOT_FLAT = /^(properties|TableName|records|[Tt]ables|[Rr]ows)$/;
 
-/** Writes lines of JSON straight from their bytes, if they are like one that the plain reading gave a row for. */
+/** Writes JSON lines straight from their bytes, if the line has the same form as one that the slow path accepted. */
 export class FastJsonLines {
   private readonly templates: Templates<Note>;
   /** By position. */
@@ -30,13 +30,13 @@ export class FastJsonLines {
 
   constructor(
     private readonly writer: TableRowWriter,
-    private readonly spelling: Spelling,
+    private readonly locale: FileLocale,
   ) {
     claimPlans(this);
     this.templates = new Templates();
   }
 
-  /** Returns false, with nothing written, for a line that needs the plain reading. */
+  /** Returns false, with nothing written, for a line that needs the slow path. */
   write(bytes: Buffer, start: number, end: number, line: number): boolean {
     if (end - start > LONGEST_LINE) return false;
     const template = this.templates.match(blockAddress() + start, end - start);
@@ -44,28 +44,29 @@ export class FastJsonLines {
     return plans !== undefined && this.locate(bytes, template as Template<Note>) && plans.write(bytes, line);
   }
 
-  /** `row` is all that the plain reading made of the line, and has been written. */
+  /** `row` is all that the slow path made of the line, and has been written. */
   learn(bytes: Buffer, start: number, end: number, row: TableRow): void {
     if (end - start > LONGEST_LINE) return;
-    // The plain reading passes over a byte-order mark and NULs.
+    // The slow path ignores a byte-order mark and NULs.
     if (bytes[start] !== 0x7b || bytes.subarray(start, end).includes(0)) return;
     const template = this.templates.learn(blockAddress() + start, end - start);
     if (!template) return;
-    const { plans } = (template.note ??= this.noteOn(template));
+    const { plans } = (template.note ??= this.createNote(template));
     if (plans && this.locate(bytes, template)) plans.learn(bytes, row);
   }
 
-  private noteOn({ members, leaves }: Template<Note>): Note {
+  private createNote({ members, leaves }: Template<Note>): Note {
     const names = members.map(({ name }) => name);
-    const { dayFirst } = this.spelling;
-    const parseTime = (text: string): number => (Number.isNaN(parseDateTime(text)) ? NaN : readMoment(text, dayFirst));
+    const { dayFirst } = this.locale;
+    const parseTime = (text: string): number =>
+      Number.isNaN(parseDateTime(text)) ? NaN : readTimestamp(text, dayFirst);
     const setOdd = (at: number, field: FieldColumn, row: number): void => field.set(row, this.oddValues[at]);
     const plans = names.some((name) => NOT_FLAT.test(name))
       ? undefined
       : RecordPlans.of(
           this.writer,
           { heading: parseHeading(names), fields: names, leaves, parseTime, setOdd },
-          this.spelling,
+          this.locale,
         );
     const placed = members.flatMap(({ name, startGap, startOffset, endGap, endOffset, isNested, isCanonical }) => {
       const kind = isNested ? (isCanonical ? NESTED : ODD) : 0;
@@ -74,7 +75,7 @@ export class FastJsonLines {
     return { plans, members: words(placed) };
   }
 
-  /** Finds the members of the last match. Returns false if one is no JSON. */
+  /** Finds the members of the last match. Returns false if one is not valid JSON. */
   private locate(bytes: Buffer, { members, note }: Template<Note>): boolean {
     wasm.placeMembers((note as Note).members, members.length);
     for (let at = NONE; (at = wasm.nextOdd(at + 1, members.length)) !== NONE;) {

@@ -3,9 +3,9 @@ import { blockAddress } from '../../wasm/input';
 import { allocate, literal, putWords, words } from '../../wasm/plans';
 import { MAX_VALUES, NONE } from '../../wasm/shared';
 import { sharedDataView } from '../lines';
-import { Moments } from '../moments';
+import { TimestampReader } from '../timestampReader';
 import type { Cells, NumberCells } from '../rows';
-import type { Spelling } from '../tables/cells';
+import type { FileLocale } from '../tables/cells';
 import type { FieldColumn, TableColumns } from '../tables/columns';
 import type { Heading } from '../tables/heading';
 import { LOCATION, type TableRow } from '../tables/row';
@@ -21,11 +21,11 @@ export interface RecordLayout {
   /** The root of the templates of the JSON within a field's values, or 0. */
   embeddedIn?(at: number, field: FieldColumn): Address;
   parseTime(text: string): number;
-  /** Stores a value of the kind `ODD`, by the plain reading of that value alone. */
+  /** Stores a value of the kind `ODD`, by the slow path of that value alone. */
   setOdd(at: number, field: FieldColumn, row: number, bytes: Buffer): void;
 }
 
-/** For the records that say the same about their type. */
+/** The plan for all records that have the same type values. */
 interface Plan {
   address: Address;
   seen: Address;
@@ -45,7 +45,7 @@ const FROM_NAME_AND_URL = ['cs_method', 'cs_host', 'cs_uri_stem', 'cs_uri_query'
 export const isFlatTelemetry = ({ source, producer }: TableRow): boolean =>
   source === 'telemetry' && producer.id !== 'continuous-export';
 
-/** Where in the block a field of the record that the wasm module has split starts, and ends. A string is without its quotes. */
+/** The start and end, within the block, of a field that the wasm module has split. Quotes are not included. */
 export const fieldStart = (at: number): number => wasm.fieldStart(at) - blockAddress();
 export const fieldEnd = (at: number): number => wasm.fieldEnd(at) - blockAddress();
 
@@ -58,15 +58,15 @@ export function decimalAt(bytes: Buffer, at: number): number {
 }
 
 /**
- * Has the wasm module write the record that it has split. It takes only those that would add nothing to what the plain
+ * Makes the wasm module write the record that it has split. It accepts only records that would add nothing to what the plain
  * reading has noted of the fields and their types.
  */
 export class RecordPlans {
   private readonly plans: Plan[] = [];
-  private readonly moments: Moments;
+  private readonly timestampReader: TimestampReader;
   private readonly duration: number;
 
-  static of(writer: TableRowWriter, layout: RecordLayout, spelling: Spelling): RecordPlans | undefined {
+  static of(writer: TableRowWriter, layout: RecordLayout, locale: FileLocale): RecordPlans | undefined {
     const { names, places, local } = layout.heading;
     const fields = layout.fields.filter((name) => name !== undefined);
     const isPlain =
@@ -75,19 +75,19 @@ export class RecordPlans {
       new Set(fields.map((name) => name.toLowerCase())).size === fields.length &&
       [places.date_time, places.date, places.time].flatMap((some) => some ?? []).length === 1 &&
       (places.time_taken?.length ?? 0) <= 1;
-    return isPlain ? new RecordPlans(writer, layout, local ? spelling.toUtc : undefined) : undefined;
+    return isPlain ? new RecordPlans(writer, layout, local ? locale.toUtc : undefined) : undefined;
   }
 
   private constructor(
     private readonly writer: TableRowWriter,
     private readonly layout: RecordLayout,
-    private readonly toUtc: Spelling['toUtc'],
+    private readonly toUtc: FileLocale['toUtc'],
   ) {
-    this.moments = new Moments(layout.parseTime);
+    this.timestampReader = new TimestampReader(layout.parseTime);
     this.duration = layout.heading.places.time_taken?.[0] ?? NONE;
   }
 
-  /** `row` is what the plain reading made of the record. */
+  /** `row` is what the slow path made of the record. */
   learn(bytes: Buffer, row: TableRow): void {
     if (!this.planOfRecord() && this.plans.length < MAX_TYPES) this.plans.push(this.newPlan(bytes, row));
     const plan = this.planOfRecord();
@@ -95,7 +95,7 @@ export class RecordPlans {
     const { heading, fields, leaves, embeddedIn } = this.layout;
     const { columns } = plan;
     wasm.noteSeen(plan.seen, leaves, 0);
-    // A column is one that the log has from its first value on, so the wasm module gets only those that are there.
+    // A column is created by its first value, so the wasm module is given only the columns that already exist.
     const addressOf = (cells: Cells | undefined): Address => cells?.address ?? 0;
     const kept = fields.map((name) => (name === undefined ? undefined : columns.fields.get(name)));
     putWords(
@@ -119,7 +119,12 @@ export class RecordPlans {
     const weight = plan ? wasm.checkRecord(plan.address) : 0;
     if (!plan || weight === 0) return false;
     const { columns, requestColumns } = plan;
-    const moment = this.moments.read(bytes, sharedDataView(bytes), fieldStart(heading.time), fieldEnd(heading.time));
+    const moment = this.timestampReader.read(
+      bytes,
+      sharedDataView(bytes),
+      fieldStart(heading.time),
+      fieldEnd(heading.time),
+    );
     const isTimed = requestColumns !== 0 && this.duration !== NONE && wasm.hasValue(this.duration);
     const duration = isTimed ? decimalAt(bytes, this.duration) : 0;
     if (Number.isNaN(moment + duration)) return false;

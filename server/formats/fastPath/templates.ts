@@ -4,7 +4,7 @@ import { MAX_VALUES } from '../../wasm/shared';
 import { wellFormedJson } from '../telemetry/json';
 
 /**
- * Records of JSON mostly differ only in their scalars, the leaves. The gaps between those hold all keys and brackets,
+ * JSON records mostly differ only in their scalars, the leaves. The gaps between those hold all keys and brackets,
  * so a text whose gaps are those of one that `JSON.parse` took needs no parsing.
  */
 
@@ -13,7 +13,7 @@ const MAX_TEMPLATES = 512;
 
 const TOKEN = /"(?:[^"\\]|\\.)*"(\s*:)?|[\w.+-]+|[{}[\]]/g;
 
-/** A key of the outermost object. Its value starts and ends so many bytes into a gap. */
+/** A key of the outermost object. The start and end of its value are offsets into gaps. */
 export interface Member {
   name: string;
   startGap: number;
@@ -26,11 +26,11 @@ export interface Member {
 }
 
 export interface Template<Note> {
-  /** Of its last step. */
+  /** The address of its last step. */
   address: Address;
   members: Member[];
   leaves: number;
-  /** For its user to keep. */
+  /** Data that the caller attaches to the template. */
   note?: Note;
 }
 
@@ -40,7 +40,7 @@ interface Step {
   next: Map<string, Step>;
 }
 
-/** Where in a step its words lie. */
+/** The byte offsets of the fields of a `Step`. */
 const [OTHER, GAPS, NOTE] = [4, 8, 12];
 
 const newStep = (gap: string): Step => ({
@@ -63,7 +63,7 @@ export class Templates<Note> {
   learn(start: Address, length: number): Template<Note> | undefined {
     const known = this.match(start, length);
     if (known || ++this.tries > MAX_TEMPLATES) return known;
-    const { gaps, members } = takeApart(bytesAt(start, length).toString('latin1'));
+    const { gaps, members } = splitIntoGaps(bytesAt(start, length).toString('latin1'));
     if (gaps.length > MAX_VALUES) return undefined;
     const { address } = gaps.reduce(stepAfter, this.first);
     putWords(address + GAPS, [gaps.length]);
@@ -88,7 +88,7 @@ function stepAfter({ address, next }: Step, gap: string): Step {
 }
 
 /** `text` is Latin-1, so that characters are bytes. Names keep their escapes. */
-function takeApart(text: string): { gaps: string[]; members: Member[] } {
+function splitIntoGaps(text: string): { gaps: string[]; members: Member[] } {
   const gaps: string[] = [];
   const members: Member[] = [];
   let [gapStart, depth, name, startGap, startOffset] = [0, 0, '', 0, 0];

@@ -29,9 +29,9 @@ const ON_IIS: Record<string, string | undefined> = {
   '403.14': 'Add a default document to this folder, or correct the links to it.',
   '404.3': 'Add a MIME type or a handler for this file type.',
   '404.13': CHECK_SIZE,
-  405: 'Check which methods the handler allows. The WebDAV module often takes PUT and DELETE away.',
+  405: 'Check which methods the handler allows. The WebDAV module often blocks PUT and DELETE.',
   500: `Look for the exception at that time in ${EVENT_LOG}, or in the application's own log.`,
-  '500.100': 'Open one of the requests: its query holds the line and the error of the ASP script.',
+  '500.100': 'Open one of the requests: its query string contains the line number and the error of the ASP script.',
   ...Object.fromEntries(CONFIGURATION_ERRORS.map((substatus) => [`500.${substatus}`, CHECK_CONFIG])),
   ...Object.fromEntries([30, 31, 32, 33, 34, 35, 36, 37, 38].map((substatus) => [`500.${substatus}`, CHECK_START])),
   '502.5': CHECK_START,
@@ -55,7 +55,7 @@ const ANYWHERE: Record<string, string | undefined> = {
   504: CHECK_BACKEND,
 };
 
-/** The next step for an error, where its codes say enough to name one. */
+/** Suggests the next step for an error, if its codes are specific enough. */
 export function adviseOnError({ status, substatus, reason, producer }: Codes): string | undefined {
   if (reason) return Object.hasOwn(ON_IIS, reason.toLowerCase()) ? ON_IIS[reason.toLowerCase()] : undefined;
   const onIis = substatus || isIis(producer) ? (ON_IIS[`${status}.${substatus}`] ?? ON_IIS[String(status)]) : undefined;

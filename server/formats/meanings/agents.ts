@@ -5,7 +5,7 @@ import { createIsbotFromList, list } from 'isbot';
 /** Enough for any real agent, and it bounds the time that patterns take on a stranger's text. */
 const LONGEST_AGENT = 512;
 
-/** The list also takes any plain "Product/1.0" for a bot, which is how phones, mail clients and apps sign. */
+/** The list of bots also matches any plain "Product/1.0", which phones, mail clients and apps send too. */
 const PLAIN_PRODUCTS = ['App', 'App/1', 'App/1.0', 'App/1.0 (x)', 'x'.repeat(50)];
 const isListed = createIsbotFromList(
   list.filter((pattern) => !PLAIN_PRODUCTS.some((product) => new RegExp(pattern, 'i').test(product))),
@@ -28,7 +28,7 @@ export function describeAgent(logged: string): { name: string; device?: string }
   return program.trim() ? { name: program + on, device: platform.type } : undefined;
 }
 
-/** Without versions, to count by. A bot only pretends to have a system. */
+/** Returns names without versions, for grouping. A bot's operating system is only pretended. */
 export function namesOfAgent(logged: string): { browser?: string; os?: string } {
   const text = agentText(logged);
   if (isListed(text)) return { browser: botName(text) };
@@ -39,7 +39,7 @@ export function namesOfAgent(logged: string): { browser?: string; os?: string } 
 const BROWSER_PRODUCT =
   /^(mozilla|compatible|msie|windows|linux|x11|macintosh|iphone|android|applewebkit|khtml|like|chrome|safari|mobile|version|gecko|firefox|u$)/i;
 
-/** Bots sign among the parts of a browser's agent, and add the address of their owner. */
+/** Bots put their name among the parts of a browser's agent, and add their owner's URL. */
 function botName(text: string): string {
   const products = text
     .replace(/(https?:|www\.)[^\s;)]+|\S+@\S+/gi, '')

@@ -41,7 +41,7 @@ function withoutStatus(entry: LoggedEntry): Explanation[] {
     return [
       { lead: 'An error', text: `: ${explainError({ status: null, substatus: null, win32: null, reason, producer })}` },
     ];
-  return producer === HTTPERR.id ? [{ text: 'A connection was closed. It is no request, and no error' }] : [];
+  return producer === HTTPERR.id ? [{ text: 'A connection was closed. This is neither a request nor an error' }] : [];
 }
 
 const win32: Decoder = ({ number }) => {
@@ -63,13 +63,13 @@ const moment: Decoder = ({ entry: { timestamp, hasUnknownZone } }) => {
   const offset = -Math.round(new Date(timestamp).getTimezoneOffset());
   const zone = `UTC${offset < 0 ? '-' : '+'}${plainTime(Math.abs(offset) * 60_000).slice(11, 16)}`;
   const local = { lead: plainTime(timestamp + offset * 60_000), text: ` local time (${zone})` };
-  return [{ lead: `${plainTime(timestamp)} UTC` }, offset === 0 ? { text: 'Local time here is the same' } : local];
+  return [{ lead: `${plainTime(timestamp)} UTC` }, offset === 0 ? { text: 'Your local time is the same' } : local];
 };
 
 const duration: Decoder = ({ number, entry }) => {
   const lead = formatDuration(number);
   if (entry.number('sc_status') === 101)
-    return [{ lead, text: ': how long the connection lived, which is no latency' }];
+    return [{ lead, text: ': this is how long the connection stayed open, not a response time' }];
   return [{ lead, text: number >= entry.slowMs ? `: slow (${formatDuration(entry.slowMs)} or more)` : undefined }];
 };
 

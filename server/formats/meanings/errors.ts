@@ -3,7 +3,7 @@ import { explainReason } from './reasons';
 import { explainStatus } from './status';
 import { explainWin32 } from './win32';
 
-/** What a log says of a failed request. */
+/** The codes that a log records for a failed request. */
 export interface Codes {
   status: number | null;
   substatus: number | null;
@@ -12,13 +12,13 @@ export interface Codes {
   producer: string | null;
 }
 
-/** All codes of an error in one line of words. */
+/** Describes all codes of an error in one line. */
 export function explainError({ status, substatus, win32, reason, producer }: Codes): string {
   const stated = reason && (explainReason(reason) ?? reason);
   if (status === null) {
     if (stated) return stated;
     if (producer === W3CLOGGER.id) return 'The application threw an exception';
-    if (producer === HTTPERR.id) return 'HTTP.sys gave the request up';
+    if (producer === HTTPERR.id) return 'HTTP.sys abandoned the request';
     return 'The application marked the request as failed';
   }
   const { name, cause } = explainStatus(status, substatus, producer);

@@ -1,4 +1,4 @@
-/** The settings that have a duration as their default, by seconds. */
+/** Well-known time-out settings, by their default value in seconds. */
 const DEFAULTS: Record<number, string | undefined> = {
   15: "SQL Server's connection time-out, which also limits the wait for a pooled connection",
   21: 'the time that Windows tries to connect to a host that does not answer',

@@ -1,29 +1,29 @@
 import { DAY_MS } from '../../../common/time';
 import type { ReadOptions } from '../options';
-import { type Problem, type ProblemCode, quoted } from '../problem';
+import { type Problem, type ProblemCode, dateOrderHint, quoted } from '../problem';
 import { asNumber, asText } from '../telemetry/json';
 import type { ParserState } from '../text/header';
 import { localToUtc } from '../zone';
 import type { Heading } from './heading';
-import { readMoment, readNumber, readTimeOfDay } from './spellings';
+import { readTimestamp, readNumber, readTimeOfDay } from './localeValues';
 
-/** How the values of one file are spelled. */
-export interface Spelling {
+/** How dates and times are written in one file. */
+export interface FileLocale {
   options: ReadOptions;
   dayFirst: boolean;
   toUtc?: (wallClock: number) => number;
 }
 
-export function chooseSpelling(options: ReadOptions, { dayFirst = false }: ParserState): Spelling {
+export function chooseLocale(options: ReadOptions, { dayFirst = false }: ParserState): FileLocale {
   return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
 }
 
 function dateAdvice(text: string, dayFirst: boolean): string {
   // Excel shows a time with milliseconds as `34:06.3`, and a cell without a format as a count of days.
   if (/^(\d\d:\d\d[.,]\d|[3-5]\d{4}([.,]\d+)?)$/.test(text))
-    return '; in the spreadsheet, give the column the format yyyy-mm-dd hh:mm:ss and save it again';
-  const isOtherOrder = !Number.isNaN(readMoment(text, !dayFirst));
-  return isOtherOrder ? ` with the ${dayFirst ? 'day' : 'month'} first; set the date order` : '';
+    return '. In the spreadsheet, give the column the format yyyy-mm-dd hh:mm:ss and save it again';
+  const isOtherOrder = !Number.isNaN(readTimestamp(text, !dayFirst));
+  return isOtherOrder ? dateOrderHint(dayFirst) : '';
 }
 
 const NOWHERE: number[] = [];
@@ -38,8 +38,8 @@ export class Cells {
   constructor(
     readonly heading: Heading,
     readonly values: readonly unknown[],
-    readonly spelling: Spelling,
-    /** Of delimited text, whose numbers may be in any language. JSON has none. */
+    readonly locale: FileLocale,
+    /** Set for delimited text, whose numbers may be in any locale's format. It is undefined for JSON. */
     readonly separator?: string,
   ) {}
 
@@ -61,12 +61,12 @@ export class Cells {
     return asText(this.value(role));
   }
 
-  /** By the key of a name that has no role. */
+  /** Returns the value of a column that has no role, by its normalised name. */
   other(key: string): string | undefined {
     return asText(this.values[this.heading.keys.indexOf(key)]);
   }
 
-  /** Undefined where it is absent, and NaN where it is something else. */
+  /** Returns undefined if the value is absent, and NaN if it is not a number. */
   number(role: string, isWhole: boolean): number | undefined {
     const value = this.value(role);
     if (value === undefined) return undefined;
@@ -75,18 +75,18 @@ export class Cells {
 
   /** UTC milliseconds; NaN without a time. */
   timestamp(): number {
-    const { dayFirst, toUtc } = this.spelling;
+    const { dayFirst, toUtc } = this.locale;
     const role = ['date_time', 'date', 'time'].find((one) => this.at(one) >= 0);
     if (!role) return NaN;
     const text = this.text(role) ?? '';
-    let moment = readMoment(text, dayFirst);
+    let moment = readTimestamp(text, dayFirst);
     const clock = role === 'date' ? this.text('time') : undefined;
     if (Number.isNaN(moment)) {
       const complaint = `is not a possible date${clock ? '' : ' and time'}${dateAdvice(text, dayFirst)}`;
-      this.complain('error', 'bad-date', role, complaint);
+      this.addProblem('error', 'bad-date', role, complaint);
     } else if (clock !== undefined) {
       moment = Math.floor(moment / DAY_MS) * DAY_MS + readTimeOfDay(clock, dayFirst);
-      if (Number.isNaN(moment)) this.complain('error', 'bad-time', 'time', 'is not a possible time');
+      if (Number.isNaN(moment)) this.addProblem('error', 'bad-time', 'time', 'is not a possible time');
     }
     return this.heading.local && toUtc && !Number.isNaN(moment) ? toUtc(moment) : moment;
   }
@@ -95,7 +95,7 @@ export class Cells {
     (this.notices ??= []).push(notice);
   }
 
-  complain(severity: Problem['severity'], code: ProblemCode, role: string, complaint: string, name?: string): void {
+  addProblem(severity: Problem['severity'], code: ProblemCode, role: string, complaint: string, name?: string): void {
     if (this.problem && (this.problem.severity === 'error' || severity === 'warning')) return;
     const field = this.at(role);
     const value = quoted(asText(this.values[field]) ?? JSON.stringify(this.values[field]));

@@ -28,7 +28,7 @@ export class FieldColumn {
   }
 }
 
-/** The columns of one table in one chunk. Asking for a column notes that the chunk has it. */
+/** The columns of one table in one chunk. Asking for a column records that the chunk has it. */
 export class TableColumns {
   private readonly columns = new Set(['timestamp']);
   readonly texts = new Map<string, TextCells>();
@@ -64,7 +64,7 @@ export class TableColumns {
     writer.hold('producer', producer.id);
     this.timestamps.set(row, timestamp);
     if (source === 'logs') {
-      // These rows lie among those of text logs, whose errors and weights follow from their values.
+      // These rows are stored with those of text logs, where errors and weights are derived from the values.
       writer.hold(SITE_COLUMN, this.site);
       writer.hold(NO_STATUS_FIELD_COLUMN, undefined);
       writer.hold(SPLIT_URI_COLUMN, undefined);

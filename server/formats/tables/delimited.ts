@@ -5,7 +5,7 @@ import { COMMA, QUOTE, SEMICOLON, SPACE, TAB, splitOnBlanks, splitOnSeparator, s
 import type { Values } from '../text/values';
 import { type Heading, parseHeading } from './heading';
 
-/** Rows of values apart by commas, semicolons or tabs, as in RFC 4180; or by blanks, as in a log. */
+/** Reads values separated by commas, semicolons or tabs, as in RFC 4180, or by spaces, as in a log. */
 
 const CR = 0x0d;
 const SEPARATORS = [',', ';', '\t'];
@@ -16,7 +16,7 @@ export interface HeadingRow {
   separator: string;
 }
 
-/** Cuts a line into names, by the separator that gives the most. */
+/** Splits a line into names, using the separator that occurs most often. */
 export function splitHeading(text: string): HeadingRow {
   // Separators inside a quoted name are blanked, unless a spreadsheet has quoted the line as a whole.
   const blanked = text.replace(/"[^"]*"/g, (name) => '"'.repeat(name.length));
@@ -33,7 +33,7 @@ export function splitHeading(text: string): HeadingRow {
 
 const mayBeHeading = (text: string): boolean => !/^"?\d/.test(text) && MAY_BE_HEADING.test(text);
 
-/** The heading that a line is, if it is one of a table that is read. */
+/** Returns the line as a heading if it is the heading of a supported table. */
 export function knownHeading(text: string): HeadingRow | undefined {
   if (!mayBeHeading(text)) return undefined;
   const row = splitHeading(text);
@@ -62,7 +62,7 @@ export function rowEnd(bytes: Buffer, start: number): number {
   return surelyBeginsRow(bytes, end + 1) ? end : rowEndByQuotes(bytes, start);
 }
 
-/** A line cannot go on with a quoted value if its first quote could not close that. Most exports have one early. */
+/** A line cannot continue a quoted value if its first quote could not close it. Most exports have a quote early on. */
 function surelyBeginsRow(bytes: Buffer, start: number): boolean {
   for (let at = start, end = Math.min(start + 64, bytes.length - 1); at < end; at++) {
     if (bytes[at] !== QUOTE) continue;
@@ -87,7 +87,7 @@ export function rowEndByQuotes(bytes: Buffer, start: number): number {
   return at;
 }
 
-/** Whether a line is sure to be one row: no directive, blank line or heading, and not the start of more. */
+/** Whether a line is certainly one complete row, and not a directive, a blank line or a heading. */
 export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
   const first = bytes[bytes[start] === QUOTE ? start + 1 : start];
   if (first >= 0x30 && first <= 0x39) return rowEnd(bytes, start) === end;
@@ -95,13 +95,13 @@ export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
   return /^"?\w/.test(text) && !mayBeHeading(text) && !UNDER_HEADING.test(text.trim()) && rowEnd(bytes, start) === end;
 }
 
-/** Splits the row whose first line ends at `end`, and returns where the row does. */
+/** Splits the row whose first line ends at `end`, and returns where the whole row ends. */
 export function splitRow(values: Values, start: number, end: number, { heading, separator }: HeadingRow): number {
   const { bytes, starts, ends } = values;
   const wanted = heading.names.length;
   const splits = (to: number): boolean => {
     splitOnSeparator(values, start, to, separator.charCodeAt(0));
-    // A separator at the end of the line opens no further value.
+    // A separator at the end of the line does not start another value.
     while (
       values.count > wanted &&
       values.count <= starts.length &&
@@ -127,7 +127,7 @@ export function splitRow(values: Values, start: number, end: number, { heading, 
 export function decodeValues(values: Values): (string | undefined)[] {
   const { bytes, starts, ends } = values;
   const texts = new Array<string | undefined>(values.count);
-  // Decoding costs by the call, so a row whose characters are its bytes is decoded at once.
+  // Each call to decode is slow, so an ASCII row is decoded in one call.
   const [first, last] = [starts[0], ends[values.count - 1]];
   const row = bytes.toString('utf8', first, last);
   const isAscii = row.length === last - first;
@@ -136,7 +136,7 @@ export function decodeValues(values: Values): (string | undefined)[] {
     const text = isAscii
       ? row.slice(starts[at] - first, ends[at] - first)
       : bytes.toString('utf8', starts[at], ends[at]);
-    // As SQL Server saves a missing value.
+    // SQL Server writes `NULL` for a missing value.
     if (text === 'NULL') continue;
     texts[at] = values.hasEscapes && bytes[starts[at] - 1] === QUOTE ? text.replaceAll('""', '"') : text;
   }

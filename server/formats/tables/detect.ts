@@ -10,20 +10,20 @@ import { Values } from '../text/values';
 import type { Cells } from './cells';
 import { type HeadingRow, splitRow } from './delimited';
 import { isQueryResult } from './heading';
-import { recordToCells, columnsIn, rowsOfAnswer } from './json';
+import { recordToCells, columnsIn, readQueryRows } from './json';
 import { OTHER_TABLE } from './producers';
 import { detectRowKind } from './row';
-import { DATE_IN_CELL } from './spellings';
+import { DATE_IN_CELL } from './localeValues';
 
-/** A title and a few remarks may stand above a heading. Further down, it is only quoted by some other text. */
+/** A title and a few remarks may precede a heading. A heading further down is only quoted in some other text. */
 const MAX_LINES_ABOVE = 20;
 /** Enough to get past a few broken records, or ones of another kind. */
 const MAX_RECORDS = 50;
 
-/** A tool's warning, or the end of a line that was cut, may stand above JSON. */
+/** A tool's warning, or the end of a truncated line, may precede the JSON. */
 const JSON_START = /^\s*(?:[^\s#{[][^\n]*\n\s*){0,2}(?=[{[])/;
 
-/** Spares most logs a parser. Exchange's tables have commas in their `#Fields`. */
+/** Rules out most W3C logs without parsing them. Exchange's tables differ by the commas in their `#Fields`. */
 const W3C_HEADER = /^(#[^,\n]*\n)*?#Fields: \w[^,\n]*\n/;
 
 export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
@@ -48,7 +48,7 @@ export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffe
   };
 }
 
-/** The values of the time column, one to a line. Other columns hold versions and addresses that look like dates. */
+/** Returns the time column, one value per line. Other columns hold versions and addresses that look like dates. */
 function datesIn(samples: Buffer[], table: HeadingRow): Buffer {
   const values = new Values();
   const dates: string[] = [];
@@ -64,7 +64,7 @@ function datesIn(samples: Buffer[], table: HeadingRow): Buffer {
   return Buffer.from(dates.join('\n'));
 }
 
-/** The first records of a file of JSON, each under its heading. The columns of a query's answer count as one. */
+/** Returns the first records of a JSON file. The column list of a query result counts as one record. */
 export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells[]; spansLines: boolean } {
   const above = JSON_START.exec(head.toString('utf8', 0, 4096))?.[0].length;
   if (above === undefined) return { cells: [], spansLines: false };
@@ -73,7 +73,7 @@ export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells
   const take = (json: string): void => {
     const parsed = parseRecords(json);
     for (const value of Array.isArray(parsed) ? parsed : []) {
-      const rows = rowsOfAnswer(value)?.map((row) => row.record);
+      const rows = readQueryRows(value)?.map((row) => row.record);
       records.push(...(rows ?? [value]).slice(0, MAX_RECORDS).filter(isObject));
     }
   };
@@ -95,7 +95,7 @@ export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffe
   const { cells, spansLines } = sampleOfJson(head, options);
   for (const one of cells) {
     const kind = one.heading.flaw ? undefined : detectRowKind(one);
-    // An answer's columns come without the value that says what its rows are.
+    // The column list of a query result lacks the type value that identifies its rows.
     if (!kind || (kind.table === OTHER_TABLE && one.values.some((value) => value !== null))) continue;
     const isYearLast = (asText(one.values[one.heading.time]) ?? '').search(DATE_IN_CELL) === 0;
     const state = isYearLast || options.dateOrder ? detectDateOrder(head, tail, options, DATE_IN_CELL) : {};

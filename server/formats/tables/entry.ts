@@ -1,7 +1,6 @@
-import { counted } from '../../../common/units';
-import type { Problem } from '../problem';
+import { type Problem, wrongFieldCount } from '../problem';
 import type { Entry } from '../text/entry';
-import { Cells, type Spelling } from './cells';
+import { Cells, type FileLocale } from './cells';
 import { type HeadingRow, decodeValues } from './delimited';
 import type { RowKind } from './producer';
 import { type TableRow, detectRowKind, mapRow } from './row';
@@ -10,21 +9,21 @@ import { type TableRow, detectRowKind, mapRow } from './row';
 export function readTableEntry(
   entry: Entry,
   { heading, separator }: HeadingRow,
-  spelling: Spelling,
+  locale: FileLocale,
   headingLine: number | undefined,
 ): TableRow | Problem {
   const { values, numbers } = entry;
   const wanted = heading.names.length;
-  if (values.count !== wanted) {
-    const against = (authority: string): string =>
-      `${counted(values.count, 'value')}, but ${authority} names ${wanted}`;
-    const [message, unnumbered] = [against(`the heading on line ${headingLine}`), against('the heading')];
-    return { severity: 'error', code: 'field-count', message, unnumbered };
-  }
-  const cells = new Cells(heading, decodeValues(values), spelling, separator);
+  if (values.count !== wanted)
+    return wrongFieldCount(
+      values.count,
+      `the heading on line ${headingLine} names ${wanted}`,
+      `the heading names ${wanted}`,
+    );
+  const cells = new Cells(heading, decodeValues(values), locale, separator);
   const row = mapRow(cells, detectRowKind(cells) as RowKind);
   if (!('table' in row)) return row;
-  // A spreadsheet's totals, or units under the heading.
+  // This is a spreadsheet's row of totals, or a row of units under the heading.
   if (heading.time >= 0 && Number.isNaN(row.timestamp) && row.request && !row.request.columns.cs_uri_stem)
     return { severity: 'error', code: 'bad-line', message: 'The row has neither a time nor a resource' };
   entry.timestamp = row.timestamp;

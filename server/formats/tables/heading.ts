@@ -5,7 +5,7 @@ import { KINDS, ZONE_SUFFIX, findRoles, normaliseName } from './names';
 import type { RowKind } from './producer';
 import { recogniseHeading } from './producers';
 
-/** What the names of a table's columns say, be they a row of CSV or the keys of a JSON record. */
+/** The meaning of a table's column names, which are a CSV heading row or the keys of a JSON record. */
 export interface Heading {
   names: readonly string[];
   keys: readonly string[];
@@ -18,19 +18,19 @@ export interface Heading {
   roles: (string | undefined)[];
   /** By position: the unit of a duration whose name says it. */
   units: (TimeUnit | undefined)[];
-  /** By position: the name in SQL of a value that has no column of `requests` to go to. */
+  /** By position: the SQL column name for a value that has no standard column. */
   ownColumns: string[];
   /** The position of the date, with or without its time; -1 for none. */
   time: number;
   /** Whether times are local and carry no offset. */
   local: boolean;
   kind: RowKind | undefined;
-  /** Why the table is no log although its columns are those of one. */
+  /** Why the table cannot be read as a log, although it has the columns of one. */
   flaw?: 'own-report' | 'totals' | 'too-few' | 'too-many';
 }
 
 const TOTAL = /^(count|hits|total|requests|(count|dcount|countif|sum|avg|min|max|percentiles?)[_(].*|avg.*)$/i;
-/** Enough where the rows have no time either. */
+/** These names indicate totals only if the rows have no time column. */
 const MAY_BE_TOTAL = /^(n|cnt|occurrences|(total|average|max|min|num).*|.*((?<!ac)count|hits|requests))$/i;
 
 const MAX_KNOWN_HEADINGS = 256;

@@ -4,7 +4,7 @@ import { TEXT } from '../text';
 import { wholeRows } from './delimited';
 import { detectDelimited, detectJsonTable } from './detect';
 
-/** CSV and its kin. The parser of text logs reads them, so the editor does too. */
+/** CSV, TSV and similar files. They are read by `LineParser`, so the editor supports them too. */
 export const DELIMITED: Format = {
   ...TEXT,
   name: 'tables with a heading row',
@@ -15,5 +15,5 @@ export const DELIMITED: Format = {
   remark: undefined,
 };
 
-/** The same tables as JSON lines, as an array, or as the answer to a query. */
+/** The same tables as JSON lines, as an array, or as a query result. */
 export const JSON_TABLE: Format = { ...TELEMETRY, name: 'tables in JSON', detect: detectJsonTable };

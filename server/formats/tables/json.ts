@@ -1,6 +1,6 @@
 import type { Problem } from '../problem';
 import { type JsonObject, asText, dig, embeddedObject, isObject } from '../telemetry/json';
-import { Cells, type Spelling } from './cells';
+import { Cells, type FileLocale } from './cells';
 import { parseHeading } from './heading';
 import { PRODUCERS } from './producers';
 import { type TableRow, detectRowKind, mapRow } from './row';
@@ -8,12 +8,12 @@ import { type TableRow, detectRowKind, mapRow } from './row';
 const UNWRAPPERS = [...new Set(PRODUCERS.flatMap(({ unwrap }) => unwrap ?? []))];
 
 /** Treats a record's keys as a heading, after unwrapping it if it is nested. */
-export function recordToCells(record: JsonObject, spelling: Spelling): Cells {
+export function recordToCells(record: JsonObject, locale: FileLocale): Cells {
   const cellsIn = (object: JsonObject): Cells => {
     // `az monitor log-analytics query` writes every value as text, also a missing one.
     const values = Object.values(object);
     const filled = 'TableName' in object ? values.map((value) => (value === 'None' ? null : value)) : values;
-    return new Cells(parseHeading(Object.keys(object)), filled, spelling);
+    return new Cells(parseHeading(Object.keys(object)), filled, locale);
   };
   const outer = cellsIn(record);
   // In telemetry, `properties` holds custom dimensions.
@@ -25,14 +25,14 @@ export function recordToCells(record: JsonObject, spelling: Spelling): Cells {
   return outer;
 }
 
-/** Undefined for a record of nothing that is known. */
-export function rowOfRecord(record: JsonObject, spelling: Spelling): TableRow | Problem | undefined {
-  const cells = recordToCells(record, spelling);
+/** Returns undefined if no producer recognises the record. */
+export function mapRecord(record: JsonObject, locale: FileLocale): TableRow | Problem | undefined {
+  const cells = recordToCells(record, locale);
   const kind = detectRowKind(cells);
   return kind && mapRow(cells, kind, record);
 }
 
-/** The answer of the query API: `tables`, each with `columns` and with `rows` that hold values by position. */
+/** A result of the query API has `tables`, each with `columns` and with `rows` that hold values by position. */
 
 const COLUMNS = /"columns"\s*:\s*(\[(?:"(?:[^"\\]|\\.){0,1000}"|[^\]"]){0,100000}\])/i;
 const member = (object: unknown, name: string): unknown =>
@@ -44,7 +44,7 @@ function readColumnNames(columns: unknown): string[] | undefined {
   return names.every((name) => typeof name === 'string') ? names : undefined;
 }
 
-/** The names of the columns in the text of a table that is not yet complete. */
+/** Finds the column names in the JSON text of a table that is not yet complete. */
 export function columnsIn(text: string): string[] | undefined {
   try {
     return readColumnNames(JSON.parse(COLUMNS.exec(text)?.[1] ?? ''));
@@ -53,7 +53,7 @@ export function columnsIn(text: string): string[] | undefined {
   }
 }
 
-/** A row whose values stand by position. */
+/** A row whose values are identified by position. */
 export class PositionalRow {
   constructor(
     readonly names: string[],
@@ -78,19 +78,20 @@ function innermostMessage(error: unknown): string | undefined {
 }
 
 /** Azure answers with the rows it has and a `PartialError` when a query hits a limit. `json` is the answer, or that error. */
-export function partialAnswerNotice(json: string): string | undefined {
+export function partialResultNotice(json: string): string | undefined {
   const value = json.includes('"PartialError"') ? embeddedObject(json) : undefined;
   const error = member(value, 'tables') ? member(value, 'error') : value;
   if (dig(error, 'code') !== 'PartialError') return undefined;
   const reason = innermostMessage(error)?.replace(/\s+/g, ' ').trim().slice(0, MAX_REASON_LENGTH).toWellFormed();
-  const notice = 'Azure marked this answer as partial, so rows may be missing. Export shorter periods, one to a file.';
+  const notice =
+    'Azure marked this query result as partial, so rows may be missing. Export shorter periods, each to its own file.';
   return reason ? `${notice} Azure said: ${reason}` : notice;
 }
 
-/** The rows of a whole answer or of one of its tables; undefined for anything else. */
-export function rowsOfAnswer(value: unknown): PositionalRow[] | undefined {
+/** Returns the rows of a query result or of one of its tables, or undefined for anything else. */
+export function readQueryRows(value: unknown): PositionalRow[] | undefined {
   const tables = member(value, 'tables');
-  if (Array.isArray(tables)) return tables.flatMap((table) => rowsOfAnswer(table) ?? []);
+  if (Array.isArray(tables)) return tables.flatMap((table) => readQueryRows(table) ?? []);
   const [names, rows] = [readColumnNames(member(value, 'columns')), member(value, 'rows')];
   return names && Array.isArray(rows) ? rows.map((row) => new PositionalRow(names, row)) : undefined;
 }

@@ -5,7 +5,7 @@ import { splitHeading } from './delimited';
 import { KINDS } from './names';
 import type { RowKind } from './producer';
 
-/** The fields of delimited text under a heading that is known, as the editor needs them. */
+/** Builds the layout that the editor needs for the rows under a recognised heading. */
 export function tableLayout(text: string, options: ReadOptions): Layout {
   const table = splitHeading(text);
   const { names, roles, places, units, ownColumns, local } = table.heading;

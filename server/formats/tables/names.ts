@@ -39,10 +39,10 @@ export const KINDS: Record<string, FieldKind | undefined> = {
   ...{ date: 'date', time: 'time', date_time: 'datetime' },
 };
 
-/** The portal ends the name of a time in its zone. */
+/** The Azure portal appends the time zone to the name of a time column. */
 export const ZONE_SUFFIX = /\s*\[([^\]]*)\]$/;
 
-/** A name without its letter case, punctuation, zone, and the type that `AzureDiagnostics` appends. */
+/** Removes letter case, punctuation, the time zone and the type suffix that `AzureDiagnostics` appends. */
 export function normaliseName(name: string): string {
   return name
     .toLowerCase()
@@ -53,7 +53,7 @@ export function normaliseName(name: string): string {
 
 export interface Role {
   column: string;
-  /** Among the names of one column, the lowest is asked first. */
+  /** If several names give the same column, the lowest rank is tried first. */
   rank: number;
   unit?: TimeUnit;
   local?: boolean;

@@ -4,7 +4,7 @@ import type { HeadingNames, RowKind, TableProducer } from './producer';
 
 /** One entry for each producer of CSV or JSON. To add one, declare it here and list it in `PRODUCERS`. */
 
-/** Each table, with its array in a continuous export, its type in Log Analytics, and its `itemType`. */
+/** Each table, with the name of its array in a continuous export, its type in Log Analytics and its `itemType`. */
 export const TELEMETRY_TABLES: readonly [table: string, continuous: string, flat: string, item: string][] = [
   ['requests', 'request', 'AppRequests', 'request'],
   ['exceptions', 'basicException', 'AppExceptions', 'exception'],
@@ -165,7 +165,7 @@ const EXCHANGE: TableProducer = {
 };
 
 const GATEWAY_ASSUMED =
-  'Without instanceId, the version of the gateway is unknown: timeTaken is read as seconds, as v2 logs it. For v1, set the time-taken unit to ms.';
+  'The export has no instanceId, so the version of the gateway is unknown. IIS Log assumes v2, which logs timeTaken in seconds. For v1, set the time-taken unit to ms.';
 const FRONT_DOOR_NAMES = 'httpstatuscode trackingreference responsebytes';
 
 const GATEWAY: TableProducer = {

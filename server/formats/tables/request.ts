@@ -4,14 +4,14 @@ import { asText, dig } from '../telemetry/json';
 import { type RequestValues, hasFailed, splitTarget } from '../telemetry/requests';
 import type { Cells } from './cells';
 import type { TableProducer } from './producer';
-import { inMilliseconds, isAmbiguous, readTruth } from './spellings';
+import { inMilliseconds, isAmbiguous, readTruth } from './localeValues';
 
-const ODD_DURATION = 'Durations that are no number are left empty; "iislog check" lists them.';
+const ODD_DURATION = 'Durations that are not numbers are left empty. Run "iislog check" to list them.';
 
 const LOST_POINT =
-  'Durations such as 1.993.518 are far too large if a spreadsheet took their decimal point for a mark of thousands. Use the export as it was downloaded.';
+  'Durations such as 1.993.518 are far too large if a spreadsheet took their decimal point for a thousands separator. Use the export as it was downloaded.';
 
-/** A row in the columns of `requests`. `dimensions` are its custom ones, where it has any. */
+/** Maps a row to the columns of `requests`. `dimensions` are its custom dimensions, if it has any. */
 export function mapRequest(cells: Cells, producer: TableProducer, dimensions: unknown): RequestValues {
   const columns: RequestValues['columns'] = {};
   for (const column of cells.heading.textColumns) columns[column] = cells.text(column);
@@ -19,7 +19,7 @@ export function mapRequest(cells: Cells, producer: TableProducer, dimensions: un
     const number = cells.number(column, true);
     if (Number.isInteger(number)) columns[column] = number;
     else if (number !== undefined && !producer.isLenient)
-      cells.complain('error', 'bad-number', column, `is not a ${Number.isNaN(number) ? '' : 'whole '}number`);
+      cells.addProblem('error', 'bad-number', column, `is not a ${Number.isNaN(number) ? '' : 'whole '}number`);
   }
   const unit = chooseUnit(cells, producer);
   columns.time_taken = readDuration(cells, producer, unit);
@@ -41,36 +41,46 @@ function readSuccess(cells: Cells): unknown {
   return cells.separator ? readTruth(cells.text('success') ?? '') : cells.value('success');
 }
 
-/** The last name in an Azure resource id. Many apps have a slot named `staging`, so a slot keeps its app's. */
+/** Takes the last name in an Azure resource id. Many apps have a slot named `staging`, so a slot becomes `app/slot`. */
 function parseSiteName(resource: string | undefined): string | undefined {
   return resource?.replace(/^.*\/([^/]*)\/slots\/([^/]*)$|^.*\//is, (_, app, slot) => (app ? `${app}/${slot}` : ''));
 }
 
 function chooseUnit(cells: Cells, producer: TableProducer): TimeUnit {
   const at = cells.at('time_taken');
-  const stated = producer.isLenient ? producer.unit : (cells.heading.units[at] ?? cells.spelling.options.timeTakenUnit);
+  const stated = producer.isLenient ? producer.unit : (cells.heading.units[at] ?? cells.locale.options.timeTakenUnit);
   return stated ?? (at < 0 ? undefined : producer.detectUnit?.(cells)) ?? producer.unit ?? 'ms';
 }
 
 function readDuration(cells: Cells, producer: TableProducer, unit: TimeUnit): number | undefined {
   const text = cells.text('time_taken') ?? '';
-  // Who separates values by semicolons writes decimal commas. Elsewhere `15.625` has a fraction, as ASP.NET Core logs it.
+  // Files with semicolons use decimal commas. Elsewhere `15.625` has a fraction, as ASP.NET Core logs it.
   const hasDecimalCommas = cells.separator === ';';
   const isWhole = unit === 'ms' && producer.source !== 'telemetry' && (hasDecimalCommas || !text.includes('.'));
   const duration = cells.number('time_taken', isWhole);
   if (duration === undefined) return undefined;
   if (Number.isNaN(duration)) {
-    if (producer.isLenient) cells.complain('warning', 'odd-value', 'time_taken', 'is not a number', 'The duration');
-    else cells.complain('error', 'bad-number', 'time_taken', 'is not a number');
+    if (producer.isLenient) cells.addProblem('warning', 'odd-value', 'time_taken', 'is not a number', 'The duration');
+    else cells.addProblem('error', 'bad-number', 'time_taken', 'is not a number');
     if (cells.separator) cells.notify(ODD_DURATION);
     return undefined;
   }
   if (unit !== 'ms') cells.notify(unitNotice(unit));
-  if (duration < 0 && !producer.isLenient) cells.complain('warning', 'odd-value', 'time_taken', 'is negative');
+  if (duration < 0 && !producer.isLenient) cells.addProblem('warning', 'odd-value', 'time_taken', 'is negative');
   if (!isWhole && !hasDecimalCommas && isAmbiguous(text))
-    cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; its comma could also mark thousands`);
+    cells.addProblem(
+      'warning',
+      'odd-value',
+      'time_taken',
+      `is read as ${duration}, but its comma could also be a thousands separator`,
+    );
   if (!isWhole && /^\d+(\.\d{3}){2,}$/.test(text)) {
-    cells.complain('warning', 'odd-value', 'time_taken', `is read as ${duration}; it may have lost its decimal point`);
+    cells.addProblem(
+      'warning',
+      'odd-value',
+      'time_taken',
+      `is read as ${duration}, but it may have lost its decimal point`,
+    );
     cells.notify(LOST_POINT);
   }
   return inMilliseconds(duration, unit);

@@ -39,13 +39,13 @@ export function fieldValue(name: string, value: unknown): unknown {
 
 export const isIdentifier = (key: string): boolean => key.endsWith('id');
 
-/** A value of delimited text is a number if it is spelled as JSON would spell that. */
+/** A CSV value is a number only if JSON would write that number the same way. */
 export function typedText(text: string, key: string): string | number {
   const number = isIdentifier(key) ? NaN : Number(text);
   return Number.isFinite(number) && String(number) === text ? number : text;
 }
 
-/** What a row says that it is, or else its heading. */
+/** Uses the row's own type if it has one, and otherwise its heading. */
 export function detectRowKind(cells: Cells): RowKind | undefined {
   const { kind, places, flaw } = cells.heading;
   for (const at of places.type ?? []) {
@@ -60,7 +60,7 @@ export function detectRowKind(cells: Cells): RowKind | undefined {
   return isOther ? { ...kind, table: OTHER_TABLE } : kind;
 }
 
-/** `record` is the JSON that the cells are from, if they are. */
+/** `record` is the JSON record that the cells came from, if any. */
 export function mapRow(cells: Cells, { producer, table }: RowKind, record?: JsonObject): TableRow | Problem {
   const { heading } = cells;
   const timestamp = cells.timestamp();
@@ -88,7 +88,7 @@ export function mapRow(cells: Cells, { producer, table }: RowKind, record?: Json
   const weight = isRequest ? parseWeight(producer.isAzure ? cells.number('weight', true) : 1) : 0;
   const { source } = producer;
   if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
-  if (heading.local) cells.notify(zoneNotice(cells.spelling.options));
+  if (heading.local) cells.notify(zoneNotice(cells.locale.options));
   return {
     table,
     source,
@@ -102,7 +102,7 @@ export function mapRow(cells: Cells, { producer, table }: RowKind, record?: Json
   };
 }
 
-/** The values of delimited text as the JSON export of the same table has them. */
+/** Gives CSV values the types that they have in the JSON export of the same table. */
 function typedFields(cells: Cells): JsonObject {
   const { names, roles, keys } = cells.heading;
   const fields: JsonObject = Object.create(null) as JsonObject;
@@ -110,7 +110,7 @@ function typedFields(cells: Cells): JsonObject {
   for (const [at, value] of cells.values.entries()) {
     if (value === undefined || TIME_ROLES.has(roles[at])) continue;
     let name = names[at].replace(ZONE_SUFFIX, '');
-    // SQL names ignore case. Twins share a column, unless both have a value.
+    // SQL names ignore case. Duplicate names share a column, unless both have a value.
     while (seen.has(name.toLowerCase())) name += '_2';
     seen.add(name.toLowerCase());
     if (roles[at] === 'time_taken') {

@@ -24,7 +24,7 @@ export class TableRowWriter {
     for (const notice of notices ?? []) this.notices.add(notice);
     if (source !== 'telemetry' && source !== 'app-service') this.unit = request?.unit ?? this.unit;
     const row = columns.beginRow(producer, timestamp, weight, request?.failed);
-    // Whoever catches a refusal goes on with the next file, so the row must be closed first.
+    // The caller carries on with the next file after a `Failure`, so the row must always be closed.
     try {
       for (const column in request?.columns) {
         const value = request.columns[column];
@@ -40,7 +40,7 @@ export class TableRowWriter {
     }
   }
 
-  /** Ask for it only with a row at hand. */
+  /** Call this only when there is a row to write. */
   table(table: string, source: Source): TableColumns {
     if (this.last?.table === table && this.last.source === source) return this.last;
     const key = `${source} ${table}`;

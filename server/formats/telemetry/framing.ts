@@ -18,11 +18,11 @@ export const TOO_LARGE: Problem = {
 const NO_START: Problem = {
   severity: 'error',
   code: 'bad-json',
-  message: 'Broken JSON: a record ends here that has no start',
+  message: 'The JSON is not valid: a record ends here, but its start is missing',
 };
 
-/** How the answer to a query begins, and each of its tables. */
-const ANSWER = /^\{\s*"(tables|columns|TableName|name"\s*:\s*"\w+",\s*"columns)"/i;
+/** Matches the start of a query result, or of one of its tables. */
+const QUERY_RESULT = /^\{\s*"(tables|columns|TableName|name"\s*:\s*"\w+",\s*"columns)"/i;
 const WRAPPER = /^(\[|\{"records":\[)$/;
 
 /**
@@ -39,7 +39,7 @@ export class DocumentFramer {
   private recordLine = 0;
   private recordIndent = 0;
   private overflowed = false;
-  /** Whether the lines inside a record have all stood further in than its first, so that indentation tells. */
+  /** Whether all lines inside a record were indented more than its first line, so that indentation is reliable. */
   private isIndented = true;
   private afterColon = false;
   private hasStrayText = false;
@@ -51,11 +51,11 @@ export class DocumentFramer {
     return this.base > 0;
   }
 
-  /** `text` is trimmed, and stood `indent` characters in. Returns whether a record starts on this line. */
+  /** `text` is trimmed, and was indented by `indent` characters. Returns whether a record starts on this line. */
   push(text: string, indent: number, line: number): boolean {
     if (
       this.depth > this.base &&
-      !(this.base === 0 && this.record.length < LIMITS.sniffBytes && ANSWER.test(this.record))
+      !(this.base === 0 && this.record.length < LIMITS.sniffBytes && QUERY_RESULT.test(this.record))
     )
       this.endIfCut(text, indent);
     let from = this.depth > this.base ? 0 : -1;
@@ -82,7 +82,7 @@ export class DocumentFramer {
         this.emit(text.slice(from, at + 1));
         from = -1;
       } else if (char === ']') {
-        // The wrapper has closed; an envelope's last brace is passed over.
+        // The wrapper has closed; an envelope's last brace is ignored.
         this.depth = this.base = 0;
       } else if (char === '}' && this.base > 0 && this.hasStrayText) {
         this.sink.problem(NO_START, line);
@@ -113,7 +113,7 @@ export class DocumentFramer {
     const isRows = /"rows"\s*:\s*$/i.test(text.slice(Math.max(0, at - 16), at));
     const opening =
       isRows && this.record.length + at - from < LIMITS.sniffBytes ? this.record + text.slice(from, at) : '';
-    if (ANSWER.test(opening)) return this.sink.opensRows?.(opening) === true;
+    if (QUERY_RESULT.test(opening)) return this.sink.opensRows?.(opening) === true;
     if (this.depth > 2 || this.record.length + at - from > 256) return false;
     return WRAPPER.test((this.record + text.slice(from, at + 1)).replace(/\s/g, ''));
   }

@@ -18,7 +18,7 @@ export function asText(value: unknown): string | undefined {
   return typeof value === 'string' && value !== '' && value !== '-' ? value : undefined;
 }
 
-/** Exports write the same field now as a number, now as a string. */
+/** Exports write the same field sometimes as a number and sometimes as a string. */
 export function asNumber(value: unknown): number | undefined {
   const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
   return typeof number === 'number' && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : undefined;
@@ -35,7 +35,7 @@ export function parseRecords(json: string): unknown[] | Problem {
     return {
       severity: 'error',
       code: 'bad-json',
-      message: `JSON nested deeper than the limit of ${LIMITS.jsonDepth} levels`,
+      message: `The JSON is nested deeper than the limit of ${LIMITS.jsonDepth} levels`,
     };
   }
   let value: unknown;
@@ -45,7 +45,11 @@ export function parseRecords(json: string): unknown[] | Problem {
     // Version 1 of Application Gateway writes a missing number as a bare dash.
     const mended = json.includes('"ApplicationGatewayAccessLog"') ? json.replace(/":-(?=[,}])/g, '":null') : json;
     if (mended !== json) return parseRecords(mended);
-    return { severity: 'error', code: 'bad-json', message: `Broken JSON: ${(error as Error).message.toWellFormed()}` };
+    return {
+      severity: 'error',
+      code: 'bad-json',
+      message: `The JSON is not valid: ${(error as Error).message.toWellFormed()}`,
+    };
   }
   const records = dig(value, 'records') ?? value;
   return Array.isArray(records) ? records : [value];
@@ -57,7 +61,7 @@ export function embeddedObject(json: string): JsonObject | undefined {
   return Array.isArray(parsed) && parsed.length === 1 && isObject(parsed[0]) ? parsed[0] : undefined;
 }
 
-/** Judged on the text, because parsing millions of brackets would take the memory that the limit protects. */
+/** This is checked on the text, because parsing millions of brackets would use the memory that the limit protects. */
 function isTooDeep(json: string): boolean {
   if (countUpToLimit(json, '{') + countUpToLimit(json, '[') <= LIMITS.jsonDepth) return false;
   let depth = 0;

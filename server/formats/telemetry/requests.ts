@@ -5,7 +5,7 @@ import { asNumber, asText } from './json';
 export interface RequestValues {
   columns: Record<string, string | number | undefined>;
   failed: boolean;
-  /** In which its duration was logged. */
+  /** The unit in which its duration was logged. */
   unit?: TimeUnit;
 }
 
@@ -20,7 +20,7 @@ export function hasFailed(success: unknown, status: number | undefined): boolean
 
 const URL_PARTS = /^(?:[a-z][a-z\d+.-]*:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?/i;
 
-/** The path is cut out as written: `URL` would re-encode it. A request without a URL goes by its name. */
+/** The path is kept as written, because `URL` would re-encode it. A request without a URL uses its name. */
 export function splitTarget(url: string | undefined, name: string | undefined): Record<string, string | undefined> {
   const [, verb, operation] = /^(?:([A-Z]+) )?(.*)$/s.exec(name ?? '') ?? [];
   const [, host, path, query] = URL_PARTS.exec(url ?? '') ?? [];

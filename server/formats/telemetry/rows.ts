@@ -6,14 +6,15 @@ import { isFlatTelemetry } from '../fastPath/recordPlans';
 import { lineEnd, sharedDataView } from '../lines';
 import type { Problem } from '../problem';
 import { HALF_WRITTEN, type RowMaker, type RowSink, type RowsStart, noLines } from '../rows';
-import { type Spelling, chooseSpelling } from '../tables/cells';
-import { columnsIn, partialAnswerNotice } from '../tables/json';
+import { type FileLocale, chooseLocale } from '../tables/cells';
+import { columnsIn, partialResultNotice } from '../tables/json';
 import { TableRowWriter } from '../tables/writer';
 import { dateOrderNotice } from '../text/dateOrder';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
 import { type Results, readPositional, readTelemetry } from './records';
 
-const UNFINISHED_ANSWER = 'The file ends before the answer does, so rows may be missing. Save the answer again.';
+const UNFINISHED_RESULT =
+  'The file ends in the middle of the query result, so rows may be missing. Save the result again.';
 
 /** Turns JSON records into rows. */
 export class TelemetryRows implements RowMaker, JsonSink {
@@ -21,12 +22,12 @@ export class TelemetryRows implements RowMaker, JsonSink {
   private counts = noLines();
   private writer: TableRowWriter;
   private fastLines: FastJsonLines | undefined;
-  private readonly spelling: Spelling;
+  private readonly locale: FileLocale;
   private readonly framer: DocumentFramer | undefined;
-  /** Of the table whose rows are being read, in the answer to a query. */
+  /** The column names of the current table in a query result. */
   private columns: string[] | undefined;
   private open = false;
-  /** Says that an answer is not whole. */
+  /** Warns that a query result is incomplete. */
   private notice: string | undefined;
 
   constructor(
@@ -35,7 +36,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   ) {
     this.line = start.line;
     this.writer = new TableRowWriter(start, sink);
-    this.spelling = chooseSpelling(start.options, start.state);
+    this.locale = chooseLocale(start.options, start.state);
     this.framer = start.spansLines ? new DocumentFramer(this) : undefined;
   }
 
@@ -65,7 +66,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
       else if (!this.framer) {
         const [row, other] = this.text(text, this.line);
         if (row && 'table' in row && !other && isFlatTelemetry(row))
-          (this.fastLines ??= new FastJsonLines(this.writer, this.spelling)).learn(bytes, start, end, row);
+          (this.fastLines ??= new FastJsonLines(this.writer, this.locale)).learn(bytes, start, end, row);
       }
       // The lines that only continue a record or frame the records count as directives.
       else if (!this.framer.push(text, whole.search(/\S/), this.line)) this.counts.directives++;
@@ -73,7 +74,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   finish(): void {
-    if (this.columns && this.framer?.isInsideWrapper) this.notice = UNFINISHED_ANSWER;
+    if (this.columns && this.framer?.isInsideWrapper) this.notice = UNFINISHED_RESULT;
     this.framer?.end();
   }
 
@@ -85,7 +86,7 @@ export class TelemetryRows implements RowMaker, JsonSink {
 
   text(json: string, line: number): Results {
     const results = this.resultsOf(json);
-    if (this.framer) this.notice ??= partialAnswerNotice(json);
+    if (this.framer) this.notice ??= partialResultNotice(json);
     if (results.length === 0) this.counts.directives++;
     for (const result of results) {
       if ('table' in result) {
@@ -114,10 +115,10 @@ export class TelemetryRows implements RowMaker, JsonSink {
   }
 
   private resultsOf(json: string): Results {
-    const { columns, spelling } = this;
-    if (columns && json.startsWith('[')) return readPositional(json, columns, spelling);
-    const results = readTelemetry(json, spelling);
-    // An answer may end in statistics about the query.
+    const { columns, locale } = this;
+    if (columns && json.startsWith('[')) return readPositional(json, columns, locale);
+    const results = readTelemetry(json, locale);
+    // A query result may end in statistics about the query.
     return columns ? results.filter((result) => 'table' in result || result.code !== 'not-telemetry') : results;
   }
 }

@@ -39,7 +39,7 @@ export function mergeShapes(a: Shape, b: Shape): Shape {
   return fields.size > LIMITS.structFields ? 'json' : { fields };
 }
 
-/** In order of name. None for an object whose keys cannot name the fields of a struct, which stays JSON. */
+/** Sorted by name. An object whose keys cannot be the field names of a struct has none, and stays JSON. */
 export function structFields(fields: Map<string, Shape>): [string, Shape][] {
   const keys = [...fields.keys()].sort();
   const isName = (key: string): boolean => /^\P{Cc}+$/u.test(key) && key.isWellFormed() && key !== '__proto__';

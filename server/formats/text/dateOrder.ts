@@ -6,7 +6,7 @@ const DATE_IN_LINE =
   /^(?:[^\s,;]{1,64}[ \t,;]+){0,3}?"?(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d\d)[ \t,;"]+\d{1,2}:\d\d/gm;
 
 /**
- * Tells the order of day and month from both ends of a file. The groups of `dates` are the first number, the separator,
+ * Detects the order of day and month from both ends of a file. The groups of `dates` are the first number, the separator,
  * the second number, and whatever else shows that the writer was not set to American English.
  */
 export function detectDateOrder(
@@ -29,9 +29,9 @@ export function detectDateOrder(
   return { dayFirst: foreign, dateOrderAssumed: ambiguous };
 }
 
-/** What to tell the user when `state` rests on a guess about day and month. */
+/** Returns a notice if the order of day and month in `state` is a guess. */
 export function dateOrderNotice(state: ParserState): string | undefined {
   if (!state.dateOrderAssumed) return undefined;
   const order = state.dayFirst ? 'day/month/year' : 'month/day/year';
-  return `The order of day and month is ambiguous: dates are read as ${order}. Set the date order if that is wrong.`;
+  return `The order of day and month is ambiguous, so dates are read as ${order}. If that is wrong, set the date order.`;
 }

@@ -8,7 +8,7 @@ import { readExportMark } from './exportMark';
 import type { Layout } from './layout';
 import { LineParser } from './parser';
 
-/** Looks for a header, or for lines of a known layout. `tail` helps to tell the order of day and month. */
+/** Looks for a header, or for lines of a known layout. `tail` helps to detect the order of day and month. */
 export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
   const state = detectDateOrder(head, tail, options);
   const parser = new LineParser(options, state);
@@ -20,7 +20,7 @@ export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): T
     const kind = parser.parse(head, start, end, line);
     if (parser.layout && entries === 0 && (parser.layout.table || isHeadingFor(stray, parser.layout))) return undefined;
     if (parser.problem?.code === 'stray-text') stray = head.toString('utf8', start, end);
-    // Any line of as many words fits the names in a comment.
+    // A W3C entry alone proves nothing: any line with the right number of words fits a `# fields:` comment.
     if (kind === 'entry' && (parser.layout?.syntax !== 'w3c' || parser.layout.inferred)) entries++;
     else if (kind === 'entry' || kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
     else if (kind === 'directive') {
@@ -48,7 +48,7 @@ function namesLogFields(directive: string): boolean {
   return known.some((name) => directive.includes('#Fields:') || /^(?!x-)\w+[-(]/i.test(name));
 }
 
-/** Whether the line above a guessed layout names as many columns: they may then be others than the guess has. */
+/** Whether the line above a guessed layout is a heading with as many columns, which may contradict the guess. */
 function isHeadingFor(line: string, { fields, inferred }: Layout): boolean {
   const { heading, separator } = splitHeading(line.trim());
   return inferred !== undefined && separator !== ' ' && heading.names.length === fields.length;

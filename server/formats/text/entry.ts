@@ -1,8 +1,8 @@
 import { LIMITS } from '../../../common/limits';
 import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../../common/time';
-import { Moments } from '../moments';
+import { TimestampReader } from '../timestampReader';
 import type { ReadOptions } from '../options';
-import { type Problem, type ProblemCode, quoted } from '../problem';
+import { type Problem, type ProblemCode, dateOrderHint, quoted } from '../problem';
 import { localToUtc } from '../zone';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
@@ -17,7 +17,7 @@ export class Entry {
   readonly numbers = new Float64Array(LIMITS.fields);
   /** UTC milliseconds; NaN when the log does not say. */
   timestamp = NaN;
-  /** Of an NCSA line: what it holds beside the standard values. */
+  /** The extra fields of an NCSA line. */
   extraFields: readonly ExtraField[] = [];
 
   private day = NaN;
@@ -25,7 +25,7 @@ export class Entry {
   /** The last ten-byte date and its value: it rarely changes. */
   private readonly lastDate = new Int32Array(3);
   private lastDay = NaN;
-  private readonly moments = new Moments((text) => parseDateTime(text, this.state.dayFirst === true));
+  private readonly timestampReader = new TimestampReader((text) => parseDateTime(text, this.state.dayFirst === true));
   private readonly toUtc: ((wallClock: number) => number) | undefined;
 
   constructor(
@@ -35,7 +35,7 @@ export class Entry {
     this.toUtc = options.localTimeZone ? localToUtc(options.localTimeZone) : undefined;
   }
 
-  /** Reads the typed fields of values already split. Changes no state, so another reading can be tried after it. */
+  /** Parses the typed fields after splitting. It leaves the parser's state alone, so another split can be tried. */
   check(layout: Layout, unit = layout.unit): Problem | undefined {
     const { values, numbers } = this;
     const { bytes, starts, ends } = values;
@@ -51,7 +51,7 @@ export class Entry {
       if (Number.isNaN(this.timeOfDay)) return this.fault(layout, time, 'bad-time', 'is not a possible time');
     }
     if (datetime >= 0 && date < 0 && !values.isAbsent(datetime)) {
-      this.day = this.moments.read(bytes, values.view, starts[datetime], ends[datetime]);
+      this.day = this.timestampReader.read(bytes, values.view, starts[datetime], ends[datetime]);
       this.timeOfDay = 0;
       if (Number.isNaN(this.day)) return this.fault(layout, datetime, 'bad-date', 'is not a possible date and time');
     }
@@ -71,7 +71,7 @@ export class Entry {
     return undefined;
   }
 
-  /** Settles the time of an entry that passed `check`, and returns a warning about an odd value, if any. */
+  /** Computes the timestamp of an entry that passed `check`, and returns a warning if a value is suspicious. */
   accept(layout: Layout): Problem | undefined {
     const { values } = this;
     const { client, duration } = layout;
@@ -112,7 +112,7 @@ export class Entry {
     const text = this.values.text(field);
     const dayFirst = this.state.dayFirst === true;
     const otherOrderFits = YEAR_LAST.test(text) && !Number.isNaN(parseDate(text, !dayFirst));
-    const hint = otherOrderFits ? ` with the ${dayFirst ? 'day' : 'month'} first; set the date order` : '';
+    const hint = otherOrderFits ? dateOrderHint(dayFirst) : '';
     return this.fault(layout, field, 'bad-date', `is not a possible date${hint}`);
   }
 

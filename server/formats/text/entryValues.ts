@@ -5,7 +5,7 @@ import type { LineParser } from './parser';
 
 const POSITIONS = new WeakMap<Layout, Map<string, number>>();
 
-/** Where a column of `requests` stands in a layout; -1 when it is not logged. */
+/** Returns the position of a column of `requests` in a layout, or -1 if it is not logged. */
 export function findColumn(layout: Layout, column: string): number {
   let positions = POSITIONS.get(layout);
   if (!positions) POSITIONS.set(layout, (positions = new Map(layout.fields.map((field, at) => [field.column, at]))));

@@ -4,7 +4,7 @@ import type { Layout } from './layout';
 
 const HOUR_MS = 3_600_000;
 
-/** Writes the headers that lines picked from logs need in order to be read as they were where they came from. */
+/** Writes the headers that exported lines need so that they are read as they were in their original logs. */
 export class ExcerptHeaders implements Headers {
   private last: { key: string; timestamp: number } | undefined;
 

@@ -7,13 +7,13 @@ const MARKED = new RegExp(`^\ufeff?${MARK}(?: \\((\\d+) lines with this one; SHA
 /** The mark is written last, into room that was left for it. */
 export const MARK_BYTES = 136;
 
-/** The first line of an export, with its line end. It tells later whether the file is still that export and no more. */
+/** Builds the first line of an export, with its line end. It shows later whether the file has been changed. */
 export function exportMark(lines: number, checksum: string, lineEnd: string): string {
   const mark = `${MARK} (${lines} lines with this one; SHA-1 of the rest ${checksum})`;
   return mark.padEnd(MARK_BYTES - lineEnd.length) + lineEnd;
 }
 
-/** What the mark at the start of a file says. That of the first release says neither. */
+/** Reads the mark at the start of a file. The first release wrote it without a line count or checksum. */
 export function readExportMark(head: Buffer): Traits['exportMark'] {
   const match = MARKED.exec(head.toString('utf8', 0, MARK_BYTES));
   if (!match) return undefined;

@@ -8,7 +8,7 @@ import type { RowPlan } from './rowPlan';
 /** The wasm module holds one plan of lines at a time. */
 let planned: RowPlan | undefined;
 
-/** Has the wasm module read on after an entry that the parser took, for as long as lines are like it and of its day. */
+/** After the parser accepts an entry, the wasm module reads the following lines that have the same form and date. */
 export class FastLines {
   /** Where in the block the last line taken ends, before its line feed. */
   end = 0;
@@ -24,7 +24,7 @@ export class FastLines {
 
   private constructor(private readonly plan: RowPlan) {}
 
-  /** The entry starts at `example`, and has just been written. Returns how many more were. */
+  /** The entry at `example` has just been written. Returns how many more lines were written. */
   read(example: number, timestamp: number, line: number): number {
     if (Number.isNaN(timestamp)) return 0;
     if (planned !== this.plan) this.compilePlan();

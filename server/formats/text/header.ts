@@ -5,7 +5,7 @@ import { type Problem, quoted } from '../problem';
 import { knownHeading } from '../tables/delimited';
 import type { LayoutSource, Syntax } from './layout';
 
-/** All that the lines read so far say about the next one. Plain data: reading can resume from a stored copy. */
+/** Everything that earlier lines determine about the next one. It is plain data, so reading can resume from a copy. */
 export interface ParserState extends Omit<LayoutSource, 'syntax'> {
   /** Unset until a `#Fields` line or a recognised entry decides it. */
   syntax?: Syntax;
@@ -92,11 +92,13 @@ function setFields(state: ParserState, value: string, line: number): Problem | u
   state.inferred = undefined;
   if (usable) return undefined;
   const message =
-    count === 0 ? '#Fields names no field' : `#Fields names ${count} fields; the limit is ${LIMITS.fields}`;
+    count === 0
+      ? '#Fields does not name any fields'
+      : `#Fields names ${count} fields, but the limit is ${LIMITS.fields}`;
   return { severity: 'warning', code: 'bad-fields', message };
 }
 
-/** Dates an entry that has only a time, and moves the clock. NaN without any `#Date`. */
+/** Gives a date to an entry that has only a time, and advances the clock. Returns NaN if there was no `#Date`. */
 export function dateByClock(state: ParserState, timeOfDay: number): number {
   if (state.clock === undefined) return NaN;
   let moment = Math.floor(state.clock / DAY_MS) * DAY_MS + timeOfDay;

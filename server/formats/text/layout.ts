@@ -13,12 +13,12 @@ export interface LayoutSource {
   syntax: Syntax;
   /** What follows `#Fields:`, or the heading row. */
   fields?: string;
-  /** The name of the stock layout, when no header declared the fields. */
+  /** The name of the default layout that was assumed, if no header declared the fields. */
   inferred?: string;
   software?: string;
   hasStartDate?: boolean;
   localTime?: boolean;
-  /** What NCSA lines were seen to hold beside their standard values. */
+  /** The extra fields that were found in NCSA lines. */
   extraFields?: ExtraField[];
 }
 

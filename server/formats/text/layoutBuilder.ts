@@ -13,7 +13,7 @@ const MAX_KNOWN_LAYOUTS = 256;
 const knownLayouts = new Map<string, Layout>();
 let last: { parts: unknown[]; layout: Layout } | undefined;
 
-/** A header that recurs gives the same object, so readers can tell a real change by identity. */
+/** A repeated header gives the same object, so callers can detect a real change by identity. */
 export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
   const { syntax, fields, inferred, software, hasStartDate, localTime, extraFields } = source;
   const { timeTakenUnit, localTimeZone, logFormat } = options;
@@ -29,7 +29,7 @@ export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
     localTimeZone,
     logFormat,
   ];
-  // Each directive asks, and nearly always for the same.
+  // This is called for every directive, nearly always with the same values.
   if (last?.parts.every((part, index) => part === parts[index])) return last.layout;
   const key = parts.map(String).join('\n');
   let layout = knownLayouts.get(key);
@@ -48,9 +48,10 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
   const names = { w3c: source.fields, native: NATIVE_FIELDS, ncsa: NCSA_FIELDS, configured: logFormat?.fields }[syntax];
   const fields = resolveFields(fieldNames(names ?? ''));
   const isNcsa = syntax === 'ncsa' || syntax === 'configured';
-  // The suffix only told the unit.
+  // The suffix of the name only served to give the unit.
   for (const field of isNcsa ? fields : []) if (field.kind === 'duration') field.name = 'time-taken';
-  const isFound = (column: string): boolean => extraFields.some((finding) => EXTRA_FIELDS[finding].column === column);
+  const isFound = (column: string): boolean =>
+    extraFields.some((extraField) => EXTRA_FIELDS[extraField].column === column);
   const columns = new Set(fields.map((field) => field.column));
   const at = (column: string): number => fields.findIndex((field) => field.column === column);
   const producer = recogniseProducer(source, columns);
@@ -92,22 +93,24 @@ function recogniseProducer(source: LayoutSource, columns: ReadonlySet<string>): 
 
 function describeLayout(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
   if (!layout.isRequestLog)
-    return ['Entries without a URI, method or status field are no requests, and are left out of reports.'];
+    return ['These entries have no URI, method or status field, so they are not requests and are left out of reports.'];
   const notices: string[] = [];
   if (layout.inferred) {
     const names = layout.fields.map((field) => field.name).join(' ');
-    notices.push(`No #Fields line: read as the ${layout.inferred} layout (${names}).`);
+    notices.push(`The log has no #Fields line, so it is read as the ${layout.inferred} layout (${names}).`);
   }
   if (layout.duration >= 0 && !unitIsKnown) {
     notices.push(
-      'The producer is unknown, so time-taken is read as milliseconds. Set the time-taken unit if it is not.',
+      'The program that wrote this log is unknown, so time-taken is read as milliseconds. If it uses another unit, set the time-taken unit.',
     );
   } else if (layout.duration >= 0 && layout.unit !== 'ms') {
     notices.push(unitNotice(layout.unit));
   }
   if (layout.local) notices.push(zoneNotice(options));
   if (layout.time < 0 && layout.datetime < 0) {
-    notices.push(layout.date < 0 ? NO_TIME_NOTICE : 'No time is logged: entries stand at midnight.');
+    notices.push(
+      layout.date < 0 ? NO_TIME_NOTICE : 'The log has dates but no times, so every entry is shown at midnight.',
+    );
   }
   return notices;
 }

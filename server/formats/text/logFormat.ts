@@ -49,11 +49,14 @@ export interface LogFormat {
   /** As in `#Fields`. */
   fields: string;
   opening: Buffer;
-  /** Each variable, with how many spaces its value is known to hold, and the text that follows it, if only as the start of a path. */
+  /**
+   * Each variable, with the number of spaces in its value and the text that ends it, which may be the `/` of a
+   * path.
+   */
   parts: { field: string; spaces: number; until: Buffer; endsAtPath: boolean }[];
 }
 
-/** The format inside a whole directive, as it is copied from a configuration. */
+/** Extracts the format from a whole directive that was copied from a configuration file. */
 function unwrapped(text: string): string {
   const nginx = /^\s*(?:log_format\s+\S+\s+(?:escape=\w+\s+)?(?=['"])|(?='))(.*?);?\s*$/s.exec(text)?.[1];
   const apache = /^\s*(?:(?:LogFormat|CustomLog\s+\S+)\s+|(?=.*\\"))"((?:[^"\\]|\\.)*)"(?:\s+\S+)?\s*$/is.exec(
@@ -77,7 +80,7 @@ function parseFormatField([whole, braced, argument = '', letter]: RegExpMatchArr
 
 let last: { text: string; format: LogFormat } | undefined;
 
-/** Throws a `Failure` that says why the text is of no use. */
+/** Throws a `Failure` that explains why the text is not a usable format. */
 export function parseLogFormat(text: string): LogFormat {
   if (last?.text === text) return last.format;
   const format = unwrapped(text)
@@ -96,13 +99,13 @@ export function parseLogFormat(text: string): LogFormat {
     const endsAtPath = between.length === 0 && /^cs-uri(-stem)?$/.test(names[index + 1] ?? '');
     const until = endsAtPath ? SLASH : between;
     if (until.length === 0 && index + 1 < variables.length)
-      throw new Failure(`In the log format, nothing stands between ${match[0]} and ${variables[index + 1][0]}.`);
+      throw new Failure(`The log format needs a separator between ${match[0]} and ${variables[index + 1][0]}.`);
     return { field, spaces: field === REQUEST && until[0] === SPACE ? 2 : ownSpaces, until, endsAtPath };
   });
   const fields = parts.map(({ field }) => field).join(' ');
   if (!/cs-uri|sc-status/.test(fields)) {
     throw new Failure(
-      `The log format names no request or status. Give the text of nginx's log_format or Apache's LogFormat, such as '%h %l %u %t "%r" %>s %b %D', and keep the shell from replacing its $ names.`,
+      `The log format contains neither a request nor a status. Give the text of nginx's log_format or Apache's LogFormat, such as '%h %l %u %t "%r" %>s %b %D'. On the command line, use single quotes so that the shell does not expand the $ variables.`,
     );
   }
   if (fields.split(' ').length > LIMITS.fields)
@@ -134,7 +137,7 @@ function splitParts(values: Values, start: number, end: number, { opening, parts
     let escaped = false;
     for (let skipped = 0; skipped < spaces && at < end; at++) if (bytes[at] === SPACE) skipped++;
     if (until.length === 0) at = end;
-    // A list of proxies or upstreams goes on after its comma.
+    // A list of proxies or upstreams continues after a comma.
     while (at < end && !(standsAt(at, until) && !(until[0] === SPACE && at > from && bytes[at - 1] === COMMA))) {
       if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
     }

@@ -1,5 +1,5 @@
 import { Literal } from '../literal';
-import { Extras, type ExtraField, type Word, readFurther, readOpening, splitWords } from './ncsaExtras';
+import { Extras, type ExtraField, type Word, readExtraValues, readLeadingValues, splitWords } from './ncsaExtras';
 import { isAddress } from './numbers';
 import { QUOTE, SPACE } from './split';
 import type { Values } from './values';
@@ -10,7 +10,7 @@ const BACKSLASH = 0x5c;
 const DASH = 0x2d;
 const SLASH = 0x2f;
 
-/** `x-extra` is all from the first further value after the size, and so may hold those before it. */
+/** `x-extra` runs from the first extra value after the size to the end of the line, so it may overlap other fields. */
 export const NCSA_FIELDS =
   'c-ip c-ident cs-username date-time cs-method cs-uri cs-version sc-status sc-bytes cs(Referer) cs(User-Agent) ' +
   'cs-host X-Forwarded-For time-taken-fracsec x-extra';
@@ -88,25 +88,25 @@ export function splitNcsa(values: Values, start: number, end: number): ExtraFiel
   else {
     const words = splitWords(bytes, start, open);
     if (words.length === 0) return undefined;
-    readOpening(words, (extras = new Extras()));
+    readLeadingValues(words, (extras = new Extras()));
     for (const slot of ['client', 'ident', 'user'] as const) push(extras.slots[slot]);
   }
   values.push(open + 1, close);
   at = close + 1;
   skipSpaces();
 
-  // The request is the first string that no other follows, but for a quoted status.
+  // The request is the first quoted string that is not followed by another, except by a quoted status.
   const between = at;
   let requestEnd: number;
   for (; ; at = requestEnd + 2) {
     at = find(bytes, QUOTE, at, end);
     if ((requestEnd = closingQuote()) < 0) return undefined;
     if (bytes[requestEnd + 2] !== QUOTE || isStatus(requestEnd + 3, QUOTE)) break;
-    // The parts of the request stand apart, in an order that only the log format tells.
+    // The parts of the request are quoted separately, and only the log format can give their order.
     if (bytes[at + 1] === SLASH) return undefined;
   }
   const statusFirst = at === between + 4 && isStatus(between, SPACE) && !hasTwoNumbers(bytes, requestEnd + 2, end);
-  if (at > between) readFurther(splitWords(bytes, between, at, true), (extras ??= new Extras()), false);
+  if (at > between) readExtraValues(splitWords(bytes, between, at, true), (extras ??= new Extras()), false);
   pushRequest(values, at + 1, requestEnd);
   at = requestEnd + 1;
   skipSpaces();
@@ -120,7 +120,7 @@ export function splitNcsa(values: Values, start: number, end: number): ExtraFiel
   if (at < end && bytes[at] !== QUOTE)
     at += BEFORE_REFERER.exec(bytes.toString('latin1', at, Math.min(end, at + 4096)))?.[0].length ?? 0;
   const hasNumbers = at > numbers;
-  const further = hasNumbers ? splitWords(bytes, numbers, at, true) : [];
+  const extraWords = hasNumbers ? splitWords(bytes, numbers, at, true) : [];
   for (let header = 0; header < 2; header++) {
     const to = closingQuote();
     if (to < 0) {
@@ -132,22 +132,22 @@ export function splitNcsa(values: Values, start: number, end: number): ExtraFiel
     at = to + 1;
     skipSpaces();
   }
-  return pushFurther(values, hasNumbers ? numbers : at, at, end, extras, further);
+  return pushExtraValues(values, hasNumbers ? numbers : at, at, end, extras, extraWords);
 }
 
 /** Adds the values of the NCSA layout that follow the agent, which ends before `at`. `x-extra` starts at `from`. */
-function pushFurther(
+function pushExtraValues(
   values: Values,
   from: number,
   at: number,
   end: number,
   extras: Extras | undefined,
-  further: Word[],
+  extraWords: Word[],
 ): ExtraField[] {
   const { bytes } = values;
   const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
-  if (at < end && !isEmptyHeader) further.push(...splitWords(bytes, at, end, true));
-  if (further.length > 0) readFurther(further, (extras ??= new Extras()), true);
+  if (at < end && !isEmptyHeader) extraWords.push(...splitWords(bytes, at, end, true));
+  if (extraWords.length > 0) readExtraValues(extraWords, (extras ??= new Extras()), true);
   values.push(extras?.slots.host?.start ?? end, extras?.slots.host?.end ?? end);
   values.push(extras?.slots.forwarded?.start ?? end, extras?.slots.forwarded?.end ?? end);
   values.push(extras?.slots.duration?.start ?? end, extras?.slots.duration?.end ?? end);
@@ -158,7 +158,7 @@ function pushFurther(
 const hasTwoNumbers = (bytes: Buffer, start: number, end: number): boolean =>
   /^[1-5]\d\d (\d+|-)( |$)/.test(bytes.toString('latin1', start, Math.min(end, start + 32)));
 
-/** The bracket that opens a word and a date. Syslog's process ids and IPv6 addresses stand in brackets too. */
+/** Finds the bracket that opens the date. Syslog's process ids and IPv6 addresses are in brackets too. */
 function timeBracket(bytes: Buffer, start: number, end: number): number {
   const isDateMark = (at: number): boolean => bytes[at] === 0x2f || bytes[at] === DASH;
   for (let at = start + 2; (at = find(bytes, OPEN_BRACKET, at, end)) < end; at++) {

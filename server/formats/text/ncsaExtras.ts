@@ -3,14 +3,14 @@ import { isPrivate } from '../meanings/addresses';
 import type { ReadOptions } from '../options';
 import { isAddress } from './numbers';
 
-/** What Apache and nginx are set to log around the values of the NCSA format, told by shape and name. */
+/** Guesses the extra fields that Apache and nginx log around the NCSA values, from their form and name. */
 
 /** A part of a line. Its text is Latin-1, so that characters are bytes. */
 export interface Word {
   start: number;
   end: number;
   text: string;
-  /** What stood before its `=`. */
+  /** The name before its `=`. */
   name?: string;
   isQuoted?: boolean;
 }
@@ -19,21 +19,27 @@ export type Slot = 'client' | 'ident' | 'user' | 'host' | 'forwarded' | 'duratio
 
 const found = (column: string | undefined, notice: string): { column?: string; notice: string } => ({ column, notice });
 
-/** What was taken for what, in words for the user. */
+/** For each kind of guess, the column that it fills and the notice for the user. */
 export const EXTRA_FIELDS = {
-  prefix: found(undefined, 'The text before the client, as syslog or grep adds it, is passed over'),
+  prefix: found(undefined, 'The text before the client address, such as a syslog or grep prefix, is ignored'),
   hostBefore: found('cs_host', 'The host name before the request is read as cs-host'),
   hostAfter: found('cs_host', 'The host name after the standard values is read as cs-host'),
-  listFirst: found('x_forwarded_for', 'A list of addresses in front is read as X-Forwarded-For, and its first as c-ip'),
-  secondAddress: found('x_forwarded_for', 'Of two addresses in front, one is read as c-ip and one as X-Forwarded-For'),
-  forwarded: found('x_forwarded_for', 'The further address after the time is read as X-Forwarded-For'),
+  listFirst: found(
+    'x_forwarded_for',
+    'The list of addresses at the start of the line is read as X-Forwarded-For, and its first address as c-ip',
+  ),
+  secondAddress: found(
+    'x_forwarded_for',
+    'There are two addresses before the time, so one is read as c-ip and the other as X-Forwarded-For',
+  ),
+  forwarded: found('x_forwarded_for', 'The extra address after the time is read as X-Forwarded-For'),
   namedTime: found('time_taken', 'The value with a name such as rt or request_time is read as time-taken, in seconds'),
   seconds: found('time_taken', 'The number that ends in s is read as time-taken'),
   milliseconds: found('time_taken', 'The number that ends in ms is read as time-taken'),
-  decimalTime: found('time_taken', 'The decimal number beside the standard values is read as time-taken, in seconds'),
+  decimalTime: found('time_taken', 'The extra decimal number is read as time-taken, in seconds'),
   wholeNumber: found(
     undefined,
-    'A further whole number could be a size, or a duration in any unit, so it stays in x_extra',
+    'An extra whole number could be a size or a duration in any unit, so it is only kept in the column x_extra',
   ),
 };
 export type ExtraField = keyof typeof EXTRA_FIELDS;
@@ -42,7 +48,7 @@ export function ncsaNotices(extraFields: ExtraField[], { logFormat }: ReadOption
   const advice = "To say what each value is, set the log format to the server's log_format or LogFormat.";
   const notices = extraFields.map((extraField) => `${EXTRA_FIELDS[extraField].notice}. ${advice}`);
   return logFormat
-    ? ['Lines that do not fit the log format that is set are read by their shape.', ...notices]
+    ? ['Some lines do not match the configured log format, so their fields are guessed from their values.', ...notices]
     : notices;
 }
 
@@ -59,10 +65,10 @@ export class Extras {
 
 const WORD =
   /(?:([a-z_][\w-]*)[=:](?=["\d-])|([a-z_][\w-]*)=)?(?:"((?:[^"\\]|\\.)*)"|(?:\(|\[(?=[\d.]+\](?!\S)))([^)\]]*)[)\]]|((?:[^\s,]|, ?)+))/gi;
-/** More is no configuration but damage, and stays in `x-extra`. */
+/** Longer text is damage rather than a configured format, so the rest is only kept in `x-extra`. */
 const MAX_CHARACTERS = 4096;
 
-/** A quoted value is one word, and so is a list apart by commas. Only `named` words lose a `name=` in front. */
+/** A quoted value or a comma-separated list is one word. With `named`, a leading `name=` is split off. */
 export function splitWords(bytes: Buffer, start: number, end: number, named = false): Word[] {
   const words: Word[] = [];
   for (const match of bytes.toString('latin1', start, Math.min(end, start + MAX_CHARACTERS)).matchAll(WORD)) {
@@ -95,15 +101,15 @@ function syslogLength(words: Word[]): number {
   return words.length > 6 && /^\d\d:\d\d:\d\d$/.test(words[2].text) && words.slice(4).some(isAddresses) ? 4 : 0;
 }
 
-/** Parts the name of a file, and the line number, that grep puts right before the first value. */
+/** Splits off the file name and line number that grep puts before the first value. */
 function withoutFileName(word: Word): Word[] {
   const { length } = /^(?:[a-z]:)?[^:]*log[^:]*:(?:\d+:)?(?=.*[.:])/i.exec(word.text)?.[0] ?? '';
   const rest = { ...word, start: word.start + length, text: word.text.slice(length) };
   return length > 0 ? [{ ...word, text: 'file:' }, rest] : [word];
 }
 
-/** The words before the time: `client ident user`, and what was put before, between or after them. */
-export function readOpening([opening, ...others]: Word[], extras: Extras): void {
+/** Reads the words before the time: `client ident user`, and any extra fields among them. */
+export function readLeadingValues([opening, ...others]: Word[], extras: Extras): void {
   const all = [...withoutFileName(opening), ...others];
   const isTag = ({ text }: Word): boolean => /[:|]$/.test(text) && !isIp(text);
   const tag = Math.max(all.slice(0, -3).findLastIndex(isTag), syslogLength(all) - 1);
@@ -123,7 +129,7 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
   words = words.slice(at + 1);
   const second = words.length > 1 ? words.find(isAddresses) : undefined;
   if (second && (words.length > 2 || second !== words[1])) {
-    // The nearest hop is the one inside.
+    // The private address is the proxy, which is the server's direct client.
     const isSwapped = client.text.includes(',') || (isPrivate(second.text) && !isPrivate(client.text));
     extras.take('forwarded', isSwapped ? client : second, 'secondAddress');
     if (isSwapped) client = second;
@@ -146,22 +152,22 @@ export function readOpening([opening, ...others]: Word[], extras: Extras): void 
   if (user.length > 0) extras.take('user', { ...user[0], end: user[user.length - 1].end });
 }
 
-/** The words between the time and the request, or after the standard values. */
-export function readFurther(words: Word[], extras: Extras, isAfter: boolean): void {
+/** Reads the words between the time and the request, or after the standard values. */
+export function readExtraValues(words: Word[], extras: Extras, isAfter: boolean): void {
   const named = (pattern: RegExp): Word | undefined => words.find(({ name }) => name && pattern.test(name));
   const unnamed = words.filter(({ name }) => !name);
   const time = named(/^(rt|req(uest)?[_-]?time)$/) ?? named(/^((resp(onse)?[_-]?)?time|duration|elapsed|took)$/);
-  // A whole number is Apache's, in any of three units.
+  // A whole number comes from Apache, and could be in any of three units.
   if (time && isDecimal(time)) extras.take('duration', time, 'namedTime');
   const withUnit = (time ? [time] : unnamed).findLast(({ text }) => /^\d{1,9}(\.\d+)?m?s$/.test(text));
   if (withUnit) {
     const isMs = withUnit.text.endsWith('ms');
     extras.take('duration', { ...withUnit, end: withUnit.end - (isMs ? 2 : 1) }, isMs ? 'milliseconds' : 'seconds');
   }
-  // nginx writes three decimals. The request takes no less than any of the upstream's times within it.
+  // nginx writes three decimals. The largest is the request's time, because it includes the upstream times.
   const times = unnamed.filter(({ text }) => /^\d{1,6}\.\d{3}$/.test(text)).sort((a, b) => +b.text - +a.text);
   const last = unnamed.at(-1);
-  // Its usual format for compression ends in a quoted ratio.
+  // The example format for compression in nginx's manual ends in a quoted ratio.
   const isLastTime = last && isDecimal(last) && !last.isQuoted;
   if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
   if (isAfter && !extras.slots.duration && /^\d+$/.test((time ?? last)?.text ?? ''))

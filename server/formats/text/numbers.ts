@@ -18,7 +18,7 @@ export function readInteger(bytes: Uint8Array, start: number, end: number): numb
 }
 
 export const MILLISECOND_EXPONENT: Record<TimeUnit, number> = { s: 3, ms: 0, us: -3, ns: -6 };
-/** Of ten. Looking one up is several times faster than `**`. */
+/** Powers of ten. Looking one up is several times faster than `**`. */
 const POWERS = Float64Array.from({ length: 37 }, (_, exponent) => 10 ** exponent);
 
 /** Milliseconds, or NaN. The decimal point is moved and not multiplied, so 1.001 s is exactly 1001. */
@@ -72,7 +72,7 @@ const IPV6_BYTES = new Uint8Array(256);
 for (const char of '0123456789abcdefABCDEF') IPV6_BYTES[char.charCodeAt(0)] = 1;
 IPV6_BYTES[COLON] = 2;
 
-/** The common spelling, told without making a string. */
+/** Recognises the common form without creating a string. */
 function isPlainIpv6(bytes: Buffer, start: number, end: number): boolean {
   let colons = 0;
   for (let at = start; at < end; at++) {

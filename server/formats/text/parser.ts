@@ -1,9 +1,9 @@
 import { LIMITS } from '../../../common/limits';
 import { LF } from '../lines';
 import type { ReadOptions } from '../options';
-import type { LineKind, Problem } from '../problem';
+import { LINE_TOO_LONG, type LineKind, type Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
-import { type Spelling, chooseSpelling } from '../tables/cells';
+import { type FileLocale, chooseLocale } from '../tables/cells';
 import { type HeadingRow, isFrame, isPlainRow, knownHeading, splitRow } from '../tables/delimited';
 import { readTableEntry } from '../tables/entry';
 import type { TableRow } from '../tables/row';
@@ -12,7 +12,7 @@ import { type ParserState, applyDirective } from './header';
 import type { Layout, LayoutSource } from './layout';
 import { layoutFor } from './layoutBuilder';
 import type { ExtraField } from './ncsaExtras';
-import { readEntry } from './readings';
+import { readEntry } from './readEntry';
 import { recognise } from './recognise';
 import { SPACE, isFiller } from './split';
 import type { Values } from './values';
@@ -28,20 +28,20 @@ const OPEN_BRACKET = 0x5b;
  */
 export class LineParser {
   readonly entry: Entry;
-  /** The layout the line was read with; for other lines than entries, the one in force. */
+  /** The layout that the line was read with. If the line is not an entry, this is the current layout. */
   layout: Layout | undefined;
-  /** Of the last entry. Old IIS FTP logs give themselves away only in their entries. */
+  /** The producer of the last entry. Old IIS FTP logs can be recognised only by their entries. */
   producer: Producer | undefined;
   problem: Problem | undefined;
-  /** Of an entry of a table: what it says. */
+  /** The mapped row, if the entry belongs to a table with a heading. */
   row: TableRow | undefined;
   /** Whether the line only continues a row. `entry` and `row` then stay those of its first line. */
   continues = false;
 
   private readonly state: ParserState;
-  private inForce: Layout | undefined;
-  readonly spelling: Spelling;
-  /** All that NCSA lines have held so far, so that the layout does not change from line to line. */
+  private currentLayout: Layout | undefined;
+  readonly locale: FileLocale;
+  /** All extra fields seen in NCSA lines so far, so that the layout does not change from line to line. */
   private extraFields: ExtraField[] = [];
   private ncsa: Layout | undefined;
 
@@ -51,8 +51,8 @@ export class LineParser {
   ) {
     this.state = { ...state };
     this.entry = new Entry(this.state, options);
-    this.spelling = chooseSpelling(options, state);
-    this.layout = this.inForce = this.layoutOfState();
+    this.locale = chooseLocale(options, state);
+    this.layout = this.currentLayout = this.layoutOfState();
   }
 
   /** How many of the next lines belong to the row just read. */
@@ -62,12 +62,12 @@ export class LineParser {
 
   /** Whether a row under this heading would leave the state as it is, so that the parser need not see it. */
   isBetweenRowsOf(table: HeadingRow): boolean {
-    return this.inForce?.table === table && !this.state.linesBelow && !this.state.inHeader;
+    return this.currentLayout?.table === table && !this.state.linesBelow && !this.state.inHeader;
   }
 
   /** Whether the next line is tried under this layout first. */
   expects(layout: Layout): boolean {
-    return layout === this.inForce || (layout.syntax === 'ncsa' && this.inForce?.syntax === 'ncsa');
+    return layout === this.currentLayout || (layout.syntax === 'ncsa' && this.currentLayout?.syntax === 'ncsa');
   }
 
   /** A copy of the state, from which another parser carries on after the last line given. */
@@ -86,9 +86,9 @@ export class LineParser {
     values.use(bytes);
     values.count = 0;
     this.row = undefined;
-    this.layout = this.inForce;
+    this.layout = this.currentLayout;
 
-    // Tabs stay: at either end they may stand beside an empty value.
+    // Tabs are kept, because a tab at either end may delimit an empty value.
     while (end > start && isPadding(bytes[end - 1])) end--;
     while (start < end && isPadding(bytes[start])) start++;
     if (bytes[start] === 0xef && end - start >= 3 && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
@@ -97,22 +97,20 @@ export class LineParser {
     if (first === end) return 'blank';
 
     if (end - start > LIMITS.lineBytes) {
-      this.problem = {
-        severity: 'error',
-        code: 'line-too-long',
-        message: 'The line is longer than the limit of 1 MiB',
-      };
+      this.problem = LINE_TOO_LONG;
     } else if (bytes[first] === HASH) {
       this.problem = applyDirective(this.state, bytes.toString('utf8', first, end), line);
-      this.layout = this.inForce = this.layoutOfState();
+      this.layout = this.currentLayout = this.layoutOfState();
       return 'directive';
-    } else if (this.inForce?.table ? this.readRow(this.inForce.table, start, end) : this.readValues(start, end)) {
+    } else if (
+      this.currentLayout?.table ? this.readRow(this.currentLayout.table, start, end) : this.readValues(start, end)
+    ) {
       this.state.inHeader = false;
       return 'entry';
-    } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.inForce)) {
+    } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.currentLayout)) {
       this.problem = undefined;
       return 'directive';
-    } else if (!this.inForce && !looksLikeData(values, start, end)) {
+    } else if (!this.currentLayout && !looksLikeData(values, start, end)) {
       this.problem = {
         severity: 'warning',
         code: 'stray-text',
@@ -126,7 +124,7 @@ export class LineParser {
 
   /** Moves the state past a line as `parse` would, but much faster, and without describing the line. */
   skip(bytes: Buffer, start: number, end: number, line: number): void {
-    const layout = this.inForce;
+    const layout = this.currentLayout;
     const byte = bytes[start];
     const leavesStateAlone = layout?.table
       ? !this.state.linesBelow && isPlainRow(bytes, start, end)
@@ -136,23 +134,26 @@ export class LineParser {
   }
 
   private readValues(start: number, end: number): boolean {
-    const { entry, inForce, state } = this;
-    if (inForce && !readEntry(entry, inForce, start, end, state.fieldsLine)) return this.accept(inForce);
+    const { entry, currentLayout, state } = this;
+    if (currentLayout && !readEntry(entry, currentLayout, start, end, state.fieldsLine))
+      return this.accept(currentLayout);
 
-    const recognised = recognise(entry, start, end, this.options, !inForce);
+    const recognised = recognise(entry, start, end, this.options, !currentLayout);
     if (recognised) {
-      if (!inForce) {
-        // The log format is asked first about every line, also after one that did not fit it.
+      if (!currentLayout) {
+        // The configured log format is tried first on every line, even after a line that did not match it.
         const isConfigured = recognised.syntax === 'ncsa' && this.options.logFormat;
         Object.assign(state, isConfigured ? { syntax: 'configured' } : recognised);
-        this.inForce = this.layoutOfState();
+        this.currentLayout = this.layoutOfState();
       }
-      return this.accept(this.layoutOf(inForce || recognised.syntax !== 'w3c' ? recognised : (state as LayoutSource)));
+      return this.accept(
+        this.layoutOf(currentLayout || recognised.syntax !== 'w3c' ? recognised : (state as LayoutSource)),
+      );
     }
-    if (inForce) this.problem = readEntry(entry, inForce, start, end, state.fieldsLine);
+    if (currentLayout) this.problem = readEntry(entry, currentLayout, start, end, state.fieldsLine);
     else {
       entry.values.clear();
-      const message = 'No #Fields line above, and the values fit no stock layout';
+      const message = 'There is no #Fields line above this line, and its values do not match any default IIS layout';
       this.problem = { severity: 'error', code: 'no-fields', message };
     }
     return false;
@@ -163,7 +164,7 @@ export class LineParser {
     const { bytes } = entry.values;
     const last = splitRow(entry.values, start, end, table);
     for (let at = end; at < last; at++) if (bytes[at] === LF) state.linesBelow = (state.linesBelow ?? 0) + 1;
-    const result = readTableEntry(entry, table, this.spelling, state.fieldsLine);
+    const result = readTableEntry(entry, table, this.locale, state.fieldsLine);
     if (!('table' in result)) this.problem = result;
     // In a table without times, a repeated heading would pass for a row.
     else if (!Number.isNaN(result.timestamp) || bytes.toString('utf8', start, end) !== state.fields)
@@ -179,23 +180,24 @@ export class LineParser {
     return 'directive';
   }
 
-  /** A line that is no entry may name the columns of those below. */
+  /** A line that is not an entry may be a heading row for the lines below it. */
   private takeHeading(start: number, end: number, line: number): boolean {
     const { values } = this.entry;
     const fields = values.bytes.toString('utf8', start, end);
     const names = knownHeading(fields)?.heading.names.join();
-    // Where it only repeats `#Fields`, that header still says more, such as who wrote the log.
-    const declared = this.inForce?.syntax === 'w3c' && !this.inForce.inferred ? this.inForce.fields : [];
+    // If the row only repeats `#Fields`, keep the W3C header, which also names the producer.
+    const declared =
+      this.currentLayout?.syntax === 'w3c' && !this.currentLayout.inferred ? this.currentLayout.fields : [];
     if (!names || names === declared.map(({ name }) => name).join()) return false;
     Object.assign(this.state, { syntax: 'table', fields, fieldsLine: line, inferred: undefined, inHeader: true });
-    this.layout = this.inForce = this.layoutOfState();
+    this.layout = this.currentLayout = this.layoutOfState();
     return true;
   }
 
   private ncsaLayout(): Layout {
-    for (const finding of this.entry.extraFields)
-      if (!this.extraFields.includes(finding))
-        [this.extraFields, this.ncsa] = [[...this.extraFields, finding].sort(), undefined];
+    for (const extraField of this.entry.extraFields)
+      if (!this.extraFields.includes(extraField))
+        [this.extraFields, this.ncsa] = [[...this.extraFields, extraField].sort(), undefined];
     return (this.ncsa ??= this.layoutOf({ syntax: 'ncsa', extraFields: this.extraFields }));
   }
 
@@ -221,7 +223,7 @@ function isPadding(byte: number): boolean {
   return byte <= SPACE && (byte === CR || byte === SPACE || byte === 0 || byte === END_OF_FILE_MARK);
 }
 
-/** A title or a prompt has no clock time and no path among several values; a lost entry has. */
+/** Distinguishes a malformed entry from a title or a prompt, which has no time and no path among several values. */
 function looksLikeData(values: Values, start: number, end: number): boolean {
   const text = values.bytes.toString('latin1', start, Math.min(end, start + 2048));
   return /^"?\d/.test(text) ? /\d:\d\d|[\s,]\//.test(text) : /[\s,"]\/\S*.*[\s,][1-5]\d\d\b/.test(text);

@@ -4,12 +4,12 @@ import type { LayoutSource } from './layout';
 import { layoutFor } from './layoutBuilder';
 import { NCSA_STATUS, NCSA_TIME } from './ncsa';
 import { isAddress } from './numbers';
-import { readEntry } from './readings';
-import { clearlyFits, stockLayoutsFor } from './stockLayouts';
+import { readEntry } from './readEntry';
+import { clearlyFits, listDefaultLayouts } from './defaultLayouts';
 
 /**
- * The layout of a line that no header explains, with the line left in `entry` as that reads it. NCSA and native lines
- * are unmistakable wherever they stand. Stock W3C layouts are tried only if `mayGuess`.
+ * The layout of a line that has no header. The parsed line is left in `entry`. NCSA and native lines
+ * are unmistakable wherever they occur. Default W3C layouts are tried only if `mayGuess`.
  */
 export function recognise(
   entry: Entry,
@@ -30,7 +30,7 @@ export function recognise(
     return { syntax: 'native' };
   }
   if (!mayGuess || line[0] < 0x30 || line[0] > 0x39) return undefined;
-  return stockLayoutsFor(values, start, end).find(
+  return listDefaultLayouts(values, start, end).find(
     (source) => fits(source) && clearlyFits(layoutFor(source, options), values),
   );
 }

@@ -15,7 +15,7 @@ export class RowPlan {
   readonly numberFields: number[] = [];
   readonly numberColumns: NumberCells[] = [];
   readonly timestamps: NumberCells;
-  /** `cs-uri`, where it has to stand in for stem and query. */
+  /** The position of `cs-uri`, if the stem and query have to be taken from it. */
   readonly target: number;
   readonly parts: TargetCells | undefined;
   /** Whether the views put `cs-uri` together again, so that it need not be stored twice. */

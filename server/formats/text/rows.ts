@@ -113,12 +113,12 @@ export class TextRows implements RowMaker {
   }
 
   private writeRow(row: TableRow, bytes: Buffer, start: number, end: number, line: number): void {
-    const { layout, spelling, linesBelow } = this.parser;
+    const { layout, locale, linesBelow } = this.parser;
     const writer = (this.tableRows ??= new TableRowWriter(this.start, this.sink));
     writer.write(row, line);
     this.plan = undefined;
     if (!layout?.table || linesBelow > 0 || !isFlatTelemetry(row)) return;
-    if (this.fastRows?.table !== layout.table) this.fastRows = new FastCsvRows(layout.table, writer, spelling);
+    if (this.fastRows?.table !== layout.table) this.fastRows = new FastCsvRows(layout.table, writer, locale);
     this.fastRows.learn(bytes, start, end, row);
   }
 

@@ -7,17 +7,17 @@ export const QUOTE = 0x22;
 export const COMMA = 0x2c;
 export const SEMICOLON = 0x3b;
 
-/** Bits returned by `splitOnBlanks`: signs that another reading of the line may be the right one. */
+/** Bits returned by `splitOnBlanks`: signs that another way of splitting the line may be the right one. */
 export const SAW_QUOTE = 1;
 export const SAW_TAB = 2;
 export const SAW_SPACE = 4;
 
-/** Of the four bytes of a word, those up to 0x20, as four bits. */
+/** Returns one bit for each of the four bytes of a word that is at most 0x20. */
 function lowBytes(word: number): number {
   return Math.imul((~(((word & 0x7f7f7f7f) + 0x5f5f5f5f) | word) >>> 7) & 0x01010101, 0x10204080) >>> 28;
 }
 
-/** Of the 32 bytes from `at`, those that may be blanks, as bits. It takes no branch that depends on the text. */
+/** Returns one bit for each of the 32 bytes from `at` that may be a blank. No branch depends on the text. */
 function possibleBlanks(view: DataView, at: number): number {
   return (
     lowBytes(view.getInt32(at, true)) |
@@ -63,7 +63,7 @@ export function splitOnBlanks(values: Values, start: number, end: number): numbe
   return from < end && bytes[from] === QUOTE ? saw | SAW_QUOTE : saw;
 }
 
-/** All that an empty row of a spreadsheet holds. */
+/** Whether a byte can occur in an empty row of a spreadsheet. */
 export function isFiller(byte: number): boolean {
   return byte === TAB || byte === SPACE || byte === COMMA || byte === SEMICOLON || byte === QUOTE;
 }
@@ -91,7 +91,7 @@ export function opensApostrophe({ bytes, starts, count }: Values): boolean {
   return starts.subarray(0, count).some((start) => bytes[start] === APOSTROPHE);
 }
 
-/** Splits at runs of blanks outside apostrophes. One that no blank follows is data. */
+/** Splits at runs of blanks outside apostrophes. An apostrophe that is not followed by a blank is data. */
 export function splitOnApostrophes(values: Values, start: number, end: number): void {
   const { bytes } = values;
   const closes = (at: number): boolean => bytes[at] === APOSTROPHE && (at + 1 === end || isBlank(bytes[at + 1]));

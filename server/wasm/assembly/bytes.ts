@@ -1,4 +1,4 @@
-/** Bytes are read by whole vectors, so each area of them has this much room behind its end. */
+/** Bytes are read in whole vectors, so every buffer has this much padding after its end. */
 export const SLACK: usize = 128;
 
 export const TAB: u8 = 0x09;

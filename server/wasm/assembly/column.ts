@@ -3,7 +3,7 @@ import { Area, copy, differ, head, zeroed } from './bytes';
 
 /** Past this many collisions a value is simply added again, so crafted input cannot make reading slow. */
 const MAX_PROBES = 24;
-/** A column with this many values, of which hardly any came again, holds ids: looking those up is wasted. */
+/** A column with this many values and hardly any repeats holds ids, so looking them up is wasted work. */
 const UNIQUE_AFTER = 4096;
 const NEW_VALUES_PER_REPEAT = 32;
 
@@ -11,13 +11,13 @@ const SLOT_BYTES: u32 = 16;
 const FIRST_SLOTS: u32 = 64;
 const GOLDEN: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 
-/** A place in a column's hash table. */
+/** A slot in a column's hash table. */
 @unmanaged
 class Slot {
   hash: u32;
   /** Counted from 1, so that 0 is a free slot. */
   entry: i32;
-  /** A number itself; of text, the length and above it where the bytes start. */
+  /** For a number, its value. For text, the length in the low bits and the start of the bytes in the high bits. */
   key: u64;
 }
 
@@ -35,7 +35,7 @@ function hashBits(bits: u64): u32 {
 export class Column {
   /** A bit for each row that has a value. */
   levels: usize = zeroed(ROWS_PER_GROUP / 8);
-  /** For each of those rows, which come in order. */
+  /** The dictionary index of each of those rows, in row order. */
   indexes: Area = new Area();
   count: i32;
   lastRow: i32 = -1;
@@ -63,7 +63,7 @@ export class Column {
     if (!isNaN(value)) this.set(row, this.indexOfNumber(value));
   }
 
-  /** Of two values for one row, the second stays. */
+  /** If a row is given two values, the second one is kept. */
   @inline set(row: i32, index: i32): void {
     const count = this.count + i32(row != this.lastRow);
     store<i32>(this.indexes.reserve(count << 2) + (count << 2) - 4, index);

@@ -3,7 +3,7 @@ import { CR, POINT, QUOTE, SPACE, plainEnd } from './bytes';
 import { LEAF_KINDS, kindOfNumber, numberEnd, setKind } from './kinds';
 import { isAbsent, place } from './values';
 
-/** As SQL Server saves a missing value. */
+/** SQL Server writes `NULL` for a missing value. */
 const SQL_NULL: u32 = 0x4c4c554e;
 
 /** `declared` is the kind that any value of the column has, or 0 where the value decides. */

@@ -14,14 +14,14 @@ export { fieldEnd, fieldStart } from './values';
 const block = new Area();
 const scratch = new Area();
 
-/** Room for a block of lines. The zeros behind it end every search. */
+/** Reserves space for a block of lines. The zeros after it end every search. */
 export function reserveBlock(bytes: usize): usize {
   const start = block.reserve(bytes + 1);
   memory.fill(start + bytes, 0, SLACK);
   return start;
 }
 
-/** Room for one value. */
+/** Reserves space for one value. */
 export function reserveScratch(bytes: usize): usize {
   return scratch.reserve(bytes);
 }

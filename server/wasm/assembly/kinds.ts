@@ -1,7 +1,7 @@
 import { DOUBLE, INTEGER, MAX_VALUES, ODD } from '../shared';
 import { POINT, digitsEnd } from './bytes';
 
-/** The kind of each field of the record at hand, and of each scalar in it at any depth. */
+/** The kind of each field of the record being read, and of each scalar in it at any depth. */
 const FIELD_KINDS = memory.data(MAX_VALUES);
 export const LEAF_KINDS = memory.data(MAX_VALUES + 16);
 
@@ -13,7 +13,7 @@ export function setKind(field: i32, kind: i32): void {
   store<u8>(FIELD_KINDS + field, kind);
 }
 
-/** `seen` holds the kinds that each scalar has had in rows whose types the plain reading has noted. */
+/** `seen` holds the kinds that each scalar has had in rows whose types the slow path has noted. */
 export function wereSeen(seen: usize, leaves: i32): bool {
   for (let at = 0; at < leaves; at += 16) {
     const common = v128.and(v128.load(seen + at), v128.load(LEAF_KINDS + at));
@@ -35,7 +35,7 @@ export function numberEnd(at: usize, end: usize): usize {
   return at;
 }
 
-/** `INTEGER` or `DOUBLE` where the bytes are sure to be the shortest spelling of a number, else `ODD`. */
+/** `INTEGER` or `DOUBLE` where the bytes are sure to be the shortest form of a number, else `ODD`. */
 export function kindOfNumber(start: usize, end: usize): i32 {
   const point = digitsEnd(start);
   const opensWithZero = load<u8>(start) == 0x30;

@@ -5,7 +5,7 @@ import { DATE_BYTES, addition, splitNcsa } from './ncsa';
 import { REFUSED, fieldEnd, isAbsent, isAddress, readClock, readNumber, fieldStart } from './values';
 import { splitW3c } from './w3c';
 
-/** Reads the usual lines of W3C and NCSA logs into columns. `formats/text/usualLines.ts` plans it. */
+/** The fast path for W3C and NCSA lines. `formats/text/fastLines.ts` compiles its plan. */
 
 /** A field and the column that it goes to. */
 @unmanaged
@@ -78,13 +78,13 @@ export function planTarget(field: i32, stemColumn: Column, queryColumn: Column):
   queries = queryColumn;
 }
 
-/** Of the line at hand: the text that says which day it is of, and its time on that day. */
+/** The date text of the current line, and its time of day. */
 let dayText = i64x2.splat(0);
 let zoneText: u64 = 0;
 let clock: f64 = 0;
 let queryMark: usize = 0;
 
-/** Splits and checks a line, and writes nothing. Returns the start of the next, or 0 for one that is not usual. */
+/** Splits and checks a line without writing. Returns the start of the next line, or 0 if it needs the slow path. */
 function check(start: usize): usize {
   const next = date < 0 ? splitNcsa(start) : splitW3c(start, fields, quote);
   if (!next || next - start > usize(LONGEST_LINE)) return 0;
@@ -99,7 +99,7 @@ function check(start: usize): usize {
     zoneText = 0;
     clock = readClock(moment);
   }
-  // Old FTP logs give themselves away by a bracket.
+  // Old FTP logs are recognised by a bracket.
   if (clock == REFUSED || (method >= 0 && load<u8>(fieldStart(method)) == OPEN_BRACKET)) return 0;
   if (
     client >= 0 &&

@@ -20,12 +20,12 @@ const enum Field {
   Extra,
 }
 
-/** Of `01/Mar/2024:00:00:00 +0000`. */
+/** The length of `01/Mar/2024:00:00:00 +0000`. */
 export const DATE_BYTES: usize = 12;
 const TIME_BYTES: usize = 26;
 const LONGEST_OPENING: usize = 512;
 
-/** What follows the agent on the last line, where that tells the parser something. */
+/** What follows the agent on the last line, if it affects the parser's notices. */
 export const enum Addition {
   None = 0,
   Seconds = 1,
@@ -56,7 +56,7 @@ function takeString(field: Field, at: usize): usize {
   return load<u8>(end) == QUOTE ? end + 1 : 0;
 }
 
-/** The twin of `splitNcsa` for the common and combined formats. Returns the start of the next line, or 0. */
+/** A port of `splitNcsa` for the common and combined formats. Returns the start of the next line, or 0. */
 export function splitNcsa(start: usize): usize {
   let at = takeWord(Field.Client, start, SPACE);
   if (!at || !isAddress(start, at - 1) || !isPair(at, DASH, SPACE) || load<u8>(at, 2) == OPEN_BRACKET) return 0;

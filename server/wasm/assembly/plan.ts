@@ -3,7 +3,10 @@ import { Column } from './column';
 import { kindAt } from './kinds';
 import { fieldEnd, isAbsent, fieldStart } from './values';
 
-/** For the records that say the same about their type. `formats/direct/recordPlans.ts` fills it, in this order. */
+/**
+ * The plan for all records that have the same type values. `formats/fastPath/recordPlans.ts` fills it in this
+ * order.
+ */
 @unmanaged
 export class Plan {
   /** A field, its kind and its `Literal` for each that may name the type. */
@@ -38,7 +41,7 @@ export function startPicking(plan: Plan): void {
   choices = plan.choices;
 }
 
-/** Of the next list, the first field that has a value, or `NONE`. */
+/** Returns the first field of the next list that has a value, or `NONE`. */
 export function pick(): i32 {
   let picked = NONE;
   for (let field = load<i32>(choices); field != NONE; field = load<i32>((choices += 4)))

@@ -7,9 +7,9 @@ import { checkRequest, writeRequest } from './request';
 import { Step, matchTemplate } from './templates';
 import { REFUSED, fieldEnd, readNumber, fieldStart } from './values';
 
-/** The twin of `rowOf` for the records of Application Insights. */
+/** A port of `mapRow` for Application Insights records. */
 
-/** For a value that is put together. The parts of a location may all be one field. */
+/** A buffer for a value that is assembled from parts. All parts of a location may come from the same field. */
 const COMPOSED = heap.alloc(5 * LONGEST_LINE + SLACK);
 const LOCATION = memory.data<u8>([0x7b, 0x22, 0x6c, 0x6f, 0x63, 0x61, 0x74, 0x69, 0x6f, 0x6e, 0x22, 0x3a, 0x7b]);
 const LOCATION_BYTES: usize = 13;
@@ -24,7 +24,7 @@ export function isOfType(plan: Plan): bool {
   return true;
 }
 
-/** Returns the record's weight, or 0 if it would add to what the plain reading has noted of fields and their types. */
+/** Returns the record's weight, or 0 if it would add to what the slow path has noted of fields and their types. */
 export function checkRecord(plan: Plan): f64 {
   if (!wereSeen(plan.seen, plan.leaves) || kindAt(plan.time) != STRING) return 0;
   for (let field = 0; field < plan.fields; field++)
@@ -37,12 +37,12 @@ export function checkRecord(plan: Plan): f64 {
   return weight == REFUSED || (plan.requestColumns && !checkRequest(plan)) ? 0 : max(1, weight);
 }
 
-/** `REFUSED` unless the value is a number in its shortest spelling, and of few digits. */
+/** `REFUSED` unless the value is a number in its shortest form, and of few digits. */
 export function decimalAt(field: i32): f64 {
   return kindAt(field) & (INTEGER | DOUBLE) ? readNumber(fieldStart(field), fieldEnd(field), true, 0) : REFUSED;
 }
 
-/** The next field that is left to the plain reading, or `NONE`. */
+/** The next field that is left to the slow path, or `NONE`. */
 export function nextOdd(field: i32, count: i32): i32 {
   while (field < count && kindAt(field) != ODD) field++;
   return field < count ? field : NONE;
@@ -84,7 +84,7 @@ function writeContext(plan: Plan, row: i32): void {
   plan.context.setText(row, COMPOSED, to + 2 - COMPOSED);
 }
 
-/** JSON within a value of CSV, if it is like one seen before. The field is then odd no more. */
+/** Accepts JSON inside a CSV value if it matches a known template. The field is then no longer `ODD`. */
 function writeEmbedded(templates: Step, field: i32, column: Column, row: i32): void {
   if (!changetype<usize>(templates)) return;
   let to = COMPOSED;

@@ -5,7 +5,7 @@ import { kindAt } from './kinds';
 import { Plan, pick, wordAt } from './plan';
 import { REFUSED, fieldEnd, readNumber, fieldStart } from './values';
 
-/** The twin of `requestOf` for Application Insights, for requests with a full URL and nothing to complain of. */
+/** A port of `mapRequest` for Application Insights requests that have a full URL and no problems. */
 
 const SLASH: u8 = 0x2f;
 const QUESTION_MARK: u8 = 0x3f;
@@ -92,7 +92,7 @@ export function checkRequest(plan: Plan): bool {
     return false;
   // The custom dimensions may then name the method.
   if ((name == NONE || !addVerb(fieldStart(name), fieldEnd(name))) && plan.hasDimensions) return false;
-  // What has a column of its own comes second, and so wins.
+  // A value that has its own column is written second, so it wins.
   for (let index = 0; index < plan.texts + plan.numbers; index++) {
     const field = pick();
     if (field == NONE) continue;

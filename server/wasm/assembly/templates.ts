@@ -3,22 +3,22 @@ import { Literal, QUOTE, plainEnd, truthLength } from './bytes';
 import { LEAF_KINDS, kindOfNumber, numberEnd, setKind } from './kinds';
 import { place } from './values';
 
-/** Matches JSON against what `formats/direct/templates.ts` has learnt, which also fills these classes in order. */
+/** Matches JSON against the templates of `formats/fastPath/templates.ts`, which fills these classes in field order. */
 
-/** One gap between scalars, and what has been seen after it: a scalar and further gaps, or the end. */
+/** One gap between scalars, and what has been seen after it: a scalar and more gaps, or the end. */
 @unmanaged
 export class Step {
   next: Step;
   /** Another gap that has been seen in this place. */
   other: Step;
-  /** Of a last gap: how many scalars lie before it, plus one. */
+  /** For a last gap, the number of scalars before it, plus one. */
   gaps: i32;
-  /** For its user to keep. */
+  /** Data that the caller attaches to the template. */
   note: usize;
   gap: Literal;
 }
 
-/** A key of the outermost object. Its value starts and ends so many bytes into a gap. */
+/** A key of the outermost object. The start and end of its value are offsets into gaps. */
 @unmanaged
 class Member {
   startGap: i32;
@@ -34,7 +34,7 @@ class Member {
 const GAPS = memory.data((MAX_VALUES + 1) * 4);
 const NULL_TEXT: u32 = 0x6c6c756e;
 
-/** Returns its end, which is `start` where there is none. One of the kind `ODD` is not yet known to be valid. */
+/** Returns the scalar's end, or `start` if there is none. A scalar of the kind `ODD` has not been validated yet. */
 function readLeaf(leaf: i32, start: usize, end: usize): usize {
   if (load<u8>(start) == QUOTE) {
     let at = plainEnd(start + 1, end, QUOTE);

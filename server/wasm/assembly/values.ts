@@ -1,11 +1,11 @@
 import { MAX_VALUES } from '../shared';
 import { COLON, DASH, POINT } from './bytes';
 
-/** The twins of `formats/text/numbers.ts` for the usual spellings. Each refuses all others. */
+/** A port of `formats/text/numbers.ts` for the most common forms. Any other form is left to the slow path. */
 
 export const REFUSED: f64 = -1;
 
-/** Where each value of the line at hand starts and ends. */
+/** Where each value of the line being read starts and ends. */
 const BOUNDS = memory.data(MAX_VALUES * 8);
 
 export function place(field: i32, start: usize, end: usize): void {
@@ -28,7 +28,7 @@ export function isAbsent(start: usize, end: usize): bool {
 const POWERS = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
 ]);
-/** With no more, a number of seconds is exact in milliseconds too. */
+/** With at most this many digits, a number of seconds is also exact in milliseconds. */
 const MAX_DIGITS: usize = 12;
 
 /** A number without a sign, times ten to `exponent`. */

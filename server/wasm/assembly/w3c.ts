@@ -1,7 +1,7 @@
 import { SPACE, TAB, afterLineEnd } from './bytes';
 import { fieldEnd, place } from './values';
 
-/** Of 64 bytes, those up to a space. */
+/** Returns one bit for each of 64 bytes that is a space or lower. */
 function blanksAt(at: usize): u64 {
   const space = i8x16.splat(SPACE);
   const low = i8x16.bitmask(i8x16.le_u(v128.load(at), space));
@@ -12,11 +12,11 @@ function blanksAt(at: usize): u64 {
 }
 
 /**
- * Places `count` values that lie apart by single spaces, or by single tabs, and of which none starts with `quote`.
+ * Places `count` values that are separated by single spaces, or by single tabs, and of which none starts with `quote`.
  * Returns the start of the next line, or 0 for a line of another shape.
  */
 export function splitW3c(start: usize, count: i32, quote: u8): usize {
-  // Neither a directive, nor a spreadsheet's empty row, nor a byte-order mark.
+  // Rules out a directive, a spreadsheet's empty row and a byte-order mark.
   const first = load<u8>(start);
   if (first < 0x2d || first == 0x3b || first > 0x7f) return 0;
   let step = start;

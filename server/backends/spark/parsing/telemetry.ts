@@ -136,7 +136,7 @@ function problemSql(): string {
   return caseSql([
     ['is_blank OR record_number IS NULL', 'NULL'],
     ['too_long', problem(TOO_LARGE.code, text(TOO_LARGE.message))],
-    ['is_broken', problem('bad-json', `concat('Broken JSON', IF(line = open, ${text(HALF_WRITTEN)}, ''))`)],
+    ['is_broken', problem('bad-json', `concat('The JSON is not valid', IF(line = open, ${text(HALF_WRITTEN)}, ''))`)],
     [isUnknown, problem(NOT_TELEMETRY.code, text(NOT_TELEMETRY.message))],
     [
       'stated_time IS NOT NULL AND moment IS NULL',

@@ -1,5 +1,6 @@
 import { YEAR_LAST } from '../../../../common/time';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
+import { dateOrderHint } from '../../../formats/problem';
 import { caseSql, group, like, quoted, quotedValue } from './sql';
 import { dateMs, dateTimeMs, timeMs } from './times';
 
@@ -63,7 +64,7 @@ export function faultMessageSql(dayFirst: boolean): string {
   const value = itemAt('items', 'fault');
   const isAt = (column: string): string => `fault = ${positionSql(column)}`;
   const otherOrderFits = `${group(value, YEAR_LAST.source, 0)} <> '' AND ${dateMs(value, !dayFirst)} IS NOT NULL`;
-  const hint = `' with the ${dayFirst ? 'day' : 'month'} first; set the date order'`;
+  const hint = `'${dateOrderHint(dayFirst)}'`;
   const complaint = caseSql(
     [
       [isAt('date'), `concat('is not a possible date', IF(${otherOrderFits}, ${hint}, ''))`],

@@ -1,6 +1,7 @@
 import { LIMITS } from '../../../../common/limits';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
 import type { ReadOptions } from '../../../formats/options';
+import { LINE_TOO_LONG } from '../../../formats/problem';
 import { IIS_FTP } from '../../../formats/producers';
 import { HALF_WRITTEN } from '../../../formats/rows';
 import type { Layout } from '../../../formats/text/layout';
@@ -150,7 +151,7 @@ function problemSql(dayFirst: boolean): string {
     problemStructSql('error', code, `concat(${message}, IF(line = open, ${text(HALF_WRITTEN)}, ''))`);
   const header = 'array_max(filter(headers, header -> header < line))';
   const authority = `IF(inferred IS NULL, concat('#Fields on line ', ${header}, ' names'), concat('the ', inferred, ' layout has'))`;
-  const count = `concat(size(items), IF(size(items) = 1, ' value', ' values'), ', but ', ${authority}, ' ', wanted)`;
+  const count = `concat('The line has ', size(items), IF(size(items) = 1, ' value', ' values'), ', but ', ${authority}, ' ', wanted)`;
   const faultCode = caseSql(
     [
       [`fault IN (${positionSql('date')}, ${positionSql('date_time')})`, "'bad-date'"],
@@ -160,7 +161,7 @@ function problemSql(dayFirst: boolean): string {
   );
   const [client, duration] = ['c_ip', 'time_taken'].map((column) => valueSql('items', column));
   return caseSql([
-    ['too_long', error("'line-too-long'", "'The line is longer than the limit of 1 MiB'")],
+    ['too_long', error("'line-too-long'", text(LINE_TOO_LONG.message))],
     [
       `NOT is_entry AND ${like('content', OTHER_SYNTAX)}`,
       error("'bad-line'", "'An NCSA or IIS native line, which Spark does not read'"),

@@ -6,7 +6,7 @@ const DATE = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})(?!\d)\.?(.*)$/s;
 const CLOCK = /^(\D{0,12})(\d{1,2})(?:[:.]| h )(\d\d)(?:(?:[:.]| min )(\d\d)(?:[.,](\d+))?)?(\D{0,12})$/;
 const MORNING = /^(am|vorm|öö|πμ|pg|sa|上午|午前|오전)$/;
 const AFTERNOON = /^(pm|nachm|ös|μμ|ptg|ch|下午|午後|오후)$/;
-/** Words between and after the numbers that change nothing. */
+/** Words between and after the numbers that can be ignored. */
 const FILLER = /^(|t|z|utc|gmt|at|klo|kl|s|uhr|г|ч|гч)$/;
 /** Milliseconds since 1970, as PowerShell and pandas write them. */
 const SINCE_1970 = /^\/Date\((\d{1,14})\)\/$|^(1\d{12})$/;
@@ -27,13 +27,14 @@ function readClock(text: string): number {
 /** A column of dates rarely changes. */
 let last = { text: '', dayFirst: false, moment: NaN };
 
-/** A date with or without a time, in milliseconds; NaN when it is none. */
-export function readMoment(text: string, dayFirst: boolean): number {
-  if (text !== last.text || dayFirst !== last.dayFirst) last = { text, dayFirst, moment: parseMoment(text, dayFirst) };
+/** Parses a date with or without a time into milliseconds, or returns NaN. */
+export function readTimestamp(text: string, dayFirst: boolean): number {
+  if (text !== last.text || dayFirst !== last.dayFirst)
+    last = { text, dayFirst, moment: parseTimestamp(text, dayFirst) };
   return last.moment;
 }
 
-function parseMoment(text: string, dayFirst: boolean): number {
+function parseTimestamp(text: string, dayFirst: boolean): number {
   const parsed = parseDateTime(text, dayFirst);
   if (!Number.isNaN(parsed)) return parsed;
   const count = SINCE_1970.exec(text);
@@ -44,7 +45,7 @@ function parseMoment(text: string, dayFirst: boolean): number {
   return parseDate(date, dayFirst) + clock - Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
 }
 
-/** The date as `parseDate` reads it, and what follows it. */
+/** Returns the date in a form that `parseDate` reads, and the text that follows it. */
 function cutDate(text: string): [string, string] {
   const digits = DATE.exec(text);
   if (digits) return [`${digits[1]}/${digits[3]}/${digits[4]}`, digits[5]];
@@ -52,14 +53,14 @@ function cutDate(text: string): [string, string] {
   return named ? [`${named[2] ?? named[3]}-${named[1] ?? named[4]}-${named[5]}`, named[6]] : [text, ''];
 }
 
-/** The time of day in a column of its own, to which Log Parser and databases add a date that means nothing. */
+/** Parses a column that holds only the time. Log Parser and databases add a meaningless date to it. */
 export function readTimeOfDay(text: string, dayFirst: boolean): number {
   const parsed = parseTime(text);
   const clock = Number.isNaN(parsed) ? readClock(text.replace(/\s/g, ' ')) : parsed;
-  return Number.isNaN(clock) ? ((readMoment(text, dayFirst) % DAY_MS) + DAY_MS) % DAY_MS : clock;
+  return Number.isNaN(clock) ? ((readTimestamp(text, dayFirst) % DAY_MS) + DAY_MS) % DAY_MS : clock;
 }
 
-/** A year-last date with which a value begins. */
+/** Matches a date with the year last, at the start of a value. */
 export const DATE_IN_CELL =
   /(?:^|[,;\t"])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(?:\d{4}|\d\d)(?=[\s,;".]|$)(?!\.\d)(, \d\d?:[\d:.,]+(?![\d:.,]*\s[AP]M))?/gm;
 
@@ -71,7 +72,7 @@ const GROUPED_BY_COMMAS = /^-?\d{1,3}(,\d{3})+\.\d+$/;
 /** Whether a comma could mark the decimals or the thousands. */
 export const isAmbiguous = (text: string): boolean => /^[1-9]\d{0,2},\d{3}$/.test(text);
 
-/** NaN when it is no number. `1,250` and `1.250` are over a thousand where only whole numbers are logged. */
+/** Returns NaN if it is not a number. With `isWhole`, `1,250` and `1.250` both mean 1250. */
 export function readNumber(text: string, isWhole: boolean): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);
   let digits = text.replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, '');

@@ -7,10 +7,10 @@ const MINUTES_AND_SECONDS = /^(.*?[T :]\d\d?:)\d\d:\d\d(?:\.\d{1,9})?((?![\d:.,]
  * Reads a column of dates with times. Most differ from the one before only after the hour, so only the others
  * become strings and go to `parse`.
  */
-export class Moments {
+export class TimestampReader {
   /** The last text that was parsed, without its minutes and seconds. */
   private known: { before: Literal; after: Literal; hour: number } | undefined;
-  /** Making a `known` is wasted on times that come in no order. */
+  /** Updating `known` is wasted work if the times are not in order. */
   private misses = 0;
 
   constructor(private readonly parse: (text: string) => number) {}

@@ -7,8 +7,8 @@ const REQUEST = 'cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip';
 const STATUS = 'sc-status sc-substatus sc-win32-status';
 const HTTPERR = 'date time c-ip c-port s-ip s-port cs-version cs-method cs-uri';
 
-/** The field sets that Microsoft's servers write out of the box, for lines pasted without their header. */
-const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
+/** The default field sets of Microsoft's servers, for lines that were pasted without their header. */
+const DEFAULT_LAYOUTS: readonly { name: string; fields: string }[] = [
   { name: 'IIS 8 to 10 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) cs(Referer) ${STATUS} time-taken` },
   { name: 'IIS 7 default', fields: `date time s-ip ${REQUEST} cs(User-Agent) ${STATUS} time-taken` },
   { name: 'IIS 6 default', fields: `date time s-sitename s-ip ${REQUEST} cs(User-Agent) ${STATUS}` },
@@ -34,25 +34,25 @@ const STOCK_LAYOUTS: readonly { name: string; fields: string }[] = [
   { name: 'early HTTPERR', fields: `${HTTPERR} sc-status s-siteid s-reason` },
 ];
 
-/** More custom fields than a site adds. */
+/** No site is expected to add more custom fields than this. */
 const MAX_EXTRA_FIELDS = 12;
 
 /** The layouts to try on a line: each as it is, and then with the custom fields that IIS writes after its own. */
-export function stockLayoutsFor(values: Values, start: number, end: number): LayoutSource[] {
+export function listDefaultLayouts(values: Values, start: number, end: number): LayoutSource[] {
   splitOnBlanks(values, start, end);
-  const extended = STOCK_LAYOUTS.flatMap(({ name, fields }) => {
+  const extended = DEFAULT_LAYOUTS.flatMap(({ name, fields }) => {
     const own = fields.split(' ').length;
-    // A further number may as well be a standard field, which would shift the size into the place of the duration.
+    // An extra number could be a standard field, in which case the size would be misread as the duration.
     if (values.count <= own || values.count > own + MAX_EXTRA_FIELDS || /^\d+$/.test(values.text(own))) return [];
-    const further = Array.from({ length: values.count - own }, (_, index) => own + index);
-    const forwarded = further.find((at) => {
+    const extraPositions = Array.from({ length: values.count - own }, (_, index) => own + index);
+    const forwarded = extraPositions.find((at) => {
       const first = Buffer.from(values.text(at).split(',', 1)[0]);
       return isAddress(first, 0, first.length);
     });
-    const names = further.map((at) => (at === forwarded ? 'X-Forwarded-For' : `x-field-${at + 1}`));
+    const names = extraPositions.map((at) => (at === forwarded ? 'X-Forwarded-For' : `x-field-${at + 1}`));
     return { name, fields: `${fields} ${names.join(' ')}`, own };
   });
-  return [...STOCK_LAYOUTS, ...extended.sort((a, b) => b.own - a.own)].map(({ name, fields }) => ({
+  return [...DEFAULT_LAYOUTS, ...extended.sort((a, b) => b.own - a.own)].map(({ name, fields }) => ({
     syntax: 'w3c',
     fields,
     inferred: name,

@@ -2,15 +2,15 @@ import type { Entry } from './entry';
 import type { Layout } from './layout';
 import { splitByFormat } from './logFormat';
 import { splitNcsa } from './ncsa';
-import type { Problem } from '../problem';
+import { type Problem, wrongFieldCount } from '../problem';
 import { TOMCAT } from '../producers';
 import * as split from './split';
 import type { Values } from './values';
 
-type Reading = (values: Values, start: number, end: number) => unknown;
+type Splitter = (values: Values, start: number, end: number) => unknown;
 
 const separatedBy =
-  (separator: number): Reading =>
+  (separator: number): Splitter =>
   (values, start, end) =>
     split.splitOnSeparator(values, start, end, separator);
 const byTabs = separatedBy(split.TAB);
@@ -38,69 +38,60 @@ export function readEntry(
   if (values.count === layout.fields.length && !quotesFirst && !tabsFirst && !hasApostrophes && !entry.check(layout))
     return undefined;
 
-  const readings: Reading[] = [split.splitOnBlanks];
-  if (saw & split.SAW_QUOTE) readings.splice(quotesFirst ? 0 : 1, 0, split.splitQuoted);
-  if (saw & split.SAW_TAB) readings.splice(tabsFirst ? 0 : readings.length, 0, byTabs);
-  if (hasApostrophes) readings.unshift(split.splitOnApostrophes);
+  const splitters: Splitter[] = [split.splitOnBlanks];
+  if (saw & split.SAW_QUOTE) splitters.splice(quotesFirst ? 0 : 1, 0, split.splitQuoted);
+  if (saw & split.SAW_TAB) splitters.splice(tabsFirst ? 0 : splitters.length, 0, byTabs);
+  if (hasApostrophes) splitters.unshift(split.splitOnApostrophes);
   const line = values.bytes.subarray(start, end);
-  if (line.includes(split.COMMA)) readings.push(byCommas);
-  if (line.includes(split.SEMICOLON)) readings.push(bySemicolons);
-  return bestReading(entry, layout, start, end, readings, fieldsLine);
+  if (line.includes(split.COMMA)) splitters.push(byCommas);
+  if (line.includes(split.SEMICOLON)) splitters.push(bySemicolons);
+  return splitBestWay(entry, layout, start, end, splitters, fieldsLine);
 }
 
 function readHeaderless(entry: Entry, layout: Layout, start: number, end: number): Problem | undefined {
   const { values } = entry;
   const { syntax, logFormat } = layout;
   if (syntax === 'native')
-    return bestReading(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
-  const findings = logFormat ? undefined : splitNcsa(values, start, end);
-  if (findings) entry.extraFields = findings;
-  if (findings?.includes('milliseconds')) return entry.check(layout, 'ms');
-  if (findings || (logFormat && splitByFormat(values, start, end, logFormat))) return entry.check(layout);
+    return splitBestWay(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
+  const extraFields = logFormat ? undefined : splitNcsa(values, start, end);
+  if (extraFields) entry.extraFields = extraFields;
+  if (extraFields?.includes('milliseconds')) return entry.check(layout, 'ms');
+  if (extraFields || (logFormat && splitByFormat(values, start, end, logFormat))) return entry.check(layout);
   values.clear();
   const message = logFormat
-    ? 'The line does not fit the log format that is set'
-    : 'Not an NCSA line: host ident user [time] "request" status bytes';
+    ? 'The line does not match the configured log format'
+    : 'The line is not in the NCSA format, which is: host ident user [time] "request" status bytes';
   return { severity: 'error', code: 'bad-line', message };
 }
 
-/** Takes the first reading that fits; when none does, the complaint is about the one that came closest. */
-function bestReading(
+/** Uses the first way of splitting that fits. If none does, reports the problem of the one that came closest. */
+function splitBestWay(
   entry: Entry,
   layout: Layout,
   start: number,
   end: number,
-  readings: Reading[],
+  splitters: Splitter[],
   fieldsLine?: number,
 ): Problem | undefined {
   const { values } = entry;
   const wanted = layout.fields.length;
-  const attempt = (reading: Reading): void => {
-    reading(values, start, end);
-    // A separator at the end of the line opens no further value.
+  const attempt = (splitter: Splitter): void => {
+    splitter(values, start, end);
+    // A separator at the end of the line does not start another value.
     const isEmpty = (index: number): boolean => values.starts[index] === values.ends[index];
     while (values.count > wanted && values.count <= values.starts.length && isEmpty(values.count - 1)) values.count--;
   };
-  let closest = readings[0];
+  let closest = splitters[0];
   let distance = Infinity;
-  for (const reading of readings) {
-    attempt(reading);
+  for (const splitter of splitters) {
+    attempt(splitter);
     if (values.count === wanted && !entry.check(layout)) return undefined;
-    if (Math.abs(values.count - wanted) < distance) [closest, distance] = [reading, Math.abs(values.count - wanted)];
+    if (Math.abs(values.count - wanted) < distance) [closest, distance] = [splitter, Math.abs(values.count - wanted)];
   }
   attempt(closest);
   if (values.count === wanted) return entry.check(layout);
-  const against = (authority: string): string =>
-    `${values.count} ${values.count === 1 ? 'value' : 'values'}, but ${authority} ${wanted}`;
-  const problem = { severity: 'error', code: 'field-count' } as const;
   if (fieldsLine !== undefined)
-    return {
-      ...problem,
-      message: against(`#Fields on line ${fieldsLine} names`),
-      unnumbered: against('#Fields names'),
-    };
-  return {
-    ...problem,
-    message: against(`the ${layout.inferred ? `${layout.inferred} layout` : layout.producer.name} has`),
-  };
+    return wrongFieldCount(values.count, `#Fields on line ${fieldsLine} names ${wanted}`, `#Fields names ${wanted}`);
+  const name = layout.inferred ? `${layout.inferred} layout` : layout.producer.name;
+  return wrongFieldCount(values.count, `the ${name} has ${wanted}`);
 }
