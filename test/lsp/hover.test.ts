@@ -24,7 +24,7 @@ test.each([
   ['sc-status s-reason', '‸- Timer_MinBytesPerSecond', /No value was logged/],
   ['sc-status s-reason', '‸- Timer_ConnectionIdle', /neither a request nor an error/],
   ['cs-method sc-status s-reason', 'GET ‸- Connection_Abandoned_By_ReqQueue', /An error: The worker process crashed/],
-  ['sc-status time-taken', '101 60‸0000', /10 min: how long the connection lived/],
+  ['sc-status time-taken', '101 60‸0000', /10 min: this is how long the connection stayed open/],
   ['cs(User-Agent)', '‸Mozilla/5.0+(compatible;+Googlebot/2.1)', /\nGooglebot\n/],
   ['cs-method sc-status', '[12]PASS 5‸30', /530 FTP: not logged in/],
   ['date time', '2024-03-01 2‸0:00:00', /2024-03-01 20:00:00 UTC\s+2024-03-02 01:30:00 local time \(UTC\+05:30\)/],

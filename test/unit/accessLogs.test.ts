@@ -179,7 +179,7 @@ describe('a log format', () => {
     const content = `${COMBINED}\n${CLIENT} - - ${TIME} "GET / HTTP/1.1" 200 5 2000\n`;
     expect((await columnsOf(content, 'time_taken', settings)).flat()).toEqual([null, 2]);
     expect((await reportOn(content, settings)).notices).toContainEqual(
-      expect.stringContaining('do not fit the log format'),
+      expect.stringContaining('do not match the configured log format'),
     );
   });
 

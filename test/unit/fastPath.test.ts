@@ -10,11 +10,11 @@ import { FastCsvRows } from '../../server/formats/fastPath/csvRows';
 import { FastJsonLines } from '../../server/formats/fastPath/jsonLines';
 import type { Format } from '../../server/formats/format';
 import { sharedDataView } from '../../server/formats/lines';
-import { Moments } from '../../server/formats/moments';
+import { TimestampReader } from '../../server/formats/timestampReader';
 import type { ReadOptions } from '../../server/formats/options';
 import { DELIMITED } from '../../server/formats/tables';
 import { rowEnd, rowEndByQuotes } from '../../server/formats/tables/delimited';
-import { readMoment } from '../../server/formats/tables/spellings';
+import { readTimestamp } from '../../server/formats/tables/localeValues';
 import { TELEMETRY } from '../../server/formats/telemetry';
 import { appRequests, portalHeading, portalRow } from '../generator';
 import { edited, edits, rarely, some } from '../support/arbitraries';
@@ -180,9 +180,9 @@ test('a time that is read by the one before is the time that parsing gives', () 
     .tuple(fc.nat(61), fc.nat(61), some('', '', '.', ',5', '.1', '.12', '.999', '.1234567', '.1234567890', ':00'))
     .map(([minute, second, rest]) => `${String(minute).padStart(2, '0')}:${String(second).padStart(2, '0')}${rest}`);
   const clocks = fc.array(fc.tuple(clock, rarely(fc.constant([]), edits(...'0:. TZ,'), 4)), { minLength: 6 });
-  const parser = some(parseDateTime, (text: string) => readMoment(text, false));
+  const parser = some(parseDateTime, (text: string) => readTimestamp(text, false));
   const property = fc.property(some(...spellings), clocks, parser, (spelling, clocks, parse) => {
-    const moments = new Moments(parse);
+    const moments = new TimestampReader(parse);
     for (const [clock, changes] of clocks) {
       const text = edited(spelling.replace('§', clock), changes);
       const bytes = Buffer.from(text);

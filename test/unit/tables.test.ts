@@ -8,7 +8,7 @@ import { detect } from '../../server/formats/detect';
 import { wholeLines } from '../../server/formats/lines';
 import { isIis } from '../../server/formats/producers';
 import { wholeRows } from '../../server/formats/tables/delimited';
-import { readMoment, readNumber } from '../../server/formats/tables/spellings';
+import { readTimestamp, readNumber } from '../../server/formats/tables/localeValues';
 import { whyUnread } from '../../server/formats/unread';
 import { readExcerpt } from '../../server/language/views/excerpt';
 import { EVERYTHING, analyse, analyseFiles, columnsOf, sqlOn } from '../support/engine';
@@ -306,7 +306,11 @@ describe('an answer that is not whole', () => {
     ['on one line', JSON.stringify({ ...whole, error }), PARTIAL],
     ['indented', JSON.stringify({ ...whole, error }, null, 2), PARTIAL],
     ['with its keys sorted', JSON.stringify({ error, ...whole }, null, 2), PARTIAL],
-    ['cut after a row', indented.slice(0, indented.indexOf(']', indented.indexOf('"rows"')) + 1), /ends before the/],
+    [
+      'cut after a row',
+      indented.slice(0, indented.indexOf(']', indented.indexOf('"rows"')) + 1),
+      /ends in the middle of the/,
+    ],
   ])('says so, %s', async (_, content, notice) => {
     const { files } = await catalogOf(content);
     expect(files).toMatchObject([{ entries: 1, malformed: 0, notices: [expect.stringMatching(notice)] }]);
@@ -332,7 +336,7 @@ describe('times', () => {
     } as const;
     const text = new Date(moment).toLocaleString(locale, { ...digits, fractionalSecondDigits: 3, timeZone: 'UTC' });
     const state = detect(Buffer.from(lines('name,"timestamp [UTC]",resultCode', `a,"${text}",200`)), {})?.state;
-    expect(readMoment(text, state?.dayFirst === true), text).toBe(moment);
+    expect(readTimestamp(text, state?.dayFirst === true), text).toBe(moment);
   });
 
   const at = (zone: string, time: string) => lines(`"timestamp [${zone}]",name,resultCode`, `"${time}",a,200`);
@@ -353,7 +357,7 @@ describe('times', () => {
     '3/1/2024, 04:30:00.000 GMT-0530',
     '1709287200000',
     '/Date(1709287200000)/',
-  ])('%s is read', (text) => expect(readMoment(text, false)).toBe(Date.parse(TIME)));
+  ])('%s is read', (text) => expect(readTimestamp(text, false)).toBe(Date.parse(TIME)));
 
   test.each(['34:06.3', '45352,41'])('%s, as a spreadsheet saves it, is named with what to do', async (time) =>
     expect(await problemsOf(at('UTC', time))).toEqual([expect.stringContaining('give the column the format')]),
