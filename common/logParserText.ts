@@ -30,7 +30,7 @@ const LOG_PARSER_NAME =
 const LOG_PARSER_SOURCE =
   /^['"]?(?:[<[%${#]|(?<!['"])[^'"\s]*\\|\\?hk(?:lm|cu|cr|ey_)|(?:httperr|system|application|security)$)|(?:\.log(?:\.gz)?|\.evtx?|\*|\*\.\*|svc\d+\\?)['"]?(?:[,;]|$)/i;
 const SQL_TABLE =
-  /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics)"?(,|$)/i;
+  /^"?(requests|sessions|problems|averagetime|exceptions|dependencies|traces|events|page_views|metrics|server_events|request_traces|trace_steps|sites|site_applications)"?(,|$)/i;
 
 /** Returns the end of the Log Parser statement at `start`, or undefined if no such statement starts there. */
 export function logParserEnd(text: string, start: number): number | undefined {

@@ -3,7 +3,7 @@ import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
-import { type Backend, StaleFailure } from '../backends/backend';
+import { type Backend, StaleFailure, checkAbility } from '../backends/backend';
 import { runReport } from '../reports';
 import type { Aggregate, ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
@@ -55,11 +55,12 @@ export class Analysis {
     }
   }
 
-  report<Name extends ReportName>(
+  async report<Name extends ReportName>(
     name: Name,
     params: ReportParams<Name>,
     work: Work = {},
   ): Promise<ReportResult<Name>> {
+    checkAbility(this.backend, 'reports', name);
     return this.use(work, async (context) => {
       const compute = (): Promise<ReportResult<Name>> =>
         runReport({ ...context, schema: () => this.schema(work) }, name, params);

@@ -2,8 +2,9 @@ import { Failure } from '../../common/failure';
 import { isLogParser } from '../../common/logParserText';
 import type { EngineParams, EngineResult, ResultSet } from '../../common/protocol/analysis';
 import { SOURCES, type Work } from '../../common/protocol/catalog';
+import { TABLE_NAMES } from '../../common/protocol/tables';
 import { type Statement, codeOnly, splitStatements } from '../../common/statements';
-import { QueryFailure } from '../backends/backend';
+import { QueryFailure, checkAbility } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import { type ReportContext, loggedColumns, pageSql, requestSources } from '../reports/context';
@@ -90,6 +91,7 @@ async function vetted(
   } catch (error) {
     if (!(error instanceof QueryFailure)) throw error;
     if (mayBeLogParser) return vettedTranslation(analysis, context, statements[0], work, 'Run as a Log Parser query.');
+    checkTablesOf(analysis, sql, error);
     const failure = w3cNameIn(sql, context) ?? error;
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
@@ -112,6 +114,14 @@ async function vettedTranslation(
   // As one, or they would push the rows out of sight.
   const notice = [...opening, ...notices].join(' ');
   return { sql: asUserSql(sql), notices: notice ? [notice] : [] };
+}
+
+/** If the backend's complaint is about a table that only other backends have, says so. */
+function checkTablesOf({ backend }: Analysis, sql: string, { message }: QueryFailure): void {
+  for (const table of TABLE_NAMES) {
+    const isRead = new RegExp(String.raw`\b(from|join)\s+["\`]?${table}\b`, 'i').test(codeOnly(sql));
+    if (isRead && message.toLowerCase().includes(table)) checkAbility(backend, 'tables', table);
+  }
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */

@@ -1,15 +1,28 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
+import type { ReportName } from '../../common/protocol/reports';
+import type { TableName } from '../../common/protocol/tables';
+import type { FormatId } from '../formats';
 import type { FormattedRows, LineFormat } from '../output/formats';
 import type { FoundLine } from '../sources/logLines';
 import type { Dialect } from '../sql/dialect';
 import type { Labelled } from '../sql/labels';
 
+/** What a backend can do, if it cannot do everything. */
+export interface Abilities {
+  formats: readonly FormatId[];
+  /** The declared tables that it has. Every backend has `requests`, `problems` and the tables of telemetry. */
+  tables: readonly TableName[];
+  reports: readonly ReportName[];
+}
+
 /** Where the logs of one scope are read and SQL over them runs. */
 export interface Backend {
   readonly name: string;
   readonly dialect: Dialect;
+  /** A backend without this has every format, table and report. */
+  readonly abilities?: Abilities;
   /** Of a cluster: whether a session is open, so that a question needs no new one. */
   readonly isConnected?: boolean;
   /** Finds and reads the logs, and defines `requests` and `problems`. Called again to pick up changes. */
@@ -50,6 +63,17 @@ export interface Backend {
     signal?: AbortSignal,
   ): Promise<void>;
   close(): Promise<void>;
+}
+
+/** Refuses a report or a table that the backend does not have, by its name. */
+export function checkAbility<Kind extends 'reports' | 'tables'>(
+  { name: backend, abilities }: Backend,
+  kind: Kind,
+  name: Abilities[Kind][number],
+): void {
+  if (!abilities || (abilities[kind] as readonly string[]).includes(name)) return;
+  const what = kind === 'reports' ? 'report' : 'table';
+  throw new QueryFailure(`${backend} does not have the ${what} ${name}. Open the files without ${backend} to use it.`);
 }
 
 export class QueryFailure extends Failure {

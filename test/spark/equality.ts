@@ -5,6 +5,7 @@ import { parseFilter } from '../../common/filterSyntax';
 import { REPORTS } from '../../common/protocol/declarations';
 import { type Filter, equals } from '../../common/protocol/filter';
 import type { ReportName, ReportParams } from '../../common/protocol/reports';
+import { SPARK_ABILITIES } from '../../server/backends/spark/abilities';
 import { root } from '../../scripts/project.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
 import { exportLines } from '../../server/analysis/exports';
@@ -61,7 +62,7 @@ const OF_ONE_ENTRY = ['position', 'entry', 'entrySession', 'record', 'operation'
 function callsOf(
   filter: Filter,
   change: string,
-): { [Name in Exclude<ReportName, (typeof OF_ONE_ENTRY)[number]>]: ReportParams<Name> } {
+): { [Name in Exclude<(typeof SPARK_ABILITIES.reports)[number], (typeof OF_ONE_ENTRY)[number]>]: ReportParams<Name> } {
   const page = { offset: 2, limit: 30 };
   const periods = { before: { from: '2024-01-01', to: change }, after: { from: change, to: '2025-01-01' } };
   return {
@@ -93,7 +94,7 @@ function testReports(
   engines: () => Engines,
   filter: Filter,
   change: string,
-  names = Object.keys(REPORTS).filter((name) => !OF_ONE_ENTRY.includes(name)) as ReportName[],
+  names = SPARK_ABILITIES.reports.filter((name) => !OF_ONE_ENTRY.includes(name)) as ReportName[],
 ): void {
   test.each(names)('%s', async (name) => {
     const params = callsOf(filter, change)[name];

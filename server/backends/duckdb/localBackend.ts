@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
+import { TABLE_NAMES } from '../../../common/protocol/tables';
 import { Cache } from '../../cache/cache';
 import { whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
@@ -16,6 +17,7 @@ import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
 import { Aggregates, listSegmentViews } from './aggregates';
 import type { Database } from './database';
+import { declaredView } from './declaredViews';
 import { QueryProcess, type Task } from './queryProcess';
 import { holdsUserSql } from './userSql';
 import { problemsView, requestsView, telemetryView } from './views';
@@ -51,6 +53,7 @@ export class LocalBackend implements Backend {
         const views = {
           requests: requestsView(dataset.tables.get('requests'), this.labelled),
           problems: problemsView(dataset.tables.get('problems')),
+          ...Object.fromEntries(TABLE_NAMES.map((table) => [table, declaredView(dataset.tables, table, this.settings.countCopies)])),
         };
         await this.use((database) => database.define(views), dataset);
         Object.assign(this.reportViews, views);
@@ -115,7 +118,7 @@ export class LocalBackend implements Backend {
   schema(signal?: AbortSignal): Promise<SchemaRow[]> {
     return this.use(async (database) => {
       const rows: SchemaRow[] = [];
-      for (const table of ['requests', ...Object.keys(this.queryViews), 'problems'])
+      for (const table of ['requests', ...Object.keys(this.queryViews), ...TABLE_NAMES, 'problems'])
         rows.push(...(await database.describe(table, signal)));
       return rows;
     });

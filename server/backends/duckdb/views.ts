@@ -1,3 +1,4 @@
+import { isDeclaredTable, listTableColumns } from '../../../common/protocol/tables';
 import { PART_COLUMN } from '../../cache/records';
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { FAILED_COLUMN, NO_STATUS_FIELD_COLUMN, SITE_COLUMN, SPLIT_URI_COLUMN, jsonColumn } from '../../formats/rows';
@@ -19,9 +20,9 @@ interface Branch {
   column(name: string, type: string): string;
 }
 
-type ViewColumn = [name: string, sql: (branch: Branch) => string];
+export type ViewColumn = [name: string, sql: (branch: Branch) => string];
 
-const stored = (name: string, type = 'VARCHAR'): ViewColumn => [name, (branch) => branch.column(name, type)];
+export const stored = (name: string, type = 'VARCHAR'): ViewColumn => [name, (branch) => branch.column(name, type)];
 const LINE: ViewColumn = ['line', (branch) => `CAST(${branch.column('line', 'INTEGER')} AS BIGINT)`];
 const WEIGHT: ViewColumn = ['weight', (branch) => (branch.stored.includes('weight') ? 'weight' : 'CAST(1 AS BIGINT)')];
 const PLACE_AND_TIME = [stored('file'), LINE, stored('timestamp', 'TIMESTAMP')];
@@ -127,7 +128,7 @@ function toJsonStructure(shape: Shape): unknown {
   return fields.length > 0 ? Object.fromEntries(fields) : 'JSON';
 }
 
-function buildViewSql(table: StoredTable, columns: ViewColumn[]): string {
+export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[]): string {
   const groups = new Map<string, LiveSegment[]>();
   for (const segment of table.segments) {
     const key = segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path;
@@ -142,10 +143,15 @@ function buildViewSql(table: StoredTable, columns: ViewColumn[]): string {
     const [first] = segments;
     const paths = segments.map((segment) => text(segment.path));
     const files = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
-    const from = table.masked ? withoutSecrets(files, first.columns) : files;
+    const from = table.masked ? withoutSecrets(files, maskableColumns(first)) : files;
     return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;
   });
   return branches.join('\nUNION ALL\n') || `${select('logs', [])} WHERE false`;
+}
+
+/** A declared table says which of its columns hold text. */
+function maskableColumns({ table, columns }: LiveSegment): string[] {
+  return isDeclaredTable(table) ? columns.filter((name) => listTableColumns(table)[name]?.type === 'VARCHAR') : columns;
 }
 
 function liveParts(parts: number[]): string {

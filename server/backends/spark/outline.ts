@@ -13,6 +13,7 @@ import { LineParser } from '../../formats/text/parser';
 import { whyUnread } from '../../formats/unread';
 import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
+import { SPARK_ABILITIES } from './abilities';
 import type { ClusterFile } from './files';
 import type { Survey } from './survey';
 
@@ -42,9 +43,6 @@ export interface OutlinedFile {
   outline: Outline;
 }
 
-/** The formats whose parser is ported to SQL in `parsing/`. */
-const PORTED_FORMATS: FormatId[] = ['text', 'telemetry'];
-
 const notRead = (what: string): string => `Spark does not read ${what}`;
 const [LINE_FEED, SOME_DATA] = [Buffer.from('\n'), Buffer.from('0')];
 
@@ -62,7 +60,7 @@ export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions)
   const start = /^(?:#[^\n]*\n)*[^\n]*/.exec(head.toString('latin1'))?.[0] ?? '';
   const opening = createHash('sha1').update(start).digest('base64');
   const outline: Outline = { ...survey, opening, format: 'text', runs: [], settled: noLines(), problems: [] };
-  if (detection && !PORTED_FORMATS.includes(detection.format)) return notRead(FORMATS[detection.format].name);
+  if (detection && !SPARK_ABILITIES.formats.some((format) => format === detection.format)) return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))

@@ -6,6 +6,7 @@ import type { FoundLine } from '../../sources/logLines';
 import { SPARK_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, StaleFailure } from '../backend';
+import { SPARK_ABILITIES } from './abilities';
 import { Cluster } from './cluster';
 import { type ClusterDataset, readDataset, hashDataset } from './dataset';
 import { fieldsOfTables } from './fields';
@@ -37,6 +38,7 @@ const FILE_IS_GONE = ['FAILED_READ_FILE.FILE_NOT_EXIST', 'PATH_NOT_FOUND'];
 export class SparkBackend implements Backend {
   readonly name = 'Spark';
   readonly dialect = SPARK_DIALECT;
+  readonly abilities = SPARK_ABILITIES;
   private connected: Connected | undefined;
   private labelled: Labelled = {};
   private readonly closing = new AbortController();

@@ -1,3 +1,5 @@
+import { TABLES, isDeclaredTable, listTableColumns } from '../../../common/protocol/tables';
+
 const NOTES: Record<string, string> = {
   requests: 'One row for each entry of every log and each request in telemetry.',
   sessions: "One row for each session: a client's requests, split where they pause for longer than the gap.",
@@ -26,8 +28,10 @@ const NOTES: Record<string, string> = {
   context: 'The nested context of telemetry, such as `context.location.city`.',
 };
 
-/** Describes a table or column in Markdown, if its name is not self-explanatory. */
-export function findNote(name: string): string | undefined {
+/** Describes a table or column in Markdown, if its name is not self-explanatory. `table` is a column's table. */
+export function findNote(name: string, table = ''): string | undefined {
   const key = name.toLowerCase();
+  if (isDeclaredTable(table)) return listTableColumns(table)[key]?.description;
+  if (!table && isDeclaredTable(key)) return TABLES[key].description;
   return Object.hasOwn(NOTES, key) ? NOTES[key] : undefined;
 }

@@ -16,6 +16,6 @@ export function hoverSql(schema: SchemaRow[], text: string, offset: number): Hov
   if (table.length > 0) heading = `\`${table[0].table}\`: table of ${counted(table.length, 'column')}`;
   else if (column) heading = `\`${column.table}.${column.column}\`: \`${column.type}\``;
   else return null;
-  const note = findNote(table[0]?.table ?? column.column);
+  const note = table.length > 0 ? findNote(table[0].table) : findNote(column.column, column.table);
   return { contents: { kind: MarkupKind.Markdown, value: note ? `${heading}\n\n${note}` : heading } };
 }
