@@ -6,6 +6,8 @@ export const LIMITS = {
   fields: 512,
   /** One JSON line may hold a whole `records` envelope. */
   jsonBytes: 32 * MIB,
+  /** One event, one trace or one configuration. */
+  xmlBytes: 16 * MIB,
   jsonDepth: 64,
   /** An object with more distinct keys gets the type JSON instead of a struct type. */
   structFields: 256,

@@ -1,6 +1,7 @@
 import type { LeftOut, LogFile, Progress, Source } from './catalog';
 import type { Filter } from './filter';
 import type { Cell, Page, Reports } from './reports';
+import type { TableName } from './tables';
 
 /** Which logs a request is about. */
 export interface Scope {
@@ -30,6 +31,8 @@ export interface Coverage {
   engine: string;
   /** Sources that have request logs come first. Reports read the first one by default. */
   sources: SourceCoverage[];
+  /** The declared tables that the files fill, such as `server_events`. */
+  tables: TableName[];
   leftOut: number;
   /** Each assumption that was made while reading, with the first file and the number of files that it concerns. */
   notices: { text: string; file: string; files: number }[];
@@ -71,6 +74,8 @@ export interface EngineMethods extends Reports {
   convertQuery: { params: { text: string }; result: { sql: string; notices: string[] } };
   schema: { params: object; result: SchemaRow[] };
   readyQueries: { params: object; result: { title: string; sql: string }[] };
+  /** An event, a trace or a configuration as readable text, by the `file` and `record` of a row. */
+  recordText: { params: { file: string; record: number }; result: { text: string } };
   exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };
   exportTable: { params: { table: { sql: string } | ResultSet; format: ExportFormat; path: string }; result: object };
   /** Writes a file that the panel generated, with the same safety checks as any export. */

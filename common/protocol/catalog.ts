@@ -1,4 +1,5 @@
 import type { TimeUnit } from '../time';
+import type { TableName } from './tables';
 
 /** Independent records of traffic. They often describe the same requests, so a report reads one at a time. */
 export const SOURCES = {
@@ -25,6 +26,8 @@ export interface LogFile extends LineCounts {
   file: string;
   /** Empty for a log of something other than requests, which only `check` looks at. */
   sources: Source[];
+  /** The declared tables that it fills, if it is a file of records. Its `entries` are records, and it has no lines. */
+  tables?: TableName[];
   producers: string[];
   timeTakenUnit?: TimeUnit;
   /** What was assumed in order to read it. */
@@ -51,6 +54,13 @@ export interface Catalog {
   /** About the load itself, such as a cache that could not be saved. */
   warnings: string[];
 }
+
+/** Whether a file gives rows to any table but `problems`. */
+export const hasRows = ({ sources, tables }: LogFile): boolean => sources.length > 0 || tables !== undefined;
+
+/** Whether any loaded file fills a declared table. On Spark none does, and the table must not be named in SQL. */
+export const hasTable = ({ files }: Catalog, table: TableName): boolean =>
+  files.some(({ tables }) => tables?.includes(table));
 
 export interface Progress {
   message: string;

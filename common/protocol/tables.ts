@@ -19,7 +19,7 @@ export interface TableDeclaration {
   hidden?: readonly `_${string}`[];
 }
 
-const text = <Value = string>(description: string): TableColumn<Value> => ({ type: 'VARCHAR', description });
+const text = <Value = string>(description: string): TableColumn<NoInfer<Value>> => ({ type: 'VARCHAR', description });
 const integer = (description: string): TableColumn<number> => ({ type: 'BIGINT', description });
 const flag = (description: string): TableColumn<boolean> => ({ type: 'BOOLEAN', description });
 /** A reader gives a time as milliseconds since 1970. */
@@ -154,5 +154,5 @@ type Hidden<Table extends TableName> = (typeof TABLES)[Table] extends { hidden: 
 
 /** A row as a reader gives it. A value that is missing, empty or NaN becomes NULL. */
 export type NewRow<Table extends TableName> = {
-  [Name in keyof Columns<Table>]?: Columns<Table>[Name] extends TableColumn<infer Value> ? Value : never;
+  -readonly [Name in keyof Columns<Table>]?: Columns<Table>[Name] extends TableColumn<infer Value> ? Value : never;
 } & Partial<Record<Hidden<Table>, string>>;

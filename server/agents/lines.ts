@@ -1,12 +1,14 @@
 import { Failure } from '../../common/failure';
-import type { Work } from '../../common/protocol/catalog';
+import type { LogFile, Work } from '../../common/protocol/catalog';
 import type { Answer } from '../../common/protocol/questions';
 import type { Place } from '../../common/protocol/reports';
 import { toResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import type { Analysis } from '../analysis/analysis';
+import { readRecordText } from '../analysis/recordText';
 import { linesAsUtf8 } from '../formats/encoding';
 import type { FoundLine } from '../formats/format';
+import type { ReportContext } from '../reports/context';
 import { maskEntry } from './masking/entry';
 import { JsonMasker } from './masking/json';
 import { maskProblem } from './masking/text';
@@ -15,6 +17,12 @@ interface Line extends Place {
   text: string;
   fields: string | null;
   problem: string | null;
+}
+
+export interface LinesPlace {
+  file: string;
+  line?: number;
+  record?: number;
 }
 
 function* numbers(first: number, last: number): Generator<number> {
@@ -31,11 +39,18 @@ function decodeLine({ settings }: Analysis, { entryBytes, bytes }: FoundLine): s
 const isWholeRecord = ({ format }: FoundLine, text: string): boolean =>
   /^\{.*\}$/s.test(text) && format.whyNotAlone?.(Buffer.from(text)) === undefined;
 
-/** The original text of `count` lines of a loaded log. */
-export function linesAt(analysis: Analysis, { file, line }: Place, count: number, work: Work): Promise<Answer> {
-  return analysis.use(work, async ({ catalog }) => {
-    const log = catalog.files.find((loaded) => loaded.file === file);
+/** The original text of `count` lines of a loaded log, or the readable text of `count` records. */
+export function linesAt(
+  analysis: Analysis,
+  { file, line, record }: LinesPlace,
+  count: number,
+  work: Work,
+): Promise<Answer> {
+  return analysis.use(work, async (context) => {
+    const log = context.catalog.files.find((loaded) => loaded.file === file);
     if (!log) throw new Failure(`${file} is not among the loaded logs. Pass file exactly as it appears in a row.`);
+    if (log.tables) return recordsAt(context, log, record, count);
+    if (line === undefined) throw new Failure(`Give the line of ${file} to start from.`);
     if (line > log.lines) throw new Failure(`${file} has ${counted(log.lines, 'line')}.`);
     const last = Math.min(line + count - 1, log.lines);
     const rows: Line[] = [];
@@ -58,6 +73,22 @@ export function linesAt(analysis: Analysis, { file, line }: Place, count: number
     const result = toResultSet(rows, ['file', 'line', 'text', 'fields', 'problem']);
     return { ...result, total: rows.length, notices: [], about: {} };
   });
+}
+
+/** The text comes from the views, so it is masked as they are. */
+async function recordsAt(
+  context: ReportContext,
+  { file, entries }: LogFile,
+  given: number | undefined,
+  count: number,
+): Promise<Answer> {
+  if (given === undefined && entries > 1)
+    throw new Failure(`Lines do not locate an event in ${file}. Give the row's record.`);
+  const first = given ?? 1;
+  const rows = [];
+  for (const record of numbers(first, Math.max(first, Math.min(first + count - 1, entries))))
+    rows.push({ file, record, text: await readRecordText(context, { file, record }) });
+  return { ...toResultSet(rows, ['file', 'record', 'text']), total: rows.length, notices: [], about: {} };
 }
 
 /** In JSON that is spread over lines, the key or column name that marks a value as secret may be on an earlier line. */

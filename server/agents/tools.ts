@@ -10,13 +10,12 @@ import {
   findReport,
   toOptions,
 } from '../../common/protocol/questions';
-import type { Place } from '../../common/protocol/reports';
-import { count, text } from '../../common/protocol/vocabulary';
+import { count, optional, text } from '../../common/protocol/vocabulary';
 import { createRowFilter } from '../../common/rowFilter';
 import type { Analysis } from '../analysis/analysis';
 import { type OptionValue, buildCall, parseOption } from '../analysis/commandOptions';
 import { fetchResult } from '../analysis/commandResults';
-import { linesAt } from './lines';
+import { type LinesPlace, linesAt } from './lines';
 import { MAX_ROWS } from './reply';
 
 export interface Tool extends Pick<Command, 'description' | 'options' | 'needs'> {
@@ -53,17 +52,22 @@ function buildAdvice(name: string, options: CommandOption[]): string {
 
 /** Only agents have this tool, because a person can open the log itself. */
 const LINES: Tool = {
-  description: "return the original text at a row's file and line, with the names of its fields.",
+  description:
+    "return the original text at a row's file and line, with the names of its fields, or an event or trace as text.",
   options: toOptions({
     file: text('the log file, exactly as it appears in a row'),
-    line: { kind: 'count', description: 'the first line, counted from 1' },
+    line: optional<number>({ kind: 'count', description: 'the first line, counted from 1' }),
+    record: optional<number>({
+      kind: 'count',
+      description: "in place of line, for an event or a trace: the row's record",
+    }),
     count: count(`how many lines, at most ${MAX_LINES}`, 1),
   }),
   needs: 'lines',
   advice: 'Ask again, starting at a later line.',
   premasked: ['text'],
   async run(analysis, { values }, work) {
-    const { count = 1, ...place } = values as unknown as Place & { count?: number };
+    const { count = 1, ...place } = values as unknown as LinesPlace & { count?: number };
     if (count > MAX_LINES) throw new Failure(`count: Give at most ${MAX_LINES}.`);
     return linesAt(analysis, place, count, work);
   },

@@ -1,5 +1,6 @@
 import type { Coverage } from '../../common/protocol/analysis';
-import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
+import { type Catalog, SOURCES, type Source, hasRows, hasTable } from '../../common/protocol/catalog';
+import { TABLE_NAMES } from '../../common/protocol/tables';
 import { requestSources } from '../reports/context';
 
 /** Summarises a catalog, so that its size does not grow with the number of files. */
@@ -19,7 +20,7 @@ export function summariseCatalog(catalog: Catalog, engine: string): Coverage {
     },
   );
   const notices = new Map<string, Coverage['notices'][number]>();
-  for (const { file, notices: texts } of catalog.files.filter((log) => log.sources.length > 0)) {
+  for (const { file, notices: texts } of catalog.files.filter(hasRows)) {
     for (const text of texts) {
       const notice = notices.get(text) ?? { text, file, files: 0 };
       notice.files++;
@@ -27,5 +28,6 @@ export function summariseCatalog(catalog: Catalog, engine: string): Coverage {
     }
   }
   const { version, leftOut, warnings } = catalog;
-  return { version, engine, sources, leftOut: leftOut.length, notices: [...notices.values()], warnings };
+  const tables = TABLE_NAMES.filter((table) => hasTable(catalog, table));
+  return { version, engine, sources, tables, leftOut: leftOut.length, notices: [...notices.values()], warnings };
 }

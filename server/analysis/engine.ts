@@ -13,6 +13,7 @@ import { summariseCatalog } from './coverage';
 import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
 import { convertQuery, queryPage } from './queries';
+import { readRecordText } from './recordText';
 import { type EngineSettings, parseEngineSettings } from './settings';
 
 type Handlers = {
@@ -39,6 +40,8 @@ const HANDLERS: Handlers = {
   convertQuery,
   schema: (analysis, _, work) => analysis.schema(work),
   readyQueries: (analysis, _, work) => analysis.use(work, async (context) => readyQueries(context)),
+  recordText: (analysis, place, work) =>
+    analysis.use(work, async (context) => ({ text: await readRecordText(context, place) })),
   exportLines,
   exportTable: async (analysis, params, work) => (await exportTable(analysis, params, work), {}),
   exportBytes: async (analysis, params, work) => (await exportBytes(analysis, params, work), {}),

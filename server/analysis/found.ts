@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet } from '../../common/protocol/analysis';
-import { type Catalog, SOURCES } from '../../common/protocol/catalog';
+import { type Catalog, SOURCES, hasRows } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import { toResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
@@ -16,7 +16,7 @@ const MAX_LISTED = 20;
 
 export function checkFound(catalog: Catalog, paths: string[], { source }: Filter, needs: Needs): void {
   const { files, leftOut } = catalog;
-  if (!files.some((file) => needs === 'lines' || file.sources.length > 0)) {
+  if (!files.some((file) => needs === 'lines' || hasRows(file))) {
     if (leftOut.length === 0) throw new Failure(`No log found in ${paths.join(', ') || 'the current folder'}.`);
     const more = leftOut.length > 1 ? ` (and ${counted(leftOut.length - 1, 'other file')})` : '';
     throw new Failure(`No readable log. ${leftOut[0].file}: ${leftOut[0].reason}${more}.`);

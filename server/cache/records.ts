@@ -1,6 +1,8 @@
 import type { LeftOut, LineCounts, Source } from '../../common/protocol/catalog';
+import type { TableName } from '../../common/protocol/tables';
 import type { Detection } from '../formats/detect';
 import type { ExportedHours } from '../formats/rows';
+import type { RecordFormatId } from '../formats/server/detect';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
@@ -39,9 +41,15 @@ export interface LogBytes {
   digests: Record<number, string>;
 }
 
+/** What is known of a file of records, in place of the `Detection` of a file of lines. */
+export interface RecordDetection {
+  format: RecordFormatId;
+  tables: TableName[];
+}
+
 export interface LogRecord {
   name: string;
-  detection: Detection;
+  detection: Detection | RecordDetection;
   /** Whether offsets are those of the file on disk, so that reading can start in the middle. */
   seekable: boolean;
   chunks: Chunk[];

@@ -20,9 +20,19 @@ const TARGET_IN_JSON = /"(url|(cs.?)?uri.?stem|requestUri)"\s*:/i;
 const CLOCK = /\d:\d\d:\d\d|\b1\d{9}\b/;
 const SAMPLE_LINES = 20;
 
+/** The headings that Event Viewer, Get-WinEvent and Get-EventLog write, and the start of wevtutil's text. */
+const SAVED_EVENTS =
+  /^\W*((Level|Keywords)[,;\t]Date and Time[,;\t]Source|Event\[\d+\]:?\s+Log Name:|#TYPE System\.Diagnostics\.Event)|^.*\b(ProviderName\b.*\bTimeCreated|TimeCreated\b.*\bProviderName|EntryType\b.*\bTimeGenerated)\b/;
+/** Event Viewer translates its headings, but not the sources and ids in the rows below them. */
+const TRANSLATED_EVENTS =
+  /^[^\n]{20,120}\n[^,\t\n]{3,30}[,\t][^,\t\n]{6,20}\d:\d\d:\d\d[^,\t\n]{0,6}[,\t](Microsoft-Windows-[\w -]+|Service Control Manager|\.NET Runtime|ASP\.NET [\d.]+|IIS [\w -]+|WAS|Application Error)[,\t]\d{1,5}[,\t]/;
+const SAVE_EVENTS_AGAIN =
+  'events that are saved as CSV or text have local times and translated words; in Event Viewer choose Save All Events As and the type .evtx, or run: wevtutil epl Application Application.evtx';
+
 /** Why a file of no known format is not read, with what to do, if it looks like request data. Other files are let be. */
 export function whyUnread(head: Buffer, options: ReadOptions): string | undefined {
   const text = head.toString();
+  if ([SAVED_EVENTS, TRANSLATED_EVENTS].some((mark) => mark.test(text.slice(0, 1024)))) return SAVE_EVENTS_AGAIN;
   const lines = text.split('\n', SAMPLE_LINES);
   const filled = lines.map((line) => line.trim().slice(0, 16_384)).filter((line) => line !== '' && line[0] !== '#');
   if (filled.length === 0) return undefined;

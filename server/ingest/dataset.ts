@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { Catalog, LeftOut, LogFile, Source } from '../../common/protocol/catalog';
+import { type Catalog, type LeftOut, type LogFile, type Source, hasRows } from '../../common/protocol/catalog';
 import type { Cache } from '../cache/cache';
 import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
@@ -47,7 +47,7 @@ export function buildDataset(
 ): Dataset {
   const builder = new DatasetBuilder(cache);
   const files = [...logs].map(([log, path]) => builder.add(path, log));
-  const ofNoRequests = files.filter(({ sources }) => sources.length === 0);
+  const ofNoRequests = files.filter((file) => !hasRows(file));
   const hours = [...logs.keys()].flatMap((log) => log.chunks.map((chunk) => chunk.hours ?? {}));
   const dataset = builder.finish(
     [...leftOut, ...ofNoRequests.map(({ file }) => ({ file, reason: REASONS.noRequests }))],
@@ -97,8 +97,9 @@ class DatasetBuilder {
       file.malformed += chunk.malformed;
       for (const [segment, part] of chunk.parts) this.segment(segment).live.push(part);
     }
+    if ('tables' in record.detection) file.tables = record.detection.tables;
     // Without one line that says what it is, a log's malformed lines must still be counted somewhere.
-    if (file.producers.length === 0) file.sources.push(record.detection.source);
+    else if (file.producers.length === 0) file.sources.push(record.detection.source);
     this.files.push(file);
     this.logs.set(record.name, { path, record });
     return file;

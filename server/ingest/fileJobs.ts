@@ -1,12 +1,13 @@
 import { describeError } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { CacheFailure } from '../cache/cacheFolder';
-import type { LogRecord, Position } from '../cache/records';
+import type { LogBytes, LogRecord, Position } from '../cache/records';
 import type { SegmentSet } from '../cache/segmentSet';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
+import { RECORD_FORMATS } from '../formats/server';
 import { ArchiveFailure } from '../sources/archives';
 import { DiskFile } from '../sources/diskFile';
 import { findSiteFolder } from '../sources/fileNames';
@@ -14,6 +15,7 @@ import { startsAsBefore, wasReplaced } from '../sources/fileVersion';
 import { type LogStream, listMembers } from '../sources/logStream';
 import { checksumOpening } from './copies/opening';
 import { type Job, type JobResult, replacedResult } from './job';
+import { readRecordFile } from './recordFiles';
 
 /** Also how far a jump into a large log has to read at most. */
 const CHUNK_BYTES = 16 * 1024 * 1024;
@@ -46,7 +48,15 @@ export class FileJobs {
       for await (const member of listMembers(file, job.name, this.options)) {
         try {
           const stream = await member.open();
-          const { detection } = stream;
+          const { detection, records } = stream;
+          if (records) {
+            if (job.range && job.range.from > 0) break;
+            result.fingerprint ||= file.fingerprint(job.size);
+            result.logs.push(await this.readRecords(member.name, records, stream));
+            // Windows rewrites an event log in place all the time. If it did so meanwhile, the next load reads it again.
+            if (member.name === job.name) return result;
+            continue;
+          }
           if (!detection) {
             const reason = stream.whyUnread();
             if (reason) result.leftOut.push({ file: member.name, reason });
@@ -62,9 +72,7 @@ export class FileJobs {
           const previous = seekable ? stillValid(job, file, detection) : undefined;
           const log = { name: member.name, detection, seekable, chunks: [] };
           await this.readLog(log, stream, file, { ...job, range }, previous);
-          const { length, packed, head } = stream.unpacked;
-          const digests = previous?.log.bytes.digests ?? {};
-          result.logs.push({ ...log, bytes: { length, packed, opening: checksumOpening(head), digests } });
+          result.logs.push({ ...log, bytes: describeBytes(stream, previous?.log.bytes.digests) });
         } catch (error) {
           if (error instanceof ArchiveFailure) throw error;
           leaveOut(member.name, error);
@@ -84,8 +92,27 @@ export class FileJobs {
     return result;
   }
 
+  private async readRecords(
+    name: string,
+    records: NonNullable<LogStream['records']>,
+    stream: LogStream,
+  ): Promise<LogRecord> {
+    const { signal, onBytes } = this;
+    async function* bytes(): AsyncGenerator<Buffer> {
+      for await (const chunk of records.bytes()) {
+        signal?.throwIfAborted();
+        if (!stream.unpacked.packed) onBytes(chunk.length);
+        yield chunk;
+      }
+    }
+    const format = RECORD_FORMATS[records.format];
+    const chunk = await readRecordFile({ name, format, bytes: bytes() }, this.segments, this.options);
+    const detection = { format: records.format, tables: format.tables };
+    return { name, detection, seekable: false, chunks: [chunk], bytes: describeBytes(stream) };
+  }
+
   private async readLog(
-    log: Omit<LogRecord, 'bytes'>,
+    log: Omit<LogRecord, 'bytes'> & { detection: Detection },
     stream: LogStream,
     file: DiskFile,
     job: Job,
@@ -143,6 +170,10 @@ export class FileJobs {
     rows.finish();
     if (offset > chunkStart) endChunk(open);
   }
+}
+
+function describeBytes({ unpacked: { length, packed, head } }: LogStream, digests: LogBytes['digests'] = {}): LogBytes {
+  return { length, packed, opening: checksumOpening(head), digests };
 }
 
 /** The earlier read, if the file has only grown since and is still told to be the same. */

@@ -23,7 +23,8 @@ export async function selectLogs(
   const { logs, leftOut, warnings } = selection;
   const saved = await savedLogs(records, cacheRoot);
   const isExport = (log: LogRecord): boolean => saved.has(log) || showsAsExport(log);
-  const hasOriginals = [...records.values()].some((record) => record.logs.some((log) => !isExport(log)));
+  const isOriginal = (log: LogRecord): boolean => !('tables' in log.detection) && !isExport(log);
+  const hasOriginals = [...records.values()].some((record) => record.logs.some(isOriginal));
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
     leftOut.push(...record.leftOut);
@@ -34,7 +35,8 @@ export async function selectLogs(
     }
   }
   for (const log of logs.keys()) {
-    if (log.detection.exportMark && !isExport(log) && logs.size > 1) warnings.push(beginsAsExport(log.name));
+    if ('exportMark' in log.detection && log.detection.exportMark && !isExport(log) && logs.size > 1)
+      warnings.push(beginsAsExport(log.name));
   }
   return selection;
 }
@@ -50,6 +52,7 @@ async function savedLogs(records: Map<Candidate, FileRecord>, cacheRoot: string)
 }
 
 function showsAsExport({ detection, chunks }: LogRecord): boolean {
+  if ('tables' in detection) return false;
   return detection.isQueryResult || isOnlyExport(detection.exportMark, chunks, chunks.at(-1)?.end.state);
 }
 

@@ -4,8 +4,9 @@ import { setImmediate } from 'node:timers/promises';
 import { describeError } from '../../common/failure';
 import type { LeftOut, Work } from '../../common/protocol/catalog';
 import { isCacheEntry } from '../cache/ownFiles';
-import { isNeverLog, isSkippedFolder } from './fileNames';
+import { isSkippedFolder } from './fileNames';
 import { expand, isPattern } from './patterns';
+import { isWorthReading } from './quickLook';
 
 /** Windows reads `"C:\my logs\"` as a path that holds a quote, and the rest of the line. */
 const QUOTE_HINT = 'no such file or folder; it holds a ", so leave out the backslash before the closing quote';
@@ -71,7 +72,7 @@ export async function discover(paths: readonly string[], cacheRoot: string, work
     for (const entry of readdirSync(path, { withFileTypes: true })) {
       const { name } = entry;
       if (isSkippedFolder(name) || isCacheEntry(cacheRoot, path, entry)) continue;
-      if (!entry.isDirectory() && isNeverLog(name)) continue;
+      if (!entry.isDirectory() && !isWorthReading(child(path, name))) continue;
       await visit(child(path, name), entry.isSymbolicLink() ? undefined : child(real, name), false);
     }
   }

@@ -14,11 +14,21 @@ const SKIPPED_EXTENSIONS = new Set(
 export const isSkippedFolder = (name: string): boolean => SKIPPED_FOLDERS.has(name);
 export const isNeverLog = (name: string): boolean => SKIPPED_EXTENSIONS.has(extname(name).toLowerCase());
 
+/** These are opened only for a quick look, in case they are an event log, a trace or a server's configuration. */
+export const mayHoldRecords = (name: string): boolean => /\.(xml|config)$/i.test(name);
+
+/** The usual names of event logs and traces, for where a look at the content is not free. */
+export const isNamedLikeRecords = (name: string): boolean =>
+  /(\.evtx|(^|[\\/])(fr\d+|application|system|[^\\/]*events?(log)?([^\\/a-z][^\\/]*)?)\.xml)$/i.test(name);
+
+export const isNamedLikeConfiguration = (name: string): boolean => /applicationHost[^\\/]*\.config/i.test(name);
+
 /** A workspace is full of other files; only those named like a log are worth a mention when they are none. */
-export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?|blob)(\.gz)?$/i.test(name);
+export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?|blob|evtx)(\.gz)?$/i.test(name);
 
 /** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
 export const isWorthFetching = (name: string): boolean =>
+  isNamedLikeRecords(name) ||
   /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i.test(name);
 
 /** IIS keeps each site's logs in a folder such as `W3SVC1`. */

@@ -6,6 +6,7 @@ import { linesAsUtf8, detectWideEncoding, wideToUtf8 } from '../formats/encoding
 import type { Format } from '../formats/format';
 import { type Block, LF, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
+import { type RecordFormatId, detectRecordFormat } from '../formats/server/detect';
 import { whyUnread } from '../formats/unread';
 import { type Bytes, ExpansionBudget, gunzipped, isGzip, isTar, isZip, zipMembers } from './archives';
 import type { DiskFile } from './diskFile';
@@ -17,8 +18,10 @@ const CR = 0x0d;
 
 /** The lines of one log, whatever it is packed or encoded in. Lines in a legacy code page are left as they are. */
 export interface LogStream {
-  /** Undefined when the content is no log. */
+  /** Undefined when the content is not a log of lines. */
   detection: Detection | undefined;
+  /** Set when the content is a file of records. It has no `detection`, so it is never paged, quoted or exported. */
+  records?: { format: RecordFormatId; bytes: Bytes };
   /** Of content that is no log: why not, if it looks like one. */
   whyUnread(): string | undefined;
   /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
@@ -76,6 +79,11 @@ async function openStream(
   if (unpacked.packed) bytes = unpacked.chunks;
   const encoding = detectWideEncoding(head);
   if (encoding) await unwrap(converted(bytes, () => wideToUtf8(encoding)));
+  const recordFormat = detectRecordFormat(head);
+  if (recordFormat) {
+    const records = { format: recordFormat, bytes };
+    return { detection: undefined, records, whyUnread: () => undefined, seekable: false, unpacked, async *blocks() {} };
+  }
   if (!head.includes(LF) && head.subarray(0, -1).includes(CR))
     await unwrap(converted(bytes, () => carriageReturnsToFeeds));
 

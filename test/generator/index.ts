@@ -1,4 +1,5 @@
 export * from './benchmark';
+export * from './evtx';
 export * from './exports';
 export * from './files';
 export * from './habits';
@@ -9,6 +10,8 @@ export * from './random';
 export * from './request';
 export * from './samples';
 export * from './scenarios';
+export * from './serverEvents';
+export * from './serverFiles';
 export * from './sites';
 export * from './telemetry';
 export * from './traffic';

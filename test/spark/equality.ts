@@ -2,9 +2,9 @@ import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'n
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseFilter } from '../../common/filterSyntax';
-import { REPORTS } from '../../common/protocol/declarations';
 import { type Filter, equals } from '../../common/protocol/filter';
 import type { ReportName, ReportParams } from '../../common/protocol/reports';
+import { isDeclaredTable } from '../../common/protocol/tables';
 import { SPARK_ABILITIES } from '../../server/backends/spark/abilities';
 import { root } from '../../scripts/project.mjs';
 import type { Analysis } from '../../server/analysis/analysis';
@@ -105,7 +105,8 @@ function testReports(
 }
 
 async function schemaOf(analysis: Analysis) {
-  const rows = await analysis.useForQueries({}, () => analysis.backend.schema());
+  const all = await analysis.useForQueries({}, () => analysis.backend.schema());
+  const rows = all.filter(({ table }) => !isDeclaredTable(table));
   return rows.sort((a, b) => a.table.localeCompare(b.table));
 }
 

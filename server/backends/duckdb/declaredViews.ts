@@ -14,7 +14,8 @@ function storedRows(tables: Stored, table: TableName): string {
   const columns = Object.entries(listTableColumns(table)).map(([name, { type }]): ViewColumn => [
     name,
     // A file without lines stores 0.
-    (branch) => `CAST(${name === 'line' ? `nullif(${branch.column(name, type)}, 0)` : branch.column(name, type)} AS ${type})`,
+    (branch) =>
+      `CAST(${name === 'line' ? `nullif(${branch.column(name, type)}, 0)` : branch.column(name, type)} AS ${type})`,
   ]);
   const { hidden = [] }: TableDeclaration = TABLES[table];
   return `(${buildViewSql(tables.get(table), [...columns, ...hidden.map((name) => stored(name))])})`;
@@ -22,7 +23,9 @@ function storedRows(tables: Stored, table: TableName): string {
 
 /** The declared columns, with other SQL for some of them. */
 function selectColumns(table: TableName, replaced: Record<string, string> = {}): string {
-  const columns = Object.keys(listTableColumns(table)).map((name) => `${replaced[name] ?? quoted(name)} AS ${quoted(name)}`);
+  const columns = Object.keys(listTableColumns(table)).map(
+    (name) => `${replaced[name] ?? quoted(name)} AS ${quoted(name)}`,
+  );
   return `SELECT ${columns.join(', ')}`;
 }
 

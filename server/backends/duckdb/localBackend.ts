@@ -53,7 +53,9 @@ export class LocalBackend implements Backend {
         const views = {
           requests: requestsView(dataset.tables.get('requests'), this.labelled),
           problems: problemsView(dataset.tables.get('problems')),
-          ...Object.fromEntries(TABLE_NAMES.map((table) => [table, declaredView(dataset.tables, table, this.settings.countCopies)])),
+          ...Object.fromEntries(
+            TABLE_NAMES.map((table) => [table, declaredView(dataset.tables, table, this.settings.countCopies)]),
+          ),
         };
         await this.use((database) => database.define(views), dataset);
         Object.assign(this.reportViews, views);

@@ -1,5 +1,5 @@
 import { Failure } from '../../../common/failure';
-import { isNeverLog } from '../../sources/fileNames';
+import { isNamedLikeRecords, isNeverLog } from '../../sources/fileNames';
 import type { Cluster } from './cluster';
 import { openFiles } from './fileTables';
 import { SparkFailure, type SparkWork } from './transport';
@@ -50,7 +50,7 @@ export async function listFiles(cluster: Cluster, paths: readonly string[], work
       const name = withSlashes(decodeURIComponent(uri));
       const named = name.endsWith(withSlashes(root));
       const namesakes = counts.get(baseName(uri)) ?? 1;
-      if (named || !(files.has(name) || isNeverLog(name)))
+      if (named || (!files.has(name) && (!isNeverLog(name) || isNamedLikeRecords(name))))
         files.set(name, { uri, name, size, stamp: `${size} ${modified}`, root, named, namesakes });
     }
   }

@@ -10,6 +10,8 @@ import { noLines } from '../../formats/rows';
 import type { ParserState } from '../../formats/text/header';
 import type { Layout } from '../../formats/text/layout';
 import { LineParser } from '../../formats/text/parser';
+import { RECORD_FORMATS } from '../../formats/server';
+import { detectRecordFormat } from '../../formats/server/detect';
 import { whyUnread } from '../../formats/unread';
 import { isGzip, isTar, isZip } from '../../sources/archives';
 import { REASONS } from '../../sources/reasons';
@@ -52,6 +54,8 @@ export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions)
   const head = Buffer.concat(firstLines.flatMap(({ bytes }) => [bytes, LINE_FEED])).subarray(0, LIMITS.sniffBytes);
   if (isGzip(head)) return 'Spark unpacks gzip only from a file whose name ends in .gz';
   if (isZip(head) || isTar(head)) return notRead('zip or tar archives');
+  const recordFormat = detectRecordFormat(head);
+  if (recordFormat) return notRead(RECORD_FORMATS[recordFormat].name);
   if (detectWideEncoding(head)) return notRead('UTF-16 or UTF-32');
   if (survey.lines === 1 && /\r[^\r\n]/.test(head.toString('latin1')))
     return notRead('lines that end in a carriage return alone');
@@ -60,7 +64,8 @@ export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions)
   const start = /^(?:#[^\n]*\n)*[^\n]*/.exec(head.toString('latin1'))?.[0] ?? '';
   const opening = createHash('sha1').update(start).digest('base64');
   const outline: Outline = { ...survey, opening, format: 'text', runs: [], settled: noLines(), problems: [] };
-  if (detection && !SPARK_ABILITIES.formats.some((format) => format === detection.format)) return notRead(FORMATS[detection.format].name);
+  if (detection && !SPARK_ABILITIES.formats.some((format) => format === detection.format))
+    return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Source } from '../../../common/protocol/catalog';
 import type { ReadOptions } from '../../formats/options';
 import { DiskFile } from '../../sources/diskFile';
-import { isNamedLikeLog, isNeverLog } from '../../sources/fileNames';
+import { isNamedLikeLog, isNamedLikeRecords, isNeverLog } from '../../sources/fileNames';
 import { listMembers } from '../../sources/logStream';
 
 /** Files whose names differ only in digits come from one program, so it is enough to try a few. */
@@ -21,6 +21,8 @@ export interface FoundLog {
   source: Source;
 }
 
+const isSkipped = (name: string): boolean => isNeverLog(name) && !isNamedLikeRecords(name);
+
 /** Finds one log among a folder's files by content. Once the budget is spent, it tries only log-like names. */
 export async function anyLogAmong(
   files: string[],
@@ -28,7 +30,7 @@ export async function anyLogAmong(
   budget: Budget,
 ): Promise<FoundLog | undefined> {
   const likeliestFirst = files
-    .filter((file) => !isNeverLog(file))
+    .filter((file) => !isSkipped(file))
     .sort((a, b) => Number(isNamedLikeLog(b)) - Number(isNamedLikeLog(a)));
   const triedBySeries = new Map<string, number>();
   let tried = 0;
@@ -57,8 +59,10 @@ async function detectSource(path: string, size: number, options: ReadOptions): P
   let tried = 0;
   try {
     for await (const member of listMembers(file, path, options)) {
-      if (isNeverLog(member.name)) continue;
+      if (isSkipped(member.name)) continue;
       const stream = await member.open().catch(() => undefined);
+      // An event log is worth a report by itself, but a trace or a configuration is not.
+      if (stream?.records?.format === 'eventXml' || stream?.records?.format === 'evtx') return 'logs';
       if (stream?.detection || ++tried === MAX_TRIED) return stream?.detection?.source;
     }
     return undefined;

@@ -12,8 +12,8 @@ const FUNCTIONS =
   'count sum avg min max round coalesce date_trunc quantile_disc lower contains regexp_extract unnest'.split(' ');
 const RESERVED = new Set(['end', 'table', 'column', 'order', 'group', 'from', 'to', 'default', 'desc']);
 
-function item(label: string, kind: CompletionItemKind, detail?: string): CompletionItem {
-  const note = findNote(label);
+function item(label: string, kind: CompletionItemKind, detail?: string, table?: string): CompletionItem {
+  const note = findNote(label, table);
   const isPlain = (/^[a-z_]\w*$/i.test(label) && !RESERVED.has(label.toLowerCase())) || /^"([^"]|"")*"$/.test(label);
   const documentation = note ? { kind: MarkupKind.Markdown, value: note } : undefined;
   return { label, kind, detail, documentation, insertText: isPlain ? undefined : DUCKDB_DIALECT.name(label) };
@@ -29,10 +29,10 @@ export function completeSql(schema: SchemaRow[], text: string, offset: number): 
   const columns = columnsInScope(schema, text, offset);
   const listChildren = (parent: string): CompletionItem[] => {
     const children = columns.filter(({ column }) => column.toLowerCase().startsWith(parent));
-    const named = new Map(children.map(({ column, type }) => [column.slice(parent.length), type]));
+    const named = new Map(children.map((row) => [row.column.slice(parent.length), row]));
     return [...named]
       .filter(([name]) => /^([^.]*|"([^"]|"")*")$/.test(name))
-      .map(([name, type]) => item(name, CompletionItemKind.Field, type));
+      .map(([name, { type, table }]) => item(name, CompletionItemKind.Field, type, table));
   };
   if (path.includes('.')) {
     const parents = candidatePaths(path.slice(0, path.lastIndexOf('.') + 1));

@@ -6,7 +6,7 @@ import { counted, formatBytes } from '../../../common/units';
 import { makePrivateFolder } from '../../cache/cacheFolder';
 import { copyPath, downloadFolder, readCopy } from '../../cache/downloads';
 import type { Candidate } from '../discover';
-import { isWorthFetching } from '../fileNames';
+import { isNamedLikeConfiguration, isWorthFetching } from '../fileNames';
 import { Container } from './container';
 import { bytesKept, download } from './download';
 import { readErrorCode, storageFailure } from './failures';
@@ -25,6 +25,8 @@ function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
   // In a URL, these segments would lead to a different blob.
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
+  if (isNamedLikeConfiguration(blob.name))
+    return 'it can hold passwords, which a download would leave in the cache; save it yourself, and give its path too';
   return named || isWorthFetching(blob.name)
     ? undefined
     : 'its name does not look like the name of a log; to read it anyway, give its full address';
