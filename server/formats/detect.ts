@@ -1,16 +1,16 @@
-import type { Traits } from './format';
+import type { FileProperties } from './format';
 import { FORMATS, type FormatId } from './index';
 import type { ReadOptions } from './options';
 
-export interface Detection extends Traits {
+export interface Detection extends FileProperties {
   format: FormatId;
 }
 
 /** Tells from the start of a file, as UTF-8, whether it is a log. `tail` is its end. */
 export function detect(head: Buffer, options: ReadOptions, tail?: Buffer): Detection | undefined {
   for (const format of Object.keys(FORMATS) as FormatId[]) {
-    const traits = FORMATS[format].detect(head, options, tail);
-    if (traits) return { format, ...traits };
+    const properties = FORMATS[format].detect(head, options, tail);
+    if (properties) return { format, ...properties };
   }
   return undefined;
 }

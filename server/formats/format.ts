@@ -6,7 +6,7 @@ import type { ParserState } from './text/header';
 import type { LineParser } from './text/parser';
 
 /** What the start of a file says about it. Plain data, which the cache keeps. */
-export interface Traits {
+export interface FileProperties {
   /** Where its malformed lines are counted if no entry says what it is. */
   source: Source;
   /** What reading starts from. */
@@ -41,7 +41,7 @@ export interface Format {
   /** In the plural, for messages. */
   name: string;
   /** `head` is the start of a file as UTF-8, and `tail` its end where that is at hand. */
-  detect(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined;
+  detect(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined;
 
   /** The longest line that is read. */
   lineBytes: number;

@@ -1,5 +1,5 @@
 import { MAY_BE_HEADING } from '../../../common/headings';
-import type { Traits } from '../format';
+import type { FileProperties } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { DocumentFramer } from '../telemetry/framing';
@@ -26,7 +26,7 @@ const JSON_START = /^\s*(?:[^\s#{[][^\n]*\n\s*){0,2}(?=[{[])/;
 /** Rules out most W3C logs without parsing them. Exchange's tables differ by the commas in their `#Fields`. */
 const W3C_HEADER = /^(#[^,\n]*\n)*?#Fields: \w[^,\n]*\n/;
 
-export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
+export function detectDelimited(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined {
   if (W3C_HEADER.test(head.toString('latin1', 0, 1024))) return undefined;
   if (!MAY_BE_HEADING.test(head.toString('latin1', 0, 16_384))) return undefined;
   const parser = new LineParser(options);
@@ -91,7 +91,7 @@ export function sampleOfJson(head: Buffer, options: ReadOptions): { cells: Cells
   return { cells: records.map((record) => recordToCells(record, { options, dayFirst: false })), spansLines };
 }
 
-export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
+export function detectJsonTable(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined {
   const { cells, spansLines } = sampleOfJson(head, options);
   for (const one of cells) {
     const kind = one.heading.flaw ? undefined : detectRowKind(one);

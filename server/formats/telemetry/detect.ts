@@ -1,11 +1,11 @@
-import type { Traits } from '../format';
+import type { FileProperties } from '../format';
 import { CONTINUOUS_EXPORT } from './continuousExport';
 
 const FLAT_TYPE = /"(Type|category)"\s*:\s*"App[A-Z]\w+"/;
 const FLAT_TIME = /"(time|TimeGenerated)"\s*:\s*"/;
 
 /** Looks for the marks of an Application Insights or Azure export, so that other JSON is left alone. */
-export function detectTelemetry(head: Buffer): Traits | undefined {
+export function detectTelemetry(head: Buffer): FileProperties | undefined {
   const start = head.toString('utf8', 0, 4096).trimStart();
   if (!/^[{[]/.test(start) && (start.startsWith('#') || !/^\{"/m.test(start))) return undefined;
   const text = head.toString('utf8').trimStart();

@@ -1,5 +1,5 @@
 import { fieldNames, isW3cName } from '../fields';
-import type { Traits } from '../format';
+import type { FileProperties } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { splitHeading } from '../tables/delimited';
@@ -9,7 +9,7 @@ import type { Layout } from './layout';
 import { LineParser } from './parser';
 
 /** Looks for a header, or for lines of a known layout. `tail` helps to detect the order of day and month. */
-export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): Traits | undefined {
+export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined {
   const state = detectDateOrder(head, tail, options);
   const parser = new LineParser(options, state);
   let [entries, others] = [0, 0];

@@ -1,5 +1,5 @@
 import type { LineCounts } from '../../../common/protocol/catalog';
-import type { Traits } from '../format';
+import type { FileProperties } from '../format';
 import type { ParserState } from './header';
 
 const MARK = '#Remark: Lines exported by IIS Log';
@@ -14,7 +14,7 @@ export function exportMark(lines: number, checksum: string, lineEnd: string): st
 }
 
 /** Reads the mark at the start of a file. The first release wrote it without a line count or checksum. */
-export function readExportMark(head: Buffer): Traits['exportMark'] {
+export function readExportMark(head: Buffer): FileProperties['exportMark'] {
   const match = MARKED.exec(head.toString('utf8', 0, MARK_BYTES));
   if (!match) return undefined;
   return match[1] ? { lines: Number(match[1]), checksum: match[2] } : {};
@@ -24,7 +24,7 @@ export function readExportMark(head: Buffer): Traits['exportMark'] {
  * Whether a log holds exported lines and no others. An export that a user has shortened still does. Where the mark
  * has no count, an appended log shows only by what no export has: a header twice, a blank or a malformed line.
  */
-export function isOnlyExport(mark: Traits['exportMark'], parts: LineCounts[], end: ParserState = {}): boolean {
+export function isOnlyExport(mark: FileProperties['exportMark'], parts: LineCounts[], end: ParserState = {}): boolean {
   if (!mark) return false;
   if (mark.lines !== undefined) return parts.reduce((sum, { lines }) => sum + lines, 0) <= mark.lines;
   return !end.repeatedFields && parts.every(({ blanks, malformed }) => blanks + malformed === 0);
