@@ -13,9 +13,11 @@ export function writeNotices(bundledFiles) {
 }
 
 function noticeOf(folder) {
-  const { name, version, license } = readJson(folder, 'package.json');
+  const { name, version, license, author } = readJson(folder, 'package.json');
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /^(\w+_)?(licen[cs]e|copying|notice)/i.test(entry.name))
     .map((entry) => readFileSync(path.join(folder, entry.name), 'utf8').trim());
+  // A package without a licence file is at least credited to its author.
+  if (texts.length === 0 && author) texts.push(`Copyright ${author.name ?? author}`);
   return [`${name} ${version} (${license ?? 'licence below'})`, ...texts].join('\n\n');
 }

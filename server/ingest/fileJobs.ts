@@ -7,7 +7,6 @@ import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
 import { type ReadOptions, codePageNotice } from '../formats/options';
-import { RECORD_FORMATS } from '../formats/server';
 import { ArchiveFailure } from '../sources/archives';
 import { DiskFile } from '../sources/diskFile';
 import { findSiteFolder } from '../sources/fileNames';
@@ -105,7 +104,8 @@ export class FileJobs {
         yield chunk;
       }
     }
-    const format = RECORD_FORMATS[records.format];
+    // Loaded on demand, so that web logs do not wait for the XML and .evtx libraries.
+    const format = (await import('../formats/server')).RECORD_FORMATS[records.format];
     const chunk = await readRecordFile({ name, format, bytes: bytes() }, this.segments, this.options);
     const detection = { format: records.format, tables: format.tables };
     return { name, detection, seekable: false, chunks: [chunk], bytes: describeBytes(stream) };

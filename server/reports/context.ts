@@ -96,7 +96,7 @@ const HOW_TO_LOG_TIME: Record<string, string | undefined> = {
 };
 
 export function timeTakenNotices(context: ReportContext, filter: Filter): string[] {
-  if (isLogged(context, filter, 'time_taken')) return [];
+  if (isLogged(context, filter, 'time_taken') || requestSources(context.catalog).length === 0) return [];
   const chosen = chosenSources(context.catalog, filter);
   const advice = context.catalog.files
     .filter(({ sources }) => sources.some((source) => chosen.includes(source)))

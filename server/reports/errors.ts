@@ -1,7 +1,7 @@
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
 import { type Codes, explainError } from '../formats/meanings/errors';
-import { COUNT, type ReportContext, chosenSources, queryGroupedPage, isLogged } from './context';
+import { COUNT, type ReportContext, chosenSources, queryGroupedPage, isLogged, requestSources } from './context';
 import { resourceSql } from './fields';
 import { findReferers } from './referers';
 import { fromRequests } from './where';
@@ -31,7 +31,10 @@ export async function errors(
   return {
     ...table,
     rows,
-    notices: canDetect ? [] : ['sc-status is not logged, so errors cannot be distinguished from successful requests.'],
+    notices:
+      canDetect || requestSources(context.catalog).length === 0
+        ? []
+        : ['sc-status is not logged, so errors cannot be distinguished from successful requests.'],
   };
 }
 

@@ -29,6 +29,7 @@ export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?
 /** Downloads cost time and money, so a container's other content is not fetched just to look at it. */
 export const isWorthFetching = (name: string): boolean =>
   isNamedLikeRecords(name) ||
+  isNamedLikeConfiguration(name) ||
   /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i.test(name);
 
 /** IIS keeps each site's logs in a folder such as `W3SVC1`. */

@@ -50,6 +50,8 @@ export async function withLog<T>(
       if (member.name !== '' && !name.endsWith(member.name)) continue;
       const stream = await member.open();
       if (stream.detection) return await use(stream, stream.detection);
+      if (stream.records)
+        throw new Failure(`Cannot read ${name} by lines: it is an event log, a trace or a configuration`);
     }
     throw new Failure(`Cannot read ${name}: it is no web log`);
   } finally {

@@ -9,6 +9,7 @@ import { root } from '../../scripts/project.mjs';
 import { openAnalysis } from '../../server/analysis/open';
 import type { LocalBackend } from '../../server/backends/duckdb/localBackend';
 import { PAGE_SIZE } from '../../server/sources/azure/listing';
+import { POOL_PASSWORD, applicationHostConfig, evtxEventLog, poolEvent } from '../generator';
 import { IS_QUICK_RUN } from '../support/trials';
 import { warmCli } from '../support/warmCli';
 import { ACCOUNT, type Azurite, filesIn, startAzurite, upload, uploadFolder } from './azurite';
@@ -58,6 +59,19 @@ async function container() {
   const open = () => openAnalysis({ paths: [address], azure: { secret: sas } }, settings);
   return { client, address, sas, run, rows, open, summary: async () => (await rows('summary', address))[0] };
 }
+
+test('events are read with their site, and the copy of a configuration holds no password', async () => {
+  const { client, open } = await container();
+  await upload(client, 'System.evtx', evtxEventLog([poolEvent('2024-03-01T10:00:00Z', 5011, 'ShopPool')]));
+  await upload(client, 'applicationHost.config', applicationHostConfig([{ id: 2, name: 'R&D', pool: 'ShopPool' }]));
+  const analysis = await open();
+  const sql = 'SELECT kind, name, sites.line FROM server_events JOIN sites USING (site)';
+  const rows = await analysis.use({}, (context) => context.rows(sql)).finally(() => analysis.close());
+  expect(rows).toEqual([{ kind: 'crash', name: 'R&D', line: 8 }]);
+  const copies = filesIn(downloads()).map((name) => readFileSync(path.join(downloads(), name), 'latin1'));
+  expect(copies.join()).toContain('ShopPool');
+  expect(copies.join()).not.toContain(POOL_PASSWORD);
+});
 
 test('reports on blobs equal those on the same files, and name each blob by its address', async () => {
   const { client, address, rows } = await container();

@@ -48,6 +48,8 @@ export async function logParser(args: string[], showHelp: () => void): Promise<v
 
   await run(paths, { format: 'table', countCopies: true, codePage: parseCodePage(call) }, 'tables', async (loaded) => {
     const { analysis, catalog, work } = loaded;
+    if (catalog.files.every(({ tables }) => tables))
+      throw new Failure('FROM names no web log. To read events, traces or sites, use "iislog query".');
     const malformed = catalog.files.reduce((sum, file) => sum + file.malformed, 0);
     if (malformed > call.limit('e', Infinity))
       throw new Failure(`${counted(malformed, 'malformed line')} is more than -e allows; "iislog check" lists them.`);

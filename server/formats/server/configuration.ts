@@ -1,6 +1,8 @@
 import type { NewRow } from '../../../common/protocol/tables';
+import { detectWideEncoding, linesAsUtf8, wideToUtf8 } from '../encoding';
 import type { RecordRows } from '../records';
-import { type XmlElement, childNamed, childrenNamed } from './xml';
+import { detectRecordFormat } from './detect';
+import { type XmlElement, childNamed, childrenNamed, parseXml } from './xml';
 
 const DEFAULT_POOL = 'DefaultAppPool';
 
@@ -34,3 +36,40 @@ export function configurationToRows(configuration: XmlElement): RecordRows {
 }
 
 const isRoot = ({ attributes }: XmlElement): boolean => attributes.path === '/';
+
+/** All that `configurationToRows` reads: the attributes of each element. */
+const NEEDED = new Map(
+  Object.entries({
+    configuration: [],
+    'system.applicationHost': [],
+    sites: [],
+    site: ['id', 'name'],
+    applicationDefaults: ['applicationPool'],
+    application: ['path', 'applicationPool'],
+    virtualDirectory: ['path', 'physicalPath'],
+    bindings: [],
+    binding: ['protocol', 'bindingInformation'],
+  }),
+);
+
+/**
+ * A configuration with only what is read from it, on the same lines. A download is reduced like this before it is
+ * stored in the cache. Any other content becomes empty.
+ */
+export function reduceConfiguration(bytes: Buffer): Buffer {
+  if (detectRecordFormat(bytes) !== 'configuration') return Buffer.alloc(0);
+  const encoding = detectWideEncoding(bytes);
+  const { root, isWhole } = parseXml(linesAsUtf8(encoding ? wideToUtf8(encoding)(bytes) : bytes).toString());
+  const escape = (value: string): string => value.replace(/[&<"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
+  let line = 1;
+  const write = ({ name, attributes, children, line: own }: XmlElement): string => {
+    const needed = NEEDED.get(name);
+    if (!needed) return '';
+    const breaks = '\n'.repeat(own - line);
+    line = own;
+    const kept = needed.map((key) => (attributes[key] === undefined ? '' : ` ${key}="${escape(attributes[key])}"`));
+    return `${breaks}<${name}${kept.join('')}>${children.map(write).join('')}</${name}>`;
+  };
+  // A file that was not sound stays so, for the reader to report.
+  return Buffer.from((root ? write(root) : '') + (isWhole ? '' : '<'));
+}

@@ -42,7 +42,8 @@ function* readChunk(file: Buffer, reportDamage: ReportDamage): Generator<FoundRe
   }
   const end = Math.min(chunk.readUInt32LE(CHUNK.freeSpace), CHUNK_BYTES);
   const checksum = crc32.buf(chunk.subarray(CHUNK.firstRecord, end)) >>> 0;
-  if (checksum !== chunk.readUInt32LE(CHUNK.recordsChecksum)) reportDamage('damaged');
+  // Windows can be set to write no checksums, and then writes 0.
+  if (![checksum, 0].includes(chunk.readUInt32LE(CHUNK.recordsChecksum))) reportDamage('damaged');
   // The library trusts the sizes of records, so it is told of the whole ones only.
   const count = countWholeRecords(chunk, end);
   chunk.writeBigUInt64LE(1n, CHUNK.firstNumber);

@@ -6,7 +6,9 @@ import { Failure } from '../../../common/failure';
 import { cacheFailure, tryRemove } from '../../cache/cacheFolder';
 import { draftPath, readCopy, stampOfCopy, writeReceipt } from '../../cache/downloads';
 import { renamePatiently } from '../../cache/rename';
+import { reduceConfiguration } from '../../formats/server/configuration';
 import { DiskFile } from '../diskFile';
+import { isNamedLikeConfiguration } from '../fileNames';
 import { withStallTimeout } from './container';
 import { type ListedBlob, bareEtag } from './listing';
 
@@ -23,7 +25,7 @@ export interface Transfer {
 /** Returns how many bytes of the local copy are probably still valid, judging only by the listing. */
 export function bytesKept(blob: ListedBlob, copy: ReturnType<typeof readCopy>): number {
   const isSameLog = blob.appendedSince !== undefined && copy?.receipt.appendedSince === blob.appendedSince;
-  return isSameLog && copy.stats.size < blob.size ? copy.stats.size : 0;
+  return isSameLog && !isNamedLikeConfiguration(blob.name) && copy.stats.size < blob.size ? copy.stats.size : 0;
 }
 
 /** Brings the copy at `path` up to date. The copy is changed only after all the missing bytes have arrived. */
@@ -89,13 +91,16 @@ function fetchInto(
         .download(offset, undefined, { abortSignal, maxRetryRequests: 5 });
       const body = (response.readableStreamBody as NodeJS.ReadableStream)[Symbol.asyncIterator]();
       let size = 0;
+      // A configuration is held in memory, so that its passwords never reach the disk.
+      const held: Buffer[] | undefined = isNamedLikeConfiguration(name) ? [] : undefined;
       try {
         const next = (): Promise<IteratorResult<unknown>> =>
           body.next().catch(() => ({ done: true, value: undefined }));
         for (let part = await next(); !part.done; part = await next()) {
           const chunk = part.value as Buffer;
           alive();
-          await onDisk(draft, () => file.writeFile(chunk));
+          if (held) held.push(chunk);
+          else await onDisk(draft, () => file.writeFile(chunk));
           size += chunk.length;
           onBytes(chunk.length);
         }
@@ -103,6 +108,7 @@ function fetchInto(
         await body.return?.();
       }
       if (size !== response.contentLength) throw new BrokenOff();
+      if (held) await onDisk(draft, () => file.writeFile(reduceConfiguration(Buffer.concat(held))));
       await onDisk(draft, () => file.datasync());
       return bareEtag(response.etag);
     } finally {

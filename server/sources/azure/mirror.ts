@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { LIMITS } from '../../../common/limits';
 import type { Scope } from '../../../common/protocol/analysis';
 import type { LeftOut, Work } from '../../../common/protocol/catalog';
 import { parseStorageAddress } from '../../../common/storageAddress';
@@ -25,8 +26,8 @@ function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   if (blob.isArchived) return 'it is in the archive tier; rehydrate it first';
   // In a URL, these segments would lead to a different blob.
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
-  if (isNamedLikeConfiguration(blob.name))
-    return 'it can hold passwords, which a download would leave in the cache; save it yourself, and give its path too';
+  if (isNamedLikeConfiguration(blob.name) && (blob.size > LIMITS.xmlBytes || /\.(gz|zip)$/i.test(blob.name)))
+    return 'it can hold passwords, and is they cannot be removed from so large or compressed a file before it is cached';
   return named || isWorthFetching(blob.name)
     ? undefined
     : 'its name does not look like the name of a log; to read it anyway, give its full address';
@@ -62,7 +63,7 @@ export async function mirrorBlobs(
       else if (reason) mirror.leftOut.push({ file: file.name, reason });
       else {
         const copy = readCopy(path);
-        if (copy?.receipt.etag === blob.etag && copy.stats.size === blob.size)
+        if (copy?.receipt.etag === blob.etag && (copy.stats.size === blob.size || isNamedLikeConfiguration(blob.name)))
           mirror.candidates.push({ ...file, stats: copy.stats });
         else lacking.push({ blob, file, bytes: blob.size - bytesKept(blob, copy) });
       }
