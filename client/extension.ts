@@ -18,7 +18,7 @@ export function activate(context: vscode.ExtensionContext): void {
   server = new Server(extensionUri);
   const sources = new AzureSources(context);
   const scopes = new Scopes(context.secrets, sources);
-  const navigator = activateEditor(context, server, (request, beside) => panel.show(request, beside));
+  const navigator = activateEditor(context, server, () => panel);
   const panel: Panel = new Panel(extensionUri, server, scopes, navigator);
   context.subscriptions.push(
     vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, panel),

@@ -3,10 +3,10 @@ import { isLogParser } from '../common/logParserText';
 import { printable } from '../common/plainText';
 import type { Target } from '../common/protocol/panel';
 import { SQL_LANGUAGE, type StatementAddress } from '../common/protocol/queryEditor';
-import { type Statement, splitStatements } from '../common/statements';
+import { type Statement, splitStatements, statementAt } from '../common/statements';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
-import { type Scopes, chooseTarget } from './scopes';
+import type { Scopes } from './scopes';
 import type { Server } from './server';
 import { openQuery } from './workspace';
 
@@ -20,7 +20,7 @@ LIMIT 25`;
 
 type Origin = StatementAddress | vscode.Uri | undefined;
 
-/** Finds the statement to run: the one a CodeLens names, the selection, or the one at or before the cursor. */
+/** Finds the statement to run: the one a CodeLens names, the selection, or the one at the cursor. */
 function statementFrom(origin: Origin): Statement & { document: vscode.TextDocument } {
   if (origin && 'index' in origin) {
     const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === origin.uri);
@@ -33,15 +33,13 @@ function statementFrom(origin: Origin): Statement & { document: vscode.TextDocum
   const { document, selection } = editor;
   if (!selection.isEmpty)
     return { sql: document.getText(selection), offset: document.offsetAt(selection.start), document };
-  const statements = splitStatements(document.getText());
-  const statement = statements.findLast(({ offset }) => offset <= document.offsetAt(selection.active)) ?? statements[0];
+  const statement = statementAt(document.getText(), document.offsetAt(selection.active));
   if (!statement) throw new Error('There is no statement to run.');
   return { ...statement, document };
 }
 
-/** Queries run on the logs that the panel shows, or on the workspace while the panel is closed. */
 export function queryCommands(server: Server, scopes: Scopes, panel: Panel): vscode.Disposable[] {
-  const target = (): Target => panel.target ?? chooseTarget();
+  const target = (): Target => panel.choose().target;
   const run = (sql: string): void => panel.show({ target: target(), view: 'query', sql }, true);
   server.queryScope = () => scopes.of(target());
 

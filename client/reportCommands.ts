@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
-import { equals } from '../common/protocol/filter';
+import { equals, isFiltered, narrowed } from '../common/protocol/filter';
 import { type ViewName, linesFileName } from '../common/protocol/panel';
 import { formatBytes } from '../common/units';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
 import { saveLines } from './saving';
-import { type Scopes, chooseTarget } from './scopes';
+import type { Scopes } from './scopes';
 import type { Server } from './server';
 
 const VIEW_COMMANDS: Record<string, ViewName> = {
@@ -26,19 +26,22 @@ export function reportCommands(
   panel: Panel,
 ): vscode.Disposable[] {
   async function exportErrors(clicked?: unknown, selected?: unknown): Promise<void> {
-    const scope = await scopes.of(chooseTarget(clicked, selected));
-    const filter = { conditions: [equals('error', true)] };
+    const chosen = panel.choose(clicked, selected);
+    const scope = await scopes.of(chosen.target);
+    const filter = narrowed(chosen.filter, [equals('error', true)]);
+    const limit = isFiltered(chosen.filter) ? " within the panel's filter" : '';
     const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
     if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
     const { rows } = await server.call('summary', scope, { filter });
-    if (rows[0].errors === 0) void vscode.window.showInformationMessage('IIS Log: These logs contain no errors.');
-    else await saveLines(server, scope, filter, linesFileName('errors', sources[0].source));
+    if (rows[0].errors === 0)
+      void vscode.window.showInformationMessage(`IIS Log: These logs contain no errors${limit}.`);
+    else await saveLines(server, scope, filter, linesFileName('errors', filter.source ?? sources[0].source), limit);
   }
 
   return [
     ...Object.entries(VIEW_COMMANDS).map(([id, view]) =>
       command(id, (clicked?: unknown, selected?: unknown) =>
-        panel.show({ target: chooseTarget(clicked, selected), view }),
+        panel.show({ target: panel.choose(clicked, selected).target, view }),
       ),
     ),
     command('exportErrors', exportErrors),

@@ -28,8 +28,10 @@ export async function saveAs(
   });
 }
 
-export function saveLines(server: Server, scope: Scope, filter: Filter, name: string): Promise<void> {
-  return saveAs(name, async (path, options) =>
-    counted((await server.call('exportLines', scope, { filter, path }, options)).lines, 'line'),
-  );
+/** `limit` is added to the confirmation, to name a filter that the user may not have in view. */
+export function saveLines(server: Server, scope: Scope, filter: Filter, name: string, limit = ''): Promise<void> {
+  return saveAs(name, async (path, options) => {
+    const { lines } = await server.call('exportLines', scope, { filter, path }, options);
+    return counted(lines, 'line') + limit;
+  });
 }

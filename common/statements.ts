@@ -37,9 +37,20 @@ export function splitStatements(text: string): Statement[] {
   return statements;
 }
 
-/** Returns the last statement that starts at or before `offset`. */
+/**
+ * Returns the statement that a cursor at `offset` belongs to. A statement owns the comments and the indentation before
+ * it, the rest of the line on which it ends, and the blank lines right after that.
+ */
 export function statementAt(text: string, offset: number): Statement | undefined {
-  return splitStatements(text).findLast((statement) => statement.offset <= offset);
+  const statements = splitStatements(text);
+  const index = statements.findLastIndex((statement) => statement.offset <= offset);
+  const [previous, next] = [statements[index], statements[index + 1]];
+  if (!previous || !next) return previous ?? next;
+  const lineEnd = (from: number): number => (text.includes('\n', from) ? text.indexOf('\n', from) : text.length);
+  const lastToken = previous.offset + previous.sql.length;
+  const semicolon = /^\s*;/.exec(codeOnly(text.slice(lastToken, next.offset)))?.[0] ?? '';
+  const end = lineEnd(lastToken + semicolon.length);
+  return offset <= end || text.slice(end, lineEnd(offset)).trim() === '' ? previous : next;
 }
 
 /** Replaces comments and string literals with spaces, so that offsets stay the same. */

@@ -5,7 +5,8 @@ import { type Condition, type Filter, narrowed } from '../common/protocol/filter
 import type { HostActions, PanelMethod, PanelMethods, PanelRequest, PanelSettings } from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
 import { Cancelled, callHost, vscode } from './host';
-import { type Move, firstPages, applyMove, same } from './moves';
+import { type Move, firstPages, applyMove, commandMove, same } from './moves';
+import type { DrillDown } from './ownFilter';
 import { type Options, type PanelState, type HistoryEntry, freshState, restoreState } from './state';
 import type { TableHost } from './widgets/table';
 
@@ -26,11 +27,10 @@ export class App implements TableHost {
   loadError: string | undefined;
   /** Counts the loads that the user asked for. */
   loads = 0;
-  /** Why the last action, such as a jump to a line, failed. */
-  actionError: string | undefined;
   /** The calls that sections are waiting for. */
   private readonly pendingCalls = new Set<Promise<unknown>>();
   private liveTimer: number | undefined;
+  private reportedFilter: Filter | undefined;
 
   constructor(readonly onChange: () => void) {}
 
@@ -46,6 +46,11 @@ export class App implements TableHost {
     if (view !== 'locations' || filter.source || !hasCities) return filter;
     // Until the user picks a source, Locations uses telemetry for its cities. Telemetry names sites differently.
     return { ...filter, source: 'telemetry', conditions: filter.conditions.filter(({ field }) => field !== 'site') };
+  }
+
+  /** The filter without any drill-down. */
+  get ownFilter(): Filter {
+    return this.here.ownFilter ?? this.here.filter;
   }
 
   get pages(): HistoryEntry['pages'] {
@@ -86,17 +91,12 @@ export class App implements TableHost {
   }
 
   act<Action extends keyof HostActions>(action: Action, params: HostActions[Action]['params']): void {
-    this.call(action, params as never).then(
-      () => this.fail(undefined),
-      (error: Error) => this.fail(error instanceof Cancelled ? undefined : error.message),
-    );
+    this.call(action, params as never).catch((error: Error) => error instanceof Cancelled || this.fail(error.message));
   }
 
-  /** Shows why an action failed. Without a reason, it clears the message. */
-  fail(reason: string | undefined): void {
-    if (this.actionError === reason) return;
-    this.actionError = reason;
-    this.onChange();
+  /** Shows why an action failed. */
+  fail(message: string): void {
+    vscode.postMessage({ type: 'failure', message });
   }
 
   /** Navigates, and adds the current position to the history. */
@@ -108,8 +108,14 @@ export class App implements TableHost {
   }
 
   /** Goes to the requests behind a row. */
-  showRequests(conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>, sort?: Sort): void {
-    this.go({ view: 'requests', filter: narrowed(this.filter, conditions, period), pages: { requests: { sort } } });
+  showRequests(
+    conditions: Condition[],
+    period?: Pick<Filter, 'from' | 'to'>,
+    sort?: Sort,
+    drillDown: DrillDown = 'all',
+  ): void {
+    const filter = narrowed(this.filter, conditions, period);
+    this.go({ view: 'requests', filter, drillDown, pages: { requests: { sort } } });
   }
 
   narrow(...conditions: Condition[]): void {
@@ -138,8 +144,8 @@ export class App implements TableHost {
 
   set(changes: Partial<PanelState>): void {
     this.state = { ...this.state, ...changes };
-    this.actionError = undefined;
     vscode.setState(this.state);
+    this.reportFilter();
     this.onChange();
   }
 
@@ -155,23 +161,19 @@ export class App implements TableHost {
   }
 
   /** Shows what a command of the extension asked for. */
-  show({ target, view, filter, sessionAt, entryAt, sql }: PanelRequest): void {
+  show(request: PanelRequest): void {
+    const { target, view } = request;
     if (!same(target, this.state.target) || !vscode.getState()) {
       const fresh = freshState(target);
       this.loading?.cancel();
       this.loading = this.coverage = undefined;
       this.state = { ...fresh, here: { ...fresh.here, view }, localTime: this.state.localTime };
     }
-    const move: Move = { view, filter };
-    if (sessionAt)
-      [move.filter, move.options] = [{ conditions: [] }, { sessionAt, sessionKey: 'ip', search: sessionAt.client }];
-    if (entryAt) [move.filter, move.options] = [filter ?? { conditions: [] }, { entryAt }];
-    if (sql !== undefined) [move.options, move.pages] = [{ sql, run: this.options.run + 1 }, { query: {} }];
-    this.go(move);
+    this.go(commandMove(this.here, request));
     this.set({});
   }
 
-  /** PartOptions for new and changed logs, and while Live is on, keeps doing so. */
+  /** Looks for new and changed logs, and while Live is on, keeps doing so. */
   async load(quiet = false): Promise<void> {
     // Starting over would throw away what a long load has read.
     if (this.loading) {
@@ -208,6 +210,13 @@ export class App implements TableHost {
     const pause = Math.max(LIVE_EVERY_MS, Math.min(60_000, (Date.now() - started) * 4));
     this.liveTimer = window.setTimeout(() => this.state.live && void this.load(true), pause);
     this.onChange();
+  }
+
+  /** Tells the extension the user's own filter, which commands such as Export Errors also keep. */
+  reportFilter(): void {
+    if (same(this.ownFilter, this.reportedFilter)) return;
+    this.reportedFilter = this.ownFilter;
+    vscode.postMessage({ type: 'filter', filter: this.ownFilter });
   }
 
   private adopt(coverage: Coverage): void {

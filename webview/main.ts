@@ -14,6 +14,7 @@ listen((message) => {
   else {
     app.settings = message.settings;
     started = true;
+    app.reportFilter();
   }
   if (started) void app.load();
 });

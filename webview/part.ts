@@ -2,6 +2,7 @@ import type { ExportFormat, ResultSet } from '../common/protocol/analysis';
 import type { Filter } from '../common/protocol/filter';
 import type { ChartChoice } from '../common/protocol/notebook';
 import type { PanelMethod, PanelMethods } from '../common/protocol/panel';
+import type { Sort } from '../common/protocol/reports';
 import type { App } from './app';
 import type { Child } from './dom';
 import type { Clock } from './times';
@@ -21,11 +22,15 @@ export interface Part<Data = unknown> {
   /** Takes the place of `title` once the data is there. */
   heading?(data: Data): string;
   render(data: Data): Child;
+  /** Takes the place of `render` in a saved view, for a part that draws only the rows in sight. */
+  renderToSave?(data: Data): Promise<Child>;
   /** Called when Escape is pressed anywhere in the view. */
   onEscape?(): void;
   /** For the section's menu: the SQL behind it, and what to export if that is not the SQL's result. */
   share?(data: Data): {
     sql?: string;
+    /** The order on screen, if it is not that of the SQL. */
+    sort?: Sort;
     rows?(): Promise<ResultSet>;
     formats?: ExportFormat[];
     /** For "Add to notebook": the method and parameters behind the part, if `request` is something else. */

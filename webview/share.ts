@@ -1,7 +1,7 @@
 import { toBase64 } from '../common/plainText';
 import type { App } from './app';
 import { themeColour } from './charts/theme';
-import { h } from './dom';
+import { type Child, h, refill } from './dom';
 import { STYLES } from './styles';
 
 /** Returns a chart as a base64 PNG, on the theme's background colour. */
@@ -15,10 +15,18 @@ export function toPng(canvas: HTMLCanvasElement): string {
 }
 
 const INTERACTIVE =
-  '.controls, .section-menu, .section-status, .icon-button, .value-actions, .hint, .actions, .chips > .link, vscode-button';
+  '.controls, .section-menu, .section-status, .icon-button, .value-actions, .hint, .actions, .chips > .link, .coverage > :has(> .to-workspace), vscode-button';
+
+interface SavedSection {
+  element: HTMLElement;
+  renderToSave(): Promise<Child> | undefined;
+}
 
 /** Saves the page without its controls, as one file that has no script and fetches nothing. */
-export function saveViewAsHtml(app: App, title: string): void {
+export async function saveViewAsHtml(app: App, title: string, sections: SavedSection[]): Promise<void> {
+  // Such a section still holds the figures of the filter before.
+  if (sections.some(({ element }) => element.hasAttribute('aria-busy')))
+    throw new Error('The view is still loading. Save it when it has finished.');
   const originals = ['.coverage', '.chips', '#view'].flatMap(
     (selector) => document.querySelector(`${selector}:not([hidden] *)`) ?? [],
   );
@@ -30,7 +38,6 @@ export function saveViewAsHtml(app: App, title: string): void {
   );
   // Charts become pictures of their present size.
   main.style.maxWidth = `${document.body.clientWidth}px`;
-  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   // Move it to a document without a window, so that the browser does not try to load the images.
   document.implementation.createHTMLDocument().body.append(main);
   const canvases = document.querySelectorAll<HTMLCanvasElement>('#view canvas');
@@ -39,6 +46,11 @@ export function saveViewAsHtml(app: App, title: string): void {
     copy.replaceWith(picture);
     picture.src = `data:image/png;base64,${toPng(canvases[index])}`;
   });
+  const bodies = await Promise.all(sections.map(async (section) => section.renderToSave()));
+  main.querySelectorAll<HTMLElement>('#view > section > .section-body').forEach((copy, index) => {
+    if (bodies[index]) refill(copy, bodies[index]);
+  });
+  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   for (const element of main.querySelectorAll('button')) element.disabled = true;
 
   const computed = getComputedStyle(document.documentElement);

@@ -26,6 +26,8 @@ export interface Options {
   /** Counts runs, so that the same query can be run again. */
   run: number;
   drawAs: 'table' | 'line' | 'bar';
+  /** The columns of the result that a chart was chosen for. A result with other columns is shown as a table. */
+  chartColumns?: string[];
   /** The ids of the sections that start folded and that the user has opened. */
   unfolded: string[];
 }
@@ -34,6 +36,8 @@ export interface Options {
 export interface HistoryEntry {
   view: ViewName;
   filter: Filter;
+  /** During a drill-down, the filter that the user set themselves. A command returns to it. */
+  ownFilter?: Filter;
   options: Options;
   /** Sort and offset, by table. */
   pages: Record<string, Page>;

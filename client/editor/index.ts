@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { LOCATE_REQUEST, LOG_LANGUAGE, type PlacesToLocate } from '../../common/protocol/editor';
-import type { PanelRequest } from '../../common/protocol/panel';
+import type { Panel } from '../panel/panel';
 import { command } from '../progress';
 import type { Server } from '../server';
 import { LanguageDetection } from './detection';
@@ -17,11 +17,7 @@ import { showStatus } from './statusBar';
 import { Views } from './views';
 
 /** Turns on all that the extension adds to editors of logs. Nothing here starts the server until a log is open. */
-export function activateEditor(
-  context: vscode.ExtensionContext,
-  server: Server,
-  showPanel: (request: PanelRequest, beside: boolean) => void,
-): LogNavigator {
+export function activateEditor(context: vscode.ExtensionContext, server: Server, panel: () => Panel): LogNavigator {
   const views = new Views(server);
   const highlights = new Highlights(views);
   const navigator = new LogNavigator(server, views, highlights);
@@ -36,7 +32,7 @@ export function activateEditor(
     showPageLinks(views),
     locateForServer(server, navigator),
     ...moveCommands(server, views, navigator),
-    ...panelCommands(server, views, showPanel),
+    ...panelCommands(server, views, panel),
     ...leadToOriginals(views, navigator),
     command('clearHighlight', () => navigator.clearHighlight()),
     command('toggleFieldLabels', toggleFieldLabels),

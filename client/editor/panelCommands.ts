@@ -3,18 +3,18 @@ import { type EntryInfo, SHOW_REPORT_COMMAND } from '../../common/protocol/edito
 import { equals } from '../../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../../common/protocol/panel';
 import type { Place } from '../../common/protocol/reports';
+import type { Panel } from '../panel/panel';
 import { command } from '../progress';
+import { includesPath } from '../scopes';
 import type { Server } from '../server';
 import { activeFile, findEditor, pickFile, findPlaceInFile } from './chosenLog';
 import { entryAtCursor, logEditor } from './cursor';
 import type { View, Views } from './views';
 
 /** The commands that lead from a log to the panel. */
-export function panelCommands(
-  server: Server,
-  views: Views,
-  show: (request: PanelRequest, beside: boolean) => void,
-): vscode.Disposable[] {
+export function panelCommands(server: Server, views: Views, panel: () => Panel): vscode.Disposable[] {
+  const show = (request: PanelRequest, beside: boolean): void => panel().show(request, beside);
+
   async function atCursor(): Promise<EntryInfo & { target: Target }> {
     const editor = logEditor(views);
     const { document, selection } = editor;
@@ -23,7 +23,7 @@ export function panelCommands(
     const entry = await entryAtCursor(server, editor);
     const file = views.placeAt(document, selection.active.line)?.file;
     if (file === undefined) return { target: { kind: 'workspace' } };
-    return { ...entry, target: remoteTarget(view, file) ?? targetForFile(file) };
+    return { ...entry, target: remoteTarget(view, file) ?? targetForFile(file, panel().target) };
   }
 
   function remoteTarget(view: View | undefined, file: string): Target | undefined {
@@ -81,8 +81,10 @@ export function panelCommands(
 /** Returns the file on disk that holds a log. For a log inside a zip archive, that is the archive. */
 const pathOnDisk = (file: string): string => file.replace(/(\.zip)!\/.*$/is, '$1');
 
-function targetForFile(file: string): Target {
+/** The panel keeps its logs if the file is one of them. One file alone would cut a session short. */
+function targetForFile(file: string, shown: Target | undefined): Target {
   const path = pathOnDisk(file);
+  if (shown?.kind === 'paths' && includesPath(shown, path) && shown.paths.some((other) => other !== path)) return shown;
   return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))
     ? { kind: 'workspace' }
     : { kind: 'paths', paths: [path] };

@@ -3,7 +3,7 @@ import type { AzureSources } from '../remote/azureSources';
 import type { LogNavigator } from '../editor/navigator';
 import type { Panel } from '../panel/panel';
 import { command } from '../progress';
-import { type Scopes, chooseTarget } from '../scopes';
+import type { Scopes } from '../scopes';
 import type { Server } from '../server';
 import { Kernel } from './kernel';
 import { Notebooks } from './notebooks';
@@ -31,9 +31,7 @@ export function activateNotebooks(
     notebooks,
     serveOutputs(server, settings, navigator),
     command('newNotebook', (clicked?: unknown, selected?: unknown) =>
-      notebooks.create(
-        clicked instanceof vscode.Uri ? chooseTarget(clicked, selected) : (panel.target ?? chooseTarget()),
-      ),
+      notebooks.create(panel.choose(clicked, selected)),
     ),
   ];
 }

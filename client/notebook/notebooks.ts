@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { isAbsolute, relative, sep } from 'node:path';
 import * as vscode from 'vscode';
-import { buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
+import { askedFor, buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
 import { logsInForce } from '../../common/notebook/magics';
+import type { Filter } from '../../common/protocol/filter';
 import { type Addition, CELL_LANGUAGE, KERNEL_NAME, NOTEBOOK_METADATA } from '../../common/protocol/notebook';
 import type { Target } from '../../common/protocol/panel';
 import { localFolders } from '../workspace';
@@ -42,8 +43,13 @@ export class Notebooks implements vscode.Disposable {
     this.watching.dispose();
   }
 
-  async create(target: Target): Promise<void> {
-    const content = { name: 'findings', filter: { conditions: [] }, values: {} };
+  async create({ target, filter }: { target: Target; filter: Filter }): Promise<void> {
+    // Some conditions cannot be written in a cell. The period always can.
+    const content = askedFor('findings', { filter }) ?? {
+      name: 'findings',
+      filter: { ...filter, conditions: [] },
+      values: {},
+    };
     const logs = this.toLogPaths(target, undefined);
     const first = buildCodeCell({ title: '', content }, logs.length > 0 ? logs : undefined);
     await this.show(await untitled([createCell('markdown', INTRODUCTION), createCell(CELL_LANGUAGE, first)]), {});

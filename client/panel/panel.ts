@@ -1,12 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import { DEFAULT_GAP_MINUTES } from '../../common/protocol/analysis';
 import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
+import type { Filter } from '../../common/protocol/filter';
 import type { Addition } from '../../common/protocol/notebook';
 import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
-import type { Scopes } from '../scopes';
+import { showFailure } from '../progress';
+import { type Scopes, chooseTarget } from '../scopes';
+import { usesSpark } from '../connections/spark';
 import type { CallOptions, Server } from '../server';
-import { columnBeside } from '../workspace';
+import { columnBeside, localFolders } from '../workspace';
 import { answerCall } from './calls';
 import { panelPage } from './page';
 
@@ -19,6 +23,8 @@ const KEEP_ALIVE = { retainContextWhenHidden: true };
 export class Panel implements vscode.WebviewPanelSerializer {
   /** The logs that the panel last asked about. It is undefined while the panel is closed. */
   target: Target | undefined;
+  /** The user's own filter in the panel, without any drill-down. */
+  private filter: Filter | undefined;
   addToNotebook: ((addition: Addition, target: Target) => Promise<void>) | undefined;
   private readonly closing = new vscode.EventEmitter<void>();
   readonly onDidClose = this.closing.event;
@@ -33,6 +39,12 @@ export class Panel implements vscode.WebviewPanelSerializer {
     private readonly scopes: Scopes,
     private readonly navigator: LogNavigator,
   ) {}
+
+  /** Decides what a command covers. The user's own filter applies as long as the logs are those of the panel. */
+  choose(clicked?: unknown, selected?: unknown): { target: Target; filter: Filter } {
+    const target = chooseTarget(this.target, clicked, selected);
+    return { target, filter: (isDeepStrictEqual(target, this.target) && this.filter) || { conditions: [] } };
+  }
 
   /** With `beside`, the active editor stays in view and keeps the focus. */
   show(request: PanelRequest, beside = false): void {
@@ -75,7 +87,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
     panel.onDidDispose(() => {
       vscode.Disposable.from(...subscriptions).dispose();
       this.cancelAll();
-      this.panel = this.target = undefined;
+      this.panel = this.target = this.filter = undefined;
       this.ready = false;
       this.closing.fire();
     });
@@ -85,6 +97,8 @@ export class Panel implements vscode.WebviewPanelSerializer {
   private receive(message: FromPanel): void {
     if (message.type === 'call') void this.answer(message);
     else if (message.type === 'cancel') this.running.get(message.id)?.cancel();
+    else if (message.type === 'filter') this.filter = message.filter;
+    else if (message.type === 'failure') showFailure(new Error(message.message));
     else {
       // The page has been reloaded, so nobody is waiting for the answers to earlier calls.
       this.cancelAll();
@@ -142,7 +156,8 @@ export class Panel implements vscode.WebviewPanelSerializer {
     const configured = vscode.workspace.getConfiguration('iisLog');
     const gapMinutes = configured.get('sessions.gapMinutes', DEFAULT_GAP_MINUTES);
     const slowMs = configured.get('editor.slowMs', DEFAULT_EDITOR_SETTINGS.slowMs);
-    this.send({ type: 'settings', settings: { gapMinutes, slowMs } });
+    const hasWorkspace = usesSpark() || localFolders().length > 0;
+    this.send({ type: 'settings', settings: { gapMinutes, slowMs, hasWorkspace } });
   }
 
   private send(message: ToPanel): void {

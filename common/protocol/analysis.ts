@@ -1,6 +1,6 @@
 import type { LeftOut, LogFile, Progress, Source } from './catalog';
 import type { Filter } from './filter';
-import type { Cell, Page, Reports } from './reports';
+import type { Cell, Page, Reports, Sort } from './reports';
 import type { TableName } from './tables';
 
 /** Which logs a request is about. */
@@ -63,6 +63,9 @@ export type QueryDialect = (typeof QUERY_DIALECTS)[number];
 
 export type ExportFormat = 'csv' | 'json' | 'parquet';
 
+/** A query with the order that the user gave its result, or rows that are already there. */
+export type TableToExport = { sql: string; sort?: Sort } | ResultSet;
+
 /** Every request from the extension to the engine. Each is sent as `iisLog/<method>`. */
 export interface EngineMethods extends Reports {
   /** Looks for new and changed logs. The other methods answer from the last load. */
@@ -77,7 +80,7 @@ export interface EngineMethods extends Reports {
   /** An event, a trace or a configuration as readable text, by the `file` and `record` of a row. */
   recordText: { params: { file: string; record: number }; result: { text: string } };
   exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };
-  exportTable: { params: { table: { sql: string } | ResultSet; format: ExportFormat; path: string }; result: object };
+  exportTable: { params: { table: TableToExport; format: ExportFormat; path: string }; result: object };
   /** Writes a file that the panel generated, with the same safety checks as any export. */
   exportBytes: { params: { base64: string; path: string }; result: object };
   clearCache: { params: object; result: { bytes: number } };

@@ -93,16 +93,20 @@ export function equals(field: string, value: string | number | boolean | null): 
   return { field, operator: '=', value: value === null ? null : String(value) };
 }
 
+export const isSameCondition = (a: Condition, b: Condition): boolean =>
+  a.field === b.field && a.operator === b.operator && a.value === b.value;
+
+export const isFiltered = ({ conditions, from, to }: Filter): boolean =>
+  conditions.length > 0 || from !== undefined || to !== undefined;
+
 /** Narrows `filter` to the rows that also meet `conditions`. */
 export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>): Filter {
-  const isSame = (a: Condition, b: Condition): boolean =>
-    a.field === b.field && a.operator === b.operator && a.value === b.value;
   const areAlternatives = (a: Condition, b: Condition): boolean =>
     a === b || (a.operator === '=' && b.operator === '=' && a.field === b.field && a.step === b.step);
   // Once one of several alternatives is chosen, the others are redundant.
-  const chosen = filter.conditions.filter((old) => conditions.some((added) => isSame(old, added)));
+  const chosen = filter.conditions.filter((old) => conditions.some((added) => isSameCondition(old, added)));
   const isImplied = (old: Condition): boolean =>
-    conditions.every((added) => added.field !== old.field || chosen.some((one) => isSame(one, added))) &&
+    conditions.every((added) => added.field !== old.field || chosen.some((one) => isSameCondition(one, added))) &&
     chosen.some((one) => areAlternatives(old, one));
   const kept = filter.conditions.filter((old) => !isImplied(old));
   const step = Math.max(-1, ...kept.map((old) => (old.operator === '=' ? (old.step ?? 0) : -1))) + 1;

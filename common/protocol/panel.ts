@@ -1,4 +1,4 @@
-import type { EngineMethods, ExportFormat, ResultSet } from './analysis';
+import type { EngineMethods, ExportFormat, TableToExport } from './analysis';
 import type { Progress, Source } from './catalog';
 import type { Filter } from './filter';
 import type { Addition } from './notebook';
@@ -19,6 +19,9 @@ export type ViewName =
   | 'schema'
   | 'files';
 
+/** These views ignore the filter and cover every source. */
+export const UNFILTERED_VIEWS: ViewName[] = ['query', 'schema', 'files'];
+
 /** Which logs the user chose. It holds no secret, so the panel can store it; the extension turns it into a `Scope`. */
 export type Target = { kind: 'workspace' } | { kind: 'paths'; paths: string[] } | { kind: 'azure'; address: string };
 
@@ -26,7 +29,7 @@ export type Target = { kind: 'workspace' } | { kind: 'paths'; paths: string[] } 
 export interface PanelRequest {
   target: Target;
   view: ViewName;
-  /** If this is absent, the panel keeps its filter as long as the target stays the same. */
+  /** If this is absent and the target stays the same, the panel keeps the user's own filter and drops a drill-down. */
   filter?: Filter;
   /** For the sessions view: selects the session of this request. */
   sessionAt?: { client: string; timestamp: string | null };
@@ -49,7 +52,7 @@ export interface HostActions {
   openAsSql: Action<{ sql: string }>;
   addToNotebook: Action<Addition>;
   saveLines: Action<{ filter: Filter; name: string }>;
-  saveTable: Action<{ table: { sql: string } | ResultSet; format: ExportFormat; name: string }>;
+  saveTable: Action<{ table: TableToExport; format: ExportFormat; name: string }>;
   saveFile: Action<{ base64: string; name: string }>;
   copy: Action<{ text: string }>;
   runCommand: Action<{ command: 'openSamples' | 'newQuery' | 'pickQuery' | 'openSettings' }>;
@@ -65,12 +68,18 @@ export type PanelCall = {
 
 export type FromPanel =
   | { type: 'ready' }
+  /** The user's own filter, without any drill-down. It is sent when it changes. */
+  | { type: 'filter'; filter: Filter }
+  /** Why an action failed. A notification is seen wherever the view is scrolled to. */
+  | { type: 'failure'; message: string }
   | ({ type: 'call'; id: number; target: Target; /** Without a progress notification. */ quiet?: boolean } & PanelCall)
   | { type: 'cancel'; id: number };
 
 export interface PanelSettings {
   gapMinutes: number;
   slowMs: number;
+  /** Whether there is a workspace to return to from other logs. */
+  hasWorkspace?: boolean;
 }
 
 export type ToPanel =
@@ -82,5 +91,5 @@ export type ToPanel =
   | { type: 'error'; id: number; message: string };
 
 /** The name offered for exported lines. Telemetry is JSON. */
-export const linesFileName = (stem: string, source: Source | undefined): string =>
+export const linesFileName = (stem: string, source: Source | 'all' | undefined): string =>
   `${stem}.${source === 'logs' ? 'log' : 'json'}`;

@@ -11,7 +11,7 @@ import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromEntries } from '../reports/where';
 import type { Analysis } from './analysis';
-import { withQuery } from './queries';
+import { sortedSql, withQuery } from './queries';
 
 function save(
   analysis: Analysis,
@@ -86,11 +86,12 @@ export function exportTable(
     return writeText([table]);
   }
   const { backend } = analysis;
-  return withQuery(analysis, table.sql, work, (sql) =>
-    format === 'parquet'
+  return withQuery(analysis, table.sql, work, (query) => {
+    const sql = table.sort ? sortedSql(backend.dialect, query, table.sort) : query;
+    return format === 'parquet'
       ? write((draft) => backend.writeParquet(sql, draft, work.signal))
-      : writeText(backend.run(sql, work.signal)),
-  );
+      : writeText(backend.run(sql, work.signal));
+  });
 }
 
 export function exportBytes(

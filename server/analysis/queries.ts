@@ -3,12 +3,14 @@ import { isLogParser } from '../../common/logParserText';
 import type { EngineParams, EngineResult, ResultSet } from '../../common/protocol/analysis';
 import { SOURCES, type Work } from '../../common/protocol/catalog';
 import { TABLE_NAMES } from '../../common/protocol/tables';
+import type { Sort } from '../../common/protocol/reports';
 import { type Statement, codeOnly, splitStatements } from '../../common/statements';
 import { QueryFailure, checkAbility } from '../backends/backend';
 import { asUserSql, checkSizeOfRows } from '../backends/duckdb/userSql';
 import { STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import { type ReportContext, loggedColumns, pageSql, requestSources } from '../reports/context';
 import { LOOKUPS } from '../reports/lookups';
+import type { Dialect } from '../sql/dialect';
 import { LABELS } from '../sql/labels';
 import type { Analysis } from './analysis';
 import { preferOwnNames } from './ownNames';
@@ -143,6 +145,16 @@ function findQueryNotices({ catalog }: ReportContext, sql: string): string[] {
   ];
 }
 
+const fromResult = (sql: string): string => `FROM (\n${sql}\n) AS result`;
+
+/** Sorts a query's result, both for the grid and for an export. Rows that are equal keep the query's order. */
+export function sortedSql(dialect: Dialect, sql: string, sort: Sort | undefined): string {
+  const select = `SELECT * ${fromResult(sql)}`;
+  if (!sort) return select;
+  const key = `${dialect.name(sort.column)}${sort.descending ? ' DESC' : ''} NULLS LAST`;
+  return `${select}\nORDER BY ${dialect.inputOrder ? `${key}, ${dialect.inputOrder}` : key}`;
+}
+
 export function queryPage(
   analysis: Analysis,
   { sql: text, page }: EngineParams<'query'>,
@@ -153,11 +165,10 @@ export function queryPage(
   if (offset + limit > start + WINDOW_ROWS) throw new Failure(`A page cannot cross a multiple of ${WINDOW_ROWS} rows.`);
   return analysis.useForQueries(work, async (context, windows) => {
     const { sql, notices } = await readyToRun(analysis, context, text, work);
-    const from = `FROM (\n${sql}\n) AS result`;
-    const order = sort
-      ? `\nORDER BY ${context.dialect.name(sort.column)}${sort.descending ? ' DESC' : ''} NULLS LAST`
-      : '';
-    const select = pageSql(context.dialect, `SELECT * ${from}${order}`, { offset: start, limit: WINDOW_ROWS });
+    const select = pageSql(context.dialect, sortedSql(context.dialect, sql, sort), {
+      offset: start,
+      limit: WINDOW_ROWS,
+    });
     const window = await windows.get(select, async () => {
       const all: ResultSet = { columns: [], rows: [] };
       let size = 0;
@@ -171,7 +182,7 @@ export function queryPage(
     const [{ total }] =
       window.rows.length < WINDOW_ROWS
         ? [{ total: start + window.rows.length }]
-        : await context.remembered<{ total: number }>(`SELECT count(*) AS total ${from}`);
+        : await context.remembered<{ total: number }>(`SELECT count(*) AS total ${fromResult(sql)}`);
     return {
       columns: window.columns,
       rows: window.rows.slice(offset - start, offset - start + limit),

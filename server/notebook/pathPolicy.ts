@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { Failure } from '../../common/failure';
+import { isWithin } from '../../common/paths';
 import type { Scope } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
 import type { NotebookMethods, NotebookSetting } from '../../common/protocol/notebook';
@@ -14,11 +15,6 @@ import { expand, isPattern } from '../sources/patterns';
 const ADDRESS = /^[a-z][\w+.-]+:\/\//i;
 /** `..` or a root within a pattern, which the matcher would follow before its matches can be checked. */
 const LEAVING_PATTERN = /[*?[{(][^]*\.\.|[{,(|](?:[/\\]|[a-z]:)/i;
-
-function isWithin(root: string, path: string): boolean {
-  const way = relative(root, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
 
 const outside = (given: string): Failure =>
   new Failure(

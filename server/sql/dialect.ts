@@ -22,6 +22,8 @@ export interface Dialect {
   eachNumber(first: string, last: string): string;
   /** `limit` rows of an ordered SELECT, after its first `offset`. */
   skipping(select: string, offset: number, limit: number): string;
+  /** A sort key for the order in which a subquery returns its rows, where the engine keeps that order. */
+  inputOrder?: string;
   /** Whether DuckDB's functions on lists are there. */
   hasQuickLists?: true;
   /** A list of exact nearest-rank percentiles of unweighted values, where the engine has a fast way; indexed from 1. */
@@ -78,6 +80,7 @@ export const DUCKDB_DIALECT: Dialect = {
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
   eachNumber: (first, last) => `unnest(generate_series(${first}, ${last}))`,
   skipping: (select, offset, limit) => `${select}\nLIMIT ${limit} OFFSET ${offset}`,
+  inputOrder: 'row_number() OVER ()',
   hasQuickLists: true,
   percentiles: (sql, fractions) => `quantile_disc(${sql}, [${fractions.join(', ')}])`,
 };

@@ -12,6 +12,9 @@ import { type OutputHost, drawResult, isCounted } from './content';
 
 const VISIBLE_NOTES = 2;
 
+const describeLogs = ({ logs }: CellResult): string =>
+  `read from ${logs.length > 0 ? printable(logs.join(', ')) : 'the workspace'}`;
+
 /** One result on the page. Its sort and page last until the notebook is closed. */
 export class Output implements OutputHost {
   readonly pages: Record<string, Page> = {};
@@ -37,7 +40,13 @@ export class Output implements OutputHost {
         h(
           'header',
           {},
-          h('span', { class: 'muted' }, describeExtent(result), hasTimes && ' · times in UTC'),
+          h(
+            'span',
+            { class: 'muted' },
+            describeExtent(result),
+            ` · ${describeLogs(result)}`,
+            hasTimes && ' · times in UTC',
+          ),
           this.chartSwitch(),
         ),
       result.notices.map((text) => notice(printable(text))),

@@ -1,4 +1,5 @@
 import { printable } from '../../common/plainText';
+import { isFiltered } from '../../common/protocol/filter';
 import type { EntryKey, RowOf } from '../../common/protocol/reports';
 import { formatBytes, formatDuration } from '../../common/units';
 import type { App } from '../app';
@@ -23,8 +24,7 @@ export const isSameEntry = (a: EntryKey, b: EntryKey): boolean =>
 /** Opens its log line, with all lines of the filter marked. */
 export function revealEntry(app: App, { file, line }: EntryKey): void {
   const { filter } = app;
-  const isFiltered = filter.conditions.length > 0 || filter.from !== undefined || filter.to !== undefined;
-  app.act('reveal', { place: { file, line }, highlight: isFiltered ? filter : undefined });
+  app.act('reveal', { place: { file, line }, highlight: isFiltered(filter) ? filter : undefined });
 }
 
 export function entryCell(clock: Clock, entry: Entry, field: string): Child {

@@ -13,6 +13,7 @@ import { type Listed, copy, selectionItems } from './copying';
 import { type Entry, entryCell, isSameEntry, toEntryKey, revealEntry } from './entries';
 import { fieldDisplay } from './fieldDisplays';
 import { chosenWidth, columnItems, setWidth, shownFields } from './layout';
+import { savedTable } from './savedTable';
 
 /** When a command shows an entry, this many earlier entries are visible above it. */
 const ROWS_ABOVE = 3;
@@ -78,6 +79,7 @@ export function listPart(app: App, clock: Clock): Part {
       button('Open as log', () => app.act('openAsLog', { filter, title: 'Filtered requests' })),
       button('Export lines…', () => app.act('saveLines', { filter, name })),
     ],
+    renderToSave: (listed) => savedTable(clock, listed, app.pages.requests?.offset ?? 0),
     render(listed) {
       if (listed.rows.total === 0) return emptyState(NO_MATCH);
       grid.show(gridSpec(app, clock, listed), JSON.stringify([app.state.target, filter, sort]), clock.zone);

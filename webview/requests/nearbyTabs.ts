@@ -48,7 +48,9 @@ async function around(
 }
 
 const showAll = (app: App, label: string, filter: Filter): HTMLElement =>
-  link(label, () => app.go({ filter, options: { entryAt: app.options.entry }, pages: { requests: {} } }));
+  link(label, () =>
+    app.go({ filter, drillDown: 'all', options: { entryAt: app.options.entry }, pages: { requests: {} } }),
+  );
 
 export const neighboursTab: Tab = async (app, { entry }, signal) => {
   const everything: Filter = { source: app.filter.source, conditions: [] };

@@ -1,30 +1,43 @@
 import { baseName } from '../../common/fileNames';
 import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
-import type { Target } from '../../common/protocol/panel';
+import { type Target, UNFILTERED_VIEWS } from '../../common/protocol/panel';
 import { counted } from '../../common/units';
 import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { notice } from '../widgets/messages';
 import { button, link } from '../widgets/toolkit';
-import { UNFILTERED_VIEWS } from './tabs';
 
-function describeTarget(target: Target): string {
+export function describeTarget(target: Target): string {
   if (target.kind === 'workspace') return 'Workspace';
   if (target.kind === 'azure') return target.address;
   return target.paths.length === 1 ? baseName(target.paths[0]) : counted(target.paths.length, 'path');
 }
 
+/** Commands keep the logs that the panel shows, so this is the way back to all of them. */
+function workspaceLink(app: App): Child {
+  if (app.state.target.kind === 'workspace' || !app.settings.hasWorkspace) return undefined;
+  return link(
+    'Show the whole workspace',
+    () => {
+      app.show({ target: { kind: 'workspace' }, view: app.here.view === 'resource' ? 'slowest' : app.here.view });
+      void app.load();
+    },
+    { class: 'link to-workspace' },
+  );
+}
+
 /** What the figures cover, and what was assumed to get them. */
 export function coverageBar(app: App, clock: Clock): Child {
   const { coverage } = app;
-  if (!coverage || coverage.sources.length === 0) return undefined;
+  if (!coverage || coverage.sources.length === 0) return workspaceLink(app);
   const sources = UNFILTERED_VIEWS.includes(app.here.view) ? coverage.sources : app.sources;
   const total = sumCoverage(sources);
   const toFiles = (): void => app.go({ view: 'files' });
   const malformed = counted(total.malformed, 'malformed line');
   const items: Child[] = [
     h('strong', {}, describeTarget(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
+    workspaceLink(app),
     link(counted(total.files, 'file'), toFiles),
     counted(total.entries, 'entry', 'entries'),
     total.malformed > 0 ? link(malformed, toFiles) : malformed,
@@ -41,12 +54,11 @@ export function coverageBar(app: App, clock: Clock): Child {
 
 /** The state of the load, where there is something to say about it. */
 export function loadMessages(app: App): Child {
-  const { coverage, loadError, actionError } = app;
+  const { coverage, loadError } = app;
   const nothingFound = coverage?.sources.length === 0 && !loadError && app.here.view !== 'files';
   return [
     loadError &&
       notice([h('span', { class: 'failure' }, loadError), ' ', link('Try again', () => void app.load())], 'warning'),
-    actionError && notice(actionError, 'warning'),
     coverage?.warnings.map((warning) => notice(warning, 'warning')),
     nothingFound &&
       h(

@@ -30,6 +30,9 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
   'held-open = false': 'no held-open connections',
   'failure = server': 'server faults',
   'failure = missing': 'broken links',
+  'failure = refused': 'refused or given up',
+  'failure = unasked': 'tried unasked',
+  'failure = handshake': 'handshakes',
   'failure = probe': "scanners' probes",
 };
 

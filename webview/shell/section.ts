@@ -1,7 +1,7 @@
 import type { ExportFormat } from '../../common/protocol/analysis';
 import type { App } from '../app';
 import { destroyCharts, mountCharts } from '../charts/chart';
-import { h, refill } from '../dom';
+import { type Child, h, refill } from '../dom';
 import type { Part } from '../part';
 import { toPng } from '../share';
 import { type MenuItem, openMenu } from '../widgets/menu';
@@ -64,6 +64,11 @@ export class Section {
       if (this.failedAfterLoad !== this.app.loads) void this.load(false);
     } else if (this.version !== this.app.coverage?.version) void this.load(true);
     else if (this.drawn !== this.drawingKey()) this.draw();
+  }
+
+  /** Returns the content for a saved view, if that is not what is on screen. */
+  renderToSave(): Promise<Child> | undefined {
+    return this.data && this.part.renderToSave?.(this.data.value);
   }
 
   dispose(): void {
@@ -158,9 +163,9 @@ export class Section {
 
   private menuItems(value: unknown): MenuItem[] {
     const { app, part } = this;
-    const { sql, rows, formats = ['csv', 'json'] } = part.share?.(value) ?? {};
+    const { sql, sort, rows, formats = ['csv', 'json'] } = part.share?.(value) ?? {};
     const save = async (format: ExportFormat): Promise<void> =>
-      app.act('saveTable', { table: rows ? await rows() : { sql: sql ?? '' }, format, name });
+      app.act('saveTable', { table: rows ? await rows() : { sql: sql ?? '', sort }, format, name });
     const canvas = this.body.querySelector('canvas');
     const name = part.id;
     const addition = sectionAddition(part, value);
@@ -169,7 +174,7 @@ export class Section {
       ...(addition ? [{ label: 'Add to notebook', run: () => app.act('addToNotebook', addition) }] : []),
       ...(rows || sql !== undefined ? formats : []).map((format) => ({
         label: `Save as ${format === 'parquet' ? 'Parquet' : format.toUpperCase()}…`,
-        run: () => void save(format).catch((error: Error) => this.showError(error.message)),
+        run: () => void save(format).catch((error: Error) => app.fail(error.message)),
       })),
       ...(canvas
         ? [

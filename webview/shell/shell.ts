@@ -1,4 +1,4 @@
-import type { ViewName } from '../../common/protocol/panel';
+import { UNFILTERED_VIEWS, type ViewName } from '../../common/protocol/panel';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
 import { Clock } from '../times';
@@ -9,7 +9,7 @@ import { filterChips, filterControls, historyButtons } from './filterBar';
 import { isPressed, watchPresses } from './pressing';
 import { SearchBox } from './searchBox';
 import { Section } from './section';
-import { UNFILTERED_VIEWS, tabBar, viewTitle } from './tabs';
+import { tabBar, viewTitle } from './tabs';
 import { tools } from './tools';
 
 /** The frame around the views. It redraws only what changed, so that focus, open lists and scrolling stay. */
@@ -85,18 +85,18 @@ export class Shell {
     const logged = coverage?.sources.map((source) => source.logged);
     const history = [state.back.length > 0, state.forward.length > 0];
     this.fill(this.tabs, [view, logged], () => tabBar(app));
-    this.fill(this.tools, [state.live, state.localTime], () => tools(app));
+    this.fill(this.tools, [state.live, state.localTime], () => tools(app, () => [...this.sections.values()]));
     this.filters.hidden = !hasLogs || UNFILTERED_VIEWS.includes(view);
     this.fill(this.history, history, () => historyButtons(app));
     this.fill(this.filterControls, [filter, logged, clock, this.sites.names], () =>
       filterControls(app, clock, this.sites.names),
     );
     this.fill(this.chips, [filter, clock], () => filterChips(app, clock));
-    this.fill(this.coverage, [coverage, view, filter.source, clock], () => coverageBar(app, clock));
-    this.fill(
-      this.messages,
-      [app.loadError, app.actionError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, view],
-      () => loadMessages(app),
+    this.fill(this.coverage, [coverage, view, filter.source, clock, state.target, app.settings], () =>
+      coverageBar(app, clock),
+    );
+    this.fill(this.messages, [app.loadError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, view], () =>
+      loadMessages(app),
     );
 
     this.progress.hidden = !loading?.progress;

@@ -20,9 +20,6 @@ const TABS: [ViewName, string][] = [
 /** Views that are reached from another, whose tab stays selected. */
 const PARENTS: Partial<Record<ViewName, ViewName>> = { resource: 'slowest', schema: 'query' };
 
-/** These views ignore the filter and cover every source. */
-export const UNFILTERED_VIEWS: ViewName[] = ['query', 'schema', 'files'];
-
 export function viewTitle(view: ViewName): string {
   return TABS.find(([name]) => name === (PARENTS[view] ?? view))?.[1] ?? '';
 }

@@ -1,6 +1,7 @@
-import { type Condition, type FailureKind, equals, narrowed } from '../../common/protocol/filter';
+import type { ResultSet } from '../../common/protocol/analysis';
+import { type Condition, type FailureKind, equals, isSameCondition, narrowed } from '../../common/protocol/filter';
 import { linesFileName } from '../../common/protocol/panel';
-import type { ReportResult, RowOf } from '../../common/protocol/reports';
+import type { ReportParams, ReportResult, RowOf } from '../../common/protocol/reports';
 import { toResultSet } from '../../common/resultSet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
@@ -10,7 +11,7 @@ import type { Clock } from '../times';
 import { errorColumns, pageLabel } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';
-import { button } from '../widgets/toolkit';
+import { button, link } from '../widgets/toolkit';
 import { foldLink, groupingControl, groupingField, isUnfolded, trafficPart } from './sharedParts';
 
 const ERRORS_ONLY = [equals('error', true)];
@@ -39,6 +40,13 @@ export function errorConditions(
   resourceField: string,
 ): Condition[] {
   return [equals('status', status), equals('substatus', substatus), equals(resourceField, resource)];
+}
+
+/** Fetches the rows to save. The SQL's own result lacks the meanings and the referers. */
+async function fetchAllGroups(app: App, params: ReportParams<'errors'>): Promise<ResultSet> {
+  const { rows } = await app.call('errors', params);
+  const columns = ['status', 'substatus', 'resource', 'count', 'first', 'last', 'meaning'] as const;
+  return toResultSet(rows, params.referers ? [...columns, 'referer'] : columns);
 }
 
 function headline(app: App, { errors, entries, requests }: RowOf<'summary'>): string {
@@ -78,21 +86,7 @@ function headlinePart(app: App): Part {
       button('Export lines…', () => app.act('saveLines', { filter: errorsOnly, name })),
     ],
     heading: ({ summary }) => headline(app, summary),
-    // The meanings are not in the SQL's result.
-    share: ({ sql }) => ({
-      sql,
-      call: ['errors', { filter, by }],
-      rows: async () =>
-        toResultSet((await app.call('errors', { filter, by })).rows, [
-          'status',
-          'substatus',
-          'resource',
-          'count',
-          'first',
-          'last',
-          'meaning',
-        ]),
-    }),
+    share: ({ sql }) => ({ sql, call: ['errors', { filter, by }], rows: () => fetchAllGroups(app, { filter, by }) }),
     render: ({ kinds }) => {
       kindCounts.set(filter, kinds);
       if (kinds.length === 0) return emptyState('No errors.', 'check');
@@ -119,14 +113,25 @@ function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Par
       : column,
   );
   const page = currentPage(app, id, ROWS);
+  const filter = narrowed(app.filter, [ofKind]);
+  const name = linesFileName(id, app.sources[0]?.source);
   return createPart(
     app,
     'errors',
-    { filter: narrowed(app.filter, [ofKind]), by, page, referers },
+    { filter, by, page, referers },
     {
       id,
       shown: count,
       title: folded ? undefined : `${title}: ${formatCount(count)}`,
+      controls: () => [
+        !app.filter.conditions.some((condition) => isSameCondition(condition, ofKind)) &&
+          link('Show only these', () => app.narrow(ofKind), { 'aria-label': `Show only these: ${title}` }),
+        link('Export these…', () => app.act('saveLines', { filter, name }), { 'aria-label': `Export these: ${title}` }),
+      ],
+      share: ({ sql }) => ({
+        sql,
+        rows: () => fetchAllGroups(app, { filter, by, page: { sort: page.sort }, referers }),
+      }),
       render: ({ rows, total }) => [
         folded && fold(),
         table(app, {

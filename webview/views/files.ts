@@ -76,7 +76,11 @@ export const files: View = (app) => {
       title: 'Left out',
       heading: ({ total }) => `${counted(total, 'file')} left out`,
       share: () => ({
-        rows: async () => toResultSet((await app.call('leftOut', { page: {} })).rows, ['file', 'reason']),
+        rows: async () =>
+          toResultSet((await app.call('leftOut', { page: { sort: app.pages['left-out']?.sort } })).rows, [
+            'file',
+            'reason',
+          ]),
       }),
       render: ({ rows, total }) =>
         table(app, { id: 'left-out', label: 'Files left out', columns: LEFT_OUT_COLUMNS, rows, total }),
@@ -120,7 +124,10 @@ export const files: View = (app) => {
       id: 'files',
       title: 'Files read',
       heading: ({ total }) => `${counted(total, 'file')} read`,
-      share: () => ({ rows: async () => toResultSet((await app.call('files', { page: {} })).rows, exported) }),
+      share: () => ({
+        rows: async () =>
+          toResultSet((await app.call('files', { page: { sort: app.pages.files?.sort } })).rows, exported),
+      }),
       render: ({ rows, total }) =>
         table(app, {
           id: 'files',

@@ -122,7 +122,8 @@ function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
               ...{ clock, bucketMs, edges, within: filter, ...marks },
               cells: heatCells(rows),
               hint: 'A stronger colour means more requests. Drag a box to list its requests.',
-              onPick: (period, fromMs, toMs) => app.showRequests(tookBetween(fromMs, toMs), period, SLOWEST_FIRST),
+              onPick: (period, fromMs, toMs) =>
+                app.showRequests(tookBetween(fromMs, toMs), period, SLOWEST_FIRST, 'conditions'),
             }),
     },
   );

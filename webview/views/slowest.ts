@@ -102,7 +102,11 @@ function slowestPart(app: App): Part {
     },
     shown: app.pages.slowest?.sort,
     controls: () => controls(app),
-    share: ({ sql, raisedTo }) => ({ sql, call: ['slowest', { ...params, minCount: raisedTo ?? minCount }] }),
+    share: ({ sql, raisedTo }) => ({
+      sql,
+      sort: app.pages.slowest?.sort,
+      call: ['slowest', { ...params, minCount: raisedTo ?? minCount }],
+    }),
     render: ({ rows, notices, raisedTo }) => {
       if (rows.length === 0) return notices.length === 0 && emptyState(NO_MATCH);
       return [
@@ -128,6 +132,7 @@ function costliestPart(app: App): Part {
       id,
       title,
       shown: app.pages[id]?.sort,
+      share: ({ sql }) => ({ sql, sort: app.pages[id]?.sort }),
       render: ({ rows, all_ms }) =>
         rows.length === 0
           ? emptyState(NO_MATCH)

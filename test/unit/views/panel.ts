@@ -31,6 +31,8 @@ export class Panel {
   readonly calls: Call[] = [];
   /** The calls that the panel gave up before they were answered. */
   readonly cancelled: Call[] = [];
+  /** The failures that the extension was asked to show. */
+  readonly notifications: string[] = [];
   /** Runs before each call is answered. A test can delay the answer, or throw to make the call fail. */
   beforeAnswer: (call: Call) => unknown = () => undefined;
   private readonly unanswered = new Map<number, Promise<void>>();
@@ -52,7 +54,7 @@ export class Panel {
     });
     this.document = this.window.document as unknown as Document;
     if (request) this.send({ type: 'show', request: { target: this.target, ...request } });
-    this.send({ type: 'settings', settings: { gapMinutes: 30, slowMs: 1000 } });
+    this.send({ type: 'settings', settings: { gapMinutes: 30, slowMs: 1000, hasWorkspace: true } });
     await this.settle();
     return this;
   }
@@ -71,6 +73,11 @@ export class Panel {
   /** The parameters of each call of a method, such as a report or the action `reveal`. */
   asked(method: Call['method']): any[] {
     return this.calls.filter((call) => call.method === method).map(({ params }) => params);
+  }
+
+  /** Calls the engine on the panel's logs, as the extension does once the user has chosen where to save. */
+  callEngine(method: 'exportTable' | 'exportLines', params: any): Promise<unknown> {
+    return engine.call(method, { paths: this.target.paths }, params, {});
   }
 
   /** In a selector, `@errors` is short for the section of the part `errors`. */
@@ -166,6 +173,8 @@ export class Panel {
     if (message.type === 'call') {
       this.calls.push(message);
       this.unanswered.set(message.id, this.answer(message));
+    } else if (message.type === 'failure') {
+      this.notifications.push(message.message);
     } else if (message.type === 'cancel') {
       // The answer is still sent, as it is when a cancellation comes too late.
       this.unanswered.delete(message.id);
