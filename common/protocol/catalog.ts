@@ -24,7 +24,7 @@ export interface LineCounts {
 export interface LogFile extends LineCounts {
   /** As in the `file` column. A member of a zip archive is `archive.zip!/member`. */
   file: string;
-  /** Empty for a log of something other than requests, which only `check` looks at. */
+  /** Empty for a file that holds no requests or telemetry. Unless it has `tables`, only `check` looks at it. */
   sources: Source[];
   /** The declared tables that it fills, if it is a file of records. Its `entries` are records, and it has no lines. */
   tables?: TableName[];
@@ -51,7 +51,7 @@ export interface Catalog {
   leftOut: LeftOut[];
   /** For each source that has request logs, the columns of `requests` that they fill. */
   logged: Partial<Record<Source, string[]>>;
-  /** About the load itself, such as a cache that could not be saved. */
+  /** Warnings about the load itself, such as a cache that could not be saved. */
   warnings: string[];
 }
 

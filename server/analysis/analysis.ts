@@ -12,11 +12,11 @@ import { Derivations, type Derived, derivedNamedIn } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
 
-/** All that holds only for one version of the logs. */
+/** The state that is valid for only one version of the logs. */
 interface Loaded {
   catalog: Catalog;
   answers: RecentAnswers;
-  /** Apart from `answers`, because each is large. */
+  /** These are kept separate from `answers`, because each is large. */
   queryWindows: RecentAnswers;
   derived: Set<Derived>;
   kept?: { sql: string; table: string };
@@ -43,11 +43,11 @@ export class Analysis {
     return this.loading.add(async () => (await this.loadNow(work)).catalog, work.signal);
   }
 
-  /** Runs `task` on the last load, making a first one if need be, and again if the cache went from under it. */
+  /** Runs `task` on the latest load. It loads first if necessary, and retries if the cache changed meanwhile. */
   async use<T>(work: Work, task: (context: ReportContext) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await task(this.contextOf(await this.current(work), work.signal));
+        return await task(this.createContext(await this.current(work), work.signal));
       } catch (error) {
         if (!(error instanceof StaleFailure) || attempt === 3) throw error;
         await this.load(work);
@@ -113,19 +113,19 @@ export class Analysis {
     return this.loaded;
   }
 
-  /** In the queue of loads, as each of those defines `requests` anew. */
+  /** This waits in the queue of loads, because each load redefines `requests`. */
   private async derive(loaded: Loaded, names: Derived[], signal?: AbortSignal): Promise<void> {
-    const lacking = (): Derived[] => names.filter((name) => !loaded.derived.has(name));
-    if (lacking().length === 0) return;
+    const missing = (): Derived[] => names.filter((name) => !loaded.derived.has(name));
+    if (missing().length === 0) return;
     await this.loading.add(async () => {
-      for (const name of lacking()) {
+      for (const name of missing()) {
         await this.derivations.renew(name, loaded.catalog, signal);
         loaded.derived.add(name);
       }
     }, signal);
   }
 
-  private contextOf(loaded: Loaded, signal?: AbortSignal): ReportContext {
+  private createContext(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
     const deriveFor = (sql: string): Promise<void> => this.derive(loaded, derivedNamedIn(sql), signal);
     async function* run(sql: string): AsyncGenerator<ResultSet> {

@@ -6,14 +6,14 @@ import { LOOKUPS, LOOKUP_VIEWS, type Lookup } from '../reports/lookups';
 import { LABELS, type Label, type Labelled } from '../sql/labels';
 import type { EngineSettings } from './settings';
 
-/** What takes a look at all the logs, and is therefore worked out when SQL first names it. */
+/** A value that needs a pass over all the logs, and is therefore computed only when SQL first names it. */
 export type Derived = Label | Lookup;
 
 export function derivedNamedIn(sql: string): Derived[] {
   return [...LABELS, ...LOOKUPS].filter((name) => new RegExp(`\\b(is_)?${name}\\b`, 'i').test(sql));
 }
 
-/** Kept across loads, so that a report under way while the logs grow still has what it had. */
+/** These are kept across loads, so that a report that is running while the logs grow can still use them. */
 export class Derivations {
   labelled: Labelled = {};
   private lookups: Partial<Record<Lookup, string>> = {};

@@ -48,7 +48,7 @@ const HANDLERS: Handlers = {
   clearCache: async (analysis) => ({ bytes: clearCache(analysis.settings.cacheRoot) }),
 };
 
-/** The panel's scope and the workspace's, and one to spare. */
+/** Enough for the panel's scope, the workspace's scope and one more. */
 const MAX_OPEN = 3;
 
 interface OpenAnalysis {
@@ -132,7 +132,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
-    // These first, and in use or not: an editor that is closing waits only a moment.
+    // Paid sessions close first, even if they are in use, because an editor that is closing waits only briefly.
     await Promise.all([...this.open].map(([key, entry]) => entry.isPaid && this.closeOne(key, entry)));
     await this.closeAllBut(0);
   }

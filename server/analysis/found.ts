@@ -2,15 +2,13 @@ import { Failure } from '../../common/failure';
 import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, hasRows } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
+import type { Needs } from '../../common/protocol/vocabulary';
 import { toResultSet } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import { chosenSources, requestSources } from '../reports/context';
 import { summariseCatalog } from './coverage';
 
-/** What a load found, in words and rows. */
-
-/** What a command needs to find: logs of requests, anything that has a table, or any log at all. */
-export type Needs = 'requests' | 'tables' | 'lines';
+/** Describes what a load found, as notices and as rows. */
 
 const MAX_LISTED = 20;
 
@@ -22,7 +20,7 @@ export function checkFound(catalog: Catalog, paths: string[], { source }: Filter
     throw new Failure(`No readable log. ${leftOut[0].file}: ${leftOut[0].reason}${more}.`);
   }
   if (source && source !== 'all' && !files.some((file) => file.sources.includes(source))) {
-    throw new Failure(`These paths hold nothing for --source ${source}.`);
+    throw new Failure(`These paths have no logs for --source ${source}.`);
   }
 }
 

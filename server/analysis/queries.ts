@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
 import { isLogParser } from '../../common/logParserText';
-import type { EngineParams, EngineResult, ResultSet } from '../../common/protocol/analysis';
+import type { EngineParams, EngineResult, QueryDialect, ResultSet } from '../../common/protocol/analysis';
 import { SOURCES, type Work } from '../../common/protocol/catalog';
 import { TABLE_NAMES } from '../../common/protocol/tables';
 import type { Sort } from '../../common/protocol/reports';
@@ -18,17 +18,13 @@ import { preferOwnNames } from './ownNames';
 /** The grid's pages come from windows of this many rows, so that turning a page rarely runs the query again. */
 const WINDOW_ROWS = 5000;
 
-/** With `auto`, a statement that is no valid SQL but looks like Log Parser's is read as that. */
-export const QUERY_DIALECTS = ['auto', 'sql', 'logparser'] as const;
-export type QueryDialect = (typeof QUERY_DIALECTS)[number];
-
-/** A user's statement that the backend has found harmless. */
+/** A user's statement that has passed the backend's safety check. */
 interface Vetted {
   sql: string;
   notices: string[];
 }
 
-/** Runs `task` with a user's statement once the backend has found it harmless. */
+/** Runs `task` with a user's statement after it has passed the backend's safety check. */
 export function withQuery<T>(
   analysis: Analysis,
   text: string,
@@ -42,7 +38,7 @@ export function withQuery<T>(
   });
 }
 
-/** Throws what is wrong with a statement, and does not run it. */
+/** Checks a statement without running it, and throws if it is not valid. */
 export function checkQuery(analysis: Analysis, text: string, work: Work): Promise<string> {
   return analysis.useForQueries(work, async (context) => {
     // These views do not exist before they are named.
@@ -51,7 +47,7 @@ export function checkQuery(analysis: Analysis, text: string, work: Work): Promis
   });
 }
 
-/** Our SQL for one of Log Parser's queries. */
+/** Translates a Log Parser query to our SQL. */
 export function convertQuery(analysis: Analysis, { text }: EngineParams<'convertQuery'>, work: Work): Promise<Vetted> {
   return analysis.use(work, async (context) => {
     const { sql, notices } = await (await import('./logParser')).translated(context, text, 0);
@@ -93,15 +89,15 @@ async function vetted(
   } catch (error) {
     if (!(error instanceof QueryFailure)) throw error;
     if (mayBeLogParser) return vettedTranslation(analysis, context, statements[0], work, 'Run as a Log Parser query.');
-    checkTablesOf(analysis, sql, error);
-    const failure = w3cNameIn(sql, context) ?? error;
+    checkTables(analysis, sql, error);
+    const failure = findW3cName(sql, context) ?? error;
     throw new QueryFailure(failure.message, offset + (failure.offset ?? 0));
   }
   if (mayBeLogParser) await context.deriveFor(needed);
   return { sql: asUserSql(own?.sql ?? sql), notices: [...(own?.notices ?? []), ...findQueryNotices(context, sql)] };
 }
 
-/** A translation is a stranger's text too, so it passes the same check and keeps to the same limits. */
+/** A translated query is untrusted too, so it gets the same check and the same limits. */
 async function vettedTranslation(
   analysis: Analysis,
   context: ReportContext,
@@ -113,13 +109,13 @@ async function vettedTranslation(
   await analysis.backend.vet(sql, work.signal).catch((error: unknown) => {
     throw error instanceof QueryFailure ? new QueryFailure(error.message, statement.offset) : error;
   });
-  // As one, or they would push the rows out of sight.
+  // The notices are joined, because several would push the rows off the screen.
   const notice = [...opening, ...notices].join(' ');
   return { sql: asUserSql(sql), notices: notice ? [notice] : [] };
 }
 
 /** If the backend's complaint is about a table that only other backends have, says so. */
-function checkTablesOf({ backend }: Analysis, sql: string, { message }: QueryFailure): void {
+function checkTables({ backend }: Analysis, sql: string, { message }: QueryFailure): void {
   for (const table of TABLE_NAMES) {
     const isRead = new RegExp(String.raw`\b(from|join)\s+["\`]?${table}\b`, 'i').test(codeOnly(sql));
     if (isRead && message.toLowerCase().includes(table)) checkAbility(backend, 'tables', table);
@@ -127,7 +123,7 @@ function checkTablesOf({ backend }: Analysis, sql: string, { message }: QueryFai
 }
 
 /** `time-taken` parses as a subtraction and `cs(User-Agent)` as a call, so the engine's own complaint would mislead. */
-function w3cNameIn(sql: string, context: ReportContext): QueryFailure | undefined {
+function findW3cName(sql: string, context: ReportContext): QueryFailure | undefined {
   const columns = new Set([...Object.keys(STANDARD_COLUMNS), ...loggedColumns(context)]);
   for (const match of codeOnly(sql).matchAll(/\b(?:cs|sc|sr|rs)\([\w-]+\)|\b[a-z]\w*(?:-\w+)+/gi)) {
     const column = toColumnName(match[0]);

@@ -23,13 +23,13 @@ export interface Backend {
   readonly dialect: Dialect;
   /** A backend without this has every format, table and report. */
   readonly abilities?: Abilities;
-  /** Of a cluster: whether a session is open, so that a question needs no new one. */
+  /** For a cluster, whether a session is open, so that a query does not have to start one. */
   readonly isConnected?: boolean;
   /** Finds and reads the logs, and defines `requests` and `problems`. Called again to pick up changes. */
   load(work: Work): Promise<Catalog>;
   /** Gives at least one set, so that an empty result has columns too. An abort really stops the query. */
   run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
-  /** Stores a result that is costly and will be paged through. Returns the name to select from; the last one goes. */
+  /** Stores a result that is costly and will be paged through. Returns its table's name, and drops the previous one. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
   /**
    * Runs `sql` on each chunk of `requests` by itself, and returns the name of a table with the rows of all chunks.
@@ -47,7 +47,7 @@ export interface Backend {
   writeParquet(sql: string, path: string, signal?: AbortSignal): Promise<void>;
   /**
    * Formats a long result of a report several times faster than `TEXT_FORMATS`, and runs `use` on the file.
-   * Returns false, without that, where it cannot.
+   * Returns false, and does not call `use`, if it cannot format the result.
    */
   withLines?(
     sql: string,
@@ -86,5 +86,5 @@ export class QueryFailure extends Failure {
   }
 }
 
-/** What a query read has gone, for instance because another process cleared the cache. Loading again cures it. */
+/** The data behind a query is gone, for example because another process cleared the cache. A new load fixes it. */
 export class StaleFailure extends Failure {}

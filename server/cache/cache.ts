@@ -16,7 +16,7 @@ export class Cache {
   readonly folder: string;
   private readonly index: CacheIndex;
   private readonly soundness = new Map<string, boolean>();
-  /** Undefined marks a record to forget. */
+  /** A value of undefined means that the record is to be removed. */
   private readonly changedFiles = new Map<string, FileRecord | undefined>();
   private readonly changedSegments = new Map<string, Segment>();
 

@@ -63,7 +63,7 @@ function removeIfEmpty(folder: string): void {
   }
 }
 
-/** On Windows a file that another process reads cannot go yet; a later sweep gets it. */
+/** On Windows, a file cannot be deleted while another process reads it. A later sweep removes it. */
 export function tryRemove(path: string): void {
   try {
     remove(path);
@@ -96,17 +96,17 @@ export function sweepScratch(root: string): void {
 
 /** Until `load` ends, clearing the cache spares what it writes. */
 export async function whileLoading<T>(root: string, load: () => Promise<T>): Promise<T> {
-  const sign = scratchPath(root, 'load');
+  const marker = scratchPath(root, 'load');
   makePrivateFolder(scratchFolder(root));
   try {
-    writeFileSync(sign, '');
+    writeFileSync(marker, '');
   } catch (error) {
     throw cacheFailure(root, error);
   }
-  return load().finally(() => tryRemove(sign));
+  return load().finally(() => tryRemove(marker));
 }
 
-/** A sign that is a day old was left by a killed process, whose id another one now has. */
+/** A marker that is a day old was left by a killed process, whose id has since been reused. */
 function loadingProcesses(root: string): number[] {
   return namesIn(scratchFolder(root))
     .filter(
@@ -132,7 +132,7 @@ export function clearCache(root: string): number {
   let bytes = 0;
   try {
     for (const folder of versionedFolders(root, 'store')) {
-      // Listed first, so that a load which has written one of them is seen.
+      // The files are listed before the loads, so that any load that wrote one of them is noticed.
       const names = namesIn(folder);
       const loading = loadingProcesses(root);
       for (const name of names) if (!loading.includes(Number.parseInt(name, 10))) bytes += remove(join(folder, name));

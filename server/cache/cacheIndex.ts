@@ -47,7 +47,7 @@ export function readIndex(folder: string): CacheIndex {
   }
 }
 
-/** Replaces the index in one step. Of two processes that write at once, one loses its entries, and nothing else. */
+/** Replaces the index in one step. If two processes write at once, one of them only loses its new entries. */
 export function writeIndex(folder: string, index: CacheIndex): void {
   const profiles = new Map<string, number>();
   const numbered = (chunk: Chunk): Chunk => {

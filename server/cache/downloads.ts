@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
 import { fileAgeMs, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
 
-/** What a copy is a copy of. It is written last, and holds only while the copy is as it was then. */
+/** Records which version of a blob was downloaded. It is written last, and is valid while the copy is unchanged. */
 export interface Receipt {
   etag: string;
   appendedSince?: number;
@@ -18,7 +18,7 @@ const TOUCH_AFTER_MS = 600_000;
 
 export const downloadFolder = (cacheRoot: string): string => join(cacheRoot, 'downloads-v1');
 
-/** Named by a hash, so that no blob's name has a say in where it goes. The ending tells the readers what it costs. */
+/** The name is a hash, so that a blob's name cannot affect the path. The extension shows if it is compressed. */
 export function copyPath(cacheRoot: string, blobUrl: string): string {
   const ending = /\.(gz|zip)$/.exec(blobUrl)?.[0] ?? '';
   return join(downloadFolder(cacheRoot), createHash('sha256').update(blobUrl).digest('hex').slice(0, 40) + ending);
@@ -28,10 +28,10 @@ export function draftPath(cacheRoot: string): string {
   return join(downloadFolder(cacheRoot), `${process.pid}-${randomBytes(6).toString('hex')}${DRAFT}`);
 }
 
-/** Without the time of the last rename, which a draft goes through. */
+/** This leaves out the change time, because renaming the draft alters that. */
 export const stampOfCopy = ({ size, mtimeMs, ino }: Stats): string => `${size} ${mtimeMs} ${ino}`;
 
-/** Undefined unless the copy is whole. Counts as a use of it. */
+/** Returns undefined unless the copy is complete. It also marks the copy as recently used. */
 export function readCopy(path: string): { receipt: Receipt; stats: Stats } | undefined {
   try {
     const receipt = JSON.parse(readFileSync(path + RECEIPT, 'utf8')) as Receipt;
@@ -47,7 +47,7 @@ export function writeReceipt(path: string, receipt: Receipt): void {
   writeFileSync(path + RECEIPT, JSON.stringify(receipt), { mode: 0o600 });
 }
 
-/** Leaves the copies the room under the cap that the rows do not need. Those in use stay; then the latest used. */
+/** Fits the downloads into the room that the segments leave. Those in use stay, and then the most recently used. */
 export function trimCopies(cacheRoot: string, maxCacheBytes: number, inUse: ReadonlySet<string>): void {
   const pathsIn = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
   const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;

@@ -31,13 +31,13 @@ export interface Chunk extends LineCounts {
   smallLoad?: string;
 }
 
-/** The bytes of a log once unpacked, as far as they are needed to tell a copy. */
+/** What is needed to detect copies of a log. It describes the log's uncompressed bytes. */
 export interface LogBytes {
   length: number;
   packed: boolean;
-  /** Checksums of ever longer pieces of its start. A copy has the first few of its original's. */
+  /** Checksums of longer and longer prefixes. Those of a copy equal the first few of its original. */
   opening: number[];
-  /** Hashes of its first so many bytes, made only when another log opens alike. They hold while it only grows. */
+  /** Hashes of prefixes by their length, made only if another log starts the same way. An append leaves them valid. */
   digests: Record<number, string>;
 }
 
@@ -58,7 +58,7 @@ export interface LogRecord {
 
 /** What reading one file on disk gave: no log, one, or several from an archive. */
 export interface FileContent {
-  /** Of the bytes that were read; tells an append from a rewrite. */
+  /** A hash of the bytes that were read, which distinguishes an append from a rewrite. */
   fingerprint: string;
   logs: LogRecord[];
   leftOut: LeftOut[];

@@ -1,8 +1,8 @@
 import { renameSync } from 'node:fs';
 
-/** What Windows and its shares answer while a virus scanner or an indexer has either file open. */
+/** The errors that Windows and its shares return while a virus scanner or an indexer has either file open. */
 const BLOCKED = new Set(['EPERM', 'EBUSY', 'EACCES']);
-/** A scanner mostly lets go within milliseconds. The thread waits too, so all pauses come to under three seconds. */
+/** A scanner usually releases a file within milliseconds. The pauses block the thread, so they total under 3 s. */
 const PAUSES_MS = [10, 20, 40, 80, 160, 320, 640, 1280];
 
 /** Puts a draft in a file's place, and tries again while another program blocks that. */

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { makePrivateFolder, storeFolder, versionedFolders } from './cacheFolder';
 import { checksumOfFile } from './checksum';
 
-/** In the store: two lines for each export, by which a file that can bear no mark is known again. */
+/** A file in the store with two lines for each export, which identify exports that have no room for a mark. */
 export const SAVED_FILES = 'saved';
-/** More than anyone comes back to, in 82 KB. */
+/** This many take 82 KB. */
 const MAX_REMEMBERED = 1000;
 
 const savedFileKey = (path: string, trait: string | number): string =>
@@ -20,7 +20,7 @@ function keysIn(store: string): string[] {
   }
 }
 
-/** The stores of other releases count too: an update must not disown what was saved before it. The newest come last. */
+/** The stores of other releases count too: an update must still recognise earlier exports. The newest come last. */
 function savedKeys(cacheRoot: string): string[] {
   const own = storeFolder(cacheRoot);
   const others = versionedFolders(cacheRoot, 'store').filter((store) => store !== own);

@@ -10,7 +10,7 @@ import { PART_COLUMN, type Segment, formatFileStamp } from './records';
 
 const MAX_GROUP_TEXT_BYTES = 24 * 1024 * 1024;
 
-/** Text is compressed, which takes time, only where it would be more than this share of the lines it came from. */
+/** Compression takes time, so text is compressed only if it exceeds this share of the lines that it came from. */
 const MAX_PLAIN_SHARE = 0.07;
 
 /** Collects the rows of one segment. */

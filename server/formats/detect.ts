@@ -6,7 +6,7 @@ export interface Detection extends FileProperties {
   format: FormatId;
 }
 
-/** Tells from the start of a file, as UTF-8, whether it is a log. `tail` is its end. */
+/** Detects a log's format from the start of the file, given as UTF-8. `tail` is the end of the file. */
 export function detect(head: Buffer, options: ReadOptions, tail?: Buffer): Detection | undefined {
   for (const format of Object.keys(FORMATS) as FormatId[]) {
     const properties = FORMATS[format].detect(head, options, tail);

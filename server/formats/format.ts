@@ -5,15 +5,15 @@ import type { RowMaker, RowSink, RowsStart } from './rows';
 import type { ParserState } from './text/header';
 import type { LineParser } from './text/parser';
 
-/** What the start of a file says about it. Plain data, which the cache keeps. */
+/** What detection found out from the start of a file. It is plain data, so that the cache can store it. */
 export interface FileProperties {
-  /** Where its malformed lines are counted if no entry says what it is. */
+  /** The source under which malformed lines are counted if the file has no valid entry. */
   source: Source;
-  /** What reading starts from. */
+  /** The parser's state at the start of the file. */
   state: ParserState;
   /** Whether a record can go on over several lines, so that reading cannot start in the middle. */
   spansLines: boolean;
-  /** Set if it begins as an export of ours does. */
+  /** Set if the file starts with the mark of one of our exports. */
   exportMark?: { lines?: number; checksum?: string };
   /** Whether its columns are named as in the result of one of our queries. */
   isQueryResult?: boolean;
@@ -24,19 +24,19 @@ export interface FoundLine {
   line: number;
   /** As in the file, without the line feed; only UTF-16 and UTF-32 have become UTF-8. */
   bytes: Buffer;
-  /** Set where the entry goes on below: all its lines, in the same form. */
+  /** All lines of the entry, if it spans several. */
   entryBytes?: Buffer;
   format: Format;
-  /** Has just parsed the line, if the format has a parser of lines. */
+  /** The parser that has just parsed this line, if the format has a line parser. */
   parser: LineParser | undefined;
 }
 
-/** Gives the lines to put above a line that was picked from a log: none while those given last still hold. */
+/** Returns the header lines to put above an exported line, or none if the previous header still applies. */
 export interface Headers {
   before(found: FoundLine): string[];
 }
 
-/** How one kind of log is told, read, paged and exported. */
+/** How a format that consists of lines is detected, read, paged and exported. See also `RecordFormat`. */
 export interface Format {
   /** In the plural, for messages. */
   name: string;
@@ -53,10 +53,10 @@ export interface Format {
   language: string;
   /** Without one, lines are shown unparsed, and a search goes through an analysis. */
   newParser?(options: ReadOptions, state: ParserState): LineParser;
-  /** A line that says `text` and is no entry, if the format has such lines. */
+  /** Formats `text` as a comment line, if the format has comments. */
   remark?(text: string): string;
 
-  /** What an export of its lines is. Lines of two kinds cannot share one. */
+  /** The kind of file that its lines are exported as. One export cannot mix two kinds. */
   exportsAs: 'log' | 'csv' | 'json';
   newHeaders?(): Headers;
   /** Why a line cannot stand in an export by itself, as in "Line 3 <is part of a record>". */

@@ -3,7 +3,7 @@ import { DELIMITED, JSON_TABLE } from './tables';
 import { TELEMETRY } from './telemetry';
 import { TEXT } from './text';
 
-/** A file has the first format that knows it. Text logs are last, since their layouts may be guessed. */
+/** The first format that recognises a file wins. Text logs come last, because their layouts may be guessed. */
 export const FORMATS = {
   telemetry: TELEMETRY,
   jsonTable: JSON_TABLE,

@@ -11,7 +11,7 @@ export interface Block {
   open: boolean;
 }
 
-/** Regroups chunks into blocks of whole lines. Of an overlong line only enough is kept to show that it is one. */
+/** Regroups chunks into blocks of whole lines. An overlong line is truncated, but stays over the limit. */
 export async function* wholeLines(
   chunks: AsyncIterable<Buffer>,
   offset: number,
@@ -49,7 +49,7 @@ export function lineEnd(bytes: Buffer, start: number): number {
 
 let viewed: { bytes: Buffer; view: DataView } | undefined;
 
-/** All who work on one block get the same view, by which the cache knows its values. */
+/** Returns the same view for the same block, so that the cache can recognise values that come from it. */
 export function sharedDataView(bytes: Buffer): DataView {
   if (viewed?.bytes !== bytes) viewed = { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
   return viewed.view;

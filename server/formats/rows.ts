@@ -43,12 +43,12 @@ export interface RowWriter {
 
 /** Where the rows and problems of a log go. */
 export interface RowSink {
-  /** Valid until the chunk ends. Ask for it only with a row at hand. */
+  /** The writer is valid until the chunk ends. Ask for it only when there is a row to write. */
   writer(table: string, source: Source): RowWriter;
   addProblem(problem: Problem, line: number): void;
 }
 
-/** Where in which log a row maker starts. */
+/** The place in a log at which a row maker starts. */
 export interface RowsStart {
   /** How many lines lie before it. */
   line: number;
@@ -68,7 +68,7 @@ export interface Profile {
     table: string;
     source: Source;
     columns: string[];
-    /** What the entries name, which counts towards the limit of a file. */
+    /** The names of the entries' fields, which count towards the limit for one file. */
     fields: string[];
     shapes: [field: string, shape: StoredShape][];
   }[];
@@ -79,9 +79,9 @@ export type ExportedHours = Record<string, number[]>;
 
 /** Turns the lines of one log, as UTF-8 in blocks of whole lines, into rows. */
 export interface RowMaker {
-  /** How many lines it has passed. */
+  /** How many lines it has read or skipped. */
   readonly line: number;
-  /** Passes lines without making rows. */
+  /** Skips lines without making rows. */
   skip(bytes: Buffer): void;
   /** `open` marks a last line without a line feed. */
   read(bytes: Buffer, open: boolean): void;

@@ -6,10 +6,10 @@ import { sampleOfJson } from './tables/detect';
 import type { Heading } from './tables/heading';
 
 const FLAWS: Record<NonNullable<Heading['flaw']>, string> = {
-  'own-report': 'it is a report that IIS Log saved, and no log; report on the logs that its column file names',
+  'own-report': 'it is a report that IIS Log saved, not a log; open the logs that are named in its file column',
   totals: 'its rows are totals, not single requests; export the rows without summarize or GROUP BY',
-  'too-few': 'it has no time column, and too few others to tell requests; export it again with the time',
-  'too-many': `it has more than ${LIMITS.fields} columns; export it again with fewer`,
+  'too-few': 'it has no time column, and too few other columns to recognise requests; export it again with the time',
+  'too-many': `it has more than ${LIMITS.fields} columns; export it again with fewer columns`,
 };
 const RENAME = 'name its columns as IIS does, such as date, time, cs-uri-stem, sc-status and time-taken';
 
@@ -29,7 +29,7 @@ const TRANSLATED_EVENTS =
 const SAVE_EVENTS_AGAIN =
   'events that are saved as CSV or text have local times and translated words; in Event Viewer choose Save All Events As and the type .evtx, or run: wevtutil epl Application Application.evtx';
 
-/** Why a file of no known format is not read, with what to do, if it looks like request data. Other files are let be. */
+/** If a file of no known format looks like requests or events, says why it is not read and what to do. */
 export function whyUnread(head: Buffer, options: ReadOptions): string | undefined {
   const text = head.toString();
   if ([SAVED_EVENTS, TRANSLATED_EVENTS].some((mark) => mark.test(text.slice(0, 1024)))) return SAVE_EVENTS_AGAIN;
@@ -47,18 +47,18 @@ export function whyUnread(head: Buffer, options: ReadOptions): string | undefine
   const hasRequests = timed.filter((line) => isUnderW3cNames || REQUEST.test(line)).length * 2 >= filled.length;
   if (/^\s*\{/.test(text) && !hasRequests && [STATUS_IN_JSON, TARGET_IN_JSON, CLOCK].every((mark) => mark.test(text)))
     return 'it seems to hold requests inside other JSON; save them as an array of flat records, or as CSV';
-  const isOfInsights = ['timestamp', 'name', 'duration'].every((key) => heading.keys.includes(key));
-  if (isTable && isOfInsights && /[",;\t](GET|POST) \S/.test(text))
-    return 'it looks like requests of Application Insights, but too few columns say so; export it again with resultCode';
+  const hasInsightsColumns = ['timestamp', 'name', 'duration'].every((key) => heading.keys.includes(key));
+  if (isTable && hasInsightsColumns && /[",;\t](GET|POST) \S/.test(text))
+    return 'it looks like requests of Application Insights, but has too few columns to be sure; export it again with resultCode';
   if (isTable && (hasRequests || namesRequests(heading))) {
     const orFormat = records.length > 0 ? ", or set the log format to nginx's log_format" : '';
-    return `it looks like requests, but its columns ${quoted(heading.names.join(', '))} are of no known export; ${RENAME}${orFormat}`;
+    return `it looks like requests, but its columns ${quoted(heading.names.join(', '))} do not match any known export; ${RENAME}${orFormat}`;
   }
   if (/"columns"\s*:\s*\[/.test(text) && /"tables"\s*:/.test(text) && /"resultCode"|UriStem"|"requestUri/i.test(text))
     return 'it looks like the answer to a query, but its columns cannot be read; save it again as plain JSON';
   if (!hasRequests) return undefined;
   if (isUnderW3cNames)
-    return 'its columns are those of IIS, but not apart by commas, semicolons or tabs; save it as CSV';
+    return 'its columns are those of IIS, but they are not separated by commas, semicolons or tabs; save it as CSV';
   return options.logFormat
     ? 'it looks like requests, but its lines fit neither the log format that is set nor a known layout; compare that format with the one the server has'
     : "it looks like requests, but its lines fit no known layout; put a #Fields line above them, or set the log format to the server's log_format or LogFormat";

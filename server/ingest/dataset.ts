@@ -13,7 +13,7 @@ import type { Selection } from './selection';
 
 export interface LiveSegment extends Segment {
   path: string;
-  /** The parts that belong to the dataset, in order. The rest are of other files or of older content. */
+  /** The parts that belong to the dataset, in order. The other parts hold other files or older content. */
   live: number[];
 }
 
@@ -27,13 +27,13 @@ export interface StoredTable {
   masked?: boolean;
 }
 
-/** The rows of a set of files, as they lie in the cache. */
+/** The rows of a set of files, as they are stored in the cache. */
 export interface Dataset {
   catalog: Catalog;
   tables: Map<string, StoredTable>;
   /** By the name in the `file` column. */
   logs: Map<string, { path: string; record: LogRecord }>;
-  /** How much this load had to read: of plain files for their rows, and of any log to compare it. */
+  /** The bytes that this load read: from uncompressed files to parse them, and from any log to detect copies. */
   bytesRead: number;
   /** Whether a log has since been rotated or rewritten, so that its line numbers point at other lines. */
   wasReplaced(name: string): boolean;
@@ -98,7 +98,7 @@ class DatasetBuilder {
       for (const [segment, part] of chunk.parts) this.segment(segment).live.push(part);
     }
     if ('tables' in record.detection) file.tables = record.detection.tables;
-    // Without one line that says what it is, a log's malformed lines must still be counted somewhere.
+    // A log without a valid entry still needs a source, under which its malformed lines are counted.
     else if (file.producers.length === 0) file.sources.push(record.detection.source);
     this.files.push(file);
     this.logs.set(record.name, { path, record });

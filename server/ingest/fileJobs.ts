@@ -16,7 +16,7 @@ import { checksumOpening } from './copies/opening';
 import { type Job, type JobResult, replacedResult } from './job';
 import { readRecordFile } from './recordFiles';
 
-/** Also how far a jump into a large log has to read at most. */
+/** This is also the most that has to be read to reach a given line of a large log. */
 const CHUNK_BYTES = 16 * 1024 * 1024;
 
 /** Reads files into segments, on whichever thread it was made. */
@@ -126,7 +126,7 @@ export class FileJobs {
       { ...start, spansLines: detection.spansLines, site: findSiteFolder(log.name), options: this.options },
       this.segments,
     );
-    // Where a row may span lines, only reading from the start tells where one begins. All readers get the same blocks.
+    // Where a row may span lines, row boundaries are found by reading from the start. All readers get the same blocks.
     const [range, ofBlocks] = log.seekable ? [job.range] : [undefined, job.range];
     const lineAfter = async (offset: number): Promise<number> =>
       Math.max(start.offset, await file.nextLineStart(offset));
@@ -176,7 +176,7 @@ function describeBytes({ unpacked: { length, packed, head } }: LogStream, digest
   return { length, packed, opening: checksumOpening(head), digests };
 }
 
-/** The earlier read, if the file has only grown since and is still told to be the same. */
+/** Returns the earlier read if the file has only grown since, and its format is detected as before. */
 function stillValid({ previous }: Job, file: DiskFile, detection: Detection): Job['previous'] {
   const isAlike = previous?.log.seekable && JSON.stringify(previous.log.detection) === JSON.stringify(detection);
   return isAlike && startsAsBefore(previous, file) ? previous : undefined;

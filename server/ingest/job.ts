@@ -16,7 +16,7 @@ export interface JobResult extends FileContent {
   transient?: boolean;
   /** Whether the job kept to its range, so that the other ranges hold the rest. */
   isPiece?: boolean;
-  /** Whether the path has come to hold other content since it was found, so that the search for logs is out of date. */
+  /** Whether the file was replaced after it was found, so that the search for logs is out of date. */
   replaced?: boolean;
 }
 

@@ -29,9 +29,9 @@ export interface StoreSettings {
 
 /** A load that reads less than one full chunk leaves segments that are worth merging. */
 const SMALL_LOAD_BYTES = 16 * 1024 * 1024;
-/** About what that much log takes as segments. It tells a small load of packed files, whose bytes are not counted. */
+/** Roughly the size of such a load's segments. It detects a small load of archives, whose bytes are not counted. */
 const SMALL_SEGMENT_BYTES = 2 * 1024 * 1024;
-/** With more small loads than this behind the rows, queries slow down, and their lines are read again as one. */
+/** More small loads than this would slow queries down, so their lines are then read again into one segment. */
 const MAX_SMALL_LOADS = 16;
 /** A file that is replaced during each of this many attempts is left out. */
 const MAX_ATTEMPTS = 3;
@@ -55,11 +55,11 @@ async function loadOnce(
 ): Promise<{ dataset: Dataset; isOutdated: boolean }> {
   const cache = new Cache(settings.cacheRoot);
   const options = JSON.stringify(settings.read);
-  const keyOf = (file: Candidate): string => (file.name === file.path ? options : options + file.name);
+  const cacheKey = (file: Candidate): string => (file.name === file.path ? options : options + file.name);
   const records = new Map<Candidate, FileRecord>();
   for (const file of found.candidates) {
     const record = await cache.record(file.path);
-    if (record?.key === keyOf(file)) records.set(file, record);
+    if (record?.key === cacheKey(file)) records.set(file, record);
   }
 
   const changed = new Set(found.candidates.filter((file) => records.get(file)?.stamp !== formatFileStamp(file.stats)));
@@ -94,7 +94,7 @@ async function loadOnce(
       const file = stale[index];
       const { stats } = file;
       const stamp = transient ? '' : stampWhenRead(stats, started);
-      const record = { ...withinLimits(content), key: keyOf(file), size: stats.size, stamp, used: started };
+      const record = { ...withinLimits(content), key: cacheKey(file), size: stats.size, stamp, used: started };
       for (const chunk of listChunks(record)) {
         if (isSmall && chunk.parts[0]?.[0].startsWith(prefix)) chunk.smallLoad = prefix;
       }
@@ -121,7 +121,7 @@ async function loadOnce(
   return { dataset, isOutdated };
 }
 
-/** Leaves out the logs whose chunks are too varied when taken together. */
+/** Leaves out the logs whose chunks together have too many fields or tables. */
 function withinLimits({ logs, leftOut, fingerprint }: FileContent): FileContent {
   const content: FileContent = { fingerprint, logs: [], leftOut: [...leftOut] };
   for (const log of logs) {

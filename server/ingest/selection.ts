@@ -8,7 +8,7 @@ import { REASONS, beginsAsExport } from '../sources/reasons';
 
 /** Which of the logs that were read count, and what the user is told about the rest. */
 export interface Selection {
-  /** Each with the path of its file. */
+  /** Maps each log to the path of its file. */
   logs: Map<LogRecord, string>;
   leftOut: LeftOut[];
   warnings: string[];
@@ -28,7 +28,7 @@ export async function selectLogs(
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
     leftOut.push(...record.leftOut);
-    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...whyNoLog(file));
+    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...explainNotALog(file));
     for (const log of record.logs) {
       if (hasOriginals && !file.named && isExport(log)) leftOut.push({ file: log.name, reason: REASONS.export });
       else logs.set(log, file.path);
@@ -41,7 +41,7 @@ export async function selectLogs(
   return selection;
 }
 
-/** Tables and JSON can bear no mark, but the cache remembers having saved them. */
+/** CSV and JSON exports have no room for a mark, so the cache remembers which ones IIS Log saved. */
 async function savedLogs(records: Map<Candidate, FileRecord>, cacheRoot: string): Promise<Set<LogRecord>> {
   const unmarked = [...records].filter(([, { logs }]) => logs.length === 1 && logs[0].detection.format !== 'text');
   const saved = await savedAmong(
@@ -56,7 +56,7 @@ function showsAsExport({ detection, chunks }: LogRecord): boolean {
   return detection.isQueryResult || isOnlyExport(detection.exportMark, chunks, chunks.at(-1)?.end.state);
 }
 
-function whyNoLog({ name, named, stats }: Candidate): LeftOut[] {
+function explainNotALog({ name, named, stats }: Candidate): LeftOut[] {
   if (!named && (stats.size === 0 || !isNamedLikeLog(name))) return [];
   const reason = stats.size === 0 ? REASONS.empty : REASONS.noLog;
   return [{ file: name, reason }];

@@ -6,10 +6,10 @@ import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
 
-/** Starts a stream of bytes from its beginning, as often as it is called. */
+/** Each call starts the stream of bytes again from its beginning. */
 export type Bytes = () => AsyncIterable<Buffer>;
 
-/** A fault of a whole archive, whichever of its members shows it. */
+/** An error that concerns a whole archive, even if it occurs while one member is read. */
 export class ArchiveFailure extends Failure {}
 
 /** How much one archive may unpack to, with all that is packed inside it. */
@@ -41,7 +41,7 @@ export function gunzipped(packed: Bytes, budget: ExpansionBudget): Bytes {
   async function* copies(): AsyncGenerator<Buffer> {
     for await (const chunk of packed()) yield Buffer.from(chunk);
   }
-  // Bytes that are read again are paid for once.
+  // Bytes that are read again count only once against the budget.
   let paid = 0;
   return async function* () {
     const gunzip = createGunzip({ chunkSize: 256 * 1024 });

@@ -3,7 +3,7 @@ import { Reader, type Response } from 'mmdb-lib';
 import { Failure, describeError } from '../../common/failure';
 import { isPrivate, isReserved, plainAddress } from '../formats/meanings/addresses';
 
-/** The table of who holds which addresses, which the build puts beside the programs. */
+/** The table that maps addresses to countries, which the build puts beside the programs. */
 export class Countries {
   private readonly reader: Reader<Response & { country_code: string }>;
   private readonly names = new Intl.DisplayNames('en', { type: 'region' });
@@ -25,7 +25,7 @@ export class Countries {
     });
   }
 
-  /** In English, as telemetry names them. */
+  /** Returns the country's name in English, as telemetry does. */
   of(logged: string): string | undefined {
     const address = plainAddress(logged);
     if (!address) return undefined;

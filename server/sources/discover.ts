@@ -16,7 +16,7 @@ export interface Candidate {
   path: string;
   /** What the `file` column says: the path, unless the file is a copy of one that lives elsewhere. */
   name: string;
-  /** Whether the user named this very file, and so wants to hear if it is no log. */
+  /** Whether the user named this file directly, and so should be warned if it is not a log. */
   named: boolean;
   stats: Stats;
 }

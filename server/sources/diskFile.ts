@@ -20,7 +20,7 @@ export class DiskFile {
     this.descriptor = openSync(path, 'r');
   }
 
-  /** For one who will tell, hash and parse the file: a small one is then read once and not three times. */
+  /** Keeps a small file in memory, so that detecting, hashing and parsing it take one read instead of three. */
   holdIfSmall(): void {
     if (this.size <= CHUNK_BYTES) this.whole = this.read(0, this.size);
   }

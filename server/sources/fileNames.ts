@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 
 const SKIPPED_FOLDERS = new Set(['.git', '.hg', '.svn', 'node_modules']);
 
-/** Never logs, though documents and source code may quote one. Named directly, they are still read. */
+/** These files are never logs, though they may quote one. They are still read if they are named directly. */
 const SKIPPED_EXTENSIONS = new Set(
   `md markdown rst html htm css scss js mjs cjs jsx ts mts tsx map snap cs vb fs cshtml aspx asp java kt scala py rb php go rs
    c h cpp hpp ps1 psm1 sh cmd bat sql yml yaml toml ipynb xml config resx svg png jpg jpeg gif webp ico bmp mp3 mp4 mov ttf otf
@@ -23,7 +23,7 @@ export const isNamedLikeRecords = (name: string): boolean =>
 
 export const isNamedLikeConfiguration = (name: string): boolean => /applicationHost[^\\/]*\.config/i.test(name);
 
-/** A workspace is full of other files; only those named like a log are worth a mention when they are none. */
+/** A workspace has many other files, so one that is not a log is mentioned only if it is named like one. */
 export const isNamedLikeLog = (name: string): boolean => /\.(log([.-]\d[\d_-]*)?|blob|evtx)(\.gz)?$/i.test(name);
 
 /** Downloads cost time and money, so a container's other content is not fetched just to look at it. */

@@ -4,7 +4,7 @@ import { DiskFile } from './diskFile';
 
 /** File times can be this coarse (FAT), so a change within it may leave them as they were. */
 const CLOCK_TICK_MS = 2000;
-/** In front of the stamp of a file that changed just before it was read: its content is compared once more. */
+/** Prefixes the stamp of a file that changed just before it was read, so that its content is compared again. */
 const UNSETTLED = '~';
 
 /** The stamp to keep for a file whose reading began at `started`. */
@@ -18,13 +18,13 @@ export function onlyGrew(old: FileVersion, stats: Stats, file: DiskFile): boolea
   return mayHaveOnlyGrown(old, stats) && startsAsBefore(old, file);
 }
 
-/** The half of `onlyGrew` that opens no file. One that changed without growing was rewritten, perhaps between samples. */
+/** The part of `onlyGrew` that opens no file. A file that changed without growing must have been rewritten. */
 export function mayHaveOnlyGrown({ size, stamp }: FileVersion, stats: Stats): boolean {
   if (stamp === formatFileStamp(stats) || stamp === UNSETTLED + formatFileStamp(stats)) return true;
   return stats.size > size && stamp.endsWith(` ${stats.ino}`);
 }
 
-/** The half of `onlyGrew` that reads. */
+/** The part of `onlyGrew` that reads the file. */
 export function startsAsBefore({ size, fingerprint }: FileVersion, file: DiskFile): boolean {
   return size <= file.size && file.fingerprint(size) === fingerprint;
 }

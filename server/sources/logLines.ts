@@ -53,7 +53,7 @@ export async function withLog<T>(
       if (stream.records)
         throw new Failure(`Cannot read ${name} by lines: it is an event log, a trace or a configuration`);
     }
-    throw new Failure(`Cannot read ${name}: it is no web log`);
+    throw new Failure(`Cannot read ${name}: it is not a web log`);
   } finally {
     file.close();
   }

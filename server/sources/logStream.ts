@@ -22,7 +22,7 @@ export interface LogStream {
   detection: Detection | undefined;
   /** Set when the content is a file of records. It has no `detection`, so it is never paged, quoted or exported. */
   records?: { format: RecordFormatId; bytes: Bytes };
-  /** Of content that is no log: why not, if it looks like one. */
+  /** Explains why the content is not read, if it looks like a log. */
   whyUnread(): string | undefined;
   /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
   seekable: boolean;
@@ -34,9 +34,9 @@ export interface LogStream {
 export interface Unpacked {
   packed: boolean;
   head: Buffer;
-  /** Of a packed log, known once it was read to its end. */
+  /** For a compressed log, this is known only after it was read to its end. */
   length: number;
-  /** A packed log always gives everything. */
+  /** A compressed log ignores the range, and returns all its bytes. */
   chunks(start?: number, end?: number): AsyncIterable<Buffer>;
 }
 

@@ -83,7 +83,7 @@ test('a subquery reads its own file, of whatever source, or is refused', async (
   expect(await except('list.w3c')).toEqual({
     code: 2,
     stdout: '',
-    stderr: expect.stringContaining('list.w3c: it is no request log'),
+    stderr: expect.stringContaining('list.w3c: it is not a request log'),
   });
 });
 

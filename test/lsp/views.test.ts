@@ -148,7 +148,7 @@ describe('a page', () => {
 
   test.each([
     [() => path.join(folder, 'gone.log'), 'no such file'],
-    [() => write('notes.txt', 'Just notes'), 'it is no web log'],
+    [() => write('notes.txt', 'Just notes'), 'it is not a web log'],
     [() => write('cut.log.gz', gzipSync(log).subarray(0, 100)), 'corrupt gzip data'],
     [() => 'hdfs://cluster/logs/a.log', 'is not on this machine'],
   ])('that cannot be read names the cause: %#', async (file, cause) => {

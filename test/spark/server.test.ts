@@ -68,7 +68,7 @@ describe('the command line', () => {
       'a path without a log',
       [clusterPath(path.join(folder, 'private.txt'))],
       TOKEN,
-      /No readable log.*private.txt: it is no web log/,
+      /No readable log.*private.txt: it is not a web log/,
     ],
     ['storage without a driver', ['nosuch:///logs'], TOKEN, /has no driver/],
     ['a relative path', ['logs'], TOKEN, /not a path that a cluster can read/],

@@ -44,7 +44,7 @@ test.each<[string, string, () => Buffer | string | Promise<Buffer>, RegExp]>([
     () => Array.from({ length: 600 }, (_, index) => log(`cs-uri-stem f${index}`, '/ x')).join(''),
     /more than 512 different fields/,
   ],
-  ['another kind of log', 'bad.log', () => 'INFO started\n', /no web log/],
+  ['another kind of log', 'bad.log', () => 'INFO started\n', /not a web log/],
 ])('%s is named with its cause, and the rest is reported', async (_, name, content, reason) => {
   await analyseFiles({ [name]: await content(), 'good.log': GOOD }, async (analysis) => {
     expect((await analysis.load()).leftOut).toEqual([

@@ -239,7 +239,7 @@ test('a W3C log of something else is named as left out', async () => {
   );
   await analyseFiles({ 'pfirewall.log': firewall, 'web.log': log('cs-uri-stem', '/') }, async (analysis) => {
     expect((await analysis.load()).leftOut).toEqual([
-      { file: expect.stringMatching(/pfirewall/), reason: expect.stringContaining('no request log') },
+      { file: expect.stringMatching(/pfirewall/), reason: expect.stringContaining('not a request log') },
     ]);
     expect((await analysis.report('summary', { filter: EVERYTHING })).rows).toMatchObject([{ files: 1, entries: 1 }]);
   });

@@ -482,7 +482,7 @@ test.each([
   ['totals without a time', lines('cs-uri-stem,sc-status,TotalHits', '/a,200,5'), /totals/],
   ['a name and a duration', lines('timestamp,name,duration', `${TIME},GET Home/Index,5`), /again with resultCode/],
   ['another separator', lines('date|time|cs-uri-stem', '2024-03-01|10:00:00|/a'), /save it as CSV/],
-  ['a status before its method', lines('At,Code,Verb,Target', `${TIME},200,GET,/a`), /no known export/],
+  ['a status before its method', lines('At,Code,Verb,Target', `${TIME},200,GET,/a`), /any known export/],
   [
     'nested records',
     JSON.stringify({ value: [{ timestamp: TIME, request: { url: URL, resultCode: '200' } }] }, null, 2),
@@ -498,9 +498,9 @@ test.each([
   [
     'unknown names above a stock layout',
     lines('a,b,c,d,e,f,g,h,i,j,k,l,m,n,o', STOCK_ROW.replaceAll(' ', ',')),
-    /no known export/,
+    /any known export/,
   ],
-  ['unknown JSON', `{"ts":1709287200,"method":"GET","uri":"/a","status":200}\n`, /no known export/],
+  ['unknown JSON', `{"ts":1709287200,"method":"GET","uri":"/a","status":200}\n`, /any known export/],
   ['unknown lines', `h2 ${TIME} app/lb 192.0.2.1:1 "GET https://example.com/ HTTP/2" 200\n`, /set the log format/],
   ['too many columns', lines(`date,cs-uri-stem${',x'.repeat(600)}`), /more than 512 columns/],
 ])('a file of %s is named with what to do', async (_, content, reason) => {

@@ -12,7 +12,7 @@ import { describeColumns, convertRows, schemaRows } from './cells';
 import { DEFINE_STAND_INS } from './standIns';
 import { lineSql } from './textLines';
 
-/** What does not fit goes to the scratch folder. */
+/** Data that does not fit is spilled to the scratch folder. */
 const MEMORY_LIMIT = '480MB';
 /** More threads would need more memory than that. */
 const MAX_THREADS = 8;
@@ -104,7 +104,7 @@ export class Database {
       return columns;
     };
     try {
-      // The plain way then either copes, as with an odd value or a full disk, or names the cause.
+      // After a failure, such as an odd value or a full disk, the slow path either succeeds or reports the cause.
       const columns = await this.withConnection(sql, signal, write).catch(() => signal?.throwIfAborted());
       if (columns) await use({ columns, path });
       return columns !== undefined;
@@ -170,7 +170,7 @@ export class Database {
   /** A connection for each query, since that is what can be interrupted. */
   private async connect(signal?: AbortSignal): Promise<{ connection: DuckDBConnection; release(): void }> {
     signal?.throwIfAborted();
-    // Each time, since anyone may delete a cache.
+    // The folder is created each time, because the user may delete the cache at any moment.
     makePrivateFolder(this.scratch);
     const connection = await this.instance.connect();
     this.running.add(connection);

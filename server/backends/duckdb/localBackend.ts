@@ -219,7 +219,7 @@ function listLiveSegments(dataset: Dataset | undefined): LiveSegment[] {
   return [...(dataset?.tables.values() ?? [])].flatMap((table) => table.segments);
 }
 
-/** SQL that failed is not to blame if a segment has gone or changed since it was loaded. */
+/** If a segment was deleted or changed after the load, that is the cause of the failure, and not the SQL. */
 function staleOr(error: unknown, dataset: Dataset | undefined): unknown {
   const isIntact = ({ path, stamp }: LiveSegment): boolean => {
     const stats = statSync(path, { throwIfNoEntry: false });

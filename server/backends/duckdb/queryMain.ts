@@ -11,7 +11,7 @@ import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
 /** A function fills some tens of megabytes in this time. */
 const WATCH_EVERY_MS = 10;
 
-/** On a thread of its own, as the main one may be busy making a huge value into a cell. */
+/** This runs on its own thread, because the main thread may be busy converting a huge value. */
 const MEMORY_GUARD = `setInterval(() => {
   if (process.memoryUsage.rss() < ${QUERY_MEMORY_GB * 2 ** 30}) return;
   require('node:fs').writeSync(1, 'out of memory');

@@ -34,7 +34,7 @@ export class QueryProcess {
   private readonly child: ChildProcess;
   private readonly ended: Promise<void>;
   private readonly waiting = new Map<number, (reply: Omit<FromQueries, 'id'>) => void>();
-  private lastWords: FromQueries['failure'];
+  private exitFailure: FromQueries['failure'];
   private tasks = 0;
   private running = 0;
   private retired = false;
@@ -47,14 +47,14 @@ export class QueryProcess {
     // Only its memory guard writes there.
     this.child.stdout?.on('data', () => {
       const message = `The query was stopped: it needs more than ${QUERY_MEMORY_GB} GB of memory.`;
-      this.lastWords = { message, inQuery: true };
+      this.exitFailure = { message, inQuery: true };
     });
     this.ended = once(this.child, 'close')
       .then(([code, signal]) => String(signal ?? `code ${code}`), describeError)
       .then((cause) => {
         this.hasEnded = true;
-        this.lastWords ??= { message: `The process that runs queries has ended: ${cause}.`, inQuery: false };
-        for (const answer of this.waiting.values()) answer({ failure: this.lastWords });
+        this.exitFailure ??= { message: `The process that runs queries has ended: ${cause}.`, inQuery: false };
+        for (const answer of this.waiting.values()) answer({ failure: this.exitFailure });
         sweepScratch(setup.cacheRoot);
       });
     this.send({ setup });
@@ -96,7 +96,7 @@ export class QueryProcess {
 
   private ask(id: number, task: Task): Promise<Omit<FromQueries, 'id'>> {
     return new Promise((resolve) => {
-      if (this.hasEnded) return resolve({ failure: this.lastWords });
+      if (this.hasEnded) return resolve({ failure: this.exitFailure });
       this.waiting.set(id, resolve);
       this.send({ id, task });
     });

@@ -2,7 +2,7 @@ import type { Column } from '../../../common/protocol/analysis';
 import type { LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 
-/** The twin in SQL of `output/formats.ts`, for ordinary values. On any other, the SQL fails. */
+/** A port of `output/formats.ts` to SQL, for ordinary values. The SQL fails on any other value. */
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -13,7 +13,7 @@ const PRINTABLE = String.raw`[^\p{Cc}\x{2028}-\x{202e}\x{2066}-\x{2069}]*`;
 function textSql(sql: string, format: LineFormat): string {
   const fits = (pattern: string): string => `regexp_full_match(${sql}, ${text(pattern)})`;
   if (format === 'json') return `CASE WHEN ${fits(PRINTABLE)} THEN CAST(to_json(${sql}) AS VARCHAR) ELSE ${REFUSE} END`;
-  // With these first, it is no formula to a spreadsheet.
+  // A spreadsheet does not take text that starts with one of these characters for a formula.
   const inert = String.raw`[\pL\d:/[(]${PRINTABLE}`;
   return `CASE WHEN NOT ${fits(inert)} THEN ${REFUSE}
     WHEN regexp_matches(${sql}, '[",;]') THEN '"' || replace(${sql}, '"', '""') || '"' ELSE ${sql} END`;
@@ -27,7 +27,7 @@ function cellSql({ name, type }: Column, format: LineFormat): string {
   const spellings: Record<string, string | undefined> = {
     VARCHAR: textSql(sql, format),
     BIGINT: `CASE WHEN ${sql} BETWEEN 0 AND ${Number.MAX_SAFE_INTEGER} THEN ${whole} ELSE ${REFUSE} END`,
-    // Beyond these, the two languages turn to exponents at different sizes.
+    // Outside this range, SQL and JavaScript switch to exponents at different sizes.
     DOUBLE: `CASE WHEN ${sql} <> 0 AND ${sql} NOT BETWEEN 0.001 AND 1e15 THEN ${REFUSE}
       WHEN ${sql} = floor(${sql}) THEN ${whole} ELSE CAST(${sql} AS VARCHAR) END`,
     TIMESTAMP: `CASE WHEN epoch_ms(${sql}) % 1000 = 0 THEN ${time('')} ELSE ${time('.%g')} END`,

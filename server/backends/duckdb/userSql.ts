@@ -1,9 +1,9 @@
 import { QueryFailure } from '../backend';
 
-/** For the process that runs users' SQL, whatever it uses the memory for. */
+/** The limit on all memory of the process that runs users' SQL. */
 export const QUERY_MEMORY_GB = 1;
 
-/** For the rows that the server takes from that process at a time, and for those that the grid holds. */
+/** The limit on the rows that the server fetches from that process at a time, and on those that the grid holds. */
 const MAX_ROWS_MB = 32;
 
 const MARK = "\n/* a user's statement */";

@@ -63,7 +63,7 @@ const REQUEST_COLUMNS: ViewColumn[] = [
   ...TELEMETRY_COLUMNS.map((name) => stored(name)),
 ];
 
-/** So that a query on the location binds, whatever was loaded. */
+/** These fields always exist, so that a query on the location is valid whatever was loaded. */
 const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
 
 const NO_TABLE: StoredTable = { segments: [], columns: new Set(), shapes: new Map() };

@@ -19,13 +19,13 @@ import { type OpenSession, SessionLost, SparkFailure } from './transport';
 import { listSchemaRows } from './types';
 import { type Fields, fieldColumns, problemsView, requestsView, telemetryView } from './views';
 
-/** All that ends with a session. */
+/** The state that lasts as long as one session. */
 interface Connected {
   cluster: Cluster;
   dataset?: ClusterDataset;
   kept?: string;
   aggregates: Map<string, { key: string; table: string }>;
-  /** Those of each table of telemetry, once a query has needed them. */
+  /** The fields of each telemetry table. They are found when a query first needs them. */
   fields?: Map<string, Fields>;
   queryTables: string[];
 }
@@ -62,7 +62,7 @@ export class SparkBackend implements Backend {
       try {
         return await this.loadInto(connected, work);
       } catch (error) {
-        const failure = this.failureOf(error, connected);
+        const failure = this.translateFailure(error, connected);
         if (!(failure instanceof StaleFailure) || attempt === 3) throw failure;
       }
     }
@@ -77,7 +77,7 @@ export class SparkBackend implements Backend {
         yield set;
       }
     } catch (error) {
-      const failure = this.failureOf(error, loaded, sql);
+      const failure = this.translateFailure(error, loaded, sql);
       // A stale query is run again, which would give the first rows twice.
       throw hasGivenRows && failure instanceof StaleFailure ? new Failure(failure.message) : failure;
     }
@@ -160,7 +160,7 @@ export class SparkBackend implements Backend {
     });
   }
 
-  /** For good: a question that is still under way must not start another session. */
+  /** Closing is final, so that a query that is still running cannot start another session. */
   async close(): Promise<void> {
     this.closing.abort(new Failure('The session with Spark was closed.'));
     await this.settled;
@@ -207,12 +207,12 @@ export class SparkBackend implements Backend {
     try {
       return await task(loaded);
     } catch (error) {
-      throw this.failureOf(error, loaded);
+      throw this.translateFailure(error, loaded);
     }
   }
 
-  /** Gives up a session that is lost or rests on a file that is gone. The next load starts a new one. */
-  private failureOf(error: unknown, connected: Connected, sql = ''): unknown {
+  /** Drops a session that was lost, or that depends on a deleted file. The next load starts a new one. */
+  private translateFailure(error: unknown, connected: Connected, sql = ''): unknown {
     const fileIsGone = error instanceof SparkFailure && FILE_IS_GONE.includes(error.condition);
     if (error instanceof SessionLost || fileIsGone) {
       if (this.connected === connected) this.settled = Promise.allSettled([this.settled, this.disconnect()]);

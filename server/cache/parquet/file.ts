@@ -19,7 +19,7 @@ const NO_VALUES = new DictionaryColumn();
 
 /** Nearly every report scans these, so they stay uncompressed. */
 const HOT_COLUMNS = new Set(['cs_uri_stem', 'c_ip']);
-/** A smaller dictionary is outweighed by its indexes, which do not shrink. */
+/** Compressing a smaller dictionary gains little, because its indexes are larger and do not shrink. */
 const COMPRESS_FROM_BYTES_PER_ROW = 3;
 
 const WITH_REPEATS: ZlibOptions = { level: 1 };

@@ -8,10 +8,10 @@ import { startsAsBefore } from '../../sources/fileVersion';
 import { type Unpacked, listMembers } from '../../sources/logStream';
 import { REASONS } from '../../sources/reasons';
 
-/** A hash starts anew from its own digest after this much, so that of a grown log no more is read again. */
+/** The hash restarts from its own digest after this many bytes, so at most this much is read again after an append. */
 const LINK_BYTES = 4 * 1024 * 1024;
 
-/** Gives logs of one file the digests of their first so many bytes. `wanted` has the lengths for each. */
+/** Hashes prefixes of the logs in one file. `wanted` has the lengths of the prefixes for each log. */
 export async function addDigests(
   { path, name }: Candidate,
   record: FileRecord,

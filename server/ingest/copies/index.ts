@@ -8,11 +8,11 @@ import type { Candidate } from '../../sources/discover';
 import type { Selection } from '../selection';
 import { lengthsToCompare, matchOriginals, suspectsAmong } from './suspects';
 
-/** Reading is far quicker than anyone can follow a message. */
+/** More frequent messages would change too fast to read. */
 const PROGRESS_EVERY_BYTES = 32 * 1024 * 1024;
 
 /**
- * Takes out of `selection` each log whose bytes equal another's or are its beginning. Only logs that open alike are
+ * Takes out of `selection` each log whose bytes equal another's or are its beginning. Only logs that start alike are
  * read for that, and the cache keeps what was learnt. Returns how many bytes it read.
  */
 export async function leaveOutCopies(

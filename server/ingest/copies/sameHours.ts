@@ -3,7 +3,7 @@ import { counted } from '../../../common/units';
 import { IIS, IIS_TABLE, W3CIISLOG } from '../../formats/producers';
 import type { ExportedHours } from '../../formats/rows';
 
-/** Two kinds of export write the same request in different bytes, so no copy can be told. */
+/** Two kinds of export write the same request in different bytes, so it cannot be detected as a copy. */
 export function sameHoursWarnings(all: ExportedHours[]): string[] {
   const producers = new Map<number, Set<string>>();
   for (const [producer, hours] of all.flatMap((some) => Object.entries(some))) {
@@ -13,11 +13,11 @@ export function sameHoursWarnings(all: ExportedHours[]): string[] {
   if (shared.length === 0) return [];
   const names = [...shared[0]].sort();
   return [
-    `Two kinds of Application Insights export (${names.join(', ')}) both have requests in ${counted(shared.length, 'hour')}. If they are of one application, its requests are counted twice: filter by producer=${names[0]}.`,
+    `Two kinds of Application Insights export (${names.join(', ')}) both have requests in ${counted(shared.length, 'hour')}. If they come from the same application, its requests are counted twice: filter by producer=${names[0]}.`,
   ];
 }
 
-/** Nor can a table be told from the logs that it was made of. */
+/** A table that was made from logs cannot be detected as a copy of them either. */
 export function tableBesideLogsWarnings(files: LogFile[]): string[] {
   const has = ({ name }: { name: string }, file: LogFile): boolean => file.producers.includes(name);
   const table = files.find((file) => has(IIS_TABLE, file) || has(W3CIISLOG, file));

@@ -2,17 +2,17 @@ import { basename } from 'node:path';
 import type { LogRecord } from '../../cache/records';
 import { findSiteFolder } from '../../sources/fileNames';
 
-/** Logs that open alike. Each of `maybeCopies` may be a copy of one that stands before it in `logs`. */
+/** Logs that start with the same bytes. Each of `maybeCopies` may be a copy of one that stands before it in `logs`. */
 export interface Suspects {
   logs: LogRecord[];
   maybeCopies: LogRecord[];
 }
 
-/** Reads nothing, and in a folder without copies mostly finds nothing. */
+/** Finds possible copies from the stored checksums, without reading any file. */
 export function suspectsAmong(logs: LogRecord[]): Suspects[] {
   const groups = new Map<string, Suspects>();
   const filled = logs.filter(({ chunks }) => chunks.some(({ entries }) => entries > 0));
-  for (const log of inOrderOfKeeping(openingAlike(filled))) {
+  for (const log of sortByPreference(findSameStarts(filled))) {
     const { opening } = log.bytes;
     for (const [piece, checksum] of opening.entries()) {
       const key = `${piece} ${checksum}`;
@@ -25,8 +25,8 @@ export function suspectsAmong(logs: LogRecord[]): Suspects[] {
   return [...groups.values()].filter((group) => group.maybeCopies.length > 0);
 }
 
-/** Those that share a checksum with which the opening of one of them ends. Sorting only these spares most of the time. */
-function openingAlike(logs: LogRecord[]): LogRecord[] {
+/** The logs that share the last checksum of any log. Sorting only these saves most of the time. */
+function findSameStarts(logs: LogRecord[]): LogRecord[] {
   const counts = new Map(logs.map(({ bytes }) => [bytes.opening.at(-1), 0]));
   for (const { bytes } of logs) {
     for (const checksum of bytes.opening) {
@@ -38,7 +38,7 @@ function openingAlike(logs: LogRecord[]): LogRecord[] {
 }
 
 /** The longest first, and among equals the one that looks most like what the server wrote. */
-function inOrderOfKeeping(logs: LogRecord[]): LogRecord[] {
+function sortByPreference(logs: LogRecord[]): LogRecord[] {
   const faults = ({ name, bytes }: LogRecord): number[] => [
     -bytes.length,
     Number(bytes.packed),
@@ -66,7 +66,7 @@ export function lengthsToCompare(groups: Suspects[]): Map<LogRecord, Set<number>
   return wanted;
 }
 
-/** Each copy with its original, by the digests that the logs have. The first log that fits is no copy itself. */
+/** Maps each copy to its original by their digests. The first log that matches counts as the original. */
 export function matchOriginals(groups: Suspects[]): Map<LogRecord, LogRecord> {
   const originals = new Map<LogRecord, LogRecord>();
   for (const { logs, maybeCopies } of groups) {

@@ -6,7 +6,7 @@ import type { Job, JobResult } from '../job';
 
 export interface ReaderSetup {
   folder: string;
-  /** Of the names of its segments. */
+  /** The start of the names of its segments. */
   prefix: string;
   options: ReadOptions;
   /** Shared by all readers of a load. */

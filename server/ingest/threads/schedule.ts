@@ -6,7 +6,7 @@ import { threadReader } from './pool';
 import type { Reader, ReaderSetup } from './reader';
 
 const MIB = 1024 * 1024;
-/** Each takes about 100 MB. */
+/** Each thread takes about 100 MB. */
 const MAX_THREADS = 6;
 /** Below this, starting a thread takes longer than the reading. */
 const BYTES_PER_THREAD = 16 * MIB;
@@ -18,7 +18,7 @@ const BYTES_PER_FILE = 16 * 1024;
 const UNPACKED_RATIO = 10;
 /** A later piece skims all lines before it, so a split pays only for a file that is most of one thread's share. */
 const SPLIT_FROM_SHARE = 0.6;
-/** Each of two pieces has to be worth its thread. */
+/** A file is split only if both halves are large enough for a thread. */
 const SPLIT_FROM_BYTES = 2 * BYTES_PER_THREAD;
 /** Added before rounding up, so that a file of nearly one share is cut in two and no thread ends long after the rest. */
 const SPARE_PIECE = 0.3;
