@@ -53,6 +53,8 @@ export interface Catalog {
   logged: Partial<Record<Source, string[]>>;
   /** Warnings about the load itself, such as a cache that could not be saved. */
   warnings: string[];
+  /** The names that applicationHost.config gives to sites such as `W3SVC2`. */
+  siteNames?: Record<string, string>;
 }
 
 /** Whether a file gives rows to any table but `problems`. */

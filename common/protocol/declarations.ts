@@ -1,8 +1,10 @@
 import { ENTRY_REPORTS } from './entryDeclarations';
+import { EVENT_REPORTS } from './eventDeclarations';
 import type { Condition, SessionKey } from './filter';
 import type { Period } from './rows';
 import { FILTER, GAP, PAGE, PLACE, SESSION, SESSION_KEY } from './sharedTerms';
 import {
+  BOOLEAN,
   type Declaration,
   NUMBER,
   TEXT,
@@ -34,6 +36,13 @@ export type Grouping = 'path' | 'route';
 
 /** The category of a finding. It decides the icon, the colour and the report that shows the evidence. */
 export type FindingCategory = 'outage' | 'errors' | 'broken' | 'slow' | 'traffic' | 'attack' | 'scan';
+
+/** An event or a failed request trace that a finding quotes. */
+export interface CitedRecord {
+  kind: 'event' | 'trace';
+  file: string;
+  record: number;
+}
 
 /** How many findings the Overview shows unfolded. */
 export const FINDINGS_SHOWN = 5;
@@ -102,6 +111,9 @@ export const REPORTS = {
       period: typed<Period>('structure'),
       conditions: typed<Condition[]>('structure'),
       episodes: typed<Period[]>('structure'),
+      records: typed<CitedRecord[]>('structure'),
+      // Its evidence is events and not requests.
+      isFromEvents: BOOLEAN,
     },
   },
   errors: {
@@ -266,4 +278,5 @@ export const REPORTS = {
     columns: { ...PLACE, severity: typed<'error' | 'warning'>('text'), code: TEXT, message: TEXT },
   },
   ...ENTRY_REPORTS,
+  ...EVENT_REPORTS,
 } satisfies Record<string, Declaration>;

@@ -51,6 +51,7 @@ export const FILTER_FIELDS = {
   monitor: 'Monitors and health probes: true or false',
   scanner: 'Clients that try many missing or forbidden resources: true or false',
   'held-open': 'WebSockets, event streams and long polls: true or false',
+  kudu: "Requests to App Service's management site: true or false",
   failure: 'The kind of error: server, missing, refused, unasked, probe or handshake',
   text: 'Any logged field, with ~ or !~',
 } as const;

@@ -1,5 +1,5 @@
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
-import type { Catalog, Work } from '../../common/protocol/catalog';
+import { type Catalog, type Work, hasTable } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
@@ -102,6 +102,7 @@ export class Analysis {
       if (error instanceof StaleFailure) return this.backend.load(work);
       throw error;
     });
+    if (hasTable(catalog, 'sites')) catalog.siteNames = await this.readSiteNames(work);
     if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
     else
       this.loaded = {
@@ -111,6 +112,11 @@ export class Analysis {
         derived: new Set(),
       };
     return this.loaded;
+  }
+
+  private async readSiteNames({ signal }: Work): Promise<Record<string, string>> {
+    const named = this.backend.run('SELECT site, name FROM sites WHERE name IS NOT NULL', signal);
+    return Object.fromEntries((await allRows<Record<string, string>>(named)).map(({ site, name }) => [site, name]));
   }
 
   /** This waits in the queue of loads, because each load redefines `requests`. */

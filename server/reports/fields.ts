@@ -5,7 +5,7 @@ import { ALL_TEXT, FAILURE_KINDS, FILTER_FIELDS, type FilterField } from '../../
 import { RESERVED_COLUMNS, STANDARD_COLUMNS, toColumnName } from '../formats/fields';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
-import { CLIENT, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
+import { CLIENT, KUDU, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
 import { type FieldSql, type ReportContext, loggedColumns } from './context';
 import { agentPartSql, countrySql } from './lookups';
 
@@ -43,6 +43,7 @@ const GIVING_WAY: string[] = [
   'os',
   'referrer-host',
   'held-open',
+  'kudu',
 ] satisfies FilterField[];
 
 function shortName(context: Context, field: string): FilterField | undefined {
@@ -88,6 +89,7 @@ function shortField(context: Context, field: OneValue): FieldSql {
     monitor: label('monitor'),
     scanner: label('scanner'),
     'held-open': { sql: isHeldOpenSql(dialect), type: 'boolean' },
+    kudu: { sql: KUDU, type: 'boolean' },
     failure: {
       ...text(failureSql(dialect, { handshake: label('handshake').sql, scanner: label('scanner').sql })),
       choices: FAILURE_KINDS,

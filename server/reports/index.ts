@@ -8,6 +8,9 @@ import { wholeNumber } from './context';
 import { histogram, values } from './distribution';
 import { entry, entrySession } from './entry';
 import { errors } from './errors';
+import { entryEvidence } from './events/entryEvidence';
+import { events, eventsOfGroup } from './events/groups';
+import { eventMarks } from './events/marks';
 import { findings } from './findings';
 import { heatMap, latency } from './latency';
 import { locations } from './locations';
@@ -52,6 +55,10 @@ const IMPLEMENTATIONS: Implementations = {
   slower,
   newErrors,
   problems,
+  events,
+  eventsOfGroup,
+  eventMarks,
+  entryEvidence,
 };
 
 /** Checks the parameters against the report's declaration, fills in its defaults, and runs it. */

@@ -3,6 +3,7 @@ import { type Condition, type Filter, OPERATORS } from '../../common/protocol/fi
 import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
 import { type FieldSql, chosenSources, isLogged, requestSources } from './context';
 import { fieldSql } from './fields';
+import { findSiteId, findSitesNamed } from './siteNames';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
 /** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */
@@ -61,7 +62,7 @@ function filterTerms(context: Context, filter: Filter): string[] {
       continue;
     }
     const field = fieldSql(context, condition.field);
-    const sql = conditionSql(context, field, checkChoice(field, condition));
+    const sql = conditionSql(context, field, checkChoice(field, withSiteId(context, field, condition)));
     const group = `${condition.step ?? 0} ${field.sql}`;
     if (operator === '=') alternatives.set(group, [...(alternatives.get(group) ?? []), sql]);
     else terms.push(sql);
@@ -91,6 +92,13 @@ function checkChoice({ type, choices }: FieldSql, condition: Condition): Conditi
   throw new Failure(`${field} takes ${named}, not "${value}".${advice}`);
 }
 
+/** A site can be given by its name. */
+function withSiteId({ catalog }: Context, { sql }: FieldSql, condition: Condition): Condition {
+  const { operator, value } = condition;
+  const isName = sql === 'site' && value !== null && (operator === '=' || operator === '!=');
+  return isName ? { ...condition, value: findSiteId(catalog, value) } : condition;
+}
+
 function conditionSql(context: Context, field: FieldSql, condition: Condition): string {
   const { operator, value } = condition;
   const { sql } = field;
@@ -102,7 +110,9 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
   }
   if (operator === '~' || operator === '!~') {
     const text = field.type === 'text' ? sql : `CAST(${sql} AS STRING)`;
-    const match = containsSql(context, text, value);
+    const named = sql === 'site' ? findSitesNamed(context.catalog, (name) => name.includes(value.toLowerCase())) : [];
+    const contains = containsSql(context, text, value);
+    const match = named.length > 0 ? `(${contains} OR ${context.dialect.isOneOf(sql, named)})` : contains;
     return operator === '~' ? match : negated(match);
   }
   const statusClass = sql === 'sc_status' ? /^(\d)xx$/i.exec(value)?.[1] : undefined;

@@ -1,5 +1,6 @@
 import type { FailureKind } from '../../common/protocol/filter';
 import { CLIENT_GAVE_UP } from '../formats/meanings/reasons';
+import { FAILED_STARTS } from '../formats/meanings/substatus';
 import { HTTPERR, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from './dialect';
 
@@ -54,6 +55,11 @@ export const SERVER_FAULT = `(is_error AND coalesce(sc_status NOT BETWEEN 400 AN
 
 /** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
 export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;
+
+export const IS_FAILED_START = `coalesce(sc_status * 1000 + sc_substatus IN (${FAILED_STARTS.map(([status, substatus]) => status * 1000 + substatus).join(', ')}), false)`;
+
+/** App Service logs the requests to an app's management site under the app's name with this prefix. */
+export const KUDU = "coalesce(site LIKE '~1%', false)";
 
 const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|woff2?|ttf|otf|eot|mp3|mp4|webm)$';
 const REQUESTED_AUTOMATICALLY =

@@ -29,5 +29,7 @@ export const SPARK_ABILITIES = {
     'slower',
     'newErrors',
     'problems',
+    'eventMarks',
+    'entryEvidence',
   ],
 } as const satisfies Abilities;

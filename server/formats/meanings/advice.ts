@@ -1,6 +1,6 @@
 import { isIis } from '../producers';
 import type { Codes } from './errors';
-import { CONFIGURATION_ERRORS } from './substatus';
+import { CONFIGURATION_ERRORS, FAILED_STARTS } from './substatus';
 
 const EVENT_LOG = 'the Application event log (on App Service, LogFiles/eventlog.xml)';
 const CHECK_POOL =
@@ -12,6 +12,12 @@ const CHECK_START = `Read the start-up error in ${EVENT_LOG}, or start the appli
 const CHECK_CONFIG =
   'Open the page on the server itself: the detailed error names the configuration file and the line that IIS rejects.';
 const CHECK_SIZE = 'If uploads of this size are expected, raise the limit on the size of a request.';
+
+export const HOW_TO_GET_EVENTS = {
+  Application:
+    'To see it here, put that log in this folder: run "wevtutil epl Application Application.evtx" on the server, or "az webapp log download" for App Service.',
+  System: 'To see it here, run "wevtutil epl System System.evtx" on the server, and put that file in this folder.',
+};
 
 /** By `s-reason` in lower case, by status and sub-status, or by status alone. */
 const ON_IIS: Record<string, string | undefined> = {
@@ -33,8 +39,7 @@ const ON_IIS: Record<string, string | undefined> = {
   500: `Look for the exception at that time in ${EVENT_LOG}, or in the application's own log.`,
   '500.100': 'Open one of the requests: its query string contains the line number and the error of the ASP script.',
   ...Object.fromEntries(CONFIGURATION_ERRORS.map((substatus) => [`500.${substatus}`, CHECK_CONFIG])),
-  ...Object.fromEntries([30, 31, 32, 33, 34, 35, 36, 37, 38].map((substatus) => [`500.${substatus}`, CHECK_START])),
-  '502.5': CHECK_START,
+  ...Object.fromEntries(FAILED_STARTS.map((code) => [code.join('.'), CHECK_START])),
   // HTTP.sys logs the 503s of a stopped pool in HTTPERR, so one in a site's log came from a running worker.
   503: "These are in the site's log and not in HTTPERR, so the pool was running. Look in the application's own log for throttling, overload or a restart.",
   '503.2': CHECK_QUEUE,

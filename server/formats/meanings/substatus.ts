@@ -127,3 +127,6 @@ export const SUBSTATUSES: Record<number, Record<number, string> | undefined> = {
 
 /** The sub-statuses of 500 with which IIS rejects web.config or a rewrite rule in it. */
 export const CONFIGURATION_ERRORS = [19, 21, 22, 23, 24, 50, 51, 52, 53];
+
+/** The statuses and sub-statuses with which the ASP.NET Core Module answers while the application cannot start. */
+export const FAILED_STARTS = [...[30, 31, 32, 33, 34, 35, 36, 37, 38].map((substatus) => [500, substatus]), [502, 5]];

@@ -8,7 +8,7 @@ import { countWhere, startSql } from './aggregates';
 import type { Baselines } from './baselines';
 import type { Cause, Problem } from './kind';
 import { filterFor, visitorSql } from './measure';
-import { groupBy, sum } from './statistics';
+import { groupBy, sum } from '../statistics';
 import { formatList } from './wording';
 
 interface Suspect {

@@ -5,6 +5,7 @@ import { isoTime } from '../../../common/time';
 import { counted } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { fieldSql } from '../fields';
+import type { Baselines } from './baselines';
 import type { Finding } from './kind';
 import { type Span, cover, durationMs, overlapMs } from './spans';
 import { formatList, formatPeriod } from './wording';
@@ -15,13 +16,16 @@ const SAME_TIME_SHARE = 0.8;
 
 const toPeriod = ({ from, to }: Span): Period => ({ from: isoTime(from), to: isoTime(to) });
 
-/** A finding as a row. Its sentences are made from its measured data only. */
-export function describe(context: ReportContext, finding: Finding): RowOf<'findings'> {
+/** A finding as a row. Its sentences are made from its measured data only. `implied` was added to the user's filter. */
+export function describe(baselines: Baselines, finding: Finding, implied: Condition[]): RowOf<'findings'> {
+  const { context, onlySite } = baselines;
+  const { siteNames = {} } = context.catalog;
   const { problem, cause, count, filter, conditions, advice, linesAround } = finding;
   const { kind, site, recurrence, episodes, anomalies } = problem;
   const [{ isStanding, isDated }] = anomalies;
+  const name = site === null ? !kind.isFromEvents && onlySite && siteNames[onlySite] : (siteNames[site] ?? site);
   const detail = [
-    `${site === null ? '' : `on ${site}, `}${kind.describe(finding)}`,
+    `${name ? `on ${name}, ` : ''}${kind.describe(finding)}`,
     ...(recurrence
       ? [
           `It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${formatPeriod(anomalies[0])}`}`,
@@ -29,7 +33,7 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
       : []),
     ...(finding.isOngoing && !isStanding && !recurrence ? ['It is still going on at the end of the logs'] : []),
   ].join('. ');
-  const why = [...finding.why, ...describeRelated(finding)].filter(Boolean).join(' ');
+  const why = [...finding.why, ...describeRelated(finding, siteNames)].filter(Boolean).join(' ');
   const scheduled = recurrence?.isScheduled && 'Look for a scheduled task, backup or recycle that runs at that time.';
   return {
     kind: kind.id,
@@ -38,7 +42,7 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
     field: cause?.field ?? (site === null ? null : 'site'),
     value: cause?.values[0] ?? site,
     message: `${formatPeriod(finding)}: ${detail}`,
-    count: linesAround ? null : count,
+    count: linesAround || kind.isFromEvents ? null : count,
     filter: typedFilter(withoutSteps(context, filter.conditions)),
     why: why || null,
     advice: [scheduled, advice].filter(Boolean).join(' ') || null,
@@ -46,15 +50,17 @@ export function describe(context: ReportContext, finding: Finding): RowOf<'findi
     category: kind.category,
     detail,
     period: toPeriod(linesAround ?? finding),
-    conditions,
+    conditions: [...implied, ...conditions],
+    records: finding.records ?? [],
+    isFromEvents: kind.isFromEvents ?? false,
     episodes: isStanding && !isDated ? [] : (recurrence ? episodes : [finding]).map(toPeriod),
   };
 }
 
-function describeRelated(finding: Finding): string[] {
+function describeRelated(finding: Finding, siteNames: Record<string, string>): string[] {
   const { problem, related } = finding;
   const here = related.filter((other) => other.problem.site === problem.site);
-  const sites = related.filter((other) => !here.includes(other)).map((other) => other.problem.site ?? 'another site');
+  const sites = related.filter((other) => !here.includes(other)).map(({ problem: { site } }) => (site === null ? 'another site' : (siteNames[site] ?? site)));
   const named =
     sites.length > MAX_SITES_NAMED
       ? [...sites.slice(0, MAX_SITES_NAMED), counted(sites.length - MAX_SITES_NAMED, 'other site')]

@@ -7,7 +7,7 @@ import { findReferers } from '../referers';
 import { fromRequests } from '../where';
 import type { Baselines } from './baselines';
 import type { Explanation, Measured } from './kind';
-import { groupBy, sum } from './statistics';
+import { groupBy, sum } from '../statistics';
 
 type Counted = Codes & { count: number };
 

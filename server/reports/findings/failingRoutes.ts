@@ -13,7 +13,7 @@ import {
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
 import { countHits, countHours, isKeptUp, outside, readErrorGroups, countByIncident } from './standingErrors';
-import { evidenceNeeded, shareEvidence, sum } from './statistics';
+import { evidenceNeeded, shareEvidence, sum } from '../statistics';
 
 /** A route that has errors again and again, and not just in one incident. */
 export interface FailingRoute extends Span {

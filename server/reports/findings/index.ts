@@ -4,8 +4,10 @@ import { type ReportContext, wholeTable } from '../context';
 import { aggregatesSql } from './aggregates';
 import { type Baselines, withBaselines } from './baselines';
 import { describe } from './describe';
+import { explainWithEvents } from './explainWithEvents';
 import { type Anomaly, type Finding, type Problem, listAnomalies } from './kind';
 import { KINDS } from './kinds';
+import { withoutKudu } from './kudu';
 import { measure } from './measure';
 import { merge } from './merge';
 import { rank } from './rank';
@@ -16,20 +18,21 @@ const MAX_EXAMINED_OF_KIND = 20;
 const MAX_RELATED = 8;
 
 /** aggregates -> baselines -> detect -> merge -> measure -> explain -> rank -> describe */
-export function findings(
+export async function findings(
   context: ReportContext,
-  { filter }: ReportArguments<'findings'>,
+  params: ReportArguments<'findings'>,
 ): Promise<ReportResult<'findings'>> {
+  const { filter, ...kudu } = await withoutKudu(context, params.filter);
   return withBaselines(context, filter, async (baselines) => {
     const anomalies: Anomaly[] = [];
     for (const kind of KINDS) for (const found of await kind.detect(baselines)) anomalies.push({ ...found, kind });
     const { found, unexamined } = await examineAll(baselines, anomalies);
-    const notices = [...baselines.badStamps.notices];
+    const notices = [...baselines.badStamps.notices, ...kudu.notices];
     if (unexamined > 0)
       notices.push(
         `${counted(unexamined, 'lesser anomaly was', 'lesser anomalies were')} not examined. Choose a shorter period to see more.`,
       );
-    const rows = rank(found).map((finding) => describe(context, finding));
+    const rows = rank(withoutExplained(found)).map((finding) => describe(baselines, finding, kudu.conditions));
     return wholeTable(rows, aggregatesSql(context, filter).minutes, notices);
   });
 }
@@ -73,5 +76,16 @@ async function examine(baselines: Baselines, problem: Problem, isRelated = false
   const related: Finding[] = [];
   for (const other of problem.related.slice(0, MAX_RELATED))
     related.push(...[await examine(baselines, other, true)].flatMap((finding) => finding ?? []));
-  return { ...measured, ...(await kind.explain(baselines, measured)), harm, related };
+  const explanation = await explainWithEvents(baselines, measured, await kind.explain(baselines, measured));
+  return { ...measured, ...explanation, harm, related };
+}
+
+/** Events that are mostly the reason of another finding are not a finding of their own too. */
+function withoutExplained(found: Finding[]): Finding[] {
+  const ofRequests = found.filter(({ problem }) => !problem.kind.isFromEvents);
+  const known = new Set(ofRequests.flatMap(({ explained = [] }) => explained));
+  return found.filter(
+    ({ problem, explained = [] }) =>
+      !problem.kind.isFromEvents || explained.filter((one) => known.has(one)).length * 2 < explained.length,
+  );
 }

@@ -1,5 +1,6 @@
-import type { FindingCategory } from '../../../common/protocol/declarations';
+import type { CitedRecord, FindingCategory } from '../../../common/protocol/declarations';
 import type { Condition, Filter } from '../../../common/protocol/filter';
+import type { Occurrence } from '../events/history';
 import type { Baselines, Site } from './baselines';
 import type { Span } from './spans';
 
@@ -12,6 +13,8 @@ export interface Kind<Facts = unknown, Evidence = unknown> {
   id: string;
   title: string;
   category: FindingCategory;
+  /** It reports what the event log says, and has no requests to count. */
+  isFromEvents?: true;
   /** Reads only aggregates. */
   detect(baselines: Baselines): Promise<Detected<Facts>[]>;
   /** Whether another anomaly of the same site is just another view of this one. */
@@ -133,6 +136,12 @@ export interface Explanation {
   advice?: string;
   /** Where a silence has no lines of its own: the period whose lines are shown in their place. */
   linesAround?: Span;
+  /** The requests in which the fault arose, if they are not the ones that the finding counts. */
+  origin?: Filter;
+  /** The events and traces that `why` quotes. */
+  records?: CitedRecord[];
+  /** The occurrences and the keys of exceptions that it accounts for, so that they are not reported twice. */
+  explained?: (Occurrence | string)[];
 }
 
 export interface Finding extends Measured, Explanation {

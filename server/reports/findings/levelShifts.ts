@@ -4,7 +4,7 @@ import { type Site, shared } from './baselines';
 import { findLongPolls } from './baselines/longPolls';
 import { joinBaselineTimes } from './baselines/times';
 import { type Span, cover } from './spans';
-import { groupBy, median, sum } from './statistics';
+import { groupBy, median, sum } from '../statistics';
 import { bestRun } from './windows';
 
 /** Hours in which a site or route was slower throughout than in its other hours. */

@@ -3,7 +3,7 @@ import type { Baselines } from './baselines';
 import type { Anomaly, Problem } from './kind';
 import { foldRecurrences } from './recurrence';
 import { type Span, cover, durationMs, overlap, overlapMs, sumDuring, widen } from './spans';
-import { groupBy, maxBy, sum } from './statistics';
+import { groupBy, maxBy, sum } from '../statistics';
 
 /** Anomalies this close together happened in the same minutes. */
 const MARGIN_MS = 3 * MINUTE_MS;

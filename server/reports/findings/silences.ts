@@ -12,7 +12,7 @@ import {
   sumDuring,
   widen,
 } from './spans';
-import { groupBy, quantile, sum } from './statistics';
+import { groupBy, quantile, sum } from '../statistics';
 
 /** A period in which a site served nothing, or next to nothing, though its rhythm says that requests were due. */
 export interface Silence extends Span {

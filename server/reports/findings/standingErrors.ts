@@ -5,7 +5,7 @@ import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';
 import { SAME_INCIDENT_MS } from './recurrence';
 import { type Span, cover, floorTo, minuteAt, overlap, sliceDuring } from './spans';
-import { groupBy, splitWhere, sum } from './statistics';
+import { groupBy, splitWhere, sum } from '../statistics';
 
 /** The errors of one minute that have one status and sub-status. */
 export interface ErrorMinute extends Span {

@@ -8,7 +8,7 @@ import type { Baselines } from './baselines';
 import type { Problem } from './kind';
 import { filterFor } from './measure';
 import type { Span } from './spans';
-import { sum } from './statistics';
+import { sum } from '../statistics';
 import { bestRun } from './windows';
 
 /** Minutes at either end are cut off if their share of hits is under this part of the whole period's. */

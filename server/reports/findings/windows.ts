@@ -1,4 +1,4 @@
-import { poissonEvidence } from './statistics';
+import { poissonEvidence } from '../statistics';
 
 /** A run of buckets, `to` excluded, in which more was seen than expected. */
 export interface Window {

@@ -5,7 +5,7 @@ import { type Baselines, type Site, shared } from '.';
 const PROXY_SHARE = 0.1;
 
 /** A subquery with one row for each client of each site. */
-export const clientsSql = (tables: Baselines['tables']): string =>
+const clientsSql = (tables: Baselines['tables']): string =>
   `(SELECT site, client, ${total('requests')} AS requests, ${total('visits')} AS visits, min(first_ms) AS first_ms, max(last_ms) AS last_ms
   FROM ${tables.clients} AS chunks GROUP BY 1, 2)`;
 

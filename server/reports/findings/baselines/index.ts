@@ -4,7 +4,7 @@ import { LABELS } from '../../../sql/labels';
 import type { ReportContext } from '../../context';
 import { type AggregateName, aggregatesSql, total } from '../aggregates';
 import type { Span } from '../spans';
-import { groupBy } from '../statistics';
+import { groupBy } from '../../statistics';
 import { type BadStamps, findBadStamps } from './badStamps';
 import { baselineTimesSql } from './times';
 
@@ -26,6 +26,10 @@ export interface Minute extends Span {
 export interface Baselines {
   context: ReportContext;
   filter: Filter;
+  /** Whether the filter keeps all traffic of the sites or servers that it selects, but for bots and the like. */
+  isWholeTraffic: boolean;
+  /** The site of the logs, where there is just one. */
+  onlySite: string | null;
   /** SQL for a request's site. */
   siteSql: string;
   /** Subqueries with the columns of `aggregatesSql` and `site`, and the routes' baseline times. */
@@ -47,7 +51,7 @@ export function withBaselines<T>(
     // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
     for (const label of LABELS) await context.labelled(label);
     const queries = aggregatesSql(context, filter);
-    const [{ sites }] = await context.rows<{ sites: number }>(`SELECT count(*) AS sites FROM (
+    const [{ sites, site }] = await context.rows<{ sites: number; site: Site }>(`SELECT count(*) AS sites, min(logged_site) AS site FROM (
 SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minutes)} AS minutes WHERE served > 0) AS named`);
     // With one site, the lines of HTTPERR that name none are its too.
     const siteSql = (column: string): string => (sites > 1 ? column : 'CAST(NULL AS STRING)');
@@ -66,6 +70,8 @@ SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minu
       use({
         context,
         filter,
+        isWholeTraffic: filter.conditions.every(({ field, value }) => ['site', 'server'].includes(field) || value === 'false'),
+        onlySite: sites === 1 ? site : null,
         siteSql: siteSql('site'),
         tables: { ...tables, baselineTimes },
         aggregate,
@@ -93,6 +99,3 @@ export function shared<Result>(
     return result;
   };
 }
-
-export const onSiteSql = ({ context, siteSql }: Baselines, site: Site): string =>
-  `${siteSql} IS NOT DISTINCT FROM ${site === null ? 'NULL' : context.dialect.text(site)}`;

@@ -1,4 +1,4 @@
-import { median, sum as sumBy } from '../statistics';
+import { median, sum as sumBy } from '../../statistics';
 
 const sum = (values: number[]): number => sumBy(values, (value) => value);
 

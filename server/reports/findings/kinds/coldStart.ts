@@ -10,7 +10,7 @@ import { scoreWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, cover, during, floorTo, indexAt, isWithin, minuteAt, widen } from '../spans';
-import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../statistics';
+import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../../statistics';
 import { notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { formatList, formatMinute } from '../wording';
 

@@ -1,5 +1,6 @@
 import { type Condition, equals } from '../../../../common/protocol/filter';
 import { counted, formatCount, formatShare } from '../../../../common/units';
+import { FAILED_STARTS } from '../../../formats/meanings/substatus';
 import type { Baselines } from '../baselines';
 import { attribute, describeCauses, isPage } from '../cause';
 import { type Episode, MIN_RISE, estimateClients } from '../episodes';
@@ -25,7 +26,12 @@ export const faultBurst: Kind<Episode, Cause[]> = {
   title: 'Error burst',
   category: 'errors',
   detect: async (baselines) => (await findFaultEpisodes(baselines)).map((episode) => toAnomaly(episode, 'failed')),
-  select: (baselines, problem) => select(baselines, problem, [equals('failure', 'server')]),
+  async select(baselines, problem) {
+    const symptom = [equals('failure', 'server')];
+    // No page is to blame for that, even if a monitor's is the only one that was asked for.
+    if (isFailedStart(problem)) return { scope: [], symptom, evidence: [] };
+    return select(baselines, problem, symptom);
+  },
   harm(burst) {
     if (!standsOut(burst)) return 0;
     const { count, total, p50_ms } = burst;
@@ -37,7 +43,8 @@ export const faultBurst: Kind<Episode, Cause[]> = {
     );
   },
   explain: explainErrors,
-  describe: (burst) => describe(burst, 'failed'),
+  describe: (burst) =>
+    `${isFailedStart(burst.problem) ? 'the application failed to start, and ' : ''}${describe(burst, 'failed')}`,
 };
 
 /** A resource that usually works was refused or not found for a while. */
@@ -66,6 +73,11 @@ export const refusalBurst: Kind<Episode, Cause[]> = {
 const listStatuses = ({ anomalies }: Problem<Episode>): number[] => [
   ...new Set(anomalies.map(({ facts }) => statusOfCode(commonestCode(facts.buckets)))),
 ];
+
+function isFailedStart({ anomalies }: Problem<Episode>): boolean {
+  const code = commonestCode(anomalies.flatMap(({ facts }) => facts.buckets));
+  return FAILED_STARTS.some(([status, substatus]) => code === status * 1000 + substatus);
+}
 
 function toAnomaly(episode: Episode, how: 'failed' | 'refused'): Detected<Episode> {
   const { site, route, from, to, hits, buckets } = episode;

@@ -7,7 +7,7 @@ import { toConditions, nameRoutes } from '../cause';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { cover, floorTo } from '../spans';
-import { groupBy } from '../statistics';
+import { groupBy } from '../../statistics';
 import { formatClients, formatList } from '../wording';
 
 /** A site that answers half of this many different probes with 200 answers every address with its home page. */

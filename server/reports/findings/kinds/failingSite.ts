@@ -8,7 +8,7 @@ import { explainErrors } from '../explainErrors';
 import { findFaultyRoutes, isStandingFaultSql } from '../failingRoutes';
 import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
-import { sum } from '../statistics';
+import { sum } from '../../statistics';
 import { formatClients, formatCountOfTotal } from '../wording';
 
 /** Faults that no burst and no single page accounts for. */

@@ -7,8 +7,11 @@ import { startSql, total } from '../aggregates';
 import type { Site } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
 import { joinBaselineTimes } from '../baselines/times';
+import { toConditions } from '../cause';
 import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
+import { filterFor } from '../measure';
+import { widen } from '../spans';
 import { formatClients } from '../wording';
 
 const PARAMETER = 'aspxerrorpath=';
@@ -72,7 +75,8 @@ ORDER BY 4 DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`);
 
   harm: (finding) => (finding.people > 0 ? scoreHarm('standingFault', finding.count, countAudience(finding)) : 0),
 
-  explain: async (_, { problem }) => ({
+  explain: async (baselines, { problem, cause, from, to }) => ({
+    origin: filterFor(baselines, problem, cause ? toConditions(cause) : [], widen({ from, to }, MINUTE_MS)),
     why: [
       `ASP.NET sent them to ${problem.anomalies[0].facts.error_page} with aspxerrorpath, as customErrors does when a page throws an exception or does not exist. The page itself is logged with 302, so it counts as no error.`,
     ],

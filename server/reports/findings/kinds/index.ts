@@ -3,12 +3,15 @@ import { alwaysSlow } from './alwaysSlow';
 import { brokenConfiguration } from './brokenConfiguration';
 import { brokenLink } from './brokenLink';
 import { coldStart } from './coldStart';
+import { crash } from './crash';
 import { faultBurst, refusalBurst } from './errorBurst';
 import { exposedFile } from './exposedFile';
+import { failedStart } from './failedStart';
 import { failing } from './failing';
 import { failingSite } from './failingSite';
 import { hiddenError } from './hiddenError';
 import { latencySpike } from './latencySpike';
+import { loggedException } from './loggedException';
 import { outage } from './outage';
 import { passwordGuessing } from './passwordGuessing';
 import { rejectedByHttpSys } from './rejectedByHttpSys';
@@ -38,4 +41,7 @@ export const KINDS: Kind[] = [
   passwordGuessing,
   exposedFile,
   scan,
+  failedStart,
+  crash,
+  loggedException,
 ];

@@ -11,7 +11,7 @@ import type { Cause, Kind, Measured } from '../kind';
 import { filterFor } from '../measure';
 import type { Bucket } from '../series';
 import { cover, floorTo, durationMs, overlapMs } from '../spans';
-import { groupBy, sum } from '../statistics';
+import { groupBy, sum } from '../../statistics';
 import { trimPeriod } from '../trimPeriod';
 import { isDownloadSql, notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { formatClients } from '../wording';

@@ -13,7 +13,7 @@ import type { Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Silence, findSilences } from '../silences';
 import { type Span, during, isWithin, durationMs, sliceDuring, widen } from '../spans';
-import { evidenceNeeded, sum } from '../statistics';
+import { evidenceNeeded, sum } from '../../statistics';
 
 /** The requests within this time before and after a silence show who was using the site. */
 const EDGE_MS = 30 * MINUTE_MS;
@@ -40,10 +40,9 @@ export const outage: Kind<Silence, Edges> = {
   title: 'Outage',
   category: 'outage',
 
-  async detect({ filter, minutes, badStamps }) {
+  async detect({ isWholeTraffic, minutes, badStamps }) {
     // Under a filter on values, a silence only says that those values did not occur.
-    if (!filter.conditions.every(({ field, value }) => ['site', 'server'].includes(field) || value === 'false'))
-      return [];
+    if (!isWholeTraffic) return [];
     const needed = evidenceNeeded(sum([...minutes.values()], ({ length }) => length));
     return [...minutes].flatMap(([site, own]) =>
       findSilences(own, needed)

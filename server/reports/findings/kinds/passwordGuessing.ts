@@ -12,7 +12,7 @@ import { scoreHarm } from '../harm';
 import type { Cause, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { cover, overlap } from '../spans';
-import { groupBy, sum } from '../statistics';
+import { groupBy, sum } from '../../statistics';
 import { formatList, formatMinute } from '../wording';
 
 const SIGN_IN =

@@ -11,7 +11,7 @@ import { toConditions, describeCauses, nameRoutes } from '../cause';
 import { countAudience, scoreHarm } from '../harm';
 import type { Detected, Kind } from '../kind';
 import { type Span, cover, minuteAt, sumDuring } from '../spans';
-import { groupBy, maxBy, poissonEvidence, sum } from '../statistics';
+import { groupBy, maxBy, poissonEvidence, sum } from '../../statistics';
 import { notHeldOpen, realWaits } from '../waits';
 import { formatClients } from '../wording';
 

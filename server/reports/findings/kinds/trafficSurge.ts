@@ -11,7 +11,7 @@ import { scoreHarm } from '../harm';
 import type { Cause, Detected, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, during, durationMs, widen } from '../spans';
-import { quantile, splitWhere, sum } from '../statistics';
+import { quantile, splitWhere, sum } from '../../statistics';
 import { bestRun, findWindows } from '../windows';
 
 const THRESHOLDS = { evidence: 25, ratio: 1.8, excess: 100 };

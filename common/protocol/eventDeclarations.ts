@@ -1,0 +1,61 @@
+import type { EntryKey } from './rows';
+import { FILTER, PAGE } from './sharedTerms';
+import type { EventKind, EventLevel } from './tables';
+import { BOOLEAN, type Declaration, NUMBER, TEXT, TIME, orNull, structure, typed } from './vocabulary';
+
+const KIND = typed<EventKind>('text');
+const RECORD = { file: TEXT, record: NUMBER };
+
+/** The reports on event logs and failed request traces. */
+export const EVENT_REPORTS = {
+  events: {
+    description: 'list the events of the server, like ones grouped and the most harmful first',
+    help: 'Each row shows the latest event of its group. Events that are not about the site come last. Of a filter, only the period and the site apply.',
+    command: 'events',
+    needs: 'tables',
+    parameters: { filter: FILTER, page: PAGE },
+    columns: {
+      kind: KIND,
+      count: NUMBER,
+      first: TIME,
+      last: TIME,
+      level: orNull(typed<EventLevel>('text')),
+      provider: TEXT,
+      event_id: NUMBER,
+      site: orNull(TEXT),
+      app_pool: orNull(TEXT),
+      resource: orNull(TEXT),
+      exception: orNull(TEXT),
+      frame: orNull(TEXT),
+      summary: TEXT,
+      ...RECORD,
+    },
+    // Noise is what other programs and Kudu logged, and the requests that ASP.NET rejected.
+    details: { line: orNull(NUMBER), group_key: TEXT, is_noise: BOOLEAN },
+  },
+  eventsOfGroup: {
+    description: 'list the events of one group, the latest first',
+    parameters: { filter: FILTER, group: structure<string>("the group's key"), page: PAGE },
+    columns: {
+      timestamp: TIME,
+      provider: TEXT,
+      event_id: NUMBER,
+      summary: TEXT,
+      resource: orNull(TEXT),
+      client: orNull(TEXT),
+      computer: orNull(TEXT),
+      line: orNull(NUMBER),
+      ...RECORD,
+    },
+  },
+  eventMarks: {
+    description: 'list the deployments, recycles and failures to mark on a chart',
+    parameters: { filter: FILTER },
+    columns: { timestamp: TIME, kind: KIND, app_pool: orNull(TEXT), summary: TEXT, ...RECORD },
+  },
+  entryEvidence: {
+    description: 'find the failed start, the exceptions and the traces that belong to one entry',
+    parameters: { entry: structure<EntryKey>('which entry') },
+    columns: { kind: typed<'failed-start' | 'exception' | 'trace'>('text'), timestamp: TIME, ...RECORD },
+  },
+} satisfies Record<string, Declaration>;

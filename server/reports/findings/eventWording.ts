@@ -1,0 +1,114 @@
+import { MINUTE_MS } from '../../../common/time';
+import { counted, formatDuration } from '../../../common/units';
+import { type FailedStarts, type Occurrence, type Reason, isSameApplication } from '../events/history';
+import type { Owners } from '../events/owners';
+import { groupBy, sum } from '../statistics';
+import type { Explanation } from './kind';
+import { formatMinute } from './wording';
+
+/** The sentences and the advice that findings make of events. */
+
+const MAX_REASONS = 3;
+const MAX_FIRST_LENGTH = 320;
+const MAX_FURTHER_LENGTH = 160;
+/** A problem that begins this soon after a deployment of its own application is mentioned with it. */
+export const AFTER_DEPLOYMENT_MS = 10 * MINUTE_MS;
+
+export const formatMoment = (at: number): string => `${formatMinute(at)} UTC`;
+
+/** An event's summary as a sentence, with the place in the application's code. */
+export function quoteReason({ summary, frame }: Reason, isFirst = true): string {
+  const room = isFirst ? MAX_FIRST_LENGTH : MAX_FURTHER_LENGTH;
+  const text = summary.length > room ? `${summary.slice(0, room).replace(/\s\S*$/, '').toWellFormed()}…` : summary;
+  return frame ? `${text.replace(/\.$/, '')} (at ${frame}).` : text.replace(/(?<![.…])$/, '.');
+}
+
+export interface CountedReason {
+  reason: Reason;
+  count: number;
+}
+
+/** The commonest reasons, and always the latest one, which is what is still to be fixed. The input is in time order. */
+export function rankReasons(reasons: CountedReason[]): CountedReason[] {
+  const alike = groupBy(reasons, ({ reason }) => `${reason.exception} ${reason.frame ?? reason.summary.replace(/\d+/g, '')}`);
+  const ranked = [...alike.values()]
+    .map((own) => ({ reason: own[own.length - 1].reason, count: sum(own, ({ count }) => count) }))
+    .sort((a, b) => b.count - a.count);
+  const latest = ranked.findIndex(({ reason }) => reason === reasons.at(-1)?.reason);
+  return latest < MAX_REASONS ? ranked.slice(0, MAX_REASONS) : [...ranked.slice(0, MAX_REASONS - 1), ranked[latest]];
+}
+
+export const countEach = (occurrences: Occurrence[]): CountedReason[] =>
+  occurrences.map(({ reason }) => ({ reason, count: 1 }));
+
+/** `lead` gives the words before a reason, from how many it accounts for. */
+export function describeReasons(reasons: CountedReason[], lead: (count: number, index: number) => string): Explanation {
+  return {
+    why: reasons.map(({ reason, count }, index) => `${lead(count, index)}${quoteReason(reason, index === 0)}`),
+    records: reasons.map(({ reason: { file, record } }) => ({ kind: 'event', file, record })),
+  };
+}
+
+/** For occurrences that a finding has just counted. */
+export function describeOccurrences(occurrences: Occurrence[]): Explanation {
+  const reasons = rankReasons(countEach(occurrences));
+  return describeReasons(reasons, (count) =>
+    reasons.length === 1 ? '' : `${count === 1 ? 'Once' : counted(count, 'time')}: `,
+  );
+}
+
+const SPECIFIC_ADVICE: [pattern: RegExp, advice: string][] = [
+  [
+    /bitness|0x800700c1|BadImageFormatException/i,
+    'Publish the application for the bitness of its pool, or change the pool: Enable 32-Bit Applications in IIS Manager, or Platform on App Service.',
+  ],
+  [
+    /OutOfMemoryException/,
+    "Watch the worker process's memory, and take a dump when it is high to see what fills it. A 32-bit pool has 4 GB at most.",
+  ],
+  [
+    /Could not load file or assembly/,
+    'Check that this assembly was deployed, and that the server has the version of .NET that the application targets.',
+  ],
+  [/account of the pool .* cannot log on/, "Enter the password of the pool's account again, and check that the account is not locked."],
+];
+
+export function adviseOnReason({ summary, exception, frame }: Reason): string | undefined {
+  const specific = SPECIFIC_ADVICE.find(([pattern]) => pattern.test(summary))?.[1];
+  if (specific || exception === null) return specific;
+  return frame ? `Start at ${frame}. The event has the whole stack.` : 'Open the event for the whole stack.';
+}
+
+/** The deployment of the same application that came just before an occurrence, with no successful start between. */
+function findDeploymentBefore(owners: Owners, history: Occurrence[], one: Occurrence): Occurrence | undefined {
+  const previous = history.findLast(
+    (other) =>
+      other.at <= one.at &&
+      other !== one &&
+      (other.kind === 'deployment' || other.kind === 'started' || other.kind === 'failed-start') &&
+      isSameApplication(owners, other, one),
+  );
+  return previous?.kind === 'deployment' && one.at - previous.at <= AFTER_DEPLOYMENT_MS ? previous : undefined;
+}
+
+/** What came before the first of some failed starts, how they ended, and what to do about the last. */
+export function explainFailedStarts(
+  owners: Owners,
+  history: Occurrence[],
+  { failures, recovery }: FailedStarts,
+): Explanation {
+  const deployment = findDeploymentBefore(owners, history, failures[0]);
+  const repair = recovery && findDeploymentBefore(owners, history, recovery);
+  const { reason } = failures[failures.length - 1];
+  const advice = adviseOnReason(reason) ?? 'Open the event for its details, or start the application from a command line to see the error.';
+  return {
+    why: [
+      deployment &&
+        `The first failure came ${formatDuration(failures[0].at - deployment.at)} after a deployment at ${formatMoment(deployment.at)}.`,
+      recovery
+        ? `It started again at ${formatMoment(recovery.at)}${repair ? ', after a deployment' : ''}.`
+        : 'The event log has no successful start after that.',
+    ],
+    advice: deployment && !recovery ? `Roll back that deployment, or fix it. ${advice}` : advice,
+  };
+}

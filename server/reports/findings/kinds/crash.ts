@@ -1,0 +1,59 @@
+import { counted } from '../../../../common/units';
+import type { Occurrence } from '../../events/history';
+import { parentFolder } from '../../events/owners';
+import { groupBy, sum } from '../../statistics';
+import { findEventSite } from '../baselines/events';
+import { adviseOnReason, countEach, describeOccurrences, rankReasons } from '../eventWording';
+import { coverOccurrences, readsEvents, selectHistory, selectNoRequests } from '../fromEvents';
+import { scoreHarm } from '../harm';
+import type { Kind } from '../kind';
+import { formatList } from '../wording';
+
+/** The requests that each is taken to have cost. */
+const FAILURES: Partial<Record<Occurrence['kind'], { words: string; requests: number }>> = {
+  crash: { words: 'the worker process crashed', requests: 2 },
+  hang: { words: 'the worker process stopped answering', requests: 2 },
+  'pool-disabled': { words: 'IIS disabled the pool', requests: 20 },
+};
+
+/** An application's worker process crashed or hung, or its pool was disabled, by the event log. */
+export const crash: Kind<Occurrence[], undefined> = {
+  id: 'crash',
+  title: 'Crashes',
+  category: 'errors',
+  isFromEvents: true,
+
+  async detect(baselines) {
+    if (!readsEvents(baselines)) return [];
+    const { owners, selected } = await selectHistory(baselines);
+    const failures = [...selected].filter(({ kind }) => FAILURES[kind]);
+    const byOwner = groupBy(failures, ({ app_pool, site, file }) => app_pool ?? site ?? parentFolder(file));
+    return [...byOwner.values()].map((facts) => ({
+      ...{ site: findEventSite(owners, facts[0]), ...coverOccurrences(facts) },
+      ...{ harm: score(facts), isStanding: true, facts },
+    }));
+  },
+
+  select: selectNoRequests,
+  harm: ({ problem }) => score(problem.anomalies[0].facts),
+
+  async explain(_, { problem }) {
+    const { facts } = problem.anomalies[0];
+    const advice = adviseOnReason(rankReasons(countEach(facts))[0].reason);
+    const lacksReason = facts.some(({ kind }) => kind === 'crash') && 'The Application event log usually has the exception, from the source .NET Runtime.';
+    return { ...describeOccurrences(facts), advice: advice ?? (lacksReason || undefined), explained: facts };
+  },
+
+  describe({ problem }) {
+    const { facts } = problem.anomalies[0];
+    const parts = [...groupBy(facts, ({ kind }) => kind)].map(
+      ([kind, { length }]) => `${FAILURES[kind]?.words}${length > 1 ? ` ${counted(length, 'time')}` : ''}`,
+    );
+    return `${facts[0].app_pool ? `in the pool ${facts[0].app_pool}, ` : ''}${formatList(parts)}`;
+  },
+};
+
+function score(failures: Occurrence[]): number {
+  const requests = sum(failures, ({ kind }) => FAILURES[kind]?.requests ?? 0);
+  return scoreHarm('failed', requests, requests);
+}
