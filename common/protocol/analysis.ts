@@ -1,4 +1,4 @@
-import type { LeftOut, LogFile, Progress, Source } from './catalog';
+import type { Catalog, LeftOut, LogFile, Progress, Source } from './catalog';
 import type { Filter } from './filter';
 import type { Cell, Page, Reports, Sort } from './reports';
 import type { TableName } from './tables';
@@ -33,6 +33,7 @@ export interface Coverage {
   sources: SourceCoverage[];
   /** The declared tables that the files fill, such as `server_events`. */
   tables: TableName[];
+  siteNames?: Catalog['siteNames'];
   leftOut: number;
   /** Each assumption that was made while reading, with the first file and the number of files that it concerns. */
   notices: { text: string; file: string; files: number }[];

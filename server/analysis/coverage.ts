@@ -27,7 +27,7 @@ export function summariseCatalog(catalog: Catalog, engine: string): Coverage {
       notices.set(text, notice);
     }
   }
-  const { version, leftOut, warnings } = catalog;
+  const { version, leftOut, warnings, siteNames } = catalog;
   const tables = TABLE_NAMES.filter((table) => hasTable(catalog, table));
-  return { version, engine, sources, tables, leftOut: leftOut.length, notices: [...notices.values()], warnings };
+  return { version, engine, sources, tables, siteNames, leftOut: leftOut.length, notices: [...notices.values()], warnings };
 }

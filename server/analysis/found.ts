@@ -1,6 +1,6 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet } from '../../common/protocol/analysis';
-import { type Catalog, SOURCES, hasRows } from '../../common/protocol/catalog';
+import { type Catalog, SOURCES, hasRows, hasTable } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import type { Needs } from '../../common/protocol/vocabulary';
 import { toResultSet } from '../../common/resultSet';
@@ -55,7 +55,11 @@ export function loadNotes(
     );
   }
   if (requestSources(catalog).length === 0)
-    notes.push(`These files hold no requests; ${spelled('schema')} lists their tables.`);
+    notes.push(
+      hasTable(catalog, 'server_events')
+        ? `These files hold events but no requests; ${spelled('events')} lists them.`
+        : `These files hold no requests; ${spelled('schema')} lists their tables.`,
+    );
   if (chosen.some((source) => catalog.logged[source]?.includes('weight')))
     notes.push('The telemetry is sampled, so the figures are estimates.');
   return notes;

@@ -3,6 +3,7 @@ import type { Incident } from './incidents';
 import { SAMPLE_NOTEBOOKS } from './notebooks';
 import { Random } from './random';
 import { byTime, DAY, HOUR, MINUTE, SECOND, type Request } from './request';
+import { sampleServerFiles } from './sampleEvents';
 import { API, SHOP } from './sites';
 import { continuousExport, diagnosticExport } from './telemetry';
 import { generateRequests } from './traffic';
@@ -58,11 +59,15 @@ export function sampleFiles(): Files {
     ...continuousExport(between(MARCH_2 + 12 * HOUR, MARCH_2 + 16 * HOUR), { weight: 4 }),
     ...diagnosticExport(between(MARCH_2 + 20 * HOUR, MARCH_2 + 21 * HOUR), { seed: 2 }),
   };
+  const failedCheckouts = between(OUTAGE.start, OUTAGE.start + OUTAGE.minutes * MINUTE).filter(
+    ({ resource, status }) => resource === OUTAGE.cause!.value && status >= 500,
+  );
   return {
     'W3SVC1/u_ex240301.log': joinLines(firstDay),
     'W3SVC1/u_ex240302.log': joinLines(secondDay),
     'W3SVC2/909f2b.log': appServiceLog(),
     'HTTPERR/httperr1.log': httpErrorLog(),
+    ...sampleServerFiles(failedCheckouts, OUTAGE.cause!.value, RESTART),
     ...SAMPLE_NOTEBOOKS,
     ...Object.fromEntries(Object.entries(telemetry).map(([name, text]) => [`telemetry/${name}`, text])),
   };

@@ -56,7 +56,7 @@ const reportRows = async (analysis: Analysis, name: any, params: object): Promis
   (await analysis.report(name, params)).rows;
 
 /** These need a real entry, and are compared on what a search finds. */
-const OF_ONE_ENTRY = ['position', 'entry', 'entrySession', 'record', 'operation'] as const;
+const OF_ONE_ENTRY = ['position', 'entry', 'entrySession', 'record', 'operation', 'entryEvidence'] as const;
 
 /** A call of every report, so that a new report cannot go untested. */
 function callsOf(
@@ -70,6 +70,7 @@ function callsOf(
     totals: { filter },
     traffic: { filter },
     findings: { filter },
+    eventMarks: { filter },
     errors: { filter, referers: true },
     slowest: { filter, top: 25, by: 'route', sort: 'mean', minCount: 1 },
     latency: { filter, bucket: 'auto' },
@@ -267,6 +268,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
             fields.toSorted((a, b) => a.field.localeCompare(b.field)),
             await reportRows(analysis, 'position', { filter, at: { file: entry.file, line: entry.line } }),
             await reportRows(analysis, 'entrySession', { filter, entry }),
+            await reportRows(analysis, 'entryEvidence', { entry }),
             ...(id
               ? [await reportRows(analysis, 'record', { entry }), await reportRows(analysis, 'operation', { id })]
               : []),

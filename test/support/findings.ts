@@ -13,6 +13,10 @@ export async function recountedFindings(analysis: Analysis, filter: Filter = EVE
   for (const finding of result.rows) {
     const { start, end, message, conditions, period } = finding;
     const listed = await count(narrowed(filter, conditions, period));
+    if (finding.isFromEvents) {
+      expect([finding.count, finding.records.length > 0], message).toEqual([null, true]);
+      continue;
+    }
     if (finding.count === null) {
       expect([finding.kind, listed > 0, finding.why], message).toEqual(['outage', true, expect.any(String)]);
       continue;

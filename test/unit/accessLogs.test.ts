@@ -210,13 +210,14 @@ test('the values of any damaged line lie within it', () => {
 });
 
 test.each([
-  ['$http_true_client_ip', CLIENT],
-  ['%{X-Azure-ClientIP}i', CLIENT],
-  ['$http_x_forwarded_for', `${CLIENT}, ${PROXY}`],
-  ['$http_forwarded', `for=${CLIENT};proto=https`],
-])('%s gives the client where the log format has no other', (variable, value) =>
+  ['$http_true_client_ip', CLIENT, 'cs_true_client_ip'],
+  ['%{X-Azure-ClientIP}i', CLIENT, 'cs_x_azure_clientip'],
+  ['$http_x_forwarded_for', `${CLIENT}, ${PROXY}`, 'x_forwarded_for'],
+  ['$http_forwarded', `for=${CLIENT};proto=https`, 'cs_forwarded'],
+])('%s gives the client where the log format has no other, and keeps its column', (variable, value, column) =>
   expect(read(`${value} ${TIME} "GET /a HTTP/1.1" 200`, `${variable} [$time_local] "$request" $status`)).toEqual({
     c_ip: CLIENT,
     x_forwarded_for: value,
+    [column]: value,
   }),
 );

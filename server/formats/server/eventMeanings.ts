@@ -48,7 +48,7 @@ const PROVIDERS: [provider: RegExp, entries: Entry[]][] = [
     [[1021], 'recycle', 'The application was recycled because its configuration changed.'],
     [[1037], 'recycle', 'The application was recycled because its files changed.'],
     [[1007], 'failed-start', 'The application failed to start: the .NET runtime did not come up.'],
-    [[1018], 'failed-start', 'The application failed to start because of an exception.'],
+    [[1018], 'failed-start', 'The application threw an exception while it started.'],
     [[1035, 1011], 'failed-start', 'The application failed to start: its Main method returned.'],
     [[1010, 1027, 1031], 'failed-start', '{text}'],
     [[1000, 1020], 'failed-start', "The application's process did not start. {text}"],

@@ -93,7 +93,9 @@ export function parseLogFormat(text: string): LogFormat {
   const names = variables.map(parseFormatField);
   const forwarded = names.includes('c-ip') ? -1 : findForwardingHeader(names);
   const parts = variables.map((match, index) => {
-    const field = index === forwarded ? FORWARDED_CLIENT : names[index];
+    // A header with another name keeps its own column too.
+    const ownColumn = /x.forwarded.for/i.test(names[index]) ? '' : ` ${names[index]}`;
+    const field = index === forwarded ? FORWARDED_CLIENT + ownColumn : names[index];
     const ownSpaces = /^(\$\{?time_local|%t)/.test(match[0]) ? 1 : match[0].split(' ').length - 1;
     const between = literal(match.index + match[0].length, variables[index + 1]?.index);
     const endsAtPath = between.length === 0 && /^cs-uri(-stem)?$/.test(names[index + 1] ?? '');
@@ -142,9 +144,10 @@ function splitParts(values: Values, start: number, end: number, { opening, parts
       if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
     }
     if (!standsAt(at, until)) return false;
-    if (field === FORWARDED_CLIENT) {
+    if (field.startsWith(FORWARDED_CLIENT)) {
       const [upToEnd = '', address = ''] = FIRST_FORWARDED_ADDRESS.exec(bytes.toString('latin1', from, at)) ?? [];
       values.push(from + upToEnd.length - address.length, from + upToEnd.length);
+      if (field !== FORWARDED_CLIENT) values.push(from, at, escaped);
     }
     if (field === REQUEST) pushRequest(values, from, at);
     else values.push(field === 'cs-uri-query' && at > from && bytes[from] === 0x3f ? from + 1 : from, at, escaped);

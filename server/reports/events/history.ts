@@ -98,7 +98,9 @@ function toOccurrence(events: Event[]): Occurrence {
   const lead =
     events.find(({ kind }) => kind === 'failed-start') ?? events.find(({ kind }) => kind === 'crash') ?? events[0];
   // A later exception is often just the logger's own failure to write the first one.
-  const { summary, exception, frame, file, record } = events.find((event) => event.exception !== null) ?? lead;
+  const thrown = events.find((event) => event.exception !== null);
+  const withFrame = thrown && events.find((event) => event.exception === thrown.exception && event.frame !== null);
+  const { summary, exception, frame, file, record } = withFrame ?? thrown ?? lead;
   const findValue = (key: 'site' | 'app_pool' | 'process'): string | null =>
     events.find((event) => event[key] !== null)?.[key] ?? null;
   return {

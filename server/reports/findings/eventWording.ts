@@ -1,10 +1,10 @@
-import { MINUTE_MS } from '../../../common/time';
-import { counted, formatDuration } from '../../../common/units';
-import { type FailedStarts, type Occurrence, type Reason, isSameApplication } from '../events/history';
+import { DAY_MS, MINUTE_MS } from '../../../common/time';
+import { capitalise, formatDuration } from '../../../common/units';
+import { type FailedStarts, type Occurrence, type Reason, isSameApplication, isWorkerProcess } from '../events/history';
 import type { Owners } from '../events/owners';
 import { groupBy, sum } from '../statistics';
 import type { Explanation } from './kind';
-import { formatMinute } from './wording';
+import { formatDay, formatMinute, formatTimes } from './wording';
 
 /** The sentences and the advice that findings make of events. */
 
@@ -21,6 +21,13 @@ export function quoteReason({ summary, frame }: Reason, isFirst = true): string 
   const room = isFirst ? MAX_FIRST_LENGTH : MAX_FURTHER_LENGTH;
   const text = summary.length > room ? `${summary.slice(0, room).replace(/\s\S*$/, '').toWellFormed()}…` : summary;
   return frame ? `${text.replace(/\.$/, '')} (at ${frame}).` : text.replace(/(?<![.…])$/, '.');
+}
+
+/** On App Service, the event log also has the crashes of an application's own program and of its WebJobs. */
+export function nameProcess(occurrences: Occurrence[]): string {
+  const others = [...new Set(occurrences.map(({ process }) => process))];
+  if (others.every(isWorkerProcess)) return 'the worker process';
+  return others.length === 1 ? `the process ${others[0]}` : 'a process';
 }
 
 export interface CountedReason {
@@ -53,7 +60,7 @@ export function describeReasons(reasons: CountedReason[], lead: (count: number, 
 export function describeOccurrences(occurrences: Occurrence[]): Explanation {
   const reasons = rankReasons(countEach(occurrences));
   return describeReasons(reasons, (count) =>
-    reasons.length === 1 ? '' : `${count === 1 ? 'Once' : counted(count, 'time')}: `,
+    reasons.length === 1 ? '' : `${capitalise(formatTimes(count))}: `,
   );
 }
 
@@ -70,13 +77,26 @@ const SPECIFIC_ADVICE: [pattern: RegExp, advice: string][] = [
     /Could not load file or assembly/,
     'Check that this assembly was deployed, and that the server has the version of .NET that the application targets.',
   ],
+  [/^Http(Compile|Parse)Exception/, 'Correct the page or view, which does not compile.'],
+  [/DllNotFoundException/, "Check that this library was deployed, for the bitness of the application's pool."],
+  [
+    /exception while it started|Main method returned/,
+    'The event does not say why. Set stdoutLogEnabled="true" in web.config and read the output of the next start, or start the application from a command line.',
+  ],
   [/account of the pool .* cannot log on/, "Enter the password of the pool's account again, and check that the account is not locked."],
 ];
 
 export function adviseOnReason({ summary, exception, frame }: Reason): string | undefined {
   const specific = SPECIFIC_ADVICE.find(([pattern]) => pattern.test(summary))?.[1];
-  if (specific || exception === null) return specific;
+  if (specific) return specific;
+  if (exception === null) return undefined;
   return frame ? `Start at ${frame}. The event has the whole stack.` : 'Open the event for the whole stack.';
+}
+
+/** An event log can reach back for years, and a problem in it may be long gone. */
+export function describeEnd({ files }: Owners, file: string, lastMs: number): string | false {
+  const end = files.get(file)?.last_ms ?? lastMs;
+  return end - lastMs > DAY_MS && `It has not happened since, and the event log goes on until ${formatDay(end)}.`;
 }
 
 /** The deployment of the same application that came just before an occurrence, with no successful start between. */

@@ -1,7 +1,7 @@
 import { hasTable } from '../../../common/protocol/catalog';
 import type { FindingCategory } from '../../../common/protocol/declarations';
 import { MINUTE_MS } from '../../../common/time';
-import { counted, formatCount, formatDuration } from '../../../common/units';
+import { capitalise, counted, formatCount, formatDuration } from '../../../common/units';
 import { IS_FAILED_START, SERVER_FAULT } from '../../sql/meaning';
 import { COUNT } from '../context';
 import { type Occurrence, findFailedStart } from '../events/history';
@@ -20,11 +20,13 @@ import {
   describeReasons,
   explainFailedStarts,
   formatMoment,
+  nameProcess,
   quoteReason,
   rankReasons,
 } from './eventWording';
 import type { Explanation, Measured } from './kind';
 import type { Span } from './spans';
+import { formatTimes } from './wording';
 
 /**
  * Adds to any finding what the event logs and traces say of it. An event counts only if it is tied to the finding's
@@ -73,7 +75,7 @@ export async function explainWithEvents(
   const untied = history.filter((one) => one.app_pool !== null && owners.concerns(one, site) === undefined);
   return {
     ...explanation,
-    why: [...parts.flatMap(({ why }) => why), ...explanation.why, !starts && describeDeployment(subject)],
+    why: [...parts.flatMap(({ why }) => why), !starts && describeDeployment(subject), ...explanation.why],
     advice:
       parts.find(({ advice }) => advice)?.advice ??
       (parts.length > 0
@@ -153,8 +155,8 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
   const parts = failures.map(({ verb, occurrences }) => {
     const { why, records } = describeOccurrences(occurrences);
     const [{ at }] = occurrences;
-    const when = occurrences.length > 1 ? `${counted(occurrences.length, 'time')}, first at` : 'at';
-    return { why: [`The worker process ${verb} ${when} ${formatMoment(at)}.`, ...why], records };
+    const when = occurrences.length > 1 ? `${formatTimes(occurrences.length)}, first at` : 'at';
+    return { why: [`${capitalise(nameProcess(occurrences))} ${verb} ${when} ${formatMoment(at)}${why.length > 1 ? '.' : ':'}`, ...why], records };
   });
   const marks = [...(disabled ? [disabled] : []), ...recycles.slice(-1)];
   const advice = failures.flatMap(({ occurrences }) => adviseOnReason(rankReasons(countEach(occurrences))[0].reason) ?? []);
@@ -163,7 +165,7 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
     why: [
       ...parts.flatMap(({ why }) => why),
       ...marks.map(({ at, reason }) => `At ${formatMoment(at)}: ${quoteReason(reason)}`),
-      recycles.length > 1 && `It began with a recycle ${counted(recycles.length, 'time')}.`,
+      recycles.length > 1 && `It began with a recycle ${formatTimes(recycles.length)}.`,
     ],
     advice: [restart, advice.at(0)].filter(Boolean).join(' ') || undefined,
     records: [

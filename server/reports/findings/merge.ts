@@ -73,10 +73,12 @@ function toRun(anomalies: Anomaly[]): Run {
 /** Sets aside each run that is, as another one's kind knows, the same thing as that one. */
 function absorb(runs: Run[]): { kept: Run[]; absorbed: Map<Anomaly, Anomaly[]> } {
   const kept = new Set(runs);
+  // Whether events are part of another problem is decided by their site and pool, when that problem is explained.
+  const isOfRequests = ({ whole }: Run): boolean => !whole.kind.isFromEvents;
   const absorbed = new Map<Anomaly, Anomaly[]>();
   for (const run of kept) {
     for (const own of run.anomalies.filter(({ kind }) => kind.absorbs)) {
-      const others = [...kept].filter((other) => other !== run && own.kind.absorbs?.(own, other.whole));
+      const others = [...kept].filter((other) => other !== run && isOfRequests(other) && own.kind.absorbs?.(own, other.whole));
       for (const other of others) kept.delete(other);
       absorbed.set(
         own,

@@ -27,3 +27,5 @@ export const formatCountOfTotal = ({ count, total }: Counts): string =>
   count === total
     ? `each of ${counted(total, 'request')}`
     : `${formatCount(count)} of ${counted(total, 'request')} (${formatShare(count / total)})`;
+
+export const formatTimes = (count: number): string => ['once', 'twice'][count - 1] ?? `${formatCount(count)} times`;

@@ -6,6 +6,7 @@ import { restarts } from '../../restarts';
 import { fromRequests } from '../../where';
 import type { Baselines, Minute, Site } from '../baselines';
 import { countPageViews } from '../baselines/pageViews';
+import { explainColdStarts } from '../explainColdStarts';
 import { scoreWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
@@ -138,7 +139,7 @@ export const coldStart: Kind<Facts, Evidence> = {
 
   harm: ({ count, problem }) => (count > 0 ? scoreStarts(problem.anomalies[0].facts) : 0),
 
-  async explain(_, { problem, evidence }) {
+  async explain(baselines, { problem, evidence }) {
     const { trigger, stalls, unexplained = 0 } = problem.anomalies[0].facts;
     const others =
       unexplained > 0 &&
@@ -148,8 +149,11 @@ export const coldStart: Kind<Facts, Evidence> = {
       .slice(0, MAX_NAMED)
       .sort((a, b) => a.from - b.from)
       .map(({ to, wait_ms }) => `${formatMinute(to - MINUTE_MS)} UTC (${formatDuration(wait_ms)})`);
+    const stops = await explainColdStarts(baselines, problem.site, stalls);
     return {
+      records: stops.records,
       why: [
+        ...stops.why,
         TRIGGERS[trigger].why,
         `${stalls.length > MAX_NAMED ? 'The longest' : 'They'} were at ${formatList(longest)}.`,
         others,

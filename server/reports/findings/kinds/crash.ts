@@ -1,19 +1,18 @@
-import { counted } from '../../../../common/units';
 import type { Occurrence } from '../../events/history';
 import { parentFolder } from '../../events/owners';
 import { groupBy, sum } from '../../statistics';
-import { findEventSite } from '../baselines/events';
-import { adviseOnReason, countEach, describeOccurrences, rankReasons } from '../eventWording';
+import { findEventSite, readServerHistory } from '../baselines/events';
+import { adviseOnReason, countEach, describeEnd, describeOccurrences, nameProcess, rankReasons } from '../eventWording';
 import { coverOccurrences, readsEvents, selectHistory, selectNoRequests } from '../fromEvents';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
-import { formatList } from '../wording';
+import { formatList, formatTimes } from '../wording';
 
 /** The requests that each is taken to have cost. */
-const FAILURES: Partial<Record<Occurrence['kind'], { words: string; requests: number }>> = {
-  crash: { words: 'the worker process crashed', requests: 2 },
-  hang: { words: 'the worker process stopped answering', requests: 2 },
-  'pool-disabled': { words: 'IIS disabled the pool', requests: 20 },
+const FAILURES: Partial<Record<Occurrence['kind'], { verb?: string; requests: number }>> = {
+  crash: { verb: 'crashed', requests: 2 },
+  hang: { verb: 'stopped answering', requests: 2 },
+  'pool-disabled': { requests: 20 },
 };
 
 /** An application's worker process crashed or hung, or its pool was disabled, by the event log. */
@@ -37,18 +36,23 @@ export const crash: Kind<Occurrence[], undefined> = {
   select: selectNoRequests,
   harm: ({ problem }) => score(problem.anomalies[0].facts),
 
-  async explain(_, { problem }) {
+  async explain(baselines, { problem }) {
     const { facts } = problem.anomalies[0];
     const advice = adviseOnReason(rankReasons(countEach(facts))[0].reason);
     const lacksReason = facts.some(({ kind }) => kind === 'crash') && 'The Application event log usually has the exception, from the source .NET Runtime.';
-    return { ...describeOccurrences(facts), advice: advice ?? (lacksReason || undefined), explained: facts };
+    const { why, records } = describeOccurrences(facts);
+    const { file, at } = facts[facts.length - 1];
+    const ended = describeEnd((await readServerHistory(baselines)).owners, file, at);
+    return { why: [...why, ended], records, advice: advice ?? (lacksReason || undefined), explained: facts };
   },
 
   describe({ problem }) {
     const { facts } = problem.anomalies[0];
-    const parts = [...groupBy(facts, ({ kind }) => kind)].map(
-      ([kind, { length }]) => `${FAILURES[kind]?.words}${length > 1 ? ` ${counted(length, 'time')}` : ''}`,
-    );
+    const parts = [...groupBy(facts, ({ kind }) => kind)].map(([kind, own]) => {
+      const verb = FAILURES[kind]?.verb;
+      const what = verb ? `${nameProcess(own)} ${verb}` : 'IIS disabled the pool';
+      return own.length > 1 ? `${what} ${formatTimes(own.length)}` : what;
+    });
     return `${facts[0].app_pool ? `in the pool ${facts[0].app_pool}, ` : ''}${formatList(parts)}`;
   },
 };

@@ -8,6 +8,7 @@ import { commonestCode, findFaultEpisodes, findRefusalEpisodes, statusOfCode } f
 import { explainErrors } from '../explainErrors';
 import { countAudience, scoreHarm, scoreWaiting } from '../harm';
 import type { Cause, Detected, Kind, Measured, Problem, Selection } from '../kind';
+import { overlap } from '../spans';
 import { trimPeriod } from '../trimPeriod';
 import { formatClients } from '../wording';
 
@@ -26,6 +27,8 @@ export const faultBurst: Kind<Episode, Cause[]> = {
   title: 'Error burst',
   category: 'errors',
   detect: async (baselines) => (await findFaultEpisodes(baselines)).map((episode) => toAnomaly(episode, 'failed')),
+  // Health probes are repeated more quickly while they fail, which is no surge worth a word.
+  absorbs: (own, other) => isFailedStart({ anomalies: [own] }) && other.isMinor === true && overlap(own, other),
   async select(baselines, problem) {
     const symptom = [equals('failure', 'server')];
     // No page is to blame for that, even if a monitor's is the only one that was asked for.
@@ -74,7 +77,7 @@ const listStatuses = ({ anomalies }: Problem<Episode>): number[] => [
   ...new Set(anomalies.map(({ facts }) => statusOfCode(commonestCode(facts.buckets)))),
 ];
 
-function isFailedStart({ anomalies }: Problem<Episode>): boolean {
+function isFailedStart({ anomalies }: Pick<Problem<Episode>, 'anomalies'>): boolean {
   const code = commonestCode(anomalies.flatMap(({ facts }) => facts.buckets));
   return FAILED_STARTS.some(([status, substatus]) => code === status * 1000 + substatus);
 }

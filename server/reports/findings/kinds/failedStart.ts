@@ -1,10 +1,10 @@
-import { counted } from '../../../../common/units';
 import type { FailedStarts } from '../../events/history';
 import { findEventSite, readServerHistory } from '../baselines/events';
 import { describeOccurrences, explainFailedStarts } from '../eventWording';
 import { coverOccurrences, readsEvents, selectHistory, selectNoRequests } from '../fromEvents';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
+import { formatTimes } from '../wording';
 
 /** Each attempt to start is set off by a request, and IIS answers several more from the same failure. */
 const REQUESTS_PER_FAILURE = 4;
@@ -42,7 +42,7 @@ export const failedStart: Kind<FailedStarts, undefined> = {
   describe({ problem }) {
     const { failures } = problem.anomalies[0].facts;
     const [{ app_pool }] = failures;
-    const times = failures.length > 1 ? ` ${counted(failures.length, 'time')}` : '';
+    const times = failures.length > 1 ? ` ${formatTimes(failures.length)}` : '';
     return `the application${problem.site === null && app_pool ? ` in the pool ${app_pool}` : ''} failed to start${times}`;
   },
 };

@@ -1,14 +1,14 @@
-import { counted } from '../../../../common/units';
 import { EXCEPTION_KEY, IS_REJECTION, LATEST_REASON } from '../../events/exceptions';
 import { fromEvents } from '../../events/groups';
 import type { Reason } from '../../events/history';
 import type { Owner } from '../../events/owners';
 import { findEventSite, readServerHistory } from '../baselines/events';
-import { adviseOnReason, describeReasons } from '../eventWording';
+import { adviseOnReason, describeEnd, describeReasons } from '../eventWording';
 import { readsEvents, selectNoRequests } from '../fromEvents';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { cover, minuteAt } from '../spans';
+import { formatTimes } from '../wording';
 
 /** Where there is a web log, it has already shown what hurt the visitors, so more is asked of the rest. */
 const MIN_TIMES = { withWebLog: 10, alone: 2 };
@@ -24,9 +24,10 @@ interface Thrown extends Reason, Owner {
   resource: string | null;
 }
 
-/** The exceptions of a failed start are that finding's, and one that was logged as a mere warning was handled. */
+/** One that is only ever logged as a warning was handled. ASP.NET, though, logs every exception as one. */
+const IS_UNHANDLED = "level IN ('critical', 'error') OR provider LIKE 'ASP.NET%'";
+/** The exceptions of a failed start or a crash belong to those findings. */
 const IS_OWN = `kind = 'exception' AND exception IS NOT NULL AND is_kudu IS NOT TRUE AND NOT ${IS_REJECTION}
-  AND (level IN ('critical', 'error') OR provider LIKE 'ASP.NET%')
   AND (resource IS NOT NULL OR exception NOT IN (SELECT exception FROM server_events WHERE kind IN ('failed-start', 'crash') AND exception IS NOT NULL))`;
 
 /** The same exception was logged again and again. */
@@ -45,7 +46,8 @@ export const loggedException: Kind<Thrown, undefined> = {
   count(DISTINCT date_trunc('minute', timestamp)) AS minutes, epoch_ms(min(timestamp)) AS first_ms, epoch_ms(max(timestamp)) AS last_ms,
   CASE WHEN min(lower(resource)) = max(lower(resource)) AND count(resource) = count(*) THEN min(resource) END AS resource
 FROM (SELECT * ${await fromEvents(context, filter, IS_OWN)}) AS thrown
-GROUP BY 1, 2, 3, regexp_extract(thrown.file, '^.*[\\\\/]') ORDER BY 4 DESC, 1 LIMIT ${MAX_CANDIDATES}`);
+GROUP BY 1, 2, 3, regexp_extract(thrown.file, '^.*[\\\\/]') HAVING bool_or(${IS_UNHANDLED})
+ORDER BY 4 DESC, 1 LIMIT ${MAX_CANDIDATES}`);
     const hasWebLog = (row: Thrown): boolean => loggedSites.some((site) => concerns(row, site) !== false);
     const isWanted = (row: Thrown): boolean =>
       hasWebLog(row)
@@ -60,10 +62,13 @@ GROUP BY 1, 2, 3, regexp_extract(thrown.file, '^.*[\\\\/]') ORDER BY 4 DESC, 1 L
   select: selectNoRequests,
   harm: ({ problem }) => score(problem.anomalies[0].facts),
 
-  async explain(_, { problem }) {
+  async explain(baselines, { problem }) {
     const { facts } = problem.anomalies[0];
+    const { why, records } = describeReasons([{ reason: facts, count: facts.count }], () => '');
+    const { owners } = await readServerHistory(baselines);
     return {
-      ...describeReasons([{ reason: facts, count: facts.count }], () => ''),
+      why: [...why, describeEnd(owners, facts.file, facts.last_ms)],
+      records,
       advice: adviseOnReason(facts),
       explained: [facts.key],
     };
@@ -71,7 +76,7 @@ GROUP BY 1, 2, 3, regexp_extract(thrown.file, '^.*[\\\\/]') ORDER BY 4 DESC, 1 L
 
   describe({ problem }) {
     const { exception, count, resource } = problem.anomalies[0].facts;
-    return `the application logged ${exception?.split('.').at(-1)} ${counted(count, 'time')}${resource ? `, in requests for ${resource}` : ''}`;
+    return `the application logged ${exception?.split('.').at(-1)} ${formatTimes(count)}${resource ? `, in requests for ${resource}` : ''}`;
   },
 };
 

@@ -1,0 +1,3 @@
+<?xml version="1.0" encoding="utf-8"?>
+<Events><Event xmlns="http://schemas.microsoft.com/win/2004/08/events/event"><System><Provider Name="Microsoft-Windows-WAS"/><EventID>5080</EventID><Level>4</Level><TimeCreated SystemTime="2024-03-01T18:19:39.0000000Z"/><EventRecordID>1</EventRecordID><Computer>web01.example.com</Computer></System><EventData><Data Name="AppPoolID">Shop</Data></EventData></Event>
+</Events>
