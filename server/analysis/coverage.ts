@@ -29,5 +29,14 @@ export function summariseCatalog(catalog: Catalog, engine: string): Coverage {
   }
   const { version, leftOut, warnings, siteNames } = catalog;
   const tables = TABLE_NAMES.filter((table) => hasTable(catalog, table));
-  return { version, engine, sources, tables, siteNames, leftOut: leftOut.length, notices: [...notices.values()], warnings };
+  return {
+    version,
+    engine,
+    sources,
+    tables,
+    siteNames,
+    leftOut: leftOut.length,
+    notices: [...notices.values()],
+    warnings,
+  };
 }

@@ -29,7 +29,9 @@ export function sampleServerFiles(failed: Request[], resource: string, restart: 
       appStarted(restart + 2 * SECOND, application),
       appDeployed(deployed, application),
       appStarted(deployed + 4 * SECOND, application),
-      ...failed.filter(({ status }) => status === 500).map(({ time }) => requestFailed(time, resource, PAYMENT_TIMED_OUT)),
+      ...failed
+        .filter(({ status }) => status === 500)
+        .map(({ time }) => requestFailed(time, resource, PAYMENT_TIMED_OUT)),
     ]),
     'server/System.xml': savedEventLog([poolEvent(restart - 21 * SECOND, 5080, SHOP.pool)]),
     'server/fr000001.xml': failedRequestTrace({

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseFilter } from '../../common/filterSyntax';
@@ -211,7 +211,15 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
   });
 
   describe('the samples', () => {
-    const engines = enginesOn(() => path.join(root, 'samples'));
+    const engines = enginesOn(() => {
+      // Spark reads no event logs.
+      const folder = scratchFolder();
+      cpSync(path.join(root, 'samples'), folder, {
+        recursive: true,
+        filter: (file) => path.basename(file) !== 'server',
+      });
+      return folder;
+    });
     testTables(engines);
     describe('web server logs', () => testReports(engines, { conditions: [] }, '2024-03-02T14:00'));
     describe('sampled telemetry', () =>

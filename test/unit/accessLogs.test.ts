@@ -13,12 +13,14 @@ const REST = '"GET /a HTTP/1.1" 200 512 "-" "curl/8"';
 const [CLIENT, PROXY, HOST] = ['203.0.113.1', '10.0.0.9', 'www.example.com'];
 const COLUMNS = ['c_ip', 'cs_username', 'cs_host', 'x_forwarded_for', 'time_taken'];
 
-function read(line: string, logFormat?: string) {
+function read(line: string, logFormat?: string, ...further: string[]) {
   const parser = new LineParser({ logFormat });
   const kind = parser.parse(Buffer.from(line), 0, Buffer.byteLength(line), 1);
   expect([kind, readText(parser, 'sc_status')]).toEqual(['entry', '200']);
   return Object.fromEntries(
-    COLUMNS.flatMap((column) => (readText(parser, column) ? [[column, readText(parser, column)]] : [])),
+    [...COLUMNS, ...further].flatMap((column) =>
+      readText(parser, column) ? [[column, readText(parser, column)]] : [],
+    ),
   );
 }
 
@@ -215,7 +217,9 @@ test.each([
   ['$http_x_forwarded_for', `${CLIENT}, ${PROXY}`, 'x_forwarded_for'],
   ['$http_forwarded', `for=${CLIENT};proto=https`, 'cs_forwarded'],
 ])('%s gives the client where the log format has no other, and keeps its column', (variable, value, column) =>
-  expect(read(`${value} ${TIME} "GET /a HTTP/1.1" 200`, `${variable} [$time_local] "$request" $status`)).toEqual({
+  expect(
+    read(`${value} ${TIME} "GET /a HTTP/1.1" 200`, `${variable} [$time_local] "$request" $status`, column),
+  ).toEqual({
     c_ip: CLIENT,
     x_forwarded_for: value,
     [column]: value,

@@ -52,8 +52,7 @@ const withEvents = (entries: Entry[], events: ServerEvent[], more: Record<string
 });
 
 describe('a failed start', () => {
-  const failing = (site: string) =>
-    traffic((moment) => ({ site, ...(isBad(moment) && { status: '500 30 574' }) }));
+  const failing = (site: string) => traffic((moment) => ({ site, ...(isBad(moment) && { status: '500 30 574' }) }));
   const download = (events: ServerEvent[], entries = failing('SHOP'), folder = 'LogFiles') => ({
     [`${folder}/http/RawLogs/a.log`]: logOf(entries),
     [`${folder}/eventlog.xml`]: appServiceEventLog(events),
@@ -73,7 +72,9 @@ describe('a failed start', () => {
     expect(found[0].why).toContain(
       `For ${first} of them, the application could not start: ${SQL.type}: It is ${SQL.type} (at Shop.Orders.Save in Orders.cs:line 42).`,
     );
-    expect(found[0].why).toMatch(/reason was: System.OutOfMemory.* 30 s after a deployment.* started again at .* 05:40/);
+    expect(found[0].why).toMatch(
+      /reason was: System.OutOfMemory.* 30 s after a deployment.* started again at .* 05:40/,
+    );
     expect(found[0].records).toHaveLength(2);
   });
 
@@ -113,7 +114,9 @@ describe('a failed start', () => {
 });
 
 describe('an exception in a request', () => {
-  const entries = traffic((moment) => (isBad(moment) && moment % 2 < 1 ? { page: '/pay.aspx', status: '500 0 0' } : {}));
+  const entries = traffic((moment) =>
+    isBad(moment) && moment % 2 < 1 ? { page: '/pay.aspx', status: '500 0 0' } : {},
+  );
   const failed = entries.filter(({ line }) => line.includes(' 500 '));
   const clientOf = ({ line }: Entry) => /198\.51\.100\.\d+/.exec(line)![0];
   const whyOf = async (events: ServerEvent[]) =>
@@ -127,7 +130,9 @@ describe('an exception in a request', () => {
         advice: text(/^Start at Shop.Orders.Save in Orders.cs:line 42/),
       },
     ]);
-    expect(await whyOf(failed.map(({ moment }) => requestFailed(at(moment), '/pay.aspx', SQL)))).toMatch(/SqlException/);
+    expect(await whyOf(failed.map(({ moment }) => requestFailed(at(moment), '/pay.aspx', SQL)))).toMatch(
+      /SqlException/,
+    );
   });
 
   test.each<[string, (entry: Entry) => ServerEvent]>([
@@ -147,7 +152,12 @@ describe('an exception in a request', () => {
   test('has its module named by a trace of the same request', async () => {
     const trace = (entry: Entry, module: string, status = 500) =>
       failedRequestTrace({
-        ...{ start: at(entry.moment) - 20, url: 'https://www.example.com:443/pay.aspx', status, client: clientOf(entry) },
+        ...{
+          start: at(entry.moment) - 20,
+          url: 'https://www.example.com:443/pay.aspx',
+          status,
+          client: clientOf(entry),
+        },
         steps: [{ module, notification: 'EXECUTE_REQUEST_HANDLER', ms: 20, errorCode: 2147942405 }],
       });
     const [{ why, records }] = await findingsIn({
@@ -174,7 +184,11 @@ describe('an outage', () => {
     const events = [...crashes('ShopPool'), poolEvent(at(START + MINUTE), 5186, 'BlogPool')];
     const found = await findingsIn(withEvents(entries, events, { 'applicationHost.config': CONFIG }));
     expect(found).toMatchObject([
-      { kind: 'outage', message: text(/on Shop, /), why: text(/crashed 3 times.*OutOfMemoryException.*ShopPool was disabled/) },
+      {
+        kind: 'outage',
+        message: text(/on Shop, /),
+        why: text(/crashed 3 times.*OutOfMemoryException.*ShopPool was disabled/),
+      },
     ]);
     expect(found[0].why).not.toMatch(/idle/);
   });
@@ -187,7 +201,11 @@ describe('an outage', () => {
   test('asks for the configuration where nothing says whose pool crashed', async () => {
     expect(await findingsIn(withEvents(entries, crashes('ShopPool')))).toMatchObject([
       { kind: 'outage', why: expect.not.stringMatching(/crash/), advice: text(/applicationHost.config/) },
-      { kind: 'crash', count: null, message: text(/in the pool ShopPool, the worker process crashed 3 times and IIS disabled the pool/) },
+      {
+        kind: 'crash',
+        count: null,
+        message: text(/in the pool ShopPool, the worker process crashed 3 times and IIS disabled the pool/),
+      },
     ]);
   });
 });
@@ -233,7 +251,11 @@ describe('without a web log', () => {
   test('events are findings of their own', async () => {
     expect(await findingsIn(files)).toMatchObject([
       { kind: 'failed-start', count: null, why: text(/bitness.*started again/), advice: text(/32-Bit/) },
-      { kind: 'exception', message: text(/SqlException 3 times, in requests for \/pay/), why: text(/not happened since/) },
+      {
+        kind: 'exception',
+        message: text(/SqlException 3 times, in requests for \/pay/),
+        why: text(/not happened since/),
+      },
     ]);
   });
 
@@ -270,10 +292,14 @@ test("a site can be filtered by its name or its id, and so can its pool's events
   return analyseFiles(files, async (analysis) => {
     const select = async (typed: string) => {
       const filter = { conditions: parseFilter(typed) };
-      const [summary, events] = [await analysis.report('summary', { filter }), await analysis.report('events', { filter })];
+      const [summary, events] = [
+        await analysis.report('summary', { filter }),
+        await analysis.report('events', { filter }),
+      ];
       return [summary.rows[0].requests, ...events.rows.map(({ kind }) => kind)];
     };
-    for (const typed of ['site=W3SVC2', 'site=blog', 'site!=Shop']) expect(await select(typed), typed).toEqual([5, 'crash']);
+    for (const typed of ['site=W3SVC2', 'site=blog', 'site!=Shop'])
+      expect(await select(typed), typed).toEqual([5, 'crash']);
     expect((await select('site~hop'))[0]).toBe(3);
   });
 });

@@ -408,7 +408,7 @@ describe('a folder', () => {
     analyseFiles({ 'eventlog.xml': appServiceEventLog(EVENTS) }, async (analysis) => {
       const catalog = await analysis.load();
       checkFound(catalog, [], EVERYTHING, 'requests');
-      expect(loadNotes(catalog, EVERYTHING, 'requests', String)).toEqual([expect.stringContaining('hold no requests')]);
+      expect(loadNotes(catalog, EVERYTHING, 'requests', String)).toEqual([expect.stringContaining('but no requests')]);
       for (const name of ['errors', 'slowest'] as const)
         expect(await analysis.report(name, { filter: EVERYTHING })).toMatchObject({ rows: [], notices: [] });
       const own =

@@ -39,7 +39,10 @@ export async function fromEvents(context: ReportContext, filter: Filter, ...furt
     const all = await context.remembered<Owner>('SELECT DISTINCT file, site, app_pool FROM server_events');
     const isOwner = (owner: Owner): string =>
       Object.entries(owner)
-        .map(([column, value]) => `${column} IS NOT DISTINCT FROM ${value === null ? 'NULL' : context.dialect.text(value)}`)
+        .map(
+          ([column, value]) =>
+            `${column} IS NOT DISTINCT FROM ${value === null ? 'NULL' : context.dialect.text(value)}`,
+        )
         .join(' AND ');
     const passing = all.filter((owner) => passesSiteConditions(context, owners, filter, owner));
     terms.push(`(${['false', ...passing.map(isOwner)].join(' OR ')})`);

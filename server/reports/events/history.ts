@@ -123,7 +123,9 @@ function withSitesOfFolders(history: Occurrence[]): Occurrence[] {
     getKey,
   );
   const sites = new Map(
-    [...named].filter(([, own]) => own.every(({ site }) => site === own[0].site)).map(([key, own]) => [key, own[0].site]),
+    [...named]
+      .filter(([, own]) => own.every(({ site }) => site === own[0].site))
+      .map(([key, own]) => [key, own[0].site]),
   );
   return history.map((one) => ({ ...one, site: one.site ?? sites.get(getKey(one)) ?? null }));
 }

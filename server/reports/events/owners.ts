@@ -59,8 +59,9 @@ export async function readOwners(context: ReportContext, { source }: Filter): Pr
     : [];
   const eventFiles = hasTable(catalog, 'server_events') ? await context.remembered<EventFile>(EVENT_FILES_SQL) : [];
   const files = new Map(eventFiles.map((file) => [file.file, file]));
-  const listSites = (own: typeof logs): (string | null)[] =>
-    [...new Map(own.map(({ site }) => [site?.toLowerCase(), site])).values()];
+  const listSites = (own: typeof logs): (string | null)[] => [
+    ...new Map(own.map(({ site }) => [site?.toLowerCase(), site])).values(),
+  ];
   const loggedSites = listSites(logs);
 
   const neighbours = new Map<string, (string | null)[]>();

@@ -50,7 +50,9 @@ export async function findRequestExceptions(
   const path = pathSql('cs_uri_stem');
   const client = loggedColumns(context).includes('c_ip') ? "coalesce(' ' || client, '')" : "''";
   // Joining each event to just the next request that ends keeps this quick for a burst on one path.
-  const rows = await context.rows<OfSite<RequestException>>(`SELECT ${EXCEPTION_KEY} AS key, site, app_pool, logged_site,
+  const rows = await context.rows<
+    OfSite<RequestException>
+  >(`SELECT ${EXCEPTION_KEY} AS key, site, app_pool, logged_site,
   count(*) AS count, max(timestamp) AS timestamp, ${LATEST_REASON}
 FROM (SELECT *, ${pathSql('resource')} || ${client} AS target FROM server_events WHERE exception IS NOT NULL AND is_kudu IS NOT TRUE) AS thrown
 ASOF JOIN ${requestsSql(from, `unnest(list_distinct([${path}, ${path} || ' ' || c_ip, ${path} || ' ' || forwarded_for])) AS target`)} AS hit
@@ -58,7 +60,9 @@ ASOF JOIN ${requestsSql(from, `unnest(list_distinct([${path}, ${path} || ' ' || 
 WHERE epoch_ms(timestamp) >= start_ms
 GROUP BY 1, 2, 3, 4, thrown.file ORDER BY 6 DESC, 1`);
   const alike = new Map<string, RequestException>();
-  for (const { key, count, timestamp, summary, exception, frame, file, record } of rows.filter((row) => mayConcern(owners, row))) {
+  for (const { key, count, timestamp, summary, exception, frame, file, record } of rows.filter((row) =>
+    mayConcern(owners, row),
+  )) {
     const latest = alike.get(key);
     if (latest) latest.count += count;
     else alike.set(key, { key, count, timestamp, summary, exception, frame, file, record });
@@ -71,7 +75,9 @@ export async function findRequestTraces(context: ReportContext, owners: Owners, 
   if (!hasTable(context.catalog, 'request_traces')) return [];
   const columns = `${pathSql('cs_uri_stem')} AS path, cs_method AS method, sc_status AS status, c_ip AS address,
     nullif(regexp_extract(cs_uri_query, '(?i)X-ARR-LOG-ID=([^&]+)', 1), '') AS logged_id`;
-  const rows = await context.rows<OfSite<RequestTrace>>(`SELECT DISTINCT timestamp, module, notification, error_code, error_message, time_taken,
+  const rows = await context.rows<
+    OfSite<RequestTrace>
+  >(`SELECT DISTINCT timestamp, module, notification, error_code, error_message, time_taken,
   slowest_ms, slowest_step, site, app_pool, file, record, logged_site
 FROM request_traces JOIN ${requestsSql(from, columns)} AS hit ON path = ${pathSql('resource')} AND epoch_ms(timestamp) BETWEEN start_ms AND end_ms
 WHERE coalesce(log_id = logged_id, coalesce(method = cs_method, true) AND coalesce(status = sc_status, true) AND coalesce(address = client, true))

@@ -60,7 +60,9 @@ export function describe(baselines: Baselines, finding: Finding, implied: Condit
 function describeRelated(finding: Finding, siteNames: Record<string, string>): string[] {
   const { problem, related } = finding;
   const here = related.filter((other) => other.problem.site === problem.site);
-  const sites = related.filter((other) => !here.includes(other)).map(({ problem: { site } }) => (site === null ? 'another site' : (siteNames[site] ?? site)));
+  const sites = related
+    .filter((other) => !here.includes(other))
+    .map(({ problem: { site } }) => (site === null ? 'another site' : (siteNames[site] ?? site)));
   const named =
     sites.length > MAX_SITES_NAMED
       ? [...sites.slice(0, MAX_SITES_NAMED), counted(sites.length - MAX_SITES_NAMED, 'other site')]

@@ -19,7 +19,13 @@ export const formatMoment = (at: number): string => `${formatMinute(at)} UTC`;
 /** An event's summary as a sentence, with the place in the application's code. */
 export function quoteReason({ summary, frame }: Reason, isFirst = true): string {
   const room = isFirst ? MAX_FIRST_LENGTH : MAX_FURTHER_LENGTH;
-  const text = summary.length > room ? `${summary.slice(0, room).replace(/\s\S*$/, '').toWellFormed()}…` : summary;
+  const text =
+    summary.length > room
+      ? `${summary
+          .slice(0, room)
+          .replace(/\s\S*$/, '')
+          .toWellFormed()}…`
+      : summary;
   return frame ? `${text.replace(/\.$/, '')} (at ${frame}).` : text.replace(/(?<![.…])$/, '.');
 }
 
@@ -37,7 +43,10 @@ export interface CountedReason {
 
 /** The commonest reasons, and always the latest one, which is what is still to be fixed. The input is in time order. */
 export function rankReasons(reasons: CountedReason[]): CountedReason[] {
-  const alike = groupBy(reasons, ({ reason }) => `${reason.exception} ${reason.frame ?? reason.summary.replace(/\d+/g, '')}`);
+  const alike = groupBy(
+    reasons,
+    ({ reason }) => `${reason.exception} ${reason.frame ?? reason.summary.replace(/\d+/g, '')}`,
+  );
   const ranked = [...alike.values()]
     .map((own) => ({ reason: own[own.length - 1].reason, count: sum(own, ({ count }) => count) }))
     .sort((a, b) => b.count - a.count);
@@ -59,9 +68,7 @@ export function describeReasons(reasons: CountedReason[], lead: (count: number, 
 /** For occurrences that a finding has just counted. */
 export function describeOccurrences(occurrences: Occurrence[]): Explanation {
   const reasons = rankReasons(countEach(occurrences));
-  return describeReasons(reasons, (count) =>
-    reasons.length === 1 ? '' : `${capitalise(formatTimes(count))}: `,
-  );
+  return describeReasons(reasons, (count) => (reasons.length === 1 ? '' : `${capitalise(formatTimes(count))}: `));
 }
 
 const SPECIFIC_ADVICE: [pattern: RegExp, advice: string][] = [
@@ -83,7 +90,10 @@ const SPECIFIC_ADVICE: [pattern: RegExp, advice: string][] = [
     /exception while it started|Main method returned/,
     'The event does not say why. Set stdoutLogEnabled="true" in web.config and read the output of the next start, or start the application from a command line.',
   ],
-  [/account of the pool .* cannot log on/, "Enter the password of the pool's account again, and check that the account is not locked."],
+  [
+    /account of the pool .* cannot log on/,
+    "Enter the password of the pool's account again, and check that the account is not locked.",
+  ],
 ];
 
 export function adviseOnReason({ summary, exception, frame }: Reason): string | undefined {
@@ -120,7 +130,9 @@ export function explainFailedStarts(
   const deployment = findDeploymentBefore(owners, history, failures[0]);
   const repair = recovery && findDeploymentBefore(owners, history, recovery);
   const { reason } = failures[failures.length - 1];
-  const advice = adviseOnReason(reason) ?? 'Open the event for its details, or start the application from a command line to see the error.';
+  const advice =
+    adviseOnReason(reason) ??
+    'Open the event for its details, or start the application from a command line to see the error.';
   return {
     why: [
       deployment &&

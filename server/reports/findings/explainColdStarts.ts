@@ -21,7 +21,8 @@ export async function explainColdStarts(baselines: Baselines, site: Site, starts
     const stop = stops.findLast(({ at }) => at < to);
     if (!stop) return [];
     const between = { from: stop.at + OVERLAP_MS, to: from };
-    const isLast = between.from >= between.to || sumDuring(baselines.minutes.get(site) ?? [], between, ({ served }) => served) === 0;
+    const isLast =
+      between.from >= between.to || sumDuring(baselines.minutes.get(site) ?? [], between, ({ served }) => served) === 0;
     return isLast ? stop : [];
   });
   return describeReasons(

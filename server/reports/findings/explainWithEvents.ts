@@ -156,10 +156,18 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
     const { why, records } = describeOccurrences(occurrences);
     const [{ at }] = occurrences;
     const when = occurrences.length > 1 ? `${formatTimes(occurrences.length)}, first at` : 'at';
-    return { why: [`${capitalise(nameProcess(occurrences))} ${verb} ${when} ${formatMoment(at)}${why.length > 1 ? '.' : ':'}`, ...why], records };
+    return {
+      why: [
+        `${capitalise(nameProcess(occurrences))} ${verb} ${when} ${formatMoment(at)}${why.length > 1 ? '.' : ':'}`,
+        ...why,
+      ],
+      records,
+    };
   });
   const marks = [...(disabled ? [disabled] : []), ...recycles.slice(-1)];
-  const advice = failures.flatMap(({ occurrences }) => adviseOnReason(rankReasons(countEach(occurrences))[0].reason) ?? []);
+  const advice = failures.flatMap(
+    ({ occurrences }) => adviseOnReason(rankReasons(countEach(occurrences))[0].reason) ?? [],
+  );
   const restart = disabled && 'IIS does not start a disabled pool by itself, so check that it is running.';
   return {
     why: [
@@ -208,7 +216,10 @@ async function explainByTraces({ baselines, finding, owners, from }: Subject): P
       ? 'In the failed request trace of one of them'
       : `In ${commonest.length === traces.length ? 'all' : `${formatCount(commonest.length)} of`} ${formatCount(traces.length)} failed request traces of them`;
   const meanMs = sum(commonest, ({ slowest_ms }) => slowest_ms ?? 0) / commonest.length;
-  const code = error_code && !/^0x0+$/.test(error_code) ? `, with error ${error_code}${error_message ? ` (${error_message.replace(/\.$/, '')})` : ''}` : '';
+  const code =
+    error_code && !/^0x0+$/.test(error_code)
+      ? `, with error ${error_code}${error_message ? ` (${error_message.replace(/\.$/, '')})` : ''}`
+      : '';
   return {
     why: [
       isSlow
@@ -224,7 +235,8 @@ function describeDeployment({ finding, own }: Subject): string | undefined {
   if (finding.problem.recurrence || (isStanding && !isDated)) return undefined;
   // A finding starts on a whole minute, which can be just before its cause.
   const deployment = own.findLast(
-    ({ kind, at }) => kind === 'deployment' && at < finding.from + AT_START_MS && at >= finding.from - AFTER_DEPLOYMENT_MS,
+    ({ kind, at }) =>
+      kind === 'deployment' && at < finding.from + AT_START_MS && at >= finding.from - AFTER_DEPLOYMENT_MS,
   );
   return deployment && `It began with a deployment of the application at ${formatMoment(deployment.at)}.`;
 }

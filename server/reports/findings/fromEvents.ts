@@ -21,4 +21,8 @@ export async function selectHistory(baselines: Baselines): Promise<ServerHistory
 
 export const coverOccurrences = (occurrences: Occurrence[]): Span => cover(occurrences.map(({ at }) => minuteAt(at)));
 
-export const selectNoRequests = async (): Promise<Selection<undefined>> => ({ scope: [], symptom: [], evidence: undefined });
+export const selectNoRequests = async (): Promise<Selection<undefined>> => ({
+  scope: [],
+  symptom: [],
+  evidence: undefined,
+});

@@ -78,7 +78,9 @@ function absorb(runs: Run[]): { kept: Run[]; absorbed: Map<Anomaly, Anomaly[]> }
   const absorbed = new Map<Anomaly, Anomaly[]>();
   for (const run of kept) {
     for (const own of run.anomalies.filter(({ kind }) => kind.absorbs)) {
-      const others = [...kept].filter((other) => other !== run && isOfRequests(other) && own.kind.absorbs?.(own, other.whole));
+      const others = [...kept].filter(
+        (other) => other !== run && isOfRequests(other) && own.kind.absorbs?.(own, other.whole),
+      );
       for (const other of others) kept.delete(other);
       absorbed.set(
         own,

@@ -51,7 +51,10 @@ export function withBaselines<T>(
     // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
     for (const label of LABELS) await context.labelled(label);
     const queries = aggregatesSql(context, filter);
-    const [{ sites, site }] = await context.rows<{ sites: number; site: Site }>(`SELECT count(*) AS sites, min(logged_site) AS site FROM (
+    const [{ sites, site }] = await context.rows<{
+      sites: number;
+      site: Site;
+    }>(`SELECT count(*) AS sites, min(logged_site) AS site FROM (
 SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minutes)} AS minutes WHERE served > 0) AS named`);
     // With one site, the lines of HTTPERR that name none are its too.
     const siteSql = (column: string): string => (sites > 1 ? column : 'CAST(NULL AS STRING)');
@@ -70,7 +73,9 @@ SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minu
       use({
         context,
         filter,
-        isWholeTraffic: filter.conditions.every(({ field, value }) => ['site', 'server'].includes(field) || value === 'false'),
+        isWholeTraffic: filter.conditions.every(
+          ({ field, value }) => ['site', 'server'].includes(field) || value === 'false',
+        ),
         onlySite: sites === 1 ? site : null,
         siteSql: siteSql('site'),
         tables: { ...tables, baselineTimes },

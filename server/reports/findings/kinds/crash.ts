@@ -39,7 +39,9 @@ export const crash: Kind<Occurrence[], undefined> = {
   async explain(baselines, { problem }) {
     const { facts } = problem.anomalies[0];
     const advice = adviseOnReason(rankReasons(countEach(facts))[0].reason);
-    const lacksReason = facts.some(({ kind }) => kind === 'crash') && 'The Application event log usually has the exception, from the source .NET Runtime.';
+    const lacksReason =
+      facts.some(({ kind }) => kind === 'crash') &&
+      'The Application event log usually has the exception, from the source .NET Runtime.';
     const { why, records } = describeOccurrences(facts);
     const { file, at } = facts[facts.length - 1];
     const ended = describeEnd((await readServerHistory(baselines)).owners, file, at);

@@ -42,7 +42,8 @@ export const loggedException: Kind<Thrown, undefined> = {
     const { context, filter } = baselines;
     const { owners } = await readServerHistory(baselines);
     const { loggedSites, concerns, files } = owners;
-    const rows = await context.rows<Thrown>(`SELECT ${EXCEPTION_KEY} AS key, site, app_pool, count(*) AS count, ${LATEST_REASON},
+    const rows =
+      await context.rows<Thrown>(`SELECT ${EXCEPTION_KEY} AS key, site, app_pool, count(*) AS count, ${LATEST_REASON},
   count(DISTINCT date_trunc('minute', timestamp)) AS minutes, epoch_ms(min(timestamp)) AS first_ms, epoch_ms(max(timestamp)) AS last_ms,
   CASE WHEN min(lower(resource)) = max(lower(resource)) AND count(resource) = count(*) THEN min(resource) END AS resource
 FROM (SELECT * ${await fromEvents(context, filter, IS_OWN)}) AS thrown
