@@ -25,7 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...reportCommands(extensionUri, server, scopes, panel),
     ...queryCommands(server, scopes, panel),
     ...remoteCommands(context.secrets, server, sources, panel),
-    ...activateNotebooks(context.extension.id, server, scopes, sources, navigator, panel),
+    ...activateNotebooks(context, server, scopes, sources, navigator, panel),
     showSites(context, sources),
     ...offerToAgents(context),
   );

@@ -7,6 +7,7 @@ import { command, withProgress } from './progress';
 import { saveLines } from './saving';
 import type { Scopes } from './scopes';
 import type { Server } from './server';
+import { samplesFolder } from './workspace';
 
 const VIEW_COMMANDS: Record<string, ViewName> = {
   showOverview: 'overview',
@@ -46,7 +47,7 @@ export function reportCommands(
     ),
     command('exportErrors', exportErrors),
     command('openSamples', () => {
-      const paths = [vscode.Uri.joinPath(extensionUri, 'samples').fsPath];
+      const paths = [samplesFolder(extensionUri)];
       panel.show({ target: { kind: 'paths', paths }, view: 'overview', filter: { conditions: [] } });
     }),
     command('clearCache', async () => {

@@ -6,6 +6,8 @@ export function localFolders(): string[] {
   return (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? uri.fsPath : []));
 }
 
+export const samplesFolder = (extensionUri: vscode.Uri): string => vscode.Uri.joinPath(extensionUri, 'samples').fsPath;
+
 /** Finds an editor group in which something can open without covering the group `column`. */
 export function columnBeside(column: vscode.ViewColumn | undefined): vscode.ViewColumn {
   return (

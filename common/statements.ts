@@ -59,3 +59,13 @@ export function codeOnly(sql: string): string {
     comment !== undefined || /^[eE]?'/.test(token) ? ' '.repeat(token.length) : token,
   );
 }
+
+/** Lists the words, quoted texts and signs of a query, without its comments. */
+export function listTokens(sql: string): { text: string; offset: number }[] {
+  return [...sql.matchAll(TOKEN)].flatMap(({ 0: text, 1: comment, index }) => (comment ? [] : { text, offset: index }));
+}
+
+/** Whether a cursor at `offset` is inside a comment or a string literal. */
+export function isInProse(text: string, offset: number): boolean {
+  return codeOnly(`${text.slice(0, offset)}x`).endsWith(' ');
+}

@@ -3,6 +3,8 @@ import { LOG_LANGUAGE, type Search, type Span } from '../../common/protocol/edit
 import { counted } from '../../common/units';
 import { command, withProgress } from '../progress';
 import type { Server } from '../server';
+import { needsPages } from './addresses';
+import { activeFile, findEditor, findPlaceInFile } from './chosenLog';
 import { entryAtCursor, logEditor } from './cursor';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';
@@ -43,8 +45,24 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
     return true;
   }
 
-  async function find(search: Search, otherwise: string): Promise<void> {
+  /**
+   * Returns the editor to search in. VS Code hides a very large file and its cursor from extensions, so the search
+   * continues in the paged view, from the start of the log or, `backwards`, from its end.
+   */
+  async function editorToSearch(backwards: boolean): Promise<vscode.TextEditor> {
+    const uri = activeFile();
+    if (!uri || findEditor(uri) || !(await needsPages(uri.fsPath))) return logEditor(views);
+    const { file } = await findPlaceInFile(server, uri);
+    const page = await navigator.showInPages({ file, line: backwards ? Number.MAX_SAFE_INTEGER : 1 });
+    if (!page) throw new vscode.CancellationError();
     const editor = logEditor(views);
+    const edge = editor.document.lineAt(backwards ? editor.document.lineCount - 1 : 0).range.start;
+    editor.selection = new vscode.Selection(edge, edge);
+    return editor;
+  }
+
+  async function find(search: Search, otherwise: string): Promise<void> {
+    const editor = await editorToSearch(search.for !== 'time' && search.backwards);
     const view = views.of(editor.document);
     const isOnPage = search.for !== 'time' && view?.language === LOG_LANGUAGE;
     if (view?.kind !== 'page' || isOnPage) {
@@ -68,7 +86,7 @@ export function moveCommands(server: Server, views: Views, navigator: LogNavigat
     );
 
   async function goToTime(given?: unknown): Promise<void> {
-    const { timestamp } = await entryAtCursor(server, logEditor(views));
+    const { timestamp } = await entryAtCursor(server, await editorToSearch(false));
     const prompt = 'A time in UTC, such as 14:10 or 2024-03-01 14:10:30';
     const time = typeof given === 'string' ? given : await vscode.window.showInputBox({ title: 'Go to Time', prompt });
     if (time) await find({ for: 'time', time, near: timestamp }, 'There is no entry at or after that time.');

@@ -11,15 +11,15 @@ import { serveOutputs } from './outputActions';
 import { NotebookSettings } from './settings';
 
 export function activateNotebooks(
-  extensionId: string,
+  context: vscode.ExtensionContext,
   server: Server,
   scopes: Scopes,
   sources: AzureSources,
   navigator: LogNavigator,
   panel: Panel,
 ): vscode.Disposable[] {
-  const settings = new NotebookSettings(scopes, sources);
-  const notebooks = new Notebooks(extensionId, settings);
+  const settings = new NotebookSettings(context, scopes, sources);
+  const notebooks = new Notebooks(context.extension.id, settings);
   panel.addToNotebook = (addition, target) => notebooks.add(addition, target, panel.beside);
   server.cellInPlace = async (uri) => {
     const cells = vscode.workspace.notebookDocuments.flatMap((notebook) => notebook.getCells());

@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { isAbsolute, relative, sep } from 'node:path';
+import { basename, isAbsolute, relative, sep } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import { askedFor, buildCodeCell, buildMarkdownCell } from '../../common/notebook/additions';
 import { logsInForce } from '../../common/notebook/magics';
 import type { Filter } from '../../common/protocol/filter';
 import { type Addition, CELL_LANGUAGE, KERNEL_NAME, NOTEBOOK_METADATA } from '../../common/protocol/notebook';
 import type { Target } from '../../common/protocol/panel';
+import { usesSpark } from '../connections/spark';
 import { localFolders } from '../workspace';
 import { isOurs } from './kernel';
 import { NOTEBOOK_TYPE, type NotebookSettings, listCode, notebookFolder } from './settings';
@@ -93,10 +95,15 @@ export class Notebooks implements vscode.Disposable {
   /** Returns the paths by which a notebook in `folder` refers to the logs. An unsaved notebook has no folder. */
   private toLogPaths(target: Target, folder: string | undefined): string[] {
     if (target.kind !== 'paths') return target.kind === 'azure' ? [target.address] : [];
+    const folders = localFolders();
+    // No path is needed for the workspace, so the notebook can be saved anywhere.
+    if (isDeepStrictEqual(target.paths, folders) && !usesSpark()) return [];
     return target.paths.map((path) => {
       const isInWorkspace = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path)) !== undefined;
-      if (!isInWorkspace) this.settings.chosenPaths.add(path);
-      const way = isInWorkspace ? relative(folder ?? localFolders()[0], path) : path;
+      if (!isInWorkspace) this.settings.allow(path);
+      // Once the notebook is saved in a subfolder, `.` would mean that subfolder.
+      if (folder === undefined && path === folders[0]) return `../${basename(path)}`;
+      const way = isInWorkspace ? relative(folder ?? folders[0], path) : path;
       return isAbsolute(way) ? way : way.replaceAll(sep, '/') || '.';
     });
   }

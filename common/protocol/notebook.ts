@@ -35,6 +35,10 @@ export interface CellResult extends Answer {
 export interface NotebookSetting {
   /** The folder that its paths are relative to. */
   folder?: string;
+  /** Where to look for a relative path that is not in `folder`. A notebook that is not saved yet has its paths from there. */
+  workspaceFolders?: string[];
+  /** The folder of the extension's samples, which moves with each update. */
+  samples?: string;
   /** The files and folders within which it may name logs. */
   roots: string[];
   /** The logs that a cell reads if it names none. */

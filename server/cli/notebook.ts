@@ -24,6 +24,7 @@ function createNotebookSetting(file: string, paths: string[], { spark, entra }: 
   const local = spark === undefined ? paths.filter((path) => !isStorageAddress(path)) : [];
   return {
     folder,
+    workspaceFolders: local.map((path) => resolve(path)),
     roots: [folder, ...local.map((path) => resolve(path))],
     workspace: parseScope(paths.length > 0 || spark !== undefined ? paths : [folder], { spark, entra }, everything),
     sources: paths.filter(isStorageAddress).map((address) => parseScope([address], { entra }, everything)),

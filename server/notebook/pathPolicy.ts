@@ -22,14 +22,21 @@ const outside = (given: string): Failure =>
       'Add its folder to the workspace, or give it to "iislog notebook" as a path.',
   );
 
-/** Checks the path without touching the disk, because merely accessing `\\host\share` would sign in to that host. */
-function localPath(given: string, { folder, roots }: NotebookSetting): string {
-  const spelled = given.replaceAll('\\', sep);
+/** The samples of any installed version of the extension, on any machine. */
+const INSTALLED_SAMPLES = /^.*[\\/]iis-log\.iis-log-\d[^\\/]*[\\/]samples(?=$|[\\/])/i;
+
+/**
+ * Lists the places that a path may mean and that are allowed, starting with the one relative to the notebook. It does
+ * not touch the disk, because merely accessing `\\host\share` would sign in to that host.
+ */
+function allowedPaths(given: string, { folder, workspaceFolders = [], samples, roots }: NotebookSetting): string[] {
+  const spelled = given.replace(INSTALLED_SAMPLES, (installed) => samples ?? installed).replaceAll('\\', sep);
   if (folder === undefined && !isAbsolute(spelled))
     throw new Failure(`Save the notebook first: ${given} is relative to its folder.`);
-  const path = resolve(folder ?? '', spelled);
-  if (!roots.some((root) => isWithin(root, path))) throw outside(given);
-  return path;
+  const paths = new Set([folder ?? '', ...workspaceFolders].map((base) => resolve(base, spelled)));
+  const allowed = [...paths].filter((path) => roots.some((root) => isWithin(root, path)));
+  if (allowed.length === 0) throw outside(given);
+  return allowed;
 }
 
 function leadsOutside(paths: string[], { roots }: NotebookSetting): boolean {
@@ -39,12 +46,16 @@ function leadsOutside(paths: string[], { roots }: NotebookSetting): boolean {
 }
 
 async function checkedPath(given: string, setting: NotebookSetting): Promise<string> {
-  const path = localPath(given, setting);
-  const isMatched = isPattern(path);
-  if (isMatched && LEAVING_PATTERN.test(given)) throw outside(given);
-  if (!isMatched && !existsSync(path)) throw new Failure(`Cannot read ${path}: no such file or folder.`);
-  if (leadsOutside(isMatched ? await expand(path) : [path], setting)) throw outside(given);
-  return path;
+  const paths = allowedPaths(given, setting);
+  if (paths.some((path) => isPattern(path)) && LEAVING_PATTERN.test(given)) throw outside(given);
+  for (const path of paths) {
+    const found = isPattern(path) ? await expand(path) : [path].filter(existsSync);
+    if (leadsOutside(found, setting)) throw outside(given);
+    if (found.length > 0) return path;
+  }
+  // The load reports a pattern that matches nothing.
+  if (isPattern(paths[0])) return paths[0];
+  throw new Failure(`Cannot read ${paths.join(' or ')}: no such file or folder.`);
 }
 
 /** Resolves the logs that a cell names. If it names none, they are the workspace's. */
@@ -106,7 +117,12 @@ export async function resolvePaths({
   // A remote backend opens only the logs that it has loaded.
   if (file === undefined || scope.spark || (scope.azure && isStorageAddress(file))) return { scope, file };
   if (ADDRESS.test(file)) throw outside(file);
+  const findOnDisk = (path: string): string => {
+    const paths = allowedPaths(path, setting);
+    return paths.find(existsSync) ?? paths[0];
+  };
+  const resolved = withPath(file, findOnDisk);
   // Check the whole name too, because the part that names an archive member may contain `..`.
-  localPath(file, setting);
-  return { scope, file: withPath(file, (path) => localPath(path, setting)) };
+  if (!setting.roots.some((root) => isWithin(root, resolve(resolved.replaceAll('\\', sep))))) throw outside(file);
+  return { scope, file: resolved };
 }

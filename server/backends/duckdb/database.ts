@@ -196,7 +196,7 @@ function translateError(error: Error, sql: string): Error {
   const message = error.message.replace(/^Failed to [\w ]+: /, '');
   // DuckDB points at the fault with a caret under an excerpt of its line.
   const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);
-  if (!pointer) return new QueryFailure(message);
+  if (!pointer) return new QueryFailure(message, message.includes('at end of input') ? sql.length : undefined);
   const lines = sql.split('\n');
   const index = Number(pointer[2]) - 1;
   const lineStart = lines.slice(0, index).reduce((sum, line) => sum + line.length + 1, 0);

@@ -6,6 +6,8 @@ import { WordFailure } from '../../analysis/logParser';
 import { checkQuery } from '../../analysis/queries';
 import { QueryFailure } from '../../backends/backend';
 
+const lastWordLength = (sql: string): number => /\w+$/.exec(sql.slice(-200))?.[0].length ?? 1;
+
 /** Each statement is parsed and bound, never run. */
 export async function checkQueries(
   analysis: Analysis,
@@ -18,9 +20,11 @@ export async function checkQueries(
       await checkQuery(analysis, sql, { signal });
     } catch (error) {
       if (!(error instanceof QueryFailure)) throw error;
-      const start = Math.min(error.offset ?? 0, sql.length - 1);
+      // An unfinished query fails at its very end, so its last word is underlined.
+      const isUnfinished = (error.offset ?? 0) >= sql.length - 1;
+      const start = isUnfinished ? sql.length - lastWordLength(sql) : (error.offset ?? 0);
       const word = /^(?:(?:cs|sc)\([\w-]+\)|[\w.-]+|"[^"\n]*"|'[^'\n]*')/i.exec(sql.slice(start))?.[0].length ?? 1;
-      const length = error instanceof WordFailure ? error.length : word;
+      const length = error instanceof WordFailure && !isUnfinished ? error.length : word;
       const range = { start: document.positionAt(offset + start), end: document.positionAt(offset + start + length) };
       diagnostics.push({ range, severity: DiagnosticSeverity.Error, source: 'iislog', message: error.message });
     }

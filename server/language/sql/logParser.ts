@@ -65,7 +65,10 @@ export function completeLogParser(
     textEdit: { range, newText: label },
     ...more,
   });
-  if (/\bfrom\s+$/i.test(text.slice(Math.max(0, start - 200), start)))
+  const before = text.slice(Math.max(0, start - 200), start);
+  // The user is making up a name.
+  if (/\bas\s+\[?$/i.test(before)) return [];
+  if (/\bfrom\s+$/i.test(before))
     return ["'[LOGFILEPATH]'", '*.log', 'HTTPERR'].map((label) => item(label, CompletionItemKind.File, 0));
   const aliases = [...statement.matchAll(/\bas\s+(\[[^\]\n]{1,200}\]|\w[\w-]*)/gi)].map((match) => match[1]);
   return [
