@@ -4,7 +4,6 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { REPORTS } from '../../common/protocol/declarations';
 import { TABLE_NAMES, listTableColumns } from '../../common/protocol/tables';
-import { linesAt } from '../../server/agents/lines';
 import { Analysis } from '../../server/analysis/analysis';
 import { checkFound, loadNotes } from '../../server/analysis/found';
 import { readRecordText } from '../../server/analysis/recordText';
@@ -34,6 +33,7 @@ import {
   savedEventLog,
   startFailed,
 } from '../generator';
+import { agent } from '../support/agent';
 import { EVERYTHING, analyse, analyseFiles, sqlOn } from '../support/engine';
 import { type Contents, log, workspace } from '../support/workspace';
 import { zipOf } from '../support/zip';
@@ -244,6 +244,17 @@ describe('a file that is cut or damaged gives its good records and a notice', ()
     'reserved.evtx': [Buffer.concat([evtx, Buffer.alloc(65_536)]), 150],
     'fr000001.xml': [TRACE.slice(0, -300), 1, /cut short/],
   };
+  test('also if its damaged records claim thousands of huge values', async () => {
+    const damaged = Buffer.from(evtx);
+    for (let at = SECOND_CHUNK + 512; damaged.readUInt32LE(at) === 0x2a2a; at += damaged.readUInt32LE(at + 4)) {
+      const end = at + damaged.readUInt32LE(at + 4) - 4;
+      const templateEnd = at + 62 + damaged.readUInt32LE(at + 58);
+      damaged.fill(0xfe, templateEnd, end);
+    }
+    const { files } = await analyseFiles({ 'a.evtx': damaged }, (analysis) => analysis.load());
+    expect(files).toMatchObject([{ entries: 150 - inSecondChunk, notices: [expect.stringContaining('damaged')] }]);
+  });
+
   test('in each of these ways', async () => {
     const contents = Object.fromEntries(Object.entries(cases).map(([name, [content]]) => [name, content]));
     const { files } = await analyseFiles(contents, (analysis) => analysis.load(), { countCopies: true });
@@ -389,17 +400,14 @@ describe('the text of a record', () => {
 
   test('is masked for agents, as the tables are', async () => {
     const { folder, cache, at: file } = workspace(contents);
-    await analyse([folder], cache, async (analysis) => {
-      analysis.settings.maskSecrets = true;
-      const { rows } = await linesAt(analysis, { file: file('a.evtx'), record: 1 }, 1, {});
-      expect(rows[0][2]).toContain('Bad Server=db;Password=***');
-      await expect(linesAt(analysis, { file: file('a.evtx'), line: 1 }, 1, {})).rejects.toThrow(
-        "Give the row's record",
-      );
-      const tables = [await rowsOf(analysis, 'FROM server_events'), await rowsOf(analysis, 'FROM request_traces')];
-      expect(tables[1][0].url).toBe('https://shop.example.com:443/pay?token=***');
-      expect(JSON.stringify([rows, tables])).not.toContain('hunter2');
-    });
+    const { ask } = await agent(cache, folder);
+    const { rows } = await ask('lines', { file: file('a.evtx'), record: 1 });
+    expect(rows[0].text).toContain('Bad Server=db;Password=***');
+    await expect(ask('lines', { file: file('a.evtx'), line: 1 })).rejects.toThrow("Give the row's record");
+    // This shows that the secret is masked beneath the view, and not only in the reply.
+    const sql = "SELECT count(*) AS n FROM server_events AS event WHERE CAST(event AS VARCHAR) LIKE '%hunter2%'";
+    expect((await ask('query', { sql })).rows).toEqual([{ n: 0 }]);
+    expect((await ask('lines', { file: file('fr1.xml') })).rows[0].text).toContain('/pay?token=***');
   });
 });
 

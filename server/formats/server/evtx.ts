@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import crc32 from 'crc-32';
 import { parseEvtxFile } from 'winevtx';
 import type { ReadOptions } from '../options';
@@ -11,6 +12,9 @@ const CHUNK_BYTES = 65_536;
 const HEADER = { chunkCount: 42 };
 const CHUNK = { firstNumber: 8, lastNumber: 16, freeSpace: 48, recordsChecksum: 52, firstRecord: 512 };
 const RECORD = { signature: 0x2a2a, minBytes: 28 };
+
+/** A sound chunk takes a few milliseconds. A damaged count or size can keep the library busy for minutes. */
+const MAX_UNVERIFIED_MS = 300;
 
 export async function* findEvtxEvents(
   pieces: AsyncIterable<Buffer>,
@@ -33,33 +37,37 @@ export async function* findEvtxEvents(
   if (filled > HEADER_BYTES) yield* readChunk(file.fill(0, filled), () => undefined);
 }
 
-function* readChunk(file: Buffer, reportDamage: ReportDamage): Generator<FoundRecord<WindowsEvent>> {
+function readChunk(file: Buffer, reportDamage: ReportDamage): FoundRecord<WindowsEvent>[] {
   const chunk = file.subarray(HEADER_BYTES);
   if (chunk.toString('latin1', 0, 8) !== 'ElfChnk\0') {
     // Windows reserves chunks before it uses them.
     if (chunk.some((byte) => byte !== 0)) reportDamage('damaged');
-    return;
+    return [];
   }
   const end = Math.min(chunk.readUInt32LE(CHUNK.freeSpace), CHUNK_BYTES);
   const checksum = crc32.buf(chunk.subarray(CHUNK.firstRecord, end)) >>> 0;
+  const stated = chunk.readUInt32LE(CHUNK.recordsChecksum);
   // Windows can be set to write no checksums, and then writes 0.
-  if (![checksum, 0].includes(chunk.readUInt32LE(CHUNK.recordsChecksum))) reportDamage('damaged');
+  if (stated !== checksum && stated !== 0) reportDamage('damaged');
   // The library trusts the sizes of records, so it is told of the whole ones only.
   const count = countWholeRecords(chunk, end);
   chunk.writeBigUInt64LE(1n, CHUNK.firstNumber);
   chunk.writeBigUInt64LE(BigInt(count), CHUNK.lastNumber);
-  let found = 0;
-  try {
+  const found: FoundRecord<WindowsEvent>[] = [];
+  const parse = (): void => {
     for (const { event } of parseEvtxFile(file)) {
       const content = parseEvent(event);
-      if (!content) continue;
-      found++;
-      yield { content, line: 0 };
+      if (content) found.push({ content, line: 0 });
     }
+  };
+  try {
+    if (stated === checksum) parse();
+    else runInNewContext('parse()', { parse }, { timeout: MAX_UNVERIFIED_MS });
   } catch {
     // The count below reports it.
   }
-  if (found < count) reportDamage('damaged');
+  if (found.length < count) reportDamage('damaged');
+  return found;
 }
 
 /** A record starts with a signature and its size, and ends with its size again. */
