@@ -10,6 +10,8 @@ import type { Contents } from './workspace';
 export async function recountedFindings(analysis: Analysis, filter: Filter = EVERYTHING) {
   const result = await analysis.report('findings', { filter });
   const count = async (own: Filter) => (await analysis.report('summary', { filter: own })).rows[0].requests;
+  const bySql = await analysis.use({}, (context) => context.rows<{ count: number }>(result.sql));
+  expect(bySql.slice(1).map((row) => row.count)).toEqual(result.rows.flatMap((row) => row.count ?? []));
   for (const finding of result.rows) {
     const { start, end, message, conditions, period } = finding;
     const listed = await count(narrowed(filter, conditions, period));

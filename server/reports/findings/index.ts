@@ -1,7 +1,8 @@
+import type { Filter } from '../../../common/protocol/filter';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import { counted } from '../../../common/units';
-import { type ReportContext, wholeTable } from '../context';
-import { aggregatesSql } from './aggregates';
+import { COUNT, type ReportContext, wholeTable } from '../context';
+import { fromRequests } from '../where';
 import { type Baselines, withBaselines } from './baselines';
 import { describe } from './describe';
 import { explainWithEvents } from './explainWithEvents';
@@ -32,9 +33,20 @@ export async function findings(
       notices.push(
         `${counted(unexamined, 'lesser anomaly was', 'lesser anomalies were')} not examined. Choose a shorter period to see more.`,
       );
-    const rows = rank(withoutExplained(found)).map((finding) => describe(baselines, finding, kudu.conditions));
-    return wholeTable(rows, aggregatesSql(context, filter).minutes, notices);
+    const ranked = rank(withoutExplained(found));
+    const rows = ranked.map((finding) => describe(baselines, finding, kudu.conditions));
+    return wholeTable(rows, recountSql(context, filter, ranked), notices);
   });
+}
+
+/** Finding them takes many statements. This one counts all requests, and those of each finding that has a count. */
+function recountSql(context: ReportContext, filter: Filter, ranked: Finding[]): string {
+  const select = (number: number, what: string, own: Filter): string =>
+    `SELECT ${number} AS finding, ${context.dialect.text(what)} AS kind, ${COUNT} AS count\n${fromRequests(context, own)}`;
+  const counts = ranked.flatMap(({ problem: { kind }, filter: own, linesAround }, index) =>
+    kind.isFromEvents || linesAround ? [] : select(index + 1, kind.id, own),
+  );
+  return `${[select(0, 'all requests', filter), ...counts].join('\nUNION ALL\n')}\nORDER BY finding`;
 }
 
 async function examineAll(
