@@ -25,7 +25,7 @@ function toNodes(children: Child[]): (Node | string)[] {
   return children.flatMap((child) => (Array.isArray(child) ? toNodes(child) : child || []));
 }
 
-/** Replaces the content of `parent`. The focus moves to the new element that has the same `data-focus`. */
+/** Replaces the content of `parent`. The focus moves to the new element with the same `data-key`, or else `data-focus`. */
 export function refill(parent: HTMLElement, ...children: Child[]): void {
   const focused = parent.contains(document.activeElement)
     ? document.activeElement?.closest<HTMLElement>('[data-focus]')
@@ -35,9 +35,10 @@ export function refill(parent: HTMLElement, ...children: Child[]): void {
   if (nodes.length === parent.childNodes.length && nodes.every((node, at) => node === parent.childNodes[at])) return;
   parent.replaceChildren(...nodes);
   if (!focused || !document.hasFocus()) return;
-  const replacement = [...parent.querySelectorAll<HTMLElement>('[data-focus]')].find(
-    (element) => element.dataset.focus === focused.dataset.focus,
-  );
+  const candidates = [...parent.querySelectorAll<HTMLElement>('[data-focus]')];
+  const findSame = (name: string): HTMLElement | undefined =>
+    candidates.find(({ dataset }) => dataset[name] !== undefined && dataset[name] === focused.dataset[name]);
+  const replacement = findSame('key') ?? findSame('focus');
   replacement?.focus({ preventScroll: true });
 }
 

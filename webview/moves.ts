@@ -24,7 +24,7 @@ export function applyMove(from: HistoryEntry, move: Move): HistoryEntry {
     filter.from !== from.filter.from || filter.to !== from.filter.to || filter.source !== from.filter.source;
   const options: Options = {
     ...from.options,
-    ...(refiltered && { session: undefined }),
+    ...(refiltered && { session: undefined, comparesWithinDurations: undefined }),
     ...((view !== from.view || filter.source !== from.filter.source) && { entry: undefined }),
     ...(newPeriod && { periods: undefined, bucket: 'auto' }),
     ...(filter.source !== from.filter.source && { sessionKey: undefined }),

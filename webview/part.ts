@@ -16,6 +16,8 @@ export interface Part<Data = unknown> {
   controls?(): Child;
   /** It loads again when this changes, or when the logs do. */
   request: unknown;
+  /** Whether new log lines cannot change it. It is then left alone, with any text that is selected or typed in it. */
+  isFixed?: boolean;
   load(signal: AbortSignal): Promise<Data>;
   /** It is drawn again, from the same data, when this changes. */
   shown?: unknown;
@@ -79,5 +81,5 @@ export class FilterMemo<Value> {
 
 /** A part that needs no data. */
 export function plainPart(options: PartOptions<undefined>): Part {
-  return { ...options, request: undefined, load: () => Promise.resolve(undefined) };
+  return { ...options, request: undefined, isFixed: true, load: () => Promise.resolve(undefined) };
 }

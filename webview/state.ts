@@ -3,6 +3,14 @@ import type { Filter, SessionKey } from '../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
 import type { EntryKey, Page, Period, RowOf } from '../common/protocol/reports';
 
+/** The two periods of Compare. */
+export interface Periods {
+  before: Period;
+  after: Period;
+  /** Whether `after` runs to the end of the logs, and so grows with them. */
+  isOpenEnded?: boolean;
+}
+
 /** The choices made inside views. */
 export interface Options {
   by: Grouping;
@@ -10,18 +18,23 @@ export interface Options {
   top: number;
   /** If it is unset, the minimum is raised automatically when one-off requests would fill the list. */
   minCount?: number;
+  /** Whether Slowest ranks the resources that were never found. */
+  notFound: 'show' | 'hide';
   bucket: Exclude<Bucket, 'minute-of-hour'>;
   logScale: boolean;
   sessionKey?: SessionKey;
   search: string;
-  session?: RowOf<'sessions'> & { key: SessionKey };
+  /** The open session, as it was in this `version` of the logs. */
+  session?: RowOf<'sessions'> & { key: SessionKey; version?: string };
   sessionAt?: PanelRequest['sessionAt'];
   /** The request whose details are open. */
   entry?: EntryKey;
   entryAt?: PanelRequest['entryAt'];
   detailsTab: 'fields' | 'record' | 'operation' | 'session' | 'neighbours';
   placesBy: 'country' | 'city';
-  periods?: { before: Period; after: Period };
+  periods?: Periods;
+  /** Whether Compare applies the filter's conditions on time taken. */
+  comparesWithinDurations?: boolean;
   sql?: string;
   /** Counts runs, so that the same query can be run again. */
   run: number;
@@ -59,6 +72,7 @@ const DEFAULT_OPTIONS: Options = {
   by: 'path',
   rank: 'mean',
   top: 25,
+  notFound: 'hide',
   bucket: 'auto',
   logScale: true,
   search: '',

@@ -44,6 +44,9 @@ export interface CitedRecord {
   record: number;
 }
 
+/** What it means that there are no findings: an all-clear, or the reason why none can be given. */
+export type Verdict = { isHealthy: boolean; text: string };
+
 /** How many findings the Overview shows unfolded. */
 export const FINDINGS_SHOWN = 5;
 
@@ -63,6 +66,8 @@ const COMPARISON = {
   by: GROUPING,
   page: PAGE,
 };
+/** If the periods hold nothing to compare, a notice says why. */
+const COMPARED = { isComparable: BOOLEAN };
 const FAULT = { status: orNull(NUMBER), substatus: orNull(NUMBER), resource: orNull(TEXT), count: NUMBER };
 const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: orNull(NUMBER), p99_ms: orNull(NUMBER) };
 
@@ -115,6 +120,7 @@ export const REPORTS = {
       // Its evidence is events and not requests.
       isFromEvents: BOOLEAN,
     },
+    about: { verdict: typed<Verdict | undefined>('structure') },
   },
   errors: {
     description: 'count errors by status, sub-status and resource',
@@ -137,10 +143,18 @@ export const REPORTS = {
       by: GROUPING,
       sort: choice('what to rank by', ['mean', 'p95', 'total'], 'mean'),
       minCount: count('leave out resources that have fewer requests than this', 1),
+      notFound: optional(
+        choice(
+          'whether to rank the resources that were never found (default: hide on a terminal, and otherwise show)',
+          ['show', 'hide'],
+          'show',
+        ),
+      ),
     },
     columns: { resource: TEXT, count: NUMBER, ...TIME_STATS, max_ms: NUMBER, total_ms: NUMBER },
-    // The total time of all resources. It is set only when they are ranked by total time.
-    about: { all_ms: orNull(NUMBER) },
+    // `all_ms` is the total time of all resources. It is set only when they are ranked by total time.
+    // `neverFound` is the number of resources that were left out for that reason, if there are any.
+    about: { all_ms: orNull(NUMBER), neverFound: typed<number | undefined>('number') },
   },
   latency: {
     description: 'show the mean and percentiles of time taken over time',
@@ -171,7 +185,7 @@ export const REPORTS = {
     columns: SESSION,
     // An index into `VISITORS`.
     details: { visitor: typed<number | undefined>('number') },
-    about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text') },
+    about: { key: typed<SessionKey>('text'), suggestedKey: typed<SessionKey | undefined>('text'), clients: NUMBER },
   },
   top: {
     description: 'rank the values of a field, such as browser, country or referrer-host',
@@ -196,6 +210,8 @@ export const REPORTS = {
       clients: NUMBER,
       bytes: orNull(NUMBER),
     },
+    // The entries that are closed connections, and so are not among the requests.
+    about: { closedConnections: NUMBER },
   },
   traffic: {
     description: 'count requests over time, by status class (2 for 2xx)',
@@ -263,12 +279,14 @@ export const REPORTS = {
       after_p95_ms: NUMBER,
       ratio: NUMBER,
     },
+    about: COMPARED,
   },
   newErrors: {
     description: 'list the errors that occur in the second period but not in the first',
     parameters: COMPARISON,
     columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
     details: { last: orNull(TIME) },
+    about: COMPARED,
   },
   problems: {
     description: 'list malformed lines and warnings',

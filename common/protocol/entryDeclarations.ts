@@ -1,6 +1,6 @@
 import type { Source } from './catalog';
 import type { SessionKey } from './filter';
-import type { Cell, EntryKey, Explanation, Place } from './rows';
+import type { Cell, EntryKey, Explanation, Place, Sort, ViewerZone } from './rows';
 import { FILTER, GAP, PAGE, PLACE, SESSION, SESSION_KEY } from './sharedTerms';
 import { BOOLEAN, type Declaration, NUMBER, TEXT, TIME, count, optional, orNull, structure, typed } from './vocabulary';
 
@@ -35,8 +35,12 @@ export const ENTRY_REPORTS = {
     columns: PLACE,
   },
   position: {
-    description: 'find the entry at a line, and count those before it in time order',
-    parameters: { filter: FILTER, at: structure<Place | EntryKey>('a line or an entry') },
+    description: 'find the entry at a line, and count those before it in the list',
+    parameters: {
+      filter: FILTER,
+      at: structure<Place | EntryKey>('a line or an entry'),
+      sort: optional(structure<Sort>('the order of the list, if it is not time order')),
+    },
     columns: { ...PLACE, timestamp: orNull(TIME), resource: orNull(TEXT), earlier: NUMBER },
   },
   entry: {
@@ -44,6 +48,7 @@ export const ENTRY_REPORTS = {
     parameters: {
       entry: ENTRY,
       slowMs: optional(structure<number>('the time taken, in milliseconds, at which a request counts as slow')),
+      zone: optional(structure<ViewerZone>("the user's time zone, if it may differ from this machine's")),
     },
     columns: { field: TEXT, value: typed<string | number | null>('text') },
     details: { explanations: typed<Explanation[]>('structure') },

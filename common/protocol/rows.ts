@@ -39,6 +39,14 @@ export interface EntryKey extends Place {
 /** The meaning of a value: either a sentence with an optional emphasised `lead`, or a table of names and values. */
 export type Explanation = { lead?: string; text?: string } | { headings: [string, string]; pairs: [string, string][] };
 
+/** The zone of the machine that the user sits at. In a remote window, the server runs on another one. */
+export interface ViewerZone {
+  /** Its offset from UTC at the time of the entry. */
+  offsetMs: number;
+  /** Whether the user has chosen to see local time rather than UTC. */
+  isChosen: boolean;
+}
+
 export interface Period {
   from: string;
   to: string;

@@ -1,4 +1,5 @@
 import { printable } from '../../common/plainText';
+import type { Verdict } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
 import { capitalise } from '../../common/units';
 
@@ -8,8 +9,7 @@ const LABEL_WIDTH = 8;
 const MAX_WIDTH = 110;
 
 /** Findings as paragraphs for a terminal, where a table's row would be many lines long. */
-export function findingsText(findings: RowOf<'findings'>[], columns: number): string {
-  if (findings.length === 0) return 'No outage, failure or slowness stands out.\n';
+export function findingsText(findings: RowOf<'findings'>[], columns: number, verdict?: Verdict): string {
   const width = Math.min(columns - 1, MAX_WIDTH);
   const note = (label: string, text: string | null): string[] =>
     text ? wrap(text, INDENT + label.padEnd(LABEL_WIDTH), width) : [];
@@ -20,6 +20,7 @@ export function findingsText(findings: RowOf<'findings'>[], columns: number): st
     ...note('Next:', advice),
     ...note('Filter:', filter),
   ]);
+  if (verdict) paragraphs.unshift(wrap(verdict.text, '', width));
   return `${paragraphs.map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 

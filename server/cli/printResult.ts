@@ -1,4 +1,5 @@
 import type { ResultSet } from '../../common/protocol/analysis';
+import type { Verdict } from '../../common/protocol/declarations';
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { Asked } from '../../common/protocol/questions';
 import type { Cell, RowOf } from '../../common/protocol/reports';
@@ -25,25 +26,36 @@ export async function printResult(run: Run, asked: Asked, flags: OutputFlags): P
   const { format } = flags;
   if (flags.save !== undefined) await saveErrors(run, asked, flags.save);
   if (asked.name === 'check' && catalog.files.some((file) => file.malformed > 0)) process.exitCode = FOUND_MALFORMED;
-  if (asked.name === 'findings' && process.stdout.isTTY && !flags.isFormatChosen) return printFindings(run, asked);
+  // What a script reads never depends on these choices, which are made for a person.
+  const isForPerson = process.stdout.isTTY && !flags.isFormatChosen;
+  if (asked.name === 'findings' && isForPerson) return printFindings(run, asked);
+  const defaults: Asked['values'] = asked.name === 'slowest' && isForPerson ? { notFound: 'hide' } : {};
 
-  await streamResult(analysis, asked, work, async ({ sets, sortedSql, notices, about }) => {
-    notices.forEach(remark);
-    if (about.suggestedKey) remark(`Try --key ${String(about.suggestedKey)}.`);
-    // Only JSON can hold a list, so in the other formats each request is a row.
-    if (asked.values.hits && format === 'json') return print(nestHits(sets), format);
-    const isPrinted =
-      sortedSql !== undefined &&
-      format !== 'table' &&
-      (await analysis.backend.withLines?.(sortedSql, format, (rows) => printText(framed(rows, format)), work.signal));
-    if (!isPrinted) await print(sets, format);
-  });
+  await streamResult(
+    analysis,
+    { ...asked, values: { ...defaults, ...asked.values } },
+    work,
+    async ({ sets, sortedSql, notices, about }) => {
+      notices.forEach(remark);
+      if (about.neverFound) remark('To rank them too, add --not-found show.');
+      if (about.suggestedKey) remark(`Try --key ${String(about.suggestedKey)}.`);
+      // Only JSON can hold a list, so in the other formats each request is a row.
+      if (asked.values.hits && format === 'json') return print(nestHits(sets), format);
+      const isPrinted =
+        sortedSql !== undefined &&
+        format !== 'table' &&
+        (await analysis.backend.withLines?.(sortedSql, format, (rows) => printText(framed(rows, format)), work.signal));
+      if (!isPrinted) await print(sets, format);
+    },
+  );
 }
 
 async function printFindings({ analysis, work }: Run, asked: Asked): Promise<void> {
   const result = await fetchResult(analysis, asked, Infinity, work);
   result.notices.forEach(remark);
-  await printText([findingsText(rowObjects(result), process.stdout.columns || 80)]);
+  await printText([
+    findingsText(rowObjects(result), process.stdout.columns || 80, result.about.verdict as Verdict | undefined),
+  ]);
 }
 
 async function saveErrors({ analysis, work }: Run, { filter }: Asked, path: string): Promise<void> {

@@ -25,7 +25,7 @@ export async function selectEntry<Row>(
 
 export async function entry(
   context: ReportContext,
-  { entry: key, slowMs = Infinity }: ReportArguments<'entry'>,
+  { entry: key, slowMs = Infinity, zone }: ReportArguments<'entry'>,
 ): Promise<ReportResult<'entry'>> {
   const list = listLoggedColumns(context, requestSources(context.catalog)).map(({ sql }) => sql);
   const { row, sql } = await selectEntry<Values>(context, key, ['source', 'producer', 'is_error', ...list].join(', '));
@@ -39,6 +39,7 @@ export async function entry(
     isUnanswered: row.sc_status === null && Boolean(row.is_error),
     hasUnknownZone: notices?.includes(UNKNOWN_ZONE_NOTICE) ?? false,
     slowMs,
+    zone,
   };
   const rows = listLoggedColumns(context, [source]).map(({ column }) => ({
     field: fieldOfColumn(column),

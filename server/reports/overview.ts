@@ -4,7 +4,7 @@ import { autoBucketMs, bucketNumberSql } from './buckets';
 import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { defaultSessionKey } from './sessionsSql';
-import { closedConnectionNotices } from './summary';
+import { closedConnectionNotices, countClosedConnections } from './summary';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
 
@@ -20,10 +20,9 @@ ${timeStatsSql(context, { filter, keys: {}, errors: true, fewGroups: true })}
 SELECT count(client) AS clients, CAST(sum(bytes) AS BIGINT) AS bytes
 FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests(context, filter)} GROUP BY 1) AS per_client
 ) AS traffic`;
-  return wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, [
-    ...timeTakenNotices(context, filter),
-    ...(await closedConnectionNotices(context, filter)),
-  ]);
+  const closedConnections = await countClosedConnections(context, filter);
+  const notices = [...timeTakenNotices(context, filter), ...closedConnectionNotices(closedConnections)];
+  return { ...wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, notices), closedConnections };
 }
 
 export async function traffic(

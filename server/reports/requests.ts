@@ -5,6 +5,7 @@ import type {
   ReportParams,
   ReportResult,
   RowOf,
+  Sort,
 } from '../../common/protocol/reports';
 import { type ReportContext, orderClause, pageSql, queryPage, wholeNumber, wholeTable } from './context';
 import { fieldSql } from './fields';
@@ -24,6 +25,8 @@ const DEFAULT_FIELDS = [
   'server',
 ];
 
+const isNewestFirst = (sort: Sort | undefined): boolean => sort?.column === 'timestamp' && sort.descending;
+
 /** All entries of the filter that also meet the `where` conditions, in order. */
 export function requestsSql(
   context: ReportContext,
@@ -33,9 +36,8 @@ export function requestsSql(
   const { dialect } = context;
   const names = new Set([...DEFAULT_FIELDS, ...fields, ...(sort ? [sort.column] : []), 'file', 'line']);
   const list = [...names].map((name) => `${fieldSql(context, name).sql} AS ${dialect.name(name)}`);
-  const isNewestFirst = sort?.column === 'timestamp' && sort.descending;
   // One line of telemetry can hold several entries.
-  const order = [...IN_TIME_ORDER, 'resource'].map((column) => (isNewestFirst ? `-${column}` : column));
+  const order = [...IN_TIME_ORDER, 'resource'].map((column) => (isNewestFirst(sort) ? `-${column}` : column));
   return `SELECT ${list.join(', ')}\n${fromEntries(context, filter, ...where)}${orderClause(dialect, order, sort)}`;
 }
 
@@ -91,6 +93,31 @@ ORDER BY line ${direction}, timestamp NULLS LAST, resource NULLS LAST LIMIT 1`,
   return (await nearest('>=', 'ASC')) ?? nearest('<', 'DESC');
 }
 
+/** The condition for the entries that `requestsSql` lists before `entry` when it sorts by time. Absent values come last. */
+function isListedBeforeSql({ dialect }: ReportContext, entry: EntryKey, descending: boolean): string {
+  const before = descending ? '>' : '<';
+  const { timestamp, resource } = entry;
+  const [file, line] = [dialect.text(entry.file), wholeNumber(entry.line, 'A line')];
+  const onSameLine = resource === null ? 'cs_uri_stem IS NOT NULL' : `cs_uri_stem ${before} ${dialect.text(resource)}`;
+  const byPlace = `(file ${before} ${file} OR file = ${file} AND (line ${before} ${line} OR line = ${line} AND ${onSameLine}))`;
+  if (timestamp === null) return `(timestamp IS NOT NULL OR ${byPlace})`;
+  return `timestamp ${before}= ${timeSql(timestamp)} AND (timestamp ${before} ${timeSql(timestamp)} OR ${byPlace})`;
+}
+
+function countEarlierSql(
+  context: ReportContext,
+  { filter, sort }: ReportArguments<'position'>,
+  entry: EntryKey,
+): string {
+  const byTime = isListedBeforeSql(context, entry, isNewestFirst(sort));
+  if (!sort || sort.column === 'timestamp') return `SELECT count(*) AS earlier ${fromEntries(context, filter, byTime)}`;
+  const { sql } = fieldSql(context, sort.column);
+  return `SELECT count(*) AS earlier
+FROM (SELECT ${sql} AS sorted, ${byTime} AS wins_tie ${fromEntries(context, filter)}) AS listed
+CROSS JOIN (SELECT ${sql} AS own FROM requests WHERE ${entrySql(context, entry)} LIMIT 1) AS wanted
+WHERE sorted ${sort.descending ? '>' : '<'} own OR sorted IS NOT NULL AND own IS NULL OR (sorted IS NOT DISTINCT FROM own) AND wins_tie`;
+}
+
 export async function position(
   context: ReportContext,
   params: ReportArguments<'position'>,
@@ -98,13 +125,7 @@ export async function position(
   const entry = await entryNear(context, params);
   if (!entry) return wholeTable([], '');
   const { file, line, timestamp, resource } = entry;
-  const name = context.dialect.text(file);
-  const above = `(file < ${name} OR file = ${name} AND line < ${wholeNumber(line, 'A line')})`;
-  const earlier =
-    timestamp === null
-      ? `(timestamp IS NOT NULL OR ${above})`
-      : `timestamp <= ${timeSql(timestamp)} AND (timestamp < ${timeSql(timestamp)} OR ${above})`;
-  const sql = `SELECT count(*) AS earlier ${fromEntries(context, params.filter, earlier)}`;
+  const sql = countEarlierSql(context, params, entry);
   const [counted] = await context.rows<{ earlier: number }>(sql);
   return wholeTable([{ file, line, timestamp, resource, ...counted }], sql);
 }

@@ -50,9 +50,15 @@ export async function sessions(
   const all = sessionsSql(context, params);
   const order = params.peopleFirst ? ['visitor', ...DEFAULT_ORDER] : DEFAULT_ORDER;
   const where = params.search ? `\nWHERE contains(lower(client), lower(${dialect.text(params.search)}))` : '';
-  const table = await context.kept(await quickSessionsSql(context, params), (kept) =>
-    queryPage<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page),
-  );
+  const table = await context.kept(await quickSessionsSql(context, params), async (kept) => {
+    const [{ clients }] = await context.rows<{ clients: number }>(
+      `SELECT count(DISTINCT client) AS clients FROM ${kept}${where}`,
+    );
+    return {
+      ...(await queryPage<RowOf<'sessions'>>(context, `SELECT * FROM ${kept}${where}`, order, params.page)),
+      clients,
+    };
+  });
   const sql =
     (where ? `SELECT * FROM (\n${all}\n) AS sessions${where}` : all) + orderClause(dialect, order, params.page?.sort);
   return { ...table, sql, ...(await sessionAdvice(context, params)) };

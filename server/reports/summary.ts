@@ -16,15 +16,19 @@ export async function summary(
   ${files.reduce((sum, file) => sum + file.malformed, 0)} AS malformed, min(timestamp) AS first, max(timestamp) AS last
 ${fromEntries(context, filter)}`;
   const rows = await context.rows<RowOf<'summary'>>(sql);
-  return wholeTable(rows, sql, await closedConnectionNotices(context, filter));
+  return wholeTable(rows, sql, closedConnectionNotices(await countClosedConnections(context, filter)));
 }
 
-/** Says why there are fewer requests than entries. */
-export async function closedConnectionNotices(context: ReportContext, filter: Filter): Promise<string[]> {
-  if (!isLogged(context, filter, 's_reason')) return [];
+export async function countClosedConnections(context: ReportContext, filter: Filter): Promise<number> {
+  if (!isLogged(context, filter, 's_reason')) return 0;
   const [{ closed }] = await context.remembered<{ closed: number }>(
     `SELECT count(*) FILTER (WHERE weight = 0) AS closed ${fromEntries(context, filter)}`,
   );
+  return closed;
+}
+
+/** Says why there are fewer requests than entries. */
+export function closedConnectionNotices(closed: number): string[] {
   const what = closed === 1 ? 'is a connection' : 'are connections';
   return closed > 0
     ? [

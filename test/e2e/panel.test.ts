@@ -104,7 +104,7 @@ test("the Overview leads to the outage's log lines in two clicks", async () => {
 test('one click on a session opens its first line, marks its lines and lists its requests across files', async () => {
   await vscode.runCommand('IIS Log: Show Sessions');
   await part('sessions').getByRole('textbox').fill('203.0.113.250');
-  await expect.poll(() => heading('sessions')).toBe('1 session');
+  await expect.poll(() => heading('sessions')).toBe('1 session of 1 client');
   await rows('sessions').first().click();
   await expect.poll(() => vscode.visibleTabs()).toEqual(['IIS Log', 'u_ex240301.log']);
   const first =

@@ -21,5 +21,5 @@ test('in a terminal a finding is a paragraph that fits the width, and log text s
     '   Filter: resource=/pay\\u001b[2J failure=server',
     '',
   ]);
-  expect(findingsText([], 80)).toMatch(/^No outage/);
+  expect(findingsText([], 80, { isHealthy: false, text: 'Nothing to judge.' })).toBe('Nothing to judge.\n');
 });

@@ -1,5 +1,6 @@
 import { chooseDrawing } from '../../common/notebook/drawing';
 import { takePage } from '../../common/paging';
+import type { Verdict } from '../../common/protocol/declarations';
 import { type Condition, narrowed } from '../../common/protocol/filter';
 import type { CellResult, OutputAction } from '../../common/protocol/notebook';
 import { findReport } from '../../common/protocol/questions';
@@ -14,12 +15,13 @@ import { queryChart } from '../charts/queryChart';
 import { timeChart } from '../charts/timeChart';
 import { type Child, h } from '../dom';
 import { Clock } from '../times';
-import { HEALTHY, findingCard, findingTitle, looksHealthy } from '../widgets/findingCard';
+import { findingCard, findingTitle } from '../widgets/findingCard';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { resultGrid } from '../widgets/resultGrid';
 import { schemaTree } from '../widgets/schemaTree';
 import { type TableHost, table } from '../widgets/table';
 import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
+import { verdictMessage } from '../widgets/verdict';
 import { type Row, reportColumns } from './reportColumns';
 
 export interface OutputHost extends TableHost {
@@ -101,7 +103,7 @@ function figures(name: string, row: Row): Child {
   ]);
 }
 
-function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: RowOf<'findings'>[]): Child {
+function findings(host: OutputHost, { asked: { filter }, about }: CellResult, rows: RowOf<'findings'>[]): Child {
   const card = (finding: RowOf<'findings'>): Child =>
     findingCard(clock, finding, OPENS_LINES, () =>
       host.act({
@@ -110,7 +112,9 @@ function findings(host: OutputHost, { asked: { filter } }: CellResult, rows: Row
         title: findingTitle(finding),
       }),
     );
-  return [looksHealthy(rows) && emptyState(HEALTHY, 'check'), h('div', { class: 'findings' }, rows.map(card))];
+  // Earlier releases saved no verdict.
+  if (rows.length === 0 && !about.verdict) return emptyState('There are no findings.');
+  return [verdictMessage(about.verdict as Verdict | undefined), h('div', { class: 'findings' }, rows.map(card))];
 }
 
 function reportTable(host: OutputHost, result: CellResult, all: Row[]): Child {
@@ -157,6 +161,8 @@ export function drawResult(host: OutputHost, result: CellResult): Child {
   if (drawing) return drawn(host, result, drawing);
   if (name === 'sql') return queryTable(host, result);
   if (name === 'findings') return findings(host, result, rowObjects(result));
+  // A notice says why there is nothing to compare.
+  if (result.rows.length === 0 && result.about.isComparable === false) return undefined;
   if (result.rows.length === 0) return emptyState(NOTHING[findReport(result.asked) as ReportName] ?? NO_MATCH);
   if (name === 'schema') return schemaTree(rowObjects(result));
   const rows = rowObjects<Row>(result);

@@ -4,9 +4,9 @@ import { tabSeparated } from '../../common/spreadsheet';
 import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import type { RowCache } from '../widgets/grid/rowCache';
-import { type Selection, selectedRange } from '../widgets/grid/selection';
+import { type Selection, countSelected, isSelected, selectedRange } from '../widgets/grid/selection';
 import type { MenuItem } from '../widgets/menu';
-import { type Entry, type Value, revealEntry } from './entries';
+import { type Entry, type Value, isSameEntry, revealEntry } from './entries';
 import { fieldDisplay } from './fieldDisplays';
 
 /** For more rows than this, a file works better than the clipboard. */
@@ -32,14 +32,19 @@ export async function copy(
   wholeRows: boolean,
 ): Promise<void> {
   const [first, last] = selectedRange(selection);
-  const count = last - first + 1;
+  const count = countSelected(selection);
   if (count > MAX_COPIED_ROWS)
     return app.fail(
       `Up to ${formatCount(MAX_COPIED_ROWS)} rows can be copied. For more, choose Save as CSV in the table's menu.`,
     );
   try {
-    const single = count === 1 && rows.at(first);
-    const entries = single ? [single] : await rows.fetch(first, count);
+    const range = await rows.slice(first, last);
+    const hasMoved = [first, last].some((index) => {
+      const [shown, fetched] = [rows.at(index), range.at(index - first)];
+      return !fetched || (shown && !isSameEntry(shown, fetched));
+    });
+    if (hasMoved) return app.fail('Nothing was copied, because new lines have just moved these rows. Copy them again.');
+    const entries = range.filter((_, at) => isSelected(selection, first + at));
     if (!wholeRows) return copyValue(app, valueToCopy(entries[0], fields[selection.column]));
     const values = entries.map((entry) => fields.map((field) => valueToCopy(entry, field)));
     app.act('copy', { text: tabSeparated(count > 1 ? [fields, ...values] : values) });
@@ -52,7 +57,7 @@ export function selectionItems(app: App, listed: Listed, selection: Selection): 
   const [first, last] = selectedRange(selection);
   const copyRows = (): void => void copy(app, listed, selection, true);
   const entry = listed.rows.at(first);
-  if (first < last || !entry) return [{ label: `Copy ${counted(last - first + 1, 'row')}`, run: copyRows }];
+  if (first < last || !entry) return [{ label: `Copy ${counted(countSelected(selection), 'row')}`, run: copyRows }];
   const field = listed.fields[selection.column];
   const condition = equals(field, entry[field]);
   const note = truncate(printable(condition.value ?? 'absent'), MAX_LABEL_LENGTH);

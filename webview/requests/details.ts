@@ -4,7 +4,7 @@ import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Part } from '../part';
 import type { Options } from '../state';
-import type { Clock } from '../times';
+import { Clock } from '../times';
 import { placeLabel } from '../widgets/columns';
 import { tabList } from '../widgets/tabList';
 import { iconButton, link } from '../widgets/toolkit';
@@ -38,12 +38,14 @@ function closeDetails(app: App): void {
 
 export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
   const { detailsTab, sessionKey } = app.options;
+  const zone = { offsetMs: new Clock(true).offset(Date.parse(entry.timestamp ?? '') || 0), isChosen: clock.local };
   const part: Part<SelectedEntry & { tab: TabName; draw(clock: Clock): Child }> = {
     id: 'details',
     title: 'Details',
-    request: [entry, detailsTab, sessionKey, app.settings],
+    request: [entry, detailsTab, sessionKey, app.settings, zone],
+    isFixed: detailsTab === 'fields' || detailsTab === 'record',
     async load(signal) {
-      const fields = await app.call('entry', { entry, slowMs: app.settings.slowMs }, signal);
+      const fields = await app.call('entry', { entry, slowMs: app.settings.slowMs, zone }, signal);
       const tab = tabsFor(fields).some(([name]) => name === detailsTab) ? detailsTab : 'fields';
       return { entry, fields, tab, draw: await TABS[tab].load(app, { entry, fields }, signal) };
     },

@@ -5,7 +5,7 @@ import { formatBytes, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
-import { ABSENT, placeLabel, statusBadge } from '../widgets/columns';
+import { ABSENT, placeLabel, statusBadge, timeCell } from '../widgets/columns';
 
 export type Value = string | number | boolean | null;
 /** A request, together with the extra fields that were asked for. */
@@ -34,7 +34,7 @@ export function entryCell(clock: Clock, entry: Entry, field: string): Child {
     return h('span', { class: 'status status-5', title: 'Failed' }, String(entry.status ?? 'failed'));
   if (value === null) return ABSENT();
   if (field === 'status') return statusBadge(entry.status, entry.substatus);
-  if (field === 'timestamp') return clock.full(value as string);
+  if (field === 'timestamp') return timeCell(clock, value as string);
   if (field === 'time_taken') return formatDuration(value as number);
   if (field === 'sc_bytes' || field === 'cs_bytes') return formatBytes(value as number);
   if (field === 'file') return placeLabel(entry);

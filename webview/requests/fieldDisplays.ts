@@ -57,3 +57,11 @@ export function sortFields<Item>(items: Item[], fieldOf: (item: Item) => string)
   const rank = (item: Item): number => (DISPLAYS.has(fieldOf(item)) ? known.indexOf(fieldOf(item)) : known.length);
   return items.toSorted((a, b) => rank(a) - rank(b));
 }
+
+/** In a narrow table these come first, in this order and with these widths, so that all four are in view. */
+export const NARROW_WIDTHS = new Map([
+  ['timestamp', 102],
+  ['status', 62],
+  ['time_taken', 56],
+  ['resource', 400],
+]);

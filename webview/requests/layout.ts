@@ -1,7 +1,7 @@
 import { fieldOfColumn } from '../../common/protocol/filter';
 import type { App } from '../app';
 import type { MenuItem } from '../widgets/menu';
-import { sortFields, fieldDisplay } from './fieldDisplays';
+import { NARROW_WIDTHS, sortFields, fieldDisplay } from './fieldDisplays';
 
 /** The user's choice of columns. It is kept in local storage, as VS Code drops a closed panel's state. */
 interface Layout {
@@ -44,6 +44,10 @@ function offeredFields(app: App): string[] {
 export function shownFields(app: App): string[] {
   const fields = offeredFields(app).filter((field) => layout.fields.includes(field));
   return fields.length > 0 ? fields : ['file'];
+}
+
+export function orderForNarrow(fields: string[]): string[] {
+  return [...new Set([...[...NARROW_WIDTHS.keys()].filter((field) => fields.includes(field)), ...fields])];
 }
 
 export const chosenWidth = (field: string): number | undefined => new Map(layout.widths).get(field);

@@ -28,6 +28,7 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
   'scanner = true': 'scanners only',
   'handshake = false': 'no handshakes',
   'held-open = false': 'no held-open connections',
+  'weight > 0': 'no closed connections',
   'failure = server': 'server faults',
   'failure = missing': 'broken links',
   'failure = refused': 'refused or given up',

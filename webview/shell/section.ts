@@ -62,7 +62,7 @@ export class Section {
     else if (this.running) return;
     else if (this.failedAfterLoad !== undefined) {
       if (this.failedAfterLoad !== this.app.loads) void this.load(false);
-    } else if (this.version !== this.app.coverage?.version) void this.load(true);
+    } else if (this.version !== this.app.coverage?.version && !part.isFixed) void this.load(true);
     else if (this.drawn !== this.drawingKey()) this.draw();
   }
 

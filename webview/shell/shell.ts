@@ -5,6 +5,7 @@ import { Clock } from '../times';
 import { VIEWS } from '../views';
 import { link } from '../widgets/toolkit';
 import { coverageBar, loadMessages } from './coverage';
+import { ignoreSecondClicks } from './doubleClicks';
 import { filterChips, filterControls, historyButtons } from './filterBar';
 import { isPressed, watchPresses } from './pressing';
 import { SearchBox } from './searchBox';
@@ -55,6 +56,7 @@ export class Shell {
       'scroll',
       () => this.pendingScroll === undefined && app.remember({ scroll: this.main.scrollTop }),
     );
+    ignoreSecondClicks();
     watchPresses(() => this.render());
     // Charts are painted, so they do not follow the theme by themselves.
     new MutationObserver(() => (this.theme++, this.render())).observe(document.documentElement, {

@@ -1,97 +1,152 @@
-import { equals, narrowed } from '../../common/protocol/filter';
+import { isOnDuration, withoutConditions } from '../../common/outcome';
+import { type Filter, equals, narrowed } from '../../common/protocol/filter';
 import type { Period, ReportResult, RowOf } from '../../common/protocol/reports';
-import { counted, formatCount, formatShare } from '../../common/units';
+import { MINUTE_MS } from '../../common/time';
+import { counted, formatCount, formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import { type Part, type View, createPart } from '../part';
-import type { Options } from '../state';
-import type { Clock } from '../times';
+import { type Part, type View, createPart, plainPart } from '../part';
+import type { Periods } from '../state';
+import { Clock } from '../times';
 import { durationColumn, errorColumns } from '../widgets/columns';
-import { emptyState } from '../widgets/messages';
+import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';
-import { durationOrDash, tiles } from '../widgets/tiles';
-import { labelled, textField } from '../widgets/toolkit';
+import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
+import { link } from '../widgets/toolkit';
 import { errorConditions } from './errors';
+import { PeriodFields, type Side } from './periodFields';
 import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './sharedParts';
-
-type Periods = NonNullable<Options['periods']>;
 
 const MIN_COUNT = 5;
 const iso = (time: number): string => new Date(time).toISOString();
+const lengthMs = ({ from, to }: Period): number => Date.parse(to) - Date.parse(from);
 
-function splitAt({ rows, bucketMs }: ReportResult<'latency'>, at?: string): Periods {
+/** The chart from which the periods are chosen. */
+interface Timeline extends ReportResult<'latency'> {
+  /** The filter that it shows. */
+  within: Filter;
+  /** Where the logs begin, if the filter's period starts later than that. */
+  earlierFrom?: string;
+}
+
+async function loadTimeline(app: App, filter: Filter, signal: AbortSignal): Promise<Timeline> {
+  const everything = { source: filter.source, conditions: [] };
+  const first = filter.from && (await app.call('summary', { filter: everything }, signal)).rows[0].first;
+  const earlierFrom =
+    first && Date.parse(first) < Date.parse(filter.from ?? '')
+      ? iso(Math.floor(Date.parse(first) / MINUTE_MS) * MINUTE_MS)
+      : undefined;
+  const within = { ...filter, from: earlierFrom ?? filter.from };
+  return { ...(await app.call('latency', { filter: within, bucket: 'auto' }, signal)), within, earlierFrom };
+}
+
+/** Divides the timeline at a time, or else in the middle. */
+function splitAt({ rows, bucketMs, within, earlierFrom }: Timeline, at?: string): Periods {
   const [first, last] = [rows[0], rows[rows.length - 1]].map((row) => Date.parse(row.bucket as string));
   const middle = at ?? iso(first + Math.round((last + bucketMs - first) / bucketMs / 2) * bucketMs);
-  return { before: { from: iso(first), to: middle }, after: { from: middle, to: iso(last + bucketMs) } };
-}
-
-function periodFields(app: App, clock: Clock, periods: Periods): Child {
-  const complaint = h('p', { class: 'complaint', role: 'alert' });
-  const field = (side: keyof Periods, end: keyof Period): HTMLElement => {
-    const input = textField(`${side} ${end}`, clock.short(periods[side][end]), {
-      onchange: () => {
-        try {
-          app.adjust({ periods: { ...periods, [side]: { ...periods[side], [end]: clock.parse(input.value) } } });
-        } catch (error) {
-          complaint.textContent = (error as Error).message;
-        }
-      },
-    });
-    return input;
+  const end = within.to ?? iso(Math.max(last, Date.parse(middle)) + bucketMs);
+  return {
+    before: { from: earlierFrom ?? within.from ?? iso(first), to: middle },
+    after: { from: middle, to: end },
+    isOpenEnded: !within.to,
   };
-  const pair = (side: keyof Periods, label: string): HTMLElement =>
-    h('span', { class: 'labelled' }, labelled(label, field(side, 'from')), labelled('to', field(side, 'to')));
-  return [h('div', { class: 'form actions periods' }, pair('before', 'Before'), pair('after', 'After')), complaint];
 }
 
-function periodsPart(app: App, clock: Clock): Part {
+/** The filter's period is compared with all the time before it. If there is no such time, it is cut in half. */
+function currentPeriods(app: App, timeline: Timeline): Periods {
   const { periods } = app.options;
-  return createPart(
-    app,
-    'latency',
-    { filter: app.filter, bucket: 'auto' },
-    {
-      id: 'periods',
-      title: 'Two periods',
-      shown: periods,
-      render: (result) => {
-        if (result.rows.length < 2) return emptyState('These requests cover too short a time to compare.', 'info');
-        if (!periods) queueMicrotask(() => app.adjust({ periods: splitAt(result) }));
-        return [
-          latencyChart(app, clock, result, 170, {
-            bands: periods && [
-              { ...periods.before, hue: 'blue' },
-              { ...periods.after, hue: 'green' },
-            ],
-            hint: 'Click the time of the change, such as a deployment, or type the periods.',
-            onPick: ({ from }: Period) => app.adjust({ periods: splitAt(result, from) }),
-          }),
-          periods && periodFields(app, clock, periods),
-        ];
-      },
-    },
-  );
+  if (!periods) return splitAt(timeline, timeline.earlierFrom && app.filter.from);
+  if (!periods.isOpenEnded) return periods;
+  const { to } = splitAt(timeline).after;
+  return Date.parse(to) > Date.parse(periods.after.to) ? { ...periods, after: { ...periods.after, to } } : periods;
 }
 
-function totalsPart(app: App, clock: Clock, periods: Periods): Part {
-  const filters = [periods.before, periods.after].map((period) => ({ ...app.filter, ...period }));
+function durationsNotice(app: App): Child {
+  if (!app.filter.conditions.some(isOnDuration)) return undefined;
+  const isApplied = app.options.comparesWithinDurations;
+  const toggle = (): void => app.adjust({ comparesWithinDurations: !isApplied });
+  return notice([
+    isApplied
+      ? 'The filter on time taken applies to both periods, which can hide a change in speed. '
+      : 'The filter on time taken is ignored here, because it would hide a change in speed. ',
+    link(isApplied ? 'Ignore it' : 'Apply it', toggle, { 'data-focus': 'durations' }),
+  ]);
+}
+
+function periodsPart(app: App, clock: Clock, filter: Filter): Part {
+  const { periods } = app.options;
+  const part: Part<Timeline> = {
+    id: 'periods',
+    title: 'Two periods',
+    request: filter,
+    load: (signal) => loadTimeline(app, filter, signal),
+    shown: [periods, app.filter],
+    share: ({ sql, within }) => ({ sql, call: ['latency', { filter: within, bucket: 'auto' }] }),
+    render: (timeline) => {
+      const { rows, within, earlierFrom } = timeline;
+      if (rows.length === 0) return [durationsNotice(app), emptyState(NO_MATCH)];
+      if (rows.length < 2 && !earlierFrom)
+        return [durationsNotice(app), emptyState('These requests cover too short a time to compare.', 'info')];
+      const current = currentPeriods(app, timeline);
+      if (current !== periods) queueMicrotask(() => app.choose({ periods: current }));
+      return [
+        durationsNotice(app),
+        latencyChart(app, clock, timeline, 170, {
+          within,
+          bands: [
+            { ...current.before, hue: 'blue' },
+            { ...current.after, hue: 'green' },
+          ],
+          hint: 'Click the time of the change, such as a deployment, or type the periods.',
+          onPick: ({ from }: Period) => app.adjust({ periods: splitAt(timeline, from) }),
+          // The chart reaches back beyond the filter's period, so a drag replaces that period.
+          onZoom: (period) => app.go({ filter: { ...app.filter, ...period } }),
+        }),
+      ];
+    },
+  };
+  return part;
+}
+
+let fields: PeriodFields | undefined;
+
+function fieldsPart(app: App, clock: Clock, periods: Periods): Part {
+  const change = (side: Side, end: keyof Period, text: string): void => {
+    const current = app.options.periods ?? periods;
+    const time = new Clock(app.state.localTime).parse(text);
+    const isOpenEnded = current.isOpenEnded && !(side === 'after' && end === 'to');
+    app.adjust({ periods: { ...current, [side]: { ...current[side], [end]: time }, isOpenEnded } });
+  };
+  return plainPart({
+    id: 'period-fields',
+    shown: periods,
+    render() {
+      if (!fields?.element.isConnected) fields = new PeriodFields(change);
+      fields.show(clock, periods);
+      return fields.element;
+    },
+  });
+}
+
+function totalsPart(app: App, clock: Clock, filter: Filter, { before, after }: Periods): Part {
+  const filters = [before, after].map((period) => ({ ...filter, ...period }));
+  // Counts from periods of different lengths cannot be compared without those lengths.
+  const during = (period: Period): string =>
+    lengthMs(before) === lengthMs(after) ? '' : ` in ${formatDuration(lengthMs(period))}`;
   const part: Part<RowOf<'totals'>[]> = {
     id: 'before-and-after',
-    title: `After (${clock.period(periods.after.from, periods.after.to)}) against before (${clock.period(periods.before.from, periods.before.to)})`,
+    title: `After (${clock.period(after.from, after.to)}) against before (${clock.period(before.from, before.to)})`,
     request: filters,
     load: (signal) =>
       Promise.all(filters.map(async (filter) => (await app.call('totals', { filter }, signal)).rows[0])),
-    render: (both) => {
-      const tile = (
-        label: string,
-        text: (totals: RowOf<'totals'>) => string,
-      ): { label: string; value: string; note: string } => ({
+    render: ([first, second]) => {
+      const tile = (label: string, text: (totals: RowOf<'totals'>) => string, suffix = ''): Tile => ({
         label,
-        value: text(both[1]),
-        note: `was ${text(both[0])}`,
+        value: text(second),
+        note: `was ${text(first)}${suffix}`,
       });
       return tiles([
-        tile('Requests', ({ requests }) => formatCount(requests)),
+        tile(`Requests${during(after)}`, ({ requests }) => formatCount(requests), during(before)),
         tile('Error rate', ({ errors, requests }) => (requests > 0 ? formatShare(errors / requests) : '–')),
         tile('p50', ({ p50_ms }) => durationOrDash(p50_ms)),
         tile('p95', ({ p95_ms }) => durationOrDash(p95_ms)),
@@ -102,11 +157,12 @@ function totalsPart(app: App, clock: Clock, periods: Periods): Part {
 }
 
 export const compare: View = (app, clock) => {
-  const { periods, by } = app.options;
-  if (!periods) return [periodsPart(app, clock)];
+  const { periods, by, comparesWithinDurations } = app.options;
+  const filter = comparesWithinDurations ? app.filter : withoutConditions(app.filter, isOnDuration);
+  if (!periods) return [periodsPart(app, clock, filter)];
   const field = groupingField(by);
-  const comparison = { filter: app.filter, by, ...periods };
-  const inAfter = { ...app.filter, ...periods.after };
+  const comparison = { filter, by, before: periods.before, after: periods.after };
+  const inAfter = { ...filter, ...periods.after };
   const slowerColumns: Column<RowOf<'slower'>>[] = [
     { key: 'resource', label: by === 'route' ? 'Route' : 'Resource', kind: 'text', field },
     {
@@ -128,8 +184,9 @@ export const compare: View = (app, clock) => {
       pages: { requests: { sort: SLOWEST_FIRST } },
     });
   return [
-    periodsPart(app, clock),
-    totalsPart(app, clock, periods),
+    periodsPart(app, clock, filter),
+    fieldsPart(app, clock, periods),
+    totalsPart(app, clock, filter, periods),
     createPart(
       app,
       'slower',
@@ -137,11 +194,13 @@ export const compare: View = (app, clock) => {
       {
         id: 'slower',
         title: 'Got slower',
-        heading: ({ total }) => `${counted(total, by === 'route' ? 'route' : 'resource')} got slower`,
+        heading: ({ total, isComparable }) =>
+          isComparable ? `${counted(total, by === 'route' ? 'route' : 'resource')} got slower` : 'Got slower',
         controls: () => groupingControl(app),
-        render: ({ rows, total }) =>
+        render: ({ rows, total, isComparable }) =>
           total === 0
-            ? emptyState(
+            ? isComparable &&
+              emptyState(
                 `No mean time rose by more than chance would explain. Only resources with at least ${MIN_COUNT} requests in both periods are compared.`,
                 'check',
               )
@@ -162,10 +221,11 @@ export const compare: View = (app, clock) => {
       {
         id: 'new-errors',
         title: 'New errors',
-        heading: ({ total }) => counted(total, 'new kind of error', 'new kinds of error'),
-        render: ({ rows, total }) =>
-          total === 0
-            ? emptyState('Every error of the second period also occurred in the first.', 'check')
+        heading: ({ total, isComparable }) =>
+          isComparable ? counted(total, 'new kind of error', 'new kinds of error') : 'New errors',
+        render: ({ rows, total, isComparable }) =>
+          total === 0 || !isComparable
+            ? isComparable && emptyState('Every error of the second period also occurred in the first.', 'check')
             : table(app, {
                 id: 'new-errors',
                 label: 'New errors',

@@ -1,3 +1,4 @@
+import { isOnOutcome } from '../../common/outcome';
 import type { ResultSet } from '../../common/protocol/analysis';
 import { type Condition, type FailureKind, equals, isSameCondition, narrowed } from '../../common/protocol/filter';
 import { linesFileName } from '../../common/protocol/panel';
@@ -87,10 +88,15 @@ function headlinePart(app: App): Part {
     ],
     heading: ({ summary }) => headline(app, summary),
     share: ({ sql }) => ({ sql, call: ['errors', { filter, by }], rows: () => fetchAllGroups(app, { filter, by }) }),
-    render: ({ kinds }) => {
+    render: ({ kinds, summary }) => {
       kindCounts.set(filter, kinds);
-      if (kinds.length === 0) return emptyState('No errors.', 'check');
-      return !kinds.some(({ value }) => value === 'server') && emptyState('None of them is a server fault.', 'check');
+      if (summary.requests === 0) return emptyState('There are no requests, so there is nothing to judge.', 'info');
+      if (kinds.length === 0 && !app.isLogged('sc_status'))
+        return emptyState('The status is not logged, so there is nothing to judge.', 'info');
+      // It is no good news if the filter itself has removed the errors.
+      const symbol = filter.conditions.some(isOnOutcome) ? 'info' : 'check';
+      if (kinds.length === 0) return emptyState('No errors.', symbol);
+      return !kinds.some(({ value }) => value === 'server') && emptyState('None of them is a server fault.', symbol);
     },
   };
   return part;

@@ -10,9 +10,9 @@ import type { Band } from '../charts/marks';
 import { h } from '../dom';
 import { FilterMemo, type Part, createPart } from '../part';
 import type { Clock } from '../times';
-import { FINDING_HUES, HEALTHY, findingCard, looksHealthy } from '../widgets/findingCard';
-import { emptyState } from '../widgets/messages';
+import { FINDING_HUES, findingCard } from '../widgets/findingCard';
 import { iconButton } from '../widgets/toolkit';
+import { verdictMessage } from '../widgets/verdict';
 import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
 
 type Finding = RowOf<'findings'>;
@@ -72,11 +72,11 @@ export function findingsPart(app: App, clock: Clock): Part {
       title: 'Findings',
       shown: isOpen,
       share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
-      render: ({ rows }) => {
+      render: ({ rows, verdict }) => {
         shownBands.set(filter, toBands(rows));
         const folded = rows.length - FINDINGS_SHOWN;
         return [
-          looksHealthy(rows) && emptyState(HEALTHY, 'check'),
+          verdictMessage(verdict),
           h(
             'div',
             { class: 'findings' },

@@ -9,14 +9,16 @@ import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
 import { readingNotes } from './files';
 import { findingBands, findingsPart } from './findings';
-import { trafficPart } from './sharedParts';
+import { showClients, trafficPart } from './sharedParts';
 import { topValuesPart } from './topValues';
 
-function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Child {
+function totalsTiles(app: App, { rows: [totals], closedConnections }: ReportResult<'totals'>): Child {
   const { requests, errors, p50_ms, p95_ms, clients, bytes } = totals;
   const timeNote = (note: string): string => (app.isLogged('time_taken') ? note : 'not logged');
+  const listRequests = (): void =>
+    app.showRequests(closedConnections > 0 ? [{ field: 'weight', operator: '>', value: '0' }] : []);
   return tiles([
-    { label: 'Requests', value: formatCount(requests), open: () => app.showRequests([]) },
+    { label: 'Requests', value: formatCount(requests), open: listRequests },
     {
       label: 'Error rate',
       value: requests > 0 ? formatShare(errors / requests) : '–',
@@ -35,12 +37,12 @@ function totalsTiles(app: App, { rows: [totals] }: ReportResult<'totals'>): Chil
       note: timeNote('1 in 20 is slower'),
       open: () => app.go({ view: 'slowest' }),
     },
-    { label: 'Clients', value: formatCount(clients), open: () => app.go({ view: 'sessions' }) },
+    { label: 'Clients', value: formatCount(clients), open: () => showClients(app) },
     {
       label: 'Sent',
       value: bytes === null ? '–' : formatBytes(bytes),
       note: app.isLogged('sc_bytes') ? 'where logged' : 'not logged',
-      open: () => app.showRequests([]),
+      open: listRequests,
     },
   ]);
 }

@@ -13,7 +13,7 @@ import { NO_MATCH, emptyState } from '../widgets/messages';
 import { currentPage } from '../widgets/table';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
-import { SLOWEST_FIRST, latencyChart, requestsPart } from './sharedParts';
+import { SLOWEST_FIRST, latencyChart, requestsPart, showClients } from './sharedParts';
 import { topValuesPart } from './topValues';
 
 function histogramChart(app: App, rows: RowOf<'histogram'>[]): Child {
@@ -88,7 +88,7 @@ export const resource: View = (app, clock) => {
                 { label: 'Error rate', value: formatShare(errors / requests), open: () => app.go({ view: 'errors' }) },
                 { label: 'p50', value: durationOrDash(p50_ms) },
                 { label: 'p95', value: durationOrDash(p95_ms) },
-                { label: 'Clients', value: formatCount(clients), open: () => app.go({ view: 'sessions' }) },
+                { label: 'Clients', value: formatCount(clients), open: () => showClients(app) },
               ]),
       },
     ),

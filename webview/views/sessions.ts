@@ -1,11 +1,12 @@
 import { printable } from '../../common/plainText';
 import { VISITORS } from '../../common/protocol/declarations';
 import { type Filter, SESSION_KEYS, type SessionKey, equals, sessionFilter } from '../../common/protocol/filter';
-import type { RowOf } from '../../common/protocol/reports';
+import type { Page, RowOf } from '../../common/protocol/reports';
 import { counted, formatCount, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { type Part, type View, createPart } from '../part';
+import { toEntryKey } from '../requests/entries';
 import type { Options } from '../state';
 import type { Clock } from '../times';
 import { timeColumn } from '../widgets/columns';
@@ -30,7 +31,11 @@ const sessionGapMs = (app: App): number => Math.round(app.settings.gapMinutes * 
 /** Lists the session's requests, and opens the log at its first line with all its lines marked. */
 function openSession(app: App, session: RowOf<'sessions'>, key: SessionKey): void {
   const highlight = sessionFilter(app.filter, key, session);
-  app.go({ options: { session: { ...session, key }, sessionAt: undefined }, pages: { 'session-requests': {} } });
+  const version = app.coverage?.version;
+  app.go({
+    options: { session: { ...session, key, version }, sessionAt: undefined },
+    pages: { 'session-requests': {} },
+  });
   void app.call('places', { filter: highlight, limit: 1 }).then(
     ({ rows: [first] }) => {
       const stillChosen = app.options.session?.client === session.client && app.options.session.start === session.start;
@@ -71,6 +76,7 @@ function listPart(app: App, clock: Clock): Part {
     {
       key: 'duration_s',
       label: 'Length',
+      needs: 'medium',
       kind: 'number',
       cell: ({ duration_s }) => (duration_s ? formatDuration(duration_s * 1000) : '0 s'),
     },
@@ -97,7 +103,7 @@ function listPart(app: App, clock: Clock): Part {
       id: 'sessions',
       title: 'Sessions',
       shown: session,
-      heading: ({ total }) => counted(total, 'session'),
+      heading: ({ total, clients }) => `${counted(total, 'session')} of ${counted(clients, 'client')}`,
       controls: () => [
         searchField(app),
         labelled('Client is', dropdown('Client is', keys, sessionKey ?? (hasTelemetry ? 'session' : 'ip'), setKey)),
@@ -135,28 +141,65 @@ function listPart(app: App, clock: Clock): Part {
   );
 }
 
-function detailParts(app: App, clock: Clock, session: NonNullable<Options['session']>): Part[] {
-  const filter = sessionFilter(app.filter, session.key, session);
+type OpenSession = NonNullable<Options['session']>;
+
+/** Looks up the open session again by its first request, as it may have grown since it was opened. */
+async function updateSession(app: App, session: OpenSession, signal: AbortSignal): Promise<OpenSession> {
+  const { filter } = app;
+  const { key } = session;
+  const version = app.coverage?.version;
+  if (session.version === version) return session;
+  const firstOnly = { filter: sessionFilter(filter, key, session), page: { limit: 1 } };
+  const [first] = (await app.call('requests', firstOnly, signal)).rows;
+  if (!first) return session;
+  const params = { filter, entry: toEntryKey(first), key, gapMs: sessionGapMs(app) };
+  const [found] = (await app.call('entrySession', params, signal)).rows;
+  const updated = { ...session, ...found, version };
+  app.choose({ session: updated });
+  return updated;
+}
+
+/** A part on the requests of the open session. A session that grows is refreshed in place, like any other list. */
+function sessionPart(app: App, session: OpenSession, page: Page, build: (filter: Filter, page: Page) => Part): Part {
+  const buildFor = (current: OpenSession): Part => build(sessionFilter(app.filter, current.key, current), page);
+  const part = buildFor(session);
+  return {
+    ...part,
+    request: [app.filter, session.key, session.client, session.start, page],
+    load: async (signal) => buildFor(await updateSession(app, session, signal)).load(signal),
+    share: (data) => ({ ...part.share?.(data), call: part.request as ['requests', object] }),
+  };
+}
+
+function timelinePart(app: App, clock: Clock, title: string, filter: Filter, page: Page): Part {
+  return createPart(
+    app,
+    'requests',
+    { filter, page },
+    {
+      id: 'session',
+      title,
+      controls: () => [
+        button('Open as log', () => app.act('openAsLog', { filter, title })),
+        iconButton('close', 'Close the session', () => app.go({ options: { session: undefined } })),
+      ],
+      render: (result) =>
+        sessionTimeline(clock, result, ({ file, line }) =>
+          app.act('reveal', { place: { file, line }, highlight: filter }),
+        ),
+    },
+  );
+}
+
+function detailParts(app: App, clock: Clock, session: OpenSession): Part[] {
   const title = `Session of ${printable(session.client)}`;
   return [
-    createPart(
-      app,
-      'requests',
-      { filter, page: { limit: TIMELINE_REQUESTS } },
-      {
-        id: 'session',
-        title,
-        controls: () => [
-          button('Open as log', () => app.act('openAsLog', { filter, title })),
-          iconButton('close', 'Close the session', () => app.go({ options: { session: undefined } })),
-        ],
-        render: (result) =>
-          sessionTimeline(clock, result, ({ file, line }) =>
-            app.act('reveal', { place: { file, line }, highlight: filter }),
-          ),
-      },
+    sessionPart(app, session, { limit: TIMELINE_REQUESTS }, (filter, page) =>
+      timelinePart(app, clock, title, filter, page),
     ),
-    requestsPart(app, clock, 'session-requests', filter, currentPage(app, 'session-requests'), { highlight: filter }),
+    sessionPart(app, session, currentPage(app, 'session-requests'), (filter, page) =>
+      requestsPart(app, clock, 'session-requests', filter, page, { highlight: filter }),
+    ),
   ];
 }
 

@@ -35,6 +35,14 @@ export function groupingControl(app: App): HTMLElement {
   );
 }
 
+/** Opens the sessions of the clients that a tile counts, whatever was searched for or chosen there before. */
+export const showClients = (app: App): void =>
+  app.go({
+    view: 'sessions',
+    options: { search: '', sessionKey: undefined, session: undefined },
+    pages: { sessions: {} },
+  });
+
 export const isUnfolded = (app: App, id: string): boolean => app.options.unfolded.includes(id);
 
 /** Says what is folded away, and shows or hides it. */

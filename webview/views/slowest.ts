@@ -1,11 +1,12 @@
+import { describeNeverFound } from '../../common/neverFound';
 import { takePage as sortedPage } from '../../common/paging';
 import type { Grouping } from '../../common/protocol/declarations';
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
-import type { Child } from '../dom';
-import { type Part, type View, afterTheRest, createPart } from '../part';
+import { type Child, h } from '../dom';
+import { type Part, type View, afterTheRest } from '../part';
 import type { Options } from '../state';
 import { barColumn, durationColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
@@ -83,19 +84,36 @@ function ranking(
   });
 }
 
+/** Drops the report's own notice of what it left out, as the view words it with a link. */
+function withoutNeverFoundNotice(result: ReportResult<'slowest'>, by: Grouping): ReportResult<'slowest'> {
+  const text = describeNeverFound(result.neverFound ?? 0, by);
+  return { ...result, notices: result.notices.filter((other) => other !== text) };
+}
+
+function neverFoundNotice(app: App, count: number | undefined): Child {
+  const { by, notFound } = app.options;
+  const toggle = (label: string, to: Options['notFound']): HTMLElement =>
+    link(label, () => app.adjust({ notFound: to }), { 'data-focus': 'not found' });
+  if (notFound === 'show')
+    return notice(['What was never found (404) is ranked too. ', toggle('Leave it out', 'hide')]);
+  return count !== undefined && notice([describeNeverFound(count, by), ' ', toggle('Rank them too', 'show')]);
+}
+
 function slowestPart(app: App): Part {
-  const { by, rank, top, minCount } = app.options;
-  const params = { filter: app.filter, by, sort: rank, top, minCount };
+  const { by, rank, top, minCount, notFound } = app.options;
+  const params = { filter: app.filter, by, sort: rank, top, minCount, notFound };
+  const ask = async (minCount: number | undefined, signal: AbortSignal): Promise<ReportResult<'slowest'>> =>
+    withoutNeverFoundNotice(await app.call('slowest', { ...params, minCount }, signal), by);
   const part: Part<ReportResult<'slowest'> & { raisedTo?: number }> = {
     id: 'slowest',
     title: 'Slowest resources',
     request: params,
     async load(signal) {
-      const plain = await app.call('slowest', params, signal);
+      const plain = await ask(minCount, signal);
       const oneOffs = plain.rows.filter(({ count }) => count < ONE_OFF).length;
       if (minCount !== undefined || plain.rows.length < top || oneOffs * 2 < top) return plain;
       for (const raisedTo of RAISED_COUNTS) {
-        const raised = await app.call('slowest', { ...params, minCount: raisedTo }, signal);
+        const raised = await ask(raisedTo, signal);
         if (raised.rows.length >= (raisedTo === ONE_OFF ? 1 : ENOUGH_ROWS)) return { ...raised, raisedTo };
       }
       return plain;
@@ -107,9 +125,12 @@ function slowestPart(app: App): Part {
       sort: app.pages.slowest?.sort,
       call: ['slowest', { ...params, minCount: raisedTo ?? minCount }],
     }),
-    render: ({ rows, notices, raisedTo }) => {
-      if (rows.length === 0) return notices.length === 0 && emptyState(NO_MATCH);
+    render: ({ rows, notices, raisedTo, neverFound }) => {
+      const nothing =
+        (minCount ?? 1) > 1 ? `No resource has ${minCount} or more requests that match the filter.` : NO_MATCH;
+      if (rows.length === 0) return notices.length === 0 && [neverFoundNotice(app, neverFound), emptyState(nothing)];
       return [
+        neverFoundNotice(app, neverFound),
         raisedTo !== undefined &&
           notice([
             `Resources with fewer than ${raisedTo} requests are left out, as one-off requests would fill the list. `,
@@ -124,23 +145,37 @@ function slowestPart(app: App): Part {
 
 function costliestPart(app: App): Part {
   const [id, title] = ['costliest', 'Where the time goes'];
-  return createPart(
-    app,
-    'slowest',
-    { filter: app.filter, by: 'route', sort: 'total', top: COSTLIEST },
-    {
-      id,
-      title,
-      shown: app.pages[id]?.sort,
-      share: ({ sql }) => ({ sql, sort: app.pages[id]?.sort }),
-      render: ({ rows, all_ms }) =>
-        rows.length === 0
-          ? emptyState(NO_MATCH)
-          : ranking(app, id, title, 'route', 'total', rows, ({ total_ms }) =>
+  const params = {
+    filter: app.filter,
+    by: 'route',
+    sort: 'total',
+    top: COSTLIEST,
+    notFound: app.options.notFound,
+  } as const;
+  const part: Part<ReportResult<'slowest'>> = {
+    id,
+    title,
+    request: ['slowest', params],
+    load: async (signal) => withoutNeverFoundNotice(await app.call('slowest', params, signal), 'route'),
+    shown: app.pages[id]?.sort,
+    share: ({ sql }) => ({ sql, sort: app.pages[id]?.sort }),
+    render: ({ rows, all_ms, neverFound }) =>
+      rows.length === 0
+        ? emptyState(NO_MATCH)
+        : [
+            ranking(app, id, title, 'route', 'total', rows, ({ total_ms }) =>
               all_ms ? ` (${formatShare(total_ms / all_ms)})` : '',
             ),
-    },
-  );
+            neverFound !== undefined &&
+              h(
+                'p',
+                { class: 'hint' },
+                describeNeverFound(neverFound, 'route'),
+                ' The shares are of the time of all requests.',
+              ),
+          ],
+  };
+  return part;
 }
 
 export const slowest: View = (app) => [

@@ -19,13 +19,19 @@ export function durationColumn<Row>(key: keyof Row & string, label: string, need
   };
 }
 
+/** A narrow table hides the year. */
+export function timeCell(clock: Clock, time: string): Child {
+  const text = clock.full(time);
+  return h('span', { title: text }, h('span', { class: 'year' }, text.slice(0, 5)), text.slice(5));
+}
+
 export function timeColumn<Row>(
   clock: Clock,
   key: keyof Row & string,
   label: string,
   needs?: Column<Row>['needs'],
 ): Column<Row> {
-  return { key, label, needs, cell: (row) => (row[key] === null ? ABSENT() : clock.full(row[key] as string)) };
+  return { key, label, needs, cell: (row) => (row[key] === null ? ABSENT() : timeCell(clock, row[key] as string)) };
 }
 
 export function timeStatsColumns<Row extends TimeStats>(): Column<Row>[] {

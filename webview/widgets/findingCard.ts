@@ -7,8 +7,6 @@ import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { icon } from './icons';
 
-export const HEALTHY = 'These requests look healthy: no outage, failure or slowness stands out.';
-
 export const FINDING_HUES: Record<FindingCategory, Hue> = {
   outage: 'red',
   errors: 'red',
@@ -23,10 +21,6 @@ export const FINDING_HUES: Record<FindingCategory, Hue> = {
 type Shown = Pick<RowOf<'findings'>, 'kind' | 'start' | 'end' | 'detail'> & Partial<RowOf<'findings'>>;
 
 export const findingTitle = ({ title, kind }: Shown): string => title ?? capitalise(kind.replaceAll('-', ' '));
-
-/** Scans do not count, because every public site is scanned. */
-export const looksHealthy = (findings: Shown[]): boolean =>
-  findings.every(({ category, kind }) => (category ?? kind) === 'scan');
 
 export function findingCard(clock: Clock, finding: Shown, hint: string, onclick: () => void): HTMLElement {
   const { kind, start, end, detail, filter, why, advice } = finding;

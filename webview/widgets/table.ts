@@ -52,6 +52,14 @@ export function currentPage(host: TableHost, id: string, limit = PAGE_ROWS): Pag
 const readValue = <Row>(row: Row, key: string): string | number | null =>
   (row as Record<string, string | number | null>)[key] ?? null;
 
+/** The values that say what a row stands for. Its figures and its place in the table change as the logs grow. */
+const IDENTIFYING = ['file', 'line', 'client', 'start', 'resource', 'status', 'substatus', 'value', 'country', 'city'];
+
+function rowKey<Row>(row: Row): string | undefined {
+  const values = IDENTIFYING.map((key) => readValue(row, key));
+  return values.some((value) => value !== null) ? JSON.stringify(values) : undefined;
+}
+
 export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
   const { id, columns, open } = spec;
   const rows = spec.rows.map((row, index) => {
@@ -61,6 +69,7 @@ export function table<Row>(host: TableHost, spec: TableSpec<Row>): HTMLElement {
       {
         tabindex: index === 0 ? 0 : -1,
         'data-focus': `row ${index}`,
+        'data-key': rowKey(row),
         'aria-current': spec.isSelected?.(row) && 'true',
         'aria-description': open?.hint,
         class: open && 'opens',

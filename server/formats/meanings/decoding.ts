@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { Explanation } from '../../../common/protocol/reports';
+import type { Explanation, ViewerZone } from '../../../common/protocol/reports';
 import { plainTime } from '../../../common/time';
 import { counted, formatBytes, formatDuration, formatStatus } from '../../../common/units';
 import { HTTPERR } from '../producers';
@@ -20,6 +20,8 @@ export interface LoggedEntry {
   isUnanswered: boolean;
   hasUnknownZone: boolean;
   slowMs: number;
+  /** Without it, local time is that of this machine. */
+  zone?: ViewerZone;
 }
 
 type Decoder = (value: { text: string; number: number; entry: LoggedEntry }) => Explanation[];
@@ -56,14 +58,16 @@ const reason: Decoder = ({ text }) => {
   return meaning ? [{ lead: text, text: `: ${meaning}` }] : [];
 };
 
-const moment: Decoder = ({ entry: { timestamp, hasUnknownZone } }) => {
+const moment: Decoder = ({ entry: { timestamp, hasUnknownZone, zone } }) => {
   if (Number.isNaN(timestamp)) return [];
   if (hasUnknownZone)
     return [{ lead: plainTime(timestamp), text: ' in the local time of the server, whose zone is not set' }];
-  const offset = -Math.round(new Date(timestamp).getTimezoneOffset());
-  const zone = `UTC${offset < 0 ? '-' : '+'}${plainTime(Math.abs(offset) * 60_000).slice(11, 16)}`;
-  const local = { lead: plainTime(timestamp + offset * 60_000), text: ` local time (${zone})` };
-  return [{ lead: `${plainTime(timestamp)} UTC` }, offset === 0 ? { text: 'Your local time is the same' } : local];
+  const offset = Math.round(zone ? zone.offsetMs / 60_000 : -new Date(timestamp).getTimezoneOffset());
+  const name = `UTC${offset < 0 ? '-' : '+'}${plainTime(Math.abs(offset) * 60_000).slice(11, 16)}`;
+  const local = { lead: plainTime(timestamp + offset * 60_000), text: ` local time (${name})` };
+  const utc = { lead: `${plainTime(timestamp)} UTC` };
+  if (offset === 0) return [utc, { text: 'Your local time is the same' }];
+  return zone?.isChosen ? [local, utc] : [utc, local];
 };
 
 const duration: Decoder = ({ number, entry }) => {

@@ -2,6 +2,7 @@ import type { Filter } from '../../../common/protocol/filter';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import { counted } from '../../../common/units';
 import { COUNT, type ReportContext, wholeTable } from '../context';
+import { judge } from '../verdict';
 import { fromRequests } from '../where';
 import { type Baselines, withBaselines } from './baselines';
 import { describe } from './describe';
@@ -24,7 +25,7 @@ export async function findings(
   params: ReportArguments<'findings'>,
 ): Promise<ReportResult<'findings'>> {
   const { filter, ...kudu } = await withoutKudu(context, params.filter);
-  return withBaselines(context, filter, async (baselines) => {
+  const table = await withBaselines(context, filter, async (baselines) => {
     const anomalies: Anomaly[] = [];
     for (const kind of KINDS) for (const found of await kind.detect(baselines)) anomalies.push({ ...found, kind });
     const { found, unexamined } = await examineAll(baselines, anomalies);
@@ -37,6 +38,7 @@ export async function findings(
     const rows = ranked.map((finding) => describe(baselines, finding, kudu.conditions));
     return wholeTable(rows, recountSql(context, filter, ranked), notices);
   });
+  return { ...table, verdict: await judge(context, filter, table.rows) };
 }
 
 /** Finding them takes many statements. This one counts all requests, and those of each finding that has a count. */

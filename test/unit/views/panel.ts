@@ -120,7 +120,7 @@ export class Panel {
     return paintedText.get(this.find(`@${part} canvas`)) ?? [];
   }
 
-  click(selector: string, text?: string, init: { shiftKey?: boolean } = {}): Promise<void> {
+  click(selector: string, text?: string, init: { shiftKey?: boolean; detail?: number } = {}): Promise<void> {
     const element = this.find(selector, text);
     for (const type of ['mousedown', 'click'])
       this.fire(element, new this.window.MouseEvent(type, { bubbles: true, ...init }));
@@ -147,6 +147,16 @@ export class Panel {
     field.value = value;
     for (const type of ['input', 'change']) this.fire(field, new this.window.Event(type, { bubbles: true }));
     return this.settle();
+  }
+
+  tick(label: string): Promise<void> {
+    this.fire(Object.assign(this.find('vscode-checkbox', label), { checked: true }), new this.window.Event('change'));
+    return this.settle();
+  }
+
+  /** Puts the page, but not the engine, in another time zone, as in a remote window. */
+  setZoneOffset(minutes: number): void {
+    this.window.eval(`Date.prototype.getTimezoneOffset = () => ${-minutes}`);
   }
 
   async search(text: string): Promise<void> {

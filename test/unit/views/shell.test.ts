@@ -77,10 +77,10 @@ describe('loading', () => {
     panel.beforeAnswer = ({ params }) => params.sort === 'total' && Promise.reject(new Error('The disk is gone.'));
     await panel.openTab('Slowest');
     expect(panel.text('@costliest .failure')).toBe('The disk is gone.');
-    expect(panel.rows('slowest')).toHaveLength(7);
+    expect(panel.rows('slowest')).toHaveLength(5);
     panel.beforeAnswer = () => undefined;
     await panel.click('@costliest .link', 'Try again');
-    expect(panel.rows('costliest')).toHaveLength(6);
+    expect(panel.rows('costliest')).toHaveLength(4);
   });
 
   test('a refresh asks again only when the logs have changed', async () => {
@@ -153,6 +153,26 @@ describe('the table of requests', () => {
     ]);
     await panel.press('@details', 'Escape');
     expect(panel.parts).toEqual(['requests']);
+  });
+
+  test('the second click of a double click does not act on what the first one has put there', async () => {
+    const panel = await openShop('sessions');
+    await panel.click('@sessions tbody tr', '192.0.2.3', { detail: 1 });
+    await panel.click('@session-requests button', 'Exclude resource', { detail: 2 });
+    expect(panel.chips).toEqual([]);
+    await panel.click('@session-requests button', 'Exclude resource', { detail: 1 });
+    expect(panel.chips).toEqual(['resource ≠ /']);
+  });
+
+  test("the details show the time in the panel's zone, not the server's, and follow the Local time box", async () => {
+    const panel = await openShop('requests');
+    panel.setZoneOffset(330);
+    await panel.click('#cell-0-0');
+    const times = () => panel.texts('.fields tr:first-child p');
+    const [utc, local] = ['2024-03-01 10:00:00 UTC', '2024-03-01 15:30:00 local time (UTC+05:30)'];
+    expect(times()).toEqual([utc, local]);
+    await panel.tick('Local time');
+    expect([panel.rows('requests')[0][0], times()]).toEqual(['2024-03-01 15:30:00', [local, utc]]);
   });
 
   test('a filter that matches nothing says so', async () => {

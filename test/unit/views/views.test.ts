@@ -86,6 +86,37 @@ describe('Slowest', () => {
     expect([panel.state.here.view, panel.chips]).toEqual(['slowest', []]);
   });
 
+  test('resources that were never found are counted and offered, and do not raise the minimum count', async () => {
+    const probes = Array.from({ length: 30 }, (_, index) => `::1 GET /probe-${index} 404 0 5000`);
+    const others = [
+      '/moved 301 0 9',
+      '/moved 404 0 9',
+      '/rare 200 0 70',
+      '/flaky 404 0 6',
+      '/flaky 500 0 6',
+      '/private 403 0 1',
+    ];
+    const panel = await openLogs(
+      { 'a.log': buildLog(...probes, ...others.map((rest) => `::1 GET ${rest}`)) },
+      'slowest',
+    );
+    for (const part of ['slowest', 'costliest'])
+      expect(panel.rows(part).map(([resource]) => resource)).toEqual(['/rare', '/flaky', '/private']);
+    expect(panel.texts('@slowest .notice')).toEqual([
+      '31 resources that were never found (404) are left out. Rank them too',
+    ]);
+    await panel.enter('vscode-dropdown[aria-label="Rank by"]', 'p95');
+    expect(panel.rows('slowest')).toHaveLength(3);
+    await panel.click('@slowest .link', 'Rank them too');
+    expect(panel.rows('slowest')).toHaveLength(25);
+  });
+
+  test('they are ranked if the filter leaves nothing else', async () => {
+    const panel = await openShop('slowest', only('status', '404'));
+    expect(panel.rows('slowest').map(([resource]) => resource)).toEqual(['/.env', '/gone']);
+    expect(panel.all('.notice')).toEqual([]);
+  });
+
   test('one-off requests that would fill the list are left out, and one click brings them back', async () => {
     const oneOffs = Array.from({ length: 25 }, (_, index) => `::1 GET /once-${index} 200 0 5000`);
     const panel = await openLogs({ 'a.log': buildLog(...oneOffs, ...repeat(5, '::1 GET /often 200 0 70')) }, 'slowest');
@@ -130,7 +161,7 @@ describe('Latency', () => {
 describe('Sessions', () => {
   test('a session lists its requests and opens the log at its first line', async () => {
     const panel = await openShop('sessions');
-    expect(panel.text('@sessions h2')).toBe('3 sessions');
+    expect(panel.text('@sessions h2')).toBe('3 sessions of 3 clients');
     await panel.click('@sessions tbody tr', '192.0.2.3');
     expect(panel.rows('session-requests')).toHaveLength(6);
     expect(panel.asked('reveal')).toMatchObject([
@@ -155,7 +186,7 @@ describe('Compare', () => {
     expect(panel.rows('slower').map((row) => row.slice(0, 4))).toEqual([['/search', '×9.0', '100 ms', '900 ms']]);
     expect(panel.text('@new-errors h2')).toBe('3 new kinds of error');
     await panel.enter('[data-focus="after to"]', '2024-02-30');
-    expect(panel.text('@periods .complaint')).toContain('"2024-02-30" is not a time');
+    expect(panel.text('@period-fields .complaint')).toContain('"2024-02-30" is not a time');
     await panel.click('@slower tbody tr');
     expect(panel.chips).toEqual(['2024-03-01 10:20 to 10:40', 'resource = /search']);
   });

@@ -5,10 +5,21 @@ import { type GridColumn, type HeaderSpec, headerCell, computeWidths } from './h
 import { type Opener, cellAt, cellId, rowElement } from './row';
 import type { RowCache } from './rowCache';
 import { ROW_PX, Scroller } from './scroller';
-import { type Selection, moveSelection, selectedRange } from './selection';
+import { type Selection, isSelected, moveSelection, selectedRange } from './selection';
 
 /** The width of the button at the start of each row. */
 const LEAD_PX = 26;
+const NARROW_PX = 640;
+
+/** What the user is looking at. */
+export interface GridPlace {
+  /** The first and the last row in view. */
+  first: number;
+  last: number;
+  isAt: Record<'start' | 'end', boolean>;
+  selection: Selection | undefined;
+  isSelectionInView: boolean;
+}
 
 export interface GridSpec<Row> extends HeaderSpec {
   label: string;
@@ -17,6 +28,8 @@ export interface GridSpec<Row> extends HeaderSpec {
   /** The first row in view. */
   offset: number;
   onScroll(offset: number): void;
+  /** Called when `isNarrow` changes. */
+  onNarrow(): void;
   /** The row that the owner has open. The selection starts there. */
   current?: { is(row: Row): boolean; id: string };
   /** A click or Space picks a row. Other keys only move the cursor to it. */
@@ -49,7 +62,10 @@ export class Grid<Row> {
   );
   private readonly scroller = new Scroller(this.table, () => this.draw());
   private readonly failure = h('div');
-  readonly element = h('div', { class: 'long-grid' }, this.failure, this.scroller.element);
+  /** For a button that floats above the rows. */
+  readonly overlay = h('div', { class: 'grid-overlay', role: 'status' });
+  readonly element = h('div', { class: 'long-grid' }, this.failure, this.scroller.element, this.overlay);
+  isNarrow = false;
 
   private spec!: GridSpec<Row>;
   private selection: Selection | undefined;
@@ -58,9 +74,24 @@ export class Grid<Row> {
   private drawn = new Map<number, HTMLElement>();
   private styleKey = '';
   private wasCursorInView = false;
+  /** As it was last drawn. A grid that is off the page has no height to compute it from. */
+  private inView = { first: 0, last: -1, isAt: { start: true, end: false } };
 
   constructor() {
     new ResizeObserver(() => this.onResize()).observe(this.scroller.element);
+  }
+
+  get place(): GridPlace {
+    const { inView, selection } = this;
+    const [first, last] = selection ? selectedRange(selection) : [Infinity, -1];
+    return { ...inView, selection, isSelectionInView: first <= inView.last && last >= inView.first };
+  }
+
+  /** Call it before `show`, if the rows of the same list have new numbers. Returns the new first row in view. */
+  renumber(shift: number, selection: Selection | undefined): number {
+    this.selection = selection;
+    this.scroller.top = Math.max(0, this.scroller.top + shift * ROW_PX);
+    return Math.floor(this.scroller.top / ROW_PX);
   }
 
   /** `list` is a key for the rows and their order. `styleKey` is a key for everything else that affects drawing. */
@@ -98,6 +129,12 @@ export class Grid<Row> {
 
   private layOut(): void {
     if (!this.element.isConnected) return;
+    const isNarrow = this.scroller.element.clientWidth < NARROW_PX;
+    if (isNarrow !== this.isNarrow) {
+      this.isNarrow = isNarrow;
+      this.element.classList.toggle('narrow', isNarrow);
+      this.spec.onNarrow();
+    }
     this.scroller.fit(this.spec.rows.total);
     const widths = [LEAD_PX, ...computeWidths(this.spec.columns, this.scroller.element.clientWidth - LEAD_PX)];
     widths.forEach((width, at) => ((this.head.children[at] as HTMLElement).style.width = `${width}px`));
@@ -129,6 +166,7 @@ export class Grid<Row> {
     });
     refill(this.body, elements);
     this.body.style.translate = `0 ${Math.round(first * ROW_PX - top)}px`;
+    this.inView = { first, last, isAt: { start: first === 0, end: last === rows.total - 1 } };
     this.markSelection(first, last);
     this.spec.onScroll(first);
     this.announce();
@@ -142,8 +180,8 @@ export class Grid<Row> {
 
   private markSelection(firstInView: number, lastInView: number): void {
     const { selection } = this;
-    const [first, last] = selection ? selectedRange(selection) : [-1, -1];
-    for (const [index, element] of this.drawn) element.ariaSelected = String(first <= index && index <= last);
+    for (const [index, element] of this.drawn)
+      element.ariaSelected = String(selection !== undefined && isSelected(selection, index));
     this.cursor?.classList.remove('cursor');
     const cell = selection && this.body.querySelector(`#${cellId(selection.row, selection.column)}`);
     cell?.classList.add('cursor');
@@ -175,8 +213,9 @@ export class Grid<Row> {
     event.preventDefault();
     this.focus();
     if (Number.isNaN(row)) return;
-    const [first, last] = this.selection ? selectedRange(this.selection) : [-1, -1];
-    const keepsRange = event.button !== 0 && first <= row && row <= last && first < last;
+    const { selection } = this;
+    const keepsRange =
+      event.button !== 0 && selection && selection.row !== selection.anchor && isSelected(selection, row);
     if (keepsRange) return;
     const anchor = event.shiftKey ? (this.selection?.anchor ?? row) : row;
     const isPicked = event.button === 0 && !event.shiftKey && column !== undefined;

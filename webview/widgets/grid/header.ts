@@ -20,13 +20,21 @@ export interface HeaderSpec {
 }
 
 const MIN_WIDTH_PX = 36;
+const MIN_SHRUNK_PX = 120;
 const KEY_STEP_PX = 16;
 
-/** Computes each column's width. Any spare width goes to the columns that grow. */
+/**
+ * Computes each column's width. Any spare width goes to the columns that grow. If there is none, the first of them
+ * gives up what it must to end in view.
+ */
 export function computeWidths(columns: GridColumn<never>[], available: number): number[] {
   const spare = Math.max(0, available - columns.reduce((sum, { width }) => sum + width, 0));
   const growing = columns.reduce((sum, { width, grows }) => sum + (grows ? width : 0), 0);
-  return columns.map(({ width, grows }) => width + (grows ? Math.floor((spare * width) / growing) : 0));
+  const widths = columns.map(({ width, grows }) => width + (grows ? Math.floor((spare * width) / growing) : 0));
+  const main = columns.findIndex(({ grows }) => grows);
+  const room = widths.slice(0, main).reduce((left, width) => left - width, available);
+  if (main >= 0 && room >= MIN_SHRUNK_PX) widths[main] = Math.min(widths[main], room);
+  return widths;
 }
 
 export function headerCell(
