@@ -94,6 +94,35 @@ test('a box chosen by keyboard outlasts new lines', async () => {
   await expect.poll(async () => (await chips())[0]).toBe('2024-03-01 10:10 to 10:21');
 });
 
+test('selected requests stay in place and are the ones copied, and a click goes to the new ones', async () => {
+  await follow('Show Errors');
+  await vscode.panel().getByRole('tab', { name: 'Requests' }).click();
+  await part('requests').getByRole('button', { name: 'Time', exact: true }).click();
+  await part('requests').locator('[aria-sort="descending"]').waitFor();
+  await vscode.panel().getByRole('grid').press('ArrowDown');
+  await vscode.press('Shift+ArrowDown');
+  const selected = part('requests').locator('[aria-selected="true"]');
+  const [texts, box] = [await selected.allTextContents(), await boxOf(selected.first())];
+  appendFileSync(log, entry(59).replace('/page', '/later').repeat(60));
+  const news = part('requests').getByRole('button', { name: '60 new' });
+  await news.waitFor();
+  expect([await selected.allTextContents(), await boxOf(selected.first())]).toEqual([texts, box]);
+  await vscode.press('ControlOrMeta+c');
+  await expect.poll(() => vscode.page.evaluate(() => navigator.clipboard.readText())).toMatch(/\/page.*\n.*\/page/);
+  await news.click();
+  await expect.poll(() => part('requests').locator('tbody tr').first().textContent()).toContain('/later');
+});
+
+test('typing in Compare outlasts new lines', async () => {
+  await follow('Show Errors');
+  await vscode.panel().getByRole('tab', { name: 'Compare' }).click();
+  const field = part('period-fields').locator('[data-focus="before to"] input');
+  await field.fill('2024-03-01 10');
+  await grow('periods');
+  await vscode.page.keyboard.type(':20\n');
+  await expect.poll(() => part('before-and-after').locator('h2').textContent()).toContain('10:00 to 10:20)');
+});
+
 test('a series that is hidden stays hidden', async () => {
   await follow('Show Latency');
   const canvas = part('latency').locator('canvas');

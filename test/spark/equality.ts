@@ -72,7 +72,7 @@ function callsOf(
     findings: { filter },
     eventMarks: { filter },
     errors: { filter, referers: true },
-    slowest: { filter, top: 25, by: 'route', sort: 'mean', minCount: 1 },
+    slowest: { filter, top: 25, by: 'route', sort: 'mean', minCount: 1, notFound: 'hide' },
     latency: { filter, bucket: 'auto' },
     histogram: { filter },
     heatMap: { filter },
@@ -274,7 +274,14 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
           const id = fields.find(({ field }) => field === 'operation_id')?.value;
           return [
             fields.toSorted((a, b) => a.field.localeCompare(b.field)),
-            await reportRows(analysis, 'position', { filter, at: { file: entry.file, line: entry.line } }),
+            [
+              ...(await reportRows(analysis, 'position', { filter, at: { file: entry.file, line: entry.line } })),
+              ...(await reportRows(analysis, 'position', {
+                filter,
+                at: entry,
+                sort: { column: 'time_taken', descending: true },
+              })),
+            ],
             await reportRows(analysis, 'entrySession', { filter, entry }),
             await reportRows(analysis, 'entryEvidence', { entry }),
             ...(id

@@ -84,6 +84,27 @@ test('a line leads to its entry, the next, or else the last, with its place in t
   });
 });
 
+test("an entry's position is its row in the list, in any order and with ties and absent values", async () => {
+  const content = log(
+    'date time cs-uri-stem sc-status time-taken',
+    '2024-03-01 10:00:01 /b 200 5',
+    '2024-03-01 10:00:00 /a 500 -',
+    '2024-03-01 10:00:01 /a 200 5',
+  );
+  const undated = log('cs-uri-stem sc-status time-taken', '/c 200 -', '- 200 5');
+  await analyseFiles({ 'a.log': content, 'b.log': undated }, async (analysis) => {
+    for (const column of ['timestamp', 'time_taken', 'resource'])
+      for (const descending of [false, true]) {
+        const sort = { column, descending };
+        const { rows } = await analysis.report('requests', { filter, page: { sort } });
+        const positions = [];
+        for (const at of rows)
+          positions.push((await analysis.report('position', { filter, at, sort })).rows[0].earlier);
+        expect(positions, JSON.stringify(sort)).toEqual([0, 1, 2, 3, 4]);
+      }
+  });
+});
+
 test("an entry's fields are explained, and its session is found", async () => {
   await analyseFiles(VISITS, async (analysis) => {
     const [, first, second] = await listed(analysis);

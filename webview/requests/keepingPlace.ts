@@ -96,8 +96,8 @@ export async function findPlace(
   const { first, last, selection } = place;
   const follows = shouldFollow(place, sort, hasDetails());
   const moved = selection && (await findSelection(old, list, selection));
-  // If rows arrive in the middle of the view, it is the cursor's row that stays still.
-  const still = selection && moved && first <= selection.row && selection.row <= last ? selection.row : first;
+  // If rows arrive in the middle of the view, it is the selection that stays still.
+  const still = (selection && moved && selectedRange(selection).find((row) => first <= row && row <= last)) ?? first;
   const shift = follows ? 0 : ((await findRow(list, old.at(still))) ?? still) - still;
   // The rows that will be in view are fetched first, so that no placeholders flash.
   const top = follows ? newestOffset(rows.total, sort) : first + shift;

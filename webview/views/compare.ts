@@ -46,7 +46,7 @@ function splitAt({ rows, bucketMs, within, earlierFrom }: Timeline, at?: string)
   const middle = at ?? iso(first + Math.round((last + bucketMs - first) / bucketMs / 2) * bucketMs);
   const end = within.to ?? iso(Math.max(last, Date.parse(middle)) + bucketMs);
   return {
-    before: { from: earlierFrom ?? within.from ?? iso(first), to: middle },
+    before: { from: earlierFrom ?? iso(Math.max(first, Date.parse(within.from ?? iso(first)))), to: middle },
     after: { from: middle, to: end },
     isOpenEnded: !within.to,
   };

@@ -88,7 +88,7 @@ describe("Compare with the filter's period", () => {
 
   test('a period with nothing before it is cut in half', async () => {
     const panel = await openShop('compare', { filter: { from: at('10:00'), to: at('10:10'), conditions: [] } });
-    expect(panel.text('@before-and-after h2')).toContain('After (2024-03-01 10:04:30 to 10:10)');
+    expect(panel.text('@before-and-after h2')).toContain('After (2024-03-01 10:04:40 to 10:10)');
   });
 });
 

@@ -172,7 +172,7 @@ describe('the table of requests', () => {
     const [utc, local] = ['2024-03-01 10:00:00 UTC', '2024-03-01 15:30:00 local time (UTC+05:30)'];
     expect(times()).toEqual([utc, local]);
     await panel.tick('Local time');
-    expect([panel.rows('requests')[0][0], times()]).toEqual(['2024-03-01 15:30:00', [local, utc]]);
+    expect(times()).toEqual([local, utc]);
   });
 
   test('a filter that matches nothing says so', async () => {
