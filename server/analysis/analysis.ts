@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import { type Catalog, type Work, hasTable } from '../../common/protocol/catalog';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
@@ -133,6 +134,8 @@ export class Analysis {
 
   private createContext(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
+    // A search runs a statement for each column at once. Node would report their listeners on one signal as a leak.
+    if (signal) setMaxListeners(0, signal);
     const deriveFor = (sql: string): Promise<void> => this.derive(loaded, derivedNamedIn(sql), signal);
     async function* run(sql: string): AsyncGenerator<ResultSet> {
       await deriveFor(sql);

@@ -15,6 +15,8 @@ export interface LiveSegment extends Segment {
   path: string;
   /** The parts that belong to the dataset, in order. The other parts hold other files or older content. */
   live: number[];
+  /** The columns in which a scan found nothing to mask. A masked view masks all others. */
+  harmless?: string[];
 }
 
 export interface StoredTable {

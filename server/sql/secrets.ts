@@ -33,35 +33,59 @@ const applyRules = (sql: string, rules: Rule[]): string =>
     sql,
   );
 
-const ifSuspect = (sql: string, masked: string): string =>
-  `CASE WHEN ${matches(sql, `(?i)${MAY_HOLD_SECRET}`)} THEN ${masked} ELSE ${sql} END`;
+const isSuspect = (sql: string): string => matches(sql, `(?i)${MAY_HOLD_SECRET}`);
 
 /** Each string is decoded, masked and encoded again, so that no escape hides a secret or ends one early. */
 function maskJson(sql: string): string {
   const string = `CAST(to_json(${applyRules("json_extract_string(piece, '$')", TEXT_RULES)}) AS VARCHAR)`;
-  const piece = `CASE WHEN starts_with(piece, '"') THEN ${ifSuspect('piece', string)} ELSE piece END`;
+  const piece = `CASE WHEN starts_with(piece, '"') AND ${isSuspect('piece')} THEN ${string} ELSE piece END`;
   const pieces = `regexp_extract_all(${sql}, ${text(`${JSON_STRING}|[^"]+`)})`;
   const masked = applyRules(`array_to_string(list_transform(${pieces}, lambda piece: ${piece}), '')`, [MEMBER_RULE]);
   // Masking a deeply nested secret removes the end of the JSON. The whole value is then masked.
   return `coalesce(CAST(TRY_CAST(${masked} AS JSON) AS VARCHAR), ${MASKED_JSON})`;
 }
 
-function maskColumn(column: string, isOfProblems: boolean): string | undefined {
+/** How a column is masked. The mask changes only the values for which `when` is true. */
+interface ColumnMask {
+  when: string;
+  masked: string;
+}
+
+function chooseMask(column: string, isOfProblems: boolean): ColumnMask | undefined {
   const [sql, isJson] = [quoted(column), column.startsWith(jsonColumn(''))];
   if (PLAIN.has(column) || (column.startsWith('_') && !isJson)) return undefined;
-  if (isSecretField(column)) return `CASE WHEN ${sql} IS NOT NULL THEN ${isJson ? MASKED_JSON : text(MASK)} END`;
-  if (isJson) return ifSuspect(sql, maskJson(sql));
+  if (isSecretField(column)) return { when: `${sql} IS NOT NULL`, masked: isJson ? MASKED_JSON : text(MASK) };
+  if (isJson) return { when: isSuspect(sql), masked: maskJson(sql) };
   if (isOfProblems)
-    return `CASE WHEN ${matches(sql, `(?i)${HARMLESS_QUOTATION}`)} THEN ${sql} ELSE ${applyRules(sql, [QUOTATION_RULE])} END`;
-  return ifSuspect(sql, applyRules(sql, column === 'cs_host' ? [HOST_RULE, ...TEXT_RULES] : TEXT_RULES));
+    return { when: `NOT ${matches(sql, `(?i)${HARMLESS_QUOTATION}`)}`, masked: applyRules(sql, [QUOTATION_RULE]) };
+  return {
+    when: isSuspect(sql),
+    masked: applyRules(sql, column === 'cs_host' ? [HOST_RULE, ...TEXT_RULES] : TEXT_RULES),
+  };
+}
+
+function listMasks(columns: string[]): (ColumnMask & { column: string })[] {
+  const isOfProblems = columns.includes('severity') && !columns.includes('producer');
+  return columns.flatMap((column) => {
+    const mask = chooseMask(column, isOfProblems);
+    return mask ? { column, ...mask } : [];
+  });
+}
+
+/** Selects the name of each column in which `withoutSecrets` would change no value. */
+export function harmlessColumnsSql(from: string, columns: string[]): string {
+  const names = listMasks(columns).map(
+    ({ column, when }) => `CASE WHEN bool_or(${when}) IS NOT TRUE THEN ${text(column)} END`,
+  );
+  return `SELECT name FROM (SELECT unnest([${names.join(', ')}]) AS name, count(*) FROM ${from}) WHERE name IS NOT NULL`;
 }
 
 /** Masks the secrets in stored rows. All views are built on this, so no SQL or filter can reach a secret. */
-export function withoutSecrets(from: string, columns: string[]): string {
-  const isOfProblems = columns.includes('severity') && !columns.includes('producer');
-  const replaced = columns.flatMap((column) => {
-    const masked = maskColumn(column, isOfProblems);
-    return masked ? `${masked} AS ${quoted(column)}` : [];
-  });
+export function withoutSecrets(from: string, columns: string[], isHarmless: (column: string) => boolean): string {
+  const replaced = listMasks(columns)
+    .filter(({ column }) => !isHarmless(column))
+    .map(
+      ({ column, when, masked }) => `CASE WHEN ${when} THEN ${masked} ELSE ${quoted(column)} END AS ${quoted(column)}`,
+    );
   return replaced.length > 0 ? `(SELECT * REPLACE (${replaced.join(', ')}) FROM ${from})` : from;
 }

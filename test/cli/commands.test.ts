@@ -8,7 +8,7 @@ import { COMMANDS, type CommandOption } from '../../common/protocol/questions';
 import { buildProgram } from '../../server/cli/program';
 import { completeMagic } from '../../server/language/cells/completion';
 import { notebookOf } from '../generator';
-import { agent, samplesAgent } from '../support/agent';
+import { agent } from '../support/agent';
 import { cli, cliRows, finished, startCli } from '../support/cli';
 import { savedCells } from '../support/notebooks';
 import { ROOT, SAMPLES, log, workspace } from '../support/workspace';
@@ -87,7 +87,7 @@ test.each(['its required options', 'all its options'])(
       name,
       options.filter(({ required }) => required || which.startsWith('all')).map((one) => [one, pickValue(name, one)]),
     ]);
-    const { ask } = await samplesAgent(cache);
+    const { ask } = await agent(cache, SAMPLES);
     const { cells } = await runNotebook(
       SAMPLES,
       calls.map((call) => toCell(...call)),

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { agent, samplesAgent } from '../support/agent';
+import { agent } from '../support/agent';
 import { cli, cliRows, finished, startCli } from '../support/cli';
 import { SAMPLES, log, workspace } from '../support/workspace';
 
@@ -29,7 +29,7 @@ test('the tools only read, and take the arguments of the command line', async ()
 });
 
 test('a row leads to its requests and to its line', async () => {
-  const { ask } = await samplesAgent(workspace().cache);
+  const { ask } = await agent(workspace().cache, SAMPLES);
   for (const row of (await ask('errors', { filter: 'site=W3SVC1' })).rows) {
     expect(lineOf(row)).toContain(` ${row.resource} `);
     expect(lineOf(row)).toContain(` ${row.status} `);
@@ -47,7 +47,7 @@ test('a row leads to its requests and to its line', async () => {
 });
 
 test('answers are bounded, and say what they lack', async () => {
-  const { ask, raw } = await samplesAgent(workspace().cache);
+  const { ask, raw } = await agent(workspace().cache, SAMPLES);
   expect(await ask('summary')).toMatchObject({ cut: false, total: 1 });
   expect((await ask('summary')).notices).toContain('3 malformed lines left out; the tool check lists them.');
   expect((await ask('slowest', { top: 2 })).cut).toMatch(/^These are the first 2 rows, and there are more/);
@@ -89,7 +89,7 @@ test('it reads the logs that it was started on, as they grow, and nothing else',
 });
 
 test('a cancelled query stops, and the next is answered', async () => {
-  const { raw, ask } = await samplesAgent(workspace().cache);
+  const { raw, ask } = await agent(workspace().cache, SAMPLES);
   await ask('query', { sql: 'SELECT 1' });
   const endless = { sql: 'SELECT max(hash(a.range * b.range)) FROM range(9000000) a, range(9000000) b' };
   await expect(raw('query', endless, { signal: AbortSignal.timeout(500) })).rejects.toThrow();
@@ -169,7 +169,7 @@ test('a wrong call ends at once, and so does the server when its input ends', as
 
 test('the gap that the server is given holds where a call names none', async () => {
   const { cache } = workspace();
-  const { ask } = await samplesAgent(cache, '--gap=0.5m');
+  const { ask } = await agent(cache, '--gap=0.5m', SAMPLES);
   const [short, usual] = await Promise.all(['30s', '30m'].map((gap) => ask('sessions', { gap, top: 5 })));
   expect(short.rows).not.toEqual(usual.rows);
   expect((await ask('sessions', { top: 5 })).rows).toEqual(short.rows);

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { maskValue } from '../../server/agents/masking/json';
@@ -172,6 +172,26 @@ test("an access log's line is masked wherever its secrets stand", async () => {
   const { cache, folder, at } = workspace({ 'access.log': `${line('HUSH')}\n` });
   const { ask } = await agent(cache, folder);
   expect(await linesOf(ask, at('access.log'))).toEqual([line('***')]);
+});
+
+test('a secret is masked when it is appended to a column that had none', async () => {
+  const record = (Message: string, Note: string) => ({ time: TIME, Type: 'AppTraces', Message, Properties: { Note } });
+  const { cache, folder, at } = workspace({
+    'a.log': log('date time cs-uri-stem cs-uri-query sc-status', '2024-03-01 10:00:00 /a plain 200'),
+    'b.json': jsonLines([record('plain', 'plain')]),
+  });
+  const { ask } = await agent(cache, folder);
+  // As hex, so that the mask on the answer cannot hide a leak in the views. Naming `bot` defines a view again.
+  const sql = `SELECT hex(value) AS hex FROM (SELECT cs_uri_query AS value FROM requests WHERE NOT bot
+    UNION ALL SELECT unnest([Message, Properties.Note]) FROM traces) ORDER BY value`;
+  const values = async () => (await ask('query', { sql })).rows.map(({ hex }) => Buffer.from(hex, 'hex').toString());
+  expect(await values()).toEqual(['plain', 'plain', 'plain']);
+
+  appendFileSync(at('a.log'), '2024-03-01 10:00:01 /a sig=HUSH 200\n');
+  appendFileSync(at('b.json'), jsonLines([record('pwd=HUSH', 'key=HUSH')]));
+  expect(await values()).toEqual(['key=***', 'plain', 'plain', 'plain', 'pwd=***', 'sig=***']);
+  expect((await ask('summary', { filter: 'text~HUSH' })).rows[0].entries).toBe(0);
+  expect((await ask('summary', { filter: 'cs_uri_query~sig' })).rows[0].entries).toBe(1);
 });
 
 const DEEP = `${'['.repeat(12)}"HUSH"${']'.repeat(12)}`;

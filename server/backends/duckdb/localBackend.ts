@@ -19,6 +19,7 @@ import { Aggregates, listSegmentViews } from './aggregates';
 import type { Database } from './database';
 import { declaredView } from './declaredViews';
 import { QueryProcess, type Task } from './queryProcess';
+import { SecretScans } from './secretScans';
 import { holdsUserSql } from './userSql';
 import { problemsView, requestsView, telemetryView } from './views';
 
@@ -36,6 +37,7 @@ export class LocalBackend implements Backend {
   private kept = 0;
   private labelled: Labelled = {};
   private readonly aggregates = new Aggregates();
+  private readonly secretScans = new SecretScans();
 
   constructor(
     private readonly findFiles: (work: Work) => Promise<Discovery>,
@@ -48,7 +50,7 @@ export class LocalBackend implements Backend {
       // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
       this.database().catch(() => undefined);
       const dataset = await loadDataset(found, this.settings, work);
-      for (const table of dataset.tables.values()) table.masked = this.settings.maskSecrets;
+      if (this.settings.maskSecrets) await this.maskSecrets(dataset, work);
       if (dataset.catalog.version !== this.dataset?.catalog.version) {
         const views = {
           requests: requestsView(dataset.tables.get('requests'), this.labelled),
@@ -168,6 +170,12 @@ export class LocalBackend implements Backend {
     // Logs in use may take the cache over its cap, but no longer than they are in use.
     if (listLiveSegments(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
       new Cache(cacheRoot).save(maxCacheBytes, new Set());
+  }
+
+  private maskSecrets(dataset: Dataset, { signal }: Work): Promise<void> {
+    for (const table of dataset.tables.values()) table.masked = true;
+    const segments = listLiveSegments(dataset);
+    return this.use((database) => this.secretScans.markHarmlessColumns(database, segments, signal), dataset);
   }
 
   /** The process has the views as they were when it started. */

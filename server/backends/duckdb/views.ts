@@ -141,16 +141,19 @@ export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[
   };
   const branches = [...groups.values()].map((segments) => {
     const [first] = segments;
-    const paths = segments.map((segment) => text(segment.path));
-    const files = `read_parquet([${paths.join(', ')}], hive_partitioning = false)`;
-    const from = table.masked ? withoutSecrets(files, maskableColumns(first)) : files;
+    const files = readSegmentsSql(segments);
+    const isHarmless = (column: string): boolean => segments.every(({ harmless }) => harmless?.includes(column));
+    const from = table.masked ? withoutSecrets(files, maskableColumns(first), isHarmless) : files;
     return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;
   });
   return branches.join('\nUNION ALL\n') || `${select('logs', [])} WHERE false`;
 }
 
+export const readSegmentsSql = (segments: LiveSegment[]): string =>
+  `read_parquet([${segments.map(({ path }) => text(path)).join(', ')}], hive_partitioning = false)`;
+
 /** A declared table says which of its columns hold text. */
-function maskableColumns({ table, columns }: LiveSegment): string[] {
+export function maskableColumns({ table, columns }: LiveSegment): string[] {
   return isDeclaredTable(table) ? columns.filter((name) => listTableColumns(table)[name]?.type === 'VARCHAR') : columns;
 }
 
