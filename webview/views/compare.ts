@@ -1,7 +1,7 @@
 import { isOnDuration, withoutConditions } from '../../common/outcome';
 import { type Filter, equals, narrowed } from '../../common/protocol/filter';
 import type { Period, ReportResult, RowOf } from '../../common/protocol/reports';
-import { MINUTE_MS } from '../../common/time';
+import { DAY_MS, MINUTE_MS } from '../../common/time';
 import { counted, formatCount, formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
@@ -20,6 +20,8 @@ import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './s
 const MIN_COUNT = 5;
 const iso = (time: number): string => new Date(time).toISOString();
 const lengthMs = ({ from, to }: Period): number => Date.parse(to) - Date.parse(from);
+const formatLength = (period: Period): string =>
+  lengthMs(period) >= 3 * DAY_MS ? counted(lengthMs(period) / DAY_MS, 'day') : formatDuration(lengthMs(period));
 
 /** The chart from which the periods are chosen. */
 interface Timeline extends ReportResult<'latency'> {
@@ -132,7 +134,7 @@ function totalsPart(app: App, clock: Clock, filter: Filter, { before, after }: P
   const filters = [before, after].map((period) => ({ ...filter, ...period }));
   // Counts from periods of different lengths cannot be compared without those lengths.
   const during = (period: Period): string =>
-    lengthMs(before) === lengthMs(after) ? '' : ` in ${formatDuration(lengthMs(period))}`;
+    lengthMs(before) === lengthMs(after) ? '' : ` in ${formatLength(period)}`;
   const part: Part<RowOf<'totals'>[]> = {
     id: 'before-and-after',
     title: `After (${clock.period(after.from, after.to)}) against before (${clock.period(before.from, before.to)})`,

@@ -1,6 +1,7 @@
 import { equals, narrowed } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { formatCount, formatShare } from '../../common/units';
+import { h } from '../dom';
 import { type View, createPart } from '../part';
 import { barColumn, timeStatsColumns } from '../widgets/columns';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
@@ -25,7 +26,10 @@ export const locations: View = (app) => {
       key: 'errors',
       label: 'Errors',
       kind: 'number',
-      cell: ({ errors, count }) => (errors > 0 ? `${formatCount(errors)} (${formatShare(errors / count)})` : '0'),
+      cell: ({ errors, count }) => [
+        formatCount(errors),
+        errors > 0 && h('span', { class: 'needs-medium' }, ` (${formatShare(errors / count)})`),
+      ],
     },
     ...timeStatsColumns<RowOf<'locations'>>(),
   ];
