@@ -60,8 +60,8 @@ export function sortFields<Item>(items: Item[], fieldOf: (item: Item) => string)
 
 /** In a narrow table these come first, in this order and with these widths, so that all four are in view. */
 export const NARROW_WIDTHS = new Map([
-  ['timestamp', 102],
-  ['status', 62],
+  ['timestamp', 104],
+  ['status', 68],
   ['time_taken', 56],
   ['resource', 400],
 ]);

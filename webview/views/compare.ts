@@ -134,7 +134,7 @@ function totalsPart(app: App, clock: Clock, filter: Filter, { before, after }: P
   const filters = [before, after].map((period) => ({ ...filter, ...period }));
   // Counts from periods of different lengths cannot be compared without those lengths.
   const during = (period: Period): string =>
-    lengthMs(before) === lengthMs(after) ? '' : ` in ${formatLength(period)}`;
+    formatLength(before) === formatLength(after) ? '' : ` in ${formatLength(period)}`;
   const part: Part<RowOf<'totals'>[]> = {
     id: 'before-and-after',
     title: `After (${clock.period(after.from, after.to)}) against before (${clock.period(before.from, before.to)})`,
