@@ -12,6 +12,7 @@ import { samplesFolder } from './workspace';
 const VIEW_COMMANDS: Record<string, ViewName> = {
   showOverview: 'overview',
   showErrors: 'errors',
+  showEvents: 'events',
   showSlowest: 'slowest',
   showLatency: 'latency',
   showSessions: 'sessions',

@@ -4,6 +4,8 @@ import { DEFAULT_EDITOR_SETTINGS } from '../common/protocol/editor';
 import { type Condition, type Filter, narrowed } from '../common/protocol/filter';
 import type { HostActions, PanelMethod, PanelMethods, PanelRequest, PanelSettings } from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
+import type { TableName } from '../common/protocol/tables';
+import { nameSite } from '../common/siteNames';
 import { Cancelled, callHost, vscode } from './host';
 import { type Move, firstPages, applyMove, commandMove, same } from './moves';
 import type { DrillDown } from './ownFilter';
@@ -67,6 +69,24 @@ export class App implements TableHost {
     return this.filter.source === 'all'
       ? all
       : all.filter(({ source }) => source === (this.filter.source ?? all[0].source));
+  }
+
+  hasTable(table: TableName): boolean {
+    return this.coverage?.tables.includes(table) ?? false;
+  }
+
+  /** Whether there are event logs or failed request traces. */
+  get hasEvents(): boolean {
+    return this.hasTable('server_events') || this.hasTable('request_traces');
+  }
+
+  get hasOnlyEvents(): boolean {
+    return this.hasEvents && this.coverage?.sources.length === 0;
+  }
+
+  /** Returns a field's value as it is shown, which for a site is its name. */
+  nameValue(field: string, value: string): string {
+    return field === 'site' ? nameSite(this.coverage?.siteNames, value) : value;
   }
 
   isLogged(column: string): boolean {

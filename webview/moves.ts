@@ -26,6 +26,7 @@ export function applyMove(from: HistoryEntry, move: Move): HistoryEntry {
     ...from.options,
     ...(refiltered && { session: undefined, comparesWithinDurations: undefined }),
     ...((view !== from.view || filter.source !== from.filter.source) && { entry: undefined }),
+    ...((view !== from.view || refiltered) && { record: undefined }),
     ...(newPeriod && { periods: undefined, bucket: 'auto' }),
     ...(filter.source !== from.filter.source && { sessionKey: undefined }),
     ...move.options,

@@ -1,4 +1,4 @@
-import type { Bucket, Grouping } from '../common/protocol/declarations';
+import type { Bucket, CitedRecord, Grouping } from '../common/protocol/declarations';
 import type { Filter, SessionKey } from '../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
 import type { EntryKey, Page, Period, RowOf } from '../common/protocol/reports';
@@ -30,7 +30,9 @@ export interface Options {
   /** The request whose details are open. */
   entry?: EntryKey;
   entryAt?: PanelRequest['entryAt'];
-  detailsTab: 'fields' | 'record' | 'operation' | 'session' | 'neighbours';
+  detailsTab: 'fields' | 'why' | 'record' | 'operation' | 'session' | 'neighbours';
+  /** The event or trace that is open in the Events view. With `showsGroup`, the events like it are listed instead. */
+  record?: CitedRecord & { group?: string; showsGroup?: boolean };
   placesBy: 'country' | 'city';
   periods?: Periods;
   /** Whether Compare applies the filter's conditions on time taken. */

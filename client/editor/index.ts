@@ -13,6 +13,7 @@ import { LogNavigator } from './navigator';
 import { leadToOriginals } from './originals';
 import { showPageLinks } from './pageLinks';
 import { panelCommands } from './panelCommands';
+import { RecordDocuments } from './recordDocuments';
 import { showStatus } from './statusBar';
 import { Views } from './views';
 
@@ -20,10 +21,12 @@ import { Views } from './views';
 export function activateEditor(context: vscode.ExtensionContext, server: Server, panel: () => Panel): LogNavigator {
   const views = new Views(server);
   const highlights = new Highlights(views);
-  const navigator = new LogNavigator(server, views, highlights);
+  const records = new RecordDocuments(server);
+  const navigator = new LogNavigator(server, views, highlights, records);
   context.subscriptions.push(
     views,
     highlights,
+    records,
     new LanguageDetection(server, context.workspaceState),
     showMarks(server),
     showLineLabels(server, views),

@@ -2,11 +2,12 @@ import * as vscode from 'vscode';
 import type { Scope } from '../../common/protocol/analysis';
 import type { DocumentLine, LogPage } from '../../common/protocol/editor';
 import type { Filter } from '../../common/protocol/filter';
-import type { Place } from '../../common/protocol/reports';
+import type { Destination, Place, RecordKey } from '../../common/protocol/reports';
 import { counted, formatCount } from '../../common/units';
 import type { Server } from '../server';
 import { needsPages, parsePageUri, pageUri } from './addresses';
 import type { Highlights } from './highlights';
+import type { RecordDocuments } from './recordDocuments';
 import { type Views, lineInPage } from './views';
 
 const MAX_HIGHLIGHTED = 50_000;
@@ -26,10 +27,12 @@ export class LogNavigator {
     private readonly server: Server,
     private readonly views: Views,
     private readonly highlights: Highlights,
+    private readonly records: RecordDocuments,
   ) {}
 
   /** Opens a log in `column` at a line, leaving the focus where it is. `highlight` marks all lines of those requests. */
-  async reveal(scope: Scope, place: Place, column: vscode.ViewColumn, highlight?: Filter): Promise<void> {
+  async reveal(scope: Scope, place: Destination, column: vscode.ViewColumn, highlight?: Filter): Promise<void> {
+    if ('record' in place) return this.showRecord(scope, place, column);
     // Stepping through the highlighted requests leaves them highlighted.
     if (!this.highlights.has(place)) this.clearHighlight();
     const showing = this.show(place, { viewColumn: column, preserveFocus: true }, scope);
@@ -81,6 +84,12 @@ export class LogNavigator {
         ? { uri: pageUri(file, line).toString(), line: lineInPage(line) }
         : { uri: vscode.Uri.file(file).toString(), line: line - 1 },
     );
+  }
+
+  private async showRecord(scope: Scope, key: RecordKey, viewColumn: vscode.ViewColumn): Promise<void> {
+    const jump = ++this.jumps;
+    const document = await this.records.open(scope, key);
+    if (jump === this.jumps) await showLine(document, 0, { viewColumn, preserveFocus: true });
   }
 
   private async highlight(scope: Scope, filter: Filter): Promise<void> {

@@ -16,12 +16,12 @@ export function buildItems({ sites, queries }: WorkspaceContents, sources: Azure
   ];
 }
 
-function siteItem({ folder, paths, isTelemetry }: Site): vscode.TreeItem {
+function siteItem({ folder, name, paths, isTelemetry }: Site): vscode.TreeItem {
   const uris = paths.map((path) => vscode.Uri.file(path));
   return {
     id: folder,
-    label: basename(folder) || folder,
-    description: parentFolderLabel(folder),
+    label: name ?? (basename(folder) || folder),
+    description: name === undefined ? parentFolderLabel(folder) : vscode.workspace.asRelativePath(folder),
     tooltip: `Show the Overview of ${folder}`,
     iconPath: new vscode.ThemeIcon(isTelemetry ? 'pulse' : 'globe'),
     command: { title: 'Show Overview', command: 'iisLog.showOverview', arguments: [uris[0], uris] },

@@ -62,7 +62,7 @@ export function serveOutputs(server: Server, settings: NotebookSettings, navigat
       } satisfies NotebookMethods['resolvePaths']['params'],
     );
     const beside = columnBeside(viewColumn);
-    if (action.type === 'reveal') await navigator.reveal(scope, { file, line: action.place.line }, beside);
+    if (action.type === 'reveal') await navigator.reveal(scope, { ...action.place, file }, beside);
     else await navigator.openAsLog(scope, action.filter, action.title, beside);
   }
 

@@ -7,6 +7,7 @@ import { withProgress } from '../progress';
 import { saveAs, saveLines } from '../saving';
 import type { CallOptions, Server } from '../server';
 import { openQuery } from '../workspace';
+import { findSources, openSource } from './sourceFiles';
 
 export interface CallContext {
   server: Server;
@@ -35,6 +36,10 @@ export async function answerCall(
   switch (call.method) {
     case 'reveal':
       return navigator.reveal(scope, call.params.place, beside, call.params.highlight);
+    case 'findSources':
+      return findSources(call.params.paths);
+    case 'openSource':
+      return openSource(call.params, beside);
     case 'openAsLog':
       return navigator.openAsLog(scope, call.params.filter, call.params.title, beside);
     case 'openAsSql':

@@ -31,5 +31,6 @@ export async function openSource({ path, line }: SourceLine, viewColumn: vscode.
   const placeHolder = `Several files in the workspace could be ${baseName(path)}. Choose one.`;
   const chosen = items.length === 1 ? items[0] : await vscode.window.showQuickPick(items, { placeHolder });
   const start = new vscode.Position(Math.max(0, line - 1), 0);
-  if (chosen) await vscode.window.showTextDocument(chosen.uri, { viewColumn, selection: new vscode.Range(start, start) });
+  if (chosen)
+    await vscode.window.showTextDocument(chosen.uri, { viewColumn, selection: new vscode.Range(start, start) });
 }

@@ -1,3 +1,4 @@
+import type { SiteNames } from '../siteNames';
 import type { TimeUnit } from '../time';
 import type { TableName } from './tables';
 
@@ -53,8 +54,7 @@ export interface Catalog {
   logged: Partial<Record<Source, string[]>>;
   /** Warnings about the load itself, such as a cache that could not be saved. */
   warnings: string[];
-  /** The names that applicationHost.config gives to sites such as `W3SVC2`. */
-  siteNames?: Record<string, string>;
+  siteNames?: SiteNames;
 }
 
 /** Whether a file gives rows to any table but `problems`. */

@@ -1,3 +1,4 @@
+import type { SiteNames } from '../siteNames';
 import { ENTRY_REPORTS } from './entryDeclarations';
 import { EVENT_REPORTS } from './eventDeclarations';
 import type { Condition, SessionKey } from './filter';
@@ -197,6 +198,7 @@ export const REPORTS = {
       sort: choice('what to rank by', ['count', 'errors', 'bytes', 'time'], 'count'),
     },
     columns: { value: orNull(TEXT), count: NUMBER, errors: NUMBER, bytes: orNull(NUMBER), total_ms: orNull(NUMBER) },
+    about: { siteNames: typed<SiteNames | undefined>('structure') },
   },
   totals: {
     description: 'show the totals of the Overview: requests, errors, time taken, clients and bytes',

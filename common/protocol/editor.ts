@@ -141,7 +141,12 @@ export const SHOW_REPORT_COMMAND = 'iisLog.showReportOfLog';
 /** A row of the Explorer's view: a folder of logs, with the date folders under it. */
 export interface Site {
   folder: string;
-  /** What its Overview reads: the folder itself or, for a telemetry export, the folder of each kind of record. */
+  /** Its name in applicationHost.config. */
+  name?: string;
+  /**
+   * What its Overview reads: the folder itself and its server's event logs, traces and configuration or, for a
+   * telemetry export, the folder of each kind of record.
+   */
   paths: string[];
   isTelemetry: boolean;
 }

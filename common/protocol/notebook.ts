@@ -1,7 +1,7 @@
 import type { Scope } from './analysis';
 import type { Filter } from './filter';
 import type { Answer, Asked } from './questions';
-import type { Place } from './reports';
+import type { Destination } from './reports';
 
 export const CELL_LANGUAGE = 'iislog-cell';
 export const KERNEL_NAME = 'iislog';
@@ -73,7 +73,7 @@ export const RENDERER_ID = 'iisLog.result';
 
 export type OutputAction =
   | { type: 'chart'; chart: ChartChoice }
-  | { type: 'reveal'; place: Place }
+  | { type: 'reveal'; place: Destination }
   | { type: 'lines'; filter: Filter; title: string };
 export type FromRenderer = OutputAction & { outputId: string };
 

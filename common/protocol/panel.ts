@@ -2,11 +2,12 @@ import type { EngineMethods, ExportFormat, TableToExport } from './analysis';
 import type { Progress, Source } from './catalog';
 import type { Filter } from './filter';
 import type { Addition } from './notebook';
-import type { Place } from './reports';
+import type { Destination, Place, SourceLine } from './reports';
 
 export type ViewName =
   | 'overview'
   | 'errors'
+  | 'events'
   | 'slowest'
   | 'resource'
   | 'latency'
@@ -46,8 +47,11 @@ interface Action<Params> {
 
 /** What the panel asks the extension itself to do. */
 export interface HostActions {
-  /** Opens a log beside the panel at a line; with `highlight`, marks all lines of those requests. */
-  reveal: Action<{ place: Place; highlight?: Filter }>;
+  /** Opens a log beside the panel at a line; with `highlight`, marks all lines of those requests. A record opens as text. */
+  reveal: Action<{ place: Destination; highlight?: Filter }>;
+  /** Says which of a stack's source paths have a file in the workspace. */
+  findSources: { params: { paths: string[] }; result: { found: string[] } };
+  openSource: Action<SourceLine>;
   openAsLog: Action<{ filter: Filter; title: string }>;
   openAsSql: Action<{ sql: string }>;
   addToNotebook: Action<Addition>;

@@ -30,6 +30,28 @@ export interface Place {
   line: number;
 }
 
+/** Identifies an event, a trace or a configuration. */
+export interface RecordKey {
+  file: string;
+  record: number;
+}
+
+/** What a row leads to: a line of a log, or a record as readable text. */
+export type Destination = Place | RecordKey;
+
+/** A line of source code, by its path on the machine that built it. */
+export interface SourceLine {
+  path: string;
+  line: number;
+}
+
+/** A line of an event's text. The text of a stack frame leaves out its `source`. */
+export interface EventLine {
+  text: string;
+  frame?: 'own' | 'library';
+  source?: SourceLine;
+}
+
 /** Identifies an entry, even among several on one line of telemetry. */
 export interface EntryKey extends Place {
   timestamp: string | null;

@@ -32,6 +32,7 @@ export function eventsText(groups: Group[], columns: number, names?: SiteNames):
     ];
   });
   const noise = groups.reduce((sum, { is_noise, count }) => sum + (is_noise ? count : 0), 0);
-  if (noise > 0) paragraphs.push(wrap(`Not shown: ${describeNoise(noise)}. To list them, add --format table.`, '', width));
+  if (noise > 0)
+    paragraphs.push(wrap(`Not shown: ${describeNoise(noise)}. To list them, add --format table.`, '', width));
   return `${paragraphs.map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }

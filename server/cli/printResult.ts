@@ -4,9 +4,11 @@ import { equals, narrowed } from '../../common/protocol/filter';
 import type { Asked } from '../../common/protocol/questions';
 import type { Cell, RowOf } from '../../common/protocol/reports';
 import { toResultSet, rowObjects } from '../../common/resultSet';
+import { type SiteNames, nameSite } from '../../common/siteNames';
 import { counted } from '../../common/units';
 import { fetchResult, streamResult } from '../analysis/commandResults';
 import { type TextFormat, framed } from '../output/formats';
+import { eventsText } from './eventsText';
 import { findingsText } from './findingsText';
 import type { Run } from './run';
 import { print, printText, remark } from './terminal';
@@ -29,6 +31,8 @@ export async function printResult(run: Run, asked: Asked, flags: OutputFlags): P
   // What a script reads never depends on these choices, which are made for a person.
   const isForPerson = process.stdout.isTTY && !flags.isFormatChosen;
   if (asked.name === 'findings' && isForPerson) return printFindings(run, asked);
+  if (asked.name === 'events' && isForPerson) return printEvents(run, asked);
+  if (asked.name === 'top' && isForPerson) return printTop(run, asked);
   const defaults: Asked['values'] = asked.name === 'slowest' && isForPerson ? { notFound: 'hide' } : {};
 
   await streamResult(
@@ -56,6 +60,24 @@ async function printFindings({ analysis, work }: Run, asked: Asked): Promise<voi
   await printText([
     findingsText(rowObjects(result), process.stdout.columns || 80, result.about.verdict as Verdict | undefined),
   ]);
+}
+
+async function printEvents({ analysis, catalog, work }: Run, asked: Asked): Promise<void> {
+  const result = await fetchResult(analysis, asked, Infinity, work);
+  result.notices.forEach(remark);
+  await printText([eventsText(rowObjects(result), process.stdout.columns || 80, catalog.siteNames)]);
+}
+
+/** A ranking of sites gives their names. */
+async function printTop({ analysis, work }: Run, asked: Asked): Promise<void> {
+  const result = await fetchResult(analysis, asked, Infinity, work);
+  result.notices.forEach(remark);
+  const names = result.about.siteNames as SiteNames | undefined;
+  const rows = result.rows.map(([value, ...rest]) => [
+    typeof value === 'string' ? nameSite(names, value) : value,
+    ...rest,
+  ]);
+  await print([{ ...result, rows }], 'table');
 }
 
 async function saveErrors({ analysis, work }: Run, { filter }: Asked, path: string): Promise<void> {

@@ -60,11 +60,15 @@ const withoutQuery = (path: string): string => path.replace(/^(\w+:\/\/[^?]*)\?[
 
 function bounded(answer: Answer, setting: NotebookSetting): Answer {
   const isFile = answer.columns.map(({ name }) => /^(file|logfilename)$/i.test(name));
+  // A finding names the events and traces that it quotes.
+  const citing = answer.columns.findIndex(({ name, type }) => name === 'records' && type === 'structure');
   const rows: Cell[][] = [];
   let [size, hasShortened] = [0, false];
   for (const whole of answer.rows) {
     const row = whole.map((cell, index) => {
       if (isFile[index] && typeof cell === 'string') cell = savedName(cell, setting);
+      if (index === citing)
+        cell = (cell as { file: string }[]).map((one) => ({ ...one, file: savedName(one.file, setting) }));
       const short = answer.columns[index].type === 'structure' ? cell : shortened(cell, MAX_VALUE_LENGTH);
       hasShortened ||= short !== cell;
       return short;

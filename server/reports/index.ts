@@ -11,6 +11,8 @@ import { errors } from './errors';
 import { entryEvidence } from './events/entryEvidence';
 import { events, eventsOfGroup } from './events/groups';
 import { eventMarks } from './events/marks';
+import { traceSteps, traces } from './events/traces';
+import { event } from './events/wholeEvent';
 import { findings } from './findings';
 import { heatMap, latency } from './latency';
 import { locations } from './locations';
@@ -57,6 +59,9 @@ const IMPLEMENTATIONS: Implementations = {
   problems,
   events,
   eventsOfGroup,
+  event,
+  traces,
+  traceSteps,
   eventMarks,
   entryEvidence,
 };

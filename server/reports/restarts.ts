@@ -1,6 +1,7 @@
 import type { Filter } from '../../common/protocol/filter';
 import { type ReportArguments, type ReportResult, type RowOf } from '../../common/protocol/reports';
 import { type ReportContext, wholeTable } from './context';
+import { findSiteId } from './siteNames';
 import { fromEntries, parseMoment } from './where';
 
 /** IIS writes four lines of header when logging starts again. One may lie in the block before. */
@@ -29,7 +30,7 @@ export async function restarts(
   const sql = restartsSql(context, filter.source);
   const sites = filter.conditions
     .filter(({ field, operator }) => field === 'site' && operator === '=')
-    .map(({ value }) => value);
+    .map(({ value }) => value && findSiteId(context.catalog, value));
   const [from, to] = [
     filter.from ? parseMoment(filter.from) : -Infinity,
     filter.to ? parseMoment(filter.to) : Infinity,

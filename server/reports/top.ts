@@ -32,5 +32,6 @@ ORDER BY ${SORT_COLUMNS[sort]} DESC NULLS LAST, count DESC, 1 NULLS LAST`;
       : []),
     ...(field.toLowerCase() === 'country' ? await countryNotices(context, filter) : []),
   ];
-  return wholeTable(await context.rows<RowOf<'top'>>(sql + limitClause({ limit })), sql, notices);
+  const rows = await context.rows<RowOf<'top'>>(sql + limitClause({ limit }));
+  return { ...wholeTable(rows, sql, notices), siteNames: value === 'site' ? context.catalog.siteNames : undefined };
 }

@@ -8,13 +8,13 @@ import { type Child, h } from '../dom';
 import { VALUE_AXIS_PX, fitValueAxis, timeScale } from './axes';
 import type { Grid, GridCell } from './boxPicking';
 import { type Config, chart } from './chart';
-import { marksPlugin } from './marks';
+import { type Marks, marksLegend, marksPlugin } from './marks';
 import { faded, hue } from './theme';
 import { type TimeChartSpec, allStarts, tooManyBuckets } from './timeChart';
 
 export interface HeatMapSpec extends Pick<
   TimeChartSpec,
-  'label' | 'height' | 'clock' | 'bucketMs' | 'within' | 'hint' | 'bands' | 'moments'
+  'label' | 'height' | 'clock' | 'bucketMs' | 'within' | 'hint' | keyof Marks
 > {
   /** In time order. */
   cells: HeatCell[];
@@ -96,6 +96,7 @@ export function heatMap(spec: HeatMapSpec): Child {
   };
   return [
     chart({ label: spec.label, height: spec.height, config, grid }),
+    marksLegend(spec),
     h('p', { class: 'hint with-readout' }, h('span', {}, spec.hint), readout),
   ];
 }

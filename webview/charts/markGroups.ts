@@ -26,7 +26,12 @@ const DIGIT_PX = 7;
 const GAP_PX = 10;
 
 /** Moments whose marks would come closer than a gap share one mark, so marks never run into each other. */
-export function groupMoments(moments: Moment[], toPixel: (time: string) => number, left: number, right: number): MarkGroup[] {
+export function groupMoments(
+  moments: Moment[],
+  toPixel: (time: string) => number,
+  left: number,
+  right: number,
+): MarkGroup[] {
   const placed = moments
     .map((moment) => ({ moment, x: toPixel(moment.timestamp) }))
     .filter(({ x }) => x >= left && x <= right)

@@ -31,7 +31,8 @@ const MAX_SUMMARY_LENGTH = 160;
 const SYMBOLS: Record<Moment['kind'], KindSymbol> = { ...EVENT_SYMBOLS, restart: { icon: 'restart', hue: 'grey' } };
 const KINDS = Object.keys(SYMBOLS) as Moment['kind'][];
 
-const byHarm = (moments: Moment[]): Moment[] => moments.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+const byHarm = (moments: Moment[]): Moment[] =>
+  moments.toSorted((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
 
 /** Says what each symbol on a chart stands for. */
 export function marksLegend({ moments = [] }: Marks): Child {
@@ -99,13 +100,24 @@ function paintMark(ctx: CanvasRenderingContext2D, group: MarkGroup, top: number,
     ctx.save();
     ctx.translate(group.left + index * SYMBOL_PX, y - SYMBOL_PX / 2);
     ctx.scale(SYMBOL_PX / 16, SYMBOL_PX / 16);
-    Object.assign(ctx, { strokeStyle: name === 'grey' ? text : hue(name), lineWidth: 1.7, lineCap: 'round', lineJoin: 'round' });
+    Object.assign(ctx, {
+      strokeStyle: name === 'grey' ? text : hue(name),
+      lineWidth: 1.7,
+      lineCap: 'round',
+      lineJoin: 'round',
+    });
     ctx.stroke(new Path2D(iconPath(icon)));
     ctx.restore();
   });
   ctx.save();
-  Object.assign(ctx, { fillStyle: text, font: `10px ${themeColour('font-family')}`, textBaseline: 'middle', textAlign: 'left' });
-  if (group.moments.length > 1) ctx.fillText(String(group.moments.length), group.left + symbols.length * SYMBOL_PX, y + 1);
+  Object.assign(ctx, {
+    fillStyle: text,
+    font: `10px ${themeColour('font-family')}`,
+    textBaseline: 'middle',
+    textAlign: 'left',
+  });
+  if (group.moments.length > 1)
+    ctx.fillText(String(group.moments.length), group.left + symbols.length * SYMBOL_PX, y + 1);
   if (group.moments.some(({ event }) => event)) {
     ctx.fillStyle = faded(themeColour('foreground'), 0.3);
     for (let dash = top; dash < bottom - 2; dash += 6) ctx.fillRect(Math.round(group.x), dash, 1, 3);

@@ -7,7 +7,7 @@ import type { Clock } from '../times';
 import { emptyState } from '../widgets/messages';
 import { countAxis, durationAxis, timeScale } from './axes';
 import { type Config, chart } from './chart';
-import { type Marks, marksPlugin } from './marks';
+import { type Marks, marksLegend, marksPlugin } from './marks';
 import { faded, hue } from './theme';
 
 export interface TimeChartSpec extends Marks {
@@ -161,6 +161,7 @@ export function timeChart(spec: TimeChartSpec): Child {
       onRange,
       onPick: (index) => spec.onPick(toPeriod(index, index)),
     }),
+    marksLegend(spec),
     h('p', { class: 'hint' }, spec.hint),
   ];
 }

@@ -25,7 +25,10 @@ export const openMoments =
   (event, moments) => {
     const [first, last] = [moments[0], moments[moments.length - 1]].map(({ timestamp }) => Date.parse(timestamp));
     // The events of one failure are written over several seconds, so the period is widened to whole minutes.
-    const period = { from: isoTime(Math.floor(first / 60_000) * 60_000), to: isoTime(Math.ceil(last / 60_000 + 1) * 60_000) };
+    const period = {
+      from: isoTime(Math.floor(first / 60_000) * 60_000),
+      to: isoTime(Math.ceil(last / 60_000 + 1) * 60_000),
+    };
     showRecord(app, { kind: 'event', ...event }, moments.length > 1 ? narrowed(app.filter, [], period) : undefined);
   };
 
@@ -34,7 +37,9 @@ export function createChartPart<Name extends Extract<ReportName, 'traffic' | 'la
   app: App,
   name: Name,
   params: ReportParams<Name> & { filter: Filter },
-  options: Pick<Part, 'id' | 'title' | 'shown' | 'controls'> & { render(result: ReportResult<Name>, marks: Marks): Child },
+  options: Pick<Part, 'id' | 'title' | 'shown' | 'controls'> & {
+    render(result: ReportResult<Name>, marks: Marks): Child;
+  },
 ): Part {
   const part = createPart(app, name, params as never, { ...options, render: () => undefined });
   return {

@@ -5,46 +5,54 @@ import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Part } from '../part';
+import type { Options } from '../state';
 import type { Clock } from '../times';
 import { timeColumn } from '../widgets/columns';
 import { type Column, currentPage, table } from '../widgets/table';
+import { tabList } from '../widgets/tabList';
 import { iconButton } from '../widgets/toolkit';
 import { type LoadedRecord, loadRecord } from './records';
 
 type Occurrences = ReportResult<'eventsOfGroup'>;
 
-export const OCCURRENCES = 'occurrences';
-const OCCURRENCES_PER_PAGE = 5;
+const OCCURRENCES = 'occurrences';
 
 function occurrenceList(app: App, clock: Clock, open: CitedRecord, { rows, total }: Occurrences): Child {
   const has = (key: 'resource' | 'client'): boolean => rows.some((row) => row[key] !== null);
   const columns: Column<RowOf<'eventsOfGroup'>>[] = [
     timeColumn(clock, 'timestamp', 'Time'),
-    has('resource') ? { key: 'resource', label: 'Resource', kind: 'text' } : { key: 'summary', label: 'Summary', kind: 'text' },
+    has('resource')
+      ? { key: 'resource', label: 'Resource', kind: 'text' }
+      : { key: 'summary', label: 'Summary', kind: 'text' },
     ...(has('client') ? [{ key: 'client', label: 'Client' }] : []),
   ];
-  const list = table(app, {
+  return table(app, {
     ...{ id: OCCURRENCES, label: 'The events of this group', columns, rows, total },
-    pageRows: OCCURRENCES_PER_PAGE,
     isSelected: ({ file, record }) => file === open.file && record === open.record,
     open: {
       hint: 'Shows this event',
-      run: ({ file, record }) => app.choose({ record: { ...app.options.record, kind: 'event', file, record } }),
+      run: ({ file, record }) =>
+        app.choose({ record: { kind: 'event', file, record, group: app.options.record?.group } }),
     },
   });
-  return h('div', { class: 'occurrences' }, h('h3', {}, `${counted(total, 'event')} like this`), list);
 }
 
-/** The open event or trace, beside or below the list. An event is followed by the others of its group. */
-export function recordPart(app: App, clock: Clock, { kind, file, record }: CitedRecord): Part {
+/** The open event or trace, beside or below the list. A second tab lists the events of its group. */
+export function recordPart(
+  app: App,
+  clock: Clock,
+  { kind, file, record, showsGroup }: NonNullable<Options['record']>,
+): Part {
   const { filter } = app;
   const open = { kind, file, record };
-  const page = currentPage(app, OCCURRENCES, OCCURRENCES_PER_PAGE);
+  const page = currentPage(app, OCCURRENCES);
   const close = (): void => app.choose({ record: undefined });
   const part: Part<{ loaded: LoadedRecord; occurrences?: Occurrences }> = {
     id: 'details',
     title: 'Details',
     request: [open, filter, page],
+    shown: showsGroup,
+    isFixed: !showsGroup,
     async load(signal) {
       const loaded = await loadRecord(app, open, signal);
       const { group } = loaded;
@@ -57,13 +65,24 @@ export function recordPart(app: App, clock: Clock, { kind, file, record }: Cited
     heading: ({ loaded }) => printable(loaded.title),
     controls: () => iconButton('close', 'Close the details (Escape)', close),
     onEscape: close,
-    render: ({ loaded, occurrences }) =>
-      h(
-        'div',
-        { id: 'details', 'data-scroll': loaded.group ?? file },
-        loaded.draw(clock),
-        occurrences && occurrences.total > 1 && occurrenceList(app, clock, open, occurrences),
-      ),
+    render({ loaded, occurrences }) {
+      const others = occurrences && occurrences.total > 1 ? occurrences : undefined;
+      const tab = others && showsGroup ? 'group' : 'event';
+      const tabs: [typeof tab, string][] = [
+        ['event', 'This event'],
+        ['group', `All ${counted(others?.total ?? 0, 'event')}`],
+      ];
+      const choose = (name: typeof tab): void =>
+        app.choose({ record: { ...open, group: loaded.group, showsGroup: name === 'group' } });
+      return [
+        others && h('div', { class: 'details-bar' }, tabList('Details', 'details', tabs, tab, choose)),
+        h(
+          'div',
+          { id: 'details', role: others && 'tabpanel', 'data-scroll': `${tab} ${file} ${record}` },
+          others && showsGroup ? occurrenceList(app, clock, open, others) : loaded.draw(clock),
+        ),
+      ];
+    },
   };
   return part;
 }

@@ -39,7 +39,11 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
   const { lines, summary } = event;
   const paths = [...new Set(lines.flatMap(({ source }) => source?.path ?? []))];
   const { found = [] } = paths.length > 0 ? await app.call('findSources', { paths }, signal) : {};
-  const isOnlySummary = lines.map(({ text }) => text).join(' ').trim() === summary;
+  const isOnlySummary =
+    lines
+      .map(({ text }) => text)
+      .join(' ')
+      .trim() === summary;
   return {
     title: nameEvent(event),
     summary,
@@ -57,7 +61,9 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
         Process: [event.process, event.process_id].filter(Boolean).join(' '),
         Source: [`${event.provider} ${event.event_id}`, event.level].filter(Boolean).join(', '),
       }),
-      lines.length > 0 && !isOnlySummary && eventText(lines, { found, open: (source) => app.act('openSource', source) }),
+      lines.length > 0 &&
+        !isOnlySummary &&
+        eventText(lines, { found, open: (source) => app.act('openSource', source) }),
     ],
   };
 }

@@ -14,8 +14,13 @@ const INDENT_PX = 12;
 /** The modules of a trace on a timeline. The step that set the error is marked. */
 export function waterfall(host: TableHost, { rows, trace }: ReportResult<'traceSteps'>): Child {
   if (rows.length === 0) return h('p', { class: 'muted' }, 'This trace does not record its modules.');
-  const failed = rows.findLast(({ module, notification }) => module === trace.module && notification === trace.notification);
-  const length = rows.reduce((end, step) => Math.max(end, step.start_ms + (step.duration_ms ?? 0)), trace.time_taken || 1);
+  const failed = rows.findLast(
+    ({ module, notification }) => module === trace.module && notification === trace.notification,
+  );
+  const length = rows.reduce(
+    (end, step) => Math.max(end, step.start_ms + (step.duration_ms ?? 0)),
+    trace.time_taken || 1,
+  );
   const describe = (step: Step): Child => {
     const cell = h(
       'div',
@@ -34,10 +39,20 @@ export function waterfall(host: TableHost, { rows, trace }: ReportResult<'traceS
       label: `0 to ${formatDuration(length)}`,
       cell: (step) => timelineBar(step.start_ms, step.duration_ms, length, step === failed ? 'failed' : 'request'),
     },
-    { key: 'duration_ms', label: 'Took', kind: 'number', cell: ({ duration_ms }) => (duration_ms === null ? '–' : formatDuration(duration_ms)) },
+    {
+      key: 'duration_ms',
+      label: 'Took',
+      kind: 'number',
+      cell: ({ duration_ms }) => (duration_ms === null ? '–' : formatDuration(duration_ms)),
+    },
   ];
   const draw = (steps: Step[], label: string): Child =>
-    table(host, { id: 'steps', label, columns: columns.map((column) => ({ ...column, unsortable: true })), rows: steps });
+    table(host, {
+      id: 'steps',
+      label,
+      columns: columns.map((column) => ({ ...column, unsortable: true })),
+      rows: steps,
+    });
   const notable = rows.filter((step) => step === failed || step.duration_ms !== 0);
   const isFolded = rows.length > MAX_UNFOLDED_STEPS && notable.length < rows.length;
   const summary = `All ${counted(rows.length, 'step')}, including those under 1 ms`;

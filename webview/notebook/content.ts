@@ -4,7 +4,7 @@ import type { Verdict } from '../../common/protocol/declarations';
 import { type Condition, narrowed } from '../../common/protocol/filter';
 import type { CellResult, OutputAction } from '../../common/protocol/notebook';
 import { findReport } from '../../common/protocol/questions';
-import type { Cell, Period, Place, ReportName, RowOf } from '../../common/protocol/reports';
+import type { Cell, Period, Place, RecordKey, ReportName, RowOf } from '../../common/protocol/reports';
 import type { Drawing } from '../../common/render/drawing';
 import { formatCell } from '../../common/render/tables';
 import { rowObjects } from '../../common/resultSet';
@@ -15,13 +15,14 @@ import { queryChart } from '../charts/queryChart';
 import { timeChart } from '../charts/timeChart';
 import { type Child, h } from '../dom';
 import { Clock } from '../times';
-import { findingCard, findingTitle } from '../widgets/findingCard';
+import { findingCard, findingTitle, recordLinks } from '../widgets/findingCard';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { resultGrid } from '../widgets/resultGrid';
 import { schemaTree } from '../widgets/schemaTree';
 import { type TableHost, table } from '../widgets/table';
 import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
 import { verdictMessage } from '../widgets/verdict';
+import { eventGroups } from './eventGroups';
 import { type Row, reportColumns } from './reportColumns';
 
 export interface OutputHost extends TableHost {
@@ -36,6 +37,7 @@ const OPENS_LINES = 'Opens its log lines';
 
 const NOTHING: { [Name in ReportName]?: string } = {
   errors: 'No errors.',
+  events: 'There are no events.',
   newErrors: 'There are no new errors.',
   slower: 'No resource got slower.',
   problems: 'There are no malformed lines and no warnings.',
@@ -104,14 +106,17 @@ function figures(name: string, row: Row): Child {
 }
 
 function findings(host: OutputHost, { asked: { filter }, about }: CellResult, rows: RowOf<'findings'>[]): Child {
-  const card = (finding: RowOf<'findings'>): Child =>
-    findingCard(clock, finding, OPENS_LINES, () =>
-      host.act({
-        type: 'lines',
-        filter: narrowed(filter, finding.conditions, finding.period),
-        title: findingTitle(finding),
-      }),
-    );
+  const open = ({ file, record }: RecordKey): void => host.act({ type: 'reveal', place: { file, record } });
+  const card = (finding: RowOf<'findings'>): Child => {
+    const { conditions, period, isFromEvents, records } = finding;
+    const showLines = (): void =>
+      host.act({ type: 'lines', filter: narrowed(filter, conditions, period), title: findingTitle(finding) });
+    const button =
+      isFromEvents && records[0]
+        ? findingCard(clock, finding, 'Opens its event as text', () => open(records[0]))
+        : findingCard(clock, finding, OPENS_LINES, showLines);
+    return h('div', { class: 'finding-box' }, button, recordLinks(finding, open));
+  };
   // Earlier releases saved no verdict.
   if (rows.length === 0 && !about.verdict) return emptyState('There are no findings.');
   return [verdictMessage(about.verdict as Verdict | undefined), h('div', { class: 'findings' }, rows.map(card))];
@@ -164,6 +169,7 @@ export function drawResult(host: OutputHost, result: CellResult): Child {
   // A notice says why there is nothing to compare.
   if (result.rows.length === 0 && result.about.isComparable === false) return undefined;
   if (result.rows.length === 0) return emptyState(NOTHING[findReport(result.asked) as ReportName] ?? NO_MATCH);
+  if (name === 'events') return eventGroups(host, clock, result, PAGE_ROWS);
   if (name === 'schema') return schemaTree(rowObjects(result));
   const rows = rowObjects<Row>(result);
   return name === 'summary' || name === 'totals' ? figures(name, rows[0]) : reportTable(host, result, rows);

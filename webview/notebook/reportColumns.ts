@@ -1,6 +1,8 @@
+import { printable } from '../../common/plainText';
 import type { Column as ResultColumn } from '../../common/protocol/analysis';
 import type { CellResult } from '../../common/protocol/notebook';
 import type { Cell, Place } from '../../common/protocol/reports';
+import { type SiteNames, nameSite } from '../../common/siteNames';
 import { formatBytes, formatDuration } from '../../common/units';
 import type { Clock } from '../times';
 import { ABSENT, barColumn, durationColumn, placeColumn, statusBadge, timeColumn } from '../widgets/columns';
@@ -59,7 +61,7 @@ function toTableColumn(clock: Clock, { name: key, kind }: ResultColumn, names: s
 /** Converts a report's columns to table columns, and adds bars for the measure that it is ranked by. */
 export function reportColumns(
   clock: Clock,
-  { columns, asked: { name, values } }: CellResult,
+  { columns, about, asked: { name, values } }: CellResult,
   rows: Row[],
 ): Column<Row>[] {
   const names = columns.map((column) => column.name);
@@ -73,6 +75,9 @@ export function reportColumns(
     .flatMap((column) => {
       const shown = toTableColumn(clock, column, names);
       if (column.name === 'value') shown.label = formatLabel(String(values.field));
+      if (column.name === 'value' && about.siteNames)
+        shown.cell = ({ value }) =>
+          value === null ? ABSENT() : printable(nameSite(about.siteNames as SiteNames, String(value)));
       return column.name === rankedBy[name] ? [shown, barColumn(rows, column.name)] : shown;
     });
 }

@@ -1,5 +1,5 @@
 import { printable } from '../../common/plainText';
-import type { EntryKey, ReportResult } from '../../common/protocol/reports';
+import type { EntryKey } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Part } from '../part';
@@ -15,20 +15,22 @@ import { neighboursTab, sessionTab } from './nearbyTabs';
 import { operationTab } from './operationTab';
 import { recordTab } from './recordTab';
 import type { SelectedEntry, Tab } from './tab';
+import { loadEvidence, whyTab } from './whyTab';
 
 type TabName = Options['detailsTab'];
 
 const TABS: Record<TabName, { label: string; load: Tab; isForTelemetry?: true }> = {
   fields: { label: 'Fields', load: fieldsTab },
+  why: { label: 'Why', load: whyTab },
   operation: { label: 'Operation', load: operationTab, isForTelemetry: true },
   record: { label: 'Record', load: recordTab, isForTelemetry: true },
   session: { label: 'Session', load: sessionTab },
   neighbours: { label: 'Neighbours', load: neighboursTab },
 };
 
-function tabsFor({ source }: ReportResult<'entry'>): [TabName, string][] {
+function tabsFor({ fields: { source }, evidence }: SelectedEntry): [TabName, string][] {
   const names = (Object.keys(TABS) as TabName[]).filter((name) => source !== 'logs' || !TABS[name].isForTelemetry);
-  return names.map((name) => [name, TABS[name].label]);
+  return names.filter((name) => name !== 'why' || evidence.length > 0).map((name) => [name, TABS[name].label]);
 }
 
 function closeDetails(app: App): void {
@@ -43,11 +45,15 @@ export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
     id: 'details',
     title: 'Details',
     request: [entry, detailsTab, sessionKey, app.settings, zone],
-    isFixed: detailsTab === 'fields' || detailsTab === 'record',
+    isFixed: ['fields', 'why', 'record'].includes(detailsTab),
     async load(signal) {
-      const fields = await app.call('entry', { entry, slowMs: app.settings.slowMs, zone }, signal);
-      const tab = tabsFor(fields).some(([name]) => name === detailsTab) ? detailsTab : 'fields';
-      return { entry, fields, tab, draw: await TABS[tab].load(app, { entry, fields }, signal) };
+      const [fields, evidence] = await Promise.all([
+        app.call('entry', { entry, slowMs: app.settings.slowMs, zone }, signal),
+        loadEvidence(app, entry, signal),
+      ]);
+      const selected = { entry, fields, evidence };
+      const tab = tabsFor(selected).some(([name]) => name === detailsTab) ? detailsTab : 'fields';
+      return { ...selected, tab, draw: await TABS[tab].load(app, selected, signal) };
     },
     heading({ fields }) {
       const method = fields.rows.find(({ field }) => field === 'method')?.value;
@@ -55,11 +61,11 @@ export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
     },
     controls: () => iconButton('close', 'Close the details (Escape)', () => closeDetails(app)),
     onEscape: () => closeDetails(app),
-    render: ({ fields, tab, draw }) => [
+    render: ({ tab, draw, ...selected }) => [
       h(
         'div',
         { class: 'details-bar' },
-        tabList('Details', 'details', tabsFor(fields), tab, (name) => app.choose({ detailsTab: name })),
+        tabList('Details', 'details', tabsFor(selected), tab, (name) => app.choose({ detailsTab: name })),
         link(placeLabel(entry), () => revealEntry(app, entry), {
           'aria-description': 'Opens its log line',
           'data-focus': 'line',

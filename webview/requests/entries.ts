@@ -27,7 +27,7 @@ export function revealEntry(app: App, { file, line }: EntryKey): void {
   app.act('reveal', { place: { file, line }, highlight: isFiltered(filter) ? filter : undefined });
 }
 
-export function entryCell(clock: Clock, entry: Entry, field: string): Child {
+export function entryCell(app: App, clock: Clock, entry: Entry, field: string): Child {
   const value = entry[field];
   // Telemetry can fail with any status, and HTTP.sys with none.
   if (field === 'status' && entry.is_error && (entry.status ?? 0) < 400)
@@ -38,6 +38,6 @@ export function entryCell(clock: Clock, entry: Entry, field: string): Child {
   if (field === 'time_taken') return formatDuration(value as number);
   if (field === 'sc_bytes' || field === 'cs_bytes') return formatBytes(value as number);
   if (field === 'file') return placeLabel(entry);
-  const text = printable(String(value));
+  const text = printable(app.nameValue(field, String(value)));
   return h('span', { title: text }, text);
 }

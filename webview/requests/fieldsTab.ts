@@ -9,6 +9,7 @@ import { iconButton } from '../widgets/toolkit';
 import { copyValue } from './copying';
 import { sortFields, fieldDisplay } from './fieldDisplays';
 import type { Tab } from './tab';
+import { whyPreview } from './whyTab';
 
 function explained(explanation: Explanation): Child {
   if ('pairs' in explanation) {
@@ -23,10 +24,12 @@ function explained(explanation: Explanation): Child {
 }
 
 /** Shows a value and its explanations. The raw value is left out if an explanation repeats it. */
-function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child {
+function valueWithMeaning(app: App, { field, value, explanations }: RowOf<'entry'>): Child {
   // The dash stands for the first explanation, which says that there is no value.
   if (value === null) return [ABSENT(), explanations.slice(1).map(explained)];
   const logged = h('code', {}, printable(String(value)));
+  const name = app.nameValue(field, String(value));
+  if (name !== String(value)) return [printable(name), h('span', { class: 'muted' }, ' (', logged, ')')];
   // The meaning of the sub-status is shown with the status.
   if (field === 'substatus') return logged;
   const isRestated =
@@ -48,16 +51,16 @@ function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
     'tr',
     { tabindex: index === 0 ? 0 : -1, 'data-focus': `field ${field}` },
     h('th', { scope: 'row', title: field }, label),
-    h('td', {}, actions, valueWithMeaning(row)),
+    h('td', {}, actions, valueWithMeaning(app, row)),
   );
 }
 
 export const fieldsTab: Tab =
-  async (app, { fields }) =>
+  async (app, { fields, evidence }) =>
   () => {
     // Absent values go last, because most of them are fields that only other logs have.
     const rows = sortFields(fields.rows, ({ field }) => field)
       .sort((a, b) => Number(a.value === null) - Number(b.value === null))
       .map((row, index) => fieldRow(app, row, index));
-    return h('table', { class: 'fields', 'aria-label': 'Fields' }, tableBody(rows));
+    return [whyPreview(app, evidence), h('table', { class: 'fields', 'aria-label': 'Fields' }, tableBody(rows))];
   };

@@ -98,7 +98,7 @@ function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
         ...fieldDisplay(key),
         ...(narrowWidth && { width: narrowWidth }),
         ...(width && { width, grows: false }),
-        cell: (row) => entryCell(clock, row, key),
+        cell: (row) => entryCell(app, clock, row, key),
       };
     }),
     rows: listed.rows,
@@ -171,7 +171,7 @@ export function listPart(app: App, clock: Clock): Part {
       button('Open as log', () => app.act('openAsLog', { filter, title: 'Filtered requests' })),
       button('Export lines…', () => app.act('saveLines', { filter, name })),
     ],
-    renderToSave: (listed) => savedTable(clock, listed, app.pages.requests?.offset ?? 0),
+    renderToSave: (listed) => savedTable(app, clock, listed, app.pages.requests?.offset ?? 0),
     render(list) {
       if (list !== shown) succeed(app, list);
       if (list.rows.total === 0) return emptyState(NO_MATCH);

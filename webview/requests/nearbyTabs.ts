@@ -34,7 +34,7 @@ async function around(
     unsortable: true,
     // The date is left out, because the request's details already show it.
     cell: (row) =>
-      key === 'timestamp' && row.timestamp ? clock.full(row.timestamp).slice(11) : entryCell(clock, row, key),
+      key === 'timestamp' && row.timestamp ? clock.full(row.timestamp).slice(11) : entryCell(app, clock, row, key),
   });
   return (clock) =>
     table(app, {

@@ -4,6 +4,7 @@ import { formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
 import { emptyState, notice } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
+import { timelineBar } from '../widgets/timeline';
 import type { Tab } from './tab';
 
 type Item = RowOf<'operation'>;
@@ -31,13 +32,9 @@ function timeline(items: Item[]): Column<Item>[] {
   const length = Math.max(1, ...timed.map((item) => startTime(item) + (item.duration_ms ?? 0) - start));
   const bar = (item: Item): Child => {
     if (item.timestamp === null) return undefined;
-    const shape = item.duration_ms === null ? 'moment' : 'stretch';
-    const mark = h('span', { class: `${shape} ${item.failed ? 'failed' : item.kind}` });
-    mark.style.left = `${((startTime(item) - start) / length) * 100}%`;
-    if (item.duration_ms !== null) mark.style.width = `${(item.duration_ms / length) * 100}%`;
     const took = item.duration_ms === null ? '' : `, took ${formatDuration(item.duration_ms)}`;
     return [
-      h('div', { class: 'timeline' }, mark),
+      timelineBar(startTime(item) - start, item.duration_ms, length, item.failed ? 'failed' : item.kind),
       h('div', { class: 'muted' }, `at ${formatDuration(startTime(item) - start)}${took}`),
     ];
   };

@@ -1,4 +1,5 @@
 import { formatCount } from '../../common/units';
+import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { notice } from '../widgets/messages';
@@ -12,7 +13,7 @@ const MAX_SAVED_ROWS = 10_000;
 const ROWS_IN_SIGHT = 200;
 
 /** Draws the list for a saved view. A list that is too long is cut so that it includes the rows in sight at `offset`. */
-export async function savedTable(clock: Clock, { rows, fields }: Listed, offset: number): Promise<Child> {
+export async function savedTable(app: App, clock: Clock, { rows, fields }: Listed, offset: number): Promise<Child> {
   if (rows.total === 0) return undefined;
   const first =
     offset + ROWS_IN_SIGHT <= MAX_SAVED_ROWS ? 0 : Math.max(0, Math.min(offset, rows.total - MAX_SAVED_ROWS));
@@ -23,7 +24,9 @@ export async function savedTable(clock: Clock, { rows, fields }: Listed, offset:
     h(
       'tr',
       {},
-      columns.map(({ field, isNumber }) => h('td', { class: isNumber && 'number' }, entryCell(clock, entry, field))),
+      columns.map(({ field, isNumber }) =>
+        h('td', { class: isNumber && 'number' }, entryCell(app, clock, entry, field)),
+      ),
     ),
   );
   return [

@@ -22,7 +22,13 @@ export function whyPreview(app: App, [first]: LoadedRecord[]): Child {
   if (!first) return undefined;
   return h(
     'button',
-    { type: 'button', class: 'why-preview', 'data-focus': 'why', title: 'Show the whole reason', onclick: () => app.choose({ detailsTab: 'why' }) },
+    {
+      type: 'button',
+      class: 'why-preview',
+      'data-focus': 'why',
+      title: 'Show the whole reason',
+      onclick: () => app.choose({ detailsTab: 'why' }),
+    },
     first.symbol(),
     h('span', { class: 'event-summary' }, h('strong', {}, `${printable(first.title)}: `), printable(first.summary)),
   );
@@ -31,4 +37,6 @@ export function whyPreview(app: App, [first]: LoadedRecord[]): Child {
 export const whyTab: Tab =
   async (_, { evidence }) =>
   (clock) =>
-    evidence.map((one) => h('div', { class: 'evidence' }, h('h3', {}, one.symbol(), printable(one.title)), one.draw(clock)));
+    evidence.map((one) =>
+      h('div', { class: 'evidence' }, h('h3', {}, one.symbol(), printable(one.title)), one.draw(clock)),
+    );

@@ -42,9 +42,9 @@ export async function valueCompletions(
   return [
     ...classes.map((label) => ({ label, note: `Any status from ${label[0]}00 to ${label[0]}99`, text: `${label} ` })),
     ...rows.map(({ value, count }) => ({
-      label: value === null ? '- (absent)' : printable(value),
+      label: value === null ? '- (absent)' : printable(app.nameValue(field, value)),
       note: formatCount(count),
-      text: `${typedValue(value)} `,
+      text: `${typedValue(value && app.nameValue(field, value))} `,
     })),
   ];
 }

@@ -1,17 +1,24 @@
 import { baseName } from '../../common/fileNames';
 import { UNKNOWN_ZONE_NOTICE } from '../../common/protocol/catalog';
 import { type Target, UNFILTERED_VIEWS } from '../../common/protocol/panel';
+import { type SiteNames, nameSite } from '../../common/siteNames';
 import { counted } from '../../common/units';
 import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { notice } from '../widgets/messages';
 import { button, link } from '../widgets/toolkit';
+import { canShow } from './tabs';
 
-export function describeTarget(target: Target): string {
+/** Event logs, traces and configurations that were chosen together with a log or a folder only explain it. */
+const SERVER_FILE = /\.(xml|evtx|config)$/i;
+
+export function describeTarget(target: Target, names?: SiteNames): string {
   if (target.kind === 'workspace') return 'Workspace';
   if (target.kind === 'azure') return target.address;
-  return target.paths.length === 1 ? baseName(target.paths[0]) : counted(target.paths.length, 'path');
+  const logs = target.paths.filter((path) => !SERVER_FILE.test(path));
+  const paths = logs.length > 0 ? logs : target.paths;
+  return paths.length === 1 ? nameSite(names, baseName(paths[0])) : counted(paths.length, 'path');
 }
 
 /** Commands keep the logs that the panel shows, so this is the way back to all of them. */
@@ -30,17 +37,26 @@ function workspaceLink(app: App): Child {
 /** What the figures cover, and what was assumed to get them. */
 export function coverageBar(app: App, clock: Clock): Child {
   const { coverage } = app;
-  if (!coverage || coverage.sources.length === 0) return workspaceLink(app);
+  if (!coverage || (coverage.sources.length === 0 && !app.hasEvents)) return workspaceLink(app);
   const sources = UNFILTERED_VIEWS.includes(app.here.view) ? coverage.sources : app.sources;
   const total = sumCoverage(sources);
   const toFiles = (): void => app.go({ view: 'files' });
   const malformed = counted(total.malformed, 'malformed line');
   const items: Child[] = [
-    h('strong', {}, describeTarget(app.state.target) + (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`)),
+    h(
+      'strong',
+      {},
+      describeTarget(app.state.target, coverage.siteNames) +
+        (coverage.engine === 'DuckDB' ? '' : ` on ${coverage.engine}`),
+    ),
     workspaceLink(app),
-    link(counted(total.files, 'file'), toFiles),
-    counted(total.entries, 'entry', 'entries'),
-    total.malformed > 0 ? link(malformed, toFiles) : malformed,
+    ...(app.hasOnlyEvents
+      ? [link('events, and no web log', toFiles)]
+      : [
+          link(counted(total.files, 'file'), toFiles),
+          counted(total.entries, 'entry', 'entries'),
+          total.malformed > 0 ? link(malformed, toFiles) : malformed,
+        ]),
     coverage.leftOut > 0 && link(`${counted(coverage.leftOut, 'file')} left out`, toFiles),
     coverage.notices.length > 0 &&
       link(counted(coverage.notices.length, 'note') + ' on reading', toFiles, {
@@ -55,12 +71,22 @@ export function coverageBar(app: App, clock: Clock): Child {
 /** The state of the load, where there is something to say about it. */
 export function loadMessages(app: App): Child {
   const { coverage, loadError } = app;
-  const nothingFound = coverage?.sources.length === 0 && !loadError && app.here.view !== 'files';
+  const isEmpty = coverage && !loadError && !canShow(app, app.here.view);
   return [
     loadError &&
       notice([h('span', { class: 'failure' }, loadError), ' ', link('Try again', () => void app.load())], 'warning'),
     coverage?.warnings.map((warning) => notice(warning, 'warning')),
-    nothingFound &&
+    isEmpty &&
+      app.hasEvents &&
+      h(
+        'div',
+        { class: 'welcome' },
+        h('h2', {}, 'No web log found'),
+        h('p', {}, 'This view needs requests, and these files hold only events.'),
+        button('Show Events', () => app.go({ view: 'events' }), 'primary'),
+      ),
+    isEmpty &&
+      !app.hasEvents &&
       h(
         'div',
         { class: 'welcome' },

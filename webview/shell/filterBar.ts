@@ -39,8 +39,8 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
 
 const HIDEABLE = { static: 'Static files', bot: 'Bots', monitor: 'Monitors', scanner: 'Scanners' };
 
-function describe({ field, operator, value }: Condition): string {
-  const text = `${field === ALL_TEXT ? 'any field' : field} ${OPERATOR_SIGNS[operator]} ${value === null ? 'absent' : printable(value)}`;
+function describe(app: App, { field, operator, value }: Condition): string {
+  const text = `${field === ALL_TEXT ? 'any field' : field} ${OPERATOR_SIGNS[operator]} ${value === null ? 'absent' : printable(operator.includes('=') ? app.nameValue(field, value) : value)}`;
   return PLAIN_WORDS[text] ?? text;
 }
 
@@ -82,19 +82,21 @@ export function filterControls(app: App, clock: Clock, sites: string[]): Child {
   const sources = (app.coverage?.sources ?? [])
     .filter(({ logged }) => logged.length > 0)
     .map(({ source }): [Source | 'all', string] => [source, SOURCES[source]]);
-  const site =
-    filter.conditions.find((condition) => condition.field === 'site' && condition.operator === '=')?.value ?? '';
+  const typed = filter.conditions.find(({ field, operator }) => field === 'site' && operator === '=')?.value ?? '';
+  const named = sites.map((id): [string, string] => [id, printable(app.nameValue('site', id))]);
+  const site = named.find(([, name]) => name.toLowerCase() === typed.toLowerCase())?.[0] ?? typed;
   return [
     sources.length > 1 &&
       dropdown('Source', [...sources, ['all', 'All (may count twice)']], filter.source ?? sources[0][0], (source) =>
         app.go({ filter: { ...filter, source, conditions: others(app, 'site') } }),
       ),
     sites.length > 1 &&
-      dropdown('Site', [['', 'All sites'], ...sites.map((name): [string, string] => [name, name])], site, (name) =>
+      dropdown('Site', [['', 'All sites'], ...named], site, (name) =>
         setConditions(app, [...others(app, 'site'), ...(name ? [equals('site', name)] : [])]),
       ),
     link([icon('clock'), 'Period'], () => openPeriodDialog(app, clock), { class: 'tool', 'data-focus': 'period' }),
-    menuButton('Hide', () => Object.entries(HIDEABLE).map(([field, label]) => hideItem(app, field, label))),
+    !app.hasOnlyEvents &&
+      menuButton('Hide', () => Object.entries(HIDEABLE).map(([field, label]) => hideItem(app, field, label))),
   ];
 }
 
@@ -104,7 +106,7 @@ export function filterChips(app: App, clock: Clock): Child {
   const chips = [
     period && chip(period, () => app.go({ filter: { ...app.filter, from: undefined, to: undefined } })),
     ...filter.conditions.map((condition, at) =>
-      chip(describe(condition), () => setConditions(app, filter.conditions.toSpliced(at, 1))),
+      chip(describe(app, condition), () => setConditions(app, filter.conditions.toSpliced(at, 1))),
     ),
   ].filter(Boolean);
   return (

@@ -10,7 +10,7 @@ import { filterChips, filterControls, historyButtons } from './filterBar';
 import { isPressed, watchPresses } from './pressing';
 import { SearchBox } from './searchBox';
 import { Section } from './section';
-import { tabBar, viewTitle } from './tabs';
+import { canShow, tabBar, viewTitle } from './tabs';
 import { tools } from './tools';
 
 /** The frame around the views. It redraws only what changed, so that focus, open lists and scrolling stay. */
@@ -86,19 +86,22 @@ export class Shell {
     const hasLogs = (coverage?.sources.length ?? 0) > 0;
     const logged = coverage?.sources.map((source) => source.logged);
     const history = [state.back.length > 0, state.forward.length > 0];
-    this.fill(this.tabs, [view, logged], () => tabBar(app));
+    this.fill(this.tabs, [view, logged, coverage?.tables], () => tabBar(app));
     this.fill(this.tools, [state.live, state.localTime], () => tools(app, () => [...this.sections.values()]));
-    this.filters.hidden = !hasLogs || UNFILTERED_VIEWS.includes(view);
+    this.filters.hidden = !(hasLogs || app.hasEvents) || UNFILTERED_VIEWS.includes(view);
+    this.filters.classList.toggle('without-requests', !hasLogs);
     this.fill(this.history, history, () => historyButtons(app));
-    this.fill(this.filterControls, [filter, logged, clock, this.sites.names], () =>
+    this.fill(this.filterControls, [filter, logged, clock, this.sites.names, coverage?.siteNames], () =>
       filterControls(app, clock, this.sites.names),
     );
-    this.fill(this.chips, [filter, clock], () => filterChips(app, clock));
+    this.fill(this.chips, [filter, clock, coverage?.siteNames], () => filterChips(app, clock));
     this.fill(this.coverage, [coverage, view, filter.source, clock, state.target, app.settings], () =>
       coverageBar(app, clock),
     );
-    this.fill(this.messages, [app.loadError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, view], () =>
-      loadMessages(app),
+    this.fill(
+      this.messages,
+      [app.loadError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, app.hasEvents, view],
+      () => loadMessages(app),
     );
 
     this.progress.hidden = !loading?.progress;
@@ -108,7 +111,7 @@ export class Shell {
     else this.progressBar.value = loading.progress.fraction;
 
     if (hasLogs) this.findSites();
-    this.renderView(coverage && (hasLogs || view === 'files') ? view : undefined, clock);
+    this.renderView(canShow(app, view) ? view : undefined, clock);
   }
 
   private fill(element: HTMLElement, key: unknown, content: () => Child): void {

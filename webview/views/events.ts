@@ -25,8 +25,16 @@ const GROUPS_IN_OVERVIEW = 5;
 const WHERE_TO_FETCH: [what: string, command: string, note: string][] = [
   ['Exceptions, failed starts and deployments', 'wevtutil epl Application Application.evtx', 'Run this on the server.'],
   ['Crashes and recycles of pools', 'wevtutil epl System System.evtx', 'Run this on the server.'],
-  ['On App Service', 'az webapp log download --resource-group GROUP --name APP', 'The zip holds LogFiles/eventlog.xml, and need not be unpacked.'],
-  ['Failed request traces', '%SystemDrive%\\inetpub\\logs\\FailedReqLogFiles', 'Copy this folder, if tracing is turned on. On App Service, fetch LogFiles/W3SVC<id> in Kudu.'],
+  [
+    'On App Service',
+    'az webapp log download --resource-group GROUP --name APP',
+    'The zip holds LogFiles/eventlog.xml, and need not be unpacked.',
+  ],
+  [
+    'Failed request traces',
+    '%SystemDrive%\\inetpub\\logs\\FailedReqLogFiles',
+    'Copy this folder, if tracing is turned on. On App Service, fetch LogFiles/W3SVC<id> in Kudu.',
+  ],
 ];
 
 function howToFetch(app: App): Child {
@@ -40,7 +48,11 @@ function howToFetch(app: App): Child {
       link('read the folder again', () => void app.load()),
       '.',
     ),
-    WHERE_TO_FETCH.map(([what, command, note]) => [h('h3', {}, what), h('pre', {}, command), h('p', { class: 'muted' }, note)]),
+    WHERE_TO_FETCH.map(([what, command, note]) => [
+      h('h3', {}, what),
+      h('pre', {}, command),
+      h('p', { class: 'muted' }, note),
+    ]),
   );
 }
 
@@ -65,7 +77,15 @@ function groupTable(app: App, clock: Clock, id: string, { rows, total }: Pick<Gr
 function traceTable(app: App, clock: Clock, { rows, total }: ReportResult<'traces'>): Child {
   const describe = (trace: RowOf<'traces'>): Child => [
     printable([trace.cs_method, trace.resource].filter(Boolean).join(' ')),
-    h('div', { class: 'muted' }, printable([...describeOrigin(app.coverage?.siteNames, { ...trace, resource: null }), trace.module].filter(Boolean).join(' · '))),
+    h(
+      'div',
+      { class: 'muted' },
+      printable(
+        [...describeOrigin(app.coverage?.siteNames, { ...trace, resource: null }), trace.module]
+          .filter(Boolean)
+          .join(' · '),
+      ),
+    ),
   ];
   const columns: Column<RowOf<'traces'>>[] = [
     { key: 'resource', label: 'Request', kind: 'prose', cell: describe },
@@ -106,8 +126,13 @@ function listPart(app: App, clock: Clock): Part {
       return h(
         'div',
         { class: 'event-lists', 'data-scroll': 'events' },
-        groups.total > 0 ? groupTable(app, clock, 'events', groups) : app.hasTable('server_events') && emptyState(nothing),
-        groups.noiseCount > 0 && [foldLink(app, NOISE, describeNoise(groups.noiseCount)), noise && groupTable(app, clock, NOISE, noise)],
+        groups.total > 0
+          ? groupTable(app, clock, 'events', groups)
+          : app.hasTable('server_events') && emptyState(nothing),
+        groups.noiseCount > 0 && [
+          foldLink(app, NOISE, describeNoise(groups.noiseCount)),
+          noise && groupTable(app, clock, NOISE, noise),
+        ],
         traces && traces.total > 0 && traceTable(app, clock, traces),
       );
     },
@@ -126,7 +151,13 @@ export function topEventsPart(app: App, clock: Clock): Part {
       title: 'Events',
       render: ({ rows }) => [
         rows.length > 0 && groupTable(app, clock, 'top-events', { rows, total: rows.length }),
-        h('p', {}, link(app.hasTable('request_traces') ? 'See all events and traces' : 'See all events', () => showRecord(app, undefined))),
+        h(
+          'p',
+          {},
+          link(app.hasTable('request_traces') ? 'See all events and traces' : 'See all events', () =>
+            showRecord(app, undefined),
+          ),
+        ),
       ],
     },
   );

@@ -58,8 +58,14 @@ export function readingNotes(app: App): HTMLElement[] {
   );
 }
 
+/** A file of records has no lines to show. It leads to its events, or to its one record as text. */
+function openFile(app: App, { file, tables }: LogFile): void {
+  if (tables?.includes('server_events')) app.go({ view: 'events' });
+  else app.act('reveal', { place: tables ? { file, record: 1 } : { file, line: 1 } });
+}
+
 export const files: View = (app) => {
-  const { notices = [], leftOut = 0, sources = [] } = app.coverage ?? {};
+  const { notices = [], leftOut = 0, sources = [], tables = [] } = app.coverage ?? {};
   const notes = plainPart({
     id: 'notes',
     title: 'Notes on reading',
@@ -135,7 +141,7 @@ export const files: View = (app) => {
           columns: FILE_COLUMNS,
           rows,
           total,
-          open: { hint: 'Opens the file', run: ({ file }) => app.act('reveal', { place: { file, line: 1 } }) },
+          open: { hint: 'Opens the file', run: (row) => openFile(app, row) },
         }),
     },
   );
@@ -143,6 +149,7 @@ export const files: View = (app) => {
   return [
     ...when(notices.length > 0, notes),
     ...when(leftOut > 0, skipped),
-    ...when(sources.length > 0, problems, read),
+    ...when(sources.length > 0, problems),
+    ...when(sources.length > 0 || tables.length > 0, read),
   ];
 };

@@ -1,6 +1,6 @@
 import { parseFilter } from '../../common/filterSyntax';
 import { FINDINGS_SHOWN, type FindingCategory } from '../../common/protocol/declarations';
-import type { Filter } from '../../common/protocol/filter';
+import { type Condition, type Filter, narrowed } from '../../common/protocol/filter';
 import type { Addition } from '../../common/protocol/notebook';
 import type { RowOf } from '../../common/protocol/reports';
 import { reportResultSet } from '../../common/resultSet';
@@ -8,9 +8,10 @@ import { counted } from '../../common/units';
 import type { App } from '../app';
 import type { Band } from '../charts/marks';
 import { h } from '../dom';
+import { showRecord } from '../events/links';
 import { FilterMemo, type Part, createPart } from '../part';
 import type { Clock } from '../times';
-import { FINDING_HUES, findingCard } from '../widgets/findingCard';
+import { FINDING_HUES, findingCard, recordLinks } from '../widgets/findingCard';
 import { iconButton } from '../widgets/toolkit';
 import { verdictMessage } from '../widgets/verdict';
 import { SLOWEST_FIRST, foldLink, isUnfolded } from './sharedParts';
@@ -33,6 +34,9 @@ const EVIDENCE: Partial<Record<FindingCategory, string>> = {
   traffic: 'traffic',
 };
 
+/** Events have no other field of the filter. */
+const isOnSite = ({ field }: Condition): boolean => field === 'site';
+
 /** Converts a finding to notebook cells: its text, and the report that shows its evidence. */
 function findingAddition({ source }: Filter, finding: Finding): Addition {
   const { title, category, message, why, advice, filter, period } = finding;
@@ -40,7 +44,7 @@ function findingAddition({ source }: Filter, finding: Finding): Addition {
     title,
     note: [`${message}.`, why, advice].filter(Boolean).join(' '),
     content: {
-      name: EVIDENCE[category] ?? 'requests',
+      name: finding.isFromEvents ? 'events' : (EVIDENCE[category] ?? 'requests'),
       filter: { source, ...period, conditions: filter === '' ? [] : parseFilter(filter) },
       values: {},
     },
@@ -50,11 +54,21 @@ function findingAddition({ source }: Filter, finding: Finding): Addition {
 function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
   const { kind, start, period, conditions, category } = finding;
   const add = (): void => app.act('addToNotebook', findingAddition(app.filter, finding));
+  const card = finding.isFromEvents
+    ? findingCard(clock, finding, 'Show the events of this period', () =>
+        showRecord(app, finding.records[0], narrowed(app.filter, conditions.filter(isOnSite), period)),
+      )
+    : findingCard(clock, finding, 'Filter by this and list the requests', () =>
+        app.showRequests(conditions, period, category === 'slow' ? SLOWEST_FIRST : undefined),
+      );
   return h(
     'div',
     { class: 'finding-row' },
-    findingCard(clock, finding, 'Filter by this and list the requests', () =>
-      app.showRequests(conditions, period, category === 'slow' ? SLOWEST_FIRST : undefined),
+    h(
+      'div',
+      { class: 'finding-box' },
+      card,
+      recordLinks(finding, (record) => showRecord(app, record)),
     ),
     iconButton('notebook', 'Add to notebook', add, { 'data-focus': `add ${kind} ${start} ${finding.filter}` }),
   );

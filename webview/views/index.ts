@@ -2,6 +2,7 @@ import type { ViewName } from '../../common/protocol/panel';
 import type { View } from '../part';
 import { compare } from './compare';
 import { errors } from './errors';
+import { events } from './events';
 import { files } from './files';
 import { latency } from './latency';
 import { locations } from './locations';
@@ -17,6 +18,7 @@ import { traffic } from './traffic';
 export const VIEWS: Record<ViewName, View> = {
   overview,
   errors,
+  events,
   slowest,
   resource,
   latency,

@@ -7,9 +7,10 @@ import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { heatMap } from '../charts/heatMap';
-import type { Marks } from '../charts/marks';
+import type { Marks, Moment } from '../charts/marks';
 import { toDatasets, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
+import { loadEventMoments, openMoments } from '../events/chartMarks';
 import { FilterMemo, type Part, type View, afterTheRest, createPart } from '../part';
 import type { Options } from '../state';
 import type { Clock } from '../times';
@@ -65,23 +66,33 @@ const shownMarks = new FilterMemo<Marks>();
 /** Loads and explains the marks on the charts. They take longer than the charts, which are then redrawn. */
 function marksPart(app: App): Part {
   const { filter } = app;
-  const part: Part<Required<Marks> & { findings: number }> = {
+  const part: Part<Marks & { findings: number; restarts: number }> = {
     id: 'marks',
     request: filter,
     async load(signal) {
-      const [findings, restarts] = await Promise.all([
+      const [findings, restarts, events] = await Promise.all([
         app.call('findings', { filter }, signal),
         app.call('restarts', { filter }, signal),
+        loadEventMoments(app, filter, signal),
       ]);
       return {
         findings: findings.rows.filter(({ episodes }) => episodes.length > 0).length,
         bands: toBands(findings.rows),
-        moments: restarts.rows.map(({ timestamp }) => timestamp),
+        restarts: restarts.rows.length,
+        moments: [
+          ...events,
+          ...restarts.rows.map(({ timestamp }): Moment => ({
+            timestamp,
+            kind: 'restart',
+            label: 'Restart of logging',
+          })),
+        ],
+        onOpen: openMoments(app),
       };
     },
     render(marks) {
       shownMarks.set(filter, marks);
-      const { bands, moments } = marks;
+      const { bands = [], restarts } = marks;
       return h(
         'p',
         { class: 'hint' },
@@ -90,8 +101,8 @@ function marksPart(app: App): Part {
           link(counted(marks.findings, 'finding'), () => app.go({ view: 'overview' })),
           '. ',
         ],
-        moments.length > 0 &&
-          `▾ marks ${counted(moments.length, 'restart')} of logging. Logging restarts when IIS restarts, or after a long pause.`,
+        restarts > 0 &&
+          `Triangles mark ${counted(restarts, 'restart')} of logging. Logging restarts when IIS restarts, or after a long pause.`,
       );
     },
   };

@@ -7,6 +7,7 @@ import { type Part, type View, afterTheRest, createPart } from '../part';
 import { notice } from '../widgets/messages';
 import { durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
+import { topEventsPart } from './events';
 import { readingNotes } from './files';
 import { findingBands, findingsPart } from './findings';
 import { showClients, trafficPart } from './sharedParts';
@@ -61,7 +62,9 @@ function filesPart(app: App): Part {
         h(
           'p',
           {},
-          `Read ${counted(files, 'file')} with ${counted(entries, 'entry', 'entries')} and ${counted(malformed, 'malformed line')}; `,
+          app.hasOnlyEvents
+            ? 'Read events, but found no web log; '
+            : `Read ${counted(files, 'file')} with ${counted(entries, 'entry', 'entries')} and ${counted(malformed, 'malformed line')}; `,
           `left out ${counted(leftOut, 'file')}. `,
           link('See files, lines and reasons', () => app.go({ view: 'files' })),
         ),
@@ -74,7 +77,7 @@ function filesPart(app: App): Part {
   );
 }
 
-export const overview: View = (app, clock) => [
+const requestsOverview: View = (app, clock) => [
   afterTheRest(app, findingsPart(app, clock)),
   createPart(
     app,
@@ -91,3 +94,8 @@ export const overview: View = (app, clock) => [
   }).map(([field, title]) => afterTheRest(app, topValuesPart(app, field, title, 'quarter'))),
   filesPart(app),
 ];
+
+export const overview: View = (app, clock) =>
+  app.hasOnlyEvents
+    ? [findingsPart(app, clock), topEventsPart(app, clock), filesPart(app)]
+    : requestsOverview(app, clock);

@@ -57,7 +57,7 @@ function describeInput(app: App): HTMLElement {
   return h(
     'p',
     { class: 'muted query-input' },
-    `Read from ${target.kind === 'workspace' ? 'the workspace' : printable(describeTarget(target))}: `,
+    `Read from ${target.kind === 'workspace' ? 'the workspace' : printable(describeTarget(target, app.coverage?.siteNames))}: `,
     `${counted(files, 'file')}, ${counted(entries, 'entry', 'entries')}.`,
     isFiltered(app.here.filter) && ' The filter of the other tabs does not apply to a query.',
   );

@@ -8,6 +8,7 @@ import { countAxis } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { faded, hue } from '../charts/theme';
 import type { Child } from '../dom';
+import { createChartPart } from '../events/chartMarks';
 import { type View, createPart } from '../part';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { currentPage } from '../widgets/table';
@@ -99,11 +100,11 @@ export const resource: View = (app, clock) => {
       { id: 'histogram', title: 'Time taken', width: 'half', render: ({ rows }) => histogramChart(app, rows) },
     ),
     topValuesPart(app, 'status', 'Statuses', 'half'),
-    createPart(
+    createChartPart(
       app,
       'latency',
       { filter, bucket: 'auto' },
-      { id: 'latency', title: 'Over time', render: (result) => latencyChart(app, clock, result, 190) },
+      { id: 'latency', title: 'Over time', render: (result, marks) => latencyChart(app, clock, result, 190, marks) },
     ),
     requestsPart(
       app,

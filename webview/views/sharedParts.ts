@@ -4,9 +4,10 @@ import type { Page, Period, ReportResult, Sort } from '../../common/protocol/rep
 import { latencySeries, trafficSeries } from '../../common/series';
 import { counted } from '../../common/units';
 import type { App } from '../app';
-import type { Band } from '../charts/marks';
+import type { Band, Marks } from '../charts/marks';
 import { type TimeChartSpec, timeChart } from '../charts/timeChart';
 import type { Child } from '../dom';
+import { createChartPart } from '../events/chartMarks';
 import { type Part, createPart } from '../part';
 import type { Clock } from '../times';
 import { requestColumns } from '../widgets/columns';
@@ -64,7 +65,7 @@ const zoom = (app: App) => (period: Period) => app.go({ filter: narrowed(app.fil
 
 export function trafficPart(app: App, clock: Clock, title: string, conditions: Condition[], bands: Band[] = []): Part {
   const { filter } = app;
-  const render = ({ rows, bucketMs }: ReportResult<'traffic'>): Child => {
+  const render = ({ rows, bucketMs }: ReportResult<'traffic'>, marks: Marks): Child => {
     if (rows.length === 0) return emptyState('Nothing to draw.');
     const { starts, series } = trafficSeries(rows);
     const onPick = (period: Period): void => app.showRequests(conditions, period);
@@ -76,13 +77,14 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
       starts,
       within: filter,
       series,
+      ...marks,
       bands,
       hint: ZOOM_HINT,
       onPick,
       onZoom: zoom(app),
     });
   };
-  return createPart(
+  return createChartPart(
     app,
     'traffic',
     { filter: narrowed(filter, conditions) },

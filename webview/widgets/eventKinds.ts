@@ -23,7 +23,8 @@ export const EVENT_SYMBOLS: Record<EventKind, KindSymbol> = {
   other: { icon: 'info', hue: 'grey' },
 };
 
-export const symbol = ({ icon: name, hue }: KindSymbol): HTMLElement => h('span', { class: `symbol ${hue}` }, icon(name));
+export const symbol = ({ icon: name, hue }: KindSymbol): HTMLElement =>
+  h('span', { class: `symbol ${hue}` }, icon(name));
 
 /** A notebook can store any text as a kind. */
 export const eventSymbol = (kind: EventKind): Child =>

@@ -1,11 +1,13 @@
+import { baseName } from '../../common/fileNames';
 import { printable } from '../../common/plainText';
-import type { FindingCategory } from '../../common/protocol/declarations';
+import type { CitedRecord, FindingCategory } from '../../common/protocol/declarations';
 import type { RowOf } from '../../common/protocol/reports';
 import type { Hue } from '../../common/series';
 import { capitalise } from '../../common/units';
 import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { icon } from './icons';
+import { link } from './toolkit';
 
 export const FINDING_HUES: Record<FindingCategory, Hue> = {
   outage: 'red',
@@ -47,4 +49,15 @@ export function findingCard(clock: Clock, finding: Shown, hint: string, onclick:
     h('span', { class: 'finding-notes' }, note('Why', why), note('Next', advice)),
     icon('next'),
   );
+}
+
+/** Links to the events and traces that a finding quotes. They follow its card, because a button cannot hold a link. */
+export function recordLinks({ records = [] }: Shown, open: (record: CitedRecord) => void): Child {
+  const links = records.map((one, index) => {
+    const alike = records.filter(({ kind }) => kind === one.kind);
+    const label = alike.length > 1 ? `${capitalise(one.kind)} ${alike.indexOf(one) + 1}` : `The ${one.kind}`;
+    const title = `${baseName(one.file)}, record ${one.record}`;
+    return link(label, () => open(one), { title, 'data-focus': `record ${index} ${title}` });
+  });
+  return links.length > 0 && h('div', { class: 'finding-records' }, h('span', { class: 'muted' }, 'Open'), links);
 }

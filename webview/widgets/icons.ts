@@ -25,9 +25,20 @@ const PATHS = {
   copy: 'M5.5 5.5h8v8h-8zM3.5 10.5h-1v-8h8v1',
   line: 'M9 2.5h4.5V7m0-4.5L7.5 8.5M6 3.5H2.5v10h10V10',
   notebook: 'M3.5 2.5h9v11h-9zM2 5.5h2.5M2 10.5h2.5M8.5 5.8v4.4M6.3 8h4.4',
+  crash: 'M3.5 3.5l9 9m0-9-9 9',
+  disabled: 'M8 2.5a5.5 5.5 0 1 0 0 11 5.5 5.5 0 0 0 0-11zM4.2 4.2l7.6 7.6',
+  deployment: 'M8 10.5v-8M4.5 6 8 2.5 11.5 6M3 13.5h10',
+  restart: 'M4.5 5.5h7L8 11z',
+  start: 'M5 3.5v9L12.5 8z',
+  stop: 'M4 4h8v8H4z',
+  pause: 'M5.5 4v8m5-8v8',
+  steps: 'M2 4h5M5 8h7m-2 4h4',
   check: 'M3 8.5 6.5 12 13 4.5',
 };
 export type IconName = keyof typeof PATHS;
+
+/** For drawing an icon on a canvas. */
+export const iconPath = (name: IconName): string => PATHS[name];
 
 const SVG = 'http://www.w3.org/2000/svg';
 

@@ -1,4 +1,5 @@
 import type { NewRow } from '../../../common/protocol/tables';
+import type { SiteNames } from '../../../common/siteNames';
 import { detectWideEncoding, linesAsUtf8, wideToUtf8 } from '../encoding';
 import type { RecordRows } from '../records';
 import { detectRecordFormat } from './detect';
@@ -37,6 +38,18 @@ export function configurationToRows(configuration: XmlElement): RecordRows {
 
 const isRoot = ({ attributes }: XmlElement): boolean => attributes.path === '/';
 
+function parseConfiguration(bytes: Buffer): ReturnType<typeof parseXml> {
+  const encoding = detectWideEncoding(bytes);
+  return parseXml(linesAsUtf8(encoding ? wideToUtf8(encoding)(bytes) : bytes).toString());
+}
+
+/** Reads just the names of the sites, for where no tables are loaded. */
+export function readSiteNames(bytes: Buffer): SiteNames {
+  const { root } = parseConfiguration(bytes);
+  const sites = (root && configurationToRows(root).sites) ?? [];
+  return Object.fromEntries(sites.flatMap(({ site, name }) => (site && name ? [[site, name]] : [])));
+}
+
 /** All that `configurationToRows` reads: the attributes of each element. */
 const NEEDED = new Map(
   Object.entries({
@@ -58,8 +71,7 @@ const NEEDED = new Map(
  */
 export function reduceConfiguration(bytes: Buffer): Buffer {
   if (detectRecordFormat(bytes) !== 'configuration') return Buffer.alloc(0);
-  const encoding = detectWideEncoding(bytes);
-  const { root, isWhole } = parseXml(linesAsUtf8(encoding ? wideToUtf8(encoding)(bytes) : bytes).toString());
+  const { root, isWhole } = parseConfiguration(bytes);
   const escape = (value: string): string => value.replace(/[&<"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
   let line = 1;
   const write = ({ name, attributes, children, line: own }: XmlElement): string => {

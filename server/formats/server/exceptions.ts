@@ -1,3 +1,5 @@
+import type { EventLine } from '../../../common/protocol/reports';
+
 /** Reads the exceptions and stacks that .NET prints. */
 
 export interface Thrown {
@@ -66,15 +68,40 @@ function toSourceName(method: string): string {
 }
 
 /**
- * The top frame of the application's own code. Libraries are mostly built without source lines, or with paths that
- * start with `/_/`, so a frame that names its source wins over those above it.
+ * The frames of the application's own code. Libraries are mostly built without source lines, or with paths that start
+ * with `/_/`. So if any frame names its source, only such frames count.
  */
+function selectOwnFrames(frames: (RegExpExecArray | null)[]): RegExpExecArray[] {
+  const outside = frames.filter((frame): frame is RegExpExecArray => frame !== null && !FRAMEWORK.test(frame[1]));
+  const withSource = outside.filter(([, , source]) => source && !source.startsWith('/_/'));
+  return withSource.length > 0 ? withSource : outside;
+}
+
+/** The top frame of the application's own code. */
 export function findOwnFrame(text: string): string | undefined {
-  const frames = toLines(text)
-    .map((line) => FRAME.exec(line))
-    .filter((frame): frame is RegExpExecArray => frame !== null && !FRAMEWORK.test(frame[1]));
-  const frame = frames.find(([, , source]) => source && !source.startsWith('/_/')) ?? frames.at(0);
+  const frame = selectOwnFrames(toLines(text).map((line) => FRAME.exec(line))).at(0);
   if (!frame) return undefined;
   const [, method, source, line] = frame;
   return toSourceName(method) + (source ? ` in ${source.split(/[\\/]/).at(-1)}:line ${line}` : '');
+}
+
+/** How ASP.NET reports a view that does not compile. */
+const COMPILE_ERROR = /\b([a-z]:\\[^:()]{1,260})\((\d+)\): error /i;
+
+/** Splits an event's text into lines, and says which are frames and which name a line of source code. */
+export function splitEventText(text: string): EventLine[] {
+  const lines = text.trim() === '' ? [] : text.trimEnd().split(/\r?\n/);
+  const frames = lines.map((line) => FRAME.exec(line.slice(0, MAX_LINE_LENGTH)));
+  const own = new Set(selectOwnFrames(frames));
+  return lines.map((whole, index): EventLine => {
+    const frame = frames[index];
+    if (!frame) {
+      const [, path, line] = COMPILE_ERROR.exec(whole.slice(0, MAX_LINE_LENGTH)) ?? [];
+      return path ? { text: whole, source: { path, line: Number(line) } } : { text: whole };
+    }
+    const [matched, , path, line] = frame;
+    if (!own.has(frame) || !path) return { text: whole.trim(), frame: own.has(frame) ? 'own' : 'library' };
+    const call = matched.slice(0, matched.indexOf(')') + 1) + whole.slice(matched.length);
+    return { text: call.trim(), frame: 'own', source: { path, line: Number(line) } };
+  });
 }

@@ -50,17 +50,24 @@ function findNearest(folder: string, files: ServerFile[]): ServerFile[] {
 /** Gives each site its name, and adds the server's files to what its Overview reads. */
 export function withServerFiles(sites: Site[], files: ServerFile[]): Site[] {
   const holdsSites = new Map(
-    files.map(({ file }) => [file, sites.some(({ folder }) => folder !== dirname(file) && isWithin(dirname(file), folder))]),
+    files.map(({ file }) => [
+      file,
+      sites.some(({ folder }) => folder !== dirname(file) && isWithin(dirname(file), folder)),
+    ]),
   );
   return sites.map((site) => {
     if (site.isTelemetry) return site;
     const id = basename(site.folder).toUpperCase();
     // A file that lies above some sites, as in a download from App Service, belongs only to those.
     const possible = files.filter(
-      ({ file }) => (findSiteFolder(file) ?? id) === id && (!holdsSites.get(file) || isWithin(dirname(file), site.folder)),
+      ({ file }) =>
+        (findSiteFolder(file) ?? id) === id && (!holdsSites.get(file) || isWithin(dirname(file), site.folder)),
     );
     const nearest = (['configuration', 'events', 'trace'] as const).flatMap((kind) =>
-      findNearest(site.folder, possible.filter((one) => one.kind === kind)),
+      findNearest(
+        site.folder,
+        possible.filter((one) => one.kind === kind),
+      ),
     );
     const names = new Set(nearest.flatMap((one) => (one.names && Object.hasOwn(one.names, id) ? one.names[id] : [])));
     const outside = nearest.map(({ file }) => file).filter((file) => !isWithin(site.folder, file));

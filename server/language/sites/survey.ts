@@ -8,6 +8,7 @@ import type { ReadOptions } from '../../formats/options';
 import { isSkippedFolder } from '../../sources/fileNames';
 import { groupIntoSites } from './grouping';
 import { type Budget, type FoundLog, anyLogAmong } from './sampling';
+import { type ServerFile, readServerFile, withServerFiles } from './serverFiles';
 
 /**
  * Limits one search, because someone who opens a large project did not ask for it. A year of hourly folders is 8,760
@@ -24,6 +25,7 @@ export class Survey {
   /** One sample log for each folder that has any. */
   private readonly logs = new Map<string, FoundLog>();
   private readonly queries = new Set<string>();
+  private readonly serverFiles = new Map<string, ServerFile>();
   private readonly downloads = downloadFolder(defaultCacheRoot());
   private readonly budget: Budget = { misses: 0 };
   private isComplete = true;
@@ -54,7 +56,11 @@ export class Survey {
     );
     this.isComplete &&= this.budget.misses > 0;
     const sites = groupIntoSites([...this.logs.values()], (path) => this.findRoot(path) ?? path);
-    return { sites, queries: [...this.queries], isComplete: this.isComplete };
+    return {
+      sites: withServerFiles(sites, [...this.serverFiles.values()]),
+      queries: [...this.queries],
+      isComplete: this.isComplete,
+    };
   }
 
   /**
@@ -63,6 +69,7 @@ export class Survey {
   private forget(gone: Set<string>): string[] {
     const isGone = (path: string): boolean => gone.has(path) || (dirname(path) !== path && isGone(dirname(path)));
     for (const query of this.queries) if (isGone(query)) this.queries.delete(query);
+    for (const file of this.serverFiles.keys()) if (isGone(file)) this.serverFiles.delete(file);
     const lost = [...this.logs].filter(([, { file }]) => isGone(file));
     for (const [folder] of lost) this.logs.delete(folder);
     return lost.filter(([folder]) => !isGone(folder)).map(([folder]) => folder);
@@ -89,6 +96,7 @@ export class Survey {
 
   private async examine(folder: string, files: string[]): Promise<void> {
     for (const file of files.filter(isQuery)) this.queries.add(file);
+    for (const found of files.flatMap((file) => readServerFile(file) ?? [])) this.serverFiles.set(found.file, found);
     const log = this.logs.get(folder) ?? (await anyLogAmong(files, this.options, this.budget));
     if (log) this.logs.set(folder, log);
   }

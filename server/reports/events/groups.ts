@@ -24,11 +24,19 @@ const MOST_HARMFUL_FIRST: EventKind[] = [
 const IS_NOISE = `(kind = 'other' OR is_kudu IS TRUE OR ${IS_REJECTION})`;
 
 /** Equal for like events. */
-const GROUP_KEY = `md5(concat_ws(chr(31), kind, is_kudu IS TRUE, site, app_pool,
+export const GROUP_KEY = `md5(concat_ws(chr(31), kind, is_kudu IS TRUE, site, app_pool,
   coalesce(${EXCEPTION_KEY}, concat_ws(' ', provider, event_id, level, CASE WHEN kind <> 'other' THEN ${withoutNumbers('summary')} END))))`;
 
 /** `FROM server_events WHERE …` for a filter's period and sites. */
-export async function fromEvents(context: ReportContext, filter: Filter, ...further: string[]): Promise<string> {
+export const fromEvents = (context: ReportContext, filter: Filter, ...further: string[]): Promise<string> =>
+  fromRecords(context, 'server_events', filter, ...further);
+
+export async function fromRecords(
+  context: ReportContext,
+  table: 'server_events' | 'request_traces',
+  filter: Filter,
+  ...further: string[]
+): Promise<string> {
   const terms = [
     ...(filter.from ? [`timestamp >= ${timeSql(filter.from)}`] : []),
     ...(filter.to ? [`timestamp < ${timeSql(filter.to)}`] : []),
@@ -36,7 +44,7 @@ export async function fromEvents(context: ReportContext, filter: Filter, ...furt
   ];
   if (filter.conditions.some(({ field }) => field === 'site')) {
     const owners = await readOwners(context, filter);
-    const all = await context.remembered<Owner>('SELECT DISTINCT file, site, app_pool FROM server_events');
+    const all = await context.remembered<Owner>(`SELECT DISTINCT file, site, app_pool FROM ${table}`);
     const isOwner = (owner: Owner): string =>
       Object.entries(owner)
         .map(
@@ -47,15 +55,19 @@ export async function fromEvents(context: ReportContext, filter: Filter, ...furt
     const passing = all.filter((owner) => passesSiteConditions(context, owners, filter, owner));
     terms.push(`(${['false', ...passing.map(isOwner)].join(' OR ')})`);
   }
-  return `FROM server_events${terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : ''}`;
+  return `FROM ${table}${terms.length > 0 ? `\nWHERE ${terms.join('\n  AND ')}` : ''}`;
 }
 
 export async function events(
   context: ReportContext,
-  { filter, page }: ReportArguments<'events'>,
+  { filter, page, isNoise }: ReportArguments<'events'>,
 ): Promise<ReportResult<'events'>> {
-  if (!hasTable(context.catalog, 'server_events'))
-    return wholeTable([], '', [`The Application event log is not among these files. ${HOW_TO_GET_EVENTS.Application}`]);
+  const { siteNames } = context.catalog;
+  if (!hasTable(context.catalog, 'server_events')) {
+    const missing = `The Application event log is not among these files. ${HOW_TO_GET_EVENTS.Application}`;
+    return { ...wholeTable<RowOf<'events'>>([], '', [missing]), noiseCount: 0, siteNames };
+  }
+  const chosen = isNoise === undefined ? [] : [isNoise ? IS_NOISE : `NOT ${IS_NOISE}`];
   const latest = (column: string): string => `arg_max_null(${column}, (timestamp, file, record)) AS ${column}`;
   const select = `SELECT ${['kind', 'level', 'provider', 'event_id', 'site', 'app_pool', 'line'].map(latest).join(', ')},
   count(*) AS count, min(timestamp) AS first, max(timestamp) AS last, ${LATEST_REASON},
@@ -63,12 +75,16 @@ export async function events(
 FROM (
   SELECT *, ${GROUP_KEY} AS group_key, ${IS_NOISE} AS is_noise,
     2 * list_position(['${MOST_HARMFUL_FIRST.join("', '")}'], kind) + CAST(exception IS NULL AND event_id IN (1007, 1010) AS INTEGER) AS harm_rank
-  ${await fromEvents(context, filter)}
+  ${await fromEvents(context, filter, ...chosen)}
 ) GROUP BY group_key`;
   const order = ['is_noise', 'harm_rank', '-count', '-last', 'group_key'];
   const table = await queryGroupedPage<RowOf<'events'>>(context, select, order, page);
   const ignored = filter.conditions.some(({ field }) => field !== 'site');
-  return { ...table, notices: ignored ? ['Of the filter, only the period and the site apply to events.'] : [] };
+  const notices = ignored ? ['Of the filter, only the period and the site apply to events.'] : [];
+  const [{ noiseCount }] = await context.rows<{ noiseCount: number }>(
+    `SELECT count(*) AS "noiseCount" ${await fromEvents(context, filter, IS_NOISE)}`,
+  );
+  return { ...table, notices, noiseCount, siteNames };
 }
 
 export async function eventsOfGroup(

@@ -8,7 +8,7 @@ export const recordSql = ({ dialect }: ReportContext, { file, record }: RecordKe
   `file = ${dialect.text(file)} AND record = ${wholeNumber(record, 'A record')}`;
 
 export async function event(context: ReportContext, { at }: ReportArguments<'event'>): Promise<ReportResult<'event'>> {
-  const sql = `SELECT timestamp, kind, level, provider, event_id, summary, frame, resource, client, site, app_pool, process, process_id,
+  const sql = `SELECT timestamp, kind, level, provider, event_id, summary, resource, client, site, app_pool, process, process_id,
   computer, file, record, message, ${GROUP_KEY} AS group_key
 FROM server_events WHERE ${recordSql(context, at)}`;
   const [found] = await context.rows<Omit<RowOf<'event'>, 'lines'> & { message: string | null }>(sql);
