@@ -4,6 +4,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import type { WorkspaceContents } from '../../common/protocol/editor';
 import { Survey } from '../../server/language/sites/survey';
+import { appServiceEventLog, appStarted } from '../generator/serverEvents';
+import { applicationHostConfig } from '../generator/serverFiles';
 import { type Contents, SAMPLES, log, workspace } from '../support/workspace';
 
 const LOG = log('date time cs-uri-stem sc-status', '2024-03-01 10:00:00 / 200');
@@ -98,4 +100,24 @@ test('a link is followed once, and a search that gives up says so', async () => 
   expect(await deep.follow([''])).toMatchObject({ sites: ['a'], isComplete: false });
   const full = surveyed({ x: 'x', y: 'y', 'a/1.log': LOG, 'b/notes': LOG }, { folders: 9, misses: 2 });
   expect(await full.follow([''])).toMatchObject({ sites: ['a'], isComplete: false });
+});
+
+test("a site gets its name and its event log from its own server's files", async () => {
+  const events = appServiceEventLog([appStarted(0)]);
+  const { folder } = workspace({
+    'a/logs/W3SVC1/u_ex1.log': LOG,
+    'a/config/applicationHost.config': applicationHostConfig([{ id: 1, name: 'Shop', pool: 'P' }]),
+    'b/logs/W3SVC1/u_ex1.log': LOG,
+    'b/config/applicationHost.config': applicationHostConfig([{ id: 1, name: 'Blog', pool: 'P' }]),
+    'b/config/application.xml': '<application/>',
+    'c/LogFiles/http/RawLogs/1.log': LOG,
+    'c/LogFiles/eventlog.xml': events,
+  });
+  const { sites } = await new Survey([folder], {}).follow({ cameOrWent: [folder], changed: [] });
+  const found = Object.fromEntries(
+    sites.map((site) => [named(folder, [site.folder]), [site.name, ...named(folder, site.paths)]]),
+  );
+  expect(found['a/logs/W3SVC1']).toEqual(['Shop', 'a/config/applicationHost.config', 'a/logs/W3SVC1']);
+  expect(found['b/logs/W3SVC1']).toEqual(['Blog', 'b/config/applicationHost.config', 'b/logs/W3SVC1']);
+  expect(found['c/LogFiles/http/RawLogs']).toEqual([undefined, 'c/LogFiles/eventlog.xml', 'c/LogFiles/http/RawLogs']);
 });

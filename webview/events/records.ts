@@ -38,7 +38,7 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
   const [event] = (await app.call('event', { at }, signal)).rows;
   const { lines, summary } = event;
   const paths = [...new Set(lines.flatMap(({ source }) => source?.path ?? []))];
-  const { found = [] } = paths.length > 0 ? await app.call('findSources', { paths }, signal) : {};
+  const found = paths.length > 0 ? (await app.call('findSources', { paths }, signal)).found : [];
   const isOnlySummary =
     lines
       .map(({ text }) => text)

@@ -15,6 +15,8 @@ export interface ServerFile {
   names?: SiteNames;
 }
 
+/** A configuration says nothing about a folder that is not named after a site, except for HTTP.sys's own. */
+const IIS_FOLDER = /^(W3SVC\d+|HTTPERR)$/;
 const MAX_CONFIGURATION_BYTES = 16 * 1024 * 1024;
 
 /** Looks only into files that have one of the usual names. Earlier configurations, which IIS keeps, are skipped. */
@@ -63,7 +65,8 @@ export function withServerFiles(sites: Site[], files: ServerFile[]): Site[] {
       ({ file }) =>
         (findSiteFolder(file) ?? id) === id && (!holdsSites.get(file) || isWithin(dirname(file), site.folder)),
     );
-    const nearest = (['configuration', 'events', 'trace'] as const).flatMap((kind) =>
+    const isOfIis = IIS_FOLDER.test(id);
+    const nearest = [...(isOfIis ? ['configuration'] : []), 'events', 'trace'].flatMap((kind) =>
       findNearest(
         site.folder,
         possible.filter((one) => one.kind === kind),

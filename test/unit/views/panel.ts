@@ -35,6 +35,8 @@ export class Panel {
   readonly notifications: string[] = [];
   /** Runs before each call is answered. A test can delay the answer, or throw to make the call fail. */
   beforeAnswer: (call: Call) => unknown = () => undefined;
+  /** The source paths of stacks that the extension would find in the workspace. */
+  workspaceSources: string[] = [];
   private readonly unanswered = new Map<number, Promise<void>>();
   private stored: string | undefined;
   private window!: Window;
@@ -200,7 +202,12 @@ export class Panel {
       await this.beforeAnswer(call);
       const scope = { paths: target.kind === 'paths' ? target.paths : [] };
       // Actions such as `reveal` belong to VS Code, so they are only recorded.
-      reply = { type: 'result', id, result: engine.has(method) ? await engine.call(method, scope, params, {}) : {} };
+      const ofAction = method === 'findSources' ? { found: this.workspaceSources } : {};
+      reply = {
+        type: 'result',
+        id,
+        result: engine.has(method) ? await engine.call(method, scope, params, {}) : ofAction,
+      };
     } catch (error) {
       reply = { type: 'error', id, message: (error as Error).message };
     }

@@ -224,7 +224,14 @@ test("SQL shows a result as a table whose rows open their lines, or as a chart, 
 
 test('Files lists a malformed line, which opens in the log', async () => {
   const panel = await openLogs({ 'a.log': buildLog('::1 GET / 200 0 1', '::1 GET /cut') }, 'files');
-  expect(panel.texts('.coverage > span')).toEqual(['logs', 'Show the whole workspace', '1 file', '1 entry', '1 malformed line', 'times in UTC']);
+  expect(panel.texts('.coverage > span')).toEqual([
+    'logs',
+    'Show the whole workspace',
+    '1 file',
+    '1 entry',
+    '1 malformed line',
+    'times in UTC',
+  ]);
   expect(panel.rows('problems')[0].slice(0, 2)).toEqual(['a.log:4', 'Malformed']);
   await panel.click('@problems tbody tr');
   expect(panel.asked('reveal')).toMatchObject([{ place: { line: 4 } }]);
