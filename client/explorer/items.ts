@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import type { Site, WorkspaceContents } from '../../common/protocol/editor';
 import { QUERY_FILE_ENDING } from '../../common/protocol/queryEditor';
@@ -7,10 +7,12 @@ import { type AzureSource, describePeriod } from '../remote/azureSources';
 /** Sorts W3SVC2 before W3SVC10. */
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
+const sortKey = ({ folder, name }: Site): string => (name === undefined ? folder : join(dirname(folder), name));
+
 /** The rows of the view: sites, storage sources, queries. */
 export function buildItems({ sites, queries }: WorkspaceContents, sources: AzureSource[]): vscode.TreeItem[] {
   return [
-    ...sites.toSorted((a, b) => byName(a.folder, b.folder)).map(siteItem),
+    ...sites.toSorted((a, b) => byName(sortKey(a), sortKey(b))).map(siteItem),
     ...sources.map(sourceItem),
     ...queries.toSorted(byName).map(queryItem),
   ];

@@ -92,7 +92,7 @@ test("the Overview leads to the outage's log lines in two clicks", async () => {
     .click();
   await expect
     .poll(chips)
-    .toEqual(['2024-03-02 14:10 to 14:30', 'site = W3SVC1', 'resource = /api/checkout', 'server faults']);
+    .toEqual(['2024-03-02 14:10 to 14:30', 'site = Shop', 'resource = /api/checkout', 'server faults']);
   await expect.poll(() => heading('requests')).toBe('90 entries');
   await openLine();
   await expect.poll(() => vscode.visibleTabs()).toEqual(['IIS Log', 'u_ex240302.log']);

@@ -31,14 +31,14 @@ function surveyed(contents: Contents, limits?: { folders: number; misses: number
   return { ...space, follow, sites: async (...events: [string[], string[]?]) => (await follow(...events)).sites };
 }
 
-test('the samples are three folders of logs and one export of telemetry', async () => {
+test('the samples are three folders of logs, one of events and one export of telemetry', async () => {
   const { sites } = await new Survey([SAMPLES], {}).follow({ cameOrWent: [SAMPLES], changed: [] });
   expect(
     named(
       SAMPLES,
       sites.map(({ folder }) => folder),
     ),
-  ).toEqual(['HTTPERR', 'W3SVC1', 'W3SVC2', 'telemetry']);
+  ).toEqual(['HTTPERR', 'W3SVC1', 'W3SVC2', 'server', 'telemetry']);
   const [telemetry] = sites.filter(({ isTelemetry }) => isTelemetry);
   expect(named(telemetry.folder, telemetry.paths)).toContain('Requests');
   expect(telemetry.paths).toHaveLength(7);

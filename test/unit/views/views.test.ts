@@ -20,7 +20,7 @@ describe('Overview', () => {
     await panel.click('.finding', 'Error burst');
     expect(panel.chips).toEqual([
       '2024-03-02 14:10 to 14:30',
-      'site = W3SVC1',
+      'site = Shop',
       'resource = /api/checkout',
       'server faults',
     ]);
