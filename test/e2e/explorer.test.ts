@@ -48,7 +48,7 @@ test('a workspace without logs shows nothing of ours', async () => {
 test('logs that come are listed without being loaded, and a key leads to their Overview', async () => {
   cpSync(SAMPLES, at('logs'), { recursive: true });
   await view().getByRole('heading').click();
-  await expect.poll(rows).toEqual(['HTTPERR', 'telemetry', 'W3SVC1', 'W3SVC2', 'slow']);
+  await expect.poll(rows).toEqual(['HTTPERR', 'server', 'Shop', 'Stock API', 'telemetry', 'slow']);
   expect(existsSync(cache)).toBe(false);
   expect(await hasOurMenu()).toBe(true);
 
