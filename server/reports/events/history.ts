@@ -1,8 +1,8 @@
 import { hasTable } from '../../../common/protocol/catalog';
 import type { EventKind } from '../../../common/protocol/tables';
+import { groupBy } from '../../../common/statistics';
 import { DAY_MS, MINUTE_MS } from '../../../common/time';
 import type { ReportContext } from '../context';
-import { groupBy } from '../statistics';
 import { type Owner, type Owners, isSameName, parentFolder } from './owners';
 
 /** What is quoted of an event, and where its record is. */

@@ -1,4 +1,5 @@
 import { type Condition, equals } from '../../../common/protocol/filter';
+import { groupBy, sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import { describeAgent } from '../../formats/meanings/agents';
 import { isForwarded, isLogged } from '../context';
@@ -8,7 +9,6 @@ import { countWhere, startSql } from './aggregates';
 import type { Baselines } from './baselines';
 import type { Cause, Problem } from './kind';
 import { filterFor, visitorSql } from './measure';
-import { groupBy, sum } from '../statistics';
 import { formatList } from './wording';
 
 interface Suspect {

@@ -1,9 +1,9 @@
+import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
 import { findBaselineShare } from './baselines/share';
 import { type Bucket, type Series, readSeries } from './series';
 import { type Span, cover, overlap, sliceDuring } from './spans';
-import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from '../statistics';
 import { findWindows } from './windows';
 
 /** A period in which far more of the requests of a site or route went wrong than usual. */

@@ -1,10 +1,10 @@
+import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
 import { type Baselines, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 import { joinBaselineTimes } from './baselines/times';
 import { type Episode, findEpisodes } from './episodes';
 import { sumDuring, widen } from './spans';
-import { groupBy, maxBy, sum } from '../statistics';
 
 /** The bursts of errors. Several kinds need them, since what is part of a burst is no standing problem. */
 

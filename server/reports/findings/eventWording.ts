@@ -1,8 +1,8 @@
+import { groupBy, sum } from '../../../common/statistics';
 import { DAY_MS, MINUTE_MS } from '../../../common/time';
 import { capitalise, formatDuration } from '../../../common/units';
 import { type FailedStarts, type Occurrence, type Reason, isSameApplication, isWorkerProcess } from '../events/history';
 import type { Owners } from '../events/owners';
-import { groupBy, sum } from '../statistics';
 import type { Explanation } from './kind';
 import { formatDay, formatMinute, formatTimes } from './wording';
 

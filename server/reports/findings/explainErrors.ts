@@ -1,3 +1,4 @@
+import { groupBy, sum } from '../../../common/statistics';
 import { counted, formatCount, formatDuration, formatStatus } from '../../../common/units';
 import { adviseOnError } from '../../formats/meanings/advice';
 import { type Codes, explainError } from '../../formats/meanings/errors';
@@ -7,7 +8,6 @@ import { findReferers } from '../referers';
 import { fromRequests } from '../where';
 import type { Baselines } from './baselines';
 import type { Explanation, Measured } from './kind';
-import { groupBy, sum } from '../statistics';
 
 type Counted = Codes & { count: number };
 

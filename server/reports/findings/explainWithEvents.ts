@@ -1,12 +1,12 @@
 import { hasTable } from '../../../common/protocol/catalog';
 import type { FindingCategory } from '../../../common/protocol/declarations';
+import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import { capitalise, counted, formatCount, formatDuration } from '../../../common/units';
 import { IS_FAILED_START, SERVER_FAULT } from '../../sql/meaning';
 import { COUNT } from '../context';
 import { type Occurrence, findFailedStart } from '../events/history';
 import { findRequestExceptions, findRequestTraces } from '../events/requestEvidence';
-import { groupBy, maxBy, sum } from '../statistics';
 import { fromRequests } from '../where';
 import { adviseOnEventLog } from './adviseOnEventLog';
 import { SERVED, countWhere } from './aggregates';

@@ -1,3 +1,4 @@
+import { evidenceNeeded, shareEvidence, sum } from '../../../common/statistics';
 import { countWhere, total } from './aggregates';
 import { type Baselines, type Site, shared } from './baselines';
 import { hasLabelSql, joinClients } from './baselines/clients';
@@ -13,7 +14,6 @@ import {
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
 import { countHits, countHours, isKeptUp, outside, readErrorGroups, countByIncident } from './standingErrors';
-import { evidenceNeeded, shareEvidence, sum } from '../statistics';
 
 /** A route that has errors again and again, and not just in one incident. */
 export interface FailingRoute extends Span {

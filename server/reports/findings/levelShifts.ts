@@ -1,10 +1,10 @@
+import { groupBy, median, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
 import { total } from './aggregates';
 import { type Site, shared } from './baselines';
 import { findLongPolls } from './baselines/longPolls';
 import { joinBaselineTimes } from './baselines/times';
 import { type Span, cover } from './spans';
-import { groupBy, median, sum } from '../statistics';
 import { bestRun } from './windows';
 
 /** Hours in which a site or route was slower throughout than in its other hours. */

@@ -1,9 +1,9 @@
+import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import type { Baselines } from './baselines';
 import type { Anomaly, Problem } from './kind';
 import { foldRecurrences } from './recurrence';
 import { type Span, cover, durationMs, overlap, overlapMs, sumDuring, widen } from './spans';
-import { groupBy, maxBy, sum } from '../statistics';
 
 /** Anomalies this close together happened in the same minutes. */
 const MARGIN_MS = 3 * MINUTE_MS;

@@ -1,7 +1,7 @@
+import { sum } from '../../../common/statistics';
 import { DAY_MS } from '../../../common/time';
 import type { Finding } from './kind';
 import { durationMs } from './spans';
-import { sum } from '../statistics';
 
 /** What is still going on when the logs end can still be stopped. */
 const ONGOING_FACTOR = 1.5;

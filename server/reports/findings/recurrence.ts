@@ -1,8 +1,8 @@
 import { type Condition, equals } from '../../../common/protocol/filter';
+import { groupBy, maxBy, median, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { type Problem, type Recurrence, listAnomalies } from './kind';
 import { type Span, cover, floorTo, durationMs } from './spans';
-import { groupBy, maxBy, median, sum } from '../statistics';
 import { formatClock, formatDay } from './wording';
 
 const MIN_TIMES = 3;

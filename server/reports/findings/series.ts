@@ -1,9 +1,9 @@
+import { groupBy, sum } from '../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { total } from './aggregates';
 import type { Baselines, Minute, Site } from './baselines';
 import { joinBaselineTimes } from './baselines/times';
 import { type Span, floorTo, sumDuring } from './spans';
-import { groupBy, sum } from '../statistics';
 
 /** The requests of one minute that went wrong in one way. */
 export interface Hits {

@@ -1,3 +1,4 @@
+import { groupBy, quantile, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Minute } from './baselines';
 import {
@@ -12,7 +13,6 @@ import {
   sumDuring,
   widen,
 } from './spans';
-import { groupBy, quantile, sum } from '../statistics';
 
 /** A period in which a site served nothing, or next to nothing, though its rhythm says that requests were due. */
 export interface Silence extends Span {

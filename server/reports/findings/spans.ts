@@ -1,6 +1,6 @@
+import { sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import { periodSql } from '../where';
-import { sum } from '../statistics';
 
 /** In milliseconds since 1970; `to` is excluded. */
 export interface Span {

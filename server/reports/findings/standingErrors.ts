@@ -1,3 +1,4 @@
+import { groupBy, splitWhere, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
 import { total } from './aggregates';
 import type { Baselines, Site } from './baselines';
@@ -5,7 +6,6 @@ import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';
 import { SAME_INCIDENT_MS } from './recurrence';
 import { type Span, cover, floorTo, minuteAt, overlap, sliceDuring } from './spans';
-import { groupBy, splitWhere, sum } from '../statistics';
 
 /** The errors of one minute that have one status and sub-status. */
 export interface ErrorMinute extends Span {

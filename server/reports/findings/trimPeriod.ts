@@ -1,4 +1,5 @@
 import type { Condition } from '../../../common/protocol/filter';
+import { sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import { HANDSHAKE } from '../../sql/meaning';
 import { COUNT } from '../context';
@@ -8,7 +9,6 @@ import type { Baselines } from './baselines';
 import type { Problem } from './kind';
 import { filterFor } from './measure';
 import type { Span } from './spans';
-import { sum } from '../statistics';
 import { bestRun } from './windows';
 
 /** Minutes at either end are cut off if their share of hits is under this part of the whole period's. */

@@ -1,8 +1,8 @@
+import { groupBy, maxBy, median, sum } from '../../../../common/statistics';
 import { DAY_MS, MINUTE_MS, plainTime } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { fromEntries } from '../../where';
 import { type Span, during, minuteAt } from '../spans';
-import { groupBy, maxBy, median, sum } from '../../statistics';
 import type { Baselines, Minute, Site } from '.';
 
 /** Lines whose time stamp cannot be right. They say nothing about when something happened. */

@@ -1,10 +1,10 @@
 import type { Filter } from '../../../../common/protocol/filter';
+import { groupBy } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
 import { LABELS } from '../../../sql/labels';
 import type { ReportContext } from '../../context';
 import { type AggregateName, aggregatesSql, total } from '../aggregates';
 import type { Span } from '../spans';
-import { groupBy } from '../../statistics';
 import { type BadStamps, findBadStamps } from './badStamps';
 import { baselineTimesSql } from './times';
 

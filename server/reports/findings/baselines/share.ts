@@ -1,4 +1,5 @@
-import { median, sum as sumBy } from '../../statistics';
+import { median, sum as sumBy } from '../../../../common/statistics';
+
 
 const sum = (values: number[]): number => sumBy(values, (value) => value);
 

@@ -1,5 +1,5 @@
+import { median, sum } from '../../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
-import { median, sum } from '../../statistics';
 
 const WINDOW_MS = 3 * HOUR_MS;
 const MIN_BLOCK_MINUTES = 5;

@@ -1,4 +1,5 @@
 import { equals } from '../../../../common/protocol/filter';
+import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
 import { counted, formatDuration } from '../../../../common/units';
 import { isIis } from '../../../formats/producers';
@@ -11,7 +12,6 @@ import { scoreWaiting } from '../harm';
 import type { Kind } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, cover, during, floorTo, indexAt, isWithin, minuteAt, widen } from '../spans';
-import { groupBy, maxBy, median, shareEvidence, splitWhere, sum } from '../../statistics';
 import { notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { formatList, formatMinute } from '../wording';
 

@@ -1,6 +1,6 @@
+import { groupBy, sum } from '../../../../common/statistics';
 import type { Occurrence } from '../../events/history';
 import { parentFolder } from '../../events/owners';
-import { groupBy, sum } from '../../statistics';
 import { findEventSite, readServerHistory } from '../baselines/events';
 import { adviseOnReason, countEach, describeEnd, describeOccurrences, nameProcess, rankReasons } from '../eventWording';
 import { coverOccurrences, readsEvents, selectHistory, selectNoRequests } from '../fromEvents';

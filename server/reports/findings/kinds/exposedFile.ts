@@ -1,4 +1,5 @@
 import { equals } from '../../../../common/protocol/filter';
+import { groupBy } from '../../../../common/statistics';
 import { HOUR_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { isProbedSql, isSecretFileSql } from '../../../sql/meaning';
@@ -7,7 +8,6 @@ import { toConditions, nameRoutes } from '../cause';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
 import { cover, floorTo } from '../spans';
-import { groupBy } from '../../statistics';
 import { formatClients, formatList } from '../wording';
 
 /** A site that answers half of this many different probes with 200 answers every address with its home page. */

@@ -1,10 +1,10 @@
 import { equals } from '../../../../common/protocol/filter';
+import { maxBy } from '../../../../common/statistics';
 import { toConditions, nameRoutes } from '../cause';
 import { explainErrors, findReferrer } from '../explainErrors';
 import { type FailingRoute, findFaultyRoutes, findRefusingRoutes } from '../failingRoutes';
 import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
-import { maxBy } from '../../statistics';
 import { formatClients, formatPeriod, formatCountOfTotal } from '../wording';
 
 /** A page that has server faults, or refuses the site's own visitors, again and again. */

@@ -1,4 +1,5 @@
 import { equals } from '../../../../common/protocol/filter';
+import { sum } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
 import { total } from '../aggregates';
 import type { Site } from '../baselines';
@@ -8,7 +9,6 @@ import { explainErrors } from '../explainErrors';
 import { findFaultyRoutes, isStandingFaultSql } from '../failingRoutes';
 import { countAudience, scoreHarm } from '../harm';
 import type { Kind } from '../kind';
-import { sum } from '../../statistics';
 import { formatClients, formatCountOfTotal } from '../wording';
 
 /** Faults that no burst and no single page accounts for. */

@@ -1,3 +1,4 @@
+import { groupBy, sum } from '../../../../common/statistics';
 import { MINUTE_MS, plainTime } from '../../../../common/time';
 import { counted, formatCount, formatDuration, formatShare } from '../../../../common/units';
 import { fromRequests } from '../../where';
@@ -11,7 +12,6 @@ import type { Cause, Kind, Measured } from '../kind';
 import { filterFor } from '../measure';
 import type { Bucket } from '../series';
 import { cover, floorTo, durationMs, overlapMs } from '../spans';
-import { groupBy, sum } from '../../statistics';
 import { trimPeriod } from '../trimPeriod';
 import { isDownloadSql, notHeldOpen, realWaits, tookAtLeast } from '../waits';
 import { formatClients } from '../wording';

@@ -1,4 +1,5 @@
 import { equals } from '../../../../common/protocol/filter';
+import { evidenceNeeded, sum } from '../../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../common/time';
 import { counted, formatCount, formatDuration } from '../../../../common/units';
 import { HTTPERR, isIis } from '../../../formats/producers';
@@ -13,7 +14,6 @@ import type { Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Silence, findSilences } from '../silences';
 import { type Span, during, isWithin, durationMs, sliceDuring, widen } from '../spans';
-import { evidenceNeeded, sum } from '../../statistics';
 
 /** The requests within this time before and after a silence show who was using the site. */
 const EDGE_MS = 30 * MINUTE_MS;

@@ -1,4 +1,5 @@
 import { type Condition, equals } from '../../../../common/protocol/filter';
+import { groupBy, sum } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
 import { counted, formatStatus } from '../../../../common/units';
 import { CLIENT, HANDSHAKE } from '../../../sql/meaning';
@@ -12,7 +13,6 @@ import { scoreHarm } from '../harm';
 import type { Cause, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { cover, overlap } from '../spans';
-import { groupBy, sum } from '../../statistics';
 import { formatList, formatMinute } from '../wording';
 
 const SIGN_IN =

@@ -1,4 +1,5 @@
 import { tookBetween } from '../../../../common/rowFilter';
+import { groupBy, maxBy, poissonEvidence, sum } from '../../../../common/statistics';
 import { counted, formatCount, formatStatus } from '../../../../common/units';
 import { knownTimeouts } from '../../../formats/meanings/timeouts';
 import { explainWin32, isDisconnect } from '../../../formats/meanings/win32';
@@ -11,7 +12,6 @@ import { toConditions, describeCauses, nameRoutes } from '../cause';
 import { countAudience, scoreHarm } from '../harm';
 import type { Detected, Kind } from '../kind';
 import { type Span, cover, minuteAt, sumDuring } from '../spans';
-import { groupBy, maxBy, poissonEvidence, sum } from '../../statistics';
 import { notHeldOpen, realWaits } from '../waits';
 import { formatClients } from '../wording';
 

@@ -1,3 +1,4 @@
+import { quantile, splitWhere, sum } from '../../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
 import { counted, formatCount } from '../../../../common/units';
 import { isLogged } from '../../context';
@@ -11,7 +12,6 @@ import { scoreHarm } from '../harm';
 import type { Cause, Detected, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, during, durationMs, widen } from '../spans';
-import { quantile, splitWhere, sum } from '../../statistics';
 import { bestRun, findWindows } from '../windows';
 
 const THRESHOLDS = { evidence: 25, ratio: 1.8, excess: 100 };
