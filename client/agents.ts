@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Settings } from '../common/protocol/analysis';
-import { flagOf } from '../common/typedValues';
+import { toFlagName } from '../common/typedValues';
 import { localFolders } from './workspace';
 
 /** The parts of the VS Code 1.101 API that we use. Our type definitions are those of an older version. */
@@ -29,7 +29,7 @@ function readingFlags(): string[] {
   const names = ['timeTakenUnit', 'localTimeZone', 'dateOrder', 'codePage', 'logFormat', 'countCopies'] as const;
   const flags = names.flatMap((name) => {
     const value = settings[name];
-    return value ? `--${flagOf(name, {})}${value === true ? '' : `=${value}`}` : [];
+    return value ? `--${toFlagName(name)}${value === true ? '' : `=${value}`}` : [];
   });
   const gapMinutes = settings.sessions?.gapMinutes;
   return gapMinutes ? [...flags, `--gap=${gapMinutes}m`] : flags;

@@ -1,9 +1,11 @@
 /** Control characters and bidirectional overrides. Either could make a terminal show or do something unexpected. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
+export const unicodeEscape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 /** Replaces characters that are unsafe to print with JSON escapes such as `\u001b`. */
 export function printable(text: string): string {
-  return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(UNSAFE, unicodeEscape);
 }
 
 /** Keeps the first `length` characters, and adds an ellipsis if any were dropped. */

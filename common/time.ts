@@ -21,7 +21,7 @@ export function isoTime(moment: number): string {
 /** Formats a time as logs and SQL write it: `2024-03-01 14:10:00`. */
 export const plainTime = (moment: number): string => isoTime(moment).replace('T', ' ').slice(0, -1);
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+export const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const YEAR_FIRST = /^(\d{4})([-/.])(\d{1,2})\2(\d{1,2})$/;
 const NAMED_MONTH = /^(\d{1,2})[-/ ]([a-z]{3})[-/ ](\d{4}|\d{2})$/i;
 /** A date with the year last, in which either the day or the month can come first. */

@@ -24,6 +24,3 @@ export function typedLength(milliseconds: number): string {
 
 /** `minCount` becomes `min-count`. */
 export const toFlagName = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-
-/** The former name, which client/agents.ts still calls. */
-export const flagOf: (name: string, unused: object) => string = toFlagName;

@@ -27,7 +27,7 @@ const time = (description: string): TableColumn<number> => ({ type: 'TIMESTAMP',
 
 const listed = (values: readonly string[]): string => values.map((value) => `\`${value}\``).join(', ');
 
-export const EVENT_KINDS = [
+const EVENT_KINDS = [
   'deployment',
   'started',
   'stopped',
@@ -42,7 +42,7 @@ export const EVENT_KINDS = [
 ] as const;
 export type EventKind = (typeof EVENT_KINDS)[number];
 
-export const EVENT_LEVELS = ['critical', 'error', 'warning', 'information', 'verbose'] as const;
+const EVENT_LEVELS = ['critical', 'error', 'warning', 'information', 'verbose'] as const;
 export type EventLevel = (typeof EVENT_LEVELS)[number];
 
 export const PLACE_COLUMNS = {

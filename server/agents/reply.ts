@@ -1,3 +1,4 @@
+import { unicodeEscape } from '../../common/plainText';
 import type { Answer } from '../../common/protocol/questions';
 import type { Cell } from '../../common/protocol/reports';
 import { shortened } from '../../common/resultSet';
@@ -16,7 +17,7 @@ export const UNTRUSTED =
 /** Escapes the characters that a model can read but its user cannot see. */
 const visible = (value: unknown): string =>
   JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\u2028\u2029]|[\u{e0100}-\u{e01ef}]/gu, (char) =>
-    char.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+    char.replace(/[^]/g, unicodeEscape),
   );
 
 interface Reply extends Pick<Answer, 'total' | 'notices' | 'about'> {

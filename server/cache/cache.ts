@@ -2,14 +2,20 @@ import { statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
-import { fileAgeMs, namesIn, ownerIsGone, removeOldStores, storeFolder, tryRemove } from './cacheFolder';
+import {
+  TOUCH_AFTER_MS,
+  UNUSED_FOR_MS,
+  fileAgeMs,
+  namesIn,
+  ownerIsGone,
+  removeOldStores,
+  storeFolder,
+  tryRemove,
+} from './cacheFolder';
 import { type CacheIndex, INDEX_FILE, readIndex, listSegments, writeIndex } from './cacheIndex';
 import { checksumOfFile } from './checksum';
 import { type FileRecord, type Segment, formatFileStamp } from './records';
 import { SAVED_FILES } from './savedFiles';
-
-const UNUSED_FOR_MS = 30 * DAY_MS;
-const TOUCH_AFTER_MS = 600_000;
 
 /** One load's view of the cache. It takes no lock: segments never change, and the index is replaced whole. */
 export class Cache {

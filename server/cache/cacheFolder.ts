@@ -1,13 +1,14 @@
 import { type Dirent, mkdirSync, readdirSync, rmSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { randomBytes } from 'node:crypto';
 import envPaths from 'env-paths';
 import { Failure, describeError } from '../../common/failure';
 import { DAY_MS } from '../../common/time';
-import { isOwn } from './ownFiles';
+import { isOwn, newOwnerName } from './ownFiles';
 import { CACHE_VERSION } from './records';
 
 export const DEFAULT_CACHE_MB = 4096;
+export const UNUSED_FOR_MS = 30 * DAY_MS;
+export const TOUCH_AFTER_MS = 600_000;
 
 export function defaultCacheRoot(): string {
   return resolve(process.env.IISLOG_CACHE_DIR || envPaths('iislog', { suffix: '' }).cache);
@@ -87,7 +88,7 @@ export function ownerIsGone(name: string): boolean {
 
 /** A new name for a database's folder, or for the file that says that a load is under way. */
 export function scratchPath(root: string, kind: 'work' | 'load'): string {
-  return join(scratchFolder(root), `${process.pid}-${randomBytes(5).toString('hex')}.${kind}`);
+  return join(scratchFolder(root), `${newOwnerName()}.${kind}`);
 }
 
 export function sweepScratch(root: string): void {

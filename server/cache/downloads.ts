@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { type Stats, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
-import { fileAgeMs, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
+import { TOUCH_AFTER_MS, UNUSED_FOR_MS, fileAgeMs, namesIn, ownerIsGone, storeFolder, tryRemove } from './cacheFolder';
 
 /** Records which version of a blob was downloaded. It is written last, and is valid while the copy is unchanged. */
 export interface Receipt {
@@ -13,8 +13,6 @@ export interface Receipt {
 
 const RECEIPT = '.receipt';
 const DRAFT = '.draft';
-const UNUSED_FOR_MS = 30 * DAY_MS;
-const TOUCH_AFTER_MS = 600_000;
 
 export const downloadFolder = (cacheRoot: string): string => join(cacheRoot, 'downloads-v1');
 

@@ -1,9 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { type Dirent, closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 
 const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 /** The id of a process, and a random part. */
 const OWNER = '\\d+-[0-9a-f]{10}';
+export const newOwnerName = (): string => `${process.pid}-${randomBytes(5).toString('hex')}`;
 
 const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);
 
@@ -16,7 +18,7 @@ const OWN_FILE = matchAny(
   `store-v\\d+/(index|saved|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
   'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
   `scratch/${OWNER}\\.load`,
-  `${OWNER}\\.work/(tmp_)?${UUID}\\.parquet`,
+  `${OWNER}\\.work/(tmp_)?${UUID}\\.(parquet|txt)`,
   'spill/duckdb_temp_.*',
 );
 

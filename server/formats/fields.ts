@@ -54,7 +54,7 @@ const duration = (unit: TimeUnit): Meaning => ({ column: 'time_taken', kind: 'du
 const standard = (column: keyof typeof STANDARD_COLUMNS): Meaning => ({ column, kind: STANDARD_COLUMNS[column] });
 
 /** By snake-case name. Where two fields of a header want one column, the one listed first gets it. */
-const MEANINGS = new Map<string, Meaning>([
+export const W3C_MEANINGS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>([
   ['date', { column: 'date', kind: 'date' }],
   ['time', { column: 'time', kind: 'time' }],
   ['date_time', { column: 'date_time', kind: 'datetime' }],
@@ -77,8 +77,7 @@ const MEANINGS = new Map<string, Meaning>([
   ['sc_sub_status', standard('sc_substatus')],
   ['win32status', standard('sc_win32_status')],
 ]);
-const PRIORITY = [...MEANINGS.keys()];
-export const W3C_MEANINGS: ReadonlyMap<string, Meaning> = MEANINGS;
+const PRIORITY = [...W3C_MEANINGS.keys()];
 
 /** `cs(User-Agent)` becomes `cs_user_agent`. */
 export function snakeCase(name: string): string {
@@ -90,11 +89,11 @@ export function snakeCase(name: string): string {
 
 /** Returns the column for a field name, assuming that no other field in its header competes for it. */
 export function toColumnName(name: string): string {
-  return MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
+  return W3C_MEANINGS.get(snakeCase(name))?.column ?? snakeCase(name);
 }
 
 export const isW3cName = (name: string): boolean =>
-  MEANINGS.has(snakeCase(name)) || /^(c|s|r|x|cs|sc|sr|rs)[-(]/i.test(name);
+  W3C_MEANINGS.has(snakeCase(name)) || /^(c|s|r|x|cs|sc|sr|rs)[-(]/i.test(name);
 
 /** The names in a `#Fields` directive, whichever way they are separated. Between tabs, a name may hold spaces. */
 export function fieldNames(text: string): string[] {
@@ -130,7 +129,7 @@ export function resolveFields(names: readonly string[]): Field[] {
   const taken = new Set<string>();
   for (const key of PRIORITY) {
     const index = keys.indexOf(key);
-    const meaning = MEANINGS.get(key);
+    const meaning = W3C_MEANINGS.get(key);
     if (index < 0 || !meaning || taken.has(meaning.column)) continue;
     taken.add(meaning.column);
     fields[index] = { name: names[index], ...meaning };

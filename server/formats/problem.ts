@@ -1,3 +1,5 @@
+import { truncate } from '../../common/plainText';
+
 export type LineKind = 'directive' | 'blank' | 'entry' | 'malformed';
 
 export type ProblemCode =
@@ -46,5 +48,5 @@ export const dateOrderHint = (dayFirst: boolean): string =>
 
 /** Quotes a value for a message, and shortens a long one. */
 export function quoted(value: string): string {
-  return `"${value.length > 60 ? `${value.slice(0, 60).toWellFormed()}…` : value}"`;
+  return `"${truncate(value, 60)}"`;
 }

@@ -31,7 +31,7 @@ const ADVANCED_LOGGING: Producer = { id: 'advanced-logging', name: 'IIS Advanced
 const UNKNOWN: Producer = { id: 'w3c', name: 'W3C format', quotes: true };
 
 /** The first that matches wins. */
-export const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): boolean })[] = [
+const W3C_PRODUCERS: readonly (Producer & { matches(header: Header): boolean })[] = [
   { ...HTTPERR, matches: (h) => h.columns.has('s_reason') },
   { ...CLOUDFRONT, matches: (h) => h.columns.has('x_edge_location') },
   { ...IIS_FTP, matches: (h) => h.columns.has('x_session') && h.columns.has('x_fullpath') },

@@ -1,10 +1,10 @@
-import { randomBytes } from 'node:crypto';
 import { join, sep } from 'node:path';
 import { describeError } from '../../common/failure';
 import type { Work } from '../../common/protocol/catalog';
 import { Cache } from '../cache/cache';
 import { makePrivateFolder, namesIn, tryRemove } from '../cache/cacheFolder';
 import { listChunks } from '../cache/cacheIndex';
+import { newOwnerName } from '../cache/ownFiles';
 import { type FileContent, type FileRecord, type Chunk, formatFileStamp } from '../cache/records';
 import type { ReadOptions } from '../formats/options';
 import type { Profile } from '../formats/rows';
@@ -74,7 +74,7 @@ async function loadOnce(
   if (stale.length > 0) {
     makePrivateFolder(cache.folder);
     const started = Date.now();
-    const prefix = `${process.pid}-${randomBytes(5).toString('hex')}`;
+    const prefix = newOwnerName();
     const jobs = stale.map((file) => jobFor(file, records.get(file), merging));
     const outcome = await readJobs(
       jobs,

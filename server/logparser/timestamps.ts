@@ -1,3 +1,5 @@
+import { MONTHS } from '../../common/time';
+import { escapePattern } from '../sql/dialect';
 import { LogParserFailure } from './syntax/tree';
 import { type Typed, type Value, bare, isTime, literal, string, wrongType } from './values';
 
@@ -78,7 +80,7 @@ function buildPattern(pieces: Piece[]): { pattern: string; groups: Piece[] } {
   const groups: Piece[] = [];
   const patterns = pieces.map((piece) => {
     const { letters, part } = piece;
-    if (!part) return letters === '?' ? '.' : letters.replace(/[\\^$.*+()[\]{}|]/, '\\$&');
+    if (!part) return letters === '?' ? '.' : escapePattern(letters);
     if (part === 'weekday') return '[A-Za-z]{3,9}';
     const isNumeric = part !== 't' && !letters.startsWith('MMM');
     const digits = part === 'y' ? letters.length : part === 'l' ? '1,3' : part === 'n' ? '1,9' : '1,2';
@@ -93,7 +95,6 @@ function buildPattern(pieces: Piece[]): { pattern: string; groups: Piece[] } {
 
 /** Each part can match in several ways, so a format with many parts could make JavaScript backtrack for ever. */
 const MAX_PARTS = 12;
-const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 export function timeConstant(text: string, format: string): Typed | undefined {
   const pieces = parseFormat(format);

@@ -1,3 +1,5 @@
+import { unicodeEscape } from '../../common/plainText';
+
 /** All that differs between the SQL of the backends, as far as reports go. Arguments named `sql` are expressions. */
 export interface Dialect {
   /** A string literal. */
@@ -36,6 +38,8 @@ function duckText(value: string): string {
   return value.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
 }
 
+export const escapePattern = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
 /** Well below the size at which RE2 refuses a pattern. */
 const MAX_PATTERN_LENGTH = 150_000;
 
@@ -50,7 +54,7 @@ function duckIsOneOf(sql: string, values: string[]): string {
       values.filter((value) => !isOdd(value)),
     )}${odd.join('')})`;
   }
-  const pattern = values.map((value) => value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|');
+  const pattern = values.map(escapePattern).join('|');
   if (pattern.length <= MAX_PATTERN_LENGTH) return DUCKDB_DIALECT.matches(sql, `^(?:${pattern})$`);
   return `(TRY_CAST(${sql} AS ENUM(${values.map(duckText).join(', ')})) IS NOT NULL)`;
 }
@@ -87,8 +91,7 @@ export const DUCKDB_DIALECT: Dialect = {
 
 /** Escapes go by number: `''` and `\'` do not mean the same to every version of Spark and every SQL scanner. */
 function sparkText(value: string): string {
-  const escape = (char: string): string =>
-    char === '\\' ? '\\\\' : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const escape = (char: string): string => (char === '\\' ? '\\\\' : unicodeEscape(char));
   return `'${value.toWellFormed().replace(/['\\\p{Cc}]|\$(?=\{)/gu, escape)}'`;
 }
 

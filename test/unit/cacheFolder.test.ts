@@ -56,6 +56,7 @@ test("a user's logs in a cache folder are read, and the cache's copies are not",
 test('all that the product made goes, also what a killed run or another version left', async () => {
   const { folder, cache } = workspace({ 'a.log': LOG });
   plant(path.join(cache, `scratch/${DEAD}-0123456789.work/spill/duckdb_temp_storage_DEFAULT-0.tmp`));
+  plant(path.join(cache, `scratch/${DEAD}-0123456789.work/01234567-89ab-cdef-0123-456789abcdef.txt`));
   const old = plant(path.join(cache, `store-v0/${DEAD}-0123456789-0-0.parquet`));
   await cliRows(cache, 'query', 'SELECT 1', folder);
   expect([readdirSync(path.join(cache, 'scratch')), existsSync(path.dirname(old))]).toEqual([[], false]);

@@ -1,8 +1,10 @@
 import { isDeclaredTable, listTableColumns } from '../../../common/protocol/tables';
+import { groupBy } from '../../../common/statistics';
 import { PART_COLUMN } from '../../cache/records';
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { FAILED_COLUMN, NO_STATUS_FIELD_COLUMN, SITE_COLUMN, SPLIT_URI_COLUMN, jsonColumn } from '../../formats/rows';
-import { type Shape, mergeShapes, structFields, widen } from '../../formats/telemetry/shape';
+import { type Fields, nameFieldColumns, withLocation } from '../../formats/telemetry/fieldColumns';
+import { type Shape, structFields } from '../../formats/telemetry/shape';
 import type { LiveSegment, StoredTable } from '../../ingest/dataset';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
@@ -63,21 +65,14 @@ const REQUEST_COLUMNS: ViewColumn[] = [
   ...TELEMETRY_COLUMNS.map((name) => stored(name)),
 ];
 
-/** These fields always exist, so that a query on the location is valid whatever was loaded. */
-const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
-
 const NO_TABLE: StoredTable = { segments: [], columns: new Set(), shapes: new Map() };
 
 export function requestsView(table = NO_TABLE, labelled: Labelled = {}): string {
   const standard = new Set(REQUEST_COLUMNS.map(([name]) => name));
   const custom = [...table.columns].filter((name) => !standard.has(name)).sort();
-  const shapes = new Map(table.shapes).set(
-    'context',
-    mergeShapes(MINIMAL_CONTEXT, table.shapes.get('context') ?? 'null'),
-  );
   const columns = withTelemetryFields(
     [...REQUEST_COLUMNS, ...custom.map((name) => (name === 'cs_uri' ? URI : stored(name)))],
-    shapes,
+    withLocation(table.shapes),
   );
   return withLabels(DUCKDB_DIALECT, buildViewSql(table, columns), custom, labelled);
 }
@@ -90,18 +85,10 @@ export function telemetryView(table: StoredTable): string {
   return buildViewSql(table, withTelemetryFields([...PLACE_AND_TIME, WEIGHT], table.shapes));
 }
 
-function withTelemetryFields(columns: ViewColumn[], shapes: Map<string, Shape>): ViewColumn[] {
-  // SQL names ignore case, so fields that differ only in it share a column.
-  const fields = new Map<string, [string, Shape]>();
-  for (const [field, shape] of [...shapes].sort(([a], [b]) => (a < b ? -1 : 1))) {
-    const [name, other] = fields.get(jsonColumn(field)) ?? [field, 'null'];
-    fields.set(jsonColumn(field), [name, mergeShapes(other, shape)]);
-  }
-  const taken = new Set(columns.map(([name]) => name));
-  const typed = [...fields].map(([column, [field, shape]]): ViewColumn => {
-    let name = field;
-    while (taken.has(name.toLowerCase())) name = `x_${name}`;
-    taken.add(name.toLowerCase());
+function withTelemetryFields(columns: ViewColumn[], fields: Fields): ViewColumn[] {
+  const names = columns.map(([name]) => name);
+  const typed = [...nameFieldColumns(fields, names)].map(([name, { keys, shape }]): ViewColumn => {
+    const column = jsonColumn(keys[0]);
     const structure = text(JSON.stringify(toJsonStructure(shape)));
     return [
       name,
@@ -129,11 +116,9 @@ function toJsonStructure(shape: Shape): unknown {
 }
 
 export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[]): string {
-  const groups = new Map<string, LiveSegment[]>();
-  for (const segment of table.segments) {
-    const key = segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path;
-    groups.set(key, [...(groups.get(key) ?? []), segment]);
-  }
+  const groups = groupBy(table.segments, (segment) =>
+    segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path,
+  );
   const select = (source: string, names: string[]): string => {
     const column = (name: string, type: string): string =>
       names.includes(name) ? quoted(name) : `CAST(NULL AS ${type})`;

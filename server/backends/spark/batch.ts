@@ -1,4 +1,5 @@
 import type { Work } from '../../../common/protocol/catalog';
+import { sum } from '../../../common/statistics';
 import { formatBytes } from '../../../common/units';
 import type { ReadOptions } from '../../formats/options';
 import type { Layout } from '../../formats/text/layout';
@@ -39,7 +40,7 @@ export async function readBatch(
   options: ReadOptions,
   work: Work,
 ): Promise<Batch> {
-  const size = formatBytes(files.reduce((sum, file) => sum + file.size, 0));
+  const size = formatBytes(sum(files, (file) => file.size));
   const step = (message: string, from: number, to: number): SparkWork => {
     const onProgress = (done: number): void =>
       work.progress?.({ message: `${message} on Spark: ${size}`, fraction: from + done * (to - from) });
@@ -117,13 +118,10 @@ export async function readBatch(
 }
 
 function countPartitions(logs: OutlinedFile[]): number {
-  const ofLargeFiles = logs.reduce(
-    (sum, { outline }) => sum + (outline.splits.length > 1 ? outline.splits.length : 0),
-    0,
-  );
+  const ofLargeFiles = sum(logs, ({ outline }) => (outline.splits.length > 1 ? outline.splits.length : 0));
   const unpacked = ({ file, outline }: OutlinedFile): number =>
     outline.splits.length > 1 ? 0 : file.size * (file.name.endsWith('.gz') ? 10 : 1);
-  return ofLargeFiles + Math.ceil(logs.reduce((sum, log) => sum + unpacked(log), 0) / PARTITION_BYTES) || 1;
+  return ofLargeFiles + Math.ceil(sum(logs, unpacked) / PARTITION_BYTES) || 1;
 }
 
 /** Cuts each run at split boundaries, and merges neighbours that differ only in the line number of their header. */

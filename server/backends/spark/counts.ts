@@ -1,4 +1,5 @@
 import type { LineCounts, LogFile, Source } from '../../../common/protocol/catalog';
+import { groupBy } from '../../../common/statistics';
 import { IIS_FTP } from '../../formats/producers';
 import type { ExportedHours } from '../../formats/rows';
 import { TELEMETRY_PRODUCERS } from '../../formats/telemetry/records';
@@ -30,11 +31,9 @@ async function groupsByFile<Group>(
   work: SparkWork,
 ): Promise<Map<string, Group[]>> {
   const sql = `SELECT file, ${keys}, ${figures}, min(line) AS first FROM ${table} GROUP BY file, ${keys}`;
-  const groups = new Map<string, Group[]>();
   const rows = await cluster.rows<Group & { file: string; first: number }>(sql, work);
-  for (const row of rows.sort((a, b) => a.first - b.first))
-    groups.set(row.file, [...(groups.get(row.file) ?? []), row]);
-  return groups;
+  rows.sort((a, b) => a.first - b.first);
+  return groupBy(rows, ({ file }) => file);
 }
 
 export async function countText(

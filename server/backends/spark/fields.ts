@@ -1,8 +1,9 @@
+import type { Fields } from '../../formats/telemetry/fieldColumns';
 import { type Shape, widen } from '../../formats/telemetry/shape';
 import type { Cluster } from './cluster';
 import type { ClusterDataset } from './dataset';
 import { readSample, sampleSql } from './parsing/json';
-import { type Fields, telemetryRows } from './views';
+import { telemetryRows } from './views';
 
 /** Finds the fields of each telemetry table and a type that fits all their values, from one sample per shape. */
 export async function fieldsOfTables(

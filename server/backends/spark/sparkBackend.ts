@@ -2,6 +2,7 @@ import { Failure } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import type { ReadOptions } from '../../formats/options';
+import type { Fields } from '../../formats/telemetry/fieldColumns';
 import type { FoundLine } from '../../sources/logLines';
 import { SPARK_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
@@ -17,7 +18,7 @@ import { failureIn, vetStatement } from './sandbox';
 import { withBackticks } from './tokens';
 import { type OpenSession, SessionLost, SparkFailure } from './transport';
 import { listSchemaRows } from './types';
-import { type Fields, fieldColumns, problemsView, requestsView, telemetryView } from './views';
+import { fieldColumns, problemsView, requestsView, telemetryView } from './views';
 
 /** The state that lasts as long as one session. */
 interface Connected {

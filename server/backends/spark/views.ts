@@ -1,5 +1,5 @@
 import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
-import { type Shape, mergeShapes, widen } from '../../formats/telemetry/shape';
+import { type FieldColumns, type Fields, nameFieldColumns, withLocation } from '../../formats/telemetry/fieldColumns';
 import { SPARK_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
 import { type Labelled, withLabels } from '../../sql/labels';
@@ -16,8 +16,6 @@ import { sparkType } from './types';
 type Types = Map<string, string>;
 /** One branch of a view's UNION: the SQL of its columns, and its FROM clause. */
 type Branch = [columns: Record<string, string>, from: string];
-/** The top-level fields of a table's records. */
-export type Fields = Map<string, Shape>;
 
 const SQL_TYPES = { integer: 'BIGINT', duration: 'DOUBLE', text: 'STRING', address: 'STRING' };
 const texts = (names: readonly string[]): [string, string][] => names.map((name) => [name, 'STRING']);
@@ -45,9 +43,6 @@ const OF_ANY_REQUEST = {
   // Spark has no type for a time of day.
   time: 'substr(CAST(timestamp AS STRING), 12)',
 };
-
-/** Always present, so that a query on the location is valid whatever was loaded. */
-const MINIMAL_CONTEXT = widen('null', { location: { city: '', clientip: '', country: '', province: '' } });
 
 /** Builds a FROM clause for the rows of a batch's table, without the logs that were replaced or left out. */
 function fromBatchSql({ owners }: ClusterDataset, batch: Batch, table: string, condition: string): string {
@@ -123,25 +118,9 @@ export function telemetryView(dataset: ClusterDataset, table: string, fields: Fi
   );
 }
 
-/** The columns that hold the records' own fields, by name. Fields that differ only in case share a column. */
-type FieldColumns = Map<string, { keys: string[]; shape: Shape }>;
-
-export function fieldColumns(dataset: ClusterDataset, table: string, found: Fields): FieldColumns {
-  const isRequests = table === 'requests';
-  const fields = new Map(found);
-  if (isRequests) fields.set('context', mergeShapes(MINIMAL_CONTEXT, found.get('context') ?? 'null'));
-  const spellings = new Map<string, string[]>();
-  for (const field of [...fields.keys()].sort())
-    spellings.set(field.toLowerCase(), [...(spellings.get(field.toLowerCase()) ?? []), field]);
-  const taken = new Set(isRequests ? [...REQUEST_TYPES.keys(), ...customColumns(dataset)] : TELEMETRY_TYPES.keys());
-  return new Map(
-    [...spellings.values()].map((keys) => {
-      let name = keys[0].replace(/\p{Cc}/gu, '_') || '_';
-      while (taken.has(name.toLowerCase())) name = `x_${name}`;
-      taken.add(name.toLowerCase());
-      return [name, { keys, shape: keys.map((key) => fields.get(key) ?? 'null').reduce(mergeShapes) }];
-    }),
-  );
+export function fieldColumns(dataset: ClusterDataset, table: string, fields: Fields): FieldColumns {
+  if (table !== 'requests') return nameFieldColumns(fields, TELEMETRY_TYPES.keys());
+  return nameFieldColumns(withLocation(fields), [...REQUEST_TYPES.keys(), ...customColumns(dataset)]);
 }
 
 /** Adds the columns to `types`, and returns their SQL. */

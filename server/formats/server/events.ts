@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { truncate } from '../../../common/plainText';
 import type { EventLevel, NewRow } from '../../../common/protocol/tables';
 import type { RecordRows } from '../records';
 import { type EventMeaning, type ValueName, findEventMeaning } from './eventMeanings';
@@ -39,7 +40,7 @@ function toOneLine(text: string): string {
     .slice(0, 4 * MAX_SUMMARY_LENGTH)
     .replace(/\s+/g, ' ')
     .trim();
-  return line.length > MAX_SUMMARY_LENGTH ? `${line.slice(0, MAX_SUMMARY_LENGTH).toWellFormed()}…` : line;
+  return truncate(line, MAX_SUMMARY_LENGTH);
 }
 
 export function eventToRows(found: WindowsEvent): RecordRows {

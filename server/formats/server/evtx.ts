@@ -3,6 +3,7 @@ import crc32 from 'crc-32';
 import { parseEvtxFile } from 'winevtx';
 import type { ReadOptions } from '../options';
 import type { FoundRecord, ReportDamage } from '../records';
+import { dig, isObject } from '../telemetry/json';
 import { WINDOWS_LEVELS, type WindowsEvent } from './events';
 
 /** An .evtx file is a header followed by chunks, each of which can be read by itself. */
@@ -83,41 +84,36 @@ function countWholeRecords(chunk: Buffer, end: number): number {
 }
 
 /** The library gives an element as an object, and one with only text as that text. */
-type Tree = Record<string, unknown>;
-
-const isTree = (node: unknown): node is Tree => typeof node === 'object' && node !== null && !Array.isArray(node);
-const member = (node: unknown, name: string): unknown => (isTree(node) ? node[name] : undefined);
-
 function textOf(node: unknown): string {
   if (Array.isArray(node)) return node.map(textOf).join(', ');
-  if (isTree(node)) return textOf(node.Value);
+  if (isObject(node)) return textOf(node.Value);
   return node === undefined || node === null ? '' : (node as string | number | boolean).toString();
 }
 
 function listValues(data: unknown): WindowsEvent['values'] {
-  return Object.entries(isTree(data) ? data : {}).flatMap(([name, node]) => {
+  return Object.entries(isObject(data) ? data : {}).flatMap(([name, node]) => {
     if (name === 'Binary' || name === 'Name') return [];
     if (name !== 'Data') return { name, text: textOf(node) };
-    return [node].flat().map((item) => ({ name: textOf(member(item, 'Name')) || undefined, text: textOf(item) }));
+    return [node].flat().map((item) => ({ name: textOf(dig(item, 'Name')) || undefined, text: textOf(item) }));
   });
 }
 
 function parseEvent(record: unknown): WindowsEvent | undefined {
-  const event = member(record, 'Event');
-  const system = member(event, 'System');
-  const provider = textOf(member(member(system, 'Provider'), 'Name'));
-  const id = Number(textOf(member(system, 'EventID')) || NaN);
+  const event = dig(record, 'Event');
+  const system = dig(event, 'System');
+  const provider = textOf(dig(system, 'Provider', 'Name'));
+  const id = Number(textOf(dig(system, 'EventID')) || NaN);
   // The time comes as fractional seconds, which can be a few microseconds too low.
-  const timestamp = Math.floor(Number(member(member(system, 'TimeCreated'), 'SystemTime')) * 1000 + 0.005);
+  const timestamp = Math.floor(Number(dig(system, 'TimeCreated', 'SystemTime')) * 1000 + 0.005);
   if (!provider || !Number.isSafeInteger(id) || Number.isNaN(new Date(timestamp).getTime())) return undefined;
-  const userData = member(event, 'UserData');
+  const userData = dig(event, 'UserData');
   return {
     timestamp,
     provider,
     id,
-    level: WINDOWS_LEVELS[Number(member(system, 'Level'))],
-    computer: textOf(member(system, 'Computer')),
-    recordId: textOf(member(system, 'EventRecordID')),
-    values: listValues(isTree(userData) ? Object.values(userData)[0] : member(event, 'EventData')),
+    level: WINDOWS_LEVELS[Number(dig(system, 'Level'))],
+    computer: textOf(dig(system, 'Computer')),
+    recordId: textOf(dig(system, 'EventRecordID')),
+    values: listValues(isObject(userData) ? Object.values(userData)[0] : dig(event, 'EventData')),
   };
 }

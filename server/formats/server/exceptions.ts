@@ -1,3 +1,4 @@
+import { baseName } from '../../../common/fileNames';
 import type { EventLine } from '../../../common/protocol/reports';
 
 /** Reads the exceptions and stacks that .NET prints. */
@@ -82,7 +83,7 @@ export function findOwnFrame(text: string): string | undefined {
   const frame = selectOwnFrames(toLines(text).map((line) => FRAME.exec(line))).at(0);
   if (!frame) return undefined;
   const [, method, source, line] = frame;
-  return toSourceName(method) + (source ? ` in ${source.split(/[\\/]/).at(-1)}:line ${line}` : '');
+  return toSourceName(method) + (source ? ` in ${baseName(source)}:line ${line}` : '');
 }
 
 /** How ASP.NET reports a view that does not compile. */

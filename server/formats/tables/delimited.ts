@@ -97,17 +97,11 @@ export function isPlainRow(bytes: Buffer, start: number, end: number): boolean {
 
 /** Splits the row whose first line ends at `end`, and returns where the whole row ends. */
 export function splitRow(values: Values, start: number, end: number, { heading, separator }: HeadingRow): number {
-  const { bytes, starts, ends } = values;
+  const { bytes } = values;
   const wanted = heading.names.length;
   const splits = (to: number): boolean => {
     splitOnSeparator(values, start, to, separator.charCodeAt(0));
-    // A separator at the end of the line does not start another value.
-    while (
-      values.count > wanted &&
-      values.count <= starts.length &&
-      starts[values.count - 1] === ends[values.count - 1]
-    )
-      values.count--;
+    values.dropEmptyTail(wanted);
     return values.count === wanted;
   };
   if (separator === ' ') {

@@ -1,8 +1,6 @@
-import { plainTime } from '../../../common/time';
+import { HOUR_MS, plainTime } from '../../../common/time';
 import type { FoundLine, Headers } from '../format';
 import type { Layout } from './layout';
-
-const HOUR_MS = 3_600_000;
 
 /** Writes the headers that exported lines need so that they are read as they were in their original logs. */
 export class ExcerptHeaders implements Headers {

@@ -77,9 +77,7 @@ function splitBestWay(
   const wanted = layout.fields.length;
   const attempt = (splitter: Splitter): void => {
     splitter(values, start, end);
-    // A separator at the end of the line does not start another value.
-    const isEmpty = (index: number): boolean => values.starts[index] === values.ends[index];
-    while (values.count > wanted && values.count <= values.starts.length && isEmpty(values.count - 1)) values.count--;
+    values.dropEmptyTail(wanted);
   };
   let closest = splitters[0];
   let distance = Infinity;

@@ -44,6 +44,13 @@ export class Values {
     this.count++;
   }
 
+  /** A separator at the end of the line does not start another value. */
+  dropEmptyTail(wanted: number): void {
+    const { starts, ends } = this;
+    while (this.count > wanted && this.count <= starts.length && starts[this.count - 1] === ends[this.count - 1])
+      this.count--;
+  }
+
   isAbsent(index: number): boolean {
     const start = this.starts[index];
     const length = this.ends[index] - start;

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Work } from '../../../common/protocol/catalog';
+import { sum } from '../../../common/statistics';
 import type { Segment } from '../../cache/records';
 import { type Job, type JobResult, replacedResult } from '../job';
 import { threadReader } from './pool';
@@ -53,7 +54,7 @@ export async function readJobs(
   threading: Threading,
   work: Work,
 ): Promise<ReadOutcome> {
-  const cost = jobs.reduce((sum, job) => sum + estimateCost(job), 0);
+  const cost = sum(jobs, estimateCost);
   const threads = threading.script
     ? Math.min(MAX_THREADS, availableParallelism(), Math.ceil(cost / BYTES_PER_THREAD))
     : 1;
@@ -62,7 +63,7 @@ export async function readJobs(
   const pieces = jobs.map((job) => splitJob(job, threads > 1 ? cost / threads : Infinity));
   const batches = groupIntoBatches(pieces.flat());
 
-  const total = jobs.reduce((sum, job) => sum + newBytes(job), 0);
+  const total = sum(jobs, newBytes);
   const results = new Map<Job, JobResult>();
   let bytesDone = 0;
   const ticker = setInterval(() => {

@@ -1,3 +1,4 @@
+import { escapePattern } from '../../sql/dialect';
 import { type Typed, type Value, asInteger, bare, integer, literal, plus, string, textSql, withName } from '../values';
 import type { Definition, Definitions } from './definition';
 
@@ -38,7 +39,8 @@ function pieces(
   );
 }
 
-const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|-]/g, '\\$&');
+/** The text may stand in a class of characters, where a hyphen makes a range. */
+const escaped = (text: string): string => escapePattern(text).replaceAll('-', '\\-');
 
 /** Builds a regular expression from pattern strings and from values, which are matched literally. */
 function patternSql(...parts: (string | Typed)[]): string {

@@ -27,7 +27,7 @@ function whyNotFetched(blob: ListedBlob, named: boolean): string | undefined {
   // In a URL, these segments would lead to a different blob.
   if (/(^|\/)\.\.?(\/|$)/.test(blob.name)) return 'a name with . or .. as a folder cannot be downloaded';
   if (isNamedLikeConfiguration(blob.name) && (blob.size > LIMITS.xmlBytes || /\.(gz|zip)$/i.test(blob.name)))
-    return 'it can hold passwords, and is they cannot be removed from so large or compressed a file before it is cached';
+    return 'it can hold passwords, and they cannot be removed from so large or compressed a file before it is cached';
   return named || isWorthFetching(blob.name)
     ? undefined
     : 'its name does not look like the name of a log; to read it anyway, give its full address';

@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { Failure } from '../../../../common/failure';
 import type { LivyAddress } from '../../../../common/livyAddress';
+import { truncate } from '../../../../common/plainText';
 import type { Scope } from '../../../../common/protocol/analysis';
 import { dig } from '../../../formats/telemetry/json';
 import type { Answer } from '../../../sources/network/send';
@@ -36,7 +37,7 @@ const ADDRESS_FORMS = {
 /** Shortens text to one line without a final full stop. */
 export function shorten(text: string): string {
   const line = text.replace(/\s+/g, ' ').trim().replace(/\.$/, '');
-  return line.length > MAX_QUOTED ? `${line.slice(0, MAX_QUOTED).toWellFormed()}…` : line;
+  return truncate(line, MAX_QUOTED);
 }
 
 /** Extracts the server's message from Livy's JSON, Azure's JSON or a gateway's HTML page. */

@@ -1,9 +1,11 @@
 import { groupBy, maxBy, median, sum } from '../../../../common/statistics';
+import type { Filter } from '../../../../common/protocol/filter';
 import { DAY_MS, MINUTE_MS, plainTime } from '../../../../common/time';
 import { counted } from '../../../../common/units';
+import type { ReportContext } from '../../context';
 import { fromEntries } from '../../where';
 import { type Span, during, minuteAt } from '../spans';
-import type { Baselines, Minute, Site } from '.';
+import type { Minute, Site } from './minute';
 
 /** Lines whose time stamp cannot be right. They say nothing about when something happened. */
 export interface BadStamps {
@@ -39,7 +41,11 @@ interface Stamp {
   waited: number;
 }
 
-type Logs = Pick<Baselines, 'context' | 'filter' | 'siteSql'>;
+interface Logs {
+  context: ReportContext;
+  filter: Filter;
+  siteSql: string;
+}
 
 export async function findBadStamps(logs: Logs, minutes: Minute[]): Promise<BadStamps> {
   const latest = Date.now() + MAX_AHEAD_MS;

@@ -4,23 +4,11 @@ import { MINUTE_MS } from '../../../../common/time';
 import { LABELS } from '../../../sql/labels';
 import type { ReportContext } from '../../context';
 import { type AggregateName, aggregatesSql, total } from '../aggregates';
-import type { Span } from '../spans';
 import { type BadStamps, findBadStamps } from './badStamps';
+import type { Minute, Site } from './minute';
 import { baselineTimesSql } from './times';
 
-/** Null where the logs are of one site. */
-export type Site = string | null;
-
-/** A minute in which a site logged something. */
-export interface Minute extends Span {
-  site: Site;
-  entries: number;
-  requests: number;
-  /** Those that reached the application. */
-  served: number;
-  /** The time of its first line. */
-  first_ms: number;
-}
+export type { Minute, Site };
 
 /** All that a detector may use: the aggregates of the filtered requests, and their baselines. */
 export interface Baselines {
