@@ -64,9 +64,12 @@ export function withoutLinks(message: string): string {
   return message.replaceAll('](', '] (');
 }
 
-export function showFailure(error: unknown): void {
-  if (!(error instanceof vscode.CancellationError))
-    void vscode.window.showErrorMessage(`IIS Log: ${withoutLinks((error as Error).message)}`);
+export function showFailure(error: unknown, action?: { title: string; run(): Promise<void> }): void {
+  if (error instanceof vscode.CancellationError) return;
+  const message = `IIS Log: ${withoutLinks((error as Error).message)}`;
+  void vscode.window
+    .showErrorMessage(message, ...(action ? [action.title] : []))
+    .then((chosen) => void (chosen && action?.run().catch(showFailure)));
 }
 
 /** Registers the command `iisLog.<id>`, and shows any error that it throws. */

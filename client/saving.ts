@@ -4,11 +4,11 @@ import * as vscode from 'vscode';
 import type { Scope } from '../common/protocol/analysis';
 import type { Filter } from '../common/protocol/filter';
 import { counted } from '../common/units';
-import { withProgress, withoutLinks } from './progress';
+import { showFailure, withProgress, withoutLinks } from './progress';
 import type { CallOptions, Server } from './server';
 import { localFolders } from './workspace';
 
-/** Asks where to save, calls `write`, and confirms. `write` may return a description of what it saved. */
+/** Asks where to save, calls `write`, and reports the outcome. `write` may return a description of what it saved. */
 export async function saveAs(
   name: string,
   write: (path: string, options: CallOptions) => Promise<string | void>,
@@ -21,7 +21,13 @@ export async function saveAs(
   });
   if (!uri) return;
   if (uri.scheme !== 'file') throw new Error('Choose a place on the machine that holds the logs.');
-  const what = await withProgress('IIS Log: Saving', (options) => write(uri.fsPath, options));
+  let what: string | void;
+  try {
+    what = await withProgress('IIS Log: Saving', (options) => write(uri.fsPath, options));
+  } catch (error) {
+    // VS Code cuts a notification without a button to one line, which would hide the reason behind the path.
+    return showFailure(error, { title: 'Save Again…', run: () => saveAs(name, write) });
+  }
   const message = withoutLinks(`Saved ${what ? `${what} to ` : ''}${basename(uri.fsPath)}.`);
   void vscode.window.showInformationMessage(message, ...(extension === 'parquet' ? [] : ['Open'])).then((choice) => {
     if (choice) void vscode.commands.executeCommand('vscode.open', uri);

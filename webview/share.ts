@@ -38,6 +38,7 @@ export async function saveViewAsHtml(app: App, title: string, sections: SavedSec
   );
   // Charts become pictures of their present size.
   main.style.maxWidth = `${document.body.clientWidth}px`;
+  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   // Move it to a document without a window, so that the browser does not try to load the images.
   document.implementation.createHTMLDocument().body.append(main);
   const canvases = document.querySelectorAll<HTMLCanvasElement>('#view canvas');
@@ -50,7 +51,6 @@ export async function saveViewAsHtml(app: App, title: string, sections: SavedSec
   main.querySelectorAll<HTMLElement>('#view > section > .section-body').forEach((copy, index) => {
     if (bodies[index]) refill(copy, bodies[index]);
   });
-  for (const element of main.querySelectorAll(INTERACTIVE)) element.remove();
   for (const element of main.querySelectorAll('button')) element.disabled = true;
 
   const computed = getComputedStyle(document.documentElement);

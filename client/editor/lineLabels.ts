@@ -15,6 +15,18 @@ const DRAW_AFTER_MS = 20;
 const MAX_LABELS_WIDTH = 100;
 const NO_BREAK_SPACE = '\u00a0';
 
+/** The lines of each editor that have their labels. */
+const drawn = new WeakMap<vscode.TextEditor, LineRange>();
+const revealedEarly = new WeakMap<vscode.TextEditor, vscode.Range>();
+
+/** Scrolls a range into view. If its line has no labels yet, it does so again once they have pushed it to the right. */
+export function revealWithLabels(editor: vscode.TextEditor, range: vscode.Range): void {
+  editor.revealRange(range, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+  const [first, last] = drawn.get(editor) ?? [0, -1];
+  if (range.start.line < first || range.start.line > last) revealedEarly.set(editor, range);
+  else revealedEarly.delete(editor);
+}
+
 /**
  * Shows the status and duration before each line of a log. In a view it also shows the original line number, because
  * the editor's own numbers cannot be set. The labels are decorations, so they are not part of the text.
@@ -24,7 +36,6 @@ export function showLineLabels(server: Server, views: Views): vscode.Disposable 
   const types = [0, 1, 2]
     .map(() => vscode.window.createTextEditorDecorationType({ before: { margin: '0 1ch 0 0' } }))
     .sort((a, b) => (a.key < b.key ? -1 : 1));
-  const drawn = new WeakMap<vscode.TextEditor, LineRange>();
   const drawings = new WeakMap<vscode.TextEditor, Promise<void>>();
   const waiting = new WeakSet<vscode.TextEditor>();
   /** A column appears once any line has a value for it. It then stays, so that the text does not jump. */
@@ -63,6 +74,11 @@ export function showLineLabels(server: Server, views: Views): vscode.Disposable 
     for (const [index, label] of columns.entries()) {
       const color = index === 0 ? 'editorLineNumber.foreground' : 'iisLog.outcome';
       editor.setDecorations(types[index], label ? [...lines].map((line) => decoration(line, label(line), color)) : []);
+    }
+    const range = revealedEarly.get(editor);
+    if (range && lines.has(range.start.line)) {
+      revealedEarly.delete(editor);
+      if (editor.selection.active.isEqual(range.start)) editor.revealRange(range);
     }
     if (!view && !isOn) drawn.delete(editor);
     // Unfolding shows lines in between that have no label yet.

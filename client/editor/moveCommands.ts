@@ -6,6 +6,7 @@ import type { Server } from '../server';
 import { needsPages } from './addresses';
 import { activeFile, findEditor, findPlaceInFile } from './chosenLog';
 import { entryAtCursor, logEditor } from './cursor';
+import { revealWithLabels } from './lineLabels';
 import type { LogNavigator } from './navigator';
 import { ask } from './requests';
 import { type View, type Views, lineInPage } from './views';
@@ -143,5 +144,5 @@ function parseLineNumber(text: string): number | undefined {
 
 function moveTo(editor: vscode.TextEditor, { line, start, end }: Span): void {
   editor.selection = new vscode.Selection(line, start, line, start);
-  editor.revealRange(new vscode.Range(line, start, line, end), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+  revealWithLabels(editor, new vscode.Range(line, start, line, end));
 }

@@ -6,7 +6,7 @@ import type { RecordFormatId } from '../formats/server/detect';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 16;
+export const CACHE_VERSION = 17;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
@@ -54,6 +54,8 @@ export interface LogRecord {
   seekable: boolean;
   chunks: Chunk[];
   bytes: LogBytes;
+  /** Whether other logs hold all its entries. `against` is a hash that identifies it and the logs it was compared with. */
+  excerpt?: { against: string; isExcerpt: boolean; otherBytes: number };
 }
 
 /** What reading one file on disk gave: no log, one, or several from an archive. */

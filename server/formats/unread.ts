@@ -5,8 +5,11 @@ import { splitHeading } from './tables/delimited';
 import { sampleOfJson } from './tables/detect';
 import type { Heading } from './tables/heading';
 
+export const OWN_REPORT =
+  'it is a report that IIS Log saved, not a log; open the logs that are named in its file column';
+
 const FLAWS: Record<NonNullable<Heading['flaw']>, string> = {
-  'own-report': 'it is a report that IIS Log saved, not a log; open the logs that are named in its file column',
+  'own-report': OWN_REPORT,
   totals: 'its rows are totals, not single requests; export the rows without summarize or GROUP BY',
   'too-few': 'it has no time column, and too few other columns to recognise requests; export it again with the time',
   'too-many': `it has more than ${LIMITS.fields} columns; export it again with fewer columns`,

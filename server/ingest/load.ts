@@ -12,6 +12,7 @@ import { checkVariety } from '../formats/variety';
 import type { Candidate, Discovery } from '../sources/discover';
 import { mayHaveOnlyGrown, pickStats, stampWhenRead } from '../sources/fileVersion';
 import { leaveOutCopies } from './copies';
+import { leaveOutExcerpts } from './copies/excerpts';
 import { type Dataset, buildDataset } from './dataset';
 import type { Job } from './job';
 import { selectLogs } from './selection';
@@ -109,7 +110,11 @@ async function loadOnce(
     if (!inUse.has(path) && searched.some((folder) => path.startsWith(folder))) cache.set(path, undefined);
   }
   const selection = await selectLogs(found, records, settings.cacheRoot);
-  if (!settings.countCopies) bytesRead += await leaveOutCopies(selection, records, cache, settings.read, work);
+  if (!settings.countCopies) {
+    // Exports go first, because a short log can be the beginning of one, and would be taken for its copy.
+    await leaveOutExcerpts(selection, records, cache, settings.read, work);
+    bytesRead += await leaveOutCopies(selection, records, cache, settings.read, work);
+  }
   const dataset = buildDataset(selection, records, cache, bytesRead);
   try {
     cache.save(settings.maxCacheBytes, inUse);

@@ -13,6 +13,7 @@ import { formatCount } from '../../common/units';
 import { fetchResult } from '../analysis/commandResults';
 import type { Engine } from '../analysis/engine';
 import { checkFound, loadNotes } from '../analysis/found';
+import { OWN_REPORT } from '../formats/unread';
 import { REASONS } from '../sources/reasons';
 import { parseCell } from './cell';
 import { NamedResults } from './namedResults';
@@ -42,7 +43,7 @@ export async function runCell(engine: Engine, place: CellInPlace, work: Work): P
     if (name === 'query') values.sql = (await new NamedResults(engine, place, work).complete(analysis, cell)).sql;
     const answer = await fetchResult(analysis, { ...asked, name, values }, MAX_ROWS[isDrawn ? 'chart' : 'table'], work);
     // Our own exports are meant to be left out, so they need no note under each cell. %files lists them.
-    const leftOut = catalog.leftOut.filter(({ reason }) => reason !== REASONS.export);
+    const leftOut = catalog.leftOut.filter(({ reason }) => reason !== REASONS.export && reason !== OWN_REPORT);
     // The last notes concern the figures, so they go before those about single files.
     const notes = loadNotes({ ...catalog, leftOut }, asked.filter, needs, (other) => `%${other}`)
       .reverse()

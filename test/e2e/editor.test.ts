@@ -12,7 +12,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Locator } from 'playwright-core';
-import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { joinLines, writeBenchmarkLogs } from '../generator';
 import { SAMPLES, type VsCode, openVsCode } from './harness';
 
@@ -222,6 +222,37 @@ test('a 30 MB log keeps its colours, marks, hover and diagnostics', async () => 
   await expectHover('500.19');
   await press('ArrowDown');
   await expectHover('3 values, but #Fields on line 4 names 15');
+});
+
+/** Whether the cursor and the value after it are inside the editor's width. */
+const isCursorInSight = () =>
+  vscode.editor().evaluate((editor) => {
+    const { left, right } = editor.querySelector('.editor-scrollable')!.getBoundingClientRect();
+    const minimap = editor.querySelector('.minimap')!.getBoundingClientRect().width;
+    const cursor = editor.querySelector('.cursors-layer .cursor')!.getBoundingClientRect().left;
+    return left <= cursor && cursor + 24 <= right - minimap;
+  });
+
+test('in a log too large for extensions, F7 opens the paged view and keeps each error in sight', async () => {
+  await vscode.page.setViewportSize({ width: 1000, height: 800 });
+  onTestFinished(() => vscode.page.setViewportSize({ width: 1920, height: 800 }));
+  await vscode.openFile(large);
+  await expect.poll(statusBar).toContain('Open Paged View');
+  await vscode.page.getByRole('button', { name: 'Open Anyway' }).click();
+  await vscode.editor().click({ position: { x: 300, y: 100 } });
+  await press('Shift+F7');
+  await expect.poll(() => labelOf('/second')).toBe(`${largeLines} 502 8ms`);
+  await expect.poll(statusBar).toContain('sc-status');
+  await expect.poll(isCursorInSight).toBe(true);
+
+  await vscode.runCommand('IIS Log: Go to Line of Log');
+  await vscode.answer('2000');
+  await expect.poll(statusBar).toContain('Log line 2,000');
+  await press('F7');
+  await expect.poll(() => vscode.activeTab()).toContain('from line 2,001');
+  await expect.poll(statusBar).toContain('sc-status');
+  await expect.poll(async () => (await indents()).length).toBe(1);
+  await expect.poll(isCursorInSight).toBe(true);
 });
 
 test('a 75 MB log is offered in pages, and the panel leads into them', async () => {

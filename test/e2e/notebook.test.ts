@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
@@ -197,4 +197,49 @@ test('a finding and a section go from the panel to a notebook, and are run there
   await outputs().getByText('The first 10 rows').waitFor();
   expect(await cells()).toContain('%slowest --top 10 --by route --sort total');
   expect(await vscode.visibleTabs()).toEqual(['IIS Log', expect.stringMatching(/^Untitled-\d\.ipynb$/)]);
+});
+
+async function saveAs(name: string) {
+  await vscode.runCommand('File: Save As...');
+  await expect.poll(() => vscode.page.locator('.quick-input-box input').inputValue()).toMatch(/\.ipynb$/);
+  await vscode.page.locator('.quick-input-box input').fill(at(name));
+  // The dialog first moves to the folder that was typed.
+  await vscode.page.locator('.quick-input-list .monaco-list-row', { hasText: 'W3SVC1' }).waitFor({ state: 'hidden' });
+  await vscode.page.getByRole('button', { name: 'OK', exact: true }).click();
+  await expect.poll(() => vscode.activeTab()).toBe(path.basename(name));
+}
+
+async function runAll() {
+  await vscode.runCommand('Notebook: Run All');
+  await outputs().locator('.iislog').first().waitFor();
+  await vscode.page.getByRole('button', { name: /^Stop Execution/ }).waitFor({ state: 'hidden' });
+}
+
+test('a new notebook keeps its logs when it is first saved in a subfolder, and the samples after a reload', async () => {
+  mkdirSync(at('notes'));
+  await vscode.page.getByRole('treeitem', { name: /^Show the Overview of .*W3SVC1/ }).click();
+  await vscode.panelFilled();
+  await vscode.runCommand('IIS Log: New Notebook');
+  await expect.poll(cells).toEqual([expect.stringMatching(/^%logs W3SVC1 /)]);
+  await runAll();
+  await saveAs('notes/site.ipynb');
+  await outputs()
+    .getByRole('button', { name: /^Error burst/ })
+    .click();
+  await expect.poll(async () => (await vscode.visibleTabs()).join()).toMatch(/Error burst/);
+  await vscode.page.locator('.tab', { hasText: 'site.ipynb' }).click();
+  await vscode.runCommand('Notebook: Clear All Outputs');
+  await outputs().locator('.iislog').waitFor({ state: 'detached' });
+  await runAll();
+  expect((await save('notes/site.ipynb'))[0].rows).not.toEqual([]);
+
+  await vscode.runCommand('View: Close All Editor Groups');
+  await vscode.runCommand('IIS Log: Open Samples');
+  await vscode.panelFilled();
+  await vscode.runCommand('IIS Log: New Notebook');
+  await expect.poll(cells).toEqual([expect.stringMatching(/^%logs .*samples/)]);
+  await saveAs('notes/samples.ipynb');
+  await vscode.reload();
+  await vscode.page.locator('.code-cell-row .view-lines').first().waitFor();
+  await runAll();
 });

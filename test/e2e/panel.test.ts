@@ -184,7 +184,6 @@ test('a query runs from the editor, is drawn, and its rows lead to lines', async
   await expect.poll(() => heading('result')).toBe('60 rows');
   await button('Line').click();
   await part('result').getByRole('img', { name: 'Line chart of the result by Minutes' }).waitFor();
-  await button('Table').click();
 
   await vscode.page.getByRole('tab', { name: /AverageTime/ }).click();
   await writeQuery("SELECT file, line FROM requests WHERE cs_uri_stem LIKE '%script%'");
@@ -256,6 +255,58 @@ test('lines, tables, charts and the whole view can be saved', async () => {
   await expect.poll(() => vscode.language()).toBe('IIS Log Query');
   await vscode.runCommand('IIS Log: Run Query');
   await expect.poll(() => rows('result').first().textContent()).toMatch(/^5023\/api\/checkout59/);
+  await vscode.runCommand('View: Revert and Close Editor');
+});
+
+test('a command keeps the site and drops a drill-down, and a refused save is a notification', async () => {
+  await vscode.page.getByRole('treeitem', { name: /^Show the Overview of .*W3SVC1/ }).click();
+  await vscode.panelFilled();
+  await searchBox().fill('bot=false');
+  await searchBox().press('Enter');
+  await expect.poll(chips).toEqual(['no bots']);
+  await openTab('Slowest');
+  await rows('slowest').first().click();
+  await expect.poll(chips).toHaveLength(2);
+  await vscode.runCommand('IIS Log: Show Errors');
+  await expect.poll(chips).toEqual(['no bots']);
+  expect(await vscode.panel().locator('.coverage strong').textContent()).toBe('W3SVC1');
+
+  writeFileSync(path.join(folder, 'errors-server.log'), 'Mine');
+  await button('Export these: Server faults').click();
+  await expect.poll(() => vscode.page.locator('.quick-input-box input').inputValue()).toContain('errors-server.log');
+  await vscode.page.getByRole('button', { name: 'OK', exact: true }).click();
+  await vscode.page.locator('.quick-input-widget', { hasText: 'already exists' }).waitFor();
+  await vscode.page.getByRole('button', { name: 'OK', exact: true }).click();
+  await expect.poll(() => vscode.notifications()).toContainEqual(expect.stringContaining('never overwritten'));
+  await vscode.page.getByRole('button', { name: 'Save Again…' }).waitFor();
+  await vscode.runCommand('Notifications: Clear All Notifications');
+  rmSync(path.join(folder, 'errors-server.log'));
+
+  await button('Show the whole workspace').click();
+  await expect.poll(() => heading('errors')).toBe('230 errors in 7,253 requests');
+  await openTab('Requests');
+  await vscode.panelFilled();
+  const html = await saved('requests.html', () => button('Save this view as HTML').click());
+  expect(html.toString().match(/<tr>/g)!.length).toBeGreaterThan(7253);
+});
+
+test('Enter keeps a new alias, and Ctrl+Enter on a comment runs the statement below it', async () => {
+  const { keyboard } = vscode.page;
+  await vscode.runCommand('IIS Log: New Query');
+  await writeQuery('SELECT 1 AS first;\n-- Second\n');
+  await keyboard.type('SELECT count_');
+  await vscode.page.locator('.suggest-widget .label-name').getByText('count_if', { exact: true }).waitFor();
+  await keyboard.press('Tab');
+  await keyboard.type('(is_error) AS n', { delay: 100 });
+  await keyboard.press('Enter');
+  await keyboard.type('FR', { delay: 200 });
+  await vscode.page.locator('.suggest-widget.visible .label-name').getByText('FROM', { exact: true }).waitFor();
+  await keyboard.press('Tab');
+  await keyboard.insertText(' requests');
+  await vscode.press('Escape', 'ArrowUp', 'ArrowUp', 'ControlOrMeta+Enter');
+  await expect.poll(() => part('result').locator('th').allTextContents()).toEqual(['n']);
+  expect(await part('result').textContent()).toContain('Read from the workspace');
+  await vscode.page.getByRole('tab', { name: /SELECT 1/ }).click();
   await vscode.runCommand('View: Revert and Close Editor');
 });
 

@@ -75,9 +75,11 @@ function readHeading(names: readonly string[]): Heading {
 }
 
 function findHeadingProblem({ names, places, roles, kind, time }: Heading): Heading['flaw'] {
+  // The list of requests has short column names, which no producer is known by.
+  const hasPlace = names.includes('file') && names.includes('line');
+  if (hasPlace && (kind || names.includes('resource'))) return 'own-report';
   if (!kind) return undefined;
   if (names.length > LIMITS.fields) return 'too-many';
-  if (names.includes('file') && names.includes('line')) return 'own-report';
   // The columns of metrics have such names too, and `AzureDiagnostics` has theirs among all others.
   const isTotal = (name: string, at: number): boolean =>
     (TOTAL.test(name) || (time < 0 && !roles[at] && MAY_BE_TOTAL.test(name))) && !/_[sd]$/.test(name);
