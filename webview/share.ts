@@ -15,7 +15,7 @@ export function toPng(canvas: HTMLCanvasElement): string {
 }
 
 const INTERACTIVE =
-  '.controls, .section-menu, .section-status, .icon-button, .value-actions, .hint, .actions, .chips > .link, .coverage > :has(> .to-workspace), vscode-button';
+  '.controls, .section-menu, .section-status, .icon-button, .value-actions, .hint, .mark-lane, .actions, .chips > .link, .coverage > :has(> .to-workspace), vscode-button';
 
 interface SavedSection {
   element: HTMLElement;

@@ -41,10 +41,10 @@ test('in a folder with only an event log, a finding leads to its event, its sour
     .getByRole('button', { name: /Failed to start/ })
     .click();
   const details = vscode.section('details');
-  await details.getByRole('button', { name: 'Program.cs:7' }).waitFor();
-  expect(await details.locator('button.source').allTextContents()).toEqual(['Program.cs:7']);
+  await details.locator('.frame button').waitFor();
+  expect(await details.locator('.frame button').allTextContents()).toEqual(['Program.cs:7']);
 
-  await details.getByRole('button', { name: 'Program.cs:7' }).click();
+  await details.locator('.frame button').click();
   await vscode.editor().getByText('// src/Shop/Program.cs').first().waitFor();
   await expect.poll(() => vscode.cursorLine()).toBe(7);
 

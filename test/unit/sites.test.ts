@@ -112,6 +112,8 @@ test("a site gets its name and its event log from its own server's files", async
     'b/config/application.xml': '<application/>',
     'c/LogFiles/http/RawLogs/1.log': LOG,
     'c/LogFiles/eventlog.xml': events,
+    'd/W3SVC1/u_ex1.log': LOG,
+    'e/LogFiles/eventlog.xml': events,
   });
   const { sites } = await new Survey([folder], {}).follow({ cameOrWent: [folder], changed: [] });
   const found = Object.fromEntries(
@@ -119,5 +121,6 @@ test("a site gets its name and its event log from its own server's files", async
   );
   expect(found['a/logs/W3SVC1']).toEqual(['Shop', 'a/config/applicationHost.config', 'a/logs/W3SVC1']);
   expect(found['b/logs/W3SVC1']).toEqual(['Blog', 'b/config/applicationHost.config', 'b/logs/W3SVC1']);
+  expect(found['d/W3SVC1']).toEqual([undefined, 'd/W3SVC1']);
   expect(found['c/LogFiles/http/RawLogs']).toEqual([undefined, 'c/LogFiles/eventlog.xml', 'c/LogFiles/http/RawLogs']);
 });

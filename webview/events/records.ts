@@ -9,7 +9,7 @@ import { type Child, h } from '../dom';
 import type { Clock } from '../times';
 import { eventSymbol, symbol } from '../widgets/eventKinds';
 import { link } from '../widgets/toolkit';
-import { eventText } from './stack';
+import { type Sources, eventText, sourceLabel } from './stack';
 import { waterfall } from './waterfall';
 
 /** An event or a trace that is ready to be shown whole. */
@@ -39,6 +39,8 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
   const { lines, summary } = event;
   const paths = [...new Set(lines.flatMap(({ source }) => source?.path ?? []))];
   const found = paths.length > 0 ? (await app.call('findSources', { paths }, signal)).found : [];
+  const sources: Sources = { found, open: (source) => app.act('openSource', source) };
+  const top = lines.find(({ source }) => source)?.source;
   const isOnlySummary =
     lines
       .map(({ text }) => text)
@@ -50,7 +52,12 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
     group: event.group_key,
     symbol: () => eventSymbol(event.kind),
     draw: (clock) => [
-      h('p', { class: 'record-summary' }, printable(summary)),
+      h(
+        'p',
+        { class: 'record-summary' },
+        printable(summary),
+        top && [' ', h('span', { class: 'muted' }, 'at '), sourceLabel(top, sources)],
+      ),
       facts(app, at, {
         Time: clock.full(event.timestamp),
         Site: nameOwnSite(app.coverage?.siteNames, event),
@@ -61,9 +68,7 @@ async function loadEvent(app: App, at: RecordKey, signal: AbortSignal): Promise<
         Process: [event.process, event.process_id].filter(Boolean).join(' '),
         Source: [`${event.provider} ${event.event_id}`, event.level].filter(Boolean).join(', '),
       }),
-      lines.length > 0 &&
-        !isOnlySummary &&
-        eventText(lines, { found, open: (source) => app.act('openSource', source) }),
+      lines.length > 0 && !isOnlySummary && eventText(lines, sources),
     ],
   };
 }
@@ -73,7 +78,7 @@ async function loadTrace(app: App, at: RecordKey, signal: AbortSignal): Promise<
   const { trace } = steps;
   const status = trace.sc_status === null ? undefined : formatStatus(trace.sc_status, trace.sc_substatus);
   const summary = trace.module
-    ? `${trace.module} set the status${status ? ` ${status}` : ''}. ${trace.error_message ?? ''}`.trim()
+    ? `${trace.module} set the status${status ? ` ${status}` : ''}${trace.notification ? ` in ${trace.notification}` : ''}. ${trace.error_message ?? ''}`.trim()
     : `No module set an error.${trace.slowest_step ? ` The slowest step was ${trace.slowest_step}.` : ''}`;
   return {
     title: 'Failed request trace',

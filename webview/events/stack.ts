@@ -16,7 +16,10 @@ export interface Sources {
 
 const toText = (text: string): string => printable(text.replaceAll('\t', '    '));
 
-function sourceLabel(source: SourceLine, { found, open }: Sources): Child {
+/** Lets a long name wrap at its dots, and not in the middle of a word. */
+const withBreaks = (text: string): Child => text.split(/(?<=[.(])/).map((part) => [part, h('wbr')]);
+
+export function sourceLabel(source: SourceLine, { found, open }: Sources): Child {
   const label = printable(`${baseName(source.path)}:${source.line}`);
   const path = printable(source.path);
   return found.includes(source.path)
@@ -28,7 +31,7 @@ function drawLine({ text, frame, source }: EventLine, sources: Sources): HTMLEle
   return h(
     'div',
     { class: frame && `frame ${frame}` },
-    toText(text) || ' ',
+    frame ? withBreaks(toText(text)) : toText(text) || ' ',
     source && [' ', sourceLabel(source, sources)],
   );
 }

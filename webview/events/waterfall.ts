@@ -26,8 +26,12 @@ export function waterfall(host: TableHost, { rows, trace }: ReportResult<'traceS
       'div',
       {},
       printable(step.module ?? ''),
-      step === failed && h('strong', { class: 'bad' }, ' set the error'),
-      h('div', { class: 'hint' }, printable(step.notification ?? '')),
+      h(
+        'div',
+        { class: 'hint' },
+        printable(step.notification ?? ''),
+        step === failed && h('strong', { class: 'bad' }, ' set the error'),
+      ),
     );
     cell.style.paddingLeft = `${step.depth * INDENT_PX}px`;
     return cell;
@@ -53,8 +57,10 @@ export function waterfall(host: TableHost, { rows, trace }: ReportResult<'traceS
       columns: columns.map((column) => ({ ...column, unsortable: true })),
       rows: steps,
     });
-  const notable = rows.filter((step) => step === failed || step.duration_ms !== 0);
-  const isFolded = rows.length > MAX_UNFOLDED_STEPS && notable.length < rows.length;
+  // IIS itself can set the error, and then the stage is all that points to it.
+  const isSuspect = (step: Step): boolean => (failed ? step === failed : step.notification === trace.notification);
+  const notable = rows.filter((step) => isSuspect(step) || step.duration_ms !== 0);
+  const isFolded = rows.length > MAX_UNFOLDED_STEPS && notable.length > 0 && notable.length < rows.length;
   const summary = `All ${counted(rows.length, 'step')}, including those under 1 ms`;
   return h(
     'div',

@@ -84,6 +84,7 @@ export class Shell {
     const { view } = app.here;
     const clock = new Clock(state.localTime);
     const hasLogs = (coverage?.sources.length ?? 0) > 0;
+    if (coverage && !hasLogs) this.sites = { of: '', names: [] };
     const logged = coverage?.sources.map((source) => source.logged);
     const history = [state.back.length > 0, state.forward.length > 0];
     this.fill(this.tabs, [view, logged, coverage?.tables], () => tabBar(app));

@@ -9,6 +9,7 @@ import { type Child, h } from '../dom';
 import { recordPart } from '../events/details';
 import { showRecord } from '../events/links';
 import { type Part, type View, createPart, plainPart } from '../part';
+import type { Options } from '../state';
 import type { Clock } from '../times';
 import { durationColumn, statusBadge, timeColumn } from '../widgets/columns';
 import { eventGroupColumns } from '../widgets/eventColumns';
@@ -103,6 +104,17 @@ function traceTable(app: App, clock: Clock, { rows, total }: ReportResult<'trace
   ];
 }
 
+let revealedRow: string | undefined;
+
+/** Opening the details shrinks the list, and a mark or a finding may open a row that is far down. */
+function revealOpenRow(lists: HTMLElement, { record }: Options): HTMLElement {
+  const row = record?.group ?? record?.file;
+  if (row !== revealedRow)
+    queueMicrotask(() => lists.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' }));
+  revealedRow = row;
+  return lists;
+}
+
 function listPart(app: App, clock: Clock): Part {
   const { filter } = app;
   const [page, noisePage, tracePage] = ['events', NOISE, 'traces'].map((id) => currentPage(app, id));
@@ -123,7 +135,7 @@ function listPart(app: App, clock: Clock): Part {
     share: ({ sql }) => (sql ? { sql, call: ['events', { filter }] } : {}),
     render({ noise, traces, ...groups }) {
       const nothing = `There are no failures, deployments or recycles${isFiltered(filter) ? ' within this filter' : ' in the event log'}.`;
-      return h(
+      const lists = h(
         'div',
         { class: 'event-lists', 'data-scroll': 'events' },
         groups.total > 0
@@ -135,6 +147,7 @@ function listPart(app: App, clock: Clock): Part {
         ],
         traces && traces.total > 0 && traceTable(app, clock, traces),
       );
+      return revealOpenRow(lists, app.options);
     },
   };
   return part;

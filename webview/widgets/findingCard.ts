@@ -55,7 +55,7 @@ export function findingCard(clock: Clock, finding: Shown, hint: string, onclick:
 export function recordLinks({ records = [] }: Shown, open: (record: CitedRecord) => void): Child {
   const links = records.map((one, index) => {
     const alike = records.filter(({ kind }) => kind === one.kind);
-    const label = alike.length > 1 ? `${capitalise(one.kind)} ${alike.indexOf(one) + 1}` : `The ${one.kind}`;
+    const label = alike.length > 1 ? `${one.kind} ${alike.indexOf(one) + 1}` : `the ${one.kind}`;
     const title = `${baseName(one.file)}, record ${one.record}`;
     return link(label, () => open(one), { title, 'data-focus': `record ${index} ${title}` });
   });

@@ -38,6 +38,14 @@ export function readServerFile(file: string): ServerFile | undefined {
   }
 }
 
+/** A file concerns only the sites in the closest folder that has any. App Service's event log always lies above its logs. */
+function findServerFolder(file: string, logFolders: string[]): string {
+  let folder = dirname(file);
+  if (/^eventlog(\.prev)?\.xml$/i.test(basename(file))) return folder;
+  while (dirname(folder) !== folder && !logFolders.some((logs) => isWithin(folder, logs))) folder = dirname(folder);
+  return folder;
+}
+
 /** The files that share the most folders with a site, so that each server of several gets its own. */
 function findNearest(folder: string, files: ServerFile[]): ServerFile[] {
   const own = [...folder.split(sep), ''];
@@ -51,19 +59,16 @@ function findNearest(folder: string, files: ServerFile[]): ServerFile[] {
 
 /** Gives each site its name, and adds the server's files to what its Overview reads. */
 export function withServerFiles(sites: Site[], files: ServerFile[]): Site[] {
-  const holdsSites = new Map(
-    files.map(({ file }) => [
-      file,
-      sites.some(({ folder }) => folder !== dirname(file) && isWithin(dirname(file), folder)),
-    ]),
+  const eventFolders = new Set(files.flatMap(({ file, kind }) => (kind === 'events' ? dirname(file) : [])));
+  const logFolders = sites.flatMap(({ folder, isTelemetry }) =>
+    isTelemetry || eventFolders.has(folder) ? [] : folder,
   );
+  const servers = new Map(files.map(({ file }) => [file, findServerFolder(file, logFolders)]));
   return sites.map((site) => {
     if (site.isTelemetry) return site;
     const id = basename(site.folder).toUpperCase();
-    // A file that lies above some sites, as in a download from App Service, belongs only to those.
     const possible = files.filter(
-      ({ file }) =>
-        (findSiteFolder(file) ?? id) === id && (!holdsSites.get(file) || isWithin(dirname(file), site.folder)),
+      ({ file }) => (findSiteFolder(file) ?? id) === id && isWithin(servers.get(file) ?? file, site.folder),
     );
     const isOfIis = IIS_FOLDER.test(id);
     const nearest = [...(isOfIis ? ['configuration'] : []), 'events', 'trace'].flatMap((kind) =>

@@ -59,8 +59,8 @@ test("a stack folds library frames, and links only the application's frames that
     'at Shop.Db.Open() Db.cs:3',
     'at Shop.Program.Main(String[] args) Program.cs:7',
   ]);
-  expect(panel.texts('button.source')).toEqual(['Program.cs:7']);
-  await panel.click('button.source');
+  expect(panel.texts('.frame button')).toEqual(['Program.cs:7']);
+  await panel.click('.frame button');
   expect(panel.asked('openSource')).toEqual([{ path: SOURCE, line: 7 }]);
 });
 
