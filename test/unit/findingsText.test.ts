@@ -17,7 +17,9 @@ test('in a terminal a finding is a paragraph that fits the width, and log text s
     '           failed. It never worked in these logs.',
     '   Next:   Look for the exception at that time in the Application event log (on',
     "           App Service, LogFiles/eventlog.xml), or in the application's own",
-    '           log.',
+    '           log. To see it here, put that log in this folder: run "wevtutil epl',
+    '           Application Application.evtx" on the server, or "az webapp log',
+    '           download" for App Service.',
     '   Filter: resource=/pay\\u001b[2J failure=server',
     '',
   ]);

@@ -24,12 +24,10 @@ function explained(explanation: Explanation): Child {
 }
 
 /** Shows a value and its explanations. The raw value is left out if an explanation repeats it. */
-function valueWithMeaning(app: App, { field, value, explanations }: RowOf<'entry'>): Child {
+function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child {
   // The dash stands for the first explanation, which says that there is no value.
   if (value === null) return [ABSENT(), explanations.slice(1).map(explained)];
   const logged = h('code', {}, printable(String(value)));
-  const name = app.nameValue(field, String(value));
-  if (name !== String(value)) return [printable(name), h('span', { class: 'muted' }, ' (', logged, ')')];
   // The meaning of the sub-status is shown with the status.
   if (field === 'substatus') return logged;
   const isRestated =
@@ -51,7 +49,7 @@ function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
     'tr',
     { tabindex: index === 0 ? 0 : -1, 'data-focus': `field ${field}` },
     h('th', { scope: 'row', title: field }, label),
-    h('td', {}, actions, valueWithMeaning(app, row)),
+    h('td', {}, actions, valueWithMeaning(row)),
   );
 }
 

@@ -140,7 +140,6 @@ test("a finding links to what it quotes, and a request's details say why it fail
     filter: { from: '2024-03-02T14:10:00Z', conditions: [equals('resource', '/api/checkout'), equals('status', 500)] },
   });
   await panel.click('@requests [data-column]');
-  expect(panel.text('.fields')).toContain('Shop (W3SVC1)');
   await panel.click('.why-preview', 'The payment service did not answer in time.');
   expect(panel.text('.evidence .frame.own')).toContain('PaymentClient.cs:48');
 });
