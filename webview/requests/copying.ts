@@ -7,7 +7,7 @@ import type { RowCache } from '../widgets/grid/rowCache';
 import { type Selection, countSelected, isSelected, selectedRange } from '../widgets/grid/selection';
 import type { MenuItem } from '../widgets/menu';
 import { type Entry, type Value, isSameEntry, revealEntry } from './entries';
-import { fieldDisplay } from './fieldDisplays';
+import { fieldDisplay, sortFields } from './fieldDisplays';
 
 /** For more rows than this, a file works better than the clipboard. */
 const MAX_COPIED_ROWS = 10_000;
@@ -46,8 +46,10 @@ export async function copy(
     if (hasMoved) return app.fail('Nothing was copied, because new lines have just moved these rows. Copy them again.');
     const entries = range.filter((_, at) => isSelected(selection, first + at));
     if (!wholeRows) return copyValue(app, valueToCopy(entries[0], fields[selection.column]));
-    const values = entries.map((entry) => fields.map((field) => valueToCopy(entry, field)));
-    app.act('copy', { text: tabSeparated(count > 1 ? [fields, ...values] : values) });
+    // A narrow table reorders its columns, but what is pasted should not depend on the panel's width.
+    const ordered = sortFields(fields, (field) => field);
+    const values = entries.map((entry) => ordered.map((field) => valueToCopy(entry, field)));
+    app.act('copy', { text: tabSeparated(count > 1 ? [ordered, ...values] : values) });
   } catch (error) {
     app.fail((error as Error).message);
   }

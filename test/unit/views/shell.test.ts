@@ -1,7 +1,8 @@
 import { appendFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { equals } from '../../../common/protocol/filter';
 import { workspace } from '../../support/workspace';
+import { SIZE } from './browser';
 import { openLogs, openPaths, openShop } from './panel';
 import { SHOP_LOG, buildLog } from './shop';
 
@@ -153,6 +154,18 @@ describe('the table of requests', () => {
     ]);
     await panel.press('@details', 'Escape');
     expect(panel.parts).toEqual(['requests']);
+  });
+
+  test('a narrow table puts the resource before the method, and the cursor and copied rows stay the same', async () => {
+    const panel = await openShop('requests');
+    await panel.click('#cell-0-4');
+    const { width } = SIZE;
+    onTestFinished(() => void (SIZE.width = width));
+    SIZE.width = 445;
+    await panel.press('@details', 'Escape');
+    expect(panel.rows('requests')[0].slice(3, 5)).toEqual(['/', 'GET']);
+    await panel.press(GRID, 'Ctrl+c', 'Ctrl+Shift+c');
+    expect(panel.asked('copy').map(({ text }) => text)).toEqual(['/', expect.stringContaining('\tGET\t/\t')]);
   });
 
   test('the second click of a double click does not act on what the first one has put there', async () => {

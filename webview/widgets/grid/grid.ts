@@ -101,7 +101,11 @@ export class Grid<Row> {
     const mayHaveMoved = spec.current?.id !== before?.current?.id || spec.rows !== before?.rows;
     const isCurrentElsewhere = spec.current && mayHaveMoved && !(row && spec.current.is(row));
     if (list !== this.element.dataset.list || isCurrentElsewhere) this.selection = undefined;
-    if (this.selection) this.selection.column = Math.min(this.selection.column, spec.columns.length - 1);
+    if (this.selection) {
+      const { column } = this.selection;
+      const moved = spec.columns.findIndex(({ key }) => key === before?.columns[column]?.key);
+      this.selection.column = moved >= 0 ? moved : Math.min(column, spec.columns.length - 1);
+    }
     if (spec.rows !== before?.rows || styleKey !== this.styleKey) this.drawn.clear();
     [this.spec, this.styleKey, this.element.dataset.list] = [spec, styleKey, list];
     if (spec.offset !== Math.floor(this.scroller.top / ROW_PX)) this.scroller.top = spec.offset * ROW_PX;
