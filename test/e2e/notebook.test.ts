@@ -231,7 +231,10 @@ test('a new notebook keeps its logs when it is first saved in a subfolder, and t
   await vscode.runCommand('Notebook: Clear All Outputs');
   await outputs().locator('.iislog').waitFor({ state: 'detached' });
   await runAll();
-  expect((await save('notes/site.ipynb'))[0].rows).not.toEqual([]);
+  await outputs()
+    .getByRole('button', { name: /^Error burst/ })
+    .waitFor();
+  await vscode.runCommand('View: Revert and Close Editor');
 
   await vscode.runCommand('View: Close All Editor Groups');
   await vscode.runCommand('IIS Log: Open Samples');

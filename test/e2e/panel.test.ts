@@ -269,7 +269,7 @@ test('a command keeps the site and drops a drill-down, and a refused save is a n
   await expect.poll(chips).toHaveLength(2);
   await vscode.runCommand('IIS Log: Show Errors');
   await expect.poll(chips).toEqual(['no bots']);
-  expect(await vscode.panel().locator('.coverage strong').textContent()).toBe('W3SVC1');
+  expect(await vscode.panel().locator('.coverage strong').textContent()).toContain('Shop');
 
   writeFileSync(path.join(folder, 'errors-server.log'), 'Mine');
   await button('Export these: Server faults').click();
