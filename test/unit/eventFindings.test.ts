@@ -78,6 +78,14 @@ describe('a failed start', () => {
     expect(found[0].records).toHaveLength(2);
   });
 
+  test('is one reason although its line number moves, and the general meaning of 500.30 is left out', async () => {
+    const moved = { ...SQL, frames: SQL.frames.map((frame) => frame.replace('42', '45')) };
+    const [{ why }] = await findingsIn(
+      download([...startFailed(at(START), SQL), ...startFailed(at(START + 9 * MINUTE), moved)]),
+    );
+    expect(why).toMatch(/^The application could not start: .*line 45.* All got 500.30\.$/);
+  });
+
   test('explains nothing once the application has started again', async () => {
     const earlier = [...startFailed(at(HOUR), SQL), appStarted(at(2 * HOUR))];
     const found = await findingsIn(download(earlier));

@@ -33,7 +33,9 @@ export function describe(baselines: Baselines, finding: Finding, implied: Condit
       : []),
     ...(finding.isOngoing && !isStanding && !recurrence ? ['It is still going on at the end of the logs'] : []),
   ].join('. ');
-  const why = [...finding.why, ...describeRelated(finding, siteNames)].filter(Boolean).join(' ');
+  const why = [...finding.why, ...describeRelated(finding, siteNames)]
+    .flatMap((sentence) => (typeof sentence === 'object' ? sentence.full : sentence || []))
+    .join(' ');
   const scheduled = recurrence?.isScheduled && 'Look for a scheduled task, backup or recycle that runs at that time.';
   return {
     kind: kind.id,

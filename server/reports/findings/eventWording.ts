@@ -1,4 +1,5 @@
 import { groupBy, sum } from '../../../common/statistics';
+import type { CitedRecord } from '../../../common/protocol/declarations';
 import { DAY_MS, MINUTE_MS } from '../../../common/time';
 import { capitalise, formatDuration } from '../../../common/units';
 import { type FailedStarts, type Occurrence, type Reason, isSameApplication, isWorkerProcess } from '../events/history';
@@ -36,6 +37,8 @@ export function nameProcess(occurrences: Occurrence[]): string {
   return others.length === 1 ? `the process ${others[0]}` : 'a process';
 }
 
+export const citeEvent = ({ file, record }: Reason): CitedRecord => ({ kind: 'event', file, record });
+
 export interface CountedReason {
   reason: Reason;
   count: number;
@@ -43,14 +46,20 @@ export interface CountedReason {
 
 /** The commonest reasons, and always the latest one, which is what is still to be fixed. The input is in time order. */
 export function rankReasons(reasons: CountedReason[]): CountedReason[] {
-  const alike = groupBy(
-    reasons,
-    ({ reason }) => `${reason.exception} ${reason.frame ?? reason.summary.replace(/\d+/g, '')}`,
-  );
+  // Line numbers move with each deployment, and not every event of one exception has its stack.
+  const withoutDigits = (text: string): string => text.replace(/\d+/g, '');
+  const framed = reasons.filter(({ reason }) => reason.frame !== null);
+  const frames = new Map(framed.map(({ reason }) => [withoutDigits(reason.summary), reason.frame]));
+  const getKey = ({ summary, frame }: Reason): string =>
+    withoutDigits(`${summary} ${frame ?? frames.get(withoutDigits(summary))}`);
+  const alike = groupBy(reasons, ({ reason }) => getKey(reason));
   const ranked = [...alike.values()]
-    .map((own) => ({ reason: own[own.length - 1].reason, count: sum(own, ({ count }) => count) }))
+    .map((own) => ({
+      reason: (own.findLast(({ reason }) => reason.frame !== null) ?? own[own.length - 1]).reason,
+      count: sum(own, ({ count }) => count),
+    }))
     .sort((a, b) => b.count - a.count);
-  const latest = ranked.findIndex(({ reason }) => reason === reasons.at(-1)?.reason);
+  const latest = ranked.findIndex(({ reason }) => getKey(reason) === getKey(reasons[reasons.length - 1].reason));
   return latest < MAX_REASONS ? ranked.slice(0, MAX_REASONS) : [...ranked.slice(0, MAX_REASONS - 1), ranked[latest]];
 }
 
@@ -61,7 +70,7 @@ export const countEach = (occurrences: Occurrence[]): CountedReason[] =>
 export function describeReasons(reasons: CountedReason[], lead: (count: number, index: number) => string): Explanation {
   return {
     why: reasons.map(({ reason, count }, index) => `${lead(count, index)}${quoteReason(reason, index === 0)}`),
-    records: reasons.map(({ reason: { file, record } }) => ({ kind: 'event', file, record })),
+    records: reasons.map(({ reason }) => citeEvent(reason)),
   };
 }
 

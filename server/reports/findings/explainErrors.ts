@@ -7,7 +7,7 @@ import { COUNT } from '../context';
 import { findReferers } from '../referers';
 import { fromRequests } from '../where';
 import type { Baselines } from './baselines';
-import type { Explanation, Measured } from './kind';
+import type { Explanation, Meaning, Measured } from './kind';
 
 type Counted = Codes & { count: number };
 
@@ -42,12 +42,13 @@ GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 1 NULLS LAST, 2 NULLS LAST, 3 NULLS LAST, 4
     .sort((a, b) => b.count - a.count);
   if (rows.length === 0) return { why: [] };
   const all = sum(rows, ({ count }) => count);
-  const describe = (codes: Counted): string => {
+  const describe = (codes: Counted): string | Meaning => {
     const who = codes.count === all ? (all === 1 ? 'It' : 'All') : `${formatCount(codes.count)} of them`;
     const meaning = `${explainError(codes)}${codes.reason ? ` (${codes.reason})` : ''}`;
-    return codes.status === null
-      ? `${who} got no answer: ${meaning}.`
-      : `${who} got ${formatStatus(codes.status, codes.substatus)} ${meaning}.`;
+    if (codes.status === null) return `${who} got no answer: ${meaning}.`;
+    const got = `${who} got ${formatStatus(codes.status, codes.substatus)}`;
+    const full = `${got} ${meaning}.`;
+    return codes.status === 500 ? { full, brief: `${got}.` } : full;
   };
   const isLate = p50_ms !== null && p50_ms >= LATE_FAILURE_MS;
   return {

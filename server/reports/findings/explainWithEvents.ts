@@ -15,6 +15,7 @@ import { type ServerHistory, readServerHistory } from './baselines/events';
 import {
   AFTER_DEPLOYMENT_MS,
   adviseOnReason,
+  citeEvent,
   countEach,
   describeOccurrences,
   describeReasons,
@@ -66,22 +67,25 @@ export async function explainWithEvents(
 
   const subject = await readSubject(baselines, finding, explanation);
   const starts = await explainByFailedStarts(subject);
-  const parts = [
-    starts ?? explainByWorker(subject),
-    await explainByExceptions(subject),
-    await explainByTraces(subject),
-  ].flatMap((part) => part ?? []);
+  const exceptions = await explainByExceptions(subject);
+  const parts = [starts ?? explainByWorker(subject), exceptions, await explainByTraces(subject)].flatMap(
+    (part) => part ?? [],
+  );
+  const all = [...parts, ...(starts ? [] : explainByDeployment(subject))];
+  const ownWhy = explanation.why.map((sentence) =>
+    (starts ?? exceptions) && typeof sentence === 'object' ? sentence.brief : sentence,
+  );
   const { owners, history, site } = subject;
   const untied = history.filter((one) => one.app_pool !== null && owners.concerns(one, site) === undefined);
   return {
     ...explanation,
-    why: [...parts.flatMap(({ why }) => why), !starts && describeDeployment(subject), ...explanation.why],
+    why: [...all.flatMap(({ why }) => why), ...ownWhy],
     advice:
       parts.find(({ advice }) => advice)?.advice ??
       (parts.length > 0
         ? explanation.advice
         : adviseOnEventLog(explanation.advice, finding, [...owners.files.values()], untied)),
-    records: parts.flatMap(({ records = [] }) => records),
+    records: all.flatMap(({ records = [] }) => records),
     explained: parts.flatMap(({ explained = [] }) => explained),
   };
 }
@@ -176,10 +180,7 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
       recycles.length > 1 && `It began with a recycle ${formatTimes(recycles.length)}.`,
     ],
     advice: [restart, advice.at(0)].filter(Boolean).join(' ') || undefined,
-    records: [
-      ...parts.flatMap(({ records = [] }) => records),
-      ...marks.map(({ reason: { file, record } }) => ({ kind: 'event' as const, file, record })),
-    ],
+    records: [...parts.flatMap(({ records = [] }) => records), ...marks.map(({ reason }) => citeEvent(reason))],
     explained: [...failures.flatMap(({ occurrences }) => occurrences), ...marks],
   };
 }
@@ -230,13 +231,15 @@ async function explainByTraces({ baselines, finding, owners, from }: Subject): P
   };
 }
 
-function describeDeployment({ finding, own }: Subject): string | undefined {
+function explainByDeployment({ finding, own }: Subject): Explanation[] {
   const [{ isStanding, isDated }] = finding.problem.anomalies;
-  if (finding.problem.recurrence || (isStanding && !isDated)) return undefined;
+  if (finding.problem.recurrence || (isStanding && !isDated)) return [];
   // A finding starts on a whole minute, which can be just before its cause.
   const deployment = own.findLast(
     ({ kind, at }) =>
       kind === 'deployment' && at < finding.from + AT_START_MS && at >= finding.from - AFTER_DEPLOYMENT_MS,
   );
-  return deployment && `It began with a deployment of the application at ${formatMoment(deployment.at)}.`;
+  if (!deployment) return [];
+  const why = [`It began with a deployment of the application at ${formatMoment(deployment.at)}.`];
+  return [{ why, records: [citeEvent(deployment.reason)] }];
 }

@@ -130,9 +130,15 @@ export interface Measured<Facts = unknown, Evidence = unknown> extends Span, Cou
   isOngoing: boolean;
 }
 
+/** A sentence that explains a code in general, and what is left of it once the actual reason is known. */
+export interface Meaning {
+  full: string;
+  brief: string;
+}
+
 export interface Explanation {
   /** Evidence, in whole sentences. */
-  why: (string | false | undefined)[];
+  why: (string | Meaning | false | undefined)[];
   advice?: string;
   /** Where a silence has no lines of its own: the period whose lines are shown in their place. */
   linesAround?: Span;
