@@ -95,7 +95,7 @@ test.each([
   [['summary', 'LOG', '--filter', 'status'], /is not a condition/],
   [['summary', 'LOG', '--filter', 'colour=red'], /no field "colour"/],
   [['summary', 'LOG', '--local-time-zone', 'Mars/Base'], /is not a time zone/],
-  [['summary', 'LOG', '--source', 'telemetry'], /nothing for --source telemetry/],
+  [['summary', 'LOG', '--source', 'telemetry'], /no logs for --source telemetry/],
   [['query', 'SELECT time-taken FROM requests', 'LOG'], /is the column time_taken/],
 ])('%j exits with 2 and one line', async (args, cause) => {
   const { cache, at } = workspace({ 'a.log': LOG, 'empty/notes.txt': 'Hello' });

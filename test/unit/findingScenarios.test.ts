@@ -554,3 +554,31 @@ test.each([
   const filter = { from: scenarioTime(start + 10 * MINUTE + 30 * SECOND), conditions: parseFilter(typed) };
   expect(await findingsIn(scenarioLog(entries), filter)).not.toEqual([]);
 });
+
+test('a slow page is a finding although a crawler sends most of its requests, if the other clients wait too', async () => {
+  const start = scenario.someTime();
+  const page = (moment: number, values: object = {}) => ({
+    ...{ page: '/plant', ms: scenario.random.logNormal(isBetween(moment, start, 40 * MINUTE) ? 6000 : 600, 0.25) },
+    ...values,
+  });
+  const crawler = scenario.traffic(0, 2 * DAY, MINUTE, (moment) => page(moment, { client: ATTACKER }));
+  const people = scenario.traffic(0, 2 * DAY, 8 * MINUTE, page);
+  // These are slow for the page, but stay below the limit that the finding counts from.
+  const below = scenario.series(start, 14, 2 * MINUTE, { page: '/plant', ms: 1950 });
+  const others = scenario.series(start, 4, 9 * MINUTE, page(start));
+  expect(await findings(scenario.healthy(2 * DAY), crawler, people, below, others)).toMatchObject([
+    { kind: 'latency-spike', value: '/plant' },
+  ]);
+});
+
+test('a gap in steady traffic is an outage although the site was out of use on that day of some other weeks', async () => {
+  const gap = 2 * 7 * DAY + 12 * HOUR;
+  const mondays = [0, 1, 2, 3, 4, 5].flatMap((week) => {
+    const day = week * 7 * DAY;
+    const entries = scenario.traffic(day, day + DAY, 20 * SECOND);
+    return entries.filter(({ moment }) =>
+      week > 3 ? !isBetween(moment, day + HOUR, 22.5 * HOUR) : !isBetween(moment, gap, 45 * MINUTE),
+    );
+  });
+  expect(await findings(mondays)).toMatchObject([{ kind: 'outage', start: near(gap, 3 * MINUTE) }]);
+});

@@ -268,13 +268,16 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
     for (const name of Object.keys(REPORTS) as (keyof typeof REPORTS)[]) {
       // These are about one request, and the panel offers no SQL for them.
       if (['position', 'entry', 'entrySession', 'record', 'operation'].includes(name)) continue;
+      // The same goes for one event or trace, and for the marks on a chart.
+      if (['event', 'eventsOfGroup', 'traceSteps', 'entryEvidence', 'eventMarks'].includes(name)) continue;
       for (const source of ['logs', 'telemetry'] as const) {
         const own = { ...params, filter: { source, conditions: [] }, ...(name === 'locations' && { by: 'city' }) };
         const { sql, rows } = await analysis.report(name, own as never);
         const result = await sqlOn(analysis, sql);
         const [{ requests }] = (await analysis.report('summary', own)).rows;
-        // These two finish their rows after the query: findings from counts by the minute, the histogram with empty steps.
-        if (name === 'findings') expect(result.reduce((sum, row) => sum + row.requests, 0)).toBe(requests);
+        // These two finish their rows after the query: findings are only recounted by it, and the histogram gets its empty steps.
+        if (name === 'findings')
+          expect(result.map((row) => row.count)).toEqual([requests, ...rows.map((row: any) => row.count)]);
         else if (name === 'histogram') expect(rows.filter((row: any) => row.count > 0)).toMatchObject(result);
         else expect(result, name).toMatchObject(rows.map(({ meaning, referer, ...row }: any) => row));
         if (!['newErrors', 'slower', 'restarts'].includes(name)) expect(result.length, name).toBeGreaterThan(0);

@@ -3,7 +3,7 @@ import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
 import { findBaselineShare } from './baselines/share';
 import { type Bucket, type Series, readSeries } from './series';
-import { type Span, cover, overlap, sliceDuring } from './spans';
+import { type Span, cover, overlap, sliceDuring, sumDuring } from './spans';
 import { findWindows } from './windows';
 
 /** A period in which far more of the requests of a site or route went wrong than usual. */
@@ -16,6 +16,8 @@ export interface Episode extends Span {
   requests: number;
   /** The share of requests that are hit outside the episodes. */
   baselineShare: number;
+  /** How many times noisier than independent requests its series is. */
+  noise: number;
 }
 
 export interface Limits {
@@ -49,11 +51,26 @@ export async function findEpisodes(baselines: Baselines, hits: string, limits: L
     series.filter(({ route }) => route !== undefined),
     ({ site }) => site,
   );
-  return series
-    .flatMap((one) => episodesIn(one, limits, needed))
-    .filter(
-      (episode) => episode.route !== undefined || isSiteWide(episode, routesBySite.get(episode.site) ?? [], limits),
+  const episodes = series.flatMap((one) => episodesIn(one, limits, needed));
+  const ofRoutes = episodes.filter(({ route }) => route !== undefined);
+  return episodes.filter(
+    (episode) =>
+      episode.route !== undefined ||
+      (isSiteWide(episode, routesBySite.get(episode.site) ?? [], limits) && !isOfOneRoute(episode, ofRoutes, needed)),
+  );
+}
+
+/** Whether most of a site's episode is one route's own, and the rest is no more than chance gives now and then. */
+function isOfOneRoute(episode: Episode, ofRoutes: Episode[], needed: number): boolean {
+  return ofRoutes.some(({ site, buckets }) => {
+    const own = site === episode.site ? sumDuring(buckets, episode, ({ hits }) => hits) : 0;
+    if (own * 2 < episode.hits) return false;
+    const rest = minus(episode, { hits: own, requests: own });
+    return (
+      episode.baselineShare > 0 &&
+      shareEvidence(rest.hits, rest.requests, episode.baselineShare) / episode.noise < needed
     );
+  });
 }
 
 interface Sums {
@@ -124,7 +141,7 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
     }
     const baselineShare = outside.hits / outside.requests;
     return found.map(({ run, hits, requests }) => ({
-      ...{ ...cover(run), site, route, hits, requests, baselineShare },
+      ...{ ...cover(run), site, route, hits, requests, baselineShare, noise },
       buckets: run.filter((bucket) => bucket.hits > 0),
     }));
   };

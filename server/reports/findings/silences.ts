@@ -138,6 +138,8 @@ interface Comparison {
   isSimilar: boolean;
   /** It was silent nearly throughout. */
   isSame: boolean;
+  /** It was, and not just because the site was out of use for many more hours. */
+  isRepeat: boolean;
 }
 
 /**
@@ -154,7 +156,7 @@ function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], isClear: boo
   const count = (some: Comparison[], key: keyof Comparison): number => some.filter((one) => one[key]).length;
   const share = (some: Comparison[], key: keyof Comparison): number => count(some, key) / Math.max(1, some.length);
   if (!isClear) return [days, weeks].some((some) => share(some, 'isSimilar') >= MAX_SHARE_OF_DAYS);
-  const isWeekly = count(weeks, 'isSame') >= 2 && share(weeks, 'isSame') >= MAX_SHARE_OF_DAYS;
+  const isWeekly = count(weeks, 'isRepeat') >= 2 && share(weeks, 'isRepeat') >= MAX_SHARE_OF_DAYS;
   const isCommon = (some: Comparison[]): boolean =>
     share(some, some.length >= DAYS_COMPARED ? 'isSimilar' : 'isSame') >= 0.5;
   return isWeekly || isCommon(days) || isCommon(weeks);
@@ -170,8 +172,10 @@ function compare(then: Span, alive: Minute[], pauses: Span[]): Comparison | unde
   if (!isWithin(then, cover([alive[0], alive[alive.length - 1]])) || !hasFile(then.from) || !hasFile(then.to - 1))
     return undefined;
   const long = sliceDuring(pauses, then).filter((pause) => durationMs(pause) * 5 >= length);
+  const isSame = sum(long, (pause) => overlapMs(pause, then)) >= 0.75 * length;
   return {
     isSimilar: long.some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length),
-    isSame: sum(long, (pause) => overlapMs(pause, then)) >= 0.75 * length,
+    isSame,
+    isRepeat: isSame && long.every((pause) => durationMs(pause) <= TIMES_NORMAL_PAUSE * length),
   };
 }

@@ -27,6 +27,7 @@ const MIN_LOST_MS = 25_000;
 /** `time-taken` includes the network. So it must not be one client that waits, nor only a few of those who came. */
 const PERSONAL_SHARE = 0.75;
 const MIN_SHARE_OF_CLIENTS = 0.25;
+const MIN_CLIENTS_OF_MOST = 4;
 /** From this wait, requests were stuck and not merely slow. */
 const HANG_MS = 10_000;
 const ROUND_TIMES_MS = [500, 1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 30_000, 60_000];
@@ -102,8 +103,10 @@ export const latencySpike: Kind<Facts, Evidence> = {
         )
       : attribution;
     const isProxy = clients.worst !== undefined && (await findProxies(baselines))(problem.site, clients.worst);
-    if (!isProxy && (clients.shareOfWorst >= PERSONAL_SHARE || clients.hit < MIN_SHARE_OF_CLIENTS * clients.all))
-      return undefined;
+    // A crawler may have most of the slow requests just because it sends most of the requests.
+    const hitMostClients = clients.hit >= MIN_CLIENTS_OF_MOST && clients.hit * 2 > clients.all;
+    const isPersonal = clients.shareOfWorst >= PERSONAL_SHARE && !hitMostClients;
+    if (!isProxy && (isPersonal || clients.hit < MIN_SHARE_OF_CLIENTS * clients.all)) return undefined;
     // A hang is dated from when its requests began, which is before their lines.
     const period = waitMs >= HANG_MS ? problem : await trimPeriod(baselines, problem, scope, symptom);
     return { cause, scope, symptom, period, evidence: { causes, limitMs } };
