@@ -195,7 +195,7 @@ test('a finding and a section go from the panel to a notebook, and are run there
     .click();
   await panel().getByRole('menuitem', { name: 'Add to notebook' }).click();
   await outputs().getByText('The first 10 rows').waitFor();
-  expect(await cells()).toContain('%slowest --top 10 --by route --sort total');
+  expect(await cells()).toContain('%slowest --top 10 --by route --sort total --not-found hide');
   expect(await vscode.visibleTabs()).toEqual(['IIS Log', expect.stringMatching(/^Untitled-\d\.ipynb$/)]);
 });
 

@@ -294,7 +294,8 @@ test('Enter keeps a new alias, and Ctrl+Enter on a comment runs the statement be
   const { keyboard } = vscode.page;
   await vscode.runCommand('IIS Log: New Query');
   await writeQuery('SELECT 1 AS first;\n-- Second\n');
-  await keyboard.type('SELECT count_');
+  await keyboard.insertText('SELECT count_');
+  await keyboard.press('Control+Space');
   await vscode.page.locator('.suggest-widget .label-name').getByText('count_if', { exact: true }).waitFor();
   await keyboard.press('Tab');
   await keyboard.type('(is_error) AS n', { delay: 100 });

@@ -131,7 +131,7 @@ test('telemetry shows its operation and its record', async () => {
   await vscode.panel().getByRole('combobox', { name: 'Source' }).click();
   await vscode.panel().getByRole('option', { name: 'Application Insights' }).click();
   await search('4d8210fa8230ae64');
-  await expect.poll(() => heading('requests')).toBe('1 entry');
+  await expect.poll(() => heading('requests')).toBe('About 4 requests, from 1 sampled entry');
   await rows('requests').first().click();
   await openTab('Record');
   await part('details').getByText('documentVersion').waitFor();
