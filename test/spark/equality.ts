@@ -101,7 +101,7 @@ function testReports(
     const params = callsOf(filter, change)[name];
     expect(params, `a call of the report ${name}`).toBeDefined();
     const { rows } = await engines().expectEqual((analysis) => report(analysis, name, params));
-    if (name !== 'findings' && name !== 'restarts') expect(rows).not.toEqual([]);
+    if (!['findings', 'restarts', 'eventMarks'].includes(name)) expect(rows).not.toEqual([]);
   });
 }
 

@@ -236,7 +236,7 @@ export function writeOddLogs(folder: string): void {
     'tabs.log': log('#Fields: date\ttime\tcs-uri\tscan result', '2024-03-01\t10:00:00\t/a\tnot run'),
     // Namesakes of another kind, so that Spark has to be given each path.
     'a {b},[c]/{tabs}.log': log(IIS, FIELDS, ENTRY.replace('/', '/braces')),
-    'telemetry/{tabs}.log': log(json[1]),
+    'telemetry/{tabs}.log': log(json[1].replace('Oslo', 'Bergen')),
     'further.log': log('2024-03-01 10:00:00 10.0.0.1 GET / - 443 - 192.0.2.1 Agent - 200 0 0 5 203.0.113.1'),
     'backslash.log': log(IIS, `${FIELDS} X-Forwarded-For`, `${ENTRY} \\203.0.113.1`),
     'advanced.log': log('#Software: IIS Advanced Logging Module', FIELDS, ENTRY),
