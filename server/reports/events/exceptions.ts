@@ -11,7 +11,9 @@ export const withoutNumbers = (sql: string): string =>
 export const EXCEPTION_KEY = `exception || ' ' || CASE WHEN ${IS_REJECTION} THEN ''
     ELSE coalesce(${withoutNumbers('frame')}, CASE WHEN event_id = 1310 THEN lower(resource) END, ${withoutNumbers('left(exception_message, 100)')}, '') END`;
 
-/** The columns of a `Reason`, from the latest event of a group. */
-export const LATEST_REASON = ['summary', 'exception', 'frame', 'file', 'record']
-  .map((column) => `arg_max_null(${column}, (timestamp, file, record)) AS ${column}`)
-  .join(', ');
+/** Selects these columns from the latest event of a group. */
+export const selectLatest = (columns: string[]): string =>
+  columns.map((column) => `arg_max_null(${column}, (timestamp, file, record)) AS ${column}`).join(', ');
+
+/** The columns of a `Reason`. */
+export const LATEST_REASON = selectLatest(['summary', 'exception', 'frame', 'file', 'record']);

@@ -5,7 +5,7 @@ import type { EventKind } from '../../../common/protocol/tables';
 import { HOW_TO_GET_EVENTS } from '../../formats/meanings/advice';
 import { type ReportContext, queryGroupedPage, queryPage, wholeTable } from '../context';
 import { timeSql } from '../where';
-import { EXCEPTION_KEY, IS_REJECTION, LATEST_REASON, withoutNumbers } from './exceptions';
+import { EXCEPTION_KEY, IS_REJECTION, LATEST_REASON, selectLatest, withoutNumbers } from './exceptions';
 import { type Owner, passesSiteConditions, readOwners } from './owners';
 
 const MOST_HARMFUL_FIRST: EventKind[] = [
@@ -68,8 +68,7 @@ export async function events(
     return { ...wholeTable<RowOf<'events'>>([], '', [missing]), noiseCount: 0, siteNames };
   }
   const chosen = isNoise === undefined ? [] : [isNoise ? IS_NOISE : `NOT ${IS_NOISE}`];
-  const latest = (column: string): string => `arg_max_null(${column}, (timestamp, file, record)) AS ${column}`;
-  const select = `SELECT ${['kind', 'level', 'provider', 'event_id', 'site', 'app_pool', 'line'].map(latest).join(', ')},
+  const select = `SELECT ${selectLatest(['kind', 'level', 'provider', 'event_id', 'site', 'app_pool', 'line'])},
   count(*) AS count, min(timestamp) AS first, max(timestamp) AS last, ${LATEST_REASON},
   CASE WHEN min(lower(resource)) = max(lower(resource)) THEN min(resource) END AS resource, group_key, bool_or(is_noise) AS is_noise, min(harm_rank) AS harm_rank
 FROM (

@@ -49,6 +49,8 @@ const SAME_OCCURRENCE_MS = 5000;
 const CRASH_REPORT_MS = MINUTE_MS;
 /** The same event twice within this time is one occurrence, as App Service logs a deployment. */
 const REPEAT_MS = 1000;
+/** An event is compared with only this many of the latest occurrences, which keeps a long log quick. */
+const MAX_OPEN_OCCURRENCES = 50;
 /** Some failures are never followed by an event that says that the start worked. */
 const MAX_PAUSE_IN_FAILURES_MS = 7 * DAY_MS;
 
@@ -66,7 +68,7 @@ export async function readHistory(context: ReportContext): Promise<Occurrence[]>
   if (!hasTable(context.catalog, 'server_events')) return [];
   const groups: Event[][] = [];
   for (const event of await context.remembered<Event>(EVENTS_SQL)) {
-    const group = groups.slice(-50).findLast((open) => belongsTo(event, open));
+    const group = groups.slice(-MAX_OPEN_OCCURRENCES).findLast((open) => belongsTo(event, open));
     if (group) group.push(event);
     else groups.push([event]);
   }

@@ -112,6 +112,9 @@ export function adviseOnReason({ summary, exception, frame }: Reason): string | 
   return frame ? `Start at ${frame}. The event has the whole stack.` : 'Open the event for the whole stack.';
 }
 
+export const adviseOnCommonest = (occurrences: Occurrence[]): string | undefined =>
+  adviseOnReason(rankReasons(countEach(occurrences))[0].reason);
+
 /** An event log can reach back for years, and a problem in it may be long gone. */
 export function describeEnd({ files }: Owners, file: string, lastMs: number): string | false {
   const end = files.get(file)?.last_ms ?? lastMs;

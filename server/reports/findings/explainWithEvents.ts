@@ -14,9 +14,9 @@ import type { Baselines } from './baselines';
 import { type ServerHistory, readServerHistory } from './baselines/events';
 import {
   AFTER_DEPLOYMENT_MS,
+  adviseOnCommonest,
   adviseOnReason,
   citeEvent,
-  countEach,
   describeOccurrences,
   describeReasons,
   explainFailedStarts,
@@ -169,9 +169,7 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
     };
   });
   const marks = [...(disabled ? [disabled] : []), ...recycles.slice(-1)];
-  const advice = failures.flatMap(
-    ({ occurrences }) => adviseOnReason(rankReasons(countEach(occurrences))[0].reason) ?? [],
-  );
+  const advice = failures.flatMap(({ occurrences }) => adviseOnCommonest(occurrences) ?? []);
   const restart = disabled && 'IIS does not start a disabled pool by itself, so check that it is running.';
   return {
     why: [

@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../../../common/statistics';
 import type { Occurrence } from '../../events/history';
 import { parentFolder } from '../../events/owners';
 import { findEventSite, readServerHistory } from '../baselines/events';
-import { adviseOnReason, countEach, describeEnd, describeOccurrences, nameProcess, rankReasons } from '../eventWording';
+import { adviseOnCommonest, describeEnd, describeOccurrences, nameProcess } from '../eventWording';
 import { coverOccurrences, readsEvents, selectHistory, selectNoRequests } from '../fromEvents';
 import { scoreHarm } from '../harm';
 import type { Kind } from '../kind';
@@ -38,7 +38,7 @@ export const crash: Kind<Occurrence[], undefined> = {
 
   async explain(baselines, { problem }) {
     const { facts } = problem.anomalies[0];
-    const advice = adviseOnReason(rankReasons(countEach(facts))[0].reason);
+    const advice = adviseOnCommonest(facts);
     const lacksReason =
       facts.some(({ kind }) => kind === 'crash') &&
       'The Application event log usually has the exception, from the source .NET Runtime.';
