@@ -1,3 +1,5 @@
+import { Failure } from './failure';
+
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns';
 
 export const MINUTE_MS = 60_000;
@@ -71,6 +73,14 @@ export function parseDateTime(text: string, dayFirst = false): number {
   if (!match) return NaN;
   const offset = match[3] ? (match[3] === '-' ? -1 : 1) * (Number(match[4]) * 60 + Number(match[5])) : 0;
   return parseDate(match[1], dayFirst) + parseTime(match[2]) - offset * 60_000;
+}
+
+/** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */
+export function parseMoment(text: string): number {
+  const moment = /^\d{4}-/.test(text) ? (text.length <= 10 ? parseDate(text, false) : parseDateTime(text)) : NaN;
+  if (Number.isNaN(moment))
+    throw new Failure(`"${text}" is not a time. Write it like 2024-03-01 or 2024-03-01T14:10:00Z.`);
+  return moment;
 }
 
 /** The fast path for `HH:MM:SS`. It returns -1 for any other format, which is then left to `parseTime`. */
