@@ -4,7 +4,7 @@ import { type Catalog, type Work, hasTable } from '../../common/protocol/catalog
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
-import { type Backend, StaleFailure, checkAbility } from '../backends/backend';
+import { type Backend, MemoryFailure, StaleFailure, checkAbility } from '../backends/backend';
 import { runReport } from '../reports';
 import type { Aggregate, ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
@@ -12,6 +12,9 @@ import { sessionsSql } from '../reports/sessionsSql';
 import { Derivations, type Derived, derivedNamedIn } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
+
+/** Other processes that share the cache can replace its segments at any time. */
+const MAX_ATTEMPTS = 3;
 
 /** The state that is valid for only one version of the logs. */
 interface Loaded {
@@ -27,6 +30,7 @@ interface Loaded {
 /** The logs of one scope, and the questions that can be asked of them. Shared by the panel and the command line. */
 export class Analysis {
   private loaded: Loaded | undefined;
+  private isShortOfMemory = false;
   private readonly derivations: Derivations;
   private readonly loading = new Queue();
   private readonly keeping = new Queue();
@@ -44,14 +48,16 @@ export class Analysis {
     return this.loading.add(async () => (await this.loadNow(work)).catalog, work.signal);
   }
 
-  /** Runs `task` on the latest load. It loads first if necessary, and retries if the cache changed meanwhile. */
+  /** Runs `task` on the latest load. It loads first if necessary, and retries if the cache changed or memory ran out. */
   async use<T>(work: Work, task: (context: ReportContext) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
+      const context = this.createContext(await this.current(work), work.signal);
       try {
-        return await task(this.createContext(await this.current(work), work.signal));
+        return await task(context);
       } catch (error) {
-        if (!(error instanceof StaleFailure) || attempt === 3) throw error;
-        await this.load(work);
+        if (error instanceof MemoryFailure && !context.isShortOfMemory) this.isShortOfMemory = true;
+        else if (error instanceof StaleFailure && attempt < MAX_ATTEMPTS) await this.load(work);
+        else throw error;
       }
     }
   }
@@ -98,12 +104,20 @@ export class Analysis {
     return this.loaded ?? this.loading.add(async () => this.loaded ?? this.loadNow(work), work.signal);
   }
 
+  private async readCatalog(work: Work): Promise<Catalog> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const catalog = await this.backend.load(work);
+        if (hasTable(catalog, 'sites')) catalog.siteNames = await this.readSiteNames(work);
+        return catalog;
+      } catch (error) {
+        if (!(error instanceof StaleFailure) || attempt === MAX_ATTEMPTS) throw error;
+      }
+    }
+  }
+
   private async loadNow(work: Work): Promise<Loaded> {
-    const catalog = await this.backend.load(work).catch((error: unknown) => {
-      if (error instanceof StaleFailure) return this.backend.load(work);
-      throw error;
-    });
-    if (hasTable(catalog, 'sites')) catalog.siteNames = await this.readSiteNames(work);
+    const catalog = await this.readCatalog(work);
     if (this.loaded?.catalog.version === catalog.version) this.loaded.catalog = catalog;
     else
       this.loaded = {
@@ -158,6 +172,7 @@ export class Analysis {
       dialect: backend.dialect,
       catalog: loaded.catalog,
       gapMs: this.settings.gapMs,
+      isShortOfMemory: this.isShortOfMemory,
       run,
       rows,
       remembered: (sql) => loaded.answers.get(sql, () => rows(sql)),

@@ -86,5 +86,8 @@ export class QueryFailure extends Failure {
   }
 }
 
+/** A report ran out of memory before its first row. It may succeed with SQL that can spill to disk. */
+export class MemoryFailure extends QueryFailure {}
+
 /** The data behind a query is gone, for example because another process cleared the cache. A new load fixes it. */
 export class StaleFailure extends Failure {}

@@ -25,6 +25,8 @@ export interface ReportContext {
   readonly catalog: Catalog;
   /** The session gap of the settings. */
   readonly gapMs: number;
+  /** Whether a report has run out of memory on these logs. */
+  readonly isShortOfMemory: boolean;
   /** Computes the labels and lookups that the SQL refers to. `run`, `rows` and `kept` do this themselves. */
   deriveFor(sql: string): Promise<void>;
   /** Streams a result. */
@@ -70,8 +72,8 @@ export const entryCount = ({ catalog }: Pick<ReportContext, 'catalog'>): number 
 /** DuckDB's percentiles and lists hold every value in memory, and cannot spill. */
 const MAX_ENTRIES_IN_MEMORY = 12_000_000;
 
-export const fitsInMemory = (context: Pick<ReportContext, 'catalog'>): boolean =>
-  entryCount(context) <= MAX_ENTRIES_IN_MEMORY;
+export const fitsInMemory = (context: ReportContext): boolean =>
+  !context.isShortOfMemory && entryCount(context) <= MAX_ENTRIES_IN_MEMORY;
 
 export const isForwarded = (context: Pick<ReportContext, 'catalog'>): boolean =>
   forwardingColumns(loggedColumns(context)).length > 0;

@@ -17,7 +17,7 @@ export async function totals(
 FROM (
 ${timeStatsSql(context, { filter, keys: {}, errors: true, fewGroups: true })}
 ) AS times CROSS JOIN (
-SELECT count(client) AS clients, CAST(sum(bytes) AS BIGINT) AS bytes
+SELECT count(client) AS clients, sum(bytes) AS bytes
 FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests(context, filter)} GROUP BY 1) AS per_client
 ) AS traffic`;
   const closedConnections = await countClosedConnections(context, filter);

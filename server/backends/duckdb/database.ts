@@ -7,13 +7,15 @@ import type { Column, ResultSet, SchemaRow } from '../../../common/protocol/anal
 import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
-import { QueryFailure } from '../backend';
+import { MemoryFailure, QueryFailure } from '../backend';
 import { describeColumns, convertRows, schemaRows } from './cells';
+import { escapeGlob } from './parquetFiles';
 import { DEFINE_STAND_INS } from './standIns';
 import { lineSql } from './textLines';
 
 /** Data that does not fit is spilled to the scratch folder. */
-const MEMORY_LIMIT = '480MB';
+const MEMORY_LIMIT_MB = 480;
+const OUT_OF_MEMORY = `The query needs more than ${MEMORY_LIMIT_MB} MB of memory for work that cannot be done on disk. Narrow it to a shorter period or fewer rows.`;
 /** More threads would need more memory than that. */
 const MAX_THREADS = 8;
 
@@ -34,7 +36,7 @@ export class Database {
     const scratch = scratchPath(cacheRoot, 'work');
     makePrivateFolder(scratch);
     const instance = await DuckDBInstance.create(':memory:', {
-      memory_limit: MEMORY_LIMIT,
+      memory_limit: `${MEMORY_LIMIT_MB}MB`,
       threads: String(Math.min(MAX_THREADS, availableParallelism())),
       temp_directory: join(scratch, 'spill'),
       autoinstall_known_extensions: 'false',
@@ -45,9 +47,9 @@ export class Database {
       enable_external_file_cache: 'false',
     });
     const database = new Database(instance, scratch);
-    const folders = (segments ? [scratch] : [scratch, storeFolder(cacheRoot)]).map((folder) => text(folder + sep));
+    const folders = (segments ? [scratch] : [scratch, storeFolder(cacheRoot)]).map((folder) => folder + sep);
     await database.execute(
-      `SET allowed_directories = [${folders.join(', ')}]; SET allowed_paths = [${(segments ?? []).map(text).join(', ')}];
+      `SET allowed_directories = ${allowListSql(folders)}; SET allowed_paths = ${allowListSql(segments ?? [])};
        SET enable_external_access = false; SET GLOBAL parquet_metadata_cache = true; CREATE SCHEMA kept`,
     );
     return database;
@@ -105,7 +107,9 @@ export class Database {
     };
     try {
       // After a failure, such as an odd value or a full disk, the slow path either succeeds or reports the cause.
-      const columns = await this.withConnection(sql, signal, write).catch(() => signal?.throwIfAborted());
+      const columns = await this.withConnection(sql, signal, write).catch((error: unknown) => {
+        if (error instanceof MemoryFailure || signal?.aborted) throw error;
+      });
       if (columns) await use({ columns, path });
       return columns !== undefined;
     } finally {
@@ -121,10 +125,10 @@ export class Database {
 
   async *run(sql: string, signal?: AbortSignal): AsyncGenerator<ResultSet> {
     const { connection, release } = await this.connect(signal);
+    let empty = true;
     try {
       const result = await connection.stream(sql);
       const columns = describeColumns(result);
-      let empty = true;
       for await (const chunk of result) {
         signal?.throwIfAborted();
         empty = false;
@@ -139,7 +143,9 @@ export class Database {
       if (empty) yield { columns, rows: [] };
     } catch (error) {
       signal?.throwIfAborted();
-      throw translateError(error as Error, sql);
+      const failure = translateError(error as Error, sql);
+      // Another attempt would give the first rows twice.
+      throw failure instanceof MemoryFailure && !empty ? new QueryFailure(failure.message) : failure;
     } finally {
       release();
     }
@@ -192,7 +198,14 @@ export class Database {
   }
 }
 
+/** DuckDB checks both the pattern that it is given and the file that it finds. */
+function allowListSql(paths: string[]): string {
+  return `[${[...new Set([...paths, ...paths.map(escapeGlob)])].map(text).join(', ')}]`;
+}
+
 function translateError(error: Error, sql: string): Error {
+  // The rest of DuckDB's message is advice to change settings, which no user can do.
+  if (/^(Failed to [\w ]+: )?Out of Memory Error/.test(error.message)) return new MemoryFailure(OUT_OF_MEMORY);
   const message = error.message.replace(/^Failed to [\w ]+: /, '');
   // DuckDB points at the fault with a caret under an excerpt of its line.
   const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);

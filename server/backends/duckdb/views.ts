@@ -11,6 +11,7 @@ import { forwardedForSql } from '../../sql/forwarded';
 import { type Labelled, withLabels } from '../../sql/labels';
 import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 import { withoutSecrets } from '../../sql/secrets';
+import { readParquetSql } from './parquetFiles';
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -134,8 +135,7 @@ export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[
   return branches.join('\nUNION ALL\n') || `${select('logs', [])} WHERE false`;
 }
 
-export const readSegmentsSql = (segments: LiveSegment[]): string =>
-  `read_parquet([${segments.map(({ path }) => text(path)).join(', ')}], hive_partitioning = false)`;
+export const readSegmentsSql = (segments: LiveSegment[]): string => readParquetSql(segments.map(({ path }) => path));
 
 /** A declared table says which of its columns hold text. */
 export function maskableColumns({ table, columns }: LiveSegment): string[] {
