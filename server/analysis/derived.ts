@@ -10,7 +10,9 @@ import type { EngineSettings } from './settings';
 export type Derived = Label | Lookup;
 
 export function derivedNamedIn(sql: string): Derived[] {
-  return [...LABELS, ...LOOKUPS].filter((name) => new RegExp(`\\b(is_)?${name}\\b`, 'i').test(sql));
+  // `'handshake'` in quotes is a value of the field `failure`.
+  const names = sql.replaceAll("THEN 'handshake'", '');
+  return [...LABELS, ...LOOKUPS].filter((name) => new RegExp(`\\b(is_)?${name}\\b`, 'i').test(names));
 }
 
 /** These are kept across loads, so that a report that is running while the logs grow can still use them. */

@@ -11,7 +11,7 @@ import type { Analysis } from './analysis';
  */
 
 /** The columns that `requests` has gained since the first release. */
-const ADDED_COLUMNS = ['handshake', ...LABELS] as const;
+const ADDED_COLUMNS = LABELS;
 
 const word = (name: string): string => String.raw`(?:"${name}"|\x60${name}\x60|(?<!["\x60])\b${name}\b)`;
 const BEFORE_A_VALUE = String.raw`\b(?:select|distinct|where|having|on|by|and|or|not|case|when|then|else)\b|[.,(=<>]`;

@@ -29,8 +29,7 @@ export const minuteSql = (dialect: Dialect): string => `${dialect.divide(dialect
 type Context = Pick<ReportContext, 'dialect' | 'catalog'>;
 
 /** The column of `requests` that holds a label. */
-export const labelSql = (context: Context, label: Label | 'handshake'): string =>
-  labelColumn(label, loggedColumns(context));
+export const labelSql = (context: Context, label: Label): string => labelColumn(label, loggedColumns(context));
 
 /** Short names that give way to a logged field of the same name, which filters may already mean. */
 const GIVING_WAY: string[] = [
@@ -61,7 +60,7 @@ type OneValue = Exclude<FilterField, 'text'>;
 
 function shortField(context: Context, field: OneValue): FieldSql {
   const { dialect } = context;
-  const label = (name: Label | 'handshake'): FieldSql => ({ sql: labelSql(context, name), type: 'boolean' });
+  const label = (name: Label): FieldSql => ({ sql: labelSql(context, name), type: 'boolean' });
   const text = (sql: string): FieldSql => ({ sql, type: 'text' });
   const fields: Record<OneValue, FieldSql> = {
     status: { sql: 'sc_status', type: 'number' },

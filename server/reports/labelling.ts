@@ -1,7 +1,7 @@
 import { allRows } from '../../common/resultSet';
-import type { Label } from '../sql/labels';
-import { HANDSHAKE, MISSING_OR_REFUSED, isUnaskedSql } from '../sql/meaning';
-import { type ReportContext, quickClientSql } from './context';
+import { type Label, requestKeySql } from '../sql/labels';
+import { HANDSHAKE, MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import { type ReportContext, loggedColumns, quickClientSql } from './context';
 
 /** A browser that misses a few pictures is not a scanner; the smallest real scans try about this many addresses. */
 const MIN_TRIED = 10;
@@ -13,6 +13,13 @@ const MAX_POLLED_RESOURCES = 5;
 /** Times are logged to the second, so anything quicker looks steady. */
 const MIN_INTERVAL_MS = 3000;
 const MIN_SHARE_ON_TIME = 0.8;
+/** A poller on the server itself checks each of its applications. */
+const MAX_LOCALLY_POLLED_RESOURCES = 30;
+const MIN_POLLS_OF_RESOURCE = 4;
+const LOOPBACK = '^(::1(%.*)?|(::ffff:)?127\\.[0-9.]+)$';
+
+/** A program answers a challenge in milliseconds, but times are logged to the second. */
+const MAX_SIGN_IN_MS = 3000;
 
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const resourceBit = ({ dialect }: Context): string => dialect.bit('CAST(abs(hash(cs_uri_stem) % 60) AS INT)');
@@ -45,8 +52,8 @@ async function among(context: Context, suspects: string, verdict: (isSuspect: st
 
 function scanners(context: Context): Promise<string[]> {
   const client = quickClientSql(context);
-  // A client that only gave up waiting has no status, and has not tried a wrong address.
-  const failed = `sc_status IS NOT NULL AND ${MISSING_OR_REFUSED}`;
+  // A client that only gave up waiting has no status or 0, and has not tried a wrong address.
+  const failed = `sc_status > 0 AND ${MISSING_OR_REFUSED}`;
   // A redirect, as to HTTPS, counts as neither a success nor a failure.
   const found = 'sc_status < 300 OR sc_status = 304';
   const asked = `NOT ${isUnaskedSql(context.dialect)}`;
@@ -79,11 +86,19 @@ function monitors(context: Context): Promise<string[]> {
   const inOrder = 'OVER (PARTITION BY client, resource ORDER BY at_ms)';
   // Two checks on one resource take turns, so a pause may also equal the last but one.
   const isAsLong = (back: number): string => `abs(pause - lag(pause, ${back}) ${inOrder}) <= 1000 + pause / 10`;
+  const isLocal = context.dialect.matches('client', LOOPBACK);
+  const maxResources = `CASE WHEN ${isLocal} THEN ${MAX_LOCALLY_POLLED_RESOURCES} ELSE ${MAX_POLLED_RESOURCES} END`;
+  // The first two polls of a resource have no pause to be compared with, which matters if there are many resources.
+  const judged = `CASE WHEN ${isLocal} THEN polls - 2 * resources ELSE polls END`;
   return among(
     context,
-    `SELECT ${client} AS client FROM requests GROUP BY 1
-HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${resourceBit(context)})) <= ${MAX_POLLED_RESOURCES}`,
+    `SELECT client FROM (
+  SELECT ${client} AS client, bit_count(bit_or(${resourceBit(context)})) AS resources FROM requests GROUP BY 1
+  HAVING count(*) >= ${MIN_POLLS}
+) AS busy
+WHERE resources <= ${maxResources}`,
     (isSuspect) => `SELECT client FROM (
+SELECT client, count(*) AS polls, count(DISTINCT resource) AS resources, sum(on_time) AS on_time FROM (
   SELECT client, resource, CASE WHEN pause >= ${MIN_INTERVAL_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_time
   FROM (
     SELECT *, at_ms - lag(at_ms) ${inOrder} AS pause
@@ -95,12 +110,48 @@ HAVING count(*) >= ${MIN_POLLS} AND bit_count(bit_or(${resourceBit(context)})) <
   ) AS paused
 ) AS intervals
 GROUP BY 1
-HAVING count(*) >= ${MIN_POLLS} AND count(DISTINCT resource) <= ${MAX_POLLED_RESOURCES} AND avg(on_time) >= ${MIN_SHARE_ON_TIME}`,
+) AS pollers
+WHERE polls >= greatest(${MIN_POLLS}, ${MIN_POLLS_OF_RESOURCE} * resources) AND resources <= ${maxResources}
+  AND on_time >= ${MIN_SHARE_ON_TIME} * ${judged}`,
+  );
+}
+
+/** Finds the possible handshakes after which the same address and agent signed in at once, as `handshakeSql` wants them. */
+async function answeredHandshakes(context: Context): Promise<string[]> {
+  if (!loggedColumns(context).includes('cs_username')) return [];
+  const client = quickClientSql(context);
+  const loggedAt = context.dialect.epochMs('timestamp');
+  const isSignedIn = 'cs_username IS NOT NULL AND sc_status <> 401';
+  return among(
+    context,
+    `SELECT DISTINCT ${client} AS client FROM requests WHERE ${POSSIBLE_HANDSHAKE}`,
+    (isSuspect) => {
+      const events = (at: string, key: string, condition: string): string =>
+        `SELECT ${client} AS address, cs_user_agent, ${at} AS at_ms, ${key} AS request FROM requests
+  WHERE timestamp IS NOT NULL AND ${condition} AND ${isSuspect}`;
+      // IIS logs a request when it ends, so the start of a long one counts too.
+      return `WITH events AS (
+  ${events(loggedAt, requestKeySql(context.dialect), POSSIBLE_HANDSHAKE)}
+  UNION ALL ${events(loggedAt, 'NULL', isSignedIn)}
+  UNION ALL ${events(`${loggedAt} - CAST(least(time_taken, 1e12) AS BIGINT) + 1000`, 'NULL', `${isSignedIn} AND time_taken > 1000`)}
+), followed AS (
+  SELECT address, request, CASE WHEN min(CASE WHEN request IS NULL THEN at_ms END) OVER (
+    PARTITION BY address, cs_user_agent ORDER BY at_ms DESC, request NULLS FIRST ROWS UNBOUNDED PRECEDING
+  ) <= at_ms + ${MAX_SIGN_IN_MS} THEN 1 ELSE 0 END AS answered
+  FROM events
+), judged AS (
+  SELECT *, CASE WHEN avg(answered) OVER (PARTITION BY address) > 0.5 THEN 1 ELSE 0 END AS mostly_answered
+  FROM followed WHERE request IS NOT NULL
+)
+SELECT DISTINCT CASE WHEN answered = mostly_answered THEN address ELSE request END AS client
+FROM judged WHERE answered = 1 OR mostly_answered = 1`;
+    },
   );
 }
 
 /** Finds who has each label. They read all the logs, so that no filter changes what a client is. */
 export const CLASSIFIERS: Record<Label, (context: Context) => Promise<string[]>> = {
+  handshake: answeredHandshakes,
   bot: botAgents,
   monitor: monitors,
   scanner: scanners,

@@ -35,7 +35,7 @@ export async function record(
   { entry }: ReportArguments<'record'>,
 ): Promise<ReportResult<'record'>> {
   await context.schema();
-  const labels = [...LABELS, 'handshake' as const].map((label) => labelSql(context, label));
+  const labels = LABELS.map((label) => labelSql(context, label));
   const ours = new Set([...RESERVED_COLUMNS, ...Object.keys(STANDARD_COLUMNS), 'date', 'time', ...labels]);
   const { row, sql } = await selectEntry<Record<string, Cell>>(context, entry, '*');
   const own = Object.keys(row).filter((name) => !ours.has(name));

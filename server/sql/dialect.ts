@@ -116,3 +116,8 @@ export const SPARK_DIALECT: Dialect = {
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${javaPattern(pattern)}, ${sparkText(replacement)})`,
 };
+
+/** SQL that both backends read alike. Its patterns hold no quote, and escape nothing but full stops. */
+export const ANY_DIALECT: Pick<Dialect, 'matches'> = {
+  matches: (sql, pattern) => `(regexp_extract(${sql}, '${pattern.replaceAll('\\.', '[.]')}', 0) <> '')`,
+};

@@ -1,18 +1,32 @@
 import type { Dialect } from './dialect';
-import { CLIENT, HANDSHAKE } from './meaning';
+import { CLIENT, HANDSHAKE, POSSIBLE_HANDSHAKE, isNamedMonitorSql } from './meaning';
 
 /** True-or-false columns of `requests` that depend on all the logs, and so are computed on first use. */
-export const LABELS = ['bot', 'monitor', 'scanner'] as const;
+export const LABELS = ['handshake', 'bot', 'monitor', 'scanner'] as const;
 export type Label = (typeof LABELS)[number];
 
-/** For each computed label, the agents (`bot`) or the clients that have it. */
+/** For each computed label, the agents (`bot`) or the clients that have it. For `handshake`, see `handshakeSql`. */
 export type Labelled = Partial<Record<Label, string[]>>;
 
-const MONITOR_AGENT =
-  '(?i)monitor|health.?(check|probe)|kube-probe|uptime|pingdom|always.?on|availability.?test|appinsights|check_http|nagios|icinga|zabbix|prtg|statuscake|site24x7|synthetic|blackbox.exporter|load.balancer|traffic.manager';
+/** Identifies one request among the possible handshakes. No address starts like it. */
+export const requestKeySql = (dialect: Dialect): string =>
+  `concat('@', ${dialect.epochMs('timestamp')}, ' ', line, ' ', ${CLIENT})`;
+
+/**
+ * Every handshake. To keep `answered` short, it lists the clients that signed in after most of their possible
+ * handshakes, and the key of each request that is an exception to its client's rule. If it is empty, one row decides.
+ */
+export function handshakeSql(dialect: Dialect, answered: string[]): string {
+  if (answered.length === 0) return HANDSHAKE;
+  const among = (sql: string, areKeys: boolean): string => {
+    const values = answered.filter((value) => value.startsWith('@') === areKeys);
+    return values.length > 0 ? `coalesce(${dialect.isOneOf(sql, values)}, false)` : 'false';
+  };
+  return `(CASE WHEN ${POSSIBLE_HANDSHAKE} THEN ${among(CLIENT, false)} <> ${among(requestKeySql(dialect), true)} ELSE ${HANDSHAKE} END)`;
+}
 
 /** If the logs have a field of the same name, that keeps the name and the label gets a prefix. */
-export function labelColumn(label: Label | 'handshake', loggedColumns: readonly string[]): string {
+export function labelColumn(label: Label, loggedColumns: readonly string[]): string {
   return loggedColumns.includes(label) ? `is_${label}` : label;
 }
 
@@ -29,9 +43,9 @@ export function withLabels(
     return values.length > 0 ? `coalesce(${dialect.isOneOf(sql, values)}, false)` : 'false';
   };
   const columns = {
-    handshake: HANDSHAKE,
+    handshake: handshakeSql(dialect, labelled.handshake ?? []),
     bot: among('cs_user_agent', 'bot'),
-    monitor: `(coalesce(${dialect.matches('cs_user_agent', MONITOR_AGENT)}, false) OR ${among(CLIENT, 'monitor')})`,
+    monitor: `(${isNamedMonitorSql(dialect)} OR ${among(CLIENT, 'monitor')})`,
     scanner: among(CLIENT, 'scanner'),
   };
   const list = Object.entries(columns).map(([label, sql]) => `${sql} AS ${labelColumn(label as Label, loggedColumns)}`);

@@ -2,7 +2,7 @@ import type { FailureKind } from '../../common/protocol/filter';
 import { CLIENT_GAVE_UP } from '../formats/meanings/reasons';
 import { FAILED_STARTS } from '../formats/meanings/substatus';
 import { HTTPERR, W3CLOGGER } from '../formats/producers';
-import type { Dialect } from './dialect';
+import { ANY_DIALECT, type Dialect } from './dialect';
 
 /** Classifies the rows of `requests`. Both backends and all reports use these definitions. */
 
@@ -37,30 +37,6 @@ export function meaningOfEntry(
 export const telemetryErrorSql = (failed: string, status: string): string =>
   `(${failed} OR coalesce(${status} >= 500, false))`;
 
-/** How long a request took. With status 101, `time_taken` is how long a connection lived. */
-export const LATENCY = 'CASE WHEN sc_status = 101 THEN NULL ELSE time_taken END';
-export const HAS_LATENCY = 'time_taken IS NOT NULL AND sc_status IS DISTINCT FROM 101';
-
-/** SEC_E_NO_CREDENTIALS, which some writers log as a signed number. */
-const NO_CREDENTIALS = [2148074254, 2148074254 - 2 ** 32];
-
-/** A 401 that only asks the client to sign in. A wrong password has another Win32 status. */
-export const HANDSHAKE = `coalesce(sc_status = 401 AND cs_username IS NULL AND (sc_substatus = 2 AND sc_win32_status = 5 OR sc_substatus = 1 AND sc_win32_status IN (${NO_CREDENTIALS.join(', ')})), false)`;
-
-/** The client's address: the forwarded one if there is one. */
-export const CLIENT = 'coalesce(forwarded_for, c_ip)';
-
-/** An error for which the server is to blame. */
-export const SERVER_FAULT = `(is_error AND coalesce(sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}), true))`;
-
-/** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
-export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;
-
-export const IS_FAILED_START = `coalesce(sc_status * 1000 + sc_substatus IN (${FAILED_STARTS.map(([status, substatus]) => status * 1000 + substatus).join(', ')}), false)`;
-
-/** App Service logs the requests to an app's management site under the app's name with this prefix. */
-export const KUDU = "coalesce(site LIKE '~1%', false)";
-
 const STATIC_FILE = '(?i)\\.(css|m?js|map|png|jpe?g|gif|svg|ico|webp|avif|bmp|woff2?|ttf|otf|eot|mp3|mp4|webm)$';
 const REQUESTED_AUTOMATICALLY =
   '(?i)(/favicon[^/]*|/apple-touch-icon[^/]*|^/(robots|ads|app-ads|humans|security)\\.txt|^/(sitemap[^/]*|browserconfig|crossdomain|clientaccesspolicy)\\.xml(\\.gz)?|^/(\\.well-known|autodiscover|_vti_bin|msoffice)/.*|^/apple-app-site-association|^/wpad\\.dat|\\.(js|css)\\.map)$';
@@ -74,7 +50,7 @@ const ATTACK_TARGET =
 
 const resourceMatches =
   (pattern: string) =>
-  (dialect: Dialect): string =>
+  (dialect: Pick<Dialect, 'matches'>): string =>
     `coalesce(${dialect.matches('cs_uri_stem', pattern)}, false)`;
 
 export const isStaticSql = resourceMatches(STATIC_FILE);
@@ -83,12 +59,50 @@ export const isUnaskedSql = resourceMatches(REQUESTED_AUTOMATICALLY);
 export const isSecretFileSql = resourceMatches(`(?i)${SECRET_FILE}`);
 export const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
 
+/** The client's address: the forwarded one if there is one. */
+export const CLIENT = 'coalesce(forwarded_for, c_ip)';
+
+/** SEC_E_NO_CREDENTIALS, which some writers log as a signed number. */
+const NO_CREDENTIALS = [2148074254, 2148074254 - 2 ** 32].join(', ');
+
+/**
+ * A 401 whose codes say that it only asks the client to sign in. IIS 7 and later log 401.2 with 5 and then 401.1 with
+ * SEC_E_NO_CREDENTIALS; IIS 6 logs 401.2 with the latter and then 401.1 with 0. A wrong password has another Win32 status.
+ */
+export const HANDSHAKE = `coalesce(sc_status = 401 AND cs_username IS NULL AND (sc_substatus = 2 AND sc_win32_status IN (5, ${NO_CREDENTIALS}) OR sc_substatus = 1 AND sc_win32_status IN (0, ${NO_CREDENTIALS})), false)`;
+
+/** A 401 whose codes do not say, such as Exchange's 401.0. It is a handshake if the client then signs in at once. */
+export const POSSIBLE_HANDSHAKE = `coalesce(sc_status = 401 AND cs_username IS NULL AND (coalesce(sc_substatus, 0) = 0 OR sc_substatus <= 2 AND sc_win32_status IS NULL), false)`;
+
+const MONITOR_AGENT =
+  '(?i)monitor|health.?(check|probe)|kube-probe|amprobe|msexchangehm|testactivesyncconnectivity|uptime|pingdom|always.?on|availability.?test|appinsights|check_http|nagios|icinga|zabbix|prtg|statuscake|site24x7|synthetic|blackbox.exporter|load.balancer|traffic.manager';
+/** Exchange probes itself from these accounts, also with the agents of real mail programs. */
+const MONITOR_USER = '(?i)(^|[^a-z0-9])healthmailbox[0-9a-f]';
+
+/** A request whose agent or user name says that it is a monitor's. */
+export const isNamedMonitorSql = (dialect: Dialect): string =>
+  `coalesce(${dialect.matches('cs_user_agent', MONITOR_AGENT)} OR ${dialect.matches('cs_username', MONITOR_USER)}, false)`;
+
+/** A rewrite rule that aborts a request is a common way to turn attackers away. */
+const ABORTED_PROBE = `coalesce(s_reason = 'Request_Cancelled' AND ${isProbedSql(ANY_DIALECT)}, false)`;
+
+/** An error for which the server is to blame. Telemetry has status 0 if the client left before the answer. */
+export const SERVER_FAULT = `(is_error AND coalesce(sc_status <> 0 AND sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}) AND NOT ${ABORTED_PROBE}, true))`;
+
+/** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
+export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;
+
+export const IS_FAILED_START = `coalesce(sc_status * 1000 + sc_substatus IN (${FAILED_STARTS.map(([status, substatus]) => status * 1000 + substatus).join(', ')}), false)`;
+
+/** App Service logs the requests to an app's management site under the app's name with this prefix. */
+export const KUDU = "coalesce(site LIKE '~1%', false)";
+
 /** The value of the filter field `failure`. A probe is any error of a scanner, or a miss where attackers always try. */
 export function failureSql(dialect: Dialect, is: { handshake: string; scanner: string }): string {
   const kinds: [FailureKind, string][] = [
     ['server', SERVER_FAULT],
     ['handshake', is.handshake],
-    ['probe', `${is.scanner} OR sc_status IN (403, 404, 405) AND ${isProbedSql(dialect)}`],
+    ['probe', `${is.scanner} OR ${ABORTED_PROBE} OR sc_status IN (403, 404, 405) AND ${isProbedSql(dialect)}`],
     ['unasked', `sc_status = 404 AND ${isUnaskedSql(dialect)}`],
     ['missing', 'sc_status IN (404, 410)'],
   ];
@@ -96,7 +110,7 @@ export function failureSql(dialect: Dialect, is: { handshake: string; scanner: s
 }
 
 const HELD_OPEN_RESOURCE =
-  '(?i)/signalr/(connect|reconnect|poll)$|/(_blazor|rpcproxy\\.dll|ev\\.owa2?|debugattach\\.aspx|__webpack_hmr)$|/(socket\\.io|sockjs(-node)?|cometd)(/|$)';
+  '(?i)/signalr/(connect|reconnect|poll)$|/(_blazor|rpcproxy\\.dll|ev\\.owa2?|debugattach\\.aspx|__webpack_hmr)$|/(socket\\.io|sockjs(-node)?|cometd|logstream)(/|$)';
 /** ActiveSync's Ping, and the connection token of ASP.NET Core SignalR. */
 const HELD_OPEN_QUERY = '(?i)(^|&)cmd=ping(&|$)|(^|&)id=[a-z0-9_-]{22}&_=[0-9]+';
 /** Ordinary pages have these names too, so they count only when the request also lasted long. */
@@ -105,7 +119,13 @@ const STREAM_RESOURCE =
 const MIN_STREAM_MS = 20_000;
 
 /** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
-export function isHeldOpenSql(dialect: Dialect): string {
+export function isHeldOpenSql(dialect: Pick<Dialect, 'matches'>): string {
   const isStream = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${dialect.matches('cs_uri_stem', STREAM_RESOURCE)}`;
   return `coalesce(sc_status = 101 OR ${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)} OR ${isStream}, false)`;
 }
+
+const HELD_OPEN = isHeldOpenSql(ANY_DIALECT);
+
+/** How long a request took, or NULL if it was held open. */
+export const LATENCY = `CASE WHEN ${HELD_OPEN} THEN NULL ELSE time_taken END`;
+export const HAS_LATENCY = `time_taken IS NOT NULL AND NOT ${HELD_OPEN}`;

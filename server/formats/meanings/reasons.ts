@@ -54,7 +54,6 @@ export function explainReason(reason: string): string | undefined {
 export const CLIENT_GAVE_UP = [
   'Client_Reset',
   'Connection_Dropped',
-  'Request_Cancelled',
   'Timer_EntityBody',
   'Timer_HeaderWait',
   'Timer_MinBytesPerSecond',
