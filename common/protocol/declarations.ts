@@ -48,6 +48,9 @@ export interface CitedRecord {
 /** What it means that there are no findings: an all-clear, or the reason why none can be given. */
 export type Verdict = { isHealthy: boolean; text: string };
 
+/** Requests that a chart leaves off one end of its time axis, because they are dated far outside the logs' period. */
+export type Strays = { count: number; period: Partial<Period>; text: string };
+
 /** How many findings the Overview shows unfolded. */
 export const FINDINGS_SHOWN = 5;
 
@@ -69,6 +72,7 @@ const COMPARISON = {
 };
 /** If the periods hold nothing to compare, a notice says why. */
 const COMPARED = { isComparable: BOOLEAN };
+const OVER_TIME = { bucketMs: NUMBER, strays: typed<Strays[] | undefined>('structure') };
 const FAULT = { status: orNull(NUMBER), substatus: orNull(NUMBER), resource: orNull(TEXT), count: NUMBER };
 const TIME_STATS = { mean_ms: orNull(NUMBER), p50_ms: orNull(NUMBER), p95_ms: orNull(NUMBER), p99_ms: orNull(NUMBER) };
 
@@ -90,10 +94,21 @@ export const REPORTS = {
       last: orNull(TIME),
     },
   },
+  coveredPeriod: {
+    description: "give the times of the first and last entry of the filter's source, without stray dates",
+    parameters: { filter: FILTER },
+    columns: { first: TIME, last: TIME },
+  },
   findings: {
     description: 'find outages, failures and slowdowns with their causes, and list the most harmful first',
     command: 'findings',
-    parameters: { filter: FILTER },
+    parameters: {
+      filter: FILTER,
+      timeZone: optional(structure<string>('the time zone of the times in its sentences; the default is UTC')),
+      untilNow: optional(
+        structure<boolean>('whether the period ends now, so that a log that has gone silent is an outage'),
+      ),
+    },
     // `field` and `value` are the filter condition that best explains it; null when it touched all traffic alike.
     // `filter` selects the `count` requests between `start` and `end`. `why` and `advice` are null rather than a guess.
     columns: {
@@ -167,7 +182,7 @@ export const REPORTS = {
     },
     // `bucket` is the bucket's start time, or a minute of the hour.
     columns: { bucket: typed<string | number>('time'), count: NUMBER, errors: NUMBER, ...TIME_STATS },
-    about: { bucketMs: NUMBER },
+    about: OVER_TIME,
   },
   sessions: {
     description: 'list sessions, starting with those that have the most requests',
@@ -237,7 +252,7 @@ export const REPORTS = {
     parameters: { filter: FILTER, bucket: choice('the length of each time bucket', LENGTHS, 'auto') },
     columns: { bucket: TIME, from_ms: NUMBER, count: NUMBER },
     // `edges` holds the lower bound of each range of time taken, and then the upper bound of the last.
-    about: { bucketMs: NUMBER, edges: typed<number[]>('structure') },
+    about: { ...OVER_TIME, edges: typed<number[]>('structure') },
   },
   values: {
     description: 'list the most common values of a field',

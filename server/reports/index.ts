@@ -5,6 +5,7 @@ import type { ReportArguments, ReportName, ReportParams, ReportResult } from '..
 import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
 import { newErrors, slower } from './compare';
 import { wholeNumber } from './context';
+import { coveredPeriod } from './coveredPeriod';
 import { histogram, values } from './distribution';
 import { entry, entrySession } from './entry';
 import { errors } from './errors';
@@ -17,7 +18,7 @@ import { findings } from './findings';
 import { heatMap, latency } from './latency';
 import { locations } from './locations';
 import { operation } from './operation';
-import { totals, traffic } from './overview';
+import { totals } from './overview';
 import { problems } from './problems';
 import { type TelemetryContext, record } from './record';
 import { places, position, requests } from './requests';
@@ -27,6 +28,7 @@ import { slowest } from './slowest';
 import { summary } from './summary';
 import { futileTests } from './textSearch';
 import { top } from './top';
+import { traffic } from './traffic';
 
 type Implementations = {
   [Name in ReportName]: (context: TelemetryContext, params: ReportArguments<Name>) => Promise<ReportResult<Name>>;
@@ -34,6 +36,7 @@ type Implementations = {
 
 const IMPLEMENTATIONS: Implementations = {
   summary,
+  coveredPeriod,
   totals,
   traffic,
   findings,

@@ -2,7 +2,7 @@ import { BUCKETS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { HAS_LATENCY } from '../sql/meaning';
-import { autoBucketMs, bucketNumberSql } from './buckets';
+import { type TimeAxis, bucketNumberSql, chooseTimeAxis } from './buckets';
 import { type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { edgesAround, stepSql } from './distribution';
 import { minuteSql } from './fields';
@@ -46,15 +46,20 @@ export async function heatMap(
   context: ReportContext,
   { filter, bucket }: ReportArguments<'heatMap'>,
 ): Promise<ReportResult<'heatMap'>> {
-  const bucketMs = bucket === 'auto' ? await autoBucketMs(context, filter) : BUCKETS[bucket];
-  const { cells, both } = overTimeSql(context, filter, bucketMs);
+  const { filter: charted, bucketMs, strays, notices } = await chooseTimeAxis(context, filter, bucket);
+  const { cells, both } = overTimeSql(context, charted, bucketMs);
   const rows =
     bucket === 'auto'
       ? (await linesAndCells(context, both)).flatMap(({ bucket: time, from_ms, count }) =>
           from_ms === null ? [] : { bucket: time as string, from_ms, count },
         )
       : await context.rows<RowOf<'heatMap'>>(cells);
-  return { ...wholeTable(rows, cells), bucketMs, edges: edgesAround(rows.map(({ from_ms }) => from_ms)) };
+  return {
+    ...wholeTable(rows, cells, notices),
+    bucketMs,
+    strays,
+    edges: edgesAround(rows.map(({ from_ms }) => from_ms)),
+  };
 }
 
 export async function latency(
@@ -62,8 +67,11 @@ export async function latency(
   { filter, bucket }: ReportArguments<'latency'>,
 ): Promise<ReportResult<'latency'>> {
   const folded = bucket === 'minute-of-hour';
-  const bucketMs = bucket === 'auto' ? await autoBucketMs(context, filter) : BUCKETS[folded ? '1m' : bucket];
-  const { lines: sql, both } = overTimeSql(context, filter, folded ? 'folded' : bucketMs);
+  const axis: TimeAxis = folded
+    ? { filter, bucketMs: BUCKETS['1m'], notices: [] }
+    : await chooseTimeAxis(context, filter, bucket);
+  const { bucketMs, strays } = axis;
+  const { lines: sql, both } = overTimeSql(context, axis.filter, folded ? 'folded' : bucketMs);
   const rows =
     bucket === 'auto'
       ? (await linesAndCells(context, both)).flatMap(({ from_ms, ...line }) => (from_ms === null ? line : []))
@@ -71,9 +79,9 @@ export async function latency(
   const [{ untimed }] = await context.remembered<{ untimed: number }>(
     `SELECT count(*) AS untimed ${fromRequests(context, { source: filter.source, conditions: [] }, 'timestamp IS NULL')}`,
   );
-  const notices = timeTakenNotices(context, filter);
+  const notices = [...timeTakenNotices(context, filter), ...axis.notices];
   if (untimed > 0) notices.push(`${untimed} entries have no date or time, so they are not counted in any time bucket.`);
-  return { ...wholeTable(rows, sql, notices), bucketMs };
+  return { ...wholeTable(rows, sql, notices), bucketMs, strays };
 }
 
 /** The `AverageTime` view. */

@@ -67,6 +67,7 @@ function callsOf(
   const periods = { before: { from: '2024-01-01', to: change }, after: { from: change, to: '2025-01-01' } };
   return {
     summary: { filter },
+    coveredPeriod: { filter },
     totals: { filter },
     traffic: { filter },
     findings: { filter },

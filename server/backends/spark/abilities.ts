@@ -6,6 +6,7 @@ export const SPARK_ABILITIES = {
   tables: [],
   reports: [
     'summary',
+    'coveredPeriod',
     'totals',
     'traffic',
     'findings',
