@@ -3,6 +3,7 @@ import type { ReadOptions } from '../options';
 import { type Problem, type ProblemCode, dateOrderHint, quoted } from '../problem';
 import { asNumber, asText } from '../telemetry/json';
 import type { ParserState } from '../text/header';
+import type { LineParser } from '../text/parser';
 import { localToUtc } from '../zone';
 import type { Heading } from './heading';
 import { readTimestamp, readNumber, readTimeOfDay } from './localeValues';
@@ -12,10 +13,18 @@ export interface FileLocale {
   options: ReadOptions;
   dayFirst: boolean;
   toUtc?: (wallClock: number) => number;
+  /** Returns the parser for access lines that stand inside a value. */
+  innerParser?: () => LineParser;
 }
 
-export function chooseLocale(options: ReadOptions, { dayFirst = false }: ParserState): FileLocale {
-  return { options, dayFirst, toUtc: options.localTimeZone ? localToUtc(options.localTimeZone) : undefined };
+export function chooseLocale(
+  options: ReadOptions,
+  { dayFirst = false }: ParserState,
+  newParser?: () => LineParser,
+): FileLocale {
+  let parser: LineParser | undefined;
+  const toUtc = options.localTimeZone ? localToUtc(options.localTimeZone) : undefined;
+  return { options, dayFirst, toUtc, innerParser: newParser && (() => (parser ??= newParser())) };
 }
 
 function dateAdvice(text: string, dayFirst: boolean): string {
