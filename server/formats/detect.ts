@@ -7,7 +7,7 @@ export interface Detection extends FileProperties {
 }
 
 /** Detects a log's format from the start of the file, given as UTF-8. `tail` is the end of the file. */
-export function detect(head: Buffer, options: ReadOptions, tail?: Buffer): Detection | undefined {
+export function detect(head: Buffer, options: ReadOptions, tail?: Buffer, name?: string): Detection | undefined {
   for (const format of Object.keys(FORMATS) as FormatId[]) {
     const properties = FORMATS[format].detect(head, options, tail);
     if (properties) return { format, ...properties };

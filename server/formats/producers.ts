@@ -18,6 +18,7 @@ export interface Header {
 }
 
 export const IIS_FTP: Producer = { id: 'iis-ftp', name: 'IIS FTP', unit: 'ms', quotes: false };
+export const IIS_SMTP: Producer = { id: 'iis-smtp', name: 'IIS SMTP', unit: 'ms', quotes: false };
 export const IIS_NATIVE: Producer = { id: 'iis-native', name: 'IIS native format', unit: 'ms', quotes: false };
 export const NCSA: Producer = { id: 'ncsa', name: 'NCSA format', quotes: true };
 export const IIS: Producer = { id: 'iis', name: 'IIS', unit: 'ms', quotes: false };

@@ -1,9 +1,11 @@
 import type { LeftOut } from '../../common/protocol/catalog';
 import type { FileRecord, LogRecord } from '../cache/records';
 import { savedAmong } from '../cache/savedFiles';
+import type { Profile } from '../formats/rows';
 import { isOnlyExport } from '../formats/text/exportMark';
 import type { Candidate, Discovery } from '../sources/discover';
 import { isNamedLikeLog } from '../sources/fileNames';
+import { type ServiceLog, findOtherServices } from '../sources/otherServices';
 import { REASONS, beginsAsExport } from '../sources/reasons';
 
 /** Which of the logs that were read count, and what the user is told about the rest. */
@@ -11,6 +13,8 @@ export interface Selection {
   /** Maps each log to the path of its file. */
   logs: Map<LogRecord, string>;
   leftOut: LeftOut[];
+  /** Files that neither are logs nor are named like one. A workspace has many, so only the list of files shows them. */
+  passedOver: LeftOut[];
   warnings: string[];
 }
 
@@ -19,20 +23,27 @@ export async function selectLogs(
   records: Map<Candidate, FileRecord>,
   cacheRoot: string,
 ): Promise<Selection> {
-  const selection: Selection = { logs: new Map(), leftOut: [...found.leftOut], warnings: [] };
-  const { logs, leftOut, warnings } = selection;
+  const selection: Selection = { logs: new Map(), leftOut: [...found.leftOut], passedOver: [], warnings: [] };
+  const { logs, leftOut, passedOver, warnings } = selection;
   const saved = await savedLogs(records, cacheRoot);
   const isExport = (log: LogRecord): boolean => saved.has(log) || showsAsExport(log);
   const isOriginal = (log: LogRecord): boolean => !('tables' in log.detection) && !isExport(log);
   const hasOriginals = [...records.values()].some((record) => record.logs.some(isOriginal));
   for (const file of found.candidates) {
     const record = records.get(file) as FileRecord;
-    leftOut.push(...record.leftOut);
-    if (record.logs.length === 0 && record.leftOut.length === 0) leftOut.push(...explainNotALog(file));
+    for (const unread of listUnread(file, record)) (isWorthMention(unread, file) ? leftOut : passedOver).push(unread);
     for (const log of record.logs) {
       if (hasOriginals && !file.named && isExport(log)) leftOut.push({ file: log.name, reason: REASONS.export });
       else logs.set(log, file.path);
     }
+  }
+  const otherServices = findOtherServices([...logs.keys()].map(describeLog));
+  warnings.push(...otherServices.warnings);
+  for (const log of logs.keys()) {
+    const reason = otherServices.reasons.get(log.name);
+    if (!reason) continue;
+    logs.delete(log);
+    leftOut.push({ file: log.name, reason });
   }
   for (const log of logs.keys()) {
     if ('exportMark' in log.detection && log.detection.exportMark && !isExport(log) && logs.size > 1)
@@ -56,8 +67,20 @@ function showsAsExport({ detection, chunks }: LogRecord): boolean {
   return detection.isQueryResult || isOnlyExport(detection.exportMark, chunks, chunks.at(-1)?.end.state);
 }
 
-function explainNotALog({ name, named, stats }: Candidate): LeftOut[] {
-  if (!named && (stats.size === 0 || !isNamedLikeLog(name))) return [];
-  const reason = stats.size === 0 ? REASONS.empty : REASONS.noLog;
-  return [{ file: name, reason }];
+/** A file or archive that gave neither a log nor a specific reason is not a log. */
+function listUnread({ name, stats }: Candidate, { logs, leftOut }: FileRecord): LeftOut[] {
+  if (logs.length > 0 || leftOut.some((unread) => isWorthMention(unread))) return leftOut;
+  return [{ file: name, reason: stats.size === 0 ? REASONS.empty : REASONS.noLog }, ...leftOut];
+}
+
+function isWorthMention({ file, reason }: LeftOut, candidate?: Candidate): boolean {
+  if (candidate?.named && candidate.name === file) return true;
+  return reason === REASONS.noLog ? isNamedLikeLog(file) : reason !== REASONS.empty;
+}
+
+function describeLog({ name, chunks }: LogRecord): ServiceLog {
+  const withEntries = new Set(chunks.flatMap(({ entries, profile }) => (entries > 0 ? profile : [])));
+  const profiles = [...withEntries].map((profile) => JSON.parse(profile) as Profile);
+  const ofRequests = profiles.filter(({ tables }) => tables.some(({ table }) => table === 'requests'));
+  return { file: name, producers: ofRequests.flatMap(({ producers }) => producers) };
 }

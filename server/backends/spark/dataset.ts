@@ -4,6 +4,7 @@ import { counted } from '../../../common/units';
 import { type ReadOptions, codePageNotice } from '../../formats/options';
 import { isOnlyExport } from '../../formats/text/exportMark';
 import { sameHoursWarnings } from '../../ingest/copies/sameHours';
+import { findOtherServices } from '../../sources/otherServices';
 import { REASONS, beginsAsExport } from '../../sources/reasons';
 import { type Batch, readBatch } from './batch';
 import type { Cluster } from './cluster';
@@ -50,12 +51,21 @@ export async function readDataset(
     const log = findOwner(name).logs.get(name);
     return log && !isExport(log);
   });
+  const otherServices = findOtherServices(
+    files.flatMap(({ name }) => {
+      const log = findOwner(name).logs.get(name);
+      const hasRequests = log && log.summary.entries > 0 && log.logged.length > 0;
+      return log ? { file: name, producers: hasRequests ? log.summary.producers : [] } : [];
+    }),
+  );
+  catalog.warnings.push(...otherServices.warnings);
   for (const { name, named } of files) {
     const batch = findOwner(name);
     const log = batch.logs.get(name);
     const leaveOut = (reason: string | undefined): unknown => reason && catalog.leftOut.push({ file: name, reason });
     if (!log) leaveOut(batch.leftOut.get(name));
     else if (isExport(log) && hasOriginals && !named) leaveOut(REASONS.export);
+    else if (otherServices.reasons.has(name)) leaveOut(otherServices.reasons.get(name));
     else {
       const { summary, outline } = log;
       if (outline.exportMark && !isExport(log) && files.length > 1) catalog.warnings.push(beginsAsExport(name));

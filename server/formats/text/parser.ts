@@ -51,7 +51,7 @@ export class LineParser {
   ) {
     this.state = { ...state };
     this.entry = new Entry(this.state, options);
-    this.locale = chooseLocale(options, state);
+    this.locale = chooseLocale(options, state, () => new LineParser(options));
     this.layout = this.currentLayout = this.layoutOfState();
   }
 
