@@ -3,7 +3,7 @@ import { ALL_TEXT, type Condition, OPERATORS, type Operator } from './protocol/f
 
 /** The text syntax of filters, shared by the search box, the command line, notebooks and agents. */
 
-const FIELD = String.raw`([\p{L}\p{N}_()+-]+|\*)\s*(${OPERATORS.join('|')})\s*`;
+const FIELD = String.raw`((?:[Qq]uery|[Cc]ookie)\.[^\s=!<>~]+|[\p{L}\p{N}_()+-]+|\*)\s*(${OPERATORS.join('|')})\s*`;
 const QUOTED = String.raw`"(?:[^"]|"")*"|'(?:[^']|'')*'`;
 const CONDITION = new RegExp(String.raw`^(?:and\s+)?${FIELD}(${QUOTED}|\S+)(?:\s+|$)`, 'iu');
 const WORD = new RegExp(String.raw`^(?!${FIELD}$)(?<minus>-(?=\S))?(?<word>${QUOTED}|[^\s"]\S*)(?:\s+|$)`, 'u');

@@ -4,7 +4,7 @@ export const OPERATORS = ['!=', '>=', '<=', '!~', '=', '>', '<', '~'] as const;
 export type Operator = (typeof OPERATORS)[number];
 
 export interface Condition {
-  /** One of `FILTER_FIELDS`, or a column of `requests` by its own or its W3C name. */
+  /** One of `FILTER_FIELDS`, a `PairField`, or a column of `requests` by its own or its W3C name. */
   field: string;
   operator: Operator;
   /** Null is an absent value. */
@@ -31,7 +31,7 @@ export const FILTER_FIELDS = {
   resource: 'Resource, as logged',
   route: 'Route, such as /orders/{id}',
   method: 'Method',
-  client: 'Client address',
+  client: 'Client address, or a subnet such as 203.0.113.0/24',
   agent: 'User agent',
   user: 'User name or id',
   site: 'Site folder or name',
@@ -56,6 +56,19 @@ export const FILTER_FIELDS = {
   text: 'Any logged field, with ~ or !~',
 } as const;
 export type FilterField = keyof typeof FILTER_FIELDS;
+
+/** The columns that hold pairs of a name and a value. `query.DeviceId` and `cookie.theme` are fields for one such value. */
+export const PAIR_COLUMNS = { query: 'cs_uri_query', cookie: 'cs_cookie' } as const;
+
+export interface PairField {
+  kind: keyof typeof PAIR_COLUMNS;
+  name: string;
+}
+
+export function parsePairField(field: string): PairField | undefined {
+  const [, kind, name] = /^(query|cookie)\.(.+)$/i.exec(field) ?? [];
+  return name ? { kind: kind.toLowerCase() as PairField['kind'], name } : undefined;
+}
 
 /** Searches every logged field. `text` does the same, unless a log has a field with that name. */
 export const ALL_TEXT = '*';

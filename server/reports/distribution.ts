@@ -1,7 +1,7 @@
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { HAS_LATENCY } from '../sql/meaning';
 import { COUNT, type ReportContext, limitClause, timeTakenNotices, wholeTable } from './context';
-import { fieldSql } from './fields';
+import { fieldSql, groupSql, shownSql } from './fields';
 import { fromRequests } from './where';
 
 /** Round steps of about equal width on a logarithmic scale, from 1 ms to beyond a day. */
@@ -53,8 +53,9 @@ export async function values(
   context: ReportContext,
   { filter, field, limit }: ReportArguments<'values'>,
 ): Promise<ReportResult<'values'>> {
+  const chosen = fieldSql(context, field);
   const sql = `SELECT CAST(logged AS STRING) AS value, count
-FROM (SELECT ${fieldSql(context, field).sql} AS logged, ${COUNT} AS count ${fromRequests(context, filter)} GROUP BY 1) AS counted
+FROM (SELECT ${shownSql(chosen)} AS logged, ${COUNT} AS count ${fromRequests(context, filter)} GROUP BY ${groupSql(chosen)}) AS counted
 ORDER BY 2 DESC, 1 NULLS LAST`;
   return wholeTable(await context.rows<RowOf<'values'>>(sql + limitClause({ limit })), sql);
 }

@@ -1,18 +1,13 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
-import { parseDate, parseDateTime, parseTime, plainTime } from '../../common/time';
+import { parseMoment, parseTime, plainTime } from '../../common/time';
 import { type FieldSql, chosenSources, isLogged, requestSources } from './context';
-import { fieldSql } from './fields';
+import { type Field, fieldSql, keySql } from './fields';
 import { findSiteId, findSitesNamed } from './siteNames';
+import { subnetPattern } from './subnets';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
-/** ISO 8601, or a date alone for its midnight. Without an offset it is UTC. */
-export function parseMoment(text: string): number {
-  const moment = /^\d{4}-/.test(text) ? (text.length <= 10 ? parseDate(text, false) : parseDateTime(text)) : NaN;
-  if (Number.isNaN(moment))
-    throw new Failure(`"${text}" is not a time. Write it like 2024-03-01 or 2024-03-01T14:10:00Z.`);
-  return moment;
-}
+export { parseMoment };
 
 export function timeSql(moment: string | number): string {
   return `TIMESTAMP '${plainTime(typeof moment === 'string' ? parseMoment(moment) : moment)}'`;
@@ -99,7 +94,7 @@ function withSiteId({ catalog }: Context, { sql }: FieldSql, condition: Conditio
   return isName ? { ...condition, value: findSiteId(catalog, value) } : condition;
 }
 
-function conditionSql(context: Context, field: FieldSql, condition: Condition): string {
+function conditionSql(context: Context, field: Field, condition: Condition): string {
   const { operator, value } = condition;
   const { sql } = field;
   // Excluding a value keeps the rows where the field is absent.
@@ -112,16 +107,25 @@ function conditionSql(context: Context, field: FieldSql, condition: Condition): 
     const text = field.type === 'text' ? sql : `CAST(${sql} AS STRING)`;
     const named = sql === 'site' ? findSitesNamed(context.catalog, (name) => name.includes(value.toLowerCase())) : [];
     const contains = containsSql(context, text, value);
-    const match = named.length > 0 ? `(${contains} OR ${context.dialect.isOneOf(sql, named)})` : contains;
+    const byName = field.isCoded
+      ? containsSql(context, keySql(field), value)
+      : named.length > 0 && context.dialect.isOneOf(sql, named);
+    const match = byName ? `(${contains} OR ${byName})` : contains;
     return operator === '~' ? match : negated(match);
   }
-  const statusClass = sql === 'sc_status' ? /^(\d)xx$/i.exec(value)?.[1] : undefined;
-  if (statusClass && (operator === '=' || operator === '!=')) {
-    const match = `${sql} BETWEEN ${statusClass}00 AND ${statusClass}99`;
-    return operator === '=' ? match : negated(match);
-  }
+  const match = (operator === '=' || operator === '!=') && looseMatchSql(context, field, value);
+  if (match) return operator === '=' ? match : negated(match);
   if (!OPERATORS.includes(operator)) throw new Failure(`"${operator}" is not an operator.`);
   return `${sql} ${operator === '!=' ? 'IS DISTINCT FROM' : operator} ${literal(context, field, condition.field, value)}`;
+}
+
+/** The test for `=`, if the value stands for several: a class of statuses, a subnet, or any spelling of a name. */
+function looseMatchSql({ dialect }: Context, field: Field, value: string): string | undefined {
+  const statusClass = field.sql === 'sc_status' && /^(\d)xx$/i.exec(value)?.[1];
+  if (statusClass) return `sc_status BETWEEN ${statusClass}00 AND ${statusClass}99`;
+  const subnet = field.isAddress && subnetPattern(value);
+  if (subnet) return dialect.matches(field.sql, subnet);
+  return field.normalise && `${keySql(field)} = ${field.normalise(dialect.text(value))}`;
 }
 
 function literal({ dialect }: Context, { type }: FieldSql, name: string, value: string): string {

@@ -32,7 +32,7 @@ export const isWorthFetching = (name: string): boolean =>
   isNamedLikeConfiguration(name) ||
   /(\.(log|txt|json|jsonl|ndjson|blob|csv|tsv|gz|zip|\d+)|[._]log[._-][^/]*|(^|\/)[^./]*)$/i.test(name);
 
-/** IIS keeps each site's logs in a folder such as `W3SVC1`. */
+/** IIS keeps each site's logs in a folder such as `W3SVC1`. The nearest one counts, and so does an archive of that name. */
 export function findSiteFolder(file: string): string | undefined {
-  return /[\\/]((?:W3SVC|FTPSVC|MSFTPSVC)\d+)[\\/][^\\/]*$/i.exec(file)?.[1].toUpperCase();
+  return /^(?:.*[\\/])?((?:W3SVC|FTPSVC|MSFTPSVC)\d+)(?:\.zip!)?[\\/]/is.exec(file)?.[1].toUpperCase();
 }

@@ -14,6 +14,8 @@ export interface Dialect {
   bit(sql: string): string;
   /** Patterns keep to what RE2 and Java agree on, and match at least one character. */
   matches(sql: string, pattern: string): string;
+  /** What the first group of a pattern matches first, or empty text. */
+  firstGroup(sql: string, pattern: string): string;
   /** Whether text is one of many values, at no cost where a view offers this and a query does not use it. */
   isOneOf(sql: string, values: string[]): string;
   /** A SELECT of these rows of text; without any, of one row of NULLs. It stays quick to parse with very many. */
@@ -77,6 +79,7 @@ export const DUCKDB_DIALECT: Dialect = {
   bit: (sql) => `(CAST(1 AS BIGINT) << ${sql})`,
   // Unlike regexp_matches, this runs once for each distinct value, which is twenty times faster.
   matches: (sql, pattern) => `(regexp_extract(${sql}, ${duckText(pattern)}) <> '')`,
+  firstGroup: (sql, pattern) => `regexp_extract(${sql}, ${duckText(pattern)}, 1)`,
   isOneOf: duckIsOneOf,
   tableOf: (columns, rows) =>
     `SELECT ${columns.map((column) => `unnest(list_transform(string_split(${duckText(packed(column, rows))}, chr(31)), lambda v: nullif(v, ''))) AS ${column}`).join(', ')}`,
@@ -106,6 +109,7 @@ export const SPARK_DIALECT: Dialect = {
   divide: (sql, divisor) => `(${sql} div ${divisor})`,
   bit: (sql) => `shiftleft(1L, ${sql})`,
   matches: (sql, pattern) => `regexp_like(${sql}, ${javaPattern(pattern)})`,
+  firstGroup: (sql, pattern) => `regexp_extract(${sql}, ${javaPattern(pattern)}, 1)`,
   eachNumber: (first, last) => `explode(sequence(${first}, ${last}))`,
   // Spark 3.3 has no OFFSET. In a single partition, the id counts the rows.
   skipping: (select, offset, limit) =>

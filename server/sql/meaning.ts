@@ -86,8 +86,11 @@ export const isNamedMonitorSql = (dialect: Dialect): string =>
 /** A rewrite rule that aborts a request is a common way to turn attackers away. */
 const ABORTED_PROBE = `coalesce(s_reason = 'Request_Cancelled' AND ${isProbedSql(ANY_DIALECT)}, false)`;
 
-/** An error for which the server is to blame. Telemetry has status 0 if the client left before the answer. */
-export const SERVER_FAULT = `(is_error AND coalesce(sc_status <> 0 AND sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}) AND NOT ${ABORTED_PROBE}, true))`;
+/** In telemetry, status 0 means that the client left before the answer. At Front Door, it is a time-out of the origin. */
+const ABANDONED = "coalesce(source = 'telemetry' AND sc_status = 0, false)";
+
+/** An error for which the server is to blame. */
+export const SERVER_FAULT = `(is_error AND NOT ${ABANDONED} AND coalesce(sc_status NOT BETWEEN 400 AND 499, s_reason NOT IN (${CLIENT_GAVE_UP.map((reason) => `'${reason}'`).join(', ')}) AND NOT ${ABORTED_PROBE}, true))`;
 
 /** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
 export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;

@@ -7,6 +7,7 @@ import { agentText, describeAgent } from './agents';
 import { explainError } from './errors';
 import { explainReason } from './reasons';
 import { explainStatus } from './status';
+import { findTlsCodes, isObsoleteTls } from './tls';
 import { explainWin32 } from './win32';
 
 /** An entry, whether a parser has just read it or it is a row of `requests`. */
@@ -114,6 +115,13 @@ const agent: Decoder = ({ text }) => {
   ];
 };
 
+function explainTls(column: string, code: string): Explanation[] {
+  const codes = findTlsCodes(column);
+  const name = codes?.names.get(code.toLowerCase());
+  if (!codes || !name) return [];
+  return [{ lead: name, text: `: ${codes.description}${isObsoleteTls(name) ? '. It is obsolete and unsafe' : ''}` }];
+}
+
 const BY_COLUMN = new Map<string, Decoder>(
   Object.entries({
     timestamp: moment,
@@ -141,5 +149,5 @@ export function decode(column: string, entry: LoggedEntry): Explanation[] {
   const text = entry.text(column);
   if (text === undefined)
     return [{ text: 'No value was logged' }, ...(column === 'sc_status' ? withoutStatus(entry) : [])];
-  return BY_COLUMN.get(column)?.({ text, number: entry.number(column), entry }) ?? [];
+  return BY_COLUMN.get(column)?.({ text, number: entry.number(column), entry }) ?? explainTls(column, text);
 }
