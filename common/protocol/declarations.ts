@@ -48,6 +48,9 @@ export interface CitedRecord {
 /** What it means that there are no findings: an all-clear, or the reason why none can be given. */
 export type Verdict = { isHealthy: boolean; text: string };
 
+/** Whether the second of two periods is better or worse than the first. */
+export type Change = { direction: 'better' | 'worse' | 'mixed' | 'same' | 'unknown'; text: string };
+
 /** Requests that a chart leaves off one end of its time axis, because they are dated far outside the logs' period. */
 export type Strays = { count: number; period: Partial<Period>; text: string };
 
@@ -63,13 +66,12 @@ const GROUPING = choice(
   'path',
 );
 const LENGTHS = ['auto', ...Object.keys(BUCKETS)] as Exclude<Bucket, 'minute-of-hour'>[];
-const COMPARISON = {
+const TWO_PERIODS = {
   filter: FILTER,
   before: structure<Period>('the first period'),
   after: structure<Period>('the second period'),
-  by: GROUPING,
-  page: PAGE,
 };
+const COMPARISON = { ...TWO_PERIODS, by: GROUPING, page: PAGE };
 /** If the periods hold nothing to compare, a notice says why. */
 const COMPARED = { isComparable: BOOLEAN };
 const OVER_TIME = { bucketMs: NUMBER, strays: typed<Strays[] | undefined>('structure') };
@@ -208,7 +210,7 @@ export const REPORTS = {
     command: 'top',
     parameters: {
       filter: FILTER,
-      field: word('any field that you can filter by'),
+      field: word('any field that you can filter by, such as status or query.DeviceId'),
       top: count('the number of rows to return', 25),
       sort: choice('what to rank by', ['count', 'errors', 'bytes', 'time'], 'count'),
     },
@@ -253,6 +255,13 @@ export const REPORTS = {
     columns: { bucket: TIME, from_ms: NUMBER, count: NUMBER },
     // `edges` holds the lower bound of each range of time taken, and then the upper bound of the last.
     about: { ...OVER_TIME, edges: typed<number[]>('structure') },
+  },
+  inFlight: {
+    description: 'show how many requests were being served at once, over time',
+    parameters: { filter: FILTER },
+    // `peak` is the mean of the bucket's busiest slot, which is `slotMs` long. `heldOpen` connections are left out.
+    columns: { bucket: TIME, mean: NUMBER, peak: NUMBER },
+    about: { ...OVER_TIME, slotMs: NUMBER, heldOpen: NUMBER },
   },
   values: {
     description: 'list the most common values of a field',
@@ -304,6 +313,12 @@ export const REPORTS = {
     columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
     details: { last: orNull(TIME) },
     about: COMPARED,
+  },
+  change: {
+    description: 'say whether the second period is better or worse than the first',
+    parameters: TWO_PERIODS,
+    columns: { direction: typed<Change['direction']>('text') },
+    about: { verdict: typed<Verdict>('structure') },
   },
   problems: {
     description: 'list malformed lines and warnings',

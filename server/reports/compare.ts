@@ -15,14 +15,14 @@ const MIN_RATIO = 1.2;
 const MIN_RISE_MS = 10;
 
 /** A filter without a period, and the SQL condition of each period. */
-interface PeriodFilters {
+export interface PeriodFilters {
   filter: Filter;
   before: string;
   after: string;
 }
 
 /** The two periods replace the filter's own period. */
-function buildPeriodFilters({
+export function buildPeriodFilters({
   filter,
   before,
   after,

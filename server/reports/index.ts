@@ -3,6 +3,7 @@ import { REPORTS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import type { Declaration, Parameter } from '../../common/protocol/vocabulary';
+import { change } from './change';
 import { newErrors, slower } from './compare';
 import { wholeNumber } from './context';
 import { coveredPeriod } from './coveredPeriod';
@@ -15,6 +16,7 @@ import { eventMarks } from './events/marks';
 import { traceSteps, traces } from './events/traces';
 import { event } from './events/wholeEvent';
 import { findings } from './findings';
+import { inFlight } from './inFlight';
 import { heatMap, latency } from './latency';
 import { locations } from './locations';
 import { operation } from './operation';
@@ -45,6 +47,7 @@ const IMPLEMENTATIONS: Implementations = {
   latency,
   histogram,
   heatMap,
+  inFlight,
   values,
   top,
   restarts,
@@ -59,6 +62,7 @@ const IMPLEMENTATIONS: Implementations = {
   locations,
   slower,
   newErrors,
+  change,
   problems,
   events,
   eventsOfGroup,

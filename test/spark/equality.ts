@@ -77,6 +77,7 @@ function callsOf(
     latency: { filter, bucket: 'auto' },
     histogram: { filter },
     heatMap: { filter },
+    inFlight: { filter },
     top: { filter, field: 'browser', sort: 'time' },
     restarts: { filter },
     values: { filter, field: 'status', limit: 10 },
@@ -86,6 +87,7 @@ function callsOf(
     locations: { filter, by: 'city' },
     slower: { filter, by: 'path', minCount: 1, ...periods },
     newErrors: { filter, by: 'route', ...periods },
+    change: { filter, ...periods },
     problems: {},
   };
 }
