@@ -9,9 +9,9 @@ import { readRecordText } from '../analysis/recordText';
 import { linesAsUtf8 } from '../formats/encoding';
 import type { FoundLine } from '../formats/format';
 import type { ReportContext } from '../reports/context';
-import { maskEntry } from './masking/entry';
-import { JsonMasker } from './masking/json';
-import { maskProblem } from './masking/text';
+import { maskEntry } from '../output/masking/entry';
+import { JsonMasker } from '../output/masking/json';
+import { maskProblem } from '../output/masking/text';
 
 interface Line extends Place {
   text: string;

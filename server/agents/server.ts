@@ -1,5 +1,6 @@
+import { Readable } from 'node:stream';
 import { type CallToolResult, McpServer, type ServerContext, fromJsonSchema } from '@modelcontextprotocol/server';
-import { serveStdio } from '@modelcontextprotocol/server/stdio';
+import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio';
 import { Failure, describeError } from '../../common/failure';
 import type { Catalog, Progress, Work } from '../../common/protocol/catalog';
 import { FILTER_FIELDS, OPERATORS } from '../../common/protocol/filter';
@@ -7,7 +8,8 @@ import type { Analysis } from '../analysis/analysis';
 import { checkFound, loadNotes } from '../analysis/found';
 import { MASK } from '../sql/secretRules';
 import { withExamples } from './examples';
-import { maskReply } from './masking/reply';
+import { validMessages } from './input';
+import { maskReply } from '../output/masking/reply';
 import { formatFailure, formatReply } from './reply';
 import { TOOLS, type Tool, buildInputSchema, parseToolCall } from './tools';
 
@@ -103,11 +105,17 @@ export async function serveAgents(analysis: Analysis, paths: string[]): Promise<
     return server;
   }
 
-  const serving = serveStdio(newServer);
+  const messages = Readable.from(
+    validMessages(process.stdin, (reply) => process.stdout.write(`${JSON.stringify(reply)}\n`)),
+  );
+  const transport = new StdioServerTransport(messages, process.stdout, { maxBufferSize: Infinity });
+  const serving = serveStdio(newServer, { transport });
   await new Promise((resolve) => {
-    process.stdin.once('end', resolve).once('close', resolve);
+    messages.on('error', resolve).once('close', resolve);
+    process.stdout.once('error', resolve);
     process.once('SIGINT', resolve).once('SIGTERM', resolve);
   });
   ending.abort();
   await serving.close();
+  process.stdin.destroy();
 }

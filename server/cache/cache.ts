@@ -6,6 +6,7 @@ import {
   TOUCH_AFTER_MS,
   UNUSED_FOR_MS,
   fileAgeMs,
+  isShared,
   namesIn,
   ownerIsGone,
   removeOldStores,
@@ -16,6 +17,9 @@ import { type CacheIndex, INDEX_FILE, readIndex, listSegments, writeIndex } from
 import { checksumOfFile } from './checksum';
 import { type FileRecord, type Segment, formatFileStamp } from './records';
 import { SAVED_FILES } from './savedFiles';
+
+/** A process that has just loaded has this long to query its segments, even if another process replaces them. */
+const GRACE_MS = 60_000;
 
 /** One load's view of the cache. It takes no lock: segments never change, and the index is replaced whole. */
 export class Cache {
@@ -76,10 +80,12 @@ export class Cache {
     }
     evict(latest, maxBytes, inUse);
     writeIndex(this.folder, latest);
+    const hasOtherReaders = isShared(this.root);
     for (const name of namesIn(this.folder)) {
       if (name === INDEX_FILE || name === SAVED_FILES || latest.segments.has(name)) continue;
       // Anything else may be what another process is writing or has just begun to query.
       const path = join(this.folder, name);
+      if (hasOtherReaders && fileAgeMs(path) < GRACE_MS) continue;
       if (this.index.segments.has(name) || ownerIsGone(name) || fileAgeMs(path) > DAY_MS) tryRemove(path);
     }
     removeOldStores(this.root, UNUSED_FOR_MS);

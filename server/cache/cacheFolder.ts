@@ -1,4 +1,4 @@
-import { type Dirent, mkdirSync, readdirSync, rmSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
+import { type Dirent, mkdirSync, readFileSync, readdirSync, rmSync, rmdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { Failure, describeError } from '../../common/failure';
@@ -79,10 +79,21 @@ export function fileAgeMs(path: string): number {
 
 /** Work files start with the id of the process that made them. */
 export function ownerIsGone(name: string): boolean {
+  const pid = Number.parseInt(name, 10);
   try {
-    return !process.kill(Number.parseInt(name, 10), 0);
+    process.kill(pid, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code !== 'EPERM';
+  }
+  return isZombie(pid);
+}
+
+/** In a container without an init process, a process that outlived its parent keeps its id after it has ended. */
+function isZombie(pid: number): boolean {
+  try {
+    return process.platform === 'linux' && /^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'latin1'));
+  } catch {
+    return false;
   }
 }
 
@@ -91,8 +102,16 @@ export function scratchPath(root: string, kind: 'work' | 'load'): string {
   return join(scratchFolder(root), `${newOwnerName()}.${kind}`);
 }
 
-export function sweepScratch(root: string): void {
-  for (const name of namesIn(scratchFolder(root)).filter(ownerIsGone)) tryRemove(join(scratchFolder(root), name));
+/** Removes what ended processes left, and what belongs to `killed`, the id of a process that is about to end. */
+export function sweepScratch(root: string, killed?: number): void {
+  for (const name of namesIn(scratchFolder(root))) {
+    if (Number.parseInt(name, 10) === killed || ownerIsGone(name)) tryRemove(join(scratchFolder(root), name));
+  }
+}
+
+/** Whether another process is loading or querying logs in this cache. */
+export function isShared(root: string): boolean {
+  return namesIn(scratchFolder(root)).some((name) => Number.parseInt(name, 10) !== process.pid && !ownerIsGone(name));
 }
 
 /** Until `load` ends, clearing the cache spares what it writes. */

@@ -60,7 +60,7 @@ export interface LogRecord {
 
 /** What reading one file on disk gave: no log, one, or several from an archive. */
 export interface FileContent {
-  /** A hash of the bytes that were read, which distinguishes an append from a rewrite. */
+  /** The number and a hash of the bytes that were read, which distinguishes an append from a rewrite. */
   fingerprint: string;
   logs: LogRecord[];
   leftOut: LeftOut[];

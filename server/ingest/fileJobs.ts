@@ -6,12 +6,14 @@ import type { SegmentSet } from '../cache/segmentSet';
 import { FORMATS } from '../formats';
 import type { Detection } from '../formats/detect';
 import { linesAsUtf8 } from '../formats/encoding';
+import { LF, PADDING } from '../formats/lines';
 import { type ReadOptions, codePageNotice } from '../formats/options';
 import { ArchiveFailure } from '../sources/archives';
-import { DiskFile } from '../sources/diskFile';
-import { findSiteFolder } from '../sources/fileNames';
-import { startsAsBefore, wasReplaced } from '../sources/fileVersion';
+import { DiskFile, coveredLength } from '../sources/diskFile';
+import { findSiteFolder, isNeverLog } from '../sources/fileNames';
+import { onlyGrew, wasReplaced } from '../sources/fileVersion';
 import { type LogStream, listMembers } from '../sources/logStream';
+import { REASONS } from '../sources/reasons';
 import { checksumOpening } from './copies/opening';
 import { type Job, type JobResult, replacedResult } from './job';
 import { readRecordFile } from './recordFiles';
@@ -42,7 +44,7 @@ export class FileJobs {
     };
     let file: DiskFile | undefined;
     try {
-      file = new DiskFile(job.path, job.size);
+      file = new DiskFile(job.path, job.size, job.written);
       if (!job.previous) file.holdIfSmall();
       for await (const member of listMembers(file, job.name, this.options)) {
         try {
@@ -50,14 +52,15 @@ export class FileJobs {
           const { detection, records } = stream;
           if (records) {
             if (job.range && job.range.from > 0) break;
-            result.fingerprint ||= file.fingerprint(job.size);
+            result.fingerprint ||= file.fingerprint();
             result.logs.push(await this.readRecords(member.name, records, stream));
             // Windows rewrites an event log in place all the time. If it did so meanwhile, the next load reads it again.
             if (member.name === job.name) return result;
             continue;
           }
           if (!detection) {
-            const reason = stream.whyUnread();
+            const mayBeLog = member.name !== job.name && !isNeverLog(member.name);
+            const reason = stream.whyUnread() ?? (mayBeLog ? REASONS.noLog : undefined);
             if (reason) result.leftOut.push({ file: member.name, reason });
             continue;
           }
@@ -67,11 +70,11 @@ export class FileJobs {
           if (!range && job.range && job.range.from > 0) break;
           result.isPiece = range !== undefined;
           // Taken before reading, so that a rewrite during the read shows.
-          result.fingerprint ||= file.fingerprint(job.size);
+          result.fingerprint ||= file.fingerprint();
           const previous = seekable ? stillValid(job, file, detection) : undefined;
           const log = { name: member.name, detection, seekable, chunks: [] };
           await this.readLog(log, stream, file, { ...job, range }, previous);
-          result.logs.push({ ...log, bytes: describeBytes(stream, previous?.log.bytes.digests) });
+          result.logs.push({ ...log, bytes: describeBytes(stream, previous) });
         } catch (error) {
           if (error instanceof ArchiveFailure) throw error;
           leaveOut(member.name, error);
@@ -120,7 +123,8 @@ export class FileJobs {
   ): Promise<void> {
     const { detection } = log;
     // A last line without a line feed may since have been finished.
-    const kept = previous?.log.chunks.filter((chunk) => !chunk.open || previous.size === job.size) ?? [];
+    const isSame = previous?.size === job.size && coveredLength(previous.fingerprint) === file.writtenLength();
+    const kept = previous?.log.chunks.filter((chunk) => !chunk.open || isSame) ?? [];
     const start: Position = kept.at(-1)?.end ?? { offset: 0, line: 0, state: detection.state };
     const rows = FORMATS[detection.format].newRows(
       { ...start, spansLines: detection.spansLines, site: findSiteFolder(log.name), options: this.options },
@@ -131,7 +135,8 @@ export class FileJobs {
     const lineAfter = async (offset: number): Promise<number> =>
       Math.max(start.offset, await file.nextLineStart(offset));
     const from = range && range.from > 0 ? await lineAfter(range.from) : start.offset;
-    const to = range ? await lineAfter(range.to) : file.size;
+    // The padding at the end reads the same however long it is.
+    const to = Math.min(range ? await lineAfter(range.to) : file.size, file.writtenLength() + PADDING.length);
     if (!range || range.from === 0) log.chunks.push(...kept);
     if (from > start.offset) {
       for await (const block of stream.blocks(start.offset, from))
@@ -150,8 +155,8 @@ export class FileJobs {
     };
 
     this.segments.beginChunk(log.name);
-    let open = false;
-    for await (const block of stream.blocks(from, to)) {
+    let [open, inLine] = [false, false];
+    for await (const block of stream.blocks(from, to, true)) {
       this.signal?.throwIfAborted();
       if (ofBlocks && offset >= ofBlocks.to) break;
       if (ofBlocks && offset < ofBlocks.from) {
@@ -159,7 +164,11 @@ export class FileJobs {
         chunkStart = offset = block.end;
         continue;
       }
-      if (offset > chunkStart && (block.open || offset - chunkStart >= CHUNK_BYTES)) endChunk(false);
+      // A chunk never ends inside a line.
+      const isPiece = !block.open && block.bytes.at(-1) !== LF;
+      if (!inLine && offset > chunkStart && (block.open || isPiece || offset - chunkStart >= CHUNK_BYTES))
+        endChunk(false);
+      inLine = isPiece;
       const bytes = linesAsUtf8(block.bytes, this.options.codePage);
       usedCodePage ||= bytes !== block.bytes;
       rows.read(bytes, (open = block.open));
@@ -172,12 +181,16 @@ export class FileJobs {
   }
 }
 
-function describeBytes({ unpacked: { length, packed, head } }: LogStream, digests: LogBytes['digests'] = {}): LogBytes {
-  return { length, packed, opening: checksumOpening(head), digests };
+function describeBytes({ unpacked: { length, packed, head } }: LogStream, previous?: Job['previous']): LogBytes {
+  // A hash that includes padding no longer holds once that is filled.
+  const unchanged = previous ? coveredLength(previous.fingerprint) : 0;
+  const digests = Object.entries(previous?.log.bytes.digests ?? {}).filter(([end]) => Number(end) <= unchanged);
+  return { length, packed, opening: checksumOpening(head), digests: Object.fromEntries(digests) };
 }
 
 /** Returns the earlier read if the file has only grown since, and its format is detected as before. */
-function stillValid({ previous }: Job, file: DiskFile, detection: Detection): Job['previous'] {
+function stillValid(job: Job, file: DiskFile, detection: Detection): Job['previous'] {
+  const { previous } = job;
   const isAlike = previous?.log.seekable && JSON.stringify(previous.log.detection) === JSON.stringify(detection);
-  return isAlike && startsAsBefore(previous, file) ? previous : undefined;
+  return isAlike && onlyGrew(previous, job, file) ? previous : undefined;
 }

@@ -7,6 +7,8 @@ export interface Job extends FoundStats {
   name: string;
   /** What was read before. It is kept if the file still starts with the same bytes. */
   previous?: FileVersion & { log: LogRecord };
+  /** The size without NULs at the end. It is measured beforehand for a large file, so that its readers agree. */
+  written?: number;
   /** Set when several readers share a large file: this one takes the lines that start in between. */
   range?: { from: number; to: number };
 }

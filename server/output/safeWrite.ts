@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { type Stats, createReadStream, statSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Failure, describeError } from '../../common/failure';
 import type { LeftOut, LogFile } from '../../common/protocol/catalog';
+import { atExit } from '../cache/atExit';
+import { tryRemove } from '../cache/cacheFolder';
 import { checksumOfFile } from '../cache/checksum';
 import { renamePatiently } from '../cache/rename';
 import { rememberSaved, wasSaved } from '../cache/savedFiles';
@@ -30,6 +31,7 @@ export async function writeSafely(
 ): Promise<void> {
   const target = resolve(path);
   const draft = join(dirname(target), `.${basename(target)}.${randomBytes(4).toString('hex')}.tmp`);
+  const withdraw = atExit(() => tryRemove(draft));
   try {
     await checkReplaceable(target, surroundings);
     await write(draft);
@@ -42,7 +44,8 @@ export async function writeSafely(
     if ((error as NodeJS.ErrnoException).syscall) throw new Failure(`Cannot write ${target}: ${describeError(error)}.`);
     throw error;
   } finally {
-    await rm(draft, { force: true }).catch(() => undefined);
+    tryRemove(draft);
+    withdraw();
   }
 }
 

@@ -1,7 +1,6 @@
 import { SESSION_KEYS } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { autoBucketMs, bucketNumberSql } from './buckets';
-import { COUNT, type ReportContext, timeTakenNotices, wholeTable } from './context';
+import { type ReportContext, timeTakenNotices, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { defaultSessionKey } from './sessionsSql';
 import { closedConnectionNotices, countClosedConnections } from './summary';
@@ -23,20 +22,4 @@ FROM (SELECT ${client} AS client, sum(sc_bytes * weight) AS bytes ${fromRequests
   const closedConnections = await countClosedConnections(context, filter);
   const notices = [...timeTakenNotices(context, filter), ...closedConnectionNotices(closedConnections)];
   return { ...wholeTable(await context.rows<RowOf<'totals'>>(sql), sql, notices), closedConnections };
-}
-
-export async function traffic(
-  context: ReportContext,
-  { filter }: ReportArguments<'traffic'>,
-): Promise<ReportResult<'traffic'>> {
-  const { dialect } = context;
-  const bucketMs = await autoBucketMs(context, filter);
-  const sql = `SELECT ${dialect.fromEpochMs(`slot * ${bucketMs}`)} AS bucket, status_class, count
-FROM (
-SELECT ${bucketNumberSql(context, bucketMs)} AS slot, ${dialect.divide('sc_status', 100)} AS status_class, ${COUNT} AS count
-${fromRequests(context, filter, 'timestamp IS NOT NULL')}
-GROUP BY 1, 2
-) AS counted
-ORDER BY 1, 2 NULLS LAST`;
-  return { ...wholeTable(await context.rows<RowOf<'traffic'>>(sql), sql), bucketMs };
 }

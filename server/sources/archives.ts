@@ -1,10 +1,10 @@
-import { Readable, pipeline } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { createGunzip } from 'node:zlib';
 import crc32 from 'crc-32';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
+import { gunzipMembers } from './gzip';
 
 /** Each call starts the stream of bytes again from its beginning. */
 export type Bytes = () => AsyncIterable<Buffer>;
@@ -38,17 +38,11 @@ export const isZip = (head: Buffer): boolean => head.toString('latin1', 0, 4) ==
 export const isTar = (head: Buffer): boolean => head.toString('latin1', 257, 262) === 'ustar';
 
 export function gunzipped(packed: Bytes, budget: ExpansionBudget): Bytes {
-  async function* copies(): AsyncGenerator<Buffer> {
-    for await (const chunk of packed()) yield Buffer.from(chunk);
-  }
   // Bytes that are read again count only once against the budget.
   let paid = 0;
   return async function* () {
-    const gunzip = createGunzip({ chunkSize: 256 * 1024 });
-    // A failure on the way in also destroys `gunzip`, and surfaces where that is read.
-    pipeline(Readable.from(copies(), { objectMode: false }), gunzip, () => undefined);
     let total = 0;
-    for await (const chunk of namingCorruption(gunzip, 'gzip')) {
+    for await (const chunk of namingCorruption(gunzipMembers(packed()), 'gzip')) {
       total += chunk.length;
       budget.spend(Math.max(0, total - paid));
       paid = Math.max(paid, total);

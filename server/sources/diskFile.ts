@@ -7,6 +7,10 @@ const CHUNK_BYTES = 512 * 1024;
 const HASH_WHOLE_BYTES = 4 * 1024 * 1024;
 const SAMPLES = 64;
 const SAMPLE_BYTES = 16 * 1024;
+const NULS = Buffer.alloc(SAMPLE_BYTES);
+
+/** How many of a file's first bytes a fingerprint covers. */
+export const coveredLength = (fingerprint: string): number => Number.parseInt(fingerprint, 10);
 
 /** The first `size` bytes of a file, opened for reading only. Node shares it on Windows, so IIS can go on writing. */
 export class DiskFile {
@@ -16,6 +20,7 @@ export class DiskFile {
   constructor(
     readonly path: string,
     readonly size: number,
+    private written?: number,
   ) {
     this.descriptor = openSync(path, 'r');
   }
@@ -33,7 +38,21 @@ export class DiskFile {
     for (let count = 1; filled < length && count > 0; filled += count) {
       count = readSync(this.descriptor, buffer, filled, length - filled, start + filled);
     }
-    return buffer.subarray(0, filled);
+    return buffer.subarray(0, filled).fill(0, Math.min(filled, Math.max(0, (this.written ?? this.size) - start)));
+  }
+
+  /**
+   * The size without the NULs at the end. Some servers extend a log with NULs and then fill them in, so from the first
+   * call on, the rest is read as NULs: a line that is half-written now must not look like one with a hole in it.
+   */
+  writtenLength(): number {
+    for (let end = this.size; this.written === undefined; end -= NULS.length) {
+      const start = Math.max(0, end - NULS.length);
+      const tail = this.read(start, end - start);
+      if (start === 0 || !tail.equals(NULS.subarray(0, tail.length)))
+        this.written = start + tail.findLastIndex((byte) => byte !== 0) + 1;
+    }
+    return this.written;
   }
 
   /** Each chunk is overwritten by the next. */
@@ -60,8 +79,8 @@ export class DiskFile {
     return this.size;
   }
 
-  /** A hash of the first `length` bytes: all of a few megabytes, else samples from start to end. */
-  fingerprint(length: number): string {
+  /** `length`, and a hash of that many first bytes: all of a few megabytes, else samples from start to end. */
+  fingerprint(length = this.writtenLength()): string {
     const hash = createHash('sha1');
     if (length <= HASH_WHOLE_BYTES) hash.update(this.read(0, length));
     else {
@@ -69,7 +88,13 @@ export class DiskFile {
         hash.update(this.read(Math.floor(((length - SAMPLE_BYTES) * sample) / SAMPLES), SAMPLE_BYTES));
       }
     }
-    return hash.digest('base64');
+    return `${length} ${hash.digest('base64')}`;
+  }
+
+  /** Whether the file starts with the bytes of which `fingerprint` was taken. */
+  startsWith(fingerprint: string): boolean {
+    const length = coveredLength(fingerprint);
+    return length <= this.size && this.fingerprint(length) === fingerprint;
   }
 
   close(): void {

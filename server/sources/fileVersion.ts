@@ -1,6 +1,6 @@
 import { type Stats, statSync } from 'node:fs';
 import { type FileVersion, formatFileStamp } from '../cache/records';
-import { DiskFile } from './diskFile';
+import { DiskFile, coveredLength } from './diskFile';
 
 /** File times can be this coarse (FAT), so a change within it may leave them as they were. */
 const CLOCK_TICK_MS = 2000;
@@ -13,21 +13,24 @@ export function stampWhenRead(stats: Stats, started: number): string {
   return (settled ? '' : UNSETTLED) + formatFileStamp(stats);
 }
 
-/** Whether the file is unchanged or was appended to, so that what was learnt about `old` still holds. */
-export function onlyGrew(old: FileVersion, stats: Stats, file: DiskFile): boolean {
-  return mayHaveOnlyGrown(old, stats) && startsAsBefore(old, file);
+/** Whether the file is unchanged or has only gained lines, so that what was learnt about `old` still holds. */
+export function onlyGrew(old: FileVersion, stats: FoundStats, file: DiskFile): boolean {
+  if (!mayHaveOnlyGrown(old, stats) || !startsAsBefore(old, file)) return false;
+  // A file that changed without growing must have been rewritten.
+  return hasStamp(old, stats) || stats.size !== old.size || file.writtenLength() > coveredLength(old.fingerprint);
 }
 
-/** The part of `onlyGrew` that opens no file. A file that changed without growing must have been rewritten. */
-export function mayHaveOnlyGrown({ size, stamp }: FileVersion, stats: Stats): boolean {
-  if (stamp === formatFileStamp(stats) || stamp === UNSETTLED + formatFileStamp(stats)) return true;
-  return stats.size > size && stamp.endsWith(` ${stats.ino}`);
+/** The part of `onlyGrew` that opens no file. A log that ends in NULs can grow into them. */
+export function mayHaveOnlyGrown(old: FileVersion, stats: FoundStats): boolean {
+  const hasRoom = stats.size > old.size || coveredLength(old.fingerprint) < old.size;
+  return hasStamp(old, stats) || (hasRoom && old.stamp.endsWith(` ${stats.ino}`));
 }
 
 /** The part of `onlyGrew` that reads the file. */
-export function startsAsBefore({ size, fingerprint }: FileVersion, file: DiskFile): boolean {
-  return size <= file.size && file.fingerprint(size) === fingerprint;
-}
+export const startsAsBefore = ({ fingerprint }: FileVersion, file: DiskFile): boolean => file.startsWith(fingerprint);
+
+const hasStamp = ({ stamp }: FileVersion, stats: FoundStats): boolean =>
+  stamp === formatFileStamp(stats) || stamp === UNSETTLED + formatFileStamp(stats);
 
 /** What was known of a file before it was opened. Plain data, which can be sent to a thread. */
 export type FoundStats = Pick<Stats, 'size' | 'mtimeMs' | 'ctimeMs' | 'ino'>;
@@ -48,7 +51,7 @@ export function wasReplaced(path: string, found: FoundStats, fingerprint: string
   if (!fingerprint) return false;
   const file = new DiskFile(path, found.size);
   try {
-    return file.fingerprint(found.size) !== fingerprint;
+    return !file.startsWith(fingerprint);
   } finally {
     file.close();
   }

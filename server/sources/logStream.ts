@@ -4,7 +4,7 @@ import { FORMATS } from '../formats';
 import { type Detection, detect } from '../formats/detect';
 import { linesAsUtf8, detectWideEncoding, wideToUtf8 } from '../formats/encoding';
 import type { Format } from '../formats/format';
-import { type Block, LF, wholeLines } from '../formats/lines';
+import { type Block, LF, PADDING, readPaddedHead, wholeLines } from '../formats/lines';
 import type { ReadOptions } from '../formats/options';
 import { type RecordFormatId, detectRecordFormat } from '../formats/server/detect';
 import { whyUnread } from '../formats/unread';
@@ -26,7 +26,8 @@ export interface LogStream {
   whyUnread(): string | undefined;
   /** Whether offsets are those of the file on disk. If not, `blocks` always gives everything. */
   seekable: boolean;
-  blocks(start?: number, end?: number): AsyncIterable<Block>;
+  /** With `inPieces`, a long line of JSON comes in several blocks. */
+  blocks(start?: number, end?: number, inPieces?: boolean): AsyncIterable<Block>;
   unpacked: Unpacked;
 }
 
@@ -50,17 +51,18 @@ export async function* listMembers(file: DiskFile, name: string, options: ReadOp
   const head = file.read(0, LIMITS.sniffBytes);
   const budget = new ExpansionBudget(file.size);
   if (!isZip(head)) {
-    yield { name, open: () => openStream(() => file.chunks(), head, budget, options, file) };
+    yield { name, open: () => openStream(file.path, () => file.chunks(), head, budget, options, file) };
     return;
   }
   for await (const member of zipMembers(file.path, budget)) {
     const open = async (): Promise<LogStream> =>
-      openStream(member.bytes, await readHead(member.bytes), budget, options);
+      openStream(member.name, member.bytes, await readHead(member.bytes), budget, options);
     yield { name: name + MEMBER_SEPARATOR + member.name, open };
   }
 }
 
 async function openStream(
+  name: string,
   raw: Bytes,
   head: Buffer,
   budget: ExpansionBudget,
@@ -84,6 +86,7 @@ async function openStream(
     const records = { format: recordFormat, bytes };
     return { detection: undefined, records, whyUnread: () => undefined, seekable: false, unpacked, async *blocks() {} };
   }
+  if (head.length >= LIMITS.sniffBytes && head.includes(PADDING)) head = await readPaddedHead(bytes());
   if (!head.includes(LF) && head.subarray(0, -1).includes(CR))
     await unwrap(converted(bytes, () => carriageReturnsToFeeds));
 
@@ -92,15 +95,20 @@ async function openStream(
   // A character cut in two at the end of the sample must not make it look like another code page.
   const sample = head.length < LIMITS.sniffBytes ? head : head.subarray(0, head.lastIndexOf(LF) + 1 || head.length);
   const text = linesAsUtf8(sample, options.codePage);
-  const detection = detect(text, options, tail);
+  const detection = detect(text, options, tail, name);
   const format: Format | undefined = detection && FORMATS[detection.format];
   return {
     detection,
     whyUnread: () => whyUnread(text, options),
     seekable,
     unpacked,
-    blocks(start = 0, end) {
-      const blocks = wholeLines(seekable ? file.chunks(start, end) : bytes(), seekable ? start : 0, format?.lineBytes);
+    blocks(start = 0, end, inPieces = false) {
+      const blocks = wholeLines(
+        seekable ? file.chunks(start, end) : bytes(),
+        seekable ? start : 0,
+        format?.lineBytes,
+        inPieces && format?.exportsAs === 'json',
+      );
       return format?.regroup?.(blocks) ?? blocks;
     },
   };

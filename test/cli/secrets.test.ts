@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { maskValue } from '../../server/agents/masking/json';
-import { maskReply } from '../../server/agents/masking/reply';
+import { maskValue } from '../../server/output/masking/json';
+import { maskReply } from '../../server/output/masking/reply';
 import { agent } from '../support/agent';
 import { log, workspace } from '../support/workspace';
 

@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
 import type { Column, ResultSet, SchemaRow } from '../../../common/protocol/analysis';
+import { atExit } from '../../cache/atExit';
 import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
@@ -24,10 +25,11 @@ const { text, name: quoted } = DUCKDB_DIALECT;
 /** An in-memory DuckDB that can reach the cache and nothing else. */
 export class Database {
   private readonly running = new Set<DuckDBConnection>();
+  private readonly withdraw = atExit(() => tryRemove(this.scratch));
 
   private constructor(
     private readonly instance: DuckDBInstance,
-    private readonly scratch: string,
+    readonly scratch: string,
   ) {}
 
   /** Given `segments`, it can read no others. */
@@ -155,6 +157,7 @@ export class Database {
     for (const connection of this.running) connection.interrupt();
     this.instance.closeSync();
     tryRemove(this.scratch);
+    this.withdraw();
   }
 
   private async withConnection<T>(

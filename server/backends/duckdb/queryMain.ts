@@ -11,11 +11,11 @@ import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
 /** A function fills some tens of megabytes in this time. */
 const WATCH_EVERY_MS = 10;
 
-/** This runs on its own thread, because the main thread may be busy converting a huge value. */
-const MEMORY_GUARD = `setInterval(() => {
-  if (process.memoryUsage.rss() < ${QUERY_MEMORY_GB * 2 ** 30}) return;
-  require('node:fs').writeSync(1, 'out of memory');
-  process.kill(process.pid, 'SIGKILL');
+/** This runs on its own thread, because the main thread may be busy with a huge value. It also ends an orphan. */
+const GUARD = `setInterval(() => {
+  const isTooLarge = process.memoryUsage.rss() > ${QUERY_MEMORY_GB * 2 ** 30};
+  if (isTooLarge) require('node:fs').writeSync(1, 'out of memory');
+  if (isTooLarge || process.ppid !== ${process.ppid}) process.kill(process.pid, 'SIGKILL');
 }, ${WATCH_EVERY_MS})`;
 
 const tasks = new Map<number, { sets: AsyncGenerator<ResultSet>; controller: AbortController }>();
@@ -45,7 +45,7 @@ async function answer(id: number, task: Task): Promise<FromQueries> {
   tasks.set(id, running);
   try {
     const next = await running.sets.next();
-    if (next.done) return { id };
+    if (next.done) return (tasks.delete(id), { id });
     const set = JSON.stringify(next.value);
     checkSizeOfRows(set.length);
     return { id, set };
@@ -55,17 +55,21 @@ async function answer(id: number, task: Task): Promise<FromQueries> {
   }
 }
 
-function stop(id: number): void {
-  tasks.get(id)?.controller.abort();
-  void tasks.get(id)?.sets.return(undefined);
+async function stop(id: number): Promise<FromQueries> {
+  const running = tasks.get(id);
   tasks.delete(id);
+  running?.controller.abort();
+  await running?.sets.return(undefined);
+  return { id, hasStopped: true };
 }
 
-new Worker(MEMORY_GUARD, { eval: true });
+new Worker(GUARD, { eval: true });
 process.on('message', (message: ToQueries) => {
   if ('setup' in message) setup = message.setup;
-  else if ('stop' in message) stop(message.id);
-  else void answer(message.id, message.task).then((reply) => process.send?.(reply));
+  else
+    void ('stop' in message ? stop(message.id) : answer(message.id, message.task)).then((reply) =>
+      process.send?.(reply),
+    );
 });
 // An orderly exit would wait for a running query.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

@@ -2,8 +2,9 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet } from '../../../common/protocol/analysis';
+import { atExit } from '../../cache/atExit';
 import { sweepScratch } from '../../cache/cacheFolder';
-import { QueryFailure } from '../backend';
+import { QueryFailure, StaleFailure } from '../backend';
 import { QUERY_MEMORY_GB } from './userSql';
 
 /** The logs of one load, as users' SQL sees them. */
@@ -23,18 +24,24 @@ export interface FromQueries {
   /** A `ResultSet` as JSON. Without it, the task has ended. */
   set?: string;
   failure?: { message: string; offset?: number; inQuery: boolean };
+  /** Confirms that a task which was told to stop no longer runs. */
+  hasStopped?: true;
 }
+
+/** A query that has not stopped within this time is inside one long function, so its process is ended. */
+const STOP_WITHIN_MS = 1000;
 
 /**
  * Users' SQL runs in a process of its own. DuckDB's memory limit does not count the values that functions make, and
  * only the end of a process stops a function half-way.
  */
 export class QueryProcess {
-  hasEnded = false;
   private readonly child: ChildProcess;
   private readonly ended: Promise<void>;
-  private readonly waiting = new Map<number, (reply: Omit<FromQueries, 'id'>) => void>();
-  private exitFailure: FromQueries['failure'];
+  private readonly waiting = new Map<number, (reply?: FromQueries) => void>();
+  private readonly stopping = new Map<number, NodeJS.Timeout>();
+  /** Why the process has ended, or is ending. */
+  private exitFailure: Failure | undefined;
   private tasks = 0;
   private running = 0;
   private retired = false;
@@ -43,38 +50,57 @@ export class QueryProcess {
     // The process has no use for certificates, and Node takes some 50 ms to load them.
     const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
     this.child = fork(script, { env, execArgv: [], stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
-    this.child.on('message', (reply: FromQueries) => this.waiting.get(reply.id)?.(reply));
+    this.child.on('message', (reply: FromQueries) => {
+      if (!reply.hasStopped) return this.waiting.get(reply.id)?.(reply);
+      clearTimeout(this.stopping.get(reply.id));
+      this.stopping.delete(reply.id);
+    });
     // Only its memory guard writes there.
     this.child.stdout?.on('data', () => {
-      const message = `The query was stopped: it needs more than ${QUERY_MEMORY_GB} GB of memory.`;
-      this.exitFailure = { message, inQuery: true };
+      this.exitFailure = new QueryFailure(`The query was stopped: it needs more than ${QUERY_MEMORY_GB} GB of memory.`);
+    });
+    const withdraw = atExit(() => {
+      this.child.kill('SIGKILL');
+      sweepScratch(setup.cacheRoot, this.child.pid);
     });
     this.ended = once(this.child, 'close')
       .then(([code, signal]) => String(signal ?? `code ${code}`), describeError)
       .then((cause) => {
-        this.hasEnded = true;
-        this.exitFailure ??= { message: `The process that runs queries has ended: ${cause}.`, inQuery: false };
-        for (const answer of this.waiting.values()) answer({ failure: this.exitFailure });
+        this.exitFailure ??= new Failure(`The process that runs queries has ended: ${cause}.`);
+        this.stopping.forEach((timer) => clearTimeout(timer));
+        this.waiting.forEach((answer) => answer());
         sweepScratch(setup.cacheRoot);
+        withdraw();
       });
     this.send({ setup });
   }
 
+  get hasEnded(): boolean {
+    return this.exitFailure !== undefined;
+  }
+
   async *perform(task: Task, signal?: AbortSignal): AsyncGenerator<ResultSet> {
     const id = ++this.tasks;
-    const stop = (): void => this.send({ id, stop: true });
+    let isOver = false;
+    const stop = (): void => {
+      if (!isOver) this.stop(id);
+      isOver = true;
+    };
     signal?.addEventListener('abort', stop);
     this.running++;
     try {
       for (;;) {
         signal?.throwIfAborted();
-        const { set, failure } = await this.ask(id, task);
+        const reply = await this.ask(id, task);
         signal?.throwIfAborted();
+        if (!reply) throw this.exitFailure as Failure;
+        const { set, failure } = reply;
         if (failure?.inQuery) throw new QueryFailure(failure.message, failure.offset);
         if (failure) throw new Failure(failure.message);
-        if (!set) return;
+        if (!set) break;
         yield JSON.parse(set) as ResultSet;
       }
+      isOver = true;
     } finally {
       signal?.removeEventListener('abort', stop);
       this.waiting.delete(id);
@@ -94,9 +120,21 @@ export class QueryProcess {
     return this.ended;
   }
 
-  private ask(id: number, task: Task): Promise<Omit<FromQueries, 'id'>> {
+  private stop(id: number): void {
+    if (this.hasEnded) return;
+    const kill = (): void => {
+      // The queries that shared the process run again in the next one.
+      this.exitFailure ??= new StaleFailure('The query was interrupted when another was cancelled. Please try again.');
+      void this.close();
+    };
+    this.stopping.set(id, setTimeout(kill, STOP_WITHIN_MS));
+    this.send({ id, stop: true });
+  }
+
+  /** Gives undefined if the process has ended. */
+  private ask(id: number, task: Task): Promise<FromQueries | undefined> {
     return new Promise((resolve) => {
-      if (this.hasEnded) return resolve({ failure: this.exitFailure });
+      if (this.hasEnded) return resolve(undefined);
       this.waiting.set(id, resolve);
       this.send({ id, task });
     });

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { Work } from '../../../common/protocol/catalog';
 import { sum } from '../../../common/statistics';
 import type { Segment } from '../../cache/records';
+import { DiskFile } from '../../sources/diskFile';
 import { type Job, type JobResult, replacedResult } from '../job';
 import { threadReader } from './pool';
 import type { Reader, ReaderSetup } from './reader';
@@ -43,7 +44,8 @@ export interface ReadOutcome {
 }
 
 const resumeOffset = (job: Job): number => job.previous?.log.chunks.at(-1)?.end.offset ?? 0;
-const newBytes = (job: Job): number => Math.max(0, job.size - (job.previous?.log.seekable ? resumeOffset(job) : 0));
+const newBytes = (job: Job): number =>
+  Math.max(0, (job.written ?? job.size) - (job.previous?.log.seekable ? resumeOffset(job) : 0));
 const estimateCost = (job: Job): number =>
   newBytes(job) * (/\.(gz|zip)$/i.test(job.path) ? UNPACKED_RATIO : 1) + BYTES_PER_FILE;
 
@@ -54,6 +56,7 @@ export async function readJobs(
   threading: Threading,
   work: Work,
 ): Promise<ReadOutcome> {
+  jobs = jobs.map((job) => (job.size > BYTES_PER_THREAD ? withWrittenLength(job) : job));
   const cost = sum(jobs, estimateCost);
   const threads = threading.script
     ? Math.min(MAX_THREADS, availableParallelism(), Math.ceil(cost / BYTES_PER_THREAD))
@@ -108,6 +111,19 @@ export async function readJobs(
   }
 }
 
+function withWrittenLength(job: Job): Job {
+  let file: DiskFile | undefined;
+  try {
+    file = new DiskFile(job.path, job.size);
+    return { ...job, written: file.writtenLength() };
+  } catch {
+    // The reader reports why the file cannot be read.
+    return job;
+  } finally {
+    file?.close();
+  }
+}
+
 /** Splits a file that would leave threads idle. `share` is what one thread has to read. */
 function splitJob(job: Job, share: number): Job[] {
   const bytes = newBytes(job);
@@ -115,10 +131,10 @@ function splitJob(job: Job, share: number): Job[] {
   const count = isWorthIt ? Math.ceil((bytes / share) * PIECES_PER_SHARE + SPARE_PIECE) : 1;
   const pieces = Math.min(count, MAX_THREADS, availableParallelism());
   if (pieces <= 1) return [job];
-  const cut = (index: number): number => Math.floor(job.size - bytes + (bytes * index) / pieces);
+  const cut = (index: number): number => Math.floor((job.written ?? job.size) - bytes + (bytes * index) / pieces);
   return Array.from({ length: pieces }, (_, index) => ({
     ...job,
-    range: { from: index === 0 ? 0 : cut(index), to: cut(index + 1) },
+    range: { from: index === 0 ? 0 : cut(index), to: index === pieces - 1 ? job.size : cut(index + 1) },
   }));
 }
 

@@ -53,7 +53,7 @@ export class SeekIndexes {
           key,
           size: stats.size,
           stamp: formatFileStamp(stats),
-          fingerprint: file.fingerprint(stats.size),
+          fingerprint: file.fingerprint(),
         };
         index = new SeekIndex(version, index && holds(index.version) ? [...index.positions] : []);
       }
@@ -70,7 +70,8 @@ function adoptAnalysis(index: SeekIndex, name: string, path: string, holds: (ver
   const record = readIndex(storeFolder(defaultCacheRoot())).files.get(path);
   const log = record?.logs.find((candidate) => candidate.name === name);
   if (!record || !log || !holds(record)) return;
-  if (record.size === index.version.size) index.totalLines = log.chunks.at(-1)?.end.line;
+  if (record.size === index.version.size && record.fingerprint === index.version.fingerprint)
+    index.totalLines = log.chunks.at(-1)?.end.line;
   if (!log.seekable) return;
   const reached = index.positions.at(-1)?.offset ?? 0;
   const further = log.chunks.filter(({ open, end }) => !open && end.offset > reached);
