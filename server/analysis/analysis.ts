@@ -169,6 +169,7 @@ export class Analysis {
         return this.derivations.labelled[label] ?? [];
       },
       deriveFor,
+      fileOf: (name) => new URL(name, this.settings.threading.script),
       dialect: backend.dialect,
       catalog: loaded.catalog,
       gapMs: this.settings.gapMs,

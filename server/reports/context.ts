@@ -27,6 +27,8 @@ export interface ReportContext {
   readonly gapMs: number;
   /** Whether a report has run out of memory on these logs. */
   readonly isShortOfMemory: boolean;
+  /** A file that the build puts beside the programs. */
+  fileOf(name: string): URL;
   /** Computes the labels and lookups that the SQL refers to. `run`, `rows` and `kept` do this themselves. */
   deriveFor(sql: string): Promise<void>;
   /** Streams a result. */

@@ -30,6 +30,9 @@ export function labelColumn(label: Label, loggedColumns: readonly string[]): str
   return loggedColumns.includes(label) ? `is_${label}` : label;
 }
 
+export const labelColumns = (loggedColumns: readonly string[]): string[] =>
+  LABELS.map((label) => labelColumn(label, loggedColumns));
+
 /** `requests` with its labels. A label that has not been computed yet is NULL. */
 export function withLabels(
   dialect: Dialect,

@@ -8,7 +8,7 @@ import { type Shape, structFields } from '../../formats/telemetry/shape';
 import type { LiveSegment, StoredTable } from '../../ingest/dataset';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
-import { type Labelled, withLabels } from '../../sql/labels';
+import { type Labelled, labelColumns, withLabels } from '../../sql/labels';
 import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 import { withoutSecrets } from '../../sql/secrets';
 import { readParquetSql } from './parquetFiles';
@@ -74,6 +74,7 @@ export function requestsView(table = NO_TABLE, labelled: Labelled = {}): string 
   const columns = withTelemetryFields(
     [...REQUEST_COLUMNS, ...custom.map((name) => (name === 'cs_uri' ? URI : stored(name)))],
     withLocation(table.shapes),
+    labelColumns(custom),
   );
   return withLabels(DUCKDB_DIALECT, buildViewSql(table, columns), custom, labelled);
 }
@@ -86,8 +87,8 @@ export function telemetryView(table: StoredTable): string {
   return buildViewSql(table, withTelemetryFields([...PLACE_AND_TIME, WEIGHT], table.shapes));
 }
 
-function withTelemetryFields(columns: ViewColumn[], fields: Fields): ViewColumn[] {
-  const names = columns.map(([name]) => name);
+function withTelemetryFields(columns: ViewColumn[], fields: Fields, reserved: string[] = []): ViewColumn[] {
+  const names = [...columns.map(([name]) => name), ...reserved];
   const typed = [...nameFieldColumns(fields, names)].map(([name, { keys, shape }]): ViewColumn => {
     const column = jsonColumn(keys[0]);
     const structure = text(JSON.stringify(toJsonStructure(shape)));
