@@ -33,6 +33,9 @@ export const BUCKETS = {
 } as const;
 export type Bucket = keyof typeof BUCKETS | 'auto' | 'minute-of-hour';
 
+/** Requests in flight are followed from start to end if they took this long. Most logs' time stamps are no finer. */
+export const MIN_LASTING_MS = 1000;
+
 export type Grouping = 'path' | 'route';
 
 /** The category of a finding. It decides the icon, the colour and the report that shows the evidence. */

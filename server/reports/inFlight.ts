@@ -1,5 +1,5 @@
 import type { LogFile } from '../../common/protocol/catalog';
-import { BUCKETS } from '../../common/protocol/declarations';
+import { BUCKETS, MIN_LASTING_MS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { DAY_MS, isoTime } from '../../common/time';
@@ -44,14 +44,14 @@ function chooseSlotMs(context: ReportContext, spanMs: number, bucketMs: number):
 }
 
 /**
- * How many requests were being served at once. Each raises a level in the slot in which it starts, and lowers it in the
- * one in which it ends, so the cost does not depend on how long requests take.
+ * How many requests were being served at once. A brief request adds its time to the slot of its time stamp, which is
+ * cheap. A lasting one raises a level in the slot in which it starts, and lowers it in the one in which it ends.
  */
 export async function inFlight(
   context: ReportContext,
   { filter }: ReportArguments<'inFlight'>,
 ): Promise<ReportResult<'inFlight'>> {
-  const { divide, eachNumber, fromEpochMs } = context.dialect;
+  const { divide, eachNumber, epochMs, fromEpochMs } = context.dialect;
   const { extent, filter: charted, bucketMs, strays, notices: ofAxis } = await chooseTimeAxis(context, filter);
   const notices = [...timeTakenNotices(context, filter), ...ofAxis];
   if (!extent || extent.last < extent.first)
@@ -63,6 +63,7 @@ export async function inFlight(
   const perBucket = bucketMs / slotMs;
   const isAskedFor = filter.conditions.some(({ field }) => field.toLowerCase() === 'held-open');
   const isHeldOpen = isAskedFor ? 'false' : `(${isHeldOpenSql(context.dialect)} OR time_taken > ${MAX_REQUEST_MS})`;
+  const isLasting = `time_taken >= ${MIN_LASTING_MS}`;
   // Times count from the start of the axis, and a request that began earlier is cut off there.
   const sql = `WITH spans AS (
   SELECT ${divide('greatest(start_ms, 0)', slotMs)} AS start_slot, ${divide('end_ms', slotMs)} AS end_slot, sum(weight) AS n,
@@ -70,13 +71,15 @@ export async function inFlight(
   FROM (
     SELECT weight, start_ms, start_ms + CAST(time_taken AS BIGINT) AS end_ms
     FROM (SELECT weight, time_taken, ${startSql(context, filter)} - (${from}) AS start_ms
-${fromRequests(context, widen(charted), 'time_taken > 0', `NOT ${isHeldOpen}`)}) AS started
+${fromRequests(context, widen(charted), isLasting, `NOT ${isHeldOpen}`)}) AS started
   ) AS timed
   WHERE end_ms > 0 AND start_ms < ${to - from}
   GROUP BY 1, 2
 ), changes AS (
   SELECT start_slot AS slot, n AS rise, -before_start_ms AS extra_ms FROM spans
   UNION ALL SELECT end_slot, -n, before_end_ms FROM spans
+  UNION ALL SELECT ${divide(`(${epochMs('timestamp')} - (${from}))`, slotMs)}, 0, sum(weight * time_taken)
+${fromRequests(context, charted, `time_taken < ${MIN_LASTING_MS}`, 'timestamp IS NOT NULL')} GROUP BY 1
   UNION ALL SELECT edge * ${perBucket}, 0, 0 FROM (SELECT ${eachNumber('0', String(last - first + 1))} AS edge) AS edges
 ), levels AS (
   SELECT slot, sum(sum(rise)) OVER (ORDER BY slot ROWS UNBOUNDED PRECEDING) AS level, sum(extra_ms) AS extra_ms,
@@ -91,7 +94,7 @@ GROUP BY 1
 ORDER BY 1`;
   const [rows, [{ heldOpen }]] = await Promise.all([
     context.rows<RowOf<'inFlight'>>(sql),
-    context.rows<{ heldOpen: number }>(`SELECT ${COUNT} AS heldOpen ${fromRequests(context, charted, isHeldOpen)}`),
+    context.rows<{ heldOpen: number }>(`SELECT ${COUNT} AS heldOpen ${fromRequests(context, charted, isLasting, isHeldOpen)}`),
   ]);
   return { ...wholeTable(rows, sql, notices), bucketMs, strays, slotMs, heldOpen };
 }
