@@ -241,7 +241,7 @@ export const REPORTS = {
     isChart: true,
     parameters: { filter: FILTER },
     columns: { bucket: TIME, status_class: orNull(NUMBER), count: NUMBER },
-    about: { bucketMs: NUMBER },
+    about: OVER_TIME,
   },
   histogram: {
     description: 'count requests by time taken',

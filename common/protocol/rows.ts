@@ -67,6 +67,8 @@ export interface ViewerZone {
   offsetMs: number;
   /** Whether the user has chosen to see local time rather than UTC. */
   isChosen: boolean;
+  /** Its name, if it was chosen by the setting and so need not be the user's local time. */
+  name?: string;
 }
 
 export interface Period {

@@ -58,9 +58,6 @@ export async function chooseTimeAxis(
   };
 }
 
-export const autoBucketMs = async (context: ReportContext, filter: Filter): Promise<number> =>
-  (await chooseTimeAxis(context, filter)).bucketMs;
-
 const startOfDay = (time: number): number => Math.floor(time / DAY_MS) * DAY_MS;
 
 function fitBucket(filter: Filter, span: number): number {

@@ -28,7 +28,8 @@ export interface CoveredPeriod extends Extent {
   withStrays: Extent;
 }
 
-type Day = Extent & { entries: number };
+/** The entries of one UTC day. */
+export type Day = Extent & { entries: number };
 
 function daysSql(context: ReportContext, { source }: Pick<Filter, 'source'>): string {
   const { epochMs, divide } = context.dialect;
@@ -43,7 +44,11 @@ export async function findCoveredPeriod(
   context: ReportContext,
   filter: Pick<Filter, 'source'>,
 ): Promise<CoveredPeriod | undefined> {
-  const days = await context.remembered<Day>(daysSql(context, filter));
+  return coverDays(await context.remembered<Day>(daysSql(context, filter)));
+}
+
+/** Finds the period from the days that have entries, in order. */
+export function coverDays(days: Day[]): CoveredPeriod | undefined {
   if (days.length === 0) return undefined;
   let [from, to] = findCore(days).map((day) => days.indexOf(day));
   const isNear = (gap: number): boolean =>

@@ -8,7 +8,7 @@ export async function traffic(
   { filter }: ReportArguments<'traffic'>,
 ): Promise<ReportResult<'traffic'>> {
   const { dialect } = context;
-  const { filter: charted, bucketMs, notices } = await chooseTimeAxis(context, filter);
+  const { filter: charted, bucketMs, strays, notices } = await chooseTimeAxis(context, filter);
   const sql = `SELECT ${dialect.fromEpochMs(`slot * ${bucketMs}`)} AS bucket, status_class, count
 FROM (
 SELECT ${bucketNumberSql(context, bucketMs)} AS slot, ${dialect.divide('sc_status', 100)} AS status_class, ${COUNT} AS count
@@ -16,5 +16,5 @@ ${fromRequests(context, charted, 'timestamp IS NOT NULL')}
 GROUP BY 1, 2
 ) AS counted
 ORDER BY 1, 2 NULLS LAST`;
-  return { ...wholeTable(await context.rows<RowOf<'traffic'>>(sql), sql, notices), bucketMs };
+  return { ...wholeTable(await context.rows<RowOf<'traffic'>>(sql), sql, notices), bucketMs, strays };
 }
