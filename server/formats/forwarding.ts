@@ -1,4 +1,4 @@
-import { RESERVED_COLUMNS, snakeCase } from './fields';
+import { type Field, RESERVED_COLUMNS, STANDARD_COLUMNS, snakeCase } from './fields';
 
 /** The headers in which a proxy passes on the client's address, in snake case. The most trusted comes first. */
 const FORWARDING_HEADERS = [
@@ -25,3 +25,20 @@ export function findForwardingHeader(names: readonly string[]): number {
   }
   return -1;
 }
+
+/** The column that gives `forwarded_for` where a field of the site's own naming holds the client. */
+export const FORWARDED_COLUMN = 'x_forwarded_for';
+
+const NAMES_CLIENT =
+  /(client|real|orig(inal|inating)?|remote|visitor|user|caller|source|connecting|forwarded)_?(ip|(ip_?)?addr(ess)?)$|forwarded_?for$/;
+const NAMES_SERVER = /^(s|r|sc|sr|rs)_|server|upstream|backend|local|dest|dst|host|proxy|edge|origin(?!a)|version/;
+
+/** The custom fields that may hold the client's address. There are none if a known forwarding header is logged. */
+export function listClientCandidates(fields: readonly Field[]): Field[] {
+  if (forwardingColumns(fields.map(({ column }) => column)).length > 0) return [];
+  return fields.filter(
+    ({ column, kind }) => kind === 'text' && !Object.hasOwn(STANDARD_COLUMNS, column) && !NAMES_SERVER.test(column),
+  );
+}
+
+export const isNamedLikeClient = ({ column }: Field): boolean => NAMES_CLIENT.test(column);

@@ -4,6 +4,7 @@ import { quoted } from './problem';
 import { splitHeading } from './tables/delimited';
 import { sampleOfJson } from './tables/detect';
 import type { Heading } from './tables/heading';
+import { nameUnsupportedLog } from './unsupportedLogs';
 
 export const OWN_REPORT =
   'it is a report that IIS Log saved, not a log; open the logs that are named in its file column';
@@ -36,6 +37,8 @@ const SAVE_EVENTS_AGAIN =
 export function whyUnread(head: Buffer, options: ReadOptions): string | undefined {
   const text = head.toString();
   if ([SAVED_EVENTS, TRANSLATED_EVENTS].some((mark) => mark.test(text.slice(0, 1024)))) return SAVE_EVENTS_AGAIN;
+  const unsupported = nameUnsupportedLog(head);
+  if (unsupported) return `it is ${unsupported}, which IIS Log does not read`;
   const lines = text.split('\n', SAMPLE_LINES);
   const filled = lines.map((line) => line.trim().slice(0, 16_384)).filter((line) => line !== '' && line[0] !== '#');
   if (filled.length === 0) return undefined;
@@ -64,7 +67,7 @@ export function whyUnread(head: Buffer, options: ReadOptions): string | undefine
     return 'its columns are those of IIS, but they are not separated by commas, semicolons or tabs; save it as CSV';
   return options.logFormat
     ? 'it looks like requests, but its lines fit neither the log format that is set nor a known layout; compare that format with the one the server has'
-    : "it looks like requests, but its lines fit no known layout; put a #Fields line above them, or set the log format to the server's log_format or LogFormat";
+    : "it looks like requests, but its lines fit no known layout; put a #Fields line above them, or set the log format (--log-format) to the names of their W3C fields or to the server's log_format or LogFormat";
 }
 
 function namesRequests({ keys }: Heading): boolean {

@@ -37,6 +37,7 @@ interface WasmExports {
     client: number,
     timestamps: Address,
   ): void;
+  planWholeDurations(areRead: boolean): void;
   planText(field: number, column: Address): void;
   planNumber(field: number, column: Address, mayHavePoint: boolean, exponent: number): void;
   planTarget(field: number, stems: Address, queries: Address): void;

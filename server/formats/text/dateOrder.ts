@@ -3,7 +3,9 @@ import type { ParserState } from './header';
 
 /** A year-last date followed by a time, near the start of a line: a URL further on must not count. */
 const DATE_IN_LINE =
-  /^(?:[^\s,;]{1,64}[ \t,;]+){0,3}?"?(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d\d)[ \t,;"]+\d{1,2}:\d\d/gm;
+  /^(?:[^\s,;]{1,64}[ \t,;]+){0,3}?["[]?(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d\d)[ \t,;":]+\d{1,2}:\d\d/gm;
+/** The last two digits of the year in a match of that pattern. */
+const YEAR = /(\d\d)[ \t,;":]+\d{1,2}:\d\d$/;
 
 /**
  * Detects the order of day and month from both ends of a file. The groups of `dates` are the first number, the separator,
@@ -34,4 +36,18 @@ export function dateOrderNotice(state: ParserState): string | undefined {
   if (!state.dateOrderAssumed) return undefined;
   const order = state.dayFirst ? 'day/month/year' : 'month/day/year';
   return `The order of day and month is ambiguous, so dates are read as ${order}. If that is wrong, set the date order.`;
+}
+
+/** The year and month in a name such as `u_in240305.log` or `access-2024-03-05.log`. */
+const MONTH_IN_NAME =
+  /(?:(?<![a-z])(?:in|ex|nc)(?=\d{4}(?:\d\d){0,2}(?!\d))|(?<!\d)20(?=\d\d[_.-]?\d\d[_.-]?\d\d))(\d\d)[_.-]?(\d\d)[^\\/]*$/i;
+
+/** Where the dates leave the order open, the month in the file's name may agree with only one of their numbers. */
+export function settleByName(state: ParserState, head: Buffer, name: string): ParserState {
+  const named = state.dateOrderAssumed ? MONTH_IN_NAME.exec(name) : null;
+  if (!named) return state;
+  const dates = [...head.toString().matchAll(DATE_IN_LINE)].filter(([text]) => YEAR.exec(text)?.[1] === named[1]);
+  const agreeing = (group: number): number => dates.filter((date) => Number(date[group]) === Number(named[2])).length;
+  const [first, second] = [agreeing(1), agreeing(3)];
+  return first === second ? state : { dayFirst: second > first };
 }

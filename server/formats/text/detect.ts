@@ -3,43 +3,74 @@ import type { FileProperties } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
 import { splitHeading } from '../tables/delimited';
-import { detectDateOrder } from './dateOrder';
+import { nameUnsupportedLog } from '../unsupportedLogs';
+import { detectDateOrder, settleByName } from './dateOrder';
+import { sampleFields } from './defaultLayouts';
 import { readExportMark } from './exportMark';
+import type { ParserState } from './header';
 import type { Layout } from './layout';
-import { LineParser } from './parser';
+import { CONSOLE_OUTPUT, LineParser } from './parser';
+import { sampleEntries } from './sample';
 
-/** Looks for a header, or for lines of a known layout. `tail` helps to detect the order of day and month. */
-export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined {
-  const state = detectDateOrder(head, tail, options);
-  const parser = new LineParser(options, state);
-  let [entries, others] = [0, 0];
-  let isLog = false;
-  let stray = '';
-  for (let start = 0, line = 1; start < head.length && !isLog; line++) {
-    const end = lineEnd(head, start);
-    const kind = parser.parse(head, start, end, line);
-    if (parser.layout && entries === 0 && (parser.layout.table || isHeadingFor(stray, parser.layout))) return undefined;
-    if (parser.problem?.code === 'stray-text') stray = head.toString('utf8', start, end);
-    // A W3C entry alone proves nothing: any line with the right number of words fits a `# fields:` comment.
-    if (kind === 'entry' && (parser.layout?.syntax !== 'w3c' || parser.layout.inferred)) entries++;
-    else if (kind === 'entry' || kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
-    else if (kind === 'directive') {
-      const { fieldsLine, software } = parser.snapshot();
-      const isFields = fieldsLine === line || parser.problem?.code === 'bad-fields';
-      isLog =
-        /^Microsoft (Internet|HTTP)/i.test(software ?? '') ||
-        (isFields && (software !== undefined || namesLogFields(head.toString('utf8', start, end))));
-    }
-    isLog ||= entries >= 5;
-    start = end + 1;
-  }
-  if (!isLog && (entries === 0 || others > entries + 3)) return undefined;
+/** So many entries make a file a log, whatever else it holds. */
+const ENOUGH_ENTRIES = 5;
+
+/** Looks for a header, or for lines of a known layout. `tail` and `name` help to detect the order of day and month. */
+export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer, name = ''): FileProperties | undefined {
+  const state: ParserState = settleByName(detectDateOrder(head, tail, options), head, name);
+  const inferredFields = sampleFields(head);
+  if (inferredFields !== undefined) state.inferredFields = inferredFields;
+  const start = surveyLines(head, options, state);
+  // A container can print more than the sample holds before its first request.
+  const isLog = start.isLog || (start.isConsole && tail !== undefined && surveyLines(tail, options, state).isLog);
+  // Lines of S3 have nearly the form of NCSA's.
+  if (!isLog || (start.layout?.syntax === 'ncsa' && nameUnsupportedLog(head))) return undefined;
+  if (start.layout?.logFormat?.time) delete state.dateOrderAssumed;
+  const sampled = sampleEntries(head, new LineParser(options, state));
   return {
     source: 'logs',
-    state,
+    state: sampled ? { ...state, sampled } : state,
     spansLines: false,
     exportMark: readExportMark(head),
   };
+}
+
+/** `layout` is that of the last entry that was read. */
+function surveyLines(
+  lines: Buffer,
+  options: ReadOptions,
+  state: ParserState,
+): { isLog: boolean; isConsole?: boolean; layout?: Layout } {
+  const parser = new LineParser(options, state);
+  let [entries, others, isConsole] = [0, 0, false];
+  let layout: Layout | undefined;
+  let stray = '';
+  for (let start = 0, line = 1; start < lines.length; line++) {
+    const end = lineEnd(lines, start);
+    const kind = parser.parse(lines, start, end, line);
+    if (parser.layout && entries === 0 && (parser.layout.table || isHeadingFor(stray, parser.layout)))
+      return { isLog: false };
+    if (parser.problem?.code === 'stray-text') stray = lines.toString('utf8', start, end);
+    if (parser.problem === CONSOLE_OUTPUT) isConsole = true;
+    // A W3C entry alone proves nothing: any line with the right number of words fits a `# fields:` comment.
+    else if (kind === 'entry' && (parser.layout?.syntax !== 'w3c' || parser.layout.inferred)) {
+      layout = parser.layout;
+      if (++entries >= ENOUGH_ENTRIES) return { isLog: true, layout };
+    } else if (kind === 'entry' || kind === 'malformed' || parser.problem?.code === 'stray-text') others++;
+    else if (kind === 'directive' && isLogHeader(parser, lines.toString('utf8', start, end), line))
+      return { isLog: true };
+    start = end + 1;
+  }
+  return { isLog: entries > 0 && others <= entries + 3, isConsole, layout };
+}
+
+function isLogHeader(parser: LineParser, directive: string, line: number): boolean {
+  const { fieldsLine, software } = parser.snapshot();
+  const isFields = fieldsLine === line || parser.problem?.code === 'bad-fields';
+  return (
+    /^Microsoft (Internet|HTTP)/i.test(software ?? '') ||
+    (isFields && (software !== undefined || namesLogFields(directive)))
+  );
 }
 
 /** Source code and settings have `# fields:` comments too, in which plain words such as `date` prove nothing. */

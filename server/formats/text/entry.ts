@@ -8,6 +8,7 @@ import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
 import type { ExtraField } from './ncsaExtras';
 import { isAddress, readDuration, readInteger } from './numbers';
+import type { TimePattern } from './timePattern';
 import { Values } from './values';
 
 /** The values of one line, and what they mean as numbers and a time. Reused from line to line. */
@@ -25,7 +26,8 @@ export class Entry {
   /** The last ten-byte date and its value: it rarely changes. */
   private readonly lastDate = new Int32Array(3);
   private lastDay = NaN;
-  private readonly timestampReader = new TimestampReader((text) => parseDateTime(text, this.state.dayFirst === true));
+  private timestampReader = this.newTimestampReader();
+  private timePattern: TimePattern | undefined;
   private readonly toUtc: ((wallClock: number) => number) | undefined;
 
   constructor(
@@ -51,6 +53,8 @@ export class Entry {
       if (Number.isNaN(this.timeOfDay)) return this.fault(layout, time, 'bad-time', 'is not a possible time');
     }
     if (datetime >= 0 && date < 0 && !values.isAbsent(datetime)) {
+      const pattern = layout.logFormat?.time;
+      if (pattern !== this.timePattern) [this.timePattern, this.timestampReader] = [pattern, this.newTimestampReader()];
       this.day = this.timestampReader.read(bytes, values.view, starts[datetime], ends[datetime]);
       this.timeOfDay = 0;
       if (Number.isNaN(this.day)) return this.fault(layout, datetime, 'bad-date', 'is not a possible date and time');
@@ -79,7 +83,8 @@ export class Entry {
     if (layout.date >= 0) moment = layout.time >= 0 ? this.day + this.timeOfDay : this.day;
     else if (layout.datetime >= 0) moment = this.day;
     else moment = Number.isNaN(this.timeOfDay) ? NaN : dateByClock(this.state, this.timeOfDay);
-    this.timestamp = layout.local && this.toUtc && !Number.isNaN(moment) ? this.toUtc(moment) : moment;
+    const isLocal = layout.syntax === 'ncsa' ? this.extraFields.includes('localTime') : layout.local;
+    this.timestamp = isLocal && this.toUtc && !Number.isNaN(moment) ? this.toUtc(moment) : moment;
 
     if (
       client >= 0 &&
@@ -92,6 +97,12 @@ export class Entry {
       return { ...this.fault(layout, duration, 'odd-value', 'is negative'), severity: 'warning' };
     }
     return undefined;
+  }
+
+  private newTimestampReader(): TimestampReader {
+    return new TimestampReader(
+      (text) => this.timePattern?.parse(text) ?? parseDateTime(text, this.state.dayFirst === true),
+    );
   }
 
   private readDate(field: number): number {

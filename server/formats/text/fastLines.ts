@@ -38,7 +38,7 @@ export class FastLines {
   private compilePlan(): void {
     const { layout, producer, timestamps, target, parts, textFields, textColumns, numberFields, numberColumns } =
       this.plan;
-    const { syntax, fields, date, time, datetime, method, client, duration } = layout;
+    const { syntax, fields, date, time, datetime, method, client, duration, unit, isUnitSet } = layout;
     wasm.planLines(
       fields.length,
       producer.quotes,
@@ -49,8 +49,9 @@ export class FastLines {
       timestamps.address,
     );
     for (const [at, field] of textFields.entries()) wasm.planText(field, textColumns[at].address);
-    // A bare number in an NCSA line is seconds, whatever unit other lines have named.
-    const exponent = MILLISECOND_EXPONENT[syntax === 'ncsa' ? 's' : layout.unit];
+    // Unless the unit is set, a bare number in an NCSA line is seconds, whatever unit other lines have named.
+    const exponent = MILLISECOND_EXPONENT[syntax === 'ncsa' && !isUnitSet ? 's' : unit];
+    wasm.planWholeDurations(isUnitSet === true);
     for (const [at, field] of numberFields.entries())
       wasm.planNumber(field, numberColumns[at].address, field === duration, field === duration ? exponent : 0);
     if (parts) wasm.planTarget(target, parts.stems.address, parts.queries.address);

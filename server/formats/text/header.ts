@@ -26,6 +26,8 @@ export interface ParserState extends Omit<LayoutSource, 'syntax'> {
   /** How `03/04/24` is read, and whether that is only an assumption. */
   dayFirst?: boolean;
   dateOrderAssumed?: boolean;
+  /** The fields that the file's lines without a header seem to have. It is empty if they are not clear. */
+  inferredFields?: string;
 }
 
 const DIRECTIVE = /^"?#\s*([a-z][\w -]{0,30}):(.*)$/is;

@@ -1,5 +1,6 @@
 import type { TimeUnit } from '../../../common/time';
 import type { Field } from '../fields';
+import { FORWARDED_COLUMN } from '../forwarding';
 import type { Producer } from '../producers';
 import type { HeadingRow } from '../tables/delimited';
 import type { LogFormat } from './logFormat';
@@ -7,6 +8,15 @@ import type { ExtraField } from './ncsaExtras';
 
 /** `configured` lines follow the log format of the settings, and those of a `table` a heading row. */
 export type Syntax = 'w3c' | 'native' | 'ncsa' | 'configured' | 'table';
+
+/** What a log's first entries show, and its header does not say. */
+export interface Sampled {
+  /** Set if the entries under these `#Fields` are commands of another service than the web. */
+  service?: { name: 'ftp' | 'smtp'; fields?: string };
+  isInSeconds?: boolean;
+  /** A custom field that holds the addresses of clients. */
+  clientColumn?: string;
+}
 
 /** Everything in a header that decides how the entries under it are read. */
 export interface LayoutSource {
@@ -20,6 +30,7 @@ export interface LayoutSource {
   localTime?: boolean;
   /** The extra fields that were found in NCSA lines. */
   extraFields?: ExtraField[];
+  sampled?: Sampled;
 }
 
 export interface Layout {
@@ -33,6 +44,8 @@ export interface Layout {
   unfilled?: string[];
   /** The unit in which the duration field is written. */
   unit: TimeUnit;
+  /** Whether the user set that unit, so that it wins over one that a line names. */
+  isUnitSet?: boolean;
   /** Whether times are local and carry no offset. */
   local: boolean;
   isRequestLog: boolean;
@@ -44,6 +57,8 @@ export interface Layout {
   client: number;
   duration: number;
   integers: number[];
+  /** The position of a field that is read as X-Forwarded-For although it has another name. */
+  forwarded?: number;
   /** What was assumed to read this layout, in words for the user. */
   notices: string[];
 }
@@ -53,10 +68,11 @@ export const NATIVE_FIELDS =
   'sc-status sc-win32-status cs-method cs-uri-stem cs-uri-query';
 
 /** The columns of `requests` that entries of this layout fill. */
-export function filledColumns({ fields, unfilled }: Layout): string[] {
-  return fields.flatMap(({ column, kind }) => {
+export function filledColumns({ fields, unfilled, forwarded }: Layout): string[] {
+  const columns = fields.flatMap(({ column, kind }) => {
     if (unfilled?.includes(column)) return [];
     if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
     return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
   });
+  return forwarded === undefined ? columns : [...columns, FORWARDED_COLUMN];
 }

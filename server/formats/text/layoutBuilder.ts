@@ -1,11 +1,13 @@
 import { fieldNames, resolveFields } from '../fields';
-import { NO_TIME_NOTICE, type ReadOptions, unitNotice, zoneNotice } from '../options';
-import { IIS, IIS_NATIVE, NCSA, type Producer, detectProducer } from '../producers';
+import { isNamedLikeClient, listClientCandidates } from '../forwarding';
+import type { ReadOptions } from '../options';
+import { IIS, IIS_FTP, IIS_NATIVE, IIS_SMTP, NCSA, type Producer, detectProducer } from '../producers';
 import { tableLayout } from '../tables/layout';
 import { type Layout, type LayoutSource, NATIVE_FIELDS } from './layout';
-import { parseLogFormat } from './logFormat';
+import { describeLayout } from './layoutNotices';
+import { CONFIGURED, parseLogFormat } from './logFormat';
 import { NCSA_FIELDS } from './ncsa';
-import { EXTRA_FIELDS, ncsaNotices } from './ncsaExtras';
+import { EXTRA_FIELDS, findWrittenUnit } from './ncsaExtras';
 
 const REQUEST_COLUMNS = ['cs_uri_stem', 'cs_uri', 'cs_method', 'sc_status'];
 
@@ -15,7 +17,7 @@ let last: { parts: unknown[]; layout: Layout } | undefined;
 
 /** A repeated header gives the same object, so callers can detect a real change by identity. */
 export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, fields, inferred, software, hasStartDate, localTime, extraFields } = source;
+  const { syntax, fields, inferred, software, hasStartDate, localTime, extraFields, sampled } = source;
   const { timeTakenUnit, localTimeZone, logFormat } = options;
   const parts = [
     syntax,
@@ -25,13 +27,14 @@ export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
     hasStartDate,
     localTime,
     extraFields?.join(),
+    sampled,
     timeTakenUnit,
     localTimeZone,
     logFormat,
   ];
   // This is called for every directive, nearly always with the same values.
   if (last?.parts.every((part, index) => part === parts[index])) return last.layout;
-  const key = parts.map(String).join('\n');
+  const key = JSON.stringify(parts);
   let layout = knownLayouts.get(key);
   if (!layout) {
     if (knownLayouts.size >= MAX_KNOWN_LAYOUTS) knownLayouts.clear();
@@ -42,7 +45,7 @@ export function layoutFor(source: LayoutSource, options: ReadOptions): Layout {
 }
 
 function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
-  const { syntax, inferred, extraFields = [] } = source;
+  const { syntax, inferred, extraFields = [], sampled } = source;
   if (syntax === 'table') return tableLayout(source.fields ?? '', options);
   const logFormat = syntax === 'configured' ? parseLogFormat(options.logFormat ?? '') : undefined;
   const names = { w3c: source.fields, native: NATIVE_FIELDS, ncsa: NCSA_FIELDS, configured: logFormat?.fields }[syntax];
@@ -56,8 +59,12 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
   const at = (column: string): number => fields.findIndex((field) => field.column === column);
   const producer = recogniseProducer(source, columns);
   const duration = fields.findIndex((field) => field.kind === 'duration');
-  const ownUnit = extraFields.includes('milliseconds') ? 'ms' : fields[duration]?.unit;
-  const statedUnit = ownUnit ?? options.timeTakenUnit ?? producer.unit;
+  const namedUnit = syntax === 'ncsa' ? findWrittenUnit(extraFields) : fields[duration]?.unit;
+  const loggedUnit = logFormat?.isUnitOpen ? undefined : isNcsa ? namedUnit : (namedUnit ?? producer.unit);
+  const guessedUnit = fields[duration]?.unit ?? (sampled?.isInSeconds ? 's' : 'ms');
+  const candidates = syntax === 'w3c' ? listClientCandidates(fields) : [];
+  const client =
+    candidates.find(isNamedLikeClient) ?? candidates.find(({ column }) => column === sampled?.clientColumn);
   const layout: Layout = {
     syntax,
     fields,
@@ -65,8 +72,12 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     inferred,
     logFormat,
     unfilled: syntax === 'ncsa' ? ['cs_host', 'x_forwarded_for', 'time_taken'].filter((one) => !isFound(one)) : [],
-    unit: statedUnit ?? 'ms',
-    local: source.localTime === true || (fields[at('time')] ?? fields[at('date')])?.local === true,
+    unit: options.timeTakenUnit ?? loggedUnit ?? guessedUnit,
+    isUnitSet: options.timeTakenUnit !== undefined,
+    local:
+      source.localTime === true ||
+      logFormat?.time?.isLocal === true ||
+      (fields[at('time')] ?? fields[at('date')])?.local === true,
     isRequestLog: REQUEST_COLUMNS.some((column) => columns.has(column)),
     date: at('date'),
     time: at('time'),
@@ -76,41 +87,20 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     client: isNcsa ? -1 : at('c_ip'),
     duration,
     integers: fields.flatMap((field, index) => (field.kind === 'integer' ? [index] : [])),
+    forwarded: client && fields.indexOf(client),
     notices: [],
   };
-  layout.notices =
-    syntax === 'ncsa' ? ncsaNotices(extraFields, options) : describeLayout(layout, statedUnit !== undefined, options);
+  layout.notices = describeLayout(layout, extraFields, loggedUnit, options);
   return layout;
 }
 
 function recogniseProducer(source: LayoutSource, columns: ReadonlySet<string>): Producer {
+  const service = source.sampled?.service;
+  if (service && service.fields === source.fields) return service.name === 'ftp' ? IIS_FTP : IIS_SMTP;
   if (source.syntax !== 'w3c') return source.syntax === 'native' ? IIS_NATIVE : NCSA;
-  const software = source.software ?? (source.inferred ? 'Internet Information Services' : '');
+  const isGuessed = source.inferred !== undefined && source.inferred !== CONFIGURED;
+  const software = source.software ?? (isGuessed ? 'Internet Information Services' : '');
   const producer = detectProducer({ software, columns, hasStartDate: source.hasStartDate === true });
   // Only IIS logs a Win32 status, so the unit is known even where #Software is missing.
   return producer.unit === undefined && software === '' && columns.has('sc_win32_status') ? IIS : producer;
-}
-
-function describeLayout(layout: Layout, unitIsKnown: boolean, options: ReadOptions): string[] {
-  if (!layout.isRequestLog)
-    return ['These entries have no URI, method or status field, so they are not requests and are left out of reports.'];
-  const notices: string[] = [];
-  if (layout.inferred) {
-    const names = layout.fields.map((field) => field.name).join(' ');
-    notices.push(`The log has no #Fields line, so it is read as the ${layout.inferred} layout (${names}).`);
-  }
-  if (layout.duration >= 0 && !unitIsKnown) {
-    notices.push(
-      'The program that wrote this log is unknown, so time-taken is read as milliseconds. If it uses another unit, set the time-taken unit.',
-    );
-  } else if (layout.duration >= 0 && layout.unit !== 'ms') {
-    notices.push(unitNotice(layout.unit));
-  }
-  if (layout.local) notices.push(zoneNotice(options));
-  if (layout.time < 0 && layout.datetime < 0) {
-    notices.push(
-      layout.date < 0 ? NO_TIME_NOTICE : 'The log has dates but no times, so every entry is shown at midnight.',
-    );
-  }
-  return notices;
 }

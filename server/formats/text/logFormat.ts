@@ -1,19 +1,28 @@
 import { Failure } from '../../../common/failure';
 import { LIMITS } from '../../../common/limits';
-import { FIRST_FORWARDED_ADDRESS, findForwardingHeader } from '../forwarding';
-import { pushRequest } from './ncsa';
-import { COMMA, QUOTE, SPACE } from './split';
-import type { Values } from './values';
+import { fieldNames, isW3cName, toColumnName } from '../fields';
+import { findForwardingHeader } from '../forwarding';
+import type { ReadOptions } from '../options';
+import type { LayoutSource } from './layout';
+import { type TimePattern, compileTimePattern, hasDate } from './timePattern';
 
-/** Reads lines by the text of nginx's `log_format` or Apache's `LogFormat`. */
+/** Compiles the text of nginx's `log_format`, of Apache's `LogFormat`, or of a `#Fields` line. */
 
-const REQUEST = 'cs-method cs-uri cs-version';
+/** Stands for the name of a default layout, if the log format names the fields. */
+export const CONFIGURED = 'configured';
+
+export const REQUEST = 'cs-method cs-uri cs-version';
 /** A proxy's header that is logged in place of the client. */
-const FORWARDED_CLIENT = 'c-ip X-Forwarded-For';
+export const FORWARDED_CLIENT = 'c-ip X-Forwarded-For';
+/** `%I` is the bytes received to Apache, and the name of the thread to Tomcat. */
+export const BYTES_OR_THREAD = 'cs-bytes x-thread';
 
-/** Each W3C name with nginx's variables and Apache's letters for it. Others keep their own names. */
+/**
+ * Each W3C name with nginx's variables and Apache's letters for it. Others keep their own names. If a format has several
+ * of them, the one that is listed first fills the column.
+ */
 const FIELDS: Record<string, string> = {
-  'c-ip': '$remote_addr %a %h',
+  'c-ip': '$remote_addr %a %h %{c}a %{c}h',
   'c-port': '$remote_port %{remote}p',
   'c-ident': '%l',
   'cs-username': '$remote_user %u',
@@ -24,13 +33,14 @@ const FIELDS: Record<string, string> = {
   'cs-uri-stem': '$uri $document_uri %U',
   'cs-uri-query': '$args $query_string %q',
   'cs-version': '$server_protocol %H',
-  'cs-host': '$host $http_host $server_name %v %V',
+  'cs-host': '$host $http_host %{host}i %V $server_name %v',
   's-ip': '$server_addr %A',
-  's-port': '$server_port %p',
+  's-port': '$server_port %{local}p %p',
   's-computername': '$hostname',
-  'sc-status': '$status %s',
+  'sc-status': '$status %>s %s',
   'sc-bytes': '$body_bytes_sent $bytes_sent %b %B %O',
-  'cs-bytes': '$request_length %I',
+  'cs-bytes': '$request_length',
+  [BYTES_OR_THREAD]: '%I',
   'time-taken-fracsec': '$request_time %T %{s}T',
   'time-taken-ms': '%{ms}T',
   'time-taken-us': '%D %{us}T',
@@ -40,20 +50,33 @@ const BY_VARIABLE = new Map(
   Object.entries(FIELDS).flatMap(([field, variables]) => variables.split(' ').map((variable) => [variable, field])),
 );
 
+const PREFERENCE = [...BY_VARIABLE.keys()];
+
 const VARIABLE = /%%|\$([a-z_]\w*|\{\w+\})|%U%q|%[<>]?(?:!?[\d,]+)?(\{[^}]*\})?[<>]?(\^t[io]|[a-z])/gi;
-const BACKSLASH = 0x5c;
 const SLASH = Buffer.from('/');
-const SYSLOG_PREFIX = /^(<\d+>)?([A-Z][a-z]{2} +\d\d? [\d:]{8}|\d{4}-\d\d-\d\dT\S+) \S+ [^\s:]+: /;
 
 export interface LogFormat {
   /** As in `#Fields`. */
   fields: string;
   opening: Buffer;
-  /**
-   * Each variable, with the number of spaces in its value and the text that ends it, which may be the `/` of a
-   * path.
-   */
-  parts: { field: string; spaces: number; until: Buffer; endsAtPath: boolean }[];
+  /** Empty if the format only names W3C fields. */
+  parts: Part[];
+  /** Set if the format spells out its time. */
+  time?: TimePattern;
+  /** Whether the duration is `%D`, whose unit depends on the server. */
+  isUnitOpen?: boolean;
+}
+
+/** One variable of a format. */
+interface Part {
+  field: string;
+  /** The number of spaces in its value. */
+  spaces: number;
+  /** The text that ends it, which may be the `/` of a path. */
+  until: Buffer;
+  endsAtPath: boolean;
+  /** Whether it has one value for each upstream. */
+  isPerUpstream: boolean;
 }
 
 /** Extracts the format from a whole directive that was copied from a configuration file. */
@@ -67,30 +90,54 @@ function unwrapped(text: string): string {
   return format.replace(/\\(["'\\t])/g, (_, char: string) => (char === 't' ? '\t' : char));
 }
 
-function parseFormatField([whole, braced, argument = '', letter]: RegExpMatchArray): string {
+/** Returns the variable as `FIELDS` spells it. */
+function normaliseVariable([whole, braced, argument = '', letter]: RegExpMatchArray): string {
+  if (braced) return `$${braced.replace(/[{}]/g, '').toLowerCase()}`;
+  if (letter === 's' && whole.includes('>')) return '%>s';
+  return letter ? `%${argument.toLowerCase()}${letter}` : whole;
+}
+
+function parseFormatField(match: RegExpMatchArray): string {
+  const [, braced, argument = '', letter] = match;
   const variable = braced?.replace(/[{}]/g, '');
-  const known = BY_VARIABLE.get(variable ? `$${variable.toLowerCase()}` : letter ? `%${argument}${letter}` : whole);
+  const known = BY_VARIABLE.get(normaliseVariable(match));
   if (known) return known;
   if (variable) return variable.replace(/^http_(.*)/i, 'cs($1)');
   const name = argument.slice(1, -1).replace(/[\s,;"]+/g, '-');
-  if (letter === 't' && /%[dFe]/.test(name)) return 'date-time';
+  if (letter === 't' && hasDate(name)) return 'date-time';
   if (letter === 'i' || letter === 'o') return `${letter === 'i' ? 'cs' : 'sc'}(${name})`;
   return (letter === 'a' && BY_VARIABLE.get('%a')) || `x-${name || letter}`;
 }
 
-let last: { text: string; format: LogFormat } | undefined;
+/** Names the fields of a format's variables. Where two want one column, the other gets a number after its name. */
+function nameFields(variables: RegExpMatchArray[]): string[] {
+  const names = variables.map(parseFormatField);
+  const rank = (at: number): number => PREFERENCE.indexOf(normaliseVariable(variables[at])) >>> 0;
+  const taken = new Map<string, number>();
+  for (const at of [...names.keys()].sort((a, b) => rank(a) - rank(b))) {
+    const name = names[at];
+    const count = (taken.get(name) ?? 0) + 1;
+    taken.set(name, count);
+    if (count > 1 && !name.includes(' ')) names[at] = `${name}-${count}`;
+    // The target is what the client asked for, while `$uri` and `$args` are what rewriting made of it.
+    if (name === REQUEST || name === 'cs-uri')
+      for (const filled of [...name.split(' '), 'cs-uri-stem', 'cs-uri-query'])
+        taken.set(filled, taken.get(filled) ?? 1);
+  }
+  return names;
+}
 
-/** Throws a `Failure` that explains why the text is not a usable format. */
-export function parseLogFormat(text: string): LogFormat {
-  if (last?.text === text) return last.format;
+function compileVariables(text: string): LogFormat {
   const format = unwrapped(text)
     // Apache's time brings its own brackets, or else may be put together from pieces.
     .replace(/(?<!%|%\{[^}]*)%t/g, '[%t]')
-    .replace(/\}t([ .]?)%\{(?=[^}]*\}t)/g, '$1')
-    .replace(/\$(document_)?uri\$is_args\$(args|query_string)/g, () => '$request_uri');
+    .replace(/\}t([ .,:T]?)%\{(?=[^}]*\}t)/g, '$1')
+    .replace(/\$(document_)?uri\$is_args\$(args|query_string)/g, () =>
+      /\$request(_uri)?\b/.test(text) ? '$rewritten_uri' : '$request_uri',
+    );
   const variables = [...format.matchAll(VARIABLE)].filter(([whole]) => whole !== '%%');
   const literal = (from: number, to?: number): Buffer => Buffer.from(format.slice(from, to).replaceAll('%%', '%'));
-  const names = variables.map(parseFormatField);
+  const names = nameFields(variables);
   const forwarded = names.includes('c-ip') ? -1 : findForwardingHeader(names);
   const parts = variables.map((match, index) => {
     // A header with another name keeps its own column too.
@@ -98,60 +145,50 @@ export function parseLogFormat(text: string): LogFormat {
     const field = index === forwarded ? FORWARDED_CLIENT + ownColumn : names[index];
     const ownSpaces = /^(\$\{?time_local|%t)/.test(match[0]) ? 1 : match[0].split(' ').length - 1;
     const between = literal(match.index + match[0].length, variables[index + 1]?.index);
-    const endsAtPath = between.length === 0 && /^cs-uri(-stem)?$/.test(names[index + 1] ?? '');
+    const endsAtPath = between.length === 0 && /^(cs-uri(-stem)?(-\d+)?|rewritten_uri)$/.test(names[index + 1] ?? '');
     const until = endsAtPath ? SLASH : between;
     if (until.length === 0 && index + 1 < variables.length)
       throw new Failure(`The log format needs a separator between ${match[0]} and ${variables[index + 1][0]}.`);
-    return { field, spaces: field === REQUEST && until[0] === SPACE ? 2 : ownSpaces, until, endsAtPath };
+    const spaces = field === REQUEST && until.toString().startsWith(' ') ? 2 : ownSpaces;
+    return { field, spaces, until, endsAtPath, isPerUpstream: /^upstream_(?!http|cookie)/i.test(field) };
   });
-  const fields = parts.map(({ field }) => field).join(' ');
-  if (!/cs-uri|sc-status/.test(fields)) {
+  const timePattern = variables[names.indexOf('date-time')]?.[2]?.slice(1, -1);
+  return {
+    fields: parts.map(({ field }) => field).join(' '),
+    opening: literal(0, variables[0]?.index),
+    parts,
+    time: timePattern ? compileTimePattern(timePattern) : undefined,
+    isUnitOpen: variables[names.indexOf('time-taken-us')]?.[3] === 'D',
+  };
+}
+
+/** Returns undefined unless the text is a `#Fields` line, with or without its first word. */
+function compileW3cFields(text: string): LogFormat | undefined {
+  const names = fieldNames(text.replace(/^\s*#\s*Fields:/i, ''));
+  if (/[$%]/.test(text) || !names.some(isW3cName)) return undefined;
+  return { fields: names.join(' '), opening: Buffer.alloc(0), parts: [] };
+}
+
+let last: { text: string; format: LogFormat } | undefined;
+
+/** Throws a `Failure` that explains why the text is not a usable format. */
+export function parseLogFormat(text: string): LogFormat {
+  if (last?.text === text) return last.format;
+  const format = compileW3cFields(text) ?? compileVariables(text);
+  const names = format.fields.split(' ');
+  if (!names.some((name) => /^(cs_uri|sc_status)/.test(toColumnName(name)))) {
     throw new Failure(
-      `The log format contains neither a request nor a status. Give the text of nginx's log_format or Apache's LogFormat, such as '%h %l %u %t "%r" %>s %b %D'. On the command line, use single quotes so that the shell does not expand the $ variables.`,
+      `The log format contains neither a request nor a status. Give the names of the W3C fields, or the text of nginx's log_format or Apache's LogFormat, such as '%h %l %u %t "%r" %>s %b %D'. On the command line, use single quotes so that the shell does not expand the $ variables.`,
     );
   }
-  if (fields.split(' ').length > LIMITS.fields)
-    throw new Failure(`The log format names more than ${LIMITS.fields} values.`);
-  last = { text, format: { fields, opening: literal(0, variables[0].index), parts } };
-  return last.format;
+  if (names.length > LIMITS.fields) throw new Failure(`The log format names more than ${LIMITS.fields} values.`);
+  last = { text, format };
+  return format;
 }
 
-/** False when the line does not have the format's text between its values. */
-export function splitByFormat(values: Values, start: number, end: number, format: LogFormat): boolean {
-  // The server's format knows nothing of what syslog puts in front.
-  const prefix = SYSLOG_PREFIX.exec(values.bytes.toString('latin1', start, Math.min(end, start + 200)))?.[0].length;
-  return (
-    (prefix !== undefined && splitParts(values, start + prefix, end, format)) || splitParts(values, start, end, format)
-  );
-}
-
-function splitParts(values: Values, start: number, end: number, { opening, parts }: LogFormat): boolean {
-  const { bytes } = values;
-  const standsAt = (at: number, text: Buffer): boolean =>
-    at + text.length <= end &&
-    (text.length === 0 || bytes[at] === text[0]) &&
-    text.every((b, i) => bytes[at + i] === b);
-  values.clear();
-  if (!standsAt(start, opening)) return false;
-  let at = start + opening.length;
-  for (const { field, spaces, until, endsAtPath } of parts) {
-    const from = at;
-    let escaped = false;
-    for (let skipped = 0; skipped < spaces && at < end; at++) if (bytes[at] === SPACE) skipped++;
-    if (until.length === 0) at = end;
-    // A list of proxies or upstreams continues after a comma.
-    while (at < end && !(standsAt(at, until) && !(until[0] === SPACE && at > from && bytes[at - 1] === COMMA))) {
-      if (bytes[at++] === BACKSLASH && at < end && until[0] === QUOTE) escaped = bytes[at++] === QUOTE || escaped;
-    }
-    if (!standsAt(at, until)) return false;
-    if (field.startsWith(FORWARDED_CLIENT)) {
-      const [upToEnd = '', address = ''] = FIRST_FORWARDED_ADDRESS.exec(bytes.toString('latin1', from, at)) ?? [];
-      values.push(from + upToEnd.length - address.length, from + upToEnd.length);
-      if (field !== FORWARDED_CLIENT) values.push(from, at, escaped);
-    }
-    if (field === REQUEST) pushRequest(values, from, at);
-    else values.push(field === 'cs-uri-query' && at > from && bytes[from] === 0x3f ? from + 1 : from, at, escaped);
-    if (!endsAtPath) at += until.length;
-  }
-  return at === end;
+/** The layout that the log format describes, if one is set. */
+export function configuredLayout({ logFormat }: ReadOptions): LayoutSource | undefined {
+  if (!logFormat) return undefined;
+  const { fields, parts } = parseLogFormat(logFormat);
+  return parts.length > 0 ? { syntax: 'configured' } : { syntax: 'w3c', fields, inferred: CONFIGURED };
 }

@@ -8,6 +8,7 @@ const OPEN_BRACKET = 0x5b;
 const CLOSE_BRACKET = 0x5d;
 const BACKSLASH = 0x5c;
 const DASH = 0x2d;
+const PLUS = 0x2b;
 const SLASH = 0x2f;
 
 /** `x-extra` runs from the first extra value after the size to the end of the line, so it may overlap other fields. */
@@ -51,7 +52,7 @@ export function pushRequest(values: Values, start: number, end: number): void {
  * Splits `host ident user [time] "verb target version" status bytes "referer" "agent"` into the values of the NCSA
  * layout; what the line lacks is empty. Returns what else it found, or undefined when the line has another shape.
  */
-export function splitNcsa(values: Values, start: number, end: number): ExtraField[] | undefined {
+export function splitNcsa(values: Values, start: number, end: number, isUnitSet = false): ExtraField[] | undefined {
   const { bytes } = values;
   let at = start;
   let extras: Extras | undefined;
@@ -92,6 +93,7 @@ export function splitNcsa(values: Values, start: number, end: number): ExtraFiel
     for (const slot of ['client', 'ident', 'user'] as const) push(extras.slots[slot]);
   }
   values.push(open + 1, close);
+  if (!hasZone(bytes, open, close)) (extras ??= new Extras()).extraFields.push('localTime');
   at = close + 1;
   skipSpaces();
 
@@ -132,27 +134,24 @@ export function splitNcsa(values: Values, start: number, end: number): ExtraFiel
     at = to + 1;
     skipSpaces();
   }
-  return pushExtraValues(values, hasNumbers ? numbers : at, at, end, extras, extraWords);
-}
-
-/** Adds the values of the NCSA layout that follow the agent, which ends before `at`. `x-extra` starts at `from`. */
-function pushExtraValues(
-  values: Values,
-  from: number,
-  at: number,
-  end: number,
-  extras: Extras | undefined,
-  extraWords: Word[],
-): ExtraField[] {
-  const { bytes } = values;
   const isEmptyHeader = end - at === 3 && bytes[at + 1] === DASH;
   if (at < end && !isEmptyHeader) extraWords.push(...splitWords(bytes, at, end, true));
-  if (extraWords.length > 0) readExtraValues(extraWords, (extras ??= new Extras()), true);
+  if (extraWords.length > 0) readExtraValues(extraWords, (extras ??= new Extras()), true, isUnitSet);
+  return pushExtraValues(values, hasNumbers ? numbers : at, end, extras);
+}
+
+/** Adds the values of the NCSA layout that follow the agent. `x-extra` starts at `from`. */
+function pushExtraValues(values: Values, from: number, end: number, extras: Extras | undefined): ExtraField[] {
   values.push(extras?.slots.host?.start ?? end, extras?.slots.host?.end ?? end);
   values.push(extras?.slots.forwarded?.start ?? end, extras?.slots.forwarded?.end ?? end);
   values.push(extras?.slots.duration?.start ?? end, extras?.slots.duration?.end ?? end);
   values.push(from, end);
   return extras?.extraFields ?? NOTHING;
+}
+
+function hasZone(bytes: Buffer, open: number, close: number): boolean {
+  const isUsual = bytes[close - 6] === SPACE && (bytes[close - 5] === PLUS || bytes[close - 5] === DASH);
+  return isUsual || /(Z|UTC|GMT|[+-]\d\d:?\d\d)$/i.test(bytes.toString('latin1', open, close));
 }
 
 const hasTwoNumbers = (bytes: Buffer, start: number, end: number): boolean =>

@@ -1,6 +1,8 @@
+import type { TimeUnit } from '../../../common/time';
 import { findForwardingHeader } from '../forwarding';
 import { isPrivate } from '../meanings/addresses';
-import type { ReadOptions } from '../options';
+import { UNIT_NAMES } from '../options';
+import { findDuration, isDecimal } from './ncsaDuration';
 import { isAddress } from './numbers';
 
 /** Guesses the extra fields that Apache and nginx log around the NCSA values, from their form and name. */
@@ -17,7 +19,18 @@ export interface Word {
 
 export type Slot = 'client' | 'ident' | 'user' | 'host' | 'forwarded' | 'duration';
 
-const found = (column: string | undefined, notice: string): { column?: string; notice: string } => ({ column, notice });
+interface Guess {
+  column?: string;
+  notice: string;
+  /** The unit that the line gives for its duration. */
+  unit?: TimeUnit;
+}
+
+const found = (column: string | undefined, notice: string): Guess => ({ column, notice });
+const inUnit = (unit: TimeUnit): Guess => ({
+  ...found('time_taken', `The number that is marked as ${UNIT_NAMES[unit]} is read as time-taken`),
+  unit,
+});
 
 /** For each kind of guess, the column that it fills and the notice for the user. */
 export const EXTRA_FIELDS = {
@@ -33,10 +46,14 @@ export const EXTRA_FIELDS = {
     'There are two addresses before the time, so one is read as c-ip and the other as X-Forwarded-For',
   ),
   forwarded: found('x_forwarded_for', 'The extra address after the time is read as X-Forwarded-For'),
-  namedTime: found('time_taken', 'The value with a name such as rt or request_time is read as time-taken, in seconds'),
-  seconds: found('time_taken', 'The number that ends in s is read as time-taken'),
-  milliseconds: found('time_taken', 'The number that ends in ms is read as time-taken'),
-  decimalTime: found('time_taken', 'The extra decimal number is read as time-taken, in seconds'),
+  namedTime: found('time_taken', 'The value with a name such as rt or request_time is read as time-taken'),
+  decimalTime: found('time_taken', 'The extra decimal number is read as time-taken'),
+  wholeTime: found('time_taken', 'The extra whole number is read as time-taken'),
+  s: inUnit('s'),
+  ms: inUnit('ms'),
+  us: inUnit('us'),
+  ns: inUnit('ns'),
+  localTime: found(undefined, 'The time has no offset'),
   wholeNumber: found(
     undefined,
     'An extra whole number could be a size or a duration in any unit, so it is only kept in the column x_extra',
@@ -44,12 +61,9 @@ export const EXTRA_FIELDS = {
 };
 export type ExtraField = keyof typeof EXTRA_FIELDS;
 
-export function ncsaNotices(extraFields: ExtraField[], { logFormat }: ReadOptions): string[] {
-  const advice = "To say what each value is, set the log format to the server's log_format or LogFormat.";
-  const notices = extraFields.map((extraField) => `${EXTRA_FIELDS[extraField].notice}. ${advice}`);
-  return logFormat
-    ? ['Some lines do not match the configured log format, so their fields are guessed from their values.', ...notices]
-    : notices;
+export function findWrittenUnit(extraFields: readonly ExtraField[]): TimeUnit | undefined {
+  for (const extraField of extraFields) if (EXTRA_FIELDS[extraField].unit) return EXTRA_FIELDS[extraField].unit;
+  return undefined;
 }
 
 export class Extras {
@@ -92,9 +106,8 @@ const isIp = (text: string): boolean =>
   /^[\da-f[:]/i.test(text) && !/^\d\d:\d\d:\d\d/.test(text) && isAddress(Buffer.from(text), 0, text.length);
 const firstListItem = ({ text }: Word): string => text.split(',', 1)[0];
 const isAddresses = (word: Word): boolean => isIp(firstListItem(word));
-const hasPort = ({ text }: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(text);
+const hasPort = (word: Word): boolean => /^([\d.]+|\[.*\]):\d+$/.test(firstListItem(word));
 const isHost = ({ text }: Word): boolean => /^(localhost|[a-z\d][\w.-]*\.[a-z][a-z\d-]+)(:\d+)?$/i.test(text);
-const isDecimal = ({ text }: Word): boolean => /^\d{1,6}\.\d+$/.test(text);
 
 /** `Mar 1 10:00:00 host`, whose host may be an address. */
 function syslogLength(words: Word[]): number {
@@ -117,7 +130,8 @@ export function readLeadingValues([opening, ...others]: Word[], extras: Extras):
   let at = words.findIndex(isAddresses);
   // A server that resolves addresses logs a name, and a proxy's header may be missing.
   if (at < 0) at = words.length > 3 && words.at(-2)?.text === '-' ? words.length - 3 : 0;
-  else if (hasPort(words[at]) && words.length > at + 3 && isAddresses(words[at + 1])) at++;
+  else if (hasPort(words[at]) && !words[at].text.includes(',') && words.length > at + 3 && isAddresses(words[at + 1]))
+    at++;
   const before = words[at - 1];
   const isFirst = tag < 0 || isTag(all[tag]);
   const hasHost =
@@ -153,33 +167,24 @@ export function readLeadingValues([opening, ...others]: Word[], extras: Extras):
 }
 
 /** Reads the words between the time and the request, or after the standard values. */
-export function readExtraValues(words: Word[], extras: Extras, isAfter: boolean): void {
+export function readExtraValues(words: Word[], extras: Extras, isAfter: boolean, isUnitSet = false): void {
   const named = (pattern: RegExp): Word | undefined => words.find(({ name }) => name && pattern.test(name));
   const unnamed = words.filter(({ name }) => !name);
-  const time = named(/^(rt|req(uest)?[_-]?time)$/) ?? named(/^((resp(onse)?[_-]?)?time|duration|elapsed|took)$/);
-  // A whole number comes from Apache, and could be in any of three units.
-  if (time && isDecimal(time)) extras.take('duration', time, 'namedTime');
-  const withUnit = (time ? [time] : unnamed).findLast(({ text }) => /^\d{1,9}(\.\d+)?m?s$/.test(text));
-  if (withUnit) {
-    const isMs = withUnit.text.endsWith('ms');
-    extras.take('duration', { ...withUnit, end: withUnit.end - (isMs ? 2 : 1) }, isMs ? 'milliseconds' : 'seconds');
+  const duration = findDuration(words);
+  if (duration?.by !== 'wholeTime') extras.take('duration', duration?.word, duration?.by);
+  else if (isAfter && !extras.slots.duration) {
+    // Of several whole numbers without names, such as Apache's two sizes, none is sure to be the duration.
+    const isAlone = duration.word.name !== undefined || unnamed.filter(({ text }) => /^\d+$/.test(text)).length === 1;
+    if (isUnitSet && isAlone) extras.take('duration', duration.word, 'wholeTime');
+    else extras.extraFields.push('wholeNumber');
   }
-  // nginx writes three decimals. The largest is the request's time, because it includes the upstream times.
-  const times = unnamed.filter(({ text }) => /^\d{1,6}\.\d{3}$/.test(text)).sort((a, b) => +b.text - +a.text);
-  const last = unnamed.at(-1);
-  // The example format for compression in nginx's manual ends in a quoted ratio.
-  const isLastTime = last && isDecimal(last) && !last.isQuoted;
-  if (!time) extras.take('duration', times[0] ?? (isLastTime ? last : undefined), 'decimalTime');
-  if (isAfter && !extras.slots.duration && /^\d+$/.test((time ?? last)?.text ?? ''))
-    extras.extraFields.push('wholeNumber');
 
   // An address with a port is the upstream's, unless it is a public one in the place of the header.
   const withNames = words.filter(({ name }) => name);
   const header = findForwardingHeader(withNames.map(({ name = '' }) => name));
-  const forwarded = header >= 0 ? withNames[header] : unnamed.find(isAddresses);
-  const isUpstream = (word: Word): boolean =>
-    !word.name && hasPort(word) && (word !== words[0] || isPrivate(word.text));
-  if (forwarded && isAddresses(forwarded) && !isUpstream(forwarded)) extras.take('forwarded', forwarded, 'forwarded');
+  const isUpstream = (word: Word): boolean => hasPort(word) && (word !== words[0] || isPrivate(word.text));
+  const forwarded = header >= 0 ? withNames[header] : unnamed.find((word) => isAddresses(word) && !isUpstream(word));
+  if (forwarded && isAddresses(forwarded)) extras.take('forwarded', forwarded, 'forwarded');
   const host = named(/^((http_|v)?host|sn|server_name)$/) ?? unnamed.find(isHost);
   extras.take('host', host, isAfter ? 'hostAfter' : 'hostBefore');
 }

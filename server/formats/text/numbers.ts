@@ -82,3 +82,5 @@ function isPlainIpv6(bytes: Buffer, start: number, end: number): boolean {
   }
   return colons >= 2;
 }
+
+export const isAddressText = (text: string): boolean => isAddress(Buffer.from(text), 0, Buffer.byteLength(text));

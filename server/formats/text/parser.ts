@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../common/limits';
-import { LF } from '../lines';
+import { LF, PADDING, afterPadding } from '../lines';
 import type { ReadOptions } from '../options';
 import { LINE_TOO_LONG, type LineKind, type Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
@@ -11,16 +11,29 @@ import { Entry } from './entry';
 import { type ParserState, applyDirective } from './header';
 import type { Layout, LayoutSource } from './layout';
 import { layoutFor } from './layoutBuilder';
+import { configuredLayout } from './logFormat';
 import type { ExtraField } from './ncsaExtras';
 import { readEntry } from './readEntry';
-import { recognise } from './recognise';
+import { recognise, recogniseFirst } from './recognise';
 import { SPACE, isFiller } from './split';
+import { CONTAINER_PREFIX } from './splitByFormat';
 import type { Values } from './values';
 
 const HASH = 0x23;
 const CR = 0x0d;
 const END_OF_FILE_MARK = 0x1a;
 const OPEN_BRACKET = 0x5b;
+
+export const HALF_LINE: Problem = {
+  severity: 'warning',
+  code: 'stray-text',
+  message: 'The line begins with a half-written line and NUL padding, so only the text after the padding is read',
+};
+export const CONSOLE_OUTPUT: Problem = {
+  severity: 'warning',
+  code: 'stray-text',
+  message: 'The line is other output of the container, not a request',
+};
 
 /**
  * The one parser of text logs, shared by the editor and the reports. It is fed the lines of a file in order,
@@ -44,6 +57,8 @@ export class LineParser {
   /** All extra fields seen in NCSA lines so far, so that the layout does not change from line to line. */
   private extraFields: ExtraField[] = [];
   private ncsa: Layout | undefined;
+  /** A range without padding, so that a block is searched for it only once. */
+  private unpadded: { bytes?: Buffer; from: number; to: number } = { from: 0, to: 0 };
 
   constructor(
     private readonly options: ReadOptions = {},
@@ -80,17 +95,37 @@ export class LineParser {
    * A row of a table is read whole on its first line, so `bytes` has to hold the others too.
    */
   parse(bytes: Buffer, start: number, end: number, line: number): LineKind {
-    const { values } = this.entry;
     this.problem = undefined;
     if ((this.continues = this.state.linesBelow !== undefined)) return this.passContinuation(bytes);
-    values.use(bytes);
-    values.count = 0;
-    this.row = undefined;
-    this.layout = this.currentLayout;
-
     // Tabs are kept, because a tab at either end may delimit an empty value.
     while (end > start && isPadding(bytes[end - 1])) end--;
     while (start < end && isPadding(bytes[start])) start++;
+    if (!this.currentLayout?.table && this.hasPadding(bytes, start, end)) {
+      // A server that stopped in the middle of a line goes on after the padding, without a line feed.
+      const kind = this.parseText(bytes, afterPadding(bytes, start, end), end, line);
+      if (kind === 'entry' || (kind === 'directive' && !this.problem)) {
+        this.problem = HALF_LINE;
+        return kind;
+      }
+    }
+    return this.parseText(bytes, start, end, line);
+  }
+
+  private hasPadding(bytes: Buffer, start: number, end: number): boolean {
+    const known = this.unpadded;
+    if (bytes !== known.bytes || start < known.from || start > known.to) {
+      const to = bytes.indexOf(PADDING, start);
+      this.unpadded = { bytes, from: start, to: to < 0 ? bytes.length : to };
+    }
+    return this.unpadded.to < end;
+  }
+
+  private parseText(bytes: Buffer, start: number, end: number, line: number): LineKind {
+    const { values } = this.entry;
+    values.use(bytes);
+    values.count = 0;
+    this.problem = this.row = undefined;
+    this.layout = this.currentLayout;
     if (bytes[start] === 0xef && end - start >= 3 && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
     let first = start;
     while (first < end && isFiller(bytes[first])) first++;
@@ -109,6 +144,10 @@ export class LineParser {
       return 'entry';
     } else if (this.takeHeading(start, end, line) || isFrame(bytes, start, end, this.currentLayout)) {
       this.problem = undefined;
+      return 'directive';
+    } else if (!this.state.fieldsLine && isConsoleOutput(bytes, start, end)) {
+      this.problem = CONSOLE_OUTPUT;
+      this.state.inHeader = false;
       return 'directive';
     } else if (!this.currentLayout && !looksLikeData(values, start, end)) {
       this.problem = {
@@ -129,7 +168,7 @@ export class LineParser {
     const leavesStateAlone = layout?.table
       ? !this.state.linesBelow && isPlainRow(bytes, start, end)
       : layout !== undefined && (layout.date >= 0 || layout.datetime >= 0) && byte >= 0x30 && byte <= 0x39;
-    if (leavesStateAlone && start < end) this.state.inHeader = false;
+    if (leavesStateAlone && start < end && !this.hasPadding(bytes, start, end)) this.state.inHeader = false;
     else this.parse(bytes, start, end, line);
   }
 
@@ -138,17 +177,20 @@ export class LineParser {
     if (currentLayout && !readEntry(entry, currentLayout, start, end, state.fieldsLine))
       return this.accept(currentLayout);
 
-    const recognised = recognise(entry, start, end, this.options, !currentLayout);
+    const recognised = currentLayout
+      ? recognise(entry, start, end, this.options)
+      : recogniseFirst(entry, start, end, this.options, state.inferredFields);
     if (recognised) {
       if (!currentLayout) {
         // The configured log format is tried first on every line, even after a line that did not match it.
-        const isConfigured = recognised.syntax === 'ncsa' && this.options.logFormat;
+        const isConfigured = recognised.syntax === 'ncsa' && configuredLayout(this.options)?.syntax === 'configured';
         Object.assign(state, isConfigured ? { syntax: 'configured' } : recognised);
         this.currentLayout = this.layoutOfState();
       }
-      return this.accept(
-        this.layoutOf(currentLayout || recognised.syntax !== 'w3c' ? recognised : (state as LayoutSource)),
-      );
+      const layout = this.layoutOf(currentLayout || recognised.syntax !== 'w3c' ? recognised : (state as LayoutSource));
+      // The sample may give the layout another unit than the one that the line was tried with.
+      if (layout.syntax === 'w3c') entry.check(layout);
+      return this.accept(layout);
     }
     if (currentLayout) this.problem = readEntry(entry, currentLayout, start, end, state.fieldsLine);
     else {
@@ -215,12 +257,18 @@ export class LineParser {
   }
 
   private layoutOf(source: LayoutSource): Layout {
-    return layoutFor(source, this.options);
+    return layoutFor({ ...source, sampled: this.state.sampled }, this.options);
   }
 }
 
 function isPadding(byte: number): boolean {
   return byte <= SPACE && (byte === CR || byte === SPACE || byte === 0 || byte === END_OF_FILE_MARK);
+}
+
+/** Whether a line has the time that Docker puts before all output of a container, and no request after it. */
+function isConsoleOutput(bytes: Buffer, start: number, end: number): boolean {
+  const text = bytes.toString('latin1', start, Math.min(end, start + 2048));
+  return CONTAINER_PREFIX.test(text) && !/\b[A-Z]{3,7} (\/|https?:)|\[\d+\/\w+\/\d/.test(text);
 }
 
 /** Distinguishes a malformed entry from a title or a prompt, which has no time and no path among several values. */

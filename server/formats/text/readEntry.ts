@@ -1,7 +1,8 @@
 import type { Entry } from './entry';
 import type { Layout } from './layout';
-import { splitByFormat } from './logFormat';
+import { splitByFormat } from './splitByFormat';
 import { splitNcsa } from './ncsa';
+import { findWrittenUnit } from './ncsaExtras';
 import { type Problem, wrongFieldCount } from '../problem';
 import { TOMCAT } from '../producers';
 import * as split from './split';
@@ -53,10 +54,12 @@ function readHeaderless(entry: Entry, layout: Layout, start: number, end: number
   const { syntax, logFormat } = layout;
   if (syntax === 'native')
     return splitBestWay(entry, layout, start, end, [split.splitNative, byCommas, bySemicolons, byTabs]);
-  const extraFields = logFormat ? undefined : splitNcsa(values, start, end);
-  if (extraFields) entry.extraFields = extraFields;
-  if (extraFields?.includes('milliseconds')) return entry.check(layout, 'ms');
-  if (extraFields || (logFormat && splitByFormat(values, start, end, logFormat))) return entry.check(layout);
+  const extraFields = logFormat ? undefined : splitNcsa(values, start, end, layout.isUnitSet);
+  if (extraFields) {
+    entry.extraFields = extraFields;
+    return entry.check(layout, layout.isUnitSet ? undefined : findWrittenUnit(extraFields));
+  }
+  if (logFormat && splitByFormat(values, start, end, logFormat)) return entry.check(layout);
   values.clear();
   const message = logFormat
     ? 'The line does not match the configured log format'

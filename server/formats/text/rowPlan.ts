@@ -1,3 +1,4 @@
+import { FORWARDED_COLUMN } from '../forwarding';
 import type { Producer } from '../producers';
 import { type NumberCells, type RowWriter, SPLIT_URI_COLUMN, type TextCells } from '../rows';
 import type { Entry } from './entry';
@@ -47,6 +48,10 @@ export class RowPlan {
         this.textFields.push(index);
         this.textColumns.push(writer.text(column));
       }
+    }
+    if (layout.forwarded !== undefined) {
+      this.textFields.push(layout.forwarded);
+      this.textColumns.push(writer.text(FORWARDED_COLUMN));
     }
   }
 

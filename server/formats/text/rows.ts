@@ -19,9 +19,15 @@ import { TableRowWriter } from '../tables/writer';
 import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './dateOrder';
 import { type Layout, filledColumns } from './layout';
-import { LineParser } from './parser';
+import { CONSOLE_OUTPUT, HALF_LINE, LineParser } from './parser';
 import { RowPlan } from './rowPlan';
 import { FastLines } from './fastLines';
+
+/** These lines are neither in the figures nor counted as malformed, so a notice has to tell of them. */
+const NOTICES = new Map([
+  [HALF_LINE, 'A half-written line before NUL padding is left out. The line that follows the padding is read.'],
+  [CONSOLE_OUTPUT, 'The log also holds other output of a container, which is left out.'],
+]);
 
 export class TextRows implements RowMaker {
   line: number;
@@ -80,6 +86,8 @@ export class TextRows implements RowMaker {
       else counts.malformed++;
       const { problem } = parser;
       if (problem) {
+        const notice = NOTICES.get(problem);
+        if (notice) this.profile.notices.add(notice);
         // After a quote that is never closed, an open block also holds finished lines.
         const isHalfWritten = open && kind === 'malformed' && end === bytes.length;
         this.sink.addProblem(isHalfWritten ? { ...problem, message: problem.message + HALF_WRITTEN } : problem, line);
@@ -141,9 +149,9 @@ export class TextRows implements RowMaker {
 
 class TextProfile {
   readonly fields = new Set<string>();
+  readonly notices = new Set<string>();
   private last: Layout | undefined;
   private readonly producers = new Set<string>();
-  private readonly notices = new Set<string>();
   private readonly columns = new Set<string>();
   private unit: Profile['timeTakenUnit'];
 

@@ -171,7 +171,7 @@ export class LogDocument {
     for (let at = index; at < chunks.length; at++)
       chunks[at].firstLine = at === 0 ? 0 : chunks[at - 1].firstLine + chunks[at - 1].lineCount;
     const detection = this.detect();
-    const state = this.origin?.state ?? detection?.state ?? {};
+    const state = this.origin ? { sampled: detection?.state.sampled, ...this.origin.state } : (detection?.state ?? {});
     const isTable = detection?.format === 'delimited';
     for (const [at, chunk] of chunks.entries()) chunk.precede((isTable && chunks.at(at + 1)?.text) || '');
     if (isTable) index = Math.max(0, index - 1);
@@ -194,7 +194,7 @@ export class LogDocument {
       head = head.subarray(0, head.lastIndexOf('\n', LIMITS.sniffBytes - 1) + 1 || LIMITS.sniffBytes);
       tail = Buffer.from(this.lastChunk.text.slice(-TAIL_BYTES)).subarray(-TAIL_BYTES);
     }
-    return detect(head, this.settings.read, tail);
+    return detect(head, this.settings.read, tail, this.uri);
   }
 
   private chunkAt(line: number): number {

@@ -3,6 +3,7 @@ import { Column } from './column';
 import { failed } from './request';
 
 export { planLines, planNumber, planTarget, planText, readLines, firstUnread } from './lines';
+export { planWholeDurations } from './ncsa';
 export { PAGE, encodePage } from './page';
 export { splitCsv } from './csv';
 export { kindAt, noteSeen } from './kinds';

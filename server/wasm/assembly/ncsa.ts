@@ -34,6 +34,13 @@ export const enum Addition {
 }
 export let addition = Addition.None;
 
+/** Whether a whole number after the agent is the duration. */
+let readsWholeDurations = false;
+
+export function planWholeDurations(areRead: bool): void {
+  readsWholeDurations = areRead;
+}
+
 /** The line feed, or the zeros behind the block, end each search. */
 const NO_END = usize.MAX_VALUE;
 
@@ -108,8 +115,11 @@ function takeForwarded(at: usize): usize {
 function takeNumber(start: usize): usize {
   const point = digitsEnd(start);
   addition = Addition.WholeNumber;
-  if (point == start || point - start > 20) return 0;
-  if (load<u8>(point) != POINT) return point;
+  if (point == start || point - start > 12) return 0;
+  if (load<u8>(point) != POINT) {
+    if (readsWholeDurations) place(Field.Duration, start, point);
+    return point;
+  }
   const end = digitsEnd(point + 1);
   place(Field.Duration, start, end);
   addition = Addition.Seconds;

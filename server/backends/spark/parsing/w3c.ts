@@ -1,5 +1,6 @@
 import { LIMITS } from '../../../../common/limits';
 import { STANDARD_COLUMNS } from '../../../formats/fields';
+import { FORWARDED_COLUMN } from '../../../formats/forwarding';
 import type { ReadOptions } from '../../../formats/options';
 import { LINE_TOO_LONG } from '../../../formats/problem';
 import { IIS_FTP } from '../../../formats/producers';
@@ -49,7 +50,7 @@ const OTHER_SYNTAX = String.raw`^\S+ \S+ [^\[]+ \[\d+/\w+/\d+:[^\]]*\] "|^"?[\da
 
 /** The columns of `requests` that these layouts fill: the standard ones, then any others. */
 export function loggedColumns(layouts: Layout[]): string[] {
-  const own = layouts.flatMap(({ fields, isRequestLog }) => (isRequestLog ? fields.map(({ column }) => column) : []));
+  const own = layouts.flatMap((layout) => (layout.isRequestLog ? Object.keys(fieldPositions(layout)) : []));
   return [...new Set([...Object.keys(STANDARD_COLUMNS), ...own])].filter(
     (column) => !Object.hasOwn(MOMENT_PARTS, column),
   );
@@ -93,8 +94,13 @@ WHERE NOT ${IS_DIRECTIVE_OR_BLANK}`;
 /** The prefix keeps a custom field from colliding with the other columns of the rows. */
 export const storedName = (column: string): string => `logged_${column}`;
 
+function fieldPositions({ fields, forwarded }: Layout): Record<string, number> {
+  const positions = Object.fromEntries(fields.map(({ column }, index) => [column, index]));
+  return forwarded === undefined ? positions : { ...positions, [FORWARDED_COLUMN]: forwarded };
+}
+
 function columnPositions(layout: Layout): Record<string, number> {
-  const positions = Object.fromEntries(layout.fields.map(({ column }, index) => [column, index]));
+  const positions = fieldPositions(layout);
   const target = layout.fields.findIndex(({ kind }) => kind === 'uri');
   return {
     ...positions,
@@ -165,6 +171,10 @@ function problemSql(dayFirst: boolean): string {
     [
       `NOT is_entry AND ${like('content', OTHER_SYNTAX)}`,
       error("'bad-line'", "'An NCSA or IIS native line, which Spark does not read'"),
+    ],
+    [
+      `NOT is_entry AND ${like('content', String.raw`\x00\x00`)}`,
+      error("'bad-line'", "'A line with NUL padding inside it, which Spark does not read'"),
     ],
     ['size(items) <> wanted', error("'field-count'", count)],
     ['NOT is_entry', error(faultCode, faultMessageSql(dayFirst))],
