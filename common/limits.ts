@@ -14,6 +14,10 @@ export const LIMITS = {
   /** The most distinct columns, and distinct tables, that one file may add. */
   columnsPerFile: 512,
   tablesPerFile: 64,
+  /** The same for all files together, and the keys nested in the fields of one table. Each slows down every query. */
+  columnsPerLoad: 1024,
+  tablesPerLoad: 128,
+  nestedKeys: 4096,
   /** An archive is refused if it exceeds both of these. */
   archiveRatio: 500,
   archiveBytes: 128 * MIB,

@@ -10,6 +10,7 @@ export const SOURCES = {
   'app-gateway': 'Application Gateway',
   'front-door': 'Front Door',
   exchange: 'Exchange HttpProxy',
+  'api-management': 'API Management',
 } as const;
 export type Source = keyof typeof SOURCES;
 
@@ -50,6 +51,8 @@ export interface Catalog {
   version: string;
   files: LogFile[];
   leftOut: LeftOut[];
+  /** Files that are not logs and are not named like one. Only the list of files shows them. */
+  passedOver?: LeftOut[];
   /** For each source that has request logs, the columns of `requests` that they fill. */
   logged: Partial<Record<Source, string[]>>;
   /** Warnings about the load itself, such as a cache that could not be saved. */

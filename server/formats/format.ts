@@ -40,8 +40,8 @@ export interface Headers {
 export interface Format {
   /** In the plural, for messages. */
   name: string;
-  /** `head` is the start of a file as UTF-8, and `tail` its end where that is at hand. */
-  detect(head: Buffer, options: ReadOptions, tail?: Buffer): FileProperties | undefined;
+  /** `head` is the start of a file as UTF-8, `tail` its end and `name` its name, where those are at hand. */
+  detect(head: Buffer, options: ReadOptions, tail?: Buffer, name?: string): FileProperties | undefined;
 
   /** The longest line that is read. */
   lineBytes: number;

@@ -5,6 +5,7 @@ import type { Cache } from '../cache/cache';
 import { type FileRecord, type LogRecord, type Segment } from '../cache/records';
 import { type Profile, noLines } from '../formats/rows';
 import { type Shape, mergeShapes, restoreShape } from '../formats/telemetry/shape';
+import { limitVariety } from '../formats/variety';
 import type { Candidate } from '../sources/discover';
 import { wasReplaced } from '../sources/fileVersion';
 import { REASONS } from '../sources/reasons';
@@ -17,6 +18,8 @@ export interface LiveSegment extends Segment {
   live: number[];
   /** The columns in which a scan found nothing to mask. A masked view masks all others. */
   harmless?: string[];
+  /** The rows that an overlapping export also has, by their number in the segment. The views leave them out. */
+  repeated?: number[];
 }
 
 export interface StoredTable {
@@ -42,7 +45,7 @@ export interface Dataset {
 }
 
 export function buildDataset(
-  { logs, leftOut, warnings }: Selection,
+  { logs, leftOut, passedOver, warnings }: Selection,
   records: Map<Candidate, FileRecord>,
   cache: Cache,
   bytesRead: number,
@@ -59,6 +62,7 @@ export function buildDataset(
   const versions = new Map([...records].map(([{ path, stats }, { fingerprint }]) => [path, { stats, fingerprint }]));
   return {
     ...dataset,
+    catalog: { ...dataset.catalog, passedOver },
     wasReplaced(name) {
       const path = dataset.logs.get(name)?.path ?? '';
       const version = versions.get(path);
@@ -111,14 +115,18 @@ class DatasetBuilder {
     const { files, tables, logs } = this;
     const version = createHash('sha1').update(JSON.stringify([files.length, leftOut]));
     for (const [name, segment] of this.segments) version.update(`${name} ${segment.live.sort((a, b) => a - b).join()}`);
-    const logged = Object.fromEntries([...this.logged].map(([source, columns]) => [source, [...columns]]));
+    const cutbacks = limitVariety(tables);
+    const isKept = (column: string): boolean => tables.get('requests')?.columns.has(column) === true;
+    const logged = Object.fromEntries(
+      [...this.logged].map(([source, columns]) => [source, [...columns].filter(isKept)]),
+    );
     return {
       catalog: {
         version: version.digest('hex'),
         files,
         leftOut,
         logged,
-        warnings,
+        warnings: [...warnings, ...cutbacks],
       },
       tables,
       logs,

@@ -492,7 +492,7 @@ test.each([
   ['too few columns', lines('cs-uri-stem,c-ip', '/a,192.0.2.1'), /no time column/],
   [
     'unknown columns',
-    lines('when_time,verb,path,response_code,remote_addr', `${TIME},GET,/a,200,::1`),
+    lines('when_time,verb,target_path,reply_code,remote_addr', `${TIME},GET,/a,200,::1`),
     /"when_time, verb.*name its columns/,
   ],
   [
@@ -500,7 +500,7 @@ test.each([
     lines('a,b,c,d,e,f,g,h,i,j,k,l,m,n,o', STOCK_ROW.replaceAll(' ', ',')),
     /any known export/,
   ],
-  ['unknown JSON', `{"ts":1709287200,"method":"GET","uri":"/a","status":200}\n`, /any known export/],
+  ['unknown JSON', `{"ts":1709287200,"method":"GET","target_uri":"/a","reply_code":200}\n`, /any known export/],
   ['unknown lines', `h2 ${TIME} app/lb 192.0.2.1:1 "GET https://example.com/ HTTP/2" 200\n`, /set the log format/],
   ['too many columns', lines(`date,cs-uri-stem${',x'.repeat(600)}`), /more than 512 columns/],
 ])('a file of %s is named with what to do', async (_, content, reason) => {

@@ -2,7 +2,7 @@ import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { type FieldColumns, type Fields, nameFieldColumns, withLocation } from '../../formats/telemetry/fieldColumns';
 import { SPARK_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
-import { type Labelled, withLabels } from '../../sql/labels';
+import { type Labelled, labelColumns, withLabels } from '../../sql/labels';
 import { meaningOfEntry, telemetryErrorSql } from '../../sql/meaning';
 import type { Batch } from './batch';
 import type { ClusterDataset } from './dataset';
@@ -120,7 +120,8 @@ export function telemetryView(dataset: ClusterDataset, table: string, fields: Fi
 
 export function fieldColumns(dataset: ClusterDataset, table: string, fields: Fields): FieldColumns {
   if (table !== 'requests') return nameFieldColumns(fields, TELEMETRY_TYPES.keys());
-  return nameFieldColumns(withLocation(fields), [...REQUEST_TYPES.keys(), ...customColumns(dataset)]);
+  const custom = customColumns(dataset);
+  return nameFieldColumns(withLocation(fields), [...REQUEST_TYPES.keys(), ...custom, ...labelColumns(custom)]);
 }
 
 /** Adds the columns to `types`, and returns their SQL. */

@@ -2,7 +2,7 @@ import { type Address, wasm } from '../../wasm';
 import { blockAddress, encode, scratchAddress } from '../../wasm/input';
 import { allocate, claimPlans, words } from '../../wasm/plans';
 import { LONGEST_LINE, MISSING, ODD, STRING } from '../../wasm/shared';
-import type { FileLocale } from '../tables/cells';
+import { type FileLocale, applyZone } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import type { HeadingRow } from '../tables/delimited';
 import { ZONE_SUFFIX } from '../tables/names';
@@ -46,7 +46,7 @@ export class FastCsvRows {
       fields: this.fields.map((name, at) => (TIME_ROLES.has(heading.roles[at]) ? undefined : name)),
       leaves: this.fields.length,
       embeddedIn: (at: number, field: FieldColumn): Address => this.templatesOf(at, field)?.root ?? 0,
-      parseTime: (text: string): number => readTimestamp(text, locale.dayFirst),
+      parseTime: (text: string): number => applyZone(readTimestamp(text, locale.dayFirst), text, heading.zone, locale),
       setOdd: this.setOdd.bind(this),
     };
     if (separator !== ' ') this.plans = RecordPlans.of(writer, layout, locale);

@@ -3,12 +3,13 @@ import { type Address, wasm } from '../../wasm';
 import { blockAddress } from '../../wasm/input';
 import { claimPlans, words } from '../../wasm/plans';
 import { LONGEST_LINE, NESTED, NONE, ODD } from '../../wasm/shared';
-import type { FileLocale } from '../tables/cells';
+import { type FileLocale, applyZone, zoneOfAzureJson } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import { parseHeading } from '../tables/heading';
 import { HOLDS_JSON, type TableRow, fieldValue } from '../tables/row';
 import { readTimestamp } from '../tables/localeValues';
 import type { TableRowWriter } from '../tables/writer';
+import { parseJson } from '../telemetry/json';
 import { QUOTE } from '../text/split';
 import { RecordPlans, fieldEnd, fieldStart } from './recordPlans';
 import { type Template, Templates } from './templates';
@@ -57,17 +58,16 @@ export class FastJsonLines {
 
   private createNote({ members, leaves }: Template<Note>): Note {
     const names = members.map(({ name }) => name);
-    const { dayFirst } = this.locale;
+    const { locale } = this;
+    const heading = parseHeading(names);
     const parseTime = (text: string): number =>
-      Number.isNaN(parseDateTime(text)) ? NaN : readTimestamp(text, dayFirst);
+      Number.isNaN(parseDateTime(text))
+        ? NaN
+        : applyZone(readTimestamp(text, locale.dayFirst), text, zoneOfAzureJson(heading), locale);
     const setOdd = (at: number, field: FieldColumn, row: number): void => field.set(row, this.oddValues[at]);
     const plans = names.some((name) => NOT_FLAT.test(name))
       ? undefined
-      : RecordPlans.of(
-          this.writer,
-          { heading: parseHeading(names), fields: names, leaves, parseTime, setOdd },
-          this.locale,
-        );
+      : RecordPlans.of(this.writer, { heading, fields: names, leaves, parseTime, setOdd }, locale);
     const placed = members.flatMap(({ name, startGap, startOffset, endGap, endOffset, isNested, isCanonical }) => {
       const kind = isNested ? (isCanonical ? NESTED : ODD) : 0;
       return [startGap, startOffset, endGap, endOffset, kind, Number(HOLDS_JSON.test(name))];
@@ -82,7 +82,7 @@ export class FastJsonLines {
       const quotes = bytes[fieldStart(at) - 1] === QUOTE ? 1 : 0;
       try {
         const json = bytes.toString('utf8', fieldStart(at) - quotes, fieldEnd(at) + quotes);
-        this.oddValues[at] = fieldValue(members[at].name, JSON.parse(json));
+        this.oddValues[at] = fieldValue(members[at].name, parseJson(json));
       } catch {
         return false;
       }

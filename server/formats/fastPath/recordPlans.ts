@@ -20,6 +20,7 @@ export interface RecordLayout {
   leaves: number;
   /** The root of the templates of the JSON within a field's values, or 0. */
   embeddedIn?(at: number, field: FieldColumn): Address;
+  /** Returns UTC milliseconds. */
   parseTime(text: string): number;
   /** Stores a value of the kind `ODD`, by the slow path of that value alone. */
   setOdd(at: number, field: FieldColumn, row: number, bytes: Buffer): void;
@@ -67,21 +68,21 @@ export class RecordPlans {
   private readonly duration: number;
 
   static of(writer: TableRowWriter, layout: RecordLayout, locale: FileLocale): RecordPlans | undefined {
-    const { names, places, local } = layout.heading;
+    const { names, places } = layout.heading;
     const fields = layout.fields.filter((name) => name !== undefined);
     const isPlain =
+      (locale.options.timeTakenUnit ?? 'ms') === 'ms' &&
       names.length < MAX_VALUES &&
       fields.every((name) => PLAIN_NAME.test(name)) &&
       new Set(fields.map((name) => name.toLowerCase())).size === fields.length &&
       [places.date_time, places.date, places.time].flatMap((some) => some ?? []).length === 1 &&
       (places.time_taken?.length ?? 0) <= 1;
-    return isPlain ? new RecordPlans(writer, layout, local ? locale.toUtc : undefined) : undefined;
+    return isPlain ? new RecordPlans(writer, layout) : undefined;
   }
 
   private constructor(
     private readonly writer: TableRowWriter,
     private readonly layout: RecordLayout,
-    private readonly toUtc: FileLocale['toUtc'],
   ) {
     this.timestampReader = new TimestampReader(layout.parseTime);
     this.duration = layout.heading.places.time_taken?.[0] ?? NONE;
@@ -130,7 +131,7 @@ export class RecordPlans {
     if (Number.isNaN(moment + duration)) return false;
 
     const failed = requestColumns === 0 ? undefined : wasm.hasFailed() !== 0;
-    const row = columns.beginRow(plan.producer, this.toUtc ? this.toUtc(moment) : moment, weight, failed);
+    const row = columns.beginRow(plan.producer, moment, weight, failed);
     if (isTimed) (plan.durations ??= columns.number('time_taken')).set(row, duration);
     wasm.writeRecord(plan.address, row);
     for (let at = NONE; (at = wasm.nextOdd(at + 1, fields.length)) !== NONE;) {

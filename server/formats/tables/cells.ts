@@ -1,31 +1,52 @@
-import { DAY_MS } from '../../../common/time';
-import type { ReadOptions } from '../options';
+import { UNKNOWN_ZONE_NOTICE } from '../../../common/protocol/catalog';
+import { DAY_MS, type TimeUnit } from '../../../common/time';
+import { type ReadOptions, zoneNotice } from '../options';
 import { type Problem, type ProblemCode, dateOrderHint, quoted } from '../problem';
-import { asNumber, asText } from '../telemetry/json';
+import { asNumber, asText, wellFormedJson } from '../telemetry/json';
 import type { ParserState } from '../text/header';
 import type { LineParser } from '../text/parser';
 import { localToUtc } from '../zone';
 import type { Heading } from './heading';
-import { readTimestamp, readNumber, readTimeOfDay } from './localeValues';
+import { readTimestamp, readNumber, readTimeOfDay, statesZone } from './localeValues';
 
-/** How dates and times are written in one file. */
+/** What detection guessed from a table's first rows. The parser carries it along with its own state. */
+export type TableState = ParserState & { tableUnit?: TimeUnit };
+
+/** How dates, times and durations are written in one file. */
 export interface FileLocale {
   options: ReadOptions;
   dayFirst: boolean;
   toUtc?: (wallClock: number) => number;
+  guessedUnit?: TimeUnit;
   /** Returns the parser for access lines that stand inside a value. */
   innerParser?: () => LineParser;
 }
 
 export function chooseLocale(
   options: ReadOptions,
-  { dayFirst = false }: ParserState,
+  { dayFirst = false, tableUnit }: TableState,
   newParser?: () => LineParser,
 ): FileLocale {
   let parser: LineParser | undefined;
   const toUtc = options.localTimeZone ? localToUtc(options.localTimeZone) : undefined;
-  return { options, dayFirst, toUtc, innerParser: newParser && (() => (parser ??= newParser())) };
+  return {
+    options,
+    dayFirst,
+    toUtc,
+    guessedUnit: tableUnit,
+    innerParser: newParser && (() => (parser ??= newParser())),
+  };
 }
+
+/** Converts the moment that was parsed from `text`, if the user stated a zone and the table does not. */
+export function applyZone(moment: number, text: string, zone: Heading['zone'], { toUtc }: FileLocale): number {
+  return toUtc && zone !== 'utc' && !Number.isNaN(moment) && !statesZone(text) ? toUtc(moment) : moment;
+}
+
+/** Azure writes JSON in UTC, unless the name of the column says otherwise. */
+export const zoneOfAzureJson = ({ zone }: Heading): Heading['zone'] => zone ?? 'utc';
+
+const UTC_ASSUMED = 'The times have no time zone, so they are read as UTC. If they are local, set the local time zone.';
 
 function dateAdvice(text: string, dayFirst: boolean): string {
   // Excel shows a time with milliseconds as `34:06.3`, and a cell without a format as a count of days.
@@ -70,9 +91,13 @@ export class Cells {
     return asText(this.value(role));
   }
 
-  /** Returns the value of a column that has no role, by its normalised name. */
+  /** Returns the value of a column by its normalised name. */
   other(key: string): string | undefined {
-    return asText(this.values[this.heading.keys.indexOf(key)]);
+    const { keys } = this.heading;
+    // `AzureDiagnostics` has an empty twin of many columns.
+    let at = keys.indexOf(key);
+    while (at >= 0 && this.values[at] == null) at = keys.indexOf(key, at + 1);
+    return asText(this.values[at]);
   }
 
   /** Returns undefined if the value is absent, and NaN if it is not a number. */
@@ -83,8 +108,9 @@ export class Cells {
   }
 
   /** UTC milliseconds; NaN without a time. */
-  timestamp(): number {
-    const { dayFirst, toUtc } = this.locale;
+  timestamp(isAzure = false): number {
+    const { heading, locale } = this;
+    const { dayFirst } = locale;
     const role = ['date_time', 'date', 'time'].find((one) => this.at(one) >= 0);
     if (!role) return NaN;
     const text = this.text(role) ?? '';
@@ -92,12 +118,18 @@ export class Cells {
     const clock = role === 'date' ? this.text('time') : undefined;
     if (Number.isNaN(moment)) {
       const complaint = `is not a possible date${clock ? '' : ' and time'}${dateAdvice(text, dayFirst)}`;
-      this.addProblem('error', 'bad-date', role, complaint);
+      this.addProblem(heading.isGuessed[this.at(role)] ? 'warning' : 'error', 'bad-date', role, complaint);
     } else if (clock !== undefined) {
       moment = Math.floor(moment / DAY_MS) * DAY_MS + readTimeOfDay(clock, dayFirst);
       if (Number.isNaN(moment)) this.addProblem('error', 'bad-time', 'time', 'is not a possible time');
     }
-    return this.heading.local && toUtc && !Number.isNaN(moment) ? toUtc(moment) : moment;
+    const zone = isAzure && !this.separator ? zoneOfAzureJson(heading) : heading.zone;
+    if (zone === 'utc' || Number.isNaN(moment) || statesZone(clock ?? text)) return moment;
+    if (locale.toUtc) this.notify(zoneNotice(locale.options));
+    // Kibana writes the browser's time, with an @ before the clock.
+    else if (zone === 'local' || text.includes('@')) this.notify(UNKNOWN_ZONE_NOTICE);
+    else if (!isAzure) this.notify(UTC_ASSUMED);
+    return applyZone(moment, clock ?? text, zone, locale);
   }
 
   notify(notice: string): void {
@@ -107,7 +139,7 @@ export class Cells {
   addProblem(severity: Problem['severity'], code: ProblemCode, role: string, complaint: string, name?: string): void {
     if (this.problem && (this.problem.severity === 'error' || severity === 'warning')) return;
     const field = this.at(role);
-    const value = quoted(asText(this.values[field]) ?? JSON.stringify(this.values[field]));
+    const value = quoted(asText(this.values[field]) ?? wellFormedJson(this.values[field]));
     this.problem = { severity, code, field, message: `${name ?? this.heading.names[field]} ${value} ${complaint}` };
   }
 }

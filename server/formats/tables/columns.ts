@@ -13,7 +13,7 @@ import {
 } from '../rows';
 import { wellFormedJson } from '../telemetry/json';
 import { type Shape, storeShape, widen } from '../telemetry/shape';
-import { checkFieldCount } from '../variety';
+import { checkFieldCount, limitNestedKeys } from '../variety';
 import type { TableRow } from './row';
 
 /** One of the records' own fields. It is kept as JSON text; the views give it the type that fits all its values. */
@@ -100,15 +100,18 @@ export class TableColumns {
     return field;
   }
 
-  describe(): Profile['tables'][number] {
+  /** Adds to `notices` if the types had to be cut back. */
+  describe(notices: Set<string>): Profile['tables'][number] {
     const { table, source } = this;
     const [columns, fields] = [[...this.columns].sort(), [...this.fields.keys()].sort()];
+    const shapes = new Map(fields.map((field) => [field, this.field(field).shape]));
+    for (const notice of limitNestedKeys(shapes)) notices.add(notice);
     return {
       table,
       source,
       columns,
       fields: fields.length > 0 ? fields : columns,
-      shapes: fields.map((field) => [field, storeShape(this.field(field).shape)]),
+      shapes: [...shapes].map(([field, shape]) => [field, storeShape(shape)]),
     };
   }
 

@@ -2,8 +2,8 @@ import { type Problem, wrongFieldCount } from '../problem';
 import type { Entry } from '../text/entry';
 import { Cells, type FileLocale } from './cells';
 import { type HeadingRow, decodeValues } from './delimited';
-import type { RowKind } from './producer';
-import { type TableRow, detectRowKind, mapRow } from './row';
+import { readRow } from './readRow';
+import type { TableRow } from './row';
 
 /** Reads the values that `entry` was split into as a row of a table, and leaves its time and numbers in `entry`. */
 export function readTableEntry(
@@ -21,7 +21,7 @@ export function readTableEntry(
       `the heading names ${wanted}`,
     );
   const cells = new Cells(heading, decodeValues(values), locale, separator);
-  const row = mapRow(cells, detectRowKind(cells) as RowKind);
+  const row = readRow(cells) as TableRow | Problem;
   if (!('table' in row)) return row;
   // This is a spreadsheet's row of totals, or a row of units under the heading.
   if (heading.time >= 0 && Number.isNaN(row.timestamp) && row.request && !row.request.columns.cs_uri_stem)

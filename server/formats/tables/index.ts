@@ -1,6 +1,8 @@
 import type { Format } from '../format';
 import { TELEMETRY } from '../telemetry';
+import { TelemetryRows } from '../telemetry/rows';
 import { TEXT } from '../text';
+import { LineParser } from '../text/parser';
 import { wholeRows } from './delimited';
 import { detectDelimited, detectJsonTable } from './detect';
 
@@ -16,4 +18,9 @@ export const DELIMITED: Format = {
 };
 
 /** The same tables as JSON lines, as an array, or as a query result. */
-export const JSON_TABLE: Format = { ...TELEMETRY, name: 'tables in JSON', detect: detectJsonTable };
+export const JSON_TABLE: Format = {
+  ...TELEMETRY,
+  name: 'tables in JSON',
+  detect: detectJsonTable,
+  newRows: (start, sink) => new TelemetryRows(start, sink, new LineParser(start.options, start.state).locale),
+};

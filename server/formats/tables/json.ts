@@ -1,9 +1,8 @@
-import type { Problem } from '../problem';
 import { type JsonObject, asText, dig, embeddedObject, isObject } from '../telemetry/json';
 import { Cells, type FileLocale } from './cells';
 import { parseHeading } from './heading';
 import { PRODUCERS } from './producers';
-import { type TableRow, detectRowKind, mapRow } from './row';
+import { detectRowKind } from './row';
 
 const UNWRAPPERS = [...new Set(PRODUCERS.flatMap(({ unwrap }) => unwrap ?? []))];
 
@@ -23,13 +22,6 @@ export function recordToCells(record: JsonObject, locale: FileLocale): Cells {
     if (inner) return cellsIn(inner);
   }
   return outer;
-}
-
-/** Returns undefined if no producer recognises the record. */
-export function mapRecord(record: JsonObject, locale: FileLocale): TableRow | Problem | undefined {
-  const cells = recordToCells(record, locale);
-  const kind = detectRowKind(cells);
-  return kind && mapRow(cells, kind, record);
 }
 
 /** A result of the query API has `tables`, each with `columns` and with `rows` that hold values by position. */

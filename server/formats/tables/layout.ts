@@ -8,7 +8,7 @@ import type { RowKind } from './producer';
 /** Builds the layout that the editor needs for the rows under a recognised heading. */
 export function tableLayout(text: string, options: ReadOptions): Layout {
   const table = splitHeading(text);
-  const { names, roles, places, units, ownColumns, local } = table.heading;
+  const { names, roles, places, units, ownColumns, zone } = table.heading;
   const { producer, table: destination } = table.heading.kind as RowKind;
   const fields = names.map((name, at): Field => {
     const column = roles[at] === 'cs_uri' ? 'cs_uri_stem' : (roles[at] ?? '');
@@ -17,7 +17,8 @@ export function tableLayout(text: string, options: ReadOptions): Layout {
   });
   const at = (role: string): number => places[role]?.[0] ?? -1;
   const duration = at('time_taken');
-  const unit = (producer.source !== 'telemetry' && (units[duration] ?? options.timeTakenUnit)) || producer.unit || 'ms';
+  const unit = options.timeTakenUnit ?? units[duration] ?? producer.unit ?? 'ms';
+  const local = zone === 'local';
   return {
     syntax: 'table',
     table,

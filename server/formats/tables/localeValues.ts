@@ -7,9 +7,11 @@ const CLOCK = /^(\D{0,12})(\d{1,2})(?:[:.]| h )(\d\d)(?:(?:[:.]| min )(\d\d)(?:[
 const MORNING = /^(am|vorm|öö|πμ|pg|sa|上午|午前|오전)$/;
 const AFTERNOON = /^(pm|nachm|ös|μμ|ptg|ch|下午|午後|오후)$/;
 /** Words between and after the numbers that can be ignored. */
-const FILLER = /^(|t|z|utc|gmt|at|klo|kl|s|uhr|г|ч|гч)$/;
-/** Milliseconds since 1970, as PowerShell and pandas write them. */
-const SINCE_1970 = /^\/Date\((\d{1,14})\)\/$|^(1\d{12})$/;
+const FILLER = /^(|@|t|z|utc|gmt|at|klo|kl|s|uhr|г|ч|гч)$/;
+/** Milliseconds since 1970, as PowerShell writes them. */
+const POWERSHELL_DATE = /^\/Date\((\d{1,14})\)\/$/;
+/** Seconds since 1970, or a thousand, million or billion times that. The groups are the seconds and their fraction. */
+const SINCE_1970 = /^([12]\d{9})((?:\d{3}){0,3}(?:[.,]\d+)?)$/;
 const OFFSET = /(?<=:\d\d(?:[.,]\d{1,9})?(?:\s?[AP]M)?) ?(?:GMT|UTC)?([+-])(\d\d):?(\d\d)$/;
 /** `Thursday, March 14, 2024` and `14 Mar 2024`. */
 const NAMED_MONTH =
@@ -37,13 +39,18 @@ export function readTimestamp(text: string, dayFirst: boolean): number {
 function parseTimestamp(text: string, dayFirst: boolean): number {
   const parsed = parseDateTime(text, dayFirst);
   if (!Number.isNaN(parsed)) return parsed;
-  const count = SINCE_1970.exec(text);
-  if (count) return Number(count[1] ?? count[2]);
+  const [, whole, fraction] = SINCE_1970.exec(text) ?? [];
+  const count = whole ? whole + `${fraction.replace(/[.,]/, '')}000`.slice(0, 3) : POWERSHELL_DATE.exec(text)?.[1];
+  if (count) return Number(count);
   const [offset = '', sign = '', hours = 0, minutes = 0] = OFFSET.exec(text) ?? [];
   const [date, rest] = cutDate(text.slice(0, text.length - offset.length));
   const clock = rest === '' ? 0 : readClock(rest.replace(/\s/g, ' '));
   return parseDate(date, dayFirst) + clock - Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
 }
+
+/** Whether a time says itself how far it is from UTC. */
+export const statesZone = (text: string): boolean =>
+  /(\d ?Z|UTC|GMT)$/i.test(text) || [OFFSET, SINCE_1970, POWERSHELL_DATE].some((form) => form.test(text));
 
 /** Returns the date in a form that `parseDate` reads, and the text that follows it. */
 function cutDate(text: string): [string, string] {

@@ -1,5 +1,6 @@
 import type { TimeUnit } from '../../../common/time';
 import { type FieldKind, STANDARD_COLUMNS, TELEMETRY_COLUMNS, W3C_MEANINGS } from '../fields';
+import { PLAIN_FIELDS, guessTimeColumn } from './plainNames';
 import type { FieldNames, TableProducer } from './producer';
 import { SHARED_FIELDS } from './producers';
 
@@ -42,12 +43,12 @@ export const KINDS: Record<string, FieldKind | undefined> = {
 /** The Azure portal appends the time zone to the name of a time column. */
 export const ZONE_SUFFIX = /\s*\[([^\]]*)\]$/;
 
-/** Removes letter case, punctuation, the time zone and the type suffix that `AzureDiagnostics` appends. */
+/** Removes letter case, punctuation, the time zone and the type suffix that `AzureDiagnostics` or Kibana appends. */
 export function normaliseName(name: string): string {
   return name
     .toLowerCase()
     .replace(ZONE_SUFFIX, '')
-    .replace(/_[sdbgt]$/, '')
+    .replace(/(_[sdbgt]|\.keyword)$/, '')
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
@@ -57,6 +58,8 @@ export interface Role {
   rank: number;
   unit?: TimeUnit;
   local?: boolean;
+  /** Whether only its plain name suggests the role. */
+  isGuessed?: boolean;
 }
 
 const rolesByProducer = new Map<TableProducer | undefined, Map<string, Role>>();
@@ -76,4 +79,24 @@ export function findRoles(producer: TableProducer | undefined): ReadonlyMap<stri
     if (!roles.has(key)) roles.set(key, { ...meaning, rank: roles.size });
   }
   return roles;
+}
+
+/** Gives the roles that no column has to columns that have none. `roles` is by position, and is changed in place. */
+export function guessMissingRoles(roles: (Role | undefined)[], keys: readonly string[]): void {
+  const has = (...columns: string[]): boolean => roles.some((role) => role && columns.includes(role.column));
+  const give = (column: string, at = -1): void => {
+    if (at >= 0) roles[at] = { column, rank: 0, isGuessed: true };
+  };
+  const freeKeys = (): (string | undefined)[] => keys.map((key, at) => (roles[at] ? undefined : key));
+  for (const [column, names] of Object.entries(PLAIN_FIELDS)) {
+    const isTarget = column === 'cs_uri' || column === 'request_line';
+    if (has(column) || (isTarget && has('cs_uri_stem'))) continue;
+    const free = freeKeys();
+    const places = names.split(' ').map((name) => free.indexOf(name));
+    give(
+      column,
+      places.find((at) => at >= 0),
+    );
+  }
+  if (!has('date_time', 'date', 'time')) give('date_time', guessTimeColumn(freeKeys()));
 }

@@ -37,7 +37,15 @@ export interface TableProducer extends Producer {
   /** Turns a nested JSON record into a flat one, before it is recognised. Returns undefined for any other record. */
   unwrap?: (record: JsonObject) => JsonObject | undefined;
   /** Finds the unit of a row's duration, where that varies. It is not asked if the user or the heading states one. */
-  detectUnit?(row: RowValues): TimeUnit;
+  detectUnit?(row: RowValues): TimeUnit | undefined;
+  /** Anyone may write these columns, so the unit is guessed from the values unless it is stated. */
+  hasUnknownUnit?: boolean;
+  /** Other tables may have these columns too, so a file is read only if one of its first rows is clearly a request. */
+  needsProof?: boolean;
+  /** The value with the role `line` is a whole line of another log. */
+  wrapsLines?: boolean;
+  /** If a row has the columns of a request but is none, returns the notice that says so. It goes to `OTHER_TABLE`. */
+  setAside?(row: RowValues): string | undefined;
   /** Corrects a request after its values have been mapped to columns. */
   adjust?(request: RequestValues, row: RowValues): void;
   /** Rows that fail this test are entries, but do not count as requests. */

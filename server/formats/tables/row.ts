@@ -1,13 +1,13 @@
 import type { Source } from '../../../common/protocol/catalog';
-import { NO_TIME_NOTICE, zoneNotice } from '../options';
+import { NO_TIME_NOTICE } from '../options';
 import type { Problem } from '../problem';
 import type { Producer } from '../producers';
-import { type JsonObject, asText, embeddedObject } from '../telemetry/json';
+import { type JsonObject, asText, embeddedObject, wellFormedJson } from '../telemetry/json';
 import { type RequestValues, parseWeight } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { KINDS, ZONE_SUFFIX } from './names';
 import type { RowKind } from './producer';
-import { OTHER_TABLE, recogniseType } from './producers';
+import { NOT_REQUESTS, OTHER_TABLE, recogniseType } from './producers';
 import { mapRequest } from './request';
 
 /** One row of one table. */
@@ -39,10 +39,10 @@ export function fieldValue(name: string, value: unknown): unknown {
 
 export const isIdentifier = (key: string): boolean => key.endsWith('id');
 
-/** A CSV value is a number only if JSON would write that number the same way. */
+/** A CSV value is a number only if a double holds it exactly, and JSON would write that number the same way. */
 export function typedText(text: string, key: string): string | number {
   const number = isIdentifier(key) ? NaN : Number(text);
-  return Number.isFinite(number) && String(number) === text ? number : text;
+  return Math.abs(number) <= Number.MAX_SAFE_INTEGER && String(number) === text ? number : text;
 }
 
 /** Uses the row's own type if it has one, and otherwise its heading. */
@@ -61,17 +61,25 @@ export function detectRowKind(cells: Cells): RowKind | undefined {
 }
 
 /** `record` is the JSON record that the cells came from, if any. */
-export function mapRow(cells: Cells, { producer, table }: RowKind, record?: JsonObject): TableRow | Problem {
+export function mapRow(cells: Cells, kind: RowKind, record?: JsonObject): TableRow | Problem {
   const { heading } = cells;
-  const timestamp = cells.timestamp();
-  const fields = producer.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
-  for (const name in fields) fields[name] = fieldValue(name, fields[name]);
+  const { producer } = kind;
   const isTelemetry = producer.source === 'telemetry';
+  const whySetAside = kind.table === OTHER_TABLE && !isTelemetry ? NOT_REQUESTS : producer.setAside?.(cells);
+  const table = whySetAside ? OTHER_TABLE : kind.table;
+  const timestamp = cells.timestamp(producer.isAzure);
+  const fields = producer.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
+  if (whySetAside && !producer.isAzure) {
+    fields.message = cells.text('line')?.trim();
+    // What was assumed about a message says nothing about the requests beside it.
+    cells.notices = undefined;
+  }
+  for (const name in fields) fields[name] = fieldValue(name, fields[name]);
   const dimensions = isTelemetry ? fields[heading.names[cells.at('dimensions')]] : undefined;
   const request = table === 'requests' ? mapRequest(cells, producer, dimensions) : undefined;
   if (cells.problem?.severity === 'error') return cells.problem;
 
-  if (request && !producer.isAzure) addOwnColumns(cells, request);
+  if (request && !producer.isAzure) Object.assign(request.columns, ownColumnValues(cells));
   if (isTelemetry) {
     // Queries on the location work alike for all exports.
     const first = (role: string): unknown => cells.values[heading.places[role]?.[0] ?? -1];
@@ -87,8 +95,9 @@ export function mapRow(cells: Cells, { producer, table }: RowKind, record?: Json
   const isRequest = producer.isRequest?.(cells) ?? true;
   const weight = isRequest ? parseWeight(producer.isAzure ? cells.number('weight', true) : 1) : 0;
   const { source } = producer;
-  if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
-  if (heading.local) cells.notify(zoneNotice(cells.locale.options));
+  if (whySetAside) cells.notify(whySetAside);
+  else if (heading.time < 0 && !record) cells.notify(NO_TIME_NOTICE);
+  if (request && heading.notice) cells.notify(heading.notice);
   return {
     table,
     source,
@@ -121,11 +130,16 @@ function typedFields(cells: Cells): JsonObject {
   return fields;
 }
 
-function addOwnColumns(cells: Cells, { columns }: RequestValues): void {
-  const { roles, ownColumns } = cells.heading;
+/** The values that have no standard column, as text. A raw line is left out, because it only repeats the others. */
+export function ownColumnValues(cells: Cells): Record<string, string | undefined> {
+  const { roles, ownColumns, isGuessed, forwarding } = cells.heading;
+  const columns: Record<string, string | undefined> = {};
   for (let at = 0; at < roles.length; at++) {
     const [role, value] = [roles[at], cells.values[at]];
-    if (value == null || (role && KINDS[role] && cells.at(role) === at)) continue;
-    columns[ownColumns[at]] = typeof value === 'object' ? JSON.stringify(value) : asText(value)?.toWellFormed();
+    const isStandard = role && KINDS[role] && !isGuessed[at] && cells.at(role) === at;
+    if (value == null || isStandard || role === 'line') continue;
+    columns[ownColumns[at]] = typeof value === 'object' ? wellFormedJson(value) : asText(value)?.toWellFormed();
   }
+  if (forwarding >= 0) columns.x_forwarded_for = asText(cells.values[forwarding]);
+  return columns;
 }

@@ -56,7 +56,7 @@ export class TableRowWriter {
   }
 
   describe(): { profile: Profile; hours: ExportedHours } {
-    const tables = [...this.tables.values()].map((columns) => columns.describe());
+    const tables = [...this.tables.values()].map((columns) => columns.describe(this.notices));
     const notices = [...this.notices];
     return {
       profile: { producers: [...this.producers], timeTakenUnit: this.unit, notices, tables },

@@ -1,7 +1,10 @@
+import type { TimeUnit } from '../../../common/time';
+import { unitNotice } from '../options';
 import { type Problem, quoted } from '../problem';
+import { inMilliseconds } from '../tables/localeValues';
 import { OTHER_TABLE, TELEMETRY_TABLES } from '../tables/producers';
 import type { TableRow } from '../tables/row';
-import { type JsonObject, asInteger, asNumber, asText, dig } from './json';
+import { type JsonObject, asInteger, asNumber, asText, dig, wellFormedJson } from './json';
 import { type RequestValues, hasFailed, parseWeight, splitTarget } from './requests';
 
 /** It is not a `TableProducer`, because one of its records can hold several rows. */
@@ -29,19 +32,21 @@ export const CONTINUOUS_EXPORT = {
 const PATHS = Object.entries(CONTINUOUS_EXPORT.fields).map(([column, path]) => [column, path.split('.')] as const);
 
 /** Maps one item of a record's `request` array. */
-function continuousRequest(item: unknown, record: JsonObject): RequestValues {
+function continuousRequest(item: unknown, record: JsonObject, unit: TimeUnit | undefined): RequestValues {
   const ticks = asNumber(dig(item, 'durationMetric', 'value'));
   const status = asInteger(dig(item, 'responseCode'));
   const url = asText(dig(item, 'url')) ?? asText(dig(item, 'urlData', 'base'));
   const columns: RequestValues['columns'] = splitTarget(url, asText(dig(item, 'name')));
   columns.cs_host ??= asText(dig(item, 'urlData', 'host'));
   columns.sc_status = status;
-  columns.time_taken = ticks === undefined ? undefined : ticks / CONTINUOUS_EXPORT.ticksPerMs;
+  if (ticks !== undefined)
+    columns.time_taken = unit ? inMilliseconds(ticks, unit) : ticks / CONTINUOUS_EXPORT.ticksPerMs;
   for (const [column, path] of PATHS) columns[column] = asText(dig(record.context, ...path));
   return { columns, failed: hasFailed(dig(item, 'success'), status) };
 }
 
-export function continuousRows(record: JsonObject, timestamp: number): TableRow[] | undefined {
+/** `unit` is that of durations, if the user stated one. */
+export function continuousRows(record: JsonObject, timestamp: number, unit?: TimeUnit): TableRow[] | undefined {
   const known = TELEMETRY_TABLES.find(([, key]) => Array.isArray(record[key]));
   if (!known && dig(record.context, 'data', 'eventTime') === undefined) return undefined;
   const [table, key] = known ?? [OTHER_TABLE, ''];
@@ -53,7 +58,8 @@ export function continuousRows(record: JsonObject, timestamp: number): TableRow[
     producer: CONTINUOUS_EXPORT,
     timestamp,
     weight: parseWeight(dig(item, 'count') ?? (rate ? 100 / rate : undefined)),
-    request: table === 'requests' ? continuousRequest(item, record) : undefined,
+    request: table === 'requests' ? continuousRequest(item, record, unit) : undefined,
+    notices: unit && [unitNotice(unit)],
     fields: items.length > 1 ? { ...record, [key]: [item] } : record,
     warning: table === 'requests' ? checkDuration(dig(item, 'durationMetric', 'value')) : undefined,
   }));
@@ -61,6 +67,6 @@ export function continuousRows(record: JsonObject, timestamp: number): TableRow[
 
 function checkDuration(duration: unknown): Problem | undefined {
   if (duration == null || duration === '' || duration === '-' || asNumber(duration) !== undefined) return undefined;
-  const message = `The duration ${quoted(asText(duration) ?? JSON.stringify(duration))} is not a number`;
+  const message = `The duration ${quoted(asText(duration) ?? wellFormedJson(duration))} is not a number`;
   return { severity: 'warning', code: 'odd-value', message };
 }

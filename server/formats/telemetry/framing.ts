@@ -23,6 +23,8 @@ const NO_START: Problem = {
 
 /** Matches the start of a query result, or of one of its tables. */
 const QUERY_RESULT = /^\{\s*"(tables|columns|TableName|name"\s*:\s*"\w+",\s*"columns)"/i;
+/** Matches the answer of Elasticsearch, up to the list of its documents. */
+const SEARCH_RESULT = /^\{"(took|_scroll_id|pit_id)":.*"hits":\{.*"hits":\[$/;
 const WRAPPER = /^(\[|\{"records":\[)$/;
 
 /**
@@ -42,6 +44,9 @@ export class DocumentFramer {
   /** Whether all lines inside a record were indented more than its first line, so that indentation is reliable. */
   private isIndented = true;
   private afterColon = false;
+  private inString = false;
+  /** Whether the last text was a piece of a line that goes on. */
+  private inLine = false;
   private hasStrayText = false;
 
   constructor(private readonly sink: JsonSink) {}
@@ -51,9 +56,13 @@ export class DocumentFramer {
     return this.base > 0;
   }
 
-  /** `text` is trimmed, and was indented by `indent` characters. Returns whether a record starts on this line. */
-  push(text: string, indent: number, line: number): boolean {
+  /**
+   * `text` is a trimmed line that was indented by `indent` characters, or a piece of one if it `goesOn`. Returns whether
+   * a record starts in it.
+   */
+  push(text: string, indent: number, line: number, goesOn = false): boolean {
     if (
+      !this.inLine &&
       this.depth > this.base &&
       !(this.base === 0 && this.record.length < LIMITS.sniffBytes && QUERY_RESULT.test(this.record))
     )
@@ -61,7 +70,7 @@ export class DocumentFramer {
     let from = this.depth > this.base ? 0 : -1;
     let started = false;
     // A JSON string cannot span lines, so a broken one spoils one record only.
-    let inString = false;
+    let inString = this.inLine && this.inString;
     for (let at = 0; at < text.length; at++) {
       const char = text[at];
       if (inString) {
@@ -89,7 +98,8 @@ export class DocumentFramer {
         [this.hasStrayText, started] = [false, true];
       }
     }
-    if (from >= 0) this.hold(`${text.slice(from)}\n`);
+    if (from >= 0) this.hold(text.slice(from) + (goesOn ? '' : '\n'));
+    [this.inString, this.inLine] = [inString, goesOn];
     this.afterColon = text.endsWith(':');
     return started;
   }
@@ -114,8 +124,9 @@ export class DocumentFramer {
     const opening =
       isRows && this.record.length + at - from < LIMITS.sniffBytes ? this.record + text.slice(from, at) : '';
     if (QUERY_RESULT.test(opening)) return this.sink.opensRows?.(opening) === true;
-    if (this.depth > 2 || this.record.length + at - from > 256) return false;
-    return WRAPPER.test((this.record + text.slice(from, at + 1)).replace(/\s/g, ''));
+    if (this.depth > 3 || this.record.length + at - from > 1024) return false;
+    const start = (this.record + text.slice(from, at + 1)).replace(/\s/g, '');
+    return WRAPPER.test(start) || SEARCH_RESULT.test(start);
   }
 
   private hold(text: string): void {

@@ -1,5 +1,6 @@
 import { LIMITS } from '../../../common/limits';
 import type { Format } from '../format';
+import { LineParser } from '../text/parser';
 import { detectTelemetry } from './detect';
 import { readTelemetry } from './records';
 import { TelemetryRows } from './rows';
@@ -14,7 +15,7 @@ export const TELEMETRY: Format = {
   exportsAs: 'json',
   // A line that holds several records would bring the others along, and part of a record is no JSON.
   whyNotAlone(bytes) {
-    const rows = readTelemetry(bytes.toString().trim());
+    const rows = readTelemetry(bytes.toString().trim(), new LineParser().locale);
     return rows.length === 1 && 'table' in rows[0]
       ? undefined
       : 'is part of a records envelope, an array or a query result';

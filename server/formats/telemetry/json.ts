@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { LIMITS } from '../../../common/limits';
 import type { Problem } from '../problem';
 
@@ -14,7 +15,7 @@ export function dig(value: unknown, ...path: string[]): unknown {
 }
 
 export function asText(value: unknown): string | undefined {
-  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   return typeof value === 'string' && value !== '' && value !== '-' ? value : undefined;
 }
 
@@ -29,7 +30,40 @@ export function asInteger(value: unknown): number | undefined {
   return Number.isInteger(number) ? number : undefined;
 }
 
-/** The records in one JSON text: itself, or the items of its `records` envelope or array. */
+const MAY_HOLD_LONG_NUMBER = /(?:^|[:,[])\s*-?\d{16}/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** Marks the digits of a long number while they pass through `JSON` as a string. No log can know it. */
+const DIGITS_MARK = randomUUID();
+const MARKED_DIGITS = new RegExp(`"${DIGITS_MARK}(-?\\d+)"`, 'g');
+/** Nearly the largest BIGINT. Spark's port draws the line here too. */
+const MAX_INTEGER = 9n * 10n ** 18n;
+
+/** As `JSON.parse`, but a whole number that a double would round becomes a `bigint`, or text if SQL cannot hold it. */
+export function parseJson(json: string): unknown {
+  const rounded: unknown = JSON.parse(json);
+  if (!MAY_HOLD_LONG_NUMBER.test(json)) return rounded;
+  const marked = json.replace(STRING_OR_NUMBER, (token) =>
+    /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${DIGITS_MARK}${token}"` : token,
+  );
+  return JSON.parse(marked, (_, value: unknown) => {
+    if (typeof value !== 'string' || !value.startsWith(DIGITS_MARK)) return value;
+    const digits = value.slice(DIGITS_MARK.length);
+    return Math.abs(Number(digits)) < 1e19 && BigInt(digits.replace('-', '')) < MAX_INTEGER ? BigInt(digits) : digits;
+  });
+}
+
+function stringify(value: unknown): string {
+  if (typeof value === 'bigint') return String(value);
+  try {
+    return JSON.stringify(value);
+  } catch {
+    // It holds a `bigint`, which is too rare to look for in every value.
+    const marked = JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? DIGITS_MARK + item : item));
+    return marked.replace(MARKED_DIGITS, '$1');
+  }
+}
+
+/** The records in one JSON text: itself, or the items of its array, `records` envelope or Elasticsearch `hits`. */
 export function parseRecords(json: string): unknown[] | Problem {
   if (isTooDeep(json)) {
     return {
@@ -40,7 +74,7 @@ export function parseRecords(json: string): unknown[] | Problem {
   }
   let value: unknown;
   try {
-    value = JSON.parse(json);
+    value = parseJson(json);
   } catch (error) {
     // Version 1 of Application Gateway writes a missing number as a bare dash.
     const mended = json.includes('"ApplicationGatewayAccessLog"') ? json.replace(/":-(?=[,}])/g, '":null') : json;
@@ -51,7 +85,7 @@ export function parseRecords(json: string): unknown[] | Problem {
       message: `The JSON is not valid: ${(error as Error).message.toWellFormed()}`,
     };
   }
-  const records = dig(value, 'records') ?? value;
+  const records = dig(value, 'records') ?? dig(value, 'hits', 'hits') ?? value;
   return Array.isArray(records) ? records : [value];
 }
 
@@ -84,7 +118,7 @@ function countUpToLimit(text: string, char: string): number {
 
 /** DuckDB rejects half a surrogate pair, which a message cut short by an SDK can end in. */
 export function wellFormedJson(value: unknown): string {
-  const json = JSON.stringify(value);
+  const json = stringify(value);
   return json.includes('\\ud')
     ? json.replace(/\\(?:\\|(ud[89a-f]..))/g, (escape, lone) => (lone ? '\uFFFD' : escape))
     : json;

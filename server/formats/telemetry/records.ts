@@ -1,8 +1,9 @@
 import { parseDateTime } from '../../../common/time';
 import { type Problem, quoted } from '../problem';
 import type { FileLocale } from '../tables/cells';
-import { PositionalRow, mapRecord, readQueryRows } from '../tables/json';
+import { PositionalRow, readQueryRows } from '../tables/json';
 import { APP_TYPE } from '../tables/producers';
+import { mapRecord } from '../tables/readRow';
 import type { TableRow } from '../tables/row';
 import { CONTINUOUS_EXPORT, continuousRows } from './continuousExport';
 import { type JsonObject, asText, dig, isObject, parseRecords } from './json';
@@ -49,7 +50,7 @@ function readRecord(record: JsonObject, locale: FileLocale): Results | undefined
   const time = asText(dig(record.context, 'data', 'eventTime') ?? record.time ?? record.TimeGenerated);
   const timestamp = time === undefined ? NaN : parseDateTime(time);
   const isDiagnostic = [record.Type, record.category].some((type) => typeof type === 'string' && APP_TYPE.test(type));
-  const continuous = isDiagnostic ? undefined : continuousRows(record, timestamp);
+  const continuous = isDiagnostic ? undefined : continuousRows(record, timestamp, locale.options.timeTakenUnit);
   if ((isDiagnostic || continuous) && time !== undefined && Number.isNaN(timestamp))
     return [{ severity: 'error', code: 'bad-date', message: `${quoted(time)} is not a possible date and time` }];
   if (continuous) return continuous;

@@ -7,6 +7,7 @@ export interface RequestValues {
   failed: boolean;
   /** The unit in which its duration was logged. */
   unit?: TimeUnit;
+  isUnitGuessed?: boolean;
 }
 
 export function parseWeight(count: unknown): number {

@@ -16,14 +16,17 @@ import { type Results, readPositional, readTelemetry } from './records';
 const UNFINISHED_RESULT =
   'The file ends in the middle of the query result, so rows may be missing. Save the result again.';
 
+const NO_RECORDS: Problem = { severity: 'error', code: 'bad-json', message: 'The line holds no JSON record' };
+
 /** Turns JSON records into rows. */
 export class TelemetryRows implements RowMaker, JsonSink {
   line: number;
   private counts = noLines();
   private writer: TableRowWriter;
   private fastLines: FastJsonLines | undefined;
-  private readonly locale: FileLocale;
   private readonly framer: DocumentFramer | undefined;
+  /** Set while a long line arrives in pieces. */
+  private longLine: { framer: DocumentFramer; hasRecords: boolean } | undefined;
   /** The column names of the current table in a query result. */
   private columns: string[] | undefined;
   private open = false;
@@ -33,10 +36,10 @@ export class TelemetryRows implements RowMaker, JsonSink {
   constructor(
     private readonly start: RowsStart,
     private readonly sink: RowSink,
+    private readonly locale: FileLocale = chooseLocale(start.options, start.state),
   ) {
     this.line = start.line;
     this.writer = new TableRowWriter(start, sink);
-    this.locale = chooseLocale(start.options, start.state);
     this.framer = start.spansLines ? new DocumentFramer(this) : undefined;
   }
 
@@ -50,8 +53,15 @@ export class TelemetryRows implements RowMaker, JsonSink {
     if (!ownsPlans(this.fastLines)) this.fastLines = undefined;
     for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
       end = lineEnd(bytes, start);
-      this.counts.lines++;
-      this.line++;
+      if (!this.longLine) {
+        this.counts.lines++;
+        this.line++;
+      }
+      const goesOn = end === bytes.length && !open;
+      if (goesOn || this.longLine) {
+        this.readPiece(bytes.toString('utf8', start, end).replaceAll('\0', ''), goesOn);
+        continue;
+      }
       if (end - start > LIMITS.jsonBytes) {
         this.problem(TOO_LARGE, this.line);
         continue;
@@ -112,6 +122,20 @@ export class TelemetryRows implements RowMaker, JsonSink {
     if (this.notice) profile.notices.push(this.notice);
     [this.counts, this.writer, this.fastLines] = [noLines(), new TableRowWriter(start, this.sink), undefined];
     return { counts, profile, state: start.state, hours };
+  }
+
+  /** Frames a line that is too long to hold, even in a file that otherwise has one record on each line. */
+  private readPiece(piece: string, goesOn: boolean): void {
+    const text = this.longLine ? piece : piece.trimStart();
+    const longLine = (this.longLine ??= { framer: this.framer ?? new DocumentFramer(this), hasRecords: false });
+    if (longLine.framer.push(goesOn ? text : text.trimEnd(), piece.length - text.length, this.line, goesOn))
+      longLine.hasRecords = true;
+    if (goesOn) return;
+    this.longLine = undefined;
+    if (longLine.framer !== this.framer) longLine.framer.end();
+    if (longLine.hasRecords) return;
+    if (this.framer) this.counts.directives++;
+    else this.problem(NO_RECORDS, this.line);
   }
 
   private resultsOf(json: string): Results {

@@ -8,6 +8,7 @@ type Scalar = 'null' | 'boolean' | 'integer' | 'double' | 'string' | 'json';
 export function widen(shape: Shape, value: unknown): Shape {
   if (value === null || value === undefined || shape === 'json') return shape;
   if (typeof value === 'number') return mergeShapes(shape, Number.isSafeInteger(value) ? 'integer' : 'double');
+  if (typeof value === 'bigint') return mergeShapes(shape, 'integer');
   if (typeof value !== 'object') return mergeShapes(shape, typeof value === 'boolean' ? 'boolean' : 'string');
   if (shape === 'null') shape = Array.isArray(value) ? { items: 'null' } : { fields: new Map() };
   if (typeof shape === 'string') return 'json';
@@ -37,6 +38,12 @@ export function mergeShapes(a: Shape, b: Shape): Shape {
   const fields = new Map(a.fields);
   for (const [key, shape] of b.fields) fields.set(key, mergeShapes(fields.get(key) ?? 'null', shape));
   return fields.size > LIMITS.structFields ? 'json' : { fields };
+}
+
+export function countNestedKeys(shape: Shape): number {
+  if (typeof shape === 'string') return 0;
+  if ('items' in shape) return countNestedKeys(shape.items);
+  return [...shape.fields.values()].reduce((count, inner) => count + 1 + countNestedKeys(inner), 0);
 }
 
 /** Sorted by name. An object whose keys cannot be the field names of a struct has none, and stays JSON. */

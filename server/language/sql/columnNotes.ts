@@ -18,7 +18,7 @@ const NOTES: Record<string, string> = {
   monitor: 'The client polls a few resources at regular intervals, or its user agent is that of a monitor.',
   scanner: 'The client tries many resources, and nearly all of them are missing or forbidden.',
   source:
-    '`logs`, `telemetry`, `app-service`, `app-gateway`, `front-door` or `exchange`. They may record the same traffic.',
+    '`logs`, `telemetry`, `app-service`, `app-gateway`, `front-door`, `exchange` or `api-management`. They may record the same traffic.',
   producer: 'The program that wrote the log.',
   site: 'The `W3SVC` folder of the log, or else `s_sitename`. In HTTPERR, the folder of `s_siteid`.',
   forwarded_for: 'The first address in X-Forwarded-For or a similar field, without port or brackets.',

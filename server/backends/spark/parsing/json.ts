@@ -88,9 +88,14 @@ export function sampleSql(json: string): string {
   return `IF(${isString(json)} OR endswith(${json}, 'Infinity'), '""', ${levelled})`;
 }
 
-/** Parses a sample into a value of the same type. Any number other than 1 had a fraction or too many digits. */
+/** Parses a sample into a value of the same type. Several ones had too many digits, and are text. Other numbers had a fraction. */
 export const readSample = (sample: string): unknown =>
-  JSON.parse(sample.replace(/("(?:[^"\\]|\\.)*")|1[\d.eE+-]+/g, (_, string?: string) => string ?? '0.5'));
+  JSON.parse(
+    sample.replace(
+      /("(?:[^"\\]|\\.)*")|-?1[\d.eE+-]+/g,
+      (number, string?: string) => string ?? (/^-?1+$/.test(number) ? '""' : '0.5'),
+    ),
+  );
 
 /** Removes the mark from a string. Objects and lists stay as they are, so they never convert to a number. */
 const scalarText = (json: string): string => `substr(${json}, IF(${isString(json)}, 2, 1))`;
