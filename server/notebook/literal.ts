@@ -4,7 +4,8 @@ import type { Cell } from '../../common/protocol/reports';
 import type { Dialect } from '../sql/dialect';
 
 function chooseType({ kind, type }: Column, cells: Cell[]): string {
-  if (kind === 'time') return type === 'DATE' ? type : 'TIMESTAMP';
+  // A local time is of another kind, because it must not be shown as UTC.
+  if (kind === 'time' || type === 'TIMESTAMP') return type === 'DATE' ? type : 'TIMESTAMP';
   if (kind !== 'number') return type.toUpperCase() === 'BOOLEAN' ? 'BOOLEAN' : 'STRING';
   return cells.every((cell) => cell === null || /^-?\d{1,18}$/.test(String(cell))) ? 'BIGINT' : 'DOUBLE';
 }

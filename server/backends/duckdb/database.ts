@@ -3,16 +3,19 @@ import { copyFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
+import { describeError } from '../../../common/failure';
 import type { Column, ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import { atExit } from '../../cache/atExit';
 import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { MemoryFailure, QueryFailure } from '../backend';
-import { describeColumns, convertRows, schemaRows } from './cells';
-import { escapeGlob } from './parquetFiles';
+import { describeColumns, schemaRows } from './columns';
+import type { LocalTimeTest } from './localTimes';
+import { WHOLE_NUMBER_TYPES, escapeGlob, parquetColumnSql } from './parquetFiles';
 import { DEFINE_STAND_INS } from './standIns';
 import { lineSql } from './textLines';
+import { convertRows } from './vectors';
 
 /** Data that does not fit is spilled to the scratch folder. */
 const MEMORY_LIMIT_MB = 480;
@@ -57,9 +60,9 @@ export class Database {
     return database;
   }
 
-  /** Only for users' SQL, because setting the zone loads ICU, which reports do not need. */
+  /** The zone and the calendar would follow the machine. Only users' SQL depends on them, and setting them loads ICU. */
   async lock(): Promise<void> {
-    await this.execute("SET GLOBAL TimeZone = 'UTC'; SET lock_configuration = true");
+    await this.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SET lock_configuration = true");
   }
 
   async execute(sql: string, signal?: AbortSignal): Promise<void> {
@@ -71,22 +74,38 @@ export class Database {
     await this.execute(statements.join(';\n'));
   }
 
-  /** Binds the statement without running it. */
-  async prepare(sql: string, signal?: AbortSignal): Promise<void> {
-    await this.withConnection(sql, signal, async (connection) => {
-      await connection.run(DEFINE_STAND_INS);
-      (await connection.prepare(sql)).destroySync();
+  /** Binds the statement without running it, and returns the types of its columns. */
+  prepare(sql: string, signal?: AbortSignal, moreStandIns = ''): Promise<string[]> {
+    return this.withConnection(sql, signal, async (connection) => {
+      await connection.run(`${DEFINE_STAND_INS};${moreStandIns}`);
+      const statement = await connection.prepare(sql);
+      try {
+        return Array.from({ length: statement.columnCount }, (_, index) => statement.columnType(index).toString());
+      } finally {
+        statement.destroySync();
+      }
     });
   }
 
   async writeParquet(sql: string, path: string, signal?: AbortSignal): Promise<void> {
     // The database may write nowhere but in its scratch folder.
     const draft = join(this.scratch, `${randomUUID()}.parquet`);
+    const columns = await this.withConnection(sql, signal, (connection) => findColumns(connection, sql));
+    const lists = new Set(
+      WHOLE_NUMBER_TYPES.map((type) => columns.map((one) => parquetColumnSql(one, type)).join(', ')),
+    );
     try {
-      await this.execute(
-        `COPY (SELECT * FROM (\n${sql}\n)) TO ${text(draft)} (FORMAT parquet, COMPRESSION zstd)`,
-        signal,
-      );
+      for (const list of lists) {
+        try {
+          await this.execute(
+            `COPY (SELECT ${list} FROM (\n${sql}\n)) TO ${text(draft)} (FORMAT parquet, COMPRESSION zstd)`,
+            signal,
+          );
+          break;
+        } catch (error) {
+          if (list === [...lists].at(-1) || !describeError(error).startsWith('Conversion Error')) throw error;
+        }
+      }
       await copyFile(draft, path);
     } finally {
       tryRemove(draft);
@@ -102,7 +121,7 @@ export class Database {
   ): Promise<boolean> {
     const path = join(this.scratch, `${randomUUID()}.txt`);
     const write = async (connection: DuckDBConnection): Promise<Column[]> => {
-      const columns = describeColumns(await connection.run(`SELECT * FROM (\n${sql}\n) LIMIT 0`));
+      const columns = await findColumns(connection, sql);
       await connection.run(`COPY (SELECT ${lineSql(columns, format)} FROM (\n${sql}\n)) TO ${text(path)}
         (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\\t', NEW_LINE '\\n')`);
       return columns;
@@ -125,16 +144,21 @@ export class Database {
     return result.columnNames().flatMap((column, index) => schemaRows(table, column, result.columnType(index)));
   }
 
-  async *run(sql: string, signal?: AbortSignal): AsyncGenerator<ResultSet> {
+  async *run(sql: string, signal?: AbortSignal, isLocalTime?: LocalTimeTest): AsyncGenerator<ResultSet> {
     const { connection, release } = await this.connect(signal);
     let empty = true;
     try {
       const result = await connection.stream(sql);
-      const columns = describeColumns(result);
+      const [types, described] = [result.columnTypes(), describeColumns(result)];
+      const isLocal = described.map(({ name, type }, index) => isLocalTime?.(index, name, type) === true);
+      // Charts and grids take a column of times for UTC.
+      const columns = described.map((column, index): Column =>
+        isLocal[index] ? { ...column, kind: 'other' } : column,
+      );
       for await (const chunk of result) {
         signal?.throwIfAborted();
         empty = false;
-        yield { columns, rows: convertRows(chunk) };
+        yield { columns, rows: convertRows(chunk, types, isLocal) };
       }
       signal?.throwIfAborted();
       // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.
@@ -201,6 +225,10 @@ export class Database {
   }
 }
 
+async function findColumns(connection: DuckDBConnection, sql: string): Promise<Column[]> {
+  return describeColumns(await connection.run(`SELECT * FROM (\n${sql}\n) LIMIT 0`));
+}
+
 /** DuckDB checks both the pattern that it is given and the file that it finds. */
 function allowListSql(paths: string[]): string {
   return `[${[...new Set([...paths, ...paths.map(escapeGlob)])].map(text).join(', ')}]`;
@@ -209,6 +237,8 @@ function allowListSql(paths: string[]): string {
 function translateError(error: Error, sql: string): Error {
   // The rest of DuckDB's message is advice to change settings, which no user can do.
   if (/^(Failed to [\w ]+: )?Out of Memory Error/.test(error.message)) return new MemoryFailure(OUT_OF_MEMORY);
+  if (error.message.startsWith('Unexpected type id'))
+    return new QueryFailure('A column has a type that cannot be shown. Cast it to VARCHAR.');
   const message = error.message.replace(/^Failed to [\w ]+: /, '');
   // DuckDB points at the fault with a caret under an excerpt of its line.
   const pointer = /\n\n(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^\s*$/.exec(message);

@@ -4,6 +4,7 @@ import { describeError } from '../../../common/failure';
 import type { ResultSet } from '../../../common/protocol/analysis';
 import { QueryFailure } from '../backend';
 import { Database } from './database';
+import { findLocalTimes } from './localTimes';
 import type { FromQueries, QuerySetup, Task, ToQueries } from './queryProcess';
 import { vetStatement } from './sandbox';
 import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
@@ -36,7 +37,7 @@ async function* perform(task: Task, signal: AbortSignal): AsyncGenerator<ResultS
   });
   if (task.kind === 'writeParquet') await database.writeParquet(task.sql, task.path, signal);
   else if (task.kind === 'vet') await vetStatement(database, task.sql, signal);
-  else yield* database.run(task.sql, signal);
+  else yield* database.run(task.sql, signal, await findLocalTimes(database, task.sql, signal));
 }
 
 async function answer(id: number, task: Task): Promise<FromQueries> {

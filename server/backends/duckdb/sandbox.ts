@@ -8,6 +8,9 @@ const PURE_TABLE_FUNCTIONS = new Set(['range', 'generate_series', 'unnest', 'jso
 /** DuckDB names the functions that take or give SQL as text after it, such as `json_serialize_plan`. */
 const ABOUT_SQL = /(^|_)(sql|plan|query|statement|execute|eval)(_|$)/i;
 
+/** The catalogs and schemas that a query may put before the name of a table. */
+const SCHEMAS = new Set(['', 'memory', 'system', 'temp', 'main', 'information_schema', 'pg_catalog']);
+
 interface Parsed {
   error: boolean;
   error_type?: string;
@@ -47,13 +50,17 @@ export async function vetStatement(database: Database, sql: string, signal?: Abo
     if (ABOUT_SQL.test(node.function_name ?? '')) {
       throw new QueryFailure(`${node.function_name}() is not allowed: it handles SQL as text.`, offsetOf(node));
     }
-    const namesFile = /[/\\.]/.test(`${node.catalog_name}${node.schema_name}${node.table_name}`);
-    if (node.type === 'BASE_TABLE' && namesFile) {
+    if (node.type === 'BASE_TABLE' && mayNameFile(node)) {
       throw new QueryFailure('Reading a file is not allowed: a query reads the loaded logs only.', offsetOf(node));
     }
   }
   await database.prepare(sql, signal);
   if (parsed.error) throw new QueryFailure('The query could not be parsed.', 0);
+}
+
+/** DuckDB takes a table that it does not know for a file, and joins the parts of its name with dots. */
+function mayNameFile({ catalog_name = '', schema_name = '', table_name = '' }: TreeNode): boolean {
+  return /[/\\.]/.test(table_name) || ![catalog_name, schema_name].every((name) => SCHEMAS.has(name.toLowerCase()));
 }
 
 function* walkNodes(tree: unknown): Generator<TreeNode> {
