@@ -4,7 +4,8 @@ import { PRIVATE_ADDRESS } from '../formats/meanings/addresses';
 import { type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
 import {
   type SessionOptions,
-  clientSql,
+  clientField,
+  clientNameSql,
   defaultSessionKey,
   quickSessionsSql,
   sessionsSql,
@@ -28,6 +29,7 @@ export async function sessionListSql(
   const all = await quickSessionsSql(context, options);
   const list = pageSql(dialect, all + orderClause(dialect, DEFAULT_ORDER), { limit: top, offset });
   if (!hits) return list;
+  const client = clientField(context, options);
   const slotOf = (time: string): string =>
     `coalesce(${dialect.divide(dialect.epochMs(time), slotMs(context, options))}, ${NO_SLOT})`;
   // By equal slots, as a join on BETWEEN would try each of a client's requests on each of its sessions.
@@ -36,7 +38,7 @@ FROM (
   SELECT *, ${dialect.eachNumber(slotOf('start'), slotOf(dialect.name('end')))} AS slot FROM (${top === undefined ? all : list}) AS listed
 ) AS sessions
 JOIN (
-  SELECT ${clientSql(context, options)} AS client, ${slotOf('timestamp')} AS slot, timestamp, cs_uri_stem AS resource, file, line
+  SELECT ${clientNameSql(client, client.sql)} AS client, ${slotOf('timestamp')} AS slot, timestamp, cs_uri_stem AS resource, file, line
   ${fromRequests(context, options.filter)}
 ) AS hits USING (client, slot)
 ${orderClause(dialect, [...DEFAULT_ORDER, 'timestamp', 'file', 'line'])}`;
@@ -81,7 +83,7 @@ export async function sessionAdvice(
   const defaultKey = defaultSessionKey(context, filter);
   const key = options.key ?? defaultKey;
   const [{ keyless }] = await context.remembered<{ keyless: number }>(
-    `SELECT count(*) AS keyless ${fromRequests(context, filter, `${clientSql(context, options)} IS NULL`)}`,
+    `SELECT count(*) AS keyless ${fromRequests(context, filter, `${clientField(context, options).sql} IS NULL`)}`,
   );
   const notices =
     keyless > 0

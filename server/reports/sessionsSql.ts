@@ -4,7 +4,7 @@ import type { ReportParams } from '../../common/protocol/reports';
 import type { Label } from '../sql/labels';
 import { bucketNumberSql } from './buckets';
 import { COUNT, ERRORS, type ReportContext, chosenSources, fitsInMemory, isLogged, wholeNumber } from './context';
-import { fieldSql, labelSql } from './fields';
+import { type Field, fieldSql, groupSql, keySql, labelSql, shownSql } from './fields';
 import { fromRequests } from './where';
 
 export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'>;
@@ -14,9 +14,13 @@ export function defaultSessionKey({ catalog }: ReportContext, filter: Filter): S
   return catalog.logged.telemetry && chosenSources(catalog, filter).includes('telemetry') ? 'session' : 'ip';
 }
 
-export function clientSql(context: ReportContext, { filter, key }: SessionOptions): string {
-  return fieldSql(context, SESSION_KEYS[key ?? defaultSessionKey(context, filter)]).sql;
+export function clientField(context: ReportContext, { filter, key }: SessionOptions): Field {
+  return fieldSql(context, SESSION_KEYS[key ?? defaultSessionKey(context, filter)]);
 }
+
+/** Gives all the rows of a client with several spellings the same one. `spelling` is that of one row. */
+export const clientNameSql = (client: Field, spelling: string): string =>
+  client.normalise ? `min(${spelling}) OVER (PARTITION BY ${keySql(client)})` : spelling;
 
 const sessionGap = (context: ReportContext, options: SessionOptions): number =>
   wholeNumber(options.gapMs ?? context.gapMs, 'The gap');
@@ -34,7 +38,7 @@ function visitorSql(context: ReportContext): string {
 /** All sessions, in no order. Also the `sessions` view. Only each client's slots are sorted, and not its requests. */
 export function sessionsSql(context: ReportContext, options: SessionOptions): string {
   const { epochMs, name } = context.dialect;
-  const client = clientSql(context, options);
+  const client = clientField(context, options);
   const inOrder = 'PARTITION BY client ORDER BY first_at NULLS LAST';
   // Where a person and a bot share an address, it is the person's session.
   const visitor = (sql: string): string => (options.peopleFirst ? `, min(${sql}) AS visitor` : '');
@@ -46,10 +50,10 @@ FROM (
   FROM (
     SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${sessionGap(context, options)} THEN 0 ELSE 1 END AS opens
     FROM (
-      SELECT ${client} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
+      SELECT ${clientNameSql(client, shownSql(client))} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
         ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
-      ${fromRequests(context, options.filter, `${client} IS NOT NULL`)}
-      GROUP BY 1, ${bucketNumberSql(context, slotMs(context, options))}
+      ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
+      GROUP BY ${groupSql(client)}, ${bucketNumberSql(context, slotMs(context, options))}
     ) AS bursts
   ) AS marked
 ) AS numbered
@@ -64,7 +68,7 @@ const NO_TIME = 2n ** 59n;
  * two bits for the visitor and one for an error.
  */
 export function sessionsInListsSql(context: ReportContext, options: SessionOptions): string {
-  const client = clientSql(context, options);
+  const client = clientField(context, options);
   const visitor = options.peopleFirst ? ` + 2 * ${visitorSql(context)}` : '';
   return `SELECT client, epoch_ms(first_ms) AS start, epoch_ms(last_ms) AS "end", count,
   CAST(list_sum(list_transform(marks, lambda mark: mark & 1)) AS BIGINT) AS errors,
@@ -77,9 +81,9 @@ FROM (
     FROM (
       SELECT *, list_filter(range(1, len(hits) + 1), lambda place: place = 1 OR (hits[place] >> 3) - (hits[place - 1] >> 3) > ${sessionGap(context, options)}) AS openings
       FROM (
-        SELECT ${client} AS client, list_sort(list(coalesce(epoch_ms(timestamp), ${NO_TIME}) * 8${visitor} + CAST(is_error AS INTEGER))) AS hits
-        ${fromRequests(context, options.filter, `${client} IS NOT NULL`)}
-        GROUP BY 1
+        SELECT ${shownSql(client)} AS client, list_sort(list(coalesce(epoch_ms(timestamp), ${NO_TIME}) * 8${visitor} + CAST(is_error AS INTEGER))) AS hits
+        ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
+        GROUP BY ${groupSql(client)}
       )
     )
   )
@@ -97,7 +101,7 @@ export async function quickSessionsSql(context: ReportContext, options: SessionO
     return sessionsSql(context, options);
   const [{ in_slot }] = await context.remembered<{ in_slot: number | null }>(`SELECT avg(n) AS in_slot FROM (
   SELECT count(*) AS n FROM (
-    SELECT ${clientSql(context, options)}, ${bucketNumberSql(context, slotMs(context, options))}
+    SELECT ${keySql(clientField(context, options))}, ${bucketNumberSql(context, slotMs(context, options))}
     ${fromRequests(context, { source: filter.source, conditions: [] })} LIMIT ${SAMPLED_REQUESTS}
   ) AS head(client, slot) GROUP BY client, slot
 ) AS slots`);
