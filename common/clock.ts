@@ -103,7 +103,7 @@ export class Clock {
   parse(typed: string, now = Date.now()): string {
     const text = typed.trim();
     const [relative, amount, unit] = RELATIVE.exec(text.toLowerCase()) ?? [];
-    if (relative) return new Date(now - (amount ? parseLength(amount + unit) : 0)).toISOString();
+    if (relative) return new Date(Math.max(0, now - (amount ? parseLength(amount + unit) : 0))).toISOString();
     const moment = parseMoment(text);
     return new Date(HAS_OFFSET.test(text) ? moment : this.fromWallClock(moment)).toISOString();
   }

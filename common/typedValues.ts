@@ -22,5 +22,12 @@ export function typedLength(milliseconds: number): string {
   return `${milliseconds / UNIT_MS[unit]}${unit}`;
 }
 
+/** `15 min`, `6 h` or `7 days`. */
+export const describeLength = (milliseconds: number): string =>
+  typedLength(milliseconds).replace(
+    /\D$/,
+    (unit) => ` ${{ m: 'min', d: milliseconds > UNIT_MS.d ? 'days' : 'day' }[unit] ?? unit}`,
+  );
+
 /** `minCount` becomes `min-count`. */
 export const toFlagName = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

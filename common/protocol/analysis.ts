@@ -80,7 +80,13 @@ export interface EngineMethods extends Reports {
   readyQueries: { params: object; result: { title: string; sql: string }[] };
   /** An event, a trace or a configuration as readable text, by the `file` and `record` of a row. */
   recordText: { params: { file: string; record: number }; result: { text: string } };
-  exportLines: { params: { filter: Filter; path: string }; result: { lines: number } };
+  /** With `mask`, addresses and user names are replaced by pseudonyms, and secrets are hidden. */
+  exportLines: { params: { filter: Filter; path: string; mask?: boolean }; result: { lines: number } };
+  /** Writes one HTML page that can be sent. `timeZone` and `untilNow` are those of `findings`. */
+  exportReport: {
+    params: { filter: Filter; path: string; mask?: boolean; timeZone?: string; untilNow?: boolean };
+    result: object;
+  };
   exportTable: { params: { table: TableToExport; format: ExportFormat; path: string }; result: object };
   /** Writes a file that the panel generated, with the same safety checks as any export. */
   exportBytes: { params: { base64: string; path: string }; result: object };
@@ -117,6 +123,8 @@ export interface Settings {
   sessions?: { gapMinutes?: number };
   timeTakenUnit?: string;
   localTimeZone?: string;
+  /** The zone in which times are shown. */
+  timeZone?: string;
   dateOrder?: string;
   codePage?: string;
   logFormat?: string;

@@ -62,8 +62,9 @@ const FILTER_PARAMETERS: Record<string, Parameter> = {
     kind: 'conditions',
     description: 'conditions such as "status=5xx resource~/api static=false", or text~word to search every field',
   }),
-  from: optional(time('only requests at or after this time, such as 2024-03-01T14:10 (UTC)')),
+  from: optional(time('only requests at or after this time, such as 2024-03-01T14:10 (UTC by default)')),
   to: optional(time('only requests before this time')),
+  since: optional({ kind: 'length', description: 'only the requests of the last 30m, 24h, 7d or the like' }),
   source: optional(
     choice('which kind of log to report on, if several kinds are loaded', [...Object.keys(SOURCES), 'all'], 'all'),
   ),
@@ -81,11 +82,13 @@ export function toOptions(parameters: Record<string, Parameter>): CommandOption[
     }));
 }
 
+export const FILTER_OPTIONS = toOptions(FILTER_PARAMETERS);
+
 function toCommand(declaration: Declaration, report?: ReportName): Command {
   const { description, help, columns, isChart, parameters, commandParameters } = declaration;
   const options = [
     ...toOptions({ ...parameters, ...(parameters.page && PAGE_PARAMETERS), ...commandParameters }),
-    ...toOptions(parameters.filter ? FILTER_PARAMETERS : {}),
+    ...(parameters.filter ? FILTER_OPTIONS : []),
   ];
   const needs = declaration.needs ?? (parameters.filter ? 'requests' : 'tables');
   return { description, help, columns, isChart, options, needs, report };

@@ -25,6 +25,6 @@ export function element(tag: string, attributes: Record<string, string | number>
   const written = Object.entries(attributes).map(
     ([name, value]) => ` ${name}="${typeof value === 'number' ? Number(value.toFixed(2)) : escapeText(value)}"`,
   );
-  const rest = tag === 'img' ? '' : `${toSource(content)}</${tag}>`;
+  const rest = tag === 'img' || tag === 'meta' ? '' : `${toSource(content)}</${tag}>`;
   return new Markup(`<${tag}${written.join('')}>${rest}${BLOCKS.has(tag) ? '\n' : ''}`);
 }

@@ -1,3 +1,4 @@
+import { type Clock, UTC } from '../clock';
 import { truncateToWidth } from '../plainText';
 import type { Hue, Series } from '../series';
 import { formatDuration } from '../units';
@@ -32,7 +33,8 @@ const point = (x: number, y: number): string => `${x.toFixed(1)} ${y.toFixed(1)}
 const box = (x: number, width: number, from: number, to: number): string =>
   `M${point(x, from)}h${Math.max(0.5, width).toFixed(1)}V${to.toFixed(1)}H${x.toFixed(1)}z`;
 const shorten = (text: string): string => truncateToWidth(text, MAX_LABEL_LENGTH);
-const utcAxis = (min: number, max: number): Axis => timeAxis(min, max, { intervals: 7, fullDates: true });
+const clockAxis = (clock: Clock, min: number, max: number): Axis =>
+  timeAxis(min, max, { intervals: 7, fullDates: true, offsetAt: (time) => clock.offset(time) });
 const presentValues = (series: Series[]): number[] =>
   series.flatMap(({ values }) => values.filter((one) => one !== null));
 
@@ -47,8 +49,8 @@ function line(x: Axis, y: Axis, positions: number[], { values, hue }: Series, ma
   return element('path', { d: steps.join(''), fill: 'none', ...stroke });
 }
 
-function plotOverTime({ bucketMs, starts, series }: Drawing & { kind: 'time' }): Plot {
-  const x = utcAxis(starts[0], starts[starts.length - 1] + bucketMs);
+function plotOverTime({ bucketMs, starts, series }: Drawing & { kind: 'time' }, clock: Clock): Plot {
+  const x = clockAxis(clock, starts[0], starts[starts.length - 1] + bucketMs);
   const lines = series.filter(({ kind }) => kind === 'line');
   if (lines.length > 0) {
     const logs = lines.map((one) => ({ ...one, values: one.values.map((ms) => ms && Math.log10(Math.max(1, ms))) }));
@@ -57,7 +59,7 @@ function plotOverTime({ bucketMs, starts, series }: Drawing & { kind: 'time' }):
     const powers = Array.from({ length: Math.min(20, max - min + 1) }, (_, index) => min + index);
     const y: Axis = { min, max, ticks: powers.map((power) => [power, formatDuration(10 ** power)]) };
     const middles = starts.map((start) => start + bucketMs / 2);
-    return { x, y, title: 'UTC', legend: lines, marks: logs.map((one) => line(x, y, middles, one, bucketMs)) };
+    return { x, y, title: clock.zone, legend: lines, marks: logs.map((one) => line(x, y, middles, one, bucketMs)) };
   }
   const below = (count: number, index: number): number =>
     series.slice(0, count).reduce((sum, { values }) => sum + (values[index] ?? 0), 0);
@@ -69,13 +71,13 @@ function plotOverTime({ bucketMs, starts, series }: Drawing & { kind: 'time' }):
     );
     return element('path', { d: bars.join(''), fill: COLOURS[hue] });
   });
-  return { x, y, title: 'UTC', legend: series, marks };
+  return { x, y, title: clock.zone, legend: series, marks };
 }
 
 const SHADES = 8;
 
-function plotHeatMap({ bucketMs, edges, cells }: Drawing & { kind: 'heat' }): Plot {
-  const x = utcAxis(cells[0].start, cells[cells.length - 1].start + bucketMs);
+function plotHeatMap({ bucketMs, edges, cells }: Drawing & { kind: 'heat' }, clock: Clock): Plot {
+  const x = clockAxis(clock, cells[0].start, cells[cells.length - 1].start + bucketMs);
   const { ticks } = categoryAxis(edges.slice(0, -1).map(formatDuration), 8);
   const y = { min: 0, max: edges.length - 1, ticks };
   const maxCount = Math.max(2, ...cells.map(({ count }) => count));
@@ -89,10 +91,10 @@ function plotHeatMap({ bucketMs, edges, cells }: Drawing & { kind: 'heat' }): Pl
   const marks = shades.map((d, shade) =>
     element('path', { d, fill: COLOURS.blue, opacity: heatOpacity(shade / SHADES) }),
   );
-  return { x, y, title: 'UTC. A stronger colour means more requests.', legend: [], marks };
+  return { x, y, title: `${clock.zone}. A stronger colour means more requests.`, legend: [], marks };
 }
 
-function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }): Plot {
+function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }, clock: Clock): Plot {
   const [xColumn] = set.columns;
   const { isScaled, rows, positions, series } = plotColumns(set, kind);
   const gaps = positions.slice(1).map((place, index) => place - positions[index]);
@@ -103,7 +105,7 @@ function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }): Plot 
   const longest = Math.max(...labels.map(({ length }) => length));
   const slanted = !isScaled && longest > 4 && longest * 7 * labels.length > RIGHT - LEFT;
   const scaled = (): Axis =>
-    xColumn.kind === 'time' ? utcAxis(min, Math.max(max, min + 1)) : numberAxis(min, max, false);
+    xColumn.kind === 'time' ? clockAxis(clock, min, Math.max(max, min + 1)) : numberAxis(min, max, false);
   const x = isScaled ? scaled() : categoryAxis(labels, slanted ? 30 : 20);
   const y = numberAxis(Math.min(0, ...presentValues(series)), Math.max(0, ...presentValues(series)), true);
   const width = Math.min(60, (0.8 * (toX(x, x.min + slot) - LEFT)) / series.length);
@@ -118,21 +120,21 @@ function plotResultSet({ kind, set }: Drawing & { kind: 'line' | 'bar' }): Plot 
   return {
     x,
     y,
-    title: shorten(xColumn.name) + (xColumn.kind === 'time' ? ' (UTC)' : ''),
+    title: shorten(xColumn.name) + (xColumn.kind === 'time' ? ` (${clock.zone})` : ''),
     slanted,
     legend: series,
     marks,
   };
 }
 
-function buildPlot(drawing: Drawing): Plot {
-  if (drawing.kind === 'time') return plotOverTime(drawing);
-  return drawing.kind === 'heat' ? plotHeatMap(drawing) : plotResultSet(drawing);
+function buildPlot(drawing: Drawing, clock: Clock): Plot {
+  if (drawing.kind === 'time') return plotOverTime(drawing, clock);
+  return drawing.kind === 'heat' ? plotHeatMap(drawing, clock) : plotResultSet(drawing, clock);
 }
 
 /** Draws a chart that has at least one value as SVG. It needs no browser, so it also works in a scheduled run. */
-export function svgChart(drawing: Drawing): Markup {
-  const { x, y, title, slanted, legend, marks } = buildPlot(drawing);
+export function svgChart(drawing: Drawing, clock = UTC): Markup {
+  const { x, y, title, slanted, legend, marks } = buildPlot(drawing, clock);
   const height = BOTTOM + 44 + (slanted ? 5 * Math.max(...x.ticks.map(([, label]) => label.length)) : 0);
   const text = (left: number, top: number, anchor: string, label: string, more = {}): Markup =>
     element('text', { x: left, y: top, 'text-anchor': anchor, ...more }, label);

@@ -3,7 +3,7 @@ import type { Column, QueryDialect, ResultSet } from '../../common/protocol/anal
 import type { Work } from '../../common/protocol/catalog';
 import { REPORTS } from '../../common/protocol/declarations';
 import { type Answer, type Asked, getCommand, findReport } from '../../common/protocol/questions';
-import type { Cell, Page, ReportName, ReportParams } from '../../common/protocol/reports';
+import type { Cell, Page, Period, ReportName, ReportParams } from '../../common/protocol/reports';
 import { SESSION_HIT } from '../../common/protocol/sharedTerms';
 import type { Declaration } from '../../common/protocol/vocabulary';
 import { toResultSet } from '../../common/resultSet';
@@ -34,8 +34,21 @@ export function listColumns(asked: Asked, withDetails = true): Column[] {
     });
 }
 
-/** Runs a command and returns at most `maxRows` of its rows, which may be `Infinity` except for a query. */
+/** Like `fetchRows`, and a comparison also gets its verdict, which takes a report of its own. */
 export async function fetchResult(analysis: Analysis, asked: Asked, maxRows: number, work: Work): Promise<Answer> {
+  const result = await fetchRows(analysis, asked, maxRows, work);
+  if (asked.name !== 'compare') return result;
+  const { verdict } = await analysis.report('change', { filter: asked.filter, ...splitPeriod(asked) }, work);
+  return { ...result, about: { ...result.about, verdict } };
+}
+
+function splitPeriod({ filter, values }: Asked): { before: Period; after: Period } {
+  const { from = '1970-01-01', to = '9999-01-01' } = filter;
+  return { before: { from, to: String(values.at) }, after: { from: String(values.at), to } };
+}
+
+/** Runs a command and returns at most `maxRows` of its rows, which may be `Infinity` except for a query. */
+export async function fetchRows(analysis: Analysis, asked: Asked, maxRows: number, work: Work): Promise<Answer> {
   if (asked.name === 'query') return fetchQuery(analysis, asked, maxRows, work);
   if (asked.values.hits) return fetchSessionHits(analysis, asked, maxRows, work);
   const report = findReport(asked);
@@ -74,7 +87,7 @@ export async function streamResult(
       await consume({ sets: context.run(sql), sortedSql, notices, about });
     });
   }
-  const { rows, notices, about } = await fetchResult(analysis, asked, Infinity, work);
+  const { rows, notices, about } = await fetchRows(analysis, asked, Infinity, work);
   const columns = listColumns(asked, false);
   await consume({ sets: [{ columns, rows: rows.map((row) => row.slice(0, columns.length)) }], notices, about });
 }
@@ -107,12 +120,11 @@ async function fetchReport(
 ): Promise<Answer> {
   const { filter, values } = asked;
   const { parameters, about = {} }: Declaration = REPORTS[report];
-  const { from = '1970-01-01', to = '9999-01-01' } = filter;
   const limit = Math.min(maxRows, Number(values.top ?? parameters.top?.default ?? maxRows));
   const offset = Number(values.offset ?? 0);
   const params = {
     ...values,
-    ...(asked.name === 'compare' && { before: { from, to: values.at }, after: { from: values.at, to } }),
+    ...(asked.name === 'compare' && splitPeriod(asked)),
     // A ranking does not count the rows that it leaves out, so one extra row shows whether there are more.
     ...(parameters.top ? { top: limit + 1 } : { page: limit === Infinity ? {} : { limit, offset } }),
     filter,

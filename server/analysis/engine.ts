@@ -14,6 +14,7 @@ import { exportBytes, exportLines, exportTable } from './exports';
 import { openAnalysis } from './open';
 import { convertQuery, queryPage } from './queries';
 import { readRecordText } from './recordText';
+import { exportReport } from './report';
 import { type EngineSettings, parseEngineSettings } from './settings';
 
 type Handlers = {
@@ -43,6 +44,7 @@ const HANDLERS: Handlers = {
   recordText: (analysis, place, work) =>
     analysis.use(work, async (context) => ({ text: await readRecordText(context, place) })),
   exportLines,
+  exportReport: async (analysis, params, work) => (await exportReport(analysis, params, work), {}),
   exportTable: async (analysis, params, work) => (await exportTable(analysis, params, work), {}),
   exportBytes: async (analysis, params, work) => (await exportBytes(analysis, params, work), {}),
   clearCache: async (analysis) => ({ bytes: clearCache(analysis.settings.cacheRoot) }),

@@ -11,6 +11,7 @@ import { writeSafely } from '../output/safeWrite';
 import { type ReportContext, chosenSources, requestSources } from '../reports/context';
 import { fromEntries } from '../reports/where';
 import type { Analysis } from './analysis';
+import { Masker } from './masker';
 import { sortedSql, withQuery } from './queries';
 
 function save(
@@ -22,10 +23,10 @@ function save(
   return writeSafely(path, { ...catalog, cacheRoot: analysis.settings.cacheRoot }, write);
 }
 
-/** Writes the lines of the filtered requests, unchanged and under their headers, as a log. */
+/** Writes the lines of the filtered requests, under their headers, as a log. Only `mask` changes them. */
 export async function exportLines(
   analysis: Analysis,
-  { filter, path }: EngineParams<'exportLines'>,
+  { filter, path, mask }: EngineParams<'exportLines'>,
   work: Work,
 ): Promise<{ lines: number }> {
   // The line numbers of an earlier load may be those of a log that has been rewritten since.
@@ -38,11 +39,15 @@ export async function exportLines(
       throw new Failure(
         "Web server logs cannot share one file with telemetry or a proxy's records. Export one source at a time.",
       );
+    const masker = mask ? await Masker.create(context) : undefined;
     let count = 0;
     await save(analysis, context.catalog, path, async (draft) => {
       const output = await open(draft, 'wx');
       try {
-        const written = new LinesFile(output);
+        const written = new LinesFile(
+          output,
+          masker && ((found) => masker.maskLine(found, analysis.settings.read.codePage)),
+        );
         for await (const [file, lines] of linesByFile(context, filter))
           await analysis.backend.visitLines(file, lines, (found) => written.add(found, file), work.signal);
         count = written.entries;

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { Failure, describeError } from '../../common/failure';
+import { detectShortWrites } from '../output/standardOutput';
 import { buildProgram } from './program';
 import { dropRemarks, warn } from './terminal';
 
@@ -18,6 +19,7 @@ function fail(error: unknown): void {
   process.exitCode = WRONG_CALL;
 }
 
+detectShortWrites();
 // The reader of a pipe may exit early, as `head` does. That is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || fail(error));
 process.stderr.on('error', () => undefined);

@@ -5,7 +5,9 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import type { Progress } from '../../common/protocol/catalog';
 import { StaleFailure } from '../backends/backend';
 import { TEXT_FORMATS, type TextFormat } from '../output/formats';
+import { shorten, wrap } from './wrap';
 
+const PREFIX = 'iislog: ';
 const CLEAR_LINE = '\r\x1b[K';
 let progressShown = false;
 
@@ -16,14 +18,17 @@ function clearProgress(): void {
 
 export function showProgress({ message }: Progress): void {
   if (!process.stderr.isTTY) return;
-  process.stderr.write(CLEAR_LINE + printable(message));
+  process.stderr.write(CLEAR_LINE + shorten(printable(message), (process.stderr.columns || 80) - 1));
   progressShown = true;
 }
 
-/** Prints a message as one line on standard error. */
+/** Prints a message on standard error. It is one line, which only a terminal gets wrapped. */
 export function warn(message: string): void {
   clearProgress();
-  process.stderr.write(`iislog: ${printable(message.trim().replace(/\s*\n\s*/g, ' '))}\n`);
+  const { isTTY, columns } = process.stderr;
+  const text = printable(message.trim().replace(/\s*\n\s*/g, ' '));
+  const lines = isTTY ? wrap(text, PREFIX, (columns || 80) - 1) : [PREFIX + text];
+  process.stderr.write(`${lines.join('\n')}\n`);
 }
 
 const remarks: string[] = [];
@@ -31,6 +36,10 @@ const remarks: string[] = [];
 /** Queues a notice that is printed just before the rows. If the command fails first, only the error is printed. */
 export function remark(message: string): void {
   remarks.push(message);
+}
+
+export function flushRemarks(): void {
+  new Set(remarks.splice(0)).forEach((message) => warn(message));
 }
 
 export function dropRemarks(): void {
@@ -46,7 +55,7 @@ export async function printText(texts: AsyncIterable<string | Buffer> | string[]
   try {
     for await (const text of texts) {
       started = true;
-      remarks.splice(0).forEach(warn);
+      flushRemarks();
       clearProgress();
       if (!process.stdout.write(text)) await once(process.stdout, 'drain');
     }

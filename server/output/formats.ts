@@ -1,4 +1,5 @@
 import { createReadStream, statSync } from 'node:fs';
+import type { Clock } from '../../common/clock';
 import { printable } from '../../common/plainText';
 import type { Column, ResultSet } from '../../common/protocol/analysis';
 import type { Cell } from '../../common/protocol/reports';
@@ -30,19 +31,25 @@ async function* json(sets: Sets): AsyncGenerator<string> {
   yield separator === '[\n' ? '[]\n' : '\n]\n';
 }
 
-function csvCell(cell: Cell): string {
+/** Only a column that can hold log text needs guarding against formulas. In the others, a minus is a sign. */
+const canHoldText = ({ kind, type }: Column): boolean => kind === 'other' && type !== 'INTERVAL';
+
+function csvCell(cell: Cell, isGuarded = true): string {
   if (cell === null) return '';
   if (typeof cell === 'number') return String(cell);
-  const safe = inertCell(stringifyCell(cell));
+  const safe = isGuarded ? inertCell(stringifyCell(cell)) : stringifyCell(cell);
   return needsCsvQuotes(safe) || safe === '' ? quoteCsv(safe) : safe;
 }
 
 async function* csv(sets: Sets): AsyncGenerator<string> {
   let first = true;
   for await (const { columns, rows } of sets) {
-    const lines = first ? [columns.map((column) => column.name), ...rows] : rows;
+    const guarded = columns.map(canHoldText);
+    const heading = first ? `${columns.map(({ name }) => csvCell(name)).join(',')}\n` : '';
     first = false;
-    yield lines.map((row) => `${row.map(csvCell).join(',')}\n`).join('');
+    yield (
+      heading + rows.map((row) => `${row.map((cell, index) => csvCell(cell, guarded[index])).join(',')}\n`).join('')
+    );
   }
 }
 
@@ -63,6 +70,17 @@ async function* table(sets: Sets): AsyncGenerator<string> {
 }
 
 export const TEXT_FORMATS: Record<TextFormat, (sets: Sets) => AsyncGenerator<string>> = { table, json, csv };
+
+/** Gives a time in UTC the clock's offset. Any other value, such as a date or a time without a zone, stays as it is. */
+export const toZone = (clock: Clock, cell: Cell): Cell =>
+  typeof cell === 'string' && /^\d{4}-.*Z$/.test(cell) ? clock.iso(cell) : cell;
+
+export async function* inZone(sets: Sets, clock: Clock): AsyncGenerator<ResultSet> {
+  for await (const { columns, rows } of sets) {
+    const convert = (cell: Cell, index: number): Cell => (columns[index].kind === 'time' ? toZone(clock, cell) : cell);
+    yield { columns, rows: rows.map((row) => row.map(convert)) };
+  }
+}
 
 export type LineFormat = 'json' | 'csv';
 

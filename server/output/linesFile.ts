@@ -11,7 +11,7 @@ const LINE_FEED = Buffer.from('\n');
 /** With this header, an export without entries is still a valid log. */
 export const BARE_HEADER = ['#Version: 1.0', '#Fields: date time cs-uri-stem sc-status'];
 
-/** Writes lines picked from logs, unchanged and under their headers, as a log. */
+/** Writes lines picked from logs, under their headers, as a log. Without a `mask`, they are unchanged. */
 export class LinesFile {
   entries = 0;
   private lines = 0;
@@ -23,7 +23,10 @@ export class LinesFile {
   private readonly pending: Buffer[] = [];
   private pendingBytes = 0;
 
-  constructor(private readonly output: FileHandle) {}
+  constructor(
+    private readonly output: FileHandle,
+    private readonly mask?: (found: FoundLine) => Buffer,
+  ) {}
 
   async add(found: FoundLine, file: string): Promise<void> {
     const { format, line, bytes: first, entryBytes: bytes = first } = found;
@@ -44,7 +47,7 @@ export class LinesFile {
       if (format.remark) await this.leaveRoomForMark(`${cr}\n`);
     }
     for (const header of this.headers?.before(found) ?? []) this.push(header + cr);
-    this.push(bytes);
+    this.push(this.mask?.(found) ?? bytes);
     if (this.pendingBytes > FLUSH_BYTES) await this.flush();
   }
 

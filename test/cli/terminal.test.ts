@@ -36,3 +36,9 @@ test('on a terminal, findings gives no all-clear without requests', async () => 
   const { stdout } = await run(ON_TERMINAL, 'findings', '--filter', 'resource=/none');
   expect(stdout).toBe('There are no requests, so there is nothing to judge.\n');
 });
+
+test('colour honours NO_COLOR', async () => {
+  const NODE_OPTIONS = `${ON_TERMINAL.NODE_OPTIONS};process.stdout.hasColors=()=>true`;
+  expect((await run({ NODE_OPTIONS, NO_COLOR: '' }, 'slowest')).stdout).toContain('\u001b[1m');
+  expect((await run({ NODE_OPTIONS, NO_COLOR: '1' }, 'slowest')).stdout).not.toContain('\u001b');
+});

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { findingsText } from '../../server/cli/findingsText';
+import { UTC } from '../../common/clock';
+import { formatFindings } from '../../server/cli/screen/findings';
+import { Screen } from '../../server/cli/screen/screen';
 import { MINUTE, Scenario, scenarioLog } from '../generator';
 import { findingsIn } from '../support/findings';
 
@@ -10,7 +12,8 @@ test('in a terminal a finding is a paragraph that fits the width, and log text s
     status: '500 0 0',
     client: '192.0.2.1',
   });
-  expect(findingsText(await findingsIn(scenarioLog(scenario.healthy(720 * MINUTE), faults)), 80).split('\n')).toEqual([
+  const screen = new Screen(UTC, { columns: 80 });
+  expect(formatFindings(screen, await findingsIn(scenarioLog(scenario.healthy(720 * MINUTE), faults)), [])).toEqual([
     '1. Keeps failing, 2024-03-04 01:00 to 10:31 UTC',
     '   /pay\\u001b[2J failed on each of 20 requests, all from 192.0.2.1.',
     '   Why:    All got 500 Internal Server Error: The application or a module',
@@ -21,7 +24,8 @@ test('in a terminal a finding is a paragraph that fits the width, and log text s
     '           Application Application.evtx" on the server, or "az webapp log',
     '           download" for App Service.',
     '   Filter: resource=/pay\\u001b[2J failure=server',
-    '',
   ]);
-  expect(findingsText([], 80, { isHealthy: false, text: 'Nothing to judge.' })).toBe('Nothing to judge.\n');
+  expect(formatFindings(screen, [], [], { isHealthy: false, text: 'Nothing to judge.' })).toEqual([
+    'Nothing to judge.',
+  ]);
 });

@@ -3,7 +3,7 @@ import type { Layout } from '../../formats/text/layout';
 import type { LineParser } from '../../formats/text/parser';
 import type { Values } from '../../formats/text/values';
 import { MASK, isSecretField } from '../../sql/secretRules';
-import { maskValue } from './json';
+import { type FurtherMask, maskValue } from './json';
 import { maskText, maskUnknownFields } from './text';
 
 /** A value that contains a secret, with its byte range in the line. */
@@ -14,7 +14,7 @@ interface Change {
 }
 
 /** The text of the line that `parser` has just read, or of the whole entry that starts there, with its values masked. */
-export function maskEntry(text: string, parser: LineParser): string {
+export function maskEntry(text: string, parser: LineParser, further?: FurtherMask): string {
   const { layout, problem, row, entry } = parser;
   // The entry's first line already shows the whole entry, masked.
   if (parser.continues) return layout && row && changesIn(entry.values, layout).length === 0 ? text : MASK;
@@ -23,16 +23,16 @@ export function maskEntry(text: string, parser: LineParser): string {
     return mayHoldSecretField ? maskUnknownFields(text) : maskText(text);
   }
   if (!layout || (layout.table ? !row : entry.values.count === 0)) return maskText(text);
-  return maskByPlace(text, entry.values, layout);
+  return maskByPlace(text, entry.values, layout, further);
 }
 
 /** Replaces by position rather than by searching, because a short cookie may equal another value. */
-function maskByPlace(text: string, values: Values, layout: Layout): string {
+function maskByPlace(text: string, values: Values, layout: Layout, further?: FurtherMask): string {
   const { bytes, starts, ends } = values;
   const present = [...layout.fields.keys()].filter((index) => index < values.count && !values.isAbsent(index));
   if (present.length === 0) return maskText(text);
   present.sort((a, b) => starts[a] - starts[b]);
-  const changes = changesIn(values, layout);
+  const changes = changesIn(values, layout, further);
   const first = starts[present[0]];
   let last = first;
   // An access log can have words between its values.
@@ -57,11 +57,11 @@ function maskByPlace(text: string, values: Values, layout: Layout): string {
   return maskText(text.slice(0, offset)) + masked + maskText(text.slice(offset + original.length));
 }
 
-function changesIn(values: Values, { fields, table }: Layout): Change[] {
+function changesIn(values: Values, { fields, table }: Layout, further?: FurtherMask): Change[] {
   const cells = table && decodeValues(values);
   return fields.slice(0, values.count).flatMap(({ name }, index) => {
     const value = cells ? cells[index] : values.isAbsent(index) ? undefined : values.text(index);
-    const masked = value === undefined ? undefined : maskValue(value, name);
+    const masked = value === undefined ? undefined : maskValue(value, name, further);
     if (masked === undefined || masked === value) return [];
     const [start, end] = [values.starts[index], values.ends[index]];
     if (!values.isEscaped(index)) return { start, end, masked };

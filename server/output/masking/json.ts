@@ -9,6 +9,9 @@ const NUMBER = /^-?\d[\d.e+-]*$/i;
 /** Application Gateway writes a missing number as a dash. */
 const KEYWORD = /^(true|false|null|-)$/;
 
+/** A further mask, for each value that is not secret as a whole. `name` is that of its field, or empty. */
+export type FurtherMask = (value: string, name: string) => string;
+
 /** A list or an object that is open. */
 interface Container {
   /** The key that it is the value of. */
@@ -27,6 +30,8 @@ interface Container {
 /** Masks JSON line by line and keeps its layout. It is given the lines in order, and copes with broken ones. */
 export class JsonMasker {
   private readonly open: Container[] = [];
+
+  constructor(private readonly further?: FurtherMask) {}
 
   get isInsideRecord(): boolean {
     return this.open.length > 0;
@@ -98,11 +103,13 @@ export class JsonMasker {
   private maskString(value: string, top: Container): string {
     const name = this.nameOfValue(top);
     if (top.isSecret) return MASK;
-    return name === undefined ? maskUnknownFields(value) : maskValue(value, name);
+    return name === undefined ? maskUnknownFields(value) : maskValue(value, name, this.further);
   }
 
   private maskNumber(number: string, top: Container): string {
-    return top.isSecret || isSecretNumber(this.nameOfValue(top) ?? '') ? JSON.stringify(MASK) : number;
+    const name = this.nameOfValue(top) ?? '';
+    const masked = top.isSecret || isSecretNumber(name) ? MASK : (this.further?.(number, name) ?? number);
+    return masked === number ? number : JSON.stringify(masked);
   }
 }
 
@@ -124,7 +131,8 @@ function holdsJson(text: string): boolean {
 }
 
 /** Masks one parsed value, using its field's name if it has one. Exports often store JSON inside a text value. */
-export function maskValue(value: string, name = ''): string {
+export function maskValue(value: string, name = '', further?: FurtherMask): string {
   if (isSecretField(name)) return MASK;
-  return holdsJson(value) ? new JsonMasker().mask(value) : maskText(value);
+  if (holdsJson(value)) return new JsonMasker(further).mask(value);
+  return further ? further(maskText(value), name) : maskText(value);
 }
