@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
-import { equals, isFiltered, narrowed } from '../common/protocol/filter';
+import { type Filter, equals, isFiltered, narrowed } from '../common/protocol/filter';
 import { type ViewName, linesFileName } from '../common/protocol/panel';
 import { formatBytes } from '../common/units';
 import type { Panel } from './panel/panel';
 import { command, withProgress } from './progress';
-import { saveLines } from './saving';
+import { saveLines, saveReport } from './saving';
 import type { Scopes } from './scopes';
 import type { Server } from './server';
 import { samplesFolder } from './workspace';
@@ -21,6 +21,8 @@ const VIEW_COMMANDS: Record<string, ViewName> = {
   comparePeriods: 'compare',
 };
 
+const describeLimit = (filter: Filter): string => (isFiltered(filter) ? " within the panel's filter" : '');
+
 export function reportCommands(
   extensionUri: vscode.Uri,
   server: Server,
@@ -31,13 +33,27 @@ export function reportCommands(
     const chosen = panel.choose(clicked, selected);
     const scope = await scopes.of(chosen.target);
     const filter = narrowed(chosen.filter, [equals('error', true)]);
-    const limit = isFiltered(chosen.filter) ? " within the panel's filter" : '';
+    const limit = describeLimit(chosen.filter);
     const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
     if (sources.length === 0) throw new Error('No logs were found here, so there are no errors to export.');
     const { rows } = await server.call('summary', scope, { filter });
     if (rows[0].errors === 0)
       void vscode.window.showInformationMessage(`IIS Log: These logs contain no errors${limit}.`);
-    else await saveLines(server, scope, filter, linesFileName('errors', filter.source ?? sources[0].source), limit);
+    else
+      await saveLines(
+        server,
+        scope,
+        { filter, name: linesFileName('errors', filter.source ?? sources[0].source) },
+        limit,
+      );
+  }
+
+  async function exportReport(mask: boolean, clicked?: unknown, selected?: unknown): Promise<void> {
+    const { target, ...report } = panel.choose(clicked, selected);
+    const scope = await scopes.of(target);
+    const { sources } = await withProgress('IIS Log', (options) => server.call('load', scope, {}, options));
+    if (sources.length === 0) throw new Error('No logs were found here, so there is nothing to report.');
+    await saveReport(server, scope, { ...report, mask }, describeLimit(report.filter));
   }
 
   return [
@@ -47,6 +63,8 @@ export function reportCommands(
       ),
     ),
     command('exportErrors', exportErrors),
+    command('saveReport', (clicked?: unknown, selected?: unknown) => exportReport(false, clicked, selected)),
+    command('saveMaskedReport', (clicked?: unknown, selected?: unknown) => exportReport(true, clicked, selected)),
     command('openSamples', () => {
       const paths = [samplesFolder(extensionUri)];
       panel.show({ target: { kind: 'paths', paths }, view: 'overview', filter: { conditions: [] } });

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { basename, extname } from 'node:path';
 import * as vscode from 'vscode';
 import type { Scope } from '../common/protocol/analysis';
-import type { Filter } from '../common/protocol/filter';
+import type { HostActions } from '../common/protocol/panel';
 import { counted } from '../common/units';
 import { showFailure, withProgress, withoutLinks } from './progress';
 import type { CallOptions, Server } from './server';
@@ -30,14 +30,37 @@ export async function saveAs(
   }
   const message = withoutLinks(`Saved ${what ? `${what} to ` : ''}${basename(uri.fsPath)}.`);
   void vscode.window.showInformationMessage(message, ...(extension === 'parquet' ? [] : ['Open'])).then((choice) => {
-    if (choice) void vscode.commands.executeCommand('vscode.open', uri);
+    if (choice) void openSaved(uri);
   });
 }
 
+/** The editor would show a page's source. A browser can open the file only if it runs on the same machine. */
+function openSaved(uri: vscode.Uri): Thenable<unknown> {
+  const isForBrowser = extname(uri.fsPath) === '.html' && vscode.env.remoteName === undefined;
+  return isForBrowser ? vscode.env.openExternal(uri) : vscode.commands.executeCommand('vscode.open', uri);
+}
+
 /** `limit` is added to the confirmation, to name a filter that the user may not have in view. */
-export function saveLines(server: Server, scope: Scope, filter: Filter, name: string, limit = ''): Promise<void> {
+export function saveLines(
+  server: Server,
+  scope: Scope,
+  { filter, name, mask }: HostActions['saveLines']['params'],
+  limit = '',
+): Promise<void> {
   return saveAs(name, async (path, options) => {
-    const { lines } = await server.call('exportLines', scope, { filter, path }, options);
-    return counted(lines, 'line') + limit;
+    const { lines } = await server.call('exportLines', scope, { filter, path, mask }, options);
+    return counted(lines, mask ? 'masked line' : 'line') + limit;
+  });
+}
+
+export function saveReport(
+  server: Server,
+  scope: Scope,
+  report: HostActions['saveReport']['params'],
+  limit = '',
+): Promise<void> {
+  return saveAs(report.mask ? 'report-masked.html' : 'report.html', async (path, options) => {
+    await server.call('exportReport', scope, { ...report, path }, options);
+    return (report.mask ? 'the masked report' : 'the report') + limit;
   });
 }

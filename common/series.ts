@@ -4,10 +4,10 @@ import type { RowOf } from './protocol/reports';
 
 export type Hue = 'blue' | 'green' | 'yellow' | 'red' | 'purple' | 'grey';
 
-/** Bars count requests, lines are durations. A null is a gap. */
+/** Bars count requests, lines are durations, and levels are mean numbers of requests at once. A null is a gap. */
 export interface Series {
   label: string;
-  kind: 'bar' | 'line';
+  kind: 'bar' | 'line' | 'level';
   hue: Hue;
   values: (number | null)[];
 }

@@ -1,14 +1,23 @@
+import { Clock, UTC } from '../common/clock';
 import { type Coverage, DEFAULT_GAP_MINUTES, type SourceCoverage } from '../common/protocol/analysis';
 import type { Progress } from '../common/protocol/catalog';
 import { DEFAULT_EDITOR_SETTINGS } from '../common/protocol/editor';
 import { type Condition, type Filter, narrowed } from '../common/protocol/filter';
-import type { HostActions, PanelMethod, PanelMethods, PanelRequest, PanelSettings } from '../common/protocol/panel';
+import type {
+  HostActions,
+  PanelMethod,
+  PanelMethods,
+  PanelRequest,
+  PanelSettings,
+  ReportRequest,
+} from '../common/protocol/panel';
 import type { Page, Sort } from '../common/protocol/reports';
 import type { TableName } from '../common/protocol/tables';
 import { nameSite } from '../common/siteNames';
 import { Cancelled, callHost, vscode } from './host';
 import { type Move, firstPages, applyMove, commandMove, same } from './moves';
 import type { DrillDown } from './ownFilter';
+import { createRelativePeriod, isRelative, moveAllAlong, moveAlong } from './relativePeriod';
 import { type Options, type PanelState, type HistoryEntry, freshState, restoreState } from './state';
 import type { TableHost } from './widgets/table';
 
@@ -32,7 +41,11 @@ export class App implements TableHost {
   /** The calls that sections are waiting for. */
   private readonly pendingCalls = new Set<Promise<unknown>>();
   private liveTimer: number | undefined;
-  private reportedFilter: Filter | undefined;
+  private reported: unknown;
+  /** The moment that a relative period counts back from. It advances with each load. */
+  private now = Date.now();
+  /** Making a clock is slow. */
+  private lastClock: { zone: string | undefined; clock: Clock; error?: string } | undefined;
 
   constructor(readonly onChange: () => void) {}
 
@@ -53,6 +66,44 @@ export class App implements TableHost {
   /** The filter without any drill-down. */
   get ownFilter(): Filter {
     return this.here.ownFilter ?? this.here.filter;
+  }
+
+  /** The filter with the present start of a relative period. */
+  get presentFilter(): Filter {
+    return moveAlong(this.filter, this.here.relative, this.now);
+  }
+
+  /** The length of the filter's period, if that is relative. */
+  get relativeMs(): number | undefined {
+    const { relative } = this.here;
+    return isRelative(this.filter, relative) ? relative.lengthMs : undefined;
+  }
+
+  /** Changes whenever the same call may get another answer. */
+  get version(): string {
+    return `${this.coverage?.version} ${this.relativeMs ? this.presentFilter.from : ''}`;
+  }
+
+  /** The Local time box wins over the setting. A setting that names no zone leaves the times in UTC. */
+  get clock(): Clock {
+    const zone = this.state.localTime ? 'local' : this.settings.timeZone;
+    if (this.lastClock && this.lastClock.zone === zone) return this.lastClock.clock;
+    try {
+      this.lastClock = { zone, clock: new Clock(zone) };
+    } catch (error) {
+      this.lastClock = { zone, clock: UTC, error: (error as Error).message };
+    }
+    return this.lastClock.clock;
+  }
+
+  /** Why `clock` does not follow the setting. */
+  get zoneError(): string | undefined {
+    return this.lastClock?.error;
+  }
+
+  /** The parameters of the findings, on screen and in a saved report. */
+  get reportRequest(): ReportRequest {
+    return { filter: this.filter, timeZone: this.clock.zone, untilNow: this.relativeMs !== undefined };
   }
 
   get pages(): HistoryEntry['pages'] {
@@ -98,7 +149,7 @@ export class App implements TableHost {
     params: PanelMethods[Method]['params'],
     signal?: AbortSignal,
   ): Promise<PanelMethods[Method]['result']> {
-    const answer = callHost(this.state.target, method, params, { signal });
+    const answer = callHost(this.state.target, method, moveAllAlong(params, this.here.relative, this.now), { signal });
     const settled: Promise<unknown> = answer.catch(() => undefined).finally(() => this.pendingCalls.delete(settled));
     if (signal) this.pendingCalls.add(settled);
     return answer;
@@ -125,6 +176,13 @@ export class App implements TableHost {
     const here = applyMove(from, move);
     if (same(here, from)) return;
     this.set({ here, back: [...this.state.back, from].slice(-HISTORY_STEPS), forward: [] });
+  }
+
+  /** Returns the move to a relative period, such as the last 30 minutes. */
+  moveToLast(filter: Filter, lengthMs: number): Move {
+    this.now = Date.now();
+    const relative = createRelativePeriod(lengthMs, this.now);
+    return { filter: { ...filter, from: relative.from, to: undefined }, relative };
   }
 
   /** Goes to the requests behind a row. */
@@ -234,13 +292,21 @@ export class App implements TableHost {
 
   /** Tells the extension the user's own filter, which commands such as Export Errors also keep. */
   reportFilter(): void {
-    if (same(this.ownFilter, this.reportedFilter)) return;
-    this.reportedFilter = this.ownFilter;
-    vscode.postMessage({ type: 'filter', filter: this.ownFilter });
+    const { relative } = this.here;
+    const chosen: ReportRequest = {
+      filter: moveAlong(this.ownFilter, relative, this.now),
+      timeZone: this.clock.zone,
+      untilNow: isRelative(this.ownFilter, relative),
+    };
+    if (same(chosen, this.reported)) return;
+    this.reported = chosen;
+    vscode.postMessage({ type: 'filter', ...chosen });
   }
 
   private adopt(coverage: Coverage): void {
     this.coverage = coverage;
+    this.now = Date.now();
+    this.reportFilter();
     const { source } = this.filter;
     if (source && source !== 'all' && !coverage.sources.some((present) => present.source === source)) {
       this.set({ here: { ...this.here, filter: { ...this.filter, source: undefined } } });

@@ -1,6 +1,7 @@
 import type { Filter } from '../common/protocol/filter';
 import { type PanelRequest, UNFILTERED_VIEWS, type ViewName } from '../common/protocol/panel';
 import { type DrillDown, updateOwnFilter } from './ownFilter';
+import type { RelativePeriod } from './relativePeriod';
 import type { Options, HistoryEntry } from './state';
 
 export interface Move {
@@ -10,6 +11,7 @@ export interface Move {
   drillDown?: DrillDown;
   /** Replaces the user's own filter, which otherwise follows the change. */
   ownFilter?: Filter;
+  relative?: RelativePeriod;
   options?: Partial<Options>;
   pages?: HistoryEntry['pages'];
 }
@@ -18,7 +20,7 @@ export const same = (a: unknown, b: unknown): boolean => JSON.stringify(a) === J
 
 /** Returns the position after a move. Choices that only made sense for the old filter or view are dropped. */
 export function applyMove(from: HistoryEntry, move: Move): HistoryEntry {
-  const { view = from.view, filter = from.filter } = move;
+  const { view = from.view, filter = from.filter, relative = from.relative } = move;
   const refiltered = !same(filter, from.filter);
   const newPeriod =
     filter.from !== from.filter.from || filter.to !== from.filter.to || filter.source !== from.filter.source;
@@ -33,7 +35,7 @@ export function applyMove(from: HistoryEntry, move: Move): HistoryEntry {
   };
   const pages = { ...(refiltered ? firstPages(from.pages) : from.pages), ...move.pages };
   const ownFilter = ownFilterAfter(from, move);
-  return { view, filter, ownFilter, options, pages, scroll: view === from.view ? from.scroll : 0 };
+  return { view, filter, ownFilter, relative, options, pages, scroll: view === from.view ? from.scroll : 0 };
 }
 
 /** A command keeps the user's own filter and drops a drill-down, unless it names what to show. */

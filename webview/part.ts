@@ -1,11 +1,11 @@
 import type { ExportFormat, ResultSet } from '../common/protocol/analysis';
-import type { Filter } from '../common/protocol/filter';
+import type { Condition, Filter } from '../common/protocol/filter';
 import type { ChartChoice } from '../common/protocol/notebook';
 import type { PanelMethod, PanelMethods } from '../common/protocol/panel';
 import type { Sort } from '../common/protocol/reports';
 import type { App } from './app';
 import type { Child } from './dom';
-import type { Clock } from './times';
+import type { Clock } from '../common/clock';
 
 /** One section of a view: what it asks, and how it draws the answer. A view is a list of these. */
 export interface Part<Data = unknown> {
@@ -16,6 +16,8 @@ export interface Part<Data = unknown> {
   controls?(): Child;
   /** It loads again when this changes, or when the logs do. */
   request: unknown;
+  /** The conditions that it adds to the panel's filter, for the links of its notices. */
+  conditions?: Condition[];
   /** Whether new log lines cannot change it. It is then left alone, with any text that is selected or typed in it. */
   isFixed?: boolean;
   load(signal: AbortSignal): Promise<Data>;

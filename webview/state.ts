@@ -2,6 +2,7 @@ import type { Bucket, CitedRecord, Grouping } from '../common/protocol/declarati
 import type { Filter, SessionKey } from '../common/protocol/filter';
 import type { PanelRequest, Target, ViewName } from '../common/protocol/panel';
 import type { EntryKey, Page, Period, RowOf } from '../common/protocol/reports';
+import type { RelativePeriod } from './relativePeriod';
 
 /** The two periods of Compare. */
 export interface Periods {
@@ -34,6 +35,8 @@ export interface Options {
   /** The event or trace that is open in the Events view. With `showsGroup`, the events like it are listed instead. */
   record?: CitedRecord & { group?: string; showsGroup?: boolean };
   placesBy: 'country' | 'city';
+  /** The query parameter or cookie that the Traffic view ranks, as a filter field. */
+  pairField?: string;
   periods?: Periods;
   /** Whether Compare applies the filter's conditions on time taken. */
   comparesWithinDurations?: boolean;
@@ -53,6 +56,8 @@ export interface HistoryEntry {
   filter: Filter;
   /** During a drill-down, the filter that the user set themselves. A command returns to it. */
   ownFilter?: Filter;
+  /** The relative period that was chosen last. It applies for as long as a filter keeps its start. */
+  relative?: RelativePeriod;
   options: Options;
   /** Sort and offset, by table. */
   pages: Record<string, Page>;

@@ -4,7 +4,7 @@ import type { Addition } from '../../common/protocol/notebook';
 import type { HostActions, PanelCall } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import { withProgress } from '../progress';
-import { saveAs, saveLines } from '../saving';
+import { saveAs, saveLines, saveReport } from '../saving';
 import type { CallOptions, Server } from '../server';
 import { openQuery } from '../workspace';
 import { findSources, openSource } from './sourceFiles';
@@ -47,7 +47,9 @@ export async function answerCall(
     case 'addToNotebook':
       return addToNotebook(call.params);
     case 'saveLines':
-      return saveLines(server, scope, call.params.filter, call.params.name);
+      return saveLines(server, scope, call.params);
+    case 'saveReport':
+      return saveReport(server, scope, call.params);
     case 'saveTable': {
       const { table, format, name } = call.params;
       return saveAs(

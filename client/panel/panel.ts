@@ -2,9 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import { DEFAULT_GAP_MINUTES } from '../../common/protocol/analysis';
 import { DEFAULT_EDITOR_SETTINGS } from '../../common/protocol/editor';
-import type { Filter } from '../../common/protocol/filter';
 import type { Addition } from '../../common/protocol/notebook';
-import type { FromPanel, PanelRequest, Target, ToPanel } from '../../common/protocol/panel';
+import type { FromPanel, PanelRequest, ReportRequest, Target, ToPanel } from '../../common/protocol/panel';
 import type { LogNavigator } from '../editor/navigator';
 import { showFailure } from '../progress';
 import { type Scopes, chooseTarget } from '../scopes';
@@ -19,12 +18,15 @@ export const PANEL_TYPE = 'iisLog.panel';
 /** A long load or query must go on while the user looks at another tab. */
 const KEEP_ALIVE = { retainContextWhenHidden: true };
 
+const configuredZone = (): string | undefined =>
+  vscode.workspace.getConfiguration('iisLog').get<string>('timeZone')?.trim() || undefined;
+
 /** The one report panel. Its state lives in the webview, which VS Code restores after a reload. */
 export class Panel implements vscode.WebviewPanelSerializer {
   /** The logs that the panel last asked about. It is undefined while the panel is closed. */
   target: Target | undefined;
-  /** The user's own filter in the panel, without any drill-down. */
-  private filter: Filter | undefined;
+  /** The user's own filter in the panel, without any drill-down, and the zone of its times. */
+  private shown: ReportRequest | undefined;
   addToNotebook: ((addition: Addition, target: Target) => Promise<void>) | undefined;
   private readonly closing = new vscode.EventEmitter<void>();
   readonly onDidClose = this.closing.event;
@@ -41,9 +43,10 @@ export class Panel implements vscode.WebviewPanelSerializer {
   ) {}
 
   /** Decides what a command covers. The user's own filter applies as long as the logs are those of the panel. */
-  choose(clicked?: unknown, selected?: unknown): { target: Target; filter: Filter } {
+  choose(clicked?: unknown, selected?: unknown): { target: Target } & ReportRequest {
     const target = chooseTarget(this.target, clicked, selected);
-    return { target, filter: (isDeepStrictEqual(target, this.target) && this.filter) || { conditions: [] } };
+    const { filter = { conditions: [] }, untilNow } = (isDeepStrictEqual(target, this.target) && this.shown) || {};
+    return { target, filter, untilNow, timeZone: this.shown?.timeZone ?? configuredZone() };
   }
 
   /** With `beside`, the active editor stays in view and keeps the focus. */
@@ -87,7 +90,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
     panel.onDidDispose(() => {
       vscode.Disposable.from(...subscriptions).dispose();
       this.cancelAll();
-      this.panel = this.target = this.filter = undefined;
+      this.panel = this.target = this.shown = undefined;
       this.ready = false;
       this.closing.fire();
     });
@@ -97,7 +100,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
   private receive(message: FromPanel): void {
     if (message.type === 'call') void this.answer(message);
     else if (message.type === 'cancel') this.running.get(message.id)?.cancel();
-    else if (message.type === 'filter') this.filter = message.filter;
+    else if (message.type === 'filter') this.shown = message;
     else if (message.type === 'failure') showFailure(new Error(message.message));
     else {
       // The page has been reloaded, so nobody is waiting for the answers to earlier calls.
@@ -157,7 +160,7 @@ export class Panel implements vscode.WebviewPanelSerializer {
     const gapMinutes = configured.get('sessions.gapMinutes', DEFAULT_GAP_MINUTES);
     const slowMs = configured.get('editor.slowMs', DEFAULT_EDITOR_SETTINGS.slowMs);
     const hasWorkspace = usesSpark() || localFolders().length > 0;
-    this.send({ type: 'settings', settings: { gapMinutes, slowMs, hasWorkspace } });
+    this.send({ type: 'settings', settings: { gapMinutes, slowMs, timeZone: configuredZone(), hasWorkspace } });
   }
 
   private send(message: ToPanel): void {

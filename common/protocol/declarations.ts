@@ -312,7 +312,14 @@ export const REPORTS = {
   },
   newErrors: {
     description: 'list the errors that occur in the second period but not in the first',
-    parameters: COMPARISON,
+    parameters: {
+      ...COMPARISON,
+      harmless: optional(
+        structure<'hide' | 'only'>(
+          "what to do with the groups that are only scanners' probes, handshakes or tried unasked",
+        ),
+      ),
+    },
     columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
     details: { last: orNull(TIME) },
     about: COMPARED,

@@ -40,6 +40,13 @@ export interface PanelRequest {
   sql?: string;
 }
 
+/** What a saved report covers. With `untilNow`, the filter's period is relative, and so ends now. */
+export interface ReportRequest {
+  filter: Filter;
+  timeZone?: string;
+  untilNow?: boolean;
+}
+
 interface Action<Params> {
   params: Params;
   result: object;
@@ -55,7 +62,9 @@ export interface HostActions {
   openAsLog: Action<{ filter: Filter; title: string }>;
   openAsSql: Action<{ sql: string }>;
   addToNotebook: Action<Addition>;
-  saveLines: Action<{ filter: Filter; name: string }>;
+  /** With `mask`, addresses, user names and secrets are replaced. */
+  saveLines: Action<{ filter: Filter; name: string; mask?: boolean }>;
+  saveReport: Action<ReportRequest & { mask?: boolean }>;
   saveTable: Action<{ table: TableToExport; format: ExportFormat; name: string }>;
   saveFile: Action<{ base64: string; name: string }>;
   copy: Action<{ text: string }>;
@@ -72,8 +81,8 @@ export type PanelCall = {
 
 export type FromPanel =
   | { type: 'ready' }
-  /** The user's own filter, without any drill-down. It is sent when it changes. */
-  | { type: 'filter'; filter: Filter }
+  /** The user's own filter, without any drill-down, and the zone of the times. It is sent when either changes. */
+  | ({ type: 'filter' } & ReportRequest)
   /** Why an action failed. A notification is seen wherever the view is scrolled to. */
   | { type: 'failure'; message: string }
   | ({ type: 'call'; id: number; target: Target; /** Without a progress notification. */ quiet?: boolean } & PanelCall)
@@ -82,6 +91,8 @@ export type FromPanel =
 export interface PanelSettings {
   gapMinutes: number;
   slowMs: number;
+  /** The zone in which times are shown and typed. The default is UTC. */
+  timeZone?: string;
   /** Whether there is a workspace to return to from other logs. */
   hasWorkspace?: boolean;
 }

@@ -63,7 +63,7 @@ export function serveLanguages(context: ServerContext): (client: ClientCapabilit
   connection.onHover((params) =>
     route(
       params,
-      (log) => hover(log, params.position),
+      (log) => hover(log, params.position, context.settings().timeZone),
       (query) => sql.hover(query, params.position),
       (cell) => cells.hover(cell, params.position),
     ),

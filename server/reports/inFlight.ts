@@ -13,7 +13,7 @@ import { fromRequests, parseMoment } from './where';
 const MAX_SLOTS = 30_000;
 /** A log with so few entries cannot use many slots, however long its period is. */
 const MAX_ENTRIES_BY_SECOND = 300_000;
-/** Anything that lasts longer counts as held open. This bounds how far outside a period its requests can be stamped. */
+/** How far outside a period the requests that were in flight in it are looked for. */
 const MAX_REQUEST_MS = DAY_MS;
 
 /** Most logs stamp a request when it ends. In NCSA, nginx does so and logs seconds, while Apache logs a smaller unit. */
@@ -62,7 +62,7 @@ export async function inFlight(
   const slotMs = chooseSlotMs(context, to - from, bucketMs);
   const perBucket = bucketMs / slotMs;
   const isAskedFor = filter.conditions.some(({ field }) => field.toLowerCase() === 'held-open');
-  const isHeldOpen = isAskedFor ? 'false' : `(${isHeldOpenSql(context.dialect)} OR time_taken > ${MAX_REQUEST_MS})`;
+  const isHeldOpen = isAskedFor ? 'false' : isHeldOpenSql(context.dialect);
   const isLasting = `time_taken >= ${MIN_LASTING_MS}`;
   // Times count from the start of the axis, and a request that began earlier is cut off there.
   const sql = `WITH spans AS (
@@ -94,7 +94,9 @@ GROUP BY 1
 ORDER BY 1`;
   const [rows, [{ heldOpen }]] = await Promise.all([
     context.rows<RowOf<'inFlight'>>(sql),
-    context.rows<{ heldOpen: number }>(`SELECT ${COUNT} AS heldOpen ${fromRequests(context, charted, isLasting, isHeldOpen)}`),
+    context.rows<{ heldOpen: number }>(
+      `SELECT ${COUNT} AS heldOpen ${fromRequests(context, charted, isLasting, isHeldOpen)}`,
+    ),
   ]);
   return { ...wholeTable(rows, sql, notices), bucketMs, strays, slotMs, heldOpen };
 }

@@ -1,7 +1,7 @@
 import type { Scale, ScaleOptions } from 'chart.js';
 import { timeAxis } from '../../common/render/axes';
 import { formatCount, formatDuration } from '../../common/units';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 
 /** Each tick needs room for a date. */
 const TICK_PX = 80;
@@ -21,6 +21,7 @@ export function timeScale(clock: Clock, min: number, max: number): ScaleOptions<
     max,
     offset: false,
     grid: { drawOnChartArea: false, offset: false },
+    title: { display: !clock.isUtc, text: clock.zone, align: 'end', padding: 0 },
     afterBuildTicks: (scale: Scale) => {
       const intervals = Math.max(2, (scale.chart.width - 2 * VALUE_AXIS_PX) / TICK_PX);
       labels = new Map(timeAxis(min, max, { intervals, offsetAt: (time) => clock.offset(time) }).ticks);

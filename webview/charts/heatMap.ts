@@ -5,6 +5,7 @@ import type { HeatCell } from '../../common/series';
 import { isoTime } from '../../common/time';
 import { counted, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
+import { formatPeriod } from '../times';
 import { VALUE_AXIS_PX, fitValueAxis, timeScale } from './axes';
 import type { Grid, GridCell } from './boxPicking';
 import { type Config, chart } from './chart';
@@ -47,7 +48,7 @@ export function heatMap(spec: HeatMapSpec): Child {
     );
     const { from, to } = toPeriod(first, last);
     const durations = `${formatDuration(edges[first[1]])} to ${formatDuration(edges[last[1] + 1])}`;
-    return `${clock.period(from, to)}, ${durations}: ${counted(
+    return `${formatPeriod(clock, from, to)}, ${durations}: ${counted(
       inside.reduce((sum, { count }) => sum + count, 0),
       'request',
     )}`;

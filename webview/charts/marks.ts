@@ -4,7 +4,7 @@ import type { Period, RecordKey } from '../../common/protocol/reports';
 import type { Hue } from '../../common/series';
 import { formatCount } from '../../common/units';
 import { type Child, h, moveFocus, refill } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { EVENT_SYMBOLS, type KindSymbol, symbol } from '../widgets/eventKinds';
 import { iconPath } from '../widgets/icons';
 import { type MarkGroup, type Moment, SYMBOL_PX, groupMoments } from './markGroups';

@@ -3,7 +3,7 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import { MAX_LABEL_LENGTH, plotColumns } from '../../common/render/drawing';
 import { formatCount } from '../../common/units';
 import type { Child } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { emptyState, notice } from '../widgets/messages';
 import { cellText } from '../widgets/resultGrid';
 import { timeScale } from './axes';
@@ -48,7 +48,10 @@ export function queryChart(clock: Clock, set: ResultSet, type: 'line' | 'bar', t
         x: {
           ...(isScaled ? scaled : { grid: { display: false } }),
           offset: type === 'bar',
-          title: { display: true, text: xColumn.name },
+          title: {
+            display: true,
+            text: xColumn.kind === 'time' && !clock.isUtc ? `${xColumn.name} (${clock.zone})` : xColumn.name,
+          },
         },
         y: { beginAtZero: true, border: { display: false } },
       },

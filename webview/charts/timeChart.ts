@@ -3,7 +3,8 @@ import type { Period } from '../../common/protocol/reports';
 import type { Series } from '../../common/series';
 import { formatCount, formatDuration } from '../../common/units';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
+import { formatPeriod } from '../times';
 import { emptyState } from '../widgets/messages';
 import { countAxis, durationAxis, timeScale } from './axes';
 import { type Config, chart } from './chart';
@@ -27,6 +28,10 @@ export interface TimeChartSpec extends Marks {
 }
 
 const MAX_BUCKETS = 20_000;
+
+/** On a quiet site, far less than one request is in flight. */
+const formatLevel = (level: number): string => (level < 10 ? String(Number(level.toPrecision(2))) : formatCount(level));
+const LEVEL_TICKS = { ticks: { maxTicksLimit: 5, callback: (value: string | number) => formatLevel(Number(value)) } };
 
 /** `x` holds the position of each value. */
 export function toDatasets(series: Series[], x: number[]): ChartDataset<'bar' | 'line', unknown[]>[] {
@@ -55,7 +60,7 @@ export function toDatasets(series: Series[], x: number[]): ChartDataset<'bar' | 
       type: 'line',
       label,
       data,
-      yAxisID: 'time',
+      yAxisID: kind === 'level' ? 'count' : 'time',
       order: 1,
       spanGaps: false,
       pointRadius,
@@ -72,6 +77,7 @@ export function seriesOptions(
   title: (index: number) => string,
 ): NonNullable<Config['options']> {
   const hasLines = series.some(({ kind }) => kind === 'line');
+  const hasLevels = series.some(({ kind }) => kind === 'level');
   // In a chart that also has lines, the bars use only the lower part.
   const busiest = series
     .flatMap(({ kind, values }) => (kind === 'bar' ? values : []))
@@ -83,7 +89,7 @@ export function seriesOptions(
   } as const;
   return {
     scales: {
-      count: { ...countAxis(), stacked: true, ...(hasLines && besideLines) },
+      count: { ...countAxis(), stacked: !hasLevels, ...(hasLevels && LEVEL_TICKS), ...(hasLines && besideLines) },
       ...(hasLines && { time: durationAxis(logScale) }),
     },
     plugins: {
@@ -93,6 +99,7 @@ export function seriesOptions(
           label: ({ datasetIndex, dataIndex }) => {
             const { label, kind, values } = series[datasetIndex];
             const value = values[dataIndex];
+            if (kind === 'level') return `${label}: ${formatLevel(value ?? 0)}`;
             return `${label}: ${kind === 'bar' ? formatCount(value ?? 0) : value === null ? 'none' : formatDuration(value)}`;
           },
         },
@@ -133,7 +140,7 @@ export function timeChart(spec: TimeChartSpec): Child {
     to: new Date(starts[to] + bucketMs).toISOString(),
   });
   const options = seriesOptions(series, spec.logScale, (index) =>
-    clock.period(starts[index], starts[index] + bucketMs),
+    formatPeriod(clock, starts[index], starts[index] + bucketMs),
   );
   const config: Config = {
     type: 'bar',

@@ -37,7 +37,7 @@ export function createChartPart<Name extends Extract<ReportName, 'traffic' | 'la
   app: App,
   name: Name,
   params: ReportParams<Name> & { filter: Filter },
-  options: Pick<Part, 'id' | 'title' | 'shown' | 'controls'> & {
+  options: Pick<Part, 'id' | 'title' | 'conditions' | 'shown' | 'controls'> & {
     render(result: ReportResult<Name>, marks: Marks): Child;
   },
 ): Part {

@@ -6,7 +6,7 @@ import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Part } from '../part';
 import type { Options } from '../state';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { timeColumn } from '../widgets/columns';
 import { type Column, currentPage, table } from '../widgets/table';
 import { tabList } from '../widgets/tabList';

@@ -6,7 +6,7 @@ import type { RecordKey } from '../../common/protocol/reports';
 import { formatDuration, formatStatus } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { eventSymbol, symbol } from '../widgets/eventKinds';
 import { link } from '../widgets/toolkit';
 import { type Sources, eventText, sourceLabel } from './stack';

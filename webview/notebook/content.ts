@@ -14,7 +14,7 @@ import { heatMap } from '../charts/heatMap';
 import { queryChart } from '../charts/queryChart';
 import { timeChart } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { Clock } from '../times';
+import { UTC } from '../../common/clock';
 import { findingCard, findingTitle, recordLinks } from '../widgets/findingCard';
 import { NO_MATCH, emptyState } from '../widgets/messages';
 import { resultGrid } from '../widgets/resultGrid';
@@ -30,7 +30,7 @@ export interface OutputHost extends TableHost {
 }
 
 /** Times in a notebook are UTC, so that it reads the same to a colleague elsewhere. */
-const clock = new Clock(false);
+const clock = UTC;
 const PAGE_ROWS = 25;
 const CHART_PX = 240;
 const OPENS_LINES = 'Opens its log lines';

@@ -5,7 +5,7 @@ import type { RowOf } from '../../common/protocol/reports';
 import { rowObjects } from '../../common/resultSet';
 import type { SiteNames } from '../../common/siteNames';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { eventGroupColumns } from '../widgets/eventColumns';
 import { table } from '../widgets/table';
 import type { OutputHost } from './content';

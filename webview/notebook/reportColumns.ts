@@ -4,7 +4,7 @@ import type { CellResult } from '../../common/protocol/notebook';
 import type { Cell, Place } from '../../common/protocol/reports';
 import { type SiteNames, nameSite } from '../../common/siteNames';
 import { formatBytes, formatDuration } from '../../common/units';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { ABSENT, barColumn, durationColumn, placeColumn, statusBadge, timeColumn } from '../widgets/columns';
 import type { Column } from '../widgets/table';
 

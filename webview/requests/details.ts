@@ -1,10 +1,10 @@
 import { printable } from '../../common/plainText';
-import type { EntryKey } from '../../common/protocol/reports';
+import type { EntryKey, ViewerZone } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import type { Part } from '../part';
 import type { Options } from '../state';
-import { Clock } from '../times';
+import { Clock } from '../../common/clock';
 import { placeLabel } from '../widgets/columns';
 import { tabList } from '../widgets/tabList';
 import { iconButton, link } from '../widgets/toolkit';
@@ -40,7 +40,12 @@ function closeDetails(app: App): void {
 
 export function detailsPart(app: App, clock: Clock, entry: EntryKey): Part {
   const { detailsTab, sessionKey } = app.options;
-  const zone = { offsetMs: new Clock(true).offset(Date.parse(entry.timestamp ?? '') || 0), isChosen: clock.local };
+  const { localTime } = app.state;
+  const zone: ViewerZone = {
+    offsetMs: (clock.isUtc ? new Clock('local') : clock).offset(Date.parse(entry.timestamp ?? '') || 0),
+    isChosen: !clock.isUtc,
+    name: clock.isUtc || localTime ? undefined : clock.zone,
+  };
   const part: Part<SelectedEntry & { tab: TabName; draw(clock: Clock): Child }> = {
     id: 'details',
     title: 'Details',

@@ -4,7 +4,7 @@ import type { EntryKey, RowOf } from '../../common/protocol/reports';
 import { formatBytes, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { ABSENT, placeLabel, statusBadge, timeCell } from '../widgets/columns';
 
 export type Value = string | number | boolean | null;

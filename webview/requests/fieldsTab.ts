@@ -1,20 +1,31 @@
 import { printable } from '../../common/plainText';
-import { equals } from '../../common/protocol/filter';
+import { PAIR_COLUMNS, equals } from '../../common/protocol/filter';
 import type { Explanation, RowOf } from '../../common/protocol/reports';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
 import { ABSENT } from '../widgets/columns';
 import { tableBody, valueActions } from '../widgets/table';
-import { iconButton } from '../widgets/toolkit';
+import { iconButton, link } from '../widgets/toolkit';
 import { copyValue } from './copying';
 import { sortFields, fieldDisplay } from './fieldDisplays';
+import { addColumn } from './layout';
 import type { Tab } from './tab';
 import { whyPreview } from './whyTab';
 
-function explained(explanation: Explanation): Child {
+/** The name of a query parameter or a cookie is a button that makes it a column, unless no filter could name it. */
+function pairName(app: App, field: string, name: string): Child {
+  const [kind] = Object.entries(PAIR_COLUMNS).find(([, column]) => column === field) ?? [];
+  if (!kind || !/^[^\s=!<>~]+$/.test(name)) return printable(name);
+  return link(printable(name), () => addColumn(app, `${kind}.${name}`), {
+    title: 'Show as a column',
+    'aria-label': `Show ${printable(name)} as a column`,
+  });
+}
+
+function explained(explanation: Explanation, drawName: (name: string) => Child = printable): Child {
   if ('pairs' in explanation) {
     const pairs = explanation.pairs.map(([name, value]) => [
-      h('dt', {}, printable(name)),
+      h('dt', {}, drawName(name)),
       h('dd', {}, printable(value)),
     ]);
     return h('dl', { 'aria-label': explanation.headings.join(' and ') }, pairs);
@@ -24,9 +35,9 @@ function explained(explanation: Explanation): Child {
 }
 
 /** Shows a value and its explanations. The raw value is left out if an explanation repeats it. */
-function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child {
+function valueWithMeaning(app: App, { field, value, explanations }: RowOf<'entry'>): Child {
   // The dash stands for the first explanation, which says that there is no value.
-  if (value === null) return [ABSENT(), explanations.slice(1).map(explained)];
+  if (value === null) return [ABSENT(), explanations.slice(1).map((one) => explained(one))];
   const logged = h('code', {}, printable(String(value)));
   // The meaning of the sub-status is shown with the status.
   if (field === 'substatus') return logged;
@@ -34,7 +45,7 @@ function valueWithMeaning({ field, value, explanations }: RowOf<'entry'>): Child
     field === 'timestamp' ||
     field === 'agent' ||
     explanations.some((one) => 'lead' in one && one.lead?.startsWith(String(value)));
-  return [!isRestated && logged, explanations.map(explained)];
+  return [!isRestated && logged, explanations.map((one) => explained(one, (name) => pairName(app, field, name)))];
 }
 
 function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
@@ -49,7 +60,7 @@ function fieldRow(app: App, row: RowOf<'entry'>, index: number): HTMLElement {
     'tr',
     { tabindex: index === 0 ? 0 : -1, 'data-focus': `field ${field}` },
     h('th', { scope: 'row', title: field }, label),
-    h('td', {}, actions, valueWithMeaning(row)),
+    h('td', {}, actions, valueWithMeaning(app, row)),
   );
 }
 

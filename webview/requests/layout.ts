@@ -1,4 +1,4 @@
-import { fieldOfColumn } from '../../common/protocol/filter';
+import { PAIR_COLUMNS, fieldOfColumn, parsePairField } from '../../common/protocol/filter';
 import type { App } from '../app';
 import type { MenuItem } from '../widgets/menu';
 import { NARROW_WIDTHS, sortFields, fieldDisplay } from './fieldDisplays';
@@ -31,13 +31,27 @@ function change(app: App, changes: Partial<Layout>): void {
   localStorage.setItem(STORAGE_KEY, JSON.stringify(layout));
 }
 
+/** Whether a field is a query parameter or a cookie, and the logs have the column that holds it. */
+function isLoggedPair(app: App, field: string): boolean {
+  const pair = parsePairField(field);
+  return pair !== undefined && app.isLogged(PAIR_COLUMNS[pair.kind]);
+}
+
+export function addColumn(app: App, field: string): void {
+  change(app, { fields: [...new Set([...layout.fields, field])] });
+}
+
 function offeredFields(app: App): string[] {
   const logged = app.sources.flatMap((source) => source.logged.map(fieldOfColumn));
   const derived = [
     ...(app.isLogged('cs_user_agent') ? ['browser', 'os'] : []),
     ...(app.isLogged('c_ip') ? ['country'] : []),
   ];
-  return sortFields([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
+  const named = [...layout.fields, ...app.filter.conditions.map(({ field }) => field), app.options.pairField ?? ''];
+  const pairs = named.filter((field) => isLoggedPair(app, field));
+  const fields = sortFields([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
+  // At the end of the table, a column that was just added would be out of sight.
+  return fields.toSpliced(fields.indexOf('resource') + 1, 0, ...new Set(pairs));
 }
 
 /** A chosen column that these logs lack is hidden, but stays chosen for other logs. */

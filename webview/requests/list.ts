@@ -4,7 +4,7 @@ import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h, refill } from '../dom';
 import type { Part } from '../part';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { Grid, type GridSpec } from '../widgets/grid/grid';
 import { BLOCK_ROWS, RowCache, blockStart } from '../widgets/grid/rowCache';
 import { menuButton, openMenu } from '../widgets/menu';
@@ -19,6 +19,8 @@ import { savedTable } from './savedTable';
 
 /** When a command shows an entry, this many earlier entries are visible above it. */
 const ROWS_ABOVE = 3;
+/** Room for a heading that names the zone. */
+const ZONED_TIME_PX = 190;
 
 /** One grid is reused for every redraw, so that the selection and the focus survive. */
 export const grid = new Grid<Entry>();
@@ -27,7 +29,7 @@ interface LoadedList extends Listed {
   sql: string;
   /** Names the logs, the filter and the order. */
   key: string;
-  version: string | undefined;
+  version: string;
   /** Only for logs in which an entry need not be one request. */
   summary?: RowOf<'summary'>;
   /** If it succeeds an earlier version of the same list: where the user's place has gone, and whether to leave it. */
@@ -96,6 +98,9 @@ function gridSpec(app: App, clock: Clock, listed: Listed): GridSpec<Entry> {
       return {
         key,
         ...fieldDisplay(key),
+        ...(key === 'timestamp' &&
+          !grid.isNarrow &&
+          !clock.isUtc && { label: `Time (${clock.zone})`, width: ZONED_TIME_PX }),
         ...(narrowWidth && { width: narrowWidth }),
         ...(width && { width, grows: false }),
         cell: (row) => entryCell(app, clock, row, key),
@@ -136,7 +141,7 @@ export function listPart(app: App, clock: Clock): Part {
     request: [filter, sort, fields],
     shown: [offset, app.options.entry, fields.map(chosenWidth), grid.isNarrow],
     async load(signal) {
-      const version = app.coverage?.version;
+      const { version } = app;
       const mayDiffer = app.isLogged('weight') || app.isLogged('s_reason');
       const [{ rows: block, total, sql }, summary] = await Promise.all([
         ask(blockStart(offset), BLOCK_ROWS, signal),

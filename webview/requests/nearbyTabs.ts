@@ -5,7 +5,7 @@ import { MINUTE_MS, isoTime } from '../../common/time';
 import { counted, formatDuration } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
 import { link } from '../widgets/toolkit';

@@ -1,7 +1,7 @@
 import { formatCount } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { notice } from '../widgets/messages';
 import type { Listed } from './copying';
 import { entryCell } from './entries';

@@ -2,7 +2,7 @@ import type { EntryKey, ReportResult } from '../../common/protocol/reports';
 import type { App } from '../app';
 import type { Child } from '../dom';
 import type { LoadedRecord } from '../events/records';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 
 /** The request whose details are shown. */
 export interface SelectedEntry {

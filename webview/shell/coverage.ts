@@ -5,7 +5,7 @@ import { type SiteNames, nameSite } from '../../common/siteNames';
 import { counted } from '../../common/units';
 import { type App, sumCoverage } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { notice } from '../widgets/messages';
 import { button, link } from '../widgets/toolkit';
 import { canShow } from './tabs';
@@ -75,6 +75,14 @@ export function loadMessages(app: App): Child {
   return [
     loadError &&
       notice([h('span', { class: 'failure' }, loadError), ' ', link('Try again', () => void app.load())], 'warning'),
+    app.zoneError &&
+      notice(
+        [
+          `Times are shown in UTC, because of a mistake in the setting iisLog.timeZone: ${app.zoneError} `,
+          link('Settings', () => app.act('runCommand', { command: 'openSettings' })),
+        ],
+        'warning',
+      ),
     coverage?.warnings.map((warning) => notice(warning, 'warning')),
     isEmpty &&
       app.hasEvents &&

@@ -1,13 +1,16 @@
 import { printable } from '../../common/plainText';
 import { SOURCES, type Source } from '../../common/protocol/catalog';
-import { ALL_TEXT, type Condition, type Filter, type Operator, equals } from '../../common/protocol/filter';
+import { ALL_TEXT, type Condition, type Operator, equals } from '../../common/protocol/filter';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
+import { describeLength } from '../relativePeriod';
+import { formatPeriod, withZone } from '../times';
 import { icon } from '../widgets/icons';
 import { type MenuItem, menuButton } from '../widgets/menu';
 import { dropdown, iconButton, link } from '../widgets/toolkit';
 import { openPeriodDialog } from './periodDialog';
+import { isOnTimestamp } from './typedTimes';
 
 const OPERATOR_SIGNS: Record<Operator, string> = {
   '=': '=',
@@ -39,14 +42,25 @@ const PLAIN_WORDS: Record<string, string | undefined> = {
 
 const HIDEABLE = { static: 'Static files', bot: 'Bots', monitor: 'Monitors', scanner: 'Scanners' };
 
-function describe(app: App, { field, operator, value }: Condition): string {
-  const text = `${field === ALL_TEXT ? 'any field' : field} ${OPERATOR_SIGNS[operator]} ${value === null ? 'absent' : printable(operator.includes('=') ? app.nameValue(field, value) : value)}`;
+function describeValue(app: App, { field, operator, value }: Condition): string {
+  const { clock } = app;
+  if (value === null) return 'absent';
+  if (isOnTimestamp(field) && value.endsWith('Z') && Date.parse(value)) return withZone(clock, clock.full(value));
+  // These two fields are compared as they were logged.
+  if (!clock.isUtc && /^(date|time)$/i.test(field)) return `${printable(value)} UTC`;
+  return printable(operator.includes('=') ? app.nameValue(field, value) : value);
+}
+
+function describe(app: App, condition: Condition): string {
+  const { field, operator } = condition;
+  const text = `${field === ALL_TEXT ? 'any field' : field} ${OPERATOR_SIGNS[operator]} ${describeValue(app, condition)}`;
   return PLAIN_WORDS[text] ?? text;
 }
 
-function describePeriod({ from, to }: Filter, clock: Clock): string | undefined {
-  if (from && to) return clock.period(from, to);
-  return from ? `from ${clock.short(from)}` : to && `before ${clock.short(to)}`;
+function describePeriod({ filter: { from, to }, relativeMs }: App, clock: Clock): string | undefined {
+  if (relativeMs) return describeLength(relativeMs);
+  if (from && to) return formatPeriod(clock, from, to);
+  return from ? withZone(clock, `from ${clock.short(from)}`) : to && withZone(clock, `before ${clock.short(to)}`);
 }
 
 function chip(text: string, remove: () => void): HTMLElement {
@@ -102,7 +116,7 @@ export function filterControls(app: App, clock: Clock, sites: string[]): Child {
 
 export function filterChips(app: App, clock: Clock): Child {
   const { filter } = app;
-  const period = describePeriod(filter, clock);
+  const period = describePeriod(app, clock);
   const chips = [
     period && chip(period, () => app.go({ filter: { ...app.filter, from: undefined, to: undefined } })),
     ...filter.conditions.map((condition, at) =>

@@ -1,8 +1,13 @@
 import { HOUR_MS } from '../../common/time';
+import { typedLength } from '../../common/typedValues';
+import { capitalise } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
+import type { Move } from '../moves';
+import { OFFERED_LENGTHS, describeLength } from '../relativePeriod';
 import { button, labelled, link, textField } from '../widgets/toolkit';
+import { choosePeriod } from './typedTimes';
 
 /** If `apply` throws, the dialog shows the message and stays open. */
 function openDialog(title: string, content: Child, apply: () => void): HTMLDialogElement {
@@ -39,33 +44,46 @@ function openDialog(title: string, content: Child, apply: () => void): HTMLDialo
 }
 
 export function openPeriodDialog(app: App, clock: Clock): void {
-  const { filter } = app;
-  const [from, to] = (['from', 'to'] as const).map((end) =>
-    textField(end, filter[end] ? clock.full(filter[end]) : '', { placeholder: 'YYYY-MM-DD HH:MM' }),
+  const { filter, relativeMs } = app;
+  const fromText = relativeMs ? typedLength(relativeMs) : filter.from && clock.full(filter.from);
+  const from = textField('from', fromText ?? '', { placeholder: '2024-03-01 14:10, or 2h' });
+  const to = textField('to', filter.to ? clock.full(filter.to) : '', { placeholder: 'YYYY-MM-DD HH:MM' });
+  const preset = (label: string, toMove: () => Move): HTMLElement =>
+    link(label, () => {
+      dialog.close();
+      app.go(toMove());
+    });
+  const untilNow = OFFERED_LENGTHS.map((lengthMs) =>
+    preset(capitalise(describeLength(lengthMs)), () => app.moveToLast(filter, lengthMs)),
   );
-  const presets = h('div', { class: 'suggestions' });
+  const ofLogs = h('div', {});
   const dialog = openDialog(
     `Period (${clock.zone})`,
-    [h('div', { class: 'form' }, labelled('From', from), labelled('Before', to)), presets],
-    () => {
-      const [start, end] = [from.value, to.value].map((text) => (text.trim() ? clock.parse(text) : undefined));
-      if (start && end && start >= end) throw new Error('The period must end after it starts.');
-      app.go({ filter: { ...filter, from: start, to: end } });
-    },
+    [
+      h('div', { class: 'form' }, labelled('From', from), labelled('Before', to)),
+      h(
+        'div',
+        { class: 'suggestions' },
+        h('div', {}, h('span', { class: 'muted' }, 'Up to now, and moving along while Live is on:'), untilNow),
+        ofLogs,
+      ),
+    ],
+    () => app.go(choosePeriod(app, filter, from.value, to.value)),
   );
-  void app.call('summary', { filter: { source: filter.source, conditions: [] } }).then(
-    ({ rows: [{ first, last }] }) => {
-      if (!first || !last) return;
+  void app.call('coveredPeriod', { filter: { source: filter.source, conditions: [] } }).then(
+    ({ rows: [covered] }) => {
+      if (!covered) return;
       const lastHours = (label: string, hours: number): HTMLElement =>
-        link(label, () => {
-          dialog.close();
-          app.go({
-            filter: { ...filter, from: new Date(Date.parse(last) - hours * HOUR_MS).toISOString(), to: undefined },
-          });
-        });
+        preset(label, () => ({
+          filter: {
+            ...filter,
+            from: new Date(Date.parse(covered.last) - hours * HOUR_MS).toISOString(),
+            to: undefined,
+          },
+        }));
       refill(
-        presets,
-        h('span', { class: 'muted' }, `The logs run from ${clock.period(first, last)}.`),
+        ofLogs,
+        h('span', { class: 'muted' }, `The logs run from ${clock.period(covered.first, covered.last)}.`),
         lastHours('Their last hour', 1),
         lastHours('Their last day', 24),
         lastHours('Their last week', 168),

@@ -1,9 +1,9 @@
-import { parseFilter, unfinishedTerm } from '../../common/filterSyntax';
-import { extended } from '../../common/protocol/filter';
+import { unfinishedTerm } from '../../common/filterSyntax';
 import type { App } from '../app';
 import { h, refill } from '../dom';
 import { icon } from '../widgets/icons';
 import { type Completion, fieldCompletions, valueCompletions } from './completions';
+import { parseSearch } from './typedTimes';
 
 const HINT = 'Type a word to search all fields, or -word to exclude it. Operators: = != ~ !~ > >= < <=';
 /** No row falls in this period, so a call with it only validates the conditions. */
@@ -14,7 +14,7 @@ export class SearchBox {
   private readonly input = h('input', {
     class: 'field',
     role: 'combobox',
-    placeholder: 'Search, or status=5xx time_taken>1000',
+    placeholder: 'Search, or status=5xx time_taken>1000 since=24h',
     spellcheck: 'false',
     autocomplete: 'off',
     'aria-label': 'Search and filter',
@@ -105,11 +105,11 @@ export class SearchBox {
     this.close();
     if (text.trim() === '') return;
     try {
-      const conditions = parseFilter(text, true);
+      const { conditions, toMove } = parseSearch(app, text);
       // Clear the box at once, so that the user can keep typing while the engine validates the conditions.
       input.value = '';
       await app.call('summary', { filter: { source: app.filter.source, conditions, ...EMPTY_PERIOD } });
-      app.go({ filter: conditions.reduce(extended, app.filter) });
+      app.go(toMove());
     } catch (error) {
       if (input.value !== text) input.value = text + (input.value && ` ${input.value}`);
       this.offer([], (error as Error).message);

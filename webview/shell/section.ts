@@ -1,4 +1,5 @@
 import type { ExportFormat } from '../../common/protocol/analysis';
+import type { Strays } from '../../common/protocol/declarations';
 import type { App } from '../app';
 import { destroyCharts, mountCharts } from '../charts/chart';
 import { type Child, h, refill } from '../dom';
@@ -62,7 +63,7 @@ export class Section {
     else if (this.running) return;
     else if (this.failedAfterLoad !== undefined) {
       if (this.failedAfterLoad !== this.app.loads) void this.load(false);
-    } else if (this.version !== this.app.coverage?.version && !part.isFixed) void this.load(true);
+    } else if (this.version !== this.app.version && !part.isFixed) void this.load(true);
     else if (this.drawn !== this.drawingKey()) this.draw();
   }
 
@@ -86,7 +87,7 @@ export class Section {
     this.running?.abort();
     const controller = (this.running = new AbortController());
     this.requested = JSON.stringify(this.part.request ?? null);
-    this.version = this.app.coverage?.version;
+    this.version = this.app.version;
     if (!this.data) this.setHeading(this.part.title);
     if (!refresh) {
       this.element.setAttribute('aria-busy', 'true');
@@ -138,15 +139,10 @@ export class Section {
     const { value } = this.data;
     const scrolled = body.querySelector<HTMLElement>(SCROLLED);
     const [top, left] = [scrolled?.scrollTop ?? 0, scrolled?.scrollLeft ?? 0];
-    const { notices = [] } = (value ?? {}) as { notices?: string[] };
     this.drawn = this.drawingKey();
     this.setHeading(part.heading?.(value) ?? part.title);
     const choices = destroyCharts(body);
-    refill(
-      body,
-      notices.map((text) => notice(text)),
-      part.render(value),
-    );
+    refill(body, this.notices(value), part.render(value));
     mountCharts(body, this.drawnRequest === this.requested ? choices : []);
     this.drawnRequest = this.requested;
     const successor = body.querySelector<HTMLElement>(SCROLLED);
@@ -159,6 +155,17 @@ export class Section {
       items.length > 0 &&
         iconButton('more', `Export or open as SQL: ${part.title ?? part.id}`, open, { 'aria-haspopup': 'menu' }),
     );
+  }
+
+  /** A notice about strays gets a link in place of the command that lists them. */
+  private notices(value: unknown): Child {
+    const { notices = [], strays = [] } = (value ?? {}) as { notices?: string[]; strays?: Strays[] };
+    return notices.map((text) => {
+      const stray = strays.find((one) => text.startsWith(one.text));
+      if (!stray) return notice(text);
+      const list = (): void => this.app.showRequests(this.part.conditions ?? [], stray.period);
+      return notice([stray.text, ' ', link(stray.count === 1 ? 'Show it' : 'Show them', list)]);
+    });
   }
 
   private menuItems(value: unknown): MenuItem[] {

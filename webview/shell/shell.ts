@@ -1,7 +1,7 @@
 import { UNFILTERED_VIEWS, type ViewName } from '../../common/protocol/panel';
 import type { App } from '../app';
 import { type Child, h, refill } from '../dom';
-import { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { VIEWS } from '../views';
 import { link } from '../widgets/toolkit';
 import { coverageBar, loadMessages } from './coverage';
@@ -80,28 +80,27 @@ export class Shell {
 
   render(): void {
     const { app } = this;
-    const { coverage, state, filter, loading } = app;
+    const { coverage, state, filter, loading, clock } = app;
     const { view } = app.here;
-    const clock = new Clock(state.localTime);
     const hasLogs = (coverage?.sources.length ?? 0) > 0;
     if (coverage && !hasLogs) this.sites = { of: '', names: [] };
     const logged = coverage?.sources.map((source) => source.logged);
     const history = [state.back.length > 0, state.forward.length > 0];
     this.fill(this.tabs, [view, logged, coverage?.tables], () => tabBar(app));
-    this.fill(this.tools, [state.live, state.localTime], () => tools(app, () => [...this.sections.values()]));
+    this.fill(this.tools, [state.live, state.localTime, hasLogs], () => tools(app, () => [...this.sections.values()]));
     this.filters.hidden = !(hasLogs || app.hasEvents) || UNFILTERED_VIEWS.includes(view);
     this.filters.classList.toggle('without-requests', !hasLogs);
     this.fill(this.history, history, () => historyButtons(app));
-    this.fill(this.filterControls, [filter, logged, clock, this.sites.names, coverage?.siteNames], () =>
+    this.fill(this.filterControls, [filter, logged, clock.zone, this.sites.names, coverage?.siteNames], () =>
       filterControls(app, clock, this.sites.names),
     );
-    this.fill(this.chips, [filter, clock, coverage?.siteNames], () => filterChips(app, clock));
-    this.fill(this.coverage, [coverage, view, filter.source, clock, state.target, app.settings], () =>
+    this.fill(this.chips, [filter, app.relativeMs, clock.zone, coverage?.siteNames], () => filterChips(app, clock));
+    this.fill(this.coverage, [coverage, view, filter.source, clock.zone, state.target, app.settings], () =>
       coverageBar(app, clock),
     );
     this.fill(
       this.messages,
-      [app.loadError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, app.hasEvents, view],
+      [app.loadError, app.zoneError, coverage?.warnings, coverage?.leftOut, coverage && hasLogs, app.hasEvents, view],
       () => loadMessages(app),
     );
 
@@ -144,7 +143,7 @@ export class Shell {
       this.sections.set(part.id, section);
       if (this.view.children[index] !== section.element)
         this.view.insertBefore(section.element, this.view.children[index] ?? null);
-      section.update(part, `${this.theme} ${clock.local}`);
+      section.update(part, `${this.theme} ${clock.zone}`);
     }
   }
 

@@ -1,19 +1,24 @@
 import { isOnDuration, withoutConditions } from '../../common/outcome';
+import type { Change } from '../../common/protocol/declarations';
 import { type Filter, equals, narrowed } from '../../common/protocol/filter';
 import type { Period, ReportResult, RowOf } from '../../common/protocol/reports';
 import { DAY_MS, MINUTE_MS } from '../../common/time';
 import { counted, formatCount, formatDuration, formatShare } from '../../common/units';
 import type { App } from '../app';
+import type { Moment } from '../charts/marks';
 import { type Child, h } from '../dom';
 import { type Part, type View, createPart, plainPart } from '../part';
 import type { Periods } from '../state';
-import { Clock } from '../times';
-import { durationColumn, errorColumns } from '../widgets/columns';
+import type { Clock } from '../../common/clock';
+import { formatPeriod } from '../times';
+import { durationColumn } from '../widgets/columns';
+import { type KindSymbol, symbol } from '../widgets/eventKinds';
 import { NO_MATCH, emptyState, notice } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';
 import { type Tile, durationOrDash, tiles } from '../widgets/tiles';
 import { link } from '../widgets/toolkit';
-import { errorConditions } from './errors';
+import { loadMoments } from './marks';
+import { newErrorsParts } from './newErrors';
 import { PeriodFields, type Side } from './periodFields';
 import { SLOWEST_FIRST, groupingControl, groupingField, latencyChart } from './sharedParts';
 
@@ -29,17 +34,23 @@ interface Timeline extends ReportResult<'latency'> {
   within: Filter;
   /** Where the logs begin, if the filter's period starts later than that. */
   earlierFrom?: string;
+  /** Deployments and restarts are the likely times of a change. */
+  moments: Moment[];
 }
 
 async function loadTimeline(app: App, filter: Filter, signal: AbortSignal): Promise<Timeline> {
   const everything = { source: filter.source, conditions: [] };
-  const first = filter.from && (await app.call('summary', { filter: everything }, signal)).rows[0].first;
+  const first = filter.from && (await app.call('coveredPeriod', { filter: everything }, signal)).rows[0]?.first;
   const earlierFrom =
     first && Date.parse(first) < Date.parse(filter.from ?? '')
       ? iso(Math.floor(Date.parse(first) / MINUTE_MS) * MINUTE_MS)
       : undefined;
   const within = { ...filter, from: earlierFrom ?? filter.from };
-  return { ...(await app.call('latency', { filter: within, bucket: 'auto' }, signal)), within, earlierFrom };
+  const [latency, moments] = await Promise.all([
+    app.call('latency', { filter: within, bucket: 'auto' }, signal),
+    loadMoments(app, within, signal),
+  ]);
+  return { ...latency, within, earlierFrom, moments };
 }
 
 /** Divides the timeline at a time, or else in the middle. */
@@ -57,7 +68,7 @@ function splitAt({ rows, bucketMs, within, earlierFrom }: Timeline, at?: string)
 /** The filter's period is compared with all the time before it. If there is no such time, it is cut in half. */
 function currentPeriods(app: App, timeline: Timeline): Periods {
   const { periods } = app.options;
-  if (!periods) return splitAt(timeline, timeline.earlierFrom && app.filter.from);
+  if (!periods) return splitAt(timeline, timeline.earlierFrom && app.presentFilter.from);
   if (!periods.isOpenEnded) return periods;
   const { to } = splitAt(timeline).after;
   return Date.parse(to) > Date.parse(periods.after.to) ? { ...periods, after: { ...periods.after, to } } : periods;
@@ -85,7 +96,7 @@ function periodsPart(app: App, clock: Clock, filter: Filter): Part {
     shown: [periods, app.filter],
     share: ({ sql, within }) => ({ sql, call: ['latency', { filter: within, bucket: 'auto' }] }),
     render: (timeline) => {
-      const { rows, within, earlierFrom } = timeline;
+      const { rows, within, earlierFrom, moments } = timeline;
       if (rows.length === 0) return [durationsNotice(app), emptyState(NO_MATCH)];
       if (rows.length < 2 && !earlierFrom)
         return [durationsNotice(app), emptyState('These requests cover too short a time to compare.', 'info')];
@@ -99,6 +110,11 @@ function periodsPart(app: App, clock: Clock, filter: Filter): Part {
             { ...current.before, hue: 'blue' },
             { ...current.after, hue: 'green' },
           ],
+          moments,
+          onOpen: (_, marked) => {
+            const { timestamp } = marked.find(({ kind }) => kind === 'deployment') ?? marked[0];
+            app.adjust({ periods: splitAt(timeline, timestamp) });
+          },
           hint: 'Click the time of the change, such as a deployment, or type the periods.',
           onPick: ({ from }: Period) => app.adjust({ periods: splitAt(timeline, from) }),
           // The chart reaches back beyond the filter's period, so a drag replaces that period.
@@ -115,7 +131,7 @@ let fields: PeriodFields | undefined;
 function fieldsPart(app: App, clock: Clock, periods: Periods): Part {
   const change = (side: Side, end: keyof Period, text: string): void => {
     const current = app.options.periods ?? periods;
-    const time = new Clock(app.state.localTime).parse(text);
+    const time = app.clock.parse(text);
     const isOpenEnded = current.isOpenEnded && !(side === 'after' && end === 'to');
     app.adjust({ periods: { ...current, [side]: { ...current[side], [end]: time }, isOpenEnded } });
   };
@@ -137,7 +153,7 @@ function totalsPart(app: App, clock: Clock, filter: Filter, { before, after }: P
     formatLength(before) === formatLength(after) ? '' : ` in ${formatLength(period)}`;
   const part: Part<RowOf<'totals'>[]> = {
     id: 'before-and-after',
-    title: `After (${clock.period(after.from, after.to)}) against before (${clock.period(before.from, before.to)})`,
+    title: `After (${formatPeriod(clock, after.from, after.to)}) against before (${formatPeriod(clock, before.from, before.to)})`,
     request: filters,
     load: (signal) =>
       Promise.all(filters.map(async (filter) => (await app.call('totals', { filter }, signal)).rows[0])),
@@ -156,6 +172,28 @@ function totalsPart(app: App, clock: Clock, filter: Filter, { before, after }: P
     },
   };
   return part;
+}
+
+const CHANGE_SYMBOLS: Record<Change['direction'], KindSymbol> = {
+  worse: { icon: 'errors', hue: 'red' },
+  mixed: { icon: 'warning', hue: 'yellow' },
+  better: { icon: 'check', hue: 'green' },
+  same: { icon: 'check', hue: 'grey' },
+  unknown: { icon: 'info', hue: 'blue' },
+};
+
+function changePart(app: App, filter: Filter, { before, after }: Periods): Part {
+  return createPart(
+    app,
+    'change',
+    { filter, before, after },
+    {
+      id: 'change',
+      title: 'Better or worse',
+      render: ({ rows: [{ direction }], verdict }) =>
+        h('p', { class: 'change', role: 'status' }, symbol(CHANGE_SYMBOLS[direction]), h('span', {}, verdict.text)),
+    },
+  );
 }
 
 export const compare: View = (app, clock) => {
@@ -188,6 +226,7 @@ export const compare: View = (app, clock) => {
   return [
     periodsPart(app, clock, filter),
     fieldsPart(app, clock, periods),
+    changePart(app, filter, periods),
     totalsPart(app, clock, filter, periods),
     createPart(
       app,
@@ -216,34 +255,6 @@ export const compare: View = (app, clock) => {
               }),
       },
     ),
-    createPart(
-      app,
-      'newErrors',
-      { ...comparison, page: currentPage(app, 'new-errors') },
-      {
-        id: 'new-errors',
-        title: 'New errors',
-        heading: ({ total, isComparable }) =>
-          isComparable ? counted(total, 'new kind of error', 'new kinds of error') : 'New errors',
-        render: ({ rows, total, isComparable }) =>
-          total === 0 || !isComparable
-            ? isComparable && emptyState('Every error of the second period also occurred in the first.', 'check')
-            : table(app, {
-                id: 'new-errors',
-                label: 'New errors',
-                columns: errorColumns(clock, field),
-                rows,
-                total,
-                open: {
-                  hint: 'Lists its requests',
-                  run: (row) =>
-                    app.go({
-                      view: 'requests',
-                      filter: narrowed(inAfter, [equals('error', true), ...errorConditions(row, field)]),
-                    }),
-                },
-              }),
-      },
-    ),
+    ...newErrorsParts(app, clock, comparison),
   ];
 };

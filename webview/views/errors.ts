@@ -8,7 +8,7 @@ import { counted, formatCount } from '../../common/units';
 import type { App } from '../app';
 import { h } from '../dom';
 import { FilterMemo, type Part, type View, createPart, plainPart } from '../part';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { errorColumns, pageLabel } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';

@@ -10,7 +10,7 @@ import { recordPart } from '../events/details';
 import { showRecord } from '../events/links';
 import { type Part, type View, createPart, plainPart } from '../part';
 import type { Options } from '../state';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { durationColumn, statusBadge, timeColumn } from '../widgets/columns';
 import { eventGroupColumns } from '../widgets/eventColumns';
 import { emptyState } from '../widgets/messages';

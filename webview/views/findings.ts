@@ -10,7 +10,7 @@ import type { Band } from '../charts/marks';
 import { h } from '../dom';
 import { showRecord } from '../events/links';
 import { FilterMemo, type Part, createPart } from '../part';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { FINDING_HUES, findingCard, recordLinks } from '../widgets/findingCard';
 import { iconButton } from '../widgets/toolkit';
 import { verdictMessage } from '../widgets/verdict';
@@ -77,28 +77,23 @@ function findingRow(app: App, clock: Clock, finding: Finding): HTMLElement {
 export function findingsPart(app: App, clock: Clock): Part {
   const { filter } = app;
   const isOpen = isUnfolded(app, 'findings');
-  return createPart(
-    app,
-    'findings',
-    { filter },
-    {
-      id: 'findings',
-      title: 'Findings',
-      shown: isOpen,
-      share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
-      render: ({ rows, verdict }) => {
-        shownBands.set(filter, toBands(rows));
-        const folded = rows.length - FINDINGS_SHOWN;
-        return [
-          verdictMessage(verdict),
-          h(
-            'div',
-            { class: 'findings' },
-            rows.slice(0, isOpen ? undefined : FINDINGS_SHOWN).map((finding) => findingRow(app, clock, finding)),
-          ),
-          folded > 0 && foldLink(app, 'findings', counted(folded, 'lesser finding')),
-        ];
-      },
+  return createPart(app, 'findings', app.reportRequest, {
+    id: 'findings',
+    title: 'Findings',
+    shown: isOpen,
+    share: ({ rows, sql }) => ({ sql, rows: async () => reportResultSet('findings', rows) }),
+    render: ({ rows, verdict }) => {
+      shownBands.set(filter, toBands(rows));
+      const folded = rows.length - FINDINGS_SHOWN;
+      return [
+        verdictMessage(verdict),
+        h(
+          'div',
+          { class: 'findings' },
+          rows.slice(0, isOpen ? undefined : FINDINGS_SHOWN).map((finding) => findingRow(app, clock, finding)),
+        ),
+        folded > 0 && foldLink(app, 'findings', counted(folded, 'lesser finding')),
+      ];
     },
-  );
+  });
 }

@@ -3,20 +3,19 @@ import { equals } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { tookBetween } from '../../common/rowFilter';
 import { heatCells, latencySeries } from '../../common/series';
-import { counted } from '../../common/units';
 import type { App } from '../app';
 import { type Config, chart } from '../charts/chart';
 import { heatMap } from '../charts/heatMap';
-import type { Marks, Moment } from '../charts/marks';
+import type { Marks } from '../charts/marks';
 import { toDatasets, seriesOptions } from '../charts/timeChart';
 import { type Child, h } from '../dom';
-import { loadEventMoments, openMoments } from '../events/chartMarks';
-import { FilterMemo, type Part, type View, afterTheRest, createPart } from '../part';
+import { type Part, type View, afterTheRest, createPart } from '../part';
 import type { Options } from '../state';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { NO_MATCH, emptyState } from '../widgets/messages';
-import { checkbox, dropdown, labelled, link } from '../widgets/toolkit';
-import { toBands } from './findings';
+import { checkbox, dropdown, labelled } from '../widgets/toolkit';
+import { inFlightPart } from './inFlight';
+import { marksPart, shownMarks } from './marks';
 import { SLOWEST_FIRST, latencyChart } from './sharedParts';
 
 const BUCKET_NAMES: [Options['bucket'], string][] = [
@@ -59,54 +58,6 @@ function foldedChart(app: App, rows: RowOf<'latency'>[]): Child {
       'All hours (UTC) are combined, so an hourly job shows as a peak. Click a minute to list its requests.',
     ),
   ];
-}
-
-const shownMarks = new FilterMemo<Marks>();
-
-/** Loads and explains the marks on the charts. They take longer than the charts, which are then redrawn. */
-function marksPart(app: App): Part {
-  const { filter } = app;
-  const part: Part<Marks & { findings: number; restarts: number }> = {
-    id: 'marks',
-    request: filter,
-    async load(signal) {
-      const [findings, restarts, events] = await Promise.all([
-        app.call('findings', { filter }, signal),
-        app.call('restarts', { filter }, signal),
-        loadEventMoments(app, filter, signal),
-      ]);
-      return {
-        findings: findings.rows.filter(({ episodes }) => episodes.length > 0).length,
-        bands: toBands(findings.rows),
-        restarts: restarts.rows.length,
-        moments: [
-          ...events,
-          ...restarts.rows.map(({ timestamp }): Moment => ({
-            timestamp,
-            kind: 'restart',
-            label: 'Restart of logging',
-          })),
-        ],
-        onOpen: openMoments(app),
-      };
-    },
-    render(marks) {
-      shownMarks.set(filter, marks);
-      const { bands = [], restarts } = marks;
-      return h(
-        'p',
-        { class: 'hint' },
-        bands.length > 0 && [
-          'Coloured bands mark ',
-          link(counted(marks.findings, 'finding'), () => app.go({ view: 'overview' })),
-          '. ',
-        ],
-        restarts > 0 &&
-          `Triangles mark ${counted(restarts, 'restart')} of logging. Logging restarts when IIS restarts, or after a long pause.`,
-      );
-    },
-  };
-  return part;
 }
 
 function heatMapPart(app: App, clock: Clock, marks: Marks): Part {
@@ -168,6 +119,12 @@ export const latency: View = (app, clock) => {
     },
   );
   return app.isLogged('time_taken')
-    ? [heatMapPart(app, clock, marks), overTime, afterTheRest(app, marksPart(app)), afterTheRest(app, folded)]
+    ? [
+        heatMapPart(app, clock, marks),
+        overTime,
+        afterTheRest(app, inFlightPart(app, clock, marks)),
+        afterTheRest(app, marksPart(app)),
+        afterTheRest(app, folded),
+      ]
     : [overTime];
 };

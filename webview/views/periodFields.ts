@@ -1,7 +1,7 @@
 import type { Period } from '../../common/protocol/reports';
 import { h } from '../dom';
 import type { Periods } from '../state';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { type Field, labelled, textField } from '../widgets/toolkit';
 
 export type Side = 'before' | 'after';

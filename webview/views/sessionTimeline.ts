@@ -5,7 +5,7 @@ import { durationAxis, timeScale } from '../charts/axes';
 import { type Config, chart } from '../charts/chart';
 import { hue } from '../charts/theme';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { emptyState } from '../widgets/messages';
 
 /** A mark for each request: when it came, how long it took, and whether it failed. */

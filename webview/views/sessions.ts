@@ -8,7 +8,7 @@ import { h } from '../dom';
 import { type Part, type View, createPart } from '../part';
 import { toEntryKey } from '../requests/entries';
 import type { Options } from '../state';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { timeColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';

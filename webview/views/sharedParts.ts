@@ -9,7 +9,7 @@ import { type TimeChartSpec, timeChart } from '../charts/timeChart';
 import type { Child } from '../dom';
 import { createChartPart } from '../events/chartMarks';
 import { type Part, createPart } from '../part';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { requestColumns } from '../widgets/columns';
 import { icon } from '../widgets/icons';
 import { NO_MATCH, emptyState } from '../widgets/messages';
@@ -61,7 +61,7 @@ export function foldLink(app: App, id: string, label: Child): HTMLElement {
   );
 }
 
-const zoom = (app: App) => (period: Period) => app.go({ filter: narrowed(app.filter, [], period) });
+export const zoom = (app: App) => (period: Period) => app.go({ filter: narrowed(app.filter, [], period) });
 
 export function trafficPart(app: App, clock: Clock, title: string, conditions: Condition[], bands: Band[] = []): Part {
   const { filter } = app;
@@ -88,7 +88,7 @@ export function trafficPart(app: App, clock: Clock, title: string, conditions: C
     app,
     'traffic',
     { filter: narrowed(filter, conditions) },
-    { id: 'traffic', title, shown: bands, render },
+    { id: 'traffic', title, conditions, shown: bands, render },
   );
 }
 

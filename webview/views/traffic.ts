@@ -1,13 +1,14 @@
 import { printable } from '../../common/plainText';
-import { type Condition, equals, narrowed } from '../../common/protocol/filter';
+import { type Condition, PAIR_COLUMNS, equals, narrowed, parsePairField } from '../../common/protocol/filter';
 import type { ReportResult, RowOf } from '../../common/protocol/reports';
 import { formatBytes } from '../../common/units';
 import type { App } from '../app';
 import { type Child, h } from '../dom';
-import { type Part, type View, createPart } from '../part';
+import { type Part, type View, createPart, plainPart } from '../part';
 import { barColumn } from '../widgets/columns';
 import { emptyState } from '../widgets/messages';
 import { type Column, table } from '../widgets/table';
+import { type Field, textField } from '../widgets/toolkit';
 import { trafficPart } from './sharedParts';
 
 interface Ranking {
@@ -86,6 +87,14 @@ const RANKINGS: Ranking[] = [
     field: 'cs_host',
     needs: ['cs_host'],
     conditions: [present('cs_host')],
+  },
+  {
+    id: 'tls',
+    title: 'TLS protocols',
+    label: 'Protocol',
+    field: 'crypt_protocol',
+    needs: ['crypt_protocol'],
+    conditions: [present('crypt_protocol')],
   },
   {
     id: 'countries',
@@ -176,9 +185,32 @@ function referrersPart(app: App, ranking: Ranking): Part {
   return part;
 }
 
+/** Ranks the values of a query parameter or a cookie that the user names. A bare name is a query parameter. */
+function pairPart(app: App): Part {
+  const { pairField: field } = app.options;
+  const choose = (event: Event): void => {
+    const name = (event.target as Field).value.trim();
+    app.adjust({ pairField: name === '' ? undefined : parsePairField(name) ? name : `query.${name}` });
+  };
+  const frame = {
+    id: 'pair',
+    title: 'A query parameter or cookie',
+    width: 'half',
+    controls: () => textField('Name', field ?? '', { placeholder: 'query.DeviceId', onchange: choose }),
+  } as const;
+  if (!field)
+    return plainPart({
+      ...frame,
+      render: () => emptyState('Type a name, such as query.DeviceId or cookie.theme, to rank its values.'),
+    });
+  const ranking = { ...frame, label: field, field, needs: [], conditions: [present(field)] };
+  return { ...rankingPart(app, ranking), ...frame };
+}
+
 export const traffic: View = (app, clock) => [
   trafficPart(app, clock, 'Requests over time', []),
   ...RANKINGS.filter(({ needs }) => needs.some((column) => app.isLogged(column))).map((ranking) =>
     (ranking.id === 'referrers' ? referrersPart : rankingPart)(app, ranking),
   ),
+  ...(Object.values(PAIR_COLUMNS).some((column) => app.isLogged(column)) ? [pairPart(app)] : []),
 ];

@@ -4,7 +4,8 @@ import type { TimeStats } from '../../common/protocol/declarations';
 import type { Place, RowOf } from '../../common/protocol/reports';
 import { formatDuration, formatStatus } from '../../common/units';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
+import { withZone } from '../times';
 import type { Column } from './table';
 
 export const ABSENT = (): Child => h('span', { class: 'absent' }, '–');
@@ -22,7 +23,7 @@ export function durationColumn<Row>(key: keyof Row & string, label: string, need
 /** A narrow table hides the year. */
 export function timeCell(clock: Clock, time: string): Child {
   const text = clock.full(time);
-  return h('span', { title: text }, h('span', { class: 'year' }, text.slice(0, 5)), text.slice(5));
+  return h('span', { title: withZone(clock, text) }, h('span', { class: 'year' }, text.slice(0, 5)), text.slice(5));
 }
 
 export function timeColumn<Row>(

@@ -3,7 +3,7 @@ import { printable } from '../../common/plainText';
 import type { RowOf } from '../../common/protocol/reports';
 import type { SiteNames } from '../../common/siteNames';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { timeColumn } from './columns';
 import { eventSymbol } from './eventKinds';
 import type { Column } from './table';

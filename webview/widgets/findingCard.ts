@@ -5,7 +5,8 @@ import type { RowOf } from '../../common/protocol/reports';
 import type { Hue } from '../../common/series';
 import { capitalise } from '../../common/units';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
+import { formatPeriod } from '../times';
 import { icon } from './icons';
 import { link } from './toolkit';
 
@@ -43,7 +44,7 @@ export function findingCard(clock: Clock, finding: Shown, hint: string, onclick:
       'span',
       { class: 'finding-head' },
       h('strong', {}, findingTitle(finding)),
-      h('span', { class: 'muted' }, clock.period(start, end)),
+      h('span', { class: 'muted' }, formatPeriod(clock, start, end)),
     ),
     h('span', { class: 'finding-text' }, `${printable(capitalise(detail))}.`),
     h('span', { class: 'finding-notes' }, note('Why', why), note('Next', advice)),

@@ -4,7 +4,7 @@ import type { Column as ResultColumn, ResultSet } from '../../common/protocol/an
 import type { Cell, Destination } from '../../common/protocol/reports';
 import { stringifyCell } from '../../common/render/tables';
 import { type Child, h } from '../dom';
-import type { Clock } from '../times';
+import type { Clock } from '../../common/clock';
 import { type Column, type TableHost, table } from './table';
 
 const MAX_CELL_CHARACTERS = 2000;

@@ -1,3 +1,5 @@
+import { Clock } from '../../../common/clock';
+import type { ViewerZone } from '../../../common/protocol/reports';
 import type { Field } from '../../formats/fields';
 import { decode as explain } from '../../formats/meanings/decoding';
 import { readNumber, readText } from '../../formats/text/entryValues';
@@ -6,8 +8,20 @@ import type { DocumentSettings } from '../document/logDocument';
 import { isUnanswered } from '../entries';
 import { paragraph } from './markdown';
 
+export type HoverSettings = DocumentSettings & { timeZone?: string };
+
+/** A setting that names no zone counts as none here. The panel reports the mistake. */
+function findChosenZone(timeZone: string | undefined, moment: number): ViewerZone | undefined {
+  try {
+    const clock = new Clock(timeZone?.trim());
+    return clock.isUtc ? undefined : { offsetMs: clock.offset(moment || 0), isChosen: true, name: clock.zone };
+  } catch {
+    return undefined;
+  }
+}
+
 /** Explains one value of the entry that `parser` has just read, as paragraphs of Markdown. */
-export function decode(field: Field, index: number, parser: LineParser, settings: DocumentSettings): string[] {
+export function decode(field: Field, index: number, parser: LineParser, settings: HoverSettings): string[] {
   // Use the cell's own text, because `requests` may keep only part of it or have no column for it.
   const { values } = parser.entry;
   const own = values.isAbsent(index) ? undefined : values.text(index);
@@ -21,5 +35,6 @@ export function decode(field: Field, index: number, parser: LineParser, settings
     isUnanswered: isUnanswered(parser),
     hasUnknownZone: Boolean(parser.layout?.local) && !settings.read.localTimeZone,
     slowMs: settings.slowMs,
+    zone: findChosenZone(settings.timeZone, parser.entry.timestamp),
   }).map(paragraph);
 }

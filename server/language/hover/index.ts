@@ -2,16 +2,20 @@ import { type Hover, MarkupKind, type Position } from 'vscode-languageserver/nod
 import type { Span } from '../../../common/protocol/editor';
 import type { Field } from '../../formats/fields';
 import type { Layout } from '../../formats/text/layout';
-import type { DocumentSettings, LogDocument } from '../document/logDocument';
+import type { LogDocument } from '../document/logDocument';
 import type { ParsedLine } from '../document/parsedLine';
 import { describeField } from '../fieldMeanings';
 import { toRange } from '../ranges';
-import { decode } from './decoding';
+import { type HoverSettings, decode } from './decoding';
 import { bold, inert } from './markdown';
 
-export async function hover(document: LogDocument, { line, character }: Position): Promise<Hover | null> {
+export async function hover(
+  document: LogDocument,
+  { line, character }: Position,
+  timeZone?: string,
+): Promise<Hover | null> {
   const describe = (parsed: ParsedLine): Hover | undefined =>
-    parsed.isDirective ? overName(parsed, character) : overValue(parsed, character, document.settings);
+    parsed.isDirective ? overName(parsed, character) : overValue(parsed, character, { ...document.settings, timeZone });
   return (await document.at(line, describe)) ?? null;
 }
 
@@ -30,7 +34,7 @@ function overName(parsed: ParsedLine, character: number): Hover | undefined {
   ]);
 }
 
-function overValue(parsed: ParsedLine, character: number, settings: DocumentSettings): Hover | undefined {
+function overValue(parsed: ParsedLine, character: number, settings: HoverSettings): Hover | undefined {
   const { parser, kind } = parsed;
   const { layout, problem } = parser;
   const index = parsed.valueAt(character);

@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import type { Window } from 'happy-dom';
 import { afterAll, expect, onTestFinished, vi } from 'vitest';
-import type { FromPanel, PanelRequest, Target, ToPanel, ViewName } from '../../../common/protocol/panel';
+import type { FromPanel, PanelRequest, PanelSettings, Target, ToPanel, ViewName } from '../../../common/protocol/panel';
 import { Engine } from '../../../server/analysis/engine';
 import type { PanelState } from '../../../webview/state';
 import { type Contents, ROOT, SAMPLES, workspace } from '../../support/workspace';
@@ -56,8 +56,7 @@ export class Panel {
     });
     this.document = this.window.document as unknown as Document;
     if (request) this.send({ type: 'show', request: { target: this.target, ...request } });
-    this.send({ type: 'settings', settings: { gapMinutes: 30, slowMs: 1000, hasWorkspace: true } });
-    await this.settle();
+    await this.configure({});
     return this;
   }
 
@@ -157,8 +156,24 @@ export class Panel {
   }
 
   /** Puts the page, but not the engine, in another time zone, as in a remote window. */
-  setZoneOffset(minutes: number): void {
-    this.window.eval(`Date.prototype.getTimezoneOffset = () => ${-minutes}`);
+  setZone(zone: string): void {
+    this.window.eval(`{
+      const Format = Intl.DateTimeFormat;
+      Intl.DateTimeFormat = function (locale, options) {
+        return new Format(locale, { ...options, timeZone: options?.timeZone ?? '${zone}' });
+      };
+    }`);
+  }
+
+  /** Stops the page's clock at a time. */
+  setNow(time: string): void {
+    this.window.eval(`Date.now = () => ${Date.parse(time)}`);
+  }
+
+  /** Does what the extension does when the user changes a setting. */
+  configure(settings: Partial<PanelSettings>): Promise<void> {
+    this.send({ type: 'settings', settings: { gapMinutes: 30, slowMs: 1000, hasWorkspace: true, ...settings } });
+    return this.settle();
   }
 
   async search(text: string): Promise<void> {

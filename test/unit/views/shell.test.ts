@@ -179,7 +179,7 @@ describe('the table of requests', () => {
 
   test("the details show the time in the panel's zone, not the server's, and follow the Local time box", async () => {
     const panel = await openShop('requests');
-    panel.setZoneOffset(330);
+    panel.setZone('Asia/Kolkata');
     await panel.click('#cell-0-0');
     const times = () => panel.texts('.fields tr:first-child p');
     const [utc, local] = ['2024-03-01 10:00:00 UTC', '2024-03-01 15:30:00 local time (UTC+05:30)'];
