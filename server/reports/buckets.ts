@@ -39,7 +39,7 @@ export async function chooseTimeAxis(
   const cutsEnd = overlaps && !filter.to && withStrays.last > covered.last;
   const extent = {
     first: cutsStart ? covered.first : Math.max(from, withStrays.first),
-    last: cutsEnd ? covered.last : Math.min(to, withStrays.last),
+    last: cutsEnd ? covered.last : Math.min(to - 1, withStrays.last),
   };
   const [start, end] = [covered.first, covered.last + DAY_MS].map((time) => isoTime(startOfDay(time)));
   const strays = [

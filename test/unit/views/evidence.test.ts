@@ -64,7 +64,7 @@ describe('an all-clear needs evidence', () => {
       );
     await panel.enter('[data-focus="before to"]', '2024-03-01 10:02');
     expect(panel.text('@slower .section-body')).toMatch(/^No resource has at least 5 requests in both periods/);
-    expect(panel.text('@new-errors h2')).toBe('3 new kinds of error');
+    expect(panel.text('@new-errors h2')).toBe('2 new kinds of error');
   });
 });
 

@@ -18,13 +18,13 @@ describe('a relative period', () => {
     panel.setNow('2024-03-01T12:00:20Z');
     await panel.search('since=30m');
     expect([panel.chips, panel.text('@requests h2')]).toEqual([['last 30 minutes'], '30 entries']);
-    await panel.click('#cell-20-0');
+    await panel.click('#cell-15-0');
     const { entry } = panel.state.here.options;
 
     panel.setNow('2024-03-01T12:10:20Z');
     await panel.click('button', 'Read new log lines');
     expect([panel.chips, panel.text('@requests h2')]).toEqual([['last 30 minutes'], '20 entries']);
-    expect(panel.text('@requests tr[aria-selected=true]')).toContain('11:50:00');
+    expect(panel.text('@requests tr[aria-selected=true]')).toContain('11:45:00');
     expect(panel.state.here.options.entry).toEqual(entry);
 
     await panel.click('footer button', 'Report');

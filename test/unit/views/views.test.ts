@@ -184,7 +184,7 @@ describe('Compare', () => {
       'After (2024-03-01 10:20 to 10:40) against before (2024-03-01 10:00 to 10:20)',
     );
     expect(panel.rows('slower').map((row) => row.slice(0, 4))).toEqual([['/search', '×9.0', '100 ms', '900 ms']]);
-    expect(panel.text('@new-errors h2')).toBe('3 new kinds of error');
+    expect(panel.text('@new-errors h2')).toBe('2 new kinds of error');
     await panel.enter('[data-focus="after to"]', '2024-02-30');
     expect(panel.text('@period-fields .complaint')).toContain('"2024-02-30" is not a time');
     await panel.click('@slower tbody tr');
