@@ -16,7 +16,7 @@ const MAX_SUSPECT_BYTES = 256 * 1024 * 1024;
 const MAX_SUSPECTS = 20;
 /** With more names than this that differ only in their digits, the files are a series that a program wrote. */
 const MAX_SIMILAR_NAMES = 3;
-const AZURE_NAME = /^PT1H\.json|\.blob(\.gz)?$/i;
+export const AZURE_NAME = /^PT1H\.json|\.blob(\.gz)?$/i;
 /** How the names that we offer for exported lines begin. */
 const OFFERED_NAME = /^(errors|requests\.)/i;
 
