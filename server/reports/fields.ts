@@ -7,11 +7,12 @@ import { type TlsCodes, findTlsCodes } from '../formats/meanings/tls';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
 import { CLIENT, KUDU, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
+import { routeSql } from '../sql/routes';
 import { type FieldSql, type ReportContext, loggedColumns } from './context';
-import { agentPartSql, countrySql } from './lookups';
+import { type LookupField, agentPartSql, countrySql } from './lookups';
 import { pairSql } from './pairFields';
 
-export interface Field extends FieldSql {
+export interface Field extends LookupField {
   /** If one value has several spellings, this turns each of them into the same text. */
   normalise?(sql: string): string;
   /** Whether the logged values are codes, and `normalise` gives their names. */
@@ -34,16 +35,10 @@ const lower = (sql: string): string => `lower(${sql})`;
 const ANY_CASE_COLUMNS = ['site', 's_sitename', 'cs_username'];
 const ADDRESS_COLUMNS = ['c_ip', 's_ip', 'forwarded_for'];
 
-const ID_SEGMENT = '/(?:[0-9]+|\\{?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\\}?|[0-9a-f]{32})(/|$)';
-
 /** Matches the parts of a URL before and after the host. */
 const AROUND_HOST = '^[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*@)?|(:[0-9]+)?([/?#].*)$|:[0-9]+$';
 
-export function routeSql(dialect: Dialect, resource: string): string {
-  // A match takes the slash after it, so of two ids in a row the second needs another pass.
-  const once = (sql: string): string => dialect.replaceAll(sql, ID_SEGMENT, '/{id}$1');
-  return once(once(`lower(${resource})`));
-}
+export { routeSql };
 
 export function resourceSql(dialect: Dialect, by: Grouping): string {
   return by === 'route' ? routeSql(dialect, 'cs_uri_stem') : 'cs_uri_stem';

@@ -1,8 +1,10 @@
 import { describeNeverFound } from '../../common/neverFound';
 import type { ReportArguments, ReportResult, RowOf, Table } from '../../common/protocol/reports';
-import { HAS_LATENCY, LATENCY } from '../sql/meaning';
-import { type ReportContext, isLogged, timeTakenNotices, wholeTable } from './context';
-import { resourceSql, routeSql } from './fields';
+import { counted } from '../../common/units';
+import { HAS_LATENCY, HELD_OPEN, LATENCY } from '../sql/meaning';
+import { routeSql } from '../sql/routes';
+import { COUNT, type ReportContext, isLogged, timeTakenNotices, wholeTable } from './context';
+import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { fromRequests } from './where';
 
@@ -25,6 +27,7 @@ export async function slowest(
   const neverFound = params.notFound === 'hide' ? await countNeverFound(context, params) : undefined;
   const table = { ...(await ranking(context, params, neverFound !== undefined)), neverFound };
   if (neverFound) table.notices.push(describeNeverFound(neverFound, params.by));
+  table.notices.push(...(await heldOpenNotices(context, params)));
   if (params.sort !== 'total') return { ...table, all_ms: null };
   const [{ all_ms }] = await context.remembered<{ all_ms: number | null }>(
     `SELECT round(sum(time_taken * weight), 3) AS all_ms ${fromRequests(context, params.filter, ...HAS_TIME)}`,
@@ -32,16 +35,30 @@ export async function slowest(
   return { ...table, all_ms };
 }
 
+/** Shorter ones would not be missed among the slowest, and skipping them makes the count cheap. */
+async function heldOpenNotices(context: ReportContext, { filter }: ReportArguments<'slowest'>): Promise<string[]> {
+  const [{ count }] = await context.remembered<{ count: number }>(
+    `SELECT ${COUNT} AS count ${fromRequests(context, filter, 'time_taken >= 1000', HELD_OPEN)}`,
+  );
+  if (count === 0) return [];
+  return [
+    `The times leave out ${counted(count, 'connection that was', 'connections that were')} held open for a second or more, as for a WebSocket or a long poll. To see them, list the requests with held-open=true.`,
+  ];
+}
+
 /** A subquery with a row for each resource that has a time taken. It has sums but no percentiles, so it is cheap. */
 function sumsSql(context: ReportContext, { filter, by }: ReportArguments<'slowest'>): string {
   const sums = isLogged(context, filter, 'weight')
-    ? `sum(weight) FILTER (WHERE ${HAS_LATENCY}) AS n, sum(${LATENCY} * weight) AS ms`
-    : `count(${LATENCY}) AS n, sum(${LATENCY}) AS ms`;
+    ? 'sum(weight) FILTER (WHERE latency IS NOT NULL) AS n, sum(latency * weight) AS ms'
+    : 'count(latency) AS n, sum(latency) AS ms';
   return `(
 SELECT ${by === 'route' ? routeSql(context.dialect, 'path') : 'path'} AS resource, sum(n) AS count,
   round(sum(ms), 6) AS total_ms, round(sum(ms) / sum(n), 6) AS mean_ms, max(best_answer) AS best_answer,
   CASE WHEN count(*) <= ${MAX_NAMED_PATHS} THEN array_agg(path) END AS paths
-FROM (SELECT cs_uri_stem AS path, ${sums}, ${BEST_ANSWER} AS best_answer ${fromRequests(context, filter)} GROUP BY 1) AS paths
+FROM (
+  SELECT cs_uri_stem AS path, ${sums}, ${BEST_ANSWER} AS best_answer
+  FROM (SELECT cs_uri_stem, sc_status, weight, ${LATENCY} AS latency ${fromRequests(context, filter)}) AS timed GROUP BY 1
+) AS paths
 WHERE path IS NOT NULL
 GROUP BY 1 HAVING sum(n) > 0) AS resources`;
 }

@@ -1,5 +1,5 @@
 import type { Filter } from '../../common/protocol/filter';
-import { LATENCY } from '../sql/meaning';
+import { HAS_LATENCY, LATENCY } from '../sql/meaning';
 import { COUNT, ERRORS, type ReportContext, fitsInMemory, isLogged } from './context';
 import { fromRequests } from './where';
 
@@ -22,6 +22,9 @@ const keyColumns = (keys: TimeStatsQuery['keys']): string[] =>
 const groupBy = (count: number): string =>
   count > 0 ? `\nGROUP BY ${Array.from({ length: count }, (_, index) => index + 1).join(', ')}` : '';
 
+/** `LATENCY` holds patterns, so it is tested only once in a statement. */
+const latencySql = (where: string[]): string => (where.includes(HAS_LATENCY) ? 'time_taken' : LATENCY);
+
 /**
  * A SELECT of the keys, `count`, `timed` (those with a time), `mean_ms`, `p50_ms`, `p95_ms`, `p99_ms`, `max_ms`
  * and `total_ms`. Percentiles are exact, by nearest rank, and weighted.
@@ -29,21 +32,24 @@ const groupBy = (count: number): string =>
 export function timeStatsSql(context: ReportContext, query: TimeStatsQuery): string {
   const { filter, keys, where = [], errors, fewGroups } = query;
   const percentiles = context.dialect.percentiles?.(
-    LATENCY,
+    'latency',
     PERCENTILES.map((percent) => percent / 100),
   );
   if (!percentiles || fewGroups || isLogged(context, filter, 'weight') || !fitsInMemory(context))
     return statsOfTimesSql(`(\n    ${timesSql(context, query)}\n  ) AS times`, query);
-  return `SELECT ${list(...keyColumns(keys), 'count(*) AS count', errors && 'count(*) FILTER (WHERE is_error) AS errors')},
-  count(${LATENCY}) AS timed, round(avg(${LATENCY}), 6) AS mean_ms,
+  return `SELECT ${list(...Object.keys(keys), 'count(*) AS count', errors && 'count(*) FILTER (WHERE is_error) AS errors')},
+  count(latency) AS timed, round(avg(latency), 6) AS mean_ms,
   ${PERCENTILES.map((percent, index) => `${percentiles}[${index + 1}] AS p${percent}_ms`).join(',\n  ')},
-  max(${LATENCY}) AS max_ms, round(sum(${LATENCY}), 6) AS total_ms
-${fromRequests(context, filter, ...where)}${groupBy(Object.keys(keys).length)}`;
+  max(latency) AS max_ms, round(sum(latency), 6) AS total_ms
+FROM (
+  SELECT ${list(...keyColumns(keys), `${latencySql(where)} AS latency`, errors && 'is_error')}
+  ${fromRequests(context, filter, ...where)}
+) AS timed_requests${groupBy(Object.keys(keys).length)}`;
 }
 
 /** A SELECT of the keys, each distinct `time_taken`, and the `n` requests that took it. */
 export function timesSql(context: ReportContext, { filter, keys, where = [], errors }: TimeStatsQuery): string {
-  return `SELECT ${list(...keyColumns(keys), `${LATENCY} AS time_taken`, `${COUNT} AS n`, errors && `${ERRORS} AS failed`)}
+  return `SELECT ${list(...keyColumns(keys), `${latencySql(where)} AS time_taken`, `${COUNT} AS n`, errors && `${ERRORS} AS failed`)}
     ${fromRequests(context, filter, ...where)}${groupBy(Object.keys(keys).length + 1)}`;
 }
 

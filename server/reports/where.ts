@@ -23,11 +23,13 @@ export function fromRequests(context: Context, filter: Filter, ...further: strin
 }
 
 function whereRequests(context: Context, filter: Filter, ...further: string[]): string {
-  const isRequest = isLogged(context, filter, 's_reason') ? ['weight > 0'] : [];
+  const hasOtherEntries =
+    isLogged(context, filter, 's_reason') || chosenSources(context.catalog, filter).includes('exchange');
+  const isRequest = hasOtherEntries ? ['weight > 0'] : [];
   return whereClause([...filterTerms(context, filter), ...isRequest, ...further]);
 }
 
-/** Like `fromRequests`, but it includes the entries that are not requests: connections that HTTPERR logs as closed. */
+/** Like `fromRequests`, but it includes the entries that are not requests: HTTPERR's closed connections, and Exchange's own activity. */
 export function fromEntries(context: Context, filter: Filter, ...further: string[]): string {
   return `FROM requests${whereClause([...filterTerms(context, filter), ...further])}`;
 }

@@ -123,11 +123,13 @@ const MIN_STREAM_MS = 20_000;
 
 /** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
 export function isHeldOpenSql(dialect: Pick<Dialect, 'matches'>): string {
+  // Queries are mostly distinct, so the pattern runs only on those that can match.
+  const hasQuery = `CASE WHEN ${dialect.matches('cs_uri_stem', '(?i)activesync')} OR contains(cs_uri_query, '&_=') THEN ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)} END`;
   const isStream = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${dialect.matches('cs_uri_stem', STREAM_RESOURCE)}`;
-  return `coalesce(sc_status = 101 OR ${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)} OR ${isStream}, false)`;
+  return `coalesce(sc_status = 101 OR ${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${hasQuery} OR ${isStream}, false)`;
 }
 
-const HELD_OPEN = isHeldOpenSql(ANY_DIALECT);
+export const HELD_OPEN = isHeldOpenSql(ANY_DIALECT);
 
 /** How long a request took, or NULL if it was held open. */
 export const LATENCY = `CASE WHEN ${HELD_OPEN} THEN NULL ELSE time_taken END`;

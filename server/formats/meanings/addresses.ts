@@ -1,4 +1,4 @@
-import { BlockList, isIP } from 'node:net';
+import { isIP } from 'node:net';
 
 /** Each range is a pattern for the start of an address, because SQL has to recognise them too. */
 const PRIVATE_RANGES = {
@@ -18,18 +18,11 @@ export const PRIVATE_ADDRESS = new RegExp(`^\\[?([0:]+:[fF]{4}:)?(${Object.value
 
 export const isPrivate = (address: string): boolean => PRIVATE_ADDRESS.test(address);
 
-const addressFamily = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
-
-const RESERVED = new BlockList();
-for (const range of '0.0.0.0/8 192.0.2.0/24 198.51.100.0/24 203.0.113.0/24 198.18.0.0/15 224.0.0.0/3 2001:db8::/32'.split(
-  ' ',
-)) {
-  const [network, bits] = range.split('/');
-  RESERVED.addSubnet(network, Number(bits), addressFamily(network));
-}
+/** 0.0.0.0/8, 192.0.2.0/24, 198.51.100.0/24, 203.0.113.0/24, 198.18.0.0/15, 224.0.0.0/3 and 2001:db8::/32. */
+const RESERVED = /^(0|192\.0\.2|198\.51\.100|203\.0\.113|198\.1[89]|22[4-9]|2[3-5]\d)\.|^2001:0?db8:/i;
 
 /** Whether an address is reserved for examples, tests or multicast. Registries list some, but no visitor has one. */
-export const isReserved = (address: string): boolean => RESERVED.check(address, addressFamily(address));
+export const isReserved = (address: string): boolean => RESERVED.test(address);
 
 /** Removes the zone and unwraps IPv4 that is mapped to IPv6. Returns undefined if the text is not an address. */
 export function plainAddress(logged: string): string | undefined {

@@ -28,12 +28,36 @@ export function describeAgent(logged: string): { name: string; device?: string }
   return program.trim() ? { name: program + on, device: platform.type } : undefined;
 }
 
+export interface AgentNames {
+  browser?: string;
+  os?: string;
+}
+
 /** Returns names without versions, for grouping. A bot's operating system is only pretended. */
-export function namesOfAgent(logged: string): { browser?: string; os?: string } {
+export function namesOfAgent(logged: string): AgentNames {
   const text = agentText(logged);
   if (isListed(text)) return { browser: botName(text) };
-  const { browser, os } = Bowser.parse(text || '-');
-  return { browser: browser.name, os: os.name };
+  const parser = Bowser.getParser(text || '-', true);
+  return { browser: parser.getBrowser().name, os: parser.getOS().name };
+}
+
+/** Versions, build numbers and ids, which make agents of one program differ. */
+const VARYING_PART = /\b[\da-f][\da-f-]{7,}\b|\d(?:[\d._]*\d){2}/gi;
+const MAX_REMEMBERED_AGENTS = 20_000;
+
+/** Like `namesOfAgent`, but agents that differ only in versions and ids are parsed once. */
+export function newAgentNamer(): (logged: string) => AgentNames {
+  const known = new Map<string, AgentNames>();
+  return (logged) => {
+    const shape = logged.slice(0, LONGEST_AGENT).replace(VARYING_PART, '0');
+    let names = known.get(shape);
+    if (names) return names;
+    names = namesOfAgent(logged);
+    if (known.size === MAX_REMEMBERED_AGENTS) known.clear();
+    // A name that has such a part itself belongs to this agent alone.
+    if ((names.browser ?? '').search(VARYING_PART) < 0) known.set(shape, names);
+    return names;
+  };
 }
 
 const BROWSER_PRODUCT =

@@ -65,9 +65,13 @@ const moment: Decoder = ({ entry: { timestamp, hasUnknownZone, zone } }) => {
     return [{ lead: plainTime(timestamp), text: ' in the local time of the server, whose zone is not set' }];
   const offset = Math.round(zone ? zone.offsetMs / 60_000 : -new Date(timestamp).getTimezoneOffset());
   const name = `UTC${offset < 0 ? '-' : '+'}${plainTime(Math.abs(offset) * 60_000).slice(11, 16)}`;
-  const local = { lead: plainTime(timestamp + offset * 60_000), text: ` local time (${name})` };
+  const local = {
+    lead: plainTime(timestamp + offset * 60_000),
+    text: ` ${zone?.name ? `in ${zone.name}` : 'local time'} (${name})`,
+  };
   const utc = { lead: `${plainTime(timestamp)} UTC` };
-  if (offset === 0) return [utc, { text: 'Your local time is the same' }];
+  if (offset === 0)
+    return [utc, { text: `${zone?.name ? `The time in ${zone.name}` : 'Your local time'} is the same` }];
   return zone?.isChosen ? [local, utc] : [utc, local];
 };
 

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { IIS_FTP, isIis } from '../producers';
+import { IIS_FTP, IIS_SMTP, isIis } from '../producers';
 import { FTP_REPLIES } from './ftp';
 import { SUBSTATUSES } from './substatus';
 
@@ -48,9 +48,10 @@ const CAUSES_ON_IIS: Record<number, string> = {
   503: 'The application pool is stopped or overloaded, or the application rejected the request',
 };
 
-/** FTP reuses the numbers of HTTP with other meanings, and only IIS has pools, modules and sub-statuses. */
+/** FTP and SMTP reuse the numbers of HTTP with other meanings, and only IIS has pools, modules and sub-statuses. */
 export function explainStatus(status: number, substatus?: number | null, producerId?: string | null): StatusMeaning {
   if (producerId === IIS_FTP.id) return { name: `FTP: ${FTP_REPLIES[status] ?? 'reply without a standard meaning'}` };
+  if (producerId === IIS_SMTP.id) return { name: 'SMTP reply' };
   const name = STATUS_CODES[status] ?? 'Non-standard status';
   const cause = (substatus || isIis(producerId) ? CAUSES_ON_IIS : CAUSES)[status];
   if (!substatus) return { name, cause };
