@@ -1,9 +1,9 @@
 import type { TimeUnit } from '../../../common/time';
+import { parseUnit } from '../durations';
 import { UNIT_NAMES, unitNotice } from '../options';
 import type { RequestValues } from '../telemetry/requests';
 import type { Cells } from './cells';
 import { inMilliseconds, isAmbiguous, readNumber } from './localeValues';
-import { unitOfWord } from './plainNames';
 import type { TableProducer } from './producer';
 
 const ODD_DURATION = 'Durations that are not numbers are left empty. Run "iislog check" to list them.';
@@ -14,7 +14,10 @@ const LOST_POINT =
 const guessedUnitNotice = (name: string, unit: TimeUnit): string =>
   `The unit of ${name} is not known, so it is read as ${UNIT_NAMES[unit]}. If that is wrong, set the time-taken unit.`;
 
-/** Guesses the unit of a sample of durations. Servers write seconds to three places, and few requests take ten. */
+/**
+ * Guesses the unit of a sample of durations. It is stricter than `looksLikeSeconds`, because a table has no header that
+ * would rule out ASP.NET Core, which logs milliseconds to four places.
+ */
 export function guessUnit(durations: number[]): TimeUnit {
   const median = durations.toSorted((a, b) => a - b)[durations.length >> 1];
   const places = Math.max(...durations.map((duration) => String(duration).split('.')[1]?.length ?? 0));
@@ -28,7 +31,7 @@ export function mapDuration(cells: Cells, producer: TableProducer, request: Requ
   const { heading, locale, separator } = cells;
   const text = cells.text('time_taken') ?? '';
   const [, digits, word = ''] = (producer.isLenient ? null : /^([\d.,]+) ?(\p{L}+)$/u.exec(text)) ?? [];
-  const ownUnit = unitOfWord(word.toLowerCase());
+  const ownUnit = word ? parseUnit(word) : undefined;
   const known = locale.options.timeTakenUnit ?? ownUnit ?? heading.units[at] ?? producer.detectUnit?.(cells);
   const isGuess = !known && producer.hasUnknownUnit === true;
   const unit = known ?? (isGuess ? locale.guessedUnit : producer.unit) ?? 'ms';

@@ -1,6 +1,6 @@
 import type { TimeUnit } from '../../../common/time';
 import { type FieldKind, STANDARD_COLUMNS, TELEMETRY_COLUMNS, W3C_MEANINGS } from '../fields';
-import { PLAIN_FIELDS, guessTimeColumn } from './plainNames';
+import { PLAIN_FIELDS, guessTimeColumn, isDurationName } from './plainNames';
 import type { FieldNames, TableProducer } from './producer';
 import { SHARED_FIELDS } from './producers';
 
@@ -98,5 +98,6 @@ export function guessMissingRoles(roles: (Role | undefined)[], keys: readonly st
       places.find((at) => at >= 0),
     );
   }
+  if (!has('time_taken')) give('time_taken', freeKeys().findIndex(isDurationName));
   if (!has('date_time', 'date', 'time')) give('date_time', guessTimeColumn(freeKeys()));
 }

@@ -1,28 +1,16 @@
 import type { TimeUnit } from '../../../common/time';
+import { parseUnit } from '../durations';
 import type { FieldNames } from './producer';
 
 /** The names that scripts, databases and logging libraries give to a request's values, as `normaliseName` gives them. */
 
-const UNIT_WORDS: Record<string, TimeUnit | undefined> = {
-  ...{ s: 's', sec: 's', secs: 's', seconds: 's' },
-  ...{ ms: 'ms', msec: 'ms', millis: 'ms', milliseconds: 'ms' },
-  ...{ us: 'us', µs: 'us', μs: 'us', usec: 'us', micros: 'us', microseconds: 'us' },
-  ...{ ns: 'ns', nanos: 'ns', nanoseconds: 'ns' },
-};
-export const unitOfWord = (word: string): TimeUnit | undefined =>
-  Object.hasOwn(UNIT_WORDS, word) ? UNIT_WORDS[word] : undefined;
-
-const DURATIONS =
-  'timetaken duration requestduration responsetime requesttime latency elapsed elapsedtime totaltime'.split(' ');
+const DURATION = /^(?:timetaken|(?:request)?duration|(?:response|request|total|elapsed)time|latency|elapsed)(.*)$/;
 
 /** The unit at the end of a duration's name, as in `TimeTakenMs`, `duration_s` or `Latency (seconds)`. */
-export function unitInName(name: string): TimeUnit | undefined {
-  const letters = name.toLowerCase().replace(/\P{L}/gu, '');
-  const units = DURATIONS.map((stem) =>
-    letters.startsWith(stem) ? unitOfWord(letters.slice(stem.length)) : undefined,
-  );
-  return units.find(Boolean);
-}
+export const unitInName = (name: string): TimeUnit | undefined =>
+  parseUnit(DURATION.exec(name.toLowerCase().replace(/\P{L}/gu, ''))?.[1] ?? '');
+
+export const isDurationName = (key = ''): boolean => DURATION.exec(key)?.[1] === '' || unitInName(key) !== undefined;
 
 /** A name here is used only for a role that no other column has. */
 export const PLAIN_FIELDS = {
@@ -40,7 +28,6 @@ export const PLAIN_FIELDS = {
   sc_win32_status: 'win32statuscode',
   sc_bytes: 'bodybytessent bytesout size',
   cs_bytes: 'bytesin',
-  time_taken: DURATIONS.flatMap((stem) => [...Object.keys(UNIT_WORDS), ''].map((unit) => stem + unit)).join(' '),
 } satisfies FieldNames;
 
 const TIME = /date|time|^ts$|^when$|^created|^logged/;
