@@ -117,8 +117,13 @@ const SAME_REQUEST: Record<string, [producer: string, content: string]> = {
   otherTime: ['iis-table', csv({ DateTimeEvent: '3/13/2024 10:00:01 AM', ...W3C })],
   plain: ['table', csv({ Timestamp: '3/13/2024 10:00:01 AM', ...PLAIN, TimeTakenMs: 2500 })],
   plainSeconds: ['table', csv({ LogDate: TIME, ...PLAIN, 'Response Time (s)': 2.5 })],
+  plainTwoColumns: ['table', csv({ LogDate: '2024-03-13', LogTime: '10:00:01', ...PLAIN, Elapsed: '2.500' })],
+  plainRequestTime: ['table', csv({ RequestTime: TIME, ...PLAIN, ResponseTime: 2500 })],
+  plainOtherTime: ['table', csv({ Date: TIME, CpuTime: '00:00:02', ...PLAIN, Duration: 2500 })],
+  plainOtherDate: ['table', csv({ Time: TIME, SignupDate: '2020-01-01', ...PLAIN, Duration: 2500 })],
   plainJson: ['table', jsonLines({ ts: EPOCH * 1e6, ...PLAIN, latency_us: 2.5e6 })],
   docker: ['ncsa', jsonLines(docker(ACCESS_LINE))],
+  shipped: ['ncsa', jsonLines({ '@timestamp': TIME, log: { offset: 0 }, message: ACCESS_LINE })],
   dockerJson: ['traefik', jsonLines(docker(JSON.stringify(TRAEFIK)))],
   column: ['ncsa', csv({ timestamp: EPOCH * 1000, message: ACCESS_LINE })],
   onlyColumn: ['ncsa', csv({ message: ACCESS_LINE })],
@@ -135,6 +140,10 @@ const SAME_REQUEST: Record<string, [producer: string, content: string]> = {
   apiManagement: [
     'api-management',
     jsonLines({ time: TIME, category: 'GatewayLogs', durationMs: 2500, callerIpAddress: CLIENT, properties: API }),
+  ],
+  apiUntyped: [
+    'api-management',
+    jsonLines({ time: TIME, isRequestSuccess: false, durationMs: 2500, callerIpAddress: CLIENT, properties: API }),
   ],
   apiTable: ['api-management', csv({ 'TimeGenerated [UTC]': TIME, CallerIpAddress: CLIENT, ...API, TotalTime: 2500 })],
   containers: [
@@ -184,6 +193,7 @@ test('rows that are no requests are set aside, and a notice says so', async () =
   const files = await read({
     firewall: csv({ ...rule, Type: 'AGWFirewallLogs' }),
     untypedFirewall: csv(rule),
+    union: csv({ ...rule, HttpStatus: '' }, { ...proxied, RuleId: '', Action: '', HttpStatus: 403 }),
     shield: jsonLines(
       ...[frontDoor(false, '0.1'), frontDoor(true, '0.3')].map((properties) => ({
         time: TIME,
@@ -201,6 +211,7 @@ test('rows that are no requests are set aside, and a notice says so', async () =
   expect(files).toMatchObject({
     firewall: { rows: [], setAside: 1, notices },
     untypedFirewall: { rows: [], setAside: 1, notices },
+    union: { rows: [{ sc_status: 403 }], setAside: 1, notices },
     shield: { rows: [{ time_taken: 300 }], setAside: 1, notices },
     shieldTable: { rows: [{ time_taken: 300 }], setAside: 1, notices },
     caddy: { rows: [{ line: 3 }], setAside: 2, malformed: 0, notices },
@@ -217,6 +228,12 @@ test("an application's own log, and a list of routes, are not taken for requests
       'jobs.csv': csv({ date: TIME, method: 'copy', path: 'C:\\a', status: 'done' }),
     }),
   ).toEqual({}));
+
+test('a whole record after a half-written one and padding is read', async () => {
+  const record = JSON.stringify(NGINX);
+  const { padded } = await read({ padded: lines(record, record, `${record.slice(0, 40)}${'\0'.repeat(99)}${record}`) });
+  expect(padded).toMatchObject({ rows: [{ line: 1 }, { line: 2 }, { line: 3 }], malformed: 1 });
+});
 
 describe('units and zones', () => {
   const timed = (...durations: unknown[]) => durations.map((time_taken) => ({ time: TIME, ...PLAIN, time_taken }));
@@ -247,10 +264,11 @@ describe('units and zones', () => {
         nginx: jsonLines({ ...NGINX, request_time: 2500 }),
         named: csv({ time: TIME, ...PLAIN, TimeTakenMs: 2500 }),
         telemetry: jsonLines(telemetry, telemetry, telemetry),
+        wrapped: jsonLines(docker(ACCESS_LINE.replace('2.500', '2500.0'))),
       },
       { timeTakenUnit: 'us' },
     );
-    expect(Object.values(files).flatMap(durations)).toEqual(Array(5).fill(2.5));
+    expect(Object.values(files).flatMap(durations)).toEqual(Array(6).fill(2.5));
   });
 
   test('a stated log format wins over the keys', async () => {

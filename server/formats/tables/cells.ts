@@ -91,6 +91,12 @@ export class Cells {
     return asText(this.value(role));
   }
 
+  /** Returns the line of another log that the row holds. Shippers also use the name `log` for an object. */
+  innerLine(): string | undefined {
+    const values = (this.heading.places.line ?? NOWHERE).map((at) => this.values[at]);
+    return values.find((value): value is string => typeof value === 'string' && value !== '')?.trim();
+  }
+
   /** Returns the value of a column by its normalised name. */
   other(key: string): string | undefined {
     const { keys } = this.heading;
@@ -111,11 +117,11 @@ export class Cells {
   timestamp(isAzure = false): number {
     const { heading, locale } = this;
     const { dayFirst } = locale;
-    const role = ['date_time', 'date', 'time'].find((one) => this.at(one) >= 0);
+    const role = this.timeRole();
     if (!role) return NaN;
     const text = this.text(role) ?? '';
     let moment = readTimestamp(text, dayFirst);
-    const clock = role === 'date' ? this.text('time') : undefined;
+    const clock = role === 'date' ? this.clockFor(moment) : undefined;
     if (Number.isNaN(moment)) {
       const complaint = `is not a possible date${clock ? '' : ' and time'}${dateAdvice(text, dayFirst)}`;
       this.addProblem(heading.isGuessed[this.at(role)] ? 'warning' : 'error', 'bad-date', role, complaint);
@@ -130,6 +136,21 @@ export class Cells {
     else if (zone === 'local' || text.includes('@')) this.notify(UNKNOWN_ZONE_NOTICE);
     else if (!isAzure) this.notify(UTC_ASSUMED);
     return applyZone(moment, clock ?? text, zone, locale);
+  }
+
+  /** A column that only seems to be the date is not used beside a time that has its own. */
+  private timeRole(): string | undefined {
+    const role = ['date_time', 'date', 'time'].find((one) => this.at(one) >= 0);
+    const { isGuessed } = this.heading;
+    if (role !== 'date' || !isGuessed[this.at('date')] || isGuessed[this.at('time')]) return role;
+    return Number.isNaN(readTimestamp(this.text('time') ?? '', this.locale.dayFirst)) ? role : 'time';
+  }
+
+  /** A column that only seems to be the time is used if the date lacks one, and its value is one. */
+  private clockFor(day: number): string | undefined {
+    const clock = this.text('time');
+    if (clock === undefined || !this.heading.isGuessed[this.at('time')]) return clock;
+    return day % DAY_MS === 0 && !Number.isNaN(readTimeOfDay(clock, this.locale.dayFirst)) ? clock : undefined;
   }
 
   notify(notice: string): void {

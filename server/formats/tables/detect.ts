@@ -67,7 +67,7 @@ function isLog({ producer, table }: RowKind, row: TableRow | undefined): boolean
 }
 
 function withUnit(state: TableState, rows: TableRow[]): TableState {
-  const durations = rows.flatMap(({ request }) => (request?.isUnitGuessed ? Number(request.columns.time_taken) : []));
+  const durations = rows.flatMap(({ request }) => request?.unsureDuration ?? []);
   return durations.length > 0 && guessUnit(durations) === 's' ? { ...state, tableUnit: 's' } : state;
 }
 

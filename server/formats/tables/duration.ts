@@ -18,9 +18,11 @@ const guessedUnitNotice = (name: string, unit: TimeUnit): string =>
  * Guesses the unit of a sample of durations. It is stricter than `looksLikeSeconds`, because a table has no header that
  * would rule out ASP.NET Core, which logs milliseconds to four places.
  */
-export function guessUnit(durations: number[]): TimeUnit {
-  const median = durations.toSorted((a, b) => a - b)[durations.length >> 1];
-  const places = Math.max(...durations.map((duration) => String(duration).split('.')[1]?.length ?? 0));
+export function guessUnit(durations: string[]): TimeUnit {
+  const median = durations.map((text) => readNumber(text, !text.includes('.'))).sort((a, b) => a - b)[
+    durations.length >> 1
+  ];
+  const places = Math.max(...durations.map((text) => /[.,](\d+)/.exec(text)?.[1].length ?? 0));
   return places > 0 && median < (places <= 3 ? 10 : 1) ? 's' : 'ms';
 }
 
@@ -61,5 +63,5 @@ export function mapDuration(cells: Cells, producer: TableProducer, request: Requ
   }
   request.columns.time_taken = inMilliseconds(duration, unit);
   request.unit = unit;
-  request.isUnitGuessed = isGuess;
+  if (isGuess) request.unsureDuration = text;
 }

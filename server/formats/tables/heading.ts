@@ -98,7 +98,7 @@ function findZone(timeName: string, keys: readonly string[]): Heading['zone'] {
 
 function describeGuesses(names: readonly string[], roles: (Role | undefined)[]): string | undefined {
   const describe = (column: string): string =>
-    ({ date_time: 'the time', request_line: 'the request line' })[column] ?? column;
+    ({ date_time: 'the time', date: 'the date', time: 'the time', request_line: 'the request line' })[column] ?? column;
   const guesses = roles.flatMap((role, at) => (role?.isGuessed ? `${names[at]} as ${describe(role.column)}` : []));
   if (guesses.length === 0) return undefined;
   return `Some columns are read as their names suggest: ${guesses.join(', ')}. If that is wrong, give the columns their W3C names.`;

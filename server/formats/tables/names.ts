@@ -1,6 +1,6 @@
 import type { TimeUnit } from '../../../common/time';
 import { type FieldKind, STANDARD_COLUMNS, TELEMETRY_COLUMNS, W3C_MEANINGS } from '../fields';
-import { PLAIN_FIELDS, guessTimeColumn, isDurationName } from './plainNames';
+import { PLAIN_FIELDS, guessTimeColumns, isDurationName } from './plainNames';
 import type { FieldNames, TableProducer } from './producer';
 import { SHARED_FIELDS } from './producers';
 
@@ -98,6 +98,11 @@ export function guessMissingRoles(roles: (Role | undefined)[], keys: readonly st
       places.find((at) => at >= 0),
     );
   }
+  const { date_time, date, time } = guessTimeColumns(freeKeys().map((key) => (isDurationName(key) ? undefined : key)));
+  if (!has('date_time', 'date', 'time')) give('date_time', date_time >= 0 || date >= 0 ? date_time : time);
+  if (!has('date_time', 'date')) give('date', date);
+  if (!has('date_time', 'time')) give('time', time);
+  // `RequestTime` is a duration, unless nothing else gives the time.
+  if (!has('date_time', 'date', 'time')) give('date_time', freeKeys().indexOf('requesttime'));
   if (!has('time_taken')) give('time_taken', freeKeys().findIndex(isDurationName));
-  if (!has('date_time', 'date', 'time')) give('date_time', guessTimeColumn(freeKeys()));
 }

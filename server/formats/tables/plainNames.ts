@@ -30,11 +30,14 @@ export const PLAIN_FIELDS = {
   cs_bytes: 'bytesin',
 } satisfies FieldNames;
 
-const TIME = /date|time|^ts$|^when$|^created|^logged/;
-const NOT_TIME = /taken|zone|timeout|update|validate|uptime|response|upstream|backend|total|wait|process|ms$/;
+const NOT_TIME = /taken|zone|timeout|update|validate|uptime|response|upstream|backend|total|wait|process|(?<!stamp)ms$/;
 
-/** The position of the column whose name most suggests the time of the row, or -1. */
-export function guessTimeColumn(keys: readonly (string | undefined)[]): number {
+/** The positions of the columns whose names most suggest the time of the row, by role; -1 for none. */
+export function guessTimeColumns(keys: readonly (string | undefined)[]): Record<'date_time' | 'date' | 'time', number> {
   const find = (pattern: RegExp): number => keys.findIndex((key = '') => pattern.test(key) && !NOT_TIME.test(key));
-  return [/datetime|timestamp/, /time/, TIME].map(find).find((at) => at >= 0) ?? -1;
+  return {
+    date_time: find(/datetime|timestamp|^(ts|when|(created|logged)(at|on)?)$/),
+    date: find(/date/),
+    time: find(/time/),
+  };
 }

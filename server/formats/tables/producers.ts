@@ -2,7 +2,7 @@ import { CLOUDFRONT, HTTPERR, IIS_TABLE, W3CIISLOG } from '../producers';
 import { asText } from '../telemetry/json';
 import { readTruth } from './localeValues';
 import { PLAIN_FIELDS } from './plainNames';
-import type { HeadingNames, RowKind, TableProducer } from './producer';
+import type { HeadingNames, RowKind, RowValues, TableProducer } from './producer';
 import { unwrapCaddy, unwrapElastic, unwrapGatewayLog, unwrapProperties } from './unwrap';
 
 /** One entry for each producer of CSV or JSON. To add one, declare it here and list it in `PRODUCERS`. */
@@ -43,6 +43,10 @@ const PROXY_STATUS = 'httpstatus httpstatuscode status';
 /** A firewall logs one row for each rule that a request matched, and no status. */
 const isFirewallLog = ({ has }: HeadingNames): boolean =>
   has('requesturi') && has('action ruleid') && has('ruleid rulename rulesettype policy') && !has(PROXY_STATUS);
+
+/** Finds such a row in a table that also holds requests. */
+const setAsideRuleMatch = (row: RowValues): string | undefined =>
+  row.text('sc_status') === undefined && (row.other('ruleid') ?? row.other('action')) ? NOT_REQUESTS : undefined;
 
 const AZURE_RESOURCE = { quotes: true, isAzure: true, unwrap: unwrapProperties };
 
@@ -200,6 +204,7 @@ const GATEWAY: TableProducer = {
     const isTyped = has('timetaken') && has('category type') && !has(FRONT_DOOR_NAMES);
     return isAzureProxyLog(heading) && (has('httpstatus instanceid sentbytes') || isTyped);
   },
+  setAside: setAsideRuleMatch,
   // Version 1 logs whole milliseconds, and version 2 logs seconds.
   detectUnit(row) {
     const hasFraction = !Number.isInteger(row.number('time_taken', false));
@@ -228,6 +233,7 @@ const GATEWAY_FOR_CONTAINERS: TableProducer = {
     isAzureProxyLog(heading) &&
     heading.has('httpstatuscode timetaken') &&
     heading.has('frontendname frontendport trackingid backendtimetaken backendresponselatency responsebodybytes'),
+  setAside: setAsideRuleMatch,
 };
 
 const SHIELD_ROWS = `Front Door logs a request again at its origin shield. Those rows, in which isReceivedFromClient is false, are set aside in the table ${OTHER_TABLE}.`;
@@ -256,7 +262,8 @@ const FRONT_DOOR: TableProducer = {
   },
   recognise: (heading) =>
     isFirewallLog(heading) ? OTHER_TABLE : isAzureProxyLog(heading) && heading.has(FRONT_DOOR_NAMES),
-  setAside: (row) => (readTruth(row.other('isreceivedfromclient') ?? '') === false ? SHIELD_ROWS : undefined),
+  setAside: (row) =>
+    readTruth(row.other('isreceivedfromclient') ?? '') === false ? SHIELD_ROWS : setAsideRuleMatch(row),
   adjust(request) {
     request.columns.cs_host = asText(request.columns.cs_host)?.replace(/:(80|443)$/, '');
     // Front Door logs the status 0 when the origin did not answer in time.
@@ -431,7 +438,8 @@ const PLAIN_TABLE: TableProducer = {
     has(`method httpmethod clientip clientipaddress ${PLAIN_FIELDS.cs_method} ${PLAIN_FIELDS.c_ip}`),
 };
 
-const LINE_NAMES = 'log raw rawdata logentry logmessage syslogmessage textpayload message msg line content';
+const LINE_NAMES =
+  'log raw rawdata logentry logmessage syslogmessage textpayload eventoriginal message msg line content';
 
 /** Docker's log files, and the exports of Splunk, Loki, CloudWatch, Azure Monitor and others. */
 const WRAPPED_LINES: TableProducer = {

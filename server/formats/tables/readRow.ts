@@ -18,7 +18,7 @@ export function readRow(cells: Cells, record?: JsonObject): TableRow | Problem |
   if (!kind?.producer.wrapsLines) return kind && mapRow(cells, kind, record);
   const parser = cells.locale.innerParser?.();
   if (!parser) return undefined;
-  const inner = readInnerLine(cells.text('line')?.trim() ?? '', parser, cells.locale);
+  const inner = readInnerLine(cells.innerLine() ?? '', parser, cells.locale);
   if (!inner) return mapRow(cells, { ...kind, table: OTHER_TABLE }, record);
   if (!('table' in inner)) return inner;
   if (Number.isNaN(inner.timestamp)) {

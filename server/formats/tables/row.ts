@@ -1,4 +1,5 @@
 import type { Source } from '../../../common/protocol/catalog';
+import { FORWARDED_COLUMN } from '../forwarding';
 import { NO_TIME_NOTICE } from '../options';
 import type { Problem } from '../problem';
 import type { Producer } from '../producers';
@@ -70,7 +71,7 @@ export function mapRow(cells: Cells, kind: RowKind, record?: JsonObject): TableR
   const timestamp = cells.timestamp(producer.isAzure);
   const fields = producer.isAzure ? (record ? { ...record } : typedFields(cells)) : {};
   if (whySetAside && !producer.isAzure) {
-    fields.message = cells.text('line')?.trim();
+    fields.message = cells.innerLine();
     // What was assumed about a message says nothing about the requests beside it.
     cells.notices = undefined;
   }
@@ -140,6 +141,6 @@ export function ownColumnValues(cells: Cells): Record<string, string | undefined
     if (value == null || isStandard || role === 'line') continue;
     columns[ownColumns[at]] = typeof value === 'object' ? wellFormedJson(value) : asText(value)?.toWellFormed();
   }
-  if (forwarding >= 0) columns.x_forwarded_for = asText(cells.values[forwarding]);
+  if (forwarding >= 0) columns[FORWARDED_COLUMN] = asText(cells.values[forwarding]);
   return columns;
 }

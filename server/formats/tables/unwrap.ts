@@ -14,7 +14,9 @@ export function unwrapProperties(record: JsonObject, outerKeys = ENVELOPE): Json
 
 /** API Management puts the duration and the client around `properties` too. */
 export const unwrapGatewayLog = (record: JsonObject): JsonObject | undefined =>
-  record.category === 'GatewayLogs' ? unwrapProperties(record, /^(?!properties$)/) : undefined;
+  record.category === 'GatewayLogs' || 'isRequestSuccess' in record
+    ? unwrapProperties(record, /^(?!properties$)/)
+    : undefined;
 
 /** Joins the keys of nested objects with dots, and takes a single value out of its list. */
 function flatten(object: JsonObject, prefix = '', flat = Object.create(null) as JsonObject): JsonObject {

@@ -7,7 +7,8 @@ export interface RequestValues {
   failed: boolean;
   /** The unit in which its duration was logged. */
   unit?: TimeUnit;
-  isUnitGuessed?: boolean;
+  /** The duration as it was logged, if its unit is a guess. */
+  unsureDuration?: string;
 }
 
 export function parseWeight(count: unknown): number {

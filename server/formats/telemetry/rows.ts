@@ -11,6 +11,7 @@ import { columnsIn, partialResultNotice } from '../tables/json';
 import { TableRowWriter } from '../tables/writer';
 import { dateOrderNotice } from '../text/dateOrder';
 import { DocumentFramer, type JsonSink, TOO_LARGE } from './framing';
+import { embeddedObject } from './json';
 import { type Results, readPositional, readTelemetry } from './records';
 
 const UNFINISHED_RESULT =
@@ -70,10 +71,16 @@ export class TelemetryRows implements RowMaker, JsonSink {
         this.counts.entries++;
         continue;
       }
-      const whole = bytes.toString('utf8', start, end).replaceAll('\0', '');
+      const padded = bytes.toString('utf8', start, end);
+      const whole = padded.replaceAll('\0', '');
       const text = whole.trim();
       if (text === '') this.counts.blanks++;
-      else if (!this.framer) {
+      else if (!this.framer && whole.length < padded.length && !embeddedObject(text)) {
+        // A server that stopped in the middle of a record goes on after the padding, without a line feed.
+        const parts = padded.split(/\0{2,}/).map((part) => part.replaceAll('\0', '').trim());
+        const isResumed = embeddedObject(parts.findLast(Boolean) ?? '') !== undefined;
+        for (const part of isResumed ? parts.filter(Boolean) : [text]) this.text(part, this.line);
+      } else if (!this.framer) {
         const [row, other] = this.text(text, this.line);
         if (row && 'table' in row && !other && isFlatTelemetry(row))
           (this.fastLines ??= new FastJsonLines(this.writer, this.locale)).learn(bytes, start, end, row);
