@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { fitsInMemory } from '../../server/reports/context';
 import { sessionListSql } from '../../server/reports/sessions';
 import { sessionsInListsSql, sessionsSql } from '../../server/reports/sessionsSql';
 import { EVERYTHING, analyseFiles } from '../support/engine';
@@ -22,3 +23,19 @@ test('a user is one client in any letter case, under one spelling', () => {
     }),
   );
 });
+
+test('a report that runs out of memory runs again with SQL that can spill, and so do later ones', () =>
+  analyseFiles({ 'a.log': log('date time c-ip cs-uri-stem', '2024-03-01 10:00:00 192.0.2.1 /') }, async (analysis) => {
+    const sessionsInLists = () =>
+      analysis.use({}, async (context) =>
+        (await sessionListSql(context, { filter: EVERYTHING }, 1, false)).includes('list_sort'),
+      );
+    expect(await sessionsInLists()).toBe(true);
+    const rows = await analysis.use({}, async (context) => {
+      await context.rows("SET memory_limit = '30MB'");
+      return context.rows(
+        `SELECT ${fitsInMemory(context) ? 'len(list(i))' : 'count(i)'} AS n FROM range(10000000) t(i)`,
+      );
+    });
+    expect([rows, await sessionsInLists()]).toEqual([[{ n: 10_000_000 }], false]);
+  }));
