@@ -66,7 +66,9 @@ export function loadNotes(
 }
 
 export function filesFound(catalog: Catalog): ResultSet {
-  const reasons = new Map(catalog.leftOut.map(({ file, reason }) => [file, reason]));
+  const reasons = new Map(
+    [...catalog.leftOut, ...(catalog.passedOver ?? [])].map(({ file, reason }) => [file, reason]),
+  );
   const read = catalog.files.map((log) => {
     const row = {
       ...log,

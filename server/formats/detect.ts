@@ -9,7 +9,7 @@ export interface Detection extends FileProperties {
 /** Detects a log's format from the start of the file, given as UTF-8. `tail` is the end of the file. */
 export function detect(head: Buffer, options: ReadOptions, tail?: Buffer, name?: string): Detection | undefined {
   for (const format of Object.keys(FORMATS) as FormatId[]) {
-    const properties = FORMATS[format].detect(head, options, tail);
+    const properties = FORMATS[format].detect(head, options, tail, name);
     if (properties) return { format, ...properties };
   }
   return undefined;

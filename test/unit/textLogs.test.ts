@@ -199,6 +199,12 @@ describe('W3C lines without a header', () => {
     }
   });
 
+  test('take values that are absent for those of the default fields', () =>
+    expect(readLast(STOCK.replace(/b=1|Mozilla\S+|https\S+/g, '-')).notices).toContain('IIS 8 to 10 default'));
+
+  test('are read below a damaged one', () =>
+    expect(readLast(lines(STOCK.replace(CLIENT, 'hidden'), STOCK, STOCK)).c_ip).toBe(CLIENT));
+
   test('are judged by several lines, so the first may lack values', () => {
     const first = `${STOCK.replace('https://example.com/?a=b', '-')} -`;
     const second = `${STOCK.replace('https://example.com/?a=b', 'id=7')} 198.51.100.7`;

@@ -39,7 +39,7 @@ const SLOTS: readonly Slot[] = [
   { name: 'cs(User-Agent)', fits: matches(/^(?!HTTP\/\d|\w+:\/\/)[^=]*[/+(]/), isDefault: true, isFreeText: true },
   { name: 'cs(Cookie)', fits: matches(/^[^/=(]+=/), isFreeText: true },
   { name: 'cs(Referer)', fits: matches(/^([\w-]+:\/)?\//), isDefault: true, isFreeText: true },
-  { name: 'cs-host', fits: matches(/^(?!\d+$)[\w.:[\]-]+$/) },
+  { name: 'cs-host', fits: matches(/^(?!\d+$|-)[\w.:[\]-]+$/) },
   { name: 'sc-status', fits: matches(/^[1-5]\d\d$/), isRequired: true },
 ];
 
@@ -62,7 +62,7 @@ const TLS_FIELDS: readonly [name: string, codes: RegExp][] = [
 ];
 
 /** A few damaged lines must not hide what a column holds. */
-const MIN_SHARE = 0.8;
+const MIN_SHARE = 0.6;
 /** No site is expected to add more custom fields than this. */
 const MAX_CUSTOM_FIELDS = 12;
 
@@ -82,8 +82,9 @@ export function inferFields(rows: string[][]): string[] | undefined {
   if (!numbers || (numbers.length > 0 && !areStatusDetails(columns[leading.length - 1], rest))) return undefined;
 
   const names = [...leading, ...numbers];
-  // A lone name before the server's address is the computer's, unless it has the form of a site's.
-  if (names[2] === 's-sitename' && names[3] === 's-ip' && !/^W3SVC\d+$/i.test(rows[0][2])) names[2] = 's-computername';
+  // A lone name before the server's address is the site's only in its usual form, or among the defaults of IIS 6.
+  const isSite = /^W3SVC\d+$/i.test(rows[0][2]) || !numbers.includes('time-taken');
+  if (names[2] === 's-sitename' && names[3] === 's-ip' && !isSite) names[2] = 's-computername';
   for (let at = numbers.length; at < rest.length; at++) {
     const values = present(rest[at]);
     const [tlsName, codes] = (tls >= 0 && TLS_FIELDS[at - tls]) || [];
