@@ -333,6 +333,15 @@ test("a container's other output is not malformed, however much precedes its req
   expect(files[0].notices).toContainEqual(expect.stringContaining('other output of a container'));
 });
 
+test('a lone word that could head a column of lines does not take over a log', async () => {
+  expect((await columnsOf(lines(COMMON, 'message', COMMON, COMMON), 'line')).flat()).toEqual([1, 3, 4]);
+  const wrapped = lines(
+    'timestamp,message',
+    ...[COMMON, 'line', 'line', COMMON].map((line) => `1709287200000,"${line.replaceAll('"', '""')}"`),
+  );
+  expect((await columnsOf(wrapped, 'line')).flat()).toEqual([2, 5]);
+});
+
 describe('what is not read', () => {
   const S3 = `0123abcd bucket ${TIME} ${CLIENT} - 0A1B2C3D REST.GET.OBJECT key "GET /a HTTP/1.1" 200 - 113 113 50 9 "-" "curl/8" -`;
   test.each([

@@ -63,10 +63,12 @@ export class LineParser {
   constructor(
     private readonly options: ReadOptions = {},
     state: ParserState = {},
+    /** Whether it reads the lines inside a table's column. */
+    private readonly isInner = false,
   ) {
     this.state = { ...state };
     this.entry = new Entry(this.state, options);
-    this.locale = chooseLocale(options, state, () => new LineParser(options));
+    this.locale = chooseLocale(options, state, () => new LineParser(options, {}, true));
     this.layout = this.currentLayout = this.layoutOfState();
   }
 
@@ -226,7 +228,11 @@ export class LineParser {
   private takeHeading(start: number, end: number, line: number): boolean {
     const { values } = this.entry;
     const fields = values.bytes.toString('utf8', start, end);
-    const names = knownHeading(fields)?.heading.names.join();
+    const heading = knownHeading(fields)?.heading;
+    const names = heading?.names.join();
+    // A lone word such as `message` is a heading only at the top, and wrapped lines do not wrap others.
+    if (heading?.kind?.producer.wrapsLines && (this.isInner || (this.currentLayout && heading.names.length === 1)))
+      return false;
     // If the row only repeats `#Fields`, keep the W3C header, which also names the producer.
     const declared =
       this.currentLayout?.syntax === 'w3c' && !this.currentLayout.inferred ? this.currentLayout.fields : [];
