@@ -18,6 +18,8 @@ export interface Part<Data = unknown> {
   request: unknown;
   /** The conditions that it adds to the panel's filter, for the links of its notices. */
   conditions?: Condition[];
+  /** Its notices, or only those about strays, are left out because a part above it shows the same. */
+  repeats?: 'notices' | 'strays';
   /** Whether new log lines cannot change it. It is then left alone, with any text that is selected or typed in it. */
   isFixed?: boolean;
   load(signal: AbortSignal): Promise<Data>;

@@ -312,14 +312,7 @@ export const REPORTS = {
   },
   newErrors: {
     description: 'list the errors that occur in the second period but not in the first',
-    parameters: {
-      ...COMPARISON,
-      harmless: optional(
-        structure<'hide' | 'only'>(
-          "what to do with the groups that are only scanners' probes, handshakes or tried unasked",
-        ),
-      ),
-    },
+    parameters: COMPARISON,
     columns: { ...FAULT, first: orNull(TIME), meaning: TEXT },
     details: { last: orNull(TIME) },
     about: COMPARED,

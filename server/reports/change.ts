@@ -4,7 +4,7 @@ import type { Change } from '../../common/protocol/declarations';
 import type { ReportArguments, ReportResult } from '../../common/protocol/reports';
 import { maxBy, poissonEvidence, sum } from '../../common/statistics';
 import { counted, formatDuration, formatShare } from '../../common/units';
-import { HAS_LATENCY, isHeldOpenSql, isStaticSql } from '../sql/meaning';
+import { HAS_LATENCY, isStaticSql } from '../sql/meaning';
 import { type PeriodFilters, buildPeriodFilters } from './compare';
 import { COUNT, type ReportContext, isLogged, wholeTable } from './context';
 import { fieldSql, resourceSql } from './fields';
@@ -193,20 +193,12 @@ async function judgeChange(context: ReportContext, periods: PeriodFilters): Prom
 
   const route = resourceSql(dialect, 'route');
   // Failing fast is no gain in speed, and the time of a static file is that of the client's connection.
-  const where = [
-    `(${periods.before} OR ${periods.after})`,
-    HAS_LATENCY,
-    'NOT is_error',
-    `NOT ${isHeldOpenSql(dialect)}`,
-    `NOT ${isStaticSql(dialect)}`,
-  ];
+  const where = [`(${periods.before} OR ${periods.after})`, HAS_LATENCY, 'NOT is_error'];
+  const stats = timeStatsSql(context, { filter, keys: { route, is_after: periods.after }, where });
+  const ofPages = `SELECT * FROM (SELECT *, route AS cs_uri_stem FROM (\n${stats}\n) AS stats) AS named WHERE NOT ${isStaticSql(dialect)}`;
   const [outcomes, times] = await Promise.all([
     fetchPairs<Outcomes>(context, outcomesSql(context, periods, route), 'requests'),
-    fetchPairs<Times>(
-      context,
-      timeStatsSql(context, { filter, keys: { route, is_after: periods.after }, where }),
-      'count',
-    ),
+    fetchPairs<Times>(context, ofPages, 'count'),
   ]);
   const hasStatus = isLogged(context, filter, 'sc_status');
   const whyNoSpeed = isLogged(context, filter, 'time_taken')
@@ -235,7 +227,7 @@ export async function change(
   const { direction, text } = await judgeChange(context, periods);
   const verdict = { text, isHealthy: direction === 'better' || direction === 'same' };
   return {
-    ...wholeTable([{ direction }], outcomesSql(context, periods, resourceSql(context.dialect, 'route'))),
+    ...wholeTable([{ direction }], ''),
     verdict,
   };
 }

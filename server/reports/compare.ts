@@ -6,7 +6,7 @@ import { counted } from '../../common/units';
 import { HAS_LATENCY } from '../sql/meaning';
 import { type ReportContext, isLogged, queryGroupedPage, timeTakenNotices } from './context';
 import { errorGroups } from './errors';
-import { fieldSql, resourceSql } from './fields';
+import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
 import { fromRequests, parseMoment, periodSql } from './where';
 
@@ -92,29 +92,21 @@ ${fromBoth}
   return { ...table, notices, isComparable: notices.length === 0 };
 }
 
-/** Every healthy site has these errors, so they say nothing about a change. */
-const isHarmlessSql = (context: ReportContext): string =>
-  `coalesce(${fieldSql(context, 'failure').sql} IN ('probe', 'unasked', 'handshake'), false)`;
-
 /** Errors in the second period whose status and resource do not occur together in the first. */
 export async function newErrors(
   context: ReportContext,
   params: ReportArguments<'newErrors'>,
 ): Promise<ReportResult<'newErrors'>> {
   const { filter, before, after } = buildPeriodFilters(params);
-  const isHarmless = `bool_and(${isHarmlessSql(context)})`;
-  const ofKind = params.harmless ? ` AND ${params.harmless === 'hide' ? 'NOT ' : ''}${isHarmless}` : '';
   const grouping = {
     resource: resourceSql(context.dialect, params.by),
     where: [`(${before} OR ${after})`],
-    having: `count(*) FILTER (WHERE ${before}) = 0${ofKind}`,
+    having: `count(*) FILTER (WHERE ${before}) = 0`,
   };
   const table = await errorGroups(context, filter, grouping, params.page);
   // With `status=500`, a period that had only other statuses is still evidence that the error did not occur.
   const notices = await emptyPeriodNotices(context, { filter: withoutConditions(filter, isOnOutcome), before, after });
   if (table.total === 0 && !isLogged(context, filter, 'sc_status'))
     notices.push('The status is not logged, so there are no errors to compare.');
-  // The harmless errors are shown below the others, whose notices are the same.
-  const shown = params.harmless === 'only' ? [] : notices;
-  return { ...table, notices: [...table.notices, ...shown], isComparable: notices.length === 0 };
+  return { ...table, notices: [...table.notices, ...notices], isComparable: notices.length === 0 };
 }

@@ -82,5 +82,5 @@ export async function coveredPeriod(
 ): Promise<ReportResult<'coveredPeriod'>> {
   const period = await findCoveredPeriod(context, filter);
   const rows = period ? [{ first: isoTime(period.first), last: isoTime(period.last) }] : [];
-  return wholeTable(rows, daysSql(context, filter));
+  return wholeTable(rows, '');
 }

@@ -4,7 +4,7 @@ import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { DAY_MS, isoTime } from '../../common/time';
 import { NCSA, W3CLOGGER } from '../formats/producers';
-import { isHeldOpenSql } from '../sql/meaning';
+import { HELD_OPEN } from '../sql/meaning';
 import { chooseTimeAxis } from './buckets';
 import { COUNT, type ReportContext, chosenSources, entryCount, timeTakenNotices, wholeTable } from './context';
 import { fromRequests, parseMoment } from './where';
@@ -62,7 +62,7 @@ export async function inFlight(
   const slotMs = chooseSlotMs(context, to - from, bucketMs);
   const perBucket = bucketMs / slotMs;
   const isAskedFor = filter.conditions.some(({ field }) => field.toLowerCase() === 'held-open');
-  const isHeldOpen = isAskedFor ? 'false' : isHeldOpenSql(context.dialect);
+  const isHeldOpen = isAskedFor ? 'false' : HELD_OPEN;
   const isLasting = `time_taken >= ${MIN_LASTING_MS}`;
   // Times count from the start of the axis, and a request that began earlier is cut off there.
   const sql = `WITH spans AS (

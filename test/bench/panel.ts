@@ -42,6 +42,7 @@ const TABS: Record<string, (filter: Filter) => [string, object][]> = {
     ['heatMap', { filter, bucket: 'auto' }],
     ['latency', { filter, bucket: 'auto' }],
   ],
+  'Latency (requests in flight, which follow)': (filter) => [['inFlight', { filter }]],
   'Traffic (one ranking)': (filter) => [['top', { filter, field: 'browser', top: 10 }]],
   Requests: (filter) => [['requests', { filter, fields: FIELDS, page: BLOCK }]],
   'Overview (findings, which follow)': (filter) => [['findings', { filter }]],

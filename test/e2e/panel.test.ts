@@ -230,6 +230,29 @@ test('telemetry has locations and a schema, and says that it is sampled', async 
 test('Compare Periods names the new errors', async () => {
   await vscode.runCommand('IIS Log: Compare Periods');
   await expect.poll(() => rows('new-errors').first().textContent()).toMatch(/^502\.3\/api\/checkout59/);
+  await expect.poll(() => part('change').textContent()).toContain('It got worse: server faults rose');
+});
+
+test('the report is saved by a command, and masked from the footer', async () => {
+  const report = (await saved('report.html', () => vscode.runCommand('IIS Log: Save Report as HTML'))).toString();
+  expect(report).toMatch(/<svg.*\/api\/checkout|\/api\/checkout.*<svg/s);
+  const fromFooter = (item: string) => async () => {
+    await vscode.runCommand('Notifications: Clear All Notifications');
+    await vscode.panel().locator('footer').getByRole('button', { name: 'Report' }).click();
+    await vscode.panel().getByRole('menuitem', { name: item }).click();
+  };
+  await vscode.runCommand('IIS Log: Show Overview');
+  for (const [name, item] of [
+    ['report-masked.html', 'Save masked report'],
+    ['requests-masked.log', 'Export masked lines'],
+  ]) {
+    const masked = (await saved(name, fromFooter(item))).toString();
+    expect(masked).toContain('/api/checkout');
+    expect(masked).not.toMatch(/203\.0\.113\.165|customer1636/);
+    rmSync(path.join(folder, name));
+  }
+  rmSync(path.join(folder, 'report.html'));
+  await vscode.runCommand('Notifications: Clear All Notifications');
 });
 
 test('lines, tables, charts and the whole view can be saved', async () => {

@@ -84,10 +84,6 @@ test('one sentence says whether it got better or worse', () => {
         (await analysis.report('change', { filter: filter(text), ...periods })).verdict.text;
       for (const [id, [, , text]] of CASES.entries()) expect(await judge(`method=M${id}`)).toBe(text);
       expect(await judge('status=500')).toContain('because the filter selects requests by their status');
-
-      const newErrors = async (harmless?: 'hide' | 'only') =>
-        (await analysis.report('newErrors', { filter: filter('method=M8'), ...periods, harmless })).total;
-      expect([await newErrors(), await newErrors('hide'), await newErrors('only')]).toEqual([1, 0, 1]);
     },
   );
 });

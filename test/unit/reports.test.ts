@@ -270,6 +270,8 @@ test('the SQL of every report runs as it stands, and gives its rows', () =>
       if (['position', 'entry', 'entrySession', 'record', 'operation'].includes(name)) continue;
       // The same goes for one event or trace, and for the marks on a chart.
       if (['event', 'eventsOfGroup', 'traceSteps', 'entryEvidence', 'eventMarks'].includes(name)) continue;
+      // These are decided after their queries.
+      if (['coveredPeriod', 'change'].includes(name)) continue;
       for (const source of ['logs', 'telemetry'] as const) {
         const own = { ...params, filter: { source, conditions: [] }, ...(name === 'locations' && { by: 'city' }) };
         const { sql, rows } = await analysis.report(name, own as never);

@@ -6,7 +6,7 @@ import { type Child, h } from '../dom';
 import type { Clock } from '../../common/clock';
 import { formatPeriod } from '../times';
 import { emptyState } from '../widgets/messages';
-import { countAxis, durationAxis, timeScale } from './axes';
+import { VALUE_AXIS_PX, countAxis, durationAxis, timeScale } from './axes';
 import { type Config, chart } from './chart';
 import { type Marks, marksLegend, marksPlugin } from './marks';
 import { faded, hue } from './theme';
@@ -88,6 +88,8 @@ export function seriesOptions(
     grid: { drawOnChartArea: false, drawTicks: false },
   } as const;
   return {
+    // This leaves the room of a second axis, so that the chart lines up with those that have one.
+    ...(hasLevels && { layout: { padding: { right: VALUE_AXIS_PX } } }),
     scales: {
       count: { ...countAxis(), stacked: !hasLevels, ...(hasLevels && LEVEL_TICKS), ...(hasLines && besideLines) },
       ...(hasLines && { time: durationAxis(logScale) }),

@@ -166,6 +166,11 @@ export function drawResult(host: OutputHost, result: CellResult): Child {
   if (drawing) return drawn(host, result, drawing);
   if (name === 'sql') return queryTable(host, result);
   if (name === 'findings') return findings(host, result, rowObjects(result));
+  return [name === 'compare' && verdictMessage(result.about.verdict as Verdict | undefined), drawRows(host, result)];
+}
+
+function drawRows(host: OutputHost, result: CellResult): Child {
+  const { name } = result.asked;
   // A notice says why there is nothing to compare.
   if (result.rows.length === 0 && result.about.isComparable === false) return undefined;
   if (result.rows.length === 0) return emptyState(NOTHING[findReport(result.asked) as ReportName] ?? NO_MATCH);

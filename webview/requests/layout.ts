@@ -51,7 +51,7 @@ function offeredFields(app: App): string[] {
   const pairs = named.filter((field) => isLoggedPair(app, field));
   const fields = sortFields([...new Set([...logged, ...derived, 'site', 'file'])], (field) => field);
   // At the end of the table, a column that was just added would be out of sight.
-  return fields.toSpliced(fields.indexOf('resource') + 1, 0, ...new Set(pairs));
+  return fields.toSpliced(Math.max(0, fields.indexOf('resource')), 0, ...new Set(pairs));
 }
 
 /** A chosen column that these logs lack is hidden, but stays chosen for other logs. */

@@ -46,7 +46,7 @@ function openDialog(title: string, content: Child, apply: () => void): HTMLDialo
 export function openPeriodDialog(app: App, clock: Clock): void {
   const { filter, relativeMs } = app;
   const fromText = relativeMs ? typedLength(relativeMs) : filter.from && clock.full(filter.from);
-  const from = textField('from', fromText ?? '', { placeholder: '2024-03-01 14:10, or 2h' });
+  const from = textField('from', fromText ?? '', { placeholder: 'A time, or 2h ago' });
   const to = textField('to', filter.to ? clock.full(filter.to) : '', { placeholder: 'YYYY-MM-DD HH:MM' });
   const preset = (label: string, toMove: () => Move): HTMLElement =>
     link(label, () => {

@@ -160,10 +160,13 @@ export class Section {
   /** A notice about strays gets a link in place of the command that lists them. */
   private notices(value: unknown): Child {
     const { notices = [], strays = [] } = (value ?? {}) as { notices?: string[]; strays?: Strays[] };
+    const { repeats, conditions = [] } = this.part;
+    if (repeats === 'notices') return undefined;
     return notices.map((text) => {
       const stray = strays.find((one) => text.startsWith(one.text));
       if (!stray) return notice(text);
-      const list = (): void => this.app.showRequests(this.part.conditions ?? [], stray.period);
+      if (repeats) return undefined;
+      const list = (): void => this.app.showRequests(conditions, stray.period);
       return notice([stray.text, ' ', link(stray.count === 1 ? 'Show it' : 'Show them', list)]);
     });
   }

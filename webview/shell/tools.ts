@@ -11,7 +11,7 @@ import { viewTitle } from './tabs';
 function reportItems(app: App): MenuItem[] {
   const { filter, reportRequest: report } = app;
   const name = linesFileName('requests-masked', app.sources[0]?.source);
-  const note = 'No addresses, user names or secrets';
+  const note = 'Hides addresses, users and secrets';
   return [
     { label: 'Save report…', note: 'One HTML page', run: () => app.act('saveReport', report) },
     { label: 'Save masked report…', note, run: () => app.act('saveReport', { ...report, mask: true }) },

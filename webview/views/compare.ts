@@ -104,7 +104,7 @@ function periodsPart(app: App, clock: Clock, filter: Filter): Part {
       if (current !== periods) queueMicrotask(() => app.choose({ periods: current }));
       return [
         durationsNotice(app),
-        latencyChart(app, clock, timeline, 170, {
+        latencyChart(app, clock, timeline, 200, {
           within,
           bands: [
             { ...current.before, hue: 'blue' },
@@ -190,6 +190,7 @@ function changePart(app: App, filter: Filter, { before, after }: Periods): Part 
     {
       id: 'change',
       title: 'Better or worse',
+      share: undefined,
       render: ({ rows: [{ direction }], verdict }) =>
         h('p', { class: 'change', role: 'status' }, symbol(CHANGE_SYMBOLS[direction]), h('span', {}, verdict.text)),
     },

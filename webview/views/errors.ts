@@ -1,3 +1,4 @@
+import { FAILURE_HEADINGS } from '../../common/failureKinds';
 import { isOnOutcome } from '../../common/outcome';
 import type { ResultSet } from '../../common/protocol/analysis';
 import { type Condition, type FailureKind, equals, isSameCondition, narrowed } from '../../common/protocol/filter';
@@ -18,22 +19,6 @@ import { foldLink, groupingControl, groupingField, isUnfolded, trafficPart } fro
 const ERRORS_ONLY = [equals('error', true)];
 /** The tables are short, so that the next kind of error is visible without scrolling. */
 const ROWS = 15;
-
-/** The kinds are listed with the most urgent first. */
-const KINDS: Record<FailureKind, { title: string; folded?: string }> = {
-  server: { title: 'Server faults' },
-  missing: { title: 'Broken links' },
-  refused: { title: 'Refused or given up' },
-  unasked: {
-    title: 'Tried unasked',
-    folded: 'icons, robots.txt and similar files, which browsers and crawlers request automatically',
-  },
-  probe: {
-    title: "Scanners' probes",
-    folded: 'from clients that try many missing or forbidden resources, or for files that attackers look for',
-  },
-  handshake: { title: 'Handshakes', folded: '401s that only ask the client to sign in' },
-};
 
 /** Returns the conditions that select the requests of one row. */
 export function errorConditions(
@@ -103,7 +88,7 @@ function headlinePart(app: App): Part {
 }
 
 function kindPart(app: App, clock: Clock, kind: FailureKind, count: number): Part {
-  const { title, folded } = KINDS[kind];
+  const { title, folded } = FAILURE_HEADINGS[kind];
   const id = `errors-${kind}`;
   const fold = (): HTMLElement =>
     foldLink(app, id, [h('strong', {}, `${title}: ${formatCount(count)}`), h('span', { class: 'muted' }, folded)]);
@@ -162,7 +147,7 @@ export const errors: View = (app, clock) => {
   return [
     trafficPart(app, clock, 'Errors over time', ERRORS_ONLY),
     headlinePart(app),
-    ...(Object.keys(KINDS) as FailureKind[]).flatMap((kind) => {
+    ...(Object.keys(FAILURE_HEADINGS) as FailureKind[]).flatMap((kind) => {
       const count = kinds.find(({ value }) => value === kind)?.count;
       return count ? kindPart(app, clock, kind, count) : [];
     }),

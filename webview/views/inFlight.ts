@@ -25,7 +25,7 @@ function inFlightChart(app: App, clock: Clock, result: ReportResult<'inFlight'>,
   const mean: Series = { label: 'Mean', kind: 'level', hue: 'blue', values: rows.map((row) => row.mean) };
   return timeChart({
     label: 'The number of requests that were being served at once, over time',
-    height: 190,
+    height: 200,
     ...{ clock, bucketMs, within: app.filter, ...marks },
     starts: rows.map(({ bucket }) => Date.parse(bucket)),
     series: slotMs < bucketMs ? [peak, mean] : [mean],
@@ -46,6 +46,7 @@ export function inFlightPart(app: App, clock: Clock, marks: Marks): Part {
       id: 'in-flight',
       title: 'Requests in flight',
       shown: marks,
+      repeats: 'strays',
       render: (result) => [
         inFlightChart(app, clock, result, marks),
         result.heldOpen > 0 &&

@@ -103,6 +103,7 @@ export const latency: View = (app, clock) => {
       id: 'latency',
       title: 'Latency over time',
       shown: [logScale, marks],
+      repeats: app.isLogged('time_taken') ? 'strays' : undefined,
       controls: () => checkbox('Log scale', logScale, (on) => app.adjust({ logScale: on })),
       render: (result) => latencyChart(app, clock, result, 220, marks),
     },

@@ -1,5 +1,6 @@
 import type { Clock } from '../../common/clock';
-import { equals, narrowed } from '../../common/protocol/filter';
+import { FAILURE_HEADINGS } from '../../common/failureKinds';
+import { type Filter, equals, narrowed } from '../../common/protocol/filter';
 import type { ReportParams, ReportResult } from '../../common/protocol/reports';
 import { counted } from '../../common/units';
 import type { App } from '../app';
@@ -12,10 +13,16 @@ import { errorConditions } from './errors';
 import { foldLink, groupingField, isUnfolded } from './sharedParts';
 
 const HARMLESS = 'new-errors-harmless';
+const HARMLESS_KINDS = Object.entries(FAILURE_HEADINGS).flatMap(([kind, { folded }]) => (folded ? kind : []));
 
 /** The errors that only the second period has. Scanners try new paths all the time, so their probes are folded away. */
 export function newErrorsParts(app: App, clock: Clock, comparison: ReportParams<'newErrors'>): Part[] {
   const field = groupingField(app.options.by);
+  const filterOf = (id: string): Filter =>
+    narrowed(
+      comparison.filter,
+      HARMLESS_KINDS.map((value) => ({ field: 'failure', operator: id === HARMLESS ? '=' : '!=', value })),
+    );
   const drawTable = (id: string, { rows, total }: ReportResult<'newErrors'>): Child =>
     table(app, {
       id,
@@ -35,13 +42,13 @@ export function newErrorsParts(app: App, clock: Clock, comparison: ReportParams<
           }),
       },
     });
-  const params = (id: string, harmless: 'only' | 'hide'): ReportParams<'newErrors'> => ({
+  const params = (id: string): ReportParams<'newErrors'> => ({
     ...comparison,
-    harmless,
+    filter: filterOf(id),
     page: currentPage(app, id),
   });
   return [
-    createPart(app, 'newErrors', params('new-errors', 'hide'), {
+    createPart(app, 'newErrors', params('new-errors'), {
       id: 'new-errors',
       title: 'New errors',
       heading: ({ total, isComparable }) =>
@@ -49,13 +56,17 @@ export function newErrorsParts(app: App, clock: Clock, comparison: ReportParams<
       render: (result) =>
         result.isComparable &&
         (result.total === 0
-          ? emptyState('Every error of the second period that matters also occurred in the first.', 'check')
+          ? emptyState(
+              'Apart from harmless ones, every error of the second period also occurred in the first.',
+              'check',
+            )
           : drawTable('new-errors', result)),
     }),
-    createPart(app, 'newErrors', params(HARMLESS, 'only'), {
+    createPart(app, 'newErrors', params(HARMLESS), {
       id: HARMLESS,
       shown: isUnfolded(app, HARMLESS),
       share: undefined,
+      repeats: 'notices',
       render: (result) =>
         result.isComparable &&
         result.total > 0 && [

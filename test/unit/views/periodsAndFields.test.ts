@@ -106,3 +106,17 @@ test('a query parameter becomes a column and a ranking', async () => {
   await panel.click('@pair tbody tr', 'd1');
   expect(panel.chips).toEqual(['query.DeviceId = d1']);
 });
+
+test('a subnet can be searched for, and TLS codes are named in the details and ranked by name', async () => {
+  const lines = ['203.0.113.5 400', '203.0.113.9 40', '198.51.100.1 400'].map(
+    (line) => `2024-03-01 10:00:00 / ${line}`,
+  );
+  const panel = await openLogs({ 'a.log': log('date time cs-uri-stem c-ip crypt-protocol', ...lines) }, 'requests');
+  await panel.search('client=203.0.113.0/24');
+  expect(panel.text('@requests h2')).toBe('2 entries');
+  await panel.click('#cell-0-0');
+  expect(panel.text('.fields')).toContain('TLS 1.2');
+  await panel.openTab('Traffic');
+  await panel.click('@tls tbody tr', 'TLS 1.0');
+  expect(panel.rows('requests')).toEqual([expect.arrayContaining(['203.0.113.9'])]);
+});
