@@ -90,7 +90,7 @@ describe.skipIf(process.platform === 'win32')('the process', () => {
     const output = openSync(path.join(home, 'out.csv'), 'a');
     // The limit applies to the cache too, so the output starts just below a generous one.
     writeSync(output, Buffer.alloc(2000 * 512 - 1000));
-    const command = [process.execPath, PROGRAM, 'errors', folder, '--format', 'csv'];
+    const command = [process.execPath, PROGRAM, 'query', 'SELECT file FROM requests', folder, '--format', 'csv'];
     const child = spawn('sh', ['-c', 'ulimit -f 2000; exec "$@"', 'sh', ...command], {
       env: { ...process.env, IISLOG_CACHE_DIR: cache, POSIXLY_CORRECT: '1' },
       stdio: ['ignore', output, 'pipe'],
