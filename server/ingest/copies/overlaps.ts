@@ -143,8 +143,8 @@ async function compare(all: Export[], segments: LiveSegment[], reader: SegmentRe
   );
   const exports = all.filter(({ file }) => periods.has(file));
   const isShared = (column: string): boolean => exports.every(({ columns }) => columns.has(column));
-  if (exports.length === 0 || !isShared('cs_uri_stem')) return [];
   const hasIds = ID_COLUMNS.some(isShared);
+  if (exports.length === 0 || !(hasIds || isShared('cs_uri_stem'))) return [];
   // Without ids every field counts, but only within one format: CSV and JSON spell the same value differently.
   const isOneFormat = exports.every(({ format }) => format === exports[0].format);
   const further = !hasIds && isOneFormat ? exports[0].columns : ID_COLUMNS;
