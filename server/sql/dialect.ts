@@ -70,6 +70,18 @@ function packed<Column extends string>(column: Column, rows: Partial<Record<Colu
     .join(SEPARATOR);
 }
 
+/** DuckDB copies a constant several times while it plans and splits it, so the rows are packed in batches. */
+const ROWS_IN_BATCH = 2048;
+
+function duckTableOf<Column extends string>(columns: Column[], rows: Partial<Record<Column, string>>[]): string {
+  const batches = Array.from({ length: Math.max(1, Math.ceil(rows.length / ROWS_IN_BATCH)) }, (_, index) => {
+    const batch = rows.slice(index * ROWS_IN_BATCH, (index + 1) * ROWS_IN_BATCH);
+    return `(${columns.map((column) => duckText(packed(column, batch))).join(', ')})`;
+  });
+  const list = columns.map((column) => `nullif(unnest(string_split(batches.${column}, chr(31))), '') AS ${column}`);
+  return `SELECT ${list.join(', ')} FROM (VALUES ${batches.join(', ')}) AS batches(${columns.join(', ')})`;
+}
+
 export const DUCKDB_DIALECT: Dialect = {
   text: duckText,
   name: (identifier) => `"${identifier.replaceAll('"', '""')}"`,
@@ -81,8 +93,7 @@ export const DUCKDB_DIALECT: Dialect = {
   matches: (sql, pattern) => `(regexp_extract(${sql}, ${duckText(pattern)}) <> '')`,
   firstGroup: (sql, pattern) => `regexp_extract(${sql}, ${duckText(pattern)}, 1)`,
   isOneOf: duckIsOneOf,
-  tableOf: (columns, rows) =>
-    `SELECT ${columns.map((column) => `unnest(list_transform(string_split(${duckText(packed(column, rows))}, chr(31)), lambda v: nullif(v, ''))) AS ${column}`).join(', ')}`,
+  tableOf: duckTableOf,
   replaceAll: (sql, pattern, replacement) =>
     `regexp_replace(${sql}, ${duckText(pattern)}, ${duckText(replacement.replace(/\$(\d)/g, '\\$1'))}, 'g')`,
   eachNumber: (first, last) => `unnest(generate_series(${first}, ${last}))`,
