@@ -17,3 +17,11 @@ export class Queue {
     });
   }
 }
+
+/** Like `Promise.all`, but it waits for every task before it fails, so that none is left running. */
+export async function allDone<Tasks extends readonly unknown[] | []>(
+  tasks: Tasks,
+): Promise<{ -readonly [Index in keyof Tasks]: Awaited<Tasks[Index]> }> {
+  await Promise.allSettled(tasks);
+  return Promise.all(tasks);
+}

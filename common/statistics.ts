@@ -2,7 +2,7 @@ export const sum = <Item>(items: readonly Item[], value: (item: Item) => number)
   items.reduce((total, item) => total + value(item), 0);
 
 export function quantile(values: readonly number[], fraction: number): number {
-  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)] ?? 0;
+  return Float64Array.from(values).sort()[Math.floor((values.length - 1) * fraction)] ?? 0;
 }
 
 export const median = (values: readonly number[]): number => quantile(values, 0.5);

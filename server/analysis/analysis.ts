@@ -6,10 +6,11 @@ import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
 import { type Backend, MemoryFailure, StaleFailure, checkAbility } from '../backends/backend';
 import { runReport } from '../reports';
-import type { Aggregate, ReportContext } from '../reports/context';
+import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessionsSql';
-import { Derivations, type Derived, derivedNamedIn } from './derived';
+import { LABELS, type Labelled } from '../sql/labels';
+import { Derivations, type Derived, derivedNamedIn, withNeeds } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
 
@@ -136,13 +137,12 @@ export class Analysis {
 
   /** This waits in the queue of loads, because each load redefines `requests`. */
   private async derive(loaded: Loaded, names: Derived[], signal?: AbortSignal): Promise<void> {
-    const missing = (): Derived[] => names.filter((name) => !loaded.derived.has(name));
+    const missing = (): Derived[] => withNeeds(names).filter((name) => !loaded.derived.has(name));
     if (missing().length === 0) return;
     await this.loading.add(async () => {
-      for (const name of missing()) {
-        await this.derivations.renew(name, loaded.catalog, signal);
-        loaded.derived.add(name);
-      }
+      const wanted = missing();
+      if (wanted.length > 0) await this.derivations.renew(wanted, loaded.catalog, signal);
+      for (const name of wanted) loaded.derived.add(name);
     }, signal);
   }
 
@@ -156,17 +156,21 @@ export class Analysis {
       yield* backend.run(sql, signal);
     }
     const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql));
-    const aggregate: Aggregate = async (name, sql) => {
+    const materialize = async (name: string, sql: string): Promise<string> => {
       await deriveFor(sql);
-      // A label depends on all the logs, so any new line can change it in every chunk.
-      const isWhole = derivedNamedIn(sql).length > 0;
-      return backend.aggregate(name, sql, isWhole, signal);
+      return backend.materialize(name, sql, signal);
     };
     return {
-      withAggregates: (use) => this.aggregating.add(() => use(aggregate), signal),
-      labelled: async (label) => {
-        await this.derive(loaded, [label], signal);
-        return this.derivations.labelled[label] ?? [];
+      materialize,
+      // A label depends on all the logs, so any new line can change it in every segment.
+      aggregate: (name, sql) =>
+        backend.aggregate && derivedNamedIn(sql).length === 0
+          ? backend.aggregate(name, sql, signal)
+          : materialize(name, sql),
+      withAggregates: (use) => this.aggregating.add(use, signal),
+      labels: async () => {
+        await this.derive(loaded, [...LABELS], signal);
+        return this.derivations.labelled as Required<Labelled>;
       },
       deriveFor,
       fileOf: (name) => new URL(name, this.settings.threading.script),

@@ -1,9 +1,10 @@
 import type { ResultSet } from '../../common/protocol/analysis';
 import type { Catalog } from '../../common/protocol/catalog';
+import { allDone } from '../../common/queue';
 import type { Backend } from '../backends/backend';
 import { CLASSIFIERS } from '../reports/labelling';
 import { LOOKUPS, LOOKUP_VIEWS, type Lookup } from '../reports/lookups';
-import { LABELS, type Label, type Labelled } from '../sql/labels';
+import { LABELS, type Label, type Labelled, handshakeSql } from '../sql/labels';
 import type { EngineSettings } from './settings';
 
 /** A value that needs a pass over all the logs, and is therefore computed only when SQL first names it. */
@@ -15,6 +16,10 @@ export function derivedNamedIn(sql: string): Derived[] {
   return [...LABELS, ...LOOKUPS].filter((name) => new RegExp(`\\b(is_)?${name}\\b`, 'i').test(names));
 }
 
+/** Finding monitors and scanners leaves handshakes out, so those are needed first. */
+export const withNeeds = (names: Derived[]): Derived[] =>
+  names.includes('monitor') || names.includes('scanner') ? [...new Set(['handshake' as const, ...names])] : names;
+
 /** These are kept across loads, so that a report that is running while the logs grow can still use them. */
 export class Derivations {
   labelled: Labelled = {};
@@ -25,16 +30,30 @@ export class Derivations {
     private readonly settings: EngineSettings,
   ) {}
 
-  async renew(name: Derived, catalog: Catalog, signal?: AbortSignal): Promise<void> {
+  async renew(names: Derived[], catalog: Catalog, signal?: AbortSignal): Promise<void> {
     const { backend } = this;
     const context = {
       catalog,
       dialect: backend.dialect,
       run: (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal),
       fileOf: (file: string): URL => new URL(file, this.settings.threading.script),
+      materialize: (name: string, sql: string): Promise<string> => backend.materialize(name, sql, signal),
+      // Spark would forget a cached table as soon as `requests` is defined with the labels.
+      aggregate: async (name: string, sql: string): Promise<string> =>
+        backend.aggregate?.(name, sql, signal) ?? `(${sql})`,
     };
-    if (name in CLASSIFIERS) this.labelled = { ...this.labelled, [name]: await CLASSIFIERS[name as Label](context) };
-    else this.lookups = { ...this.lookups, [name]: await LOOKUP_VIEWS[name as Lookup](context) };
+    const renewOne = async (name: Derived): Promise<void> => {
+      if (name in CLASSIFIERS) {
+        const isHandshake = handshakeSql(backend.dialect, this.labelled.handshake ?? []);
+        const found = await CLASSIFIERS[name as Label]({ ...context, isHandshake });
+        this.labelled = { ...this.labelled, [name]: found };
+      } else {
+        const view = await LOOKUP_VIEWS[name as Lookup](context);
+        this.lookups = { ...this.lookups, [name]: view };
+      }
+    };
+    if (names.includes('handshake')) await renewOne('handshake');
+    await allDone(names.filter((name) => name !== 'handshake').map(renewOne));
     await backend.derive(this.labelled, this.lookups);
   }
 }

@@ -31,11 +31,13 @@ export interface Backend {
   run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
   /** Stores a result that is costly and will be paged through. Returns its table's name, and drops the previous one. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
+  /** Stores the result of `sql` under a name, until the logs or the SQL change. Returns its table's name. */
+  materialize(name: string, sql: string, signal?: AbortSignal): Promise<string>;
   /**
-   * Runs `sql` on each chunk of `requests` by itself, and returns the name of a table with the rows of all chunks.
-   * Under the same `name` and `sql`, only new chunks are read. With `isWhole`, all the logs are one chunk.
+   * Runs `sql` on each segment of `requests` by itself, and returns a table with the rows of all of them. The results
+   * are stored with the segments, so only new ones are read.
    */
-  aggregate(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string>;
+  aggregate?(name: string, sql: string, signal?: AbortSignal): Promise<string>;
   /** Defines `requests` with these labels, and these views beside it, from now on. */
   derive(labelled: Labelled, lookups: Record<string, string>): Promise<void>;
   /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */

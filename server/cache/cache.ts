@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { DAY_MS } from '../../common/time';
+import { findSegmentName } from './aggregateFiles';
 import {
   TOUCH_AFTER_MS,
   UNUSED_FOR_MS,
@@ -82,11 +83,12 @@ export class Cache {
     writeIndex(this.folder, latest);
     const hasOtherReaders = isShared(this.root);
     for (const name of namesIn(this.folder)) {
-      if (name === INDEX_FILE || name === SAVED_FILES || latest.segments.has(name)) continue;
+      if (name === INDEX_FILE || name === SAVED_FILES || latest.segments.has(findSegmentName(name))) continue;
       // Anything else may be what another process is writing or has just begun to query.
       const path = join(this.folder, name);
       if (hasOtherReaders && fileAgeMs(path) < GRACE_MS) continue;
-      if (this.index.segments.has(name) || ownerIsGone(name) || fileAgeMs(path) > DAY_MS) tryRemove(path);
+      if (this.index.segments.has(findSegmentName(name)) || ownerIsGone(name) || fileAgeMs(path) > DAY_MS)
+        tryRemove(path);
     }
     removeOldStores(this.root, UNUSED_FOR_MS);
   }

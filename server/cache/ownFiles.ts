@@ -5,6 +5,8 @@ import { basename, dirname, join, relative } from 'node:path';
 const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 /** The id of a process, and a random part. */
 const OWNER = '\\d+-[0-9a-f]{10}';
+/** A name, a key and a checksum. */
+const AGGREGATE = '\\.[A-Za-z]+(-[0-9a-f]{16}){2}';
 export const newOwnerName = (): string => `${process.pid}-${randomBytes(5).toString('hex')}`;
 
 const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);
@@ -15,7 +17,7 @@ const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')
  */
 const OWN_FOLDER = matchAny(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
 const OWN_FILE = matchAny(
-  `store-v\\d+/(index|saved|${OWNER}(-\\d+)+\\.parquet|\\d+-${UUID}\\.tmp)`,
+  `store-v\\d+/(index|saved|${OWNER}(-\\d+)+(${AGGREGATE})?\\.parquet|\\d+-${UUID}\\.tmp)`,
   'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
   `scratch/${OWNER}\\.load`,
   `${OWNER}\\.work/(tmp_)?${UUID}\\.(parquet|txt)`,

@@ -6,7 +6,7 @@ import type { Page, Sort, Table } from '../../common/protocol/reports';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
 import { forwardingColumns } from '../formats/forwarding';
-import type { Label } from '../sql/labels';
+import type { Labelled } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 
 /** The SQL and the type of a filter field. */
@@ -38,17 +38,18 @@ export interface ReportContext {
   remembered<Row>(sql: string): Promise<Row[]>;
   /** Stores the result of `sql` in a table, unless it is already stored, and calls `use` with the table's name. */
   kept<T>(sql: string, use: (table: string) => Promise<T>): Promise<T>;
-  /** Runs `use` while no other report changes the aggregates that it makes. */
-  withAggregates<T>(use: (aggregate: Aggregate) => Promise<T>): Promise<T>;
-  /** The agents (for `bot`) or the clients that have a label. */
-  labelled(label: Label): Promise<string[]>;
+  /**
+   * Returns a table with the rows of `sql`, which groups `requests`. It may run on each segment of the cache by itself,
+   * so a group can have several rows, and it may use only what adds up: sums, minimums, maximums and bits.
+   */
+  aggregate(name: string, sql: string): Promise<string>;
+  /** Returns a table with the rows of `sql`. It lasts until other SQL is given that name. */
+  materialize(name: string, sql: string): Promise<string>;
+  /** Runs `use` while no other report replaces the tables that `aggregate` and `materialize` have returned. */
+  withAggregates<T>(use: () => Promise<T>): Promise<T>;
+  /** Computes every label, and returns who has it. */
+  labels(): Promise<Required<Labelled>>;
 }
-
-/**
- * Gives the name of a table that holds the rows of `sql`, which groups `requests`. It may run on each chunk of
- * the logs by itself, so a group can have several rows: it may only use sums, minimums and maximums.
- */
-export type Aggregate = (name: string, sql: string) => Promise<string>;
 
 /** The sources that have request logs, in order of preference. */
 export function requestSources(catalog: Catalog): Source[] {

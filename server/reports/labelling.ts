@@ -1,6 +1,8 @@
+import { allDone } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
 import { type Label, requestKeySql } from '../sql/labels';
-import { HANDSHAKE, MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import { MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
+import { aggregate, selectAll } from './aggregates';
 import { type ReportContext, loggedColumns, quickClientSql } from './context';
 
 /** A browser that misses a few pictures is not a scanner; the smallest real scans try about this many addresses. */
@@ -21,25 +23,30 @@ const LOOPBACK = '^(::1(%.*)?|(::ffff:)?127\\.[0-9.]+)$';
 /** A program answers a challenge in milliseconds, but times are logged to the second. */
 const MAX_SIGN_IN_MS = 3000;
 
-/** A client has no more of these bits than it has resources, and they are far cheaper to count. */
-const resourceBit = ({ dialect }: Context): string => dialect.bit('CAST(abs(hash(cs_uri_stem) % 60) AS INT)');
+/** Up to this many of the 60 bits for resources, a client has tried at most three times as many resources. */
+const MAX_TELLING_BITS = 40;
 
-type Context = Pick<ReportContext, 'dialect' | 'run' | 'catalog'>;
+interface Context extends Pick<ReportContext, 'dialect' | 'run' | 'catalog' | 'aggregate' | 'materialize'> {
+  /** A condition on a request. */
+  isHandshake: string;
+}
+
+const aggregateAll = (context: Context, name: 'errors' | 'clients'): Promise<string> =>
+  aggregate(context, selectAll(context), context.isHandshake, name);
 
 const readClients = async ({ run }: Context, sql: string): Promise<string[]> =>
   (await allRows<{ client: string }>(run(`${sql}\nORDER BY 1`))).map(({ client }) => client);
 
-export async function distinctValues({ run }: Pick<Context, 'run'>, sql: string): Promise<string[]> {
-  const values: string[] = [];
-  for await (const { rows } of run(`SELECT DISTINCT ${sql} FROM requests WHERE ${sql} IS NOT NULL`))
-    values.push(...rows.map(([value]) => value as string));
-  return values;
-}
-
 /** SQL cannot run the list of bots as a pattern, so each distinct agent is looked at here. */
 async function botAgents(context: Context): Promise<string[]> {
-  const { isBot } = await import('../formats/meanings/agents');
-  return (await distinctValues(context, 'cs_user_agent')).filter(isBot).sort();
+  const [{ isBot }, agents] = await allDone([
+    import('../formats/meanings/agents'),
+    context.aggregate('agents', 'SELECT DISTINCT cs_user_agent FROM requests WHERE cs_user_agent IS NOT NULL'),
+  ]);
+  const bots: string[] = [];
+  for await (const { rows } of context.run(`SELECT DISTINCT cs_user_agent FROM ${agents} AS agents`))
+    for (const [agent] of rows as string[][]) if (isBot(agent)) bots.push(agent);
+  return bots.sort();
 }
 
 /** Runs `verdict` on the requests of the clients that `suspects` finds, who are few or none. */
@@ -50,25 +57,25 @@ async function among(context: Context, suspects: string, verdict: (isSuspect: st
     : readClients(context, verdict(context.dialect.isOneOf(quickClientSql(context), clients)));
 }
 
-function scanners(context: Context): Promise<string[]> {
+async function scanners(context: Context): Promise<string[]> {
+  const [errors, clients] = await allDone([aggregateAll(context, 'errors'), aggregateAll(context, 'clients')]);
   const client = quickClientSql(context);
   // A client that only gave up waiting has no status or 0, and has not tried a wrong address.
-  const failed = `sc_status > 0 AND ${MISSING_OR_REFUSED}`;
+  const failed = `sc_status > 0 AND ${MISSING_OR_REFUSED} AND NOT ${context.isHandshake}`;
   // A redirect, as to HTTPS, counts as neither a success nor a failure.
   const found = 'sc_status < 300 OR sc_status = 304';
   const asked = `NOT ${isUnaskedSql(context.dialect)}`;
   return among(
     context,
     // In long logs nearly every client has missed ten resources, so their successes must count here too.
-    `WITH misses AS (
-  SELECT ${client} AS client, count(DISTINCT cs_uri_stem) AS missed FROM requests WHERE ${failed} GROUP BY 1
-  HAVING count(DISTINCT cs_uri_stem) >= ${MIN_TRIED}
-)
-SELECT client FROM misses LEFT JOIN (
-  SELECT ${client} AS client, bit_count(bit_or(CASE WHEN (${found}) AND ${asked} THEN ${resourceBit(context)} END)) AS finds
-  FROM requests WHERE ${client} IN (SELECT client FROM misses) GROUP BY 1
-) AS successes USING (client)
-WHERE missed >= ${MIN_SHARE_FAILED} * (missed + coalesce(finds, 0))`,
+    `SELECT client FROM (
+  SELECT client, CASE WHEN bits <= ${MAX_TELLING_BITS} THEN least(entries, 3 * bits) ELSE entries END AS missed FROM (
+    SELECT client, sum(entries) AS entries, bit_count(bit_or(resource_bits)) AS bits FROM ${errors} AS errors
+    WHERE status > 0 AND failure <> 'server' GROUP BY 1
+  ) AS failures
+) AS misses JOIN ${clients} AS clients USING (client)
+WHERE missed >= ${MIN_TRIED}
+GROUP BY client HAVING max(missed) >= ${MIN_SHARE_FAILED} * (max(missed) + coalesce(bit_count(bit_or(visit_bits)), 0))`,
     (isSuspect) => `SELECT client FROM (
   SELECT ${client} AS client, max(CASE WHEN ${failed} THEN 1 ELSE 0 END) AS failed,
     max(CASE WHEN ${found} THEN 1 ELSE 0 END) AS found
@@ -81,7 +88,7 @@ HAVING sum(failed * (1 - found)) >= greatest(${MIN_TRIED}, ${MIN_SHARE_FAILED} *
   );
 }
 
-function monitors(context: Context): Promise<string[]> {
+async function monitors(context: Context): Promise<string[]> {
   const client = quickClientSql(context);
   const inOrder = 'OVER (PARTITION BY client, resource ORDER BY at_ms)';
   // Two checks on one resource take turns, so a pause may also equal the last but one.
@@ -93,8 +100,8 @@ function monitors(context: Context): Promise<string[]> {
   return among(
     context,
     `SELECT client FROM (
-  SELECT ${client} AS client, bit_count(bit_or(${resourceBit(context)})) AS resources FROM requests GROUP BY 1
-  HAVING count(*) >= ${MIN_POLLS}
+  SELECT client, bit_count(bit_or(resource_bits)) AS resources FROM ${await aggregateAll(context, 'clients')} AS clients
+  GROUP BY 1 HAVING sum(requests) >= ${MIN_POLLS}
 ) AS busy
 WHERE resources <= ${maxResources}`,
     (isSuspect) => `SELECT client FROM (
@@ -105,7 +112,7 @@ SELECT client, count(*) AS polls, count(DISTINCT resource) AS resources, sum(on_
     FROM (
       SELECT ${client} AS client, cs_uri_stem AS resource, ${context.dialect.epochMs('timestamp')} AS at_ms
       FROM requests
-      WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${HANDSHAKE} AND ${isSuspect}
+      WHERE timestamp IS NOT NULL AND weight > 0 AND NOT ${context.isHandshake} AND ${isSuspect}
     ) AS polls
   ) AS paused
 ) AS intervals
@@ -122,9 +129,10 @@ async function answeredHandshakes(context: Context): Promise<string[]> {
   const client = quickClientSql(context);
   const loggedAt = context.dialect.epochMs('timestamp');
   const isSignedIn = 'cs_username IS NOT NULL AND sc_status <> 401';
+  const challenged = `SELECT DISTINCT ${client} AS client FROM requests WHERE sc_status = 401 AND ${POSSIBLE_HANDSHAKE}`;
   return among(
     context,
-    `SELECT DISTINCT ${client} AS client FROM requests WHERE ${POSSIBLE_HANDSHAKE}`,
+    `SELECT DISTINCT client FROM ${await context.aggregate('challenged', challenged)} AS challenged`,
     (isSuspect) => {
       const events = (at: string, key: string, condition: string): string =>
         `SELECT ${client} AS address, cs_user_agent, ${at} AS at_ms, ${key} AS request FROM requests

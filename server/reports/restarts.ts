@@ -6,6 +6,8 @@ import { fromEntries, parseMoment } from './where';
 
 /** IIS writes four lines of header when logging starts again. One may lie in the block before. */
 const MIN_SKIPPED_LINES = 3;
+/** A log with no more directives than this has one header. */
+const HEADER_LINES = 4;
 /** Only blocks of lines that lack entries need sorting. */
 const BLOCK_LINES = 256;
 
@@ -37,5 +39,6 @@ export async function restarts(
   ];
   const isWanted = ({ site, timestamp }: RowOf<'restarts'>): boolean =>
     (sites.length === 0 || sites.includes(site)) && Date.parse(timestamp) >= from && Date.parse(timestamp) < to;
-  return wholeTable((await context.remembered<RowOf<'restarts'>>(sql)).filter(isWanted), sql);
+  const hasSecondHeader = context.catalog.files.some(({ directives }) => directives > HEADER_LINES);
+  return wholeTable(hasSecondHeader ? (await context.remembered<RowOf<'restarts'>>(sql)).filter(isWanted) : [], sql);
 }

@@ -1,10 +1,11 @@
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseFilter } from '../../common/filterSyntax';
 import { Database } from '../../server/backends/duckdb/database';
+import { storeFolder } from '../../server/cache/cacheFolder';
 import { DAY, HOUR, MINUTE, SECOND, Scenario, scenarioLog } from '../generator';
-import { analyse } from '../support/engine';
+import { EVERYTHING, analyse } from '../support/engine';
 import { recountedFindings } from '../support/findings';
 import { workspace } from '../support/workspace';
 
@@ -19,9 +20,9 @@ test('appended lines are aggregated by themselves, and give the findings of a wh
   const execute = vi.spyOn(Database.prototype, 'execute');
   onTestFinished(() => execute.mockRestore());
   const segmentsRead = () => {
-    const inserts = execute.mock.calls.map(([sql]) => sql).filter((sql) => sql.startsWith('INSERT'));
+    const copies = execute.mock.calls.map(([sql]) => sql).filter((sql) => sql.startsWith('COPY'));
     execute.mockClear();
-    return [...new Set(inserts.join().match(/[\w-]+\.parquet/g))];
+    return [...new Set(copies.join().match(/(?<=store-v\d+.)[\w-]+\.parquet/g))];
   };
 
   await analyse([folder], cache, async (analysis) => {
@@ -44,4 +45,44 @@ test('appended lines are aggregated by themselves, and give the findings of a wh
     expect((await recountedFindings(analysis, { conditions: parseFilter('scanner=false') })).rows).toEqual([]);
     expect((await recountedFindings(analysis)).rows).toEqual([]);
   });
+});
+
+test('aggregates are stored with their segment, made again if damaged or deleted, and go when it goes', async () => {
+  const scenario = new Scenario(1);
+  const faults = scenario.series(2 * HOUR, 100, 3 * SECOND, { page: '/cart', status: '500 0 0' });
+  const { folder, cache, write } = workspace(scenarioLog(scenario.healthy(6 * HOUR), faults));
+  const execute = vi.spyOn(Database.prototype, 'execute');
+  onTestFinished(() => execute.mockRestore());
+  const stored = (name: string) =>
+    readdirSync(storeFolder(cache))
+      .filter((file) => file.includes(`.${name}`))
+      .map((file) => path.join(storeFolder(cache), file));
+  const countMade = async () => {
+    execute.mockClear();
+    const { rows } = await analyse([folder], cache, (analysis) => analysis.report('findings', { filter: EVERYTHING }));
+    expect(rows).toMatchObject([{ value: '/cart', count: 100 }]);
+    return execute.mock.calls.filter(([sql]) => sql.startsWith('COPY')).length;
+  };
+
+  expect(await countMade()).toBeGreaterThan(5);
+  expect(await countMade()).toBe(0);
+
+  const [errors] = stored('errors-');
+  const bytes = readFileSync(errors);
+  bytes[bytes.length >> 2] ^= 0xff;
+  writeFileSync(errors, bytes);
+  expect(await countMade()).toBe(1);
+
+  await analyse([folder], cache, async (analysis) => {
+    await analysis.report('findings', { filter: EVERYTHING });
+    rmSync(stored('waits-')[0]);
+    expect((await analysis.report('findings', { filter: EVERYTHING, timeZone: 'UTC+1' })).rows).toHaveLength(1);
+    for (const page of ['/a', '/b', '/c', '/d'])
+      await analysis.report('findings', { filter: { conditions: parseFilter(`resource!=${page}`) } });
+  });
+  expect([stored('errors-').length, stored('errorsFiltered-').length]).toEqual([1, 3]);
+
+  write('scene.log', scenarioLog(scenario.healthy(HOUR))['scene.log']);
+  await analyse([folder], cache, (analysis) => analysis.load());
+  expect(stored('errors')).toEqual([]);
 });

@@ -287,7 +287,7 @@ describe('wrong time stamps give a notice and no finding', () => {
   test('from 1970', async () => {
     expect(await report(scenarioLog(scenario.healthy(DAY), [restamp(scenario.entry(HOUR), -MONDAY)]))).toMatchObject({
       rows: [],
-      notices: [text(/^1 line has an impossible time stamp, such as 1970-01-01/)],
+      notices: [text(/^1 line has a time stamp far outside the rest of the logs, such as 1970-01-01/)],
     });
   });
 });

@@ -1,61 +1,65 @@
-import type { Dataset } from '../../ingest/dataset';
+import { createHash, randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { Queue } from '../../../common/queue';
+import { type AggregateId, AggregateFiles } from '../../cache/aggregateFiles';
+import { tryRemove } from '../../cache/cacheFolder';
+import type { StoredTable } from '../../ingest/dataset';
+import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Database } from './database';
+import { readParquetSql } from './parquetFiles';
 import { requestsView } from './views';
 
-interface Aggregated {
-  sql: string;
-  table: string;
-  /** The number under which each chunk's rows are stored. */
-  chunks: Map<string, number>;
-}
+const KEY_LENGTH = 16;
 
-/** The view `requests` for each segment of the cache, by a key that changes whenever its rows do. */
-export function listSegmentViews(dataset: Dataset | undefined): Map<string, string> {
-  const table = dataset?.tables.get('requests');
-  if (!table?.segments.length) return new Map([['', requestsView(table)]]);
-  return new Map(
-    table.segments.map((segment) => [
-      `${segment.path} ${segment.live.join()}`,
-      requestsView({ ...table, segments: [segment] }),
-    ]),
-  );
-}
-
-/** Tables that hold the result of a query for each chunk of the logs, so that new lines cost only their own chunk. */
+/** Runs queries on each segment by itself and stores their results, so that new lines cost only their own segment. */
 export class Aggregates {
-  private readonly known = new Map<string, Aggregated>();
-  private serial = 0;
+  private readonly files = new AggregateFiles();
+  /** For each name, the files that were last handed out, and the queue in which they are made. */
+  private readonly byName = new Map<string, { paths: string[]; queue: Queue }>();
+  private readonly views = new WeakMap<StoredTable, string[]>();
 
-  /** Brings an aggregate up to date with `chunks`, and returns the name of its table. */
+  /** As `Backend.aggregate`. `requests` must have a segment. */
   async update(
     database: Database,
-    name: string,
-    sql: string,
-    chunks: Map<string, string>,
+    requests: StoredTable,
+    { name, sql }: { name: string; sql: string },
     signal?: AbortSignal,
   ): Promise<string> {
-    const select = (number: number, requests: string): string =>
-      `WITH requests AS (${requests}) SELECT ${number} AS chunk, * FROM (${sql})`;
-    let aggregated = this.known.get(name);
-    if (aggregated?.sql !== sql) {
-      this.known.delete(name);
-      if (aggregated) await database.execute(`DROP TABLE ${aggregated.table}`);
-      aggregated = { sql, table: `kept.${name}${++this.serial}`, chunks: new Map() };
-      await database.execute(`CREATE TABLE ${aggregated.table} AS ${select(0, [...chunks.values()][0])} LIMIT 0`);
-      this.known.set(name, aggregated);
-    }
+    const own = this.byName.get(name) ?? { paths: [], queue: new Queue() };
+    this.byName.set(name, own);
+    const queries = this.listViews(requests).map((view) => `WITH requests AS (${view}) SELECT * FROM (${sql})`);
+    const ids = queries.map((query, index) => ({
+      ...{ name, segment: requests.segments[index].path },
+      key: createHash('sha1').update(query).digest('hex').slice(0, KEY_LENGTH),
+    }));
+    return own.queue.add(async () => {
+      const paths: string[] = [];
+      for (const [index, path] of (await this.files.find(ids)).entries())
+        paths.push(path ?? (await this.store(database, ids[index], queries[index], signal)));
+      own.paths = paths;
+      return readParquetSql(paths);
+    }, signal);
+  }
 
-    for (const key of aggregated.chunks.keys()) if (!chunks.has(key)) aggregated.chunks.delete(key);
-    // This also removes the rows of an insert that was cancelled just as it ended.
-    await database.execute(
-      `DELETE FROM ${aggregated.table} WHERE chunk NOT IN (${[0, ...aggregated.chunks.values()].join(', ')})`,
-    );
-    for (const [key, requests] of chunks) {
-      if (aggregated.chunks.has(key)) continue;
-      const number = ++this.serial;
-      await database.execute(`INSERT INTO ${aggregated.table} ${select(number, requests)}`, signal);
-      aggregated.chunks.set(key, number);
+  /** Whether the files that were last handed out are still there. */
+  areIntact(): boolean {
+    return [...this.byName.values()].every(({ paths }) => paths.every((path) => this.files.isUnchanged(path)));
+  }
+
+  private listViews(requests: StoredTable): string[] {
+    const views =
+      this.views.get(requests) ?? requests.segments.map((one) => requestsView({ ...requests, segments: [one] }));
+    this.views.set(requests, views);
+    return views;
+  }
+
+  private async store(database: Database, id: AggregateId, query: string, signal?: AbortSignal): Promise<string> {
+    const draft = join(database.scratch, `${randomUUID()}.parquet`);
+    try {
+      await database.execute(`COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet)`, signal);
+      return await this.files.add(id, draft);
+    } finally {
+      tryRemove(draft);
     }
-    return aggregated.table;
   }
 }

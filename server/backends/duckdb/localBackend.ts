@@ -3,10 +3,12 @@ import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { TABLE_NAMES } from '../../../common/protocol/tables';
+import { allRows } from '../../../common/resultSet';
 import { Cache } from '../../cache/cache';
-import { whileLoading } from '../../cache/cacheFolder';
+import { CacheFailure, whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
 import { formatFileStamp } from '../../cache/records';
+import { Overlaps } from '../../ingest/copies/overlaps';
 import type { Dataset, LiveSegment } from '../../ingest/dataset';
 import { type StoreSettings, loadDataset } from '../../ingest/load';
 import type { Discovery } from '../../sources/discover';
@@ -15,13 +17,13 @@ import { REASONS } from '../../sources/reasons';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
-import { Aggregates, listSegmentViews } from './aggregates';
+import { Aggregates } from './aggregates';
 import type { Database } from './database';
 import { declaredView } from './declaredViews';
 import { QueryProcess, type Task } from './queryProcess';
 import { SecretScans } from './secretScans';
 import { holdsUserSql } from './userSql';
-import { problemsView, requestsView, telemetryView } from './views';
+import { problemsView, readSegmentsSql, requestsView, telemetryView } from './views';
 
 const { name: quoted } = DUCKDB_DIALECT;
 
@@ -36,7 +38,10 @@ export class LocalBackend implements Backend {
   private queries: QueryProcess | undefined;
   private kept = 0;
   private labelled: Labelled = {};
+  /** For each name, what its table was made of. */
+  private readonly materialized = new Map<string, string>();
   private readonly aggregates = new Aggregates();
+  private readonly overlaps = new Overlaps();
   private readonly secretScans = new SecretScans();
 
   constructor(
@@ -50,6 +55,7 @@ export class LocalBackend implements Backend {
       // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
       this.database().catch(() => undefined);
       const dataset = await loadDataset(found, this.settings, work);
+      if (!this.settings.countCopies) await this.markOverlaps(dataset, work);
       if (this.settings.maskSecrets) await this.maskSecrets(dataset, work);
       if (dataset.catalog.version !== this.dataset?.catalog.version) {
         const views = {
@@ -75,7 +81,7 @@ export class LocalBackend implements Backend {
       if (holdsUserSql(sql)) yield* this.perform({ kind: 'run', sql }, signal);
       else yield* (await this.database()).run(sql, signal);
     } catch (error) {
-      throw staleOr(error, dataset);
+      throw this.staleOr(error, dataset);
     }
   }
 
@@ -88,12 +94,21 @@ export class LocalBackend implements Backend {
     });
   }
 
-  aggregate(name: string, sql: string, isWhole: boolean, signal?: AbortSignal): Promise<string> {
-    const { dataset } = this;
-    const chunks = isWhole
-      ? new Map([[dataset?.catalog.version ?? '', this.reportViews.requests]])
-      : listSegmentViews(dataset);
-    return this.use((database) => this.aggregates.update(database, name, sql, chunks, signal), dataset);
+  materialize(name: string, sql: string, signal?: AbortSignal): Promise<string> {
+    const [key, table] = [`${this.dataset?.catalog.version} ${sql}`, `kept.${name}`];
+    return this.use(async (database) => {
+      if (this.materialized.get(name) === key) return table;
+      this.materialized.delete(name);
+      await database.execute(`CREATE OR REPLACE TABLE ${table} AS ${sql}`, signal);
+      this.materialized.set(name, key);
+      return table;
+    });
+  }
+
+  async aggregate(name: string, sql: string, signal?: AbortSignal): Promise<string> {
+    const requests = this.dataset?.tables.get('requests');
+    if (!requests?.segments.length) return `(${sql})`;
+    return this.use((database) => this.aggregates.update(database, requests, { name, sql }, signal));
   }
 
   async derive(labelled: Labelled, lookups: Record<string, string>): Promise<void> {
@@ -172,6 +187,13 @@ export class LocalBackend implements Backend {
       new Cache(cacheRoot).save(maxCacheBytes, new Set());
   }
 
+  private markOverlaps(dataset: Dataset, { signal }: Work): Promise<void> {
+    return this.overlaps.mark(dataset, {
+      from: (segment) => readSegmentsSql([segment]),
+      rows: (sql) => this.use((database) => allRows(database.run(sql, signal)), dataset),
+    });
+  }
+
   private maskSecrets(dataset: Dataset, { signal }: Work): Promise<void> {
     for (const table of dataset.tables.values()) table.masked = true;
     const segments = listLiveSegments(dataset);
@@ -200,8 +222,19 @@ export class LocalBackend implements Backend {
     try {
       return await task(await this.database());
     } catch (error) {
-      throw staleOr(error, dataset);
+      throw this.staleOr(error, dataset);
     }
+  }
+
+  /** If a file of the cache was deleted or changed after the load, that is the cause of the failure, and not the SQL. */
+  private staleOr(error: unknown, dataset: Dataset | undefined): unknown {
+    const isIntact = ({ path, stamp }: LiveSegment): boolean => {
+      const stats = statSync(path, { throwIfNoEntry: false });
+      return stats !== undefined && formatFileStamp(stats) === stamp;
+    };
+    if (!(error instanceof QueryFailure || error instanceof CacheFailure)) return error;
+    if (listLiveSegments(dataset).every(isIntact) && this.aggregates.areIntact()) return error;
+    return new StaleFailure('The cache changed while it was being read. Please try again.');
   }
 
   /** A failure is not remembered: its cause may be gone by the next call. */
@@ -225,14 +258,4 @@ async function openDatabase(cacheRoot: string): Promise<Database> {
 
 function listLiveSegments(dataset: Dataset | undefined): LiveSegment[] {
   return [...(dataset?.tables.values() ?? [])].flatMap((table) => table.segments);
-}
-
-/** If a segment was deleted or changed after the load, that is the cause of the failure, and not the SQL. */
-function staleOr(error: unknown, dataset: Dataset | undefined): unknown {
-  const isIntact = ({ path, stamp }: LiveSegment): boolean => {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats !== undefined && formatFileStamp(stats) === stamp;
-  };
-  if (!(error instanceof QueryFailure) || listLiveSegments(dataset).every(isIntact)) return error;
-  return new StaleFailure('The cache changed while it was being read. Please try again.');
 }

@@ -5,6 +5,7 @@ import { STANDARD_COLUMNS, TELEMETRY_COLUMNS } from '../../formats/fields';
 import { FAILED_COLUMN, NO_STATUS_FIELD_COLUMN, SITE_COLUMN, SPLIT_URI_COLUMN, jsonColumn } from '../../formats/rows';
 import { type Fields, nameFieldColumns, withLocation } from '../../formats/telemetry/fieldColumns';
 import { type Shape, structFields } from '../../formats/telemetry/shape';
+import { withoutRepeatsSql } from '../../ingest/copies/overlaps';
 import type { LiveSegment, StoredTable } from '../../ingest/dataset';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { forwardedForSql } from '../../sql/forwarded';
@@ -119,7 +120,9 @@ function toJsonStructure(shape: Shape): unknown {
 
 export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[]): string {
   const groups = groupBy(table.segments, (segment) =>
-    segment.live.length === segment.parts ? `${segment.source} ${segment.columns.join()}` : segment.path,
+    segment.live.length === segment.parts && !segment.repeated
+      ? `${segment.source} ${segment.columns.join()}`
+      : segment.path,
   );
   const select = (source: string, names: string[]): string => {
     const column = (name: string, type: string): string =>
@@ -128,7 +131,7 @@ export function buildViewSql(table: StoredTable = NO_TABLE, columns: ViewColumn[
   };
   const branches = [...groups.values()].map((segments) => {
     const [first] = segments;
-    const files = readSegmentsSql(segments);
+    const files = withoutRepeatsSql(readSegmentsSql(segments), first.repeated);
     const isHarmless = (column: string): boolean => segments.every(({ harmless }) => harmless?.includes(column));
     const from = table.masked ? withoutSecrets(files, maskableColumns(first), isHarmless) : files;
     return `${select(first.source, first.columns)} FROM ${from}${first.live.length === first.parts ? '' : ` WHERE ${liveParts(first.live)}`}`;

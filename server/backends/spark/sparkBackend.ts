@@ -92,8 +92,7 @@ export class SparkBackend implements Backend {
     });
   }
 
-  /** All the logs are one chunk here. */
-  aggregate(name: string, sql: string, _isWhole: boolean, signal?: AbortSignal): Promise<string> {
+  materialize(name: string, sql: string, signal?: AbortSignal): Promise<string> {
     return this.using(async ({ cluster, aggregates, dataset }) => {
       const [key, known] = [`${dataset.catalog.version} ${sql}`, aggregates.get(name)];
       if (known?.key === key) return known.table;

@@ -1,3 +1,4 @@
+import type { Clock } from '../../../common/clock';
 import { MINUTE_MS } from '../../../common/time';
 import { HOW_TO_GET_EVENTS } from '../../formats/meanings/advice';
 import type { Occurrence } from '../events/history';
@@ -13,6 +14,7 @@ const MARGIN_MS = 10 * MINUTE_MS;
  * `untied` are the occurrences of pools that may or may not be the site's.
  */
 export function adviseOnEventLog(
+  clock: Clock,
   advice: string | undefined,
   period: Span,
   files: EventFile[],
@@ -29,5 +31,5 @@ export function adviseOnEventLog(
   if (loaded.length === 0) return `${advice} ${HOW_TO_GET_EVENTS[log]}`;
   return loaded.some((span) => overlap(span, around))
     ? `${advice} The ${log} event log in this folder has nothing that belongs to it.`
-    : `${advice} The ${log} event log in this folder has events only from ${formatPeriod(cover(loaded))}. ${HOW_TO_GET_EVENTS[log]}`;
+    : `${advice} The ${log} event log in this folder has events only from ${formatPeriod(clock, cover(loaded))}. ${HOW_TO_GET_EVENTS[log]}`;
 }

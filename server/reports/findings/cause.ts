@@ -5,7 +5,7 @@ import { describeAgent } from '../../formats/meanings/agents';
 import { isForwarded, isLogged } from '../context';
 import { fieldSql } from '../fields';
 import { conditionsSql, fromRequests } from '../where';
-import { countWhere, startSql } from './aggregates';
+import { countWhere, startSql } from '../aggregates';
 import type { Baselines } from './baselines';
 import type { Cause, Problem } from './kind';
 import { filterFor, visitorSql } from './measure';

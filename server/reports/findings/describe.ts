@@ -1,14 +1,14 @@
 import { typedFilter } from '../../../common/filterSyntax';
 import type { Condition } from '../../../common/protocol/filter';
 import type { Period, RowOf } from '../../../common/protocol/reports';
-import { isoTime } from '../../../common/time';
+import { MINUTE_MS, isoTime } from '../../../common/time';
 import { counted } from '../../../common/units';
 import type { ReportContext } from '../context';
 import { fieldSql } from '../fields';
 import type { Baselines } from './baselines';
 import type { Finding } from './kind';
 import { type Span, cover, durationMs, overlapMs } from './spans';
-import { formatList, formatPeriod } from './wording';
+import { formatList, formatMoment, formatPeriod } from './wording';
 
 const MAX_SITES_NAMED = 5;
 /** Something related that shares less of the finding's time is given with its own period. */
@@ -18,22 +18,26 @@ const toPeriod = ({ from, to }: Span): Period => ({ from: isoTime(from), to: iso
 
 /** A finding as a row. Its sentences are made from its measured data only. `implied` was added to the user's filter. */
 export function describe(baselines: Baselines, finding: Finding, implied: Condition[]): RowOf<'findings'> {
-  const { context, onlySite } = baselines;
+  const { context, onlySite, clock, period } = baselines;
   const { siteNames = {} } = context.catalog;
   const { problem, cause, count, filter, conditions, advice, linesAround } = finding;
   const { kind, site, recurrence, episodes, anomalies } = problem;
   const [{ isStanding, isDated }] = anomalies;
   const name = site === null ? !kind.isFromEvents && onlySite && siteNames[onlySite] : (siteNames[site] ?? site);
+  const beganEarlier = (!isStanding || isDated) && finding.beganMs + MINUTE_MS <= period.from;
   const detail = [
     `${name ? `on ${name}, ` : ''}${kind.describe(finding)}`,
     ...(recurrence
       ? [
-          `It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${formatPeriod(anomalies[0])}`}`,
+          `It happened ${recurrence.text}${recurrence.isScheduled ? '' : `; the worst was ${formatPeriod(clock, anomalies[0])}`}`,
         ]
       : []),
-    ...(finding.isOngoing && !isStanding && !recurrence ? ['It is still going on at the end of the logs'] : []),
+    ...(beganEarlier ? [`It began before this period, at ${formatMoment(clock, finding.beganMs)}`] : []),
+    ...(finding.isOngoing && !isStanding && !recurrence && !linesAround
+      ? ['It is still going on at the end of the logs']
+      : []),
   ].join('. ');
-  const why = [...finding.why, ...describeRelated(finding, siteNames)]
+  const why = [...finding.why, ...describeRelated(baselines, finding)]
     .flatMap((sentence) => (typeof sentence === 'object' ? sentence.full : sentence || []))
     .join(' ');
   const scheduled = recurrence?.isScheduled && 'Look for a scheduled task, backup or recycle that runs at that time.';
@@ -43,7 +47,7 @@ export function describe(baselines: Baselines, finding: Finding, implied: Condit
     end: isoTime(finding.to),
     field: cause?.field ?? (site === null ? null : 'site'),
     value: cause?.values[0] ?? site,
-    message: `${formatPeriod(finding)}: ${detail}`,
+    message: `${formatPeriod(clock, finding)}: ${detail}`,
     count: linesAround || kind.isFromEvents ? null : count,
     filter: typedFilter(withoutSteps(context, filter.conditions)),
     why: why || null,
@@ -59,7 +63,8 @@ export function describe(baselines: Baselines, finding: Finding, implied: Condit
   };
 }
 
-function describeRelated(finding: Finding, siteNames: Record<string, string>): string[] {
+function describeRelated({ context, clock }: Baselines, finding: Finding): string[] {
+  const { siteNames = {} } = context.catalog;
   const { problem, related } = finding;
   const here = related.filter((other) => other.problem.site === problem.site);
   const sites = related
@@ -71,7 +76,7 @@ function describeRelated(finding: Finding, siteNames: Record<string, string>): s
       : sites;
   const when = (other: Span, index: number): string => {
     const isAsLong = overlapMs(finding, other) >= SAME_TIME_SHARE * durationMs(cover([finding, other]));
-    return isAsLong ? (index === 0 ? 'At the same time' : 'Also') : `From ${formatPeriod(other)}`;
+    return isAsLong ? (index === 0 ? 'At the same time' : 'Also') : `From ${formatPeriod(clock, other)}`;
   };
   return [
     ...here.map((other, index) => `${when(other, index)}, ${other.problem.kind.describe(other)}.`),

@@ -1,8 +1,7 @@
 import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
-import { findBaselineShare } from './baselines/share';
-import { type Bucket, type Series, readSeries } from './series';
+import { type Bucket, type Series, readSeries, withDetails } from './series';
 import { type Span, cover, overlap, sliceDuring, sumDuring } from './spans';
 import { findWindows } from './windows';
 
@@ -43,15 +42,23 @@ const MAX_CLUMP = 4;
 /** An episode is the whole site's if this share of its hits are not on one route. */
 const MIN_SHARE_ELSEWHERE = 0.1;
 
-/** The episodes of every site and route in the subquery `hits`, which `readSeries` describes. */
-export async function findEpisodes(baselines: Baselines, hits: string, limits: Limits): Promise<Episode[]> {
-  const series = await readSeries(baselines, hits);
-  const needed = evidenceNeeded(sum([...baselines.minutes.values()], (minutes) => minutes.length));
+/**
+ * The episodes of every site and route that have enough hits in the user's period. The subquery `hits`, which
+ * `readSeries` describes, must select from the tables of the history.
+ */
+export async function findEpisodes({ history, period }: Baselines, hits: string, limits: Limits): Promise<Episode[]> {
+  const series = await readSeries(history, hits);
+  const needed = evidenceNeeded(sum([...history.minutes.values()], (minutes) => minutes.length));
+  const search = (one: Series): Episode[] => episodesIn(one, limits, needed);
+  // Knowing the clients only raises the noise, so a series that has no episode without them has none at all.
+  const suspects = series.filter((one) => search(one).some((episode) => overlap(episode, period)));
   const routesBySite = groupBy(
     series.filter(({ route }) => route !== undefined),
     ({ site }) => site,
   );
-  const episodes = series.flatMap((one) => episodesIn(one, limits, needed));
+  const episodes = (await withDetails(history, hits, suspects))
+    .flatMap(search)
+    .filter(({ buckets }) => sumDuring(buckets, period, (bucket) => bucket.hits) >= limits.minHits);
   const ofRoutes = episodes.filter(({ route }) => route !== undefined);
   return episodes.filter(
     (episode) =>
@@ -92,15 +99,11 @@ function contrast(a: Sums, b: Sums): number {
   );
 }
 
-function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: number): Episode[] {
+function episodesIn({ site, route, buckets, typical }: Series, limits: Limits, needed: number): Episode[] {
   const all = addUp(buckets);
   if (all.hits < limits.minHits) return [];
   // Evidence counts lines and not weights, because sampling adds no information.
   const weight = all.hits / sum(buckets, ({ entries }) => entries);
-  const typical = findBaselineShare(
-    buckets.map(({ hits }) => hits),
-    buckets.map(({ requests }) => requests),
-  );
   const packed = joinQuietBuckets(buckets);
 
   const searchAgainst = (share: number, dispersion: number): Episode[] => {
@@ -152,7 +155,6 @@ function episodesIn({ site, route, buckets }: Series, limits: Limits, needed: nu
   return [...againstHealthy, ...againstTypical.filter((one) => !againstHealthy.some((other) => overlap(one, other)))];
 }
 
-/** Makes one bucket of each run without hits, so that a quiet year costs next to nothing. */
 function joinQuietBuckets(buckets: Bucket[]): Bucket[] {
   return splitWhere(buckets, (before, after) => before.hits > 0 || after.hits > 0).map((run) =>
     run.length === 1 ? run[0] : { ...run[0], ...cover(run), ...addUp(run) },

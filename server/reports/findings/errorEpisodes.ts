@@ -22,7 +22,7 @@ export async function isMissingOrRefusedSql(baselines: Baselines): Promise<strin
   return `failure IN ('missing', 'refused') AND (status <> 401 OR substatus IN (1, 3)) AND NOT ${await hasLabelSql(baselines, 'scanner')}`;
 }
 
-const hitsSql = ({ tables }: Baselines, condition: string): string =>
+const hitsSql = ({ history: { tables } }: Baselines, condition: string): string =>
   `(SELECT site, route, minute_ms, client, requests, entries, ${CODE} AS code, 0 AS log_ms, 0 AS baseline_log_ms, minute_ms AS started_ms
   FROM ${tables.errors} AS errors ${joinBaselineTimes(tables.baselineTimes)} WHERE ${condition})`;
 
@@ -30,7 +30,11 @@ export const findFaultEpisodes = shared(async (baselines): Promise<Episode[]> =>
   const episodes = await findEpisodes(baselines, hitsSql(baselines, "failure = 'server'"), FAULT_LIMITS);
   return episodes.filter(
     (episode) =>
-      sumDuring(baselines.minutes.get(episode.site) ?? [], widen(episode, NEAR_SERVED_MS), ({ served }) => served) > 0,
+      sumDuring(
+        baselines.history.minutes.get(episode.site) ?? [],
+        widen(episode, NEAR_SERVED_MS),
+        ({ served }) => served,
+      ) > 0,
   );
 });
 

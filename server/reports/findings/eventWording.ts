@@ -1,3 +1,4 @@
+import type { Clock } from '../../../common/clock';
 import { groupBy, sum } from '../../../common/statistics';
 import type { CitedRecord } from '../../../common/protocol/declarations';
 import { DAY_MS, MINUTE_MS } from '../../../common/time';
@@ -5,7 +6,7 @@ import { capitalise, formatDuration } from '../../../common/units';
 import { type FailedStarts, type Occurrence, type Reason, isSameApplication, isWorkerProcess } from '../events/history';
 import type { Owners } from '../events/owners';
 import type { Explanation } from './kind';
-import { formatDay, formatMinute, formatTimes } from './wording';
+import { formatDay, formatMoment, formatTimes } from './wording';
 
 /** The sentences and the advice that findings make of events. */
 
@@ -14,8 +15,6 @@ const MAX_FIRST_LENGTH = 320;
 const MAX_FURTHER_LENGTH = 160;
 /** A problem that begins this soon after a deployment of its own application is mentioned with it. */
 export const AFTER_DEPLOYMENT_MS = 10 * MINUTE_MS;
-
-export const formatMoment = (at: number): string => `${formatMinute(at)} UTC`;
 
 /** An event's summary as a sentence, with the place in the application's code. */
 export function quoteReason({ summary, frame }: Reason, isFirst = true): string {
@@ -116,9 +115,11 @@ export const adviseOnCommonest = (occurrences: Occurrence[]): string | undefined
   adviseOnReason(rankReasons(countEach(occurrences))[0].reason);
 
 /** An event log can reach back for years, and a problem in it may be long gone. */
-export function describeEnd({ files }: Owners, file: string, lastMs: number): string | false {
+export function describeEnd(clock: Clock, { files }: Owners, file: string, lastMs: number): string | false {
   const end = files.get(file)?.last_ms ?? lastMs;
-  return end - lastMs > DAY_MS && `It has not happened since, and the event log goes on until ${formatDay(end)}.`;
+  return (
+    end - lastMs > DAY_MS && `It has not happened since, and the event log goes on until ${formatDay(clock, end)}.`
+  );
 }
 
 /** The deployment of the same application that came just before an occurrence, with no successful start between. */
@@ -135,6 +136,7 @@ function findDeploymentBefore(owners: Owners, history: Occurrence[], one: Occurr
 
 /** What came before the first of some failed starts, how they ended, and what to do about the last. */
 export function explainFailedStarts(
+  clock: Clock,
   owners: Owners,
   history: Occurrence[],
   { failures, recovery }: FailedStarts,
@@ -148,9 +150,9 @@ export function explainFailedStarts(
   return {
     why: [
       deployment &&
-        `The first failure came ${formatDuration(failures[0].at - deployment.at)} after a deployment at ${formatMoment(deployment.at)}.`,
+        `The first failure came ${formatDuration(failures[0].at - deployment.at)} after a deployment at ${formatMoment(clock, deployment.at)}.`,
       recovery
-        ? `It started again at ${formatMoment(recovery.at)}${repair ? ', after a deployment' : ''}.`
+        ? `It started again at ${formatMoment(clock, recovery.at)}${repair ? ', after a deployment' : ''}.`
         : 'The event log has no successful start after that.',
     ],
     advice: deployment && !recovery ? `Roll back that deployment, or fix it. ${advice}` : advice,

@@ -9,7 +9,7 @@ import { type Occurrence, findFailedStart } from '../events/history';
 import { findRequestExceptions, findRequestTraces } from '../events/requestEvidence';
 import { fromRequests } from '../where';
 import { adviseOnEventLog } from './adviseOnEventLog';
-import { SERVED, countWhere } from './aggregates';
+import { SERVED, countWhere } from '../aggregates';
 import type { Baselines } from './baselines';
 import { type ServerHistory, readServerHistory } from './baselines/events';
 import {
@@ -20,14 +20,13 @@ import {
   describeOccurrences,
   describeReasons,
   explainFailedStarts,
-  formatMoment,
   nameProcess,
   quoteReason,
   rankReasons,
 } from './eventWording';
 import type { Explanation, Measured } from './kind';
 import type { Span } from './spans';
-import { formatTimes } from './wording';
+import { formatMoment, formatTimes } from './wording';
 
 /**
  * Adds to any finding what the event logs and traces say of it. An event counts only if it is tied to the finding's
@@ -63,7 +62,7 @@ export async function explainWithEvents(
   const { kind } = finding.problem;
   if (kind.isFromEvents || !EXPLAINED.includes(kind.category)) return explanation;
   if (!hasTable(context.catalog, 'server_events') && !hasTable(context.catalog, 'request_traces'))
-    return { ...explanation, advice: adviseOnEventLog(explanation.advice, finding, []) };
+    return { ...explanation, advice: adviseOnEventLog(baselines.clock, explanation.advice, finding, []) };
 
   const subject = await readSubject(baselines, finding, explanation);
   const starts = await explainByFailedStarts(subject);
@@ -84,7 +83,7 @@ export async function explainWithEvents(
       parts.find(({ advice }) => advice)?.advice ??
       (parts.length > 0
         ? explanation.advice
-        : adviseOnEventLog(explanation.advice, finding, [...owners.files.values()], untied)),
+        : adviseOnEventLog(baselines.clock, explanation.advice, finding, [...owners.files.values()], untied)),
     records: all.flatMap(({ records = [] }) => records),
     explained: parts.flatMap(({ explained = [] }) => explained),
   };
@@ -121,12 +120,13 @@ async function explainByFailedStarts(subject: Subject): Promise<Explanation | un
   });
   const latest = tied[tied.length - 1].group;
   const [{ at: since }] = tied[0].group.failures;
-  const course = explainFailedStarts(owners, history, latest);
+  const course = explainFailedStarts(baselines.clock, owners, history, latest);
   return {
     ...course,
     why: [
       ...reasons.why,
-      since < finding.from - AT_START_MS && `It had been failing to start since ${formatMoment(since)}.`,
+      since < finding.from - AT_START_MS &&
+        `It had been failing to start since ${formatMoment(baselines.clock, since)}.`,
       ...course.why,
     ],
     records: reasons.records,
@@ -135,7 +135,7 @@ async function explainByFailedStarts(subject: Subject): Promise<Explanation | un
 }
 
 /** Crashes, hangs and recycles of the site's own pool, where they would cause what the requests show. */
-function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | undefined {
+function explainByWorker({ baselines, finding, own, lacksWorker }: Subject): Explanation | undefined {
   const { kind, episodes, recurrence, anomalies } = finding.problem;
   const isSlow = kind.category === 'slow' && !anomalies[0].isStanding;
   if (!lacksWorker && !isSlow) return undefined;
@@ -162,7 +162,7 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
     const when = occurrences.length > 1 ? `${formatTimes(occurrences.length)}, first at` : 'at';
     return {
       why: [
-        `${capitalise(nameProcess(occurrences))} ${verb} ${when} ${formatMoment(at)}${why.length > 1 ? '.' : ':'}`,
+        `${capitalise(nameProcess(occurrences))} ${verb} ${when} ${formatMoment(baselines.clock, at)}${why.length > 1 ? '.' : ':'}`,
         ...why,
       ],
       records,
@@ -174,7 +174,7 @@ function explainByWorker({ finding, own, lacksWorker }: Subject): Explanation | 
   return {
     why: [
       ...parts.flatMap(({ why }) => why),
-      ...marks.map(({ at, reason }) => `At ${formatMoment(at)}: ${quoteReason(reason)}`),
+      ...marks.map(({ at, reason }) => `At ${formatMoment(baselines.clock, at)}: ${quoteReason(reason)}`),
       recycles.length > 1 && `It began with a recycle ${formatTimes(recycles.length)}.`,
     ],
     advice: [restart, advice.at(0)].filter(Boolean).join(' ') || undefined,
@@ -229,7 +229,7 @@ async function explainByTraces({ baselines, finding, owners, from }: Subject): P
   };
 }
 
-function explainByDeployment({ finding, own }: Subject): Explanation[] {
+function explainByDeployment({ baselines, finding, own }: Subject): Explanation[] {
   const [{ isStanding, isDated }] = finding.problem.anomalies;
   if (finding.problem.recurrence || (isStanding && !isDated)) return [];
   // A finding starts on a whole minute, which can be just before its cause.
@@ -238,6 +238,6 @@ function explainByDeployment({ finding, own }: Subject): Explanation[] {
       kind === 'deployment' && at < finding.from + AT_START_MS && at >= finding.from - AFTER_DEPLOYMENT_MS,
   );
   if (!deployment) return [];
-  const why = [`It began with a deployment of the application at ${formatMoment(deployment.at)}.`];
+  const why = [`It began with a deployment of the application at ${formatMoment(baselines.clock, deployment.at)}.`];
   return [{ why, records: [citeEvent(deployment.reason)] }];
 }

@@ -1,7 +1,8 @@
 import { evidenceNeeded, shareEvidence, sum } from '../../../common/statistics';
-import { countWhere, total } from './aggregates';
+import { countWhere, total } from '../aggregates';
 import { type Baselines, type Site, shared } from './baselines';
-import { hasLabelSql, joinClients } from './baselines/clients';
+import { hasLabelSql } from './baselines/clients';
+import { joinStrangers } from './baselines/strangers';
 import { joinBaselineTimes } from './baselines/times';
 import type { Episode } from './episodes';
 import {
@@ -13,7 +14,15 @@ import {
 } from './errorEpisodes';
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
-import { countHits, countHours, isKeptUp, outside, readErrorGroups, countByIncident } from './standingErrors';
+import {
+  type ErrorGroup,
+  countHits,
+  countHours,
+  isKeptUp,
+  outside,
+  readErrorGroups,
+  countByIncident,
+} from './standingErrors';
 
 /** A route that has errors again and again, and not just in one incident. */
 export interface FailingRoute extends Span {
@@ -56,7 +65,7 @@ export async function findRefusingRoutes(baselines: Baselines): Promise<FailingR
   return findRoutes(baselines, isHit, await findRefusalEpisodes(baselines), true);
 }
 
-interface Candidate extends Pick<FailingRoute, 'site' | 'route' | 'status' | 'clients'> {
+interface Candidate extends Pick<FailingRoute, 'site' | 'route' | 'status' | 'hits' | 'clients'> {
   requests: number;
   succeeded: number;
   site_hits: number;
@@ -73,32 +82,52 @@ async function findRoutes(
   const isEnough = (hits: number, requests: number): boolean => hits >= minHits && hits * hits >= minScore * requests;
   const status = byStatus ? 'status' : 'CAST(NULL AS BIGINT)';
   // A client that never gets anything from the site is probably refused on purpose.
-  const isWanted = byStatus ? 'strangers * 2 < hits' : 'true';
+  const isWanted = byStatus ? 'of_strangers * 2 < hits' : 'true';
   const candidates =
     await context.rows<Candidate>(`SELECT *, asked AS requests FROM (SELECT *, CAST(sum(hits) OVER (PARTITION BY site) AS BIGINT) AS site_hits FROM (
-  SELECT site, route, ${status} AS status, ${total('requests')} AS hits, ${countWhere('client_visits = 0', 'requests')} AS strangers,
+  SELECT site, route, ${status} AS status, ${total('requests')} AS hits, ${countWhere('stranger IS NOT NULL', 'requests')} AS of_strangers,
     count(DISTINCT client) AS clients, max(route_requests) AS asked, max(route_succeeded) AS succeeded
-  FROM ${tables.errors} AS errors ${joinBaselineTimes(tables.baselineTimes)} ${joinClients(tables)}
+  FROM ${tables.errors} AS errors ${joinBaselineTimes(tables.baselineTimes)} ${joinStrangers(tables)}
   WHERE ${isHit} AND route IS NOT NULL GROUP BY 1, 2, 3
 ) AS routes) AS shares WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * asked AND ${isWanted}
 ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
-  if (candidates.length === 0) return [];
-
-  const isCandidate = context.dialect.isOneOf('route', [...new Set(candidates.map(({ route }) => route))]);
-  const groups = await readErrorGroups(baselines, 'route', `${isHit} AND ${isCandidate}`);
+  const isCandidate = (): string =>
+    context.dialect.isOneOf('route', [...new Set(candidates.map(({ route }) => route))]);
+  const served = new Map([...baselines.minutes].map(([site, own]) => [site, sum(own, (minute) => minute.served)]));
+  let groups: ErrorGroup[] | undefined;
   const found: FailingRoute[] = [];
-  for (const { site, route, status, clients, requests, succeeded, site_hits } of candidates) {
+  for (const { site, route, status, clients, requests, succeeded, site_hits, hits: allHits } of candidates) {
+    const onSite = episodes.filter((episode) => episode.site === site);
+    const ofWholeSite = onSite.filter((episode) => episode.route === undefined);
+    // The site's incidents and its other failing routes are left out of its baseline.
+    const explained = sum(found, (other) => (other.site === site ? other.hits : 0)) + allHits;
+    const standsOut = (hits: number, inIncidents: number): boolean => {
+      const baseline =
+        (Math.max(0, site_hits - explained - inIncidents) + 0.5) / Math.max(50, (served.get(site) ?? 0) - requests);
+      const isWorse =
+        hits >= MIN_CONTRAST * baseline * requests &&
+        shareEvidence(Math.min(hits, requests), requests, baseline) >= evidenceNeeded(candidates.length);
+      const isOneOfFew =
+        hits >= BAD_SHARE * requests && candidates.filter((other) => other.site === site).length <= FEW_ROUTES;
+      return isWorse || isOneOfFew;
+    };
+    // Most candidates fail even with the best figures that they could have, so their minutes need not be read.
+    if (
+      !standsOut(
+        allHits,
+        sum(ofWholeSite, ({ hits }) => hits),
+      )
+    )
+      continue;
+
+    groups ??= await readErrorGroups(baselines, 'route', `${isHit} AND ${isCandidate()}`);
     const hasStatus = (code: number): boolean => status === null || statusOfCode(code) === status;
     const all =
       groups
         .find((group) => group.site === site && group.key === route)
         ?.minutes.filter(({ code }) => hasStatus(code)) ?? [];
-    const onSite = episodes.filter((episode) => episode.site === site);
     const bursts = onSite.filter((episode) => episode.route === route && hasStatus(commonestCode(episode.buckets)));
-    const minutes = outside(
-      all,
-      onSite.filter((episode) => episode.route === undefined),
-    );
+    const minutes = outside(all, ofWholeSite);
     const hits = countHits(minutes);
     if (!isEnough(hits, requests) || !isKeptUp(hits, countHours(minutes)) || findSchedule(bursts)) continue;
 
@@ -111,21 +140,13 @@ ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
     const failsAnyway = isEnough(restHits, restRequests) && restHits >= BAD_SHARE * restRequests;
     if (hits - restHits >= MAX_SHARE_IN_ONE_INCIDENT * hits && !failsAnyway) continue;
 
-    // The site's incidents and its other failing routes are left out of its baseline.
-    const siteMinutes = baselines.minutes.get(site) ?? [];
-    const explained = sum(found, (other) => (other.site === site ? other.hits : 0)) + countHits(all);
-    const inIncidents = sum(onSite, (episode) =>
-      episode.route === undefined ? episode.hits - countHits(sliceDuring(all, episode)) : 0,
-    );
-    const baseline =
-      (Math.max(0, site_hits - explained - inIncidents) + 0.5) /
-      Math.max(50, sum(siteMinutes, ({ served }) => served) - requests);
-    const isWorse =
-      hits >= MIN_CONTRAST * baseline * requests &&
-      shareEvidence(Math.min(hits, requests), requests, baseline) >= evidenceNeeded(candidates.length);
-    const isOneOfFew =
-      hits >= BAD_SHARE * requests && candidates.filter((other) => other.site === site).length <= FEW_ROUTES;
-    if (!isWorse && !isOneOfFew) continue;
+    if (
+      !standsOut(
+        hits,
+        sum(ofWholeSite, (episode) => episode.hits - countHits(sliceDuring(all, episode))),
+      )
+    )
+      continue;
 
     const code = commonestCode(minutes);
     found.push({

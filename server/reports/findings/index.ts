@@ -1,18 +1,20 @@
+import { Clock } from '../../../common/clock';
 import type { Filter } from '../../../common/protocol/filter';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
+import { allDone } from '../../../common/queue';
 import { counted } from '../../../common/units';
 import { COUNT, type ReportContext, wholeTable } from '../context';
-import { judge } from '../verdict';
 import { fromRequests } from '../where';
 import { type Baselines, withBaselines } from './baselines';
 import { describe } from './describe';
 import { explainWithEvents } from './explainWithEvents';
-import { type Anomaly, type Finding, type Problem, listAnomalies } from './kind';
+import { type Anomaly, type Finding, type Kind, type Problem, listAnomalies } from './kind';
 import { KINDS } from './kinds';
 import { withoutKudu } from './kudu';
 import { measure } from './measure';
 import { merge } from './merge';
 import { rank } from './rank';
+import { judge } from './verdict';
 
 /** Measuring reads the requests, so it is done for the most harmful problems of each kind only. */
 const MAX_FINDINGS_OF_KIND = 8;
@@ -25,9 +27,11 @@ export async function findings(
   params: ReportArguments<'findings'>,
 ): Promise<ReportResult<'findings'>> {
   const { filter, ...kudu } = await withoutKudu(context, params.filter);
-  const table = await withBaselines(context, filter, async (baselines) => {
-    const anomalies: Anomaly[] = [];
-    for (const kind of KINDS) for (const found of await kind.detect(baselines)) anomalies.push({ ...found, kind });
+  const question = { context, filter, clock: new Clock(params.timeZone), untilNow: params.untilNow ?? false };
+  return withBaselines(question, async (baselines) => {
+    const detect = async (kind: Kind): Promise<Anomaly[]> =>
+      (await kind.detect(baselines)).map((found) => ({ ...found, kind }));
+    const anomalies = (await allDone(KINDS.map(detect))).flat();
     const { found, unexamined } = await examineAll(baselines, anomalies);
     const notices = [...baselines.badStamps.notices, ...kudu.notices];
     if (unexamined > 0)
@@ -36,9 +40,9 @@ export async function findings(
       );
     const ranked = rank(withoutExplained(found));
     const rows = ranked.map((finding) => describe(baselines, finding, kudu.conditions));
-    return wholeTable(rows, recountSql(context, filter, ranked), notices);
+    const verdict = await judge(baselines, rows);
+    return { ...wholeTable(rows, recountSql(context, filter, ranked), notices), verdict };
   });
-  return { ...table, verdict: await judge(context, filter, table.rows) };
 }
 
 /** Finding them takes many statements. This one counts all requests, and those of each finding that has a count. */

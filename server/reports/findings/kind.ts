@@ -126,6 +126,8 @@ export interface Measured<Facts = unknown, Evidence = unknown> extends Span, Cou
   conditions: Condition[];
   filter: Filter;
   evidence: Evidence;
+  /** When it began, which may be before the user's period. */
+  beganMs: number;
   /** Whether it lasted until the logs end. */
   isOngoing: boolean;
 }

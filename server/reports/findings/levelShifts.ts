@@ -1,10 +1,10 @@
 import { groupBy, median, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
-import { total } from './aggregates';
+import { total } from '../aggregates';
 import { type Site, shared } from './baselines';
 import { findLongPolls } from './baselines/longPolls';
 import { joinBaselineTimes } from './baselines/times';
-import { type Span, cover } from './spans';
+import { type Span, cover, overlap } from './spans';
 import { bestRun } from './windows';
 
 /** Hours in which a site or route was slower throughout than in its other hours. */
@@ -42,7 +42,7 @@ const MAX_ROUTE_WEIGHT = 50;
 const COSTLY_ROUTES = 20;
 
 export const findLevelShifts = shared(async (baselines): Promise<LevelShift[]> => {
-  const { context, tables } = baselines;
+  const { context, tables } = baselines.history;
   const polls = await findLongPolls(baselines);
   const cells = `(SELECT site, route, hour_ms, sum(timed) AS timed, sum(log_ms) / sum(timed) - max(baseline_log) AS level
   FROM ${tables.routeHours} AS hours ${joinBaselineTimes(tables.baselineTimes)}
@@ -64,7 +64,9 @@ ORDER BY 1, 2 NULLS FIRST, 3`);
   return [...groupBy(rows, ({ site, route }) => JSON.stringify([site, route])).values()].flatMap((own) => {
     const hours = own.map(({ hour_ms, level, timed }) => ({ from: hour_ms, to: hour_ms + HOUR_MS, level, timed }));
     const shift = findShift(hours);
-    return shift ? { ...shift, site: own[0].site, route: own[0].route ?? undefined } : [];
+    return shift && overlap(shift, baselines.period)
+      ? { ...shift, site: own[0].site, route: own[0].route ?? undefined }
+      : [];
   });
 });
 

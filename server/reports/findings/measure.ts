@@ -1,11 +1,11 @@
 import { type Condition, type Filter, equals, narrowed } from '../../../common/protocol/filter';
 import { MINUTE_MS, isoTime } from '../../../common/time';
-import { CLIENT, HANDSHAKE, LATENCY } from '../../sql/meaning';
+import { CLIENT, LATENCY } from '../../sql/meaning';
 import { COUNT } from '../context';
 import { fieldSql, labelSql } from '../fields';
 import { statsOfTimesSql } from '../timeStats';
 import { fromRequests } from '../where';
-import { countWhere } from './aggregates';
+import { countWhere } from '../aggregates';
 import type { Baselines } from './baselines';
 import type { Counts, Measured, Problem, Selection } from './kind';
 import { type Span, sumDuring } from './spans';
@@ -43,7 +43,7 @@ export async function measure(baselines: Baselines, problem: Problem, selection:
   const visitor = visitorSql(baselines);
   const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
   const times = `(SELECT latency AS time_taken, ${COUNT} AS n FROM hit GROUP BY 1) AS times`;
-  const inScope = fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${HANDSHAKE}`);
+  const inScope = fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${baselines.isHandshake}`);
   const [counts] = await context.rows<Counts>(`WITH hit AS (
   SELECT weight, ${LATENCY} AS latency, ${fieldSql(context, 'static').sql} AS is_static, ${visitor} AS visitor, ${CLIENT} AS address,
     ${withAgent} AS with_agent, ${isPersonSql(baselines)} AS is_person
@@ -58,7 +58,7 @@ SELECT * FROM (
 CROSS JOIN (SELECT ${COUNT} AS total ${inScope}) AS in_scope
 CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`);
 
-  const minutes = baselines.minutes.get(problem.site) ?? [];
+  const minutes = baselines.history.minutes.get(problem.site) ?? [];
   const after = { from: period.to + LAST_MS, to: Infinity };
   return {
     ...counts,
@@ -67,6 +67,7 @@ CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })})
     from: Date.parse(filter.from as string),
     to: Date.parse(filter.to as string),
     ...{ problem, cause, filter, evidence },
+    beganMs: (problem.anomalies[0].isDated ? period : problem).from,
     conditions: ownConditions(problem, [...scope, ...symptom]),
     isOngoing: sumDuring(minutes, after, ({ entries }) => entries) <= LAST_REQUESTS,
   };

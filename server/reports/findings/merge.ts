@@ -27,7 +27,7 @@ export function merge(baselines: Baselines, anomalies: Anomaly[]): Problem[] {
       .filter((group) => group.some(({ isMinor }) => !isMinor))
       .map((group) => toProblem(group, absorbed));
   });
-  return foldRecurrences(joinSites(problems.sort(byHarm))).sort(byHarm);
+  return foldRecurrences(baselines.clock, joinSites(problems.sort(byHarm))).sort(byHarm);
 }
 
 const byHarm = (a: Span & { harm: number }, b: Span & { harm: number }): number => b.harm - a.harm || a.from - b.from;
@@ -118,7 +118,7 @@ function areSimultaneous(a: Anomaly, b: Anomaly): boolean {
   return overlapMs(widen(ofSite, MAX_PAUSE_MS), ofRoute) >= durationMs(ofRoute) / 4;
 }
 
-function isResumed({ minutes }: Baselines, a: Anomaly, b: Anomaly): boolean {
+function isResumed({ history: { minutes } }: Baselines, a: Anomaly, b: Anomaly): boolean {
   if (a.isStanding || b.isStanding || a.signature === undefined) return false;
   if (a.route !== b.route && a.route !== undefined && b.route !== undefined) return false;
   const pause = { from: Math.min(a.to, b.to), to: Math.max(a.from, b.from) };

@@ -1,9 +1,10 @@
+import { type Clock, UTC } from '../../../common/clock';
 import { type Condition, equals } from '../../../common/protocol/filter';
 import { groupBy, maxBy, median, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { type Problem, type Recurrence, listAnomalies } from './kind';
 import { type Span, cover, floorTo, durationMs } from './spans';
-import { formatClock, formatDay } from './wording';
+import { formatDay, formatTimeOfDay } from './wording';
 
 const MIN_TIMES = 3;
 /** Episodes this close together are one bad day. */
@@ -20,25 +21,28 @@ const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Frida
 interface Schedule {
   cycleMs: number;
   toleranceMs: number;
-  describe(start: number): string;
+  describe(clock: Clock, start: number): string;
 }
+
+const atAbout = (clock: Clock, start: number): string => `at about ${formatTimeOfDay(clock, start)} ${clock.zone}`;
 
 const SCHEDULES: Schedule[] = [
   {
     cycleMs: 7 * DAY_MS,
     toleranceMs: 30 * MINUTE_MS,
-    describe: (start) => `on a ${WEEKDAYS[new Date(start).getUTCDay()]} at about ${formatClock(start)} UTC`,
+    describe: (clock, start) =>
+      `on a ${WEEKDAYS[new Date(formatDay(clock, start)).getUTCDay()]} ${atAbout(clock, start)}`,
   },
-  { cycleMs: DAY_MS, toleranceMs: 20 * MINUTE_MS, describe: (start) => `at about ${formatClock(start)} UTC` },
+  { cycleMs: DAY_MS, toleranceMs: 20 * MINUTE_MS, describe: atAbout },
   {
     cycleMs: HOUR_MS,
     toleranceMs: 2 * MINUTE_MS,
-    describe: (start) => `at about ${new Date(start).getUTCMinutes()} minutes past the hour`,
+    describe: (clock, start) => `at about ${Number(formatTimeOfDay(clock, start).slice(3))} minutes past the hour`,
   },
 ];
 
 /** Makes one problem of those that are the same thing happening again and again. */
-export function foldRecurrences(problems: Problem[]): Problem[] {
+export function foldRecurrences(clock: Clock, problems: Problem[]): Problem[] {
   const alike = groupBy(problems, (problem) => {
     const [{ signature, isStanding }] = problem.anomalies;
     // A flood must not vanish among the errors or waits that it caused.
@@ -57,7 +61,7 @@ export function foldRecurrences(problems: Problem[]): Problem[] {
       const isRepeat = second && first.anomalies[0].route !== undefined && second.from - first.to <= SAME_INCIDENT_MS;
       return isRepeat ? fold(group, { text: 'twice', isScheduled: false, conditions: [] }) : group;
     }
-    return foldScheduled(group) ?? foldIrregular(group);
+    return foldScheduled(clock, group) ?? foldIrregular(group);
   });
 }
 
@@ -81,7 +85,7 @@ export function findSchedule<Episode extends Span>(
 const offsetInCycle = (elapsedMs: number, cycleMs: number): number =>
   elapsedMs - Math.round(elapsedMs / cycleMs) * cycleMs;
 
-function foldScheduled(problems: Problem[]): Problem[] | undefined {
+function foldScheduled(clock: Clock, problems: Problem[]): Problem[] | undefined {
   const found = findSchedule(problems);
   if (!found) return undefined;
   const { schedule, onTime } = found;
@@ -92,7 +96,7 @@ function foldScheduled(problems: Problem[]): Problem[] | undefined {
   });
   const isDaily = schedule.cycleMs === DAY_MS && Math.round(durationMs(cover(onTime)) / DAY_MS) + 1 === onTime.length;
   const recurrence = {
-    text: `${onTime.length} times, ${isDaily ? 'every day' : 'each time'} ${schedule.describe(median(slots.map(({ from }) => from)))}`,
+    text: `${onTime.length} times, ${isDaily ? 'every day' : 'each time'} ${schedule.describe(clock, median(slots.map(({ from }) => from)))}`,
     isScheduled: true,
     conditions: [
       ...slotConditions(cover(slots), Math.min(schedule.cycleMs, DAY_MS)),
@@ -107,7 +111,7 @@ function slotConditions({ from, to }: Span, cycleMs: number): Condition[] {
   if (floorTo(from, cycleMs) !== floorTo(to, cycleMs)) return [];
   const [field, format] =
     cycleMs === DAY_MS
-      ? ['time', formatClock]
+      ? ['time', (moment: number): string => formatTimeOfDay(UTC, moment)]
       : ['minute', (moment: number): string => String(new Date(moment).getUTCMinutes())];
   return [
     { field, operator: '>=', value: format(from) },
@@ -146,7 +150,7 @@ const listDays = (spans: Span[]): string[] => [...new Set(spans.flatMap(listEpis
 
 function listEpisodeDays({ from, to }: Span): string[] {
   const first = floorTo(from, DAY_MS);
-  return Array.from({ length: Math.ceil((to - first) / DAY_MS) }, (_, day) => formatDay(first + day * DAY_MS));
+  return Array.from({ length: Math.ceil((to - first) / DAY_MS) }, (_, day) => formatDay(UTC, first + day * DAY_MS));
 }
 
 function fold(problems: Problem[], recurrence: Recurrence): Problem {

@@ -1,15 +1,20 @@
+import { allDone } from '../../../common/queue';
 import { groupBy, sum } from '../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
-import { total } from './aggregates';
+import { total } from '../aggregates';
 import type { Baselines, Minute, Site } from './baselines';
-import { joinBaselineTimes } from './baselines/times';
+import { type BaselineShare, findBaselineShare } from './baselines/share';
+import { chooseRoutes } from './chooseRoutes';
 import { type Span, floorTo, sumDuring } from './spans';
 
 /** The requests of one minute that went wrong in one way. */
-export interface Hits {
+interface Hits {
   hits: number;
   /** The lines that they stand on, which are fewer in sampled telemetry. */
   entries: number;
+}
+
+interface Details {
   clients: number;
   /** The client with most of them, and how many that has. */
   client: string | null;
@@ -22,7 +27,7 @@ export interface Hits {
   started_ms: number;
 }
 
-export interface Bucket extends Span, Hits {
+export interface Bucket extends Span, Hits, Details {
   /** All requests, hit or not. For a route this is an estimate, since routes are counted by the hour. */
   requests: number;
 }
@@ -32,105 +37,108 @@ export interface Series {
   site: Site;
   route?: string;
   buckets: Bucket[];
+  typical: BaselineShare;
 }
-
-/** Routes are followed for an hour that stands out, or for many hits if those are a high share of their requests. */
-const ROUTES_BY_WORST_HOUR = 80;
-const ROUTES_BY_HITS = 20;
-const MIN_ROUTE_HITS = 5;
-/** Low enough for the smaller part of a burst that lies across two hours. */
-const MIN_EVIDENCE_IN_HOUR = 4;
-const HIGH_SHARE = 0.05;
-const TIMES_SITE = 1.5;
 
 /** More than any status with its sub-status, so that a count and a code make one number. */
 const CODES = 1_000_000;
 
-const NO_HITS: Hits = {
-  ...{ hits: 0, entries: 0, clients: 0, client: null, client_hits: 0, code: null },
+const NO_HITS: Hits = { hits: 0, entries: 0 };
+const NO_DETAILS: Details = {
+  ...{ clients: 0, client: null, client_hits: 0, code: null },
   ...{ log_ms: 0, baseline_log_ms: 0, started_ms: Infinity },
 };
 
 type HitRow = Hits & { site: Site; route: string | null; minute_ms: number };
 
+const getKey = ({ site, route }: { site: Site; route?: string | null }): string =>
+  JSON.stringify([site, route ?? null]);
+const NO_ROUTE = 'CAST(NULL AS STRING)';
+
 /**
- * `hits` is a subquery with the columns `site`, `route`, `minute_ms`, `client`, `requests`, `entries`, `code`,
- * `log_ms`, `baseline_log_ms` and `started_ms`.
+ * Reads only how many hits each minute has; `withDetails` adds the rest. `hits` is a subquery with the columns `site`,
+ * `route`, `minute_ms`, `client`, `requests`, `entries`, `code`, `log_ms`, `baseline_log_ms` and `started_ms`.
  */
 export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
-  const { context, tables, minutes, badStamps } = baselines;
-  const readHits = async (route: string, from: string): Promise<HitRow[]> => {
-    const rows =
-      await context.rows<HitRow>(`SELECT site, route, minute_ms, ${total('hits')} AS hits, ${total('entries')} AS entries,
-  count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
-  max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(baseline_log_ms), 3) AS baseline_log_ms, min(started_ms) AS started_ms
-FROM (
-  SELECT site, ${route} AS route, minute_ms, client, ${total('requests')} AS hits, sum(entries) AS entries, max(requests * ${CODES} + code) AS code,
-    sum(log_ms * requests) AS log_ms, sum(baseline_log_ms * requests) AS baseline_log_ms, min(started_ms) AS started_ms
-  FROM ${from} GROUP BY 1, 2, 3, 4
-) AS by_client GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`);
-    return rows.filter(({ site, minute_ms }) => !badStamps.isBad(site, minute_ms));
-  };
-
-  const ofSites = groupBy(await readHits('CAST(NULL AS STRING)', `${hits} AS hits`), ({ site }) => site);
-  const sites = [...ofSites].map(([site, rows]): Series => {
-    const byMinute = new Map(rows.map((row) => [row.minute_ms, row]));
-    const buckets = (minutes.get(site) ?? []).map(({ from, to, requests }) =>
-      toBucket({ from, to }, requests, byMinute.get(from)),
-    );
-    return { site, buckets };
-  });
-
+  const { context, tables, minutes } = baselines;
+  const ofSites = groupBy(await countHits(baselines, NO_ROUTE, `${hits} AS hits`), ({ site }) => site);
+  const sites = [...ofSites].map(([site, rows]) => toSiteSeries(site, minutes.get(site) ?? [], rows));
   const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
   if (routes.length === 0) return sites;
+
   const isChosen = context.dialect.isOneOf('route', [...new Set(routes.map(({ route }) => route))]);
-  const getKey = ({ site, route }: { site: Site; route: string | null }): string => `${site} ${route}`;
-  const hitsByRoute = groupBy(await readHits('route', `${hits} AS hits WHERE ${isChosen}`), getKey);
-  const hoursByRoute = groupBy(
-    await context.rows<RouteHour & { site: Site; route: string }>(
+  const [routeHits, routeHours] = await allDone([
+    countHits(baselines, 'route', `${hits} AS hits WHERE ${isChosen}`),
+    context.rows<RouteHour & { site: Site; route: string }>(
       `SELECT site, route, hour_ms, ${total('requests')} AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`,
     ),
-    getKey,
-  );
-  const ofRoutes = routes.map((route) => ({
-    ...route,
-    buckets: spreadHours(
-      hoursByRoute.get(getKey(route)) ?? [],
-      hitsByRoute.get(getKey(route)) ?? [],
-      minutes.get(route.site) ?? [],
-    ),
-  }));
+  ]);
+  const [hitsByRoute, hoursByRoute] = [groupBy(routeHits, getKey), groupBy(routeHours, getKey)];
+  const ofRoutes = routes.map((route): Series => {
+    const key = getKey(route);
+    const buckets = spreadHours(hoursByRoute.get(key) ?? [], hitsByRoute.get(key) ?? [], minutes.get(route.site) ?? []);
+    const typical = findBaselineShare(
+      buckets.map(({ hits }) => hits),
+      buckets.map(({ requests }) => requests),
+    );
+    return { ...route, buckets, typical };
+  });
   return [...sites, ...ofRoutes];
 }
 
-function toBucket({ from, to }: Span, requests: number, own: Hits = NO_HITS): Bucket {
-  const { hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } = own;
-  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
+async function countHits({ context, badStamps }: Baselines, route: string, from: string): Promise<HitRow[]> {
+  const sql = `SELECT site, ${route} AS route, minute_ms, ${total('requests')} AS hits, ${total('entries')} AS entries FROM ${from} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`;
+  return (await context.rows<HitRow>(sql)).filter(({ site, minute_ms }) => !badStamps.isBad(site, minute_ms));
 }
 
-function chooseRoutes({ context, tables }: Baselines, hits: string): Promise<{ site: Site; route: string }[]> {
-  const hour = `${context.dialect.divide('minute_ms', HOUR_MS)} * ${HOUR_MS}`;
-  // Against the route's other hours, with a few good requests added so that a route of one hour has a baseline.
-  const expected = '(requests * (route_hits - hits + 1) / (route_requests - requests + 20))';
-  return context.rows(`SELECT site, route FROM (
-  SELECT *, row_number() OVER (ORDER BY evidence DESC, site NULLS LAST, route) AS by_hour,
-    row_number() OVER (ORDER BY all_hits DESC, site NULLS LAST, route) AS by_hits,
-    all_hits / asked >= least(${HIGH_SHARE}, ${TIMES_SITE} * sum(all_hits) OVER (PARTITION BY site) / sum(asked) OVER (PARTITION BY site)) AS is_often_hit
-  FROM (
-    SELECT site, route, sum(hits) AS all_hits, greatest(max(route_requests), 1) AS asked,
-      round(max(CASE WHEN hits > ${expected} THEN hits * ln(hits / ${expected}) - hits + ${expected} ELSE 0 END), 3) AS evidence
-    FROM (
-      SELECT *, sum(hits) OVER (PARTITION BY site, route) AS route_hits FROM (
-        SELECT site, route, sum(hit) AS hits, greatest(sum(asked), 1) AS requests FROM (
-          SELECT site, route, ${hour} AS hour_ms, requests AS hit, 0 AS asked FROM ${hits} AS hits
-          UNION ALL SELECT site, route, hour_ms, 0, requests FROM ${tables.routeHours} AS hours
-        ) AS cells WHERE route IS NOT NULL GROUP BY site, route, hour_ms HAVING sum(hit) > 0
-      ) AS hours
-    ) AS hit_hours ${joinBaselineTimes(tables.baselineTimes)}
-    GROUP BY 1, 2 HAVING sum(hits) >= ${MIN_ROUTE_HITS}
-  ) AS routes
-) AS ranked WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} AND evidence >= ${MIN_EVIDENCE_IN_HOUR} OR by_hits <= ${ROUTES_BY_HITS} AND is_often_hit
- ORDER BY by_hour`);
+/** Makes one bucket of each run of minutes without hits, so that a quiet year costs next to nothing. */
+function toSiteSeries(site: Site, minutes: Minute[], rows: HitRow[]): Series {
+  const [buckets, observed]: [Bucket[], number[]] = [[], []];
+  let next = 0;
+  for (const minute of minutes) {
+    while (rows[next]?.minute_ms < minute.from) next++;
+    const row = rows[next]?.minute_ms === minute.from ? rows[next] : undefined;
+    const last = buckets[buckets.length - 1] as Bucket | undefined;
+    observed.push(row?.hits ?? 0);
+    if (row || last?.hits !== 0) buckets.push(toBucket(minute, minute.requests, row));
+    else [last.to, last.requests] = [minute.to, last.requests + minute.requests];
+  }
+  const requests = minutes.map((minute) => minute.requests);
+  return { site, buckets, typical: findBaselineShare(observed, requests) };
+}
+
+/** Adds the clients, codes and times of the hits to some series. */
+export async function withDetails({ context }: Baselines, hits: string, series: Series[]): Promise<Series[]> {
+  const { isOneOf } = context.dialect;
+  const routes = [...new Set(series.flatMap(({ route }) => route ?? []))];
+  const sites = series.flatMap(({ site, route }) => (route === undefined ? [site] : []));
+  const isOfSite = sites.includes(null) ? 'true' : isOneOf('site', sites as string[]);
+  const byClient = (route: string, condition: string): string =>
+    `SELECT site, ${route} AS route, minute_ms, client, ${total('requests')} AS hits, max(requests * ${CODES} + code) AS code,
+    sum(log_ms * requests) AS log_ms, sum(baseline_log_ms * requests) AS baseline_log_ms, min(started_ms) AS started_ms
+  FROM ${hits} AS hits WHERE ${condition} GROUP BY 1, 2, 3, 4`;
+  const parts = [
+    ...(sites.length > 0 ? [byClient(NO_ROUTE, isOfSite)] : []),
+    ...(routes.length > 0 ? [byClient('route', isOneOf('route', routes))] : []),
+  ];
+  if (parts.length === 0) return [];
+  const rows = await context.rows<Details & Omit<HitRow, 'hits' | 'entries'>>(`SELECT site, route, minute_ms,
+  count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
+  max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(baseline_log_ms), 3) AS baseline_log_ms, min(started_ms) AS started_ms
+FROM (${parts.join('\n  UNION ALL ')}) AS by_client GROUP BY 1, 2, 3`);
+  const bySeries = groupBy(rows, getKey);
+  return series.map((one) => {
+    const byMinute = new Map(bySeries.get(getKey(one))?.map((row) => [row.minute_ms, row]));
+    const buckets = one.buckets.map((bucket) =>
+      bucket.hits > 0 ? toBucket(bucket, bucket.requests, bucket, byMinute.get(bucket.from)) : bucket,
+    );
+    return { ...one, buckets };
+  });
+}
+
+function toBucket({ from, to }: Span, requests: number, { hits, entries } = NO_HITS, details = NO_DETAILS): Bucket {
+  const { clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } = details;
+  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
 }
 
 interface RouteHour {

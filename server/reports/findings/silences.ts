@@ -20,6 +20,8 @@ export interface Silence extends Span {
   served: number;
   /** The longest pause in the hours around. */
   pauseMs: number;
+  /** Nothing has been served since it began. */
+  isOpen?: true;
 }
 
 const MIN_SILENCE_MS = 5 * MINUTE_MS;
@@ -37,27 +39,48 @@ const DAYS_COMPARED = 7;
 const WEEKS_COMPARED = 26;
 /** A silence is ordinary if this share of comparable days have one too. */
 const MAX_SHARE_OF_DAYS = 0.1;
+/** A silence that has not ended is also one if it is this many times as long as any pause before it. */
+const TIMES_LONGEST_PAUSE = 1.5;
 
-/** `needed` is the evidence that chance does not reach among all the pauses of all sites. */
-export function findSilences(minutes: Minute[], needed: number): Silence[] {
+/**
+ * `needed` is the evidence that chance does not reach among all the pauses of all sites. If the logs should go on
+ * until `untilMs`, the time after their last request can be a silence too.
+ */
+export function findSilences(minutes: Minute[], needed: number, untilMs?: number): Silence[] {
   const alive = aliveMinutes(minutes);
   const pauses = alive.slice(1).map((minute, index) => ({ from: alive[index].to, to: minute.from }));
-  return pauses.flatMap((pause, index): Silence[] => {
-    const length = durationMs(pause);
-    if (length < MIN_SILENCE_MS || length > MAX_SILENCE_MS) return [];
-    const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
-    if (!areSteady(sides, length)) return [];
-    const evidence = length / expectedWaitMs(pause, pauses, alive);
-    if (evidence < needed || isOrdinary(pause, alive, pauses, evidence >= 2 * needed)) return [];
-    return [
-      {
-        ...pause,
-        due: Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * length,
-        served: sumDuring(minutes, pause, ({ served }) => served),
-        pauseMs: Math.max(...sides.map(({ pauseMs }) => pauseMs)),
-      },
-    ];
+  const toSilence = (pause: Span, sides: Run[]): Silence => ({
+    ...pause,
+    due:
+      Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * Math.min(durationMs(pause), MAX_SILENCE_MS),
+    served: sumDuring(minutes, pause, ({ served }) => served),
+    pauseMs: Math.max(...sides.map(({ pauseMs }) => pauseMs)),
   });
+  const standsOut = (pause: Span, sides: Run[]): boolean => {
+    if (durationMs(pause) > MAX_SILENCE_MS || !areSteady(sides, durationMs(pause))) return false;
+    const evidence = durationMs(pause) / expectedWaitMs(pause, pauses, alive);
+    return evidence >= needed && !isOrdinary(pause, alive, pauses, evidence >= 2 * needed);
+  };
+
+  const silences: Silence[] = [];
+  for (const [index, pause] of pauses.entries()) {
+    const length = durationMs(pause);
+    if (length < MIN_SILENCE_MS) continue;
+    const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
+    if (standsOut(pause, sides)) silences.push(toSilence(pause, sides));
+  }
+  const open = { from: alive.at(-1)?.to ?? Infinity, to: untilMs ?? -Infinity };
+  if (durationMs(open) < MIN_SILENCE_MS) return silences;
+  const before = [steadyRun(alive, alive.length - 1, -1, durationMs(open))];
+  const isSilent = standsOut(open, before) || isUnprecedented(open, pauses);
+  return isSilent ? [...silences, { ...toSilence(open, before), isOpen: true }] : silences;
+}
+
+/** Logs of less than a day have not seen a night yet. */
+function isUnprecedented(silence: Span, pauses: Span[]): boolean {
+  const longest = pauses.reduce((most, pause) => Math.max(most, durationMs(pause)), 0);
+  const hasSeenNight = pauses.length > 0 && silence.from - pauses[0].from >= DAY_MS;
+  return durationMs(silence) > Math.max(TIMES_LONGEST_PAUSE * longest, hasSeenNight ? HOUR_MS : MAX_SILENCE_MS);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { groupBy, splitWhere, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
-import { total } from './aggregates';
+import { total } from '../aggregates';
 import type { Baselines, Site } from './baselines';
 import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';

@@ -1,10 +1,9 @@
 import type { Condition } from '../../../common/protocol/filter';
 import { sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
-import { HANDSHAKE } from '../../sql/meaning';
 import { COUNT } from '../context';
 import { conditionsSql, fromRequests } from '../where';
-import { countWhere, startSql } from './aggregates';
+import { countWhere, startSql } from '../aggregates';
 import type { Baselines } from './baselines';
 import type { Problem } from './kind';
 import { filterFor } from './measure';
@@ -31,7 +30,7 @@ export async function trimPeriod(
   const filter = filterFor(baselines, problem, scope);
   const minutes = await context.rows<{ minute_ms: number; requests: number; hits: number }>(
     `SELECT ${startSql(context, MINUTE_MS)} AS minute_ms, ${COUNT} AS requests, ${countWhere(conditionsSql(context, filter, symptom))} AS hits
-${fromRequests(context, filter, `NOT ${HANDSHAKE}`)} GROUP BY 1 ORDER BY 1`,
+${fromRequests(context, filter, `NOT ${baselines.isHandshake}`)} GROUP BY 1 ORDER BY 1`,
   );
   const allHits = sum(minutes, ({ hits }) => hits);
   if (allHits === 0) return problem;

@@ -1,7 +1,7 @@
 import { type Condition, equals } from '../../../common/protocol/filter';
 import { type Baselines, shared } from './baselines';
-import { joinClients } from './baselines/clients';
 import { findLongPolls } from './baselines/longPolls';
+import { joinStrangers } from './baselines/strangers';
 import { joinBaselineTimes } from './baselines/times';
 
 const MIN_REQUESTS_OF_PORT_SCANNER = 10;
@@ -14,8 +14,8 @@ export const realWaits = shared(async (baselines): Promise<string> => {
   const { context, tables } = baselines;
   const polls = await findLongPolls(baselines);
   const isPoll = polls.length > 0 ? `coalesce(${context.dialect.isOneOf('route', polls)}, false)` : 'false';
-  return `(SELECT * FROM ${tables.waits} AS waits ${joinBaselineTimes(tables.baselineTimes)} ${joinClients(tables)}
-  WHERE NOT held_open AND NOT ${isPoll} AND NOT coalesce(NOT is_clean AND NOT failed AND client_visits = 0 AND client_requests >= ${MIN_REQUESTS_OF_PORT_SCANNER}, false))`;
+  return `(SELECT * FROM ${tables.waits} AS waits ${joinBaselineTimes(tables.baselineTimes)} ${joinStrangers(tables)}
+  WHERE NOT held_open AND NOT ${isPoll} AND NOT coalesce(NOT is_clean AND NOT failed AND stranger_requests >= ${MIN_REQUESTS_OF_PORT_SCANNER}, false))`;
 });
 
 const hasHeldOpen = shared(async ({ context, tables }): Promise<boolean> => {

@@ -1,16 +1,18 @@
-import { plainTime } from '../../../common/time';
+import type { Clock } from '../../../common/clock';
+import { MINUTE_MS } from '../../../common/time';
 import { counted, formatCount, formatShare } from '../../../common/units';
 import type { Counts } from './kind';
-import type { Span } from './spans';
+import { type Span, floorTo } from './spans';
 
 /** The pieces that findings build their sentences from. */
 
-export const formatMinute = (moment: number): string => plainTime(moment).slice(0, 16);
-export const formatDay = (moment: number): string => plainTime(moment).slice(0, 10);
-export const formatClock = (moment: number): string => plainTime(moment).slice(11, 16);
+export const formatMoment = (clock: Clock, moment: number): string =>
+  `${clock.full(moment).slice(0, 16)} ${clock.zone}`;
+export const formatDay = (clock: Clock, moment: number): string => clock.full(moment).slice(0, 10);
+export const formatTimeOfDay = (clock: Clock, moment: number): string => clock.full(moment).slice(11, 16);
 
-export const formatPeriod = ({ from, to }: Span): string =>
-  `${formatMinute(from)} to ${formatDay(from) === formatDay(to) ? formatClock(to) : formatMinute(to)} UTC`;
+export const formatPeriod = (clock: Clock, { from, to }: Span): string =>
+  clock.labelledPeriod(floorTo(from, MINUTE_MS), floorTo(to, MINUTE_MS));
 
 /** "a, b and c". */
 export const formatList = (items: string[]): string =>

@@ -1,18 +1,13 @@
-import { total } from '../aggregates';
+import { total } from '../../aggregates';
 import { type Baselines, type Site, shared } from '.';
 
 /** A client with this share of a site's requests, and of the time of its logs, is a proxy or the site's main user. */
 const PROXY_SHARE = 0.1;
 
 /** A subquery with one row for each client of each site. */
-const clientsSql = (tables: Baselines['tables']): string =>
-  `(SELECT site, client, ${total('requests')} AS requests, ${total('visits')} AS visits, min(first_ms) AS first_ms, max(last_ms) AS last_ms
+export const clientsSql = (tables: Baselines['tables']): string =>
+  `(SELECT site, client, ${total('requests')} AS requests, min(first_ms) AS first_ms, max(last_ms) AS last_ms
   FROM ${tables.clients} AS chunks GROUP BY 1, 2)`;
-
-/** Joins `client_requests` and `client_visits` to the rows of an aggregate. */
-export const joinClients = (tables: Baselines['tables']): string =>
-  `LEFT JOIN (SELECT site AS client_site, client AS address, requests AS client_requests, visits AS client_visits FROM ${clientsSql(tables)} AS clients) AS totals
-  ON client_site IS NOT DISTINCT FROM site AND address = client`;
 
 /** Finds the clients that stand for many people, or for nearly all of a site's use. */
 export const findProxies = shared(async ({ context, tables }): Promise<(site: Site, client: string) => boolean> => {
@@ -28,6 +23,6 @@ WHERE requests >= ${PROXY_SHARE} * site_requests AND last_ms - first_ms >= ${PRO
 
 /** A condition on the column `client` of an aggregate. */
 export async function hasLabelSql({ context }: Baselines, label: 'scanner' | 'monitor'): Promise<string> {
-  const clients = await context.labelled(label);
+  const clients = (await context.labels())[label];
   return clients.length > 0 ? `coalesce(${context.dialect.isOneOf('client', clients)}, false)` : 'false';
 }

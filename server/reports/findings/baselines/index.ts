@@ -1,28 +1,49 @@
+import type { Clock } from '../../../../common/clock';
 import type { Filter } from '../../../../common/protocol/filter';
+import { allDone } from '../../../../common/queue';
 import { groupBy } from '../../../../common/statistics';
-import { MINUTE_MS } from '../../../../common/time';
-import { LABELS } from '../../../sql/labels';
+import { DAY_MS, HOUR_MS, MINUTE_MS, isoTime, parseMoment } from '../../../../common/time';
+import { handshakeSql } from '../../../sql/labels';
+import { type AggregateName, aggregate, aggregateFiltered } from '../../aggregates';
 import type { ReportContext } from '../../context';
-import { type AggregateName, aggregatesSql, total } from '../aggregates';
-import { type BadStamps, findBadStamps } from './badStamps';
-import type { Minute, Site } from './minute';
+import { type Span, floorTo, overlap, sliceDuring } from '../spans';
+import { type BadStamps, findBadStamps, findCovered } from './badStamps';
+import { strangersSql } from './strangers';
+import { type Minute, type Site, readMinutes } from './minutes';
 import { baselineTimesSql } from './times';
 
 export type { Minute, Site };
 
-/** All that a detector may use: the aggregates of the filtered requests, and their baselines. */
-export interface Baselines {
+/** What is normal is learnt from this long before a chosen period, which has each weekday four times. */
+const HISTORY_BEFORE_MS = 28 * DAY_MS;
+/** This much after it shows how an incident ended. */
+const HISTORY_AFTER_MS = DAY_MS;
+
+export interface Question {
   context: ReportContext;
   filter: Filter;
+  clock: Clock;
+  /** Whether the filter's period ends at this moment. */
+  untilNow: boolean;
+}
+
+/** All that a detector may use: the aggregates of the filtered requests, and their baselines. */
+export interface Baselines extends Question {
+  /** The filter's period. An open end is infinite. */
+  period: Span;
+  /** The same with the weeks around the period, to tell what is unusual in it. Without a period, it is this object. */
+  history: Baselines;
   /** Whether the filter keeps all traffic of the sites or servers that it selects, but for bots and the like. */
   isWholeTraffic: boolean;
   /** The site of the logs, where there is just one. */
   onlySite: string | null;
   /** SQL for a request's site. */
   siteSql: string;
-  /** Subqueries with the columns of `aggregatesSql` and `site`, and the routes' baseline times. */
-  tables: Record<AggregateName | 'baselineTimes', string>;
-  /** Makes an aggregate that only one kind needs. `sql` selects `site AS logged_site`. */
+  /** A condition on a request. Unlike the column `handshake`, it may be used in an aggregate. */
+  isHandshake: string;
+  /** Subqueries with the columns of the aggregates and `site`. `clients` and `strangers` are those of `history`. */
+  tables: Record<Exclude<AggregateName, 'minutes'> | 'baselineTimes' | 'strangers', string>;
+  /** Makes an aggregate that only one kind needs. `sql` selects `site AS logged_site` from the requests of `filter`. */
   aggregate(name: string, sql: string): Promise<string>;
   /** In time order, without the minutes whose time stamps are wrong. */
   minutes: Map<Site, Minute[]>;
@@ -30,55 +51,79 @@ export interface Baselines {
 }
 
 /** Makes the aggregates, and runs `use` while they are held. */
-export function withBaselines<T>(
-  context: ReportContext,
-  filter: Filter,
-  use: (baselines: Baselines) => Promise<T>,
-): Promise<T> {
-  return context.withAggregates(async (aggregateChunks) => {
-    // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
-    for (const label of LABELS) await context.labelled(label);
-    const queries = aggregatesSql(context, filter);
-    const [{ sites, site }] = await context.rows<{
-      sites: number;
-      site: Site;
-    }>(`SELECT count(*) AS sites, min(logged_site) AS site FROM (
-SELECT DISTINCT logged_site FROM ${await aggregateChunks('minutes', queries.minutes)} AS minutes WHERE served > 0) AS named`);
-    // With one site, the lines of HTTPERR that name none are its too.
-    const siteSql = (column: string): string => (sites > 1 ? column : 'CAST(NULL AS STRING)');
-    const aggregate = async (name: string, sql: string): Promise<string> =>
-      `(SELECT *, ${siteSql('logged_site')} AS site FROM ${await aggregateChunks(name, sql)} AS chunks)`;
-    const tables = { ...queries };
-    for (const name of Object.keys(queries) as AggregateName[]) tables[name] = await aggregate(name, queries[name]);
-
-    const allMinutes = await context.rows<Minute>(minutesSql(tables.minutes, context));
-    const badStamps = await findBadStamps({ context, filter, siteSql: siteSql('site') }, allMinutes);
-    const minutes = groupBy(
-      allMinutes.filter((minute) => !badStamps.isBad(minute.site, minute.from)),
-      ({ site }) => site,
-    );
-    return context.kept(baselineTimesSql(tables.routeHours), (baselineTimes) =>
-      use({
-        context,
-        filter,
-        isWholeTraffic: filter.conditions.every(
-          ({ field, value }) => ['site', 'server'].includes(field) || value === 'false',
-        ),
-        onlySite: sites === 1 ? site : null,
-        siteSql: siteSql('site'),
-        tables: { ...tables, baselineTimes },
-        aggregate,
-        minutes,
-        badStamps,
-      }),
-    );
-  });
+export function withBaselines<T>(question: Question, use: (baselines: Baselines) => Promise<T>): Promise<T> {
+  return question.context.withAggregates(async () => use(await learnBaselines(question)));
 }
 
-function minutesSql(minutes: string, { dialect }: ReportContext): string {
-  return `SELECT site, minute_ms AS ${dialect.name('from')}, minute_ms + ${MINUTE_MS} AS ${dialect.name('to')},
-  ${['entries', 'requests', 'served'].map((column) => `${total(column)} AS ${column}`).join(', ')}, min(first_ms) AS first_ms
-FROM ${minutes} AS minutes GROUP BY site, minute_ms ORDER BY site NULLS LAST, minute_ms`;
+async function learnBaselines(question: Question): Promise<Baselines> {
+  const { context, filter } = question;
+  // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
+  const isHandshake = handshakeSql(context.dialect, (await context.labels()).handshake);
+  const period = {
+    from: filter.from ? parseMoment(filter.from) : -Infinity,
+    to: filter.to ? parseMoment(filter.to) : Infinity,
+  };
+  const timeless = { source: filter.source, conditions: filter.conditions };
+  const { sites, all } = await readMinutes(context, await aggregate(context, timeless, isHandshake, 'minutes'));
+  // With one site, the lines of HTTPERR that name none are its too.
+  const siteSql = (column: string): string => (sites.length > 1 ? column : 'CAST(NULL AS STRING)');
+  const withSite = (table: string): string => `(SELECT *, ${siteSql('logged_site')} AS site FROM ${table} AS chunks)`;
+
+  const covered = findCovered(all);
+  // Whole days, so that a period that moves with the clock keeps its aggregates. A silent log has its history too.
+  const known = {
+    from: floorTo(Math.min(period.from, covered.to) - HISTORY_BEFORE_MS, DAY_MS),
+    to: floorTo(period.to + HISTORY_AFTER_MS, DAY_MS) + DAY_MS,
+  };
+  const historyFilter = { ...timeless, from: toBound(known.from), to: toBound(known.to) };
+  // The aggregates of all requests serve every period. Those under conditions are made for the history alone.
+  const aggregated = filter.conditions.length > 0 ? historyFilter : timeless;
+  const names = ['routeHours', 'errors', 'waits', 'clients'] as const;
+  const [badStamps, [routeHours, errors, waits, clients]] = await allDone([
+    findBadStamps({ ...question, siteSql: siteSql('site') }, all, { covered, known, period }),
+    allDone(names.map(async (name) => withSite(await aggregate(context, aggregated, isHandshake, name)))),
+  ]);
+  const minutes = groupBy(
+    all.filter((minute) => overlap(minute, known) && !badStamps.isBad(minute.site, minute.from)),
+    ({ site }) => site,
+  );
+  const strangers = context.materialize('strangers', strangersSql(clients));
+
+  const overlapsSql = (column: 'hour_ms' | 'minute_ms', { from, to }: Span): string => {
+    const lengthMs = column === 'hour_ms' ? HOUR_MS : MINUTE_MS;
+    return `${column} > ${Math.max(from, covered.from) - lengthMs} AND ${column} < ${Math.min(to, covered.to)}`;
+  };
+  const limit = (table: string, column: 'hour_ms' | 'minute_ms', span: Span): string =>
+    `(SELECT * FROM ${table} AS unlimited WHERE ${overlapsSql(column, span)})`;
+  const cutTo = async (name: string, span: Span, own: Filter): Promise<Omit<Baselines, 'history'>> => {
+    const times = baselineTimesSql(context, limit(routeHours, 'hour_ms', known), overlapsSql('hour_ms', span));
+    const [baselineTimes, strangerTable] = await allDone([context.materialize(name, times), strangers]);
+    return {
+      ...{ ...question, filter: own, period: span, isHandshake, badStamps, siteSql: siteSql('site') },
+      isWholeTraffic: filter.conditions.every(
+        ({ field, value }) => ['site', 'server'].includes(field) || value === 'false',
+      ),
+      onlySite: sites.length === 1 ? sites[0] : null,
+      tables: {
+        ...{ clients, baselineTimes, strangers: strangerTable },
+        routeHours: limit(routeHours, 'hour_ms', span),
+        errors: limit(errors, 'minute_ms', span),
+        waits: limit(waits, 'minute_ms', span),
+      },
+      aggregate: async (kind, sql) => withSite(await aggregateFiltered(context, own, kind, sql)),
+      minutes: span === known ? minutes : cutMinutes(minutes, span),
+    };
+  };
+  const history = (await cutTo('routes', known, historyFilter)) as Baselines;
+  history.history = history;
+  return filter.from || filter.to ? { ...(await cutTo('routesInPeriod', period, filter)), history } : history;
+}
+
+const toBound = (moment: number): string | undefined => (Number.isFinite(moment) ? isoTime(moment) : undefined);
+
+function cutMinutes(minutes: Map<Site, Minute[]>, period: Span): Map<Site, Minute[]> {
+  const cut = [...minutes].map(([site, own]): [Site, Minute[]] => [site, sliceDuring(own, period)]);
+  return new Map(cut.filter(([, own]) => own.length > 0));
 }
 
 /** Wraps work that several kinds need, so that it is done once for a set of baselines. */

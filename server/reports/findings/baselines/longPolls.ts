@@ -9,9 +9,10 @@ const MIN_SHARE_WAITING = 0.7;
 const MIN_SHARE_OF_ROUTE = 0.3;
 
 /** The routes that behave like long polls, whatever their names: clients keep a successful request open at all times. */
-export const findPolledRoutes = shared(({ context, tables }): Promise<{ route: string; is_main_use: boolean }[]> => {
-  const period = 'max(minute_ms) + 60000 - min(started_ms)';
-  return context.rows(`SELECT route, sum(polls) >= ${MIN_SHARE_OF_ROUTE} * max(route_requests) AS is_main_use FROM (
+export const findPolledRoutes = shared(
+  ({ context, history: { tables } }): Promise<{ route: string; is_main_use: boolean }[]> => {
+    const period = 'max(minute_ms) + 60000 - min(started_ms)';
+    return context.rows(`SELECT route, sum(polls) >= ${MIN_SHARE_OF_ROUTE} * max(route_requests) AS is_main_use FROM (
   SELECT site, route, sum(requests) AS polls FROM ${tables.waits} AS waits
   WHERE is_clean AND NOT held_open AND wait_ms >= ${MIN_POLL_MS}
   GROUP BY site, route, client, ${context.dialect.divide('minute_ms', HOUR_MS)}
@@ -19,7 +20,8 @@ export const findPolledRoutes = shared(({ context, tables }): Promise<{ route: s
     AND sum(wait_ms * entries) >= ${MIN_SHARE_WAITING} * (${period}) AND min(wait_ms) >= 0.5 * max(wait_ms)
 ) AS runs ${joinBaselineTimes(tables.baselineTimes)}
 GROUP BY 1 ORDER BY 1`);
-});
+  },
+);
 
 /** The routes that are used for little else, so that their times mean nothing. */
 export const findLongPolls = async (baselines: Baselines): Promise<string[]> =>

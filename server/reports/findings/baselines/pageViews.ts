@@ -1,4 +1,4 @@
-import { total } from '../aggregates';
+import { total } from '../../aggregates';
 import { type Site, shared } from '.';
 
 /** How many requests each site had for anything but static files. */

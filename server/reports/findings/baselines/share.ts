@@ -1,6 +1,5 @@
 import { median, sum as sumBy } from '../../../../common/statistics';
 
-
 const sum = (values: number[]): number => sumBy(values, (value) => value);
 
 /** Splits consecutive buckets into blocks. A new block starts wherever `isFull` says so. */
@@ -26,8 +25,13 @@ function estimateDispersion(blocks: { observed: number; expected: number }[]): n
 
 const SLICES = 48;
 
+export interface BaselineShare {
+  share: number;
+  dispersion: number;
+}
+
 /** The normal share of errors or slow requests: their median share over slices of the log. */
-export function findBaselineShare(observed: number[], requests: number[]): { share: number; dispersion: number } {
+export function findBaselineShare(observed: number[], requests: number[]): BaselineShare {
   // Slices hold equal traffic, but a surge must not take most of them.
   const busy = 1.5 * median(requests.filter((count) => count > 0));
   const running = [0];

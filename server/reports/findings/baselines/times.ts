@@ -1,4 +1,6 @@
-import { FLOOR_MS, total } from '../aggregates';
+import { isStaticSql } from '../../../sql/meaning';
+import { FLOOR_MS, countWhere } from '../../aggregates';
+import type { ReportContext } from '../../context';
 
 /** With fewer successful requests, a route has no baseline time. */
 const MIN_TIMED = 5;
@@ -6,18 +8,20 @@ const MIN_TIMED = 5;
 /**
  * A row for each route of each site. `baseline_log` is the median of its hours' geometric mean times, which an incident
  * does not move however many requests it hits. `quick_ms` is the time of its good hours, and `baseline_ms` of all.
+ * The times are learnt from all of `routeHours`, while requests and successes are counted in the hours that meet `isCounted`.
  */
-export function baselineTimesSql(routeHours: string): string {
+export function baselineTimesSql({ dialect }: ReportContext, routeHours: string, isCounted: string): string {
   const level = (fraction: number): string =>
     `CASE WHEN sum(timed) >= ${MIN_TIMED} THEN round(percentile_cont(${fraction}) WITHIN GROUP (ORDER BY hourly_log), 4) END`;
-  return `SELECT *, exp(baseline_log) - ${FLOOR_MS} AS baseline_ms, exp(quick_log) - ${FLOOR_MS} AS quick_ms FROM (
-  SELECT site AS baseline_site, route AS baseline_route, max(is_static) AS is_static, count(hourly_log) AS timed_hours,
-    ${['requests', 'succeeded', 'timed'].map((column) => `${total(column)} AS route_${column}`).join(', ')},
-    ${level(0.5)} AS baseline_log, ${level(0.2)} AS quick_log
+  return `SELECT *, cs_uri_stem AS baseline_route, ${isStaticSql(dialect)} AS is_static,
+  exp(baseline_log) - ${FLOOR_MS} AS baseline_ms, exp(quick_log) - ${FLOOR_MS} AS quick_ms
+FROM (
+  SELECT site AS baseline_site, route AS cs_uri_stem, count(hourly_log) AS timed_hours, ${level(0.5)} AS baseline_log, ${level(0.2)} AS quick_log,
+    ${['requests', 'succeeded', 'timed'].map((column) => `${countWhere(isCounted, column)} AS route_${column}`).join(', ')}
   FROM (
-    SELECT site, route, max(is_static) AS is_static, sum(requests) AS requests, sum(succeeded) AS succeeded, sum(timed) AS timed,
+    SELECT site, route, hour_ms, sum(requests) AS requests, sum(succeeded) AS succeeded, sum(timed) AS timed,
       sum(log_ms) / nullif(sum(timed), 0) AS hourly_log
-    FROM ${routeHours} AS cells GROUP BY site, route, hour_ms
+    FROM ${routeHours} AS cells GROUP BY 1, 2, 3
   ) AS hours
   GROUP BY 1, 2
 ) AS routes`;

@@ -3,9 +3,11 @@ import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { fieldSql } from '../../fields';
 import { fromRequests } from '../../where';
-import { countWhere, total } from '../aggregates';
+import { countWhere, total } from '../../aggregates';
 import type { Baselines, Site } from '../baselines';
-import { hasLabelSql, joinClients } from '../baselines/clients';
+import { hasLabelSql } from '../baselines/clients';
+import { joinStrangers } from '../baselines/strangers';
+import { joinBaselineTimes } from '../baselines/times';
 import { describeCauses } from '../cause';
 import { refusalBurst } from './errorBurst';
 import { explainErrors, findReferrer } from '../explainErrors';
@@ -13,7 +15,7 @@ import { countAudience, scoreHarm } from '../harm';
 import type { Kind, Measured } from '../kind';
 import { overlap } from '../spans';
 import { isKeptUp } from '../standingErrors';
-import { formatClients, formatMinute } from '../wording';
+import { formatClients, formatMoment } from '../wording';
 
 const MIN_MISSES = 10;
 /** A missing resource matters if a page links to it, or if the site's own visitors or a monitor ask for it. */
@@ -80,7 +82,9 @@ export const brokenLink: Kind<Missing, undefined> = {
     const link = await findReferrer(baselines, finding);
     const agent = link ? undefined : await findOnlyAgent(baselines, finding);
     const history =
-      last_success === null ? 'It never worked in these logs.' : `It last worked at ${formatMinute(last_success)} UTC.`;
+      last_success === null
+        ? 'It never worked in these logs.'
+        : `It last worked at ${formatMoment(baselines.clock, last_success)}.`;
     const advice = link
       ? `Put it back, or correct the link in ${link.page}.`
       : agent
@@ -109,20 +113,20 @@ function scoreMissing({ is_static, linked, last_success }: Missing, hits: number
 
 async function findMissing(baselines: Baselines): Promise<Missing[]> {
   const { context, tables } = baselines;
-  const isVisitor = `(coalesce(client_visits > 0, true) OR ${await hasLabelSql(baselines, 'monitor')})`;
+  const isVisitor = `(stranger IS NULL OR ${await hasLabelSql(baselines, 'monitor')})`;
   // Scanners make up a referring page, but they do not ask for pictures and style sheets.
-  const linked = countWhere(`${isVisitor} OR page_is_static`, 'linked');
+  const linked = countWhere(`${isVisitor} OR is_static`, 'linked');
   const byVisitors = countWhere(isVisitor, 'requests');
   return context.rows(`SELECT * FROM (
-SELECT site, route, resource, max(page_is_static) AS is_static, max(page_success) AS last_success,
+SELECT site, route, resource, max(is_static) AS is_static, max(page_success) AS last_success,
   ${total('requests')} AS hits, count(DISTINCT ${context.dialect.divide('minute_ms', HOUR_MS)}) AS hours, count(DISTINCT client) AS clients,
   ${linked} AS linked, ${byVisitors} AS by_visitors, count(DISTINCT CASE WHEN ${isVisitor} THEN client END) AS visitors,
   min(minute_ms) AS first_ms, max(minute_ms) AS last_ms
-FROM ${tables.errors} AS errors ${joinClients(tables)}
+FROM ${tables.errors} AS errors ${joinStrangers(tables)} ${joinBaselineTimes(tables.baselineTimes)}
 JOIN (
-  SELECT site AS page_site, coalesce(resource, route) AS page, max(is_static) AS page_is_static, max(last_success) AS page_success
-  FROM ${tables.routeHours} AS hours GROUP BY 1, 2
-) AS pages ON page_site IS NOT DISTINCT FROM site AND page = coalesce(resource, route)
+  SELECT site AS page_site, route AS page_route, resource AS page, max(last_success) AS page_success
+  FROM ${baselines.history.tables.routeHours} AS hours WHERE hour_ms < ${Math.min(baselines.period.to, Number.MAX_SAFE_INTEGER)} GROUP BY 1, 2, 3
+) AS pages ON page_site IS NOT DISTINCT FROM site AND page_route = route AND page IS NOT DISTINCT FROM resource
 WHERE failure = 'missing' AND coalesce(minute_ms > page_success, true) AND NOT ${await hasLabelSql(baselines, 'scanner')}
 GROUP BY 1, 2, 3
 ) AS missing

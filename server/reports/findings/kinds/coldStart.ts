@@ -13,7 +13,7 @@ import type { Kind } from '../kind';
 import { filterFor } from '../measure';
 import { type Span, cover, during, floorTo, indexAt, isWithin, minuteAt, widen } from '../spans';
 import { notHeldOpen, realWaits, tookAtLeast } from '../waits';
-import { formatList, formatMinute } from '../wording';
+import { formatList, formatMoment } from '../wording';
 
 /** A page stalls if it takes this long, and this many times what it takes in its good hours. */
 const STALL_MS = 3000;
@@ -148,7 +148,7 @@ export const coldStart: Kind<Facts, Evidence> = {
       .toSorted((a, b) => b.wait_ms - a.wait_ms)
       .slice(0, MAX_NAMED)
       .sort((a, b) => a.from - b.from)
-      .map(({ to, wait_ms }) => `${formatMinute(to - MINUTE_MS)} UTC (${formatDuration(wait_ms)})`);
+      .map(({ to, wait_ms }) => `${formatMoment(baselines.clock, to - MINUTE_MS)} (${formatDuration(wait_ms)})`);
     const stops = await explainColdStarts(baselines, problem.site, stalls);
     return {
       records: stops.records,

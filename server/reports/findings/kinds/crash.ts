@@ -44,7 +44,7 @@ export const crash: Kind<Occurrence[], undefined> = {
       'The Application event log usually has the exception, from the source .NET Runtime.';
     const { why, records } = describeOccurrences(facts);
     const { file, at } = facts[facts.length - 1];
-    const ended = describeEnd((await readServerHistory(baselines)).owners, file, at);
+    const ended = describeEnd(baselines.clock, (await readServerHistory(baselines)).owners, file, at);
     return { why: [...why, ended], records, advice: advice ?? (lacksReason || undefined), explained: facts };
   },
 

@@ -31,10 +31,12 @@ export const exposedFile: Kind<string[], undefined> = {
   async detect({ context, tables }) {
     const { dialect } = context;
     const probed =
-      await context.rows<Probed>(`SELECT site, cs_uri_stem AS route, ${isSecretFileSql(dialect)} AS is_secret, first_ms, last_ms FROM (
-  SELECT site, route AS cs_uri_stem, min(CASE WHEN answered > 0 THEN hour_ms END) AS first_ms, max(CASE WHEN answered > 0 THEN last_success END) AS last_ms
-  FROM ${tables.routeHours} AS hours GROUP BY 1, 2
-) AS routes WHERE ${isProbedSql(dialect)} ORDER BY 1, 2`);
+      await context.rows<Probed>(`SELECT site, route, max(is_secret) AS is_secret, min(CASE WHEN is_answered THEN hour_ms END) AS first_ms,
+  max(CASE WHEN is_answered THEN last_success END) AS last_ms
+FROM ${tables.routeHours} AS hours JOIN (
+  SELECT DISTINCT cs_uri_stem, ${isSecretFileSql(dialect)} AS is_secret FROM ${tables.baselineTimes} AS routes WHERE ${isProbedSql(dialect)}
+) AS probed ON cs_uri_stem = route
+GROUP BY 1, 2 ORDER BY 1, 2`);
     return [...groupBy(probed, ({ site }) => site)].flatMap(([site, own]) => {
       const served = own.filter(({ first_ms }) => first_ms !== null);
       const secrets = served.filter(({ is_secret }) => is_secret).slice(0, MAX_NAMED);

@@ -35,7 +35,10 @@ export const failedStart: Kind<FailedStarts, undefined> = {
   async explain(baselines, { problem }) {
     const { owners, history } = await readServerHistory(baselines);
     const { facts } = problem.anomalies[0];
-    const [reasons, course] = [describeOccurrences(facts.failures), explainFailedStarts(owners, history, facts)];
+    const [reasons, course] = [
+      describeOccurrences(facts.failures),
+      explainFailedStarts(baselines.clock, owners, history, facts),
+    ];
     return { ...course, why: [...reasons.why, ...course.why], records: reasons.records, explained: facts.failures };
   },
 

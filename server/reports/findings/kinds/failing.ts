@@ -52,7 +52,10 @@ export const failing: Kind<FailingRoute, undefined> = {
         ...why,
         !hasWorked && 'It never worked in these logs.',
         bursts.length > 1 &&
-          `Many came in bursts, and the worst was ${formatPeriod(maxBy(bursts, ({ hits }) => hits))}.`,
+          `Many came in bursts, and the worst was ${formatPeriod(
+            baselines.clock,
+            maxBy(bursts, ({ hits }) => hits),
+          )}.`,
         (await findReferrer(baselines, finding))?.text,
       ],
       advice,

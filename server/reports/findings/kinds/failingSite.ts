@@ -1,7 +1,7 @@
 import { equals } from '../../../../common/protocol/filter';
 import { sum } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
-import { total } from '../aggregates';
+import { total } from '../../aggregates';
 import type { Site } from '../baselines';
 import { countPageViews } from '../baselines/pageViews';
 import { findFaultEpisodes } from '../errorEpisodes';

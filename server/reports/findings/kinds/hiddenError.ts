@@ -1,9 +1,9 @@
 import { MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { COUNT, isLogged, quickClientSql } from '../../context';
-import { routeSql } from '../../fields';
+import { routeSql } from '../../../sql/routes';
 import { fromRequests } from '../../where';
-import { startSql, total } from '../aggregates';
+import { startSql, total } from '../../aggregates';
 import type { Site } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
 import { joinBaselineTimes } from '../baselines/times';

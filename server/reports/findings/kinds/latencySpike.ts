@@ -1,8 +1,8 @@
 import { groupBy, sum } from '../../../../common/statistics';
-import { MINUTE_MS, plainTime } from '../../../../common/time';
+import { MINUTE_MS } from '../../../../common/time';
 import { counted, formatCount, formatDuration, formatShare } from '../../../../common/units';
 import { fromRequests } from '../../where';
-import { FLOOR_MS, MIN_WAIT_MS } from '../aggregates';
+import { FLOOR_MS, MIN_WAIT_MS } from '../../aggregates';
 import type { Baselines } from '../baselines';
 import { findProxies } from '../baselines/clients';
 import { attribute, describeCauses } from '../cause';
@@ -52,9 +52,11 @@ export const latencySpike: Kind<Facts, Evidence> = {
   async detect(baselines) {
     const isSlow = `coalesce(wait_ms >= ${TIMES_BASELINE} * baseline_ms + ${NOTICEABLE_MS}, wait_ms >= ${SLOW_FOR_ANY_PAGE_MS} AND NOT is_static)`;
     const hits = `(SELECT site, route, minute_ms, client, requests, entries, 0 AS code, ln(wait_ms + ${FLOOR_MS}) AS log_ms,
-  coalesce(baseline_log, ln(${MIN_WAIT_MS})) AS baseline_log_ms, started_ms FROM ${await realWaits(baselines)} AS waits WHERE ${isSlow} AND NOT ${isDownloadSql(baselines)})`;
+  coalesce(baseline_log, ln(${MIN_WAIT_MS})) AS baseline_log_ms, started_ms FROM ${await realWaits(baselines.history)} AS waits WHERE ${isSlow} AND NOT ${isDownloadSql(baselines)})`;
+    const episodes = await findEpisodes(baselines, hits, LIMITS);
+    if (episodes.length === 0) return [];
     const isProxy = await findProxies(baselines);
-    return (await findEpisodes(baselines, hits, LIMITS)).flatMap((episode) => {
+    return episodes.flatMap((episode) => {
       const { site, route, buckets, to } = episode;
       const [waitMs, baselineMs] = [meanMs(buckets, 'log_ms'), meanMs(buckets, 'baseline_log_ms')];
       const isPersonal = [...groupBy(buckets, ({ client }) => client)].some(
@@ -126,7 +128,7 @@ export const latencySpike: Kind<Facts, Evidence> = {
     if (first)
       return {
         why: [
-          `The first request to wait was ${first.request}. It began at ${plainTime(Math.round(first.started_ms / 1000) * 1000).slice(11)} UTC and ran for ${formatDuration(first.time_taken)}, while the others queued.`,
+          `The first request to wait was ${first.request}. It began at ${baselines.clock.full(Math.round(first.started_ms / 1000) * 1000).slice(11)} ${baselines.clock.zone} and ran for ${formatDuration(first.time_taken)}, while the others queued.`,
         ],
         advice: `Check whether ${first.request} holds a lock or uses up a pool of threads or connections.`,
       };

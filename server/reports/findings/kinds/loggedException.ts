@@ -68,7 +68,7 @@ ORDER BY 4 DESC, 1 LIMIT ${MAX_CANDIDATES}`);
     const { why, records } = describeReasons([{ reason: facts, count: facts.count }], () => '');
     const { owners } = await readServerHistory(baselines);
     return {
-      why: [...why, describeEnd(owners, facts.file, facts.last_ms)],
+      why: [...why, describeEnd(baselines.clock, owners, facts.file, facts.last_ms)],
       records,
       advice: adviseOnReason(facts),
       explained: [facts.key],

@@ -6,14 +6,14 @@ import { HTTPERR, isIis } from '../../../formats/producers';
 import { SERVER_FAULT } from '../../../sql/meaning';
 import { labelSql } from '../../fields';
 import { fromRequests, timeSql } from '../../where';
-import { SERVED, countWhere } from '../aggregates';
+import { SERVED, countWhere } from '../../aggregates';
 import type { Baselines } from '../baselines';
 import { explainErrors } from '../explainErrors';
 import { scoreHarm } from '../harm';
 import type { Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Silence, findSilences } from '../silences';
-import { type Span, during, isWithin, durationMs, sliceDuring, widen } from '../spans';
+import { type Span, cover, during, floorTo, isWithin, durationMs, overlap, sliceDuring, widen } from '../spans';
 
 /** The requests within this time before and after a silence show who was using the site. */
 const EDGE_MS = 30 * MINUTE_MS;
@@ -23,6 +23,11 @@ const MARGIN_MS = 3 * MINUTE_MS;
 const MIN_MINUTES_FROM_FROZEN = 15;
 /** Nobody knows how many clients tried and failed, so each is taken to have missed this many requests. */
 const REQUESTS_PER_CLIENT = 4;
+
+/** HTTP.sys writes its lines up to a minute late. */
+const FLUSH_MS = 2 * MINUTE_MS;
+/** A site that has been silent for this much longer than another one is no longer in use. */
+const RETIRED_MS = 7 * DAY_MS;
 
 /** The requests in and around the longest silence. */
 interface Edges {
@@ -40,12 +45,15 @@ export const outage: Kind<Silence, Edges> = {
   title: 'Outage',
   category: 'outage',
 
-  async detect({ isWholeTraffic, minutes, badStamps }) {
+  async detect({ isWholeTraffic, history: { minutes }, badStamps, period, untilNow }) {
     // Under a filter on values, a silence only says that those values did not occur.
     if (!isWholeTraffic) return [];
     const needed = evidenceNeeded(sum([...minutes.values()], ({ length }) => length));
+    const untilMs = untilNow ? floorTo(Math.min(period.to, Date.now()) - FLUSH_MS, MINUTE_MS) : undefined;
+    const latest = cover([...minutes.values()].flatMap((own) => own.slice(-1))).to;
     return [...minutes].flatMap(([site, own]) =>
-      findSilences(own, needed)
+      findSilences(own, needed, own[own.length - 1].to >= latest - RETIRED_MS ? untilMs : undefined)
+        .filter((silence) => overlap(silence, period))
         // The missing lines are those that have the frozen time stamp. All sites of a server share its clock.
         .filter((silence) => !badStamps.frozen.some((frozen) => isNextTo(silence, frozen, own)))
         .map((silence) => ({
@@ -53,7 +61,7 @@ export const outage: Kind<Silence, Edges> = {
           from: silence.from,
           to: silence.to,
           harm: scoreSilence(silence),
-          signature: 'silence',
+          signature: silence.isOpen ? 'open silence' : 'silence',
           facts: silence,
         })),
     );
@@ -62,7 +70,7 @@ export const outage: Kind<Silence, Edges> = {
   absorbs: (own, other) => other.kind.category === 'errors' && isWithin(other, widen(own, MARGIN_MS)),
 
   async select(baselines, problem) {
-    const edges = await readEdges(baselines, problem);
+    const edges = await readEdges(baselines.history, problem);
     if (isMissingFile(problem.anomalies[0].facts, edges)) return undefined;
     const symptom = edges.rejected > 0 ? [equals('producer', HTTPERR.id), equals('failure', 'server')] : [];
     return { scope: [], symptom, evidence: edges };
@@ -78,7 +86,7 @@ export const outage: Kind<Silence, Edges> = {
         ? `the longest normal gap is ${formatDuration(worst.pauseMs + MINUTE_MS)}`
         : 'every minute has requests';
     const why = [
-      `In the hours before and after, ${rhythm}${evidence.monitors > 0 ? ', and a monitor is polling the site' : ''}.`,
+      `In the hours before${worst.isOpen ? '' : ' and after'}, ${rhythm}${evidence.monitors > 0 ? ', and a monitor is polling the site' : ''}.`,
     ];
     if (evidence.rejected > 0) {
       const errors = await explainErrors(baselines, finding);
@@ -87,11 +95,14 @@ export const outage: Kind<Silence, Edges> = {
         advice: errors.advice,
       };
     }
+    const isCurrent = worst.isOpen ? 'If these logs are copies, first check that they are up to date. ' : '';
     return {
       why,
-      advice: isIis(evidence.producer)
-        ? 'Look for a restart in the System event log, and for refused requests in C:\\Windows\\System32\\LogFiles\\HTTPERR. If there is neither, check the network and the load balancer.'
-        : 'Check whether the server was restarted at that time, and then the network and the load balancer.',
+      advice:
+        isCurrent +
+        (isIis(evidence.producer)
+          ? 'Look for a restart in the System event log, and for refused requests in C:\\Windows\\System32\\LogFiles\\HTTPERR. If there is neither, check the network and the load balancer.'
+          : 'Check whether the server was restarted at that time, and then the network and the load balancer.'),
       linesAround:
         worst.served > 0 && problem.anomalies.length === 1 ? undefined : widen(worst, worst.pauseMs + MINUTE_MS),
     };
@@ -102,6 +113,8 @@ export const outage: Kind<Silence, Edges> = {
     const served = total((silence) => silence.served);
     const what = served === 0 ? 'no requests were' : `only ${counted(served, 'request was', 'requests were')}`;
     const length = `${formatDuration(total(durationMs))}${anomalies.length > 1 || recurrence ? ' in all' : ''}`;
+    if (anomalies[0].facts.isOpen && served === 0 && evidence.rejected === 0)
+      return `the log has gone silent: no request has been logged for ${formatDuration(durationMs(anomalies[0]))}`;
     if (evidence.rejected > 0)
       return `${what} served for ${length}, while HTTP.sys logged ${counted(count, 'failed request')}`;
     return `${what} served for ${length}. About ${formatCount(Number(total(({ due }) => due).toPrecision(2)))} were expected`;
@@ -128,7 +141,8 @@ ${fromRequests(context, around)}`);
 }
 
 /** A silence between two files that begins or ends where logs roll over is a file that is missing or cut short. */
-function isMissingFile({ from, to, pauseMs, served }: Silence, edges: Edges): boolean {
+function isMissingFile({ from, to, pauseMs, served, isOpen }: Silence, edges: Edges): boolean {
+  if (isOpen) return false;
   const startsPeriod = (moment: number, period: number): boolean =>
     Math.abs(moment - Math.round(moment / period) * period) <= pauseMs + MINUTE_MS;
   const atRollover =

@@ -2,18 +2,18 @@ import { type Condition, equals } from '../../../../common/protocol/filter';
 import { groupBy, sum } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
 import { counted, formatStatus } from '../../../../common/units';
-import { CLIENT, HANDSHAKE } from '../../../sql/meaning';
+import { CLIENT } from '../../../sql/meaning';
 import { COUNT, quickClientSql } from '../../context';
 import { fromRequests } from '../../where';
-import { countWhere, startSql, total } from '../aggregates';
+import { countWhere, startSql, total } from '../../aggregates';
 import type { Baselines, Site } from '../baselines';
-import { hasLabelSql, joinClients } from '../baselines/clients';
+import { clientsSql, hasLabelSql } from '../baselines/clients';
 import { clientField, toConditions } from '../cause';
 import { scoreHarm } from '../harm';
 import type { Cause, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { cover, overlap } from '../spans';
-import { formatList, formatMinute } from '../wording';
+import { formatList, formatMoment } from '../wording';
 
 const SIGN_IN =
   '(?i)log-?[io]n|sign[-_]?in|/auth(enticate)?([./]|$)|/token|/sessions?(\\.svc)?/?$|xmlrpc\\.php|j_security_check';
@@ -123,7 +123,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
 
   harm: ({ count, evidence }) => scoreHarm('guessed', count, 1) * (evidence.success ? SUCCESS_FACTOR : 1),
 
-  async explain(_, { problem, evidence: { success, userNames } }) {
+  async explain({ clock }, { problem, evidence: { success, userNames } }) {
     const { form, status } = problem.anomalies[0].facts;
     const answer = `They were answered with ${formatStatus(status, form === null ? 1 : 0)}${status === 200 ? ', as when a form is shown again' : ''}.`;
     const names =
@@ -137,7 +137,7 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
         why: [
           answer,
           names,
-          `One attempt seems to have succeeded: at ${formatMinute(success.at_ms)} UTC, ${success.client} ${how}.`,
+          `One attempt seems to have succeeded: at ${formatMoment(clock, success.at_ms)}, ${success.client} ${how}.`,
         ],
         advice:
           "Find out which account that was, change its password, and read that client's sessions to see what it did.",
@@ -164,15 +164,20 @@ export const passwordGuessing: Kind<Facts, Evidence> = {
 };
 
 async function readAttempts(baselines: Baselines): Promise<Attempts[]> {
-  const { context, filter, tables } = baselines;
+  const { context, filter, tables, isHandshake } = baselines;
   const { dialect } = context;
-  const isWrongPassword = `coalesce(sc_status = 401 AND sc_substatus = 1 AND NOT ${HANDSHAKE}, false)`;
+  const signs = await context.rows(`SELECT 1 AS found FROM (
+  SELECT cs_uri_stem FROM ${tables.baselineTimes} AS routes WHERE ${dialect.matches('cs_uri_stem', SIGN_IN)}
+  UNION ALL SELECT route FROM ${tables.errors} AS errors WHERE status = 401 AND substatus = 1 AND client IS NOT NULL
+) AS signs LIMIT 1`);
+  if (signs.length === 0) return [];
+  const isWrongPassword = `coalesce(sc_status = 401 AND sc_substatus = 1 AND NOT ${isHandshake}, false)`;
   const signIns = await baselines.aggregate(
     'signIns',
     `SELECT site AS logged_site, ${quickClientSql(context)} AS client, CASE WHEN NOT ${isWrongPassword} THEN cs_uri_stem END AS form, sc_status AS status,
   ${isWrongPassword} OR cs_method = 'POST' AS is_attempt, ${COUNT} AS requests,
   min(${startSql(context, MINUTE_MS)}) AS first_ms, max(${startSql(context, MINUTE_MS)}) AS last_ms
-${fromRequests(context, filter, 'timestamp IS NOT NULL', `(${isWrongPassword} OR ${dialect.matches('cs_uri_stem', SIGN_IN)} AND NOT ${HANDSHAKE})`)}
+${fromRequests(context, filter, 'timestamp IS NOT NULL', `(${isWrongPassword} OR ${dialect.matches('cs_uri_stem', SIGN_IN)} AND NOT ${isHandshake})`)}
 GROUP BY 1, 2, 3, 4, 5`,
   );
   const isFailure = `(status IN (400, 401, 403, 429) OR status IN (200, 302) AND NOT ${dialect.matches('form', API)})`;
@@ -187,7 +192,8 @@ GROUP BY 1, 2, 3, 4, 5`,
       min(CASE WHEN is_attempt THEN first_ms END) AS first_ms, max(CASE WHEN is_attempt THEN last_ms END) AS last_ms
     FROM ${signIns} AS chunks GROUP BY 1, 2, 3, 4
   ) AS tries
-) AS shares ${joinClients(tables)}
+) AS shares JOIN (SELECT site AS client_site, client AS address, requests AS client_requests FROM ${clientsSql(tables)} AS clients) AS totals
+  ON client_site IS NOT DISTINCT FROM site AND address = client
 WHERE attempts > 0 AND ${isFailure} AND (client_requests - sign_in_requests <= ${maxOthers} * attempts OR ${gotIn}) AND NOT (${isMonitor})
 ORDER BY attempts DESC, client, form, status, site`);
 }

@@ -4,7 +4,7 @@ import { counted } from '../../../../common/units';
 import { CLIENT, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
 import { labelSql } from '../../fields';
 import { fromRequests } from '../../where';
-import { total } from '../aggregates';
+import { total } from '../../aggregates';
 import type { Baselines } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
 import { clientField } from '../cause';

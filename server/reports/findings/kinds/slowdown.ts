@@ -2,10 +2,10 @@ import { type Condition, type Filter, equals } from '../../../../common/protocol
 import { DAY_MS, MINUTE_MS } from '../../../../common/time';
 import { counted, formatDuration } from '../../../../common/units';
 import { isLogged } from '../../context';
-import { routeSql } from '../../fields';
+import { routeSql } from '../../../sql/routes';
 import { timeStatsSql } from '../../timeStats';
 import { fromRequests } from '../../where';
-import { LOG_TIME, isTimedSql, startSql } from '../aggregates';
+import { LOG_TIME, isTimedSql, startSql } from '../../aggregates';
 import type { Baselines } from '../baselines';
 import { joinBaselineTimes } from '../baselines/times';
 import { toConditions, describeCauses, nameRoutes } from '../cause';
@@ -47,7 +47,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
         .map((shift) => ({
           site: shift.site,
           route: shift.route,
-          ...cover(sliceDuring(baselines.minutes.get(shift.site) ?? [], shift)),
+          ...cover(sliceDuring(baselines.history.minutes.get(shift.site) ?? [], shift)),
           // A site's comes before its routes', which it explains.
           harm:
             scoreWaiting(1000 * (shift.high - shift.low), shift.requests, shift.requests) *
@@ -105,7 +105,11 @@ export const slowPeriod: Kind<LevelShift, Evidence> = {
   ...levelShiftKind(false),
 };
 
-async function select(baselines: Baselines, problem: Problem<LevelShift>): Promise<Selection<Evidence> | undefined> {
+/** The time before the change may lie outside the user's period. */
+async function select(
+  { history: baselines }: Baselines,
+  problem: Problem<LevelShift>,
+): Promise<Selection<Evidence> | undefined> {
   const { context, filter } = baselines;
   const { route, hasStayed } = problem.anomalies[0].facts;
   const page = route === undefined ? [] : [await nameRoutes(baselines, [route])];

@@ -5,7 +5,7 @@ import { knownTimeouts } from '../../../formats/meanings/timeouts';
 import { explainWin32, isDisconnect } from '../../../formats/meanings/win32';
 import { COUNT } from '../../context';
 import { fromRequests } from '../../where';
-import { countWhere, total } from '../aggregates';
+import { countWhere, total } from '../../aggregates';
 import type { Baselines, Site } from '../baselines';
 import { findPolledRoutes } from '../baselines/longPolls';
 import { toConditions, describeCauses, nameRoutes } from '../cause';

@@ -4,14 +4,14 @@ import { counted, formatCount } from '../../../../common/units';
 import { isLogged } from '../../context';
 import { fieldSql } from '../../fields';
 import { fromRequests } from '../../where';
-import { countWhere, startSql } from '../aggregates';
+import { countWhere, startSql } from '../../aggregates';
 import type { Baselines, Minute } from '../baselines';
 import { baselineTraffic } from '../baselines/traffic';
 import { clientField, toConditions, describeCauses, isPage, nameRoutes } from '../cause';
 import { scoreHarm } from '../harm';
 import type { Cause, Detected, Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
-import { type Span, during, durationMs, widen } from '../spans';
+import { type Span, during, durationMs, overlap, widen } from '../spans';
 import { bestRun, findWindows } from '../windows';
 
 const THRESHOLDS = { evidence: 25, ratio: 1.8, excess: 100 };
@@ -36,10 +36,11 @@ export const trafficSurge: Kind<Facts, undefined> = {
   title: 'Traffic surge',
   category: 'traffic',
 
-  detect: async ({ minutes }) => [...minutes.values()].flatMap(findSurges),
+  detect: async ({ history, period }) =>
+    [...history.minutes.values()].flatMap(findSurges).filter((surge) => overlap(surge, period)),
 
   async select(baselines, problem) {
-    const { cause, period } = (await findSource(baselines, problem)) ?? {};
+    const { cause, period } = (await findSource(baselines.history, problem)) ?? {};
     const { requests, expected } = problem.anomalies[0].facts;
     const isBesideHarm = problem.anomalies.every(({ isMinor }) => isMinor) || problem.related.length > 0;
     if (!cause && requests < (isBesideHarm ? FLOOD.ratio : RUSH_RATIO) * expected) return undefined;
@@ -70,6 +71,7 @@ export const trafficSurge: Kind<Facts, undefined> = {
 };
 
 function findSurges(minutes: Minute[]): Detected<Facts>[] {
+  if (minutes.every(({ requests }) => requests < FLOOD.perMinute / 2)) return [];
   const starts: number[] = [];
   const observed: number[] = [];
   for (const run of splitWhere(minutes, (before, after) => after.from - before.to > HOLE_MS)) {
@@ -81,7 +83,7 @@ function findSurges(minutes: Minute[]): Detected<Facts>[] {
       }
     }
   }
-  if (starts.length < 10 || minutes.every(({ requests }) => requests < FLOOD.perMinute / 2)) return [];
+  if (starts.length < 10) return [];
   const weight = sum(minutes, ({ requests }) => requests) / sum(minutes, ({ entries }) => entries);
   const counts = { observed, expected: baselineTraffic(observed), dispersion: weight };
   return findWindows(counts, THRESHOLDS).flatMap((window) => {

@@ -1,0 +1,87 @@
+import { chmodSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { MINUTE_MS } from '../../common/time';
+import { cacheFailure, fileAgeMs, namesIn, tryRemove } from './cacheFolder';
+import { checksumOfFile } from './checksum';
+import { formatFileStamp } from './records';
+import { renamePatiently } from './rename';
+
+/** Filters, labels and masks each make another version of an aggregate. A segment keeps the newest few. */
+const MAX_VERSIONS = 3;
+/** Another process may still be reading a younger file. */
+const MIN_AGE_MS = 10 * MINUTE_MS;
+const CHECKSUM_LENGTH = 16;
+
+/** Identifies the result of one query on one segment. */
+export interface AggregateId {
+  /** The segment's path. */
+  segment: string;
+  name: string;
+  /** A hash of all that decides its rows. */
+  key: string;
+}
+
+/** The name of the segment that a file in the cache belongs to. A segment belongs to itself. */
+export const findSegmentName = (file: string): string => file.replace(/\..*\./, '.');
+
+const prefixOfVersions = ({ segment, name }: AggregateId): string => `${basename(segment, '.parquet')}.${name}-`;
+
+/** Aggregates are stored beside their segment, as `SEGMENT.NAME-KEY-CHECKSUM.parquet`, and go when it goes. */
+export class AggregateFiles {
+  /** The stamps of the files whose checksums are known to hold. */
+  private readonly sound = new Map<string, string>();
+  private readonly written = new Set<string>();
+
+  /** The path of each stored aggregate. It is undefined for one that is missing or damaged. */
+  async find(ids: AggregateId[]): Promise<(string | undefined)[]> {
+    const folder = dirname(ids[0].segment);
+    const stored = new Map(namesIn(folder).map((file) => [file.slice(0, file.lastIndexOf('-')), join(folder, file)]));
+    const paths = ids.map((id) => stored.get(prefixOfVersions(id) + id.key));
+    for (const [index, path] of paths.entries()) if (path && !(await this.isSound(path))) paths[index] = undefined;
+    return paths;
+  }
+
+  /** Moves a finished draft into the cache, and returns its path there. */
+  async add(id: AggregateId, draft: string): Promise<string> {
+    const folder = dirname(id.segment);
+    const checksum = (await checksumOfFile(draft)).slice(0, CHECKSUM_LENGTH);
+    const path = join(folder, `${prefixOfVersions(id)}${id.key}-${checksum}.parquet`);
+    try {
+      this.makeRoom(folder, id);
+      chmodSync(draft, 0o600);
+      renamePatiently(draft, path);
+      this.sound.set(path, formatFileStamp(statSync(path)));
+    } catch (error) {
+      throw cacheFailure(folder, error);
+    }
+    this.written.add(path);
+    return path;
+  }
+
+  /** Whether a file is still as it was when it was found or added. */
+  isUnchanged(path: string): boolean {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats !== undefined && formatFileStamp(stats) === this.sound.get(path);
+  }
+
+  private async isSound(path: string): Promise<boolean> {
+    if (this.isUnchanged(path)) return true;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    const checksum = await checksumOfFile(path).catch(() => '');
+    if (!stats || !path.endsWith(`-${checksum.slice(0, CHECKSUM_LENGTH)}.parquet`)) return (tryRemove(path), false);
+    this.sound.set(path, formatFileStamp(stats));
+    return true;
+  }
+
+  private makeRoom(folder: string, id: AggregateId): void {
+    const versions = namesIn(folder)
+      .filter((file) => file.startsWith(prefixOfVersions(id)))
+      .map((file) => ({ path: join(folder, file), ageMs: fileAgeMs(join(folder, file)) }))
+      .sort((a, b) => a.ageMs - b.ageMs);
+    for (const { path, ageMs } of versions.slice(MAX_VERSIONS - 1)) {
+      if (!this.written.delete(path) && ageMs < MIN_AGE_MS) continue;
+      this.sound.delete(path);
+      tryRemove(path);
+    }
+  }
+}
