@@ -35,14 +35,13 @@ export async function slowest(
   return { ...table, all_ms };
 }
 
-/** Shorter ones would not be missed among the slowest, and skipping them makes the count cheap. */
 async function heldOpenNotices(context: ReportContext, { filter }: ReportArguments<'slowest'>): Promise<string[]> {
   const [{ count }] = await context.remembered<{ count: number }>(
-    `SELECT ${COUNT} AS count ${fromRequests(context, filter, 'time_taken >= 1000', HELD_OPEN)}`,
+    `SELECT ${COUNT} AS count ${fromRequests(context, filter, 'time_taken IS NOT NULL', HELD_OPEN)}`,
   );
   if (count === 0) return [];
   return [
-    `The times leave out ${counted(count, 'connection that was', 'connections that were')} held open for a second or more, as for a WebSocket or a long poll. To see them, list the requests with held-open=true.`,
+    `The times leave out ${counted(count, 'connection that was', 'connections that were')} held open, as for a WebSocket or a long poll. To see them, list the requests with held-open=true.`,
   ];
 }
 

@@ -120,13 +120,14 @@ const HELD_OPEN_QUERY = '(?i)(^|&)cmd=ping(&|$)|(^|&)id=[a-z0-9_-]{22}&_=[0-9]+'
 const STREAM_RESOURCE =
   '(?i)(hub|/hubs/[^/]+|/mapi/emsmdb|/ews/exchange\\.asmx|[/_.-](sse|events?|stream|eventstream|(long-?)?poll(ing)?|subscribe|watch)(\\.[a-z]+)?)/?$';
 const MIN_STREAM_MS = 20_000;
+/** A poll that is answered or refused sooner was not held. This also spares most requests the patterns. */
+const MIN_HELD_MS = 1000;
 
 /** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
 export function isHeldOpenSql(dialect: Pick<Dialect, 'matches'>): string {
-  // Queries are mostly distinct, so the pattern runs only on those that can match.
-  const hasQuery = `CASE WHEN ${dialect.matches('cs_uri_stem', '(?i)activesync')} OR contains(cs_uri_query, '&_=') THEN ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)} END`;
   const isStream = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${dialect.matches('cs_uri_stem', STREAM_RESOURCE)}`;
-  return `coalesce(sc_status = 101 OR ${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${hasQuery} OR ${isStream}, false)`;
+  const isKnown = `${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)}`;
+  return `(CASE WHEN sc_status = 101 THEN true WHEN time_taken < ${MIN_HELD_MS} THEN false ELSE coalesce(${isKnown} OR ${isStream}, false) END)`;
 }
 
 export const HELD_OPEN = isHeldOpenSql(ANY_DIALECT);

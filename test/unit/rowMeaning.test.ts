@@ -60,7 +60,7 @@ test('connections that are held open stay out of means and percentiles, and Kudu
     'shop /orders - 200 50',
     'shop /signalr/connect transport=serverSentEvents 200 4000',
     'shop /Microsoft-Server-ActiveSync/default.eas Cmd=Ping&User=ann 200 480000',
-    'shop /Microsoft-Server-ActiveSync/default.eas Cmd=Sync&User=ann 200 150',
+    'shop /Microsoft-Server-ActiveSync/default.eas Cmd=Ping&User=ann 200 150',
     'shop /chat id=Zm9vYmFyZm9vYmFyZm9vYg&_=1700000000 200 90000',
     '~1shop /api/logstream - 200 180000',
   ].map((line) => `${at(0)} ${line}`);
