@@ -1,14 +1,15 @@
 import type { Clock } from '../clock';
 import type { FailureHeading } from '../failureKinds';
 import { truncate } from '../plainText';
-import type { FindingCategory, Verdict } from '../protocol/declarations';
+import { FINDINGS_SHOWN, type FindingCategory, type Verdict } from '../protocol/declarations';
 import type { ReportResult, RowOf } from '../protocol/reports';
 import { maxBy, sum } from '../statistics';
 import { MINUTE_MS } from '../time';
 import { describeLength } from '../typedValues';
-import { capitalise, counted, formatBytes, formatCount, formatDuration, formatShare, formatStatus } from '../units';
+import { capitalise, counted, formatBytes, formatCount, formatDuration, formatShare } from '../units';
 import { type Drawing, latencyDrawing, trafficDrawing } from './drawing';
 import { Markup, element } from './markup';
+import { buildStatusLegend } from './statusLegend';
 import { svgChart } from './svgChart';
 
 /** All that the page shows. Text from the logs is already masked, if it is to be. */
@@ -36,7 +37,8 @@ const FONT = 'font-family:Segoe UI,system-ui,Helvetica,Arial,sans-serif';
 const [INK, MUTED, RULE, RED, AMBER, GREEN] = ['#1f2328', '#59636e', '#d8dee4', '#c62828', '#b26a00', '#2e7d32'];
 const BREAKS = 'overflow-wrap:anywhere;word-break:break-word';
 const STYLE_SHEET = `@page{margin:14mm}
-@media print{body>div{padding:0!important}}
+@media print{body>div{padding:0!important;zoom:.85}}
+@media (max-width:560px){.totals td{display:inline-block;box-sizing:border-box;width:33%!important;height:84px}}
 svg{display:block;width:100%;height:auto}
 h2,h3{break-after:avoid}
 .whole,tr{break-inside:avoid}`;
@@ -49,7 +51,6 @@ const CATEGORY_COLOURS: Record<FindingCategory, string> = {
   traffic: AMBER,
   scan: MUTED,
 };
-const MAX_FINDINGS_IN_FULL = 10;
 const MAX_RESOURCE_LENGTH = 160;
 
 type Content = Parameters<typeof element>[2];
@@ -65,32 +66,38 @@ const toMinute = (time: string, round: (value: number) => number): number =>
   round(Date.parse(time) / MINUTE_MS) * MINUTE_MS;
 const shortResource = (resource: string | null): string => truncate(resource ?? '–', MAX_RESOURCE_LENGTH);
 
-/** A column's heading, its share of the width in percent, and whether it holds figures. */
-type PageColumn = [heading: string, width: number, isFigure?: boolean];
+/** Figures and labels take the room that they need, and the text gets the rest. */
+type PageColumn = [heading: string, kind: 'figure' | 'label' | 'text'];
 
 function table(columns: PageColumn[], rows: string[][]): Markup {
-  const box = `padding:4px 6px;border-bottom:1px solid ${RULE}`;
-  const align = (index: number): string => (columns[index][2] ? 'right' : 'left');
-  const headings = columns.map(([text, width], index) =>
-    element('th', { align: align(index), width: `${width}%`, style: `${box};color:${MUTED};font-weight:600` }, text),
-  );
-  const body = rows.map((cells) =>
+  const cell = (tag: string, text: string, index: number, style: string): Markup => {
+    const [, kind] = columns[index];
+    const box = `padding:4px 8px;border-bottom:1px solid ${RULE};${kind === 'text' ? BREAKS : 'width:1%'}`;
+    return element(tag, { align: kind === 'figure' ? 'right' : 'left', style: box + style }, text);
+  };
+  const headings = columns.map(([text], index) => cell('th', text, index, `;color:${MUTED};font-weight:600`));
+  const body = rows.map((texts) =>
     element(
       'tr',
       { valign: 'top' },
-      cells.map((cell, index) => element('td', { align: align(index), style: box }, cell)),
+      texts.map((text, index) => cell('td', text, index, columns[index][1] === 'text' ? '' : ';white-space:nowrap')),
     ),
   );
   return element(
     'table',
-    { width: '100%', style: 'table-layout:fixed;border-collapse:collapse;font-size:13px;overflow-wrap:break-word' },
+    { width: '100%', style: 'border-collapse:collapse;font-size:13px' },
     element('thead', {}, element('tr', { valign: 'bottom' }, headings)),
     element('tbody', {}, body),
   );
 }
 
 const subsection = (title: string, ...content: Content[]): Markup =>
-  styled('div', 'margin-bottom:16px', styled('h3', 'margin:0 0 2px;font-size:15px', title), ...content);
+  element(
+    'div',
+    { class: 'whole', style: 'margin-bottom:16px' },
+    styled('h3', 'margin:0 0 2px;font-size:15px', title),
+    ...content,
+  );
 
 const callout = (colour: string, ...content: Content[]): Markup =>
   element(
@@ -117,13 +124,13 @@ function totalsSection({ requests, errors, p50_ms, p95_ms, clients, bytes }: Row
     ),
   );
   const style = 'margin-top:18px;border-collapse:collapse';
-  return element('table', { role: 'presentation', width: '100%', style }, element('tr', {}, tiles));
+  return element('table', { class: 'totals', role: 'presentation', width: '100%', style }, element('tr', {}, tiles));
 }
 
 function findingsSection({ findings, verdict }: PageContent, clock: Clock): Content {
   const labelled = (label: string, text: string | null): Content =>
     text ? paragraph(element('strong', {}, `${label}: `), text) : undefined;
-  const inFull = findings.slice(0, MAX_FINDINGS_IN_FULL).map((finding, index) => {
+  const inFull = findings.slice(0, FINDINGS_SHOWN).map((finding, index) => {
     const { title, category, start, end, detail, why, advice, filter } = finding;
     const sameAdvice = findings.findIndex((other) => other.advice === advice);
     return callout(
@@ -144,27 +151,28 @@ function findingsSection({ findings, verdict }: PageContent, clock: Clock): Cont
       filter && note('Filter: ', styled('code', 'font-family:Consolas,Menlo,monospace;font-size:12px', filter)),
     );
   });
-  const lesser = findings
-    .slice(MAX_FINDINGS_IN_FULL)
-    .map(({ title, start, detail, why }, index) => [
-      `${MAX_FINDINGS_IN_FULL + index + 1}. ${title}`,
-      clock.short(start),
-      `${capitalise(detail)}. ${why ?? ''}`,
-    ]);
+  const lesser = findings.length - inFull.length;
   return [
     heading('Findings'),
     verdict && callout(verdict.isHealthy ? GREEN : AMBER, paragraph(verdict.text)),
     inFull,
-    lesser.length > 0 &&
-      table(
-        [
-          ['Lesser findings', 18],
-          [`From (${clock.zone})`, 18],
-          ['What happened', 64],
-        ],
-        lesser,
-      ),
+    lesser > 0 && note(`${counted(lesser, 'lesser finding is', 'lesser findings are')} listed at the end.`),
   ];
+}
+
+function lesserFindingsSection({ findings }: PageContent, clock: Clock): Content {
+  const lesser = findings
+    .slice(FINDINGS_SHOWN)
+    .map(({ title, start, end, detail, why }, index) =>
+      styled(
+        'p',
+        `margin:0 0 8px;font-size:13px;${BREAKS}`,
+        element('strong', {}, `${FINDINGS_SHOWN + index + 1}. ${title}`),
+        `, ${clock.labelledPeriod(start, end)}. ${capitalise(detail)}. `,
+        styled('span', `color:${MUTED}`, why ?? ''),
+      ),
+    );
+  return lesser.length > 0 && [heading('Lesser findings'), lesser];
 }
 
 /** Some mail clients show no SVG, so the caption stands by itself. Outlook would print the labels, so it skips them. */
@@ -177,7 +185,7 @@ function chart(title: string, drawing: Drawing, caption: string, clock: Clock): 
 function chartsSection({ traffic, latency }: PageContent, clock: Clock): Content {
   const { rows, bucketMs } = latency;
   if (traffic.rows.length === 0 || rows.length === 0) return undefined;
-  const length = describeLength(bucketMs);
+  const length = describeLength(bucketMs).replace('1 day', 'day');
   const when = ({ bucket }: RowOf<'latency'>): string => `from ${clock.short(bucket)} ${clock.zone}`;
   const [busiest, slowest] = [maxBy(rows, ({ count }) => count), maxBy(rows, ({ p95_ms }) => p95_ms ?? -1)];
   return [
@@ -200,26 +208,24 @@ function chartsSection({ traffic, latency }: PageContent, clock: Clock): Content
 function errorsSection({ errors }: PageContent, clock: Clock): Content {
   const kinds = errors.map(({ title, folded, count, rows, total }) => {
     if (folded) return note(element('strong', {}, `${title}: ${formatCount(count)}`), ` (${folded}).`);
-    const cells = rows.map(({ count: requests, status, substatus, resource, meaning, last }) => [
-      formatCount(requests),
-      status === null ? '–' : formatStatus(status, substatus),
-      shortResource(resource),
-      meaning,
-      last === null ? '–' : clock.full(last).slice(0, 16),
+    const { label, entries } = buildStatusLegend(rows);
+    const columns: PageColumn[] = [
+      ['Count', 'figure'],
+      ['Status', 'label'],
+      ['Resource', 'text'],
+      [`Last (${clock.zone})`, 'label'],
+    ];
+    const cells = rows.map((row) => [
+      formatCount(row.count),
+      label(row),
+      shortResource(row.resource),
+      row.last === null ? '–' : clock.full(row.last).slice(0, 16),
     ]);
     const rest = count - sum(rows, (row) => row.count);
     return subsection(
       `${title}: ${formatCount(count)}`,
-      table(
-        [
-          ['Count', 9, true],
-          ['Status', 9],
-          ['Resource', 30],
-          ['Meaning', 34],
-          [`Last (${clock.zone})`, 18],
-        ],
-        cells,
-      ),
+      table(columns, cells),
+      entries.map(([status, meaning]) => note(element('strong', {}, status), ` ${meaning}.`)),
       total > rows.length &&
         note(`Not listed: ${counted(total - rows.length, 'more row')}, with ${counted(rest, 'error')}.`),
     );
@@ -228,14 +234,14 @@ function errorsSection({ errors }: PageContent, clock: Clock): Content {
 }
 
 function slowestSection({ slowest, costliest }: PageContent): Content {
-  const figures = ['Requests', 'Mean', 'p50', 'p95', 'Longest', 'Total'].map((text): PageColumn => [text, 10, true]);
+  const figures = ['Requests', 'Mean', 'p95', 'Total'].map((text): PageColumn => [text, 'figure']);
   const ranking = (title: string, rows: RowOf<'slowest'>[]): Markup => {
-    const cells = rows.map(({ resource, count, mean_ms, p50_ms, p95_ms, max_ms, total_ms }) => [
+    const cells = rows.map(({ resource, count, mean_ms, p95_ms, total_ms }) => [
       shortResource(resource),
       formatCount(count),
-      ...[mean_ms, p50_ms, p95_ms, max_ms, total_ms].map(duration),
+      ...[mean_ms, p95_ms, total_ms].map(duration),
     ]);
-    return subsection(title, table([['Resource', 40], ...figures], cells));
+    return subsection(title, table([['Resource', 'text'], ...figures], cells));
   };
   if (slowest.length === 0) return undefined;
   return [
@@ -257,6 +263,7 @@ export function reportPage(content: PageContent, clock: Clock): Markup {
     totals.requests > 0 && totalsSection(totals),
     findingsSection(content, clock),
     totals.requests > 0 && [chartsSection(content, clock), errorsSection(content, clock), slowestSection(content)],
+    lesserFindingsSection(content, clock),
     element(
       'div',
       { class: 'whole' },

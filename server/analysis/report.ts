@@ -76,7 +76,7 @@ async function gatherContent(analysis: Analysis, catalog: Catalog, params: Param
   const costliest = await analysis.report('slowest', { ...ranking, top: ROWS / 2, sort: 'total' }, work);
   const rankingNotices = slowest.notices.map((text) => `Slowest resources: ${text}`);
   const { rows: siteRows } = await analysis.report('values', { filter, field: 'site' }, work);
-  const sites = siteRows.flatMap(({ value }) => (value === null ? [] : nameSite(catalog.siteNames, value)));
+  const sites = siteRows.flatMap(({ value }) => (value === null ? [] : nameSite(catalog.siteNames, value))).sort();
   const { first, last } = summary.rows[0];
   const [from, to] = [filter.from ?? first, filter.to ?? last];
   const notices = [findings, summary, totals, traffic, latency].flatMap((result) => result.notices);

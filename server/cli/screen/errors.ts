@@ -1,6 +1,7 @@
 import type { RowOf } from '../../../common/protocol/reports';
-import { groupBy, sum } from '../../../common/statistics';
-import { counted, formatCount, formatStatus } from '../../../common/units';
+import { buildStatusLegend } from '../../../common/render/statusLegend';
+import { sum } from '../../../common/statistics';
+import { counted, formatCount } from '../../../common/units';
 import type { ErrorsOfKind } from '../../analysis/errorsByKind';
 import { chooseStatusStyle } from './columns';
 import { type Screen, joinParagraphs } from './screen';
@@ -8,21 +9,11 @@ import { type ScreenColumn, formatTable } from './table';
 
 type Row = RowOf<'errors'>;
 
-const nameStatus = ({ status, substatus }: Row): string => (status === null ? '-' : formatStatus(status, substatus));
-
-/** A meaning is long and shared by many rows, so it is given once, below them. The table repeats only its number. */
 function formatKind(screen: Screen, { kind, title, count, rows, total }: ErrorsOfKind, isChosen: boolean): string[] {
-  const meanings = [...groupBy(rows, (row) => `${nameStatus(row)} ${row.meaning}`).values()]
-    .map(([row]) => row)
-    .sort((a, b) => nameStatus(a).localeCompare(nameStatus(b)) || a.meaning.length - b.meaning.length);
-  const mark = (row: Row): string => {
-    const alike = meanings.filter((other) => nameStatus(other) === nameStatus(row));
-    const index = alike.findIndex(({ meaning }) => meaning === row.meaning);
-    return nameStatus(row) + (alike.length > 1 ? ` (${index + 1})` : '');
-  };
+  const { label, entries } = buildStatusLegend(rows);
   const columns: ScreenColumn<Row>[] = [
     { heading: 'count', kind: 'figure', text: (row) => formatCount(row.count) },
-    { heading: 'status', kind: 'fixed', text: mark, style: ({ status }) => chooseStatusStyle(status) },
+    { heading: 'status', kind: 'fixed', text: label, style: ({ status }) => chooseStatusStyle(status) },
     { heading: 'resource', kind: 'name', text: ({ resource }) => resource ?? '-' },
     {
       heading: `last (${screen.clock.zone})`,
@@ -30,16 +21,12 @@ function formatKind(screen: Screen, { kind, title, count, rows, total }: ErrorsO
       text: ({ last }) => (last === null ? '-' : screen.clock.full(last).slice(0, 16)),
     },
   ];
-  const markWidth = Math.max(...meanings.map((row) => mark(row).length));
+  const labelWidth = Math.max(...entries.map(([status]) => status.length));
   const rest = `${counted(total - rows.length, 'more row')} with ${counted(count - sum(rows, (row) => row.count), 'error')}`;
   return [
     screen.paint(screen.paint(`${title}: ${formatCount(count)}`, 'bold'), kind === 'server' ? 'red' : undefined),
     ...formatTable(screen, columns, rows),
-    ...meanings.flatMap((row, index) => {
-      const general = meanings.slice(0, index).find(({ meaning }) => row.meaning.startsWith(`${meaning}.`));
-      const text = general ? `As ${mark(general)}${row.meaning.slice(general.meaning.length)}` : row.meaning;
-      return screen.paragraph(text, `  ${mark(row).padEnd(markWidth)} = `, 'dim');
-    }),
+    ...entries.flatMap(([status, meaning]) => screen.paragraph(meaning, `  ${status.padEnd(labelWidth)} = `, 'dim')),
     ...(total > rows.length
       ? screen.note(`Not shown: ${rest}. For more, add ${isChosen ? '--all' : `--filter failure=${kind}`}.`)
       : []),
