@@ -69,7 +69,7 @@ test('every command has the same options on the command line, in a notebook and 
   const complete = (text: string) =>
     completeMagic(TextDocument.create('', '', 0, text), text.length)!.map(({ label }) => label);
   // These say how logs are read and rows are written, and not what is asked.
-  const general = [...flagsOf('files'), '--save'];
+  const general = [...flagsOf('files'), '--save', '--mask', '--fail-on'];
   for (const [name, { options }] of COMMANDS) {
     const flags = options.flatMap(({ kind, flag }) => (kind === 'word' ? [] : `--${flag}`));
     expect(flagsOf(name).filter((flag) => !general.includes(flag))).toEqual(flags);
@@ -85,7 +85,10 @@ test.each(['its required options', 'all its options'])(
   async (which) => {
     const calls = [...COMMANDS].map(([name, { options }]): [string, Given] => [
       name,
-      options.filter(({ required }) => required || which.startsWith('all')).map((one) => [one, pickValue(name, one)]),
+      // --since cannot be given with --from.
+      options
+        .filter(({ required, flag }) => required || (which.startsWith('all') && flag !== 'since'))
+        .map((one) => [one, pickValue(name, one)]),
     ]);
     const { ask } = await agent(cache, SAMPLES);
     const { cells } = await runNotebook(

@@ -23,6 +23,11 @@ test.each([
   ['Cmd=Sync&User=contoso%5Cann&DeviceId=7', '', 'Cmd=Sync&User=user-1&DeviceId=7'],
   ['q=Jo%20Bloggs was signed in as Jo+Bloggs.', '', 'q=user-2 was signed in as user-2.'],
   ['to=eve%40example.com&cc=eve@example.com&user=mallory', '', 'to=user-6&cc=user-6&user=user-5'],
+  [
+    "It was signed in as al. Login failed for user 'sa'.",
+    '',
+    "It was signed in as user-4. Login failed for user 'user-5'.",
+  ],
   ['/admin/logo@2x.png is an alias', '', undefined],
   ['admin', 'CsUsername', 'user-3'],
 ])('names in %s', (text, field, masked = text) => {

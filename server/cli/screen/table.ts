@@ -22,7 +22,7 @@ export interface ScreenTable<Row> {
 
 const GAP = '  ';
 /** Optional columns are left out before a text gets narrower than the first. Below the second, the table is given up. */
-const [GOOD_TEXT_WIDTH, MIN_TEXT_WIDTH] = [26, 14];
+const [GOOD_TEXT_WIDTH, MIN_TEXT_WIDTH] = [24, 14];
 
 const isFlexible = ({ kind }: { kind: string }): boolean => kind === 'name' || kind === 'prose';
 

@@ -12,6 +12,8 @@ const USER_PARAMETER = new RegExp(
   String.raw`(${START}(?:user(?:_?(?:name|id))?|login(?:_?(?:name|hint))?|upn|account(?:_?name)?)=)([^&;,"'\s]+)`,
   'gi',
 );
+/** How a finding, and the exception of a failed sign-in, name a user. */
+const USER_IN_SENTENCE = /(signed in as |\b(?:for|by) user '?)([^\s']*[^\s'.,])/gi;
 const USER_FIELD = /(?:user(?:.?(?:name|id|authenticated.?id|account.?id))?|auth.?id|anon.?id)\)?$/i;
 const WORD = /%[\da-f]{2}|[\p{L}\p{N}]+/giu;
 /** What comes before a version such as that in `Chrome/120.0.0.0`, which looks like an address. */
@@ -55,7 +57,7 @@ export class Pseudonyms {
       value
         .replace(USER_PARAMETER, (_, before: string, name: string) => before + this.replaceName(decode(name)))
         .replace(EMAIL, (email) => (FILE_ENDING.test(email) ? email : this.replaceName(decode(email)))),
-    );
+    ).replace(USER_IN_SENTENCE, (_, before: string, name: string) => before + this.replaceName(name));
   }
 
   replaceAddresses(text: string): string {
