@@ -1,11 +1,10 @@
 import { LIMITS } from '../../common/limits';
 import { parseDate, parseTime } from '../../common/time';
-import { isAddress } from '../formats/text/numbers';
+import { isAddressText } from '../formats/text/numbers';
 
 /** `fits` says whether a value could be this field, given the field name of the value before it. */
 type Rule = [name: string, fits: (value: string, previous: string | undefined) => boolean];
 
-const isIp = (value: string): boolean => isAddress(Buffer.from(value), 0, Buffer.byteLength(value));
 const isNumber = (value: string): boolean => /^\d{1,15}$/.test(value);
 
 /** The first unused rule that fits names a value. The rules rely on the order in which IIS writes fields. */
@@ -17,7 +16,7 @@ const RULES: Rule[] = [
   ['cs-uri-stem', (value) => value.startsWith('/')],
   ['cs-uri-query', (value, previous) => previous === 'cs-uri-stem' && (value === '-' || value.includes('='))],
   ['s-port', (value) => /^(80|443|8080|8443)$/.test(value)],
-  ['cs-username', (value, previous) => previous === 's-port' && !isIp(value) && !isNumber(value)],
+  ['cs-username', (value, previous) => previous === 's-port' && !isAddressText(value) && !isNumber(value)],
   ['cs-version', (value) => value.startsWith('HTTP/')],
   ['cs(Referer)', (value) => /^https?:\/\//.test(value)],
   ['cs(User-Agent)', (value) => /^[a-z][\w.-]*\/\d/i.test(value)],
@@ -40,7 +39,9 @@ export function guessFields(line: string): string[] {
       !names.includes(name) && !(name === 's-port' && names.includes('sc-status'));
     names.push(RULES.find(([name, fits]) => isOpen(name) && fits(value, names.at(-1)))?.[0]);
   }
-  const addresses = values.flatMap((value, index) => (!names[index] && isIp(value) ? [index] : [])).slice(0, 2);
+  const addresses = values
+    .flatMap((value, index) => (!names[index] && isAddressText(value) ? [index] : []))
+    .slice(0, 2);
   addresses.forEach((index, order) => (names[index] = order === addresses.length - 1 ? 'c-ip' : 's-ip'));
 
   const next = names.indexOf('sc-status') + 1;

@@ -9,7 +9,8 @@ import { sampleFields } from './defaultLayouts';
 import { readExportMark } from './exportMark';
 import type { ParserState } from './header';
 import type { Layout } from './layout';
-import { CONSOLE_OUTPUT, LineParser } from './parser';
+import { CONSOLE_OUTPUT } from './otherText';
+import { LineParser } from './parser';
 import { sampleEntries } from './sample';
 
 /** So many entries make a file a log, whatever else it holds. */

@@ -13,27 +13,15 @@ import type { Layout, LayoutSource } from './layout';
 import { layoutFor } from './layoutBuilder';
 import { configuredLayout } from './logFormat';
 import type { ExtraField } from './ncsaExtras';
+import { CONSOLE_OUTPUT, HALF_LINE, TEXT_ABOVE, isConsoleOutput, looksLikeData } from './otherText';
 import { readEntry } from './readEntry';
 import { recognise, recogniseFirst } from './recognise';
 import { SPACE, isFiller } from './split';
-import { CONTAINER_PREFIX } from './splitByFormat';
-import type { Values } from './values';
 
 const HASH = 0x23;
 const CR = 0x0d;
 const END_OF_FILE_MARK = 0x1a;
 const OPEN_BRACKET = 0x5b;
-
-export const HALF_LINE: Problem = {
-  severity: 'warning',
-  code: 'stray-text',
-  message: 'The line begins with a half-written line and NUL padding, so only the text after the padding is read',
-};
-export const CONSOLE_OUTPUT: Problem = {
-  severity: 'warning',
-  code: 'stray-text',
-  message: 'The line is other output of the container, not a request',
-};
 
 /**
  * The one parser of text logs, shared by the editor and the reports. It is fed the lines of a file in order,
@@ -151,12 +139,8 @@ export class LineParser {
       this.problem = CONSOLE_OUTPUT;
       this.state.inHeader = false;
       return 'directive';
-    } else if (!this.currentLayout && !looksLikeData(values, start, end)) {
-      this.problem = {
-        severity: 'warning',
-        code: 'stray-text',
-        message: 'Text above the header is not part of the log',
-      };
+    } else if (!this.currentLayout && !looksLikeData(bytes, start, end)) {
+      this.problem = TEXT_ABOVE;
       return 'directive';
     }
     this.state.inHeader = false;
@@ -269,16 +253,4 @@ export class LineParser {
 
 function isPadding(byte: number): boolean {
   return byte <= SPACE && (byte === CR || byte === SPACE || byte === 0 || byte === END_OF_FILE_MARK);
-}
-
-/** Whether a line has the time that Docker puts before all output of a container, and no request after it. */
-function isConsoleOutput(bytes: Buffer, start: number, end: number): boolean {
-  const text = bytes.toString('latin1', start, Math.min(end, start + 2048));
-  return CONTAINER_PREFIX.test(text) && !/\b[A-Z]{3,7} (\/|https?:)|\[\d+\/\w+\/\d/.test(text);
-}
-
-/** Distinguishes a malformed entry from a title or a prompt, which has no time and no path among several values. */
-function looksLikeData(values: Values, start: number, end: number): boolean {
-  const text = values.bytes.toString('latin1', start, Math.min(end, start + 2048));
-  return /^"?\d/.test(text) ? /\d:\d\d|[\s,]\//.test(text) : /[\s,"]\/\S*.*[\s,][1-5]\d\d\b/.test(text);
 }

@@ -19,7 +19,8 @@ import { TableRowWriter } from '../tables/writer';
 import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './dateOrder';
 import { type Layout, filledColumns } from './layout';
-import { CONSOLE_OUTPUT, HALF_LINE, LineParser } from './parser';
+import { CONSOLE_OUTPUT, HALF_LINE } from './otherText';
+import { LineParser } from './parser';
 import { RowPlan } from './rowPlan';
 import { FastLines } from './fastLines';
 

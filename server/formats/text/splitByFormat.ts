@@ -2,6 +2,7 @@ import { FIRST_FORWARDED_ADDRESS } from '../forwarding';
 import { BYTES_OR_THREAD, FORWARDED_CLIENT, type LogFormat, REQUEST } from './logFormat';
 import { pushRequest } from './ncsa';
 import { readInteger } from './numbers';
+import { CONTAINER_PREFIX } from './otherText';
 import { COMMA, QUOTE, SPACE } from './split';
 import type { Values } from './values';
 
@@ -9,9 +10,6 @@ const BACKSLASH = 0x5c;
 /** What nginx puts between the values of upstreams that it tried in turn, and of those that a redirect led to. */
 const UPSTREAM_SEPARATORS = [Buffer.from(', '), Buffer.from(' : ')];
 const SYSLOG_PREFIX = /^(<\d+>)?([A-Z][a-z]{2} +\d\d? [\d:]{8}|\d{4}-\d\d-\d\dT\S+) \S+ [^\s:]+: /;
-
-/** Docker puts the time before all output of a container. */
-export const CONTAINER_PREFIX = /^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3,9}Z( |$)/;
 
 /** False when the line does not have the format's text between its values. */
 export function splitByFormat(values: Values, start: number, end: number, format: LogFormat): boolean {
