@@ -79,15 +79,22 @@ export async function scopeOfLogs(logs: string[], setting: NotebookSetting): Pro
   );
 }
 
-/** Loads the logs of `scopeOfLogs`. A link deep inside a named folder can only be detected after loading. */
+/**
+ * Loads the logs of `scopeOfLogs`. A link deep inside a named folder can only be detected after loading. With
+ * `listsFiles`, the cell also shows the names of files that are not logs.
+ */
 export async function loadLogs(
   analysis: Analysis,
   logs: string[],
   setting: NotebookSetting,
   work: Work,
+  listsFiles = false,
 ): Promise<Catalog> {
   const catalog = await analysis.load(work);
-  const paths = [...catalog.files, ...catalog.leftOut].map(({ file }) => file.split(MEMBER_SEPARATOR)[0]);
+  const passedOver = (listsFiles && catalog.passedOver) || [];
+  const paths = [...catalog.files, ...catalog.leftOut, ...passedOver].map(
+    ({ file }) => file.split(MEMBER_SEPARATOR)[0],
+  );
   if (logs.length > 0 && leadsOutside(paths.filter(isAbsolute), setting))
     throw outside(`The target of a link in ${logs.join(', ')}`);
   return catalog;

@@ -33,7 +33,7 @@ export async function runCell(engine: Engine, place: CellInPlace, work: Work): P
   const { setting } = place;
   const scope = await scopeOfLogs(logs, setting);
   return engine.with(scope, async (analysis) => {
-    const catalog = await loadLogs(analysis, logs, setting, work);
+    const catalog = await loadLogs(analysis, logs, setting, work, asked.name === 'files');
     const name = cell.sql === undefined ? asked.name : 'query';
     const { needs, isChart } = getCommand(name);
     checkFound(catalog, logs.length > 0 ? logs : scope.paths.map(withoutQuery), asked.filter, needs);
