@@ -5,7 +5,7 @@ import type { ResultSet } from '../../../common/protocol/analysis';
 import { QueryFailure } from '../backend';
 import { Database } from './database';
 import { findLocalTimes } from './localTimes';
-import type { FromQueries, QuerySetup, Task, ToQueries } from './queryProcess';
+import type { FromQueries, QuerySetup, Started, Task, ToQueries } from './queryProcess';
 import { vetStatement } from './sandbox';
 import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
 
@@ -27,6 +27,7 @@ async function open({ cacheRoot, segments, views }: QuerySetup): Promise<Databas
   const database = await Database.open(cacheRoot, segments);
   await database.lock();
   await database.define(views);
+  process.send?.('started' satisfies Started);
   return database;
 }
 

@@ -28,6 +28,9 @@ export interface FromQueries {
   hasStopped?: true;
 }
 
+/** Sent once, when the process has opened its database. */
+export type Started = 'started';
+
 /** A query that has not stopped within this time is inside one long function, so its process is ended. */
 const STOP_WITHIN_MS = 1000;
 
@@ -45,12 +48,14 @@ export class QueryProcess {
   private tasks = 0;
   private running = 0;
   private retired = false;
+  private hasStarted = false;
 
   constructor(script: URL, setup: QuerySetup) {
     // The process has no use for certificates, and Node takes some 50 ms to load them.
     const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
     this.child = fork(script, { env, execArgv: [], stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
-    this.child.on('message', (reply: FromQueries) => {
+    this.child.on('message', (reply: FromQueries | Started) => {
+      if (reply === 'started') return void (this.hasStarted = true);
       if (!reply.hasStopped) return this.waiting.get(reply.id)?.(reply);
       clearTimeout(this.stopping.get(reply.id));
       this.stopping.delete(reply.id);
@@ -123,6 +128,8 @@ export class QueryProcess {
   private stop(id: number): void {
     if (this.hasEnded) return;
     const kill = (): void => {
+      // On a slow machine, the process can take longer than this to start.
+      if (!this.hasStarted) return void this.stopping.get(id)?.refresh();
       // The queries that shared the process run again in the next one.
       this.exitFailure ??= new StaleFailure('The query was interrupted when another was cancelled. Please try again.');
       void this.close();
