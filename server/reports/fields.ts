@@ -38,8 +38,6 @@ const ADDRESS_COLUMNS = ['c_ip', 's_ip', 'forwarded_for'];
 /** Matches the parts of a URL before and after the host. */
 const AROUND_HOST = '^[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*@)?|(:[0-9]+)?([/?#].*)$|:[0-9]+$';
 
-export { routeSql };
-
 export function resourceSql(dialect: Dialect, by: Grouping): string {
   return by === 'route' ? routeSql(dialect, 'cs_uri_stem') : 'cs_uri_stem';
 }
