@@ -24,7 +24,7 @@ describe('a relative period', () => {
     panel.setNow('2024-03-01T12:10:20Z');
     await panel.click('button', 'Read new log lines');
     expect([panel.chips, panel.text('@requests h2')]).toEqual([['last 30 minutes'], '20 entries']);
-    expect(panel.text('@requests tr[aria-selected=true]')).toContain('11:45:00');
+    expect(panel.all('@requests tr').find((row) => row.ariaSelected === 'true')?.textContent).toContain('11:45:00');
     expect(panel.state.here.options.entry).toEqual(entry);
 
     await panel.click('footer button', 'Report');
