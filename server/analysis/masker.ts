@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { LRUCache } from 'lru-cache';
 import { linesAsUtf8 } from '../formats/encoding';
 import type { FoundLine } from '../formats/format';
 import { maskEntry } from '../output/masking/entry';
@@ -10,6 +11,8 @@ import type { ReportContext } from '../reports/context';
 /** Hides secrets, addresses and user names in what is to leave the organisation. */
 export class Masker {
   private readonly pseudonyms = new Pseudonyms();
+  /** Most values recur, and searching one for names is slow. */
+  private readonly recent = new LRUCache<string, string>({ max: 10_000 });
 
   /** Numbers the clients and users of all the logs, so that every file made from them has the same pseudonyms. */
   static async create(context: ReportContext): Promise<Masker> {
@@ -32,7 +35,11 @@ export class Masker {
   /** The text of an entry. Its values are masked in place, so that it can still be parsed. */
   maskLine({ bytes, entryBytes = bytes, parser }: FoundLine, codePage?: string): Buffer {
     const text = linesAsUtf8(entryBytes, codePage).toString('utf8');
-    const replaceNames: FurtherMask = (value, name) => this.pseudonyms.replaceNames(value, name);
+    const replaceNames: FurtherMask = (value, name) => {
+      const key = `${name}\n${value}`;
+      if (!this.recent.has(key)) this.recent.set(key, this.pseudonyms.replaceNames(value, name));
+      return this.recent.get(key) as string;
+    };
     const masked = parser ? maskEntry(text, parser, replaceNames) : new JsonMasker(replaceNames).mask(text);
     return Buffer.from(this.pseudonyms.replaceAddresses(masked));
   }

@@ -35,7 +35,7 @@ export const createReadingFlags = (): Option[] => [
   new Option('--local-time-zone <zone>', 'the time zone of logs written in local time, such as Europe/Berlin'),
   choiceFlag('--date-order <order>', 'how to read a date such as 03/04/24', ['auto', 'mdy', 'dmy']),
   new Option('--code-page <name>', 'the encoding of lines that are not UTF-8 (default: windows-1252)'),
-  new Option('--log-format <text>', "the text of nginx's log_format or Apache's LogFormat"),
+  new Option('--log-format <text>', "the text of nginx's log_format or Apache's LogFormat, or the names of W3C fields"),
   new Option('--count-copies', 'count a log even if it is a copy of another'),
   new Option(
     '--spark <url>',

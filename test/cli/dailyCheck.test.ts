@@ -44,3 +44,26 @@ test('--time-zone takes and shows times in the zone, and JSON stays in UTC', asy
   expect(await listTimes('json', ...flags)).toEqual(['2024-03-30T23:30:00Z', '2024-03-31T01:30:00Z']);
   expect((await cli(cache, 'summary', folder, '--time-zone', 'Mars')).stderr).toContain('"Mars" is not a time zone');
 });
+
+test('with --since, a log that has gone silent fails the check, and a live one passes', async () => {
+  const now = Date.now();
+  const everyMinute = (untilHoursAgo: number) =>
+    Array.from({ length: (72 - untilHoursAgo) * 60 }, (_, minute) => {
+      return `${plainTime(now - 72 * HOUR_MS + minute * 60_000).slice(0, 19)} /a 200`;
+    });
+  const check = async (untilHoursAgo: number, since: string) => {
+    const { folder, cache } = workspace({ 'a.log': log(FIELDS, ...everyMinute(untilHoursAgo)) });
+    return (await cli(cache, 'findings', folder, '--since', since, '--fail-on', 'outage')).code;
+  };
+  expect([await check(0, '24h'), await check(5, '24h'), await check(5, '30m')]).toEqual([0, 1, 1]);
+});
+
+test("findings' sentences follow --time-zone, except in JSON", async () => {
+  const { cache } = workspace({});
+  const print = async (format: string) =>
+    (await cli(cache, 'findings', SAMPLES, '--time-zone', 'Asia/Tokyo', '--format', format)).stdout;
+  const csv = await print('csv');
+  expect(csv).toContain('2024-03-02 23:10 to 23:30 Asia/Tokyo');
+  expect(csv).not.toContain('UTC');
+  expect(await print('json')).toContain('2024-03-02 14:10 to 14:30 UTC');
+});

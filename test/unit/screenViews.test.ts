@@ -28,7 +28,8 @@ test('in a terminal, every report fits 80 columns and about two screens, and cou
     for (const name of COMMANDS.keys()) {
       const lines = await showOn(analysis, name);
       expect(lines.length, name).toBeGreaterThan(1);
-      expect(lines.length, name).toBeLessThan(70);
+      // A single row of the query fills more than two screens.
+      expect(lines.length, name).toBeLessThan(name === 'query' ? 90 : 66);
       expect(lines.filter(({ length }) => length >= 80)).toEqual([]);
     }
     const text = async (name: string, given = {}, options = {}) =>

@@ -91,7 +91,8 @@ export function formatHeatMap(screen: Screen, rows: RowOf<'heatMap'>[], bucketMs
   const { groups, note } = joinBuckets(screen, rows, bucketMs);
   const ranges = edges.slice(0, -1);
   const time = timeColumn<RowOf<'heatMap'>[]>(screen, bucketMs < BUCKETS['1m']);
-  const timeWidth = Math.max(time.heading.length, time.text(groups[0]).length) + 2;
+  const timeWidth = time.text(groups[0]).length + 2;
+  const isHeadingLong = time.heading.length >= timeWidth;
   const cellWidth = Math.max(1, Math.min(3, Math.floor((screen.width - timeWidth) / ranges.length)));
   const counts = groups.map(([, members]) =>
     ranges.map((edge) => sum(members, ({ from_ms, count }) => (from_ms === edge ? count : 0))),
@@ -99,12 +100,15 @@ export function formatHeatMap(screen: Screen, rows: RowOf<'heatMap'>[], bucketMs
   const largest = counts.flat().reduce((most, count) => Math.max(most, count), 2);
   const shade = (count: number): string =>
     SHADES[count === 0 ? 0 : 1 + Math.round(((SHADES.length - 2) * Math.log(count)) / Math.log(largest))];
-  const axis = ranges.reduce((line, edge, index) => {
-    const [at, label] = [timeWidth + index * cellWidth, `|${formatDuration(edge)}`];
-    return line.length < at && at + label.length <= screen.width ? line.padEnd(at) + label : line;
-  }, time.heading);
+  const axis = ranges.reduce(
+    (line, edge, index) => {
+      const [at, label] = [timeWidth + index * cellWidth, `|${formatDuration(edge)}`];
+      return line.length < at && at + label.length <= screen.width ? line.padEnd(at) + label : line;
+    },
+    isHeadingLong ? '' : time.heading,
+  );
   return [
-    screen.paint(axis, 'bold'),
+    ...[...(isHeadingLong ? [time.heading] : []), axis].map((line) => screen.paint(line, 'bold')),
     ...groups.map((group, index) =>
       (
         time.text(group).padEnd(timeWidth) + counts[index].map((count) => shade(count).repeat(cellWidth)).join('')

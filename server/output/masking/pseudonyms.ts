@@ -68,6 +68,8 @@ export class Pseudonyms {
           : this.replaceAddress(address),
       )
       .replace(MAYBE_IPV6, (found: string, at: number, whole: string) => {
+        // Most of these are times of day.
+        if (/^\d\d:\d\d:\d\d$/.test(found)) return found;
         // The IPv4 address at its end has been replaced already.
         if (/^\.\d/.test(whole.slice(at + found.length, at + found.length + 2))) return found;
         // It may be followed by a colon, or by a port.
