@@ -72,7 +72,8 @@ export interface EngineMethods extends Reports {
   /** Looks for new and changed logs. The other methods answer from the last load. */
   load: { params: object; result: Coverage };
   files: { params: { page: Page }; result: { rows: LogFile[]; total: number } };
-  leftOut: { params: { page: Page }; result: { rows: LeftOut[]; total: number } };
+  /** With `passedOver`, it lists the files that are no logs instead. */
+  leftOut: { params: { page: Page; passedOver?: boolean }; result: { rows: LeftOut[]; total: number } };
   query: { params: { sql: string; page: Page }; result: ResultSet & { total: number; notices: string[] } };
   /** Translates a Log Parser query or command line to our SQL. */
   convertQuery: { params: { text: string }; result: { sql: string; notices: string[] } };

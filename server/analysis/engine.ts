@@ -36,7 +36,10 @@ const HANDLERS: Handlers = {
   ...reportHandlers,
   load: async (analysis, _, work) => summariseCatalog(await analysis.load(work), analysis.backend.name),
   files: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => takePage(catalog.files, page)),
-  leftOut: (analysis, { page }, work) => analysis.use(work, async ({ catalog }) => takePage(catalog.leftOut, page)),
+  leftOut: (analysis, { page, passedOver }, work) =>
+    analysis.use(work, async ({ catalog }) =>
+      takePage(passedOver ? (catalog.passedOver ?? []) : catalog.leftOut, page),
+    ),
   query: queryPage,
   convertQuery,
   schema: (analysis, _, work) => analysis.schema(work),

@@ -33,8 +33,7 @@ export function fitTable<Row>(screen: Screen, all: ScreenColumn<Row>[], sample: 
     const width = sample.reduce((widest, row) => Math.max(widest, measure(printable(column.text(row)))), 0);
     // The name of a time zone goes on a second line, if it would widen its column.
     const headings = column.kind === 'fixed' && measure(heading) > width ? heading.split(/ (?=\()/) : [heading];
-    const kind = column.kind === 'name' && screen.showsAll ? 'prose' : column.kind;
-    return { ...column, kind, headings, width: Math.max(width, ...headings.map(measure)) };
+    return { ...column, headings, width: Math.max(width, ...headings.map(measure)) };
   });
   const needed = (textWidth: number): number =>
     sum(columns, (one) => GAP.length + (isFlexible(one) ? Math.min(one.width, textWidth) : one.width)) - GAP.length;
