@@ -116,7 +116,8 @@ test('no secret shows in any format, tool or SQL, and the values beside it do', 
   const requests = fc.sample(request, { seed: SEED, numRuns: 40 });
   const logs = logsOf(requests);
   const { cache, folder, at } = workspace(logs);
-  const { ask } = await agent(cache, folder);
+  // The exports hold the same requests, and each must be read.
+  const { ask } = await agent(cache, folder, '--count-copies');
   for (const [name, content] of Object.entries(logs)) {
     const lines = await linesOf(ask, at(name));
     expect(
