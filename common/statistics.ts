@@ -1,11 +1,11 @@
 export const sum = <Item>(items: readonly Item[], value: (item: Item) => number): number =>
   items.reduce((total, item) => total + value(item), 0);
 
-export function quantile(values: readonly number[], fraction: number): number {
-  return Float64Array.from(values).sort()[Math.floor((values.length - 1) * fraction)] ?? 0;
+export function quantile(values: ArrayLike<number>, fraction: number): number {
+  return new Float64Array(values).sort()[Math.floor((values.length - 1) * fraction)] ?? 0;
 }
 
-export const median = (values: readonly number[]): number => quantile(values, 0.5);
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
 
 /** The item with the highest value; of equal ones, the first. The list must not be empty. */
 export const maxBy = <Item>(items: readonly Item[], value: (item: Item) => number): Item =>

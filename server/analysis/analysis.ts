@@ -151,11 +151,11 @@ export class Analysis {
     // A search runs a statement for each column at once. Node would report their listeners on one signal as a leak.
     if (signal) setMaxListeners(0, signal);
     const deriveFor = (sql: string): Promise<void> => this.derive(loaded, derivedNamedIn(sql), signal);
-    async function* run(sql: string): AsyncGenerator<ResultSet> {
+    async function* run(sql: string, isReadWhole?: boolean): AsyncGenerator<ResultSet> {
       await deriveFor(sql);
-      yield* backend.run(sql, signal);
+      yield* backend.run(sql, signal, isReadWhole);
     }
-    const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql));
+    const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql, true));
     const materialize = async (name: string, sql: string): Promise<string> => {
       await deriveFor(sql);
       return backend.materialize(name, sql, signal);

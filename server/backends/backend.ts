@@ -27,8 +27,11 @@ export interface Backend {
   readonly isConnected?: boolean;
   /** Finds and reads the logs, and defines `requests` and `problems`. Called again to pick up changes. */
   load(work: Work): Promise<Catalog>;
-  /** Gives at least one set, so that an empty result has columns too. An abort really stops the query. */
-  run(sql: string, signal?: AbortSignal): AsyncIterable<ResultSet>;
+  /**
+   * Gives at least one set, so that an empty result has columns too. An abort really stops the query. If the result
+   * `isReadWhole` into memory anyway, it need not be streamed.
+   */
+  run(sql: string, signal?: AbortSignal, isReadWhole?: boolean): AsyncIterable<ResultSet>;
   /** Stores a result that is costly and will be paged through. Returns its table's name, and drops the previous one. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
   /** Stores the result of `sql` under a name, until the logs or the SQL change. Returns its table's name. */

@@ -24,6 +24,17 @@ export interface AggregateId {
 /** The name of the segment that a file in the cache belongs to. A segment belongs to itself. */
 export const findSegmentName = (file: string): string => file.replace(/\..*\./, '.');
 
+/** The bytes of each segment's aggregates, by its name. */
+export function measureAggregates(folder: string): Map<string, number> {
+  const bytes = new Map<string, number>();
+  for (const file of namesIn(folder)) {
+    const segment = findSegmentName(file);
+    const size = segment === file ? 0 : (statSync(join(folder, file), { throwIfNoEntry: false })?.size ?? 0);
+    bytes.set(segment, (bytes.get(segment) ?? 0) + size);
+  }
+  return bytes;
+}
+
 const prefixOfVersions = ({ segment, name }: AggregateId): string => `${basename(segment, '.parquet')}.${name}-`;
 
 /** Aggregates are stored beside their segment, as `SEGMENT.NAME-KEY-CHECKSUM.parquet`, and go when it goes. */

@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { join } from 'node:path';
+import { sum } from '../../common/statistics';
 import { DAY_MS } from '../../common/time';
-import { findSegmentName } from './aggregateFiles';
+import { findSegmentName, measureAggregates } from './aggregateFiles';
 import {
   TOUCH_AFTER_MS,
   UNUSED_FOR_MS,
@@ -44,10 +45,6 @@ export class Cache {
     return (this.changedSegments.get(name) ?? this.index.segments.get(name)) as Segment;
   }
 
-  get bytes(): number {
-    return [...this.index.segments.values()].reduce((sum, segment) => sum + segment.bytes, 0);
-  }
-
   /** The record of a file, unless a segment it needs is gone or damaged. */
   async record(path: string): Promise<FileRecord | undefined> {
     const record = this.index.files.get(path);
@@ -70,7 +67,11 @@ export class Cache {
 
   /** Merges this load's changes into the index as it is now, and brings the cache under its cap. */
   save(maxBytes: number, inUse: ReadonlySet<string>): void {
-    if (this.changedFiles.size === 0 && this.changedSegments.size === 0 && this.bytes <= maxBytes) return;
+    const aggregates = measureAggregates(this.folder);
+    const measure = (name: string, { segments }: CacheIndex): number =>
+      (segments.get(name)?.bytes ?? NaN) + (aggregates.get(name) ?? 0);
+    const bytes = sum([...this.index.segments.keys()], (name) => measure(name, this.index));
+    if (this.changedFiles.size === 0 && this.changedSegments.size === 0 && bytes <= maxBytes) return;
     const latest = readIndex(this.folder);
     for (const [name, segment] of [...this.index.segments, ...this.changedSegments]) {
       if (!latest.segments.has(name) || this.changedSegments.has(name)) latest.segments.set(name, segment);
@@ -79,7 +80,7 @@ export class Cache {
       if (record) latest.files.set(path, record);
       else latest.files.delete(path);
     }
-    evict(latest, maxBytes, inUse);
+    evict(latest, (name) => measure(name, latest), maxBytes, inUse);
     writeIndex(this.folder, latest);
     const hasOtherReaders = isShared(this.root);
     for (const name of namesIn(this.folder)) {
@@ -111,14 +112,19 @@ export class Cache {
 }
 
 /** Keeps the files in use, then the most recently used ones that fit, and only the segments that those need. */
-function evict(index: CacheIndex, maxBytes: number, inUse: ReadonlySet<string>): void {
+function evict(
+  index: CacheIndex,
+  measure: (segment: string) => number,
+  maxBytes: number,
+  inUse: ReadonlySet<string>,
+): void {
   const rank = ([path, record]: [string, FileRecord]): number =>
     inUse.has(path) ? Number.MAX_SAFE_INTEGER : record.used;
   const kept = new Map<string, Segment>();
   let bytes = 0;
   for (const [path, record] of [...index.files].sort((a, b) => rank(b) - rank(a))) {
     const added = [...new Set(listSegments(record))].filter((name) => !kept.has(name));
-    const addedBytes = added.reduce((sum, name) => sum + (index.segments.get(name)?.bytes ?? NaN), 0);
+    const addedBytes = sum(added, measure);
     const fits = inUse.has(path) || (bytes + addedBytes <= maxBytes && Date.now() - record.used < UNUSED_FOR_MS);
     if (!fits || Number.isNaN(addedBytes)) index.files.delete(path);
     else {

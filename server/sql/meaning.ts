@@ -113,7 +113,7 @@ export function failureSql(dialect: Dialect, is: { handshake: string; scanner: s
 }
 
 const HELD_OPEN_RESOURCE =
-  '(?i)/signalr/(connect|reconnect|poll)$|/(_blazor|rpcproxy\\.dll|ev\\.owa2?|debugattach\\.aspx|__webpack_hmr)$|/(socket\\.io|sockjs(-node)?|cometd|logstream)(/|$)';
+  '(?i)/signalr/(connect|reconnect|poll)$|/(_blazor|ev\\.owa2?|debugattach\\.aspx|__webpack_hmr)$|/(socket\\.io|sockjs(-node)?|cometd|logstream)(/|$)';
 /** ActiveSync's Ping, and the connection token of ASP.NET Core SignalR. */
 const HELD_OPEN_QUERY = '(?i)(^|&)cmd=ping(&|$)|(^|&)id=[a-z0-9_-]{22}&_=[0-9]+';
 /** Ordinary pages have these names too, so they count only when the request also lasted long. */

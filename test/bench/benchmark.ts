@@ -2,12 +2,15 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import path from 'node:path';
 import { writeBenchmarkLogs } from '../generator';
+import { findings, findingsOnOddShapes } from './findings';
 import { azureExports, ncsaAgainstW3c } from './formats';
+import { manyClients } from './lookups';
 import { RUNS, WORK, letFilesAge } from './measure';
 import { cancelling, editor, oneLargeFile, panel } from './panel';
 import { againstDuckDb, againstLogTools } from './peers';
 import { loneRequests, oneClientsHits, warmReports } from './reports';
 import { manyFiles, tenfold, untidyLogs } from './shapes';
+import { manyNames } from './variety';
 
 const LINES = 4_000_000;
 
@@ -22,6 +25,10 @@ export async function benchmark(names: string[]): Promise<void> {
       await loneRequests(LINES);
       await oneClientsHits();
     },
+    findings: () => findings(folder),
+    shapes: () => findingsOnOddShapes(folder, LINES),
+    lookups: manyClients,
+    variety: manyNames,
     formats: () => azureExports().then(() => ncsaAgainstW3c(folder, logs)),
     panel: () => panel(folder).then(() => cancelling(folder)),
     append: () => oneLargeFile(LINES),

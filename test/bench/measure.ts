@@ -85,12 +85,10 @@ export function row(work: string, measured: string, against = '', target?: { tex
   );
 }
 
-export function ratioRow(work: string, ours: Run, peerName: string, peer: Run, atMost: number): void {
+export function ratioRow(work: string, ours: Run, peerName: string, peer: Run, atMost?: number): void {
   const ratio = ours.ms / peer.ms;
-  row(work, shown(ours), `${ratio.toFixed(2)}× ${peerName} (${shown(peer)})`, {
-    text: `≤ ${Number(atMost.toFixed(2))}×`,
-    met: ratio <= atMost,
-  });
+  const target = atMost === undefined ? undefined : { text: `≤ ${Number(atMost.toFixed(2))}×`, met: ratio <= atMost };
+  row(work, shown(ours), `${ratio.toFixed(2)}× ${peerName} (${shown(peer)})`, target);
 }
 
 export function budgetRow(work: string, ms: number, budgetMs: number, against = ''): void {

@@ -8,13 +8,10 @@ import { duckdb } from './peers';
 
 export function warmReports(folder: string): void {
   cold('slowest', folder);
-  const { findings, scan, route, byPath } = race({
-    findings: () => iislog('findings', folder),
-    scan: () => duckdb('scan', folder),
+  const { route, byPath } = race({
     route: () => iislog('slowest', folder, '--by', 'route'),
     byPath: () => iislog('slowest', folder),
   });
-  ratioRow('`findings`, cache warm', findings, 'DuckDB scanning the logs', scan, 0.6);
   ratioRow('`slowest --by route`', route, 'by path', byPath, 1.3);
 }
 

@@ -54,6 +54,8 @@ export async function tenfold(small: string, lines: number): Promise<void> {
   };
   const result = race({ small: () => cold('slowest', small), large: () => cold('slowest', large) }, Math.min(RUNS, 3));
   ratioRow('10 GB: first `slowest`', result.large, '1 GB', result.small, 11);
+  const found = race({ small: () => cold('findings', small), large: () => cold('findings', large) }, 1);
+  ratioRow('10 GB: `findings`, empty cache', found.large, '1 GB', found.small, 10);
   memoryRow('1 GB: first `sessions`, all rows', small, 'sessions');
   const sessions = JSON.parse(memoryRow('10 GB: first `sessions`, all rows', large, 'sessions').stdout);
   assert.equal(

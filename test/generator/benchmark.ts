@@ -16,6 +16,10 @@ export interface BenchmarkOptions {
   malformedShare?: number;
   /** The mean number of lines in a visit. 12 by default. */
   visitLines?: number;
+  /** By default there are 5,000, and a few of them get most requests. If a number is given, all get about as many. */
+  urls?: number;
+  /** 50,000 by default. */
+  clients?: number;
   seed?: number;
   /** Midnight of the first day, in milliseconds since 1970. */
   start?: number;
@@ -39,8 +43,8 @@ const ENDINGS = ['', '/details.aspx', '/status', '.jpg', '.html', '/index.html']
 /** Writes large logs with the 15 stock fields, in time order. Memory use does not depend on their size. */
 export function writeBenchmarkLogs(folder: string, options: BenchmarkOptions): BenchmarkLogs {
   const { lines, files = 4, headerEvery = Infinity, malformedShare = 0, seed = 1 } = options;
-  const { start = Date.UTC(2024, 2, 1), visitLines = 12 } = options;
-  const nextEntry = entrySource(new Random(seed), lines / files, visitLines);
+  const { start = Date.UTC(2024, 2, 1) } = options;
+  const nextEntry = entrySource(new Random(seed), lines / files, options);
   // Apart from the entries' numbers, so that a damaged log is otherwise the same as a clean one.
   const damage = new Random(~seed);
   const logs: BenchmarkLogs = { files: [], bytes: 0, entries: 0, malformed: 0, errors: 0 };
@@ -85,15 +89,15 @@ export function writeBenchmarkLogs(folder: string, options: BenchmarkOptions): B
 function entrySource(
   random: Random,
   linesPerDay: number,
-  visitLines: number,
+  { visitLines = 12, urls: urlCount, clients: clientCount = CLIENTS }: BenchmarkOptions,
 ): () => { request: string; outcome: string; isError: boolean } {
-  const urls = Array.from({ length: URLS }, (_, index) => ({
+  const urls = Array.from({ length: urlCount ?? URLS }, (_, index) => ({
     path: `/${SECTIONS[index % SECTIONS.length]}/${10_000 + index}${ENDINGS[index % ENDINGS.length]}`,
     method: index % 11 === 2 ? 'POST' : 'GET',
     medianMs: random.logNormal(60, 0.9),
   }));
   const agents = [...BROWSERS, ...BOTS].map((agent) => agent.replaceAll(' ', '+'));
-  const clients = Array.from({ length: CLIENTS }, (_, index) => {
+  const clients = Array.from({ length: clientCount }, (_, index) => {
     const user = index % 10 === 0 ? `customer${index}` : '-';
     return `443 ${user} ${clientAddress(index)} ${agents[random.longTail(agents.length)]}`;
   });
@@ -104,7 +108,7 @@ function entrySource(
 
   return () => {
     const visit = random.pick(visits);
-    const url = urls[random.longTail(URLS)];
+    const url = urlCount ? random.pick(urls) : urls[random.longTail(URLS)];
     const query = random.chance(0.3) ? `id=${++serial}&key=${random.hex(12)}` : '-';
     const request = `10.0.0.${random.int(1, 4)} ${url.method} ${url.path} ${query} ${visit.client} ${visit.referer}`;
     const luck = random.next();

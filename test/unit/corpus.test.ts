@@ -15,13 +15,6 @@ const [names, ...rows] = corpus
       .map((line) => line.split('\t'))
   : [];
 const cases = rows.map((row) => Object.fromEntries(names.map((name, index) => [name, row[index] ?? ''])));
-/** The table takes the 15-minute life of an Outlook Anywhere channel (`/rpc/rpcproxy.dll`) for a response time. */
-const CORRECTIONS = {
-  'plaso/iis10_edge_cases.log': {
-    slowest_resource: '/rancertloc/CertMgmt/EditCertificate.aspx',
-    slowest_mean_ms: '5456',
-  },
-};
 const over = <T>(file: string, use: Parameters<typeof analyse<T>>[2]) =>
   analyse([path.join(corpus!, file)], workspace().cache, use);
 
@@ -39,7 +32,7 @@ describe.skipIf(!corpus)('public logs', () => {
         slowest_resource: slowest?.resource,
         slowest_mean_ms: Number(slowest?.mean_ms?.toFixed(1)),
       };
-      const checked = Object.entries({ ...expected, ...CORRECTIONS[file] }).filter(([, value]) => value !== '');
+      const checked = Object.entries(expected).filter(([, value]) => value !== '');
       expect(found).toMatchObject(
         Object.fromEntries(checked.map(([name, value]) => [name, name === 'slowest_resource' ? value : Number(value)])),
       );

@@ -13,6 +13,8 @@ const KEY_LENGTH = 16;
 
 /** Runs queries on each segment by itself and stores their results, so that new lines cost only their own segment. */
 export class Aggregates {
+  /** Whether it has added to the cache. */
+  hasStored = false;
   private readonly files = new AggregateFiles();
   /** For each name, the files that were last handed out, and the queue in which they are made. */
   private readonly byName = new Map<string, { paths: string[]; queue: Queue }>();
@@ -57,6 +59,7 @@ export class Aggregates {
     const draft = join(database.scratch, `${randomUUID()}.parquet`);
     try {
       await database.execute(`COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet)`, signal);
+      this.hasStored = true;
       return await this.files.add(id, draft);
     } finally {
       tryRemove(draft);

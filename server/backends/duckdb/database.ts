@@ -25,6 +25,12 @@ const MAX_THREADS = 8;
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
+interface RunOptions {
+  /** As in `Backend.run`. */
+  isReadWhole?: boolean;
+  isLocalTime?: LocalTimeTest;
+}
+
 /** An in-memory DuckDB that can reach the cache and nothing else. */
 export class Database {
   private readonly running = new Set<DuckDBConnection>();
@@ -144,11 +150,16 @@ export class Database {
     return result.columnNames().flatMap((column, index) => schemaRows(table, column, result.columnType(index)));
   }
 
-  async *run(sql: string, signal?: AbortSignal, isLocalTime?: LocalTimeTest): AsyncGenerator<ResultSet> {
+  async *run(
+    sql: string,
+    signal?: AbortSignal,
+    { isReadWhole, isLocalTime }: RunOptions = {},
+  ): AsyncGenerator<ResultSet> {
     const { connection, release } = await this.connect(signal);
     let empty = true;
     try {
-      const result = await connection.stream(sql);
+      // A stream is planned twice, which makes a short query a third slower.
+      const result = await (isReadWhole ? connection.run(sql) : connection.stream(sql));
       const [types, described] = [result.columnTypes(), describeColumns(result)];
       const isLocal = described.map(({ name, type }, index) => isLocalTime?.(index, name, type) === true);
       // Charts and grids take a column of times for UTC.

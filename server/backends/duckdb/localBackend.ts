@@ -75,11 +75,11 @@ export class LocalBackend implements Backend {
     });
   }
 
-  async *run(sql: string, signal?: AbortSignal): AsyncGenerator<ResultSet> {
+  async *run(sql: string, signal?: AbortSignal, isReadWhole?: boolean): AsyncGenerator<ResultSet> {
     const { dataset } = this;
     try {
       if (holdsUserSql(sql)) yield* this.perform({ kind: 'run', sql }, signal);
-      else yield* (await this.database()).run(sql, signal);
+      else yield* (await this.database()).run(sql, signal, { isReadWhole });
     } catch (error) {
       throw this.staleOr(error, dataset);
     }
@@ -182,9 +182,9 @@ export class LocalBackend implements Backend {
     await this.queries?.close();
     (await this.opening?.catch(() => undefined))?.close();
     const { cacheRoot, maxCacheBytes } = this.settings;
-    // Logs in use may take the cache over its cap, but no longer than they are in use.
-    if (listLiveSegments(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes)
-      new Cache(cacheRoot).save(maxCacheBytes, new Set());
+    // Logs in use and new aggregates may take the cache over its cap, but no longer than they are in use.
+    const isOver = listLiveSegments(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes;
+    if (isOver || this.aggregates.hasStored) new Cache(cacheRoot).save(maxCacheBytes, new Set());
   }
 
   private markOverlaps(dataset: Dataset, { signal }: Work): Promise<void> {

@@ -38,7 +38,7 @@ async function* perform(task: Task, signal: AbortSignal): AsyncGenerator<ResultS
   });
   if (task.kind === 'writeParquet') await database.writeParquet(task.sql, task.path, signal);
   else if (task.kind === 'vet') await vetStatement(database, task.sql, signal);
-  else yield* database.run(task.sql, signal, await findLocalTimes(database, task.sql, signal));
+  else yield* database.run(task.sql, signal, { isLocalTime: await findLocalTimes(database, task.sql, signal) });
 }
 
 async function answer(id: number, task: Task): Promise<FromQueries> {

@@ -1,4 +1,4 @@
-import { HOUR_MS } from '../../../common/time';
+import { DAY_MS, HOUR_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
 import { joinBaselineTimes } from './baselines/times';
 
@@ -9,7 +9,7 @@ const MIN_ROUTE_HITS = 5;
 /** Low enough for the smaller part of a burst that lies across two hours. */
 const MIN_EVIDENCE_IN_HOUR = 4;
 /**
- * Among n hours of routes, chance gives evidence up to ln n. A route is followed only if its hours come this near to
+ * Among n hours of routes, chance gives evidence up to ln n. A route is followed only if the hours of one day come this near to
  * that, or its worst few minutes do among all such minutes.
  */
 const NEAR_CHANCE = 4;
@@ -31,8 +31,8 @@ export function chooseRoutes({ context, tables }: Baselines, hits: string): Prom
     SELECT site, route, ${divide('minute_ms', HOUR_MS / PEAKS_IN_HOUR)} AS part, sum(requests) AS hits FROM ${hits} AS hits WHERE route IS NOT NULL GROUP BY 1, 2, 3
   ) AS parts GROUP BY 1, 2, 3
 ), compared AS (
-  SELECT site, route, hits, peak, route_requests, ${expected} AS expected FROM (
-    SELECT site, route, max(hits) AS hits, max(peak) AS peak, CAST(greatest(coalesce(sum(requests), 0), 1) AS DOUBLE) AS requests FROM hit_hours
+  SELECT site, route, hour_ms, hits, peak, route_requests, ${expected} AS expected FROM (
+    SELECT site, route, hour_ms, max(hits) AS hits, max(peak) AS peak, CAST(greatest(coalesce(sum(requests), 0), 1) AS DOUBLE) AS requests FROM hit_hours
     LEFT JOIN (SELECT site AS hour_site, route AS hour_route, hour_ms AS hour_start, requests FROM ${tables.routeHours} AS hours) AS asked
       ON hour_site IS NOT DISTINCT FROM site AND hour_route = route AND hour_start = hour_ms
     GROUP BY site, route, hour_ms
@@ -42,11 +42,13 @@ export function chooseRoutes({ context, tables }: Baselines, hits: string): Prom
   ${joinBaselineTimes(tables.baselineTimes)}
   WHERE route_hits >= ${MIN_ROUTE_HITS}
 ), routes AS (
-  SELECT site, route, sum(hits) AS all_hits, greatest(max(route_requests), 1) AS asked, round(max(evidence), 3) AS evidence,
-    round(greatest(sum(CASE WHEN evidence >= ${MIN_EVIDENCE_IN_HOUR} THEN evidence ELSE 0 END), max(of_peak) - ln(${PEAKS_IN_HOUR})), 3) AS all_evidence
-  FROM (
-    SELECT *, ${evidenceSql('hits', 'expected')} AS evidence, ${evidenceSql('peak', `expected / ${PEAKS_IN_HOUR}`)} AS of_peak FROM compared
-  ) AS weighed GROUP BY 1, 2
+  SELECT site, route, sum(hits) AS all_hits, greatest(max(route_requests), 1) AS asked, round(max(evidence), 3) AS evidence, round(max(of_day), 3) AS of_day FROM (
+    SELECT site, route, sum(hits) AS hits, max(route_requests) AS route_requests, max(evidence) AS evidence,
+      greatest(sum(CASE WHEN evidence >= ${MIN_EVIDENCE_IN_HOUR} THEN evidence ELSE 0 END), max(of_peak) - ln(${PEAKS_IN_HOUR})) AS of_day
+    FROM (
+      SELECT *, ${evidenceSql('hits', 'expected')} AS evidence, ${evidenceSql('peak', `expected / ${PEAKS_IN_HOUR}`)} AS of_peak FROM compared
+    ) AS weighed GROUP BY site, route, ${divide('hour_ms', DAY_MS)}
+  ) AS days GROUP BY 1, 2
 )
 SELECT site, route FROM (
   SELECT *, row_number() OVER (ORDER BY evidence DESC, site NULLS LAST, route) AS by_hour,
@@ -54,6 +56,6 @@ SELECT site, route FROM (
     all_hits / asked >= least(${HIGH_SHARE}, ${TIMES_SITE} * sum(all_hits) OVER (PARTITION BY site) / sum(asked) OVER (PARTITION BY site)) AS is_often_hit
   FROM routes CROSS JOIN ${chance} AS chance
 ) AS ranked
-WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} AND evidence >= ${MIN_EVIDENCE_IN_HOUR} AND all_evidence >= near_chance OR by_hits <= ${ROUTES_BY_HITS} AND is_often_hit
+WHERE by_hour <= ${ROUTES_BY_WORST_HOUR} AND evidence >= ${MIN_EVIDENCE_IN_HOUR} AND of_day >= near_chance OR by_hits <= ${ROUTES_BY_HITS} AND is_often_hit
 ORDER BY by_hour`);
 }

@@ -1,10 +1,10 @@
 import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
-import { type Baselines, shared } from './baselines';
+import { type Baselines, minutesOf, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 import { joinBaselineTimes } from './baselines/times';
 import { type Episode, findEpisodes } from './episodes';
-import { sumDuring, widen } from './spans';
+import { widen } from './spans';
 
 /** The bursts of errors. Several kinds need them, since what is part of a burst is no standing problem. */
 
@@ -29,12 +29,7 @@ const hitsSql = ({ history: { tables } }: Baselines, condition: string): string 
 export const findFaultEpisodes = shared(async (baselines): Promise<Episode[]> => {
   const episodes = await findEpisodes(baselines, hitsSql(baselines, "failure = 'server'"), FAULT_LIMITS);
   return episodes.filter(
-    (episode) =>
-      sumDuring(
-        baselines.history.minutes.get(episode.site) ?? [],
-        widen(episode, NEAR_SERVED_MS),
-        ({ served }) => served,
-      ) > 0,
+    (episode) => minutesOf(baselines.history, episode.site).sum('served', widen(episode, NEAR_SERVED_MS)) > 0,
   );
 });
 

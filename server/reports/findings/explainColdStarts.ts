@@ -2,11 +2,11 @@ import { hasTable } from '../../../common/protocol/catalog';
 import type { EventKind } from '../../../common/protocol/tables';
 import { MINUTE_MS } from '../../../common/time';
 import { formatCount } from '../../../common/units';
-import type { Baselines, Site } from './baselines';
+import { type Baselines, type Site, minutesOf } from './baselines';
 import { readServerHistory } from './baselines/events';
 import { countEach, describeReasons, rankReasons } from './eventWording';
 import type { Explanation } from './kind';
-import { type Span, sumDuring } from './spans';
+import type { Span } from './spans';
 
 const STOPS: EventKind[] = ['idle-stop', 'recycle', 'deployment', 'crash'];
 /** The old worker process may finish some requests after its successor was asked for. */
@@ -21,8 +21,7 @@ export async function explainColdStarts(baselines: Baselines, site: Site, starts
     const stop = stops.findLast(({ at }) => at < to);
     if (!stop) return [];
     const between = { from: stop.at + OVERLAP_MS, to: from };
-    const isLast =
-      between.from >= between.to || sumDuring(baselines.minutes.get(site) ?? [], between, ({ served }) => served) === 0;
+    const isLast = between.from >= between.to || minutesOf(baselines.history, site).sum('served', between) === 0;
     return isLast ? stop : [];
   });
   return describeReasons(

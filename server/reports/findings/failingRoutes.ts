@@ -1,6 +1,6 @@
 import { evidenceNeeded, shareEvidence, sum } from '../../../common/statistics';
 import { countWhere, total } from '../aggregates';
-import { type Baselines, type Site, shared } from './baselines';
+import { type Baselines, type Site, minutesOf, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 import { joinStrangers } from './baselines/strangers';
 import { joinBaselineTimes } from './baselines/times';
@@ -93,7 +93,6 @@ async function findRoutes(
 ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
   const isCandidate = (): string =>
     context.dialect.isOneOf('route', [...new Set(candidates.map(({ route }) => route))]);
-  const served = new Map([...baselines.minutes].map(([site, own]) => [site, sum(own, (minute) => minute.served)]));
   let groups: ErrorGroup[] | undefined;
   const found: FailingRoute[] = [];
   for (const { site, route, status, clients, requests, succeeded, site_hits, hits: allHits } of candidates) {
@@ -103,7 +102,8 @@ ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
     const explained = sum(found, (other) => (other.site === site ? other.hits : 0)) + allHits;
     const standsOut = (hits: number, inIncidents: number): boolean => {
       const baseline =
-        (Math.max(0, site_hits - explained - inIncidents) + 0.5) / Math.max(50, (served.get(site) ?? 0) - requests);
+        (Math.max(0, site_hits - explained - inIncidents) + 0.5) /
+        Math.max(50, minutesOf(baselines, site).sum('served') - requests);
       const isWorse =
         hits >= MIN_CONTRAST * baseline * requests &&
         shareEvidence(Math.min(hits, requests), requests, baseline) >= evidenceNeeded(candidates.length);

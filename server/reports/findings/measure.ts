@@ -6,9 +6,9 @@ import { fieldSql, labelSql } from '../fields';
 import { statsOfTimesSql } from '../timeStats';
 import { fromRequests } from '../where';
 import { countWhere } from '../aggregates';
-import type { Baselines } from './baselines';
+import { type Baselines, minutesOf } from './baselines';
 import type { Counts, Measured, Problem, Selection } from './kind';
-import { type Span, sumDuring } from './spans';
+import type { Span } from './spans';
 
 /** A problem is still going on if no more than this many requests, or minutes, follow it in the logs. */
 const LAST_REQUESTS = 5;
@@ -58,7 +58,6 @@ SELECT * FROM (
 CROSS JOIN (SELECT ${COUNT} AS total ${inScope}) AS in_scope
 CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`);
 
-  const minutes = baselines.history.minutes.get(problem.site) ?? [];
   const after = { from: period.to + LAST_MS, to: Infinity };
   return {
     ...counts,
@@ -69,6 +68,6 @@ CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })})
     ...{ problem, cause, filter, evidence },
     beganMs: (problem.anomalies[0].isDated ? period : problem).from,
     conditions: ownConditions(problem, [...scope, ...symptom]),
-    isOngoing: sumDuring(minutes, after, ({ entries }) => entries) <= LAST_REQUESTS,
+    isOngoing: minutesOf(baselines.history, problem.site).sum('entries', after) <= LAST_REQUESTS,
   };
 }

@@ -1,9 +1,9 @@
 import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
-import type { Baselines } from './baselines';
+import { type Baselines, minutesOf } from './baselines';
 import type { Anomaly, Problem } from './kind';
 import { foldRecurrences } from './recurrence';
-import { type Span, cover, durationMs, overlap, overlapMs, sumDuring, widen } from './spans';
+import { type Span, cover, durationMs, overlap, overlapMs, widen } from './spans';
 
 /** Anomalies this close together happened in the same minutes. */
 const MARGIN_MS = 3 * MINUTE_MS;
@@ -118,7 +118,7 @@ function areSimultaneous(a: Anomaly, b: Anomaly): boolean {
   return overlapMs(widen(ofSite, MAX_PAUSE_MS), ofRoute) >= durationMs(ofRoute) / 4;
 }
 
-function isResumed({ history: { minutes } }: Baselines, a: Anomaly, b: Anomaly): boolean {
+function isResumed({ history }: Baselines, a: Anomaly, b: Anomaly): boolean {
   if (a.isStanding || b.isStanding || a.signature === undefined) return false;
   if (a.route !== b.route && a.route !== undefined && b.route !== undefined) return false;
   const pause = { from: Math.min(a.to, b.to), to: Math.max(a.from, b.from) };
@@ -126,7 +126,7 @@ function isResumed({ history: { minutes } }: Baselines, a: Anomaly, b: Anomaly):
   if (durationMs(pause) <= MAX_PAUSE_MS) return true;
   if (a.signature !== b.signature || durationMs(pause) > MAX_PAUSE_SHARE * (durationMs(a) + durationMs(b)))
     return false;
-  const traffic = (span: Span): number => sumDuring(minutes.get(a.site) ?? [], span, ({ requests }) => requests);
+  const traffic = (span: Span): number => minutesOf(history, a.site).sum('requests', span);
   return traffic(pause) <= MAX_TRAFFIC_IN_PAUSE * (traffic(a) + traffic(b));
 }
 

@@ -2,10 +2,10 @@ import { allDone } from '../../../common/queue';
 import { groupBy, sum } from '../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { total } from '../aggregates';
-import type { Baselines, Minute, Site } from './baselines';
+import { type Baselines, type Minutes, type Site, minutesOf } from './baselines';
 import { type BaselineShare, findBaselineShare } from './baselines/share';
 import { chooseRoutes } from './chooseRoutes';
-import { type Span, floorTo, sumDuring } from './spans';
+import { type Span, floorTo } from './spans';
 
 /** The requests of one minute that went wrong in one way. */
 interface Hits {
@@ -51,8 +51,7 @@ const NO_DETAILS: Details = {
 
 type HitRow = Hits & { site: Site; route: string | null; minute_ms: number };
 
-const getKey = ({ site, route }: { site: Site; route?: string | null }): string =>
-  JSON.stringify([site, route ?? null]);
+const getKey = ({ site, route }: { site: Site; route?: string | null }): string => `${site}\n${route ?? ''}`;
 const NO_ROUTE = 'CAST(NULL AS STRING)';
 
 /**
@@ -60,9 +59,9 @@ const NO_ROUTE = 'CAST(NULL AS STRING)';
  * `route`, `minute_ms`, `client`, `requests`, `entries`, `code`, `log_ms`, `baseline_log_ms` and `started_ms`.
  */
 export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
-  const { context, tables, minutes } = baselines;
+  const { context, tables } = baselines;
   const ofSites = groupBy(await countHits(baselines, NO_ROUTE, `${hits} AS hits`), ({ site }) => site);
-  const sites = [...ofSites].map(([site, rows]) => toSiteSeries(site, minutes.get(site) ?? [], rows));
+  const sites = [...ofSites].map(([site, rows]) => toSiteSeries(site, minutesOf(baselines, site), rows));
   const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
   if (routes.length === 0) return sites;
 
@@ -76,10 +75,14 @@ export async function readSeries(baselines: Baselines, hits: string): Promise<Se
   const [hitsByRoute, hoursByRoute] = [groupBy(routeHits, getKey), groupBy(routeHours, getKey)];
   const ofRoutes = routes.map((route): Series => {
     const key = getKey(route);
-    const buckets = spreadHours(hoursByRoute.get(key) ?? [], hitsByRoute.get(key) ?? [], minutes.get(route.site) ?? []);
+    const buckets = spreadHours(
+      hoursByRoute.get(key) ?? [],
+      hitsByRoute.get(key) ?? [],
+      minutesOf(baselines, route.site),
+    );
     const typical = findBaselineShare(
-      buckets.map(({ hits }) => hits),
-      buckets.map(({ requests }) => requests),
+      new Float64Array(buckets.map(({ hits }) => hits)),
+      new Float64Array(buckets.map(({ requests }) => requests)),
     );
     return { ...route, buckets, typical };
   });
@@ -92,19 +95,25 @@ async function countHits({ context, badStamps }: Baselines, route: string, from:
 }
 
 /** Makes one bucket of each run of minutes without hits, so that a quiet year costs next to nothing. */
-function toSiteSeries(site: Site, minutes: Minute[], rows: HitRow[]): Series {
-  const [buckets, observed]: [Bucket[], number[]] = [[], []];
+function toSiteSeries(site: Site, minutes: Minutes, rows: HitRow[]): Series {
+  const [buckets, observed]: [Bucket[], Float64Array] = [[], new Float64Array(minutes.length)];
   let next = 0;
-  for (const minute of minutes) {
-    while (rows[next]?.minute_ms < minute.from) next++;
-    const row = rows[next]?.minute_ms === minute.from ? rows[next] : undefined;
-    const last = buckets[buckets.length - 1] as Bucket | undefined;
-    observed.push(row?.hits ?? 0);
-    if (row || last?.hits !== 0) buckets.push(toBucket(minute, minute.requests, row));
-    else [last.to, last.requests] = [minute.to, last.requests + minute.requests];
+  const addUntil = (end: number, row?: HitRow): void => {
+    if (next === end) return;
+    let requests = 0;
+    const from = minutes.from(next);
+    for (; next < end; next++) requests += minutes.requests[next];
+    buckets.push(toBucket({ from, to: minutes.to(end - 1) }, requests, row));
+  };
+  for (const row of rows) {
+    const index = minutes.indexAt(row.minute_ms);
+    if (minutes.from(index) !== row.minute_ms) continue;
+    addUntil(index);
+    addUntil(index + 1, row);
+    observed[index] = row.hits;
   }
-  const requests = minutes.map((minute) => minute.requests);
-  return { site, buckets, typical: findBaselineShare(observed, requests) };
+  addUntil(minutes.length);
+  return { site, buckets, typical: findBaselineShare(observed, minutes.requests) };
 }
 
 /** Adds the clients, codes and times of the hits to some series. */
@@ -147,9 +156,9 @@ interface RouteHour {
 }
 
 /** Splits each hour at its minutes with hits, and spreads its other requests over it as the site's other requests are. */
-function spreadHours(hours: RouteHour[], hits: HitRow[], siteMinutes: Minute[]): Bucket[] {
+function spreadHours(hours: RouteHour[], hits: HitRow[], siteMinutes: Minutes): Bucket[] {
   const byHour = groupBy(hits, ({ minute_ms }) => floorTo(minute_ms, HOUR_MS));
-  const traffic = (span: Span): number => sumDuring(siteMinutes, span, ({ requests }) => requests);
+  const traffic = (span: Span): number => siteMinutes.sum('requests', span);
   return hours.flatMap(({ hour_ms, requests }) => {
     const hour = { from: hour_ms, to: hour_ms + HOUR_MS };
     const rows = byHour.get(hour_ms);

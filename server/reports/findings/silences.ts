@@ -1,18 +1,7 @@
-import { groupBy, quantile, sum } from '../../../common/statistics';
+import { quantile, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
-import type { Minute } from './baselines';
-import {
-  type Span,
-  cover,
-  floorTo,
-  indexAt,
-  isWithin,
-  durationMs,
-  overlapMs,
-  sliceDuring,
-  sumDuring,
-  widen,
-} from './spans';
+import type { Minutes } from './baselines';
+import { type Span, floorTo, isWithin, durationMs, overlapMs, widen } from './spans';
 
 /** A period in which a site served nothing, or next to nothing, though its rhythm says that requests were due. */
 export interface Silence extends Span {
@@ -46,78 +35,81 @@ const TIMES_LONGEST_PAUSE = 1.5;
  * `needed` is the evidence that chance does not reach among all the pauses of all sites. If the logs should go on
  * until `untilMs`, the time after their last request can be a silence too.
  */
-export function findSilences(minutes: Minute[], needed: number, untilMs?: number): Silence[] {
+export function findSilences(minutes: Minutes, needed: number, untilMs?: number): Silence[] {
   const alive = aliveMinutes(minutes);
-  const pauses = alive.slice(1).map((minute, index) => ({ from: alive[index].to, to: minute.from }));
   const toSilence = (pause: Span, sides: Run[]): Silence => ({
     ...pause,
     due:
       Math.min(...sides.map(({ served, lengthMs }) => served / lengthMs)) * Math.min(durationMs(pause), MAX_SILENCE_MS),
-    served: sumDuring(minutes, pause, ({ served }) => served),
+    served: minutes.sum('served', pause),
     pauseMs: Math.max(...sides.map(({ pauseMs }) => pauseMs)),
   });
   const standsOut = (pause: Span, sides: Run[]): boolean => {
     if (durationMs(pause) > MAX_SILENCE_MS || !areSteady(sides, durationMs(pause))) return false;
-    const evidence = durationMs(pause) / expectedWaitMs(pause, pauses, alive);
-    return evidence >= needed && !isOrdinary(pause, alive, pauses, evidence >= 2 * needed);
+    const evidence = durationMs(pause) / expectedWaitMs(pause, alive);
+    return evidence >= needed && !isOrdinary(pause, alive, evidence >= 2 * needed);
   };
 
   const silences: Silence[] = [];
-  for (const [index, pause] of pauses.entries()) {
-    const length = durationMs(pause);
+  let longest = 0;
+  for (let index = 1; index < alive.length; index++) {
+    const length = alive.pauseBefore(index);
+    longest = Math.max(longest, length);
     if (length < MIN_SILENCE_MS) continue;
-    const sides = [steadyRun(alive, index, -1, length), steadyRun(alive, index + 1, 1, length)];
+    const pause = { from: alive.to(index - 1), to: alive.from(index) };
+    const sides = [steadyRun(alive, index - 1, -1, length), steadyRun(alive, index, 1, length)];
     if (standsOut(pause, sides)) silences.push(toSilence(pause, sides));
   }
-  const open = { from: alive.at(-1)?.to ?? Infinity, to: untilMs ?? -Infinity };
+  if (untilMs === undefined || alive.length === 0) return silences;
+
+  const open = { from: alive.span.to, to: untilMs };
   if (durationMs(open) < MIN_SILENCE_MS) return silences;
   const before = [steadyRun(alive, alive.length - 1, -1, durationMs(open))];
-  const isSilent = standsOut(open, before) || isUnprecedented(open, pauses);
+  // Logs of less than a day have not seen a night yet.
+  const shortest = durationMs(alive.span) >= DAY_MS ? HOUR_MS : MAX_SILENCE_MS;
+  const isSilent = durationMs(open) > Math.max(TIMES_LONGEST_PAUSE * longest, shortest) || standsOut(open, before);
   return isSilent ? [...silences, { ...toSilence(open, before), isOpen: true }] : silences;
 }
 
-/** Logs of less than a day have not seen a night yet. */
-function isUnprecedented(silence: Span, pauses: Span[]): boolean {
-  const longest = pauses.reduce((most, pause) => Math.max(most, durationMs(pause)), 0);
-  const hasSeenNight = pauses.length > 0 && silence.from - pauses[0].from >= DAY_MS;
-  return durationMs(silence) > Math.max(TIMES_LONGEST_PAUSE * longest, hasSeenNight ? HOUR_MS : MAX_SILENCE_MS);
+/** The pauses that overlap a span, also those of no length between neighbouring minutes. */
+function listPauses(alive: Minutes, span: Span): Span[] {
+  const pauses: Span[] = [];
+  for (let at = Math.max(1, alive.indexAt(span.from)); at < alive.length && alive.to(at - 1) < span.to; at++)
+    if (alive.from(at) > span.from) pauses.push({ from: alive.to(at - 1), to: alive.from(at) });
+  return pauses;
 }
 
 /**
  * How long it takes from a random moment around a silence to the next request. Visits come in clumps, so this says
  * more than the number of requests does. The chance of a silence falls by e for each such wait that it lasts.
  */
-function expectedWaitMs(silence: Span, pauses: Span[], alive: Minute[]): number {
+function expectedWaitMs(silence: Span, alive: Minutes): number {
   const around = widen(silence, Math.max(AROUND_MS, 2 * durationMs(silence)));
-  const lengths = sliceDuring(pauses, around)
+  const lengths = listPauses(alive, around)
     .map(durationMs)
     .filter((length) => length * 2 < durationMs(silence));
   const gaps = lengths.map((length) => (length > 0 ? length + MINUTE_MS : MINUTE_MS / 2));
-  const busiest = sumDuring(alive, around, ({ entries }) => entries) / Math.max(1, lengths.length);
+  const busiest = alive.sum('entries', around) / Math.max(1, lengths.length);
   const wait = sum(gaps, (gap) => gap * gap) / (2 * sum(gaps, (gap) => gap));
   return lengths.every((length) => length === 0) ? Math.min(wait, MINUTE_MS / busiest) : wait;
 }
 
-function aliveMinutes(minutes: Minute[]): Minute[] {
-  const toHour = ({ from }: Minute): number => Math.floor(from / HOUR_MS);
+function aliveMinutes(minutes: Minutes): Minutes {
+  const { served } = minutes;
+  if (served.every((count) => count * COLLAPSE_SHARE < 1)) return minutes.where((index) => served[index] > 0);
+  const toHour = (index: number): number => Math.floor(minutes.firstMs[index] / HOUR_MS);
   const levels = new Map<number, number>();
-  for (const [hour, own] of groupBy(minutes, toHour))
-    levels.set(
-      hour,
-      own.length < 30
-        ? 0
-        : quantile(
-            own.map(({ served }) => served),
-            0.25,
-          ),
-    );
+  for (let first = 0, end; first < minutes.length; first = end) {
+    end = minutes.indexAt((toHour(first) + 1) * HOUR_MS);
+    levels.set(toHour(first), end - first < 30 ? 0 : quantile(served.subarray(first, end), 0.25));
+  }
   const floors = new Map<number, number>();
   for (const hour of levels.keys()) {
     const side = (direction: number): number =>
       Math.max(...[0, 1, 2, 3].map((step) => levels.get(hour + step * direction) ?? 0));
     floors.set(hour, COLLAPSE_SHARE * Math.min(side(-1), side(1)));
   }
-  return minutes.filter((minute) => minute.served > (floors.get(toHour(minute)) ?? 0));
+  return minutes.where((index) => served[index] > (floors.get(toHour(index)) ?? 0));
 }
 
 interface Run {
@@ -138,13 +130,12 @@ function areSteady(sides: Run[], silenceMs: number): boolean {
 }
 
 /** Walks away from a silence while no pause comes near its length. One other silence is stepped over. */
-function steadyRun(alive: Minute[], start: number, direction: 1 | -1, silenceMs: number): Run {
+function steadyRun(alive: Minutes, start: number, direction: 1 | -1, silenceMs: number): Run {
   const run = { lengthMs: 0, served: 0, pauseMs: 0, silences: 0, endsWithLogs: false };
   for (let at = start; run.lengthMs < AROUND_MS; at += direction) {
-    const [minute, next] = [alive[at], alive[at + direction] as Minute | undefined];
     run.lengthMs += MINUTE_MS;
-    run.served += minute.served;
-    const pause = next ? Math.abs(next.from - minute.from) - MINUTE_MS : Infinity;
+    run.served += alive.served[at];
+    const pause = alive.pauseBefore(direction > 0 ? at + 1 : at);
     if (pause > MAX_SILENCE_MS) return { ...run, endsWithLogs: true };
     // Two requests are up to a minute further apart than their minutes.
     const isLong = (pause + (pause > 0 ? MINUTE_MS : 0)) * TIMES_NORMAL_PAUSE > silenceMs;
@@ -169,10 +160,10 @@ interface Comparison {
  * An office closes every night, a factory on some Sundays, and a job may stop the site at the same time each day.
  * A silence that `isClear` from the hours around it takes more to be called ordinary.
  */
-function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], isClear: boolean): boolean {
+function isOrdinary(silence: Span, alive: Minutes, isClear: boolean): boolean {
   const compareWith = (count: number, stepMs: number): Comparison[] =>
     Array.from({ length: 2 * count + 1 }, (_, step) => (step - count) * stepMs).flatMap(
-      (shift) => (shift !== 0 && compare({ from: silence.from + shift, to: silence.to + shift }, alive, pauses)) || [],
+      (shift) => (shift !== 0 && compare({ from: silence.from + shift, to: silence.to + shift }, alive)) || [],
     );
   const [days, weeks] = [compareWith(DAYS_COMPARED, DAY_MS), compareWith(WEEKS_COMPARED, 7 * DAY_MS)];
   if (days.length + weeks.length === 0) return durationMs(silence) > MAX_WITHOUT_OTHER_DAYS_MS;
@@ -186,15 +177,14 @@ function isOrdinary(silence: Span, alive: Minute[], pauses: Span[], isClear: boo
 }
 
 /** Undefined for a day without a file, which says nothing. */
-function compare(then: Span, alive: Minute[], pauses: Span[]): Comparison | undefined {
+function compare(then: Span, alive: Minutes): Comparison | undefined {
   const length = durationMs(then);
   const hasFile = (moment: number): boolean => {
     const from = floorTo(moment, DAY_MS);
-    return (alive.at(indexAt(alive, from))?.from ?? Infinity) < from + DAY_MS;
+    return alive.indexAt(from) < alive.indexAt(from + DAY_MS);
   };
-  if (!isWithin(then, cover([alive[0], alive[alive.length - 1]])) || !hasFile(then.from) || !hasFile(then.to - 1))
-    return undefined;
-  const long = sliceDuring(pauses, then).filter((pause) => durationMs(pause) * 5 >= length);
+  if (!isWithin(then, alive.span) || !hasFile(then.from) || !hasFile(then.to - 1)) return undefined;
+  const long = listPauses(alive, then).filter((pause) => durationMs(pause) * 5 >= length);
   const isSame = sum(long, (pause) => overlapMs(pause, then)) >= 0.75 * length;
   return {
     isSimilar: long.some((pause) => overlapMs(pause, widen(then, length / 2)) * 2 >= length),

@@ -6,13 +6,14 @@ import { counted } from '../../../../common/units';
 import type { ReportContext } from '../../context';
 import { type Day, coverDays } from '../../coveredPeriod';
 import { fromEntries } from '../../where';
-import { type Span, cover, during, floorTo, minuteAt, overlap, sumDuring } from '../spans';
+import { type Span, cover, during, floorTo, minuteAt, overlap } from '../spans';
 import { formatMoment } from '../wording';
-import type { Minute, Site } from './minutes';
+import type { Minutes, Site } from './minutes';
 
 /** Lines whose time stamp cannot be right. They say nothing about when something happened. */
 export interface BadStamps {
   isBad(site: Site, minuteMs: number): boolean;
+  leaveOut(site: Site, minutes: Minutes): Minutes;
   /** The minutes in which a log's clock stood still. */
   frozen: (Span & { site: Site })[];
   notices: string[];
@@ -50,13 +51,20 @@ interface Logs {
 }
 
 /** The minutes that the logs really cover, without the strays that are dated far outside them. */
-export function findCovered(minutes: Minute[]): Span {
+export function findCovered(all: Map<Site, Minutes>): Span {
   const days = new Map<number, Day>();
-  for (const { from, entries } of minutes) {
-    const day = days.get(floorTo(from, DAY_MS));
-    if (!day) days.set(floorTo(from, DAY_MS), { first: from, last: from, entries });
-    else
-      [day.first, day.last, day.entries] = [Math.min(day.first, from), Math.max(day.last, from), day.entries + entries];
+  for (const minutes of all.values()) {
+    for (let at = 0; at < minutes.length;) {
+      const from = floorTo(minutes.from(at), DAY_MS);
+      const [first, next] = [minutes.from(at), minutes.indexAt(from + DAY_MS)];
+      const day = days.get(from) ?? { first, last: first, entries: 0 };
+      days.set(from, {
+        first: Math.min(day.first, first),
+        last: Math.max(day.last, minutes.from(next - 1)),
+        entries: day.entries + minutes.sum('entries', { from, to: from + DAY_MS }),
+      });
+      at = next;
+    }
   }
   const covered = coverDays([...days.values()].sort((a, b) => a.first - b.first));
   return covered ? cover([covered.first, covered.last].map(minuteAt)) : { from: 0, to: 0 };
@@ -65,28 +73,38 @@ export function findCovered(minutes: Minute[]): Span {
 /** Frozen stamps are looked for in the time that is `known`. The notices are about the user's `period` only. */
 export async function findBadStamps(
   logs: Logs,
-  minutes: Minute[],
+  all: Map<Site, Minutes>,
   { covered, known, period }: Record<'covered' | 'known' | 'period', Span>,
 ): Promise<BadStamps> {
-  const stamps = await findFrozenStamps(logs, minutes, known);
+  const stamps = await findFrozenStamps(logs, all, known);
   const frozen = stamps.map(({ site, at_ms }) => ({ site, ...minuteAt(at_ms) }));
   const frozenAt = groupBy(frozen, ({ from }) => from);
-  const strays = minutes.filter((minute) => !overlap(minute, covered) && overlap(minute, period));
+  const strays = [...all.values()].flatMap((minutes) => [
+    minutes.during({ from: -Infinity, to: covered.from }).during(period),
+    minutes.during({ from: covered.to, to: Infinity }).during(period),
+  ]);
   const frozenInPeriod = stamps.filter(({ at_ms }) => overlap(minuteAt(at_ms), period));
+  const isFrozen = (site: Site, minuteMs: number): boolean =>
+    frozen.length > 0 && (frozenAt.get(minuteMs)?.some((minute) => minute.site === site) ?? false);
   return {
-    isBad: (site, minuteMs) =>
-      minuteMs < covered.from ||
-      minuteMs >= covered.to ||
-      (frozen.length > 0 && (frozenAt.get(minuteMs)?.some((minute) => minute.site === site) ?? false)),
+    isBad: (site, minuteMs) => minuteMs < covered.from || minuteMs >= covered.to || isFrozen(site, minuteMs),
+    leaveOut(site, minutes) {
+      const dated = minutes.during(covered);
+      return frozen.length > 0 ? dated.where((index) => !isFrozen(site, dated.from(index))) : dated;
+    },
     frozen,
     notices: [...describeFrozen(logs.clock, frozenInPeriod), ...describeStrays(logs.clock, strays)],
   };
 }
 
 /** When a server's clock is set back, IIS repeats the latest time that it has logged until the clock has caught up. */
-async function findFrozenStamps({ context, filter, siteSql }: Logs, minutes: Minute[], known: Span): Promise<Stamp[]> {
-  const suspects = [...groupBy(minutes, ({ site }) => site).values()]
-    .flatMap((own) => own.filter((minute, index) => isSuspect(own, index) && overlap(minute, known)))
+async function findFrozenStamps(
+  { context, filter, siteSql }: Logs,
+  all: Map<Site, Minutes>,
+  known: Span,
+): Promise<Stamp[]> {
+  const suspects = [...all]
+    .flatMap(([site, minutes]) => findSuspects(site, minutes).filter((minute) => overlap(minute, known)))
     .sort((a, b) => Number(endsDay(b.to)) - Number(endsDay(a.to)) || b.entries - a.entries || a.from - b.from)
     .slice(0, MAX_SUSPECTS);
   if (suspects.length === 0) return [];
@@ -104,18 +122,23 @@ GROUP BY 1, 2, 3 HAVING count(*) >= ${MIN_FROZEN_LINES} ORDER BY 3, 2, 1`);
 
 const endsDay = (moment: number): boolean => moment % DAY_MS === 0;
 
-/** A busy minute that ends the day, or that follows a silence and is far busier than the minutes after it. */
-function isSuspect(minutes: Minute[], index: number): boolean {
-  const { from, to, entries } = minutes[index];
-  if (entries < MIN_FROZEN_LINES) return false;
-  const before = { from: from - BEFORE_MIDNIGHT_MS, to: from };
-  if (endsDay(to))
-    return (
-      entries * BEFORE_MIDNIGHT_MS >=
-      MIN_RISE_AT_MIDNIGHT * MINUTE_MS * sumDuring(minutes, before, (one) => one.entries)
-    );
-  if (index === 0 || from - minutes[index - 1].to < MIN_SILENCE_BEFORE_MS) return false;
-  return entries >= 5 * median(minutes.slice(index + 1, index + 6).map((minute) => minute.entries));
+/** The busy minutes that end a day, or that follow a silence, and are far busier than those beside them. */
+function findSuspects(site: Site, minutes: Minutes): (Span & { site: Site; entries: number })[] {
+  const isSuspect = (index: number): boolean => {
+    const entries = minutes.entries[index];
+    if (entries < MIN_FROZEN_LINES) return false;
+    const from = minutes.from(index);
+    if (endsDay(minutes.to(index))) {
+      const before = minutes.sum('entries', { from: from - BEFORE_MIDNIGHT_MS, to: from });
+      return entries * BEFORE_MIDNIGHT_MS >= MIN_RISE_AT_MIDNIGHT * MINUTE_MS * before;
+    }
+    const followsSilence = index > 0 && minutes.pauseBefore(index) >= MIN_SILENCE_BEFORE_MS;
+    return followsSilence && entries >= 5 * median(minutes.entries.subarray(index + 1, index + 6));
+  };
+  const suspects = [];
+  for (let index = 0; index < minutes.length; index++)
+    if (isSuspect(index)) suspects.push({ site, ...minuteAt(minutes.from(index)), entries: minutes.entries[index] });
+  return suspects;
 }
 
 function describeFrozen(clock: Clock, stamps: Stamp[]): string[] {
@@ -127,10 +150,11 @@ function describeFrozen(clock: Clock, stamps: Stamp[]): string[] {
   ];
 }
 
-function describeStrays(clock: Clock, strays: Minute[]): string[] {
-  if (strays.length === 0) return [];
-  const lines = sum(strays, ({ entries }) => entries);
+function describeStrays(clock: Clock, strays: Minutes[]): string[] {
+  const example = strays.find(({ length }) => length > 0);
+  if (!example) return [];
+  const lines = sum(strays, (minutes) => minutes.sum('entries'));
   return [
-    `${counted(lines, 'line has', 'lines have')} a time stamp far outside the rest of the logs, such as ${formatMoment(clock, strays[0].from)}. Findings leave such lines out.`,
+    `${counted(lines, 'line has', 'lines have')} a time stamp far outside the rest of the logs, such as ${formatMoment(clock, example.from(0))}. Findings leave such lines out.`,
   ];
 }

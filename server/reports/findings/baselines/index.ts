@@ -1,18 +1,17 @@
 import type { Clock } from '../../../../common/clock';
 import type { Filter } from '../../../../common/protocol/filter';
 import { allDone } from '../../../../common/queue';
-import { groupBy } from '../../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS, isoTime, parseMoment } from '../../../../common/time';
 import { handshakeSql } from '../../../sql/labels';
 import { type AggregateName, aggregate, aggregateFiltered } from '../../aggregates';
 import type { ReportContext } from '../../context';
-import { type Span, floorTo, overlap, sliceDuring } from '../spans';
+import { type Span, floorTo } from '../spans';
 import { type BadStamps, findBadStamps, findCovered } from './badStamps';
 import { strangersSql } from './strangers';
-import { type Minute, type Site, readMinutes } from './minutes';
+import { Minutes, type Site, readMinutes } from './minutes';
 import { baselineTimesSql } from './times';
 
-export type { Minute, Site };
+export type { Minutes, Site };
 
 /** What is normal is learnt from this long before a chosen period, which has each weekday four times. */
 const HISTORY_BEFORE_MS = 28 * DAY_MS;
@@ -46,7 +45,7 @@ export interface Baselines extends Question {
   /** Makes an aggregate that only one kind needs. `sql` selects `site AS logged_site` from the requests of `filter`. */
   aggregate(name: string, sql: string): Promise<string>;
   /** In time order, without the minutes whose time stamps are wrong. */
-  minutes: Map<Site, Minute[]>;
+  minutes: Map<Site, Minutes>;
   badStamps: BadStamps;
 }
 
@@ -64,7 +63,7 @@ async function learnBaselines(question: Question): Promise<Baselines> {
     to: filter.to ? parseMoment(filter.to) : Infinity,
   };
   const timeless = { source: filter.source, conditions: filter.conditions };
-  const { sites, all } = await readMinutes(context, await aggregate(context, timeless, isHandshake, 'minutes'));
+  const { sites, bySite: all } = await readMinutes(context, await aggregate(context, timeless, isHandshake, 'minutes'));
   // With one site, the lines of HTTPERR that name none are its too.
   const siteSql = (column: string): string => (sites.length > 1 ? column : 'CAST(NULL AS STRING)');
   const withSite = (table: string): string => `(SELECT *, ${siteSql('logged_site')} AS site FROM ${table} AS chunks)`;
@@ -83,10 +82,7 @@ async function learnBaselines(question: Question): Promise<Baselines> {
     findBadStamps({ ...question, siteSql: siteSql('site') }, all, { covered, known, period }),
     allDone(names.map(async (name) => withSite(await aggregate(context, aggregated, isHandshake, name)))),
   ]);
-  const minutes = groupBy(
-    all.filter((minute) => overlap(minute, known) && !badStamps.isBad(minute.site, minute.from)),
-    ({ site }) => site,
-  );
+  const minutes = mapSites(all, (own, site) => badStamps.leaveOut(site, own.during(known)));
   const strangers = context.materialize('strangers', strangersSql(clients));
 
   const overlapsSql = (column: 'hour_ms' | 'minute_ms', { from, to }: Span): string => {
@@ -111,7 +107,7 @@ async function learnBaselines(question: Question): Promise<Baselines> {
         waits: limit(waits, 'minute_ms', span),
       },
       aggregate: async (kind, sql) => withSite(await aggregateFiltered(context, own, kind, sql)),
-      minutes: span === known ? minutes : cutMinutes(minutes, span),
+      minutes: mapSites(minutes, (own) => own.during(span)),
     };
   };
   const history = (await cutTo('routes', known, historyFilter)) as Baselines;
@@ -121,10 +117,13 @@ async function learnBaselines(question: Question): Promise<Baselines> {
 
 const toBound = (moment: number): string | undefined => (Number.isFinite(moment) ? isoTime(moment) : undefined);
 
-function cutMinutes(minutes: Map<Site, Minute[]>, period: Span): Map<Site, Minute[]> {
-  const cut = [...minutes].map(([site, own]): [Site, Minute[]] => [site, sliceDuring(own, period)]);
-  return new Map(cut.filter(([, own]) => own.length > 0));
+/** Sites that are left without minutes are left out. */
+function mapSites(all: Map<Site, Minutes>, change: (own: Minutes, site: Site) => Minutes): Map<Site, Minutes> {
+  const changed = [...all].map(([site, own]): [Site, Minutes] => [site, change(own, site)]);
+  return new Map(changed.filter(([, own]) => own.length > 0));
 }
+
+export const minutesOf = ({ minutes }: Baselines, site: Site): Minutes => minutes.get(site) ?? Minutes.NONE;
 
 /** Wraps work that several kinds need, so that it is done once for a set of baselines. */
 export function shared<Result>(

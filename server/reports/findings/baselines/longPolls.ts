@@ -7,6 +7,8 @@ const MIN_POLLS_IN_A_ROW = 5;
 /** A client that asks again as soon as it has an answer is waiting for this share of the time. */
 const MIN_SHARE_WAITING = 0.7;
 const MIN_SHARE_OF_ROUTE = 0.3;
+/** Outlook Anywhere keeps its channels open for minutes, and they often end with a lost connection. */
+const RPC_CHANNEL = '/rpc/rpcproxy.dll';
 
 /** The routes that behave like long polls, whatever their names: clients keep a successful request open at all times. */
 export const findPolledRoutes = shared(
@@ -19,7 +21,9 @@ export const findPolledRoutes = shared(
   HAVING sum(entries) >= ${MIN_POLLS_IN_A_ROW} AND count(DISTINCT minute_ms) >= ${MIN_POLLS_IN_A_ROW}
     AND sum(wait_ms * entries) >= ${MIN_SHARE_WAITING} * (${period}) AND min(wait_ms) >= 0.5 * max(wait_ms)
 ) AS runs ${joinBaselineTimes(tables.baselineTimes)}
-GROUP BY 1 ORDER BY 1`);
+WHERE route <> '${RPC_CHANNEL}' GROUP BY 1
+UNION ALL SELECT DISTINCT baseline_route, true FROM ${tables.baselineTimes} AS routes WHERE baseline_route = '${RPC_CHANNEL}'
+ORDER BY 1`);
   },
 );
 

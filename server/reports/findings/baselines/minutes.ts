@@ -1,40 +1,121 @@
 import { MINUTE_MS } from '../../../../common/time';
 import { total } from '../../aggregates';
 import type { ReportContext } from '../../context';
-import type { Span } from '../spans';
+import { type Span, floorTo } from '../spans';
 
 /** Null where the logs are of one site. */
 export type Site = string | null;
 
-/** A minute in which a site logged something. */
-export interface Minute extends Span {
-  site: Site;
-  entries: number;
-  requests: number;
-  /** Those that reached the application. */
-  served: number;
-  /** The time of its first line. */
-  first_ms: number;
+/** `served` are the requests that reached the application. */
+type Count = 'entries' | 'requests' | 'served';
+const COUNTS: Count[] = ['entries', 'requests', 'served'];
+
+/** The minutes in which a site logged something, in time order. They are columns, since a year has half a million. */
+export class Minutes {
+  static readonly NONE = new Minutes(Array.from({ length: 1 + COUNTS.length }, () => new Float64Array(0)));
+
+  /** The time of each minute's first line. */
+  readonly firstMs: Float64Array;
+  readonly entries: Float64Array;
+  readonly requests: Float64Array;
+  readonly served: Float64Array;
+  readonly length: number;
+  private readonly runningTotals: Partial<Record<Count, Float64Array>> = {};
+
+  constructor(private readonly columns: Float64Array[]) {
+    [this.firstMs, this.entries, this.requests, this.served] = columns;
+    this.length = this.firstMs.length;
+  }
+
+  from(index: number): number {
+    return floorTo(this.firstMs[index], MINUTE_MS);
+  }
+
+  to(index: number): number {
+    return this.from(index) + MINUTE_MS;
+  }
+
+  /** From the first minute to the last. Without minutes, it overlaps nothing. */
+  get span(): Span {
+    return this.length > 0 ? { from: this.from(0), to: this.to(this.length - 1) } : { from: Infinity, to: -Infinity };
+  }
+
+  /** The time without lines before a minute. */
+  pauseBefore(index: number): number {
+    return index > 0 && index < this.length ? this.from(index) - this.to(index - 1) : Infinity;
+  }
+
+  /** The index of the first minute that ends after `moment`. */
+  indexAt(moment: number): number {
+    const start = floorTo(moment, MINUTE_MS);
+    let [low, high] = [0, this.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.firstMs[middle] < start) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** The minutes that overlap a span. */
+  during(span: Span): Minutes {
+    const [first, end] = this.findRange(span);
+    return new Minutes(this.columns.map((column) => column.subarray(first, end)));
+  }
+
+  /** The sum over the minutes that overlap a span, or over all. */
+  sum(count: Count, span?: Span): number {
+    const running = (this.runningTotals[count] ??= accumulate(this[count]));
+    const [first, end] = span ? this.findRange(span) : [0, this.length];
+    return running[end] - running[first];
+  }
+
+  where(isKept: (index: number) => boolean): Minutes {
+    const kept = new Uint8Array(this.length).map((_, index) => Number(isKept(index)));
+    return kept.includes(0) ? new Minutes(this.columns.map((column) => column.filter((_, at) => kept[at]))) : this;
+  }
+
+  private findRange({ from, to }: Span): [first: number, end: number] {
+    const first = this.indexAt(from);
+    return [first, Math.max(first, this.indexAt(to + MINUTE_MS - 1))];
+  }
 }
 
-interface Minutes {
-  /** The sites that served requests. */
-  sites: Site[];
-  /** By site, and then in time order. */
-  all: Minute[];
+function accumulate(counts: Float64Array): Float64Array {
+  const running = new Float64Array(counts.length + 1);
+  for (let at = 0; at < counts.length; at++) running[at + 1] = running[at] + counts[at];
+  return running;
 }
 
-/** Reads the aggregate `minutes`. */
-export async function readMinutes(context: ReportContext, table: string): Promise<Minutes> {
+/** Reads the aggregate `minutes`. `sites` are those that served requests; with only one, all minutes are under null. */
+export async function readMinutes(
+  context: ReportContext,
+  table: string,
+): Promise<{ sites: Site[]; bySite: Map<Site, Minutes> }> {
   const from = `FROM ${table} AS minutes WHERE minute_ms IS NOT NULL`;
-  const named = await context.rows<{ site: Site }>(`SELECT DISTINCT logged_site AS site ${from} AND served > 0`);
-  const sql = `SELECT ${named.length > 1 ? 'logged_site' : 'CAST(NULL AS STRING)'} AS site, minute_ms,
-  ${['entries', 'requests', 'served'].map((column) => `${total(column)} AS ${column}`).join(', ')}, min(first_ms) AS first_ms
-${from} GROUP BY 1, 2 ORDER BY 1 NULLS LAST, 2`;
-  const all: Minute[] = [];
-  // A year has half a million, and objects of a fixed shape are made much faster than those of `rows`.
-  for await (const { rows } of context.run(sql))
-    for (const [site, from, entries, requests, served, first_ms] of rows as [Site, ...number[]][])
-      all.push({ site, from, to: from + MINUTE_MS, entries, requests, served, first_ms });
-  return { sites: named.map(({ site }) => site), all };
+  const logged = await context.rows<{ site: Site; served: number; size: number }>(
+    `SELECT logged_site AS site, ${total('served')} AS served, count(*) AS size ${from} GROUP BY 1 ORDER BY 1 NULLS LAST`,
+  );
+  const sites = logged.filter(({ served }) => served > 0).map(({ site }) => site);
+  const names = sites.length > 1 ? logged.map(({ site }) => site) : [null];
+  const size = logged.reduce((rows, site) => rows + site.size, 0);
+  const columns = Array.from({ length: 1 + COUNTS.length }, () => new Float64Array(size));
+
+  // A site's name on each of its rows would take longer to read than all the numbers.
+  const site = sites.length > 1 ? 'dense_rank() OVER (ORDER BY logged_site NULLS LAST)' : '1';
+  const sql = `SELECT min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}, ${site} AS site_number
+${from} GROUP BY ${sites.length > 1 ? 'logged_site, ' : ''}minute_ms ORDER BY site_number, 1`;
+  const ends: number[] = [];
+  let length = 0;
+  for await (const { rows } of context.run(sql)) {
+    for (const row of rows as number[][]) {
+      for (let column = 0; column < columns.length; column++) columns[column][length] = row[column];
+      ends[row[columns.length] - 1] = ++length;
+    }
+  }
+  const bySite = ends.map((end, index): [Site, Minutes] => [
+    names[index],
+    new Minutes(columns.map((column) => column.subarray(ends[index - 1] ?? 0, end))),
+  ]);
+  return { sites, bySite: new Map(bySite) };
 }

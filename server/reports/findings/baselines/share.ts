@@ -1,17 +1,4 @@
-import { median, sum as sumBy } from '../../../../common/statistics';
-
-const sum = (values: number[]): number => sumBy(values, (value) => value);
-
-/** Splits consecutive buckets into blocks. A new block starts wherever `isFull` says so. */
-function splitIntoBlocks(length: number, isFull: (from: number, to: number) => boolean): [number, number][] {
-  const blocks: [number, number][] = [];
-  for (let from = 0, to = 1; to <= length; to++) {
-    if (to < length && !isFull(from, to)) continue;
-    blocks.push([from, to]);
-    from = to;
-  }
-  return blocks;
-}
+import { median, sum } from '../../../../common/statistics';
 
 /** Uses the median deviation, because incidents do not move it. */
 function estimateDispersion(blocks: { observed: number; expected: number }[]): number {
@@ -31,25 +18,28 @@ export interface BaselineShare {
 }
 
 /** The normal share of errors or slow requests: their median share over slices of the log. */
-export function findBaselineShare(observed: number[], requests: number[]): BaselineShare {
+export function findBaselineShare(observed: Float64Array, requests: Float64Array): BaselineShare {
   // Slices hold equal traffic, but a surge must not take most of them.
-  const busy = 1.5 * median(requests.filter((count) => count > 0));
-  const running = [0];
-  for (const count of requests) running.push(running[running.length - 1] + Math.min(count, busy));
-  const total = running[requests.length];
-  const slices = splitIntoBlocks(requests.length, (from, to) => running[to] - running[from] >= total / SLICES)
-    .map(([from, to]) => ({
-      observed: sum(observed.slice(from, to)),
-      requests: sum(requests.slice(from, to)),
-    }))
-    .filter((slice) => slice.requests > 0);
+  const busy = 1.5 * median(requests.includes(0) ? requests.filter((count) => count > 0) : requests);
+  let traffic = 0;
+  for (let at = 0; at < requests.length; at++) traffic += Math.min(requests[at], busy);
+  const slices: Record<'observed' | 'requests' | 'traffic', number>[] = [];
+  for (let at = 0; at < requests.length;) {
+    const slice = { observed: 0, requests: 0, traffic: 0 };
+    do {
+      slice.observed += observed[at];
+      slice.requests += requests[at];
+      slice.traffic += Math.min(requests[at], busy);
+    } while (++at < requests.length && slice.traffic < traffic / SLICES);
+    if (slice.requests > 0) slices.push(slice);
+  }
   const middle = median(slices.map((slice) => slice.observed / slice.requests));
   // Where events are rare the median is 0, so the share is pooled over the slices that agree with it.
   const normal = slices.filter((slice) => slice.observed <= middle * slice.requests * 2 + 3);
   // Each counts alike, however many requests a surge put in it.
   const typical = median(normal.map((slice) => slice.requests));
   const share =
-    (sum(normal.map((slice) => (slice.observed / slice.requests) * typical)) + 1) / (normal.length * typical + 1);
+    (sum(normal, (slice) => (slice.observed / slice.requests) * typical) + 1) / (normal.length * typical + 1);
   return {
     share,
     dispersion: estimateDispersion(

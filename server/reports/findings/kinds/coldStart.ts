@@ -5,7 +5,7 @@ import { counted, formatDuration } from '../../../../common/units';
 import { isIis } from '../../../formats/producers';
 import { restarts } from '../../restarts';
 import { fromRequests } from '../../where';
-import type { Baselines, Minute, Site } from '../baselines';
+import { type Baselines, type Minutes, type Site, minutesOf } from '../baselines';
 import { countPageViews } from '../baselines/pageViews';
 import { explainColdStarts } from '../explainColdStarts';
 import { scoreWaiting } from '../harm';
@@ -94,7 +94,8 @@ export const coldStart: Kind<Facts, Evidence> = {
     const headers = (await restarts(baselines.context, { filter: baselines.filter })).rows;
     const pageViews = await countPageViews(baselines);
     return bySite.flatMap(([site, stalls]) => {
-      const minutes = (baselines.minutes.get(site) ?? []).filter(({ served }) => served > 0);
+      const logged = minutesOf(baselines, site);
+      const minutes = logged.where((index) => logged.served[index] > 0);
       const restarted = headers
         .filter((row) => site === null || row.site === site)
         .map(({ timestamp }) => Date.parse(timestamp));
@@ -221,22 +222,21 @@ function findRecycles(stalls: Stall[]): Stall[] {
 /** The stalls right after a pause or a new header, if there are clearly more of them than chance would put there. */
 function findSlowStarts(
   stalls: Stall[],
-  minutes: Minute[],
+  minutes: Minutes,
   restarted: number[],
   pageViews: number,
   evidenceNeeded: number,
 ): Facts {
   const headers = new Set(restarted.map((moment) => floorTo(moment, MINUTE_MS)));
-  const starts = minutes.flatMap((minute, index) => {
-    const isAfterPause = index === 0 || minute.from - minutes[index - 1].to >= IDLE_MS;
-    if (!isAfterPause && !headers.has(minute.from)) return [];
+  const starts: { isAfterPause: boolean; stall?: Stall }[] = [];
+  for (let index = 0; index < minutes.length; index++) {
+    const isAfterPause = minutes.pauseBefore(index) >= IDLE_MS;
+    if (!isAfterPause && !headers.has(minutes.from(index))) continue;
     // A request is logged when it ends, so a quick one may stand before the one that waited.
-    const stall = stalls.at(indexAt(stalls, minute.from));
-    return {
-      isAfterPause,
-      stall: stall && stall.started_ms <= minute.first_ms + FIRST_REQUESTS_MS ? stall : undefined,
-    };
-  });
+    const stall = stalls.at(indexAt(stalls, minutes.from(index)));
+    const isFirst = stall && stall.started_ms <= minutes.firstMs[index] + FIRST_REQUESTS_MS;
+    starts.push({ isAfterPause, stall: isFirst ? stall : undefined });
+  }
   const slow = starts.filter(({ stall }) => stall);
   const cold = new Set(slow.flatMap(({ stall }) => stall ?? []));
   const typicalMs = typicalWait([...cold]);

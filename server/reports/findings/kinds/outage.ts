@@ -7,13 +7,13 @@ import { SERVER_FAULT } from '../../../sql/meaning';
 import { labelSql } from '../../fields';
 import { fromRequests, timeSql } from '../../where';
 import { SERVED, countWhere } from '../../aggregates';
-import type { Baselines } from '../baselines';
+import type { Baselines, Minutes } from '../baselines';
 import { explainErrors } from '../explainErrors';
 import { scoreHarm } from '../harm';
 import type { Kind, Problem } from '../kind';
 import { filterFor } from '../measure';
 import { type Silence, findSilences } from '../silences';
-import { type Span, cover, during, floorTo, isWithin, durationMs, overlap, sliceDuring, widen } from '../spans';
+import { type Span, cover, during, floorTo, isWithin, durationMs, overlap, widen } from '../spans';
 
 /** The requests within this time before and after a silence show who was using the site. */
 const EDGE_MS = 30 * MINUTE_MS;
@@ -50,9 +50,9 @@ export const outage: Kind<Silence, Edges> = {
     if (!isWholeTraffic) return [];
     const needed = evidenceNeeded(sum([...minutes.values()], ({ length }) => length));
     const untilMs = untilNow ? floorTo(Math.min(period.to, Date.now()) - FLUSH_MS, MINUTE_MS) : undefined;
-    const latest = cover([...minutes.values()].flatMap((own) => own.slice(-1))).to;
+    const latest = cover([...minutes.values()].map(({ span }) => span)).to;
     return [...minutes].flatMap(([site, own]) =>
-      findSilences(own, needed, own[own.length - 1].to >= latest - RETIRED_MS ? untilMs : undefined)
+      findSilences(own, needed, own.span.to >= latest - RETIRED_MS ? untilMs : undefined)
         .filter((silence) => overlap(silence, period))
         // The missing lines are those that have the frozen time stamp. All sites of a server share its clock.
         .filter((silence) => !badStamps.frozen.some((frozen) => isNextTo(silence, frozen, own)))
@@ -121,9 +121,9 @@ export const outage: Kind<Silence, Edges> = {
   },
 };
 
-function isNextTo(silence: Span, frozen: Span, minutes: Span[]): boolean {
+function isNextTo(silence: Span, frozen: Span, minutes: Minutes): boolean {
   const between = { from: Math.min(silence.to, frozen.to), to: Math.max(silence.from, frozen.from) };
-  return durationMs(between) < DAY_MS && sliceDuring(minutes, between).length < MIN_MINUTES_FROM_FROZEN;
+  return durationMs(between) < DAY_MS && minutes.during(between).length < MIN_MINUTES_FROM_FROZEN;
 }
 
 const scoreSilence = ({ due }: Silence): number => scoreHarm('lost', due, due / REQUESTS_PER_CLIENT);

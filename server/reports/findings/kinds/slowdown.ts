@@ -6,14 +6,14 @@ import { routeSql } from '../../../sql/routes';
 import { timeStatsSql } from '../../timeStats';
 import { fromRequests } from '../../where';
 import { LOG_TIME, isTimedSql, startSql } from '../../aggregates';
-import type { Baselines } from '../baselines';
+import { type Baselines, minutesOf } from '../baselines';
 import { joinBaselineTimes } from '../baselines/times';
 import { toConditions, describeCauses, nameRoutes } from '../cause';
 import { countAudience, scoreWaiting } from '../harm';
 import type { Cause, Kind, Problem, Selection } from '../kind';
 import { type LevelShift, findLevelShifts } from '../levelShifts';
 import { filterFor, visitorSql } from '../measure';
-import { type Span, cover, during, overlapMs, durationMs, sliceDuring } from '../spans';
+import { type Span, cover, during, overlapMs, durationMs } from '../spans';
 import { bestRun } from '../windows';
 import { notHeldOpen } from '../waits';
 
@@ -47,7 +47,7 @@ function levelShiftKind(hasStayed: boolean): Omit<Kind<LevelShift, Evidence>, 'i
         .map((shift) => ({
           site: shift.site,
           route: shift.route,
-          ...cover(sliceDuring(baselines.history.minutes.get(shift.site) ?? [], shift)),
+          ...minutesOf(baselines.history, shift.site).during(shift).span,
           // A site's comes before its routes', which it explains.
           harm:
             scoreWaiting(1000 * (shift.high - shift.low), shift.requests, shift.requests) *
@@ -128,7 +128,7 @@ async function select(
       baselines,
       problem,
       [...page.flatMap(toConditions), ...symptom],
-      cover(baselines.minutes.get(problem.site) ?? []),
+      minutesOf(baselines, problem.site).span,
     );
     const medians = await readMedians(baselines, whole, period);
     if (!medians || medians.inside < Math.max(minRise * medians.outside, medians.outside + NOTICEABLE_MS[level]))

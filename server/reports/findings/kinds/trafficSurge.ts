@@ -1,11 +1,11 @@
-import { quantile, splitWhere, sum } from '../../../../common/statistics';
+import { quantile, sum } from '../../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../../common/time';
 import { counted, formatCount } from '../../../../common/units';
 import { isLogged } from '../../context';
 import { fieldSql } from '../../fields';
 import { fromRequests } from '../../where';
 import { countWhere, startSql } from '../../aggregates';
-import type { Baselines, Minute } from '../baselines';
+import type { Baselines, Minutes, Site } from '../baselines';
 import { baselineTraffic } from '../baselines/traffic';
 import { clientField, toConditions, describeCauses, isPage, nameRoutes } from '../cause';
 import { scoreHarm } from '../harm';
@@ -37,7 +37,7 @@ export const trafficSurge: Kind<Facts, undefined> = {
   category: 'traffic',
 
   detect: async ({ history, period }) =>
-    [...history.minutes.values()].flatMap(findSurges).filter((surge) => overlap(surge, period)),
+    [...history.minutes].flatMap(([site, own]) => findSurges(site, own)).filter((surge) => overlap(surge, period)),
 
   async select(baselines, problem) {
     const { cause, period } = (await findSource(baselines.history, problem)) ?? {};
@@ -70,21 +70,19 @@ export const trafficSurge: Kind<Facts, undefined> = {
   },
 };
 
-function findSurges(minutes: Minute[]): Detected<Facts>[] {
-  if (minutes.every(({ requests }) => requests < FLOOD.perMinute / 2)) return [];
+function findSurges(site: Site, minutes: Minutes): Detected<Facts>[] {
+  if (minutes.requests.every((requests) => requests < FLOOD.perMinute / 2)) return [];
   const starts: number[] = [];
   const observed: number[] = [];
-  for (const run of splitWhere(minutes, (before, after) => after.from - before.to > HOLE_MS)) {
-    let next = run[0].from;
-    for (const { from, requests } of run) {
-      for (; next <= from; next += MINUTE_MS) {
-        starts.push(next);
-        observed.push(next === from ? requests : 0);
-      }
+  for (let index = 0; index < minutes.length; index++) {
+    const [from, pause] = [minutes.from(index), minutes.pauseBefore(index)];
+    for (let start = pause > HOLE_MS ? from : from - pause; start <= from; start += MINUTE_MS) {
+      starts.push(start);
+      observed.push(start === from ? minutes.requests[index] : 0);
     }
   }
   if (starts.length < 10) return [];
-  const weight = sum(minutes, ({ requests }) => requests) / sum(minutes, ({ entries }) => entries);
+  const weight = minutes.sum('requests') / minutes.sum('entries');
   const counts = { observed, expected: baselineTraffic(observed), dispersion: weight };
   return findWindows(counts, THRESHOLDS).flatMap((window) => {
     const { from, to } = nearPeak(observed, window.from, window.to);
@@ -101,7 +99,7 @@ function findSurges(minutes: Minute[]): Detected<Facts>[] {
       requests >= FLOOD.ratio * expected && requests - expected >= (isSustained ? FLOOD.excess : FLOOD.excessAtOnce);
     return {
       ...span,
-      site: minutes[0].site,
+      site,
       harm: scoreHarm('flooded', requests - expected, 1),
       hits: requests - expected,
       isMinor: !isFlood,
