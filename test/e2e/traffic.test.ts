@@ -31,7 +31,7 @@ test('Traffic leaves out what is not logged', async () => {
   await vscode.page.getByRole('menuitem', { name: 'Show Traffic' }).click({ delay: 200 });
   await expect
     .poll(() => vscode.panel().locator('section h2').allTextContents())
-    .toEqual(['Requests over time', 'Pages', 'Countries']);
+    .toEqual(['Requests over time', 'Pages', 'Countries', 'A query parameter or cookie']);
 });
 
 test('a box on the heat map, by pointer or by keyboard, lists the requests that it counts', async () => {

@@ -11,6 +11,7 @@ import { placeColumn } from '../widgets/columns';
 import { emptyState, notice } from '../widgets/messages';
 import { type Column, currentPage, table } from '../widgets/table';
 import { link } from '../widgets/toolkit';
+import { foldLink, isUnfolded } from './sharedParts';
 
 /** The last folders are enough to distinguish files. The tooltip has the whole path. */
 function fileColumn<Row extends { file: string }>(): Column<Row> {
@@ -62,6 +63,26 @@ export function readingNotes(app: App): HTMLElement[] {
 function openFile(app: App, { file, tables }: LogFile): void {
   if (tables?.includes('server_events')) app.go({ view: 'events' });
   else app.act('reveal', { place: tables ? { file, record: 1 } : { file, line: 1 } });
+}
+
+/** Files that are no logs, such as a site's pages. They are no cause for concern, so they are folded away. */
+function passedOverPart(app: App): Part {
+  const id = 'passed-over';
+  const isOpen = isUnfolded(app, id);
+  return createPart(
+    app,
+    'leftOut',
+    { page: currentPage(app, id), passedOver: true },
+    {
+      id,
+      shown: isOpen,
+      render: ({ rows, total }) =>
+        total > 0 && [
+          foldLink(app, id, counted(total, 'other file is not a log', 'other files are not logs')),
+          isOpen && table(app, { id, label: 'Files that are not logs', columns: LEFT_OUT_COLUMNS, rows, total }),
+        ],
+    },
+  );
 }
 
 export const files: View = (app) => {
@@ -151,5 +172,6 @@ export const files: View = (app) => {
     ...when(leftOut > 0, skipped),
     ...when(sources.length > 0, problems),
     ...when(sources.length > 0 || tables.length > 0, read),
+    passedOverPart(app),
   ];
 };

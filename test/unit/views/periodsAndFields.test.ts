@@ -120,3 +120,9 @@ test('a subnet can be searched for, and TLS codes are named in the details and r
   await panel.click('@tls tbody tr', 'TLS 1.0');
   expect(panel.rows('requests')).toEqual([expect.arrayContaining(['203.0.113.9'])]);
 });
+
+test('Files names the files that are not logs, folded away', async () => {
+  const panel = await openLogs({ ...LOGS, 'notes.txt': 'Call the vendor.\n' }, 'files');
+  await panel.click('@passed-over button', '1 other file is not a log');
+  expect(panel.text('@passed-over tbody')).toContain('notes.txt');
+});
