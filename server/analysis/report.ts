@@ -5,6 +5,7 @@ import { Failure } from '../../common/failure';
 import { typedFilter } from '../../common/filterSyntax';
 import type { EngineParams } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Work } from '../../common/protocol/catalog';
+import type { Strays } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { RowOf } from '../../common/protocol/reports';
 import { type PageContent, reportPage } from '../../common/render/reportPage';
@@ -77,7 +78,9 @@ async function gatherContent(analysis: Analysis, catalog: Catalog, params: Param
   const rankingNotices = slowest.notices.map((text) => `Slowest resources: ${text}`);
   const { rows: siteRows } = await analysis.report('values', { filter, field: 'site' }, work);
   const sites = siteRows.flatMap(({ value }) => (value === null ? [] : nameSite(catalog.siteNames, value))).sort();
-  const { first, last } = summary.rows[0];
+  // Stray dates do not stretch the period in the heading either.
+  const { first, last } = (await analysis.report('summary', { filter: withoutStrays(filter, traffic.strays) }, work))
+    .rows[0];
   const [from, to] = [filter.from ?? first, filter.to ?? last];
   const notices = [findings, summary, totals, traffic, latency].flatMap((result) => result.notices);
   return {
@@ -101,6 +104,11 @@ async function gatherContent(analysis: Analysis, catalog: Catalog, params: Param
       ]),
     ],
   };
+}
+
+function withoutStrays(filter: Filter, strays: Strays[] = []): Filter {
+  const edge = (end: 'from' | 'to'): string | undefined => strays.find(({ period }) => period[end])?.period[end];
+  return { ...filter, from: edge('to') ?? filter.from, to: edge('from') ?? filter.to };
 }
 
 /** Folders are not named, because their names mean nothing to a reader elsewhere and may give away too much. */

@@ -1,8 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { DAY_MS, plainTime } from '../../common/time';
+import { exportReport } from '../../server/analysis/report';
 import { coverDays } from '../../server/reports/coveredPeriod';
-import { EVERYTHING, analyseFiles } from '../support/engine';
-import { log } from '../support/workspace';
+import { EVERYTHING, analyse, analyseFiles } from '../support/engine';
+import { log, workspace } from '../support/workspace';
 
 const START = Date.UTC(2024, 2, 1);
 const FIELDS = 'date time cs-uri-stem sc-status time-taken';
@@ -104,5 +107,15 @@ describe('requests in flight', () => {
       '2024-03-01T10:01:40Z,GET /,https://example.com/,true,200,600,5',
     ];
     expect(means(await inFlight({ 'a.csv': csv.join('\n') + '\n' }))).toEqual([5, 5.05]);
+  });
+});
+
+test("stray dates do not stretch the period in a report's heading", () => {
+  const lines = ['1970-01-01 00:00:00', '2024-03-01 10:00:00', '2024-03-01 11:00:00', '2099-01-01 00:00:00'];
+  const { folder, cache, home } = workspace({ 'a.log': log(FIELDS, ...lines.map((time) => `${time} / 200 5`)) });
+  const path = join(home, 'report.html');
+  return analyse([folder], cache, async (analysis) => {
+    await exportReport(analysis, { filter: EVERYTHING, path, mask: true }, {});
+    expect(readFileSync(path, 'utf8')).toMatch(/<title>[^<]*2024-03-01 10:00 to 11:00 UTC.*--to 2024-03-01T00:00:00Z/s);
   });
 });
