@@ -4,7 +4,7 @@ import { groupBy, maxBy, median, sum } from '../../../../common/statistics';
 import { DAY_MS, MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import type { ReportContext } from '../../context';
-import { type Day, coverDays } from '../../coveredPeriod';
+import { type Day, coverDays, findCoveredPeriod } from '../../coveredPeriod';
 import { fromEntries } from '../../where';
 import { type Span, cover, during, floorTo, minuteAt, overlap } from '../spans';
 import { formatMoment } from '../wording';
@@ -51,7 +51,13 @@ interface Logs {
 }
 
 /** The minutes that the logs really cover, without the strays that are dated far outside them. */
-export function findCovered(all: Map<Site, Minutes>): Span {
+export async function findCovered({ context, filter }: Omit<Logs, 'siteSql'>, all: Map<Site, Minutes>): Promise<Span> {
+  // Without conditions, the minutes are those of all the logs, which saves a pass over them.
+  const covered = filter.conditions.length > 0 ? await findCoveredPeriod(context, filter) : coverDays(listDays(all));
+  return covered ? cover([covered.first, covered.last].map(minuteAt)) : { from: 0, to: 0 };
+}
+
+function listDays(all: Map<Site, Minutes>): Day[] {
   const days = new Map<number, Day>();
   for (const minutes of all.values()) {
     for (let at = 0; at < minutes.length;) {
@@ -66,8 +72,7 @@ export function findCovered(all: Map<Site, Minutes>): Span {
       at = next;
     }
   }
-  const covered = coverDays([...days.values()].sort((a, b) => a.first - b.first));
-  return covered ? cover([covered.first, covered.last].map(minuteAt)) : { from: 0, to: 0 };
+  return [...days.values()].sort((a, b) => a.first - b.first);
 }
 
 /** Frozen stamps are looked for in the time that is `known`. The notices are about the user's `period` only. */

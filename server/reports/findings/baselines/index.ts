@@ -63,12 +63,11 @@ async function learnBaselines(question: Question): Promise<Baselines> {
     to: filter.to ? parseMoment(filter.to) : Infinity,
   };
   const timeless = { source: filter.source, conditions: filter.conditions };
-  const { sites, bySite: all } = await readMinutes(context, await aggregate(context, timeless, isHandshake, 'minutes'));
-  // With one site, the lines of HTTPERR that name none are its too.
-  const siteSql = (column: string): string => (sites.length > 1 ? column : 'CAST(NULL AS STRING)');
+  const minutesTable = await aggregate(context, timeless, isHandshake, 'minutes');
+  const { sites, siteSql, bySite: all } = await readMinutes(context, minutesTable);
   const withSite = (table: string): string => `(SELECT *, ${siteSql('logged_site')} AS site FROM ${table} AS chunks)`;
 
-  const covered = findCovered(all);
+  const covered = await findCovered(question, all);
   // Whole days, so that a period that moves with the clock keeps its aggregates. A silent log has its history too.
   const known = {
     from: floorTo(Math.min(period.from, covered.to) - HISTORY_BEFORE_MS, DAY_MS),

@@ -87,24 +87,39 @@ function accumulate(counts: Float64Array): Float64Array {
   return running;
 }
 
-/** Reads the aggregate `minutes`. `sites` are those that served requests; with only one, all minutes are under null. */
-export async function readMinutes(
-  context: ReportContext,
-  table: string,
-): Promise<{ sites: Site[]; bySite: Map<Site, Minutes> }> {
+interface SitesAndMinutes {
+  /** The sites that served requests. */
+  sites: Site[];
+  /** SQL for the site that a logged one is counted under. */
+  siteSql: (column: string) => string;
+  bySite: Map<Site, Minutes>;
+}
+
+/** Reads the aggregate `minutes`. With only one site, all minutes are under null, as are those of HTTPERR that name none. */
+export async function readMinutes(context: ReportContext, table: string): Promise<SitesAndMinutes> {
+  const { text } = context.dialect;
   const from = `FROM ${table} AS minutes WHERE minute_ms IS NOT NULL`;
-  const logged = await context.rows<{ site: Site; served: number; size: number }>(
-    `SELECT logged_site AS site, ${total('served')} AS served, count(*) AS size ${from} GROUP BY 1 ORDER BY 1 NULLS LAST`,
+  const logged = await context.rows<{ site: Site; other_spelling: Site; served: number; size: number }>(
+    `SELECT min(logged_site) AS site, max(logged_site) AS other_spelling, ${total('served')} AS served, count(*) AS size
+${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
   );
   const sites = logged.filter(({ served }) => served > 0).map(({ site }) => site);
   const names = sites.length > 1 ? logged.map(({ site }) => site) : [null];
+  // Letter case does not matter in a site's name.
+  const respellings = logged.flatMap(({ site, other_spelling }) =>
+    site !== null && site !== other_spelling ? `WHEN lower(${text(site)}) THEN ${text(site)}` : [],
+  );
+  const siteSql = (column: string): string => {
+    if (sites.length <= 1) return 'CAST(NULL AS STRING)';
+    return respellings.length > 0 ? `CASE lower(${column}) ${respellings.join(' ')} ELSE ${column} END` : column;
+  };
   const size = logged.reduce((rows, site) => rows + site.size, 0);
   const columns = Array.from({ length: 1 + COUNTS.length }, () => new Float64Array(size));
 
   // A site's name on each of its rows would take longer to read than all the numbers.
-  const site = sites.length > 1 ? 'dense_rank() OVER (ORDER BY logged_site NULLS LAST)' : '1';
-  const sql = `SELECT min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}, ${site} AS site_number
-${from} GROUP BY ${sites.length > 1 ? 'logged_site, ' : ''}minute_ms ORDER BY site_number, 1`;
+  const number = sites.length > 1 ? 'dense_rank() OVER (ORDER BY site NULLS LAST)' : '1';
+  const sql = `SELECT min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}, ${number} AS site_number
+FROM (SELECT *, ${siteSql('logged_site')} AS site ${from}) AS named GROUP BY ${sites.length > 1 ? 'site, ' : ''}minute_ms ORDER BY site_number, 1`;
   const ends: number[] = [];
   let length = 0;
   for await (const { rows } of context.run(sql)) {
@@ -117,5 +132,5 @@ ${from} GROUP BY ${sites.length > 1 ? 'logged_site, ' : ''}minute_ms ORDER BY si
     names[index],
     new Minutes(columns.map((column) => column.subarray(ends[index - 1] ?? 0, end))),
   ]);
-  return { sites, bySite: new Map(bySite) };
+  return { sites, siteSql, bySite: new Map(bySite) };
 }
