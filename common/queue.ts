@@ -1,20 +1,29 @@
-/** Runs tasks one after another. */
+/** Runs tasks in order, and at most `width` at once. */
 export class Queue {
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly waiting: (() => Promise<void>)[] = [];
+  private running = 0;
+
+  constructor(private readonly width = 1) {}
 
   /** A task that is cancelled while it waits is rejected at once, and never starts. */
   add<T>(task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => reject(signal?.reason as Error);
       signal?.addEventListener('abort', giveUp, { once: true });
-      this.last = this.last
-        .then(() => {
-          signal?.removeEventListener('abort', giveUp);
-          signal?.throwIfAborted();
-          return task();
-        })
-        .then(resolve, reject);
+      const start = (): Promise<T> => {
+        signal?.removeEventListener('abort', giveUp);
+        signal?.throwIfAborted();
+        return task();
+      };
+      this.waiting.push(() => Promise.resolve().then(start).then(resolve, reject));
+      if (this.running < this.width) void this.work();
     });
+  }
+
+  private async work(): Promise<void> {
+    this.running++;
+    for (let next = this.waiting.shift(); next; next = this.waiting.shift()) await next();
+    this.running--;
   }
 }
 

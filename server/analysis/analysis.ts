@@ -4,12 +4,13 @@ import { type Catalog, type Work, hasTable } from '../../common/protocol/catalog
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
-import { type Backend, MemoryFailure, StaleFailure, checkAbility } from '../backends/backend';
+import { type Backend, MemoryFailure, STATEMENTS_AT_ONCE, StaleFailure, checkAbility } from '../backends/backend';
 import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
 import { sessionsSql } from '../reports/sessionsSql';
 import { LABELS, type Labelled } from '../sql/labels';
+import { HELD_OPEN } from '../sql/meaning';
 import { Derivations, type Derived, derivedNamedIn, withNeeds } from './derived';
 import { RecentAnswers } from './recent';
 import type { EngineSettings } from './settings';
@@ -146,16 +147,33 @@ export class Analysis {
     }, signal);
   }
 
+  /** Telling a held-open connection means unpacking every query string, and most logs have none. */
+  private async simplify(loaded: Loaded, sql: string, signal?: AbortSignal): Promise<string> {
+    const { backend } = this;
+    if (!backend.aggregate || !sql.includes(HELD_OPEN)) return sql;
+    const examples = await loaded.answers.get(HELD_OPEN, async () => {
+      const table = await backend.aggregate?.(
+        'heldOpen',
+        `SELECT line FROM requests WHERE ${HELD_OPEN} LIMIT 1`,
+        signal,
+      );
+      return allRows(backend.run(`SELECT * FROM ${table} AS examples`, signal, true));
+    });
+    return examples.length > 0 ? sql : sql.replaceAll(HELD_OPEN, 'false');
+  }
+
   private createContext(loaded: Loaded, signal?: AbortSignal): ReportContext {
     const { backend } = this;
     // A search runs a statement for each column at once. Node would report their listeners on one signal as a leak.
     if (signal) setMaxListeners(0, signal);
     const deriveFor = (sql: string): Promise<void> => this.derive(loaded, derivedNamedIn(sql), signal);
+    const simplify = (sql: string): Promise<string> => this.simplify(loaded, sql, signal);
     async function* run(sql: string, isReadWhole?: boolean): AsyncGenerator<ResultSet> {
       await deriveFor(sql);
-      yield* backend.run(sql, signal, isReadWhole);
+      yield* backend.run(await simplify(sql), signal, isReadWhole);
     }
-    const rows = <Row>(sql: string): Promise<Row[]> => allRows<Row>(run(sql, true));
+    const statements = new Queue(STATEMENTS_AT_ONCE);
+    const rows = <Row>(sql: string): Promise<Row[]> => statements.add(() => allRows<Row>(run(sql, true)), signal);
     const materialize = async (name: string, sql: string): Promise<string> => {
       await deriveFor(sql);
       return backend.materialize(name, sql, signal);
@@ -163,9 +181,9 @@ export class Analysis {
     return {
       materialize,
       // A label depends on all the logs, so any new line can change it in every segment.
-      aggregate: (name, sql) =>
+      aggregate: async (name, sql) =>
         backend.aggregate && derivedNamedIn(sql).length === 0
-          ? backend.aggregate(name, sql, signal)
+          ? backend.aggregate(name, await simplify(sql), signal)
           : materialize(name, sql),
       withAggregates: (use) => this.aggregating.add(use, signal),
       labels: async () => {

@@ -9,6 +9,9 @@ import type { FoundLine } from '../sources/logLines';
 import type { Dialect } from '../sql/dialect';
 import type { Labelled } from '../sql/labels';
 
+/** Each statement uses all cores where it can. A second fills its gaps, and more only get in each other's way. */
+export const STATEMENTS_AT_ONCE = 2;
+
 /** What a backend can do, if it cannot do everything. */
 export interface Abilities {
   formats: readonly FormatId[];

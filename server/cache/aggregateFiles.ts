@@ -24,7 +24,7 @@ export interface AggregateId {
 /** The name of the segment that a file in the cache belongs to. A segment belongs to itself. */
 export const findSegmentName = (file: string): string => file.replace(/\..*\./, '.');
 
-/** The bytes of each segment's aggregates, by its name. */
+/** The bytes of the aggregates of each segment in a folder, by its name. */
 export function measureAggregates(folder: string): Map<string, number> {
   const bytes = new Map<string, number>();
   for (const file of namesIn(folder)) {

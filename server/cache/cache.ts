@@ -71,7 +71,10 @@ export class Cache {
     const measure = (name: string, { segments }: CacheIndex): number =>
       (segments.get(name)?.bytes ?? NaN) + (aggregates.get(name) ?? 0);
     const bytes = sum([...this.index.segments.keys()], (name) => measure(name, this.index));
-    if (this.changedFiles.size === 0 && this.changedSegments.size === 0 && bytes <= maxBytes) return;
+    const isLeftOver = (name: string): boolean =>
+      name.endsWith('.parquet') && !this.index.segments.has(name) && ownerIsGone(name);
+    const hasChanges = this.changedFiles.size > 0 || this.changedSegments.size > 0;
+    if (!hasChanges && bytes <= maxBytes && ![...aggregates.keys()].some(isLeftOver)) return;
     const latest = readIndex(this.folder);
     for (const [name, segment] of [...this.index.segments, ...this.changedSegments]) {
       if (!latest.segments.has(name) || this.changedSegments.has(name)) latest.segments.set(name, segment);

@@ -1,7 +1,7 @@
 import type { Filter } from '../../common/protocol/filter';
 import { DAY_MS, HOUR_MS, MINUTE_MS, parseMoment } from '../../common/time';
 import { HTTPERR } from '../formats/producers';
-import { failureSql, isHeldOpenSql, isUnaskedSql } from '../sql/meaning';
+import { HELD_OPEN, failureSql, isUnaskedSql } from '../sql/meaning';
 import { ID, withoutIdsSql } from '../sql/routes';
 import { COUNT, type ReportContext, isLogged, quickClientSql, requestSources } from './context';
 import { fromRequests } from './where';
@@ -37,10 +37,7 @@ export const startSql = ({ dialect }: Pick<Context, 'dialect'>, unitMs: number):
   `${dialect.divide(dialect.epochMs('timestamp'), unitMs)} * ${unitMs}`;
 
 /** Refusals, redirects and "not modified" are quick whatever state the site is in, so their times do not count. */
-export function isTimedSql({ dialect }: Pick<Context, 'dialect'>): string {
-  const isWait = `CASE WHEN time_taken >= ${MIN_WAIT_MS} THEN NOT ${isHeldOpenSql(dialect)} ELSE time_taken >= 0 END`;
-  return `(NOT is_error AND coalesce(sc_status, 200) BETWEEN 200 AND 299 AND ${isWait})`;
-}
+export const IS_TIMED = `(NOT is_error AND coalesce(sc_status, 200) BETWEEN 200 AND 299 AND time_taken >= 0 AND NOT ${HELD_OPEN})`;
 
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const resourceBit = ({ dialect }: Context): string => dialect.bit('CAST(abs(hash(cs_uri_stem) % 60) AS INT)');
@@ -72,7 +69,7 @@ GROUP BY 1, 2`,
     const upTo = (outcome: number): string => countWhere(`outcome <= ${outcome}`, 'requests');
     const outcome = `CASE WHEN sc_status = 200 AND time_taken >= 0 AND time_taken < ${MIN_WAIT_MS} AND NOT is_error THEN ${timed}
       WHEN is_error THEN CASE WHEN ${isHandshake} THEN ${challenged} ELSE ${failed} END
-      WHEN ${isTimedSql(context)} THEN ${timed} WHEN sc_status BETWEEN 200 AND 299 THEN ${answered} ELSE ${otherSuccess} END`;
+      WHEN ${IS_TIMED} THEN ${timed} WHEN sc_status BETWEEN 200 AND 299 THEN ${answered} ELSE ${otherSuccess} END`;
     return `SELECT logged_site, hour_ms, ${ROUTE_AND_RESOURCE}, ${upTo(failed)} AS requests, ${upTo(otherSuccess)} AS succeeded,
   min(outcome) <= ${answered} AS is_answered, ${upTo(timed)} AS timed, sum(CASE WHEN outcome = ${timed} THEN log_ms END) AS log_ms,
   ${context.dialect.epochMs(`max(CASE WHEN outcome <= ${otherSuccess} THEN last_at END)`)} AS last_success
@@ -116,7 +113,7 @@ GROUP BY 1, 2`;
   // `is_clean` means that nothing but the time says that the request went wrong.
   waits: ({ context, from }: Parts): string =>
     `SELECT ${minuteSql(context)}, ${quickClientSql(context)} AS client, lower(${withoutIdsSql(context.dialect, 'cs_uri_stem')}) AS route,
-  floor(time_taken / 100) * 100 AS wait_ms, ${isHeldOpenSql(context.dialect)} AS held_open,
+  floor(time_taken / 100) * 100 AS wait_ms, ${HELD_OPEN} AS held_open,
   NOT is_error AND coalesce(sc_win32_status, 0) = 0 AS is_clean, is_error AS failed, count(*) AS entries, ${COUNT} AS requests,
   min(${context.dialect.epochMs('timestamp')} - time_taken) AS started_ms
 ${from(`time_taken >= ${MIN_WAIT_MS}`)}

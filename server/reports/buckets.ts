@@ -1,10 +1,10 @@
 import { BUCKETS, type Strays } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
-import { DAY_MS, isoTime } from '../../common/time';
+import { DAY_MS, isoTime, parseMoment } from '../../common/time';
 import { counted } from '../../common/units';
 import { COUNT, type ReportContext } from './context';
 import { type Extent, findCoveredPeriod } from './coveredPeriod';
-import { fromRequests, parseMoment } from './where';
+import { fromRequests } from './where';
 
 const MAX_BUCKETS = 300;
 

@@ -3,12 +3,13 @@ import { isOnOutcome, withoutConditions } from '../../common/outcome';
 import type { Filter } from '../../common/protocol/filter';
 import type { Period, ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { counted } from '../../common/units';
+import { parseMoment } from '../../common/time';
 import { HAS_LATENCY } from '../sql/meaning';
 import { type ReportContext, isLogged, queryGroupedPage, timeTakenNotices } from './context';
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
-import { fromRequests, parseMoment, periodSql } from './where';
+import { fromRequests, periodSql } from './where';
 
 /** The smallest rise in a mean that counts. With few requests it must be larger, because their mean varies by chance. */
 const MIN_RATIO = 1.2;

@@ -6,7 +6,7 @@ import { RESERVED_COLUMNS, STANDARD_COLUMNS, toColumnName } from '../formats/fie
 import { type TlsCodes, findTlsCodes } from '../formats/meanings/tls';
 import type { Dialect } from '../sql/dialect';
 import { type Label, labelColumn } from '../sql/labels';
-import { CLIENT, KUDU, failureSql, isHeldOpenSql, isStaticSql } from '../sql/meaning';
+import { CLIENT, HELD_OPEN, KUDU, failureSql, isStaticSql } from '../sql/meaning';
 import { routeSql } from '../sql/routes';
 import { type FieldSql, type ReportContext, loggedColumns } from './context';
 import { type LookupField, agentPartSql, countrySql } from './lookups';
@@ -110,7 +110,7 @@ function shortField(context: Context, field: OneValue): Field {
     handshake: label('handshake'),
     monitor: label('monitor'),
     scanner: label('scanner'),
-    'held-open': { sql: isHeldOpenSql(dialect), type: 'boolean' },
+    'held-open': { sql: HELD_OPEN, type: 'boolean' },
     kudu: { sql: KUDU, type: 'boolean' },
     failure: {
       ...text(failureSql(dialect, { handshake: label('handshake').sql, scanner: label('scanner').sql })),

@@ -2,12 +2,12 @@ import type { LogFile } from '../../common/protocol/catalog';
 import { BUCKETS, MIN_LASTING_MS } from '../../common/protocol/declarations';
 import type { Filter } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
-import { DAY_MS, isoTime } from '../../common/time';
+import { DAY_MS, isoTime, parseMoment } from '../../common/time';
 import { NCSA, W3CLOGGER } from '../formats/producers';
 import { HELD_OPEN } from '../sql/meaning';
 import { chooseTimeAxis } from './buckets';
 import { COUNT, type ReportContext, chosenSources, entryCount, timeTakenNotices, wholeTable } from './context';
-import { fromRequests, parseMoment } from './where';
+import { fromRequests } from './where';
 
 /** The peak is that of the busiest slot. Slots are as short as they can be while at most this many are in use. */
 const MAX_SLOTS = 30_000;

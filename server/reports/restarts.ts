@@ -1,8 +1,9 @@
 import type { Filter } from '../../common/protocol/filter';
 import { type ReportArguments, type ReportResult, type RowOf } from '../../common/protocol/reports';
+import { parseMoment } from '../../common/time';
 import { type ReportContext, wholeTable } from './context';
 import { findSiteId } from './siteNames';
-import { fromEntries, parseMoment } from './where';
+import { fromEntries } from './where';
 
 /** IIS writes four lines of header when logging starts again. One may lie in the block before. */
 const MIN_SKIPPED_LINES = 3;

@@ -7,8 +7,6 @@ import { findSiteId, findSitesNamed } from './siteNames';
 import { subnetPattern } from './subnets';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
 
-export { parseMoment };
-
 export function timeSql(moment: string | number): string {
   return `TIMESTAMP '${plainTime(typeof moment === 'string' ? parseMoment(moment) : moment)}'`;
 }

@@ -123,14 +123,11 @@ const MIN_STREAM_MS = 20_000;
 /** A poll that is answered or refused sooner was not held. This also spares most requests the patterns. */
 const MIN_HELD_MS = 1000;
 
-/** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
-export function isHeldOpenSql(dialect: Pick<Dialect, 'matches'>): string {
-  const isStream = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${dialect.matches('cs_uri_stem', STREAM_RESOURCE)}`;
-  const isKnown = `${dialect.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${dialect.matches('cs_uri_query', HELD_OPEN_QUERY)}`;
-  return `(CASE WHEN sc_status = 101 THEN true WHEN time_taken < ${MIN_HELD_MS} THEN false ELSE coalesce(${isKnown} OR ${isStream}, false) END)`;
-}
+const IS_STREAM = `time_taken >= ${MIN_STREAM_MS} AND NOT is_error AND ${ANY_DIALECT.matches('cs_uri_stem', STREAM_RESOURCE)}`;
+const IS_KNOWN_POLL = `${ANY_DIALECT.matches('cs_uri_stem', HELD_OPEN_RESOURCE)} OR ${ANY_DIALECT.matches('cs_uri_query', HELD_OPEN_QUERY)}`;
 
-export const HELD_OPEN = isHeldOpenSql(ANY_DIALECT);
+/** A connection that is held open so that the server can send news. Its `time_taken` is a lifetime, and not a wait. */
+export const HELD_OPEN = `(CASE WHEN sc_status = 101 THEN true WHEN time_taken < ${MIN_HELD_MS} THEN false ELSE coalesce(${IS_KNOWN_POLL} OR ${IS_STREAM}, false) END)`;
 
 /** How long a request took, or NULL if it was held open. */
 export const LATENCY = `CASE WHEN ${HELD_OPEN} THEN NULL ELSE time_taken END`;

@@ -586,7 +586,9 @@ test('a gap in steady traffic is an outage although the site was out of use on t
 test('a site whose name changes its letter case is still one site', async () => {
   const spell = (moment: number) => ({ site: isBetween(moment, 5 * HOUR, HOUR) ? 'SHOP' : 'shop' });
   const other = scenario.traffic(0, 12 * HOUR, 30 * SECOND, { site: 'blog' });
-  const faults = ['shop', 'SHOP'].flatMap((site) => scenario.series(8 * HOUR, 50, 3 * SECOND, { site, page: '/cart', status: FAULT }));
+  const faults = ['shop', 'SHOP'].flatMap((site) =>
+    scenario.series(8 * HOUR, 50, 3 * SECOND, { site, page: '/cart', status: FAULT }),
+  );
   expect(await findings(scenario.traffic(0, 12 * HOUR, 20 * SECOND, spell), other, faults)).toMatchObject([
     { kind: 'error-burst', value: '/cart', count: 100 },
   ]);

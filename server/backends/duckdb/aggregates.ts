@@ -1,10 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { Queue } from '../../../common/queue';
+import { Queue, allDone } from '../../../common/queue';
 import { type AggregateId, AggregateFiles } from '../../cache/aggregateFiles';
 import { tryRemove } from '../../cache/cacheFolder';
 import type { StoredTable } from '../../ingest/dataset';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
+import { STATEMENTS_AT_ONCE } from '../backend';
 import type { Database } from './database';
 import { readParquetSql } from './parquetFiles';
 import { requestsView } from './views';
@@ -15,6 +16,7 @@ const KEY_LENGTH = 16;
 export class Aggregates {
   /** Whether it has added to the cache. */
   hasStored = false;
+  private readonly statements = new Queue(STATEMENTS_AT_ONCE);
   private readonly files = new AggregateFiles();
   /** For each name, the files that were last handed out, and the queue in which they are made. */
   private readonly byName = new Map<string, { paths: string[]; queue: Queue }>();
@@ -35,11 +37,11 @@ export class Aggregates {
       key: createHash('sha1').update(query).digest('hex').slice(0, KEY_LENGTH),
     }));
     return own.queue.add(async () => {
-      const paths: string[] = [];
-      for (const [index, path] of (await this.files.find(ids)).entries())
-        paths.push(path ?? (await this.store(database, ids[index], queries[index], signal)));
-      own.paths = paths;
-      return readParquetSql(paths);
+      const stored = await this.files.find(ids);
+      own.paths = await allDone(
+        stored.map(async (path, at) => path ?? this.store(database, ids[at], queries[at], signal)),
+      );
+      return readParquetSql(own.paths);
     }, signal);
   }
 
@@ -58,7 +60,8 @@ export class Aggregates {
   private async store(database: Database, id: AggregateId, query: string, signal?: AbortSignal): Promise<string> {
     const draft = join(database.scratch, `${randomUUID()}.parquet`);
     try {
-      await database.execute(`COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet)`, signal);
+      const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet)`;
+      await this.statements.add(() => database.execute(copy, signal), signal);
       this.hasStored = true;
       return await this.files.add(id, draft);
     } finally {

@@ -1,9 +1,8 @@
 import type { Filter } from '../../../common/protocol/filter';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
 import type { EventKind } from '../../../common/protocol/tables';
-import { isoTime } from '../../../common/time';
+import { isoTime, parseMoment } from '../../../common/time';
 import { type ReportContext, wholeTable } from '../context';
-import { parseMoment } from '../where';
 import { type Occurrence, isWorkerProcess, readHistory } from './history';
 import { type Owners, passesSiteConditions, readOwners } from './owners';
 

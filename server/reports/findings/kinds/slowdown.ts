@@ -5,7 +5,7 @@ import { isLogged } from '../../context';
 import { routeSql } from '../../../sql/routes';
 import { timeStatsSql } from '../../timeStats';
 import { fromRequests } from '../../where';
-import { LOG_TIME, isTimedSql, startSql } from '../../aggregates';
+import { IS_TIMED, LOG_TIME, startSql } from '../../aggregates';
 import { type Baselines, minutesOf } from '../baselines';
 import { joinBaselineTimes } from '../baselines/times';
 import { toConditions, describeCauses, nameRoutes } from '../cause';
@@ -182,7 +182,7 @@ async function findStart(baselines: Baselines, problem: Problem<LevelShift>, sco
     timed: number;
   }>(`SELECT minute_ms, round(avg(log_ms - baseline_log), 3) AS level, count(*) AS timed FROM (
   SELECT ${siteSql} AS site, ${routeSql(context.dialect, 'cs_uri_stem')} AS route, ${startSql(context, MINUTE_MS)} AS minute_ms, ${LOG_TIME} AS log_ms
-  ${fromRequests(context, filterFor(baselines, problem, scope, beginning), isTimedSql(context))}
+  ${fromRequests(context, filterFor(baselines, problem, scope, beginning), IS_TIMED)}
 ) AS timed_requests ${joinBaselineTimes(tables.baselineTimes)} WHERE baseline_log IS NOT NULL GROUP BY 1 ORDER BY 1`);
   // The run must reach the end, where the slow hours go on.
   const run = bestRun(0, minutes.length + 1, (at) =>
