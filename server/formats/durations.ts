@@ -1,3 +1,4 @@
+import { median } from '../../common/statistics';
 import type { TimeUnit } from '../../common/time';
 
 const UNIT_WORDS: Record<TimeUnit, RegExp> = {
@@ -13,11 +14,11 @@ export function parseUnit(word: string): TimeUnit | undefined {
   return (Object.keys(UNIT_WORDS) as TimeUnit[]).find((unit) => UNIT_WORDS[unit].test(word));
 }
 
-/** No site takes this many seconds for half of its requests. */
-const MAX_MEDIAN_SECONDS = 60;
-
-/** Whether durations without a unit are probably seconds: some have a fraction, and most are small. */
-export function looksLikeSeconds(values: readonly string[]): boolean {
-  const small = values.filter((value) => Number(value) < MAX_MEDIAN_SECONDS);
-  return values.some((value) => value.includes('.')) && small.length * 2 >= values.length;
+/**
+ * Whether durations without a unit are probably seconds: some have a fraction, and most are small. Seconds are mostly
+ * written to three places, while ASP.NET Core writes milliseconds to four.
+ */
+export function looksLikeSeconds(values: readonly string[], toNumber: (text: string) => number = Number): boolean {
+  const places = Math.max(0, ...values.map((text) => /[.,](\d+)/.exec(text)?.[1].length ?? 0));
+  return places > 0 && median(values.map((text) => toNumber(text))) < (places <= 3 ? 10 : 1);
 }

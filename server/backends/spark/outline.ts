@@ -67,8 +67,8 @@ export function buildOutline({ marks, ...survey }: Survey, options: ReadOptions)
   if (detection && !SPARK_ABILITIES.formats.some((format) => format === detection.format))
     return notRead(FORMATS[detection.format].name);
   if (detection?.spansLines) return notRead('JSON records that span lines');
-  if (detection?.format === 'telemetry' && options.timeTakenUnit)
-    return notRead('telemetry while the time-taken unit is set');
+  if (detection?.format === 'telemetry' && (options.timeTakenUnit ?? 'ms') !== 'ms')
+    return notRead('telemetry while the time-taken unit is set to anything but ms');
   if (detection?.format === 'telemetry') return { ...outline, format: 'telemetry' };
   if (!detection && !marks.some(({ bytes }) => /^\W*#\s*Fields:/i.test(bytes.toString('latin1', 0, 40))))
     return whyUnread(linesAsUtf8(head, options.codePage), options) ?? REASONS.noLog;

@@ -1,4 +1,5 @@
 import { MAY_BE_HEADING } from '../../../common/headings';
+import { looksLikeSeconds } from '../durations';
 import type { FileProperties } from '../format';
 import { lineEnd } from '../lines';
 import type { ReadOptions } from '../options';
@@ -9,14 +10,13 @@ import { LineParser } from '../text/parser';
 import { Values } from '../text/values';
 import type { Cells, TableState } from './cells';
 import { type HeadingRow, splitRow } from './delimited';
-import { guessUnit } from './duration';
 import { isQueryResult } from './heading';
 import { PositionalRow, recordToCells, columnsIn, readQueryRows } from './json';
 import type { RowKind } from './producer';
 import { OTHER_TABLE } from './producers';
 import { readRow } from './readRow';
 import { type TableRow, detectRowKind } from './row';
-import { DATE_IN_CELL } from './localeValues';
+import { DATE_IN_CELL, readNumber } from './localeValues';
 
 /** A title and a few remarks may precede a heading. A heading further down is only quoted in some other text. */
 const MAX_LINES_ABOVE = 20;
@@ -68,7 +68,9 @@ function isLog({ producer, table }: RowKind, row: TableRow | undefined): boolean
 
 function withUnit(state: TableState, rows: TableRow[]): TableState {
   const durations = rows.flatMap(({ request }) => request?.unsureDuration ?? []);
-  return durations.length > 0 && guessUnit(durations) === 's' ? { ...state, tableUnit: 's' } : state;
+  return looksLikeSeconds(durations, (text) => readNumber(text, !text.includes('.')))
+    ? { ...state, tableUnit: 's' }
+    : state;
 }
 
 /** Returns the time column, one value per line. Other columns hold versions and addresses that look like dates. */

@@ -14,18 +14,6 @@ const LOST_POINT =
 const guessedUnitNotice = (name: string, unit: TimeUnit): string =>
   `The unit of ${name} is not known, so it is read as ${UNIT_NAMES[unit]}. If that is wrong, set the time-taken unit.`;
 
-/**
- * Guesses the unit of a sample of durations. It is stricter than `looksLikeSeconds`, because a table has no header that
- * would rule out ASP.NET Core, which logs milliseconds to four places.
- */
-export function guessUnit(durations: string[]): TimeUnit {
-  const median = durations.map((text) => readNumber(text, !text.includes('.'))).sort((a, b) => a - b)[
-    durations.length >> 1
-  ];
-  const places = Math.max(...durations.map((text) => /[.,](\d+)/.exec(text)?.[1].length ?? 0));
-  return places > 0 && median < (places <= 3 ? 10 : 1) ? 's' : 'ms';
-}
-
 /** Sets the request's `time_taken`, and says which unit it was logged in. */
 export function mapDuration(cells: Cells, producer: TableProducer, request: RequestValues): void {
   const at = cells.at('time_taken');

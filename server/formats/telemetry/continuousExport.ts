@@ -1,7 +1,4 @@
-import type { TimeUnit } from '../../../common/time';
-import { unitNotice } from '../options';
 import { type Problem, quoted } from '../problem';
-import { inMilliseconds } from '../tables/localeValues';
 import { OTHER_TABLE, TELEMETRY_TABLES } from '../tables/producers';
 import type { TableRow } from '../tables/row';
 import { type JsonObject, asInteger, asNumber, asText, dig, wellFormedJson } from './json';
@@ -32,21 +29,19 @@ export const CONTINUOUS_EXPORT = {
 const PATHS = Object.entries(CONTINUOUS_EXPORT.fields).map(([column, path]) => [column, path.split('.')] as const);
 
 /** Maps one item of a record's `request` array. */
-function continuousRequest(item: unknown, record: JsonObject, unit: TimeUnit | undefined): RequestValues {
+function continuousRequest(item: unknown, record: JsonObject): RequestValues {
   const ticks = asNumber(dig(item, 'durationMetric', 'value'));
   const status = asInteger(dig(item, 'responseCode'));
   const url = asText(dig(item, 'url')) ?? asText(dig(item, 'urlData', 'base'));
   const columns: RequestValues['columns'] = splitTarget(url, asText(dig(item, 'name')));
   columns.cs_host ??= asText(dig(item, 'urlData', 'host'));
   columns.sc_status = status;
-  if (ticks !== undefined)
-    columns.time_taken = unit ? inMilliseconds(ticks, unit) : ticks / CONTINUOUS_EXPORT.ticksPerMs;
+  columns.time_taken = ticks === undefined ? undefined : ticks / CONTINUOUS_EXPORT.ticksPerMs;
   for (const [column, path] of PATHS) columns[column] = asText(dig(record.context, ...path));
   return { columns, failed: hasFailed(dig(item, 'success'), status) };
 }
 
-/** `unit` is that of durations, if the user stated one. */
-export function continuousRows(record: JsonObject, timestamp: number, unit?: TimeUnit): TableRow[] | undefined {
+export function continuousRows(record: JsonObject, timestamp: number): TableRow[] | undefined {
   const known = TELEMETRY_TABLES.find(([, key]) => Array.isArray(record[key]));
   if (!known && dig(record.context, 'data', 'eventTime') === undefined) return undefined;
   const [table, key] = known ?? [OTHER_TABLE, ''];
@@ -58,8 +53,7 @@ export function continuousRows(record: JsonObject, timestamp: number, unit?: Tim
     producer: CONTINUOUS_EXPORT,
     timestamp,
     weight: parseWeight(dig(item, 'count') ?? (rate ? 100 / rate : undefined)),
-    request: table === 'requests' ? continuousRequest(item, record, unit) : undefined,
-    notices: unit && [unitNotice(unit)],
+    request: table === 'requests' ? continuousRequest(item, record) : undefined,
     fields: items.length > 1 ? { ...record, [key]: [item] } : record,
     warning: table === 'requests' ? checkDuration(dig(item, 'durationMetric', 'value')) : undefined,
   }));

@@ -50,7 +50,7 @@ function readRecord(record: JsonObject, locale: FileLocale): Results | undefined
   const time = asText(dig(record.context, 'data', 'eventTime') ?? record.time ?? record.TimeGenerated);
   const timestamp = time === undefined ? NaN : parseDateTime(time);
   const isDiagnostic = [record.Type, record.category].some((type) => typeof type === 'string' && APP_TYPE.test(type));
-  const continuous = isDiagnostic ? undefined : continuousRows(record, timestamp, locale.options.timeTakenUnit);
+  const continuous = isDiagnostic ? undefined : continuousRows(record, timestamp);
   if ((isDiagnostic || continuous) && time !== undefined && Number.isNaN(timestamp))
     return [{ severity: 'error', code: 'bad-date', message: `${quoted(time)} is not a possible date and time` }];
   if (continuous) return continuous;
