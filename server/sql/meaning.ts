@@ -44,9 +44,21 @@ const REQUESTED_AUTOMATICALLY =
 /** Files that hold secrets, and that no site should serve. */
 const SECRET_FILE =
   '/\\.(env|git|svn|hg|aws|ssh|docker|vscode|idea|htpasswd|npmrc|bash_history)([./_-]|$)|/wp-config\\.php[^/]+$|/web\\.config[^/]*$|\\.bak$';
-/** The other files and pages that attackers look for on every site. */
-const ATTACK_TARGET =
-  '/(wp-admin|wp-json|(wp-login|wp-config|xmlrpc|phpinfo)\\.php|wlwmanifest\\.xml|phpmyadmin[^/]*|pma|myadmin|phpunit|cgi-bin|boaform|actuator|hnap1|geoserver|jmx-console|manager/html|solr|_ignition|_profiler|server-status|\\.ds_store|\\.htaccess)(/|$)|\\.(sql|old)$';
+/** The other files and pages that attackers look for on every site, whatever software it runs. */
+const ATTACK_TARGETS = [
+  // WordPress, and other PHP applications and tools
+  'wp-admin|wp-json|(wp-login|wp-config|xmlrpc|phpinfo)\\.php|wlwmanifest\\.xml|phpmyadmin[^/]*|pma|myadmin|phpunit',
+  'php-cgi|thinkphp|scripts/setup\\.php|_ignition|_profiler',
+  // Java servers
+  'actuator|geoserver|jmx-console|manager/html|solr|druid/index\\.html|developmentserver/metadatauploader',
+  // Routers and other devices
+  'cgi-bin|boaform|boafrm|gponform|hnap1|(setup|dnscfg|form2dns)\\.cgi|wan_dns\\.asp|login\\.rsp',
+  // What an intruder leaves behind, such as the web shells on SharePoint
+  'spinstall\\d*\\.aspx|debug_dev\\.js|systembc',
+  // What a server shows by mistake
+  'server-status|_vti_pvt|\\.ds_store|\\.htaccess',
+];
+const ATTACK_TARGET = `/(${ATTACK_TARGETS.join('|')})(/|$)|\\.(sql|old)$`;
 
 const resourceMatches =
   (pattern: string) =>

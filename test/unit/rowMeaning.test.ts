@@ -113,6 +113,16 @@ test("a request that the server cancelled is its fault, unless it turned an atta
   });
 });
 
+test('a missing path that attackers try on every site is a probe, even if the client tries nothing else', () => {
+  const probes = ['/_layouts/15/spinstall0.aspx', '/php-cgi/php-cgi.exe', '/dnscfg.cgi', '/_vti_pvt/service.cnf'];
+  const links = ['/_layouts/15/start.aspx', '/help/setup.cgi.html', '/setup.php'];
+  const lines = [...probes, ...links].map((resource, index) => `${at(index)} 192.0.2.${index} ${resource} 404`);
+  return analyseFiles({ 'a.log': log('date time c-ip cs-uri-stem sc-status', ...lines) }, async (analysis) => {
+    const { rows } = await analysis.report('requests', { filter: filterOf(), fields: ['failure'] });
+    expect(rows.map((row) => row.failure)).toEqual([...probes.map(() => 'probe'), ...links.map(() => 'missing')]);
+  });
+});
+
 test("Exchange's own activity is in no session", () => {
   const content = [
     '#Software: Microsoft Exchange Server',
