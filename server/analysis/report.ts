@@ -72,7 +72,7 @@ async function gatherContent(analysis: Analysis, catalog: Catalog, params: Param
   const latency = await analysis.report('latency', { filter }, work);
   const errors = await listErrorsByKind(analysis, { filter }, (_, { folded }) => (folded ? 0 : ROWS), work);
   const { notices: errorNotices } = await analysis.report('errors', { filter, page: { limit: 0 } }, work);
-  const ranking = { filter, top: ROWS, notFound: 'hide' } as const;
+  const ranking = { filter, top: ROWS, by: 'route', notFound: 'hide' } as const;
   const slowest = await analysis.report('slowest', ranking, work);
   const costliest = await analysis.report('slowest', { ...ranking, top: ROWS / 2, sort: 'total' }, work);
   const rankingNotices = slowest.notices.map((text) => `Slowest resources: ${text}`);

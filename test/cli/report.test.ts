@@ -32,6 +32,8 @@ test('the page has every section, in the chosen zone, and fetches nothing', asyn
   ]);
   for (const text of ['2024-03-02 23:10 to 23:30 Asia/Tokyo', 'The payment service did not answer', '/reports/sales'])
     expect(page).toContain(text);
+  // Otherwise orders that were each opened once would fill the ranking.
+  expect(page).toContain('/orders/{id}');
   expect(page.match(/<svg/g)).toHaveLength(2);
   expect(page).not.toMatch(/\b(?:src|href)=|url\(|@import|NaN|undefined/);
   // Gmail cuts off a longer message.
