@@ -1,4 +1,4 @@
-import { fstatSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { Failure, describeError } from '../../common/failure';
 
 /**
@@ -7,7 +7,8 @@ import { Failure, describeError } from '../../common/failure';
  */
 export function detectShortWrites(): void {
   const { stdout } = process;
-  if (!fstatSync(stdout.fd).isFile()) return;
+  // Node's own verdict, because `fstat` fails on a Windows handle that was opened only for writing.
+  if ((stdout as { _type?: string })._type !== 'fs') return;
   stdout._write = (chunk: Buffer, _encoding, done): void => {
     try {
       writeFileSync(stdout.fd, chunk);
