@@ -107,7 +107,13 @@ export const SERVER_FAULT = `(is_error AND NOT ${ABANDONED} AND coalesce(sc_stat
 /** The other errors, without handshakes. `failureSql` divides them into probes, missing resources and refusals. */
 export const MISSING_OR_REFUSED = `(is_error AND NOT ${SERVER_FAULT} AND NOT ${HANDSHAKE})`;
 
-export const IS_FAILED_START = `coalesce(sc_status * 1000 + sc_substatus IN (${FAILED_STARTS.map(([status, substatus]) => status * 1000 + substatus).join(', ')}), false)`;
+/** A status and its sub-status as one number, such as 500019. */
+export const codeSql = (status: string, substatus: string): string =>
+  `coalesce(${status}, 0) * 1000 + coalesce(${substatus}, 0)`;
+export const statusOfCode = (code: number): number => Math.floor(code / 1000);
+
+export const FAILED_START_CODES = FAILED_STARTS.map(([status, substatus]) => status * 1000 + substatus);
+export const IS_FAILED_START = `(${codeSql('sc_status', 'sc_substatus')} IN (${FAILED_START_CODES.join(', ')}))`;
 
 /** App Service logs the requests to an app's management site under the app's name with this prefix. */
 export const KUDU = "coalesce(site LIKE '~1%', false)";

@@ -26,6 +26,9 @@ import { HTTPERR_LOG, VISITS_LOG, W3CLOGGER_LOG } from '../support/meaningLogs';
 import { Engines, SPLIT_BYTES, query, rowsOf, scratchFolder } from './engines';
 import { writeOddLogs, writeUnreadLogs } from './oddLogs';
 
+/** Findings take about a hundred statements, which is minutes on a busy Spark. */
+const SLOW = { timeout: 15 * MINUTE };
+
 /** Opens a folder on both backends for the tests of a `describe`. */
 function enginesAt(url: () => string, prepare: () => string): () => Engines {
   let engines: Engines;
@@ -100,7 +103,7 @@ function testReports(
   change: string,
   names = SPARK_ABILITIES.reports.filter((name) => !OF_ONE_ENTRY.includes(name)) as ReportName[],
 ): void {
-  test.each(names)('%s', async (name) => {
+  test.each(names)('%s', SLOW, async (name) => {
     const params = callsOf(filter, change)[name];
     expect(params, `a call of the report ${name}`).toBeDefined();
     const { rows } = await engines().expectEqual((analysis) => report(analysis, name, params));
@@ -186,7 +189,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
       ).toBe(count);
     });
 
-    test('the findings are the same', async () => {
+    test('the findings are the same', SLOW, async () => {
       const { rows } = await engines().expectEqual((analysis) =>
         report(analysis, 'findings', { filter: { conditions: [] } }),
       );
@@ -201,7 +204,7 @@ export function describeEquality(url: () => string, { isOld = false } = {}): voi
       return folder;
     });
 
-    test('the findings are the same', { timeout: 15 * MINUTE }, async () => {
+    test('the findings are the same', SLOW, async () => {
       const { rows, notices } = await engines().expectEqual((analysis) =>
         report(analysis, 'findings', { filter: { conditions: [] } }),
       );

@@ -166,6 +166,18 @@ describe('times', () => {
     expect(readLast(line, {}, name)).toMatchObject({ at: `${day}T07:55:20Z`, isOrderGuessed });
     expect(readLast(line, { dateOrder: 'mdy' }, name).at).toBe('2024-05-03T07:55:20Z');
   });
+
+  test.each([
+    ['24/03/05', 'u_in240305.log', '2024-03-05'],
+    ['24-03-31', 'in2403.log', '2024-03-31'],
+    ['09/03/05', 'in090305.log', '2009-03-05'],
+    ['24/03/05', 'in050324.log', '2005-03-24'],
+    ['24/03/24', 'in240324.log', '2024-03-24'],
+    ['2024/03/05', 'inetsv1.log', '2024-03-05'],
+  ])('the year of %s in %s is that of %s', (date, name, day) => {
+    const line = `${CLIENT}, -, ${date}, 7:55:20, W3SVC2, WEB, 10.0.0.1, 45, 163, 3223, 200, 0, GET, /a, -,`;
+    expect(readLast(line, {}, name)).toMatchObject({ at: `${day}T07:55:20Z`, isOrderGuessed: false });
+  });
 });
 
 describe('W3C lines without a header', () => {

@@ -42,12 +42,23 @@ export function dateOrderNotice(state: ParserState): string | undefined {
 const MONTH_IN_NAME =
   /(?:(?<![a-z])(?:in|ex|nc)(?=\d{4}(?:\d\d){0,2}(?!\d))|(?<!\d)20(?=\d\d[_.-]?\d\d[_.-]?\d\d))(\d\d)[_.-]?(\d\d)[^\\/]*$/i;
 
-/** Where the dates leave the order open, the month in the file's name may agree with only one of their numbers. */
+/**
+ * Where the dates leave the order open, the month in the file's name may agree with only one of their numbers. Only the
+ * name can show that the year comes first, as in the Japanese `24/03/05`.
+ */
 export function settleByName(state: ParserState, head: Buffer, name: string): ParserState {
-  const named = state.dateOrderAssumed ? MONTH_IN_NAME.exec(name) : null;
-  if (!named) return state;
-  const dates = [...head.toString().matchAll(DATE_IN_LINE)].filter(([text]) => YEAR.exec(text)?.[1] === named[1]);
-  const agreeing = (group: number): number => dates.filter((date) => Number(date[group]) === Number(named[2])).length;
-  const [first, second] = [agreeing(1), agreeing(3)];
-  return first === second ? state : { dayFirst: second > first };
+  const [, year, month] = (state.dayFirst === undefined ? null : MONTH_IN_NAME.exec(name)) ?? [];
+  if (!year) return state;
+  const dates = [...head.toString().matchAll(DATE_IN_LINE)];
+  const ofYear = dates.filter(([text]) => YEAR.exec(text)?.[1] === year);
+  const agreeing = (some: RegExpExecArray[], group: number): number =>
+    some.filter((date) => Number(date[group]) === Number(month)).length;
+  if (ofYear.length < dates.length && dates.every((date) => date[1] === year) && agreeing(dates, 3) > 0)
+    return { dayFirst: true, yearFirst: true };
+  const [first, second] = [agreeing(ofYear, 1), agreeing(ofYear, 3)];
+  return first === second || !state.dateOrderAssumed ? state : { dayFirst: second > first };
 }
+
+/** Turns `24/03/05` into `05/03/24` if the year comes first in this log. */
+export const withYearLast = (text: string, { yearFirst }: ParserState): string =>
+  yearFirst ? text.replace(/^(\d\d)([/.-]\d\d?[/.-])(\d\d)(?!\d)/, '$3$2$1') : text;

@@ -18,7 +18,8 @@ const ENOUGH_ENTRIES = 5;
 
 /** Looks for a header, or for lines of a known layout. `tail` and `name` help to detect the order of day and month. */
 export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer, name = ''): FileProperties | undefined {
-  const state: ParserState = settleByName(detectDateOrder(head, tail, options), head, name);
+  const order = detectDateOrder(head, tail, options);
+  const state: ParserState = options.dateOrder ? order : settleByName(order, head, name);
   const inferredFields = sampleFields(head);
   if (inferredFields !== undefined) state.inferredFields = inferredFields;
   const start = surveyLines(head, options, state);

@@ -4,6 +4,7 @@ import { TimestampReader } from '../timestampReader';
 import type { ReadOptions } from '../options';
 import { type Problem, type ProblemCode, dateOrderHint, quoted } from '../problem';
 import { localToUtc } from '../zone';
+import { withYearLast } from './dateOrder';
 import { type ParserState, dateByClock } from './header';
 import type { Layout } from './layout';
 import type { ExtraField } from './ncsaExtras';
@@ -101,22 +102,27 @@ export class Entry {
 
   private newTimestampReader(): TimestampReader {
     return new TimestampReader(
-      (text) => this.timePattern?.parse(text) ?? parseDateTime(text, this.state.dayFirst === true),
+      (text) =>
+        this.timePattern?.parse(text) ?? parseDateTime(withYearLast(text, this.state), this.state.dayFirst === true),
     );
   }
 
   private readDate(field: number): number {
     const { values, lastDate } = this;
     const start = values.starts[field];
-    if (values.ends[field] - start !== 10) return parseDate(values.text(field), this.state.dayFirst === true);
+    if (values.ends[field] - start !== 10) return this.parseDate(field);
     const first = values.view.getInt32(start, true);
     const second = values.view.getInt32(start + 4, true);
     const third = values.view.getInt16(start + 8, true);
     if (first !== lastDate[0] || second !== lastDate[1] || third !== lastDate[2]) {
       lastDate.set([first, second, third]);
-      this.lastDay = parseDate(values.text(field), this.state.dayFirst === true);
+      this.lastDay = this.parseDate(field);
     }
     return this.lastDay;
+  }
+
+  private parseDate(field: number): number {
+    return parseDate(withYearLast(this.values.text(field), this.state), this.state.dayFirst === true);
   }
 
   private badDate(layout: Layout, field: number): Problem {

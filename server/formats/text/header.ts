@@ -25,6 +25,7 @@ export interface ParserState extends Omit<LayoutSource, 'syntax'> {
   clockIsDay?: boolean;
   /** How `03/04/24` is read, and whether that is only an assumption. */
   dayFirst?: boolean;
+  yearFirst?: boolean;
   dateOrderAssumed?: boolean;
   /** The fields that the file's lines without a header seem to have. It is empty if they are not clear. */
   inferredFields?: string;

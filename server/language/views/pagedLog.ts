@@ -17,8 +17,8 @@ export interface PagedLog {
   find(line: number, search: Search): Promise<number | null>;
 }
 
-export function pickDateOrder({ dayFirst, dateOrderAssumed }: ParserState): ParserState {
-  return { dayFirst, dateOrderAssumed };
+export function pickDateOrder({ dayFirst, yearFirst, dateOrderAssumed }: ParserState): ParserState {
+  return { dayFirst, yearFirst, dateOrderAssumed };
 }
 
 /** Returns the complete header that a line needs when it is the first line of a view. */

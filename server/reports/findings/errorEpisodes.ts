@@ -1,5 +1,6 @@
 import { groupBy, maxBy, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
+import { codeSql } from '../../sql/meaning';
 import { type Baselines, minutesOf, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 import { joinBaselineTimes } from './baselines/times';
@@ -13,9 +14,7 @@ const REFUSAL_LIMITS = { minHits: 15, minShare: 0.1 };
 /** HTTPERR logs no successes, so its errors are a burst only this near to requests that a site's log has. */
 const NEAR_SERVED_MS = 6 * HOUR_MS;
 
-/** Status and sub-status as one number, such as 500019. */
-export const CODE = 'coalesce(status, 0) * 1000 + coalesce(substatus, 0)';
-export const statusOfCode = (code: number): number => Math.floor(code / 1000);
+export const CODE = codeSql('status', 'substatus');
 
 /** A condition on the errors. Most 401s only ask the client to sign in, so just a failed logon or a denied file counts. */
 export async function isMissingOrRefusedSql(baselines: Baselines): Promise<string> {

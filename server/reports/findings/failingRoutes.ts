@@ -1,17 +1,12 @@
 import { evidenceNeeded, shareEvidence, sum } from '../../../common/statistics';
+import { statusOfCode } from '../../sql/meaning';
 import { countWhere, total } from '../aggregates';
 import { type Baselines, type Site, minutesOf, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 import { joinStrangers } from './baselines/strangers';
 import { joinBaselineTimes } from './baselines/times';
 import type { Episode } from './episodes';
-import {
-  commonestCode,
-  findFaultEpisodes,
-  findRefusalEpisodes,
-  isMissingOrRefusedSql,
-  statusOfCode,
-} from './errorEpisodes';
+import { commonestCode, findFaultEpisodes, findRefusalEpisodes, isMissingOrRefusedSql } from './errorEpisodes';
 import { findSchedule } from './recurrence';
 import { type Span, cover, sliceDuring } from './spans';
 import {

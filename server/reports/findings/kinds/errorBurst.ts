@@ -1,10 +1,10 @@
 import { type Condition, equals } from '../../../../common/protocol/filter';
 import { counted, formatCount, formatShare } from '../../../../common/units';
-import { FAILED_STARTS } from '../../../formats/meanings/substatus';
+import { FAILED_START_CODES, statusOfCode } from '../../../sql/meaning';
 import type { Baselines } from '../baselines';
 import { attribute, describeCauses, isPage } from '../cause';
 import { type Episode, MIN_RISE, estimateClients } from '../episodes';
-import { commonestCode, findFaultEpisodes, findRefusalEpisodes, statusOfCode } from '../errorEpisodes';
+import { commonestCode, findFaultEpisodes, findRefusalEpisodes } from '../errorEpisodes';
 import { explainErrors } from '../explainErrors';
 import { countAudience, scoreHarm, scoreWaiting } from '../harm';
 import type { Cause, Detected, Kind, Measured, Problem, Selection } from '../kind';
@@ -78,8 +78,7 @@ const listStatuses = ({ anomalies }: Problem<Episode>): number[] => [
 ];
 
 function isFailedStart({ anomalies }: Pick<Problem<Episode>, 'anomalies'>): boolean {
-  const code = commonestCode(anomalies.flatMap(({ facts }) => facts.buckets));
-  return FAILED_STARTS.some(([status, substatus]) => code === status * 1000 + substatus);
+  return FAILED_START_CODES.includes(commonestCode(anomalies.flatMap(({ facts }) => facts.buckets)));
 }
 
 function toAnomaly(episode: Episode, how: 'failed' | 'refused'): Detected<Episode> {
