@@ -14,9 +14,10 @@ export const maxBy = <Item>(items: readonly Item[], value: (item: Item) => numbe
 export function groupBy<Item, Key>(items: readonly Item[], getKey: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
-    const group = groups.get(getKey(item));
+    const key = getKey(item);
+    const group = groups.get(key);
     if (group) group.push(item);
-    else groups.set(getKey(item), [item]);
+    else groups.set(key, [item]);
   }
   return groups;
 }
@@ -24,9 +25,10 @@ export function groupBy<Item, Key>(items: readonly Item[], getKey: (item: Item) 
 /** Splits a list wherever `isApart` holds of two neighbours. */
 export function splitWhere<Item>(items: readonly Item[], isApart: (before: Item, after: Item) => boolean): Item[][] {
   const runs: Item[][] = [];
-  for (const [index, item] of items.entries()) {
-    if (index === 0 || isApart(items[index - 1], item)) runs.push([]);
-    runs[runs.length - 1].push(item);
+  for (let start = 0, end = 1; end <= items.length; end++) {
+    if (end < items.length && !isApart(items[end - 1], items[end])) continue;
+    runs.push(items.slice(start, end));
+    start = end;
   }
   return runs;
 }
