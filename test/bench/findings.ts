@@ -41,6 +41,7 @@ export async function findings(healthy: string): Promise<void> {
   const series = (count: number, make: (index: number) => string) => Array.from({ length: count }, (_, at) => make(at));
   writeLog(path.join(folder, 'incidents.log'), [
     ...series(4 * 1440, (at) => line(START + at * MINUTE, '192.0.2.250', '/health')),
+    ...series(4 * 1440, (at) => line(START + at * MINUTE, `198.51.100.${(at * at) % 199}`, '/checkout')),
     ...series(900, (at) => line(START + DAY + at * SECOND, `198.51.100.${at % 200}`, '/checkout', 500)),
     ...series(900, (at) => line(START + 2 * DAY + at * SECOND, '192.0.2.251', `/admin${at}.php`, 404)),
   ]);
