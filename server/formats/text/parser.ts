@@ -243,7 +243,7 @@ export class LineParser {
   }
 
   private layoutOfState(): Layout | undefined {
-    return this.state.syntax ? this.layoutOf(this.state as LayoutSource) : undefined;
+    return this.state.syntax ? layoutFor(this.state as LayoutSource, this.options) : undefined;
   }
 
   private layoutOf(source: LayoutSource): Layout {
