@@ -18,10 +18,11 @@ const INLINE_BYTES = 12;
 /** `isLocal` says for each column whether its times are a wall clock's, and so get no `Z`. */
 export function convertRows(chunk: DuckDBDataChunk, types: DuckDBType[], isLocal: boolean[]): Cell[][] {
   const rows = new Array<Cell[]>(chunk.rowCount);
-  const readers = types.map((type, index) =>
-    newReader(bindings.data_chunk_get_vector(chunk.chunk, index), type, rows.length, isLocal[index]),
-  );
-  for (let row = 0; row < rows.length; row++) rows[row] = readers.map((read) => read(row));
+  for (let row = 0; row < rows.length; row++) rows[row] = new Array<Cell>(types.length);
+  for (const [column, type] of types.entries()) {
+    const read = newReader(bindings.data_chunk_get_vector(chunk.chunk, column), type, rows.length, isLocal[column]);
+    for (let row = 0; row < rows.length; row++) rows[row][column] = read(row);
+  }
   return rows;
 }
 

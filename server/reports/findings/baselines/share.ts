@@ -17,10 +17,19 @@ export interface BaselineShare {
   dispersion: number;
 }
 
+/** Each kind asks about the same minutes of a site, and a year of them is slow to sort. */
+const medians = new WeakMap<Float64Array, number>();
+
+function findMedianTraffic(requests: Float64Array): number {
+  const found = medians.get(requests) ?? median(requests.includes(0) ? requests.filter(Boolean) : requests);
+  medians.set(requests, found);
+  return found;
+}
+
 /** The normal share of errors or slow requests: their median share over slices of the log. */
 export function findBaselineShare(observed: Float64Array, requests: Float64Array): BaselineShare {
   // Slices hold equal traffic, but a surge must not take most of them.
-  const busy = 1.5 * median(requests.includes(0) ? requests.filter((count) => count > 0) : requests);
+  const busy = 1.5 * findMedianTraffic(requests);
   let traffic = 0;
   for (let at = 0; at < requests.length; at++) traffic += Math.min(requests[at], busy);
   const slices: Record<'observed' | 'requests' | 'traffic', number>[] = [];
