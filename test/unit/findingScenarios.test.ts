@@ -375,7 +375,8 @@ describe('probes', () => {
     const tries = Array.from({ length: 40 }, (_, n) =>
       scenario.entry(HOUR + n * SECOND, { page: `/try${n}.php`, status: MISSING, client: ATTACKER }),
     );
-    const finds = ['/about', '/api/debug'].map((page) => scenario.entry(HOUR, { page, client: ATTACKER }));
+    const pages = ['/about', '/api/debug', '/index.html', '/Default.aspx'];
+    const finds = pages.map((page) => scenario.entry(HOUR, { page, client: ATTACKER }));
     expect(await findings(scenario.healthy(DAY), tries, finds)).toMatchObject([
       { kind: 'scan', value: ATTACKER, count: 40, why: 'The site answered 200 to probes for /api/debug.' },
     ]);

@@ -1,6 +1,5 @@
 import { poissonEvidence } from '../../../common/statistics';
 
-
 /** A run of buckets, `to` excluded, in which more was seen than expected. */
 export interface Window {
   from: number;
