@@ -39,7 +39,9 @@ function linux(line: string) {
 function comparable(json: string) {
   return JSON.parse(json, (_key, value) => {
     if (typeof value === 'number') return Number(value.toPrecision(13));
-    return typeof value === 'string' ? value.replaceAll('\\', '/').replace(/^(file:|\w:|\/).*\/LogFiles\//i, '') : value;
+    return typeof value === 'string'
+      ? value.replaceAll('\\', '/').replace(/^(file:|\w:|\/).*\/LogFiles\//i, '')
+      : value;
   });
 }
 
