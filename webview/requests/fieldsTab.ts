@@ -34,6 +34,9 @@ function explained(explanation: Explanation, drawName: (name: string) => Child =
   return h('p', {}, lead && h('strong', {}, printable(lead)), printable(text));
 }
 
+/** The explanations of these fields hold the whole value, written another way. */
+const ALWAYS_RESTATED = ['timestamp', 'agent', 'sc_bytes', 'cs_bytes'];
+
 /** Shows a value and its explanations. The raw value is left out if an explanation repeats it. */
 function valueWithMeaning(app: App, { field, value, explanations }: RowOf<'entry'>): Child {
   // The dash stands for the first explanation, which says that there is no value.
@@ -42,9 +45,7 @@ function valueWithMeaning(app: App, { field, value, explanations }: RowOf<'entry
   // The meaning of the sub-status is shown with the status.
   if (field === 'substatus') return logged;
   const isRestated =
-    field === 'timestamp' ||
-    field === 'agent' ||
-    explanations.some((one) => 'lead' in one && one.lead?.startsWith(String(value)));
+    ALWAYS_RESTATED.includes(field) || explanations.some((one) => 'lead' in one && one.lead?.startsWith(String(value)));
   return [!isRestated && logged, explanations.map((one) => explained(one, (name) => pairName(app, field, name)))];
 }
 

@@ -121,6 +121,15 @@ test('a subnet can be searched for, and TLS codes are named in the details and r
   expect(panel.rows('requests')).toEqual([expect.arrayContaining(['203.0.113.9'])]);
 });
 
+test('the details give each size once', async () => {
+  const panel = await openLogs(
+    { 'a.log': log('date time cs-uri-stem sc-bytes cs-bytes', '2024-03-01 10:00:00 / 975 1767') },
+    'requests',
+  );
+  await panel.click('#cell-0-0');
+  expect(panel.text('.fields')).toMatch(/Sent\s*975 B\s*Received\s*1\.7 KB \(1,767 bytes\)/);
+});
+
 test('Files names the files that are not logs, folded away', async () => {
   const panel = await openLogs({ ...LOGS, 'notes.txt': 'Call the vendor.\n' }, 'files');
   await panel.click('@passed-over button', '1 other file is not a log');
