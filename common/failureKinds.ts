@@ -9,7 +9,8 @@ export interface FailureHeading {
 /** How the kinds of error are shown, with the most urgent first. */
 export const FAILURE_HEADINGS: Record<FailureKind, FailureHeading> = {
   server: { title: 'Server faults' },
-  missing: { title: 'Broken links' },
+  // On a public site, many of these are probes by clients that try too little to count as scanners.
+  missing: { title: 'Not found' },
   refused: { title: 'Refused or given up' },
   unasked: {
     title: 'Tried unasked',
