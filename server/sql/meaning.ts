@@ -68,6 +68,8 @@ const resourceMatches =
 export const isStaticSql = resourceMatches(STATIC_FILE);
 /** Files that browsers and crawlers try by themselves, so that nobody misses them. */
 export const isUnaskedSql = resourceMatches(REQUESTED_AUTOMATICALLY);
+/** The site's root, or its default document asked for by name. */
+export const isHomePageSql = resourceMatches('(?i)^/((index|default|iisstart)\\.(html?|aspx?|php))?$');
 export const isSecretFileSql = resourceMatches(`(?i)${SECRET_FILE}`);
 export const isProbedSql = resourceMatches(`(?i)${SECRET_FILE}|${ATTACK_TARGET}`);
 

@@ -1,7 +1,7 @@
 import { equals } from '../../../../common/protocol/filter';
 import { MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
-import { CLIENT, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
+import { CLIENT, isHomePageSql, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
 import { labelSql } from '../../fields';
 import { fromRequests } from '../../where';
 import { total } from '../../aggregates';
@@ -17,8 +17,6 @@ const MIN_PROBES = 20;
 /** A client that tried fewer paths is not worth naming. */
 const MIN_PATHS = 10;
 const MAX_NAMED = 5;
-/** The home page is public under each of its names, though visitors use only the first. */
-const HOME_PAGE = /^\/((index|default|iisstart)\.(html?|aspx?|php))?$/;
 
 interface Evidence {
   /** The client that tried most paths. */
@@ -97,8 +95,7 @@ function findServed({ context, filter }: Baselines): Promise<Evidence['found']> 
   const { dialect } = context;
   const scanner = labelSql(context, 'scanner');
   const served = (...where: string[]): string => fromRequests(context, filter, 'sc_status IN (200, 206)', ...where);
-  const isHomePage = dialect.matches('lower(cs_uri_stem)', HOME_PAGE.source);
-  const isProbe = `${scanner} AND NOT ${isHomePage} AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`;
+  const isProbe = `${scanner} AND NOT ${isHomePageSql(dialect)} AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`;
   return context.rows(`SELECT resource, count(*) OVER () AS resources FROM (
   SELECT cs_uri_stem AS resource ${served(`cs_uri_stem IN (SELECT cs_uri_stem ${served(isProbe)})`)}
   GROUP BY 1 HAVING avg(CASE WHEN ${scanner} THEN 1 ELSE 0 END) > 0.5
