@@ -5,6 +5,7 @@ import type { ReportName, ReportParams, ReportResult } from '../../common/protoc
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
 import { type Backend, MemoryFailure, STATEMENTS_AT_ONCE, StaleFailure, checkAbility } from '../backends/backend';
+import { type ColumnarResult, toColumnar } from '../backends/columnar';
 import { runReport } from '../reports';
 import type { ReportContext } from '../reports/context';
 import { averageTimeSql } from '../reports/latency';
@@ -174,6 +175,10 @@ export class Analysis {
     }
     const statements = new Queue(STATEMENTS_AT_ONCE);
     const rows = <Row>(sql: string): Promise<Row[]> => statements.add(() => allRows<Row>(run(sql, true)), signal);
+    const columns = async (sql: string): Promise<ColumnarResult> => {
+      await deriveFor(sql);
+      return backend.columns ? backend.columns(await simplify(sql), signal) : toColumnar(run(sql, true));
+    };
     const materialize = async (name: string, sql: string): Promise<string> => {
       await deriveFor(sql);
       return backend.materialize(name, sql, signal);
@@ -186,8 +191,9 @@ export class Analysis {
           ? backend.aggregate(name, await simplify(sql), signal)
           : materialize(name, sql),
       withAggregates: (use) => this.aggregating.add(use, signal),
-      labels: async () => {
-        await this.derive(loaded, [...LABELS], signal);
+      labels: async (...names) => {
+        // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
+        await this.derive(loaded, backend.aggregate ? names : [...LABELS], signal);
         return this.derivations.labelled as Required<Labelled>;
       },
       deriveFor,
@@ -198,6 +204,7 @@ export class Analysis {
       isShortOfMemory: this.isShortOfMemory,
       run,
       rows,
+      columns: (sql) => statements.add(() => columns(sql), signal),
       remembered: (sql) => loaded.answers.get(sql, () => rows(sql)),
       kept: (sql, use) =>
         this.keeping.add(async () => {

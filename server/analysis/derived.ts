@@ -35,7 +35,7 @@ export class Derivations {
     const context = {
       catalog,
       dialect: backend.dialect,
-      run: (sql: string): AsyncIterable<ResultSet> => backend.run(sql, signal),
+      run: (sql: string, isReadWhole?: boolean): AsyncIterable<ResultSet> => backend.run(sql, signal, isReadWhole),
       fileOf: (file: string): URL => new URL(file, this.settings.threading.script),
       materialize: (name: string, sql: string): Promise<string> => backend.materialize(name, sql, signal),
       // Spark would forget a cached table as soon as `requests` is defined with the labels.

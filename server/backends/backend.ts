@@ -8,6 +8,7 @@ import type { FormattedRows, LineFormat } from '../output/formats';
 import type { FoundLine } from '../sources/logLines';
 import type { Dialect } from '../sql/dialect';
 import type { Labelled } from '../sql/labels';
+import type { ColumnarResult } from './columnar';
 
 /** Each statement uses all cores where it can. A second fills its gaps, and more only get in each other's way. */
 export const STATEMENTS_AT_ONCE = 2;
@@ -35,6 +36,8 @@ export interface Backend {
    * `isReadWhole` into memory anyway, it need not be streamed.
    */
   run(sql: string, signal?: AbortSignal, isReadWhole?: boolean): AsyncIterable<ResultSet>;
+  /** Reads the result of a report's statement without making rows. */
+  columns?(sql: string, signal?: AbortSignal): Promise<ColumnarResult>;
   /** Stores a result that is costly and will be paged through. Returns its table's name, and drops the previous one. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
   /** Stores the result of `sql` under a name, until the logs or the SQL change. Returns its table's name. */

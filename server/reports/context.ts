@@ -3,10 +3,11 @@ import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
 import type { Filter } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
+import type { ColumnarResult } from '../backends/columnar';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
 import type { Dialect } from '../sql/dialect';
 import { forwardingColumns } from '../formats/forwarding';
-import type { Labelled } from '../sql/labels';
+import type { Label } from '../sql/labels';
 import { CLIENT } from '../sql/meaning';
 
 /** The SQL and the type of a filter field. */
@@ -31,9 +32,10 @@ export interface ReportContext {
   fileOf(name: string): URL;
   /** Computes the labels and lookups that the SQL refers to. `run`, `rows` and `kept` do this themselves. */
   deriveFor(sql: string): Promise<void>;
-  /** Streams a result. */
-  run(sql: string): AsyncIterable<ResultSet>;
+  /** Streams a result. One that `isReadWhole` comes sooner, but is held in memory. */
+  run(sql: string, isReadWhole?: boolean): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;
+  columns(sql: string): Promise<ColumnarResult>;
   /** Like `rows`, but the result is cached until the logs change. Use it for a query that many reports run. */
   remembered<Row>(sql: string): Promise<Row[]>;
   /** Stores the result of `sql` in a table, unless it is already stored, and calls `use` with the table's name. */
@@ -47,8 +49,8 @@ export interface ReportContext {
   materialize(name: string, sql: string): Promise<string>;
   /** Runs `use` while no other report replaces the tables that `aggregate` and `materialize` have returned. */
   withAggregates<T>(use: () => Promise<T>): Promise<T>;
-  /** Computes every label, and returns who has it. */
-  labels(): Promise<Required<Labelled>>;
+  /** Computes some labels, and returns who has them. */
+  labels<Name extends Label>(...names: Name[]): Promise<Record<Name, string[]>>;
 }
 
 /** The sources that have request logs, in order of preference. */

@@ -60,7 +60,7 @@ export class Aggregates {
   private async store(database: Database, id: AggregateId, query: string, signal?: AbortSignal): Promise<string> {
     const draft = join(database.scratch, `${randomUUID()}.parquet`);
     try {
-      const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet)`;
+      const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet, COMPRESSION lz4, WRITE_BLOOM_FILTER false)`;
       await this.statements.add(() => database.execute(copy, signal), signal);
       this.hasStored = true;
       return await this.files.add(id, draft);

@@ -2,7 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { copyFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, ResultReturnType } from '@duckdb/node-api';
+import {
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  DuckDBInstance,
+  type DuckDBMaterializedResult,
+  ResultReturnType,
+} from '@duckdb/node-api';
 import { describeError } from '../../../common/failure';
 import type { Column, ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import { atExit } from '../../cache/atExit';
@@ -10,12 +16,13 @@ import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } 
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import { MemoryFailure, QueryFailure } from '../backend';
+import type { ColumnarResult } from '../columnar';
 import { describeColumns, schemaRows } from './columns';
 import type { LocalTimeTest } from './localTimes';
 import { WHOLE_NUMBER_TYPES, escapeGlob, parquetColumnSql } from './parquetFiles';
 import { DEFINE_STAND_INS } from './standIns';
 import { lineSql } from './textLines';
-import { convertRows } from './vectors';
+import { convertRows, readColumnar } from './vectors';
 
 /** Data that does not fit is spilled to the scratch folder. */
 const MEMORY_LIMIT_MB = 480;
@@ -34,6 +41,9 @@ interface RunOptions {
 /** An in-memory DuckDB that can reach the cache and nothing else. */
 export class Database {
   private readonly running = new Set<DuckDBConnection>();
+  /** Connections that only ran our own statements to their end, and so have no state. */
+  private readonly idle: DuckDBConnection[] = [];
+  private isClosed = false;
   private readonly withdraw = atExit(() => tryRemove(this.scratch));
 
   private constructor(
@@ -72,7 +82,7 @@ export class Database {
   }
 
   async execute(sql: string, signal?: AbortSignal): Promise<void> {
-    await this.withConnection(sql, signal, (connection) => connection.run(sql));
+    await this.withConnection(sql, signal, (connection) => connection.run(sql), true);
   }
 
   async define(views: Record<string, string>): Promise<void> {
@@ -155,18 +165,19 @@ export class Database {
     signal?: AbortSignal,
     { isReadWhole, isLocalTime }: RunOptions = {},
   ): AsyncGenerator<ResultSet> {
-    const { connection, release } = await this.connect(signal);
+    const { connection, release } = await this.connect(signal, isReadWhole);
     let empty = true;
     try {
       // A stream is planned twice, which makes a short query a third slower.
-      const result = await (isReadWhole ? connection.run(sql) : connection.stream(sql));
+      const whole = isReadWhole ? await connection.run(sql) : undefined;
+      const result = whole ?? (await connection.stream(sql));
       const [types, described] = [result.columnTypes(), describeColumns(result)];
       const isLocal = described.map(({ name, type }, index) => isLocalTime?.(index, name, type) === true);
       // Charts and grids take a column of times for UTC.
       const columns = described.map((column, index): Column =>
         isLocal[index] ? { ...column, kind: 'other' } : column,
       );
-      for await (const chunk of result) {
+      for await (const chunk of whole ? listChunks(whole) : result) {
         signal?.throwIfAborted();
         empty = false;
         yield { columns, rows: convertRows(chunk, types, isLocal) };
@@ -188,8 +199,15 @@ export class Database {
     }
   }
 
+  async columns(sql: string, signal?: AbortSignal): Promise<ColumnarResult> {
+    const result = await this.withConnection(sql, signal, (connection) => connection.run(sql), true);
+    return readColumnar([...listChunks(result)], result.columnTypes());
+  }
+
   close(): void {
+    this.isClosed = true;
     for (const connection of this.running) connection.interrupt();
+    for (const connection of this.idle.splice(0)) connection.closeSync();
     this.instance.closeSync();
     tryRemove(this.scratch);
     this.withdraw();
@@ -199,8 +217,9 @@ export class Database {
     sql: string,
     signal: AbortSignal | undefined,
     use: (connection: DuckDBConnection) => Promise<T>,
+    isReusable = false,
   ): Promise<T> {
-    const { connection, release } = await this.connect(signal);
+    const { connection, release } = await this.connect(signal, isReusable);
     try {
       return await use(connection);
     } catch (error) {
@@ -212,11 +231,14 @@ export class Database {
   }
 
   /** A connection for each query, since that is what can be interrupted. */
-  private async connect(signal?: AbortSignal): Promise<{ connection: DuckDBConnection; release(): void }> {
+  private async connect(
+    signal: AbortSignal | undefined,
+    isReusable = false,
+  ): Promise<{ connection: DuckDBConnection; release(): void }> {
     signal?.throwIfAborted();
     // The folder is created each time, because the user may delete the cache at any moment.
     makePrivateFolder(this.scratch);
-    const connection = await this.instance.connect();
+    const connection = this.idle.pop() ?? (await this.instance.connect());
     this.running.add(connection);
     let repeat: NodeJS.Timeout | undefined;
     // An interrupt that comes before the query has started is forgotten, so it is repeated.
@@ -230,10 +252,16 @@ export class Database {
       signal?.removeEventListener('abort', interrupt);
       clearInterval(repeat);
       this.running.delete(connection);
-      connection.closeSync();
+      if (isReusable && !signal?.aborted && !this.isClosed) this.idle.push(connection);
+      else connection.closeSync();
     };
     return { connection, release };
   }
+}
+
+/** Unlike fetching them, this needs no other thread, for which a busy machine would keep it waiting. */
+function* listChunks(result: DuckDBMaterializedResult): Generator<DuckDBDataChunk> {
+  for (let index = 0; index < result.chunkCount; index++) yield result.getChunk(index);
 }
 
 async function findColumns(connection: DuckDBConnection, sql: string): Promise<Column[]> {

@@ -17,6 +17,7 @@ import { REASONS } from '../../sources/reasons';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
 import type { Labelled } from '../../sql/labels';
 import { type Backend, QueryFailure, StaleFailure } from '../backend';
+import type { ColumnarResult } from '../columnar';
 import { Aggregates } from './aggregates';
 import type { Database } from './database';
 import { declaredView } from './declaredViews';
@@ -83,6 +84,10 @@ export class LocalBackend implements Backend {
     } catch (error) {
       throw this.staleOr(error, dataset);
     }
+  }
+
+  columns(sql: string, signal?: AbortSignal): Promise<ColumnarResult> {
+    return this.use((database) => database.columns(sql, signal));
   }
 
   keep(sql: string, signal?: AbortSignal): Promise<string> {

@@ -2,7 +2,9 @@ import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId as Id, DuckDBVector
 import bindings, { type Vector } from '@duckdb/node-bindings';
 import type { Cell } from '../../../common/protocol/reports';
 import { stringifyCell } from '../../../common/render/tables';
+import { sum } from '../../../common/statistics';
 import { isoTime } from '../../../common/time';
+import type { ColumnarResult } from '../columnar';
 import { floatCell, toCell } from './values';
 
 /**
@@ -24,6 +26,27 @@ export function convertRows(chunk: DuckDBDataChunk, types: DuckDBType[], isLocal
     for (let row = 0; row < rows.length; row++) rows[row][column] = read(row);
   }
   return rows;
+}
+
+/** Reads the chunks of a whole result where they lie. */
+export function readColumnar(chunks: DuckDBDataChunk[], types: DuckDBType[]): ColumnarResult {
+  const sizes = chunks.map((chunk) => chunk.rowCount);
+  const vectorOf = (index: number, column: number): Vector =>
+    bindings.data_chunk_get_vector(chunks[index].chunk, column);
+  return {
+    numbers(column) {
+      const numbers = new Float64Array(sum(sizes, (size) => size));
+      const bytes = new Uint8Array(numbers.buffer);
+      for (let index = 0, at = 0; index < chunks.length; at += sizes[index++] * 8)
+        bytes.set(bindings.vector_get_data(vectorOf(index, column), sizes[index] * 8), at);
+      return numbers;
+    },
+    cell(row, column) {
+      let index = 0;
+      while (row >= sizes[index]) row -= sizes[index++];
+      return newReader(vectorOf(index, column), types[column], sizes[index], false)(row);
+    },
+  };
 }
 
 function newReader(vector: Vector, type: DuckDBType, count: number, isLocal: boolean): Reader {

@@ -1,7 +1,7 @@
 import { evidenceNeeded, groupBy, median, shareEvidence, splitWhere, sum } from '../../../common/statistics';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../common/time';
 import type { Baselines, Site } from './baselines';
-import { type Bucket, type Series, readSeries, withDetails } from './series';
+import { type Bucket, type Series, listBuckets, readSeries, withDetails } from './series';
 import { type Span, cover, overlap, sliceDuring, sumDuring } from './spans';
 import { findWindows } from './windows';
 
@@ -89,6 +89,7 @@ const addUp = (items: readonly Sums[]): Sums => ({
   hits: sum(items, ({ hits }) => hits),
   requests: sum(items, ({ requests }) => requests),
 });
+const total = (counts: number[]): number => counts.reduce((all, count) => all + count, 0);
 const minus = (a: Sums, b: Sums): Sums => ({ hits: a.hits - b.hits, requests: a.requests - b.requests });
 
 /** The log-likelihood ratio for two groups of requests having different shares of hits. */
@@ -99,29 +100,26 @@ function contrast(a: Sums, b: Sums): number {
   );
 }
 
-function episodesIn({ site, route, buckets, typical }: Series, limits: Limits, needed: number): Episode[] {
-  const all = addUp(buckets);
+function episodesIn(series: Series, limits: Limits, needed: number): Episode[] {
+  const { site, route, timeline, typical } = series;
+  const all = { hits: total(timeline.hits), requests: total(timeline.requests) };
   if (all.hits < limits.minHits) return [];
   // Evidence counts lines and not weights, because sampling adds no information.
-  const weight = all.hits / sum(buckets, ({ entries }) => entries);
-  const packed = joinQuietBuckets(buckets);
+  const weight = all.hits / total(timeline.entries);
 
   const searchAgainst = (share: number, dispersion: number): Episode[] => {
-    const counts = {
-      observed: packed.map(({ hits }) => hits),
-      expected: packed.map(({ requests }) => requests * share),
-      dispersion,
-    };
-    const runs = findWindows(counts, { evidence: needed / 2, ratio: 2, excess: limits.minHits / 2 }).map(
-      ({ from, to }) => packed.slice(from, to),
-    );
+    const counts = { observed: timeline.hits, expected: timeline.requests.map((count) => count * share), dispersion };
+    const windows = findWindows(counts, { evidence: needed / 2, ratio: 2, excess: limits.minHits / 2 });
+    if (windows.length === 0) return [];
+    const buckets = listBuckets(series);
+    const runs = windows.map(({ from, to }) => buckets.slice(from, to));
     const inside = addUp(runs.flat());
     const inRuns = new Set(runs.flat());
     const noise = Math.max(
       dispersion,
       weight *
         clumpSize(
-          packed.filter((bucket) => !inRuns.has(bucket)),
+          buckets.filter((bucket) => !inRuns.has(bucket)),
           weight,
         ),
     );
@@ -153,12 +151,6 @@ function episodesIn({ site, route, buckets, typical }: Series, limits: Limits, n
   if (typical.share <= 2 * HEALTHY_SHARE) return againstTypical;
   const againstHealthy = searchAgainst(HEALTHY_SHARE, weight);
   return [...againstHealthy, ...againstTypical.filter((one) => !againstHealthy.some((other) => overlap(one, other)))];
-}
-
-function joinQuietBuckets(buckets: Bucket[]): Bucket[] {
-  return splitWhere(buckets, (before, after) => before.hits > 0 || after.hits > 0).map((run) =>
-    run.length === 1 ? run[0] : { ...run[0], ...cover(run), ...addUp(run) },
-  );
 }
 
 /** How many lines a visitor who is hit at all usually has hit. A slow connection makes all of one visit slow. */
@@ -194,7 +186,7 @@ function splitAtLulls(buckets: Bucket[]): Bucket[][] {
 
 /** Whether a site's episode is still one without its worst route, and without the routes that always go wrong. */
 function isSiteWide(episode: Episode, routes: Series[], { minHits }: Limits): boolean {
-  const parts = routes.map(({ buckets }) => {
+  const parts = routes.map(listBuckets).map((buckets) => {
     const inside = addUp(sliceDuring(buckets, episode));
     const outside = minus(addUp(buckets), inside);
     const isAlwaysSo = outside.hits >= minHits && 2 * outside.hits * inside.requests >= inside.hits * outside.requests;

@@ -51,13 +51,13 @@ export const isStandingFaultSql = async (baselines: Baselines): Promise<string> 
   `failure = 'server' AND served AND NOT ${await hasLabelSql(baselines, 'scanner')}`;
 
 export const findFaultyRoutes = shared(async (baselines) =>
-  findRoutes(baselines, await isStandingFaultSql(baselines), await findFaultEpisodes(baselines), false),
+  findRoutes(baselines, await isStandingFaultSql(baselines), findFaultEpisodes, false),
 );
 
 /** A missing route is a broken link, and a failed logon is the client's own fault. */
 export async function findRefusingRoutes(baselines: Baselines): Promise<FailingRoute[]> {
   const isHit = `${await isMissingOrRefusedSql(baselines)} AND failure = 'refused' AND NOT (status = 401 AND substatus = 1)`;
-  return findRoutes(baselines, isHit, await findRefusalEpisodes(baselines), true);
+  return findRoutes(baselines, isHit, findRefusalEpisodes, true);
 }
 
 interface Candidate extends Pick<FailingRoute, 'site' | 'route' | 'status' | 'hits' | 'clients'> {
@@ -69,7 +69,7 @@ interface Candidate extends Pick<FailingRoute, 'site' | 'route' | 'status' | 'hi
 async function findRoutes(
   baselines: Baselines,
   isHit: string,
-  episodes: Episode[],
+  findBursts: (baselines: Baselines) => Promise<Episode[]>,
   byStatus: boolean,
 ): Promise<FailingRoute[]> {
   const { context, tables } = baselines;
@@ -86,6 +86,7 @@ async function findRoutes(
   WHERE ${isHit} AND route IS NOT NULL GROUP BY 1, 2, 3
 ) AS routes) AS shares WHERE hits >= ${minHits} AND hits * hits >= ${minScore} * asked AND ${isWanted}
 ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
+  const episodes = await findBursts(baselines);
   const isCandidate = (): string =>
     context.dialect.isOneOf('route', [...new Set(candidates.map(({ route }) => route))]);
   let groups: ErrorGroup[] | undefined;

@@ -1,11 +1,12 @@
 import { allDone } from '../../../common/queue';
-import { groupBy, sum } from '../../../common/statistics';
+import { groupBy } from '../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
 import { total } from '../aggregates';
 import { type Baselines, type Minutes, type Site, minutesOf } from './baselines';
 import { type BaselineShare, findBaselineShare } from './baselines/share';
 import { chooseRoutes } from './chooseRoutes';
-import { type Span, floorTo } from './spans';
+import type { Span } from './spans';
+import { NO_ROUTE, type TimeSeries, readTimeSeries } from './timeSeries';
 
 /** The requests of one minute that went wrong in one way. */
 interface Hits {
@@ -32,27 +33,47 @@ export interface Bucket extends Span, Hits, Details {
   requests: number;
 }
 
-/** How a site, or one of its routes, fared over time. Only minutes with hits have a bucket of their own. */
+/** Spans in time order, as columns. Only minutes with hits have one of their own. */
+class Timeline {
+  readonly from: number[] = [];
+  readonly to: number[] = [];
+  readonly requests: number[] = [];
+  readonly hits: number[] = [];
+  readonly entries: number[] = [];
+
+  add(from: number, to: number, requests: number, hits: number, entries: number): void {
+    this.from.push(from);
+    this.to.push(to);
+    this.requests.push(requests);
+    this.hits.push(hits);
+    this.entries.push(entries);
+  }
+}
+
+/** How a site, or one of its routes, fared over time. */
 export interface Series {
   site: Site;
   route?: string;
-  buckets: Bucket[];
+  timeline: Timeline;
   typical: BaselineShare;
+  /** By the minute, once `withDetails` has read them. */
+  details?: Map<number, Details>;
+  /** The timeline as objects, once `listBuckets` has made them. Most series have no episode, and never need them. */
+  buckets?: Bucket[];
 }
 
 /** More than any status with its sub-status, so that a count and a code make one number. */
 const CODES = 1_000_000;
 
-const NO_HITS: Hits = { hits: 0, entries: 0 };
 const NO_DETAILS: Details = {
   ...{ clients: 0, client: null, client_hits: 0, code: null },
   ...{ log_ms: 0, baseline_log_ms: 0, started_ms: Infinity },
 };
 
-type HitRow = Hits & { site: Site; route: string | null; minute_ms: number };
+type MinuteHits = TimeSeries<'minute_ms' | 'hits' | 'entries'>;
+type RouteHours = TimeSeries<'hour_ms' | 'requests'>;
 
 const getKey = ({ site, route }: { site: Site; route?: string | null }): string => `${site}\n${route ?? ''}`;
-const NO_ROUTE = 'CAST(NULL AS STRING)';
 
 /**
  * Reads only how many hits each minute has; `withDetails` adds the rest. `hits` is a subquery with the columns `site`,
@@ -60,60 +81,56 @@ const NO_ROUTE = 'CAST(NULL AS STRING)';
  */
 export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
   const { context, tables } = baselines;
-  const ofSites = groupBy(await countHits(baselines, NO_ROUTE, `${hits} AS hits`), ({ site }) => site);
-  const sites = [...ofSites].map(([site, rows]) => toSiteSeries(site, minutesOf(baselines, site), rows));
+  const sites = (await countHits(baselines, NO_ROUTE, `${hits} AS hits`)).map((own) => toSiteSeries(baselines, own));
   const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
   if (routes.length === 0) return sites;
 
   const isChosen = context.dialect.isOneOf('route', [...new Set(routes.map(({ route }) => route))]);
   const [routeHits, routeHours] = await allDone([
     countHits(baselines, 'route', `${hits} AS hits WHERE ${isChosen}`),
-    context.rows<RouteHour & { site: Site; route: string }>(
-      `SELECT site, route, hour_ms, ${total('requests')} AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`,
+    readTimeSeries(
+      context,
+      `SELECT site, route, hour_ms, sum(requests) AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3`,
+      ['hour_ms', 'requests'],
     ),
   ]);
   const [hitsByRoute, hoursByRoute] = [groupBy(routeHits, getKey), groupBy(routeHours, getKey)];
   const ofRoutes = routes.map((route): Series => {
-    const key = getKey(route);
-    const buckets = spreadHours(
-      hoursByRoute.get(key) ?? [],
-      hitsByRoute.get(key) ?? [],
-      minutesOf(baselines, route.site),
-    );
-    const typical = findBaselineShare(
-      new Float64Array(buckets.map(({ hits }) => hits)),
-      new Float64Array(buckets.map(({ requests }) => requests)),
-    );
-    return { ...route, buckets, typical };
+    const [own, hours] = [hitsByRoute.get(getKey(route))?.[0], hoursByRoute.get(getKey(route))?.[0]];
+    const timeline = own && hours ? spreadHours(hours, own, minutesOf(baselines, route.site)) : new Timeline();
+    const typical = findBaselineShare(new Float64Array(timeline.hits), new Float64Array(timeline.requests));
+    return { ...route, timeline, typical };
   });
   return [...sites, ...ofRoutes];
 }
 
-async function countHits({ context, badStamps }: Baselines, route: string, from: string): Promise<HitRow[]> {
-  const sql = `SELECT site, ${route} AS route, minute_ms, ${total('requests')} AS hits, ${total('entries')} AS entries FROM ${from} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`;
-  return (await context.rows<HitRow>(sql)).filter(({ site, minute_ms }) => !badStamps.isBad(site, minute_ms));
+function countHits({ context, badStamps }: Baselines, route: string, from: string): Promise<MinuteHits[]> {
+  return readTimeSeries(
+    context,
+    `SELECT site, ${route} AS route, minute_ms, sum(requests) AS hits, sum(entries) AS entries FROM ${from} GROUP BY 1, 2, 3 HAVING NOT ${badStamps.isBadSql}`,
+    ['minute_ms', 'hits', 'entries'],
+  );
 }
 
-/** Makes one bucket of each run of minutes without hits, so that a quiet year costs next to nothing. */
-function toSiteSeries(site: Site, minutes: Minutes, rows: HitRow[]): Series {
-  const [buckets, observed]: [Bucket[], Float64Array] = [[], new Float64Array(minutes.length)];
+/** Joins each run of minutes without hits, so that a quiet year costs next to nothing. */
+function toSiteSeries(baselines: Baselines, { site, minute_ms, hits, entries }: MinuteHits): Series {
+  const minutes = minutesOf(baselines, site);
+  const [timeline, observed] = [new Timeline(), new Float64Array(minutes.length)];
   let next = 0;
-  const addUntil = (end: number, row?: HitRow): void => {
-    if (next === end) return;
-    let requests = 0;
-    const from = minutes.from(next);
-    for (; next < end; next++) requests += minutes.requests[next];
-    buckets.push(toBucket({ from, to: minutes.to(end - 1) }, requests, row));
+  const addUntil = (end: number, ownHits: number, ownEntries: number): void => {
+    if (next < end)
+      timeline.add(minutes.from(next), minutes.to(end - 1), minutes.sumBetween('requests', next, end), ownHits, ownEntries);
+    next = end;
   };
-  for (const row of rows) {
-    const index = minutes.indexAt(row.minute_ms);
-    if (minutes.from(index) !== row.minute_ms) continue;
-    addUntil(index);
-    addUntil(index + 1, row);
-    observed[index] = row.hits;
+  for (let at = 0; at < hits.length; at++) {
+    const index = minutes.indexAt(minute_ms[at]);
+    if (minutes.from(index) !== minute_ms[at]) continue;
+    addUntil(index, 0, 0);
+    addUntil(index + 1, hits[at], entries[at]);
+    observed[index] = hits[at];
   }
-  addUntil(minutes.length);
-  return { site, buckets, typical: findBaselineShare(observed, minutes.requests) };
+  addUntil(minutes.length, 0, 0);
+  return { site, timeline, typical: findBaselineShare(observed, minutes.requests) };
 }
 
 /** Adds the clients, codes and times of the hits to some series. */
@@ -131,53 +148,55 @@ export async function withDetails({ context }: Baselines, hits: string, series: 
     ...(routes.length > 0 ? [byClient('route', isOneOf('route', routes))] : []),
   ];
   if (parts.length === 0) return [];
-  const rows = await context.rows<Details & Omit<HitRow, 'hits' | 'entries'>>(`SELECT site, route, minute_ms,
+  const rows = await context.rows<Details & { site: Site; route: string | null; minute_ms: number }>(`SELECT site, route, minute_ms,
   count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
   max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(baseline_log_ms), 3) AS baseline_log_ms, min(started_ms) AS started_ms
 FROM (${parts.join('\n  UNION ALL ')}) AS by_client GROUP BY 1, 2, 3`);
   const bySeries = groupBy(rows, getKey);
   return series.map((one) => {
-    const byMinute = new Map(bySeries.get(getKey(one))?.map((row) => [row.minute_ms, row]));
-    const buckets = one.buckets.map((bucket) =>
-      bucket.hits > 0 ? toBucket(bucket, bucket.requests, bucket, byMinute.get(bucket.from)) : bucket,
-    );
-    return { ...one, buckets };
+    const details = new Map(bySeries.get(getKey(one))?.map((row) => [row.minute_ms, row]));
+    return { ...one, details, buckets: undefined };
   });
 }
 
-function toBucket({ from, to }: Span, requests: number, { hits, entries } = NO_HITS, details = NO_DETAILS): Bucket {
-  const { clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } = details;
-  return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
-}
-
-interface RouteHour {
-  hour_ms: number;
-  requests: number;
+export function listBuckets(series: Series): Bucket[] {
+  const { timeline, details } = series;
+  return (series.buckets ??= timeline.from.map((from, at) => {
+    const { clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } =
+      (timeline.hits[at] > 0 && details?.get(from)) || NO_DETAILS;
+    const [to, requests, hits, entries] = [timeline.to[at], timeline.requests[at], timeline.hits[at], timeline.entries[at]];
+    return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
+  }));
 }
 
 /** Splits each hour at its minutes with hits, and spreads its other requests over it as the site's other requests are. */
-function spreadHours(hours: RouteHour[], hits: HitRow[], siteMinutes: Minutes): Bucket[] {
-  const byHour = groupBy(hits, ({ minute_ms }) => floorTo(minute_ms, HOUR_MS));
-  const traffic = (span: Span): number => siteMinutes.sum('requests', span);
-  return hours.flatMap(({ hour_ms, requests }) => {
-    const hour = { from: hour_ms, to: hour_ms + HOUR_MS };
-    const rows = byHour.get(hour_ms);
-    if (!rows) return requests > 0 ? toBucket(hour, requests) : [];
-    const hitsOfHour = sum(rows, (row) => row.hits);
-    const shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(hour) - hitsOfHour));
-    const buckets: Bucket[] = [];
-    const add = (span: Span, row?: HitRow): void => {
-      const own = row?.hits ?? 0;
-      const all = own + shareOfTraffic * Math.max(0, traffic(span) - own);
-      if (all > 0) buckets.push(toBucket(span, all, row));
-    };
-    let from = hour_ms;
-    for (const row of rows) {
-      add({ from, to: row.minute_ms });
-      from = row.minute_ms + MINUTE_MS;
-      add({ from: row.minute_ms, to: from }, row);
+function spreadHours(hours: RouteHours, { minute_ms, hits, entries }: MinuteHits, siteMinutes: Minutes): Timeline {
+  const timeline = new Timeline();
+  const traffic = (from: number, to: number): number =>
+    siteMinutes.sumBetween('requests', siteMinutes.indexAt(from), siteMinutes.indexAt(to));
+  let shareOfTraffic = 0;
+  const add = (from: number, to: number, ownHits: number, ownEntries: number): void => {
+    const all = from < to ? ownHits + shareOfTraffic * Math.max(0, traffic(from, to) - ownHits) : 0;
+    if (all > 0) timeline.add(from, to, all, ownHits, ownEntries);
+  };
+  for (let hour = 0, next = 0; hour < hours.hour_ms.length; hour++) {
+    const requests = hours.requests[hour];
+    let from = hours.hour_ms[hour];
+    const to = from + HOUR_MS;
+    while (next < hits.length && minute_ms[next] < from) next++;
+    let hitsOfHour = 0;
+    for (let at = next; at < hits.length && minute_ms[at] < to; at++) hitsOfHour += hits[at];
+    if (hitsOfHour === 0) {
+      if (requests > 0) timeline.add(from, to, requests, 0, 0);
+      continue;
     }
-    add({ from, to: hour.to });
-    return buckets;
-  });
+    shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(from, to) - hitsOfHour));
+    for (; next < hits.length && minute_ms[next] < to; next++) {
+      add(from, minute_ms[next], 0, 0);
+      from = minute_ms[next] + MINUTE_MS;
+      add(minute_ms[next], from, hits[next], entries[next]);
+    }
+    add(from, to, 0, 0);
+  }
+  return timeline;
 }

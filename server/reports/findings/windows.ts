@@ -40,8 +40,10 @@ export function bestRun(from: number, to: number, scoreAt: (at: number) => numbe
   let best = { from, to: from, score: 0 };
   for (let at = from, start = from, score = 0; at < to; at++) {
     score += scoreAt(at);
-    if (score <= 0) [start, score] = [at + 1, 0];
-    else if (score > best.score) best = { from: start, to: at + 1, score };
+    if (score <= 0) {
+      start = at + 1;
+      score = 0;
+    } else if (score > best.score) best = { from: start, to: at + 1, score };
   }
   return best;
 }

@@ -7,12 +7,14 @@ import type { ReportContext } from '../../context';
 import { type Day, coverDays, findCoveredPeriod } from '../../coveredPeriod';
 import { fromEntries } from '../../where';
 import { type Span, cover, during, floorTo, minuteAt, overlap } from '../spans';
+import type { Site } from '../timeSeries';
 import { formatMoment } from '../wording';
-import type { Minutes, Site } from './minutes';
+import type { Minutes } from './minutes';
 
 /** Lines whose time stamp cannot be right. They say nothing about when something happened. */
 export interface BadStamps {
-  isBad(site: Site, minuteMs: number): boolean;
+  /** A condition on the columns `site` and `minute_ms` of an aggregate. */
+  isBadSql: string;
   leaveOut(site: Site, minutes: Minutes): Minutes;
   /** The minutes in which a log's clock stood still. */
   frozen: (Span & { site: Site })[];
@@ -91,8 +93,10 @@ export async function findBadStamps(
   const frozenInPeriod = stamps.filter(({ at_ms }) => overlap(minuteAt(at_ms), period));
   const isFrozen = (site: Site, minuteMs: number): boolean =>
     frozen.length > 0 && (frozenAt.get(minuteMs)?.some((minute) => minute.site === site) ?? false);
+  const isFrozenSql = ({ site, from }: Span & { site: Site }): string =>
+    `minute_ms = ${from} AND site IS NOT DISTINCT FROM ${site === null ? 'NULL' : logs.context.dialect.text(site)}`;
   return {
-    isBad: (site, minuteMs) => minuteMs < covered.from || minuteMs >= covered.to || isFrozen(site, minuteMs),
+    isBadSql: `(${[`minute_ms < ${covered.from}`, `minute_ms >= ${covered.to}`, ...frozen.map(isFrozenSql)].join(' OR ')})`,
     leaveOut(site, minutes) {
       const dated = minutes.during(covered);
       return frozen.length > 0 ? dated.where((index) => !isFrozen(site, dated.from(index))) : dated;

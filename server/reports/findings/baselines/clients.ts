@@ -23,6 +23,6 @@ WHERE requests >= ${PROXY_SHARE} * site_requests AND last_ms - first_ms >= ${PRO
 
 /** A condition on the column `client` of an aggregate. */
 export async function hasLabelSql({ context }: Baselines, label: 'scanner' | 'monitor'): Promise<string> {
-  const clients = (await context.labels())[label];
+  const clients = (await context.labels(label))[label];
   return clients.length > 0 ? `coalesce(${context.dialect.isOneOf('client', clients)}, false)` : 'false';
 }

@@ -6,9 +6,10 @@ import { handshakeSql } from '../../../sql/labels';
 import { type AggregateName, aggregate, aggregateFiltered } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
+import type { Site } from '../timeSeries';
 import { type BadStamps, findBadStamps, findCovered } from './badStamps';
 import { strangersSql } from './strangers';
-import { Minutes, type Site, readMinutes } from './minutes';
+import { Minutes, readMinutes } from './minutes';
 import { baselineTimesSql } from './times';
 
 export type { Minutes, Site };
@@ -51,13 +52,17 @@ export interface Baselines extends Question {
 
 /** Makes the aggregates, and runs `use` while they are held. */
 export function withBaselines<T>(question: Question, use: (baselines: Baselines) => Promise<T>): Promise<T> {
-  return question.context.withAggregates(async () => use(await learnBaselines(question)));
+  const { context } = question;
+  return context.withAggregates(async () => {
+    const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+    // Detectors need these labels too, and working them out fills the gaps between the baselines' statements.
+    const [baselines] = await allDone([learnBaselines(question, isHandshake), context.labels('monitor', 'scanner')]);
+    return use(baselines);
+  });
 }
 
-async function learnBaselines(question: Question): Promise<Baselines> {
+async function learnBaselines(question: Question, isHandshake: string): Promise<Baselines> {
   const { context, filter } = question;
-  // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
-  const isHandshake = handshakeSql(context.dialect, (await context.labels()).handshake);
   const period = {
     from: filter.from ? parseMoment(filter.from) : -Infinity,
     to: filter.to ? parseMoment(filter.to) : Infinity,

@@ -2,9 +2,7 @@ import { MINUTE_MS } from '../../../../common/time';
 import { total } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
-
-/** Null where the logs are of one site. */
-export type Site = string | null;
+import { NO_ROUTE, type Site, readTimeSeries } from '../timeSeries';
 
 /** `served` are the requests that reached the application. */
 type Count = 'entries' | 'requests' | 'served';
@@ -65,8 +63,12 @@ export class Minutes {
 
   /** The sum over the minutes that overlap a span, or over all. */
   sum(count: Count, span?: Span): number {
+    return span ? this.sumBetween(count, ...this.findRange(span)) : this.sumBetween(count, 0, this.length);
+  }
+
+  /** The same by index, without `end`. */
+  sumBetween(count: Count, first: number, end: number): number {
     const running = (this.runningTotals[count] ??= accumulate(this[count]));
-    const [first, end] = span ? this.findRange(span) : [0, this.length];
     return running[end] - running[first];
   }
 
@@ -99,12 +101,11 @@ interface SitesAndMinutes {
 export async function readMinutes(context: ReportContext, table: string): Promise<SitesAndMinutes> {
   const { text } = context.dialect;
   const from = `FROM ${table} AS minutes WHERE minute_ms IS NOT NULL`;
-  const logged = await context.rows<{ site: Site; other_spelling: Site; served: number; size: number }>(
-    `SELECT min(logged_site) AS site, max(logged_site) AS other_spelling, ${total('served')} AS served, count(*) AS size
+  const logged = await context.rows<{ site: Site; other_spelling: Site; served: number }>(
+    `SELECT min(logged_site) AS site, max(logged_site) AS other_spelling, ${total('served')} AS served
 ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
   );
   const sites = logged.filter(({ served }) => served > 0).map(({ site }) => site);
-  const names = sites.length > 1 ? logged.map(({ site }) => site) : [null];
   // Letter case does not matter in a site's name.
   const respellings = logged.flatMap(({ site, other_spelling }) =>
     site !== null && site !== other_spelling ? `WHEN lower(${text(site)}) THEN ${text(site)}` : [],
@@ -113,24 +114,15 @@ ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
     if (sites.length <= 1) return 'CAST(NULL AS STRING)';
     return respellings.length > 0 ? `CASE lower(${column}) ${respellings.join(' ')} ELSE ${column} END` : column;
   };
-  const size = logged.reduce((rows, site) => rows + site.size, 0);
-  const columns = Array.from({ length: 1 + COUNTS.length }, () => new Float64Array(size));
-
-  // A site's name on each of its rows would take longer to read than all the numbers.
-  const number = sites.length > 1 ? 'dense_rank() OVER (ORDER BY site NULLS LAST)' : '1';
-  const sql = `SELECT min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}, ${number} AS site_number
-FROM (SELECT *, ${siteSql('logged_site')} AS site ${from}) AS named GROUP BY ${sites.length > 1 ? 'site, ' : ''}minute_ms ORDER BY site_number, 1`;
-  const ends: number[] = [];
-  let length = 0;
-  for await (const { rows } of context.run(sql)) {
-    for (const row of rows as number[][]) {
-      for (let column = 0; column < columns.length; column++) columns[column][length] = row[column];
-      ends[row[columns.length] - 1] = ++length;
-    }
-  }
-  const bySite = ends.map((end, index): [Site, Minutes] => [
-    names[index],
-    new Minutes(columns.map((column) => column.subarray(ends[index - 1] ?? 0, end))),
+  const series = await readTimeSeries(
+    context,
+    `SELECT ${siteSql('logged_site')} AS site, ${NO_ROUTE} AS route, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}
+${from} GROUP BY 1, minute_ms`,
+    ['first_ms', ...COUNTS],
+  );
+  const bySite = series.map((own): [Site, Minutes] => [
+    own.site,
+    new Minutes([own.first_ms, ...COUNTS.map((count) => own[count])]),
   ]);
   return { sites, siteSql, bySite: new Map(bySite) };
 }

@@ -21,9 +21,10 @@ export const brokenConfiguration: Kind<number, undefined> = {
   category: 'broken',
 
   async detect(baselines) {
-    const episodes = await findFaultEpisodes(baselines);
     const isHit = `status = 500 AND substatus IN (${CONFIGURATION_ERRORS.join(', ')})`;
-    return (await readErrorGroups(baselines, 'CAST(substatus AS STRING)', isHit)).flatMap(({ site, key, minutes }) => {
+    const groups = await readErrorGroups(baselines, 'CAST(substatus AS STRING)', isHit);
+    const episodes = await findFaultEpisodes(baselines);
+    return groups.flatMap(({ site, key, minutes }) => {
       const hits = countHits(minutes);
       const bursts = episodes.filter((episode) => episode.site === site);
       if (hits < MIN_ERRORS || (countByIncident(minutes, bursts).at(0)?.hits ?? 0) >= MAX_SHARE_IN_ONE_BURST * hits)

@@ -188,10 +188,10 @@ async function readStalls(baselines: Baselines): Promise<Stall[]> {
     `SELECT site, minute_ms, min(started_ms) AS started_ms, max(wait_ms) AS wait_ms, CAST(sum(requests) AS BIGINT) AS requests
 FROM ${await realWaits(baselines)} AS waits
 WHERE wait_ms BETWEEN ${STALL_MS} AND ${MAX_START_MS} AND coalesce(wait_ms >= ${STALL_TIMES_BASELINE} * quick_ms, true) AND NOT is_static
+  AND NOT ${baselines.badStamps.isBadSql}
 GROUP BY 1, 2 ORDER BY 1, 2`,
   );
   return rows
-    .filter(({ site, minute_ms }) => !baselines.badStamps.isBad(site, minute_ms))
     .map(({ minute_ms, ...stall }) => ({
       ...stall,
       from: floorTo(stall.started_ms, MINUTE_MS),
