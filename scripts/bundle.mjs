@@ -3,6 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { COMPILER, compileWasm } from './wasm.mjs';
+import { bundleCommandLine } from './bundle-cli.mjs';
+import { node } from './programs.mjs';
 import { dist, manifest, root } from './project.mjs';
 
 /** Bundled CommonJS packages call `require`, which an ES module lacks. */
@@ -14,8 +16,6 @@ export const constants = {
   IISLOG_VERSION: JSON.stringify(manifest.version),
   IISLOG_WASM: JSON.stringify((await compileWasm()).toString('base64')),
 };
-
-const SHEBANG = '#!/usr/bin/env node\n';
 
 const COUNTRIES = 'node_modules/@ip-location-db/geo-whois-asn-country-mmdb/geo-whois-asn-country.mmdb';
 
@@ -29,7 +29,6 @@ const builds = [
   },
   {
     entryPoints: {
-      iislog: 'server/cli/main.ts',
       server: 'server/main.ts',
       reader: 'server/ingest/threads/main.ts',
       queries: 'server/backends/duckdb/queryMain.ts',
@@ -66,32 +65,33 @@ export async function bundle() {
     absWorkingDir: root,
     outdir: dist,
     bundle: true,
-    define: constants,
     metafile: true,
     write: false,
     logLevel: 'warning',
   };
-  const results = await Promise.all(builds.map((options) => build({ ...shared, ...options })));
+  const buildOne = (options) => build({ ...shared, ...options, define: { ...constants, ...options.define } });
+  const [cli, ...others] = await Promise.all([bundleCommandLine(buildOne), ...builds.map(buildOne)]);
+  const results = [...cli.results, ...others];
   const outputs = results.flatMap((result) => result.outputFiles);
   outputs.push({ path: path.join(dist, 'countries.mmdb'), contents: await readFile(path.join(root, COUNTRIES)) });
   await mkdir(dist, { recursive: true });
   await Promise.all(outputs.map(writeOutput));
-  await removeStaleChunks(new Set(outputs.map((output) => path.basename(output.path))));
+  await removeStaleFiles(new Set(outputs.map((output) => path.basename(output.path))), cli.name);
+  node(['scripts/code-cache.mjs'], { stdio: 'pipe' });
   return [COUNTRIES, COMPILER, ...results.flatMap((result) => Object.keys(result.metafile.inputs))];
 }
 
 /** Replaces a file in one step and only when it changed, as a test or an open window may be running it. */
-async function writeOutput({ path: file, contents, text }) {
-  const isProgram = file === path.join(root, manifest.bin.iislog);
-  const content = isProgram && !text.startsWith('#!') ? Buffer.from(SHEBANG + text) : contents;
-  if ((await readFile(file).catch(() => undefined))?.equals(content)) return;
+async function writeOutput({ path: file, contents }) {
+  if ((await readFile(file).catch(() => undefined))?.equals(contents)) return;
   const partial = `${file}.${randomUUID()}.tmp`;
-  await writeFile(partial, content, { mode: isProgram ? 0o755 : 0o644 });
+  await writeFile(partial, contents, { mode: file === path.join(root, manifest.bin.iislog) ? 0o755 : 0o644 });
   await rename(partial, file);
 }
 
-async function removeStaleChunks(current) {
+async function removeStaleFiles(current, cliName) {
   for (const name of await readdir(dist)) {
-    if (name.endsWith('.mjs') && !current.has(name)) await rm(path.join(dist, name), { force: true });
+    const isStale = name.endsWith('.cache') ? !name.startsWith(cliName) : /\.[cm]js$/.test(name) && !current.has(name);
+    if (isStale) await rm(path.join(dist, name), { force: true });
   }
 }

@@ -31,7 +31,7 @@ export function packagedFiles() {
     'README.md',
     'LICENSE',
     '.vscodeignore',
-    'dist/*.{js,mjs,mmdb,txt}',
+    'dist/*.{js,cjs,mjs,mmdb,txt}',
     '{samples,syntaxes,client/media,docs/images}/**',
   ];
   return globSync(patterns, { cwd: root, dot: true }).sort();

@@ -191,6 +191,7 @@ export class Analysis {
           ? backend.aggregate(name, await simplify(sql), signal)
           : materialize(name, sql),
       withAggregates: (use) => this.aggregating.add(use, signal),
+      sideBySide: (task) => backend.sideBySide?.(task) ?? task(),
       labels: async (...names) => {
         // Working out a label defines `requests` anew, after which Spark would not use the aggregates that it has cached.
         await this.derive(loaded, backend.aggregate ? names : [...LABELS], signal);

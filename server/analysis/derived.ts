@@ -10,10 +10,13 @@ import type { EngineSettings } from './settings';
 /** A value that needs a pass over all the logs, and is therefore computed only when SQL first names it. */
 export type Derived = Label | Lookup;
 
+const DERIVED = [...LABELS, ...LOOKUPS];
+const ANY_DERIVED = new RegExp(`\\b(is_)?(${DERIVED.join('|')})\\b`, 'g');
+
 export function derivedNamedIn(sql: string): Derived[] {
   // `'handshake'` in quotes is a value of the field `failure`.
-  const names = sql.replaceAll("THEN 'handshake'", '');
-  return [...LABELS, ...LOOKUPS].filter((name) => new RegExp(`\\b(is_)?${name}\\b`, 'i').test(names));
+  const named = sql.replaceAll("THEN 'handshake'", '').toLowerCase().match(ANY_DERIVED) ?? ([] as string[]);
+  return DERIVED.filter((name) => named.includes(name) || named.includes(`is_${name}`));
 }
 
 /** Finding monitors and scanners leaves handshakes out, so those are needed first. */

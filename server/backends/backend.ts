@@ -29,6 +29,8 @@ export interface Backend {
   readonly abilities?: Abilities;
   /** For a cluster, whether a session is open, so that a query does not have to start one. */
   readonly isConnected?: boolean;
+  /** For a backend with a cache, how much of the logs the latest load had to read. */
+  readonly bytesRead?: number;
   /** Finds and reads the logs, and defines `requests` and `problems`. Called again to pick up changes. */
   load(work: Work): Promise<Catalog>;
   /**
@@ -47,6 +49,8 @@ export interface Backend {
    * are stored with the segments, so only new ones are read.
    */
   aggregate?(name: string, sql: string, signal?: AbortSignal): Promise<string>;
+  /** Runs a task that keeps `STATEMENTS_AT_ONCE` statements running, so that each needs fewer threads. */
+  sideBySide?<T>(task: () => Promise<T>): Promise<T>;
   /** Defines `requests` with these labels, and these views beside it, from now on. */
   derive(labelled: Labelled, lookups: Record<string, string>): Promise<void>;
   /** Gets ready for a user's SQL: defines the remaining tables, and these views. Called once after each change. */

@@ -42,9 +42,9 @@ function listEntries(folder: string): Dirent[] {
   }
 }
 
-/** Only what the product made there, so that no sweep can reach a user's file. */
-export function namesIn(folder: string): string[] {
-  return listEntries(folder).flatMap((entry) => (isOwn(folder, entry) ? entry.name : []));
+/** Only what the product made there, so that no sweep can reach a user's file. Each name contains `part`. */
+export function namesIn(folder: string, part = ''): string[] {
+  return listEntries(folder).flatMap((entry) => (entry.name.includes(part) && isOwn(folder, entry) ? entry.name : []));
 }
 
 /** Removes a file, or what the product made in a folder, and the folder if that was all. Returns the bytes freed. */

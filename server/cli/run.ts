@@ -7,8 +7,12 @@ import { checkFound, loadNotes } from '../analysis/found';
 import { openAnalysis } from '../analysis/open';
 import { parseEngineSettings } from '../analysis/settings';
 import type { TextFormat } from '../output/formats';
+import { prepareAggregates } from '../reports/aggregates';
 import { type RemoteOptions, parseScope, withoutSecret } from './remote';
 import { remark, showProgress } from './terminal';
+
+/** The aggregates of a smaller load are made too quickly to be worth preparing. */
+const LARGE_LOAD_BYTES = 256 * 2 ** 20;
 
 /** The options that all commands over logs share. */
 export interface CommonOptions extends Settings, RemoteOptions {
@@ -46,6 +50,9 @@ export async function run(
     checkFound(catalog, paths.map(withoutSecret), filter, needs);
     loadNotes(catalog, filter, needs, (name) => `"iislog ${name}"`).forEach(remark);
     await command({ analysis, catalog, work });
+    // The answer is printed by now. What follows only helps the next command, so its failure is left to that one.
+    if ((analysis.backend.bytesRead ?? 0) >= LARGE_LOAD_BYTES)
+      await analysis.use(work, prepareAggregates).catch(() => undefined);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (!controller.signal.aborted || (code && code !== 'EPIPE' && code !== 'ABORT_ERR' && typeof code === 'string'))

@@ -1,6 +1,8 @@
 import type { Filter } from '../../common/protocol/filter';
+import { allDone } from '../../common/queue';
 import { DAY_MS, HOUR_MS, MINUTE_MS, parseMoment } from '../../common/time';
 import { HTTPERR } from '../formats/producers';
+import { handshakeSql } from '../sql/labels';
 import { HELD_OPEN, failureSql, isUnaskedSql } from '../sql/meaning';
 import { ID, withoutIdsSql } from '../sql/routes';
 import { COUNT, type ReportContext, isLogged, quickClientSql, requestSources } from './context';
@@ -31,6 +33,8 @@ export const selectAll = ({ catalog }: Context): Filter => ({
 export const countWhere = (condition: string, weight = 'weight'): string =>
   `CAST(coalesce(sum(CASE WHEN ${condition} THEN ${weight} END), 0) AS BIGINT)`;
 export const total = (column: string): string => `CAST(coalesce(sum(${column}), 0) AS BIGINT)`;
+/** For very many groups. A sum of whole numbers has 128 bits, which takes a third longer. */
+export const quickSum = (column: string): string => `sum(CAST(${column} AS DOUBLE))`;
 
 /** The start of the minute or hour of a request, in milliseconds since 1970. */
 export const startSql = ({ dialect }: Pick<Context, 'dialect'>, unitMs: number): string =>
@@ -136,4 +140,13 @@ export function aggregate(context: Context, filter: Filter, isHandshake: string,
   const from = (...where: string[]): string => fromRequests(context, filter, ...where);
   const isServed = isLogged(context, filter, 's_reason') ? SERVED : 'true';
   return aggregateFiltered(context, filter, name, QUERIES[name]({ context, from, isHandshake, isServed }));
+}
+
+/** Makes the two aggregates that take longest, so that findings and labels do not have to wait for them later. */
+export function prepareAggregates(context: ReportContext): Promise<void> {
+  const prepare = async (): Promise<void> => {
+    const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+    await allDone((['routeHours', 'clients'] as const).map((name) => aggregate(context, selectAll(context), isHandshake, name)));
+  };
+  return context.withAggregates(() => context.sideBySide(prepare));
 }

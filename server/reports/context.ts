@@ -49,6 +49,8 @@ export interface ReportContext {
   materialize(name: string, sql: string): Promise<string>;
   /** Runs `use` while no other report replaces the tables that `aggregate` and `materialize` have returned. */
   withAggregates<T>(use: () => Promise<T>): Promise<T>;
+  /** Runs a task that asks for many statements at once. Use it inside `withAggregates`. */
+  sideBySide<T>(task: () => Promise<T>): Promise<T>;
   /** Computes some labels, and returns who has them. */
   labels<Name extends Label>(...names: Name[]): Promise<Record<Name, string[]>>;
 }

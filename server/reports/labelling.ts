@@ -93,8 +93,7 @@ async function monitors(context: Context): Promise<string[]> {
   const inOrder = 'OVER (PARTITION BY client, resource ORDER BY at_ms)';
   // Two checks on one resource take turns, so a pause may also equal the last but one.
   const isAsLong = (back: number): string => `abs(pause - lag(pause, ${back}) ${inOrder}) <= 1000 + pause / 10`;
-  // The pattern alone would take a third of the time.
-  const isLocal = `(client LIKE '127.%' OR client LIKE '::%') AND ${context.dialect.matches('client', LOOPBACK)}`;
+  const isLocal = context.dialect.matches('client', LOOPBACK);
   const maxResources = `CASE WHEN ${isLocal} THEN ${MAX_LOCALLY_POLLED_RESOURCES} ELSE ${MAX_POLLED_RESOURCES} END`;
   // The first two polls of a resource have no pause to be compared with, which matters if there are many resources.
   const judged = `CASE WHEN ${isLocal} THEN polls - 2 * resources ELSE polls END`;

@@ -34,8 +34,8 @@ function expectWorkingInstall(name: string, source: string) {
   const installed = path.join(project, 'node_modules', manifest.name);
   const documents = /^(LICENSE|README\.md|package\.json|node_modules)$/;
   expect(readdirSync(installed).filter((entry) => !documents.test(entry))).toEqual(['dist']);
-  const others = readdirSync(path.join(installed, 'dist')).filter((entry) => !entry.endsWith('.mjs'));
-  expect(others).toEqual(['THIRD-PARTY-NOTICES.txt', 'countries.mmdb']);
+  const others = readdirSync(path.join(installed, 'dist')).filter((entry) => !/\.[cm]js$/.test(entry));
+  expect(others).toEqual(['THIRD-PARTY-NOTICES.txt', expect.stringMatching(/^cli-.*\.cache$/), 'countries.mmdb']);
   expect(readFileSync(path.join(installed, 'dist', others[0]), 'utf8')).toContain('attribution to nro.net');
 }
 

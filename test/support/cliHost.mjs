@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 
 const [node, , program] = process.argv;
 const baseEnv = { ...process.env };
-let runs = 0;
+let main;
 
 function capture(stream) {
   const chunks = [];
@@ -19,8 +19,9 @@ process.on('message', async ({ args, env, cwd }) => {
   process.chdir(cwd);
   process.removeAllListeners('SIGINT');
   const [stdout, stderr] = [process.stdout, process.stderr].map(capture);
-  // With a new query string, Node evaluates the entry file again and keeps the modules that it imports.
-  await import(`${pathToFileURL(program)}?run=${++runs}`);
+  // Importing the program runs it for the first time.
+  if (main) await main();
+  else ({ main } = await import(pathToFileURL(program)));
   process.send({ code: process.exitCode, stdout: stdout(), stderr: stderr() });
 });
 process.on('disconnect', () => process.exit());

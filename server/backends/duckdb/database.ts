@@ -15,7 +15,7 @@ import { atExit } from '../../cache/atExit';
 import { makePrivateFolder, scratchPath, storeFolder, sweepScratch, tryRemove } from '../../cache/cacheFolder';
 import type { FormattedRows, LineFormat } from '../../output/formats';
 import { DUCKDB_DIALECT } from '../../sql/dialect';
-import { MemoryFailure, QueryFailure } from '../backend';
+import { MemoryFailure, QueryFailure, STATEMENTS_AT_ONCE } from '../backend';
 import type { ColumnarResult } from '../columnar';
 import { describeColumns, schemaRows } from './columns';
 import type { LocalTimeTest } from './localTimes';
@@ -29,6 +29,7 @@ const MEMORY_LIMIT_MB = 480;
 const OUT_OF_MEMORY = `The query needs more than ${MEMORY_LIMIT_MB} MB of memory for work that cannot be done on disk. Narrow it to a shorter period or fewer rows.`;
 /** More threads would need more memory than that. */
 const MAX_THREADS = 8;
+const THREADS = Math.min(MAX_THREADS, availableParallelism());
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -44,6 +45,9 @@ export class Database {
   /** Connections that only ran our own statements to their end, and so have no state. */
   private readonly idle: DuckDBConnection[] = [];
   private isClosed = false;
+  private threads = THREADS;
+  /** A change takes some 20 ms, so it waits for a statement that needs it. */
+  private wantedThreads = THREADS;
   private readonly withdraw = atExit(() => tryRemove(this.scratch));
 
   private constructor(
@@ -58,7 +62,7 @@ export class Database {
     makePrivateFolder(scratch);
     const instance = await DuckDBInstance.create(':memory:', {
       memory_limit: `${MEMORY_LIMIT_MB}MB`,
-      threads: String(Math.min(MAX_THREADS, availableParallelism())),
+      threads: String(THREADS),
       temp_directory: join(scratch, 'spill'),
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -79,6 +83,13 @@ export class Database {
   /** The zone and the calendar would follow the machine. Only users' SQL depends on them, and setting them loads ICU. */
   async lock(): Promise<void> {
     await this.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SET lock_configuration = true");
+  }
+
+  /** As `Backend.sideBySide`. */
+  sideBySide<T>(task: () => Promise<T>): Promise<T> {
+    // The thread that sends a statement works on it too, and spins while it waits for the others.
+    this.wantedThreads = Math.max(1, THREADS - STATEMENTS_AT_ONCE + 1);
+    return task().finally(() => (this.wantedThreads = THREADS));
   }
 
   async execute(sql: string, signal?: AbortSignal): Promise<void> {
@@ -239,6 +250,7 @@ export class Database {
     // The folder is created each time, because the user may delete the cache at any moment.
     makePrivateFolder(this.scratch);
     const connection = this.idle.pop() ?? (await this.instance.connect());
+    if (this.threads !== this.wantedThreads) await connection.run(`SET threads = ${(this.threads = this.wantedThreads)}`);
     this.running.add(connection);
     let repeat: NodeJS.Timeout | undefined;
     // An interrupt that comes before the query has started is forgotten, so it is repeated.

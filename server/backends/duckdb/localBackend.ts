@@ -50,6 +50,10 @@ export class LocalBackend implements Backend {
     private readonly settings: StoreSettings,
   ) {}
 
+  get bytesRead(): number {
+    return this.dataset?.bytesRead ?? 0;
+  }
+
   load(work: Work): Promise<Catalog> {
     return whileLoading(this.settings.cacheRoot, async () => {
       const found = await this.findFiles(work);
@@ -114,6 +118,10 @@ export class LocalBackend implements Backend {
     const requests = this.dataset?.tables.get('requests');
     if (!requests?.segments.length) return `(${sql})`;
     return this.use((database) => this.aggregates.update(database, requests, { name, sql }, signal));
+  }
+
+  async sideBySide<T>(task: () => Promise<T>): Promise<T> {
+    return (await this.database()).sideBySide(task);
   }
 
   async derive(labelled: Labelled, lookups: Record<string, string>): Promise<void> {

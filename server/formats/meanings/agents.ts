@@ -7,9 +7,15 @@ const LONGEST_AGENT = 512;
 
 /** The list of bots also matches any plain "Product/1.0", which phones, mail clients and apps send too. */
 const PLAIN_PRODUCTS = ['App', 'App/1', 'App/1.0', 'App/1.0 (x)', 'x'.repeat(50)];
-const isListed = createIsbotFromList(
-  list.filter((pattern) => !PLAIN_PRODUCTS.some((product) => new RegExp(pattern, 'i').test(product))),
-);
+let matchBot: ((text: string) => boolean) | undefined;
+
+/** The pattern takes some milliseconds to make, which most commands need not spend. */
+function isListed(text: string): boolean {
+  matchBot ??= createIsbotFromList(
+    list.filter((pattern) => !PLAIN_PRODUCTS.some((product) => new RegExp(pattern, 'i').test(product))),
+  );
+  return matchBot(text);
+}
 
 /** IIS logs a space as `+`, and other servers as `%20`. */
 export const agentText = (logged: string): string => unescape(logged.slice(0, LONGEST_AGENT).replaceAll('+', ' '));

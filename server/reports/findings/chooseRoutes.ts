@@ -25,7 +25,7 @@ export function chooseRoutes({ context, tables }: Baselines, hits: string): Prom
   const { divide } = context.dialect;
   // Against the route's other hours, with a few good requests added so that a route of one hour has a baseline.
   const expected = 'requests * (route_hits - hits + 1) / (route_requests - requests + 20)';
-  const chance = `(SELECT ln(count(*) + 1) - ${NEAR_CHANCE} AS near_chance FROM ${tables.routeHours} AS hours)`;
+  const chance = `(SELECT ln(sum(route_hours) + 1) - ${NEAR_CHANCE} AS near_chance FROM ${tables.baselineTimes} AS baseline)`;
   return context.rows(`WITH hit_hours AS (
   SELECT site, route, ${divide('part', PEAKS_IN_HOUR)} * ${HOUR_MS} AS hour_ms, CAST(sum(hits) AS DOUBLE) AS hits, CAST(max(hits) AS DOUBLE) AS peak FROM (
     SELECT site, route, ${divide('minute_ms', HOUR_MS / PEAKS_IN_HOUR)} AS part, sum(requests) AS hits FROM ${hits} AS hits WHERE route IS NOT NULL GROUP BY 1, 2, 3

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Clock } from '../../../common/clock';
 import type { Filter } from '../../../common/protocol/filter';
 import type { ReportArguments, ReportResult } from '../../../common/protocol/reports';
@@ -5,7 +6,8 @@ import { allDone } from '../../../common/queue';
 import { counted } from '../../../common/units';
 import { COUNT, type ReportContext, wholeTable } from '../context';
 import { fromRequests } from '../where';
-import { type Baselines, withBaselines } from './baselines';
+import { type Baselines, type Question, learnBaselines } from './baselines';
+import { findLongPolls } from './baselines/longPolls';
 import { describe } from './describe';
 import { explainWithEvents } from './explainWithEvents';
 import { type Anomaly, type Finding, type Kind, type Problem, listAnomalies } from './kind';
@@ -14,7 +16,7 @@ import { withoutKudu } from './kudu';
 import { measure } from './measure';
 import { merge } from './merge';
 import { rank } from './rank';
-import { judge } from './verdict';
+import { countOutcomes, judge } from './verdict';
 
 /** Measuring reads the requests, so it is done for the most harmful problems of each kind only. */
 const MAX_FINDINGS_OF_KIND = 8;
@@ -28,10 +30,8 @@ export async function findings(
 ): Promise<ReportResult<'findings'>> {
   const { filter, ...kudu } = await withoutKudu(context, params.filter);
   const question = { context, filter, clock: new Clock(params.timeZone), untilNow: params.untilNow ?? false };
-  return withBaselines(question, async (baselines) => {
-    const detect = async (kind: Kind): Promise<Anomaly[]> =>
-      (await kind.detect(baselines)).map((found) => ({ ...found, kind }));
-    const anomalies = (await allDone(KINDS.map(detect))).flat();
+  return context.withAggregates(async () => {
+    const { baselines, anomalies } = await context.sideBySide(() => detectAll(question));
     const { found, unexamined } = await examineAll(baselines, anomalies);
     const notices = [...baselines.badStamps.notices, ...kudu.notices];
     if (unexamined > 0)
@@ -43,6 +43,20 @@ export async function findings(
     const verdict = await judge(baselines, rows);
     return { ...wholeTable(rows, recountSql(context, filter, ranked), notices), verdict };
   });
+}
+
+async function detectAll(question: Question): Promise<{ baselines: Baselines; anomalies: Anomaly[] }> {
+  const baselines = await learnBaselines(question);
+  // The search for slow requests takes longest, and cannot begin without this.
+  await findLongPolls(baselines);
+  const detect = async (kind: Kind): Promise<Anomaly[]> => {
+    // Some kinds compute at length before they wait for anything, so the statements of those before them start first.
+    await setImmediate();
+    return (await kind.detect(baselines)).map((found) => ({ ...found, kind }));
+  };
+  // Without a period, the verdict reads the same aggregates as the detectors.
+  const [byKind] = await allDone([allDone(KINDS.map(detect)), baselines === baselines.history && countOutcomes(baselines)]);
+  return { baselines, anomalies: byKind.flat() };
 }
 
 /** Finding them takes many statements. This one counts all requests, and those of each finding that has a count. */

@@ -1,10 +1,11 @@
 import { groupBy, median, sum } from '../../../common/statistics';
 import { HOUR_MS } from '../../../common/time';
-import { total } from '../aggregates';
+import { quickSum } from '../aggregates';
 import { type Site, shared } from './baselines';
 import { findLongPolls } from './baselines/longPolls';
 import { joinBaselineTimes } from './baselines/times';
 import { type Span, cover, overlap } from './spans';
+import { NO_ROUTE, readTimeSeries } from './timeSeries';
 import { bestRun } from './windows';
 
 /** Hours in which a site or route was slower throughout than in its other hours. */
@@ -44,29 +45,22 @@ const COSTLY_ROUTES = 20;
 export const findLevelShifts = shared(async (baselines): Promise<LevelShift[]> => {
   const { context, tables } = baselines.history;
   const polls = await findLongPolls(baselines);
-  const cells = `(SELECT site, route, hour_ms, sum(timed) AS timed, sum(log_ms) / sum(timed) - max(baseline_log) AS level
+  const cells = `(SELECT site, route, hour_ms, ${quickSum('timed')} AS timed, sum(log_ms) / ${quickSum('timed')} - max(baseline_log) AS level
   FROM ${tables.routeHours} AS hours ${joinBaselineTimes(tables.baselineTimes)}
   WHERE timed > 0 AND baseline_log IS NOT NULL AND timed_hours >= ${MIN_HOURS}${polls.length > 0 ? ` AND NOT ${context.dialect.isOneOf('route', polls)}` : ''} GROUP BY 1, 2, 3)`;
   const weight = `least(timed, ${MAX_ROUTE_WEIGHT})`;
-  const rows = await context.rows<{
-    site: Site;
-    route: string | null;
-    hour_ms: number;
-    level: number;
-    timed: number;
-  }>(`WITH cells AS ${cells}
-SELECT site, CAST(NULL AS STRING) AS route, hour_ms, round(sum(level * ${weight}) / sum(${weight}), 3) AS level, ${total('timed')} AS timed FROM cells GROUP BY site, hour_ms
-UNION ALL SELECT site, route, hour_ms, round(level, 3), CAST(timed AS BIGINT) FROM cells JOIN (
+  const sql = `WITH cells AS ${cells}
+SELECT site, ${NO_ROUTE} AS route, hour_ms, round(sum(level * ${weight}) / sum(${weight}), 3) AS level, sum(timed) AS timed FROM cells GROUP BY site, hour_ms
+UNION ALL SELECT site, route, hour_ms, round(level, 3), timed FROM cells JOIN (
   SELECT baseline_site, baseline_route FROM ${tables.baselineTimes} AS baseline WHERE baseline_ms IS NOT NULL AND NOT is_static
   ORDER BY round(baseline_ms * route_timed) DESC, 1, 2 LIMIT ${COSTLY_ROUTES}
-) AS costly ON baseline_site IS NOT DISTINCT FROM site AND baseline_route = route
-ORDER BY 1, 2 NULLS FIRST, 3`);
-  return [...groupBy(rows, ({ site, route }) => JSON.stringify([site, route])).values()].flatMap((own) => {
-    const hours = own.map(({ hour_ms, level, timed }) => ({ from: hour_ms, to: hour_ms + HOUR_MS, level, timed }));
-    const shift = findShift(hours);
-    return shift && overlap(shift, baselines.period)
-      ? { ...shift, site: own[0].site, route: own[0].route ?? undefined }
-      : [];
+) AS costly ON baseline_site IS NOT DISTINCT FROM site AND baseline_route = route`;
+  const series = await readTimeSeries(context, sql, ['site', 'route'], ['hour_ms', 'level', 'timed']);
+  return series.flatMap(({ site, route, hour_ms, level, timed }) => {
+    const shift = findShift(
+      Array.from(hour_ms, (from, at) => ({ from, to: from + HOUR_MS, level: level[at], timed: timed[at] })),
+    );
+    return shift && overlap(shift, baselines.period) ? { ...shift, site, route: route ?? undefined } : [];
   });
 });
 

@@ -6,7 +6,7 @@ import { type Baselines, type Minutes, type Site, minutesOf } from './baselines'
 import { type BaselineShare, findBaselineShare } from './baselines/share';
 import { chooseRoutes } from './chooseRoutes';
 import type { Span } from './spans';
-import { NO_ROUTE, type TimeSeries, readTimeSeries } from './timeSeries';
+import { type Key, NO_ROUTE, type TimeSeries, readTimeSeries } from './timeSeries';
 
 /** The requests of one minute that went wrong in one way. */
 interface Hits {
@@ -81,16 +81,17 @@ const getKey = ({ site, route }: { site: Site; route?: string | null }): string 
  */
 export async function readSeries(baselines: Baselines, hits: string): Promise<Series[]> {
   const { context, tables } = baselines;
-  const sites = (await countHits(baselines, NO_ROUTE, `${hits} AS hits`)).map((own) => toSiteSeries(baselines, own));
+  const sites = (await countHits(baselines, ['site'], `${hits} AS hits`)).map((own) => toSiteSeries(baselines, own));
   const routes = sites.length > 0 ? await chooseRoutes(baselines, hits) : [];
   if (routes.length === 0) return sites;
 
   const isChosen = context.dialect.isOneOf('route', [...new Set(routes.map(({ route }) => route))]);
   const [routeHits, routeHours] = await allDone([
-    countHits(baselines, 'route', `${hits} AS hits WHERE ${isChosen}`),
+    countHits(baselines, ['site', 'route'], `${hits} AS hits WHERE ${isChosen}`),
     readTimeSeries(
       context,
       `SELECT site, route, hour_ms, sum(requests) AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3`,
+      ['site', 'route'],
       ['hour_ms', 'requests'],
     ),
   ]);
@@ -104,10 +105,12 @@ export async function readSeries(baselines: Baselines, hits: string): Promise<Se
   return [...sites, ...ofRoutes];
 }
 
-function countHits({ context, badStamps }: Baselines, route: string, from: string): Promise<MinuteHits[]> {
+function countHits({ context, badStamps }: Baselines, keys: Key[], from: string): Promise<MinuteHits[]> {
   return readTimeSeries(
     context,
-    `SELECT site, ${route} AS route, minute_ms, sum(requests) AS hits, sum(entries) AS entries FROM ${from} GROUP BY 1, 2, 3 HAVING NOT ${badStamps.isBadSql}`,
+    `SELECT ${keys.join(', ')}, minute_ms, sum(requests) AS hits, sum(entries) AS entries FROM ${from}
+GROUP BY ${keys.join(', ')}, minute_ms HAVING NOT ${badStamps.isBadSql}`,
+    keys,
     ['minute_ms', 'hits', 'entries'],
   );
 }
@@ -174,29 +177,26 @@ function spreadHours(hours: RouteHours, { minute_ms, hits, entries }: MinuteHits
   const timeline = new Timeline();
   const traffic = (from: number, to: number): number =>
     siteMinutes.sumBetween('requests', siteMinutes.indexAt(from), siteMinutes.indexAt(to));
-  let shareOfTraffic = 0;
-  const add = (from: number, to: number, ownHits: number, ownEntries: number): void => {
-    const all = from < to ? ownHits + shareOfTraffic * Math.max(0, traffic(from, to) - ownHits) : 0;
-    if (all > 0) timeline.add(from, to, all, ownHits, ownEntries);
-  };
   for (let hour = 0, next = 0; hour < hours.hour_ms.length; hour++) {
+    const start = hours.hour_ms[hour];
     const requests = hours.requests[hour];
-    let from = hours.hour_ms[hour];
-    const to = from + HOUR_MS;
-    while (next < hits.length && minute_ms[next] < from) next++;
+    const end = start + HOUR_MS;
+    while (next < hits.length && minute_ms[next] < start) next++;
     let hitsOfHour = 0;
-    for (let at = next; at < hits.length && minute_ms[at] < to; at++) hitsOfHour += hits[at];
+    for (let at = next; at < hits.length && minute_ms[at] < end; at++) hitsOfHour += hits[at];
     if (hitsOfHour === 0) {
-      if (requests > 0) timeline.add(from, to, requests, 0, 0);
+      if (requests > 0) timeline.add(start, end, requests, 0, 0);
       continue;
     }
-    shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(from, to) - hitsOfHour));
-    for (; next < hits.length && minute_ms[next] < to; next++) {
-      add(from, minute_ms[next], 0, 0);
-      from = minute_ms[next] + MINUTE_MS;
-      add(minute_ms[next], from, hits[next], entries[next]);
+    const shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(start, end) - hitsOfHour));
+    for (let from = start, to; from < end; from = to) {
+      const nextHit = next < hits.length ? minute_ms[next] : end;
+      to = from === nextHit ? from + MINUTE_MS : Math.min(nextHit, end);
+      const ownHits = from === nextHit ? hits[next] : 0;
+      const ownEntries = from === nextHit ? entries[next++] : 0;
+      const all = ownHits + shareOfTraffic * Math.max(0, traffic(from, to) - ownHits);
+      if (all > 0) timeline.add(from, to, all, ownHits, ownEntries);
     }
-    add(from, to, 0, 0);
   }
   return timeline;
 }

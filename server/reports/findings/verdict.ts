@@ -5,7 +5,7 @@ import type { RowOf } from '../../../common/protocol/reports';
 import { counted, formatCount, formatShare } from '../../../common/units';
 import { aggregate, countWhere } from '../aggregates';
 import { isLogged } from '../context';
-import type { Baselines } from './baselines';
+import { type Baselines, shared } from './baselines';
 import { hasLabelSql } from './baselines/clients';
 
 /** With fewer requests, a failure rate of `MAX_FAILED_SHARE` would not amount to one error. */
@@ -18,7 +18,7 @@ const HARMLESS_NAMES = "scanners' probes, sign-in handshakes and missing files s
 type Counts = Record<'logged' | 'dated' | 'errors' | 'harmless', number>;
 
 /** From aggregates of the exact period, as those of the baselines go by whole minutes. */
-async function countOutcomes(baselines: Baselines): Promise<Counts> {
+export const countOutcomes = shared(async (baselines): Promise<Counts> => {
   const { context, filter, isHandshake } = baselines;
   const minutes = await aggregate(context, filter, isHandshake, 'minutes');
   const errors = await aggregate(context, filter, isHandshake, 'errors');
@@ -29,7 +29,7 @@ async function countOutcomes(baselines: Baselines): Promise<Counts> {
   SELECT ${countWhere('true', 'requests')} AS errors, ${countWhere(isHarmless, 'requests')} AS harmless FROM ${errors} AS errors WHERE minute_ms IS NOT NULL
 ) AS of_errors`);
   return counts;
-}
+});
 
 const withheld = (text: string): Verdict => ({ isHealthy: false, text });
 

@@ -50,26 +50,30 @@ export interface Baselines extends Question {
   badStamps: BadStamps;
 }
 
-/** Makes the aggregates, and runs `use` while they are held. */
-export function withBaselines<T>(question: Question, use: (baselines: Baselines) => Promise<T>): Promise<T> {
+/** Makes the aggregates. Its tables last only until the end of the caller's `withAggregates`. */
+export async function learnBaselines(question: Question): Promise<Baselines> {
   const { context } = question;
-  return context.withAggregates(async () => {
-    const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
-    // Detectors need these labels too, and working them out fills the gaps between the baselines' statements.
-    const [baselines] = await allDone([learnBaselines(question, isHandshake), context.labels('monitor', 'scanner')]);
-    return use(baselines);
-  });
+  const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+  // Detectors need these labels too, and working them out fills the gaps between the baselines' statements.
+  const [baselines] = await allDone([learn(question, isHandshake), context.labels('monitor', 'scanner')]);
+  return baselines;
 }
 
-async function learnBaselines(question: Question, isHandshake: string): Promise<Baselines> {
+async function learn(question: Question, isHandshake: string): Promise<Baselines> {
   const { context, filter } = question;
   const period = {
     from: filter.from ? parseMoment(filter.from) : -Infinity,
     to: filter.to ? parseMoment(filter.to) : Infinity,
   };
   const timeless = { source: filter.source, conditions: filter.conditions };
-  const minutesTable = await aggregate(context, timeless, isHandshake, 'minutes');
-  const { sites, siteSql, bySite: all } = await readMinutes(context, minutesTable);
+  const names = ['routeHours', 'errors', 'waits', 'clients'] as const;
+  const makeAggregates = (own: Filter): Promise<string[]> =>
+    allDone(names.map((name) => aggregate(context, own, isHandshake, name)));
+  // The aggregates of all requests serve every period. Those under conditions are made for the history alone.
+  const [{ sites, siteSql, bySite: all }, ofAllRequests] = await allDone([
+    aggregate(context, timeless, isHandshake, 'minutes').then((table) => readMinutes(context, table)),
+    filter.conditions.length === 0 ? makeAggregates(timeless) : undefined,
+  ]);
   const withSite = (table: string): string => `(SELECT *, ${siteSql('logged_site')} AS site FROM ${table} AS chunks)`;
 
   const covered = await findCovered(question, all);
@@ -79,13 +83,11 @@ async function learnBaselines(question: Question, isHandshake: string): Promise<
     to: floorTo(period.to + HISTORY_AFTER_MS, DAY_MS) + DAY_MS,
   };
   const historyFilter = { ...timeless, from: toBound(known.from), to: toBound(known.to) };
-  // The aggregates of all requests serve every period. Those under conditions are made for the history alone.
-  const aggregated = filter.conditions.length > 0 ? historyFilter : timeless;
-  const names = ['routeHours', 'errors', 'waits', 'clients'] as const;
-  const [badStamps, [routeHours, errors, waits, clients]] = await allDone([
+  const [badStamps, tables] = await allDone([
     findBadStamps({ ...question, siteSql: siteSql('site') }, all, { covered, known, period }),
-    allDone(names.map(async (name) => withSite(await aggregate(context, aggregated, isHandshake, name)))),
+    ofAllRequests ?? makeAggregates(historyFilter),
   ]);
+  const [routeHours, errors, waits, clients] = tables.map(withSite);
   const minutes = mapSites(all, (own, site) => badStamps.leaveOut(site, own.during(known)));
   const strangers = context.materialize('strangers', strangersSql(clients));
 

@@ -2,7 +2,7 @@ import { MINUTE_MS } from '../../../../common/time';
 import { total } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
-import { NO_ROUTE, type Site, readTimeSeries } from '../timeSeries';
+import { type Site, readTimeSeries } from '../timeSeries';
 
 /** `served` are the requests that reached the application. */
 type Count = 'entries' | 'requests' | 'served';
@@ -46,7 +46,8 @@ export class Minutes {
   /** The index of the first minute that ends after `moment`. */
   indexAt(moment: number): number {
     const start = floorTo(moment, MINUTE_MS);
-    let [low, high] = [0, this.length];
+    let low = 0;
+    let high = this.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.firstMs[middle] < start) low = middle + 1;
@@ -73,8 +74,17 @@ export class Minutes {
   }
 
   where(isKept: (index: number) => boolean): Minutes {
-    const kept = new Uint8Array(this.length).map((_, index) => Number(isKept(index)));
-    return kept.includes(0) ? new Minutes(this.columns.map((column) => column.filter((_, at) => kept[at]))) : this;
+    let first = 0;
+    while (first < this.length && isKept(first)) first++;
+    if (first === this.length) return this;
+    const columns = this.columns.map((column) => column.slice());
+    let length = first;
+    for (let index = first + 1; index < this.length; index++) {
+      if (!isKept(index)) continue;
+      for (const column of columns) column[length] = column[index];
+      length++;
+    }
+    return new Minutes(columns.map((column) => column.subarray(0, length)));
   }
 
   private findRange({ from, to }: Span): [first: number, end: number] {
@@ -116,8 +126,9 @@ ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
   };
   const series = await readTimeSeries(
     context,
-    `SELECT ${siteSql('logged_site')} AS site, ${NO_ROUTE} AS route, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}
-${from} GROUP BY 1, minute_ms`,
+    `SELECT ${siteSql('logged_site')} AS site, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}
+${from} GROUP BY ${sites.length > 1 ? '1, ' : ''}minute_ms`,
+    sites.length > 1 ? ['site'] : [],
     ['first_ms', ...COUNTS],
   );
   const bySite = series.map((own): [Site, Minutes] => [

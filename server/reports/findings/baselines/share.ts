@@ -26,22 +26,29 @@ function findMedianTraffic(requests: Float64Array): number {
   return found;
 }
 
-/** The normal share of errors or slow requests: their median share over slices of the log. */
-export function findBaselineShare(observed: Float64Array, requests: Float64Array): BaselineShare {
-  // Slices hold equal traffic, but a surge must not take most of them.
-  const busy = 1.5 * findMedianTraffic(requests);
+type Slice = Record<'observed' | 'requests', number>;
+
+/** Slices hold equal traffic, but a surge must not take most of them, so no place counts for more than `busy`. */
+function cutIntoSlices(observed: Float64Array, requests: Float64Array, busy: number): Slice[] {
   let traffic = 0;
   for (let at = 0; at < requests.length; at++) traffic += Math.min(requests[at], busy);
-  const slices: Record<'observed' | 'requests' | 'traffic', number>[] = [];
+  const slices: Slice[] = [];
   for (let at = 0; at < requests.length;) {
-    const slice = { observed: 0, requests: 0, traffic: 0 };
+    let ofSlice = 0;
+    const slice = { observed: 0, requests: 0 };
     do {
       slice.observed += observed[at];
       slice.requests += requests[at];
-      slice.traffic += Math.min(requests[at], busy);
-    } while (++at < requests.length && slice.traffic < traffic / SLICES);
+      ofSlice += Math.min(requests[at], busy);
+    } while (++at < requests.length && ofSlice < traffic / SLICES);
     if (slice.requests > 0) slices.push(slice);
   }
+  return slices;
+}
+
+/** The normal share of errors or slow requests: their median share over slices of the log. */
+export function findBaselineShare(observed: Float64Array, requests: Float64Array): BaselineShare {
+  const slices = cutIntoSlices(observed, requests, 1.5 * findMedianTraffic(requests));
   const middle = median(slices.map((slice) => slice.observed / slice.requests));
   // Where events are rare the median is 0, so the share is pooled over the slices that agree with it.
   const normal = slices.filter((slice) => slice.observed <= middle * slice.requests * 2 + 3);

@@ -1,9 +1,10 @@
 import { isStaticSql } from '../../../sql/meaning';
-import { FLOOR_MS, countWhere } from '../../aggregates';
+import { FLOOR_MS, countWhere, quickSum } from '../../aggregates';
 import type { ReportContext } from '../../context';
 
 /** With fewer successful requests, a route has no baseline time. */
 const MIN_TIMED = 5;
+const COUNTS = ['requests', 'succeeded', 'timed'];
 
 /**
  * A row for each route of each site. `baseline_log` is the median of its hours' geometric mean times, which an incident
@@ -16,11 +17,12 @@ export function baselineTimesSql({ dialect }: ReportContext, routeHours: string,
   return `SELECT *, cs_uri_stem AS baseline_route, ${isStaticSql(dialect)} AS is_static,
   exp(baseline_log) - ${FLOOR_MS} AS baseline_ms, exp(quick_log) - ${FLOOR_MS} AS quick_ms
 FROM (
-  SELECT site AS baseline_site, route AS cs_uri_stem, count(hourly_log) AS timed_hours, ${level(0.5)} AS baseline_log, ${level(0.2)} AS quick_log,
-    ${['requests', 'succeeded', 'timed'].map((column) => `${countWhere(isCounted, column)} AS route_${column}`).join(', ')}
+  SELECT site AS baseline_site, route AS cs_uri_stem, count(*) AS route_hours, count(hourly_log) AS timed_hours,
+    ${level(0.5)} AS baseline_log, ${level(0.2)} AS quick_log,
+    ${COUNTS.map((column) => `${countWhere(isCounted, column)} AS route_${column}`).join(', ')}
   FROM (
-    SELECT site, route, hour_ms, sum(requests) AS requests, sum(succeeded) AS succeeded, sum(timed) AS timed,
-      sum(log_ms) / nullif(sum(timed), 0) AS hourly_log
+    SELECT site, route, hour_ms, ${COUNTS.map((column) => `${quickSum(column)} AS ${column}`).join(', ')},
+      sum(log_ms) / nullif(${quickSum('timed')}, 0) AS hourly_log
     FROM ${routeHours} AS cells GROUP BY 1, 2, 3
   ) AS hours
   GROUP BY 1, 2
