@@ -2,6 +2,7 @@ import { type Dirent, mkdirSync, readFileSync, readdirSync, rmSync, rmdirSync, s
 import { join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { Failure, describeError } from '../../common/failure';
+import { sum } from '../../common/statistics';
 import { DAY_MS } from '../../common/time';
 import { isOwn, newOwnerName } from './ownFiles';
 import { CACHE_VERSION } from './records';
@@ -45,6 +46,12 @@ function listEntries(folder: string): Dirent[] {
 /** Only what the product made there, so that no sweep can reach a user's file. Each name contains `part`. */
 export function namesIn(folder: string, part = ''): string[] {
   return listEntries(folder).flatMap((entry) => (entry.name.includes(part) && isOwn(folder, entry) ? entry.name : []));
+}
+
+/** The bytes of all segments and aggregates, which takes far less time than reading the index. */
+export function measureStore(root: string): number {
+  const measure = (name: string): number => statSync(join(storeFolder(root), name), { throwIfNoEntry: false })?.size ?? 0;
+  return sum(namesIn(storeFolder(root), '.parquet'), measure);
 }
 
 /** Removes a file, or what the product made in a folder, and the folder if that was all. Returns the bytes freed. */

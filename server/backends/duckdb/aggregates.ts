@@ -14,8 +14,6 @@ const KEY_LENGTH = 16;
 
 /** Runs queries on each segment by itself and stores their results, so that new lines cost only their own segment. */
 export class Aggregates {
-  /** Whether it has added to the cache. */
-  hasStored = false;
   private readonly statements = new Queue(STATEMENTS_AT_ONCE);
   private readonly files = new AggregateFiles();
   /** For each name, the files that were last handed out, and the queue in which they are made. */
@@ -62,7 +60,6 @@ export class Aggregates {
     try {
       const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet, COMPRESSION lz4, WRITE_BLOOM_FILTER false)`;
       await this.statements.add(() => database.execute(copy, signal), signal);
-      this.hasStored = true;
       return await this.files.add(id, draft);
     } finally {
       tryRemove(draft);

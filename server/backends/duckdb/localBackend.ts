@@ -5,7 +5,7 @@ import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { TABLE_NAMES } from '../../../common/protocol/tables';
 import { allRows } from '../../../common/resultSet';
 import { Cache } from '../../cache/cache';
-import { CacheFailure, whileLoading } from '../../cache/cacheFolder';
+import { CacheFailure, measureStore, whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
 import { formatFileStamp } from '../../cache/records';
 import { Overlaps } from '../../ingest/copies/overlaps';
@@ -196,8 +196,7 @@ export class LocalBackend implements Backend {
     (await this.opening?.catch(() => undefined))?.close();
     const { cacheRoot, maxCacheBytes } = this.settings;
     // Logs in use and new aggregates may take the cache over its cap, but no longer than they are in use.
-    const isOver = listLiveSegments(this.dataset).reduce((sum, segment) => sum + segment.bytes, 0) > maxCacheBytes;
-    if (isOver || this.aggregates.hasStored) new Cache(cacheRoot).save(maxCacheBytes, new Set());
+    if (this.dataset && measureStore(cacheRoot) > maxCacheBytes) new Cache(cacheRoot).save(maxCacheBytes, new Set());
   }
 
   private markOverlaps(dataset: Dataset, { signal }: Work): Promise<void> {
