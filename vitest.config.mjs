@@ -5,7 +5,7 @@ import { constants } from './scripts/bundle.mjs';
 const MINUTE = 60_000;
 const SPARK_EQUALITY = 'test/spark/{equality,livyEquality}.test.ts';
 /** These files mock a module or change one for good, so each needs a process of its own. */
-const ISOLATED = ['test/unit/rename.test.ts', 'test/unit/views/*.test.ts', 'test/azure/{network,savedSources}.test.ts'];
+const ISOLATED = ['test/unit/rename.test.ts', 'test/azure/{network,savedSources}.test.ts'];
 
 function project(name, folders, options) {
   return {
@@ -22,6 +22,8 @@ const quick = {
   expect: { poll: { timeout: MINUTE / 2 } },
   // Vitest would leave one of two cores idle.
   maxWorkers: Math.max(2, availableParallelism() - 1),
+  // Most code here runs too briefly to repay V8's optimising, and other tests keep the other cores busy.
+  execArgv: ['--no-turbo-inlining', '--single-threaded-gc', '--min-semi-space-size=32'],
 };
 const heavy = {
   fileParallelism: false,

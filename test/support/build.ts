@@ -1,8 +1,22 @@
 import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { TestProject } from 'vitest/node';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    /** A folder for what outlives a test file. */
+    scratch: string;
+  }
+}
 
 /** Vitest's global setup: tests run the programs in dist/, so those must match the sources. */
-export default function build() {
+export default function build(project: TestProject) {
   const script = fileURLToPath(new URL('../../scripts/build.mjs', import.meta.url));
   execFileSync(process.execPath, [script], { stdio: 'inherit' });
+  const scratch = mkdtempSync(path.join(tmpdir(), 'iislog-tests-'));
+  project.provide('scratch', scratch);
+  return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
 }

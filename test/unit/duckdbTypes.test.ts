@@ -1,9 +1,10 @@
 import { cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance, DuckDBTypeId } from '@duckdb/node-api';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { exportTable } from '../../server/analysis/exports';
 import { storeFolder } from '../../server/cache/cacheFolder';
+import { finished, startCli } from '../support/cli';
 import { EVERYTHING, analyse, analyseFiles, userSqlOn } from '../support/engine';
 import { log, workspace } from '../support/workspace';
 
@@ -160,13 +161,12 @@ test('a local time has no Z, and the UTC times beside it keep theirs', () =>
       expect.soft((await userSqlOn(analysis, sql)).map(Object.values), sql).toEqual([cells]);
   }));
 
-test("the calendar is Gregorian whatever the machine's locale", () => {
-  vi.stubEnv('LC_ALL', 'th_TH.UTF-8');
+test("the calendar is Gregorian whatever the machine's locale", async () => {
+  const { folder, cache } = workspace(FILES);
   const sql =
     "SELECT timestamp > TIMESTAMPTZ '2024-01-01 00:00:00+00' AS later, year(timestamp::TIMESTAMPTZ) AS year FROM requests";
-  return analyseFiles(FILES, async (analysis) => {
-    expect(await userSqlOn(analysis, sql)).toEqual([{ later: true, year: 2024 }]);
-  }).finally(() => vi.unstubAllEnvs());
+  const { stdout } = await finished(startCli(cache, ['query', sql, folder, '--format=json'], { LC_ALL: 'th_TH.UTF-8' }));
+  expect(JSON.parse(stdout)).toEqual([{ later: true, year: 2024 }]);
 });
 
 test('a Parquet export keeps sums of whole numbers whole', async () => {

@@ -41,13 +41,14 @@ interface RunOptions {
 
 /** An in-memory DuckDB that can reach the cache and nothing else. */
 export class Database {
+  /** Whether the logs are large enough to gain from more than one thread. */
+  isLarge = false;
   private readonly running = new Set<DuckDBConnection>();
   /** Connections that only ran our own statements to their end, and so have no state. */
   private readonly idle: DuckDBConnection[] = [];
   private isClosed = false;
-  private threads = THREADS;
-  /** A change takes some 20 ms, so it waits for a statement that needs it. */
-  private wantedThreads = THREADS;
+  private isSideBySide = false;
+  private threads = 1;
   private readonly withdraw = atExit(() => tryRemove(this.scratch));
 
   private constructor(
@@ -62,7 +63,7 @@ export class Database {
     makePrivateFolder(scratch);
     const instance = await DuckDBInstance.create(':memory:', {
       memory_limit: `${MEMORY_LIMIT_MB}MB`,
-      threads: String(THREADS),
+      threads: '1',
       temp_directory: join(scratch, 'spill'),
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -87,9 +88,8 @@ export class Database {
 
   /** As `Backend.sideBySide`. */
   sideBySide<T>(task: () => Promise<T>): Promise<T> {
-    // The thread that sends a statement works on it too, and spins while it waits for the others.
-    this.wantedThreads = Math.max(1, THREADS - STATEMENTS_AT_ONCE + 1);
-    return task().finally(() => (this.wantedThreads = THREADS));
+    this.isSideBySide = true;
+    return task().finally(() => (this.isSideBySide = false));
   }
 
   async execute(sql: string, signal?: AbortSignal): Promise<void> {
@@ -241,6 +241,13 @@ export class Database {
     }
   }
 
+  /** A change can take 20 ms, so it is made only when a statement needs it. */
+  private async adjustThreads(connection: DuckDBConnection): Promise<void> {
+    // The thread that sends a statement works on it too, and spins while it waits for the others.
+    const wanted = this.isLarge ? Math.max(1, THREADS - (this.isSideBySide ? STATEMENTS_AT_ONCE - 1 : 0)) : 1;
+    if (wanted !== this.threads) await connection.run(`SET threads = ${(this.threads = wanted)}`);
+  }
+
   /** A connection for each query, since that is what can be interrupted. */
   private async connect(
     signal: AbortSignal | undefined,
@@ -250,7 +257,7 @@ export class Database {
     // The folder is created each time, because the user may delete the cache at any moment.
     makePrivateFolder(this.scratch);
     const connection = this.idle.pop() ?? (await this.instance.connect());
-    if (this.threads !== this.wantedThreads) await connection.run(`SET threads = ${(this.threads = this.wantedThreads)}`);
+    await this.adjustThreads(connection);
     this.running.add(connection);
     let repeat: NodeJS.Timeout | undefined;
     // An interrupt that comes before the query has started is forgotten, so it is repeated.

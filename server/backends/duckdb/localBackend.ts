@@ -4,6 +4,7 @@ import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
 import { TABLE_NAMES } from '../../../common/protocol/tables';
 import { allRows } from '../../../common/resultSet';
+import { sum } from '../../../common/statistics';
 import { Cache } from '../../cache/cache';
 import { CacheFailure, measureStore, whileLoading } from '../../cache/cacheFolder';
 import { trimCopies } from '../../cache/downloads';
@@ -27,6 +28,9 @@ import { holdsUserSql } from './userSql';
 import { problemsView, readSegmentsSql, requestsView, telemetryView } from './views';
 
 const { name: quoted } = DUCKDB_DIALECT;
+
+/** On less, handing work to other threads costs more than it saves. */
+const LARGE_CACHE_BYTES = 2 ** 20;
 
 /** Files on this machine, read into the cache and queried by embedded DuckDB. */
 export class LocalBackend implements Backend {
@@ -60,6 +64,7 @@ export class LocalBackend implements Backend {
       // DuckDB starts while the logs are read. If it cannot, that surfaces where it is awaited.
       this.database().catch(() => undefined);
       const dataset = await loadDataset(found, this.settings, work);
+      (await this.database()).isLarge = sum(listLiveSegments(dataset), ({ bytes }) => bytes) >= LARGE_CACHE_BYTES;
       if (!this.settings.countCopies) await this.markOverlaps(dataset, work);
       if (this.settings.maskSecrets) await this.maskSecrets(dataset, work);
       if (dataset.catalog.version !== this.dataset?.catalog.version) {
@@ -128,7 +133,7 @@ export class LocalBackend implements Backend {
     const views = { ...lookups, requests: requestsView(this.dataset?.tables.get('requests'), labelled) };
     await this.use((database) => database.define(views));
     [this.labelled, this.reportViews] = [labelled, { ...this.reportViews, ...views }];
-    this.retireQueries();
+    await this.retireQueries();
   }
 
   prepareForQueries(views: Record<string, string>): Promise<void> {
@@ -139,7 +144,7 @@ export class LocalBackend implements Backend {
         await database.execute(`DROP VIEW IF EXISTS ${quoted(gone)}`);
       await database.define(all);
       this.queryViews = all;
-      this.retireQueries();
+      await this.retireQueries();
     });
   }
 
@@ -213,9 +218,10 @@ export class LocalBackend implements Backend {
   }
 
   /** The process has the views as they were when it started. */
-  private retireQueries(): void {
-    void this.queries?.retire();
+  private async retireQueries(): Promise<void> {
+    const { queries } = this;
     this.queries = undefined;
+    await queries?.retire();
   }
 
   private perform(task: Task, signal?: AbortSignal): AsyncGenerator<ResultSet> {

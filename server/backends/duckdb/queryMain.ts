@@ -5,12 +5,13 @@ import type { ResultSet } from '../../../common/protocol/analysis';
 import { QueryFailure } from '../backend';
 import { Database } from './database';
 import { findLocalTimes } from './localTimes';
-import type { FromQueries, QuerySetup, Started, Task, ToQueries } from './queryProcess';
+import type { FromQueries, QueriesState, QuerySetup, Task, ToQueries } from './queryProcess';
 import { vetStatement } from './sandbox';
 import { QUERY_MEMORY_GB, checkSizeOfRows } from './userSql';
 
 /** A function fills some tens of megabytes in this time. */
 const WATCH_EVERY_MS = 10;
+const MAX_IDLE_BYTES = 200 * 2 ** 20;
 
 /** This runs on its own thread, because the main thread may be busy with a huge value. It also ends an orphan. */
 const GUARD = `setInterval(() => {
@@ -25,9 +26,11 @@ let opening: Promise<Database> | undefined;
 
 async function open({ cacheRoot, segments, views }: QuerySetup): Promise<Database> {
   const database = await Database.open(cacheRoot, segments);
+  // A query can make much work of few rows.
+  database.isLarge = true;
   await database.lock();
   await database.define(views);
-  process.send?.('started' satisfies Started);
+  process.send?.('started' satisfies QueriesState);
   return database;
 }
 
@@ -52,6 +55,7 @@ async function answer(id: number, task: Task): Promise<FromQueries> {
     checkSizeOfRows(set.length);
     return { id, set };
   } catch (error) {
+    await stop(id);
     const inQuery = error instanceof QueryFailure;
     return { id, failure: { message: describeError(error), offset: inQuery ? error.offset : undefined, inQuery } };
   }
@@ -65,9 +69,18 @@ async function stop(id: number): Promise<FromQueries> {
   return { id, hasStopped: true };
 }
 
+async function close(): Promise<void> {
+  (await opening)?.close();
+  opening = undefined;
+  // What a large query leaves behind would count against the limit of the next.
+  if (process.memoryUsage.rss() > MAX_IDLE_BYTES) process.kill(process.pid, 'SIGKILL');
+  process.send?.('closed' satisfies QueriesState);
+}
+
 new Worker(GUARD, { eval: true });
 process.on('message', (message: ToQueries) => {
-  if ('setup' in message) setup = message.setup;
+  if (message === 'close') void close();
+  else if ('setup' in message) setup = message.setup;
   else
     void ('stop' in message ? stop(message.id) : answer(message.id, message.task)).then((reply) =>
       process.send?.(reply),

@@ -1,10 +1,10 @@
-import { type ChildProcess, fork } from 'node:child_process';
-import { once } from 'node:events';
+import type { ChildProcess } from 'node:child_process';
 import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet } from '../../../common/protocol/analysis';
 import { atExit } from '../../cache/atExit';
 import { sweepScratch } from '../../cache/cacheFolder';
 import { QueryFailure, StaleFailure } from '../backend';
+import { keepQueryChild, takeQueryChild } from './queryChild';
 import { QUERY_MEMORY_GB } from './userSql';
 
 /** The logs of one load, as users' SQL sees them. */
@@ -17,7 +17,7 @@ export interface QuerySetup {
 export type Task = { kind: 'vet' | 'run'; sql: string } | { kind: 'writeParquet'; sql: string; path: string };
 
 /** A task is sent again for each set of rows, so that a slow reader holds the query back. */
-export type ToQueries = { setup: QuerySetup } | { id: number; task: Task } | { id: number; stop: true };
+export type ToQueries = { setup: QuerySetup } | { id: number; task: Task } | { id: number; stop: true } | 'close';
 
 export interface FromQueries {
   id: number;
@@ -28,8 +28,8 @@ export interface FromQueries {
   hasStopped?: true;
 }
 
-/** Sent once, when the process has opened its database. */
-export type Started = 'started';
+/** Says that the process has opened its database, or that it has closed it and can take another. */
+export type QueriesState = 'started' | 'closed';
 
 /** A query that has not stopped within this time is inside one long function, so its process is ended. */
 const STOP_WITHIN_MS = 1000;
@@ -51,32 +51,36 @@ export class QueryProcess {
   private hasStarted = false;
 
   constructor(script: URL, setup: QuerySetup) {
-    // The process has no use for certificates, and Node takes some 50 ms to load them.
-    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-    this.child = fork(script, { env, execArgv: [], stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
-    this.child.on('message', (reply: FromQueries | Started) => {
+    const child = (this.child = takeQueryChild(script));
+    const withdraw = atExit(() => {
+      child.kill('SIGKILL');
+      sweepScratch(setup.cacheRoot, child.pid);
+    });
+    let markEnded: () => void;
+    this.ended = new Promise((resolve) => (markEnded = resolve));
+    const end = (cause: string): void => {
+      child.off('message', onMessage).off('close', onClose).stdout?.off('data', onOutput);
+      this.exitFailure ??= new Failure(`The process that runs queries has ended: ${cause}.`);
+      this.stopping.forEach((timer) => clearTimeout(timer));
+      this.waiting.forEach((answer) => answer());
+      sweepScratch(setup.cacheRoot);
+      withdraw();
+      markEnded();
+    };
+    const onMessage = (reply: FromQueries | QueriesState): void => {
       if (reply === 'started') return void (this.hasStarted = true);
+      if (reply === 'closed') return (end('it was closed'), keepQueryChild(child));
       if (!reply.hasStopped) return this.waiting.get(reply.id)?.(reply);
       clearTimeout(this.stopping.get(reply.id));
       this.stopping.delete(reply.id);
-    });
+    };
+    const onClose = (code: number | null, signal: string | null): void => end(signal ?? `code ${code}`);
     // Only its memory guard writes there.
-    this.child.stdout?.on('data', () => {
+    const onOutput = (): void => {
       this.exitFailure = new QueryFailure(`The query was stopped: it needs more than ${QUERY_MEMORY_GB} GB of memory.`);
-    });
-    const withdraw = atExit(() => {
-      this.child.kill('SIGKILL');
-      sweepScratch(setup.cacheRoot, this.child.pid);
-    });
-    this.ended = once(this.child, 'close')
-      .then(([code, signal]) => String(signal ?? `code ${code}`), describeError)
-      .then((cause) => {
-        this.exitFailure ??= new Failure(`The process that runs queries has ended: ${cause}.`);
-        this.stopping.forEach((timer) => clearTimeout(timer));
-        this.waiting.forEach((answer) => answer());
-        sweepScratch(setup.cacheRoot);
-        withdraw();
-      });
+    };
+    child.on('message', onMessage).on('close', onClose).stdout?.on('data', onOutput);
+    child.removeAllListeners('error').on('error', (error) => end(describeError(error)));
     this.send({ setup });
   }
 
@@ -100,6 +104,7 @@ export class QueryProcess {
         signal?.throwIfAborted();
         if (!reply) throw this.exitFailure as Failure;
         const { set, failure } = reply;
+        isOver = failure !== undefined;
         if (failure?.inQuery) throw new QueryFailure(failure.message, failure.offset);
         if (failure) throw new Failure(failure.message);
         if (!set) break;
@@ -114,13 +119,22 @@ export class QueryProcess {
     }
   }
 
-  /** Ends the process once its queries have ended. */
+  /** Closes it once its queries have ended. */
   async retire(): Promise<void> {
     this.retired = true;
     if (this.running === 0) await this.close();
   }
 
+  /** An idle process only closes its database, so that it can serve again. */
   close(): Promise<void> {
+    if (this.hasEnded) return this.ended;
+    if (this.running > 0 || this.stopping.size > 0 || !this.hasStarted) return this.kill();
+    this.exitFailure = new StaleFailure('The logs changed before the query began. Please try again.');
+    this.send('close');
+    return this.ended;
+  }
+
+  private kill(): Promise<void> {
     this.child.kill('SIGKILL');
     return this.ended;
   }
@@ -132,7 +146,7 @@ export class QueryProcess {
       if (!this.hasStarted) return void this.stopping.get(id)?.refresh();
       // The queries that shared the process run again in the next one.
       this.exitFailure ??= new StaleFailure('The query was interrupted when another was cancelled. Please try again.');
-      void this.close();
+      void this.kill();
     };
     this.stopping.set(id, setTimeout(kill, STOP_WITHIN_MS));
     this.send({ id, stop: true });

@@ -1,10 +1,9 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import type { Window } from 'happy-dom';
-import { afterAll, expect, onTestFinished, vi } from 'vitest';
+import { expect, inject, onTestFinished, vi } from 'vitest';
 import type { FromPanel, PanelRequest, PanelSettings, Target, ToPanel, ViewName } from '../../../common/protocol/panel';
 import { Engine } from '../../../server/analysis/engine';
 import type { PanelState } from '../../../webview/state';
@@ -12,13 +11,9 @@ import { type Contents, ROOT, SAMPLES, workspace } from '../../support/workspace
 import { openPage, paintedText } from './browser';
 import { SHOP_LOG } from './shop';
 
-const home = mkdtempSync(path.join(tmpdir(), 'iislog-views-'));
-vi.stubEnv('IISLOG_CACHE_DIR', path.join(home, 'cache'));
+/** One for all test files that share a process. The global setup removes its folder. */
+const home = mkdtempSync(path.join(inject('scratch'), 'views-'));
 const engine = new Engine(() => ({}), { script: pathToFileURL(path.join(ROOT, 'dist/reader.mjs')) });
-afterAll(async () => {
-  await engine.close();
-  rmSync(home, { recursive: true, force: true, maxRetries: 3 });
-});
 
 type Call = FromPanel & { type: 'call'; params: any };
 
@@ -43,6 +38,7 @@ export class Panel {
   private document!: Document;
 
   constructor(private readonly target: Target & { kind: 'paths' }) {
+    vi.stubEnv('IISLOG_CACHE_DIR', path.join(home, 'cache'));
     onTestFinished(() => this.close());
   }
 
