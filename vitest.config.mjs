@@ -22,8 +22,6 @@ const quick = {
   expect: { poll: { timeout: MINUTE / 2 } },
   // Vitest would leave one of two cores idle.
   maxWorkers: Math.max(2, availableParallelism() - 1),
-  // Most code here runs too briefly to repay V8's optimising, and other tests keep the other cores busy.
-  execArgv: ['--no-turbo-inlining', '--single-threaded-gc', '--min-semi-space-size=32'],
 };
 const heavy = {
   fileParallelism: false,
