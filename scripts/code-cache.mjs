@@ -3,11 +3,14 @@ import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import v8 from 'node:v8';
 import { manifest, root } from './project.mjs';
 
 const program = path.join(root, manifest.bin.iislog);
 const setCommand = (...args) => (process.argv = [process.execPath, program, ...args]);
 
+// A code cache that was written under other flags than a new process has would be rejected.
+v8.setFlagsFromString = () => undefined;
 setCommand('--version');
 const { main, script, codeCache } = await import(pathToFileURL(program));
 if (script.cachedDataRejected !== false) {

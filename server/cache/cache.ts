@@ -126,7 +126,7 @@ function evict(
   const kept = new Map<string, Segment>();
   let bytes = 0;
   for (const [path, record] of [...index.files].sort((a, b) => rank(b) - rank(a))) {
-    const added = [...new Set(listSegments(record))].filter((name) => !kept.has(name));
+    const added = listSegments(record).filter((name) => !kept.has(name));
     const addedBytes = sum(added, measure);
     const fits = inUse.has(path) || (bytes + addedBytes <= maxBytes && Date.now() - record.used < UNUSED_FOR_MS);
     if (!fits || Number.isNaN(addedBytes)) index.files.delete(path);

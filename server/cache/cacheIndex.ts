@@ -23,12 +23,14 @@ interface StoredIndex {
 
 const hashBody = (body: Buffer): string => createHash('sha1').update(body).digest('hex');
 
-export function listChunks(record: FileRecord): Chunk[] {
-  return record.logs.flatMap((log) => log.chunks);
+export function listChunks(record: FileRecord): readonly Chunk[] {
+  return record.logs.length === 1 ? record.logs[0].chunks : record.logs.flatMap((log) => log.chunks);
 }
 
 export function listSegments(record: FileRecord): string[] {
-  return listChunks(record).flatMap((chunk) => chunk.parts.map(([segment]) => segment));
+  const segments = new Set<string>();
+  for (const chunk of listChunks(record)) for (const part of chunk.parts) segments.add(part[0]);
+  return [...segments];
 }
 
 /** A missing or damaged index is an empty one. */

@@ -6,7 +6,7 @@ import type { RecordFormatId } from '../formats/server/detect';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 19;
+export const CACHE_VERSION = 20;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';

@@ -6,6 +6,7 @@ import type { Analysis } from '../analysis/analysis';
 import { checkFound, loadNotes } from '../analysis/found';
 import { openAnalysis } from '../analysis/open';
 import { parseEngineSettings } from '../analysis/settings';
+import { optimizeLater } from '../ingest/threads/optimizer';
 import type { TextFormat } from '../output/formats';
 import { prepareAggregates } from '../reports/aggregates';
 import { type RemoteOptions, parseScope, withoutSecret } from './remote';
@@ -47,6 +48,7 @@ export async function run(
   process.stdout.on('error', () => controller.abort());
   try {
     const catalog = await analysis.load(work);
+    optimizeLater();
     checkFound(catalog, paths.map(withoutSecret), filter, needs);
     loadNotes(catalog, filter, needs, (name) => `"iislog ${name}"`).forEach(remark);
     await command({ analysis, catalog, work });

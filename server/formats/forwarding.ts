@@ -5,6 +5,9 @@ const FORWARDING_HEADERS = [
   ...['x_forwarded_for', 'x_original_for', 'x_real_ip', 'true_client_ip', 'cf_connecting_ip', 'x_azure_clientip'],
   ...['x_client_ip', 'originalip', 'original_ip', 'xff', 'forwarded', 'forwarded_for', 'real_ip'],
 ];
+const FORWARDING_COLUMNS = FORWARDING_HEADERS.flatMap((header) => [header, `cs_${header}`]).filter(
+  (column) => !RESERVED_COLUMNS.has(column),
+);
 
 /** The first group is the first address in such a header. SQL uses this pattern too. */
 export const FIRST_FORWARDED_ADDRESS = /^[ +\\]*(?:[Ff]or=)?"?([^,; +"]*)/;
@@ -12,8 +15,7 @@ export const FIRST_FORWARDED_ADDRESS = /^[ +\\]*(?:[Ff]or=)?"?([^,; +"]*)/;
 /** Picks the custom columns that hold a forwarding header, the most trusted first. */
 export function forwardingColumns(columns: Iterable<string>): string[] {
   const present = new Set(columns);
-  const candidates = FORWARDING_HEADERS.flatMap((header) => [header, `cs_${header}`]);
-  return candidates.filter((column) => present.has(column) && !RESERVED_COLUMNS.has(column));
+  return FORWARDING_COLUMNS.filter((column) => present.has(column));
 }
 
 /** Returns the position of the most trusted forwarding header, or -1. A name may have a prefix such as `http_`. */

@@ -9,7 +9,7 @@ import { linesAsUtf8 } from '../formats/encoding';
 import { LF, PADDING } from '../formats/lines';
 import { type ReadOptions, codePageNotice } from '../formats/options';
 import { ArchiveFailure } from '../sources/archives';
-import { DiskFile, coveredLength } from '../sources/diskFile';
+import { DiskFile, READ_BYTES, coveredLength } from '../sources/diskFile';
 import { findSiteFolder, isNeverLog } from '../sources/fileNames';
 import { onlyGrew, wasReplaced } from '../sources/fileVersion';
 import { type LogStream, listMembers } from '../sources/logStream';
@@ -23,6 +23,9 @@ const CHUNK_BYTES = 16 * 1024 * 1024;
 
 /** Reads files into segments, on whichever thread it was made. */
 export class FileJobs {
+  /** A new buffer for each of thousands of files would keep the garbage collector busy. */
+  private readonly smallFile = Buffer.allocUnsafe(READ_BYTES);
+
   constructor(
     private readonly segments: SegmentSet,
     private readonly options: ReadOptions,
@@ -45,7 +48,7 @@ export class FileJobs {
     let file: DiskFile | undefined;
     try {
       file = new DiskFile(job.path, job.size, job.written);
-      if (!job.previous) file.holdIfSmall();
+      if (!job.previous) file.holdIfSmall(this.smallFile);
       for await (const member of listMembers(file, job.name, this.options)) {
         try {
           const stream = await member.open();

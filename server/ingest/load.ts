@@ -90,14 +90,15 @@ async function loadOnce(
     const sizes = Object.values(outcome.segments).reduce((sum, segment) => sum + segment.bytes, 0);
     const isSmall = outcome.bytesRead < SMALL_LOAD_BYTES && sizes < SMALL_SEGMENT_BYTES;
     bytesRead = outcome.bytesRead;
-    for (const [index, { transient, replaced, ...content }] of outcome.results.entries()) {
-      if (replaced) isOutdated = true;
+    for (const [index, result] of outcome.results.entries()) {
+      if (result.replaced) isOutdated = true;
       const file = stale[index];
       const { stats } = file;
-      const stamp = transient ? '' : stampWhenRead(stats, started);
-      const record = { ...withinLimits(content), key: cacheKey(file), size: stats.size, stamp, used: started };
-      for (const chunk of listChunks(record)) {
-        if (isSmall && chunk.parts[0]?.[0].startsWith(prefix)) chunk.smallLoad = prefix;
+      const stamp = result.transient ? '' : stampWhenRead(stats, started);
+      const { fingerprint, logs, leftOut } = withinLimits(result);
+      const record = { fingerprint, logs, leftOut, key: cacheKey(file), size: stats.size, stamp, used: started };
+      for (const chunk of isSmall ? listChunks(record) : []) {
+        if (chunk.parts[0]?.[0].startsWith(prefix)) chunk.smallLoad = prefix;
       }
       records.set(file, record);
       cache.set(file.path, record);
@@ -132,7 +133,8 @@ function withinLimits({ logs, leftOut, fingerprint }: FileContent): FileContent 
   for (const log of logs) {
     try {
       const profiles = new Set(log.chunks.map((chunk) => chunk.profile));
-      checkVariety([...profiles].map((profile) => JSON.parse(profile) as Profile));
+      // One profile was checked while its chunk was read.
+      if (profiles.size > 1) checkVariety([...profiles].map((profile) => JSON.parse(profile) as Profile));
       content.logs.push(log);
     } catch (error) {
       content.leftOut.push({ file: log.name, reason: describeError(error) });

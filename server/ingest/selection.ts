@@ -37,7 +37,7 @@ export async function selectLogs(
       else logs.set(log, file.path);
     }
   }
-  const otherServices = findOtherServices([...logs.keys()].map(describeLog));
+  const otherServices = findOtherServices(describeLogs(logs.keys()));
   warnings.push(...otherServices.warnings);
   for (const log of logs.keys()) {
     const reason = otherServices.reasons.get(log.name);
@@ -78,9 +78,18 @@ function isWorthMention({ file, reason }: LeftOut, candidate?: Candidate): boole
   return reason === REASONS.noLog ? isNamedLikeLog(file) : reason !== REASONS.empty;
 }
 
-function describeLog({ name, chunks }: LogRecord): ServiceLog {
-  const withEntries = new Set(chunks.flatMap(({ entries, profile }) => (entries > 0 ? profile : [])));
-  const profiles = [...withEntries].map((profile) => JSON.parse(profile) as Profile);
-  const ofRequests = profiles.filter(({ tables }) => tables.some(({ table }) => table === 'requests'));
-  return { file: name, producers: ofRequests.flatMap(({ producers }) => producers) };
+/** Thousands of logs may share one profile, which is then parsed once. */
+function describeLogs(logs: Iterable<LogRecord>): ServiceLog[] {
+  const known = new Map<string, string[]>();
+  const listProducers = (profile: string): string[] => {
+    if (!known.has(profile)) {
+      const { tables, producers } = JSON.parse(profile) as Profile;
+      known.set(profile, tables.some(({ table }) => table === 'requests') ? producers : []);
+    }
+    return known.get(profile) as string[];
+  };
+  return Array.from(logs, ({ name, chunks }) => ({
+    file: name,
+    producers: chunks.flatMap(({ entries, profile }) => (entries > 0 ? listProducers(profile) : [])),
+  }));
 }

@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import crc32 from 'crc-32';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
 import { Failure } from '../../common/failure';
 import { LIMITS } from '../../common/limits';
+import { crc32 } from '../formats/crc32';
 import { gunzipMembers } from './gzip';
 
 /** Each call starts the stream of bytes again from its beginning. */
@@ -107,8 +107,8 @@ async function* memberBytes(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> 
   const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
   let checksum = 0;
   for await (const chunk of stream as AsyncIterable<Buffer>) {
-    checksum = crc32.buf(chunk, checksum);
+    checksum = crc32(chunk, checksum);
     yield chunk;
   }
-  if (checksum >>> 0 !== entry.crc32) throw new Error('wrong checksum');
+  if (checksum !== entry.crc32) throw new Error('wrong checksum');
 }

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
+import { crc32 } from '../formats/crc32';
 import { LF } from '../formats/lines';
 
-const CHUNK_BYTES = 512 * 1024;
+export const READ_BYTES = 512 * 1024;
 const HASH_WHOLE_BYTES = 4 * 1024 * 1024;
 const SAMPLES = 64;
 const SAMPLE_BYTES = 16 * 1024;
@@ -25,9 +25,9 @@ export class DiskFile {
     this.descriptor = openSync(path, 'r');
   }
 
-  /** Keeps a small file in memory, so that detecting, hashing and parsing it take one read instead of three. */
-  holdIfSmall(): void {
-    if (this.size <= CHUNK_BYTES) this.whole = this.read(0, this.size);
+  /** Keeps a file that fits in `buffer`, so that detecting, hashing and parsing it take one read instead of three. */
+  holdIfSmall(buffer: Buffer): void {
+    if (this.size <= buffer.length) this.whole = this.read(0, this.size, buffer);
   }
 
   read(start: number, length: number, buffer?: Buffer): Buffer {
@@ -57,7 +57,7 @@ export class DiskFile {
 
   /** Each chunk is overwritten by the next. */
   async *chunks(start = 0, end = this.size): AsyncGenerator<Buffer> {
-    const length = Math.max(0, Math.min(CHUNK_BYTES, end - start));
+    const length = Math.max(0, Math.min(READ_BYTES, end - start));
     const buffer = this.whole ? undefined : Buffer.allocUnsafe(length);
     while (start < end) {
       const chunk = this.read(start, Math.min(length, end - start), buffer);
@@ -79,16 +79,13 @@ export class DiskFile {
     return this.size;
   }
 
-  /** `length`, and a hash of that many first bytes: all of a few megabytes, else samples from start to end. */
+  /** `length`, and a checksum of that many first bytes: all of a few megabytes, else samples from start to end. */
   fingerprint(length = this.writtenLength()): string {
-    const hash = createHash('sha1');
-    if (length <= HASH_WHOLE_BYTES) hash.update(this.read(0, length));
-    else {
-      for (let sample = 0; sample <= SAMPLES; sample++) {
-        hash.update(this.read(Math.floor(((length - SAMPLE_BYTES) * sample) / SAMPLES), SAMPLE_BYTES));
-      }
-    }
-    return `${length} ${hash.digest('base64')}`;
+    if (length <= HASH_WHOLE_BYTES) return `${length} ${crc32(this.read(0, length))}`;
+    let checksum = 0;
+    for (let sample = 0; sample <= SAMPLES; sample++)
+      checksum = crc32(this.read(Math.floor(((length - SAMPLE_BYTES) * sample) / SAMPLES), SAMPLE_BYTES), checksum);
+    return `${length} ${checksum}`;
   }
 
   /** Whether the file starts with the bytes of which `fingerprint` was taken. */

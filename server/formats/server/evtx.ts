@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
-import crc32 from 'crc-32';
 import { parseEvtxFile } from 'winevtx';
+import { crc32 } from '../crc32';
 import type { ReadOptions } from '../options';
 import type { FoundRecord, ReportDamage } from '../records';
 import { dig, isObject } from '../telemetry/json';
@@ -46,7 +46,7 @@ function readChunk(file: Buffer, reportDamage: ReportDamage): FoundRecord<Window
     return [];
   }
   const end = Math.min(chunk.readUInt32LE(CHUNK.freeSpace), CHUNK_BYTES);
-  const checksum = crc32.buf(chunk.subarray(CHUNK.firstRecord, end)) >>> 0;
+  const checksum = crc32(chunk.subarray(CHUNK.firstRecord, end));
   const stated = chunk.readUInt32LE(CHUNK.recordsChecksum);
   // Windows can be set to write no checksums, and then writes 0.
   if (stated !== checksum && stated !== 0) reportDamage('damaged');

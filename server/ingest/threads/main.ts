@@ -1,5 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { Failure } from '../../../common/failure';
+import { optimizeLater } from './optimizer';
 import type { FromReader, ToReader } from './pool';
 import { type Reader, localReader } from './reader';
 
@@ -7,7 +8,10 @@ let reader: Reader;
 
 async function answer(request: ToReader): Promise<FromReader> {
   if (request === 'finish') return { segments: await reader.finish() };
-  if (request.setup) reader = localReader(request.setup);
+  if (request.setup) {
+    optimizeLater();
+    reader = localReader(request.setup);
+  }
   return { results: await reader.read(request.jobs) };
 }
 
