@@ -7,10 +7,11 @@ import type { Cell, Page, Period, ReportName, ReportParams } from '../../common/
 import { SESSION_HIT } from '../../common/protocol/sharedTerms';
 import type { Declaration } from '../../common/protocol/vocabulary';
 import { toResultSet } from '../../common/resultSet';
+import type { NumberedRows } from '../output/numberedRows';
 import { type ReportContext, limitClause, pageSql } from '../reports/context';
 import { problemsSql } from '../reports/problems';
 import { requestsSql } from '../reports/requests';
-import { sessionAdvice, sessionListSql } from '../reports/sessions';
+import { numberSessions, sessionAdvice, sessionListSql } from '../reports/sessions';
 import type { Analysis } from './analysis';
 import { filesFound } from './found';
 import { queryPage, withQuery } from './queries';
@@ -64,6 +65,8 @@ export interface StreamedResult extends Pick<Answer, 'notices' | 'about'> {
   sets: AsyncIterable<ResultSet> | ResultSet[];
   /** The SQL behind `sets`, if it sorts every row first. The backend can then format the rows itself, which is faster. */
   sortedSql?: string;
+  /** Gives the same rows as numbers, which is faster still, if the result allows it. */
+  asNumbers?(): Promise<NumberedRows | undefined>;
 }
 
 /** Runs a command and hands all its rows, without their details, to `consume`. */
@@ -81,10 +84,16 @@ export async function streamResult(
   const buildList = LONG_LISTS[findReport(asked) as ReportName];
   if (buildList) {
     return analysis.use(work, async (context) => {
-      const { sql, notices = [], about = {} } = await buildList(context, asked);
+      const { sql, number, notices = [], about = {} } = await buildList(context, asked);
       const sortedSql = asked.values.top === undefined ? sql : undefined;
       await context.deriveFor(sql);
-      await consume({ sets: context.run(sql), sortedSql, notices, about });
+      const asNumbers = async (): Promise<NumberedRows | undefined> => {
+        const { backend } = analysis;
+        if (!backend.streamNumbers) return undefined;
+        const numbered = await number?.();
+        return numbered && { ...numbered, batches: backend.streamNumbers(numbered.sql, work.signal) };
+      };
+      await consume({ sets: context.run(sql), sortedSql, asNumbers, notices, about });
     });
   }
   const { rows, notices, about } = await fetchRows(analysis, asked, Infinity, work);
@@ -92,7 +101,7 @@ export async function streamResult(
   await consume({ sets: [{ columns, rows: rows.map((row) => row.slice(0, columns.length)) }], notices, about });
 }
 
-type List = { sql: string } & Partial<Pick<Answer, 'notices' | 'about'>>;
+type List = { sql: string; number?(): ReturnType<typeof numberSessions> } & Partial<Pick<Answer, 'notices' | 'about'>>;
 
 const toPage = ({ values: { top, offset } }: Asked): Page => ({ limit: top, offset }) as Page;
 
@@ -103,12 +112,16 @@ const LONG_LISTS: { [Name in ReportName]?: (context: ReportContext, asked: Asked
   requests: (context, asked) => ({ sql: pageSql(context.dialect, requestsSql(context, asked), toPage(asked)) }),
 };
 
-async function buildSessionList(context: ReportContext, asked: Asked): Promise<Required<List>> {
+async function buildSessionList(
+  context: ReportContext,
+  asked: Asked,
+): Promise<List & Pick<Answer, 'notices' | 'about'>> {
   const options = { ...asked.values, filter: asked.filter };
   const { limit, offset } = toPage(asked);
   const { notices, key, suggestedKey } = await sessionAdvice(context, options);
   const sql = await sessionListSql(context, options, limit, asked.values.hits === true, offset);
-  return { sql, notices, about: { key, ...(suggestedKey && { suggestedKey }) } };
+  const number = limit === undefined && !asked.values.hits ? () => numberSessions(context, options) : undefined;
+  return { sql, number, notices, about: { key, ...(suggestedKey && { suggestedKey }) } };
 }
 
 async function fetchReport(

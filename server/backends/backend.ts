@@ -40,6 +40,8 @@ export interface Backend {
   run(sql: string, signal?: AbortSignal, isReadWhole?: boolean): AsyncIterable<ResultSet>;
   /** Reads the result of a report's statement without making rows. */
   columns?(sql: string, signal?: AbortSignal): Promise<ColumnarResult>;
+  /** Streams a result whose columns are all of the type DOUBLE and hold no NULL, as an array for each column. */
+  streamNumbers?(sql: string, signal?: AbortSignal): AsyncGenerator<Float64Array[]>;
   /** Stores a result that is costly and will be paged through. Returns its table's name, and drops the previous one. */
   keep(sql: string, signal?: AbortSignal): Promise<string>;
   /** Stores the result of `sql` under a name, until the logs or the SQL change. Returns its table's name. */

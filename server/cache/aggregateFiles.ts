@@ -46,7 +46,9 @@ export class AggregateFiles {
   /** The path of each stored aggregate. It is undefined for one that is missing or damaged. */
   async find(ids: AggregateId[]): Promise<(string | undefined)[]> {
     const folder = dirname(ids[0].segment);
-    const stored = new Map(namesIn(folder, `.${ids[0].name}-`).map((file) => [file.slice(0, file.lastIndexOf('-')), join(folder, file)]));
+    const stored = new Map(
+      namesIn(folder, `.${ids[0].name}-`).map((file) => [file.slice(0, file.lastIndexOf('-')), join(folder, file)]),
+    );
     const paths = ids.map((id) => stored.get(prefixOfVersions(id) + id.key));
     for (const [index, path] of paths.entries()) if (path && !(await this.isSound(path))) paths[index] = undefined;
     return paths;

@@ -50,7 +50,8 @@ export function namesIn(folder: string, part = ''): string[] {
 
 /** The bytes of all segments and aggregates, which takes far less time than reading the index. */
 export function measureStore(root: string): number {
-  const measure = (name: string): number => statSync(join(storeFolder(root), name), { throwIfNoEntry: false })?.size ?? 0;
+  const measure = (name: string): number =>
+    statSync(join(storeFolder(root), name), { throwIfNoEntry: false })?.size ?? 0;
   return sum(namesIn(storeFolder(root), '.parquet'), measure);
 }
 

@@ -8,7 +8,8 @@ import type { Cell, RowOf } from '../../common/protocol/reports';
 import { toResultSet, rowObjects } from '../../common/resultSet';
 import { counted } from '../../common/units';
 import { fetchResult, streamResult } from '../analysis/commandResults';
-import { type TextFormat, framed, inZone } from '../output/formats';
+import { type FormattedRows, type TextFormat, framed, inZone } from '../output/formats';
+import { formatNumberedRows } from '../output/numberedRows';
 import { remarkOn } from './remarks';
 import type { Run } from './run';
 import { print, printText, remark, warn } from './terminal';
@@ -71,11 +72,11 @@ function printRows({ analysis, work }: Run, asked: Asked, format: TextFormat, cl
     // Only JSON can hold a list, so in the other formats each request is a row.
     if (asked.values.hits && format === 'json') return print(nestHits(sets), format);
     if (clock) return print(inZone(sets, clock), format);
-    const isPrinted =
-      sortedSql !== undefined &&
-      format !== 'table' &&
-      (await analysis.backend.withLines?.(sortedSql, format, (rows) => printText(framed(rows, format)), work.signal));
-    if (!isPrinted) await print(sets, format);
+    if (format === 'table' || sortedSql === undefined) return print(sets, format);
+    const numbered = await result.asNumbers?.();
+    if (numbered) return printText(formatNumberedRows(numbered, format));
+    const printLines = (rows: FormattedRows): Promise<void> => printText(framed(rows, format));
+    if (!(await analysis.backend.withLines?.(sortedSql, format, printLines, work.signal))) await print(sets, format);
   });
 }
 

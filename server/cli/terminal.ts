@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { Failure } from '../../common/failure';
 import { printable } from '../../common/plainText';
 import type { ResultSet } from '../../common/protocol/analysis';
@@ -57,7 +56,10 @@ export async function printText(texts: AsyncIterable<string | Buffer> | string[]
       started = true;
       flushRemarks();
       clearProgress();
-      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+      // The next may overwrite a buffer, so each has to be written first.
+      await new Promise<void>((resolve, reject) =>
+        process.stdout.write(text, (error) => (error ? reject(error) : resolve())),
+      );
     }
   } catch (error) {
     // The caller would run the query again, and print its first rows twice.

@@ -84,6 +84,9 @@ export async function* inZone(sets: Sets, clock: Clock): AsyncGenerator<ResultSe
 
 export type LineFormat = 'json' | 'csv';
 
+export const formatLineCell = (cell: Cell, format: LineFormat, isText: boolean): string =>
+  format === 'json' ? jsonCell(cell) : csvCell(cell, isText);
+
 /** A file with one line for each row. In JSON, each line ends in a comma. */
 export interface FormattedRows {
   columns: Column[];

@@ -147,7 +147,9 @@ export function aggregate(context: Context, filter: Filter, isHandshake: string,
 export function prepareAggregates(context: ReportContext): Promise<void> {
   const prepare = async (): Promise<void> => {
     const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
-    await allDone((['routeHours', 'clients'] as const).map((name) => aggregate(context, selectAll(context), isHandshake, name)));
+    await allDone(
+      (['routeHours', 'clients'] as const).map((name) => aggregate(context, selectAll(context), isHandshake, name)),
+    );
   };
   return context.withAggregates(() => context.sideBySide(prepare));
 }

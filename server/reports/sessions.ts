@@ -1,7 +1,9 @@
 import type { Filter, SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { PRIVATE_ADDRESS } from '../formats/meanings/addresses';
+import type { NumberedRows } from '../output/numberedRows';
 import { type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
+import { groupSql, shownSql } from './fields';
 import {
   type SessionOptions,
   clientField,
@@ -42,6 +44,41 @@ JOIN (
   ${fromRequests(context, options.filter)}
 ) AS hits USING (client, slot)
 ${orderClause(dialect, [...DEFAULT_ORDER, 'timestamp', 'file', 'line'])}`;
+}
+
+/** The names of more clients would take too much memory. */
+const MAX_NUMBERED_CLIENTS = 200_000;
+
+/** All rows of `sessionListSql` as numbers, in DuckDB's own SQL. It is undefined if there are very many clients. */
+export async function numberSessions(
+  context: ReportContext,
+  options: SessionOptions,
+): Promise<(Omit<NumberedRows, 'batches'> & { sql: string }) | undefined> {
+  const client = clientField(context, options);
+  const clients = await context.materialize(
+    'clientNumbers',
+    `SELECT client, CAST(row_number() OVER (ORDER BY client) - 1 AS INTEGER) AS number FROM (
+  SELECT ${shownSql(client)} AS client ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
+  GROUP BY ${groupSql(client)} LIMIT ${MAX_NUMBERED_CLIENTS + 1}
+)`,
+  );
+  const [{ count }] = await context.rows<{ count: number }>(`SELECT count(*) AS count FROM ${clients}`);
+  if (count > MAX_NUMBERED_CLIENTS) return undefined;
+  const columns = [
+    { name: 'client', type: 'text', sql: 'client' },
+    ...['start', 'end'].map((name) => ({ name, type: 'time', sql: `epoch_ms("${name}")` }) as const),
+    ...['count', 'errors', 'duration_s'].map((name) => ({ name, type: 'number', sql: name }) as const),
+  ] as const;
+  const list = columns.map(({ sql }) => `coalesce(CAST(${sql} AS DOUBLE), 'NaN')`);
+  const all = await quickSessionsSql(context, { ...options, clientNumbers: clients });
+  return {
+    columns: [...columns],
+    readTexts: async () =>
+      (await context.rows<{ client: string }>(`SELECT client FROM ${clients} ORDER BY number`)).map(
+        (row) => row.client,
+      ),
+    sql: `SELECT ${list.join(', ')} FROM (${all})${orderClause(context.dialect, DEFAULT_ORDER)}`,
+  };
 }
 
 export async function sessions(

@@ -7,7 +7,15 @@ import { COUNT, ERRORS, type ReportContext, chosenSources, fitsInMemory, isLogge
 import { type Field, fieldSql, groupSql, keySql, labelSql, shownSql } from './fields';
 import { fromRequests } from './where';
 
-export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'>;
+export type SessionOptions = Pick<ReportParams<'sessions'>, 'filter' | 'gapMs' | 'key' | 'peopleFirst'> & {
+  /** A table with a `number` for each `client`, which then stands in its place. Only DuckDB takes this. */
+  clientNumbers?: string;
+};
+
+const withNumbers = ({ clientNumbers }: SessionOptions, select: string): string =>
+  clientNumbers
+    ? `SELECT named.* REPLACE (number AS client) FROM (${select}) AS named JOIN ${clientNumbers} USING (client)`
+    : select;
 
 /** Telemetry masks addresses, so its clients are identified by their ids. */
 export function defaultSessionKey({ catalog }: ReportContext, filter: Filter): SessionKey {
@@ -42,6 +50,10 @@ export function sessionsSql(context: ReportContext, options: SessionOptions): st
   const inOrder = 'PARTITION BY client ORDER BY first_at NULLS LAST';
   // Where a person and a bot share an address, it is the person's session.
   const visitor = (sql: string): string => (options.peopleFirst ? `, min(${sql}) AS visitor` : '');
+  const bursts = `SELECT ${clientNameSql(client, shownSql(client))} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
+        ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
+      ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
+      GROUP BY ${groupSql(client)}, ${bucketNumberSql(context, slotMs(context, options))}`;
   return `SELECT client, min(first_at) AS start, max(last_at) AS ${name('end')},
   CAST(sum(n) AS BIGINT) AS count, CAST(sum(failed) AS BIGINT) AS errors,
   (${epochMs('max(last_at)')} - ${epochMs('min(first_at)')}) / 1000 AS duration_s${visitor('visitor')}
@@ -50,10 +62,7 @@ FROM (
   FROM (
     SELECT *, CASE WHEN ${epochMs('first_at')} - ${epochMs(`lag(last_at) OVER (${inOrder})`)} <= ${sessionGap(context, options)} THEN 0 ELSE 1 END AS opens
     FROM (
-      SELECT ${clientNameSql(client, shownSql(client))} AS client, min(timestamp) AS first_at, max(timestamp) AS last_at,
-        ${COUNT} AS n, ${ERRORS} AS failed${visitor(visitorSql(context))}
-      ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
-      GROUP BY ${groupSql(client)}, ${bucketNumberSql(context, slotMs(context, options))}
+      ${withNumbers(options, bursts)}
     ) AS bursts
   ) AS marked
 ) AS numbered
@@ -70,6 +79,9 @@ const NO_TIME = 2n ** 59n;
 export function sessionsInListsSql(context: ReportContext, options: SessionOptions): string {
   const client = clientField(context, options);
   const visitor = options.peopleFirst ? ` + 2 * ${visitorSql(context)}` : '';
+  const lists = `SELECT ${shownSql(client)} AS client, list_sort(list(coalesce(epoch_ms(timestamp), ${NO_TIME}) * 8${visitor} + CAST(is_error AS INTEGER))) AS hits
+        ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
+        GROUP BY ${groupSql(client)}`;
   return `SELECT client, epoch_ms(first_ms) AS start, epoch_ms(last_ms) AS "end", count,
   CAST(list_sum(list_transform(marks, lambda mark: mark & 1)) AS BIGINT) AS errors,
   (last_ms - first_ms) / 1000 AS duration_s${visitor && ', CAST(list_min(marks) >> 1 AS INTEGER) AS visitor'}
@@ -81,9 +93,7 @@ FROM (
     FROM (
       SELECT *, list_filter(range(1, len(hits) + 1), lambda place: place = 1 OR (hits[place] >> 3) - (hits[place - 1] >> 3) > ${sessionGap(context, options)}) AS openings
       FROM (
-        SELECT ${shownSql(client)} AS client, list_sort(list(coalesce(epoch_ms(timestamp), ${NO_TIME}) * 8${visitor} + CAST(is_error AS INTEGER))) AS hits
-        ${fromRequests(context, options.filter, `${client.sql} IS NOT NULL`)}
-        GROUP BY ${groupSql(client)}
+        ${withNumbers(options, lists)}
       )
     )
   )

@@ -18,7 +18,7 @@ export interface Run {
 }
 
 /** One whole process, from start to exit. */
-export function timed(program: string, args: string[], env: Record<string, string> = {}): Run {
+export function timed(program: string, args: string[], env: Record<string, string> = {}, isRead = true): Run {
   const report = path.join(WORK, 'time.txt');
   const [file, ...rest] = [...(GNU_TIME ? [GNU_TIME, '-f', '%M', '-o', report] : []), program, ...args];
   const start = performance.now();
@@ -26,17 +26,24 @@ export function timed(program: string, args: string[], env: Record<string, strin
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
     env: { ...process.env, ...env },
+    stdio: ['pipe', isRead ? 'pipe' : 'ignore', 'pipe'],
   });
   const ms = performance.now() - start;
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${stderr}`);
   return { ms, stdout, peakMB: GNU_TIME ? Number(readFileSync(report, 'utf8')) / 1024 : NaN };
 }
 
-export function iislog(...args: string[]): Run {
-  return timed(process.execPath, [path.join(root, 'dist/iislog.mjs'), ...args, '--format', 'json'], {
-    IISLOG_CACHE_DIR: CACHE,
-  });
-}
+const runIislog = (args: string[], isRead: boolean) =>
+  timed(
+    process.execPath,
+    [path.join(root, 'dist/iislog.mjs'), ...args, '--format', 'json'],
+    { IISLOG_CACHE_DIR: CACHE },
+    isRead,
+  );
+
+export const iislog = (...args: string[]) => runIislog(args, true);
+/** Discards the output. Collecting hundreds of megabytes here would be timed as if it were the program's work. */
+export const iislogUnread = (...args: string[]) => runIislog(args, false);
 
 export function cold(...args: string[]): Run {
   rmSync(CACHE, { recursive: true, force: true });

@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { typedWord } from '../../common/notebook/magics';
@@ -9,7 +11,7 @@ import { buildProgram } from '../../server/cli/program';
 import { completeMagic } from '../../server/language/cells/completion';
 import { notebookOf } from '../generator';
 import { agent } from '../support/agent';
-import { cli, cliRows, finished, startCli } from '../support/cli';
+import { PROGRAM, cli, cliRows, finished, startCli } from '../support/cli';
 import { savedCells } from '../support/notebooks';
 import { ROOT, SAMPLES, log, workspace } from '../support/workspace';
 
@@ -154,6 +156,13 @@ test('a stated dialect holds in a notebook, also for a named result', async () =
     `%%sql --dialect sql\n${statement}`,
   ]);
   expect(cells).toMatchObject([{ rows: [{ n: 1 }] }, { rows: [{ n: 1 }] }, { error: expect.any(String) }]);
+});
+
+test('the program starts from its code cache', () => {
+  const script = `process.argv = ['node', 'iislog', '--version'];
+    console.log((await import(${JSON.stringify(pathToFileURL(PROGRAM))})).script.cachedDataRejected)`;
+  const printed = execFileSync(process.execPath, ['--input-type=module', '--eval', script], { encoding: 'utf8' });
+  expect(printed).toMatch(/^[\d.]+\nfalse\n$/);
 });
 
 test.each([['query', '--help'], ['--version'], ['sumary']])('%s ends quietly when nobody reads it', async (...args) => {

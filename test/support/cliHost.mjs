@@ -8,7 +8,7 @@ let main;
 function capture(stream) {
   const chunks = [];
   stream.removeAllListeners('error');
-  stream.write = (chunk) => chunks.push(Buffer.from(chunk)) > 0;
+  stream.write = (chunk, done) => (chunks.push(Buffer.from(chunk)), done?.(), true);
   return () => Buffer.concat(chunks).toString();
 }
 

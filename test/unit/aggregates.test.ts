@@ -4,6 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseFilter } from '../../common/filterSyntax';
 import { Database } from '../../server/backends/duckdb/database';
 import { storeFolder } from '../../server/cache/cacheFolder';
+import { prepareAggregates } from '../../server/reports/aggregates';
 import { DAY, HOUR, MINUTE, SECOND, Scenario, scenarioLog } from '../generator';
 import { EVERYTHING, analyse } from '../support/engine';
 import { recountedFindings } from '../support/findings';
@@ -85,4 +86,14 @@ test('aggregates are stored with their segment, made again if damaged or deleted
   write('scene.log', scenarioLog(scenario.healthy(HOUR))['scene.log']);
   await analyse([folder], cache, (analysis) => analysis.load());
   expect(stored('errors')).toEqual([]);
+});
+
+test('findings use the aggregates that were prepared after a load', async () => {
+  const { folder, cache } = workspace(scenarioLog(new Scenario(1).healthy(HOUR)));
+  const stored = () => readdirSync(storeFolder(cache)).filter((file) => /\.(routeHours|clients)-/.test(file));
+  await analyse([folder], cache, (analysis) => analysis.use({}, prepareAggregates));
+  const prepared = stored();
+  expect(prepared).toHaveLength(2);
+  await analyse([folder], cache, (analysis) => analysis.report('findings', { filter: EVERYTHING }));
+  expect(stored()).toEqual(prepared);
 });

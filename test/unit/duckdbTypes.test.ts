@@ -165,7 +165,9 @@ test("the calendar is Gregorian whatever the machine's locale", async () => {
   const { folder, cache } = workspace(FILES);
   const sql =
     "SELECT timestamp > TIMESTAMPTZ '2024-01-01 00:00:00+00' AS later, year(timestamp::TIMESTAMPTZ) AS year FROM requests";
-  const { stdout } = await finished(startCli(cache, ['query', sql, folder, '--format=json'], { LC_ALL: 'th_TH.UTF-8' }));
+  const { stdout } = await finished(
+    startCli(cache, ['query', sql, folder, '--format=json'], { LC_ALL: 'th_TH.UTF-8' }),
+  );
   expect(JSON.parse(stdout)).toEqual([{ later: true, year: 2024 }]);
 });
 

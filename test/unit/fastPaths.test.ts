@@ -1,8 +1,14 @@
+import library from 'crc-32';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Clock } from '../../common/clock';
 import { printable } from '../../common/plainText';
 import { isoTime } from '../../common/time';
+import { buildCall } from '../../server/analysis/commandOptions';
+import { streamResult } from '../../server/analysis/commandResults';
+import { crc32 } from '../../server/formats/crc32';
 import { TEXT_FORMATS, framed } from '../../server/output/formats';
+import { formatNumberedRows } from '../../server/output/numberedRows';
 import { sessionListSql } from '../../server/reports/sessions';
 import { sessionsInListsSql, sessionsSql } from '../../server/reports/sessionsSql';
 import { Random, START, w3cTime } from '../generator';
@@ -12,6 +18,12 @@ import { trials } from '../support/trials';
 import { log } from '../support/workspace';
 
 const SEED = { seed: 1, numRuns: trials(2000) };
+
+async function textOf(pieces: AsyncIterable<string | Buffer>) {
+  let all = '';
+  for await (const piece of pieces) all += piece;
+  return all;
+}
 
 test('a time is written as JavaScript writes it', () =>
   fc.assert(
@@ -40,11 +52,6 @@ test.each(['json', 'csv'] as const)(
   (format) =>
     analyseFiles(visits(1), async ({ backend }) => {
       const { text } = backend.dialect;
-      const textOf = async (pieces: AsyncIterable<string | Buffer>) => {
-        let all = '';
-        for await (const piece of pieces) all += piece;
-        return all;
-      };
       const pieces = some(...'aZ0ü😀 :/\\"\',;=-@\t\n\x7f\x85\u2028\u202e\uff1d\u00a0', 'DOMAIN', '192.0.2.1');
       const absent = (value: fc.Arbitrary<string>) => rarely(value, fc.constant('NULL'), 5);
       const row = fc.tuple(
@@ -76,6 +83,54 @@ test.each(['json', 'csv'] as const)(
     }),
 );
 
+test.each(['json', 'csv'] as const)('numbered rows give the %s of the plain formatting', (format) => {
+  const texts = ['', 'a', '=1+1', 'a,"b"', '12345678', 'ü😀\u202e\x7f', 'x'.repeat(200_000)];
+  const time = fc.tuple(fc.integer(), some(0, 0, 0, 5)).map(([second, ms]) => second * 1000 + ms);
+  const number = fc.oneof(fc.nat(), fc.nat(20), some(-1, 0.5, 2 ** 31, 1e21, NaN));
+  const row = fc.tuple(fc.nat(texts.length - 1), rarely(time, fc.constant(NaN), 5), number);
+  const columns = (['text', 'time', 'number'] as const).map((type) => ({ name: `a ${type}`, type }));
+  const check = async (batches: number[][][]) => {
+    const rows = batches
+      .flat()
+      .map(([text, ms, value]) => [
+        texts[text],
+        Number.isNaN(ms) ? null : isoTime(ms),
+        Number.isNaN(value) ? null : value,
+      ]);
+    const kinds = columns.map(({ name, type }) => ({ name, type, kind: type === 'text' ? ('other' as const) : type }));
+    async function* asColumns() {
+      for (const batch of batches) yield columns.map((_, column) => Float64Array.from(batch, (one) => one[column]));
+    }
+    const numbered = { columns, readTexts: async () => texts, batches: asColumns() };
+    const plain = await textOf(TEXT_FORMATS[format]([{ columns: kinds, rows }]));
+    expect(await textOf(formatNumberedRows(numbered, format))).toBe(plain);
+  };
+  const batches = fc.array(fc.array(row, { maxLength: 3 }), { maxLength: 3 });
+  return fc.assert(fc.asyncProperty(batches, check), { ...SEED, numRuns: trials(200) });
+});
+
+test.each(['ip', 'ip+agent', 'user'] as const)('all sessions by %s are the same as numbers and as rows', (key) =>
+  analyseFiles(visits(3), async (analysis) => {
+    for (const gap of ['1s', '10h']) {
+      await streamResult(
+        analysis,
+        buildCall('sessions', { key, gap }, new Clock()),
+        {},
+        async ({ sets, asNumbers }) => {
+          const plain = await textOf(TEXT_FORMATS.json(sets));
+          expect(JSON.parse(plain).length).toBeGreaterThan(5);
+          expect(await textOf(formatNumberedRows((await asNumbers!())!, 'json'))).toBe(plain);
+        },
+      );
+    }
+  }),
+);
+
+test("Node's CRC-32 is the library's, also for no bytes", () => {
+  for (const bytes of [new Uint8Array(new ArrayBuffer(0)), Buffer.from('a log')])
+    expect(crc32(bytes, 4e9)).toBe(library.buf(bytes, 4e9) >>> 0);
+});
+
 /** Unordered, with equal and absent times, times before 1970, absent clients, errors and bots. */
 function visits(seed: number) {
   const random = new Random(seed);
@@ -86,11 +141,11 @@ function visits(seed: number) {
       random.pick([200, 200, 404, 500]),
       random.pick(['Mozilla/5.0+(X11)+Firefox/99.0', 'Googlebot', 'Pingdom']),
     ];
-    return `${time} ${client} /${random.pick(['a', 'A', 'b'])}/${random.longTail(30)} ${status} ${agent} ${random.int(0, 900)}`;
+    return `${time} ${client} /${random.pick(['a', 'A', 'b'])}/${random.longTail(30)} ${status} ${agent} ${random.int(0, 900)} ${random.pick(['ada', 'ADA', '=bob', 'cy', '-'])}`;
   };
   return {
     'a.log': log(
-      'date time c-ip cs-uri-stem sc-status cs(User-Agent) time-taken',
+      'date time c-ip cs-uri-stem sc-status cs(User-Agent) time-taken cs-username',
       ...Array.from({ length: 1500 }, line),
     ),
   };

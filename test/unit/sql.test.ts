@@ -1,9 +1,10 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { splitStatements } from '../../common/statements';
 import { exportTable } from '../../server/analysis/exports';
 import { queryPage, withQuery } from '../../server/analysis/queries';
+import { QueryProcess } from '../../server/backends/duckdb/queryProcess';
 import { asUserSql } from '../../server/backends/duckdb/userSql';
 import { storeFolder } from '../../server/cache/cacheFolder';
 import { readyQueries } from '../../server/reports/readyQueries';
@@ -148,6 +149,17 @@ test('a query that outgrows its memory is stopped, and the next one runs', () =>
     await expect(queryPage(analysis, wide, {})).rejects.toThrow('rows are too large');
     expect(await userSqlOn(analysis, "SELECT len(repeat('x', 5000)) AS n")).toEqual([{ n: 5000 }]);
   }));
+
+test('the query process serves one set of logs after another, and keeps nothing of the first', async () => {
+  const perform = vi.spyOn(QueryProcess.prototype, 'perform');
+  onTestFinished(() => perform.mockRestore());
+  await analyse([SAMPLES], workspace().cache, (analysis) => userSqlOn(analysis, 'FROM exceptions LIMIT 1'));
+  await analyseFiles(FILES, async (analysis) => {
+    expect(await userSqlOn(analysis, 'SELECT count(*) AS n FROM requests')).toEqual([{ n: 2 }]);
+    await expect(userSqlOn(analysis, 'FROM exceptions')).rejects.toThrow('exceptions');
+  });
+  expect(new Set(perform.mock.contexts.map((one: any) => one.child.pid)).size).toBe(1);
+});
 
 test('a query sees the logs of the last load, while an earlier one runs to its end', async () => {
   const { folder, cache, write } = workspace(FILES);

@@ -7,6 +7,7 @@ import {
   type DuckDBDataChunk,
   DuckDBInstance,
   type DuckDBMaterializedResult,
+  type DuckDBResult,
   ResultReturnType,
 } from '@duckdb/node-api';
 import { describeError } from '../../../common/failure';
@@ -171,43 +172,27 @@ export class Database {
     return result.columnNames().flatMap((column, index) => schemaRows(table, column, result.columnType(index)));
   }
 
-  async *run(
-    sql: string,
-    signal?: AbortSignal,
-    { isReadWhole, isLocalTime }: RunOptions = {},
-  ): AsyncGenerator<ResultSet> {
-    const { connection, release } = await this.connect(signal, isReadWhole);
-    let empty = true;
-    try {
-      // A stream is planned twice, which makes a short query a third slower.
-      const whole = isReadWhole ? await connection.run(sql) : undefined;
-      const result = whole ?? (await connection.stream(sql));
+  run(sql: string, signal?: AbortSignal, { isReadWhole, isLocalTime }: RunOptions = {}): AsyncGenerator<ResultSet> {
+    return this.readChunks(sql, signal, isReadWhole, (result) => {
       const [types, described] = [result.columnTypes(), describeColumns(result)];
       const isLocal = described.map(({ name, type }, index) => isLocalTime?.(index, name, type) === true);
       // Charts and grids take a column of times for UTC.
       const columns = described.map((column, index): Column =>
         isLocal[index] ? { ...column, kind: 'other' } : column,
       );
-      for await (const chunk of whole ? listChunks(whole) : result) {
-        signal?.throwIfAborted();
-        empty = false;
-        yield { columns, rows: convertRows(chunk, types, isLocal) };
-      }
-      signal?.throwIfAborted();
-      // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.
-      if (result.returnType === ResultReturnType.INVALID) {
-        await connection.run(`SELECT max(hash(COLUMNS(*))) FROM (\n${sql}\n)`);
-        throw new Error('The query failed before its last row.');
-      }
-      if (empty) yield { columns, rows: [] };
-    } catch (error) {
-      signal?.throwIfAborted();
-      const failure = translateError(error as Error, sql);
-      // Another attempt would give the first rows twice.
-      throw failure instanceof MemoryFailure && !empty ? new QueryFailure(failure.message) : failure;
-    } finally {
-      release();
-    }
+      return (chunk) => ({ columns, rows: chunk ? convertRows(chunk, types, isLocal) : [] });
+    });
+  }
+
+  /** As `Backend.streamNumbers`. */
+  streamNumbers(sql: string, signal?: AbortSignal): AsyncGenerator<Float64Array[]> {
+    return this.readChunks(sql, signal, false, (result) => {
+      const types = result.columnTypes();
+      return (chunk) => {
+        const columnar = readColumnar(chunk ? [chunk] : [], types);
+        return types.map((_, column) => columnar.numbers(column));
+      };
+    });
   }
 
   async columns(sql: string, signal?: AbortSignal): Promise<ColumnarResult> {
@@ -222,6 +207,42 @@ export class Database {
     this.instance.closeSync();
     tryRemove(this.scratch);
     this.withdraw();
+  }
+
+  /** Converts each chunk of a result. For an empty result, the converter is called once without a chunk. */
+  private async *readChunks<T>(
+    sql: string,
+    signal: AbortSignal | undefined,
+    isReadWhole: boolean | undefined,
+    newConverter: (result: DuckDBResult) => (chunk?: DuckDBDataChunk) => T,
+  ): AsyncGenerator<T> {
+    const { connection, release } = await this.connect(signal, isReadWhole);
+    let empty = true;
+    try {
+      // A stream is planned twice, which makes a short query a third slower.
+      const whole = isReadWhole ? await connection.run(sql) : undefined;
+      const result = whole ?? (await connection.stream(sql));
+      const convert = newConverter(result);
+      for await (const chunk of whole ? listChunks(whole) : result) {
+        signal?.throwIfAborted();
+        empty = false;
+        yield convert(chunk);
+      }
+      signal?.throwIfAborted();
+      // A stream that fails half-way just ends. Running the query again, unstreamed, gives the reason.
+      if (result.returnType === ResultReturnType.INVALID) {
+        await connection.run(`SELECT max(hash(COLUMNS(*))) FROM (\n${sql}\n)`);
+        throw new Error('The query failed before its last row.');
+      }
+      if (empty) yield convert();
+    } catch (error) {
+      signal?.throwIfAborted();
+      const failure = translateError(error as Error, sql);
+      // Another attempt would give the first rows twice.
+      throw failure instanceof MemoryFailure && !empty ? new QueryFailure(failure.message) : failure;
+    } finally {
+      release();
+    }
   }
 
   private async withConnection<T>(

@@ -99,6 +99,15 @@ export class LocalBackend implements Backend {
     return this.use((database) => database.columns(sql, signal));
   }
 
+  async *streamNumbers(sql: string, signal?: AbortSignal): AsyncGenerator<Float64Array[]> {
+    const { dataset } = this;
+    try {
+      yield* (await this.database()).streamNumbers(sql, signal);
+    } catch (error) {
+      throw this.staleOr(error, dataset);
+    }
+  }
+
   keep(sql: string, signal?: AbortSignal): Promise<string> {
     return this.use(async (database) => {
       const number = ++this.kept;

@@ -35,11 +35,10 @@ export function readColumnar(chunks: DuckDBDataChunk[], types: DuckDBType[]): Co
     bindings.data_chunk_get_vector(chunks[index].chunk, column);
   return {
     numbers(column) {
-      const numbers = new Float64Array(sum(sizes, (size) => size));
-      const bytes = new Uint8Array(numbers.buffer);
+      const bytes = Buffer.allocUnsafeSlow(8 * sum(sizes, (size) => size));
       for (let index = 0, at = 0; index < chunks.length; at += sizes[index++] * 8)
         bytes.set(bindings.vector_get_data(vectorOf(index, column), sizes[index] * 8), at);
-      return numbers;
+      return new Float64Array(bytes.buffer);
     },
     cell(row, column) {
       let index = 0;

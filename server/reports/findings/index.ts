@@ -55,7 +55,10 @@ async function detectAll(question: Question): Promise<{ baselines: Baselines; an
     return (await kind.detect(baselines)).map((found) => ({ ...found, kind }));
   };
   // Without a period, the verdict reads the same aggregates as the detectors.
-  const [byKind] = await allDone([allDone(KINDS.map(detect)), baselines === baselines.history && countOutcomes(baselines)]);
+  const [byKind] = await allDone([
+    allDone(KINDS.map(detect)),
+    baselines === baselines.history && countOutcomes(baselines),
+  ]);
   return { baselines, anomalies: byKind.flat() };
 }
 

@@ -122,7 +122,13 @@ function toSiteSeries(baselines: Baselines, { site, minute_ms, hits, entries }: 
   let next = 0;
   const addUntil = (end: number, ownHits: number, ownEntries: number): void => {
     if (next < end)
-      timeline.add(minutes.from(next), minutes.to(end - 1), minutes.sumBetween('requests', next, end), ownHits, ownEntries);
+      timeline.add(
+        minutes.from(next),
+        minutes.to(end - 1),
+        minutes.sumBetween('requests', next, end),
+        ownHits,
+        ownEntries,
+      );
     next = end;
   };
   for (let at = 0; at < hits.length; at++) {
@@ -151,7 +157,9 @@ export async function withDetails({ context }: Baselines, hits: string, series: 
     ...(routes.length > 0 ? [byClient('route', isOneOf('route', routes))] : []),
   ];
   if (parts.length === 0) return [];
-  const rows = await context.rows<Details & { site: Site; route: string | null; minute_ms: number }>(`SELECT site, route, minute_ms,
+  const rows = await context.rows<
+    Details & { site: Site; route: string | null; minute_ms: number }
+  >(`SELECT site, route, minute_ms,
   count(client) AS clients, max(hits) AS client_hits, substring(max(lpad(CAST(hits AS STRING), 12, '0') || client), 13) AS client,
   max(code) % ${CODES} AS code, round(sum(log_ms), 3) AS log_ms, round(sum(baseline_log_ms), 3) AS baseline_log_ms, min(started_ms) AS started_ms
 FROM (${parts.join('\n  UNION ALL ')}) AS by_client GROUP BY 1, 2, 3`);
@@ -167,8 +175,26 @@ export function listBuckets(series: Series): Bucket[] {
   return (series.buckets ??= timeline.from.map((from, at) => {
     const { clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms } =
       (timeline.hits[at] > 0 && details?.get(from)) || NO_DETAILS;
-    const [to, requests, hits, entries] = [timeline.to[at], timeline.requests[at], timeline.hits[at], timeline.entries[at]];
-    return { from, to, requests, hits, entries, clients, client, client_hits, code, log_ms, baseline_log_ms, started_ms };
+    const [to, requests, hits, entries] = [
+      timeline.to[at],
+      timeline.requests[at],
+      timeline.hits[at],
+      timeline.entries[at],
+    ];
+    return {
+      from,
+      to,
+      requests,
+      hits,
+      entries,
+      clients,
+      client,
+      client_hits,
+      code,
+      log_ms,
+      baseline_log_ms,
+      started_ms,
+    };
   }));
 }
 
@@ -188,7 +214,10 @@ function spreadHours(hours: RouteHours, { minute_ms, hits, entries }: MinuteHits
       if (requests > 0) timeline.add(start, end, requests, 0, 0);
       continue;
     }
-    const shareOfTraffic = Math.min(1, Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(start, end) - hitsOfHour));
+    const shareOfTraffic = Math.min(
+      1,
+      Math.max(0, requests - hitsOfHour) / Math.max(1, traffic(start, end) - hitsOfHour),
+    );
     for (let from = start, to; from < end; from = to) {
       const nextHit = next < hits.length ? minute_ms[next] : end;
       to = from === nextHit ? from + MINUTE_MS : Math.min(nextHit, end);

@@ -191,12 +191,11 @@ WHERE wait_ms BETWEEN ${STALL_MS} AND ${MAX_START_MS} AND coalesce(wait_ms >= ${
   AND NOT ${baselines.badStamps.isBadSql}
 GROUP BY 1, 2 ORDER BY 1, 2`,
   );
-  return rows
-    .map(({ minute_ms, ...stall }) => ({
-      ...stall,
-      from: floorTo(stall.started_ms, MINUTE_MS),
-      to: minuteAt(minute_ms).to,
-    }));
+  return rows.map(({ minute_ms, ...stall }) => ({
+    ...stall,
+    from: floorTo(stall.started_ms, MINUTE_MS),
+    to: minuteAt(minute_ms).to,
+  }));
 }
 
 /** The longest series of stalls that are 29 hours apart, if chance would not give it. */
