@@ -74,14 +74,14 @@ export class TextRows implements RowMaker {
       const kind = parser.parse(bytes, start, end, line);
       if (kind === 'entry') {
         counts.entries++;
-        const { plan } = this;
-        if (plan && plan.layout === parser.layout && plan.producer === parser.producer) {
+        const isPlanned = this.plan && this.plan.layout === parser.layout && this.plan.producer === parser.producer;
+        const plan = isPlanned ? this.plan : parser.row ? undefined : this.replan();
+        if (plan) {
           plan.write(parser.entry, line);
           const fastLines = !parser.problem && parser.expects(plan.layout) ? this.fastLines : undefined;
           const alike = fastLines?.read(start, parser.entry.timestamp, line);
           if (fastLines && alike) [counts.entries, line, end] = [counts.entries + alike, line + alike, fastLines.end];
         } else if (parser.row) this.writeRow(parser.row, bytes, start, end, line);
-        else this.replan()?.write(parser.entry, line);
       } else if (kind === 'directive') counts.directives++;
       else if (kind === 'blank') counts.blanks++;
       else counts.malformed++;

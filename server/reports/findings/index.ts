@@ -78,23 +78,35 @@ async function examineAll(
 ): Promise<{ found: Finding[]; unexamined: number }> {
   const pending = new Set(anomalies);
   const [found, examined]: [Finding[], Problem[]] = [[], []];
+  const hasRoomFor = ({ kind }: Problem): boolean =>
+    found.filter((finding) => finding.problem.kind === kind).length < MAX_FINDINGS_OF_KIND &&
+    examined.filter((other) => other.kind === kind).length < MAX_EXAMINED_OF_KIND;
+  const begun = new Map<Problem, Promise<Finding | undefined>>();
+  const begin = (problem?: Problem): void => {
+    if (!problem || begun.has(problem) || !hasRoomFor(problem)) return;
+    begun.set(problem, examine(baselines, problem));
+    begun.get(problem)?.catch(() => undefined);
+  };
   let unexamined = 0;
   let problems = merge(baselines, anomalies);
-  for (let problem = problems.shift(); problem; problem = problems.shift()) {
-    const { kind } = problem;
-    const hasRoom =
-      found.filter((finding) => finding.problem.kind === kind).length < MAX_FINDINGS_OF_KIND &&
-      examined.filter((other) => other.kind === kind).length < MAX_EXAMINED_OF_KIND;
-    const finding = hasRoom ? await examine(baselines, problem) : undefined;
-    if (hasRoom) examined.push(problem);
-    else unexamined++;
-    if (finding) found.push(finding);
+  try {
+    for (let problem = problems.shift(); problem; problem = problems.shift()) {
+      const hasRoom = hasRoomFor(problem);
+      // The next problem nearly always stays as it is, so its statements fill the gaps between this one's.
+      [problem, problems[0]].forEach(begin);
+      const finding = hasRoom ? await begun.get(problem) : undefined;
+      if (hasRoom) examined.push(problem);
+      else unexamined++;
+      if (finding) found.push(finding);
 
-    const members = listAnomalies(problem);
-    const settled = finding || !hasRoom ? members : problem.anomalies;
-    for (const anomaly of settled) pending.delete(anomaly);
-    // What was merged into a false alarm may still be true.
-    if (settled.length < members.length) problems = merge(baselines, [...pending]);
+      const members = listAnomalies(problem);
+      const settled = finding || !hasRoom ? members : problem.anomalies;
+      for (const anomaly of settled) pending.delete(anomaly);
+      // What was merged into a false alarm may still be true.
+      if (settled.length < members.length) problems = merge(baselines, [...pending]);
+    }
+  } finally {
+    await Promise.allSettled(begun.values());
   }
   return { found, unexamined };
 }

@@ -1,7 +1,7 @@
 import { allDone } from '../../../common/queue';
 import { groupBy } from '../../../common/statistics';
 import { HOUR_MS, MINUTE_MS } from '../../../common/time';
-import { total } from '../aggregates';
+import { quickSum, total } from '../aggregates';
 import { type Baselines, type Minutes, type Site, minutesOf } from './baselines';
 import { type BaselineShare, findBaselineShare } from './baselines/share';
 import { chooseRoutes } from './chooseRoutes';
@@ -90,7 +90,7 @@ export async function readSeries(baselines: Baselines, hits: string): Promise<Se
     countHits(baselines, ['site', 'route'], `${hits} AS hits WHERE ${isChosen}`),
     readTimeSeries(
       context,
-      `SELECT site, route, hour_ms, sum(requests) AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3`,
+      `SELECT site, route, hour_ms, ${quickSum('requests')} AS requests FROM ${tables.routeHours} AS hours WHERE ${isChosen} GROUP BY 1, 2, 3`,
       ['site', 'route'],
       ['hour_ms', 'requests'],
     ),
@@ -108,7 +108,7 @@ export async function readSeries(baselines: Baselines, hits: string): Promise<Se
 function countHits({ context, badStamps }: Baselines, keys: Key[], from: string): Promise<MinuteHits[]> {
   return readTimeSeries(
     context,
-    `SELECT ${keys.join(', ')}, minute_ms, sum(requests) AS hits, sum(entries) AS entries FROM ${from}
+    `SELECT ${keys.join(', ')}, minute_ms, ${quickSum('requests')} AS hits, ${quickSum('entries')} AS entries FROM ${from}
 GROUP BY ${keys.join(', ')}, minute_ms HAVING NOT ${badStamps.isBadSql}`,
     keys,
     ['minute_ms', 'hits', 'entries'],

@@ -1,5 +1,5 @@
 import { MINUTE_MS } from '../../../../common/time';
-import { total } from '../../aggregates';
+import { quickSum, total } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
 import { type Site, readTimeSeries } from '../timeSeries';
@@ -126,7 +126,7 @@ ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
   };
   const series = await readTimeSeries(
     context,
-    `SELECT ${siteSql('logged_site')} AS site, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${total(count)} AS ${count}`).join(', ')}
+    `SELECT ${siteSql('logged_site')} AS site, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${quickSum(count)} AS ${count}`).join(', ')}
 ${from} GROUP BY ${sites.length > 1 ? '1, ' : ''}minute_ms`,
     sites.length > 1 ? ['site'] : [],
     ['first_ms', ...COUNTS],
