@@ -13,7 +13,8 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 export function formatDuration(ms: number): string {
   if (ms < 999.5) return `${figure(ms)} ms`;
   if (ms < 120_000) return `${figure(ms / 1000)} s`;
-  return ms < 7_200_000 ? `${figure(ms / 60_000)} min` : `${figure(ms / 3_600_000)} h`;
+  if (ms < 7_200_000) return `${figure(ms / 60_000)} min`;
+  return ms < 4 * 86_400_000 ? `${figure(ms / 3_600_000)} h` : `${figure(ms / 86_400_000)} days`;
 }
 
 export function formatBytes(bytes: number): string {

@@ -17,14 +17,17 @@ const NO_BREAK_SPACE = '\u00a0';
 
 /** The lines of each editor that have their labels. */
 const drawn = new WeakMap<vscode.TextEditor, LineRange>();
-const revealedEarly = new WeakMap<vscode.TextEditor, vscode.Range>();
+/** How many columns of labels each editor shows. */
+const columnCounts = new WeakMap<vscode.TextEditor, number>();
+/** The range that was last revealed, and how many labels its line had then. */
+const revealed = new WeakMap<vscode.TextEditor, { range: vscode.Range; labels: number }>();
 
-/** Scrolls a range into view. If its line has no labels yet, it does so again once they have pushed it to the right. */
+/** Scrolls a range into view, and does so again whenever further labels push it to the right. */
 export function revealWithLabels(editor: vscode.TextEditor, range: vscode.Range): void {
   editor.revealRange(range, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
   const [first, last] = drawn.get(editor) ?? [0, -1];
-  if (range.start.line < first || range.start.line > last) revealedEarly.set(editor, range);
-  else revealedEarly.delete(editor);
+  const hasLabels = range.start.line >= first && range.start.line <= last;
+  revealed.set(editor, { range, labels: hasLabels ? (columnCounts.get(editor) ?? 0) : 0 });
 }
 
 /**
@@ -75,10 +78,13 @@ export function showLineLabels(server: Server, views: Views): vscode.Disposable 
       const color = index === 0 ? 'editorLineNumber.foreground' : 'iisLog.outcome';
       editor.setDecorations(types[index], label ? [...lines].map((line) => decoration(line, label(line), color)) : []);
     }
-    const range = revealedEarly.get(editor);
-    if (range && lines.has(range.start.line)) {
-      revealedEarly.delete(editor);
-      if (editor.selection.active.isEqual(range.start)) editor.revealRange(range);
+    // A view that has just opened may get its line numbers before the server knows its statuses.
+    const labels = columns.filter(Boolean).length;
+    columnCounts.set(editor, labels);
+    const target = revealed.get(editor);
+    if (target && target.labels < labels && lines.has(target.range.start.line)) {
+      target.labels = labels;
+      if (editor.selection.active.isEqual(target.range.start)) editor.revealRange(target.range);
     }
     if (!view && !isOn) drawn.delete(editor);
     // Unfolding shows lines in between that have no label yet.
