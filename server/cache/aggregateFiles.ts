@@ -1,8 +1,8 @@
-import { chmodSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { MINUTE_MS } from '../../common/time';
+import { crc32 } from '../formats/crc32';
 import { cacheFailure, fileAgeMs, namesIn, tryRemove } from './cacheFolder';
-import { checksumOfFile } from './checksum';
 import { formatFileStamp } from './records';
 import { renamePatiently } from './rename';
 
@@ -10,7 +10,6 @@ import { renamePatiently } from './rename';
 const MAX_VERSIONS = 3;
 /** Another process may still be reading a younger file. */
 const MIN_AGE_MS = 10 * MINUTE_MS;
-const CHECKSUM_LENGTH = 16;
 
 /** Identifies the result of one query on one segment. */
 export interface AggregateId {
@@ -35,6 +34,12 @@ export function measureAggregates(folder: string): Map<string, number> {
   return bytes;
 }
 
+/** Its size and its CRC-32. Each command checks all aggregates, which are small, so this has to be quick. */
+function checksumOf(path: string): string {
+  const bytes = readFileSync(path);
+  return [bytes.length, crc32(bytes)].map((number) => number.toString(16).padStart(8, '0')).join('');
+}
+
 const prefixOfVersions = ({ segment, name }: AggregateId): string => `${basename(segment, '.parquet')}.${name}-`;
 
 /** Aggregates are stored beside their segment, as `SEGMENT.NAME-KEY-CHECKSUM.parquet`, and go when it goes. */
@@ -44,31 +49,30 @@ export class AggregateFiles {
   private readonly written = new Set<string>();
 
   /** The path of each stored aggregate. It is undefined for one that is missing or damaged. */
-  async find(ids: AggregateId[]): Promise<(string | undefined)[]> {
+  find(ids: AggregateId[]): (string | undefined)[] {
     const folder = dirname(ids[0].segment);
     const stored = new Map(
       namesIn(folder, `.${ids[0].name}-`).map((file) => [file.slice(0, file.lastIndexOf('-')), join(folder, file)]),
     );
-    const paths = ids.map((id) => stored.get(prefixOfVersions(id) + id.key));
-    for (const [index, path] of paths.entries()) if (path && !(await this.isSound(path))) paths[index] = undefined;
-    return paths;
+    return ids
+      .map((id) => stored.get(prefixOfVersions(id) + id.key))
+      .map((path) => (path && this.isSound(path) ? path : undefined));
   }
 
   /** Moves a finished draft into the cache, and returns its path there. */
-  async add(id: AggregateId, draft: string): Promise<string> {
+  add(id: AggregateId, draft: string): string {
     const folder = dirname(id.segment);
-    const checksum = (await checksumOfFile(draft)).slice(0, CHECKSUM_LENGTH);
-    const path = join(folder, `${prefixOfVersions(id)}${id.key}-${checksum}.parquet`);
     try {
+      const path = join(folder, `${prefixOfVersions(id)}${id.key}-${checksumOf(draft)}.parquet`);
       this.makeRoom(folder, id);
       chmodSync(draft, 0o600);
       renamePatiently(draft, path);
       this.sound.set(path, formatFileStamp(statSync(path)));
+      this.written.add(path);
+      return path;
     } catch (error) {
       throw cacheFailure(folder, error);
     }
-    this.written.add(path);
-    return path;
   }
 
   /** Whether a file is still as it was when it was found or added. */
@@ -77,13 +81,17 @@ export class AggregateFiles {
     return stats !== undefined && formatFileStamp(stats) === this.sound.get(path);
   }
 
-  private async isSound(path: string): Promise<boolean> {
+  private isSound(path: string): boolean {
     if (this.isUnchanged(path)) return true;
-    const stats = statSync(path, { throwIfNoEntry: false });
-    const checksum = await checksumOfFile(path).catch(() => '');
-    if (!stats || !path.endsWith(`-${checksum.slice(0, CHECKSUM_LENGTH)}.parquet`)) return (tryRemove(path), false);
-    this.sound.set(path, formatFileStamp(stats));
-    return true;
+    try {
+      const stamp = formatFileStamp(statSync(path));
+      if (!path.endsWith(`-${checksumOf(path)}.parquet`)) throw new Error('damaged');
+      this.sound.set(path, stamp);
+      return true;
+    } catch {
+      tryRemove(path);
+      return false;
+    }
   }
 
   private makeRoom(folder: string, id: AggregateId): void {

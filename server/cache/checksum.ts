@@ -1,23 +1,9 @@
 import { createHash } from 'node:crypto';
-import { open } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
 
-const BLOCK_BYTES = 1 << 20;
-
-/** The SHA-1 of a file from `start` on. A stream's new megabyte for each read would keep the garbage collector busy. */
+/** The SHA-1 of a file from `start` on. */
 export async function checksumOfFile(path: string, start = 0): Promise<string> {
   const hash = createHash('sha1');
-  const file = await open(path);
-  try {
-    const { size } = await file.stat();
-    const block = Buffer.allocUnsafe(Math.min(size, BLOCK_BYTES));
-    for (let at = start; at < size;) {
-      const { bytesRead } = await file.read({ buffer: block, position: at });
-      if (bytesRead === 0) break;
-      hash.update(block.subarray(0, bytesRead));
-      at += bytesRead;
-    }
-  } finally {
-    await file.close();
-  }
+  for await (const chunk of createReadStream(path, { start, highWaterMark: 1 << 20 })) hash.update(chunk as Buffer);
   return hash.digest('hex');
 }

@@ -127,7 +127,7 @@ export async function cancelling(folder: string): Promise<void> {
     await withServer(async (client) => {
       const source = new CancellationTokenSource();
       const load = client.request('iisLog/load', { scope: { paths: [folder] }, params: {} }, source.token);
-      await setTimeout(1000);
+      await setTimeout(400);
       source.cancel();
       times.push(await stopwatch(() => assert.rejects(load, /Cancelled/)));
     });

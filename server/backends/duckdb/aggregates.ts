@@ -35,7 +35,7 @@ export class Aggregates {
       key: createHash('sha1').update(query).digest('hex').slice(0, KEY_LENGTH),
     }));
     return own.queue.add(async () => {
-      const stored = await this.files.find(ids);
+      const stored = this.files.find(ids);
       own.paths = await allDone(
         stored.map(async (path, at) => path ?? this.store(database, ids[at], queries[at], signal)),
       );
@@ -60,7 +60,7 @@ export class Aggregates {
     try {
       const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet, COMPRESSION lz4, WRITE_BLOOM_FILTER false)`;
       await this.statements.add(() => database.execute(copy, signal), signal);
-      return await this.files.add(id, draft);
+      return this.files.add(id, draft);
     } finally {
       tryRemove(draft);
     }

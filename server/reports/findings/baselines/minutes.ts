@@ -1,8 +1,9 @@
+import { sum } from '../../../../common/statistics';
 import { MINUTE_MS } from '../../../../common/time';
 import { quickSum, total } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
-import { type Site, readTimeSeries } from '../timeSeries';
+import { type Key, type Site, readTimeSeries } from '../timeSeries';
 
 /** `served` are the requests that reached the application. */
 type Count = 'entries' | 'requests' | 'served';
@@ -99,6 +100,9 @@ function accumulate(counts: Float64Array): Float64Array {
   return running;
 }
 
+/** The minutes of very many sites are read in parts of about this size, to limit memory. */
+const ROWS_AT_ONCE = 250_000;
+
 interface SitesAndMinutes {
   /** The sites that served requests. */
   sites: Site[];
@@ -111,8 +115,8 @@ interface SitesAndMinutes {
 export async function readMinutes(context: ReportContext, table: string): Promise<SitesAndMinutes> {
   const { text } = context.dialect;
   const from = `FROM ${table} AS minutes WHERE minute_ms IS NOT NULL`;
-  const logged = await context.rows<{ site: Site; other_spelling: Site; served: number }>(
-    `SELECT min(logged_site) AS site, max(logged_site) AS other_spelling, ${total('served')} AS served
+  const logged = await context.rows<{ site: Site; other_spelling: Site; served: number; size: number }>(
+    `SELECT min(logged_site) AS site, max(logged_site) AS other_spelling, ${total('served')} AS served, count(*) AS size
 ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
   );
   const sites = logged.filter(({ served }) => served > 0).map(({ site }) => site);
@@ -124,16 +128,17 @@ ${from} GROUP BY lower(logged_site) ORDER BY 1 NULLS LAST`,
     if (sites.length <= 1) return 'CAST(NULL AS STRING)';
     return respellings.length > 0 ? `CASE lower(${column}) ${respellings.join(' ')} ELSE ${column} END` : column;
   };
-  const series = await readTimeSeries(
-    context,
-    `SELECT ${siteSql('logged_site')} AS site, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${quickSum(count)} AS ${count}`).join(', ')}
-${from} GROUP BY ${sites.length > 1 ? '1, ' : ''}minute_ms`,
-    sites.length > 1 ? ['site'] : [],
-    ['first_ms', ...COUNTS],
+  const [keys, names]: [Key[], Site[]] = sites.length > 1 ? [['site'], logged.map(({ site }) => site)] : [[], [null]];
+  const parts = keys.length > 0 ? Math.ceil(sum(logged, ({ size }) => size) / ROWS_AT_ONCE) : 1;
+  const read = new Map<Site, Minutes>();
+  for (let part = 0; part < parts; part++) {
+    const sql = `SELECT ${siteSql('logged_site')} AS site, min(first_ms) AS first_ms, ${COUNTS.map((count) => `${quickSum(count)} AS ${count}`).join(', ')}
+${from}${parts > 1 ? ` AND abs(hash(lower(logged_site)) % ${parts}) = ${part}` : ''} GROUP BY ${keys.length > 0 ? '1, ' : ''}minute_ms`;
+    for (const own of await readTimeSeries(context, sql, keys, ['first_ms', ...COUNTS]))
+      read.set(own.site, new Minutes([own.first_ms, ...COUNTS.map((count) => own[count])]));
+  }
+  const bySite = names.flatMap((site): [Site, Minutes][] =>
+    read.has(site) ? [[site, read.get(site) as Minutes]] : [],
   );
-  const bySite = series.map((own): [Site, Minutes] => [
-    own.site,
-    new Minutes([own.first_ms, ...COUNTS.map((count) => own[count])]),
-  ]);
   return { sites, siteSql, bySite: new Map(bySite) };
 }
