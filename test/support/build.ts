@@ -12,10 +12,15 @@ declare module 'vitest' {
   }
 }
 
-/** Vitest's global setup: tests run the programs in dist/, so those must match the sources. */
-export default function build(project: TestProject) {
+/** Tests run the programs in dist/, so those must match the sources. */
+export function build() {
   const script = fileURLToPath(new URL('../../scripts/build.mjs', import.meta.url));
   execFileSync(process.execPath, [script], { stdio: 'inherit' });
+}
+
+/** Vitest's global setup. */
+export default function setUp(project: TestProject) {
+  build();
   const scratch = mkdtempSync(path.join(tmpdir(), 'iislog-tests-'));
   project.provide('scratch', scratch);
   return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });

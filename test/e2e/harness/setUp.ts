@@ -1,6 +1,6 @@
 import { installCodeServer } from '../../../scripts/code-server.mjs';
 import { isWindows } from '../../../scripts/programs.mjs';
-import build from '../../support/build';
+import { build } from '../../support/build';
 import { launchBrowser } from './browser';
 import { currentVsix } from './extension';
 
