@@ -1,4 +1,4 @@
-// Starts the command line from the code that V8 compiled when it was built, which saves a third of a short command.
+// Starts the command line from the code that V8 compiled when it was built, so that it need not compile it again.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';

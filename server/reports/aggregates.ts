@@ -40,9 +40,8 @@ export const quickSum = (column: string): string => `sum(CAST(${column} AS DOUBL
 export const startSql = ({ dialect }: Pick<Context, 'dialect'>, unitMs: number): string =>
   `${dialect.divide(dialect.epochMs('timestamp'), unitMs)} * ${unitMs}`;
 
-const HAS_TIME = `time_taken >= 0 AND NOT ${HELD_OPEN}`;
 /** Refusals, redirects and "not modified" are quick whatever state the site is in, so their times do not count. */
-export const IS_TIMED = `(NOT is_error AND coalesce(sc_status, 200) BETWEEN 200 AND 299 AND ${HAS_TIME})`;
+export const IS_TIMED = `(NOT is_error AND coalesce(sc_status, 200) BETWEEN 200 AND 299 AND time_taken >= 0 AND NOT ${HELD_OPEN})`;
 
 /** A client has no more of these bits than it has resources, and they are far cheaper to count. */
 const resourceBit = ({ dialect }: Context): string => dialect.bit('CAST(abs(hash(cs_uri_stem) % 60) AS INT)');
@@ -68,13 +67,13 @@ const QUERIES = {
 ${from()}
 GROUP BY 1, 2`,
 
-  // Grouping by one outcome is twice as fast as testing each request for each column.
+  // Grouping by one outcome is twice as fast as testing each request for each column. The commonest is tried first.
   routeHours({ context, from, isHandshake }: Parts): string {
     const [timed, answered, otherSuccess, failed, challenged] = [1, 2, 3, 4, 5];
     const upTo = (outcome: number): string => countWhere(`outcome <= ${outcome}`, 'requests');
-    const outcome = `CASE WHEN is_error THEN CASE WHEN ${isHandshake} THEN ${challenged} ELSE ${failed} END
-      WHEN sc_status NOT BETWEEN 200 AND 299 THEN ${otherSuccess} WHEN ${HAS_TIME} THEN ${timed}
-      WHEN sc_status IS NULL THEN ${otherSuccess} ELSE ${answered} END`;
+    const outcome = `CASE WHEN sc_status = 200 AND time_taken >= 0 AND time_taken < ${MIN_WAIT_MS} AND NOT is_error THEN ${timed}
+      WHEN is_error THEN CASE WHEN ${isHandshake} THEN ${challenged} ELSE ${failed} END
+      WHEN ${IS_TIMED} THEN ${timed} WHEN sc_status BETWEEN 200 AND 299 THEN ${answered} ELSE ${otherSuccess} END`;
     return `SELECT logged_site, hour_ms, ${ROUTE_AND_RESOURCE}, ${upTo(failed)} AS requests, ${upTo(otherSuccess)} AS succeeded,
   min(outcome) <= ${answered} AS is_answered, ${upTo(timed)} AS timed, sum(CASE WHEN outcome = ${timed} THEN log_ms END) AS log_ms,
   ${context.dialect.epochMs(`max(CASE WHEN outcome <= ${otherSuccess} THEN last_at END)`)} AS last_success
@@ -136,6 +135,10 @@ export function aggregateFiltered(context: Context, filter: Filter, name: string
   return context.aggregate(isFiltered ? `${name}Filtered` : name, sql);
 }
 
+/** A condition on a request. Unlike the column `handshake`, it may be used in an aggregate. */
+export const isHandshakeSql = async (context: ReportContext): Promise<string> =>
+  handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+
 /** Returns the table of one of the shared aggregates. */
 export function aggregate(context: Context, filter: Filter, isHandshake: string, name: AggregateName): Promise<string> {
   const from = (...where: string[]): string => fromRequests(context, filter, ...where);
@@ -146,7 +149,7 @@ export function aggregate(context: Context, filter: Filter, isHandshake: string,
 /** Makes the two aggregates that take longest, so that findings and labels do not have to wait for them later. */
 export function prepareAggregates(context: ReportContext): Promise<void> {
   const prepare = async (): Promise<void> => {
-    const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+    const isHandshake = await isHandshakeSql(context);
     await allDone(
       (['routeHours', 'clients'] as const).map((name) => aggregate(context, selectAll(context), isHandshake, name)),
     );

@@ -89,7 +89,6 @@ const addUp = (items: readonly Sums[]): Sums => ({
   hits: sum(items, ({ hits }) => hits),
   requests: sum(items, ({ requests }) => requests),
 });
-const total = (counts: number[]): number => counts.reduce((all, count) => all + count, 0);
 const minus = (a: Sums, b: Sums): Sums => ({ hits: a.hits - b.hits, requests: a.requests - b.requests });
 
 /** The log-likelihood ratio for two groups of requests having different shares of hits. */
@@ -102,10 +101,10 @@ function contrast(a: Sums, b: Sums): number {
 
 function episodesIn(series: Series, limits: Limits, needed: number): Episode[] {
   const { site, route, timeline, typical } = series;
-  const all = { hits: total(timeline.hits), requests: total(timeline.requests) };
+  const all = { hits: sum(timeline.hits, (count) => count), requests: sum(timeline.requests, (count) => count) };
   if (all.hits < limits.minHits) return [];
   // Evidence counts lines and not weights, because sampling adds no information.
-  const weight = all.hits / total(timeline.entries);
+  const weight = all.hits / sum(timeline.entries, (count) => count);
 
   const searchAgainst = (share: number, dispersion: number): Episode[] => {
     const counts = { observed: timeline.hits, expected: timeline.requests.map((count) => count * share), dispersion };

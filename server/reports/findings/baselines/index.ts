@@ -2,8 +2,7 @@ import type { Clock } from '../../../../common/clock';
 import type { Filter } from '../../../../common/protocol/filter';
 import { allDone } from '../../../../common/queue';
 import { DAY_MS, HOUR_MS, MINUTE_MS, isoTime, parseMoment } from '../../../../common/time';
-import { handshakeSql } from '../../../sql/labels';
-import { type AggregateName, aggregate, aggregateFiltered } from '../../aggregates';
+import { type AggregateName, aggregate, aggregateFiltered, isHandshakeSql } from '../../aggregates';
 import type { ReportContext } from '../../context';
 import { type Span, floorTo } from '../spans';
 import type { Site } from '../timeSeries';
@@ -53,7 +52,7 @@ export interface Baselines extends Question {
 /** Makes the aggregates. Its tables last only until the end of the caller's `withAggregates`. */
 export async function learnBaselines(question: Question): Promise<Baselines> {
   const { context } = question;
-  const isHandshake = handshakeSql(context.dialect, (await context.labels('handshake')).handshake);
+  const isHandshake = await isHandshakeSql(context);
   // Detectors need these labels too, and working them out fills the gaps between the baselines' statements.
   const [baselines] = await allDone([learn(question, isHandshake), context.labels('monitor', 'scanner')]);
   return baselines;
