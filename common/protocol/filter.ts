@@ -24,6 +24,8 @@ export interface Filter {
   conditions: Condition[];
 }
 
+export type FilterPeriod = Pick<Filter, 'from' | 'to'>;
+
 /** Short names to filter by, with what they stand for. */
 export const FILTER_FIELDS = {
   status: 'Status, such as 404 or 5xx',
@@ -114,7 +116,7 @@ export const isFiltered = ({ conditions, from, to }: Filter): boolean =>
   conditions.length > 0 || from !== undefined || to !== undefined;
 
 /** Narrows `filter` to the rows that also meet `conditions`. */
-export function narrowed(filter: Filter, conditions: Condition[], period?: Pick<Filter, 'from' | 'to'>): Filter {
+export function narrowed(filter: Filter, conditions: Condition[], period?: FilterPeriod): Filter {
   const areAlternatives = (a: Condition, b: Condition): boolean =>
     a === b || (a.operator === '=' && b.operator === '=' && a.field === b.field && a.step === b.step);
   // Once one of several alternatives is chosen, the others are redundant.

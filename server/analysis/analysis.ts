@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import { type Catalog, type Work, hasTable } from '../../common/protocol/catalog';
+import type { FilterPeriod } from '../../common/protocol/filter';
 import type { ReportName, ReportParams, ReportResult } from '../../common/protocol/reports';
 import { Queue } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
@@ -175,6 +176,11 @@ export class Analysis {
     }
     const statements = new Queue(STATEMENTS_AT_ONCE);
     const rows = <Row>(sql: string): Promise<Row[]> => statements.add(() => allRows<Row>(run(sql, true)), signal);
+    const rowsDuring = async <Row>(period: FilterPeriod, sql: string): Promise<Row[]> => {
+      await deriveFor(sql);
+      const simple = await simplify(sql);
+      return statements.add(() => this.derivations.rowsDuring<Row>(period, simple, signal), signal);
+    };
     const columns = async (sql: string): Promise<ColumnarResult> => {
       await deriveFor(sql);
       return backend.columns ? backend.columns(await simplify(sql), signal) : toColumnar(run(sql, true));
@@ -205,6 +211,7 @@ export class Analysis {
       isShortOfMemory: this.isShortOfMemory,
       run,
       rows,
+      rowsDuring,
       columns: (sql) => statements.add(() => columns(sql), signal),
       remembered: (sql) => loaded.answers.get(sql, () => rows(sql)),
       kept: (sql, use) =>

@@ -1,6 +1,8 @@
 import type { ResultSet } from '../../common/protocol/analysis';
 import type { Catalog } from '../../common/protocol/catalog';
+import type { FilterPeriod } from '../../common/protocol/filter';
 import { allDone } from '../../common/queue';
+import { allRows } from '../../common/resultSet';
 import type { Backend } from '../backends/backend';
 import { CLASSIFIERS } from '../reports/labelling';
 import { LOOKUPS, LOOKUP_VIEWS, type Lookup } from '../reports/lookups';
@@ -33,12 +35,25 @@ export class Derivations {
     private readonly settings: EngineSettings,
   ) {}
 
+  /** As `ReportContext.rowsDuring`. What `sql` names must have been derived. */
+  rowsDuring<Row>({ from, to }: FilterPeriod, sql: string, signal?: AbortSignal): Promise<Row[]> {
+    const { backend } = this;
+    const named = derivedNamedIn(sql);
+    // A lookup is a view of its own, which changes with the logs.
+    if (!backend.rowsDuring || !from || !to || !named.every((name) => name in CLASSIFIERS))
+      return allRows(backend.run(sql, signal, true));
+    // Without the labels that it does not name, the result outlasts a change in those.
+    const labelled = Object.fromEntries(named.map((name) => [name, this.labelled[name as Label]]));
+    return backend.rowsDuring({ from, to }, labelled, sql, signal);
+  }
+
   async renew(names: Derived[], catalog: Catalog, signal?: AbortSignal): Promise<void> {
     const { backend } = this;
     const context = {
       catalog,
       dialect: backend.dialect,
       run: (sql: string, isReadWhole?: boolean): AsyncIterable<ResultSet> => backend.run(sql, signal, isReadWhole),
+      rowsDuring: <Row>(period: FilterPeriod, sql: string): Promise<Row[]> => this.rowsDuring(period, sql, signal),
       fileOf: (file: string): URL => new URL(file, this.settings.threading.script),
       materialize: (name: string, sql: string): Promise<string> => backend.materialize(name, sql, signal),
       // Spark would forget a cached table as soon as `requests` is defined with the labels.

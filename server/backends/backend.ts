@@ -1,6 +1,7 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet, SchemaRow } from '../../common/protocol/analysis';
 import type { Catalog, Work } from '../../common/protocol/catalog';
+import type { FilterPeriod } from '../../common/protocol/filter';
 import type { ReportName } from '../../common/protocol/reports';
 import type { TableName } from '../../common/protocol/tables';
 import type { FormatId } from '../formats';
@@ -51,6 +52,16 @@ export interface Backend {
    * are stored with the segments, so only new ones are read.
    */
   aggregate?(name: string, sql: string, signal?: AbortSignal): Promise<string>;
+  /**
+   * Runs `sql` on those requests of a period, with these labels. It may read no other table. The result is stored, and
+   * holds until lines of that period or the labels change.
+   */
+  rowsDuring?<Row>(
+    period: Required<FilterPeriod>,
+    labelled: Labelled,
+    sql: string,
+    signal?: AbortSignal,
+  ): Promise<Row[]>;
   /** Runs a task that keeps `STATEMENTS_AT_ONCE` statements running, so that each needs fewer threads. */
   sideBySide?<T>(task: () => Promise<T>): Promise<T>;
   /** Defines `requests` with these labels, and these views beside it, from now on. */

@@ -21,9 +21,9 @@ export interface AggregateId {
 }
 
 /** The name of the segment that a file in the cache belongs to. A segment belongs to itself. */
-export const findSegmentName = (file: string): string => file.replace(/\..*\./, '.');
+export const findSegmentName = (file: string): string => file.replace(/\..*/, '.parquet');
 
-/** The bytes of the aggregates of each segment in a folder, by its name. */
+/** The bytes of the aggregates and results of each segment in a folder, by its name. */
 export function measureAggregates(folder: string): Map<string, number> {
   const bytes = new Map<string, number>();
   for (const file of namesIn(folder)) {

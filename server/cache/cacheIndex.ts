@@ -1,9 +1,6 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { tryRemove } from './cacheFolder';
+import { readCheckedJson, writeCheckedJson } from './checkedJson';
 import type { FileRecord, Segment, Chunk } from './records';
-import { renamePatiently } from './rename';
 
 export const INDEX_FILE = 'index';
 
@@ -21,8 +18,6 @@ interface StoredIndex {
   profiles: string[];
 }
 
-const hashBody = (body: Buffer): string => createHash('sha1').update(body).digest('hex');
-
 export function listChunks(record: FileRecord): readonly Chunk[] {
   return record.logs.length === 1 ? record.logs[0].chunks : record.logs.flatMap((log) => log.chunks);
 }
@@ -35,18 +30,12 @@ export function listSegments(record: FileRecord): string[] {
 
 /** A missing or damaged index is an empty one. */
 export function readIndex(folder: string): CacheIndex {
-  try {
-    const bytes = readFileSync(join(folder, INDEX_FILE));
-    const body = bytes.subarray(40);
-    if (bytes.toString('latin1', 0, 40) !== hashBody(body)) throw new Error('damaged');
-    const { files, segments, profiles } = JSON.parse(body.toString()) as StoredIndex;
-    for (const [, record] of files) {
-      for (const log of record.logs) for (const chunk of log.chunks) chunk.profile = profiles[Number(chunk.profile)];
-    }
-    return { files: new Map(files), segments: new Map(segments) };
-  } catch {
-    return { files: new Map(), segments: new Map() };
+  const stored = readCheckedJson<StoredIndex>(join(folder, INDEX_FILE));
+  const { files = [], segments = [], profiles = [] } = stored ?? {};
+  for (const [, record] of files) {
+    for (const log of record.logs) for (const chunk of log.chunks) chunk.profile = profiles[Number(chunk.profile)];
   }
+  return { files: new Map(files), segments: new Map(segments) };
 }
 
 /** Replaces the index in one step. If two processes write at once, one of them only loses its new entries. */
@@ -61,12 +50,5 @@ export function writeIndex(folder: string, index: CacheIndex): void {
     { ...record, logs: record.logs.map((log) => ({ ...log, chunks: log.chunks.map(numbered) })) },
   ]);
   const stored: StoredIndex = { files, segments: [...index.segments], profiles: [...profiles.keys()] };
-  const body = Buffer.from(JSON.stringify(stored));
-  const draft = join(folder, `${process.pid}-${randomUUID()}.tmp`);
-  try {
-    writeFileSync(draft, Buffer.concat([Buffer.from(hashBody(body)), body]), { mode: 0o600 });
-    renamePatiently(draft, join(folder, INDEX_FILE));
-  } finally {
-    tryRemove(draft);
-  }
+  writeCheckedJson(join(folder, INDEX_FILE), stored);
 }

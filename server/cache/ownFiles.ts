@@ -17,7 +17,7 @@ const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')
  */
 const OWN_FOLDER = matchAny(`scratch/${OWNER}\\.work`, `${OWNER}\\.work/spill`);
 const OWN_FILE = matchAny(
-  `store-v\\d+/(index|saved|${OWNER}(-\\d+)+(${AGGREGATE})?\\.parquet|\\d+-${UUID}\\.tmp)`,
+  `store-v\\d+/(index|saved|${OWNER}(-\\d+)+((${AGGREGATE})?\\.parquet|\\.results)|\\d+-${UUID}\\.tmp)`,
   'downloads-v\\d+/([0-9a-f]{40}(\\.gz|\\.zip)?(\\.receipt)?|\\d+-[0-9a-f]{12}\\.draft)',
   `scratch/${OWNER}\\.load`,
   `${OWNER}\\.work/(tmp_)?${UUID}\\.(parquet|txt)`,

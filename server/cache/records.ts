@@ -6,7 +6,7 @@ import type { RecordFormatId } from '../formats/server/detect';
 import type { ParserState } from '../formats/text/header';
 
 /** Raise it whenever these records, the segments or the parser's results change: the cache is then rebuilt. */
-export const CACHE_VERSION = 20;
+export const CACHE_VERSION = 21;
 
 /** Stored columns that queries see only through the views. */
 export const PART_COLUMN = '_part';
@@ -87,6 +87,8 @@ export interface Segment {
   columns: string[];
   parts: number;
   rows: number;
+  /** The earliest and the latest timestamp, if it has any. */
+  times?: [first: number, last: number];
   bytes: number;
   checksum: string;
   /** The file's stamp, and the time, when the checksum was last known to hold. */

@@ -23,6 +23,7 @@ export class TableWriter implements RowWriter {
   /** The size of the lines behind the rows of this group, roughly. */
   private sourceBytes = 0;
   private file: ParquetFile | undefined;
+  private times: Segment['times'];
   /** Columns that keep one value for many rows, and the row since which they have had it. */
   private readonly held = new Map<string, { value: string | number | undefined; since: number }>();
 
@@ -70,7 +71,7 @@ export class TableWriter implements RowWriter {
   close(): Segment {
     this.flush();
     this.freeColumns();
-    const { table, source, parts, rows } = this;
+    const { table, source, parts, rows, times } = this;
     try {
       const { columns, checksum } = this.openFile().close();
       this.file = undefined;
@@ -81,6 +82,7 @@ export class TableWriter implements RowWriter {
         columns,
         parts,
         rows,
+        times,
         checksum,
         bytes: stats.size,
         stamp: formatFileStamp(stats),
@@ -126,9 +128,17 @@ export class TableWriter implements RowWriter {
     } catch (error) {
       throw cacheFailure(this.folder, error);
     }
+    this.widenTimes();
     for (const column of this.columns.values()) column.reset();
     this.rows += this.row;
     this.row = this.sourceBytes = 0;
+  }
+
+  private widenTimes(): void {
+    const column = this.columns.get('timestamp');
+    if (!(column instanceof NumberColumn) || column.size === 0) return;
+    const [first, last] = column.range();
+    this.times = [Math.min(first, this.times?.[0] ?? first), Math.max(last, this.times?.[1] ?? last)];
   }
 
   private fillHeld(name: string): void {

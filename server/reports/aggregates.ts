@@ -92,7 +92,8 @@ GROUP BY logged_site, hour_ms, page`;
     const isVisit = `coalesce(sc_status < 300 OR sc_status = 304, NOT is_error) AND cs_uri_stem IS DISTINCT FROM '/' AND NOT ${isUnaskedSql(dialect)}`;
     return `SELECT site AS logged_site, ${quickClientSql(context)} AS client, ${COUNT} - ${countWhere(`sc_status = 401 AND ${isHandshake}`)} AS requests,
   bit_or(${resourceBit(context)}) AS resource_bits, bit_or(CASE WHEN ${isVisit} THEN ${resourceBit(context)} END) AS visit_bits,
-  ${dialect.epochMs('min(timestamp)')} AS first_ms, ${dialect.epochMs('max(timestamp)')} AS last_ms
+  ${dialect.epochMs('min(timestamp)')} AS first_ms, ${dialect.epochMs('max(timestamp)')} AS last_ms,
+  count(*) - count(timestamp) AS undated
 ${from()}
 GROUP BY 1, 2`;
   },

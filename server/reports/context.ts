@@ -1,7 +1,7 @@
 import { Failure } from '../../common/failure';
 import type { ResultSet } from '../../common/protocol/analysis';
 import { type Catalog, SOURCES, type Source } from '../../common/protocol/catalog';
-import type { Filter } from '../../common/protocol/filter';
+import type { Filter, FilterPeriod } from '../../common/protocol/filter';
 import type { Page, Sort, Table } from '../../common/protocol/reports';
 import type { ColumnarResult } from '../backends/columnar';
 import { CLOUDFRONT, HTTPERR, IIS_TABLE, NCSA, TOMCAT, W3CIISLOG, W3CLOGGER } from '../formats/producers';
@@ -35,6 +35,11 @@ export interface ReportContext {
   /** Streams a result. One that `isReadWhole` comes sooner, but is held in memory. */
   run(sql: string, isReadWhole?: boolean): AsyncIterable<ResultSet>;
   rows<Row>(sql: string): Promise<Row[]>;
+  /**
+   * Like `rows`, for SQL that reads only `requests`, and only those in the period of `filter`. The result is stored in the
+   * cache, so lines of other times do not make it run again.
+   */
+  rowsDuring<Row>(filter: FilterPeriod, sql: string): Promise<Row[]>;
   columns(sql: string): Promise<ColumnarResult>;
   /** Like `rows`, but the result is cached until the logs change. Use it for a query that many reports run. */
   remembered<Row>(sql: string): Promise<Row[]>;

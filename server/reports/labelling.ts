@@ -1,5 +1,7 @@
+import type { FilterPeriod } from '../../common/protocol/filter';
 import { allDone } from '../../common/queue';
 import { allRows } from '../../common/resultSet';
+import { isoTime } from '../../common/time';
 import { type Label, requestKeySql } from '../sql/labels';
 import { MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
 import { aggregate, selectAll } from './aggregates';
@@ -26,16 +28,16 @@ const MAX_SIGN_IN_MS = 3000;
 /** Up to this many of the 60 bits for resources, a client has tried at most three times as many resources. */
 const MAX_TELLING_BITS = 40;
 
-interface Context extends Pick<ReportContext, 'dialect' | 'run' | 'catalog' | 'aggregate' | 'materialize'> {
+interface Context extends Pick<
+  ReportContext,
+  'dialect' | 'run' | 'rowsDuring' | 'catalog' | 'aggregate' | 'materialize'
+> {
   /** A condition on a request. */
   isHandshake: string;
 }
 
 const aggregateAll = (context: Context, name: 'errors' | 'clients'): Promise<string> =>
   aggregate(context, selectAll(context), context.isHandshake, name);
-
-const readClients = async ({ run }: Context, sql: string): Promise<string[]> =>
-  (await allRows<{ client: string }>(run(`${sql}\nORDER BY 1`, true))).map(({ client }) => client);
 
 /** SQL cannot run the list of bots as a pattern, so each distinct agent is looked at here. */
 async function botAgents(context: Context): Promise<string[]> {
@@ -49,12 +51,37 @@ async function botAgents(context: Context): Promise<string[]> {
   return bots.sort();
 }
 
-/** Runs `verdict` on the requests of the clients that `suspects` finds, who are few or none. */
-async function among(context: Context, suspects: string, verdict: (isSuspect: string) => string): Promise<string[]> {
-  const clients = await readClients(context, `SELECT client FROM (${suspects}) AS suspects WHERE client IS NOT NULL`);
-  return clients.length === 0
-    ? []
-    : readClients(context, verdict(context.dialect.isOneOf(quickClientSql(context), clients)));
+interface Suspect {
+  client: string;
+  /** The times of its first and last request. They are null if that is unknown, or if a request has no time. */
+  first_ms: number | null;
+  last_ms: number | null;
+}
+
+/** The columns of `Suspect`, from the aggregate `clients` when it is grouped by client. */
+const SUSPECT = 'client, CASE WHEN sum(undated) = 0 THEN min(first_ms) END AS first_ms, max(last_ms) AS last_ms';
+
+function findPeriod(suspects: Suspect[]): FilterPeriod {
+  let [first, last] = [Infinity, -Infinity];
+  for (const { first_ms, last_ms } of suspects) {
+    if (first_ms === null || last_ms === null) return {};
+    [first, last] = [Math.min(first, first_ms), Math.max(last, last_ms)];
+  }
+  return { from: isoTime(first), to: isoTime(last + 1) };
+}
+
+/** Runs `verdict` on the requests of the clients that `suspectsSql` finds, who are few or none. */
+async function among(context: Context, suspectsSql: string, verdict: (isSuspect: string) => string): Promise<string[]> {
+  const suspects = await allRows<Suspect>(
+    context.run(`SELECT * FROM (${suspectsSql}) AS suspects WHERE client IS NOT NULL ORDER BY client`, true),
+  );
+  if (suspects.length === 0) return [];
+  const isSuspect = context.dialect.isOneOf(
+    quickClientSql(context),
+    suspects.map(({ client }) => client),
+  );
+  const found = await context.rowsDuring<{ client: string }>(findPeriod(suspects), `${verdict(isSuspect)}\nORDER BY 1`);
+  return found.map(({ client }) => client);
 }
 
 async function scanners(context: Context): Promise<string[]> {
@@ -68,7 +95,7 @@ async function scanners(context: Context): Promise<string[]> {
   return among(
     context,
     // In long logs nearly every client has missed ten resources, so their successes must count here too.
-    `SELECT client FROM (
+    `SELECT ${SUSPECT} FROM (
   SELECT client, CASE WHEN bits <= ${MAX_TELLING_BITS} THEN least(entries, 3 * bits) ELSE entries END AS missed FROM (
     SELECT client, sum(entries) AS entries, bit_count(bit_or(resource_bits)) AS bits FROM ${errors} AS errors
     WHERE status > 0 AND failure <> 'server' GROUP BY 1
@@ -97,13 +124,13 @@ async function monitors(context: Context): Promise<string[]> {
   const maxResources = `CASE WHEN ${isLocal} THEN ${MAX_LOCALLY_POLLED_RESOURCES} ELSE ${MAX_POLLED_RESOURCES} END`;
   // The first two polls of a resource have no pause to be compared with, which matters if there are many resources.
   const judged = `CASE WHEN ${isLocal} THEN polls - 2 * resources ELSE polls END`;
+  const clients = await aggregateAll(context, 'clients');
+  // Most clients asked for too many resources in each segment, and need not be added up.
+  const candidates = `SELECT client FROM ${clients} AS clients WHERE bit_count(resource_bits) <= ${maxResources} GROUP BY 1 HAVING sum(requests) >= ${MIN_POLLS}`;
   return among(
     context,
-    `SELECT client FROM (
-  SELECT client, bit_count(bit_or(resource_bits)) AS resources FROM ${await aggregateAll(context, 'clients')} AS clients
-  GROUP BY 1 HAVING sum(requests) >= ${MIN_POLLS}
-) AS busy
-WHERE resources <= ${maxResources}`,
+    `SELECT ${SUSPECT} FROM ${clients} AS clients WHERE client IN (${candidates})
+GROUP BY client HAVING bit_count(bit_or(resource_bits)) <= ${maxResources}`,
     (isSuspect) => `SELECT client FROM (
 SELECT client, count(*) AS polls, count(DISTINCT resource) AS resources, sum(on_time) AS on_time FROM (
   SELECT client, resource, CASE WHEN pause >= ${MIN_INTERVAL_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_time
@@ -132,7 +159,7 @@ async function answeredHandshakes(context: Context): Promise<string[]> {
   const challenged = `SELECT DISTINCT ${client} AS client FROM requests WHERE sc_status = 401 AND ${POSSIBLE_HANDSHAKE}`;
   return among(
     context,
-    `SELECT DISTINCT client FROM ${await context.aggregate('challenged', challenged)} AS challenged`,
+    `SELECT DISTINCT client, NULL AS first_ms, NULL AS last_ms FROM ${await context.aggregate('challenged', challenged)} AS challenged`,
     (isSuspect) => {
       const events = (at: string, key: string, condition: string): string =>
         `SELECT ${client} AS address, cs_user_agent, ${at} AS at_ms, ${key} AS request FROM requests

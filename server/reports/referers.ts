@@ -19,7 +19,9 @@ export async function findReferers(
   if (names.length === 0 || !isLogged(context, filter, 'cs_referer')) return new Map();
   const { text, replaceAll } = context.dialect;
   const named = `${resource} IN (${[...new Set(names)].map(text).join(', ')})`;
-  const rows = await context.rows<Referer & { resource: string }>(`SELECT resource, referer, referred FROM (
+  const rows = await context.rowsDuring<Referer & { resource: string }>(
+    filter,
+    `SELECT resource, referer, referred FROM (
   SELECT *, row_number() OVER (PARTITION BY resource ORDER BY n DESC, referer) AS place,
     CAST(sum(n) OVER (PARTITION BY resource) AS BIGINT) AS referred
   FROM (
@@ -27,6 +29,7 @@ export async function findReferers(
     ${fromRequests(context, filter, 'is_error', 'cs_referer IS NOT NULL', named)}
     GROUP BY 1, 2
   ) AS links
-) AS ranked WHERE place = 1`);
+) AS ranked WHERE place = 1`,
+  );
   return new Map(rows.map(({ resource: name, ...referer }) => [name, referer]));
 }

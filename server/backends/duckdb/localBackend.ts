@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { Failure, describeError } from '../../../common/failure';
 import type { ResultSet, SchemaRow } from '../../../common/protocol/analysis';
 import type { Catalog, Work } from '../../../common/protocol/catalog';
+import type { FilterPeriod } from '../../../common/protocol/filter';
 import { TABLE_NAMES } from '../../../common/protocol/tables';
 import { allRows } from '../../../common/resultSet';
 import { sum } from '../../../common/statistics';
@@ -22,6 +23,7 @@ import type { ColumnarResult } from '../columnar';
 import { Aggregates } from './aggregates';
 import type { Database } from './database';
 import { declaredView } from './declaredViews';
+import { PeriodQueries } from './periodQueries';
 import { QueryProcess, type Task } from './queryProcess';
 import { SecretScans } from './secretScans';
 import { holdsUserSql } from './userSql';
@@ -46,6 +48,7 @@ export class LocalBackend implements Backend {
   /** For each name, what its table was made of. */
   private readonly materialized = new Map<string, string>();
   private readonly aggregates = new Aggregates();
+  private readonly periodQueries = new PeriodQueries();
   private readonly overlaps = new Overlaps();
   private readonly secretScans = new SecretScans();
 
@@ -134,6 +137,18 @@ export class LocalBackend implements Backend {
     return this.use((database) => this.aggregates.update(database, requests, { name, sql }, signal));
   }
 
+  rowsDuring<Row>(
+    period: Required<FilterPeriod>,
+    labelled: Labelled,
+    sql: string,
+    signal?: AbortSignal,
+  ): Promise<Row[]> {
+    const requests = this.dataset?.tables.get('requests');
+    const readRows = (query: string): Promise<Row[]> => allRows(this.run(query, signal, true));
+    if (!requests?.segments.length) return readRows(sql);
+    return this.periodQueries.run(requests, { period, labelled, sql }, readRows);
+  }
+
   async sideBySide<T>(task: () => Promise<T>): Promise<T> {
     return (await this.database()).sideBySide(task);
   }
@@ -208,6 +223,7 @@ export class LocalBackend implements Backend {
   async close(): Promise<void> {
     await this.queries?.close();
     (await this.opening?.catch(() => undefined))?.close();
+    this.periodQueries.save(this.dataset?.tables.get('requests'));
     const { cacheRoot, maxCacheBytes } = this.settings;
     // Logs in use and new aggregates may take the cache over its cap, but no longer than they are in use.
     if (this.dataset && measureStore(cacheRoot) > maxCacheBytes) new Cache(cacheRoot).save(maxCacheBytes, new Set());

@@ -168,14 +168,17 @@ async function readGroups(
   ${field === 'all' ? 'count(DISTINCT visitor) AS clients, count(DISTINCT CASE WHEN is_hit THEN visitor END)' : '0 AS clients, 0'} AS hit_clients,
   ${isPage({ field }) ? 'CASE WHEN min(stem) = max(stem) THEN min(stem) END' : 'NULL'} AS resource
 FROM compared WHERE ${value} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${limit})`;
-  const rows = await context.rows<Group>(`WITH judged AS (
+  const rows = await context.rowsDuring<Group>(
+    filter,
+    `WITH judged AS (
   SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}'all' AS by_all, weight, cs_uri_stem AS stem, ${valueSql('route')} AS own_route,
     ${visitorSql(baselines)} AS visitor, ${startSql(context, MINUTE_MS)} AS minute_ms, coalesce(${conditionsSql(context, filter, symptom)}, false) AS is_hit
   ${fromRequests(context, filter)}
 ), compared AS (
   SELECT * FROM judged LEFT JOIN (SELECT DISTINCT own_route, minute_ms, true AS is_exposed FROM judged WHERE is_hit) AS cells USING (own_route, minute_ms)
 )
-${[select('all', 'by_all', 1), ...fields.map((field) => select(field, `by_${field}`, SUSPECTS[field].maxValues))].join('\nUNION ALL ')}`);
+${[select('all', 'by_all', 1), ...fields.map((field) => select(field, `by_${field}`, SUSPECTS[field].maxValues))].join('\nUNION ALL ')}`,
+  );
   rows.sort((a, b) => b.hits - a.hits || (a.value < b.value ? -1 : 1));
   return groupBy(rows, ({ field }) => field);
 }

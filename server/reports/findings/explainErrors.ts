@@ -29,11 +29,13 @@ export async function explainErrors(
   { context }: Baselines,
   { filter, p50_ms }: Measured,
 ): Promise<Explanation & { isSpecific?: boolean }> {
-  const groups =
-    await context.rows<Counted>(`SELECT sc_status AS status, sc_substatus AS substatus, s_reason AS reason, sc_win32_status AS win32,
+  const groups = await context.rowsDuring<Counted>(
+    filter,
+    `SELECT sc_status AS status, sc_substatus AS substatus, s_reason AS reason, sc_win32_status AS win32,
   ${COUNT} AS count, min(producer) AS producer
 ${fromRequests(context, filter, 'is_error')}
-GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 1 NULLS LAST, 2 NULLS LAST, 3 NULLS LAST, 4 NULLS LAST`);
+GROUP BY 1, 2, 3, 4 ORDER BY 5 DESC, 1 NULLS LAST, 2 NULLS LAST, 3 NULLS LAST, 4 NULLS LAST`,
+  );
   const rows = [...groupBy(groups, ({ status, substatus, reason }) => `${status} ${substatus} ${reason}`).values()]
     .map((own) => {
       const count = sum(own, (group) => group.count);

@@ -44,7 +44,9 @@ export async function measure(baselines: Baselines, problem: Problem, selection:
   const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
   const times = `(SELECT latency AS time_taken, ${COUNT} AS n FROM hit GROUP BY 1) AS times`;
   const inScope = fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${baselines.isHandshake}`);
-  const [counts] = await context.rows<Counts>(`WITH hit AS (
+  const [counts] = await context.rowsDuring<Counts>(
+    filter,
+    `WITH hit AS (
   SELECT weight, ${LATENCY} AS latency, ${fieldSql(context, 'static').sql} AS is_static, ${visitor} AS visitor, ${CLIENT} AS address,
     ${withAgent} AS with_agent, ${isPersonSql(baselines)} AS is_person
   ${fromRequests(context, filter)}
@@ -56,7 +58,8 @@ SELECT * FROM (
   FROM hit
 ) AS counts
 CROSS JOIN (SELECT ${COUNT} AS total ${inScope}) AS in_scope
-CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`);
+CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`,
+  );
 
   const after = { from: period.to + LAST_MS, to: Infinity };
   return {

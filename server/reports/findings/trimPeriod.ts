@@ -28,7 +28,8 @@ export async function trimPeriod(
   const { recurrence, related, anomalies } = problem;
   if (recurrence || related.length > 0 || anomalies.every(({ route }) => route === undefined)) return problem;
   const filter = filterFor(baselines, problem, scope);
-  const minutes = await context.rows<{ minute_ms: number; requests: number; hits: number }>(
+  const minutes = await context.rowsDuring<{ minute_ms: number; requests: number; hits: number }>(
+    filter,
     `SELECT ${startSql(context, MINUTE_MS)} AS minute_ms, ${COUNT} AS requests, ${countWhere(conditionsSql(context, filter, symptom))} AS hits
 ${fromRequests(context, filter, `NOT ${baselines.isHandshake}`)} GROUP BY 1 ORDER BY 1`,
   );

@@ -80,7 +80,8 @@ GROUP BY 1, 2 ORDER BY asked * (clients + 1) DESC, 1, 2 LIMIT ${MAX_CANDIDATES}`
   },
 
   async explain({ context }, { filter }) {
-    const [{ bytes }] = await context.rows<{ bytes: number | null }>(
+    const [{ bytes }] = await context.rowsDuring<{ bytes: number | null }>(
+      filter,
       `SELECT round(avg(coalesce(sc_bytes, 0) + coalesce(cs_bytes, 0))) AS bytes ${fromRequests(context, filter)}`,
     );
     if (bytes !== null && bytes >= LARGE_RESPONSE_BYTES)

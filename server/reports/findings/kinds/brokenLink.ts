@@ -136,7 +136,8 @@ ORDER BY hits * (clients + 1) DESC, 1, 2, 3 LIMIT ${MAX_CANDIDATES}`);
 
 async function findOnlyAgent({ context }: Baselines, { filter }: Measured): Promise<string | undefined> {
   const { sql } = fieldSql(context, 'agent');
-  const agents = await context.rows<{ agent: string | null }>(
+  const agents = await context.rowsDuring<{ agent: string | null }>(
+    filter,
     `SELECT DISTINCT ${sql} AS agent ${fromRequests(context, filter)} LIMIT 2`,
   );
   return (agents.length === 1 && agents[0].agent) || undefined;

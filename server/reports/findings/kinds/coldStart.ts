@@ -124,8 +124,10 @@ export const coldStart: Kind<Facts, Evidence> = {
     const pages = [equals('static', false), ...(await notHeldOpen(baselines))];
     const longest = stalls.toSorted((a, b) => b.wait_ms - a.wait_ms).slice(0, MAX_LISTED);
     const isLongest = longest.map((stall) => `${during(stall)} AND time_taken >= ${stall.wait_ms}`).join(' OR ');
-    const lines = await context.rows<{ timestamp: string; producer: string }>(
-      `SELECT DISTINCT timestamp, producer ${fromRequests(context, filterFor(baselines, problem, pages), `(${isLongest})`)} ORDER BY 1 LIMIT ${2 * MAX_LISTED}`,
+    const filter = filterFor(baselines, problem, pages);
+    const lines = await context.rowsDuring<{ timestamp: string; producer: string }>(
+      filter,
+      `SELECT DISTINCT timestamp, producer ${fromRequests(context, filter, `(${isLongest})`)} ORDER BY 1 LIMIT ${2 * MAX_LISTED}`,
     );
     const evidence = { isIis: isIis(lines[0]?.producer) };
     if (stalls.length > MAX_LISTED) {

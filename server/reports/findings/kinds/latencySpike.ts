@@ -190,10 +190,13 @@ async function findFirstToWait(
   const { problem, p50_ms, count } = spike;
   if (problem.recurrence || p50_ms === null || p50_ms < HANG_MS) return undefined;
   const filter = filterFor(baselines, problem, [tookAtLeast(HANG_MS), ...(await notHeldOpen(baselines))]);
-  const [first] = await context.rows<FirstToWait>(`SELECT coalesce(cs_method || ' ', '') || cs_uri_stem AS request,
+  const [first] = await context.rowsDuring<FirstToWait>(
+    filter,
+    `SELECT coalesce(cs_method || ' ', '') || cs_uri_stem AS request,
   min(${context.dialect.epochMs('timestamp')} - time_taken) AS started_ms, max(time_taken) AS time_taken, count(*) AS requests
 ${fromRequests(context, filter, 'cs_uri_stem IS NOT NULL')}
-GROUP BY 1 ORDER BY 2, 1 LIMIT 1`);
+GROUP BY 1 ORDER BY 2, 1 LIMIT 1`,
+  );
   const spansTheHang =
     first && first.started_ms >= spike.from - MINUTE_MS && first.time_taken * 2 >= durationMs(spike) - 2 * MINUTE_MS;
   return spansTheHang && first.time_taken >= p50_ms && first.requests <= Math.max(1, count / 50) ? first : undefined;

@@ -133,10 +133,13 @@ async function readEdges(baselines: Baselines, problem: Problem<Silence>): Promi
   const [{ facts: silence }] = problem.anomalies;
   const files = (condition: string): string => `count(DISTINCT CASE WHEN ${SERVED} AND ${condition} THEN file END)`;
   const around = filterFor(baselines, { ...problem, recurrence: undefined }, [], widen(silence, EDGE_MS));
-  const [edges] = await context.rows<Edges>(`SELECT count(*) FILTER (WHERE ${labelSql(context, 'monitor')}) AS monitors,
+  const [edges] = await context.rowsDuring<Edges>(
+    around,
+    `SELECT count(*) FILTER (WHERE ${labelSql(context, 'monitor')}) AS monitors,
   ${countWhere(`NOT ${SERVED} AND ${SERVER_FAULT} AND ${during(silence)}`)} AS rejected, min(producer) AS producer,
   ${files(`timestamp < ${timeSql(silence.from)}`)} AS files_before, ${files(`timestamp >= ${timeSql(silence.to)}`)} AS files_after, ${files('true')} AS files
-${fromRequests(context, around)}`);
+${fromRequests(context, around)}`,
+  );
   return edges;
 }
 

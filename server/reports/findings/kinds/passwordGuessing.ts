@@ -208,17 +208,20 @@ async function readEvidence(
   const { context } = baselines;
   const { form, status, clients } = problem.anomalies[0].facts;
   const isGuesser = context.dialect.isOneOf(CLIENT, clients);
-  const [{ users }] = await context.rows<{ users: number }>(
-    `SELECT count(DISTINCT lower(cs_username)) AS users ${fromRequests(context, filterFor(baselines, problem, [...target, ...symptom]), isGuesser)}`,
+  const attempts = filterFor(baselines, problem, [...target, ...symptom]);
+  const [{ users }] = await context.rowsDuring<{ users: number }>(
+    attempts,
+    `SELECT count(DISTINCT lower(cs_username)) AS users ${fromRequests(context, attempts, isGuesser)}`,
   );
-  const period = { from: problem.from, to: problem.to + MINUTE_MS };
+  const onTarget = filterFor(baselines, problem, target, { from: problem.from, to: problem.to + MINUTE_MS });
   const isSuccess =
     form === null
       ? 'cs_username IS NOT NULL AND sc_status < 400'
       : `sc_status < 400 AND sc_status NOT IN (${status}, 301, 307, 308${status === 302 ? ', 200' : ''})`;
-  const [success] = await context.rows<NonNullable<Evidence['success']>>(
+  const [success] = await context.rowsDuring<NonNullable<Evidence['success']>>(
+    onTarget,
     `SELECT ${CLIENT} AS client, ${context.dialect.epochMs('timestamp')} AS at_ms, sc_status AS status, cs_username AS user_name
-${fromRequests(context, filterFor(baselines, problem, target, period), isGuesser, isSuccess)} ORDER BY timestamp, file, line LIMIT 1`,
+${fromRequests(context, onTarget, isGuesser, isSuccess)} ORDER BY timestamp, file, line LIMIT 1`,
   );
   return { userNames: users, success };
 }

@@ -2,9 +2,9 @@ import { equals } from '../../../../common/protocol/filter';
 import { MINUTE_MS } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import { CLIENT, isHomePageSql, isStaticSql, isUnaskedSql } from '../../../sql/meaning';
-import { labelSql } from '../../fields';
+import { quickClientSql } from '../../context';
 import { fromRequests } from '../../where';
-import { total } from '../../aggregates';
+import { aggregateFiltered, countWhere, total } from '../../aggregates';
 import type { Baselines } from '../baselines';
 import { hasLabelSql } from '../baselines/clients';
 import { clientField } from '../cause';
@@ -55,10 +55,12 @@ WHERE failure = 'probe' OR failure <> 'server' AND ${await hasLabelSql(baselines
   async select(baselines, problem) {
     const { context } = baselines;
     const symptom = [equals('failure', 'probe')];
-    const [worst] = await context.rows<
-      Omit<Evidence, 'found'>
-    >(`SELECT ${CLIENT} AS client, count(DISTINCT cs_uri_stem) AS paths
-${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`);
+    const probes = filterFor(baselines, problem, symptom);
+    const [worst] = await context.rowsDuring<Omit<Evidence, 'found'>>(
+      probes,
+      `SELECT ${CLIENT} AS client, count(DISTINCT cs_uri_stem) AS paths
+${fromRequests(context, probes)} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`,
+    );
     if (!worst) return undefined;
     const cause =
       worst.client !== null && worst.paths >= MIN_PATHS
@@ -91,13 +93,40 @@ ${fromRequests(context, filterFor(baselines, problem, symptom))} GROUP BY 1 ORDE
   },
 };
 
-function findServed({ context, filter }: Baselines): Promise<Evidence['found']> {
+/** Each step narrows the next, and most scanners get nothing, so that the requests are seldom read. */
+async function findServed(baselines: Baselines): Promise<Evidence['found']> {
+  const { context, filter, tables } = baselines;
   const { dialect } = context;
-  const scanner = labelSql(context, 'scanner');
+  const listDistinct = async (column: string, from: string): Promise<string[]> =>
+    (await context.rows<{ value: string }>(`SELECT DISTINCT ${column} AS value FROM ${from} ORDER BY 1`)).map(
+      ({ value }) => value,
+    );
   const served = (...where: string[]): string => fromRequests(context, filter, 'sc_status IN (200, 206)', ...where);
-  const isProbe = `${scanner} AND NOT ${isHomePageSql(dialect)} AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`;
-  return context.rows(`SELECT resource, count(*) OVER () AS resources FROM (
-  SELECT cs_uri_stem AS resource ${served(`cs_uri_stem IN (SELECT cs_uri_stem ${served(isProbe)})`)}
-  GROUP BY 1 HAVING avg(CASE WHEN ${scanner} THEN 1 ELSE 0 END) > 0.5
-) AS found ORDER BY resource LIMIT ${MAX_NAMED}`);
+
+  const scanners = await listDistinct(
+    'client',
+    `${tables.clients} AS clients WHERE visit_bits IS NOT NULL AND ${await hasLabelSql(baselines, 'scanner')}`,
+  );
+  if (scanners.length === 0) return [];
+  const isScanner = dialect.isOneOf(quickClientSql(context), scanners);
+  const ofScanners = await aggregateFiltered(
+    context,
+    filter,
+    'servedToScanners',
+    `SELECT DISTINCT cs_uri_stem ${served(isScanner)}`,
+  );
+  const probed = await listDistinct(
+    'cs_uri_stem',
+    `${ofScanners} AS served WHERE cs_uri_stem IS NOT NULL AND NOT ${isHomePageSql(dialect)} AND NOT ${isUnaskedSql(dialect)} AND NOT ${isStaticSql(dialect)}`,
+  );
+  if (probed.length === 0) return [];
+  const ofAll = await aggregateFiltered(
+    context,
+    filter,
+    'servedProbes',
+    `SELECT cs_uri_stem AS resource, count(*) AS entries, ${countWhere(isScanner, '1')} AS of_scanners
+${served(dialect.isOneOf('cs_uri_stem', probed))} GROUP BY 1`,
+  );
+  return context.rows(`SELECT resource, count(*) OVER () AS resources FROM ${ofAll} AS served
+GROUP BY resource HAVING sum(of_scanners) * 2 > sum(entries) ORDER BY resource LIMIT ${MAX_NAMED}`);
 }

@@ -149,9 +149,10 @@ async function select(
 /** As a logarithm: the median rise of the clients that came both in the period and outside it, else that of the median client. */
 async function readRiseOfClients(baselines: Baselines, filter: Filter, period: Span): Promise<number> {
   const median = (sql: string): string => `round(percentile_cont(0.5) WITHIN GROUP (ORDER BY ${sql}), 3)`;
-  const [{ paired, of_paired, of_all }] = await baselines.context.rows<
+  const [{ paired, of_paired, of_all }] = await baselines.context.rowsDuring<
     Record<'paired' | 'of_paired' | 'of_all', number>
   >(
+    filter,
     `SELECT count(inside - outside) AS paired, ${median('inside - outside')} AS of_paired, ${median('inside')} - ${median('outside')} AS of_all FROM (
   SELECT avg(CASE WHEN ${during(period)} THEN ${LOG_TIME} END) AS inside, avg(CASE WHEN NOT ${during(period)} THEN ${LOG_TIME} END) AS outside
   ${fromRequests(baselines.context, filter, 'time_taken IS NOT NULL')} GROUP BY ${visitorSql(baselines)}
@@ -165,7 +166,8 @@ async function readMedians(
   filter: Filter,
   period: Span,
 ): Promise<Record<'inside' | 'outside', number> | undefined> {
-  const rows = await context.rows<{ inside: boolean; p50_ms: number | null }>(
+  const rows = await context.rowsDuring<{ inside: boolean; p50_ms: number | null }>(
+    filter,
     timeStatsSql(context, { filter, keys: { inside: during(period) }, fewGroups: true }),
   );
   const [inside, outside] = [true, false].map((side) => rows.find((row) => row.inside === side)?.p50_ms ?? null);

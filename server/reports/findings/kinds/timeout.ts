@@ -105,12 +105,13 @@ FROM ${waits} AS waits WHERE wait_ms >= ${MIN_LIMIT_S * 500} GROUP BY 1, 2, 3 OR
 
   async explain({ context }, { filter, count, problem }) {
     const { limit } = problem.anomalies[0].facts;
-    const outcomes = await context.rows<{
+    const outcomes = await context.rowsDuring<{
       status: number | null;
       substatus: number | null;
       win32: number | null;
       count: number;
     }>(
+      filter,
       `SELECT sc_status AS status, sc_substatus AS substatus, sc_win32_status AS win32, ${COUNT} AS count
 ${fromRequests(context, filter)} GROUP BY 1, 2, 3 ORDER BY 4 DESC, 1 NULLS LAST, 2 NULLS LAST, 3 NULLS LAST`,
     );

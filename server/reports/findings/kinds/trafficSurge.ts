@@ -124,19 +124,23 @@ async function findSource(
   const [surge] = problem.anomalies;
   const minuteInside = `CASE WHEN ${during(problem)} THEN ${startSql(context, MINUTE_MS)} END`;
   const columns = { [clientField(baselines)]: 'c_ip', agent: 'cs_user_agent', route: 'cs_uri_stem' };
+  const around = filterFor(baselines, problem, [], widen(surge, AROUND_MS));
   for (const field of Object.keys(columns).filter((name) => isLogged(context, filter, columns[name]))) {
-    const [top] = await context.rows<{
+    const [top] = await context.rowsDuring<{
       value: string | null;
       inside: number;
       around: number;
       all_around: number;
       first_ms: number;
       last_ms: number;
-    }>(`SELECT *, CAST(sum(around) OVER () AS BIGINT) AS all_around FROM (
+    }>(
+      around,
+      `SELECT *, CAST(sum(around) OVER () AS BIGINT) AS all_around FROM (
   SELECT ${fieldSql(context, field).sql} AS value, ${countWhere(during(surge))} AS inside, ${countWhere(`NOT ${during(surge)}`)} AS around,
     min(${minuteInside}) AS first_ms, max(${minuteInside}) AS last_ms
-  ${fromRequests(context, filterFor(baselines, problem, [], widen(surge, AROUND_MS)))} GROUP BY 1
-) AS sources ORDER BY inside DESC, value NULLS LAST LIMIT 1`);
+  ${fromRequests(context, around)} GROUP BY 1
+) AS sources ORDER BY inside DESC, value NULLS LAST LIMIT 1`,
+    );
     if (!top || top.value === null) continue;
     const { requests, expected } = surge.facts;
     const baselineShare = top.around / (top.all_around + 1);
