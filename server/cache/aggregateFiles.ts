@@ -1,8 +1,9 @@
-import { chmodSync, readFileSync, statSync } from 'node:fs';
+import { type Stats, chmodSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { MINUTE_MS } from '../../common/time';
 import { crc32 } from '../formats/crc32';
 import { cacheFailure, fileAgeMs, namesIn, tryRemove } from './cacheFolder';
+import { isSinceRestart } from './checksum';
 import { formatFileStamp } from './records';
 import { renamePatiently } from './rename';
 
@@ -34,17 +35,17 @@ export function measureAggregates(folder: string): Map<string, number> {
   return bytes;
 }
 
-/** Its size and its CRC-32. Each command checks all aggregates, which are small, so this has to be quick. */
-function checksumOf(path: string): string {
-  const bytes = readFileSync(path);
-  return [bytes.length, crc32(bytes)].map((number) => number.toString(16).padStart(8, '0')).join('');
-}
+const toHex = (number: number): string => (number >>> 0).toString(16).padStart(8, '0');
+
+/** What shows that a file was not touched, and survives renaming it. */
+const stampOf = ({ size, mtimeMs }: Stats): string => toHex(size) + toHex(mtimeMs);
+const checksumOf = (path: string): string => toHex(crc32(readFileSync(path)));
 
 const prefixOfVersions = ({ segment, name }: AggregateId): string => `${basename(segment, '.parquet')}.${name}-`;
 
-/** Aggregates are stored beside their segment, as `SEGMENT.NAME-KEY-CHECKSUM.parquet`, and go when it goes. */
+/** Aggregates are stored beside their segment, as `SEGMENT.NAME-KEY-{STAMP}{CHECKSUM}.parquet`, and go when it goes. */
 export class AggregateFiles {
-  /** The stamps of the files whose checksums are known to hold. */
+  /** The stamps of the files that are known to be sound. */
   private readonly sound = new Map<string, string>();
   private readonly written = new Set<string>();
 
@@ -63,7 +64,10 @@ export class AggregateFiles {
   add(id: AggregateId, draft: string): string {
     const folder = dirname(id.segment);
     try {
-      const path = join(folder, `${prefixOfVersions(id)}${id.key}-${checksumOf(draft)}.parquet`);
+      const path = join(
+        folder,
+        `${prefixOfVersions(id)}${id.key}-${stampOf(statSync(draft))}${checksumOf(draft)}.parquet`,
+      );
       this.makeRoom(folder, id);
       chmodSync(draft, 0o600);
       renamePatiently(draft, path);
@@ -84,9 +88,10 @@ export class AggregateFiles {
   private isSound(path: string): boolean {
     if (this.isUnchanged(path)) return true;
     try {
-      const stamp = formatFileStamp(statSync(path));
-      if (!path.endsWith(`-${checksumOf(path)}.parquet`)) throw new Error('damaged');
-      this.sound.set(path, stamp);
+      const stats = statSync(path);
+      const isAsWritten = basename(path).includes(`-${stampOf(stats)}`) && isSinceRestart(stats.mtimeMs);
+      if (!isAsWritten && !path.endsWith(`${checksumOf(path)}.parquet`)) throw new Error('damaged');
+      this.sound.set(path, formatFileStamp(stats));
       return true;
     } catch {
       tryRemove(path);

@@ -1,5 +1,4 @@
 import { statSync } from 'node:fs';
-import { uptime } from 'node:os';
 import { join } from 'node:path';
 import { sum } from '../../common/statistics';
 import { DAY_MS } from '../../common/time';
@@ -16,7 +15,7 @@ import {
   tryRemove,
 } from './cacheFolder';
 import { type CacheIndex, INDEX_FILE, readIndex, listSegments, writeIndex } from './cacheIndex';
-import { checksumOfFile } from './checksum';
+import { checksumOfFile, isSinceRestart } from './checksum';
 import { type FileRecord, type Segment, formatFileStamp } from './records';
 import { SAVED_FILES } from './savedFiles';
 
@@ -97,14 +96,14 @@ export class Cache {
     removeOldStores(this.root, UNUSED_FOR_MS);
   }
 
-  /** Hashes a segment again only when it was touched, or after a restart, which may have lost writes. */
+  /** Hashes a segment again only when it was touched, or after a restart. */
   private async isSound(name: string): Promise<boolean> {
     const segment = this.index.segments.get(name);
     if (!segment) return false;
     const path = join(this.folder, name);
     try {
       const stamp = formatFileStamp(statSync(path));
-      if (stamp === segment.stamp && segment.verified > Date.now() - uptime() * 1000) return true;
+      if (stamp === segment.stamp && isSinceRestart(segment.verified)) return true;
       if ((await checksumOfFile(path)) !== segment.checksum) return false;
       this.changedSegments.set(name, { ...segment, stamp, verified: Date.now() });
       return true;

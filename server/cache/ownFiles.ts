@@ -5,8 +5,8 @@ import { basename, dirname, join, relative } from 'node:path';
 const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 /** The id of a process, and a random part. */
 const OWNER = '\\d+-[0-9a-f]{10}';
-/** A name, a key and a checksum. */
-const AGGREGATE = '\\.[A-Za-z]+(-[0-9a-f]{16}){2}';
+/** A name, a key, and a checksum that may have a stamp before it. */
+const AGGREGATE = '\\.[A-Za-z]+(-[0-9a-f]{16}){2}([0-9a-f]{8})?';
 export const newOwnerName = (): string => `${process.pid}-${randomBytes(5).toString('hex')}`;
 
 const matchAny = (...names: string[]): RegExp => new RegExp(`^(${names.join('|')})$`);

@@ -4,7 +4,7 @@ import { allRows } from '../../common/resultSet';
 import { isoTime } from '../../common/time';
 import { type Label, requestKeySql } from '../sql/labels';
 import { MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
-import { aggregate, selectAll } from './aggregates';
+import { aggregate, quickSum, selectAll } from './aggregates';
 import { type ReportContext, loggedColumns, quickClientSql } from './context';
 
 /** A browser that misses a few pictures is not a scanner; the smallest real scans try about this many addresses. */
@@ -59,7 +59,7 @@ interface Suspect {
 }
 
 /** The columns of `Suspect`, from the aggregate `clients` when it is grouped by client. */
-const SUSPECT = 'client, CASE WHEN sum(undated) = 0 THEN min(first_ms) END AS first_ms, max(last_ms) AS last_ms';
+const SUSPECT = 'client, CASE WHEN max(undated) = 0 THEN min(first_ms) END AS first_ms, max(last_ms) AS last_ms';
 
 function findPeriod(suspects: Suspect[]): FilterPeriod {
   let [first, last] = [Infinity, -Infinity];
@@ -124,13 +124,10 @@ async function monitors(context: Context): Promise<string[]> {
   const maxResources = `CASE WHEN ${isLocal} THEN ${MAX_LOCALLY_POLLED_RESOURCES} ELSE ${MAX_POLLED_RESOURCES} END`;
   // The first two polls of a resource have no pause to be compared with, which matters if there are many resources.
   const judged = `CASE WHEN ${isLocal} THEN polls - 2 * resources ELSE polls END`;
-  const clients = await aggregateAll(context, 'clients');
-  // Most clients asked for too many resources in each segment, and need not be added up.
-  const candidates = `SELECT client FROM ${clients} AS clients WHERE bit_count(resource_bits) <= ${maxResources} GROUP BY 1 HAVING sum(requests) >= ${MIN_POLLS}`;
   return among(
     context,
-    `SELECT ${SUSPECT} FROM ${clients} AS clients WHERE client IN (${candidates})
-GROUP BY client HAVING bit_count(bit_or(resource_bits)) <= ${maxResources}`,
+    `SELECT ${SUSPECT} FROM ${await aggregateAll(context, 'clients')} AS clients
+GROUP BY client HAVING ${quickSum('requests')} >= ${MIN_POLLS} AND bit_count(bit_or(resource_bits)) <= ${maxResources}`,
     (isSuspect) => `SELECT client FROM (
 SELECT client, count(*) AS polls, count(DISTINCT resource) AS resources, sum(on_time) AS on_time FROM (
   SELECT client, resource, CASE WHEN pause >= ${MIN_INTERVAL_MS} AND (${isAsLong(1)} OR ${isAsLong(2)}) THEN 1 ELSE 0 END AS on_time

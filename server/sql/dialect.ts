@@ -45,8 +45,12 @@ export const escapePattern = (text: string): string => text.replace(/[\\^$.*+?()
 /** Well below the size at which RE2 refuses a pattern. */
 const MAX_PATTERN_LENGTH = 150_000;
 
+/** A longer list is slower to search than a pattern. */
+const MAX_LIST_LENGTH = 24;
+
 /** Not `IN`, which becomes a join that stays in the plan. A pattern is four times faster than a cast, where it fits. */
 function duckIsOneOf(sql: string, values: string[]): string {
+  if (values.length <= MAX_LIST_LENGTH) return `list_contains([${values.map(duckText).join(', ')}], ${sql})`;
   // Neither a pattern's match nor an enum can be these.
   const isOdd = (value: string): boolean => value === '' || value.includes('\0');
   if (values.some(isOdd)) {

@@ -52,7 +52,10 @@ async function detectAll(question: Question): Promise<{ baselines: Baselines; an
   const detect = async (kind: Kind): Promise<Anomaly[]> => {
     // Some kinds compute at length before they wait for anything, so the statements of those before them start first.
     await setImmediate();
-    return (await kind.detect(baselines)).map((found) => ({ ...found, kind }));
+    const detected = await kind.detect(baselines);
+    // Measuring them needs this label, and here it fills the gaps between the other kinds' statements.
+    if (detected.length > 0) await question.context.labels('bot');
+    return detected.map((found) => ({ ...found, kind }));
   };
   // Without a period, the verdict reads the same aggregates as the detectors.
   const [byKind] = await allDone([

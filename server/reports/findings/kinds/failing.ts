@@ -1,4 +1,5 @@
 import { equals } from '../../../../common/protocol/filter';
+import { allDone } from '../../../../common/queue';
 import { maxBy } from '../../../../common/statistics';
 import { toConditions, nameRoutes } from '../cause';
 import { explainErrors, findReferrer } from '../explainErrors';
@@ -14,8 +15,8 @@ export const failing: Kind<FailingRoute, undefined> = {
   category: 'broken',
 
   async detect(baselines) {
-    const routes = [...(await findFaultyRoutes(baselines)), ...(await findRefusingRoutes(baselines))];
-    return routes.map((facts) => {
+    const routes = await allDone([findFaultyRoutes(baselines), findRefusingRoutes(baselines)]);
+    return routes.flat().map((facts) => {
       const { site, route, from, to, hits, clients, code } = facts;
       return {
         site,

@@ -22,12 +22,13 @@ interface Evidence {
   /** The client that tried most paths. */
   client: string | null;
   paths: number;
-  /** What answered 200 to scanners and to hardly anyone else. */
-  found: { resource: string; resources: number }[];
 }
 
+/** What answered 200 to scanners and to hardly anyone else. */
+type Served = { resource: string; resources: number }[];
+
 /** All probes in one finding: those of scanners, and those that many addresses send for the same few files. */
-export const scan: Kind<undefined, Evidence> = {
+export const scan: Kind<Served, Evidence> = {
   id: 'scan',
   title: 'Scanners',
   category: 'scan',
@@ -47,7 +48,7 @@ WHERE failure = 'probe' OR failure <> 'server' AND ${await hasLabelSql(baselines
         to: last_ms + MINUTE_MS,
         harm: scoreHarm('probed', probes, 1),
         isStanding: true,
-        facts: undefined,
+        facts: await findServed(baselines),
       },
     ];
   },
@@ -56,7 +57,7 @@ WHERE failure = 'probe' OR failure <> 'server' AND ${await hasLabelSql(baselines
     const { context } = baselines;
     const symptom = [equals('failure', 'probe')];
     const probes = filterFor(baselines, problem, symptom);
-    const [worst] = await context.rowsDuring<Omit<Evidence, 'found'>>(
+    const [worst] = await context.rowsDuring<Evidence>(
       probes,
       `SELECT ${CLIENT} AS client, count(DISTINCT cs_uri_stem) AS paths
 ${fromRequests(context, probes)} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`,
@@ -66,12 +67,13 @@ ${fromRequests(context, probes)} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`,
       worst.client !== null && worst.paths >= MIN_PATHS
         ? { field: clientField(baselines), values: [worst.client] }
         : undefined;
-    return { cause, scope: [], symptom, evidence: { ...worst, found: await findServed(baselines) } };
+    return { cause, scope: [], symptom, evidence: worst };
   },
 
   harm: ({ count }) => scoreHarm('probed', count, 1),
 
-  async explain(_, { evidence: { found } }) {
+  async explain(_, { problem }) {
+    const found = problem.anomalies[0].facts;
     if (found.length === 0)
       return {
         why: ['The scanners got 200 only for what other visitors ask for too.'],
@@ -94,7 +96,7 @@ ${fromRequests(context, probes)} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1`,
 };
 
 /** Each step narrows the next, and most scanners get nothing, so that the requests are seldom read. */
-async function findServed(baselines: Baselines): Promise<Evidence['found']> {
+async function findServed(baselines: Baselines): Promise<Served> {
   const { context, filter, tables } = baselines;
   const { dialect } = context;
   const listDistinct = async (column: string, from: string): Promise<string[]> =>
