@@ -2,10 +2,10 @@ import { type Condition, equals } from '../../../common/protocol/filter';
 import { groupBy, sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
 import { describeAgent } from '../../formats/meanings/agents';
-import { isForwarded, isLogged } from '../context';
+import { COUNT, isForwarded, isLogged } from '../context';
 import { fieldSql } from '../fields';
 import { conditionsSql, fromRequests } from '../where';
-import { countWhere, startSql } from '../aggregates';
+import { countWhere, startSql, total } from '../aggregates';
 import type { Baselines } from './baselines';
 import type { Cause, Problem } from './kind';
 import { filterFor, visitorSql } from './measure';
@@ -159,25 +159,35 @@ async function readGroups(
   );
   const valueSql = (field: string): string =>
     field === 'country' ? field : fieldSql(context, field === 'client' ? clientField(baselines) : field).sql;
-  const select = (
-    field: string,
-    value: string,
-    limit: number,
-  ): string => `(SELECT '${field}' AS field, ${value} AS value,
-  ${countWhere('true')} AS requests, ${countWhere('is_hit')} AS hits, ${countWhere('is_exposed')} AS exposed,
-  ${field === 'all' ? 'count(DISTINCT visitor) AS clients, count(DISTINCT CASE WHEN is_hit THEN visitor END)' : '0 AS clients, 0'} AS hit_clients,
-  ${isPage({ field }) ? 'CASE WHEN min(stem) = max(stem) THEN min(stem) END' : 'NULL'} AS resource
-FROM compared WHERE ${value} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${limit})`;
+  const isHit = `coalesce(${conditionsSql(context, filter, symptom)}, false)`;
+  const cell = `${valueSql('route')} AS own_route, ${startSql(context, MINUTE_MS)} AS minute_ms`;
+  // A route's resources are counted with it, which shows whether it has only one.
+  const sets = [
+    fields.filter((field) => isPage({ field })),
+    ...fields.filter((field) => !isPage({ field })).map((field) => [field]),
+  ]
+    .filter((set) => set.length > 0)
+    .map((set) => `(${set.map((field) => `by_${field}`).join(', ')}), `);
+  const sums = ['requests', 'hits', 'exposed'].map((column) => `${total(column)} AS ${column}`).join(', ');
+  const select = (field: string): string => `(SELECT '${field}', by_${field} AS value, ${sums}, 0, 0,
+  ${isPage({ field }) ? 'CASE WHEN min(by_resource) = max(by_resource) THEN min(by_resource) END' : 'NULL'}
+FROM counted WHERE by_${field} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${SUSPECTS[field].maxValues})`;
+  // One pass counts by every field, so that the requests are never held in memory.
   const rows = await context.rowsDuring<Group>(
     filter,
-    `WITH judged AS (
-  SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}'all' AS by_all, weight, cs_uri_stem AS stem, ${valueSql('route')} AS own_route,
-    ${visitorSql(baselines)} AS visitor, ${startSql(context, MINUTE_MS)} AS minute_ms, coalesce(${conditionsSql(context, filter, symptom)}, false) AS is_hit
-  ${fromRequests(context, filter)}
-), compared AS (
-  SELECT * FROM judged LEFT JOIN (SELECT DISTINCT own_route, minute_ms, true AS is_exposed FROM judged WHERE is_hit) AS cells USING (own_route, minute_ms)
+    `WITH counted AS (
+  SELECT ${fields.map((field) => `by_${field}, `).join('')}visitor, grouping(visitor) = 0 AS is_by_visitor, max(is_hit) AS has_hits,
+    ${COUNT} AS requests, ${countWhere('is_hit')} AS hits, ${countWhere('is_exposed')} AS exposed
+  FROM (
+    SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}${visitorSql(baselines)} AS visitor, weight, ${cell}, ${isHit} AS is_hit
+    ${fromRequests(context, filter)}
+  ) AS judged
+  LEFT JOIN (SELECT DISTINCT ${cell}, true AS is_exposed ${fromRequests(context, filter, conditionsSql(context, filter, symptom))}) AS cells USING (own_route, minute_ms)
+  GROUP BY GROUPING SETS (${sets.join('')}(visitor))
 )
-${[select('all', 'by_all', 1), ...fields.map((field) => select(field, `by_${field}`, SUSPECTS[field].maxValues))].join('\nUNION ALL ')}`,
+SELECT 'all' AS field, 'all' AS value, ${sums}, count(visitor) AS clients, count(CASE WHEN has_hits THEN visitor END) AS hit_clients, NULL AS resource
+FROM counted WHERE is_by_visitor HAVING count(*) > 0
+${fields.map((field) => `UNION ALL ${select(field)}`).join('\n')}`,
   );
   rows.sort((a, b) => b.hits - a.hits || (a.value < b.value ? -1 : 1));
   return groupBy(rows, ({ field }) => field);

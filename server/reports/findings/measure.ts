@@ -5,7 +5,7 @@ import { COUNT } from '../context';
 import { fieldSql, labelSql } from '../fields';
 import { statsOfTimesSql } from '../timeStats';
 import { fromRequests } from '../where';
-import { countWhere } from '../aggregates';
+import { countWhere, total } from '../aggregates';
 import { type Baselines, minutesOf } from './baselines';
 import type { Counts, Measured, Problem, Selection } from './kind';
 import type { Span } from './spans';
@@ -40,22 +40,26 @@ export async function measure(baselines: Baselines, problem: Problem, selection:
   const { context } = baselines;
   const { cause, scope, symptom, evidence, period = problem } = selection;
   const filter = filterFor(baselines, problem, [...scope, ...symptom], period);
-  const visitor = visitorSql(baselines);
-  const withAgent = `(coalesce(${visitor}, '') || ' ' || coalesce(cs_user_agent, ''))`;
-  const times = `(SELECT latency AS time_taken, ${COUNT} AS n FROM hit GROUP BY 1) AS times`;
+  const withAgent = "(coalesce(visitor, '') || ' ' || coalesce(cs_user_agent, ''))";
+  const times = '(SELECT latency AS time_taken, n FROM counted WHERE is_by_latency) AS times';
   const inScope = fromRequests(context, filterFor(baselines, problem, scope, period), `NOT ${baselines.isHandshake}`);
   const [counts] = await context.rowsDuring<Counts>(
     filter,
-    `WITH hit AS (
-  SELECT weight, ${LATENCY} AS latency, ${fieldSql(context, 'static').sql} AS is_static, ${visitor} AS visitor, ${CLIENT} AS address,
-    ${withAgent} AS with_agent, ${isPersonSql(baselines)} AS is_person
-  ${fromRequests(context, filter)}
+    `WITH counted AS (
+  SELECT latency, visitor, address, cs_user_agent, grouping(latency) = 0 AS is_by_latency,
+    ${COUNT} AS n, ${countWhere('is_static')} AS static_files, max(is_person) AS has_person
+  FROM (
+    SELECT weight, ${LATENCY} AS latency, ${fieldSql(context, 'static').sql} AS is_static, ${visitorSql(baselines)} AS visitor,
+      ${CLIENT} AS address, cs_user_agent, ${isPersonSql(baselines)} AS is_person
+    ${fromRequests(context, filter)}
+  ) AS hit
+  GROUP BY GROUPING SETS ((visitor, address, cs_user_agent), (latency))
 )
 SELECT * FROM (
-  SELECT ${COUNT} AS count, ${countWhere('is_static')} AS static_files, count(DISTINCT visitor) AS clients,
-    count(DISTINCT with_agent) AS visitors, count(DISTINCT CASE WHEN is_person THEN with_agent END) AS people,
+  SELECT ${total('n')} AS count, ${total('static_files')} AS static_files, count(DISTINCT visitor) AS clients,
+    count(DISTINCT ${withAgent}) AS visitors, count(DISTINCT CASE WHEN has_person THEN ${withAgent} END) AS people,
     CASE WHEN min(visitor) = max(visitor) AND min(address) = max(address) THEN min(address) END AS client
-  FROM hit
+  FROM counted WHERE NOT is_by_latency
 ) AS counts
 CROSS JOIN (SELECT ${COUNT} AS total ${inScope}) AS in_scope
 CROSS JOIN (SELECT p50_ms FROM (${statsOfTimesSql(times, { filter, keys: {} })}) AS stats) AS median`,

@@ -1,7 +1,7 @@
 import type { Clock } from '../../../../common/clock';
 import type { Filter } from '../../../../common/protocol/filter';
 import { groupBy, maxBy, median, sum } from '../../../../common/statistics';
-import { DAY_MS, MINUTE_MS } from '../../../../common/time';
+import { DAY_MS, MINUTE_MS, isoTime } from '../../../../common/time';
 import { counted } from '../../../../common/units';
 import type { ReportContext } from '../../context';
 import { type Day, coverDays, findCoveredPeriod } from '../../coveredPeriod';
@@ -117,11 +117,14 @@ async function findFrozenStamps(
     .sort((a, b) => Number(endsDay(b.to)) - Number(endsDay(a.to)) || b.entries - a.entries || a.from - b.from)
     .slice(0, MAX_SUSPECTS);
   if (suspects.length === 0) return [];
-  const stamps =
-    await context.rows<Stamp>(`SELECT ${siteSql} AS site, file, ${context.dialect.epochMs('timestamp')} AS at_ms, count(*) AS entries,
+  const { from, to } = cover(suspects);
+  const stamps = await context.rowsDuring<Stamp>(
+    { from: isoTime(from), to: isoTime(to) },
+    `SELECT ${siteSql} AS site, file, ${context.dialect.epochMs('timestamp')} AS at_ms, count(*) AS entries,
   max(line) - min(line) + 1 - count(*) AS skipped_lines, count(DISTINCT c_ip) AS clients, count(*) FILTER (WHERE time_taken >= ${HANG_MS}) AS waited
 ${fromEntries(context, { source: filter.source, conditions: [] }, "source = 'logs'", `(${suspects.map(during).join(' OR ')})`)}
-GROUP BY 1, 2, 3 HAVING count(*) >= ${MIN_FROZEN_LINES} ORDER BY 3, 2, 1`);
+GROUP BY 1, 2, 3 HAVING count(*) >= ${MIN_FROZEN_LINES} ORDER BY 3, 2, 1`,
+  );
   return stamps.filter(({ site, at_ms, entries, skipped_lines, clients, waited }) => {
     const minute = suspects.find((suspect) => suspect.site === site && suspect.from === minuteAt(at_ms).from);
     if (!minute || entries < MIN_SHARE_OF_MINUTE * minute.entries || waited * 2 >= entries) return false;

@@ -28,7 +28,7 @@ export const faultBurst: Kind<Episode, Cause[]> = {
   category: 'errors',
   detect: async (baselines) => (await findFaultEpisodes(baselines)).map((episode) => toAnomaly(episode, 'failed')),
   // Health probes are repeated more quickly while they fail, which is no surge worth a word.
-  absorbs: (own, other) => isFailedStart({ anomalies: [own] }) && other.isMinor === true && overlap(own, other),
+  absorbs: (own, other) => other.isMinor === true && overlap(own, other) && isFailedStart({ anomalies: [own] }),
   async select(baselines, problem) {
     const symptom = [equals('failure', 'server')];
     // No page is to blame for that, even if a monitor's is the only one that was asked for.
