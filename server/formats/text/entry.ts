@@ -1,4 +1,3 @@
-import { LIMITS } from '../../../common/limits';
 import { YEAR_LAST, parseDate, parseDateTime, parseTime, readClock } from '../../../common/time';
 import { TimestampReader } from '../timestampReader';
 import type { ReadOptions } from '../options';
@@ -16,7 +15,7 @@ import { Values } from './values';
 export class Entry {
   readonly values = new Values();
   /** By field position; NaN where absent. A duration is in milliseconds. */
-  readonly numbers = new Float64Array(LIMITS.fields);
+  readonly numbers = this.values.numbers;
   /** UTC milliseconds; NaN when the log does not say. */
   timestamp = NaN;
   /** The extra fields of an NCSA line. */

@@ -57,6 +57,8 @@ export interface Layout {
   client: number;
   duration: number;
   integers: number[];
+  /** The custom fields that may hold the client's address. */
+  clientCandidates?: Field[];
   /** The position of a field that is read as X-Forwarded-For although it has another name. */
   forwarded?: number;
   /** What was assumed to read this layout, in words for the user. */
@@ -69,10 +71,12 @@ export const NATIVE_FIELDS =
 
 /** The columns of `requests` that entries of this layout fill. */
 export function filledColumns({ fields, unfilled, forwarded }: Layout): string[] {
-  const columns = fields.flatMap(({ column, kind }) => {
-    if (unfilled?.includes(column)) return [];
-    if (kind === 'uri') return [column, 'cs_uri_stem', 'cs_uri_query'];
-    return kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column;
-  });
+  const columns: string[] = [];
+  // This runs for each file, and `flatMap` takes several times as long.
+  for (const { column, kind } of fields) {
+    if (unfilled?.includes(column)) continue;
+    columns.push(kind === 'date' || kind === 'time' || kind === 'datetime' ? 'timestamp' : column);
+    if (kind === 'uri') columns.push('cs_uri_stem', 'cs_uri_query');
+  }
   return forwarded === undefined ? columns : [...columns, FORWARDED_COLUMN];
 }

@@ -62,7 +62,8 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
   const namedUnit = syntax === 'ncsa' ? findWrittenUnit(extraFields) : fields[duration]?.unit;
   const loggedUnit = logFormat?.isUnitOpen ? undefined : isNcsa ? namedUnit : (namedUnit ?? producer.unit);
   const guessedUnit = fields[duration]?.unit ?? (sampled?.isInSeconds ? 's' : 'ms');
-  const candidates = syntax === 'w3c' ? listClientCandidates(fields) : [];
+  const clientCandidates = listClientCandidates(fields);
+  const candidates = syntax === 'w3c' ? clientCandidates : [];
   const client =
     candidates.find(isNamedLikeClient) ?? candidates.find(({ column }) => column === sampled?.clientColumn);
   const layout: Layout = {
@@ -87,6 +88,7 @@ function buildLayout(source: LayoutSource, options: ReadOptions): Layout {
     client: isNcsa ? -1 : at('c_ip'),
     duration,
     integers: fields.flatMap((field, index) => (field.kind === 'integer' ? [index] : [])),
+    clientCandidates,
     forwarded: client && fields.indexOf(client),
     notices: [],
   };

@@ -1,5 +1,4 @@
 import { looksLikeSeconds } from '../durations';
-import { listClientCandidates } from '../forwarding';
 import { lineEnd } from '../lines';
 import { isPrivate } from '../meanings/addresses';
 import { readText } from './entryValues';
@@ -35,7 +34,7 @@ export function sampleEntries(head: Buffer, parser: LineParser): Sampled | undef
   if (!layout) return undefined;
   const service = findService(rows);
   const isInSeconds = lacksUnit(layout) && looksLikeSeconds(rows.flatMap((row) => row.time_taken ?? []));
-  const client = listClientCandidates(layout.fields).find(({ column }) => holdsClients(rows, column));
+  const client = layout.clientCandidates?.find(({ column }) => holdsClients(rows, column));
   if (!service && !isInSeconds && !client) return undefined;
   return { service: service && { name: service, fields }, isInSeconds, clientColumn: client?.column };
 }
@@ -46,7 +45,7 @@ const lacksUnit = ({ syntax, duration, producer }: Layout): boolean =>
 /** For most logs, the first entry shows that no more need to be read. */
 function hasOpenQuestion(layout: Layout, method = ''): boolean {
   if (!layout.isRequestLog || layout.table) return false;
-  return !HTTP_METHOD.test(method) || lacksUnit(layout) || listClientCandidates(layout.fields).length > 0;
+  return !HTTP_METHOD.test(method) || lacksUnit(layout) || Boolean(layout.clientCandidates?.length);
 }
 
 function findService(rows: Row[]): keyof typeof COMMANDS | undefined {

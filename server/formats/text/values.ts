@@ -11,13 +11,15 @@ export class Values {
   view: DataView = NO_VIEW;
   count = 0;
   /** One allocation, as each small file makes a few of these. */
-  private readonly memory = new ArrayBuffer(LIMITS.fields * 9);
+  private readonly memory = new ArrayBuffer(LIMITS.fields * 17);
+  /** By field position, for those that were parsed as numbers. */
+  readonly numbers = new Float64Array(this.memory, LIMITS.fields * 9);
   /** Without any quotes around the value. */
   readonly starts = new Int32Array(this.memory, 0, LIMITS.fields);
   readonly ends = new Int32Array(this.memory, LIMITS.fields * 4, LIMITS.fields);
   /** Whether some value holds a quote written as `""` or `\"`. */
   hasEscapes = false;
-  private readonly escaped = new Uint8Array(this.memory, LIMITS.fields * 8);
+  private readonly escaped = new Uint8Array(this.memory, LIMITS.fields * 8, LIMITS.fields);
 
   use(bytes: Buffer): void {
     if (bytes === this.bytes) return;
