@@ -98,3 +98,9 @@ export function sharedDataView(bytes: Buffer): DataView {
   if (viewed?.bytes !== bytes) viewed = { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
   return viewed.view;
 }
+
+/** Where a line's text begins. Files that were joined have a byte order mark in the middle too. */
+export const afterByteOrderMark = (bytes: Buffer, start: number, end: number): number =>
+  bytes[start] === 0xef && end - start >= 3 && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf
+    ? start + 3
+    : start;

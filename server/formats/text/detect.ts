@@ -15,6 +15,8 @@ import { sampleEntries } from './sample';
 
 /** So many entries make a file a log, whatever else it holds. */
 const ENOUGH_ENTRIES = 5;
+/** Most logs begin with this, and need no survey. */
+const IIS_START = '#Software: Microsoft Internet';
 
 /** Looks for a header, or for lines of a known layout. `tail` and `name` help to detect the order of day and month. */
 export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer, name = ''): FileProperties | undefined {
@@ -43,6 +45,7 @@ function surveyLines(
   options: ReadOptions,
   state: ParserState,
 ): { isLog: boolean; isConsole?: boolean; layout?: Layout } {
+  if (lines.toString('latin1', 0, IIS_START.length) === IIS_START) return { isLog: true };
   const parser = new LineParser(options, state);
   let [entries, others, isConsole] = [0, 0, false];
   let layout: Layout | undefined;

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../common/limits';
-import { LF, PADDING, afterPadding } from '../lines';
+import { LF, PADDING, afterByteOrderMark, afterPadding } from '../lines';
 import type { ReadOptions } from '../options';
 import { LINE_TOO_LONG, type LineKind, type Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
@@ -116,7 +116,7 @@ export class LineParser {
     values.count = 0;
     this.problem = this.row = undefined;
     this.layout = this.currentLayout;
-    if (bytes[start] === 0xef && end - start >= 3 && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
+    start = afterByteOrderMark(bytes, start, end);
     let first = start;
     while (first < end && isFiller(bytes[first])) first++;
     if (first === end) return 'blank';

@@ -1,5 +1,7 @@
 import { crc32 } from '../../formats/crc32';
-import { LF } from '../../formats/lines';
+import { LF, afterByteOrderMark } from '../../formats/lines';
+
+const HASH = 0x23;
 
 /** Each is four times the last, so a short log has a checksum over a good part of it, and a long one only a few. */
 const PIECE_BYTES = [0, 16, 64, 256, 1024, 4096];
@@ -15,7 +17,7 @@ export function checksumOpening(head: Buffer): number[] {
 function headerLength(head: Buffer): number {
   for (let start = 0; ;) {
     const end = head.indexOf(LF, start) + 1;
-    if (end === 0 || !/^(\xef\xbb\xbf)?#/.test(head.toString('latin1', start, start + 4))) return start;
+    if (end === 0 || head[afterByteOrderMark(head, start, end)] !== HASH) return start;
     start = end;
   }
 }
