@@ -2,7 +2,7 @@ import type { Filter, SessionKey } from '../../common/protocol/filter';
 import type { ReportArguments, ReportResult, RowOf } from '../../common/protocol/reports';
 import { PRIVATE_ADDRESS } from '../formats/meanings/addresses';
 import type { NumberedRows } from '../output/numberedRows';
-import { type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
+import { COUNT, type ReportContext, isForwarded, orderClause, pageSql, queryPage } from './context';
 import { groupSql, shownSql } from './fields';
 import {
   type SessionOptions,
@@ -48,8 +48,13 @@ ${orderClause(dialect, [...DEFAULT_ORDER, 'timestamp', 'file', 'line'])}`;
 
 /** The names of more clients would take too much memory. */
 const MAX_NUMBERED_CLIENTS = 200_000;
+/** A start and a client's number are sorted as one number, since keys of up to 16 bytes are a third quicker. */
+const CLIENT_BITS = 18;
+/** Starts fit up to this far from 1970, which is the year 3084. It stands for an absent start. */
+const NO_START = 2 ** (63 - CLIENT_BITS) - 1;
+const MAX_COUNT = 2 ** 31 - 1;
 
-/** All rows of `sessionListSql` as numbers, in DuckDB's own SQL. It is undefined if there are very many clients. */
+/** All rows of `sessionListSql` as numbers, in DuckDB's own SQL. It is undefined if the clients, times or counts do not fit. */
 export async function numberSessions(
   context: ReportContext,
   options: SessionOptions,
@@ -62,12 +67,19 @@ export async function numberSessions(
   GROUP BY ${groupSql(client)} LIMIT ${MAX_NUMBERED_CLIENTS + 1}
 )`,
   );
-  const [{ count }] = await context.rows<{ count: number }>(`SELECT count(*) AS count FROM ${clients}`);
-  if (count > MAX_NUMBERED_CLIENTS) return undefined;
+  const [{ fits }] = await context.rows<{
+    fits: boolean;
+  }>(`SELECT (SELECT count(*) FROM ${clients}) <= ${MAX_NUMBERED_CLIENTS}
+  AND coalesce(max(abs(epoch_ms(timestamp))), 0) < ${NO_START} AND ${COUNT} <= ${MAX_COUNT} AS fits FROM requests`);
+  if (!fits) return undefined;
+  const start = `nullif(place >> ${CLIENT_BITS}, ${NO_START})`;
   const columns = [
-    { name: 'client', type: 'text', sql: 'client' },
-    ...['start', 'end'].map((name) => ({ name, type: 'time', sql: `epoch_ms("${name}")` }) as const),
-    ...['count', 'errors', 'duration_s'].map((name) => ({ name, type: 'number', sql: name }) as const),
+    { name: 'client', type: 'text', sql: `place & ${2 ** CLIENT_BITS - 1}` },
+    { name: 'start', type: 'time', sql: start },
+    { name: 'end', type: 'time', sql: `${start} + duration_ms` },
+    { name: 'count', type: 'number', sql: 'requests' },
+    { name: 'errors', type: 'number', sql: 'errors' },
+    { name: 'duration_s', type: 'number', sql: 'duration_ms / 1000' },
   ] as const;
   const list = columns.map(({ sql }) => `coalesce(CAST(${sql} AS DOUBLE), 'NaN')`);
   const all = await quickSessionsSql(context, { ...options, clientNumbers: clients });
@@ -77,7 +89,11 @@ export async function numberSessions(
       (await context.rows<{ client: string }>(`SELECT client FROM ${clients} ORDER BY number`)).map(
         (row) => row.client,
       ),
-    sql: `SELECT ${list.join(', ')} FROM (${all})${orderClause(context.dialect, DEFAULT_ORDER)}`,
+    sql: `SELECT ${list.join(', ')} FROM (
+  SELECT coalesce(epoch_ms(start), ${NO_START}) * ${2 ** CLIENT_BITS} + client AS place, epoch_ms("end") - epoch_ms(start) AS duration_ms,
+    CAST(count AS INTEGER) AS requests, CAST(errors AS INTEGER) AS errors
+  FROM (${all}) ORDER BY requests DESC, place
+)`,
   };
 }
 

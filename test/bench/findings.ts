@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { appendFileSync, cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { DAY, MINUTE, SECOND, START, w3cHeader, w3cTime, writeBenchmarkLogs } from '../generator';
+import { DAY, HOUR, MINUTE, SECOND, START, w3cHeader, w3cTime, writeBenchmarkLogs } from '../generator';
 import { RUNS, type Run, WORK, cold, iislog, letFilesAge, race, ratioRow, row } from './measure';
 import { duckdb } from './peers';
 
@@ -10,12 +10,14 @@ const MAX_MB = 400;
 const afterLoad = (folder: string) => (cold('slowest', folder), iislog('findings', folder));
 const kinds = ({ stdout }: Run) => JSON.parse(stdout).map((finding: any) => finding.kind);
 
-const line = (moment: number, client: string, resource: string, status = 200) =>
-  `${w3cTime(moment)} 10.0.0.1 GET ${resource} - 443 - ${client} Agent - ${status} 0 0 40\r\n`;
+const line = (moment: number, client: string, resource: string, status = 200, ms = 40) =>
+  `${w3cTime(moment)} 10.0.0.1 GET ${resource} - 443 - ${client} Agent - ${status} 0 0 ${ms}\r\n`;
+const series = (count: number, make: (index: number) => string) => Array.from({ length: count }, (_, at) => make(at));
 const writeLog = (file: string, lines: string[]) =>
   writeFileSync(file, `${w3cHeader(START).join('\r\n')}\r\n${lines.join('')}`);
 
-function raceFindings(folder: string, title: string): Run[] {
+function raceFindings(folder: string, title: string, hasTargets = true): Run[] {
+  const target = (ratio: number) => (hasTargets ? ratio : undefined);
   const last = path.join(folder, readdirSync(folder).sort().at(-1)!);
   const tail = `${readFileSync(last, 'latin1').split('\r\n').slice(-101, -1).join('\r\n')}\r\n`;
   const { empty, copy, loaded, appended, scan } = race({
@@ -25,10 +27,31 @@ function raceFindings(folder: string, title: string): Run[] {
     appended: () => (appendFileSync(last, tail), iislog('findings', folder)),
     scan: () => duckdb('scan', folder),
   });
-  ratioRow(`${title}, empty cache`, empty, 'DuckDB copying to Parquet', copy, 1);
-  ratioRow(`${title}, after another report loaded the logs`, loaded, 'DuckDB scanning the logs', scan, 1);
-  ratioRow(`${title}, after 100 lines were appended`, appended, 'DuckDB scanning the logs', scan, 0.6);
+  ratioRow(`${title}, empty cache`, empty, 'DuckDB copying to Parquet', copy, target(1));
+  ratioRow(`${title}, after another report loaded the logs`, loaded, 'DuckDB scanning the logs', scan, target(1));
+  ratioRow(`${title}, after 100 lines were appended`, appended, 'DuckDB scanning the logs', scan, target(0.6));
   return [empty, loaded, appended];
+}
+
+/** Real sites have dozens of findings, and many of them last for days. */
+function manyIncidents(): string[] {
+  const visitor = (at: number) => `198.51.100.${(at * at) % 199}`;
+  return Array.from({ length: 8 }, (_, index) => {
+    const [name, begin] = [String.fromCharCode(97 + index), START + (2 + index * 11 + (index % 3)) * HOUR];
+    const steadily = (count: number, page: string, status?: number, ms?: number) =>
+      series(count, (at) => line(START + ((4 * DAY) / count) * at, visitor(at), page, status, ms));
+    const atOnce = (from: number, page: string, status: number, ms?: number) =>
+      series(300 + 50 * index, (at) => line(from + at * SECOND, visitor(at), page, status, ms));
+    return [
+      ...[...steadily(2000, `/order-${name}`), ...atOnce(begin, `/order-${name}`, 500)],
+      ...[
+        ...steadily(2000, `/search-${name}`),
+        ...atOnce(begin + 4 * HOUR, `/search-${name}`, 200, 9000 + 2500 * index),
+      ],
+      ...steadily(200, `/report-${name}`, 500),
+      ...steadily(200, `/export-${name}`, 200, 6000),
+    ];
+  }).flat();
 }
 
 export async function findings(healthy: string): Promise<void> {
@@ -38,7 +61,6 @@ export async function findings(healthy: string): Promise<void> {
   const runs = raceFindings(folder, '`findings`');
   assert.deepEqual(runs.map(kinds), [[], [], []]);
 
-  const series = (count: number, make: (index: number) => string) => Array.from({ length: count }, (_, at) => make(at));
   writeLog(path.join(folder, 'incidents.log'), [
     ...series(4 * 1440, (at) => line(START + at * MINUTE, '192.0.2.250', '/health')),
     ...series(4 * 1440, (at) => line(START + at * MINUTE, `198.51.100.${(at * at) % 199}`, '/checkout')),
@@ -50,6 +72,13 @@ export async function findings(healthy: string): Promise<void> {
   for (const run of withIncidents) assert.deepEqual(kinds(run), ['error-burst', 'scan']);
   const peakMB = Math.max(...[...runs, ...withIncidents].map((run) => run.peakMB));
   row('Peak memory of these', `${Math.round(peakMB)} MB`, '', { text: `< ${MAX_MB} MB`, met: peakMB < MAX_MB });
+
+  writeLog(path.join(folder, 'more-incidents.log'), manyIncidents());
+  await letFilesAge();
+  const count = kinds(cold('findings', folder)).length;
+  assert.ok(count >= 20);
+  for (const run of raceFindings(folder, `The same with ${count} findings`, false))
+    assert.equal(kinds(run).length, count);
   rmSync(folder, { recursive: true });
 
   const [year, day] = [365, 1].map((files) => {

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { root } from '../../scripts/project.mjs';
@@ -18,7 +18,7 @@ export interface Run {
 }
 
 /** One whole process, from start to exit. */
-export function timed(program: string, args: string[], env: Record<string, string> = {}, isRead = true): Run {
+export function timed(program: string, args: string[], env: Record<string, string> = {}, output?: number): Run {
   const report = path.join(WORK, 'time.txt');
   const [file, ...rest] = [...(GNU_TIME ? [GNU_TIME, '-f', '%M', '-o', report] : []), program, ...args];
   const start = performance.now();
@@ -26,24 +26,34 @@ export function timed(program: string, args: string[], env: Record<string, strin
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
     env: { ...process.env, ...env },
-    stdio: ['pipe', isRead ? 'pipe' : 'ignore', 'pipe'],
+    stdio: ['pipe', output ?? 'pipe', 'pipe'],
   });
   const ms = performance.now() - start;
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${stderr}`);
   return { ms, stdout, peakMB: GNU_TIME ? Number(readFileSync(report, 'utf8')) / 1024 : NaN };
 }
 
-const runIislog = (args: string[], isRead: boolean) =>
+const runIislog = (args: string[], output?: number) =>
   timed(
     process.execPath,
     [path.join(root, 'dist/iislog.mjs'), ...args, '--format', 'json'],
     { IISLOG_CACHE_DIR: CACHE },
-    isRead,
+    output,
   );
 
-export const iislog = (...args: string[]) => runIislog(args, true);
-/** Discards the output. Collecting hundreds of megabytes here would be timed as if it were the program's work. */
-export const iislogUnread = (...args: string[]) => runIislog(args, false);
+export const iislog = (...args: string[]) => runIislog(args);
+
+/** Redirects the output to a file. Collecting hundreds of megabytes here would be timed as if it were the program's work. */
+export function iislogToFile(...args: string[]): Run {
+  const file = path.join(WORK, 'output.json');
+  const output = openSync(file, 'w');
+  try {
+    return runIislog(args, output);
+  } finally {
+    closeSync(output);
+    rmSync(file);
+  }
+}
 
 export function cold(...args: string[]): Run {
   rmSync(CACHE, { recursive: true, force: true });

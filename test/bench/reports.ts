@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { root } from '../../scripts/project.mjs';
 import { HOUR, START, w3cTime, writeBenchmarkLogs, writeFiles } from '../generator';
-import { WORK, cold, iislog, iislogUnread, letFilesAge, race, ratioRow, timed } from './measure';
+import { WORK, cold, iislog, iislogToFile, letFilesAge, race, ratioRow, timed } from './measure';
 import { duckdb } from './peers';
 
 export function warmReports(folder: string): void {
@@ -24,13 +24,19 @@ export async function loneRequests(lines: number): Promise<void> {
   const { top, peer, all, piped } = race({
     top: () => iislog('sessions', folder, '--top', '25'),
     peer: () => timed(process.execPath, [path.join(root, 'test/bench/sessions-peer.mjs'), parquet]),
-    all: () => iislogUnread('sessions', folder),
+    all: () => iislogToFile('sessions', folder),
     piped: () => iislog('sessions', folder),
   });
   const ranking = (json: string) => JSON.parse(json).map((found: any) => [found.client, found.count]);
   assert.deepEqual(ranking(top.stdout), ranking(peer.stdout));
   ratioRow('`sessions --top 25`, clients without bursts', top, "DuckDB's window query on its Parquet", peer, 1);
-  ratioRow(`Printing all ${JSON.parse(piped.stdout).length.toLocaleString('en')} of them`, all, 'the top 25', top, 2);
+  ratioRow(
+    `Printing all ${JSON.parse(piped.stdout).length.toLocaleString('en')} of them to a file`,
+    all,
+    'the top 25',
+    top,
+    2,
+  );
   ratioRow('The same, with the time that the benchmark takes to collect them', piped, 'the top 25', top);
   for (const made of [folder, parquet]) rmSync(made, { recursive: true });
 }

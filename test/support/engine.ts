@@ -36,10 +36,13 @@ export async function analyse<T>(
   paths: string[],
   cacheRoot: string,
   use: (analysis: Analysis) => Promise<T>,
-  settings: Settings = {},
+  { maskSecrets, ...settings }: Settings & { maskSecrets?: boolean } = {},
 ) {
   const script = pathToFileURL(path.join(ROOT, 'dist/reader.mjs'));
-  const analysis = await openAnalysis({ paths }, { ...(await parseEngineSettings(settings, { script })), cacheRoot });
+  const analysis = await openAnalysis(
+    { paths },
+    { ...(await parseEngineSettings(settings, { script })), cacheRoot, maskSecrets },
+  );
   try {
     return await use(analysis);
   } finally {

@@ -126,6 +126,21 @@ test.each(['ip', 'ip+agent', 'user'] as const)('all sessions by %s are the same 
   }),
 );
 
+test.each([
+  ['1000', true],
+  ['3083', true],
+  ['3085', false],
+])('sessions in the year %s are exact, or are not given as numbers', (year, isNumbered) => {
+  const lines = [`${year}-01-01 00:00:00 192.0.2.2 /`, '2024-03-01 00:00:00 192.0.2.1 /', '- - 192.0.2.3 /'];
+  return analyseFiles({ 'a.log': `#Fields: date time c-ip cs-uri-stem\n${lines.join('\n')}\n` }, (analysis) =>
+    streamResult(analysis, buildCall('sessions', {}, new Clock()), {}, async ({ sets, asNumbers }) => {
+      const [plain, numbered] = [await textOf(TEXT_FORMATS.json(sets)), await asNumbers!()];
+      expect(plain).toContain(`"start":"${year}-01-01T00:00:00Z"`);
+      expect(numbered && (await textOf(formatNumberedRows(numbered, 'json')))).toBe(isNumbered ? plain : undefined);
+    }),
+  );
+});
+
 test("Node's CRC-32 is the library's, also for no bytes", () => {
   for (const bytes of [new Uint8Array(new ArrayBuffer(0)), Buffer.from('a log')])
     expect(crc32(bytes, 4e9)).toBe(library.buf(bytes, 4e9) >>> 0);
@@ -182,7 +197,7 @@ test.each(['path', 'route'] as const)('picking the slowest by %s first gives the
   }),
 );
 
-test.each([0, 20_000])('text is found among odd values and %i others', (others) =>
+test.each([0, 100, 20_000])('text is found among odd values and %i others', (others) =>
   analyseFiles(visits(1), (analysis) =>
     analysis.use({}, async ({ dialect, rows }) => {
       const odd = ['', 'a\0b', "it's", 'a.*|b', 'a\nb', '\\Q(', 'é'];

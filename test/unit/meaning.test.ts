@@ -145,7 +145,7 @@ describe('clients', () => {
       ]);
     }));
 
-  test.each([3, 30_000])('are matched as plain text, among %i', (count) =>
+  test.each([3, 100, 30_000])('are matched as plain text, among %i', (count) =>
     analyseFiles({ 'a.log': log('cs-uri-stem', '/') }, async (analysis) => {
       const values = ["a.(b'", '[x]|y\\', ...Array.from({ length: count }, (_, index) => `2001:db8::${index}`)];
       const tried = ["a.(b'", '[x]|y\\', '2001:db8::2', "ax(b'", 'x', '2001:db8::'].map(DUCKDB_DIALECT.text);
