@@ -58,7 +58,8 @@ export class Aggregates {
   private async store(database: Database, id: AggregateId, query: string, signal?: AbortSignal): Promise<string> {
     const draft = join(database.scratch, `${randomUUID()}.parquet`);
     try {
-      const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet, COMPRESSION lz4, WRITE_BLOOM_FILTER false)`;
+      // Findings read each file a dozen times, and unpacking would take a tenth of that time.
+      const copy = `COPY (${query}) TO ${DUCKDB_DIALECT.text(draft)} (FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false)`;
       await this.statements.add(() => database.execute(copy, signal), signal);
       return this.files.add(id, draft);
     } finally {
