@@ -11,7 +11,7 @@ export interface NumberedRows {
   batches: AsyncGenerator<Float64Array[]>;
 }
 
-const [ZERO, COLON] = [0x30, 0x3a];
+const ZERO = 0x30;
 /** More than any time or number takes. */
 const MAX_NUMBER_BYTES = 40;
 const BUFFER_BYTES = 320 * 1024;
@@ -53,12 +53,13 @@ function writeWholeNumber(view: DataView, at: number, value: number): number {
 }
 
 const twoDigits = (value: number): number => ((ZERO + ((value / 10) | 0)) << 8) | (ZERO + (value % 10));
+const clock = new DataView(new TextEncoder().encode('00:00:00').buffer);
 
-function writeClock(view: DataView, at: number, seconds: number): number {
-  view.setInt32(at, (twoDigits((seconds / 3600) | 0) << 16) | (COLON << 8));
-  view.setInt32(at + 3, (twoDigits(((seconds / 60) | 0) % 60) << 16) | (COLON << 8));
-  view.setUint16(at + 6, twoDigits(seconds % 60));
-  return at + 8;
+function formatClock(second: number): number {
+  clock.setUint16(0, twoDigits((second / 3600) | 0));
+  clock.setUint16(3, twoDigits(((second / 60) | 0) % 60));
+  clock.setUint16(6, twoDigits(second % 60));
+  return clock.getFloat64(0, true);
 }
 
 /** Returns a function that formats a batch. In JSON, each row comes after a comma. */
@@ -71,8 +72,11 @@ function newFormatter(
   const keys = columns.map(({ name }, index) =>
     isJson ? `${index > 0 ? ',' : ',\n{'}${formatLineCell(name, format, true)}:` : index > 0 ? ',' : '',
   );
-  const [rowEnd, zone] = [columns.length, columns.length + 1];
-  const frame = new Pieces([...keys, ...(isJson ? ['}', 'Z"'] : ['\n', 'Z'])]);
+  const rowEnd = columns.length;
+  const frame = new Pieces([...keys, isJson ? '}' : '\n']);
+  const [zone, zoneBytes] = [Buffer.from('Z"').readUInt16BE(), isJson ? 2 : 1];
+  /** For each second of a day, its `HH:MM:SS` as one word, once it has been written. */
+  const clockTimes = new Float64Array(DAY_MS / 1000);
   const cells = new Pieces(texts.map((text) => formatLineCell(text, format, true)));
   const maxRowBytes = columns.length * (frame.longest + MAX_NUMBER_BYTES + cells.longest);
   const bytes = Buffer.alloc(Math.max(maxRowBytes, BUFFER_BYTES));
@@ -92,8 +96,12 @@ function newFormatter(
       day.piece = new Pieces([(isJson ? '"' : '') + isoTime(day.start).slice(0, -'00:00:00Z'.length)]);
     }
     const ms = (moment - day.start) | 0;
-    if (ms % 1000 !== 0) return writeOther(at, moment, column);
-    return frame.write(view, writeClock(view, day.piece.write(view, at, 0), (ms / 1000) | 0), zone);
+    const second = (ms / 1000) | 0;
+    if (second * 1000 !== ms) return writeOther(at, moment, column);
+    at = day.piece.write(view, at, 0);
+    view.setFloat64(at, (clockTimes[second] ||= formatClock(second)), true);
+    view.setUint16(at + 8, zone);
+    return at + 8 + zoneBytes;
   };
   const writeRow = (at: number, batch: Float64Array[], row: number): number => {
     for (let column = 0; column < columns.length; column++) {
@@ -137,6 +145,8 @@ export async function* formatNumberedRows(
     const formatBatch = newFormatter(columns, await readTexts(), format);
     for (let batch = await next; !batch.done; batch = await next) {
       next = readAhead();
+      // The request passes several generators, and reaches the database only when their turns have come.
+      await new Promise((resolve) => process.nextTick(resolve));
       for (const bytes of formatBatch(batch.value)) {
         if (isFirst && format === 'json') bytes.write('[');
         else if (isFirst) yield* TEXT_FORMATS[format](noRows);
