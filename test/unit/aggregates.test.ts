@@ -5,7 +5,7 @@ import { parseFilter } from '../../common/filterSyntax';
 import { Database } from '../../server/backends/duckdb/database';
 import { storeFolder } from '../../server/cache/cacheFolder';
 import { prepareAggregates } from '../../server/reports/aggregates';
-import { DAY, HOUR, MINUTE, SECOND, Scenario, scenarioLog } from '../generator';
+import { DAY, HOUR, MINUTE, MONDAY, SECOND, Scenario, header, scenarioLog } from '../generator';
 import { EVERYTHING, analyse } from '../support/engine';
 import { recountedFindings } from '../support/findings';
 import { workspace } from '../support/workspace';
@@ -96,4 +96,26 @@ test('findings use the aggregates that were prepared after a load', async () => 
   expect(prepared).toHaveLength(2);
   await analyse([folder], cache, (analysis) => analysis.report('findings', { filter: EVERYTHING }));
   expect(stored()).toEqual(prepared);
+});
+
+test('restarts are found wherever the appends end, and an append alone is none', async () => {
+  const scenario = new Scenario(1);
+  const entries = scenario.series(0, 800, SECOND, {});
+  const restarted = [20, 300, 500, 700];
+  const lines = scenarioLog(
+    restarted.map((second) => header(second * SECOND)),
+    entries,
+  )['scene.log'].split(/(?<=\n)/);
+  // Before, inside and after a header, and around the ends of blocks of 256 lines.
+  const cuts = [24, 100, 254, 257, 310, 510, 516, 720, 767, lines.length];
+  const { folder, cache, at } = workspace({ 'scene.log': '' });
+  await analyse([folder], cache, async (analysis) => {
+    for (const [index, cut] of cuts.entries()) {
+      appendFileSync(at('scene.log'), lines.slice(cuts[index - 1] ?? 0, cut).join(''));
+      await analysis.load();
+    }
+    const { rows, sql } = await analysis.report('restarts', { filter: EVERYTHING });
+    expect(rows.map(({ timestamp }) => (Date.parse(timestamp) - MONDAY) / SECOND)).toEqual(restarted);
+    expect(await analysis.use({}, (context) => context.rows(sql))).toEqual(rows);
+  });
 });
