@@ -39,8 +39,10 @@ export class Derivations {
   rowsDuring<Row>({ from, to }: FilterPeriod, sql: string, signal?: AbortSignal): Promise<Row[]> {
     const { backend } = this;
     const named = derivedNamedIn(sql);
+    // An end after the year 9999 starts with a sign, and cannot be read again.
+    const isBounded = from && to && !to.startsWith('+');
     // A lookup is a view of its own, which changes with the logs.
-    if (!backend.rowsDuring || !from || !to || !named.every((name) => name in CLASSIFIERS))
+    if (!backend.rowsDuring || !isBounded || !named.every((name) => name in CLASSIFIERS))
       return allRows(backend.run(sql, signal, true));
     // Without the labels that it does not name, the result outlasts a change in those.
     const labelled = Object.fromEntries(named.map((name) => [name, this.labelled[name as Label]]));

@@ -25,6 +25,9 @@ const BLOCK = { limit: BLOCK_ROWS };
 const FIELDS = ['cs_uri_query', 'agent'];
 const EVERYTHING = { conditions: [] };
 
+/** The tab is drawn without waiting for these, so its budget does not apply. */
+const FINDINGS = 'Overview (findings, which follow)';
+
 /** The requests that each tab makes together. */
 const TABS: Record<string, (filter: Filter) => [string, object][]> = {
   'Overview (figures and traffic)': (filter) => [
@@ -45,7 +48,7 @@ const TABS: Record<string, (filter: Filter) => [string, object][]> = {
   'Latency (requests in flight, which follow)': (filter) => [['inFlight', { filter }]],
   'Traffic (one ranking)': (filter) => [['top', { filter, field: 'browser', top: 10 }]],
   Requests: (filter) => [['requests', { filter, fields: FIELDS, page: BLOCK }]],
-  'Overview (findings, which follow)': (filter) => [['findings', { filter }]],
+  [FINDINGS]: (filter) => [['findings', { filter }]],
 };
 
 /** A new filter each time, so that no answer is remembered. */
@@ -106,7 +109,9 @@ export function panel(folder: string): Promise<void> {
           ),
         );
       }
-      budgetRow(`Panel: ${tab}`, times[0], 200, `${time(times[1])} for one day of the four`);
+      const ofOneDay = `${time(times[1])} for one day of the four`;
+      if (tab === FINDINGS) row(`Panel: ${tab}`, time(times[0]), ofOneDay);
+      else budgetRow(`Panel: ${tab}`, times[0], 200, ofOneDay);
     }
     await requestsTable(client, scope);
     const sessions = (gapMs: number, page: object) =>

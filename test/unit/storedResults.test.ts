@@ -120,3 +120,11 @@ test('what a scanner was served counts as its find until other visitors ask for 
   append([scenario.entry(4 * HOUR, { page: '/status.aspx' })]);
   expect(await explainScan()).toContain('only for what other visitors ask for too');
 });
+
+test('a scanner is found even if one of its requests has the last time that can be written', async () => {
+  const times = [...Array(11).fill('2024-03-01 00:00:00'), '9999-12-31 23:59:59.999'];
+  const lines = times.map((time, n) => `${time} ${SCANNER} /a${n} 404\n`);
+  const { folder, cache } = workspace({ 'a.log': `#Fields: date time c-ip cs-uri-stem sc-status\n${lines.join('')}` });
+  const sql = 'SELECT count(*) AS probes FROM requests WHERE scanner';
+  expect(await analyse([folder], cache, (analysis) => sqlOn(analysis, sql))).toEqual([{ probes: 12 }]);
+});
