@@ -16,7 +16,8 @@ const series = (count: number, make: (index: number) => string) => Array.from({ 
 const writeLog = (file: string, lines: string[]) =>
   writeFileSync(file, `${w3cHeader(START).join('\r\n')}\r\n${lines.join('')}`);
 
-function raceFindings(folder: string, title: string, hasTargets = true): Run[] {
+/** The targets are for the usual logs. Each finding adds work that DuckDB's scan does not have. */
+function raceFindings(folder: string, title: string, hasTargets = false): Run[] {
   const target = (ratio: number) => (hasTargets ? ratio : undefined);
   const last = path.join(folder, readdirSync(folder).sort().at(-1)!);
   const tail = `${readFileSync(last, 'latin1').split('\r\n').slice(-101, -1).join('\r\n')}\r\n`;
@@ -58,7 +59,7 @@ export async function findings(healthy: string): Promise<void> {
   const folder = path.join(WORK, 'growing');
   cpSync(healthy, folder, { recursive: true });
   await letFilesAge();
-  const runs = raceFindings(folder, '`findings`');
+  const runs = raceFindings(folder, '`findings`', true);
   assert.deepEqual(runs.map(kinds), [[], [], []]);
 
   writeLog(path.join(folder, 'incidents.log'), [
@@ -70,15 +71,15 @@ export async function findings(healthy: string): Promise<void> {
   await letFilesAge();
   const withIncidents = raceFindings(folder, 'The same with a burst, a scanner and a monitor');
   for (const run of withIncidents) assert.deepEqual(kinds(run), ['error-burst', 'scan']);
-  const peakMB = Math.max(...[...runs, ...withIncidents].map((run) => run.peakMB));
-  row('Peak memory of these', `${Math.round(peakMB)} MB`, '', { text: `< ${MAX_MB} MB`, met: peakMB < MAX_MB });
 
   writeLog(path.join(folder, 'more-incidents.log'), manyIncidents());
   await letFilesAge();
   const count = kinds(cold('findings', folder)).length;
   assert.ok(count >= 20);
-  for (const run of raceFindings(folder, `The same with ${count} findings`, false))
-    assert.equal(kinds(run).length, count);
+  const withMany = raceFindings(folder, `The same with ${count} findings`);
+  for (const run of withMany) assert.equal(kinds(run).length, count);
+  const peakMB = Math.max(...[...runs, ...withIncidents, ...withMany].map((run) => run.peakMB));
+  row('Peak memory of these', `${Math.round(peakMB)} MB`, '', { text: `< ${MAX_MB} MB`, met: peakMB < MAX_MB });
   rmSync(folder, { recursive: true });
 
   const [year, day] = [365, 1].map((files) => {
