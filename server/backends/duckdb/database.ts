@@ -31,6 +31,8 @@ const OUT_OF_MEMORY = `The query needs more than ${MEMORY_LIMIT_MB} MB of memory
 /** More threads would need more memory than that. */
 const MAX_THREADS = 8;
 const THREADS = Math.min(MAX_THREADS, availableParallelism());
+/** A sort gives its rows in bursts. With DuckDB's own megabyte, it and the reader take turns in waiting. */
+const READ_AHEAD = "SET streaming_buffer_size = '32MB'";
 
 const { text, name: quoted } = DUCKDB_DIALECT;
 
@@ -173,7 +175,7 @@ export class Database {
   }
 
   run(sql: string, signal?: AbortSignal, { isReadWhole, isLocalTime }: RunOptions = {}): AsyncGenerator<ResultSet> {
-    return this.readChunks(sql, signal, isReadWhole, (result) => {
+    return this.readChunks(sql, signal, { isReadWhole }, (result) => {
       const [types, described] = [result.columnTypes(), describeColumns(result)];
       const isLocal = described.map(({ name, type }, index) => isLocalTime?.(index, name, type) === true);
       // Charts and grids take a column of times for UTC.
@@ -186,7 +188,7 @@ export class Database {
 
   /** As `Backend.streamNumbers`. */
   streamNumbers(sql: string, signal?: AbortSignal): AsyncGenerator<Float64Array[]> {
-    return this.readChunks(sql, signal, false, (result) => {
+    return this.readChunks(sql, signal, { readsAhead: true }, (result) => {
       const types = result.columnTypes();
       return (chunk) => {
         const columnar = readColumnar(chunk ? [chunk] : [], types);
@@ -213,12 +215,13 @@ export class Database {
   private async *readChunks<T>(
     sql: string,
     signal: AbortSignal | undefined,
-    isReadWhole: boolean | undefined,
+    { isReadWhole, readsAhead }: { isReadWhole?: boolean; readsAhead?: boolean },
     newConverter: (result: DuckDBResult) => (chunk?: DuckDBDataChunk) => T,
   ): AsyncGenerator<T> {
     const { connection, release } = await this.connect(signal, isReadWhole);
     let empty = true;
     try {
+      if (readsAhead) await connection.run(READ_AHEAD);
       // A stream is planned twice, which makes a short query a third slower.
       const whole = isReadWhole ? await connection.run(sql) : undefined;
       const result = whole ?? (await connection.stream(sql));

@@ -10,7 +10,7 @@ import { readExportMark } from './exportMark';
 import type { ParserState } from './header';
 import type { Layout } from './layout';
 import { CONSOLE_OUTPUT } from './otherText';
-import { LineParser } from './parser';
+import { type LineParser, newBatchParser } from './parser';
 import { sampleEntries } from './sample';
 
 /** So many entries make a file a log, whatever else it holds. */
@@ -30,7 +30,7 @@ export function detectText(head: Buffer, options: ReadOptions, tail?: Buffer, na
   // Lines of S3 have nearly the form of NCSA's.
   if (!isLog || (start.layout?.syntax === 'ncsa' && nameUnsupportedLog(head))) return undefined;
   if (start.layout?.logFormat?.time) delete state.dateOrderAssumed;
-  const sampled = sampleEntries(head, new LineParser(options, state));
+  const sampled = sampleEntries(head, newBatchParser(options, state));
   return {
     source: 'logs',
     state: sampled ? { ...state, sampled } : state,
@@ -46,7 +46,7 @@ function surveyLines(
   state: ParserState,
 ): { isLog: boolean; isConsole?: boolean; layout?: Layout } {
   if (lines.toString('latin1', 0, IIS_START.length) === IIS_START) return { isLog: true };
-  const parser = new LineParser(options, state);
+  const parser = newBatchParser(options, state);
   let [entries, others, isConsole] = [0, 0, false];
   let layout: Layout | undefined;
   let stray = '';

@@ -9,13 +9,12 @@ import type { Layout } from './layout';
 import type { ExtraField } from './ncsaExtras';
 import { isAddress, readDuration, readInteger } from './numbers';
 import type { TimePattern } from './timePattern';
-import { Values } from './values';
+import type { Values } from './values';
 
 /** The values of one line, and what they mean as numbers and a time. Reused from line to line. */
 export class Entry {
-  readonly values = new Values();
   /** By field position; NaN where absent. A duration is in milliseconds. */
-  readonly numbers = this.values.numbers;
+  readonly numbers: Float64Array;
   /** UTC milliseconds; NaN when the log does not say. */
   timestamp = NaN;
   /** The extra fields of an NCSA line. */
@@ -33,7 +32,9 @@ export class Entry {
   constructor(
     private readonly state: ParserState,
     options: ReadOptions,
+    readonly values: Values,
   ) {
+    this.numbers = values.numbers;
     this.toUtc = options.localTimeZone ? localToUtc(options.localTimeZone) : undefined;
   }
 

@@ -17,6 +17,7 @@ import { CONSOLE_OUTPUT, HALF_LINE, TEXT_ABOVE, isConsoleOutput, looksLikeData }
 import { readEntry } from './readEntry';
 import { recognise, recogniseFirst } from './recognise';
 import { SPACE, isFiller } from './split';
+import { Values } from './values';
 
 const HASH = 0x23;
 const CR = 0x0d;
@@ -53,9 +54,10 @@ export class LineParser {
     state: ParserState = {},
     /** Whether it reads the lines inside a table's column. */
     private readonly isInner = false,
+    values = new Values(),
   ) {
     this.state = { ...state };
-    this.entry = new Entry(this.state, options);
+    this.entry = new Entry(this.state, options, values);
     this.locale = chooseLocale(options, state, () => new LineParser(options, {}, true));
     this.layout = this.currentLayout = this.layoutOfState();
   }
@@ -250,6 +252,15 @@ export class LineParser {
     return layoutFor({ ...source, sampled: this.state.sampled }, this.options);
   }
 }
+
+const sharedValues = new Values();
+
+/**
+ * A parser whose `entry` lasts only until another of these parses a line. They share their memory, as allocating it
+ * for each of thousands of files keeps the garbage collector busy.
+ */
+export const newBatchParser = (options: ReadOptions, state?: ParserState): LineParser =>
+  new LineParser(options, state, false, sharedValues);
 
 function isPadding(byte: number): boolean {
   return byte <= SPACE && (byte === CR || byte === SPACE || byte === 0 || byte === END_OF_FILE_MARK);

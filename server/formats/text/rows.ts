@@ -20,7 +20,7 @@ import { checkFieldCount } from '../variety';
 import { dateOrderNotice } from './dateOrder';
 import { type Layout, filledColumns } from './layout';
 import { CONSOLE_OUTPUT, HALF_LINE } from './otherText';
-import { LineParser } from './parser';
+import { type LineParser, newBatchParser } from './parser';
 import { RowPlan } from './rowPlan';
 import { FastLines } from './fastLines';
 
@@ -45,7 +45,7 @@ export class TextRows implements RowMaker {
     private readonly sink: RowSink,
   ) {
     this.line = start.line;
-    this.parser = new LineParser(start.options, start.state);
+    this.parser = newBatchParser(start.options, start.state);
   }
 
   skip(bytes: Buffer): void {

@@ -10,7 +10,6 @@ export class Values {
   bytes: Buffer = NOTHING;
   view: DataView = NO_VIEW;
   count = 0;
-  /** One allocation, as each small file makes a few of these. */
   private readonly memory = new ArrayBuffer(LIMITS.fields * 17);
   /** By field position, for those that were parsed as numbers. */
   readonly numbers = new Float64Array(this.memory, LIMITS.fields * 9);

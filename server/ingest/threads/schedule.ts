@@ -128,7 +128,8 @@ function withWrittenLength(job: Job): Job {
 function splitJob(job: Job, share: number): Job[] {
   const bytes = newBytes(job);
   const isWorthIt = bytes > share * SPLIT_FROM_SHARE && bytes > SPLIT_FROM_BYTES;
-  const count = isWorthIt ? Math.ceil((bytes / share) * PIECES_PER_SHARE + SPARE_PIECE) : 1;
+  if (!isWorthIt) return [job];
+  const count = Math.ceil((bytes / share) * PIECES_PER_SHARE + SPARE_PIECE);
   const pieces = Math.min(count, MAX_THREADS, availableParallelism());
   if (pieces <= 1) return [job];
   const cut = (index: number): number => Math.floor((job.written ?? job.size) - bytes + (bytes * index) / pieces);
