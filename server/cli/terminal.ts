@@ -51,16 +51,20 @@ export function print(sets: AsyncIterable<ResultSet> | ResultSet[], format: Text
 
 export async function printText(texts: AsyncIterable<string | Buffer> | string[]): Promise<void> {
   let started = false;
+  let writing: Promise<void> | undefined;
   try {
     for await (const text of texts) {
       started = true;
+      await writing;
       flushRemarks();
       clearProgress();
-      // The next may overwrite a buffer, so each has to be written first.
-      await new Promise<void>((resolve, reject) =>
+      // The next text is made while this one is written, so it must not overwrite this one's buffer.
+      writing = new Promise<void>((resolve, reject) =>
         process.stdout.write(text, (error) => (error ? reject(error) : resolve())),
       );
+      writing.catch(() => undefined);
     }
+    await writing;
   } catch (error) {
     // The caller would run the query again, and print its first rows twice.
     throw started && error instanceof StaleFailure ? new Failure(error.message) : error;

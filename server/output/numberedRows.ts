@@ -79,7 +79,9 @@ function newFormatter(
   const clockTimes = new Float64Array(DAY_MS / 1000);
   const cells = new Pieces(texts.map((text) => formatLineCell(text, format, true)));
   const maxRowBytes = columns.length * (frame.longest + MAX_NUMBER_BYTES + cells.longest);
-  const bytes = Buffer.alloc(Math.max(maxRowBytes, BUFFER_BYTES));
+  const half = Math.max(maxRowBytes, BUFFER_BYTES);
+  const bytes = Buffer.alloc(2 * half);
+  let start = 0;
   const view = new DataView(bytes.buffer);
   const [isText, isTime] = ['text', 'time'].map((wanted) => columns.map(({ type }) => type === wanted));
   const days = columns.map(() => ({ start: NaN, piece: frame }));
@@ -117,16 +119,16 @@ function newFormatter(
 
   return function* (batch) {
     for (let row = 0; row < batch[0].length;) {
-      let at = 0;
-      while (row < batch[0].length && at + maxRowBytes <= bytes.length) at = writeRow(at, batch, row++);
-      yield bytes.subarray(0, at);
+      let at = (start = half - start);
+      while (row < batch[0].length && at + maxRowBytes <= start + half) at = writeRow(at, batch, row++);
+      yield bytes.subarray(start, at);
     }
   };
 }
 
 /**
  * Gives the same output as `TEXT_FORMATS`, to which it leaves all values but small whole numbers and whole seconds.
- * Each buffer is overwritten by the next.
+ * Each buffer is overwritten by the next but one.
  */
 export async function* formatNumberedRows(
   { columns, readTexts, batches }: NumberedRows,

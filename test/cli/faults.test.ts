@@ -82,15 +82,30 @@ test('a reader keeps its segments when another process replaces them', async () 
   });
 });
 
+test('a long list of sessions reaches a file whole and in order', async () => {
+  const starts = Array.from({ length: 20_000 }, (_, hour) => new Date(hour * 3_600_000).toISOString().slice(0, 19));
+  const lines = starts.map((start) => `${start.replace('T', ' ')} 192.0.2.1 /\n`);
+  const { folder, cache, home } = workspace({ 'a.log': `#Fields: date time c-ip cs-uri-stem\n${lines.join('')}` });
+  const output = openSync(path.join(home, 'out.json'), 'w');
+  const child = spawn(process.execPath, [PROGRAM, 'sessions', folder, '--format', 'json'], {
+    env: { ...process.env, IISLOG_CACHE_DIR: cache },
+    stdio: ['ignore', output, 'ignore'],
+  });
+  const [code] = await once(child, 'close');
+  closeSync(output);
+  const sessions = JSON.parse(readFileSync(path.join(home, 'out.json'), 'utf8'));
+  expect([code, sessions.map(({ start }: any) => start)]).toEqual([0, starts.map((start) => `${start}Z`)]);
+});
+
 // Windows has neither these signals nor a limit on the size of files.
 describe.skipIf(process.platform === 'win32')('the process', () => {
-  test('fails if its last write is cut short', async () => {
+  test.each(['file', "repeat('x', 2000)"])('fails if its last write, of %s, is cut short', async (column) => {
     const { folder, cache, home } = workspace({ 'a.log': logOf(60) });
     await analyse([folder], cache, (analysis) => analysis.load());
     const output = openSync(path.join(home, 'out.csv'), 'a');
     // The limit applies to the cache too, so the output starts just below a generous one.
     writeSync(output, Buffer.alloc(2000 * 512 - 1000));
-    const command = [process.execPath, PROGRAM, 'query', 'SELECT file FROM requests', folder, '--format', 'csv'];
+    const command = [process.execPath, PROGRAM, 'query', `SELECT ${column} FROM requests`, folder, '--format', 'csv'];
     const child = spawn('sh', ['-c', 'ulimit -f 2000; exec "$@"', 'sh', ...command], {
       env: { ...process.env, IISLOG_CACHE_DIR: cache, POSIXLY_CORRECT: '1' },
       stdio: ['ignore', output, 'pipe'],
