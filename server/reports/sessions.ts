@@ -70,7 +70,7 @@ export async function numberSessions(
   const [{ fits }] = await context.rows<{
     fits: boolean;
   }>(`SELECT (SELECT count(*) FROM ${clients}) <= ${MAX_NUMBERED_CLIENTS}
-  AND coalesce(max(abs(epoch_ms(timestamp))), 0) < ${NO_START} AND ${COUNT} <= ${MAX_COUNT} AS fits FROM requests`);
+  AND coalesce(greatest(epoch_ms(max(timestamp)), -epoch_ms(min(timestamp))), 0) < ${NO_START} AND ${COUNT} <= ${MAX_COUNT} AS fits FROM requests`);
   if (!fits) return undefined;
   const start = `nullif(place >> ${CLIENT_BITS}, ${NO_START})`;
   const columns = [

@@ -65,7 +65,10 @@ export const median = (values: number[]) => values.toSorted((a, b) => a - b)[val
 /** Takes turns, so that a slow spell of the machine falls on all contestants. Memory is the highest seen. */
 export function race<Name extends string>(contestants: Record<Name, () => Run>, runs = RUNS): Record<Name, Run> {
   const entries = Object.entries<() => Run>(contestants);
-  const rounds = Array.from({ length: runs }, () => entries.map(([, run]) => run()));
+  // Only the first output is kept, as holding gigabytes of them makes the system slow to give out memory.
+  const rounds = Array.from({ length: runs }, (_, round) =>
+    entries.map(([, run]) => ({ ...run(), ...(round > 0 && { stdout: '' }) })),
+  );
   const summed = entries.map(([name], index) => {
     const own = rounds.map((round) => round[index]);
     return [

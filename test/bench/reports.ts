@@ -21,12 +21,12 @@ export async function loneRequests(lines: number): Promise<void> {
   await letFilesAge();
   cold('summary', folder);
   duckdb('copy', folder, parquet);
-  const { top, peer, all, piped } = race({
+  const { top, peer, all } = race({
     top: () => iislog('sessions', folder, '--top', '25'),
     peer: () => timed(process.execPath, [path.join(root, 'test/bench/sessions-peer.mjs'), parquet]),
     all: () => iislogToFile('sessions', folder),
-    piped: () => iislog('sessions', folder),
   });
+  const { piped } = race({ piped: () => iislog('sessions', folder) });
   const ranking = (json: string) => JSON.parse(json).map((found: any) => [found.client, found.count]);
   assert.deepEqual(ranking(top.stdout), ranking(peer.stdout));
   ratioRow('`sessions --top 25`, clients without bursts', top, "DuckDB's window query on its Parquet", peer, 1);
