@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { LRUCache } from 'lru-cache';
 import { readCheckedJson, writeCheckedJson } from './checkedJson';
 
-/** In characters. Examining fifty findings takes about a tenth of this. */
+/** In characters. Examining fifty findings takes about a twentieth of this. */
 const MAX_SIZE = 2 ** 21;
 const MAX_RESULT_SIZE = MAX_SIZE / 8;
 

@@ -1,6 +1,8 @@
 import { LIMITS } from '../../common/limits';
 
 export const LF = 0x0a;
+/** A directive starts with it. */
+export const HASH = 0x23;
 const COMMA = 0x2c;
 
 /** A server that stops while it writes leaves a run of NULs. A single NUL is data. */

@@ -132,9 +132,9 @@ function withinLimits({ logs, leftOut, fingerprint }: FileContent): FileContent 
   const content: FileContent = { fingerprint, logs: [], leftOut: [...leftOut] };
   for (const log of logs) {
     try {
+      const profiles = new Set(log.chunks.map((chunk) => chunk.profile));
       // One profile was checked while its chunk was read.
-      const profiles = log.chunks.length > 1 ? [...new Set(log.chunks.map((chunk) => chunk.profile))] : [];
-      if (profiles.length > 1) checkVariety(profiles.map((profile) => JSON.parse(profile) as Profile));
+      if (profiles.size > 1) checkVariety([...profiles].map((profile) => JSON.parse(profile) as Profile));
       content.logs.push(log);
     } catch (error) {
       content.leftOut.push({ file: log.name, reason: describeError(error) });

@@ -9,7 +9,8 @@ import { type ReportContext, isLogged, queryGroupedPage, timeTakenNotices } from
 import { errorGroups } from './errors';
 import { resourceSql } from './fields';
 import { timeStatsSql } from './timeStats';
-import { fromRequests, periodSql } from './where';
+import { periodSql } from '../sql/time';
+import { fromRequests } from './where';
 
 /** The smallest rise in a mean that counts. With few requests it must be larger, because their mean varies by chance. */
 const MIN_RATIO = 1.2;

@@ -7,7 +7,7 @@ import { type ReportContext, requestSources, wholeTable } from './context';
 import { listLoggedColumns, fieldSql } from './fields';
 import { entrySql } from './requests';
 import { defaultSessionKey, sessionsSql } from './sessionsSql';
-import { timeSql } from './where';
+import { timeSql } from '../sql/time';
 
 type Values = Record<string, string | number | null>;
 

@@ -6,6 +6,7 @@ import { type Label, requestKeySql } from '../sql/labels';
 import { MISSING_OR_REFUSED, POSSIBLE_HANDSHAKE, isUnaskedSql } from '../sql/meaning';
 import { aggregate, quickSum, selectAll } from './aggregates';
 import { type ReportContext, loggedColumns, quickClientSql } from './context';
+import { cover } from './findings/spans';
 
 /** A browser that misses a few pictures is not a scanner; the smallest real scans try about this many addresses. */
 const MIN_TRIED = 10;
@@ -62,12 +63,10 @@ interface Suspect {
 const SUSPECT = 'client, CASE WHEN max(undated) = 0 THEN min(first_ms) END AS first_ms, max(last_ms) AS last_ms';
 
 function findPeriod(suspects: Suspect[]): FilterPeriod {
-  let [first, last] = [Infinity, -Infinity];
-  for (const { first_ms, last_ms } of suspects) {
-    if (first_ms === null || last_ms === null) return {};
-    [first, last] = [Math.min(first, first_ms), Math.max(last, last_ms)];
-  }
-  return { from: isoTime(first), to: isoTime(last + 1) };
+  const { from, to } = cover(
+    suspects.map(({ first_ms, last_ms }) => ({ from: first_ms ?? -Infinity, to: last_ms ?? Infinity })),
+  );
+  return Number.isFinite(to - from) ? { from: isoTime(from), to: isoTime(to + 1) } : {};
 }
 
 /** Runs `verdict` on the requests of the clients that `suspectsSql` finds, who are few or none. */

@@ -10,7 +10,8 @@ import type {
 import { type ReportContext, orderClause, pageSql, queryPage, wholeNumber, wholeTable } from './context';
 import { fieldSql } from './fields';
 import { seek } from './seeking';
-import { fromEntries, timeSql } from './where';
+import { timeSql } from '../sql/time';
+import { fromEntries } from './where';
 
 const IN_TIME_ORDER = ['timestamp', 'file', 'line'];
 const DEFAULT_FIELDS = [

@@ -3,7 +3,8 @@ import type { Cell, Sort } from '../../common/protocol/reports';
 import { MINUTE_MS } from '../../common/time';
 import type { ReportContext } from './context';
 import { fieldSql } from './fields';
-import { fromEntries, periodSql } from './where';
+import { periodSql } from '../sql/time';
+import { fromEntries } from './where';
 
 /**
  * A large OFFSET has to sort every row before it. So the rows are counted and divided into spans, once for each filter and

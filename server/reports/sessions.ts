@@ -49,7 +49,7 @@ ${orderClause(dialect, [...DEFAULT_ORDER, 'timestamp', 'file', 'line'])}`;
 /** The names of more clients would take too much memory. */
 const MAX_NUMBERED_CLIENTS = 200_000;
 /** A start and a client's number are sorted as one number, since keys of up to 16 bytes are a third quicker. */
-const CLIENT_BITS = 18;
+const CLIENT_BITS = Math.ceil(Math.log2(MAX_NUMBERED_CLIENTS));
 /** Starts fit up to this far from 1970, which is the year 3084. It stands for an absent start. */
 const NO_START = 2 ** (63 - CLIENT_BITS) - 1;
 const MAX_COUNT = 2 ** 31 - 1;

@@ -1,19 +1,12 @@
 import { Failure } from '../../common/failure';
 import { type Condition, type Filter, OPERATORS } from '../../common/protocol/filter';
 import { parseMoment, parseTime, plainTime } from '../../common/time';
+import { timeSql } from '../sql/time';
 import { type FieldSql, chosenSources, isLogged, requestSources } from './context';
 import { type Field, fieldSql, keySql } from './fields';
 import { findSiteId, findSitesNamed } from './siteNames';
 import { subnetPattern } from './subnets';
 import { type SearchContext as Context, anyFieldHas, containsSql, findSearchWord } from './textSearch';
-
-export function timeSql(moment: string | number): string {
-  return `TIMESTAMP '${plainTime(typeof moment === 'string' ? parseMoment(moment) : moment)}'`;
-}
-
-export function periodSql(from: string | number, to: string | number): string {
-  return `(timestamp >= ${timeSql(from)} AND timestamp < ${timeSql(to)})`;
-}
 
 /** `FROM requests WHERE …` for a filter and any further conditions. */
 export function fromRequests(context: Context, filter: Filter, ...further: string[]): string {

@@ -2,6 +2,7 @@ import { type Address, wasm } from '../../wasm';
 import { blockAddress, encode, scratchAddress } from '../../wasm/input';
 import { allocate, claimPlans, words } from '../../wasm/plans';
 import { LONGEST_LINE, MISSING, ODD, STRING } from '../../wasm/shared';
+import { HASH } from '../lines';
 import { type FileLocale, applyZone } from '../tables/cells';
 import type { FieldColumn } from '../tables/columns';
 import type { HeadingRow } from '../tables/delimited';
@@ -14,7 +15,7 @@ import { isFiller } from '../text/split';
 import { RecordPlans, decimalAt, fieldEnd, fieldStart } from './recordPlans';
 import { Templates } from './templates';
 
-const [HASH, BYTE_ORDER_MARK] = [0x23, 0xef];
+const BYTE_ORDER_MARK = 0xef;
 
 /** Writes CSV telemetry straight from its bytes, if the row has the same form as one that the slow path accepted. */
 export class FastCsvRows {

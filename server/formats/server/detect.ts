@@ -1,11 +1,11 @@
 import { detectWideEncoding } from '../encoding';
+import { HASH } from '../lines';
 
 export type RecordFormatId = 'eventXml' | 'evtx' | 'trace' | 'configuration';
 
 /** This much of a file's start is enough to recognise it. A configuration opens with a long comment. */
 export const RECORD_HEAD_BYTES = 16 * 1024;
 
-const HASH = 0x23;
 const PROLOG = /^(?:\s|<\?[^]*?\?>|<!--[^]*?-->|<!DOCTYPE[^[>]*(?:\[[^]*?\]\s*)?>)*/;
 /** `wevtutil` writes no root element, or one with any name. */
 const EVENTS = /^(<\w+(\s[^>]*)?>\s*)?<Event(\s[^>]*)?>\s*<System[\s>]/;

@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../common/limits';
-import { LF, PADDING, afterByteOrderMark, afterPadding } from '../lines';
+import { HASH, LF, PADDING, afterByteOrderMark, afterPadding } from '../lines';
 import type { ReadOptions } from '../options';
 import { LINE_TOO_LONG, type LineKind, type Problem } from '../problem';
 import { IIS_FTP, type Producer } from '../producers';
@@ -19,7 +19,6 @@ import { recognise, recogniseFirst } from './recognise';
 import { SPACE, isFiller } from './split';
 import { Values } from './values';
 
-const HASH = 0x23;
 const CR = 0x0d;
 const END_OF_FILE_MARK = 0x1a;
 const OPEN_BRACKET = 0x5b;

@@ -1,7 +1,5 @@
 import { crc32 } from '../../formats/crc32';
-import { LF, afterByteOrderMark } from '../../formats/lines';
-
-const HASH = 0x23;
+import { HASH, LF, afterByteOrderMark } from '../../formats/lines';
 
 /** Each is four times the last, so a short log has a checksum over a good part of it, and a long one only a few. */
 const PIECE_BYTES = [0, 16, 64, 256, 1024, 4096];

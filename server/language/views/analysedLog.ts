@@ -3,7 +3,7 @@ import type { Catalog, LogFile, Work } from '../../../common/protocol/catalog';
 import type { Search } from '../../../common/protocol/editor';
 import type { Analysis } from '../../analysis/analysis';
 import { FORMATS } from '../../formats';
-import { timeSql } from '../../reports/where';
+import { timeSql } from '../../sql/time';
 import type { FoundLine } from '../../sources/logLines';
 import { parseSearchTime } from '../search';
 import { type LogFacts, type PagedLog, pickDateOrder } from './pagedLog';

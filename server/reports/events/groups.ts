@@ -4,7 +4,7 @@ import type { ReportArguments, ReportResult, RowOf } from '../../../common/proto
 import type { EventKind } from '../../../common/protocol/tables';
 import { HOW_TO_GET_EVENTS } from '../../formats/meanings/advice';
 import { type ReportContext, queryGroupedPage, queryPage, wholeTable } from '../context';
-import { timeSql } from '../where';
+import { timeSql } from '../../sql/time';
 import { EXCEPTION_KEY, IS_REJECTION, LATEST_REASON, selectLatest, withoutNumbers } from './exceptions';
 import { type Owner, passesSiteConditions, readOwners } from './owners';
 

@@ -159,7 +159,7 @@ async function readGroups(
   );
   const valueSql = (field: string): string =>
     field === 'country' ? field : fieldSql(context, field === 'client' ? clientField(baselines) : field).sql;
-  const isHit = `coalesce(${conditionsSql(context, filter, symptom)}, false)`;
+  const isHit = conditionsSql(context, filter, symptom);
   const cell = `${valueSql('route')} AS own_route, ${startSql(context, MINUTE_MS)} AS minute_ms`;
   // A route's resources are counted with it, which shows whether it has only one.
   const sets = [
@@ -172,17 +172,17 @@ async function readGroups(
   const select = (field: string): string => `(SELECT '${field}', by_${field} AS value, ${sums}, 0, 0,
   ${isPage({ field }) ? 'CASE WHEN min(by_resource) = max(by_resource) THEN min(by_resource) END' : 'NULL'}
 FROM counted WHERE by_${field} IS NOT NULL GROUP BY 2 ORDER BY 4 DESC, 2 LIMIT ${SUSPECTS[field].maxValues})`;
-  // One pass counts by every field, so that the requests are never held in memory.
+  // Grouping sets count by every field at once, so that the requests are never held in memory.
   const rows = await context.rowsDuring<Group>(
     filter,
     `WITH counted AS (
   SELECT ${fields.map((field) => `by_${field}, `).join('')}visitor, grouping(visitor) = 0 AS is_by_visitor, max(is_hit) AS has_hits,
     ${COUNT} AS requests, ${countWhere('is_hit')} AS hits, ${countWhere('is_exposed')} AS exposed
   FROM (
-    SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}${visitorSql(baselines)} AS visitor, weight, ${cell}, ${isHit} AS is_hit
+    SELECT ${fields.map((field) => `${valueSql(field)} AS by_${field}, `).join('')}${visitorSql(baselines)} AS visitor, weight, ${cell}, coalesce(${isHit}, false) AS is_hit
     ${fromRequests(context, filter)}
   ) AS judged
-  LEFT JOIN (SELECT DISTINCT ${cell}, true AS is_exposed ${fromRequests(context, filter, conditionsSql(context, filter, symptom))}) AS cells USING (own_route, minute_ms)
+  LEFT JOIN (SELECT DISTINCT ${cell}, true AS is_exposed ${fromRequests(context, filter, isHit)}) AS cells USING (own_route, minute_ms)
   GROUP BY GROUPING SETS (${sets.join('')}(visitor))
 )
 SELECT 'all' AS field, 'all' AS value, ${sums}, count(visitor) AS clients, count(CASE WHEN has_hits THEN visitor END) AS hit_clients, NULL AS resource

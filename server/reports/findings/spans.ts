@@ -1,6 +1,6 @@
 import { sum } from '../../../common/statistics';
 import { MINUTE_MS } from '../../../common/time';
-import { periodSql } from '../where';
+import { periodSql } from '../../sql/time';
 
 /** In milliseconds since 1970; `to` is excluded. */
 export interface Span {

@@ -1,11 +1,11 @@
 import { groupBy, splitWhere, sum } from '../../../common/statistics';
-import { HOUR_MS, MINUTE_MS } from '../../../common/time';
+import { HOUR_MS } from '../../../common/time';
 import { total } from '../aggregates';
 import type { Baselines, Site } from './baselines';
 import type { Episode } from './episodes';
 import { CODE } from './errorEpisodes';
 import { SAME_INCIDENT_MS } from './recurrence';
-import { type Span, cover, floorTo, overlap, sliceDuring } from './spans';
+import { type Span, cover, floorTo, minuteAt, overlap, sliceDuring } from './spans';
 
 /** The errors of one minute that have one status and sub-status. */
 export interface ErrorMinute extends Span {
@@ -39,13 +39,11 @@ FROM ${tables.errors} AS errors WHERE ${condition} GROUP BY 1, 2, 3, 4 ORDER BY 
   return [...groupBy(rows, ({ site, group_key }) => `${site} ${group_key}`).values()].map((own) => ({
     site: own[0].site,
     key: own[0].group_key,
-    minutes: own.map(({ minute_ms, hits, clients, code }) => ({
-      from: minute_ms,
-      to: minute_ms + MINUTE_MS,
-      hits,
-      clients,
-      code,
-    })),
+    minutes: own.map(({ minute_ms, hits, clients, code }) => {
+      // Spreading it is several times slower, and there can be thousands.
+      const { from, to } = minuteAt(minute_ms);
+      return { from, to, hits, clients, code };
+    }),
   }));
 }
 
